@@ -1,0 +1,159 @@
+package ddsm
+
+import (
+	"errors"
+	"fmt"
+	"math/big"
+	"strings"
+)
+
+// Nano is an exact decimal number, in billionths.
+type Nano int64
+
+// One is the number 1.
+const One Nano = 1e9
+
+// String writes n as a decimal without trailing zeros.
+func (n Nano) String() string {
+	return strings.TrimSuffix(strings.TrimRight(n.rat().FloatString(9), "0"), ".")
+}
+
+// Float is the nearest float, for reports. No draw depends on it.
+func (n Nano) Float() float64 { return float64(n) / float64(One) }
+
+func (n Nano) rat() *big.Rat { return big.NewRat(int64(n), int64(One)) }
+
+// Limits of the mechanism.
+const (
+	MinEpsilon      = One / 1000 // of one draw
+	MaxEpsilon      = One * 100  // of one draw
+	MaxParticipants = 200_000
+	MaxTablePairs   = 1 << 20 // for the Table selector
+)
+
+// Mechanism says how many draws choose the prices.
+type Mechanism string
+
+// The mechanisms.
+const (
+	Improved Mechanism = "improved" // one draw of the pair
+	Basic    Mechanism = "basic"    // the selling price, then the group price
+)
+
+// Utility is the score of a price pair.
+type Utility string
+
+// The utilities.
+const (
+	Trades  Utility = "trades"  // K, the number of channels leased
+	Welfare Utility = "welfare" // W, winners' bids minus winners' quotes; in the clear only
+)
+
+// Calibration is how strongly the score weighs.
+type Calibration string
+
+// The calibrations.
+const (
+	Paper Calibration = "paper" // exp(εK/2)
+	Tight Calibration = "tight" // exp(εK)
+)
+
+// Split says which buyers of a group share its price.
+type Split string
+
+// The splits.
+const (
+	All     Split = "all"     // every member, so the lowest bid decides
+	Willing Split = "willing" // as many of the highest bidders as can afford equal parts
+)
+
+// Selector is the way in which the draw is computed. Both have the same law.
+type Selector string
+
+// The selectors.
+const (
+	Levels Selector = "levels" // by the contour lines of K
+	Table  Selector = "table"  // by a weight for every price pair
+)
+
+// Rules are the public terms that the mechanism depends on. Prices are whole
+// ticks, from 1.
+type Rules struct {
+	Epsilon     Nano
+	SellerShare Nano // the part of Epsilon that Basic spends on its first draw
+	MaxBid      uint32
+	MaxQuote    uint32
+	Mechanism   Mechanism
+	Utility     Utility
+	Calibration Calibration
+	Split       Split
+	Selector    Selector
+}
+
+// PaperRules are the paper's choices for the given budget and price ranges.
+func PaperRules(epsilon Nano, maxBid, maxQuote uint32) Rules {
+	return Rules{
+		Epsilon: epsilon, SellerShare: One / 2, MaxBid: maxBid, MaxQuote: maxQuote,
+		Mechanism: Improved, Utility: Trades, Calibration: Paper, Split: All, Selector: Levels,
+	}
+}
+
+// A RuleError is a rule that is out of range or at odds with another.
+type RuleError struct {
+	Key    string // the rule's name in a terms file
+	Reason string
+}
+
+func (e *RuleError) Error() string { return e.Key + " " + e.Reason }
+
+// Validate reports the first rule that is wrong, as a [*RuleError].
+func (r Rules) Validate() error {
+	for _, err := range []error{
+		either("mechanism", r.Mechanism, Improved, Basic),
+		either("utility", r.Utility, Trades, Welfare),
+		either("calibration", r.Calibration, Paper, Tight),
+		either("split", r.Split, All, Willing),
+		either("selector", r.Selector, Levels, Table),
+	} {
+		if err != nil {
+			return err
+		}
+	}
+	switch {
+	case r.MaxBid == 0:
+		return &RuleError{"max_bid", "must be at least one tick"}
+	case r.MaxQuote == 0:
+		return &RuleError{"max_quote", "must be at least one tick"}
+	case r.Mechanism == Basic && (r.SellerShare <= 0 || r.SellerShare >= One):
+		return &RuleError{"seller_share", fmt.Sprintf("is %v: it must lie strictly between 0 and 1", r.SellerShare)}
+	case r.Utility == Welfare && (r.Calibration != Paper || r.Split != All):
+		return &RuleError{"utility", `"welfare" is private only with calibration = "paper" and split = "all"`}
+	}
+	for _, budget := range r.budgets() {
+		if budget.Cmp(MinEpsilon.rat()) < 0 || budget.Cmp(MaxEpsilon.rat()) > 0 {
+			spent, _ := budget.Float64()
+			return &RuleError{"epsilon", fmt.Sprintf("gives a draw %g: each draw needs from %v to %v", spent, MinEpsilon, MaxEpsilon)}
+		}
+	}
+	return nil
+}
+
+// ErrClearOnly is the error of every attempt to compute Welfare on shares.
+var ErrClearOnly = errors.New(`utility = "welfare" runs in the clear only: use utility = "trades" on shares`)
+
+func either[T ~string](key string, got, a, b T) error {
+	if got == a || got == b {
+		return nil
+	}
+	return &RuleError{key, fmt.Sprintf("is %q: it must be %q or %q", got, a, b)}
+}
+
+// budgets is the ε of each draw.
+func (r Rules) budgets() []*big.Rat {
+	whole := r.Epsilon.rat()
+	if r.Mechanism == Improved {
+		return []*big.Rat{whole}
+	}
+	first := new(big.Rat).Mul(whole, r.SellerShare.rat())
+	return []*big.Rat{first, whole.Sub(whole, first)}
+}
