@@ -1,0 +1,70 @@
+package ddsm
+
+import (
+	"fmt"
+	"math"
+	"math/big"
+	"slices"
+)
+
+// maxLawPairs is the largest grid that Law lists.
+const maxLawPairs = 1 << 22
+
+// A Pair is one point of the law of the prices.
+type Pair struct {
+	Prices
+	Trades      int
+	Probability float64
+}
+
+// Law is the ideal probability of every price pair, in the order of
+// [Plan.Grid], by brute force from the paper's formulas. Only Welfare looks at
+// the coins, for the priorities; otherwise they may be nil.
+func (p *Plan) Law(bids Bids, coins []byte) ([]Pair, error) {
+	b, err := p.lawBook(bids, coins, maxLawPairs)
+	if err != nil || p.MostTrades() == 0 {
+		return nil, err
+	}
+	scores, budgets := b.scores(), p.budgets()
+	var probabilities []float64
+	if p.Mechanism == Improved {
+		probabilities = softmax(slices.Concat(scores...), p.rate(budgets[0]))
+	} else {
+		for row, first := range softmax(scores.rowBests(), p.rate(budgets[0])) {
+			for _, second := range softmax(scores[row], p.rate(budgets[1])) {
+				probabilities = append(probabilities, first*second)
+			}
+		}
+	}
+	law := make([]Pair, len(probabilities))
+	for i, prices := range p.Grid() {
+		law[i] = Pair{prices, b.trades(prices), probabilities[i]}
+	}
+	return law, nil
+}
+
+func (p *Plan) lawBook(bids Bids, coins []byte, mostPairs int64) (*book, error) {
+	if p.Pairs().Cmp(big.NewInt(mostPairs)) > 0 {
+		return nil, fmt.Errorf("the grid has %v price pairs, and a law lists up to %d: use a coarser tick or lower maximum prices", p.Pairs(), mostPairs)
+	}
+	if p.Utility == Trades {
+		coins = make([]byte, p.CoinBytes())
+	}
+	return p.newBook(bids, coins)
+}
+
+// softmax measures the scores from the best one, so that no weight overflows
+// and at least one is 1.
+func softmax(scores []int, rate *big.Rat) []float64 {
+	perPoint, _ := rate.Float64()
+	best, total := slices.Max(scores), 0.0
+	weights := make([]float64, len(scores))
+	for i, score := range scores {
+		weights[i] = math.Exp(perPoint * float64(score-best))
+		total += weights[i]
+	}
+	for i := range weights {
+		weights[i] /= total
+	}
+	return weights
+}

@@ -1,0 +1,71 @@
+package ddsm
+
+import (
+	"math/big"
+	"slices"
+)
+
+// A table holds a score for every price pair: table[ps−1][pg−ps].
+type table [][]int
+
+// Grid lists the price pairs by selling price, and then by group price. It is
+// for grids that fit in memory: see [Plan.Pairs].
+func (p *Plan) Grid() []Prices {
+	grid := make([]Prices, 0, p.Pairs().Int64())
+	for ps := uint64(1); ps <= p.TopSelling; ps++ {
+		for pg := ps; pg <= p.TopGroup; pg++ {
+			grid = append(grid, Prices{ps, pg})
+		}
+	}
+	return grid
+}
+
+// scores is the utility of every price pair.
+func (b *book) scores() table {
+	scores := make(table, b.TopSelling)
+	for row := range scores {
+		scores[row] = make([]int, int(b.TopGroup)-row)
+	}
+	if b.Utility == Welfare {
+		b.fillWelfare(scores)
+		return scores
+	}
+	for row := range scores {
+		for c := range scores[row] {
+			scores[row][c] = b.trades(Prices{uint64(row + 1), uint64(row + 1 + c)})
+		}
+	}
+	return scores
+}
+
+// rowBests is the best score that each selling price allows.
+func (t table) rowBests() []int {
+	bests := make([]int, len(t))
+	for row, scores := range t {
+		bests[row] = slices.Max(scores)
+	}
+	return bests
+}
+
+// pickByScore is the exponential mechanism on a list of scores.
+func pickByScore(by chance, draw Draw, scores []int) int {
+	best := slices.Max(scores)
+	weights := make([]*big.Int, len(scores))
+	for i, score := range scores {
+		weights[i] = draw.Ladder[min(best-score, len(draw.Ladder)-1)]
+	}
+	return by.weighted(weights, draw.Choice)
+}
+
+// pairByTable is the paper's Algorithm 2.
+func (b *book) pairByTable(by chance) Prices {
+	return b.Grid()[pickByScore(by, b.Draws[0], slices.Concat(b.scores()...))]
+}
+
+// inTurnByTable is the paper's Algorithm 1.
+func (b *book) inTurnByTable(by chance) Prices {
+	scores := b.scores()
+	row := pickByScore(by, b.Draws[0], scores.rowBests())
+	c := pickByScore(by, b.Draws[1], scores[row])
+	return Prices{uint64(row + 1), uint64(row + 1 + c)}
+}

@@ -1,0 +1,57 @@
+package ddsm
+
+// Surplus is the social welfare of an outcome, in ticks: the winning buyers'
+// bids less the winning sellers' quotes.
+func (o Outcome) Surplus(bids Bids) int64 {
+	return wonTotal(o.Buyers, bids.Buyers) - wonTotal(o.Sellers, bids.Sellers)
+}
+
+func wonTotal(won []bool, prices []uint32) int64 {
+	var total int64
+	for i, price := range prices {
+		if won[i] {
+			total += int64(price)
+		}
+	}
+	return total
+}
+
+// fillWelfare scores every pair by the surplus of its outcome. The priorities
+// are the same at every pair, so one bid changes at most one trade.
+func (b *book) fillWelfare(scores table) {
+	sellers, groups := b.byPriority(b.SellerPriorities), b.byPriority(b.GroupPriorities)
+	worth := make([]int, len(b.Groups))
+	isGroupBid := make([]bool, b.TopGroup+1)
+	for l, group := range b.Groups {
+		isGroupBid[b.groupBids[l]] = true
+		for _, buyer := range group {
+			worth[l] += int(b.bids.Buyers[buyer])
+		}
+	}
+
+	costs := make([][]int, len(scores))
+	for row := range costs {
+		winners := firstEligible(sellers, b.MostTrades(), b.sellsAt(uint64(row+1)))
+		costs[row] = runningTotals(winners, func(m int) int { return int(b.bids.Sellers[m]) })
+	}
+	values := []int{0}
+	for pg := int(b.TopGroup); pg >= 1; pg-- {
+		if isGroupBid[pg] {
+			winners := firstEligible(groups, b.MostTrades(), b.buysAt(uint64(pg)))
+			values = runningTotals(winners, func(l int) int { return worth[l] })
+		}
+		for row := range min(pg, len(scores)) {
+			k := min(len(values), len(costs[row])) - 1
+			scores[row][pg-row-1] = values[k] - costs[row][k]
+		}
+	}
+}
+
+// runningTotals lists the total value of the first 0, 1, 2, … items.
+func runningTotals(items []int, value func(int) int) []int {
+	totals := make([]int, len(items)+1)
+	for k, item := range items {
+		totals[k+1] = totals[k] + value(item)
+	}
+	return totals
+}

@@ -1,0 +1,96 @@
+package ddsm
+
+import (
+	"cmp"
+	"slices"
+)
+
+// winners gives the K trades to the eligible sellers and groups of highest
+// priority. Beyond making it eligible, a bid has no say in who wins.
+func (b *book) winners(at Prices) Outcome {
+	outcome := b.NoTrade()
+	outcome.Prices = at
+	k := b.trades(at)
+	for _, seller := range firstEligible(b.byPriority(b.SellerPriorities), k, b.sellsAt(at.Selling)) {
+		outcome.Sellers[seller] = true
+	}
+	for _, l := range firstEligible(b.byPriority(b.GroupPriorities), k, b.buysAt(at.Group)) {
+		lowest := b.lowestServed(b.Groups[l], at.Group)
+		for _, buyer := range b.Groups[l] {
+			outcome.Buyers[buyer] = uint64(b.bids.Buyers[buyer]) >= lowest
+		}
+	}
+	return outcome
+}
+
+func (b *book) sellsAt(ps uint64) func(seller int) bool {
+	return func(m int) bool { return uint64(b.bids.Sellers[m]) <= ps }
+}
+
+func (b *book) buysAt(pg uint64) func(group int) bool {
+	return func(l int) bool { return b.groupBids[l] >= pg }
+}
+
+// lowestServed is the j-th highest bid of an eligible group, for the largest j
+// that can share pg equally. The next bid down is lower, or j + 1 could share it
+// too. Under All, j is the whole group.
+func (b *book) lowestServed(group []int, pg uint64) uint64 {
+	bids := falling(group, b.bids.Buyers)
+	j := len(bids)
+	for uint64(j)*bids[j-1] < pg {
+		j--
+	}
+	return bids[j-1]
+}
+
+// byPriority orders one side from the highest priority down, ties by position.
+func (b *book) byPriority(from Span) []int {
+	priorities := b.coins.priorities(from)
+	order := make([]int, len(priorities))
+	for i := range order {
+		order[i] = i
+	}
+	slices.SortFunc(order, func(i, j int) int { return cmp.Or(cmp.Compare(priorities[j], priorities[i]), i-j) })
+	return order
+}
+
+// firstEligible is the first k of order that are eligible, or all of them if
+// there are fewer.
+func firstEligible(order []int, k int, eligible func(int) bool) []int {
+	var first []int
+	for _, i := range order {
+		if len(first) == k {
+			break
+		}
+		if eligible(i) {
+			first = append(first, i)
+		}
+	}
+	return first
+}
+
+// A Trade leases one seller's channel to buyers of one group. The seller gets
+// the selling price, and the buyers pay equal parts of the group price.
+type Trade struct {
+	Seller, Group int
+	Buyers        []int
+}
+
+// Trades pairs the winning sellers and groups of one of this plan's outcomes,
+// in roster order.
+func (p *Plan) Trades(outcome Outcome) []Trade {
+	var sellers []int
+	for seller, won := range outcome.Sellers {
+		if won {
+			sellers = append(sellers, seller)
+		}
+	}
+	var trades []Trade
+	for l, group := range p.Groups {
+		served := slices.DeleteFunc(slices.Clone(group), func(buyer int) bool { return !outcome.Buyers[buyer] })
+		if len(served) > 0 && len(trades) < len(sellers) {
+			trades = append(trades, Trade{sellers[len(trades)], l, served})
+		}
+	}
+	return trades
+}
