@@ -1,0 +1,89 @@
+package cli
+
+import (
+	"fmt"
+	"io"
+	"os"
+	"sync"
+	"time"
+
+	"github.com/schollz/progressbar/v3"
+	"golang.org/x/term"
+)
+
+// logEvery is the time between two lines of progress in a file or pipe.
+const logEvery = 5 * time.Second
+
+// Progress shows how far a task has got. On a terminal it is a bar that is
+// erased at the end. Elsewhere it is a plain line every few seconds, so a quick
+// task prints nothing. It is safe for concurrent use.
+type Progress struct {
+	mu          sync.Mutex
+	w           io.Writer
+	bar         *progressbar.ProgressBar // nil if w is no terminal
+	label       string
+	done, total int
+	logged      time.Time
+	now         func() time.Time
+}
+
+// NewProgress starts a task of total steps; 0 if their number is not known.
+func NewProgress(w io.Writer, label string, total int) *Progress {
+	p := &Progress{w: w, label: label, total: total, logged: time.Now(), now: time.Now}
+	if f, ok := w.(*os.File); ok && term.IsTerminal(int(f.Fd())) && os.Getenv("TERM") != "dumb" {
+		options := []progressbar.Option{
+			progressbar.OptionSetWriter(w), progressbar.OptionSetDescription(Safe(label)),
+			progressbar.OptionSetWidth(20), progressbar.OptionThrottle(100 * time.Millisecond),
+			progressbar.OptionClearOnFinish(), progressbar.OptionSetSpinnerChangeInterval(0),
+		}
+		if total > 0 {
+			p.bar = progressbar.NewOptions(total, append(options, progressbar.OptionShowCount())...)
+		} else {
+			p.bar = progressbar.NewOptions(-1, options...)
+		}
+	}
+	return p
+}
+
+// Add counts n more steps as done.
+func (p *Progress) Add(n int) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.done += n
+	if p.bar != nil {
+		_ = p.bar.Add(n) // a failed write to a terminal has nowhere to be reported
+	}
+	p.log()
+}
+
+// Describe replaces the label.
+func (p *Progress) Describe(label string) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.label = label
+	if p.bar != nil {
+		p.bar.Describe(Safe(label))
+	}
+	p.log()
+}
+
+// Done erases the bar. Call it before printing anything else; twice is harmless.
+func (p *Progress) Done() {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.bar != nil {
+		_ = p.bar.Finish() // as in Add
+	}
+}
+
+func (p *Progress) log() {
+	if p.bar != nil || p.now().Sub(p.logged) < logEvery {
+		return
+	}
+	p.logged = p.now()
+	if p.total > 0 {
+		fmt.Fprintf(p.w, "%s: %d of %d\n", Safe(p.label), p.done, p.total)
+	} else {
+		fmt.Fprintln(p.w, Safe(p.label))
+	}
+}

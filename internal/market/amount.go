@@ -1,0 +1,45 @@
+package market
+
+import (
+	"math/big"
+	"strings"
+)
+
+const (
+	nanoPlaces  = 9 // decimals of a ddsm.Nano
+	sharePlaces = 4 // decimals of a tick to which a buyer's part is rounded up
+)
+
+// Amount is a number of ticks as an exact decimal without trailing zeros.
+func (t Terms) Amount(ticks uint64) string {
+	return t.scale(new(big.Int).SetUint64(ticks), 0)
+}
+
+// Money is [Terms.Amount] followed by the currency, if there is one.
+func (t Terms) Money(ticks uint64) string { return withCurrency(t.Amount(ticks), t.Currency) }
+
+// share is one of n equal parts of a price, rounded up so that the parts cover it.
+func (t Terms) share(ticks uint64, n int) string {
+	part := new(big.Int).SetUint64(ticks)
+	part.Mul(part, pow10(sharePlaces)).Add(part, big.NewInt(int64(n-1))).Quo(part, big.NewInt(int64(n)))
+	return t.scale(part, sharePlaces)
+}
+
+// scale writes n / 10^places ticks as money.
+func (t Terms) scale(n *big.Int, places int) string {
+	return bigDecimal(new(big.Int).Mul(n, big.NewInt(int64(t.Tick))), places+nanoPlaces)
+}
+
+func withCurrency(amount, currency string) string {
+	return strings.TrimSpace(amount + " " + currency)
+}
+
+// decimal writes n / 10^places, for places > 0.
+func decimal(n int64, places int) string { return bigDecimal(big.NewInt(n), places) }
+
+func bigDecimal(n *big.Int, places int) string {
+	text := new(big.Rat).SetFrac(n, pow10(places)).FloatString(places)
+	return strings.TrimSuffix(strings.TrimRight(text, "0"), ".")
+}
+
+func pow10(n int) *big.Int { return new(big.Int).Exp(big.NewInt(10), big.NewInt(int64(n)), nil) }

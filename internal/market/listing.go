@@ -1,0 +1,119 @@
+package market
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"auctioneer/ddsm"
+)
+
+// MaxConflicts bounds the listed conflicts of one auction.
+const MaxConflicts = 2_000_000
+
+// A Conflict is a pair of buyers who may not share a channel wherever they
+// are, by their indices in [Listing.Participants], A < B.
+type Conflict struct {
+	_    struct{} `cbor:",toarray"`
+	A, B uint32
+}
+
+func compareConflicts(c, d Conflict) int { return cmp.Or(cmp.Compare(c.A, d.A), cmp.Compare(c.B, d.B)) }
+
+// A Listing is all that the organiser makes public about an auction.
+type Listing struct {
+	Terms        Terms
+	Participants []Participant // in id order, which compares the ids' UTF-8 bytes
+	Conflicts    []Conflict    // in increasing order
+}
+
+// Find is the index of the participant with this id.
+func (l *Listing) Find(id string) (int, bool) {
+	return slices.BinarySearchFunc(l.Participants, id, func(p Participant, id string) int { return strings.Compare(p.ID, id) })
+}
+
+// Validate reports why a cluster could not hold this auction. It assumes
+// nothing of l, and accepts the canonical form only.
+func (l *Listing) Validate() error {
+	if err := l.Terms.Validate(); err != nil {
+		return err
+	}
+	if l.Terms.Utility == ddsm.Welfare {
+		return ddsm.ErrClearOnly
+	}
+	for _, check := range []func() error{l.checkParticipants, l.checkKeys, l.checkConflicts, l.CheckTable} {
+		if err := check(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (l *Listing) checkParticipants() error {
+	if n := len(l.Participants); n == 0 || n > ddsm.MaxParticipants {
+		return fmt.Errorf("%d participants are listed: an auction takes from 1 to %d", n, ddsm.MaxParticipants)
+	}
+	surface := Nowhere
+	for i, p := range l.Participants {
+		if err := p.validate(); err != nil {
+			return fmt.Errorf("participant %.80q: %w", p.ID, err)
+		}
+		if i > 0 && l.Participants[i-1].ID >= p.ID {
+			return fmt.Errorf("participant %q is listed twice or out of id order", p.ID)
+		}
+		if surface = cmp.Or(surface, p.Place.On); p.Place.On != Nowhere && p.Place.On != surface {
+			return errors.New("some places are x,y and others lat,lon: use one kind for all buyers")
+		}
+	}
+	return nil
+}
+
+func (l *Listing) checkKeys() error {
+	owner := make(map[Key]string, len(l.Participants))
+	for _, p := range l.Participants {
+		if p.Key == (Key{}) {
+			return fmt.Errorf("participant %q has no key", p.ID)
+		}
+		if other, taken := owner[p.Key]; taken {
+			return fmt.Errorf("participants %q and %q have the same key: each needs its own", other, p.ID)
+		}
+		owner[p.Key] = p.ID
+	}
+	return nil
+}
+
+func (l *Listing) checkConflicts() error {
+	if len(l.Conflicts) > MaxConflicts {
+		return fmt.Errorf("%d conflicts are listed: the limit is %d", len(l.Conflicts), MaxConflicts)
+	}
+	for i, c := range l.Conflicts {
+		switch {
+		case c.A >= c.B || c.B >= uint32(len(l.Participants)) || l.Participants[c.A].Role != Buyer || l.Participants[c.B].Role != Buyer:
+			return fmt.Errorf("conflict %d is not a pair of two listed buyers", i+1)
+		case i > 0 && compareConflicts(l.Conflicts[i-1], c) >= 0:
+			return fmt.Errorf("conflict %d is listed twice or out of order", i+1)
+		}
+	}
+	return nil
+}
+
+// CheckTable refuses the table selector if its grid would be over the limit
+// with everyone bidding, grouped in id order. It is part of [Listing.Validate].
+func (l *Listing) CheckTable() error {
+	if l.Terms.Selector != ddsm.Table {
+		return nil
+	}
+	inIDOrder := *l
+	inIDOrder.Terms.Grouping = FirstFit
+	roster, err := inIDOrder.Roster(nil, nil)
+	if err != nil {
+		return err
+	}
+	if roster.fellBack() {
+		return badTerm("selector", `"table" takes at most %d price pairs, and these terms and groups give more: `+
+			`use selector = "levels", which has the same law, or a coarser tick`, ddsm.MaxTablePairs)
+	}
+	return nil
+}

@@ -1,0 +1,126 @@
+package market
+
+import (
+	"bytes"
+	"crypto/sha256"
+	"errors"
+	"slices"
+
+	"auctioneer/ddsm"
+)
+
+// orderLabel starts the hashes that order the buyers under Random.
+const orderLabel = "ddsm grouping 1"
+
+// A Roster is the participants with a standing bid, grouped and ready to clear.
+type Roster struct {
+	Sellers, Buyers []int   // indices in Listing.Participants, in id order: the order of ddsm.Bids
+	Groups          [][]int // indices in Buyers
+	Plan            *ddsm.Plan
+
+	listing *Listing
+}
+
+// Roster groups the participants i with standing[i]; nil stands for everyone.
+// The listing must be valid.
+//
+// Only Random reads the beacon. It takes the buyers in increasing order of
+// SHA-256("ddsm grouping 1" ‖ SHA-256(beacon) ‖ id).
+func (l *Listing) Roster(standing []bool, beacon []byte) (*Roster, error) {
+	if standing != nil && len(standing) != len(l.Participants) {
+		return nil, errors.New("the roster does not match the list of participants")
+	}
+	if l.Terms.Grouping == Random && len(beacon) == 0 {
+		return nil, errors.New(`grouping = "random" needs a beacon`)
+	}
+	r := &Roster{listing: l}
+	for i, p := range l.Participants {
+		switch {
+		case standing != nil && !standing[i]:
+		case p.Role == Seller:
+			r.Sellers = append(r.Sellers, i)
+		default:
+			r.Buyers = append(r.Buyers, i)
+		}
+	}
+	r.Groups = ddsm.FirstFit(r.order(beacon), r.conflicts())
+	var err error
+	if r.Plan, err = ddsm.NewPlan(l.Terms.Rules, len(r.Sellers), r.Groups); err != nil {
+		return nil, err
+	}
+	return r, nil
+}
+
+// Bids picks the roster's prices from one price for each listed participant.
+func (r *Roster) Bids(prices []uint32) ddsm.Bids {
+	pick := func(side []int) []uint32 {
+		picked := make([]uint32, len(side))
+		for i, p := range side {
+			picked[i] = prices[p]
+		}
+		return picked
+	}
+	return ddsm.Bids{Sellers: pick(r.Sellers), Buyers: pick(r.Buyers)}
+}
+
+// GroupIDs is Groups by the buyers' ids.
+func (r *Roster) GroupIDs() [][]string {
+	groups := make([][]string, len(r.Groups))
+	for i, g := range r.Groups {
+		groups[i] = r.buyerIDs(g)
+	}
+	return groups
+}
+
+func (r *Roster) buyerIDs(buyers []int) []string {
+	ids := make([]string, len(buyers))
+	for i, b := range buyers {
+		ids[i] = r.listing.Participants[r.Buyers[b]].ID
+	}
+	return ids
+}
+
+// fellBack reports whether Levels runs although the terms ask for Table.
+func (r *Roster) fellBack() bool {
+	return r.listing.Terms.Selector == ddsm.Table && r.Plan.Selector == ddsm.Levels
+}
+
+func (r *Roster) order(beacon []byte) []int {
+	order := make([]int, len(r.Buyers))
+	for i := range order {
+		order[i] = i
+	}
+	if r.listing.Terms.Grouping != Random {
+		return order
+	}
+	seed := sha256.Sum256(beacon)
+	ranks := make([][sha256.Size]byte, len(order))
+	for i, id := range r.buyerIDs(order) {
+		ranks[i] = sha256.Sum256(slices.Concat([]byte(orderLabel), seed[:], []byte(id)))
+	}
+	slices.SortFunc(order, func(a, b int) int { return bytes.Compare(ranks[a][:], ranks[b][:]) })
+	return order
+}
+
+// conflicts are those among the roster's buyers.
+func (r *Roster) conflicts() ddsm.Conflicts {
+	l := r.listing
+	c := ddsm.Conflicts{Distance: l.Terms.ConflictDistance}
+	for i, b := range r.Buyers {
+		place := l.Participants[b].Place
+		if place.On == Earth && len(c.Sites) == 0 {
+			c.Distance = ddsm.Chord(c.Distance)
+		}
+		if place.On != Nowhere {
+			c.Sites = append(c.Sites, ddsm.Site{Buyer: i, At: place.point()})
+		}
+	}
+	for _, pair := range l.Conflicts {
+		a, hasA := slices.BinarySearch(r.Buyers, int(pair.A))
+		b, hasB := slices.BinarySearch(r.Buyers, int(pair.B))
+		if hasA && hasB {
+			c.Pairs = append(c.Pairs, [2]int{a, b})
+		}
+	}
+	return c
+}
