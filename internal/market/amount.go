@@ -7,6 +7,7 @@ import (
 
 const (
 	nanoPlaces  = 9 // decimals of a ddsm.Nano
+	metrePlaces = 3 // decimals of a length in metres
 	sharePlaces = 4 // decimals of a tick to which a buyer's part is rounded up
 )
 

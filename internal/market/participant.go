@@ -52,7 +52,7 @@ type Place struct {
 func (p Place) Coordinates() (x, y string) {
 	switch p.On {
 	case Plane:
-		return decimal(p.X, 3), decimal(p.Y, 3)
+		return decimal(p.X, metrePlaces), decimal(p.Y, metrePlaces)
 	case Earth:
 		return decimal(p.X, nanoPlaces), decimal(p.Y, nanoPlaces)
 	}

@@ -47,7 +47,7 @@ func (t Terms) describeGroups() string {
 		order = "in a random order fixed after the close"
 	}
 	return fmt.Sprintf("Buyers more than %s m apart, and not listed as conflicting, may share a channel. They are grouped %s.",
-		decimal(t.ConflictDistance, 3), order)
+		decimal(t.ConflictDistance, metrePlaces), order)
 }
 
 func (t Terms) describePayment() string {

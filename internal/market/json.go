@@ -1,0 +1,150 @@
+package market
+
+import (
+	"bytes"
+	"encoding/json"
+	"fmt"
+	"math/big"
+	"regexp"
+	"time"
+
+	"auctioneer/ddsm"
+)
+
+// termsJSON has the keys and units of a terms file.
+type termsJSON struct {
+	ID               string           `json:"id"`
+	Epsilon          string           `json:"epsilon"`
+	MaxBid           string           `json:"max_bid"`
+	MaxQuote         string           `json:"max_quote"`
+	Tick             string           `json:"tick"`
+	Currency         string           `json:"currency,omitempty"`
+	ConflictDistance string           `json:"conflict_distance"`
+	Mechanism        ddsm.Mechanism   `json:"mechanism"`
+	SellerShare      string           `json:"seller_share"`
+	Utility          ddsm.Utility     `json:"utility"`
+	Calibration      ddsm.Calibration `json:"calibration"`
+	Split            ddsm.Split       `json:"split"`
+	Grouping         Grouping         `json:"grouping"`
+	Engine           Engine           `json:"engine"`
+	Selector         ddsm.Selector    `json:"selector"`
+	ClosesAt         time.Time        `json:"closes_at,omitzero"`
+}
+
+// MarshalJSON writes the terms with the keys and units of a terms file, and
+// numbers as decimal strings.
+func (t Terms) MarshalJSON() ([]byte, error) {
+	j := termsJSON{
+		ID: t.ID, Epsilon: t.Epsilon.String(), MaxBid: t.Amount(uint64(t.MaxBid)), MaxQuote: t.Amount(uint64(t.MaxQuote)),
+		Tick: t.Tick.String(), Currency: t.Currency, ConflictDistance: decimal(t.ConflictDistance, metrePlaces),
+		Mechanism: t.Mechanism, SellerShare: t.SellerShare.String(), Utility: t.Utility, Calibration: t.Calibration,
+		Split: t.Split, Grouping: t.Grouping, Engine: t.Engine, Selector: t.Selector,
+	}
+	if deadline, ok := t.Deadline(); ok {
+		j.ClosesAt = deadline
+	}
+	return json.Marshal(j)
+}
+
+// UnmarshalJSON reads [Terms.MarshalJSON] and rounds nothing. It does not validate.
+func (t *Terms) UnmarshalJSON(data []byte) error {
+	var j termsJSON
+	if err := unmarshalStrictly(data, &j); err != nil {
+		return err
+	}
+	var e exactReader
+	tick := ddsm.Nano(e.scaled(j.Tick, nanoPlaces))
+	*t = Terms{
+		ID: j.ID, Tick: tick, Currency: j.Currency, ConflictDistance: e.scaled(j.ConflictDistance, metrePlaces),
+		Grouping: j.Grouping, Engine: j.Engine,
+		Rules: ddsm.Rules{
+			Epsilon: ddsm.Nano(e.scaled(j.Epsilon, nanoPlaces)), SellerShare: ddsm.Nano(e.scaled(j.SellerShare, nanoPlaces)),
+			MaxBid: e.ticks(j.MaxBid, tick), MaxQuote: e.ticks(j.MaxQuote, tick),
+			Mechanism: j.Mechanism, Utility: j.Utility, Calibration: j.Calibration, Split: j.Split, Selector: j.Selector,
+		},
+	}
+	if !j.ClosesAt.IsZero() {
+		if t.ClosesAt = j.ClosesAt.Unix(); t.ClosesAt == 0 || j.ClosesAt.Nanosecond() != 0 {
+			return badTerm("closes_at", "must be a whole second after 1970 began")
+		}
+	}
+	return e.err
+}
+
+// participantJSON has the columns of a participants file.
+type participantJSON struct {
+	ID   string `json:"id"`
+	Role Role   `json:"role"`
+	Key  Key    `json:"key,omitzero"`
+	X    string `json:"x,omitempty"`
+	Y    string `json:"y,omitempty"`
+	Lat  string `json:"lat,omitempty"`
+	Lon  string `json:"lon,omitempty"`
+}
+
+// MarshalJSON writes the participant with the columns of a participants file.
+func (p Participant) MarshalJSON() ([]byte, error) {
+	j := participantJSON{ID: p.ID, Role: p.Role, Key: p.Key}
+	if p.Place.On == Earth {
+		j.Lon, j.Lat = p.Place.Coordinates()
+	} else {
+		j.X, j.Y = p.Place.Coordinates()
+	}
+	return json.Marshal(j)
+}
+
+// UnmarshalJSON reads [Participant.MarshalJSON] and rounds nothing. It does not validate.
+func (p *Participant) UnmarshalJSON(data []byte) error {
+	var j participantJSON
+	if err := unmarshalStrictly(data, &j); err != nil {
+		return err
+	}
+	var e exactReader
+	*p = Participant{ID: j.ID, Role: j.Role, Key: j.Key}
+	switch plane, earth := j.X+j.Y != "", j.Lat+j.Lon != ""; {
+	case plane && earth:
+		return fmt.Errorf("participant %.80q has both x,y and lat,lon", j.ID)
+	case plane:
+		p.Place = Place{On: Plane, X: e.scaled(j.X, metrePlaces), Y: e.scaled(j.Y, metrePlaces)}
+	case earth:
+		p.Place = Place{On: Earth, X: e.scaled(j.Lon, nanoPlaces), Y: e.scaled(j.Lat, nanoPlaces)}
+	}
+	return e.err
+}
+
+func unmarshalStrictly[T any](data []byte, into *T) error {
+	d := json.NewDecoder(bytes.NewReader(data))
+	d.DisallowUnknownFields()
+	return d.Decode(into)
+}
+
+// An exactReader reads the decimals that this package writes, and keeps the
+// first error.
+type exactReader struct{ err error }
+
+var writtenDecimal = regexp.MustCompile(`^-?[0-9]{1,20}(\.[0-9]{1,9})?$`)
+
+func (e *exactReader) scaled(text string, places int) int64 {
+	return e.multiple(text, new(big.Rat).SetFrac(big.NewInt(1), pow10(places)))
+}
+
+func (e *exactReader) ticks(text string, tick ddsm.Nano) uint32 {
+	n := e.multiple(text, big.NewRat(int64(tick), int64(ddsm.One)))
+	if n != int64(uint32(n)) && e.err == nil {
+		e.err = fmt.Errorf("the amount %s is out of range", text)
+	}
+	return uint32(n)
+}
+
+func (e *exactReader) multiple(text string, unit *big.Rat) int64 {
+	if writtenDecimal.MatchString(text) && unit.Sign() > 0 {
+		v, _ := new(big.Rat).SetString(text)
+		if v.Quo(v, unit); v.IsInt() && v.Num().IsInt64() {
+			return v.Num().Int64()
+		}
+	}
+	if e.err == nil {
+		e.err = fmt.Errorf("%.40q is not a decimal number of the right size and precision", text)
+	}
+	return 0
+}
