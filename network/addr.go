@@ -1,0 +1,66 @@
+package network
+
+import (
+	"context"
+	"fmt"
+	"net/netip"
+
+	"github.com/libp2p/go-libp2p/p2p/net/swarm"
+	ma "github.com/multiformats/go-multiaddr"
+	madns "github.com/multiformats/go-multiaddr-dns"
+	manet "github.com/multiformats/go-multiaddr/net"
+)
+
+// addrsPerName bounds how many addresses one host name may stand for.
+const addrsPerName = 16
+
+var resolver = swarm.ResolverFromMaDNS{Resolver: madns.DefaultResolver}
+
+// CheckAddr reports whether text is a multiaddr of an IP address or a host name,
+// followed by a TCP port.
+func CheckAddr(text string) error {
+	_, err := parseAddr(text)
+	return err
+}
+
+func parseAddr(text string) (ma.Multiaddr, error) {
+	addr, err := ma.NewMultiaddr(text)
+	if err == nil && len(addr) == 2 && addr[1].Code() == ma.P_TCP {
+		switch addr[0].Code() {
+		case ma.P_IP4, ma.P_IP6, ma.P_DNS, ma.P_DNS4, ma.P_DNS6:
+			return addr, nil
+		}
+	}
+	return nil, fmt.Errorf("%q is not an address: write /ip4/192.0.2.1/tcp/4001, /ip6/2001:db8::1/tcp/4001 or /dns/node.example.org/tcp/4001", text)
+}
+
+func ipOf(addr ma.Multiaddr) (netip.Addr, bool) {
+	ip, err := manet.ToIP(addr)
+	if err != nil {
+		return netip.Addr{}, false
+	}
+	parsed, ok := netip.AddrFromSlice(ip)
+	return parsed.Unmap(), ok
+}
+
+// lookUp returns the IP addresses of the peers, as far as they resolve now.
+func lookUp(ctx context.Context, peers []Peer) map[netip.Addr]bool {
+	ctx, cancel := context.WithTimeout(ctx, handshakeTimeout)
+	defer cancel()
+	ips := make(map[netip.Addr]bool)
+	for _, p := range peers {
+		for _, text := range p.Addrs {
+			addr, err := parseAddr(text)
+			if err != nil {
+				continue
+			}
+			resolved, _ := resolver.ResolveDNSComponent(ctx, addr, addrsPerName) // dialling reports the failure
+			for _, addr := range resolved {
+				if ip, ok := ipOf(addr); ok {
+					ips[ip] = true
+				}
+			}
+		}
+	}
+	return ips
+}

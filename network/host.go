@@ -1,0 +1,252 @@
+package network
+
+import (
+	"context"
+	"crypto/ed25519"
+	"errors"
+	"fmt"
+	"io"
+	"sync"
+	"time"
+
+	"github.com/libp2p/go-libp2p/core/crypto"
+	p2p "github.com/libp2p/go-libp2p/core/network"
+	"github.com/libp2p/go-libp2p/core/peer"
+	"github.com/libp2p/go-libp2p/core/peerstore"
+	p2pprotocol "github.com/libp2p/go-libp2p/core/protocol"
+	"github.com/libp2p/go-libp2p/core/sec"
+	"github.com/libp2p/go-libp2p/p2p/host/eventbus"
+	"github.com/libp2p/go-libp2p/p2p/host/peerstore/pstoremem"
+	"github.com/libp2p/go-libp2p/p2p/muxer/yamux"
+	"github.com/libp2p/go-libp2p/p2p/net/swarm"
+	"github.com/libp2p/go-libp2p/p2p/net/upgrader"
+	p2ptls "github.com/libp2p/go-libp2p/p2p/security/tls"
+	"github.com/libp2p/go-libp2p/p2p/transport/tcp"
+	ma "github.com/multiformats/go-multiaddr"
+	"github.com/multiformats/go-multistream"
+)
+
+const (
+	handshakeTimeout = 10 * time.Second
+	// requestTimeout is the deadline with which an incoming stream starts.
+	requestTimeout = 30 * time.Second
+)
+
+// A Peer is a host that can be dialled.
+type Peer struct {
+	Name  string // for messages
+	Key   ed25519.PublicKey
+	Addrs []string // multiaddrs that pass [CheckAddr]
+}
+
+// A Stream is a private, authenticated, ordered channel to one peer. A write
+// that misses its deadline reports how much it took, and can be resumed.
+type Stream interface {
+	io.ReadWriteCloser
+	// CloseWrite lets the peer read to the end of what was written.
+	CloseWrite() error
+	// Reset drops the stream in both directions at once.
+	Reset() error
+	SetDeadline(time.Time) error
+	SetReadDeadline(time.Time) error
+	SetWriteDeadline(time.Time) error
+}
+
+// A Host is one end of any number of streams. It is safe for concurrent use.
+type Host struct {
+	swarm     *swarm.Swarm
+	protocols *multistream.MultistreamMuxer[string]
+	resources *resources
+
+	ctx     context.Context
+	stop    context.CancelFunc
+	keeping sync.WaitGroup
+}
+
+// NewHost starts a host that listens on the given multiaddrs; a client gives
+// none. With a nil key it takes a throwaway identity.
+func NewHost(key ed25519.PrivateKey, listen ...string) (*Host, error) {
+	if key == nil {
+		_, key, _ = ed25519.GenerateKey(nil) // crypto/rand does not fail
+	}
+	identity, err := crypto.UnmarshalEd25519PrivateKey(key)
+	if err != nil {
+		return nil, fmt.Errorf("host key: %w", err)
+	}
+	h := &Host{protocols: multistream.NewMultistreamMuxer[string]()}
+	if h.resources, err = newResources(); err != nil {
+		return nil, err
+	}
+	if h.swarm, err = newSwarm(identity, h.resources); err != nil {
+		return nil, errors.Join(err, h.resources.Close())
+	}
+	h.ctx, h.stop = context.WithCancel(context.Background())
+	h.swarm.SetStreamHandler(h.accept)
+	for _, text := range listen {
+		addr, err := parseAddr(text)
+		if err == nil {
+			err = h.swarm.AddListenAddr(addr)
+		}
+		if err != nil {
+			return nil, errors.Join(fmt.Errorf("cannot listen on %s: %w", text, err), h.Close())
+		}
+	}
+	return h, nil
+}
+
+// newSwarm assembles libp2p by hand, since its usual constructor links in every
+// transport and starts services that a fixed cluster has no use for.
+func newSwarm(identity crypto.PrivKey, limits p2p.ResourceManager) (*swarm.Swarm, error) {
+	id, err := peer.IDFromPrivateKey(identity)
+	if err != nil {
+		return nil, err
+	}
+	muxer := *yamux.DefaultTransport
+	muxer.WriteCoalesceDelay = 0
+	muxers := []upgrader.StreamMuxer{{ID: yamux.ID, Muxer: &muxer}}
+	security, err := p2ptls.New(p2ptls.ID, identity, muxers)
+	if err != nil {
+		return nil, err
+	}
+	upgrade, err := upgrader.New([]sec.SecureTransport{security}, muxers, nil, limits, nil, upgrader.WithAcceptTimeout(handshakeTimeout))
+	if err != nil {
+		return nil, err
+	}
+	// With port reuse, a second process could listen on a node's port unnoticed.
+	transport, err := tcp.NewTCPTransport(upgrade, limits, nil, tcp.DisableReuseport())
+	if err != nil {
+		return nil, err
+	}
+	book, err := pstoremem.NewPeerstore()
+	if err != nil {
+		return nil, err
+	}
+	s, err := swarm.NewSwarm(id, book, eventbus.NewBus(),
+		swarm.WithResourceManager(limits),
+		swarm.WithMultiaddrResolver(resolver),
+		swarm.WithDialTimeout(handshakeTimeout),
+		swarm.WithDialTimeoutLocal(handshakeTimeout),
+		swarm.WithIPv6BlackHoleSuccessCounter(nil))
+	if err != nil {
+		return nil, errors.Join(err, book.Close())
+	}
+	if err := s.AddTransport(transport); err != nil {
+		return nil, errors.Join(err, s.Close(), book.Close())
+	}
+	return s, nil
+}
+
+// Addrs returns the multiaddrs on which the host listens, with their real ports.
+func (h *Host) Addrs() []string {
+	var addrs []string
+	for _, addr := range h.swarm.ListenAddresses() {
+		addrs = append(addrs, addr.String())
+	}
+	return addrs
+}
+
+// Handle calls serve, in a goroutine of its own, for each stream that a peer
+// opens for the protocol. The peer has proved that it holds the key from. The
+// stream comes with a deadline, which serve may move; serve must see it closed.
+func (h *Host) Handle(protocol string, serve func(s Stream, from ed25519.PublicKey)) {
+	h.protocols.AddHandler(protocol, func(_ string, rwc io.ReadWriteCloser) error {
+		s := rwc.(p2p.Stream)
+		key := s.Conn().RemotePublicKey()
+		if key == nil || key.Type() != crypto.Ed25519 {
+			return errors.New("not an Ed25519 identity")
+		}
+		from, err := key.Raw()
+		if err != nil {
+			return err
+		}
+		if err := s.SetProtocol(p2pprotocol.ID(protocol)); err != nil {
+			return err
+		}
+		serve(s, from)
+		return nil
+	})
+}
+
+func (h *Host) accept(s p2p.Stream) {
+	if s.SetDeadline(time.Now().Add(requestTimeout)) != nil || h.protocols.Handle(s) != nil {
+		_ = s.Reset()
+	}
+}
+
+// Dial opens a stream, over an open connection if there is one. It returns once
+// the peer has answered; ctx has no hold on the stream after that. Every call
+// tries afresh, however recently one failed.
+func (h *Host) Dial(ctx context.Context, to Peer, protocol string) (Stream, error) {
+	s, err := h.open(ctx, to)
+	if err != nil {
+		return nil, fmt.Errorf("cannot reach %s: %w", to.Name, explainDial(err))
+	}
+	release := context.AfterFunc(ctx, func() { _ = s.Reset() })
+	err = multistream.SelectProtoOrFail(protocol, s)
+	if !release() {
+		err = context.Cause(ctx)
+	}
+	if err == nil {
+		err = s.SetProtocol(p2pprotocol.ID(protocol))
+	}
+	if err == nil {
+		return s, nil
+	}
+	_ = s.Reset()
+	if errors.Is(err, multistream.ErrNotSupported[string]{}) {
+		return nil, fmt.Errorf("%s does not speak %s: it is still starting, or runs another version", to.Name, protocol)
+	}
+	return nil, fmt.Errorf("%s does not answer: %w", to.Name, err)
+}
+
+func (h *Host) open(ctx context.Context, to Peer) (p2p.Stream, error) {
+	id, err := peerID(to.Key)
+	if err != nil {
+		return nil, err
+	}
+	if h.swarm.Connectedness(id) != p2p.Connected {
+		addrs := make([]ma.Multiaddr, len(to.Addrs))
+		for i, text := range to.Addrs {
+			if addrs[i], err = parseAddr(text); err != nil {
+				return nil, err
+			}
+		}
+		h.swarm.Peerstore().AddAddrs(id, addrs, peerstore.PermanentAddrTTL)
+	}
+	// A forced direct dial is the one kind that libp2p exempts from its backoff.
+	return h.swarm.NewStream(p2p.WithForceDirectDial(ctx, "callers pace their own retries"), id)
+}
+
+// explainDial cuts libp2p's report of several lines down to its first cause.
+func explainDial(err error) error {
+	var failure *swarm.DialError
+	if !errors.As(err, &failure) || len(failure.DialErrors) == 0 {
+		return err
+	}
+	first := failure.DialErrors[0]
+	if errors.As(first.Cause, new(sec.ErrPeerIDMismatch)) {
+		return fmt.Errorf("the host at %s has another key than the cluster file gives", first.Address)
+	}
+	return first.Cause
+}
+
+// Connected reports whether a connection to the holder of key is open.
+func (h *Host) Connected(key ed25519.PublicKey) bool {
+	id, err := peerID(key)
+	return err == nil && h.swarm.Connectedness(id) == p2p.Connected
+}
+
+// Close drops every connection and stream. It does not wait for handlers.
+func (h *Host) Close() error {
+	h.stop()
+	h.keeping.Wait()
+	return errors.Join(h.swarm.Close(), h.swarm.Peerstore().Close(), h.resources.Close())
+}
+
+func peerID(key ed25519.PublicKey) (peer.ID, error) {
+	public, err := crypto.UnmarshalEd25519PublicKey(key)
+	if err != nil {
+		return "", err
+	}
+	return peer.IDFromPublicKey(public)
+}

@@ -1,0 +1,172 @@
+package network
+
+import (
+	"errors"
+	"net"
+	"sync"
+	"time"
+)
+
+const (
+	// A message of up to inlineSize bytes is written by its sender, who gives
+	// the stream inlineWait to take it.
+	inlineSize = 64 << 10
+	inlineWait = 2 * time.Millisecond
+	// backlogLimit is the backlog in bytes at which a sender has to wait.
+	backlogLimit = 256 << 20
+)
+
+// An outbox writes frames to one stream without making the sender wait for the
+// peer. Small messages go straight into the stream. Whatever that does not take
+// at once, and the heartbeats, are left to a goroutine.
+type outbox struct {
+	stream Stream
+	limit  int
+	wake   chan struct{} // there is work for the goroutine
+	room   chan struct{} // the backlog has shrunk
+	done   chan struct{} // the goroutine has ended
+
+	mu      sync.Mutex
+	queue   [][]byte
+	backlog int // bytes queued or being written; at zero the stream is free
+	scratch []byte
+	closing bool
+	err     error
+}
+
+func newOutbox(stream Stream, heartbeat time.Duration) *outbox {
+	o := &outbox{
+		stream: stream,
+		limit:  backlogLimit,
+		wake:   make(chan struct{}, 1),
+		room:   make(chan struct{}, 1),
+		done:   make(chan struct{}),
+	}
+	go o.run(heartbeat)
+	return o
+}
+
+// send takes one message. It waits, for at most patience, only while the backlog
+// is at its limit.
+func (o *outbox) send(msg []byte, patience time.Duration) error {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	if o.backlog >= o.limit {
+		o.awaitRoom(patience)
+	}
+	switch {
+	case o.err != nil:
+		return o.err
+	case o.backlog >= o.limit:
+		return ErrStalled
+	case o.backlog > 0 || len(msg) > inlineSize:
+		head := min(len(msg), inlineSize)
+		o.enqueue(append(appendFrameHeader(nil, frameData, len(msg)), msg[:head]...))
+		o.enqueue(msg[head:])
+		return nil
+	}
+	o.scratch = append(appendFrameHeader(o.scratch[:0], frameData, len(msg)), msg...)
+	_ = o.stream.SetWriteDeadline(time.Now().Add(inlineWait)) // a broken stream fails the write too
+	n, err := o.stream.Write(o.scratch)
+	if isTimeout(err) {
+		o.enqueue(o.scratch[n:])
+		o.scratch = nil
+		return nil
+	}
+	o.err = err
+	return err
+}
+
+// awaitRoom releases o.mu while it waits.
+func (o *outbox) awaitRoom(patience time.Duration) {
+	expired := time.After(patience)
+	for waiting := true; waiting && o.backlog >= o.limit; {
+		o.mu.Unlock()
+		select {
+		case <-o.room:
+		case <-o.done:
+			waiting = false
+		case <-expired:
+			waiting = false
+		}
+		o.mu.Lock()
+	}
+}
+
+// enqueue needs o.mu held.
+func (o *outbox) enqueue(b []byte) {
+	if len(b) > 0 {
+		o.queue = append(o.queue, b)
+		o.backlog += len(b)
+		nudge(o.wake)
+	}
+}
+
+// finish has the goroutine write the backlog and last, then end the stream.
+func (o *outbox) finish(last []byte) {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	o.enqueue(last)
+	o.closing = true
+	nudge(o.wake)
+}
+
+// unsent reports whether anything was accepted and not written.
+func (o *outbox) unsent() bool {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	return o.backlog > 0
+}
+
+func (o *outbox) run(heartbeat time.Duration) {
+	defer close(o.done)
+	ticker := time.NewTicker(heartbeat)
+	defer ticker.Stop()
+	for beat := false; o.flush(beat); {
+		select {
+		case <-o.wake:
+			beat = false
+		case <-ticker.C:
+			beat = true
+		}
+	}
+}
+
+// flush writes the backlog, and reports whether the stream is still open.
+func (o *outbox) flush(beat bool) bool {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	if beat && o.backlog == 0 && !o.closing {
+		o.enqueue(wholeFrame(frameHeartbeat, nil))
+	}
+	for o.err == nil && len(o.queue) > 0 {
+		next := o.queue[0]
+		o.queue[0], o.queue = nil, o.queue[1:]
+		o.mu.Unlock()
+		_ = o.stream.SetWriteDeadline(time.Time{}) // a broken stream fails the write too
+		n, err := o.stream.Write(next)
+		o.mu.Lock()
+		o.backlog, o.err = o.backlog-n, err
+		nudge(o.room)
+	}
+	if o.closing && o.err == nil {
+		_ = o.stream.SetWriteDeadline(time.Time{})
+		o.err = o.stream.CloseWrite()
+	}
+	return o.err == nil && !o.closing
+}
+
+func nudge(c chan<- struct{}) {
+	select {
+	case c <- struct{}{}:
+	default:
+	}
+}
+
+func isTimeout(err error) bool {
+	if err == nil {
+		return false
+	}
+	var failure net.Error
+	return errors.As(err, &failure) && failure.Timeout()
+}
