@@ -1,0 +1,131 @@
+// Package quorum gives a cluster one BLS key that a majority of its nodes can
+// sign with and no minority can. The key is made without a dealer, by Kyber's
+// Pedersen DKG, over BLS12-381 with keys in G1 and signatures in G2.
+//
+// A message has exactly one valid signature, whichever nodes sign it. That makes
+// a signature fit to be a beacon as well as a certificate.
+package quorum
+
+import (
+	"crypto/sha256"
+	"errors"
+	"fmt"
+
+	bls12381 "github.com/drand/kyber/pairing/circl_bls12381"
+	"github.com/drand/kyber/share"
+	"github.com/drand/kyber/sign/tbls"
+)
+
+// Sizes in bytes. A partial signature is its signer's index and a signature.
+const (
+	SignatureSize = 96
+	PartialSize   = 2 + SignatureSize
+)
+
+// A Domain is what a signature is for. One made for one domain is worthless in
+// another.
+type Domain byte
+
+// The domains.
+const (
+	Beacon Domain = iota + 1
+	Certificate
+)
+
+var scheme = tbls.NewThresholdSchemeOnG2(bls12381.NewSuite())
+
+func (d Domain) bind(msg []byte) []byte {
+	return append(append([]byte("ddsm/1 quorum"), byte(d)), msg...)
+}
+
+// Sign returns this party's partial signature.
+func (s *Share) Sign(d Domain, msg []byte) []byte {
+	partial, err := scheme.Sign(s.private, d.bind(msg))
+	if err != nil {
+		panic("quorum: " + err.Error()) // only a group without hashing fails
+	}
+	return partial
+}
+
+// CheckPartial reports whether partial is that party's signature of msg.
+func (p *Public) CheckPartial(party int, d Domain, msg, partial []byte) error {
+	if _, err := p.parsePartial(party, partial); err != nil {
+		return err
+	}
+	if scheme.VerifyPartial(p.poly, d.bind(msg), partial) != nil {
+		return fmt.Errorf("the partial signature of party %d does not match", party)
+	}
+	return nil
+}
+
+func (p *Public) parsePartial(party int, partial []byte) (*share.PubShare, error) {
+	if index, err := scheme.IndexOf(partial); err != nil || index != party || party >= p.parties {
+		return nil, fmt.Errorf("not a partial signature of party %d", party)
+	}
+	point, err := parsePoint(bls12381.G2, partial[PartialSize-SignatureSize:])
+	if err != nil {
+		return nil, fmt.Errorf("the partial signature of party %d: %w", party, err)
+	}
+	return &share.PubShare{I: party, V: point}, nil
+}
+
+// Recover returns the cluster's signature, verified. partials is by party, with
+// nil for the missing. Bad ones do no harm as long as a majority is good.
+func (p *Public) Recover(d Domain, msg []byte, partials [][]byte) ([]byte, error) {
+	var shares []*share.PubShare
+	var faults []error
+	for party, partial := range partials {
+		if partial == nil {
+			continue
+		}
+		if s, err := p.parsePartial(party, partial); err != nil {
+			faults = append(faults, err)
+		} else {
+			shares = append(shares, s)
+		}
+	}
+	// One pairing check on the result saves one on each part, unless it fails.
+	if signature, err := p.interpolate(shares); err == nil && p.Verify(d, msg, signature) == nil {
+		return signature, nil
+	}
+	var good []*share.PubShare
+	for _, s := range shares {
+		if err := p.CheckPartial(s.I, d, msg, partials[s.I]); err != nil {
+			faults = append(faults, err)
+		} else {
+			good = append(good, s)
+		}
+	}
+	if len(good) < p.Threshold() {
+		err := fmt.Errorf("%d good partial signatures, and %d are needed", len(good), p.Threshold())
+		for _, fault := range faults {
+			err = fmt.Errorf("%w; %w", err, fault)
+		}
+		return nil, err
+	}
+	return p.interpolate(good)
+}
+
+func (p *Public) interpolate(shares []*share.PubShare) ([]byte, error) {
+	point, err := share.RecoverCommit(bls12381.G2, shares, p.Threshold(), p.parties)
+	if err != nil {
+		return nil, err
+	}
+	return point.MarshalBinary()
+}
+
+// Verify reports whether signature is the cluster's signature of msg.
+func (p *Public) Verify(d Domain, msg, signature []byte) error {
+	if _, err := parsePoint(bls12381.G2, signature); err != nil {
+		return fmt.Errorf("the cluster's signature: %w", err)
+	}
+	if scheme.VerifyRecovered(p.poly.Commit(), d.bind(msg), signature) != nil {
+		return errors.New("the cluster's signature does not match")
+	}
+	return nil
+}
+
+// Randomness turns a verified [Beacon] signature into uniform public bytes.
+func Randomness(signature []byte) [32]byte {
+	return sha256.Sum256(append([]byte("ddsm/1 randomness"), signature...))
+}
