@@ -1,0 +1,58 @@
+package market
+
+import (
+	"fmt"
+	"io"
+	"math/rand/v2"
+	"strconv"
+
+	"auctioneer/ddsm"
+	"auctioneer/internal/textfile"
+)
+
+// The size of the paper's market.
+const (
+	PaperBuyers  = 800
+	PaperSellers = 200
+	paperSide    = 2000 * ddsm.Metre
+)
+
+// Generate makes a market as in the paper's experiments: buyers spread evenly
+// over a square of 2 km, and prices spread evenly over the terms' ranges. The
+// same seed gives the same market. Ids are padded with zeros, so that id order
+// is the order of their numbers.
+func Generate(terms Terms, buyers, sellers int, seed uint64) (*Market, error) {
+	if err := terms.Validate(); err != nil {
+		return nil, err
+	}
+	if min(buyers, sellers) < 0 || buyers+sellers < 1 || buyers+sellers > ddsm.MaxParticipants {
+		return nil, fmt.Errorf("%d buyers and %d sellers: a market takes from 1 to %d participants", buyers, sellers, ddsm.MaxParticipants)
+	}
+	m := &Market{Listing: Listing{Terms: terms}}
+	for stream, role := range []Role{Buyer, Seller} {
+		random, count := rand.New(rand.NewPCG(seed, uint64(stream))), []int{buyers, sellers}[stream]
+		for i := range count {
+			p := Participant{ID: fmt.Sprintf("%c%0*d", role[0], len(strconv.Itoa(count)), i+1), Role: role}
+			if role == Buyer {
+				const step = ddsm.Metre / 100
+				p.Place = Place{On: Plane, X: step * random.Int64N(paperSide/step), Y: step * random.Int64N(paperSide/step)}
+			}
+			m.Participants = append(m.Participants, p)
+			m.Prices = append(m.Prices, 1+random.Uint32N(terms.MaxPrice(role)))
+		}
+	}
+	return m, nil
+}
+
+// WriteCSV writes the market as [ReadMarket] reads it.
+func (m *Market) WriteCSV(w io.Writer) error {
+	rows := [][]string{{"id", "role", "price", "x", "y"}}
+	for i, p := range m.Participants {
+		if p.Place.On == Earth {
+			rows[0][3], rows[0][4] = "lon", "lat"
+		}
+		x, y := p.Place.Coordinates()
+		rows = append(rows, []string{p.ID, string(p.Role), m.Terms.Amount(uint64(m.Prices[i])), x, y})
+	}
+	return textfile.WriteCSV(w, rows)
+}

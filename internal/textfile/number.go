@@ -1,0 +1,108 @@
+package textfile
+
+import (
+	"errors"
+	"math/big"
+	"regexp"
+	"strconv"
+	"strings"
+
+	"golang.org/x/text/unicode/norm"
+)
+
+// Marks is a set of decimal marks.
+type Marks uint8
+
+// The decimal marks.
+const (
+	Point Marks = 1 << iota
+	Comma
+)
+
+// The errors of [Number].
+var (
+	ErrNotNumber = errors.New("is not a number: write it like 1234.5")
+	ErrAmbiguous = errors.New("is ambiguous, as three digits after a mark can be thousands or decimals: " +
+		"write thousands with no mark (1500), and decimals with fewer or more digits (1.5, 1.1250)")
+)
+
+const maxNumberBytes = 100
+
+var (
+	plainNumber   = regexp.MustCompile(`^([-+]?\d*)(?:([.,])(\d*))?(?:[eE]([-+]?\d{1,3}))?$`)
+	groupedNumber = regexp.MustCompile(`^([-+]?[1-9]\d{0,2}(?:([ '’_.,])\d{3})+)(?:([.,])(\d+))?$`)
+	typography    = strings.NewReplacer("−", "-")
+)
+
+// A numeral is a number taken apart.
+type numeral struct {
+	whole, fraction string
+	exponent        int
+	mark            Marks // the decimal mark that it has or implies, if any
+	ambiguous       bool  // the mark could as well part thousands
+}
+
+// Number reads a decimal exactly. It takes a point or a comma as the decimal
+// mark, an exponent, and thousands parted by the other mark, spaces or
+// apostrophes.
+//
+// Text like 1,500 or 1.500 is read as a decimal if its mark is among the
+// trusted ones, and is otherwise [ErrAmbiguous]. It is never read as thousands.
+func Number(text string, trusted Marks) (*big.Rat, error) {
+	n, ok := parseNumeral(text)
+	if !ok {
+		return nil, ErrNotNumber
+	}
+	if n.ambiguous && n.mark&trusted == 0 {
+		return nil, ErrAmbiguous
+	}
+	return n.value(), nil
+}
+
+func parseNumeral(text string) (numeral, bool) {
+	if len(text) > maxNumberBytes {
+		return numeral{}, false
+	}
+	if !isASCII(text) {
+		if strings.ContainsAny(text, "⁰¹²³⁴⁵⁶⁷⁸⁹") { // which NFKC would turn into digits
+			return numeral{}, false
+		}
+		text = typography.Replace(norm.NFKC.String(text))
+	}
+	text = strings.TrimSpace(text)
+	if m := plainNumber.FindStringSubmatch(text); m != nil {
+		n, digits := numeral{whole: m[1], fraction: m[3], mark: markOf(m[2])}, strings.TrimLeft(m[1], "+-")
+		n.exponent, _ = strconv.Atoi(m[4]) // 0 if there is none
+		n.ambiguous = len(n.fraction) == 3 && m[4] == "" && digits != "" && len(digits) <= 3 && digits[0] != '0'
+		return n, digits+n.fraction != ""
+	}
+	m := groupedNumber.FindStringSubmatch(text)
+	if m == nil || m[2] == m[3] {
+		return numeral{}, false
+	}
+	n := numeral{whole: strings.ReplaceAll(m[1], m[2], ""), fraction: m[4], mark: markOf(m[3])}
+	if thousands := markOf(m[2]); thousands != 0 {
+		n.mark = (Point | Comma) &^ thousands
+	}
+	return n, !strings.ContainsAny(n.whole, " '’_.,")
+}
+
+func markOf(s string) Marks {
+	switch s {
+	case ".":
+		return Point
+	case ",":
+		return Comma
+	}
+	return 0
+}
+
+func (n numeral) value() *big.Rat {
+	digits, _ := new(big.Int).SetString(n.whole+n.fraction, 10)
+	shift := n.exponent - len(n.fraction)
+	power := new(big.Int).Exp(big.NewInt(10), big.NewInt(int64(max(shift, -shift))), nil)
+	if shift < 0 {
+		return new(big.Rat).SetFrac(digits, power)
+	}
+	return new(big.Rat).SetInt(digits.Mul(digits, power))
+}

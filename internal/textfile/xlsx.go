@@ -1,0 +1,108 @@
+package textfile
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"iter"
+	"math/big"
+	"regexp"
+	"strings"
+
+	"github.com/xuri/excelize/v2"
+)
+
+const (
+	maxUnzippedBytes = 256 << 20
+	sheetDigits      = 15 // the significant digits that a spreadsheet keeps
+)
+
+// parseWorkbook reads the one visible sheet that has the layout's header.
+func parseWorkbook(name string, data []byte, layout Layout) (table *Table, err error) {
+	damaged := errorAt(name, 0, "this is not an xlsx workbook, or is damaged, or unpacks to over %d MiB: save it as CSV", maxUnzippedBytes>>20)
+	defer func() {
+		if recover() != nil { // excelize trusts some indices that it finds in the file
+			table, err = nil, damaged
+		}
+	}()
+	// With equal limits nothing is unpacked to a temporary file.
+	book, err := excelize.OpenReader(bytes.NewReader(data), excelize.Options{UnzipSizeLimit: maxUnzippedBytes, UnzipXMLSizeLimit: maxUnzippedBytes})
+	if err != nil {
+		return nil, damaged
+	}
+	defer book.Close() //nolint:errcheck // nothing was written
+	if len(book.GetSheetList()) == 0 {
+		return nil, damaged
+	}
+	table, chosen := &Table{file: name, layout: layout}, ""
+	for _, sheet := range book.GetSheetList() {
+		if visible, err := book.GetSheetVisible(sheet); err != nil || !visible {
+			continue
+		}
+		t := &Table{file: name, layout: layout}
+		t.findHeader(sheetRecords(book, sheet))
+		if t.missing() == nil && table.missing() == nil {
+			return nil, errorAt(name, 0, "sheets %q and %q both hold such a table: delete or hide one", chosen, sheet)
+		}
+		if t.found() > table.found() {
+			table, chosen = t, sheet
+		}
+	}
+	if err := table.fill(sheetRecords(book, chosen)); err != nil {
+		return nil, err
+	}
+	return table, nil
+}
+
+var errSheet = errors.New("the sheet is damaged here: save it again, or as CSV")
+
+// sheetRecords walks a sheet twice in step, for what each cell stores and for
+// what it shows.
+func sheetRecords(book *excelize.File, sheet string) iter.Seq[record] {
+	return func(yield func(record) bool) {
+		stored, err1 := book.Rows(sheet)
+		shown, err2 := book.Rows(sheet)
+		line := 1
+		for ; err1 == nil && err2 == nil && stored.Next() && shown.Next(); line++ {
+			var cells, faces []string
+			cells, err1 = stored.Columns(excelize.Options{RawCellValue: true})
+			faces, err2 = shown.Columns()
+			if cmp.Or(err1, err2) != nil {
+				break
+			}
+			faces = append(faces, make([]string, max(0, len(cells)-len(faces)))...)
+			for i := range cells {
+				cells[i] = tidy(cellText(cells[i], faces[i]))
+			}
+			if !yield(record{line: line, cells: cells}) {
+				return
+			}
+		}
+		if cmp.Or(err1, err2) != nil || stored.Error() != nil {
+			yield(record{line: line, err: errSheet})
+		}
+	}
+}
+
+var (
+	dateOrPercent = regexp.MustCompile(`\d[-/:]|[a-z]-\d|%|^\d\d?\.( |\d\d?\.)`)
+	storedFloat   = regexp.MustCompile(`^-?(\d+)\.(\d+)(?:[eE]-?\d{1,2})?$`)
+)
+
+// cellText is what the user typed, as far as can be told. That is the stored
+// value, since a format may round it, without the noise of its binary fraction.
+// But 007 stays 007, and a date must not pass for the number that stores it.
+func cellText(stored, shown string) string {
+	if dateOrPercent.MatchString(shown) || stored != "" && strings.TrimLeft(shown, "0") == stored {
+		return shown
+	}
+	m := storedFloat.FindStringSubmatch(stored)
+	if m == nil || len(stored) > maxNumberBytes || len(strings.TrimLeft(m[1]+m[2], "0")) <= sheetDigits {
+		return stored
+	}
+	n, _ := parseNumeral(stored)
+	places := len(n.fraction) - n.exponent - (len(strings.TrimLeft(m[1]+m[2], "0")) - sheetDigits)
+	rounded, _ := new(big.Rat).SetString(n.value().FloatString(max(places, 0)))
+	needed, _ := rounded.FloatPrec()
+	return rounded.FloatString(needed)
+}
