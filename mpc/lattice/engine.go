@@ -23,6 +23,9 @@ import (
 // leaks allow for. It depends on public sizes alone, so a retry fails again.
 var ErrTooLarge = errors.New("too large for the lattice engine")
 
+var errOverCap = fmt.Errorf("%w: the run needs more than the %d products that its noise and masks can hide; "+
+	"use fewer participants or prices, the levels selector or the replicated engine", ErrTooLarge, int64(maxProducts))
+
 // An Engine is one party's end of one run. It implements [mpc.Engine], with the
 // share in component A. It computes on all cores, but only during its calls.
 type Engine struct {
@@ -53,7 +56,7 @@ func New(link mpc.Link, expectedAnds int64) (*Engine, error) {
 		return nil, fmt.Errorf("the lattice engine cannot expect %d AND gates; pass 0 if their number is unknown", expectedAnds)
 	}
 	if expectedAnds > maxProducts {
-		return nil, tooLarge(expectedAnds)
+		return nil, errOverCap
 	}
 	e := &Engine{link: link, stock: stock{expected: expectedAnds}}
 	if err := e.makeKey(expectedAnds); err != nil {
@@ -74,7 +77,7 @@ func (e *Engine) One() mpc.Word {
 //
 //	x·y = c + d·b + f·a + d·f, where d = x + a and f = y + b are opened.
 //
-// It takes one round, and three more whenever it makes a batch of triples.
+// It takes one round, and five more for each wave of triples that it has to make.
 func (e *Engine) And(x, y mpc.Bits) (mpc.Bits, error) {
 	if e.err != nil {
 		return mpc.Bits{}, e.err
@@ -118,16 +121,10 @@ func (e *Engine) fail(err error) error {
 // spend counts slot products against the run's cap, before they are computed.
 func (e *Engine) spend(products int64) error {
 	if products > maxProducts-e.spent {
-		return tooLarge(e.spent + products)
+		return errOverCap
 	}
 	e.spent += products
 	return nil
-}
-
-func tooLarge(products int64) error {
-	return fmt.Errorf("%w: the run needs at least %d products, and its noise and masks hide no more than %d; "+
-		"use fewer participants or prices, the levels selector or the replicated engine",
-		ErrTooLarge, products, int64(maxProducts))
 }
 
 // A bank keeps polynomials from one batch to the next.

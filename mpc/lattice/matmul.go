@@ -14,20 +14,14 @@ func (e *Engine) MatMul(blocks []mpc.Block) ([]mpc.Bits, error) {
 	if e.err != nil {
 		return nil, e.err
 	}
-	var (
-		layouts  []*layout
-		products []*product
-	)
+	if err := checkBlocks(blocks); err != nil {
+		return nil, e.fail(err)
+	}
+	var products []*product
+	layouts := make([]*layout, len(blocks))
 	for i, block := range blocks {
-		if !wellFormed(block) {
-			return nil, e.fail(fmt.Errorf("block %d of the matrix product is empty or ragged", i))
-		}
-		l := newLayout(block)
-		// No layout is cheaper than this, and a hopeless one is not worth listing.
-		if cells := int64(l.rows) * int64(l.cols); cells > maxProducts/int64(len(block.U)) {
-			return nil, e.fail(tooLarge(max(cells, cells*int64(len(block.U)))))
-		}
-		layouts, products = append(layouts, l), append(products, l.products()...)
+		layouts[i] = newLayout(block)
+		products = append(products, layouts[i].products()...)
 	}
 	if err := e.multiply(products); err != nil {
 		return nil, e.fail(err)
@@ -39,11 +33,23 @@ func (e *Engine) MatMul(blocks []mpc.Block) ([]mpc.Bits, error) {
 	return results, nil
 }
 
-func wellFormed(block mpc.Block) bool {
-	even := func(xs []mpc.Bits) bool {
-		return !slices.ContainsFunc(xs, func(x mpc.Bits) bool { return x.Len() != xs[0].Len() })
+// checkBlocks refuses blocks that are malformed, or that pass the cap however
+// they are laid out, before any memory is set aside for them.
+func checkBlocks(blocks []mpc.Block) error {
+	ragged := func(xs []mpc.Bits) bool {
+		return slices.ContainsFunc(xs, func(x mpc.Bits) bool { return x.Len() != xs[0].Len() })
 	}
-	return len(block.U) > 0 && len(block.U) == len(block.V) && even(block.U) && even(block.V)
+	var products float64 // cannot overflow
+	for i, block := range blocks {
+		if len(block.U) == 0 || len(block.U) != len(block.V) || ragged(block.U) || ragged(block.V) {
+			return fmt.Errorf("block %d of the matrix product is empty or ragged", i)
+		}
+		products += float64(len(block.U)) * float64(block.U[0].Len()) * float64(block.V[0].Len())
+	}
+	if products > maxProducts {
+		return errOverCap
+	}
+	return nil
 }
 
 // A layout cuts a block's result into tiles that fit a ciphertext. Tiles are as

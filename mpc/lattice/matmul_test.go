@@ -1,12 +1,14 @@
 package lattice
 
 import (
+	"errors"
 	"fmt"
 	"math/rand/v2"
 	"testing"
 
 	"github.com/stretchr/testify/require"
 
+	"auctioneer/internal/memlink"
 	"auctioneer/mpc"
 )
 
@@ -41,5 +43,37 @@ func TestMatMulEqualsTheClearProduct(t *testing.T) {
 				require.Equal(t, want[b].Bools(), result.value().Bools(), "block %d", b)
 			}
 		})
+	}
+}
+
+func TestMatMulSumsBeforeItDecrypts(t *testing.T) {
+	const inner, tiles = 6, 2
+	blocks, _ := randomBlocks(rand.New(rand.NewPCG(1, 2)), 2, []shape{{inner, 100, 160}})
+	sent := [2]map[mpc.Step]int{{}, {}}
+	errs := memlink.Run(t.Context(), 2, func(link mpc.Link) error {
+		e, err := New(tap{link, func(_ int, step mpc.Step, msg []byte) []byte {
+			sent[link.Self()][step]++
+			return msg
+		}}, 0)
+		if err == nil {
+			_, err = e.MatMul(blocks[link.Self()])
+		}
+		return err
+	})
+	require.NoError(t, errors.Join(errs...))
+	require.Equal(t, inner, sent[0][stepEncrypt], "one encryption of U[k] serves all tiles")
+	require.Equal(t, tiles, sent[0][stepDecrypt]+sent[1][stepDecrypt], "one decryption a tile")
+	require.Zero(t, sent[0][stepAnd]+sent[0][stepOpen], "no gates, and nothing opened")
+}
+
+func TestMalformedBlocksAreRefused(t *testing.T) {
+	one, two := mpc.Zeros(1), mpc.Zeros(2)
+	for _, block := range []mpc.Block{
+		{},
+		{U: []mpc.Bits{one}, V: []mpc.Bits{one, one}},
+		{U: []mpc.Bits{one, two}, V: []mpc.Bits{one, one}},
+		{U: []mpc.Bits{one, one}, V: []mpc.Bits{two, one}},
+	} {
+		require.ErrorContains(t, checkBlocks([]mpc.Block{block}), "block 0")
 	}
 }
