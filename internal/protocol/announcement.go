@@ -1,0 +1,119 @@
+package protocol
+
+import (
+	"crypto/ed25519"
+	"errors"
+	"fmt"
+
+	"auctioneer/internal/market"
+	"auctioneer/mpc/seal"
+)
+
+// MaxListingBytes bounds an encoded [market.Listing]. Every valid one fits.
+const MaxListingBytes = 64 << 20
+
+// A Proposal is the organiser's word that an auction is to be held. It names
+// the list of participants by digest, so it stays small. The same listing
+// always gives the same proposal.
+type Proposal struct {
+	Version      int
+	Cluster      Digest
+	Terms        market.Terms
+	Buyers       int
+	Sellers      int
+	Listing      Digest
+	ListingBytes int
+	Signature    Hex
+}
+
+// Propose signs a listing, and returns it encoded too.
+func Propose(c Cluster, organiser ed25519.PrivateKey, listing *market.Listing) (Proposal, []byte) {
+	encoded := Encode(listing)
+	p := Proposal{Version: Version, Cluster: c.Digest(), Terms: listing.Terms, Listing: Sum("listing", encoded), ListingBytes: len(encoded)}
+	p.Buyers, p.Sellers = countRoles(listing)
+	p.Signature = sign(organiser, p.Digest())
+	return p, encoded
+}
+
+func countRoles(listing *market.Listing) (buyers, sellers int) {
+	for _, p := range listing.Participants {
+		if p.Role == market.Buyer {
+			buyers++
+		}
+	}
+	return buyers, len(listing.Participants) - buyers
+}
+
+// Digest names the proposal.
+func (p Proposal) Digest() Digest {
+	p.Signature = nil
+	return Sum("proposal", p)
+}
+
+// Verify checks that c's organiser signed p, and that c allows its terms.
+func (p Proposal) Verify(c Cluster) error {
+	switch {
+	case p.Version != Version:
+		return &VersionError{p.Version}
+	case p.Cluster != c.Digest():
+		return ErrOtherCluster
+	case verify(c.Organiser, p.Digest(), p.Signature) != nil:
+		return ErrNotOrganiser
+	case p.ListingBytes <= 0 || p.ListingBytes > MaxListingBytes:
+		return fmt.Errorf("the list of participants takes %d bytes, and the limit is %d", p.ListingBytes, MaxListingBytes)
+	}
+	if err := p.Terms.Validate(); err != nil {
+		return err
+	}
+	return c.Allows(p.Terms.Engine)
+}
+
+// DecodeListing reads the listing that p names. It does not validate it.
+func (p Proposal) DecodeListing(encoded []byte) (*market.Listing, error) {
+	mismatch := errors.New("the list of participants is not the one that the organiser signed")
+	if len(encoded) != p.ListingBytes || Sum("listing", encoded) != p.Listing {
+		return nil, mismatch
+	}
+	listing, err := Decode[market.Listing](encoded)
+	if err != nil {
+		return nil, err
+	}
+	if buyers, sellers := countRoles(&listing); listing.Terms != p.Terms || buyers != p.Buyers || sellers != p.Sellers {
+		return nil, mismatch
+	}
+	return &listing, nil
+}
+
+// An Announcement is all that a bidder needs to seal a bid, with every node's
+// word for it.
+type Announcement struct {
+	Proposal Proposal
+	Key      Digest // of the cluster's [KeyStatement]
+	// ShareKeys has one key for each member. Member i holds key i, and under
+	// the replicated engine key i+1 (mod 3) too.
+	ShareKeys  []seal.PublicKey
+	Signatures []Hex // by member
+}
+
+// Digest names the auction in envelopes and receipts. The beacon signs it.
+func (a Announcement) Digest() Digest {
+	a.Proposal.Signature, a.Signatures = nil, nil
+	return Sum("announcement", a)
+}
+
+// Endorse returns one node's signature.
+func (a Announcement) Endorse(node ed25519.PrivateKey) Hex { return sign(node, a.Digest()) }
+
+// Verify checks that the organiser and every node of c have signed a.
+func (a Announcement) Verify(c Cluster) error {
+	if err := a.Proposal.Verify(c); err != nil {
+		return err
+	}
+	if len(a.ShareKeys) != len(c.Members) {
+		return fmt.Errorf("the announcement has %d share keys for %d nodes", len(a.ShareKeys), len(c.Members))
+	}
+	if err := c.verifyAll(a.Digest(), a.Signatures); err != nil {
+		return fmt.Errorf("the announcement: %w", err)
+	}
+	return nil
+}

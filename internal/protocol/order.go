@@ -1,0 +1,83 @@
+package protocol
+
+import (
+	"crypto/ed25519"
+	"fmt"
+
+	"auctioneer/internal/market"
+)
+
+// An Action is what an [Order] or a [Command] asks for.
+type Action string
+
+// The actions.
+const (
+	Close   Action = "close"   // an order
+	Cancel  Action = "cancel"  // an order
+	Retry   Action = "retry"   // a command
+	Recover Action = "recover" // a command
+)
+
+// An Order is the organiser's word to close or cancel an auction. Anyone may
+// pass it on.
+type Order struct {
+	Cluster   Digest
+	Auction   string
+	Action    Action
+	Signature Hex
+}
+
+// NewOrder signs an order.
+func NewOrder(c Cluster, organiser ed25519.PrivateKey, auction string, action Action) Order {
+	o := Order{Cluster: c.Digest(), Auction: auction, Action: action}
+	o.Signature = sign(organiser, o.digest())
+	return o
+}
+
+func (o Order) digest() Digest {
+	o.Signature = nil
+	return Sum("order", o)
+}
+
+// Verify checks that c's organiser signed o.
+func (o Order) Verify(c Cluster) error {
+	switch {
+	case o.Cluster != c.Digest():
+		return ErrOtherCluster
+	case verify(c.Organiser, o.digest(), o.Signature) != nil:
+		return ErrNotOrganiser
+	case o.Action != Close && o.Action != Cancel:
+		return fmt.Errorf("there is no order %.40q", o.Action)
+	}
+	return nil
+}
+
+// A Command is an operator's word to their own node, signed with that node's
+// key. It is good only on a connection of Caller, a throwaway identity, so
+// nobody else can replay it.
+type Command struct {
+	Action    Action
+	Auction   string
+	Without   string // for Recover: the name of the lost node
+	Caller    market.Key
+	Signature Hex
+}
+
+// Signed returns c with the node's signature.
+func (c Command) Signed(node ed25519.PrivateKey) Command {
+	c.Signature = sign(node, c.digest())
+	return c
+}
+
+func (c Command) digest() Digest {
+	c.Signature = nil
+	return Sum("command", c)
+}
+
+// Verify checks that the holder of the node's key gave c to this caller.
+func (c Command) Verify(node, caller market.Key) error {
+	if c.Caller != caller || verify(node, c.digest(), c.Signature) != nil {
+		return ErrNotOperator
+	}
+	return nil
+}

@@ -1,0 +1,122 @@
+package protocol
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"auctioneer/ddsm"
+	"auctioneer/internal/market"
+	"auctioneer/mpc/quorum"
+)
+
+// An Outcome is a result with all that it takes to check it from the cluster
+// file alone. Its certificate covers every field but Cost.
+type Outcome struct {
+	market.Outcome
+	Engine           market.Engine        `json:"engine"`                      // the one that ran
+	Selector         ddsm.Selector        `json:"selector"`                    // the one that ran
+	RecoveredWithout string               `json:"recovered_without,omitempty"` // the node that was lost
+	Terms            market.Terms         `json:"terms"`
+	Roster           []market.Participant `json:"roster"`              // those with a standing bid, in id order
+	Conflicts        []market.Conflict    `json:"conflicts,omitempty"` // the listed ones, by position in Roster
+	Proof            Proof                `json:"proof"`
+}
+
+// Proof ties an outcome to its cluster.
+type Proof struct {
+	Announcement Digest       `json:"announcement"`
+	Envelopes    Digest       `json:"envelopes"` // the digest to which the nodes bound themselves
+	Beacon       Hex          `json:"beacon"`    // the threshold signature of Announcement
+	Key          KeyStatement `json:"key"`
+	Certificate  Hex          `json:"certificate"` // the threshold signature of [Outcome.Digest]
+}
+
+// NewOutcome lays out the result of a roster of the listing. The caller fills
+// in the proof.
+func NewOutcome(listing *market.Listing, roster *market.Roster, result ddsm.Outcome, recoveredWithout string) *Outcome {
+	o := &Outcome{
+		Outcome: roster.Outcome(result), Engine: listing.Terms.Engine, Selector: roster.Plan.Selector,
+		RecoveredWithout: recoveredWithout, Terms: listing.Terms,
+	}
+	if recoveredWithout != "" {
+		o.Engine = market.Lattice
+		o.Notes = append(o.Notes, fmt.Sprintf(`Node %s was lost. At both their operators' request the other two finished on the "lattice" `+
+			`engine, with the same coins. That engine trusts them to follow the protocol.`, recoveredWithout))
+	}
+	standing := slices.Concat(roster.Sellers, roster.Buyers)
+	slices.Sort(standing)
+	o.Roster = make([]market.Participant, len(standing))
+	for i, p := range standing {
+		o.Roster[i] = listing.Participants[p]
+	}
+	for _, c := range listing.Conflicts {
+		a, hasA := slices.BinarySearch(standing, int(c.A))
+		b, hasB := slices.BinarySearch(standing, int(c.B))
+		if hasA && hasB {
+			o.Conflicts = append(o.Conflicts, market.Conflict{A: uint32(a), B: uint32(b)})
+		}
+	}
+	return o
+}
+
+// MaxOutcomeBytes bounds the encoded outcome of the auction that p proposes.
+// An id appears up to three times in it, and a trade adds an amount and keys.
+func (p Proposal) MaxOutcomeBytes() int { return 4*p.ListingBytes + 1<<16 }
+
+// Digest is what the certificate signs.
+func (o Outcome) Digest() Digest {
+	o.Cost, o.Proof.Certificate, o.Proof.Key.Signatures = nil, nil, nil
+	return Sum("outcome", o)
+}
+
+// Verify checks, offline, that a majority of c's nodes certified o, and that
+// its groups follow from its roster and its beacon.
+func (o *Outcome) Verify(c Cluster) error {
+	key, err := o.Proof.Key.Verify(c)
+	if err != nil {
+		return err
+	}
+	digest := o.Digest()
+	if key.Verify(quorum.Certificate, digest[:], o.Proof.Certificate) != nil {
+		return fmt.Errorf("%w: the certificate does not match, so the outcome was changed after the cluster signed it", ErrSignature)
+	}
+	if key.Verify(quorum.Beacon, o.Proof.Announcement[:], o.Proof.Beacon) != nil {
+		return fmt.Errorf("%w: the beacon is not the cluster's", ErrSignature)
+	}
+	listing := market.Listing{Terms: o.Terms, Participants: o.Roster, Conflicts: o.Conflicts}
+	listing.Terms.Selector = ddsm.Levels // the roster may have outgrown a table; the groups do not depend on it
+	if len(o.Roster) > 0 {
+		if err := listing.Validate(); err != nil {
+			return fmt.Errorf("the outcome's roster: %w", err)
+		}
+	}
+	roster, err := listing.Roster(nil, o.Proof.Beacon)
+	if err != nil {
+		return err
+	}
+	if !slices.EqualFunc(roster.GroupIDs(), o.Groups, slices.Equal) {
+		return errors.New("the groups do not follow from the roster and the beacon")
+	}
+	return nil
+}
+
+// Participant finds the holder of key on the roster.
+func (o *Outcome) Participant(key market.Key) (market.Participant, bool) {
+	i := slices.IndexFunc(o.Roster, func(p market.Participant) bool { return p.Key == key })
+	if i < 0 {
+		return market.Participant{}, false
+	}
+	return o.Roster[i], true
+}
+
+// DecodeOutcome reads what [Encode] wrote, in the form that marshals to the
+// outcome's JSON. It does not verify.
+func DecodeOutcome(encoded []byte) (*Outcome, error) {
+	o, err := Decode[Outcome](encoded)
+	if err != nil {
+		return nil, err
+	}
+	o.Cost = nil // no certificate covers it
+	return &o, nil
+}
