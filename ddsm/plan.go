@@ -57,6 +57,8 @@ type Draw struct {
 	// Ladder[j] is the weight of a score j below the best. Lower scores weigh
 	// as the last entry.
 	Ladder []*big.Int
+	// WeightBits is the width of the largest possible total weight.
+	WeightBits int
 	// Choice picks by weight: a level under Levels, a price under Table.
 	Choice Span
 	// Row and Column pick a point inside a level. An interval has only a Row.
@@ -165,10 +167,11 @@ func (p *Plan) newDraw(budget *big.Rat) Draw {
 	// Levels counts every pair twice.
 	mostWeight := pairs.Lsh(pairs.Mul(pairs, ladder[0]), 1)
 	return Draw{
-		Ladder: ladder,
-		Choice: p.reserve(mostWeight.BitLen() + spareCoins),
-		Row:    p.reserve(bits.Len64(p.TopGroup) + spareCoins),
-		Column: p.reserve(bits.Len64(2*p.TopGroup) + spareCoins),
+		Ladder:     ladder,
+		WeightBits: mostWeight.BitLen(),
+		Choice:     p.reserve(mostWeight.BitLen() + spareCoins),
+		Row:        p.reserve(bits.Len64(p.TopGroup) + spareCoins),
+		Column:     p.reserve(bits.Len64(2*p.TopGroup) + spareCoins),
 	}
 }
 

@@ -1,7 +1,5 @@
 package mpc
 
-import "fmt"
-
 // Slice is the lanes from from up to, but not including, to.
 func (x Bits) Slice(from, to int) Bits {
 	if from == 0 && to == x.n {
@@ -56,92 +54,43 @@ func (x Bits) Stretch(times int) Bits {
 	return z.Bits()
 }
 
-// A Builder assembles a vector of a known length from pieces, front to back.
-type Builder struct {
-	bits Bits
-	at   int
+// Transpose reads x as a matrix of the given number of rows, stored row by row,
+// and stores it column by column.
+func (x Bits) Transpose(rows int) Bits {
+	cols := x.n / rows
+	starts := make([]int, rows)
+	for i := range starts {
+		starts[i] = i * cols
+	}
+	z := NewBuilder(x.n)
+	for j := range cols {
+		z.AppendLanes(x, j, starts)
+	}
+	return z.Bits()
 }
 
-// NewBuilder starts a vector of n lanes. Lanes that are never written are 0.
-func NewBuilder(n int) Builder { return Builder{bits: Zeros(n)} }
+// XorRows cuts x into rows of cols lanes, and adds them up.
+func (x Bits) XorRows(cols int) Bits {
+	return x.XorSomeRows(cols, func(int) bool { return true })
+}
 
-// Bits returns the vector. The builder must not be used afterwards.
-func (z *Builder) Bits() Bits { return z.bits }
-
-// Skip leaves the next n lanes 0.
-func (z *Builder) Skip(n int) { z.at += n }
-
-// Append adds all of x.
-func (z *Builder) Append(x Bits) { z.AppendSlice(x, 0, x.n) }
-
-// AppendSlice adds x.Slice(from, to).
-func (z *Builder) AppendSlice(x Bits, from, to int) {
-	if from < 0 || from > to || to > x.n || z.at+to-from > z.bits.n {
-		panic(fmt.Sprintf("mpc: lanes %d to %d of %d do not fit at %d of %d", from, to, x.n, z.at, z.bits.n))
-	}
-	if head := min(-z.at&63, to-from); head > 0 {
-		z.put(x.window(from), head)
-		from += head
-	}
-	// The builder now stands at a word's start, so whole words can be stored.
-	if whole := (to - from) / 64; whole > 0 {
-		dst, src := z.bits.words[z.at/64:][:whole], x.words[from/64:]
-		if shift := uint(from) % 64; shift == 0 {
-			copy(dst, src)
-		} else {
-			low, back := src[0], (64-shift)%64
-			for i, high := range src[1:][:whole] {
-				dst[i] = Word{low.A>>shift | high.A<<back, low.B>>shift | high.B<<back}
-				low = high
-			}
+// XorSomeRows is [Bits.XorRows] of the rows that a public rule picks.
+func (x Bits) XorSomeRows(cols int, picked func(row int) bool) Bits {
+	z := Zeros(cols)
+	for row := range x.n / cols {
+		if picked(row) {
+			z.absorb(x, row*cols)
 		}
-		z.at += 64 * whole
-		from += 64 * whole
 	}
-	if from < to {
-		z.put(x.window(from), to-from)
-	}
+	return FromWords(cols, z.words)
 }
 
-// AppendLanes adds lane offset + i of x for every i in lanes, and a 0 where i
-// is negative.
-func (z *Builder) AppendLanes(x Bits, offset int, lanes []int) {
-	for len(lanes) > 0 {
-		n := min(len(lanes), 64)
-		var w Word
-		for k, i := range lanes[:n] {
-			if i >= 0 {
-				at := uint(offset + i)
-				from := x.words[at/64]
-				w.A |= (from.A >> (at % 64) & 1) << (uint(k) % 64)
-				w.B |= (from.B >> (at % 64) & 1) << (uint(k) % 64)
-			}
-		}
-		z.put(w, n)
-		lanes = lanes[n:]
+// absorb adds the lanes of y that start at from, in place and to the end of
+// x's last word.
+func (x Bits) absorb(y Bits, from int) {
+	for i := range x.words {
+		w := y.window(from + 64*i)
+		x.words[i].A ^= w.A
+		x.words[i].B ^= w.B
 	}
-}
-
-// window is the 64 lanes that start at from.
-func (x Bits) window(from int) Word {
-	i, shift := uint(from)/64, uint(from)%64
-	w := Word{x.words[i].A >> shift, x.words[i].B >> shift}
-	if i+1 < uint(len(x.words)) {
-		w.A |= x.words[i+1].A << (64 - shift)
-		w.B |= x.words[i+1].B << (64 - shift)
-	}
-	return w
-}
-
-// put adds the first n lanes of w, for n from 1 to 64.
-func (z *Builder) put(w Word, n int) {
-	keep := ^uint64(0) >> (uint(64-n) % 64)
-	a, b := w.A&keep, w.B&keep
-	i, shift := uint(z.at)/64, uint(z.at)%64
-	z.bits.words[i].A |= a << shift
-	z.bits.words[i].B |= b << shift
-	if shift+uint(n) > 64 {
-		z.bits.words[i+1] = Word{a >> (64 - shift), b >> (64 - shift)}
-	}
-	z.at += n
 }

@@ -1,0 +1,112 @@
+// Package auction is DDSM as one Boolean circuit. On the same bids and coins it
+// gives the outcome of [ddsm.Plan.Run], and it follows that code step for step.
+//
+// The circuit opens the price pair, then one flag for each participant, and
+// nothing else. Both are computed before either is opened. Its shape, and so the
+// size of every message, depends on the plan alone.
+package auction
+
+import (
+	"fmt"
+	"math/bits"
+	"slices"
+
+	"auctioneer/ddsm"
+	"auctioneer/mpc"
+	"auctioneer/mpc/circuit"
+)
+
+// Input is one party's share of an auction's secrets. Participants are in
+// roster order, sellers before buyers.
+type Input struct {
+	// Masked is every price XORed with all its pads. It is public, and any
+	// value will do: the circuit reads as many low bits as the highest allowed
+	// price has, and takes the nearest allowed price.
+	Masked []uint32
+	// A and B are the party's components, as in [mpc.Word]. An engine with one
+	// component leaves B empty.
+	A, B Part
+}
+
+// A Part is one XOR component of the pads and of the coins.
+type Part struct {
+	Pads  []uint32
+	Coins []byte // [ddsm.Plan.CoinBytes] of them
+}
+
+// A Phase is a stretch of the circuit.
+type Phase string
+
+// The phases, in order.
+const (
+	Sorting        Phase = "sorting the bids"
+	Drawing        Phase = "drawing the prices"
+	Choosing       Phase = "choosing the winners"
+	OpeningPrices  Phase = "opening the prices" // which first verifies what is left to verify
+	OpeningWinners Phase = "opening the winners"
+)
+
+// Run clears the auction as one party. It tells watch, which may be nil, when
+// each phase starts.
+func Run(engine mpc.Engine, plan *ddsm.Plan, in Input, watch func(Phase)) (ddsm.Outcome, error) {
+	if err := in.check(plan); err != nil {
+		return ddsm.Outcome{}, err
+	}
+	if plan.MostTrades() == 0 {
+		return plan.NoTrade(), nil
+	}
+	b := newBook(circuit.New(engine), plan, in)
+	enter := func(phase Phase) {
+		if watch != nil && b.Err() == nil {
+			watch(phase)
+		}
+	}
+
+	enter(Sorting)
+	b.Parallel(b.sortQuotes, b.sortGroupBids, b.rank)
+	enter(Drawing)
+	drawn := b.drawPrices()
+	enter(Choosing)
+	won := b.winners(drawn)
+
+	enter(OpeningPrices)
+	pair, err := b.OpenNumbers(drawn.selling.Join(drawn.group))
+	if err != nil {
+		return ddsm.Outcome{}, err
+	}
+	enter(OpeningWinners)
+	flags, err := b.Open(won)
+	if err != nil {
+		return ddsm.Outcome{}, err
+	}
+	return ddsm.Outcome{
+		Prices:  ddsm.Prices{Selling: pair[0], Group: pair[1]},
+		Sellers: slices.Clip(flags[:plan.Sellers]),
+		Buyers:  flags[plan.Sellers:],
+	}, nil
+}
+
+func (in Input) check(plan *ddsm.Plan) error {
+	if plan.Utility != ddsm.Trades {
+		return ddsm.ErrClearOnly
+	}
+	n := plan.Sellers + plan.Buyers
+	fits := func(part Part) bool { return len(part.Pads) == n && len(part.Coins) >= plan.CoinBytes() }
+	if len(in.Masked) != n || !fits(in.A) || len(in.B.Pads)+len(in.B.Coins) > 0 && !fits(in.B) {
+		return fmt.Errorf("the input does not fit the plan, which takes %d prices and %d bytes of coins", n, plan.CoinBytes())
+	}
+	return nil
+}
+
+// unmask shares the prices of the participants from from up to to, at the width
+// of the highest one allowed.
+func (b *book) unmask(from, to int, most uint32) circuit.Uint {
+	width := bits.Len32(most)
+	masked := circuit.Numbers(to-from, func(i int) uint64 { return uint64(b.in.Masked[from+i]) })
+	var second []uint32
+	if len(b.in.B.Pads) > 0 {
+		second = b.in.B.Pads[from:to]
+	}
+	pads := circuit.Pack(width, b.in.A.Pads[from:to], second)
+	return b.Clamp(b.Share(masked).Resize(width).Xor(pads), uint64(most))
+}

@@ -1,0 +1,125 @@
+package auction
+
+import (
+	"math/big"
+	"math/bits"
+	"slices"
+
+	"auctioneer/ddsm"
+	"auctioneer/mpc"
+	"auctioneer/mpc/circuit"
+)
+
+// comparisonLanes bounds the comparisons with prices that are held at a time.
+const comparisonLanes = 1 << 21
+
+// tradesTable is K for every selling price (the rows) and every group price.
+//
+// K = Σ U[k][ps]·V[k][pg], with U[k][ps] = [q_k ≤ ps] and V[k][pg] = [g_k ≥ pg].
+// The terms are 1 up to K and 0 after, so bit b of K is the XOR of those whose k
+// is a multiple of 2^b: a matrix product over GF(2). Each k goes into one block,
+// by the number of zeros that it ends in, and bit b adds the blocks from b up.
+func (b *book) tradesTable() circuit.Uint {
+	rows, cols, most := int(b.plan.TopSelling), int(b.plan.TopGroup), b.plan.MostTrades()
+	planes := make([]mpc.Bits, bits.Len(uint(most)))
+	for bit := range planes {
+		planes[bit] = mpc.Zeros(rows * cols)
+	}
+	selling, group := b.Share(upTo(rows)), b.Share(upTo(cols))
+	step := max(1, comparisonLanes/(rows+cols))
+	for from := 0; from < most && b.Err() == nil; from += step {
+		n := min(step, most-from)
+		var u, v mpc.Bits
+		b.Parallel(
+			func() { u = b.AtMost(b.q.Slice(from, from+n).Stretch(rows), selling.Tile(n)) },
+			func() { v = b.AtMost(group.Tile(n), b.g.Slice(from, from+n).Stretch(cols)) },
+		)
+		var zeros []int // of each block's k
+		var blocks []mpc.Block
+		for i := range n {
+			z := bits.TrailingZeros(uint(from + i + 1))
+			if !slices.Contains(zeros, z) {
+				zeros, blocks = append(zeros, z), append(blocks, mpc.Block{})
+			}
+			block := &blocks[slices.Index(zeros, z)]
+			block.U = append(block.U, u.Slice(i*rows, (i+1)*rows))
+			block.V = append(block.V, v.Slice(i*cols, (i+1)*cols))
+		}
+		for i, product := range b.MatMul(blocks) {
+			for bit := range zeros[i] + 1 {
+				planes[bit] = planes[bit].Xor(product)
+			}
+		}
+	}
+	return circuit.FromPlanes(mpc.Concat(planes...), len(planes))
+}
+
+// upTo is the prices from 1 to top.
+func upTo(top int) circuit.Public {
+	return circuit.Numbers(top, func(i int) uint64 { return uint64(i + 1) })
+}
+
+// cell is the lane of a price pair in the table.
+func (b *book) cell(at ddsm.Prices) int { return int((at.Selling-1)*b.plan.TopGroup + at.Group - 1) }
+
+// rungs is where each score stands on the ladder.
+func (b *book) rungs(draw ddsm.Draw, scores, best circuit.Uint) circuit.Uint {
+	behind := b.Sub(best, scores, best.Width())
+	if last := len(draw.Ladder) - 1; last < b.plan.MostTrades() {
+		return b.Min(behind, b.Const(uint64(last)))
+	}
+	return behind
+}
+
+// pairByTable is the paper's Algorithm 2.
+func (b *book) pairByTable() prices {
+	draw, grid := b.plan.Draws[0], b.plan.Grid()
+	scores := b.tradesTable().Gather(circuit.Indices(len(grid), func(i int) int { return b.cell(grid[i]) }))
+	rungs := b.rungs(draw, scores, circuit.Leading(b.possibleAtBest()))
+	return b.unpair(b.pickByRung(draw, rungs, func(i int) uint64 { return grid[i].Group<<b.sellingBits | grid[i].Selling }))
+}
+
+// inTurnByTable is the paper's Algorithm 1. A selling price scores the best K
+// that it allows, which is K(ps, ps).
+func (b *book) inTurnByTable() prices {
+	first, second := b.plan.Draws[0], b.plan.Draws[1]
+	rows, cols := int(b.plan.TopSelling), int(b.plan.TopGroup)
+	price := func(i int) uint64 { return uint64(i + 1) }
+	scores := b.tradesTable()
+	rowBests := scores.Gather(circuit.Indices(rows, func(i int) int { return b.cell(ddsm.Prices{Selling: price(i), Group: price(i)}) }))
+	ps := b.pickByRung(first, b.rungs(first, rowBests, circuit.Leading(b.possibleAtBest())), price)
+
+	onGrid := b.AtMost(ps, b.Share(upTo(cols)))
+	row := circuit.First(onGrid).Slice(0, rows)
+	rungs := b.rungs(second, b.Pick(row, scores), b.Pick(row, rowBests))
+	return prices{ps, b.pickByRung(second, b.If(onGrid, rungs, b.offLadder(second)), price)}
+}
+
+// offLadder is the rung that weighs nothing.
+func (b *book) offLadder(draw ddsm.Draw) circuit.Uint { return b.Const(uint64(len(draw.Ladder))) }
+
+// pickByRung is the exponential mechanism: it gives every lane the weight of its
+// rung, picks one, and returns its label. Running totals of all the lanes would
+// be dear, so it picks among blocks of lanes first, and then inside the block,
+// with what is left of the same random number.
+func (b *book) pickByRung(draw ddsm.Draw, rungs circuit.Uint, label func(lane int) uint64) circuit.Uint {
+	n := rungs.Lanes()
+	size := 1 << (bits.Len(uint(n)) / 2)
+	blocks := (n + size - 1) / size
+	rungs = rungs.Join(b.offLadder(draw).Stretch(blocks*size - n))
+	ladder := append(slices.Clone(draw.Ladder), new(big.Int))
+
+	running := b.NewSum(blocks, draw.WeightBits).Add(b.Lookup(rungs.Transpose(blocks), ladder)).Running()
+	block, target := b.weighted(running, draw.Choice)
+
+	var left, inside circuit.Uint
+	b.Parallel(
+		func() {
+			before := running.Gather(circuit.Indices(blocks, func(i int) int { return i - 1 }))
+			left = b.Sub(target, b.Pick(block, before), draw.WeightBits)
+		},
+		func() { inside = b.NewSum(size, draw.WeightBits).Add(b.Lookup(b.Pick(block, rungs), ladder)).Running() },
+	)
+	labels := circuit.Numbers(blocks*size, func(i int) uint64 { return label(min(i, n-1)) })
+	return b.Pick(circuit.First(b.Less(left, inside)), labels.Pick(block))
+}

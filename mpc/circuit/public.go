@@ -1,0 +1,93 @@
+package circuit
+
+import (
+	"math/big"
+	"math/bits"
+
+	"auctioneer/mpc"
+)
+
+// Public is a vector of numbers that every party knows.
+type Public struct{ value Uint }
+
+// Numbers lists value(0), …, value(lanes − 1), at the width of the largest.
+func Numbers(lanes int, value func(i int) uint64) Public {
+	values, all := make([]uint64, lanes), uint64(1)
+	for i := range values {
+		values[i] = value(i)
+		all |= values[i]
+	}
+	return Public{Pack(bits.Len64(all), values, nil)}
+}
+
+// BigNumbers is [Numbers] for numbers of any size.
+func BigNumbers(values []*big.Int) Public {
+	width := widest(values)
+	planes := mpc.Public(width*len(values), func(i int) bool { return values[i%len(values)].Bit(i/len(values)) == 1 })
+	return Public{FromPlanes(planes, width)}
+}
+
+func widest(values []*big.Int) int {
+	width := 1
+	for _, value := range values {
+		width = max(width, value.BitLen())
+	}
+	return width
+}
+
+// Pack slices the low bits of a party's two XOR components into planes. An
+// engine with one component has no b.
+func Pack[T uint32 | uint64](width int, a, b []T) Uint {
+	lanes := len(a)
+	words := make([]mpc.Word, (width*lanes+63)/64)
+	for bit := range width {
+		for i, value := range a {
+			at := uint(bit*lanes + i)
+			words[at/64].A |= uint64(value>>bit&1) << (at % 64)
+		}
+		for i, value := range b {
+			at := uint(bit*lanes + i)
+			words[at/64].B |= uint64(value>>bit&1) << (at % 64)
+		}
+	}
+	return Uint{mpc.FromWords(width*lanes, words), lanes, width}
+}
+
+// Share is this party's share of public numbers.
+func (c *Circuit) Share(x Public) Uint {
+	return Uint{x.value.planes.Share(c.one), x.value.lanes, x.value.width}
+}
+
+// Const is one lane that holds a public number.
+func (c *Circuit) Const(value uint64) Uint {
+	return c.Share(Numbers(1, func(int) uint64 { return value }))
+}
+
+// Where is x in the lanes whose condition is 1, and 0 in the others. It is free.
+func (x Public) Where(condition mpc.Bits) Uint {
+	return Uint{condition.Tile(x.value.width).Keep(x.value.planes), x.value.lanes, x.value.width}
+}
+
+// Lanes is how many numbers x holds.
+func (x Public) Lanes() int { return x.value.lanes }
+
+// Pick is [Circuit.Pick] among public numbers. It is free.
+func (x Public) Pick(row mpc.Bits) Uint {
+	cols := x.value.lanes / row.Len()
+	return x.Where(row.Stretch(cols)).xorRows(cols)
+}
+
+// OpenNumbers reveals x, which is at most 64 bits wide, to every party.
+func (c *Circuit) OpenNumbers(x Uint) ([]uint64, error) {
+	opened, err := c.Open(x.planes)
+	if err != nil {
+		return nil, err
+	}
+	values := make([]uint64, x.lanes)
+	for i, set := range opened {
+		if set {
+			values[i%x.lanes] |= 1 << (i / x.lanes)
+		}
+	}
+	return values, nil
+}

@@ -1,0 +1,68 @@
+package circuit
+
+import (
+	"math/big"
+	"math/bits"
+
+	"auctioneer/mpc"
+)
+
+// A Ranking is a secret order on lanes, laid out for [Circuit.Top].
+type Ranking struct {
+	// A lane's key is its priority followed by a number that falls with its
+	// position and is never 0. There is an entry for every digit of the keys,
+	// highest first, whose plane d − 1 tells whether the digit is d or more.
+	digits []Uint
+}
+
+// digitBits trades gates, which double with every bit, against rounds.
+func digitBits(lanes int) int {
+	if lanes <= 512 {
+		return 5
+	}
+	return 4
+}
+
+// Rank orders lanes from the highest priority down, ties by position.
+func (c *Circuit) Rank(priorities Uint) Ranking {
+	n := priorities.lanes
+	keys := priorities.Above(c.Share(Numbers(n, func(i int) uint64 { return uint64(n - i) })))
+	size := digitBits(n)
+	ranking := Ranking{make([]Uint, (keys.width+size-1)/size)}
+	pieces := make([]func(), len(ranking.digits))
+	for i := range pieces {
+		to := keys.width - i*size
+		digit := keys.Field(max(0, to-size), to)
+		unary := make([]*big.Int, 1<<digit.width)
+		for d := range unary {
+			unary[d] = big.NewInt(1<<d - 1)
+		}
+		pieces[i] = func() { ranking.digits[i] = c.Lookup(digit, unary) }
+	}
+	c.Parallel(pieces...)
+	return ranking
+}
+
+// Top marks the k eligible lanes that rank highest, or all of them if there are
+// fewer. It sorts nothing: it finds the key of the best lane left out, digit by
+// digit, by counting the lanes that each value of the digit would let in. A
+// digit takes about log₂(lanes) + 3 rounds.
+func (c *Circuit) Top(ranking Ranking, eligible mpc.Bits, k Uint) mpc.Bits {
+	n := eligible.Len()
+	width := max(bits.Len(uint(n)), k.width) + 1
+	in, undecided := mpc.Zeros(n), eligible
+	for _, atLeast := range ranking.digits {
+		values := atLeast.width
+		// Plane d − 1: the undecided lanes whose digit is d or more.
+		reaching := c.Where(undecided, atLeast).planes
+		admitted := reaching.Xor(in.Tile(values)).Transpose(values)
+		short := c.NewSum(values, width).Add(FromBit(admitted)).AddComplement(k).Value().Bit(width - 1)
+		// The cut is the highest d that lets in more than k, or else 0.
+		cut := First(mpc.Concat(short, c.Ones(1)))
+		from := FromBit(mpc.Concat(undecided, reaching))
+		past := FromBit(mpc.Concat(reaching, mpc.Zeros(n)))
+		picked := c.Pick(cut, past.Above(from))
+		in, undecided = in.Xor(picked.Bit(1)), picked.Bit(0).Xor(picked.Bit(1))
+	}
+	return in
+}

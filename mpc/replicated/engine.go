@@ -1,0 +1,160 @@
+// Package replicated is a three-party engine that keeps its secrets, and gives
+// the right result or none, as long as at most one party cheats, in any way.
+//
+// A secret x = x₀ ⊕ x₁ ⊕ x₂ is shared so that party i holds xᵢ (component A)
+// and xᵢ₊₁ (component B). An AND costs each party one bit, sent to the party
+// before it. Every party proves to the other two that it sent the right bits,
+// with the distributed zero-knowledge proof of Boneh et al. (2019) and Boyle et
+// al. (2019), in the form for binary circuits of Li et al. (2023). Nothing is
+// opened until every AND has been verified.
+package replicated
+
+import (
+	"bytes"
+	"crypto/rand"
+	"fmt"
+
+	"auctioneer/mpc"
+)
+
+// Parties is how many parties the engine takes.
+const Parties = 3
+
+// The kinds of message.
+const (
+	stepSeed      mpc.Step = "seed"
+	stepAnd       mpc.Step = "and"
+	stepProof     mpc.Step = "proof"
+	stepHeld      mpc.Step = "proof held"
+	stepChallenge mpc.Step = "challenge"
+	stepCheck     mpc.Step = "check"
+	stepVerdict   mpc.Step = "verdict"
+	stepOpen      mpc.Step = "open"
+)
+
+// An Engine is one party's end of one run. It implements [mpc.Engine].
+type Engine struct {
+	link       mpc.Link
+	prev, next int
+	// withPrev belongs to component A, and withNext to component B.
+	withPrev, withNext *pair
+	pending            batch
+	err                error
+}
+
+// New agrees on fresh randomness with the two other parties, in one round.
+func New(link mpc.Link) (*Engine, error) {
+	if link.Parties() != Parties {
+		return nil, fmt.Errorf("the replicated engine takes %d nodes, not %d: use the lattice engine", Parties, link.Parties())
+	}
+	e := &Engine{link: link, prev: (link.Self() + 2) % Parties, next: (link.Self() + 1) % Parties}
+	mine := make([]byte, seedBytes)
+	_, _ = rand.Read(mine) // it never fails
+	e.send(e.prev, stepSeed, mine)
+	theirs := e.recv(e.next, stepSeed, seedBytes)
+	if e.err != nil {
+		return nil, e.err
+	}
+	e.withPrev, e.withNext = newPair(mine), newPair(theirs)
+	return e, nil
+}
+
+// One implements [mpc.Engine]. Constants go into x₀.
+func (e *Engine) One() mpc.Word {
+	const all = ^uint64(0)
+	return [Parties]mpc.Word{{A: all}, {}, {B: all}}[e.link.Self()]
+}
+
+// And implements [mpc.Engine]. Party i computes
+//
+//	zᵢ = xᵢyᵢ ⊕ xᵢyᵢ₊₁ ⊕ xᵢ₊₁yᵢ ⊕ rᵢ ⊕ rᵢ₊₁
+//
+// and sends it to party i − 1, who does not know the mask rᵢ₊₁.
+func (e *Engine) And(x, y mpc.Bits) (mpc.Bits, error) {
+	if x.Len() != y.Len() {
+		panic(fmt.Sprintf("replicated: vectors of %d and %d lanes", x.Len(), y.Len()))
+	}
+	xs, ys := x.Words(), y.Words()
+	zs := make([]mpc.Word, len(xs))
+	for from := 0; from < len(xs) && e.err == nil; {
+		to := min(len(xs), from+batchWords-e.pending.words)
+		e.multiply(xs[from:to], ys[from:to], zs[from:to], min(x.Len(), 64*to)-64*from)
+		if e.pending.words == batchWords {
+			e.verify()
+		}
+		from = to
+	}
+	if e.err != nil {
+		return mpc.Bits{}, e.err
+	}
+	return mpc.FromWords(x.Len(), zs), nil
+}
+
+// multiply is one exchange of And, of no more words than the batch has room for.
+func (e *Engine) multiply(xs, ys, zs []mpc.Word, lanes int) {
+	masksA, masksB := e.withPrev.masks.lanes(lanes), e.withNext.masks.lanes(lanes)
+	mine := newPacked(lanes)
+	for i, x := range xs {
+		y := ys[i]
+		zs[i].A = x.A&y.A ^ x.A&y.B ^ x.B&y.A ^ masksA.word(i) ^ masksB.word(i)
+		mine.setWord(i, zs[i].A)
+	}
+	e.send(e.prev, stepAnd, mine.wire(lanes))
+	theirs := unwire(e.recv(e.next, stepAnd, wireSize(lanes)), lanes)
+	for i := range zs {
+		zs[i].B = theirs.word(i)
+		e.pending.add(xs[i], ys[i], zs[i], mpc.Word{A: masksA.word(i), B: masksB.word(i)})
+	}
+}
+
+// MatMul implements [mpc.Engine]. The proof covers single ANDs, so the product
+// is made of them.
+func (e *Engine) MatMul(blocks []mpc.Block) ([]mpc.Bits, error) { return mpc.MatMulByAnds(e, blocks) }
+
+// Open implements [mpc.Engine]. It first verifies every AND so far. The party
+// gets the component that it lacks from both of its holders.
+func (e *Engine) Open(x mpc.Bits) ([]bool, error) {
+	e.verify()
+	n := x.Len()
+	a, b := newPacked(n), newPacked(n)
+	for i, w := range x.Words() {
+		a.setWord(i, w.A)
+		b.setWord(i, w.B)
+	}
+	e.send(e.next, stepOpen, a.wire(n))
+	e.send(e.prev, stepOpen, b.wire(n))
+	missing := e.recv(e.prev, stepOpen, wireSize(n))
+	if again := e.recv(e.next, stepOpen, wireSize(n)); !bytes.Equal(missing, again) {
+		e.cheated("parties %d and %d opened different shares", e.prev, e.next)
+	}
+	if e.err != nil {
+		return nil, e.err
+	}
+	return mpc.FromBytes(n, a, nil).Xor(mpc.FromBytes(n, b, nil)).Xor(mpc.FromBytes(n, missing, nil)).Bools(), nil
+}
+
+// send does nothing once the run has failed.
+func (e *Engine) send(to int, step mpc.Step, msg []byte) {
+	if e.err == nil {
+		e.err = e.link.Send(to, step, msg)
+	}
+}
+
+// recv gives zeros once the run has failed.
+func (e *Engine) recv(from int, step mpc.Step, size int) []byte {
+	if e.err == nil {
+		var msg []byte
+		if msg, e.err = e.link.Recv(from, step, size); e.err == nil {
+			return msg
+		}
+	}
+	return make([]byte, size)
+}
+
+// cheated fails the run, unless it has failed already. Either of the two other
+// parties may be the one at fault.
+func (e *Engine) cheated(format string, one, other int) {
+	if e.err == nil {
+		e.err = fmt.Errorf("%w: %s", mpc.ErrIntegrity, fmt.Sprintf(format, one, other))
+	}
+}

@@ -1,0 +1,94 @@
+package replicated
+
+import (
+	"encoding/binary"
+	"math/bits"
+)
+
+// prime is the order of the proof's field.
+const prime = 1<<61 - 1
+
+// An element of the field, always below prime.
+type element uint64
+
+// reduce takes any 64-bit number into the field.
+func reduce(x uint64) element {
+	x = x&prime + x>>61
+	return element(min(x, x-prime))
+}
+
+func (x element) add(y element) element { return min(x+y, x+y-prime) }
+func (x element) sub(y element) element { return min(x-y, x-y+prime) }
+
+func (x element) mul(y element) element { return wide{}.addProduct(x, y).reduce() }
+
+// inverse is x^(prime − 2).
+func (x element) inverse() element {
+	power := element(1)
+	for e := uint64(prime - 2); e > 0; e >>= 1 {
+		if e&1 == 1 {
+			power = power.mul(x)
+		}
+		x = x.mul(x)
+	}
+	return power
+}
+
+// A wide is a sum of up to wideTerms products, not yet reduced.
+type wide struct{ hi, lo uint64 }
+
+const wideTerms = 64
+
+func (w wide) addProduct(x, y element) wide {
+	hi, lo := bits.Mul64(uint64(x), uint64(y))
+	lo, carry := bits.Add64(w.lo, lo, 0)
+	hi, _ = bits.Add64(w.hi, hi, carry)
+	return wide{hi, lo}
+}
+
+// reduce adds up the digits in base 2⁶¹, which is 1 in the field.
+func (w wide) reduce() element {
+	return reduce(w.lo&prime + (w.lo>>61|w.hi<<3)&prime + w.hi>>58)
+}
+
+// dot is the inner product of xs with as many of ys.
+func dot(xs, ys []element) element {
+	var total element
+	for len(xs) > 0 {
+		n := min(len(xs), wideTerms)
+		var w wide
+		for i, y := range ys[:n] {
+			w = w.addProduct(xs[i], y)
+		}
+		total = total.add(w.reduce())
+		xs, ys = xs[n:], ys[n:]
+	}
+	return total
+}
+
+func sum(xs []element) element {
+	var total element
+	for _, x := range xs {
+		total = total.add(x)
+	}
+	return total
+}
+
+const elementBytes = 8
+
+func encode(xs ...element) []byte {
+	msg := make([]byte, 0, elementBytes*len(xs))
+	for _, x := range xs {
+		msg = binary.LittleEndian.AppendUint64(msg, uint64(x))
+	}
+	return msg
+}
+
+// decode reads any bytes as elements.
+func decode(msg []byte) []element {
+	xs := make([]element, len(msg)/elementBytes)
+	for i := range xs {
+		xs[i] = reduce(binary.LittleEndian.Uint64(msg[elementBytes*i:]))
+	}
+	return xs
+}

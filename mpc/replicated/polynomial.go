@@ -1,0 +1,97 @@
+package replicated
+
+import "sync"
+
+// mostPoints is the most values by which a polynomial is given.
+const mostPoints = 2*firstChunk - 1
+
+// inverseFactorials[k] is 1/k!.
+var inverseFactorials = sync.OnceValue(func() []element {
+	inverses, factorial := make([]element, mostPoints), element(1)
+	for k := 1; k < mostPoints; k++ {
+		factorial = factorial.mul(element(k))
+	}
+	inverses[mostPoints-1] = factorial.inverse()
+	for k := mostPoints - 1; k > 0; k-- {
+		inverses[k-1] = inverses[k].mul(element(k))
+	}
+	return inverses
+})
+
+// lagrange gives the weights λ for which p(r) = Σ λᵢ·p(i), for every polynomial
+// p of degree below n:
+//
+//	λᵢ = Π_{j≠i} (r − j) / (i − j)
+func lagrange(n int, r element) []element {
+	weights, inverses := make([]element, n), inverseFactorials()
+	before := element(1)
+	for i := range weights {
+		weights[i] = before.mul(inverses[i]).mul(inverses[n-1-i])
+		before = before.mul(r.sub(element(i)))
+	}
+	after := element(1)
+	for i := n - 1; i >= 0; i-- {
+		weights[i] = weights[i].mul(after)
+		after = after.mul(element(i).sub(r)) // negated, for the sign of the denominator
+	}
+	return weights
+}
+
+// productPoints gives G(x) = Σₖ pₖ(x)·qₖ(x) at x = 0, …, 2n − 2, from the matrix
+// of inner[i][j] = Σₖ pₖ(i)·qₖ(j), where the pₖ and qₖ have degree below n.
+func productPoints(inner [][]element) []element {
+	n := len(inner)
+	points, rows := make([]element, 2*n-1), make([]element, n)
+	for i := range n {
+		points[i] = inner[i][i]
+	}
+	for x := n; x < len(points); x++ {
+		weights := lagrange(n, element(x))
+		for i, row := range inner {
+			rows[i] = dot(row, weights)
+		}
+		points[x] = dot(rows, weights)
+	}
+	return points
+}
+
+// innerProducts is the matrix that productPoints takes, for u and v cut into
+// chunks: chunk k holds the values of pₖ, or of qₖ, at 0, 1, ….
+func innerProducts(u, v []element) [][]element {
+	inner := square(chunk)
+	var us, vs [chunk][wideTerms]element
+	for len(u) > 0 {
+		n := min(len(u), chunk*wideTerms)
+		if n < chunk*wideTerms {
+			us, vs = [chunk][wideTerms]element{}, [chunk][wideTerms]element{}
+		}
+		for k := range uint(n) {
+			us[k%chunk][k/chunk], vs[k%chunk][k/chunk] = u[k], v[k]
+		}
+		for i := range us {
+			for j := range vs {
+				inner[i][j] = inner[i][j].add(dot(us[i][:(n+chunk-1)/chunk], vs[j][:]))
+			}
+		}
+		u, v = u[n:], v[n:]
+	}
+	return inner
+}
+
+func square(n int) [][]element {
+	rows := make([][]element, n)
+	for i := range rows {
+		rows[i] = make([]element, n)
+	}
+	return rows
+}
+
+// fold replaces every chunk of xs by its polynomial's value at r, in place.
+func fold(xs []element, r element) []element {
+	weights := lagrange(chunk, r)
+	n := (len(xs) + chunk - 1) / chunk
+	for k := range n {
+		xs[k] = dot(xs[k*chunk:min(len(xs), (k+1)*chunk)], weights)
+	}
+	return xs[:n]
+}

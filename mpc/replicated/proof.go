@@ -1,0 +1,159 @@
+package replicated
+
+import (
+	"bytes"
+	"slices"
+)
+
+// chunk is the factor by which every step after the first shortens the claim.
+const chunk = 16
+
+// A claim is one verifier's part of the statement u·v = t: one of the vectors,
+// and an additive share of t.
+type claim struct {
+	vector []element
+	target element
+	// gaps are its shares of values that are 0 if the prover is honest.
+	gaps []element
+}
+
+// take records a share of the polynomial G, whose first counted values must add
+// up to the target, and moves on to the claim about G(r).
+func (c *claim) take(share []element, counted int, r element) {
+	c.gaps = append(c.gaps, c.target.sub(sum(share[:counted])))
+	c.target = dot(share, lagrange(len(share), r))
+}
+
+// A proof is this party's three roles in the verification of a batch. All three
+// parties prove at once, each to the other two.
+type proof struct {
+	*Engine
+	u, v   []element // as the prover
+	ofNext claim     // as the left verifier of the next party
+	ofPrev claim     // as the right verifier of the previous one
+	// The current challenges to the next and to the previous party.
+	toNext, toPrev element
+}
+
+// verify checks every pending AND, and fails the run unless all three parties
+// accept. It takes three rounds for each step.
+func (e *Engine) verify() {
+	ands := e.pending
+	e.pending = batch{}
+	if e.err != nil || ands.words == 0 {
+		return
+	}
+	p := &proof{Engine: e, ofNext: claim{target: ands.gates()}}
+
+	p.commit(productPoints(ands.innerProducts()), firstChunk)
+	r := p.challenge()
+	p.u = ands.fold(func(k *block) *side { return &k.ownLeft }, r, true)
+	p.v = ands.fold(func(k *block) *side { return &k.ownRight }, r, false)
+	p.ofNext.vector = ands.fold(func(k *block) *side { return &k.nextLeft }, p.toNext, true)
+	p.ofPrev.vector = ands.fold(func(k *block) *side { return &k.prevRight }, p.toPrev, false)
+
+	for len(p.u) >= chunk {
+		p.commit(productPoints(innerProducts(p.u, p.v)), chunk)
+		r = p.challenge()
+		p.u, p.v = fold(p.u, r), fold(p.v, r)
+		p.ofNext.vector, p.ofPrev.vector = fold(p.ofNext.vector, p.toNext), fold(p.ofPrev.vector, p.toPrev)
+	}
+
+	// The verifiers will show each other their polynomials' values. One more,
+	// random, point that does not count towards the target makes those uniform.
+	p.u, p.v = blind(p.u, e.withPrev.blindLeft), blind(p.v, e.withNext.blindRight)
+	p.commit(productPoints(innerProducts(p.u, p.v)), chunk-1)
+	p.ofNext.vector = fold(blind(p.ofNext.vector, e.withNext.blindLeft), p.toNext)
+	p.ofPrev.vector = fold(blind(p.ofPrev.vector, e.withPrev.blindRight), p.toPrev)
+	p.agree(p.check())
+}
+
+func blind(xs []element, from stream) []element {
+	blinded := make([]element, chunk)
+	copy(blinded, xs)
+	blinded[chunk-1] = from.elementFrom(0)
+	return blinded
+}
+
+// commit shares this party's polynomial between its verifiers, and takes its
+// shares of theirs. The right verifier's share comes from their common stream.
+func (p *proof) commit(points []element, counted int) {
+	n := len(points)
+	for i, share := range p.withNext.proofs.elements(n) {
+		points[i] = points[i].sub(share)
+	}
+	p.send(p.prev, stepProof, encode(points...))
+	// The two verifiers of a party are the pair that it is not in.
+	p.toNext, p.toPrev = p.withPrev.challenges.elementFrom(mostPoints), p.withNext.challenges.elementFrom(mostPoints)
+	p.ofNext.take(decode(p.recv(p.next, stepProof, n*elementBytes)), counted, p.toNext)
+	p.ofPrev.take(p.withPrev.proofs.elements(n), counted, p.toPrev)
+}
+
+// challenge tells the other parties their challenges, and returns this party's.
+// A prover who learned the challenge before sending its share could fit the
+// share to it, so the right verifier waits for word that the left one holds it.
+// A verifier who could make the prover use another point would learn from the
+// final check, so the prover insists on two equal copies.
+func (p *proof) challenge() element {
+	held := []byte{1}
+	p.send(p.next, stepChallenge, encode(p.toNext))
+	p.send(p.prev, stepHeld, held)
+	if !bytes.Equal(p.recv(p.next, stepHeld, len(held)), held) {
+		p.cheated("party %d did not confirm that it holds the proof of party %d", p.next, p.prev)
+	}
+	p.send(p.prev, stepChallenge, encode(p.toPrev))
+	fromLeft := decode(p.recv(p.prev, stepChallenge, elementBytes))[0]
+	fromRight := decode(p.recv(p.next, stepChallenge, elementBytes))[0]
+	if fromLeft != fromRight || fromLeft < mostPoints {
+		p.cheated("parties %d and %d did not send one valid challenge", p.prev, p.next)
+	}
+	return fromLeft
+}
+
+// check swaps the ends of both claims with the other verifier of each. It
+// returns the party whose proof fails, or −1.
+func (p *proof) check() (suspect int) {
+	left, right := p.ofNext.end(), p.ofPrev.end()
+	p.send(p.prev, stepCheck, encode(left...))
+	p.send(p.next, stepCheck, encode(right...))
+	otherRight := decode(p.recv(p.prev, stepCheck, len(left)*elementBytes))
+	otherLeft := decode(p.recv(p.next, stepCheck, len(right)*elementBytes))
+	switch {
+	case !holds(left, otherRight):
+		return p.next
+	case !holds(otherLeft, right):
+		return p.prev
+	}
+	return -1
+}
+
+// end is the one value left of the vector, the target, and the gaps.
+func (c *claim) end() []element { return slices.Concat(c.vector, []element{c.target}, c.gaps) }
+
+func holds(left, right []element) bool {
+	ok := left[0].mul(right[0]) == left[1].add(right[1])
+	for i := 2; i < len(left); i++ {
+		ok = ok && left[i].add(right[i]) == 0
+	}
+	return ok
+}
+
+// agree tells the others whether this party accepts, and hears their verdicts,
+// so that one party's failed check stops them all.
+func (p *proof) agree(suspect int) {
+	const accepted = 1
+	verdict := []byte{accepted}
+	if suspect >= 0 {
+		verdict[0] = 0
+	}
+	p.send(p.prev, stepVerdict, verdict)
+	p.send(p.next, stepVerdict, verdict)
+	if suspect >= 0 {
+		p.cheated("the proof of party %d does not hold, or party %d misreported it", suspect, p.prev+p.next-suspect)
+	}
+	for _, peer := range []int{p.prev, p.next} {
+		if p.recv(peer, stepVerdict, 1)[0] != accepted {
+			p.cheated("party %d rejects a proof, as it told party %d", peer, p.link.Self())
+		}
+	}
+}
