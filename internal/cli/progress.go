@@ -23,6 +23,7 @@ type Progress struct {
 	bar         *progressbar.ProgressBar // nil if w is no terminal
 	label       string
 	done, total int
+	ended       bool
 	logged      time.Time
 	now         func() time.Time
 }
@@ -30,7 +31,7 @@ type Progress struct {
 // NewProgress starts a task of total steps; 0 if their number is not known.
 func NewProgress(w io.Writer, label string, total int) *Progress {
 	p := &Progress{w: w, label: label, total: total, logged: time.Now(), now: time.Now}
-	if f, ok := w.(*os.File); ok && term.IsTerminal(int(f.Fd())) && os.Getenv("TERM") != "dumb" {
+	if isTerminal(w) && os.Getenv("TERM") != "dumb" {
 		options := []progressbar.Option{
 			progressbar.OptionSetWriter(w), progressbar.OptionSetDescription(Safe(label)),
 			progressbar.OptionSetWidth(20), progressbar.OptionThrottle(100 * time.Millisecond),
@@ -67,17 +68,29 @@ func (p *Progress) Describe(label string) {
 	p.log()
 }
 
+// Aside lets write print a result to out without mixing it into the bar.
+func (p *Progress) Aside(out io.Writer, write func() error) error {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.bar != nil && isTerminal(out) {
+		_ = p.bar.Clear() // as in Add
+	}
+	return write()
+}
+
 // Done erases the bar. Call it before printing anything else; twice is harmless.
 func (p *Progress) Done() {
 	p.mu.Lock()
 	defer p.mu.Unlock()
+	p.ended = true
 	if p.bar != nil {
-		_ = p.bar.Finish() // as in Add
+		_, _ = p.bar.Finish(), p.bar.Clear() // as in Add
+		p.bar = nil
 	}
 }
 
 func (p *Progress) log() {
-	if p.bar != nil || p.now().Sub(p.logged) < logEvery {
+	if p.bar != nil || p.ended || p.now().Sub(p.logged) < logEvery {
 		return
 	}
 	p.logged = p.now()
@@ -86,4 +99,9 @@ func (p *Progress) log() {
 	} else {
 		fmt.Fprintln(p.w, Safe(p.label))
 	}
+}
+
+func isTerminal(w io.Writer) bool {
+	f, ok := w.(*os.File)
+	return ok && term.IsTerminal(int(f.Fd()))
 }

@@ -44,15 +44,30 @@ func Generate(terms Terms, buyers, sellers int, seed uint64) (*Market, error) {
 	return m, nil
 }
 
-// WriteCSV writes the market as [ReadMarket] reads it.
-func (m *Market) WriteCSV(w io.Writer) error {
-	rows := [][]string{{"id", "role", "price", "x", "y"}}
+// A Row is one participant of a market on a plane, with the columns of a market file.
+type Row struct {
+	ID    string `json:"id"`
+	Role  Role   `json:"role"`
+	Price string `json:"price"`
+	X     string `json:"x,omitempty"`
+	Y     string `json:"y,omitempty"`
+}
+
+// Rows lists a generated market.
+func (m *Market) Rows() []Row {
+	rows := make([]Row, len(m.Participants))
 	for i, p := range m.Participants {
-		if p.Place.On == Earth {
-			rows[0][3], rows[0][4] = "lon", "lat"
-		}
-		x, y := p.Place.Coordinates()
-		rows = append(rows, []string{p.ID, string(p.Role), m.Terms.Amount(uint64(m.Prices[i])), x, y})
+		rows[i] = Row{ID: p.ID, Role: p.Role, Price: m.Terms.Amount(uint64(m.Prices[i]))}
+		rows[i].X, rows[i].Y = p.Place.Coordinates()
 	}
-	return textfile.WriteCSV(w, rows)
+	return rows
+}
+
+// WriteCSV writes a generated market as [ReadMarket] reads it.
+func (m *Market) WriteCSV(w io.Writer) error {
+	table := [][]string{{"id", "role", "price", "x", "y"}}
+	for _, r := range m.Rows() {
+		table = append(table, []string{r.ID, string(r.Role), r.Price, r.X, r.Y})
+	}
+	return textfile.WriteCSV(w, table)
 }

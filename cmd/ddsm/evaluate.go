@@ -1,0 +1,80 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"os"
+	"text/tabwriter"
+
+	"github.com/spf13/cobra"
+
+	"auctioneer/internal/cli"
+	"auctioneer/internal/evaluate"
+)
+
+func evaluateCommand() *cobra.Command {
+	var (
+		config evaluate.Config
+		dir    string
+		asJSON bool
+	)
+	cmd := &cobra.Command{
+		Use:   "evaluate --out DIR",
+		Short: "Repeat the paper's experiments, as CSV and plots",
+		Long: `Repeat the paper's six experiments, and compare its rules with "tight" and "willing".
+Each experiment gives one CSV file and one plot; files of the same names are replaced.`,
+		Example: "  ddsm evaluate --out results",
+		Args:    cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			if err := config.Validate(); err != nil {
+				return err
+			}
+			if err := os.MkdirAll(dir, 0o777); err != nil {
+				return fmt.Errorf("--out must be a folder that can be written to: %w", err)
+			}
+			progress := cli.NewProgress(cmd.ErrOrStderr(), "Markets", config.Steps())
+			results, err := evaluate.Run(cmd.Context(), config, func() { progress.Add(1) })
+			progress.Done()
+			if err != nil {
+				return err
+			}
+			for _, r := range results {
+				if err := r.Save(dir); err != nil {
+					return err
+				}
+			}
+			if asJSON {
+				return cli.JSON(cmd.OutOrStdout(), results)
+			}
+			return printResults(cmd.OutOrStdout(), dir, results)
+		},
+	}
+	f := cmd.Flags()
+	f.StringVar(&dir, "out", "", "the `folder` to write to (required)")
+	f.IntVar(&config.Runs, "runs", 100, "random markets behind every point")
+	f.IntVar(&config.Draws, "draws", 20, "times that each market is cleared")
+	f.Uint64Var(&config.Seed, "seed", 1, "the same seed gives the same figures, running times aside")
+	f.BoolVar(&asJSON, "json", false, "print every figure as JSON")
+	cli.Require(cmd, "out")
+	return cmd
+}
+
+// printResults lists the files, then the last experiment at a few budgets.
+func printResults(w io.Writer, dir string, results []evaluate.Result) error {
+	tw := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	fmt.Fprintf(tw, "Wrote a .csv and a .png of each to %s:\n", cli.Safe(dir))
+	for _, r := range results {
+		fmt.Fprintf(tw, "  %s\t%s\n", r.Name, r.Title)
+	}
+	fmt.Fprint(tw, "\nWelfare as a share of the best price pair's / the efficient allocation's:\n  Rules\tε = 0.1\tε = 0.5\tε = 1")
+	for _, s := range results[len(results)-1].Series {
+		fmt.Fprintf(tw, "\n  %s", s.Rules)
+		for _, p := range s.Points {
+			if p.X == 0.1 || p.X == 0.5 || p.X == 1 {
+				fmt.Fprintf(tw, "\t%.2f / %.2f", p.OfBestPair.Mean, p.OfEfficient.Mean)
+			}
+		}
+	}
+	fmt.Fprintln(tw)
+	return tw.Flush()
+}

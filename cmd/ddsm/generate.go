@@ -1,0 +1,55 @@
+package main
+
+import (
+	"math/rand/v2"
+
+	"github.com/spf13/cobra"
+
+	"auctioneer/internal/cli"
+	"auctioneer/internal/market"
+)
+
+func generateCommand() *cobra.Command {
+	var (
+		buyers, sellers int
+		seed            uint64
+		termsPath       string
+		asJSON          bool
+	)
+	cmd := &cobra.Command{
+		Use:   "generate",
+		Short: "Print a random market as CSV",
+		Long: `Print a random market as CSV, made as in the paper: buyers on a square of 2 km,
+with bids from 1 to 50 and quotes from 1 to 100.`,
+		Example: "  ddsm generate --seed 1 > market.csv",
+		Args:    cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			terms := market.PaperTerms("paper")
+			if termsPath != "" {
+				file, err := market.ReadTerms(termsPath)
+				if err != nil {
+					return err
+				}
+				terms = file.Terms
+			}
+			if !cmd.Flags().Changed("seed") {
+				seed = rand.Uint64()
+			}
+			m, err := market.Generate(terms, buyers, sellers, seed)
+			if err != nil {
+				return err
+			}
+			if asJSON {
+				return cli.JSON(cmd.OutOrStdout(), m.Rows())
+			}
+			return m.WriteCSV(cmd.OutOrStdout())
+		},
+	}
+	f := cmd.Flags()
+	f.IntVar(&buyers, "buyers", market.PaperBuyers, "number of buyers")
+	f.IntVar(&sellers, "sellers", market.PaperSellers, "number of sellers")
+	f.Uint64Var(&seed, "seed", 0, "the same seed gives the same market (default: a random one)")
+	f.StringVar(&termsPath, "terms", "", "take the price ranges and the tick from this terms `file`")
+	f.BoolVar(&asJSON, "json", false, "print the rows as JSON")
+	return cmd
+}

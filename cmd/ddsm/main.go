@@ -1,0 +1,25 @@
+// Command ddsm studies the auction on bids that you hold yourself.
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"auctioneer/internal/cli"
+)
+
+func main() {
+	root := &cobra.Command{
+		Use:   "ddsm",
+		Short: "Study the private double auction on bids that you hold yourself",
+		Long: `Study the private double auction on bids that you hold yourself.
+
+Nothing here keeps a bid secret. Real auctions run on ddsm-node and ddsm-bidder.`,
+	}
+	root.AddCommand(
+		generateCommand(),
+		runCommand(),
+		lawCommand(),
+		evaluateCommand(),
+	)
+	cli.Main(root)
+}

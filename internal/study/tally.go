@@ -1,0 +1,35 @@
+package study
+
+import "auctioneer/internal/market"
+
+// A Tally counts the price pairs of many draws. Its zero value is empty.
+type Tally struct {
+	draws  int
+	seen   []Pair // in order of first sight, with no probabilities
+	counts map[Pair]int
+}
+
+// Add counts one outcome.
+func (t *Tally) Add(o market.Outcome) {
+	t.draws++
+	if o.SellingPrice == nil {
+		return
+	}
+	if t.counts == nil {
+		t.counts = map[Pair]int{}
+	}
+	p := Pair{SellingPrice: *o.SellingPrice, GroupPrice: *o.GroupPrice, Trades: len(o.Trades)}
+	if t.counts[p]++; t.counts[p] == 1 {
+		t.seen = append(t.seen, p)
+	}
+}
+
+// Pairs is the pairs that were drawn, each with its share of the draws as its probability.
+func (t *Tally) Pairs() []Pair {
+	pairs := make([]Pair, len(t.seen))
+	for i, p := range t.seen {
+		pairs[i] = p
+		pairs[i].Probability = float64(t.counts[p]) / float64(t.draws)
+	}
+	return pairs
+}
