@@ -66,8 +66,9 @@ func (o *outbox) send(msg []byte, patience time.Duration) error {
 		return nil
 	}
 	o.scratch = append(appendFrameHeader(o.scratch[:0], frameData, len(msg)), msg...)
-	_ = o.stream.SetWriteDeadline(time.Now().Add(inlineWait)) // a broken stream fails the write too
-	n, err := o.stream.Write(o.scratch)
+	o.backlog = len(o.scratch)
+	n, err := o.write(o.scratch, time.Now().Add(inlineWait))
+	o.backlog = 0
 	if isTimeout(err) {
 		o.enqueue(o.scratch[n:])
 		o.scratch = nil
@@ -75,6 +76,14 @@ func (o *outbox) send(msg []byte, patience time.Duration) error {
 	}
 	o.err = err
 	return err
+}
+
+// write releases o.mu while it writes.
+func (o *outbox) write(b []byte, deadline time.Time) (int, error) {
+	o.mu.Unlock()
+	defer o.mu.Lock()
+	_ = o.stream.SetWriteDeadline(deadline) // a broken stream fails the write too
+	return o.stream.Write(b)
 }
 
 // awaitRoom releases o.mu while it waits.
@@ -142,10 +151,7 @@ func (o *outbox) flush(beat bool) bool {
 	for o.err == nil && len(o.queue) > 0 {
 		next := o.queue[0]
 		o.queue[0], o.queue = nil, o.queue[1:]
-		o.mu.Unlock()
-		_ = o.stream.SetWriteDeadline(time.Time{}) // a broken stream fails the write too
-		n, err := o.stream.Write(next)
-		o.mu.Lock()
+		n, err := o.write(next, time.Time{})
 		o.backlog, o.err = o.backlog-n, err
 		nudge(o.room)
 	}

@@ -1,0 +1,64 @@
+package network
+
+import (
+	"bytes"
+	"io"
+	"os"
+	"runtime"
+	"testing"
+	"testing/iotest"
+
+	"github.com/stretchr/testify/require"
+)
+
+func TestFramesOfVersion1StayReadable(t *testing.T) {
+	stored, err := os.ReadFile("testdata/frames-v1.bin")
+	require.NoError(t, err)
+	r, written := iotest.OneByteReader(bytes.NewReader(stored)), new(bytes.Buffer)
+	for _, want := range []string{"hello", ""} {
+		got, err := ReadFrame(r, 5)
+		require.NoError(t, err)
+		require.Equal(t, want, string(got))
+		require.NoError(t, WriteFrame(written, got))
+	}
+	_, err = ReadFrame(r, 5)
+	require.Equal(t, io.EOF, err)
+	require.Equal(t, stored, written.Bytes())
+}
+
+func TestBadFramesAreRefused(t *testing.T) {
+	for name, c := range map[string]struct{ wire, want string }{
+		"another version": {"\x02", "wire version 2 and this program version 1"},
+		"over the limit":  {"\x01\x00\xff\xff\xff\xff", "4294967295 bytes, and the limit is 9"},
+		"another kind":    {"\x01\x01\x00\x00\x00\x00", "kind 1"},
+		"half a header":   {"\x01\x00\x00", "unexpected EOF"},
+		"no payload":      {"\x01\x00\x00\x00\x00\x01", "unexpected EOF"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			_, err := ReadFrame(bytes.NewReader([]byte(c.wire)), 9)
+			require.ErrorContains(t, err, c.want)
+		})
+	}
+}
+
+func TestAClaimedLengthAllocatesNothing(t *testing.T) {
+	const claimed = 1 << 30
+	var before, after runtime.MemStats
+	runtime.ReadMemStats(&before)
+	_, err := ReadFrame(bytes.NewReader(append(appendFrameHeader(nil, frameData, claimed), "little"...)), claimed)
+	runtime.ReadMemStats(&after)
+	require.ErrorIs(t, err, io.ErrUnexpectedEOF)
+	require.Less(t, after.TotalAlloc-before.TotalAlloc, uint64(claimed/64))
+}
+
+func FuzzReadFrame(f *testing.F) {
+	f.Add(wholeFrame(frameData, make([]byte, 9000)))
+	f.Add(wholeFrame(frameBlame, []byte{1}))
+	f.Fuzz(func(t *testing.T, wire []byte) {
+		r := bytes.NewReader(wire)
+		if payload, err := ReadFrame(r, 10000); err == nil {
+			require.LessOrEqual(t, len(payload), 10000)
+			require.Equal(t, wire[:len(wire)-r.Len()], wholeFrame(frameData, payload))
+		}
+	})
+}
