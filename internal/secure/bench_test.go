@@ -1,0 +1,45 @@
+package secure
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"auctioneer/ddsm"
+	"auctioneer/internal/market"
+	"auctioneer/internal/markettest"
+	"auctioneer/mpc"
+)
+
+// BenchmarkLocal is for profiles of the computation alone. `ddsm bench` measures
+// it over libp2p.
+func BenchmarkLocal(b *testing.B) {
+	for _, c := range []struct {
+		engine   Engine
+		selector ddsm.Selector
+		buyers   int
+	}{
+		{Replicated, ddsm.Levels, 800}, {Replicated, ddsm.Levels, 8000}, {Replicated, ddsm.Levels, 80_000},
+		{Replicated, ddsm.Table, 800}, {Lattice, ddsm.Levels, 800}, {Lattice, ddsm.Table, 800},
+	} {
+		b.Run(fmt.Sprintf("%s,%s,buyers=%d", c.engine, c.selector, c.buyers), func(b *testing.B) {
+			terms := market.PaperTerms("bench")
+			terms.Selector = c.selector
+			m, err := market.Generate(terms, c.buyers, c.buyers/4, 1)
+			require.NoError(b, err)
+			roster, err := m.Roster(nil, nil)
+			require.NoError(b, err)
+			bids, coins := roster.Bids(m.Prices), markettest.Coins(roster.Plan, rand.New(rand.NewPCG(1, 1)))
+			var cost mpc.Cost
+			for b.Loop() {
+				_, cost, err = Local(b.Context(), c.engine, 3, roster.Plan, bids, coins, nil)
+				require.NoError(b, err)
+			}
+			b.ReportMetric(float64(cost.Rounds), "rounds")
+			b.ReportMetric(float64(cost.Ands), "ANDs")
+			b.ReportMetric(float64(cost.BytesSent), "B-sent")
+		})
+	}
+}

@@ -1,0 +1,180 @@
+package circuit
+
+import (
+	"cmp"
+	"math/big"
+	"math/bits"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+	"pgregory.net/rapid"
+
+	"auctioneer/internal/markettest"
+	"auctioneer/mpc"
+)
+
+// A trial is a clear circuit with random operands of one width and length.
+type trial struct {
+	*Circuit
+	t            *rapid.T
+	random       *rand.Rand
+	lanes, width int
+}
+
+func forTrials(t *testing.T, property func(trial)) {
+	markettest.Check(t, 100, func(t *rapid.T) {
+		property(trial{
+			Circuit: New(new(mpc.Clear)), t: t,
+			random: rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0)),
+			lanes:  rapid.SampledFrom([]int{1, 2, 3, 5, 63, 64, 65, 200, 600}).Draw(t, "lanes"),
+			width:  rapid.IntRange(1, 20).Draw(t, "width"),
+		})
+	})
+}
+
+func (tr trial) operand() ([]uint64, Uint) {
+	values := tr.each(func(int) uint64 { return tr.random.Uint64N(1 << tr.width) })
+	return values, Pack(tr.width, values, nil)
+}
+
+func (tr trial) each(value func(i int) uint64) []uint64 {
+	values := make([]uint64, tr.lanes)
+	for i := range values {
+		values[i] = value(i)
+	}
+	return values
+}
+
+func (tr trial) equal(name string, want []uint64, x Uint) {
+	got, err := tr.OpenNumbers(x)
+	require.NoError(tr.t, err)
+	require.Equal(tr.t, want, got, name)
+}
+
+func (tr trial) lanewise(name string, x Uint, want func(i int) uint64) {
+	tr.equal(name, tr.each(want), x)
+}
+
+func bit(b bool) uint64 {
+	if b {
+		return 1
+	}
+	return 0
+}
+
+func TestArithmetic(t *testing.T) {
+	forTrials(t, func(tr trial) {
+		xs, x := tr.operand()
+		ys, y := tr.operand()
+		w := tr.width
+		tr.lanewise("less", FromBit(tr.Less(x, y)), func(i int) uint64 { return bit(xs[i] < ys[i]) })
+		tr.lanewise("at most one lane", FromBit(tr.AtMost(x, y.Slice(0, 1))), func(i int) uint64 { return bit(xs[i] <= ys[0]) })
+		tr.lanewise("min", tr.Min(x, y), func(i int) uint64 { return min(xs[i], ys[i]) })
+		tr.lanewise("max", tr.Max(x, y), func(i int) uint64 { return max(xs[i], ys[i]) })
+		tr.lanewise("clamp", tr.Clamp(x, ys[0]+1), func(i int) uint64 { return min(max(xs[i], 1), ys[0]+1) })
+		tr.lanewise("add", tr.Add(x, y, w+1), func(i int) uint64 { return xs[i] + ys[i] })
+		tr.lanewise("sub", tr.Sub(x, y, w), func(i int) uint64 { return (xs[i] - ys[i]) % (1 << w) })
+		tr.lanewise("mul", tr.Mul(x, y), func(i int) uint64 { return xs[i] * ys[i] })
+		tr.lanewise("scale", tr.Scale(x, Numbers(tr.lanes, func(i int) uint64 { return ys[i] }), w+3),
+			func(i int) uint64 { return xs[i] * ys[i] % (8 << w) })
+
+		var total uint64
+		tr.lanewise("running", tr.NewSum(tr.lanes, w+11).Add(x).Add(y).Running(), func(i int) uint64 {
+			total += xs[i] + ys[i]
+			return total
+		})
+		tr.equal("rows", []uint64{total}, tr.NewSum(1, w+11).Add(x.Join(y)).Value())
+	})
+}
+
+func TestLongVectorsAddByRipple(t *testing.T) {
+	markettest.Check(t, 1, func(t *rapid.T) {
+		engine := new(mpc.Clear)
+		tr := trial{New(engine), t, rand.New(rand.NewPCG(1, 1)), rippleLanes, 9}
+		xs, x := tr.operand()
+		ys, y := tr.operand()
+		tr.lanewise("add", tr.Add(x, y, 10), func(i int) uint64 { return xs[i] + ys[i] })
+		require.EqualValues(t, 9*rippleLanes, engine.Cost.Ands)
+	})
+}
+
+func TestSortAndReduceWorkOnRuns(t *testing.T) {
+	forTrials(t, func(tr trial) {
+		xs, x := tr.operand()
+		var runs []int
+		var least []uint64
+		for rest := xs; len(rest) > 0; {
+			n := 1 + tr.random.IntN(len(rest))
+			slices.Sort(rest[:n])
+			runs, least, rest = append(runs, n), append(least, rest[0]), rest[n:]
+		}
+		tr.equal("sort", xs, tr.Sort(x, runs))
+		tr.equal("reduce", least, Reduce(x, runs, tr.Min))
+	})
+}
+
+// A network that sorts every input of 0s and 1s sorts every input.
+func TestTheNetworkSortsAllBinaryInputs(t *testing.T) {
+	for n := 1; n <= 13; n++ {
+		c := New(new(mpc.Clear))
+		inputs := mpc.Public(n<<n, func(i int) bool { return i/n>>(i%n)&1 == 1 })
+		want := mpc.Public(n<<n, func(i int) bool { return i%n >= n-bits.OnesCount(uint(i/n)) })
+		require.Equal(t, want, c.Sort(FromBit(inputs), slices.Repeat([]int{n}, 1<<n)).Planes(), n)
+	}
+}
+
+func TestSecretIndices(t *testing.T) {
+	forTrials(t, func(tr trial) {
+		xs, x := tr.operand()
+		at := tr.random.IntN(tr.lanes)
+		rising := mpc.Public(tr.lanes, func(i int) bool { return i >= at })
+		tr.equal("pick", xs[at:at+1], tr.Pick(First(rising), x))
+		tr.equal("pick public", xs[at:at+1], Numbers(tr.lanes, func(i int) uint64 { return xs[i] }).Pick(First(rising)))
+		from := Leading(tr.Not(rising))
+		tr.equal("leading", []uint64{uint64(at)}, from)
+		n := 1 + tr.random.IntN(tr.lanes)
+		tr.equal("window", append(slices.Clone(xs[at:]), make([]uint64, n)...)[:n], tr.Window(x, from, n))
+
+		var table []*big.Int
+		for _, value := range xs {
+			table = append(table, new(big.Int).SetUint64(value))
+		}
+		indices := tr.each(func(int) uint64 { return tr.random.Uint64N(uint64(tr.lanes)) })
+		tr.lanewise("lookup", tr.Lookup(Pack(10, indices, nil), table), func(i int) uint64 { return xs[indices[i]] })
+	})
+}
+
+func TestTopTakesTheHighestEligible(t *testing.T) {
+	forTrials(t, func(tr trial) {
+		priorities, x := tr.operand()
+		eligible := tr.each(func(int) uint64 { return bit(tr.random.IntN(4) > 0) })
+		k := tr.random.Uint64N(uint64(tr.lanes) + 1)
+		order := Indices(tr.lanes, func(i int) int { return i })
+		slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(priorities[j], priorities[i]) })
+		want, left := make([]uint64, tr.lanes), k
+		for _, i := range order {
+			want[i] = min(left, eligible[i])
+			left -= want[i]
+		}
+		tr.equal("top", want, FromBit(tr.Top(tr.Rank(x), Pack(1, eligible, nil).Planes(), tr.Const(k))))
+	})
+}
+
+func TestParallelPiecesShareRounds(t *testing.T) {
+	engine := new(mpc.Clear)
+	c := New(engine)
+	results := make([]mpc.Bits, 3)
+	chain := func(i, depth int) func() {
+		return func() {
+			results[i] = c.Ones(i + 1)
+			for range depth {
+				results[i] = c.Not(c.And(results[i], c.Ones(i+1)))
+			}
+		}
+	}
+	c.Parallel(chain(0, 2), func() { c.Parallel(chain(1, 3), func() {}); chain(2, 2)() })
+	require.Equal(t, mpc.Cost{Rounds: 5, Ands: 2*1 + 3*2 + 2*3}, engine.Cost)
+	require.Equal(t, []bool{true, false, false, true, true, true}, mpc.Concat(results...).Bools())
+}
