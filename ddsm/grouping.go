@@ -1,9 +1,6 @@
 package ddsm
 
-import (
-	"math/bits"
-	"slices"
-)
+import "slices"
 
 // A Site is the place of one buyer.
 type Site struct {
@@ -18,80 +15,46 @@ type Conflicts struct {
 	Pairs    [][2]int // further buyers that conflict
 }
 
+// offMap stands for the place of a buyer without a site. No site reaches it.
+var offMap = Point{0, 0, 3 * MaxCoordinate}
+
 // FirstFit takes the buyers in the given order, a permutation of 0 to n−1, and
 // puts each in the first group that holds nobody it conflicts with. Members
 // are returned in increasing order, and groups in the order of their first
 // members. Pairs of sites are never listed, so dense markets stay fast.
+//
+// It fills one group at a time, which comes to the same: a group takes, in
+// order, every buyer still waiting that conflicts with none of its members.
 func FirstFit(order []int, c Conflicts) [][]int {
+	if len(order) == 0 {
+		return nil
+	}
+	at := slices.Repeat([]Point{offMap}, len(order))
+	for _, s := range c.Sites {
+		at[s.Buyer] = s.At
+	}
 	listed := make([][]int32, len(order))
 	for _, p := range c.Pairs {
 		listed[p[0]] = append(listed[p[0]], int32(p[1]))
 		listed[p[1]] = append(listed[p[1]], int32(p[0]))
 	}
-	sites := newSiteTree(len(order), c.Sites, c.Distance)
-	group := slices.Repeat([]int{unplaced}, len(order))
-	var taken groupSet
-	for _, buyer := range order {
-		taken.reset()
-		for _, other := range listed[buyer] {
-			if group[other] != unplaced {
-				taken.add(group[other])
-			}
-		}
-		sites.addGroupsNear(buyer, &taken)
-		group[buyer] = taken.firstMissing()
-		sites.place(buyer, group[buyer])
-	}
+	waiting := newWaitingTree(order, at, c.Distance)
 
 	var groups [][]int
-	position := slices.Repeat([]int{unplaced}, len(order))
-	for buyer, g := range group {
-		if position[g] == unplaced {
-			position[g] = len(groups)
-			groups = append(groups, nil)
+	for waiting.startGroup() {
+		var group []int
+		for buyer, ok := waiting.take(); ok; buyer, ok = waiting.take() {
+			group = append(group, buyer)
+			if at[buyer] != offMap {
+				waiting.barNear(buyer)
+			}
+			for _, other := range listed[buyer] {
+				waiting.bar(int(other))
+			}
 		}
-		groups[position[g]] = append(groups[position[g]], buyer)
+		slices.Sort(group)
+		groups = append(groups, group)
 	}
+	slices.SortFunc(groups, slices.Compare)
 	return groups
-}
-
-const unplaced = -1
-
-// A groupSet is a bitset of group numbers.
-type groupSet struct {
-	words []uint64
-	full  int // words[:full] are known to be all ones
-}
-
-func (s *groupSet) reset() { s.words, s.full = s.words[:0], 0 }
-
-func (s *groupSet) grow(words int) {
-	if more := words - len(s.words); more > 0 {
-		s.words = append(s.words, make([]uint64, more)...)
-	}
-}
-
-func (s *groupSet) add(g int) {
-	s.grow(g/64 + 1)
-	s.words[g/64] |= 1 << (g % 64)
-}
-
-func (s *groupSet) addAll(t *groupSet) {
-	s.grow(len(t.words))
-	if s.full < len(t.words) {
-		from := t.words[s.full:]
-		to := s.words[s.full:][:len(from)]
-		for i, w := range from {
-			to[i] |= w
-		}
-	}
-}
-
-func (s *groupSet) firstMissing() int {
-	for ; s.full < len(s.words); s.full++ {
-		if w := ^s.words[s.full]; w != 0 {
-			return 64*s.full + bits.TrailingZeros64(w)
-		}
-	}
-	return 64 * s.full
 }

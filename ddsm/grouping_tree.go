@@ -1,114 +1,151 @@
 package ddsm
 
-import (
-	"cmp"
-	"slices"
-)
+import "math"
 
-// leafSites is the most sites in a leaf of a siteTree.
-const leafSites = 64
-
-// A siteTree is a static k-d tree over the buyers' sites. Each node knows the
-// groups placed below it, so a node wholly in range costs one union of
-// bitsets, and only the leaves on the rim of the range are read site by site.
-type siteTree struct {
-	root  *siteNode
-	sites []placedSite // every node covers a run of them
-	index []int        // by buyer, into sites; unplaced for a buyer with no site
-	reach area
+// A waitingTree is a k-d tree over the buyers that have no group yet. It finds
+// the first in order that the current group has not barred.
+//
+// A member bars a ball around itself. Balls are handed down only along the
+// paths that a search takes, and a node wholly inside one is closed at a
+// stroke. So the rim of a ball is looked at closely only where the answer
+// depends on it.
+type waitingTree struct {
+	root     *waitingNode
+	order    []int   // buyers by rank
+	at       []Point // by buyer
+	barredIn []int32 // by buyer: the last group to bar it by name
+	reach    area
+	group    int32 // the current one, from 1
 }
 
-type placedSite struct {
-	Site
-	group int
-}
+// nobody ranks after every buyer.
+const nobody = math.MaxInt32
 
-type siteNode struct {
+// A waitingNode has two children, or else is one buyer.
+type waitingNode struct {
 	low, high   Point // the bounding box
-	from, to    int
-	groups      groupSet
-	left, right *siteNode
+	left, right *waitingNode
+	first       int32 // the lowest rank still waiting below
+
+	group int32   // the one that the next fields are about
+	open  int32   // the lowest rank below that is not known to be barred
+	balls []int32 // members whose balls cut the box, and are yet to be handed down
 }
 
-func newSiteTree(buyers int, sites []Site, distance int64) *siteTree {
-	t := &siteTree{index: slices.Repeat([]int{unplaced}, buyers), reach: area{}.plusSquare(distance)}
-	t.sites = make([]placedSite, len(sites))
-	for i, s := range sites {
-		t.sites[i] = placedSite{s, unplaced}
-	}
-	if len(sites) > 0 {
-		t.root = t.build(0, len(sites))
-	}
-	for i, s := range t.sites {
-		t.index[s.Buyer] = i
-	}
-	return t
+type rankedPoint struct {
+	at   Point
+	rank int32
 }
 
-// build halves sites[from:to] along the longest side of their box.
-func (t *siteTree) build(from, to int) *siteNode {
-	sites := t.sites[from:to]
-	n := &siteNode{low: sites[0].At, high: sites[0].At, from: from, to: to}
-	for _, s := range sites {
-		for axis, v := range s.At {
-			n.low[axis], n.high[axis] = min(n.low[axis], v), max(n.high[axis], v)
-		}
+func newWaitingTree(order []int, at []Point, distance int64) *waitingTree {
+	points := make([]rankedPoint, len(order))
+	for rank, buyer := range order {
+		points[rank] = rankedPoint{at[buyer], int32(rank)}
 	}
-	if len(sites) <= leafSites || n.low == n.high {
+	return &waitingTree{
+		root: newWaitingNode(points), order: order, at: at,
+		barredIn: make([]int32, len(order)), reach: area{}.plusSquare(distance),
+	}
+}
+
+// newWaitingNode cuts the points' box across its longest side.
+func newWaitingNode(points []rankedPoint) *waitingNode {
+	n := &waitingNode{low: points[0].at, high: points[0].at, first: points[0].rank}
+	if len(points) == 1 {
 		return n
 	}
 	longest := 0
 	for axis := range n.low {
+		for i := range points {
+			v := points[i].at[axis]
+			n.low[axis], n.high[axis] = min(n.low[axis], v), max(n.high[axis], v)
+		}
 		if n.high[axis]-n.low[axis] > n.high[longest]-n.low[longest] {
 			longest = axis
 		}
 	}
-	slices.SortFunc(sites, func(a, b placedSite) int { return cmp.Compare(a.At[longest], b.At[longest]) })
-	n.left, n.right = t.build(from, (from+to)/2), t.build((from+to)/2, to)
+	middle, below := n.low[longest]+(n.high[longest]-n.low[longest])/2, 0
+	for i := range points {
+		if points[i].at[longest] <= middle {
+			points[i], points[below] = points[below], points[i]
+			below++
+		}
+	}
+	if below == len(points) { // all on one spot
+		below /= 2
+	}
+	n.left, n.right = newWaitingNode(points[:below]), newWaitingNode(points[below:])
+	n.first = min(n.left.first, n.right.first)
 	return n
 }
 
-func (t *siteTree) place(buyer, group int) {
-	i := t.index[buyer]
-	if i == unplaced {
-		return
+// startGroup lifts every bar, and reports whether anybody is still waiting.
+func (t *waitingTree) startGroup() bool {
+	t.group++
+	t.handDown(t.root, nil)
+	return t.root.first != nobody
+}
+
+// bar keeps one buyer out of the current group.
+func (t *waitingTree) bar(buyer int) { t.barredIn[buyer] = t.group }
+
+// barNear keeps all within reach of a member out of the current group.
+func (t *waitingTree) barNear(member int) { t.handDown(t.root, []int32{int32(member)}) }
+
+// take removes the first buyer that is not barred, if there is one.
+func (t *waitingTree) take() (buyer int, ok bool) {
+	for t.root.open != nobody {
+		if rank := t.root.open; t.try(t.root) {
+			return t.order[rank], true
+		}
 	}
-	t.sites[i].group = group
-	for n := t.root; n != nil; {
-		n.groups.add(group)
-		if n.left != nil && i < n.left.to {
-			n = n.left
-		} else {
-			n = n.right
+	return 0, false
+}
+
+// try walks down to the buyer of rank n.open, and takes it unless it turns out
+// to be barred. Either way n.open rises.
+func (t *waitingTree) try(n *waitingNode) (taken bool) {
+	if n.left == nil {
+		if taken = t.barredIn[t.order[n.first]] != t.group; taken {
+			n.first = nobody
+		}
+		n.open = nobody
+		return taken
+	}
+	t.handDown(n.left, n.balls)
+	t.handDown(n.right, n.balls)
+	n.balls = n.balls[:0]
+	switch n.open {
+	case n.left.open:
+		taken = t.try(n.left)
+	case n.right.open:
+		taken = t.try(n.right)
+	}
+	n.first, n.open = min(n.left.first, n.right.first), min(n.left.open, n.right.open)
+	return taken
+}
+
+// handDown brings n up to date with the current group and with more balls.
+func (t *waitingTree) handDown(n *waitingNode, balls []int32) {
+	if n.group != t.group {
+		n.group, n.open, n.balls = t.group, n.first, n.balls[:0]
+	}
+	for i := 0; i < len(balls) && n.open != nobody; i++ {
+		switch nearest, farthest := n.distances(&t.at[balls[i]]); {
+		case !farthest.exceeds(t.reach):
+			n.open = nobody
+		case !nearest.exceeds(t.reach):
+			n.balls = append(n.balls, balls[i])
 		}
 	}
 }
 
-// addGroupsNear adds to taken the groups of the buyers placed within reach.
-func (t *siteTree) addGroupsNear(buyer int, taken *groupSet) {
-	if i := t.index[buyer]; i != unplaced {
-		t.visit(t.root, t.sites[i].At, taken)
-	}
-}
-
-func (t *siteTree) visit(n *siteNode, p Point, taken *groupSet) {
-	var nearest, farthest area
+// distances is the squared distances from p to the nearest and the farthest
+// point of n's box.
+func (n *waitingNode) distances(p *Point) (nearest, farthest area) {
 	for axis, v := range p {
 		nearest = nearest.plusSquare(max(n.low[axis]-v, v-n.high[axis], 0))
 		farthest = farthest.plusSquare(max(v-n.low[axis], n.high[axis]-v))
 	}
-	switch {
-	case nearest.exceeds(t.reach):
-	case !farthest.exceeds(t.reach):
-		taken.addAll(&n.groups)
-	case n.left != nil:
-		t.visit(n.left, p, taken)
-		t.visit(n.right, p, taken)
-	default:
-		for _, s := range t.sites[n.from:n.to] {
-			if s.group != unplaced && !(area{}).plusSquare(s.At[0]-p[0]).plusSquare(s.At[1]-p[1]).plusSquare(s.At[2]-p[2]).exceeds(t.reach) {
-				taken.add(s.group)
-			}
-		}
-	}
+	return nearest, farthest
 }
