@@ -140,9 +140,9 @@ func (b *batch) fold(of func(*block) *side, r element, isLeft bool) []element {
 			second := sums.of(sign ^ s.second[i]).sub(negative)
 			both := sums.of(sign ^ s.first[i]&s.second[i]).sub(negative)
 			if isLeft {
-				first, second, both = reduce(uint64(2*(prime-first))), reduce(uint64(2*(prime-second))), reduce(uint64(4*both))
+				first, second, both = element(0).sub(first.double()), element(0).sub(second.double()), both.double().double()
 			}
-			out[4*i], out[4*i+1], out[4*i+2], out[4*i+3] = element(1).sub(negative.add(negative)), first, second, both
+			out[4*i], out[4*i+1], out[4*i+2], out[4*i+3] = element(1).sub(negative.double()), first, second, both
 		}
 	}
 	return folded

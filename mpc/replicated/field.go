@@ -12,13 +12,15 @@ const prime = 1<<61 - 1
 type element uint64
 
 // reduce takes any 64-bit number into the field.
-func reduce(x uint64) element {
-	x = x&prime + x>>61
-	return element(min(x, x-prime))
-}
+func reduce(x uint64) element { return element(x & prime).add(element(x >> 61)) }
 
-func (x element) add(y element) element { return min(x+y, x+y-prime) }
-func (x element) sub(y element) element { return min(x-y, x-y+prime) }
+func (x element) add(y element) element { return (x + y).sub(prime) }
+
+// sub adds prime after a borrow. It does not branch, since shares would decide.
+func (x element) sub(y element) element { return x - y + element(int64(x-y)>>63)&prime }
+
+// double rotates the 61 bits.
+func (x element) double() element { return x<<1&prime | x>>60 }
 
 func (x element) mul(y element) element { return wide{}.addProduct(x, y).reduce() }
 
