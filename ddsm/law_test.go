@@ -92,7 +92,8 @@ func TestDrawsFitTheLaw(t *testing.T) {
 			}
 			chiSquared := 0.0
 			for k, prices := range plan.Grid() {
-				chiSquared += math.Pow(counts[prices]-draws*v.Law[k][3], 2) / (draws * v.Law[k][3])
+				expected := draws * v.Law[k][3]
+				chiSquared += (counts[prices] - expected) * (counts[prices] - expected) / expected
 			}
 			require.Less(t, chiSquared, distuv.ChiSquared{K: float64(len(v.Law) - 1)}.Quantile(0.9999), markettest.Name(plan.Rules))
 		}
