@@ -10,9 +10,21 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"auctioneer/internal/enginetest"
 	"auctioneer/internal/memlink"
 	"auctioneer/mpc"
 )
+
+func TestConformance(t *testing.T) {
+	for parties, expectedAnds := range map[int]int64{2: 0, 3: 100_000, 7: 10} {
+		t.Run(fmt.Sprintf("parties=%d/expected=%d", parties, expectedAnds), func(t *testing.T) {
+			enginetest.Run(t, enginetest.Kind{
+				Parties: parties,
+				New:     func(link mpc.Link) (mpc.Engine, error) { return New(link, expectedAnds) },
+			})
+		})
+	}
+}
 
 func TestAndWithEveryNumberOfParties(t *testing.T) {
 	for parties := minParties; parties <= maxParties; parties++ {
