@@ -34,6 +34,43 @@ func parseAddr(text string) (ma.Multiaddr, error) {
 	return nil, fmt.Errorf("%q is not an address: write /ip4/192.0.2.1/tcp/4001, /ip6/2001:db8::1/tcp/4001 or /dns/node.example.org/tcp/4001", text)
 }
 
+// An AddrKind says what an address is good for.
+type AddrKind int
+
+// The kinds of address.
+const (
+	Fixed    AddrKind = iota // one IP address and port: to listen on and to dial
+	Named                    // a host name: to dial
+	Wildcard                 // every interface, or any port: to listen on
+)
+
+// KindOf classifies an address that passes [CheckAddr].
+func KindOf(text string) AddrKind {
+	addr, err := parseAddr(text)
+	if err != nil || addr[1].Value() == "0" {
+		return Wildcard
+	}
+	switch ip, ok := ipOf(addr); {
+	case !ok:
+		return Named
+	case ip.IsUnspecified():
+		return Wildcard
+	}
+	return Fixed
+}
+
+// Local returns where this machine reaches its own host that listens on text.
+func Local(text string) string {
+	addr, err := parseAddr(text)
+	if err != nil || !manet.IsIPUnspecified(addr) {
+		return text
+	}
+	if addr[0].Code() == ma.P_IP6 {
+		return manet.IP6Loopback.Encapsulate(addr[1:]).String()
+	}
+	return manet.IP4Loopback.Encapsulate(addr[1:]).String()
+}
+
 func ipOf(addr ma.Multiaddr) (netip.Addr, bool) {
 	ip, err := manet.ToIP(addr)
 	if err != nil {

@@ -113,9 +113,16 @@ func TestOnlyIdleStrangersAreSentAway(t *testing.T) {
 }
 
 func TestCheckAddr(t *testing.T) {
-	for _, good := range []string{"/ip4/192.0.2.1/tcp/1", "/ip6/::1/tcp/4001", "/dns/node.example.org/tcp/4001"} {
+	for good, kind := range map[string]AddrKind{
+		"/ip4/192.0.2.1/tcp/1": Fixed, "/ip6/::1/tcp/1": Fixed, "/dns/node.example.org/tcp/1": Named,
+		"/ip4/0.0.0.0/tcp/1": Wildcard, "/ip6/::/tcp/1": Wildcard, anyLoopbackPort: Wildcard,
+	} {
 		require.NoError(t, CheckAddr(good))
+		require.Equal(t, kind, KindOf(good), good)
 	}
+	require.Equal(t, "/ip4/127.0.0.1/tcp/1", Local("/ip4/0.0.0.0/tcp/1"))
+	require.Equal(t, "/ip6/::1/tcp/1", Local("/ip6/::/tcp/1"))
+	require.Equal(t, "/ip4/192.0.2.1/tcp/1", Local("/ip4/192.0.2.1/tcp/1"))
 	for _, bad := range []string{"", "192.0.2.1:4001", "/ip4/192.0.2.1", "/ip4/192.0.2.1/udp/1", "/ip4/192.0.2.1/tcp/70000", "/ip4/192.0.2.1/tcp/1/ws"} {
 		require.ErrorContains(t, CheckAddr(bad), "is not an address")
 	}

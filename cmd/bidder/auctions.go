@@ -1,0 +1,67 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"auctioneer/internal/cli"
+	"auctioneer/internal/client"
+	"auctioneer/internal/clustercli"
+	"auctioneer/internal/protocol"
+)
+
+// describedAtOnce is how many open auctions a list spells out the terms of.
+const describedAtOnce = 3
+
+func auctionsCommand() *cobra.Command {
+	var flags clustercli.Flags
+	cmd := &cobra.Command{
+		Use:   "auctions --cluster FILE [ID]",
+		Short: "List the auctions, with their terms in plain words",
+		Args:  cobra.MaximumNArgs(1),
+		RunE: flags.WithClient(func(cmd *cobra.Command, c *client.Client, args []string) (err error) {
+			found := make([]client.Auction, 1)
+			if len(args) == 1 {
+				found[0], err = c.Auction(cmd.Context(), args[0])
+			} else {
+				found, err = c.Auctions(cmd.Context())
+			}
+			if err != nil {
+				return err
+			}
+			if flags.JSON {
+				return cli.JSON(cmd.OutOrStdout(), clustercli.Show(found...))
+			}
+			return printAuctions(cmd.OutOrStdout(), clustercli.Show(found...))
+		}),
+	}
+	flags.Register(cmd)
+	return cmd
+}
+
+func printAuctions(w io.Writer, auctions []clustercli.Auction) error {
+	if len(auctions) == 0 {
+		_, err := fmt.Fprintln(w, "This cluster has no auctions yet.")
+		return err
+	}
+	if err := clustercli.Table(w, auctions); err != nil {
+		return err
+	}
+	if len(auctions) > 1 {
+		auctions = slices.DeleteFunc(auctions, func(a clustercli.Auction) bool { return a.State != protocol.Open })
+	}
+	if len(auctions) > describedAtOnce {
+		_, err := fmt.Fprintln(w, "\nAdd an auction's id to this command to read its terms.")
+		return err
+	}
+	for _, a := range auctions {
+		fmt.Fprintln(w)
+		if err := cli.Terms(w, a.Terms); err != nil {
+			return err
+		}
+	}
+	return nil
+}

@@ -1,0 +1,90 @@
+package receipts
+
+import (
+	"errors"
+	"fmt"
+	"time"
+
+	"auctioneer/ddsm"
+	"auctioneer/internal/client"
+	"auctioneer/internal/protocol"
+)
+
+// ErrNotKept marks an envelope that was not sent because it could not be recorded.
+var ErrNotKept = errors.New("cannot keep the receipts")
+
+// Record has send deliver an envelope of the bidder, and enters what came of it.
+// The entry is on disk first, as one that may count, so that no crash can hide a
+// bid from the budget. The error is that of send; a failure to write the receipts
+// afterwards changes nothing for the bid, and goes to warn.
+func (b *Book) Record(bidder *client.Bidder, kind Kind, send func() (client.Delivery, error), warn func(error)) (Entry, client.Delivery, error) {
+	terms := bidder.Announcement.Proposal.Terms
+	bidder.After = max(bidder.After, uint64(max(0, time.Now().UnixMicro())))
+	for _, earlier := range b.Of(terms.ID) {
+		bidder.After = max(bidder.After, earlier.Sequence)
+	}
+	e := Entry{Auction: terms.ID, Kind: kind, Epsilon: terms.Epsilon, Sequence: bidder.After + 1, Fate: client.MayCount}
+	if err := b.Save(&e); err != nil {
+		b.Entries = b.without(e.Path)
+		return Entry{}, client.Delivery{Fate: client.CannotCount}, fmt.Errorf("%w: %w", ErrNotKept, err)
+	}
+	d, err := send()
+	e.Sequence, e.Fate, e.Receipts = max(e.Sequence, d.Sequence), d.Fate, d.Receipts
+	if err := b.Save(&e); err != nil {
+		warn(err)
+	}
+	return e, d, err
+}
+
+// Settle enters how an auction ended: with this outcome, or cancelled if it is
+// nil. It writes only what changes the budget.
+func (b *Book) Settle(auction string, outcome *protocol.Outcome) error {
+	e := Entry{Auction: auction, Kind: NotDrawn}
+	if outcome != nil && outcome.SellingPrice != nil {
+		if _, ok := outcome.Participant(b.bidder); ok {
+			e.Kind, e.Epsilon = Drawn, outcome.Terms.Epsilon
+		}
+	}
+	if spentOn(b.Of(auction)) == e.Epsilon {
+		return nil
+	}
+	return b.Save(&e)
+}
+
+// Standing reports whether a bid of the key stands in the auction, or may.
+func (b *Book) Standing(auction string) bool { return spentOn(b.Of(auction)) > 0 }
+
+// Spent is the sum of ε over the auctions, of any cluster, in which a bid of the
+// key stands or may stand, and their number. Revising a bid costs nothing more.
+func (b *Book) Spent() (total ddsm.Nano, auctions int) {
+	type auction struct {
+		cluster protocol.Digest
+		id      string
+	}
+	entries := make(map[auction][]Entry)
+	for _, e := range b.Entries {
+		a := auction{e.Cluster, e.Auction}
+		entries[a] = append(entries[a], e)
+	}
+	for _, list := range entries {
+		if epsilon := spentOn(list); epsilon > 0 {
+			total, auctions = total+epsilon, auctions+1
+		}
+	}
+	return total, auctions
+}
+
+// spentOn takes one auction's entries in order, and errs towards more.
+func spentOn(entries []Entry) (epsilon ddsm.Nano) {
+	for _, e := range entries {
+		switch {
+		case e.Kind == Drawn || e.Kind == NotDrawn:
+			return e.Epsilon
+		case e.Kind == Bid && e.Fate != client.CannotCount:
+			epsilon = e.Epsilon
+		case e.Kind == Withdrawal && e.Fate == client.Counts:
+			epsilon = 0
+		}
+	}
+	return epsilon
+}
