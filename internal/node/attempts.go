@@ -1,0 +1,202 @@
+package node
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"auctioneer/internal/market"
+	"auctioneer/internal/protocol"
+	"auctioneer/internal/store"
+	"auctioneer/internal/wire"
+	"auctioneer/mpc"
+)
+
+// survivors are the parties of the recovery that this node's operator has asked
+// for, or nil.
+func (a *auction) survivors(s snapshot) []int {
+	lost := a.n.cluster.Named(s.Without)
+	if lost < 0 {
+		return nil
+	}
+	return slices.Delete(a.n.everyone(), lost, lost+1)
+}
+
+// partner is the other one of two survivors.
+func (a *auction) partner(survivors []int) int { return survivors[0] + survivors[1] - a.n.self }
+
+// parties is who should take part in the next attempt: the two survivors while
+// both their operators ask for that, and otherwise everyone.
+func (a *auction) parties() (parties []int, recovery bool) {
+	a.mu.RLock()
+	defer a.mu.RUnlock()
+	if pair := a.survivors(a.snapshot); pair != nil && a.peers[a.partner(pair)].without == a.Without {
+		return pair, true
+	}
+	return a.n.everyone(), false
+}
+
+// reconsider looks again at whether to make an attempt. An agreed recovery does
+// not wait for one that involves the lost node.
+func (a *auction) reconsider() {
+	if parties, recovery := a.parties(); recovery {
+		a.venue.abortUnless(parties, errReplaced)
+	}
+	a.venue.wake()
+}
+
+func (a *auction) invitation() (wire.Invitation, bool) {
+	parties, recovery := a.parties()
+	a.mu.RLock()
+	inv := wire.Invitation{Auction: a.id, Parties: parties, Order: a.Order}
+	futile := !recovery && slices.ContainsFunc(a.peers, func(p peerView) bool { return p.halted })
+	a.mu.RUnlock()
+	return inv, parties[0] == a.n.self && !futile && a.admit(inv) == nil
+}
+
+func (a *auction) admit(inv wire.Invitation) error {
+	s := a.now()
+	if _, err := next(s.State, rosterAgreed); err != nil {
+		return err
+	}
+	if _, err := a.n.keyring.get(); err != nil {
+		return err
+	}
+	_, recovering := a.parties()
+	switch pair := a.survivors(s); {
+	case s.keysErr != nil:
+		return s.keysErr
+	case pair != nil && slices.Equal(inv.Parties, pair):
+		return nil // a halt is about the three, and the operator has chosen the two
+	case !slices.Equal(inv.Parties, a.n.everyone()):
+		return errors.New("this node's operator has not asked for that recovery")
+	case recovering:
+		return fmt.Errorf("the auction is being finished without %s", s.Without)
+	case s.Halt != "":
+		return protocol.ErrHalted
+	}
+	return nil
+}
+
+func (a *auction) failed(inv wire.Invitation, err error) {
+	integrity := errors.Is(err, mpc.ErrIntegrity)
+	if !integrity && (a.ctx.Err() != nil || errors.Is(err, errReplaced)) {
+		return
+	}
+	a.n.counts.failedAttempts.Add(1)
+	a.mu.Lock()
+	a.failure, a.progress = err.Error(), Progress{}
+	a.mu.Unlock()
+	switch {
+	case integrity:
+		a.halt(err, len(inv.Parties) < len(a.n.cluster.Members))
+	case errors.Is(err, protocol.ErrStillOpen):
+		a.log.Debug("a peer has not closed yet", "error", err)
+	default:
+		a.log.Warn("an attempt failed, and will be tried again", "error", err)
+	}
+}
+
+// halt stops further attempts until the operator has had a look. A recovery
+// that fails in this way must be asked for again.
+func (a *auction) halt(cause error, recovery bool) {
+	a.n.counts.integrityFailures.Add(1)
+	a.log.Error("a peer broke the protocol, so the auction is halted: find out why, then run ddsm-node retry or recover", "error", cause)
+	mark := func(record *store.Auction, _ *write) error {
+		if record.State.Final() {
+			return nil
+		}
+		record.Halt = wire.Plain(cause.Error())
+		if recovery {
+			record.Without = ""
+		}
+		return nil
+	}
+	if a.update(mark) != nil { // the halt holds for this run even if the disk is full
+		a.writing.Lock()
+		defer a.writing.Unlock()
+		a.mu.Lock()
+		defer a.mu.Unlock()
+		_ = mark(&a.Auction, nil)
+	}
+}
+
+// command carries out what the node's own operator asks.
+func (a *auction) command(c protocol.Command) error {
+	err := a.update(func(record *store.Auction, _ *write) error {
+		lost := a.n.cluster.Named(c.Without)
+		switch _, err := next(record.State, rosterAgreed); {
+		case errors.Is(err, protocol.ErrStillOpen):
+			return fmt.Errorf("%w: there is nothing to %s before it closes", err, c.Action)
+		case err != nil:
+			return err
+		case c.Action == protocol.Retry:
+			record.Halt = ""
+		case c.Action != protocol.Recover:
+			return fmt.Errorf("there is no command %.40q", c.Action)
+		case a.proposal.Terms.Engine != market.Replicated:
+			return fmt.Errorf("only an auction on the %q engine can be recovered: under %q each node holds a share key that no other has", market.Replicated, market.Lattice)
+		case lost < 0 || lost == a.n.self:
+			return fmt.Errorf("%.80q is not one of this node's peers: name %s or %s", c.Without, a.n.name(a.n.others()[0]), a.n.name(a.n.others()[1]))
+		default:
+			record.Without = a.n.name(lost)
+		}
+		return nil
+	})
+	if err == nil {
+		a.log.Info("the operator gave a command", "command", c.Action, "without", c.Without)
+		a.reconsider()
+	}
+	return err
+}
+
+// waiting says in words what holds the auction up, if anything does.
+func (a *auction) waiting() string {
+	parties, recovery := a.parties()
+	a.mu.RLock()
+	defer a.mu.RUnlock()
+	switch {
+	case a.keysErr != nil:
+		return a.keysErr.Error()
+	case a.State == protocol.Opening:
+		return "waiting for the organiser to finish opening it"
+	case a.State == protocol.Open || a.State.Final():
+		return ""
+	case a.Without != "" && !recovery:
+		return fmt.Sprintf("waiting for the operator of %s to ask for the recovery without %s too", a.n.name(a.partner(a.survivors(a.snapshot))), a.Without)
+	case a.Halt != "" && !recovery:
+		return fmt.Sprintf("halted until the operator of %s runs ddsm-node retry: %s", a.n.name(a.n.self), a.Halt)
+	case a.progress.Phase != "":
+		return ""
+	}
+	var waits []string
+	for _, member := range parties {
+		switch view, name := a.peers[member], a.n.name(member); {
+		case view.problem != "":
+			waits = append(waits, fmt.Sprintf("waiting for %s: %s", name, view.problem))
+		case view.halted && !recovery:
+			waits = append(waits, fmt.Sprintf("waiting for the operator of %s, which halted after a failed integrity check", name))
+		case view.state == protocol.Cancelled:
+			waits = append(waits, name+" has cancelled the auction")
+		case view.state == protocol.Open && (a.Order == nil || a.failure != ""):
+			waits = append(waits, fmt.Sprintf("waiting for %s to close", name))
+		}
+	}
+	if len(waits) == 0 && a.failure != "" {
+		return "the last attempt failed: " + a.failure
+	}
+	return strings.Join(waits, "; ")
+}
+
+// logWait logs what holds the auction up, when that changes.
+func (a *auction) logWait() {
+	waiting := a.waiting()
+	a.mu.Lock()
+	changed := waiting != a.told && a.State != protocol.Opening
+	a.told = waiting
+	a.mu.Unlock()
+	if changed && waiting != "" {
+		a.log.Info("auction is held up", "reason", waiting)
+	}
+}
