@@ -24,7 +24,7 @@ type Auction struct {
 
 // A Report is how commands print a [client.Report].
 type Report struct {
-	Node    string         `json:"node"`
+	Node    string         `json:"node,omitempty"`
 	State   protocol.State `json:"state"`
 	Bids    int            `json:"bids"`
 	Halted  bool           `json:"halted"`

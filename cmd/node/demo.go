@@ -1,0 +1,161 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"math/rand/v2"
+	"strings"
+	"sync/atomic"
+
+	"github.com/spf13/cobra"
+
+	"auctioneer/ddsm"
+	"auctioneer/internal/cli"
+	"auctioneer/internal/clustercli"
+	"auctioneer/internal/config"
+	"auctioneer/internal/demo"
+	"auctioneer/internal/market"
+	"auctioneer/internal/node"
+	"auctioneer/internal/protocol"
+)
+
+type demoFlags struct {
+	terms, market, engine, selector, saveCluster string
+	nodes                                        int
+	json                                         bool
+}
+
+func demoCommand() *cobra.Command {
+	var flags demoFlags
+	cmd := &cobra.Command{
+		Use:   "demo",
+		Short: "Clear an auction on a whole cluster on this machine",
+		Long: `Start a cluster on loopback, have every bidder seal a price and send it, clear the
+auction on shares and verify the outcome. The nodes are the real ones.
+
+With no flags the market is random, of 800 buyers and 200 sellers.`,
+		Example: "  ddsm-node demo --terms configs/example/terms.toml --market configs/example/market.csv",
+		Args:    cobra.NoArgs,
+		RunE:    func(cmd *cobra.Command, _ []string) error { return flags.run(cmd) },
+	}
+	f := cmd.Flags()
+	f.StringVar(&flags.terms, "terms", "", "the terms `file` (default: the paper's)")
+	f.StringVar(&flags.market, "market", "", "the `file` of participants and their prices (default: a random market)")
+	f.StringVar(&flags.engine, "engine", "", "replicated or lattice, in place of the terms' engine")
+	f.StringVar(&flags.selector, "selector", "", "levels or table, in place of the terms' selector")
+	f.IntVar(&flags.nodes, "nodes", protocol.ReplicatedNodes, "how many nodes: 3, or from 2 to 7 on the lattice engine")
+	f.StringVar(&flags.saveCluster, "save-cluster", "", "write the cluster `file`, to try ddsm-bidder verify on the outcome")
+	clustercli.JSONFlag(cmd, &flags.json)
+	return cmd
+}
+
+func (f *demoFlags) run(cmd *cobra.Command) error {
+	m, err := f.load()
+	if err != nil {
+		return err
+	}
+	if _, timed := m.Terms.Deadline(); timed {
+		clustercli.Warn(cmd, errors.New("the demo closes once everyone has bid, and ignores closes_at"))
+	}
+	n := narrator{w: cmd.ErrOrStderr(), market: m, nodes: f.nodes}
+	result, err := demo.Run(cmd.Context(), m, demo.Options{Nodes: f.nodes, Stage: n.stage, Counted: n.counted, Watch: n.watch})
+	n.done()
+	if cmd.Context().Err() != nil {
+		return cmd.Context().Err()
+	} else if err != nil {
+		return err
+	}
+	if f.json {
+		err = cli.JSON(cmd.OutOrStdout(), result.Outcome)
+	} else {
+		fmt.Fprint(n.w, "The outcome's certificate is verified.\n\n")
+		err = cli.Summary(cmd.OutOrStdout(), result.Outcome.Outcome)
+	}
+	if err != nil || f.saveCluster == "" {
+		return err
+	}
+	return config.WriteCluster(f.saveCluster, result.Cluster)
+}
+
+func (f *demoFlags) load() (m *market.Market, err error) {
+	terms, err := f.loadTerms()
+	switch {
+	case err != nil:
+		return nil, err
+	case f.market != "":
+		m, err = market.ReadMarket(terms, f.market)
+	case terms.ConflictsPath != "":
+		err = errors.New("these terms name a conflicts file, so they need their own --market")
+	default:
+		m, err = market.Generate(terms.Terms, market.PaperBuyers, market.PaperSellers, rand.Uint64())
+	}
+	if err != nil {
+		return nil, err
+	}
+	return m, m.CheckTable()
+}
+
+func (f *demoFlags) loadTerms() (terms market.TermsFile, err error) {
+	if f.nodes < protocol.MinNodes || f.nodes > protocol.MaxNodes {
+		return terms, fmt.Errorf("--nodes must be from %d to %d", protocol.MinNodes, protocol.MaxNodes)
+	}
+	if terms.Terms = market.PaperTerms("demo"); f.terms != "" {
+		if terms, err = market.ReadTerms(f.terms); err != nil {
+			return terms, err
+		}
+	} else if f.nodes != protocol.ReplicatedNodes {
+		terms.Engine = market.Lattice
+	}
+	if f.engine != "" {
+		terms.Engine = market.Engine(strings.ToLower(f.engine))
+	}
+	if f.selector != "" {
+		terms.Selector = ddsm.Selector(strings.ToLower(f.selector))
+	}
+	if terms.Engine == market.Replicated && f.nodes != protocol.ReplicatedNodes {
+		return terms, fmt.Errorf("the replicated engine needs exactly %d nodes: add --engine lattice", protocol.ReplicatedNodes)
+	}
+	return terms, terms.Validate()
+}
+
+// A narrator says what the demo is doing.
+type narrator struct {
+	w        io.Writer
+	market   *market.Market
+	nodes    int
+	progress atomic.Pointer[cli.Progress]
+}
+
+func (n *narrator) stage(s demo.Stage) {
+	n.done()
+	terms, bidders := n.market.Terms, len(n.market.Participants)
+	switch s {
+	case demo.Starting:
+		fmt.Fprintf(n.w, "Starting %d nodes on loopback, which make their threshold key.\n", n.nodes)
+	case demo.Opening:
+		fmt.Fprintf(n.w, "Opening auction %s, with ε = %v.\n", terms.ID, terms.Epsilon)
+	case demo.Bidding:
+		fmt.Fprintf(n.w, "Sealing and sending the prices of %s.\n", cli.Count(bidders, "bidder"))
+		n.progress.Store(cli.NewProgress(n.w, "Bids with receipts", bidders))
+	case demo.Clearing:
+		fmt.Fprintf(n.w, "Clearing on shares (%s engine, %s selector).\n", terms.Engine, terms.Selector)
+		n.progress.Store(cli.NewProgress(n.w, "Closing", 0))
+	}
+}
+
+func (n *narrator) counted() { n.progress.Load().Add(1) }
+
+func (n *narrator) watch(p node.Progress) {
+	label := fmt.Sprintf("%s: %d rounds, %s sent", p.Phase, p.Cost.Rounds, cli.Bytes(p.Cost.BytesSent))
+	if p.TotalAnds > 0 {
+		label += fmt.Sprintf(", %d%% of the gates", 100*p.Cost.Ands/p.TotalAnds)
+	}
+	n.progress.Load().Describe(label)
+}
+
+func (n *narrator) done() {
+	if p := n.progress.Load(); p != nil {
+		p.Done()
+	}
+}

@@ -1,0 +1,85 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"auctioneer/internal/cli"
+	"auctioneer/internal/client"
+	"auctioneer/internal/clustercli"
+	"auctioneer/internal/config"
+	"auctioneer/internal/wire"
+	"auctioneer/network"
+)
+
+func retryCommand() *cobra.Command {
+	return operatorCommand(&cobra.Command{
+		Use:   "retry --dir FOLDER ID",
+		Short: "Let your node try an auction again after a failed integrity check",
+		Long: `Let your running node try an auction again after a failed integrity check.
+
+Find out first which node broke the protocol, and why. Trying again cannot change
+the outcome.`,
+	}, "Your node will try %s again.", client.Operator.Retry)
+}
+
+func recoverCommand() *cobra.Command {
+	var without string
+	cmd := operatorCommand(&cobra.Command{
+		Use:   "recover --dir FOLDER --without NAME ID",
+		Short: "Finish a closed auction without a node that is lost for good",
+		Long: `Ask your running node to finish a closed auction of the replicated engine without
+a node that is lost for good. It starts once the other operator has asked too.
+
+The outcome is the one that all three would have given. The two compute it on the
+lattice engine, which trusts both to follow the protocol, and the outcome says so.`,
+	}, "Your node will finish %s with the other remaining node, once both operators have asked.",
+		func(o client.Operator, ctx context.Context, id string) (client.Report, error) {
+			return o.Recover(ctx, id, without)
+		})
+	cmd.Flags().StringVar(&without, "without", "", "the `name` of the lost node")
+	cli.Require(cmd, "without")
+	return cmd
+}
+
+// operatorCommand completes cmd as one that gives a command to the node in --dir.
+func operatorCommand(cmd *cobra.Command, done string, give func(client.Operator, context.Context, string) (client.Report, error)) *cobra.Command {
+	var dir string
+	var asJSON bool
+	dirFlag(cmd, &dir)
+	clustercli.JSONFlag(cmd, &asJSON)
+	cmd.Args = clustercli.AuctionID
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		folder, err := config.ReadFolder(dir)
+		if err != nil {
+			return err
+		}
+		operator := client.Operator{Name: "your node", Key: folder.Key}
+		for _, addr := range folder.Listen {
+			operator.Addrs = append(operator.Addrs, network.Local(addr))
+		}
+		report, err := give(operator, cmd.Context(), args[0])
+		if errors.Is(err, wire.ErrNotSent) {
+			return fmt.Errorf("%w; start it with ddsm-node run, and give this command on the same host", err)
+		} else if err != nil {
+			return err
+		}
+		out := cmd.OutOrStdout()
+		if asJSON {
+			report.Node = ""
+			return cli.JSON(out, struct {
+				Auction string `json:"auction"`
+				clustercli.Report
+			}{args[0], clustercli.Report(report)})
+		}
+		_, err = fmt.Fprintf(out, done+"\n", args[0])
+		if report.Waiting != "" {
+			fmt.Fprintf(out, "Now: %s.\n", cli.Safe(report.Waiting))
+		}
+		return err
+	}
+	return cmd
+}

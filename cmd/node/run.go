@@ -1,0 +1,97 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"log/slog"
+	"path/filepath"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"auctioneer/internal/cli"
+	"auctioneer/internal/config"
+	"auctioneer/internal/node"
+)
+
+// leastPeerTimeout leaves room for heartbeats.
+const leastPeerTimeout = 100 * time.Millisecond
+
+type runFlags struct {
+	dir, cluster        string
+	logFormat, logLevel string
+	timing              node.Timing
+}
+
+func runCommand() *cobra.Command {
+	var flags runFlags
+	cmd := &cobra.Command{
+		Use:   "run --dir FOLDER --cluster FILE",
+		Short: "Run a node until it is told to stop",
+		Long: `Run a node until SIGINT or SIGTERM. It logs to standard error.
+
+A node may be stopped or killed at any time: it carries on from its folder.`,
+		Args: cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error { return flags.run(cmd) },
+	}
+	dirFlag(cmd, &flags.dir)
+	f := cmd.Flags()
+	f.StringVar(&flags.cluster, "cluster", "", "the cluster `file`")
+	f.StringVar(&flags.logFormat, "log-format", "text", "text or json")
+	f.StringVar(&flags.logLevel, "log-level", "info", "debug, info, warn or error")
+	f.DurationVar(&flags.timing.Silence, "peer-timeout", 15*time.Second, "how long a peer may be silent; use the same on every node")
+	f.DurationVar(&flags.timing.Patience, "step-timeout", 10*time.Minute, "how long a live peer may take over one step of a computation")
+	cli.Require(cmd, "cluster")
+	return cmd
+}
+
+func (f *runFlags) run(cmd *cobra.Command) error {
+	log, err := f.logger(cmd.ErrOrStderr())
+	if err != nil {
+		return err
+	}
+	if f.timing.Silence < leastPeerTimeout || f.timing.Patience < f.timing.Silence {
+		return fmt.Errorf("--peer-timeout must be at least %v, and --step-timeout at least as long", leastPeerTimeout)
+	}
+	folder, err := config.ReadFolder(f.dir)
+	if err != nil {
+		return err
+	}
+	if path := filepath.Join(f.dir, config.KeyName); config.Exposed(path) {
+		log.Warn("other users can read the node's key: run chmod 600 on it", "file", path)
+	}
+	cluster, err := config.ReadCluster(f.cluster)
+	if err != nil {
+		return err
+	}
+	n, err := node.Start(node.Config{Dir: f.dir, Key: folder.Key, Listen: folder.Listen, Cluster: cluster, Log: log, Timing: f.timing})
+	if err != nil {
+		return err
+	}
+	return errors.Join(f.serve(cmd.Context(), n, log), n.Close())
+}
+
+// serve returns when the node is to stop.
+func (f *runFlags) serve(ctx context.Context, n *node.Node, log *slog.Logger) error {
+	<-ctx.Done()
+	log.Info("stopping", "name", n.Health().Name, "cause", context.Cause(ctx))
+	return nil
+}
+
+func (f *runFlags) logger(w io.Writer) (*slog.Logger, error) {
+	var level slog.Level
+	if level.UnmarshalText([]byte(f.logLevel)) != nil {
+		return nil, fmt.Errorf("--log-level must be debug, info, warn or error, not %q", f.logLevel)
+	}
+	options := &slog.HandlerOptions{Level: level}
+	switch strings.ToLower(f.logFormat) {
+	case "text":
+		return slog.New(slog.NewTextHandler(w, options)), nil
+	case "json":
+		return slog.New(slog.NewJSONHandler(w, options)), nil
+	}
+	return nil, fmt.Errorf("--log-format must be text or json, not %q", f.logFormat)
+}

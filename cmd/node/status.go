@@ -1,0 +1,122 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+	"text/tabwriter"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"auctioneer/internal/cli"
+	"auctioneer/internal/client"
+	"auctioneer/internal/clustercli"
+	"auctioneer/internal/protocol"
+)
+
+const statusPause = 200 * time.Millisecond
+
+type clusterStatus struct {
+	Ready       bool                 `json:"ready"`
+	Fingerprint protocol.Digest      `json:"fingerprint"`
+	Nodes       []nodeStatus         `json:"nodes"`
+	Auctions    []clustercli.Auction `json:"auctions"` // the unfinished ones
+}
+
+type nodeStatus struct {
+	Name      string `json:"name"`
+	Up        bool   `json:"up"`
+	HasKey    bool   `json:"has_key"`
+	Problem   string `json:"problem,omitempty"`
+	RoundTrip int64  `json:"round_trip_ms"`
+	Skew      int64  `json:"clock_ahead_ms"`
+}
+
+func statusCommand() *cobra.Command {
+	var flags clustercli.Flags
+	var wait time.Duration
+	cmd := &cobra.Command{
+		Use:   "status --cluster FILE",
+		Short: "Show the nodes and unfinished auctions; succeed if every node is up and has the key",
+		Args:  cobra.NoArgs,
+		RunE: flags.WithClient(func(cmd *cobra.Command, c *client.Client, _ []string) error {
+			s := clusterStatus{Fingerprint: flags.Cluster.Digest(), Auctions: []clustercli.Auction{}}
+			notReady := s.awaitNodes(cmd, c, time.Now().Add(wait))
+			if err := cmd.Context().Err(); err != nil {
+				return err
+			}
+			s.listAuctions(cmd, c)
+			if flags.JSON {
+				return errors.Join(notReady, cli.JSON(cmd.OutOrStdout(), s))
+			}
+			return errors.Join(notReady, s.print(cmd.OutOrStdout()))
+		}),
+	}
+	flags.Register(cmd)
+	cmd.Flags().DurationVar(&wait, "wait", 0, "keep asking for up to this long, until the cluster is ready")
+	return cmd
+}
+
+func (s *clusterStatus) awaitNodes(cmd *cobra.Command, c *client.Client, until time.Time) error {
+	for told := ""; ; time.Sleep(statusPause) {
+		err := s.askNodes(cmd.Context(), c)
+		if err == nil || cmd.Context().Err() != nil || time.Now().After(until) {
+			return err
+		}
+		if err.Error() != told {
+			told = err.Error()
+			fmt.Fprintln(cmd.ErrOrStderr(), "Waiting:", told)
+		}
+	}
+}
+
+func (s *clusterStatus) askNodes(ctx context.Context, c *client.Client) error {
+	var faults []string
+	s.Nodes = nil
+	for _, n := range c.Status(ctx) {
+		s.Nodes = append(s.Nodes, nodeStatus{n.Name, n.Up, n.HasKey, n.Problem, n.RoundTrip.Milliseconds(), n.Skew.Milliseconds()})
+		if !n.Up {
+			faults = append(faults, n.Name+" is down or turns us away")
+		} else if !n.HasKey {
+			faults = append(faults, n.Name+" has no key")
+		}
+	}
+	if s.Ready = faults == nil; s.Ready {
+		return nil
+	}
+	return fmt.Errorf("the cluster is not ready: %s; every node must run, with this cluster file", strings.Join(faults, ", "))
+}
+
+func (s *clusterStatus) listAuctions(cmd *cobra.Command, c *client.Client) {
+	if !slices.ContainsFunc(s.Nodes, func(n nodeStatus) bool { return n.Up }) {
+		return
+	}
+	auctions, err := c.Auctions(cmd.Context())
+	if err != nil {
+		clustercli.Warn(cmd, fmt.Errorf("cannot list the auctions: %w", err))
+	}
+	s.Auctions = clustercli.Show(slices.DeleteFunc(auctions, func(a client.Auction) bool { return a.State.Final() })...)
+}
+
+func (s *clusterStatus) print(w io.Writer) error {
+	tw := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	fmt.Fprintf(tw, "Cluster %v\n\nNode\tState\tDetail\n", s.Fingerprint)
+	for _, n := range s.Nodes {
+		state, detail := "down", cli.Safe(n.Problem)
+		if n.HasKey {
+			state, detail = "ready", fmt.Sprintf("answered in %d ms, clock %+.1f s from ours", n.RoundTrip, float64(n.Skew)/1000)
+		} else if n.Up {
+			state = "up"
+		}
+		fmt.Fprintf(tw, "%s\t%s\t%s\n", n.Name, state, detail)
+	}
+	if err := tw.Flush(); err != nil || len(s.Auctions) == 0 {
+		return err
+	}
+	fmt.Fprintln(w)
+	return clustercli.Table(w, s.Auctions)
+}
