@@ -22,6 +22,7 @@ const leastPeerTimeout = 100 * time.Millisecond
 
 type runFlags struct {
 	dir, cluster        string
+	http                string
 	logFormat, logLevel string
 	timing              node.Timing
 }
@@ -40,6 +41,7 @@ A node may be stopped or killed at any time: it carries on from its folder.`,
 	dirFlag(cmd, &flags.dir)
 	f := cmd.Flags()
 	f.StringVar(&flags.cluster, "cluster", "", "the cluster `file`")
+	f.StringVar(&flags.http, "http", "", "serve the public board, /healthz and /metrics on this `address`, such as 127.0.0.1:8080")
 	f.StringVar(&flags.logFormat, "log-format", "text", "text or json")
 	f.StringVar(&flags.logLevel, "log-level", "info", "debug, info, warn or error")
 	f.DurationVar(&flags.timing.Silence, "peer-timeout", 15*time.Second, "how long a peer may be silent; use the same on every node")
@@ -76,6 +78,13 @@ func (f *runFlags) run(cmd *cobra.Command) error {
 
 // serve returns when the node is to stop.
 func (f *runFlags) serve(ctx context.Context, n *node.Node, log *slog.Logger) error {
+	if f.http != "" {
+		stop, err := serveHTTP(f.http, n, log)
+		if err != nil {
+			return err
+		}
+		defer stop()
+	}
 	<-ctx.Done()
 	log.Info("stopping", "name", n.Health().Name, "cause", context.Cause(ctx))
 	return nil

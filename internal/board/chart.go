@@ -1,0 +1,78 @@
+package board
+
+import "auctioneer/internal/market"
+
+// maxMarks bounds the winners on a map, and so too the dots beneath them.
+const maxMarks = 1500
+
+// The numbers of colours in board.css and of shapes in outcome.html. They have
+// no common factor, so every pairing is used before one comes again.
+const (
+	colours = 8
+	shapes  = 7
+	styles  = colours * shapes
+)
+
+// A style tells a channel from the others, by shape as well as by colour.
+type style struct{ Colour, Shape int }
+
+func styleOf(trade int) style { return style{trade % colours, trade % shapes} }
+
+// A chart is the map of some of a result's winners.
+type chart struct {
+	ground
+	Layers       []layer
+	Drawn, Found int       // winners with a place
+	Legend       []*winner // the first sellers, as far as their styles differ
+}
+
+// A layer is one channel on the map.
+type layer struct {
+	style
+	Channel string
+	Marks   []mark
+}
+
+type mark struct {
+	spot
+	ID string
+}
+
+func (r *result) chart(found []*winner) chart {
+	var placed []*winner
+	for _, w := range found {
+		if w.at != (spot{}) {
+			placed = append(placed, w)
+		}
+	}
+	drawn := thin(placed, maxMarks)
+	c := chart{ground: r.ground, Drawn: len(drawn), Found: len(placed)}
+	for i, w := range drawn {
+		if i == 0 || w.trade != drawn[i-1].trade {
+			c.Layers = append(c.Layers, layer{style: w.Style(), Channel: w.Channel})
+		}
+		last := &c.Layers[len(c.Layers)-1]
+		last.Marks = append(last.Marks, mark{w.at, w.ID})
+	}
+	for _, w := range r.winners {
+		if w.trade == styles {
+			break
+		}
+		if w.Role == market.Seller {
+			c.Legend = append(c.Legend, w)
+		}
+	}
+	return c
+}
+
+// thin takes at most limit items, at even steps.
+func thin[T any](items []T, limit int) []T {
+	if len(items) <= limit {
+		return items
+	}
+	taken := make([]T, limit)
+	for i := range taken {
+		taken[i] = items[i*len(items)/limit]
+	}
+	return taken
+}
