@@ -8,15 +8,13 @@ import (
 	"pgregory.net/rapid"
 
 	"auctioneer/ddsm"
+	"auctioneer/internal/exhaust"
 	"auctioneer/internal/markettest"
 )
 
 func TestOutcomesAreRationalAndBalanced(t *testing.T) {
-	for _, rules := range everyClearRule(ddsm.One, 1, 1) {
-		if rules.Utility == ddsm.Welfare {
-			rules.Selector = ddsm.Table // for a grid that fits
-		}
-		t.Run(markettest.Name(rules), func(t *testing.T) {
+	for _, rules := range exhaust.AllRules(ddsm.One, 1, 1) {
+		t.Run(exhaust.Name(rules), func(t *testing.T) {
 			markettest.Check(t, 100, func(t *rapid.T) {
 				a := markettest.Any(rules).Draw(t, "auction")
 				outcome := a.Outcome(t)
@@ -58,75 +56,17 @@ func TestOutcomesAreRationalAndBalanced(t *testing.T) {
 	}
 }
 
-// everyOrder is coins for each order of the small market's two sellers and two
-// groups. They are equally likely, but for ties at 2⁻³².
-func everyOrder(plan *ddsm.Plan) [][]byte {
-	var orders [][]byte
-	for i := range 4 {
-		coins := make([]byte, plan.CoinBytes())
-		coins[plan.SellerPriorities.From/8] = 1 << (i % 2)
-		coins[plan.GroupPriorities.From/8] = 1 << (i / 2)
-		orders = append(orders, coins)
-	}
-	return orders
-}
-
-// A prospect is what a participant expects: its utility at value v is
-// ±(v·wins − money).
-type prospect struct{ wins, money float64 }
-
-func prospects(t *testing.T, plan *ddsm.Plan, p profile) (all [len(profile{})]prospect) {
-	orders := everyOrder(plan)
-	var law []float64
-	for _, coins := range orders {
-		if law == nil || plan.Utility == ddsm.Welfare {
-			exact, err := plan.SamplerLaw(p.bids(), coins)
-			require.NoError(t, err)
-			law = law[:0]
-			for _, probability := range exact {
-				law = append(law, float(probability)/float64(len(orders)))
-			}
-		}
-		for k, prices := range plan.Grid() {
-			outcome, err := plan.RunAt(p.bids(), coins, prices)
-			require.NoError(t, err)
-			win := func(who int, money float64) {
-				all[who].wins += law[k]
-				all[who].money += law[k] * money
-			}
-			for _, trade := range plan.Trades(outcome) {
-				win(trade.Seller, float64(prices.Selling))
-				for _, buyer := range trade.Buyers {
-					win(smallSellers+buyer, float64(prices.Group)/float64(len(trade.Buyers)))
-				}
-			}
-		}
-	}
-	return all
-}
-
 func TestNoMisreportGainsMoreThanGamma(t *testing.T) {
 	for _, epsilon := range []ddsm.Nano{ddsm.One / 100, 2 * ddsm.One} {
-		for _, rules := range everyClearRule(epsilon, smallTop, smallTop) {
-			t.Run(epsilon.String()+","+markettest.Name(rules), func(t *testing.T) {
-				plan, expected := smallMarket(t, rules).Plan, map[profile][len(profile{})]prospect{}
-				for p := range everyProfile {
-					expected[p] = prospects(t, plan, p)
-				}
-				gamma := epsilon.Float() * (smallTop - 1)
-				for truth := range everyProfile {
-					for who, report := range truth.neighbours() {
-						utility := func(p prospect) float64 {
-							if who < smallSellers {
-								return p.money - float64(truth[who])*p.wins
-							}
-							return float64(truth[who])*p.wins - p.money
-						}
-						gain := utility(expected[report][who]) - utility(expected[truth][who])
-						require.LessOrEqual(t, gain, gamma, "%v reported as %v", truth, report)
-					}
-				}
-			})
+		most := 0.0
+		for _, rules := range exhaust.AllRules(epsilon, exhaust.TopPrice, exhaust.TopPrice) {
+			gain, err := exhaust.BestGain(rules)
+			require.NoError(t, err)
+			require.LessOrEqual(t, gain, exhaust.Gamma(epsilon), "ε = %v, %s", epsilon, exhaust.Name(rules))
+			most = max(most, gain)
+		}
+		if epsilon > ddsm.One {
+			require.Positive(t, most, "at a large ε some lie pays, and the search finds it")
 		}
 	}
 }

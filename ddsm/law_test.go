@@ -13,6 +13,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"auctioneer/ddsm"
+	"auctioneer/internal/exhaust"
 	"auctioneer/internal/markettest"
 )
 
@@ -60,7 +61,7 @@ func TestLawAndSamplersMatchTheVectors(t *testing.T) {
 	for i, v := range vectors(t) {
 		for _, selector := range []ddsm.Selector{ddsm.Levels, ddsm.Table} {
 			plan, bids := v.auction(t, selector)
-			t.Run(fmt.Sprint(i/8, ",", markettest.Name(plan.Rules)), func(t *testing.T) {
+			t.Run(fmt.Sprint(i/8, ",", exhaust.Name(plan.Rules)), func(t *testing.T) {
 				law, err := plan.Law(bids, nil)
 				require.NoError(t, err)
 				exact, err := plan.SamplerLaw(bids, nil)
@@ -95,7 +96,7 @@ func TestDrawsFitTheLaw(t *testing.T) {
 				expected := draws * v.Law[k][3]
 				chiSquared += (counts[prices] - expected) * (counts[prices] - expected) / expected
 			}
-			require.Less(t, chiSquared, distuv.ChiSquared{K: float64(len(v.Law) - 1)}.Quantile(0.9999), markettest.Name(plan.Rules))
+			require.Less(t, chiSquared, distuv.ChiSquared{K: float64(len(v.Law) - 1)}.Quantile(0.9999), exhaust.Name(plan.Rules))
 		}
 	}
 }
@@ -103,7 +104,7 @@ func TestDrawsFitTheLaw(t *testing.T) {
 // At a large ε the ladder ends early, and floats overflow unless they are careful.
 func TestExtremeBudgetsKeepTheirLaw(t *testing.T) {
 	for _, epsilon := range []ddsm.Nano{2 * ddsm.MinEpsilon, 5 * ddsm.One, ddsm.MaxEpsilon} {
-		for _, rules := range everyClearRule(epsilon, 4, 4) {
+		for _, rules := range exhaust.AllRules(epsilon, 4, 4) {
 			a := markettest.Uniform(t, rules, 60, ones(60), 1)
 			law, err := a.Plan.Law(a.Bids, a.Coins)
 			require.NoError(t, err)
@@ -114,7 +115,7 @@ func TestExtremeBudgetsKeepTheirLaw(t *testing.T) {
 			require.NoError(t, err)
 			for k, pair := range law {
 				require.Positive(t, exact[k].Sign(), "no pair is impossible")
-				require.InDelta(t, pair.Probability, float(exact[k]), 1.0/(1<<30), "%v %s", epsilon, markettest.Name(rules))
+				require.InDelta(t, pair.Probability, float(exact[k]), 1.0/(1<<30), "%v %s", epsilon, exhaust.Name(rules))
 			}
 		}
 	}

@@ -67,7 +67,8 @@ type Draw struct {
 
 // NewPlan lays out an auction between sellers and groups of buyers. The groups
 // must hold every index from 0 to the number of buyers − 1 exactly once. Table
-// gives way to Levels when the grid has more than [MaxTablePairs].
+// gives way to Levels when the grid has more than [MaxTablePairs], or
+// would take more than [MaxTableGates].
 func NewPlan(rules Rules, sellers int, groups [][]int) (*Plan, error) {
 	if err := rules.Validate(); err != nil {
 		return nil, err
@@ -131,7 +132,7 @@ func (p *Plan) checkRoster() error {
 func (p *Plan) settleSelector() error {
 	fits := p.Pairs().Cmp(big.NewInt(MaxTablePairs)) <= 0
 	switch {
-	case p.Utility == Trades && !fits:
+	case p.Utility == Trades && (!fits || p.tableGates() > MaxTableGates):
 		p.Selector = Levels
 	case p.Utility == Trades:
 	case !fits || uint64(p.MostTrades())*p.TopGroup > maxWelfareSteps:
@@ -141,6 +142,11 @@ func (p *Plan) settleSelector() error {
 		p.Selector = Table // W has no contour lines of a simple shape
 	}
 	return nil
+}
+
+func (p *Plan) tableGates() uint64 {
+	const comparison = 64
+	return uint64(p.MostTrades()) * (p.TopSelling*p.TopGroup + comparison*(p.TopSelling+p.TopGroup))
 }
 
 // sensitivity is how far one bid can move a score. With a single price pair W

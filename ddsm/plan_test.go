@@ -10,6 +10,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"auctioneer/ddsm"
+	"auctioneer/internal/exhaust"
 	"auctioneer/internal/markettest"
 )
 
@@ -60,11 +61,18 @@ func TestAnEmptySideHasNoDraw(t *testing.T) {
 	}
 }
 
-func TestTableGivesWayToLevelsPastItsLimit(t *testing.T) {
-	for maxBid, want := range map[uint32]ddsm.Selector{ddsm.MaxTablePairs: ddsm.Table, ddsm.MaxTablePairs + 1: ddsm.Levels} {
-		rules := ddsm.PaperRules(ddsm.One, maxBid, 1)
+func TestTableGivesWayToLevelsPastItsLimits(t *testing.T) {
+	for _, c := range []struct {
+		maxBid, maxQuote uint32
+		trades           int
+		want             ddsm.Selector
+	}{
+		{ddsm.MaxTablePairs, 1, 1, ddsm.Table}, {ddsm.MaxTablePairs + 1, 1, 1, ddsm.Levels},
+		{1400, 1400, 500, ddsm.Table}, {1400, 1400, 510, ddsm.Levels},
+	} {
+		rules := ddsm.PaperRules(ddsm.One, c.maxBid, c.maxQuote)
 		rules.Selector = ddsm.Table
-		require.Equal(t, want, markettest.Uniform(t, rules, 1, []int{1}, 1).Plan.Selector)
+		require.Equal(t, c.want, markettest.Uniform(t, rules, c.trades, ones(c.trades), 1).Plan.Selector, c)
 	}
 }
 
@@ -73,12 +81,12 @@ func TestTableGivesWayToLevelsPastItsLimit(t *testing.T) {
 func TestVersion1Draws(t *testing.T) {
 	bids := ddsm.Bids{Sellers: []uint32{3, 40, 12, 7, 25, 9}, Buyers: []uint32{30, 22, 5, 41, 18, 18, 50, 2, 33}}
 	var got strings.Builder
-	for _, rules := range everyClearRule(3*ddsm.One, 50, 40) {
+	for _, rules := range exhaust.AllRules(3*ddsm.One, 50, 40) {
 		plan, err := ddsm.NewPlan(rules, len(bids.Sellers), [][]int{{0, 3}, {1, 2, 7}, {4}, {5, 8}, {6}})
 		require.NoError(t, err)
-		outcome, err := plan.Run(bids, sha3.SumSHAKE128([]byte(markettest.Name(rules)), plan.CoinBytes()))
+		outcome, err := plan.Run(bids, sha3.SumSHAKE128([]byte(exhaust.Name(rules)), plan.CoinBytes()))
 		require.NoError(t, err)
-		fmt.Fprintln(&got, markettest.Name(rules), plan.CoinBytes(), plan.Draws[0].Ladder[5], outcome.Prices, plan.Trades(outcome))
+		fmt.Fprintln(&got, exhaust.Name(rules), plan.CoinBytes(), plan.Draws[0].Ladder[5], outcome.Prices, plan.Trades(outcome))
 	}
 	want, err := os.ReadFile("testdata/draws-v1.txt")
 	require.NoError(t, err)

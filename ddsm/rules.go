@@ -29,6 +29,9 @@ const (
 	MaxEpsilon      = One * 100  // of one draw
 	MaxParticipants = 200_000
 	MaxTablePairs   = 1 << 20 // for the Table selector
+	// MaxTableGates bounds what the table of K takes on shares: for each possible
+	// trade, a gate for every cell and a comparison with every price.
+	MaxTableGates = 1 << 30
 )
 
 // Mechanism says how many draws choose the prices.

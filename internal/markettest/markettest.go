@@ -51,25 +51,6 @@ func Coins(plan *ddsm.Plan, random *rand.Rand) []byte {
 	return coins
 }
 
-// EveryRule lists every combination of options that runs on shares.
-func EveryRule(epsilon ddsm.Nano, maxBid, maxQuote uint32) []ddsm.Rules {
-	var all []ddsm.Rules
-	for i := range 16 {
-		rules := ddsm.PaperRules(epsilon, maxBid, maxQuote)
-		rules.Mechanism = []ddsm.Mechanism{ddsm.Improved, ddsm.Basic}[i>>3&1]
-		rules.Calibration = []ddsm.Calibration{ddsm.Paper, ddsm.Tight}[i>>2&1]
-		rules.Split = []ddsm.Split{ddsm.All, ddsm.Willing}[i>>1&1]
-		rules.Selector = []ddsm.Selector{ddsm.Levels, ddsm.Table}[i&1]
-		all = append(all, rules)
-	}
-	return all
-}
-
-// Name names a subtest by its rules.
-func Name(r ddsm.Rules) string {
-	return fmt.Sprintf("%s,%s,%s,%s,%s", r.Mechanism, r.Utility, r.Calibration, r.Split, r.Selector)
-}
-
 // Uniform is an auction of uniformly random prices, in groups of the given sizes.
 func Uniform(t require.TestingT, rules ddsm.Rules, sellers int, sizes []int, seed uint64) Auction {
 	random := rand.New(rand.NewPCG(seed, 0))

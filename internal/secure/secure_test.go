@@ -14,6 +14,7 @@ import (
 	"pgregory.net/rapid"
 
 	"auctioneer/ddsm"
+	"auctioneer/internal/exhaust"
 	"auctioneer/internal/markettest"
 	"auctioneer/internal/memlink"
 	"auctioneer/mpc"
@@ -23,8 +24,8 @@ func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
 
 func TestSecureEqualsClear(t *testing.T) {
 	cryptotest.SetGlobalRandom(t, 1)
-	for _, rules := range markettest.EveryRule(ddsm.One, 1, 1) {
-		t.Run(markettest.Name(rules), func(t *testing.T) {
+	for _, rules := range exhaust.SharedRules(ddsm.One, 1, 1) {
+		t.Run(exhaust.Name(rules), func(t *testing.T) {
 			markettest.Check(t, 15, func(t *rapid.T) {
 				a := markettest.Any(rules).Draw(t, "auction")
 				got, _, err := Local(t.Context(), Replicated, 3, a.Plan, a.Bids, a.Coins, nil)
@@ -37,8 +38,8 @@ func TestSecureEqualsClear(t *testing.T) {
 
 func TestBothEnginesGiveTheSameOutcome(t *testing.T) {
 	cryptotest.SetGlobalRandom(t, 1)
-	for i, rules := range markettest.EveryRule(2*ddsm.One, 6, 9) {
-		t.Run(markettest.Name(rules), func(t *testing.T) {
+	for i, rules := range exhaust.SharedRules(2*ddsm.One, 6, 9) {
+		t.Run(exhaust.Name(rules), func(t *testing.T) {
 			a := markettest.Uniform(t, rules, 5, []int{2, 3, 1, 1}, uint64(i))
 			want, byReplicated, err := Local(t.Context(), Replicated, 3, a.Plan, a.Bids, a.Coins, nil)
 			require.NoError(t, err)
@@ -178,7 +179,7 @@ func TestWinnersStayShutAfterThePricesFailTheirCheck(t *testing.T) {
 
 func TestMessageSizesDoNotDependOnTheBids(t *testing.T) {
 	cryptotest.SetGlobalRandom(t, 1)
-	for i, rules := range markettest.EveryRule(ddsm.One, 9, 9) {
+	for i, rules := range exhaust.SharedRules(ddsm.One, 9, 9) {
 		one := markettest.Uniform(t, rules, 3, []int{2, 1, 2}, 1)
 		twin, stranger := one, one
 		random := rand.New(rand.NewPCG(1, 1))
@@ -197,7 +198,7 @@ func TestMessageSizesDoNotDependOnTheBids(t *testing.T) {
 		}
 		for _, name := range engines {
 			want := runTapped(t, name, one, -1, -1, 0)
-			require.Equal(t, want, runTapped(t, name, twin, -1, -1, 0), "%s on %s", markettest.Name(rules), name)
+			require.Equal(t, want, runTapped(t, name, twin, -1, -1, 0), "%s on %s", exhaust.Name(rules), name)
 			for party, r := range runTapped(t, name, stranger, -1, -1, 0) {
 				require.NoError(t, r.err)
 				require.Equal(t, want[party].sent, r.sent, "nor on the outcome")

@@ -56,27 +56,28 @@ func Run(engine mpc.Engine, plan *ddsm.Plan, in Input, watch func(Phase)) (ddsm.
 		return plan.NoTrade(), nil
 	}
 	b := newBook(circuit.New(engine), plan, in)
-	enter := func(phase Phase) {
-		if watch != nil && b.Err() == nil {
-			watch(phase)
+	phase := func(name Phase, work func()) {
+		if b.Err() != nil {
+			return
 		}
+		if watch != nil {
+			watch(name)
+		}
+		work()
 	}
 
-	enter(Sorting)
-	b.Parallel(b.sortQuotes, b.sortGroupBids, b.rank)
-	enter(Drawing)
-	drawn := b.drawPrices()
-	enter(Choosing)
-	won := b.winners(drawn)
-
-	enter(OpeningPrices)
-	pair, err := b.OpenNumbers(drawn.selling.Join(drawn.group))
-	if err != nil {
-		return ddsm.Outcome{}, err
-	}
-	enter(OpeningWinners)
-	flags, err := b.Open(won)
-	if err != nil {
+	var (
+		drawn prices
+		won   mpc.Bits
+		pair  []uint64
+		flags []bool
+	)
+	phase(Sorting, func() { b.Parallel(b.sortQuotes, b.sortGroupBids, b.rank) })
+	phase(Drawing, func() { drawn = b.drawPrices() })
+	phase(Choosing, func() { won = b.winners(drawn) })
+	phase(OpeningPrices, func() { pair = b.OpenNumbers(drawn.selling.Join(drawn.group)) })
+	phase(OpeningWinners, func() { flags = b.Open(won) })
+	if err := b.Err(); err != nil {
 		return ddsm.Outcome{}, err
 	}
 	return ddsm.Outcome{

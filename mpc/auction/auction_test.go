@@ -11,6 +11,7 @@ import (
 	"pgregory.net/rapid"
 
 	"auctioneer/ddsm"
+	"auctioneer/internal/exhaust"
 	"auctioneer/internal/markettest"
 	"auctioneer/mpc"
 )
@@ -21,8 +22,8 @@ func clearInput(a markettest.Auction) Input {
 }
 
 func TestCircuitEqualsTheMechanism(t *testing.T) {
-	for _, rules := range markettest.EveryRule(ddsm.One, 1, 1) {
-		t.Run(markettest.Name(rules), func(t *testing.T) {
+	for _, rules := range exhaust.SharedRules(ddsm.One, 1, 1) {
+		t.Run(exhaust.Name(rules), func(t *testing.T) {
 			markettest.Check(t, 60, func(t *rapid.T) {
 				a := markettest.Any(rules).Draw(t, "auction")
 				got, err := Run(new(mpc.Clear), a.Plan, clearInput(a), nil)
@@ -92,19 +93,19 @@ func (s *spy) Open(x mpc.Bits) ([]bool, error) {
 }
 
 func TestOnlyPricesAndFlagsAreOpened(t *testing.T) {
-	for _, rules := range markettest.EveryRule(ddsm.One, 5, 9) {
+	for _, rules := range exhaust.SharedRules(ddsm.One, 5, 9) {
 		a := markettest.Uniform(t, rules, 4, []int{3, 1, 2}, 1)
 		var engine spy
 		var phases []Phase
 		_, err := Run(&engine, a.Plan, clearInput(a), func(p Phase) { phases = append(phases, p) })
 		require.NoError(t, err)
-		require.Equal(t, []int{2 * bits.Len64(a.Plan.TopGroup), 4 + 6}, engine.opens, markettest.Name(rules))
+		require.Equal(t, []int{2 * bits.Len64(a.Plan.TopGroup), 4 + 6}, engine.opens, exhaust.Name(rules))
 		require.Equal(t, []Phase{Sorting, Drawing, Choosing, OpeningPrices, OpeningWinners}, phases)
 	}
 }
 
 func TestAFailedEngineIsAskedNothingMore(t *testing.T) {
-	for _, rules := range markettest.EveryRule(ddsm.One, 5, 9) {
+	for _, rules := range exhaust.SharedRules(ddsm.One, 5, 9) {
 		a := markettest.Uniform(t, rules, 4, []int{3, 1, 2}, 1)
 		for failAt := 1; failAt < 130; failAt += 7 {
 			engine := spy{failAt: failAt}

@@ -10,5 +10,6 @@ import (
 func OpenTable(engine mpc.Engine, plan *ddsm.Plan, in Input) ([]uint64, error) {
 	b := newBook(circuit.New(engine), plan, in)
 	b.Parallel(b.sortQuotes, b.sortGroupBids)
-	return b.OpenNumbers(b.tradesTable())
+	table := b.OpenNumbers(b.tradesTable())
+	return table, b.Err()
 }

@@ -13,7 +13,7 @@ import (
 )
 
 // A Circuit evaluates gates as they are called. Once the engine has failed, all
-// results are meaningless, nothing more is sent, and Err and Open tell why.
+// results are meaningless, nothing more is sent, and Err tells why.
 type Circuit struct {
 	engine mpc.Engine
 	one    mpc.Word
@@ -65,13 +65,13 @@ func (c *Circuit) MatMul(blocks []mpc.Block) []mpc.Bits {
 	return products
 }
 
-// Open reveals x to every party.
-func (c *Circuit) Open(x mpc.Bits) ([]bool, error) {
+// Open reveals x to every party. It gives nil once the engine has failed.
+func (c *Circuit) Open(x mpc.Bits) []bool {
 	var opened []bool
 	if c.err == nil {
 		opened, c.err = c.engine.Open(x)
 	}
-	return opened, c.err
+	return opened
 }
 
 // A strand is a piece of a circuit that pauses at every And.

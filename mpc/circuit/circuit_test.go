@@ -48,9 +48,7 @@ func (tr trial) each(value func(i int) uint64) []uint64 {
 }
 
 func (tr trial) equal(name string, want []uint64, x Uint) {
-	got, err := tr.OpenNumbers(x)
-	require.NoError(tr.t, err)
-	require.Equal(tr.t, want, got, name)
+	require.Equal(tr.t, want, tr.OpenNumbers(x), name)
 }
 
 func (tr trial) lanewise(name string, x Uint, want func(i int) uint64) {

@@ -45,24 +45,29 @@ func (c *Circuit) Window(x, from Uint, n int) Uint {
 // Lookup is table[x] for every lane. No lane may be past the end of the table.
 // It takes a round for every bit of an index, and an AND for every entry: the
 // table is a polynomial in the index's bits, with public coefficients.
-func (c *Circuit) Lookup(x Uint, table []*big.Int) Uint {
-	if most := max(64, lookupLanes/len(table)); x.lanes > most {
+func (c *Circuit) Lookup(x Uint, table []*big.Int) Uint { return c.evaluate(x, polynomial(table)) }
+
+func (c *Circuit) evaluate(x Uint, coefficients []*big.Int) Uint {
+	terms, width := len(coefficients), widest(coefficients)
+	if c.err != nil {
+		return FromPlanes(mpc.Zeros(width*x.lanes), width)
+	}
+	if most := max(64, lookupLanes/terms); x.lanes > most {
 		half := x.lanes / 2
-		return c.Lookup(x.Slice(0, half), table).Join(c.Lookup(x.Slice(half, x.lanes), table))
+		return c.evaluate(x.Slice(0, half), coefficients).Join(c.evaluate(x.Slice(half, x.lanes), coefficients))
 	}
 	// Row j of products multiplies those bits of x that are set in j.
 	products := c.Ones(x.lanes)
-	for b := 0; 1<<b < len(table); b++ {
-		more := min(1<<b, len(table)-1<<b) - 1
+	for b := 0; 1<<b < terms; b++ {
+		more := min(1<<b, terms-1<<b) - 1
 		higher := c.And(x.Bit(b).Tile(more), products.Slice(x.lanes, (1+more)*x.lanes))
 		products = mpc.Concat(products, x.Bit(b), higher)
 	}
-	coefficients := polynomial(table)
-	planes := make([]mpc.Bits, widest(table))
+	planes := make([]mpc.Bits, width)
 	for b := range planes {
 		planes[b] = products.XorSomeRows(x.lanes, func(j int) bool { return coefficients[j].Bit(b) == 1 })
 	}
-	return FromPlanes(mpc.Concat(planes...), len(planes))
+	return FromPlanes(mpc.Concat(planes...), width)
 }
 
 // polynomial is the Möbius transform: table[i] is the XOR of the coefficients

@@ -77,11 +77,11 @@ func (x Public) Pick(row mpc.Bits) Uint {
 	return x.Where(row.Stretch(cols)).xorRows(cols)
 }
 
-// OpenNumbers reveals x, which is at most 64 bits wide, to every party.
-func (c *Circuit) OpenNumbers(x Uint) ([]uint64, error) {
-	opened, err := c.Open(x.planes)
-	if err != nil {
-		return nil, err
+// OpenNumbers is [Circuit.Open] for numbers of at most 64 bits.
+func (c *Circuit) OpenNumbers(x Uint) []uint64 {
+	opened := c.Open(x.planes)
+	if c.err != nil {
+		return nil
 	}
 	values := make([]uint64, x.lanes)
 	for i, set := range opened {
@@ -89,5 +89,5 @@ func (c *Circuit) OpenNumbers(x Uint) ([]uint64, error) {
 			values[i%x.lanes] |= 1 << (i / x.lanes)
 		}
 	}
-	return values, nil
+	return values
 }

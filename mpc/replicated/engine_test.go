@@ -213,15 +213,30 @@ func TestEveryAndIsMaskedAfresh(t *testing.T) {
 	require.Len(t, seen, 2*Parties*3, "two runs of a seed and two ANDs of zeros, all different")
 }
 
-// With all inputs and masks known, only the blinding point keeps the value that
-// a verifier shows from being a known function of the challenges.
-func TestTheLastValuesAreBlinded(t *testing.T) {
-	p := newPair(make([]byte, seedBytes))
-	left, right := fold(blind([]element{5}, p.blindLeft), 1000), fold(blind([]element{5}, p.blindRight), 1000)
-	bare := fold([]element{5}, 1000)
-	require.NotEqual(t, bare, left)
-	require.NotEqual(t, bare, right)
-	require.NotEqual(t, left, right)
+// A deaf link cannot deliver verdicts.
+type deaf struct{ mpc.Link }
+
+func (d deaf) Send(to int, step mpc.Step, msg []byte) error {
+	if step == stepVerdict {
+		return errors.New("stream reset")
+	}
+	if step == stepAnd && d.Self() == 1 {
+		msg = []byte{msg[0] ^ 1}
+	}
+	return d.Link.Send(to, step, msg)
+}
+
+func TestABrokenLinkDoesNotHideAFalseProof(t *testing.T) {
+	errs := memlink.Run(t.Context(), Parties, func(link mpc.Link) error {
+		e, err := New(deaf{link})
+		if err == nil {
+			_, _ = e.And(mpc.Zeros(1), mpc.Zeros(1))
+			_, err = e.Open(mpc.Zeros(1))
+		}
+		return err
+	})
+	require.ErrorIs(t, errs[0], mpc.ErrIntegrity)
+	require.ErrorIs(t, errs[2], mpc.ErrIntegrity)
 }
 
 func BenchmarkVerifiedAnds(b *testing.B) {

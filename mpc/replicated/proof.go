@@ -141,17 +141,18 @@ func holds(left, right []element) bool {
 // agree tells the others whether this party accepts, and hears their verdicts,
 // so that one party's failed check stops them all.
 func (p *proof) agree(suspect int) {
-	const accepted = 1
-	verdict := []byte{accepted}
-	if suspect >= 0 {
-		verdict[0] = 0
-	}
-	p.send(p.prev, stepVerdict, verdict)
-	p.send(p.next, stepVerdict, verdict)
-	if suspect >= 0 {
+	const rejected, accepted = 0, 1
+	peers := []int{p.prev, p.next}
+	if p.err == nil && suspect >= 0 {
 		p.cheated("the proof of party %d does not hold, or party %d misreported it", suspect, p.prev+p.next-suspect)
+		for _, peer := range peers {
+			_ = p.link.Send(peer, stepVerdict, []byte{rejected}) // a broken link must not hide the finding
+		}
 	}
-	for _, peer := range []int{p.prev, p.next} {
+	for _, peer := range peers {
+		p.send(peer, stepVerdict, []byte{accepted})
+	}
+	for _, peer := range peers {
 		if p.recv(peer, stepVerdict, 1)[0] != accepted {
 			p.cheated("party %d rejects a proof, as it told party %d", peer, p.link.Self())
 		}

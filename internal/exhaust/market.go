@@ -1,0 +1,96 @@
+// Package exhaust measures the mechanism's privacy and incentives exactly, by
+// going through every bid profile of a small market.
+package exhaust
+
+import (
+	"fmt"
+	"iter"
+
+	"auctioneer/ddsm"
+)
+
+// The market has two sellers, then three buyers in groups of two and one.
+const sellers = 2
+
+// TopPrice is the highest bid and the highest quote that the market allows.
+const TopPrice = 3
+
+// A profile is everybody's price.
+type profile [5]uint32
+
+func (p profile) bids() ddsm.Bids { return ddsm.Bids{Sellers: p[:sellers], Buyers: p[sellers:]} }
+
+func newPlan(rules ddsm.Rules) (*ddsm.Plan, error) {
+	rules.MaxBid, rules.MaxQuote = TopPrice, TopPrice
+	return ddsm.NewPlan(rules, sellers, [][]int{{0, 1}, {2}})
+}
+
+func everyProfile(yield func(profile) bool) {
+	for code := 0; ; code++ {
+		var p profile
+		rest := code
+		for i := range p {
+			p[i], rest = uint32(1+rest%TopPrice), rest/TopPrice
+		}
+		if rest > 0 || !yield(p) {
+			return
+		}
+	}
+}
+
+// neighbours yields the profiles that differ in one price, and whose it is.
+func (p profile) neighbours() iter.Seq2[int, profile] {
+	return func(yield func(int, profile) bool) {
+		for who := range p {
+			other := p
+			for other[who] = 1; other[who] <= TopPrice; other[who]++ {
+				if other != p && !yield(who, other) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// everyOrder is coins for each order of priority among the two sellers and the
+// two groups. They are equally likely, but for ties at 2⁻³².
+func everyOrder(plan *ddsm.Plan) [][]byte {
+	var orders [][]byte
+	for i := range 4 {
+		coins := make([]byte, plan.CoinBytes())
+		coins[plan.SellerPriorities.From/8] = 1 << (i % 2)
+		coins[plan.GroupPriorities.From/8] = 1 << (i / 2)
+		orders = append(orders, coins)
+	}
+	return orders
+}
+
+// SharedRules lists every combination of options that runs on shares.
+func SharedRules(epsilon ddsm.Nano, maxBid, maxQuote uint32) []ddsm.Rules {
+	var all []ddsm.Rules
+	for i := range 16 {
+		rules := ddsm.PaperRules(epsilon, maxBid, maxQuote)
+		rules.Mechanism = []ddsm.Mechanism{ddsm.Improved, ddsm.Basic}[i>>3&1]
+		rules.Calibration = []ddsm.Calibration{ddsm.Paper, ddsm.Tight}[i>>2&1]
+		rules.Split = []ddsm.Split{ddsm.All, ddsm.Willing}[i>>1&1]
+		rules.Selector = []ddsm.Selector{ddsm.Levels, ddsm.Table}[i&1]
+		all = append(all, rules)
+	}
+	return all
+}
+
+// AllRules adds those that run only in the clear.
+func AllRules(epsilon ddsm.Nano, maxBid, maxQuote uint32) []ddsm.Rules {
+	all := SharedRules(epsilon, maxBid, maxQuote)
+	for _, mechanism := range []ddsm.Mechanism{ddsm.Improved, ddsm.Basic} {
+		rules := ddsm.PaperRules(epsilon, maxBid, maxQuote)
+		rules.Mechanism, rules.Utility, rules.Selector = mechanism, ddsm.Welfare, ddsm.Table
+		all = append(all, rules)
+	}
+	return all
+}
+
+// Name lists the options of rules.
+func Name(r ddsm.Rules) string {
+	return fmt.Sprintf("%s,%s,%s,%s,%s", r.Mechanism, r.Utility, r.Calibration, r.Split, r.Selector)
+}
