@@ -1,0 +1,49 @@
+package audit
+
+import (
+	"math"
+	"slices"
+	"testing"
+	"testing/cryptotest"
+
+	"github.com/stretchr/testify/require"
+)
+
+// The slow suite runs every topic, and plants faults in the product.
+func TestQuickTopicsHold(t *testing.T) {
+	cryptotest.SetGlobalRandom(t, 1)
+	for _, topic := range Topics {
+		if slices.Contains([]string{"sealing", "aborts", "winners"}, topic.Name) {
+			t.Run(topic.Name, func(t *testing.T) {
+				claims, err := topic.Run(t.Context())
+				require.NoError(t, err)
+				require.NotEmpty(t, claims)
+				for _, claim := range claims {
+					require.True(t, claim.Holds, "%+v", claim)
+				}
+			})
+		}
+	}
+}
+
+func TestClopperPearsonEnds(t *testing.T) {
+	low, high := clopperPearson(0, 20, 0.025)
+	require.Zero(t, low)
+	require.InDelta(t, 1-math.Pow(0.025, 1.0/20), high, 1e-9)
+	low, high = clopperPearson(20, 20, 0.025)
+	require.InDelta(t, math.Pow(0.025, 1.0/20), low, 1e-9)
+	require.InDelta(t, 1, high, 0)
+}
+
+func TestGapFindsOneTellingBit(t *testing.T) {
+	var a, b tally
+	for i := range 100 {
+		a.add([]byte{byte(i), 0x00})
+		b.add([]byte{byte(i), 0x40})
+	}
+	largest, bound := gap(a, b)
+	require.InDelta(t, 1, largest, 0)
+	require.Less(t, bound, 0.5)
+	largest, _ = gap(a, a)
+	require.Zero(t, largest)
+}
