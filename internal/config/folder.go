@@ -21,7 +21,6 @@ const (
 
 // A Folder is a node's identity and settings.
 type Folder struct {
-	Dir    string
 	Key    ed25519.PrivateKey
 	Listen []string
 }
@@ -67,7 +66,6 @@ func Init(dir, name string, listen, announce []string) (card protocol.Member, er
 
 // ReadFolder reads what [Init] wrote, but for the card.
 func ReadFolder(dir string) (f Folder, err error) {
-	f.Dir = dir
 	if f.Key, err = ReadKey(filepath.Join(dir, KeyName)); errors.Is(err, fs.ErrNotExist) {
 		return f, fmt.Errorf("%s is not a node's folder, as it has no %s: make one with ddsm-node init, or restore the backup", dir, KeyName)
 	} else if err != nil {

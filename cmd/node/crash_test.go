@@ -1,0 +1,180 @@
+//go:build unix
+
+package main
+
+import (
+	"crypto/subtle"
+	"fmt"
+	"os"
+	"path/filepath"
+	"syscall"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"auctioneer/internal/node"
+	"auctioneer/internal/protocol"
+	"auctioneer/internal/store"
+	"auctioneer/mpc/seal"
+)
+
+// victims are the node that starts every attempt and one that follows. The slow
+// suite adds the third.
+var victims = []int{alice, carol}
+
+func othersOf(member int) []int { return []int{(member + 1) % 3, (member + 2) % 3} }
+
+// openedSite returns a stopped site whose auction is open, and the outcome that
+// an undisturbed copy of it gives.
+func openedSite(t *testing.T) (*site, *protocol.Outcome) {
+	s := newSite(t)
+	s.start(alice, bob, carol)
+	s.awaitReady()
+	s.open()
+	s.stop(alice, bob, carol)
+
+	calm := s.twin(t)
+	calm.start(alice, bob, carol)
+	calm.bid(calm.envelopes)
+	calm.close()
+	want := calm.outcome()
+	calm.stop(alice, bob, carol)
+	return s, want
+}
+
+func eachVictim(t *testing.T, steps []node.Step, test func(t *testing.T, victim int, step node.Step)) {
+	for _, step := range steps {
+		for _, victim := range victims {
+			t.Run(fmt.Sprintf("%s/node %d", step, victim), func(t *testing.T) {
+				t.Parallel()
+				test(t, victim, step)
+			})
+		}
+	}
+}
+
+// Keys are made in these steps, so there is no undisturbed copy to compare with.
+// The mechanism in the clear, on the coins of the nodes' share keys, stands in.
+func TestKilledWhileKeysAreMade(t *testing.T) {
+	t.Parallel()
+	eachVictim(t, []node.Step{node.StepKeyShare, node.StepOpen}, func(t *testing.T, victim int, step node.Step) {
+		s := newSite(t)
+		s.start(othersOf(victim)...)
+		s.launch(victim, trip(step, syscall.SIGKILL))
+		if step == node.StepOpen {
+			s.awaitReady()
+			_, err := s.client.OpenAuction(s.ctx, s.organiser, &s.market.Listing)
+			require.ErrorContains(t, err, "the same command completes it")
+		}
+		s.nodes[victim].awaitKill()
+		s.start(victim)
+		s.awaitReady()
+		s.open()
+		keys := s.shareKeys()
+		s.bid(s.envelopes)
+		s.close()
+		got := s.outcome()
+
+		roster, err := s.market.Roster(nil, got.Proof.Beacon)
+		require.NoError(t, err)
+		coins := make([]byte, roster.Plan.CoinBytes())
+		for _, key := range keys {
+			subtle.XORBytes(coins, coins, key.Coins(got.Proof.Envelopes, len(coins)))
+		}
+		want, err := roster.Plan.Run(roster.Bids(s.market.Prices), coins)
+		require.NoError(t, err)
+		require.Equal(t, roster.Outcome(want), got.Outcome)
+	})
+}
+
+// shareKeys does what no operator can: it reads all three folders.
+func (s *site) shareKeys() map[seal.PublicKey]*seal.Key {
+	keys := map[seal.PublicKey]*seal.Key{}
+	for member := range s.nodes {
+		data, err := os.ReadFile(filepath.Join(s.folder(member), store.KeysFolder, auctionID+".key"))
+		require.NoError(s.t, err)
+		secrets, err := protocol.Decode[store.Secrets](data)
+		require.NoError(s.t, err)
+		for _, stored := range secrets.Keys {
+			key, err := seal.ParseKey(stored)
+			require.NoError(s.t, err)
+			keys[key.Public()] = key
+		}
+	}
+	require.Len(s.t, keys, 3)
+	return keys
+}
+
+func TestKilledDuringAnAuction(t *testing.T) {
+	t.Parallel()
+	base, want := openedSite(t)
+	steps := []node.Step{
+		node.StepReceipt, node.StepClosed, node.StepAgreed, node.StepBound,
+		node.StepMidCircuit, node.StepBetweenOpenings, node.StepCertificate, node.StepFinal,
+	}
+	eachVictim(t, steps, func(t *testing.T, victim int, step node.Step) {
+		s := base.twin(t)
+		s.start(othersOf(victim)...)
+		s.launch(victim, trip(step, syscall.SIGKILL))
+		s.bid(s.envelopes)
+		s.close()
+		s.nodes[victim].awaitKill()
+		s.start(victim)
+		require.Equal(t, want, s.outcome())
+
+		// The victim ends up with the outcome too, and without its share keys.
+		if step != node.StepFinal {
+			s.nodes[victim].awaitLog("auction is cleared")
+		}
+		s.stop(othersOf(victim)...)
+		require.Equal(t, want, s.outcome())
+		s.stop(victim)
+		require.NoFileExists(t, filepath.Join(s.folder(victim), store.KeysFolder, auctionID+".key"))
+	})
+}
+
+// Each third of the bids misses another node, and every node is killed as soon
+// as it has given its last receipt. The node that is down at the close has to
+// learn of that too.
+func TestReceiptsSurviveKillsAndAbsence(t *testing.T) {
+	t.Parallel()
+	s, want := openedSite(t)
+	third := len(s.envelopes)/3 + 1
+	for absent := range 3 {
+		s.start(othersOf(absent)...)
+		s.bid(s.envelopes[absent*third : min(len(s.envelopes), (absent+1)*third)])
+		for _, member := range othersOf(absent) {
+			require.NoError(t, s.nodes[member].cmd.Process.Kill())
+			s.nodes[member].awaitKill()
+		}
+	}
+	s.start(alice, carol)
+	s.close()
+	s.nodes[alice].awaitLog("held up.*bob")
+	s.start(bob)
+	require.Equal(t, want, s.outcome())
+}
+
+func TestAFrozenNodeIsNamedAndThaws(t *testing.T) {
+	t.Parallel()
+	base, want := openedSite(t)
+	eachVictim(t, []node.Step{node.StepMidCircuit}, func(t *testing.T, victim int, step node.Step) {
+		s := base.twin(t)
+		for _, member := range othersOf(victim) {
+			s.launch(member, nil, "--peer-timeout", "2s")
+		}
+		s.launch(victim, trip(step, syscall.SIGSTOP), "--peer-timeout", "2s")
+		s.bid(s.envelopes)
+		s.close()
+		for _, member := range othersOf(victim) {
+			name := s.name(victim)
+			s.nodes[member].awaitLog(`an attempt failed.*(` + name + ` at step .*timed out|lost ` + name + `)`)
+		}
+		out, err := s.command("status", "--cluster", s.clusterFile(), "--node-timeout", "2s")
+		require.Error(t, err)
+		require.Contains(t, out, s.name(victim)+" does not answer")
+
+		require.NoError(t, s.nodes[victim].cmd.Process.Signal(syscall.SIGCONT))
+		require.Equal(t, want, s.outcome())
+	})
+}

@@ -1,0 +1,5 @@
+//go:build slow && unix
+
+package main
+
+func init() { victims = append(victims, bob) }
