@@ -51,7 +51,7 @@ type Point struct {
 	Welfare     Estimate `json:"welfare"`
 	OfBestPair  Estimate `json:"ratio_best_pair"`
 	OfEfficient Estimate `json:"ratio_efficient"`
-	// Milliseconds is the median time to group the buyers, plan and clear once.
+	// Milliseconds is the median time to plan and clear once, given the groups.
 	// It is zero except where an experiment reports it.
 	Milliseconds float64 `json:"milliseconds,omitempty"`
 
@@ -175,7 +175,6 @@ func estimate(values []float64) Estimate {
 type trial struct {
 	book
 	seed      [32]byte // of the coins
-	grouping  time.Duration
 	efficient float64
 	bestPair  map[ddsm.Split]float64
 }
@@ -185,12 +184,11 @@ func newTrial(s shape, seed uint64) (*trial, error) {
 	if err != nil {
 		return nil, err
 	}
-	start := time.Now()
 	roster, err := m.Roster(nil, nil)
 	if err != nil {
 		return nil, err
 	}
-	t := &trial{grouping: time.Since(start), book: newBook(roster.Bids(m.Prices), roster.Groups), bestPair: map[ddsm.Split]float64{}}
+	t := &trial{book: newBook(roster.Bids(m.Prices), roster.Groups), bestPair: map[ddsm.Split]float64{}}
 	t.efficient = float64(t.efficientWelfare())
 	binary.LittleEndian.PutUint64(t.seed[:], seed)
 	return t, nil
@@ -214,7 +212,7 @@ func (t *trial) measure(s setting, draws int) (sample, error) {
 				return sample{}, err
 			}
 			if draw == 0 {
-				result.milliseconds = 1000 * (t.grouping + time.Since(start)).Seconds()
+				result.milliseconds = 1000 * time.Since(start).Seconds()
 			}
 			result.welfare += float64(outcome.Surplus(t.bids)) / float64(draws)
 		}

@@ -21,7 +21,7 @@ const (
 	welfare      measure = "Welfare"
 	ofBestPair   measure = "Welfare ÷ that of the best price pair"
 	ofEfficient  measure = "Welfare ÷ that of the efficient allocation"
-	milliseconds measure = "Milliseconds to group and clear"
+	milliseconds measure = "Milliseconds to clear a market"
 )
 
 func (m measure) of(p Point) float64 {

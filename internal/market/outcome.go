@@ -54,12 +54,12 @@ func (r *Roster) Outcome(result ddsm.Outcome) Outcome {
 	if result.Prices == (ddsm.Prices{}) {
 		return o
 	}
-	o.SellingPrice, o.GroupPrice = new(t.Amount(result.Prices.Selling)), new(t.Amount(result.Prices.Group))
+	o.SellingPrice, o.GroupPrice = new(t.Amount(result.Selling)), new(t.Amount(result.Group))
 	for _, trade := range r.Plan.Trades(result) {
 		o.Trades = append(o.Trades, Trade{
 			Seller:   r.listing.Participants[r.Sellers[trade.Seller]].ID,
 			Buyers:   r.buyerIDs(trade.Buyers),
-			EachPays: t.share(result.Prices.Group, len(trade.Buyers)),
+			EachPays: t.share(result.Group, len(trade.Buyers)),
 		})
 	}
 	if r.fellBack() {

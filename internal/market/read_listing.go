@@ -43,7 +43,10 @@ func parseMarket(terms TermsFile, table *textfile.Table) (*Market, error) {
 			return nil, table.Errorf(row.Line, "%q: %w", p.ID, err)
 		}
 	}
-	return m, m.CheckTable()
+	if err := m.CheckTable(); err != nil {
+		return nil, err
+	}
+	return m, nil
 }
 
 // ReadListing reads a terms file, its conflicts file, and a table of
@@ -130,10 +133,12 @@ func parseListing(terms TermsFile, table *textfile.Table) (*Listing, []textfile.
 	for to, from := range order {
 		l.Participants[to], rows[to] = participants[from], table.Rows[from]
 	}
-	if terms.ConflictsPath == "" {
-		return l, rows, nil
+	if terms.ConflictsPath != "" {
+		if err := l.readConflicts(terms.ConflictsPath); err != nil {
+			return nil, nil, err
+		}
 	}
-	return l, rows, l.readConflicts(terms.ConflictsPath)
+	return l, rows, nil
 }
 
 type peopleReader struct {
@@ -150,6 +155,8 @@ func (r *peopleReader) read(row textfile.Row) (p Participant, err error) {
 		p.Role = Buyer
 	case "seller", "sell":
 		p.Role = Seller
+	case "":
+		return p, fmt.Errorf("the role is missing: write %q or %q, or remove the row if it holds totals or notes", Buyer, Seller)
 	default:
 		return p, fmt.Errorf("the role is %.20q: it must be %q or %q", role, Buyer, Seller)
 	}

@@ -136,7 +136,7 @@ var digitGap = regexp.MustCompile(`_(\d)`)
 func (r *termsReader) number(key, text string, trusted textfile.Marks) *big.Rat {
 	v, err := textfile.Number(digitGap.ReplaceAllString(text, "$1"), trusted)
 	if err != nil {
-		r.fail(key, "%.40q %v", text, err)
+		r.fail(key, "%.40q %v", r.text(key), err)
 		return new(big.Rat)
 	}
 	return v

@@ -30,8 +30,8 @@ const maxNumberBytes = 100
 
 var (
 	plainNumber   = regexp.MustCompile(`^([-+]?\d*)(?:([.,])(\d*))?(?:[eE]([-+]?\d{1,3}))?$`)
-	groupedNumber = regexp.MustCompile(`^([-+]?[1-9]\d{0,2}(?:([ '’_.,])\d{3})+)(?:([.,])(\d+))?$`)
-	typography    = strings.NewReplacer("−", "-")
+	groupedNumber = regexp.MustCompile(`^([-+]?[1-9]\d{0,2}(?:(?:( )\d{3})+|(?:(')\d{3})+|(?:(\.)\d{3})+|(?:(,)\d{3})+))(?:([.,])(\d+))?$`)
+	typography    = strings.NewReplacer("−", "-", "’", "'")
 )
 
 // A numeral is a number taken apart.
@@ -77,14 +77,15 @@ func parseNumeral(text string) (numeral, bool) {
 		return n, digits+n.fraction != ""
 	}
 	m := groupedNumber.FindStringSubmatch(text)
-	if m == nil || m[2] == m[3] {
+	if m == nil {
 		return numeral{}, false
 	}
-	n := numeral{whole: strings.ReplaceAll(m[1], m[2], ""), fraction: m[4], mark: markOf(m[3])}
-	if thousands := markOf(m[2]); thousands != 0 {
-		n.mark = (Point | Comma) &^ thousands
+	thousands := strings.Join(m[2:6], "") // only one of them matched
+	n := numeral{whole: strings.ReplaceAll(m[1], thousands, ""), fraction: m[7], mark: markOf(m[6])}
+	if markOf(thousands) != 0 {
+		n.mark = (Point | Comma) &^ markOf(thousands)
 	}
-	return n, !strings.ContainsAny(n.whole, " '’_.,")
+	return n, thousands != m[6]
 }
 
 func markOf(s string) Marks {

@@ -132,7 +132,7 @@ func looksWestern(s string) bool {
 		letters := !strings.ContainsFunc(run, func(r rune) bool { return !unicode.IsLetter(r) || r > 'ž' })
 		switch n := utf8.RuneCountInString(run); {
 		case n == 1 && strings.ContainsAny(run, "€£¥°§©®«»·–—‘’“”…"):
-		case n <= 2 && letters && (n == 1 || besideASCIILetter(s, run)):
+		case n <= 2 && letters && (besideASCIILetter(s, run) || n == 1 && strings.Contains(s, " "+run+" ")):
 		default:
 			return false
 		}

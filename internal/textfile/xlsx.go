@@ -56,17 +56,19 @@ func parseWorkbook(name string, data []byte, layout Layout) (table *Table, err e
 
 var errSheet = errors.New("the sheet is damaged here: save it again, or as CSV")
 
-// sheetRecords walks a sheet twice in step, for what each cell stores and for
-// what it shows.
+// sheetRecords walks a sheet twice in step, for what each cell stores and, if
+// that can differ, for what it shows.
 func sheetRecords(book *excelize.File, sheet string) iter.Seq[record] {
 	return func(yield func(record) bool) {
 		stored, err1 := book.Rows(sheet)
 		shown, err2 := book.Rows(sheet)
-		line := 1
-		for ; err1 == nil && err2 == nil && stored.Next() && shown.Next(); line++ {
+		line, formatted := 1, hasNumberFormats(book)
+		for ; err1 == nil && err2 == nil && stored.Next(); line++ {
 			var cells, faces []string
 			cells, err1 = stored.Columns(excelize.Options{RawCellValue: true})
-			faces, err2 = shown.Columns()
+			if formatted && shown.Next() {
+				faces, err2 = shown.Columns()
+			}
 			if cmp.Or(err1, err2) != nil {
 				break
 			}
@@ -80,6 +82,18 @@ func sheetRecords(book *excelize.File, sheet string) iter.Seq[record] {
 		}
 		if cmp.Or(err1, err2) != nil || stored.Error() != nil {
 			yield(record{line: line, err: errSheet})
+		}
+	}
+}
+
+func hasNumberFormats(book *excelize.File) bool {
+	for id := 0; ; id++ {
+		style, err := book.GetStyle(id)
+		if err != nil { // past the last style
+			return false
+		}
+		if style.NumFmt != 0 || style.CustomNumFmt != nil {
+			return true
 		}
 	}
 }

@@ -1,0 +1,97 @@
+package cli
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/spf13/cobra"
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"auctioneer/ddsm"
+	"auctioneer/internal/market"
+)
+
+func TestRunPrintsOneMessage(t *testing.T) {
+	interrupted, cancel := context.WithCancel(t.Context())
+	cancel()
+	for _, c := range []struct {
+		args   string
+		result error
+		status int
+		stderr string
+	}{
+		{"group do --need x", nil, 0, ""},
+		{"group do --need x", errors.New("bad \x1b[2J\nid"), 1, "tool: bad \\x1b[2J\n  id\n"},
+		{"group do --need x", context.Canceled, 1, "tool: interrupted\n"},
+		{"group do", nil, 2, "tool: required flag(s) \"need\" not set (see 'tool group do --help')\n"},
+		{"group od", nil, 2, "tool: unknown command \"od\" for \"tool group\" (see 'tool group --help')\n"},
+	} {
+		root, group := &cobra.Command{Use: "tool"}, &cobra.Command{Use: "group"}
+		do := &cobra.Command{Use: "do", RunE: func(*cobra.Command, []string) error { return c.result }}
+		do.Flags().String("need", "", "")
+		Require(do, "need")
+		group.AddCommand(do)
+		root.AddCommand(group)
+		var stderr bytes.Buffer
+		root.SetErr(&stderr)
+		root.SetArgs(strings.Fields(c.args))
+		assert.Equal(t, c.status, Run(interrupted, root), c.args)
+		assert.Equal(t, c.stderr, stderr.String())
+	}
+}
+
+func TestSafe(t *testing.T) {
+	assert.Equal(t, `Zoë 東京 \t\n\u009b\u202e`, Safe("Zoë 東京 \t\n\u009b\u202e"))
+}
+
+func TestBytes(t *testing.T) {
+	assert.Equal(t, []string{"999 B", "1.0 kB", "1.0 MB", "2.5 GB"}, []string{Bytes(999), Bytes(1000), Bytes(999_999), Bytes(25e8)})
+}
+
+func TestProgressOffATerminalIsAFewPlainLines(t *testing.T) {
+	var out bytes.Buffer
+	p := NewProgress(&out, "Drawing", 30)
+	clock := p.logged
+	p.now = func() time.Time { return clock }
+	for range 12 {
+		clock = clock.Add(time.Second)
+		p.Add(1)
+	}
+	p.Done()
+	assert.Equal(t, "Drawing: 5 of 30\nDrawing: 10 of 30\n", out.String())
+}
+
+func TestSummaryIsShortAndSafe(t *testing.T) {
+	o := market.Outcome{Auction: "a", Currency: "EUR", SellingPrice: new("25"), GroupPrice: new("26"), Notes: []string{"Take note."}}
+	for range 12 {
+		group := strings.Split("\x1b[2J b c d e f g", " ")
+		o.Groups, o.Trades = append(o.Groups, group), append(o.Trades, market.Trade{Seller: "s\r", Buyers: group, EachPays: "3.7143"})
+	}
+	var out bytes.Buffer
+	require.NoError(t, Summary(&out, o))
+	for _, want := range []string{"25 EUR", "12, serving 84 buyers", "Take note.", `s\r     3.7143 EUR  \x1b[2J, b, c, d, e and 2 more`, "and 2 more; --json"} {
+		assert.Contains(t, out.String(), want)
+	}
+	assert.NotContains(t, out.String(), "\x1b")
+}
+
+func TestTermsInPlainWords(t *testing.T) {
+	words := func(terms market.Terms) string {
+		var out bytes.Buffer
+		require.NoError(t, Terms(&out, terms))
+		return strings.Join(strings.Fields(out.String()), " ")
+	}
+	terms := market.PaperTerms("a")
+	for _, want := range []string{"When the organiser closes", "bid up to 50 and", "more than 500 m apart", "All members", "ε = 1.", "at most one of the three"} {
+		assert.Contains(t, words(terms), want)
+	}
+	terms.Engine, terms.Split, terms.ClosesAt = market.Lattice, ddsm.Willing, 1803902400
+	for _, want := range []string{"1 March 2027 at 12:00:00 UTC", "left out", "all nodes follow the protocol"} {
+		assert.Contains(t, words(terms), want)
+	}
+}

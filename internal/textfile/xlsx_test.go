@@ -1,0 +1,64 @@
+package textfile
+
+import (
+	"fmt"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+	"github.com/xuri/excelize/v2"
+)
+
+// addSheet writes rows from B3 on. Text that looks like a number is stored as one.
+func addSheet(t *testing.T, book *excelize.File, sheet string, rows ...[]string) {
+	_, err := book.NewSheet(sheet)
+	require.NoError(t, err)
+	for r, row := range rows {
+		for c, cell := range row {
+			require.NoError(t, book.SetCellDefault(sheet, fmt.Sprintf("%c%d", 'B'+c, r+3), cell))
+		}
+	}
+}
+
+func parseBook(t *testing.T, book *excelize.File) (*Table, error) {
+	data, err := book.WriteToBuffer()
+	require.NoError(t, err)
+	return ParseTable("f.xlsx", data.Bytes(), testLayout)
+}
+
+func TestWorkbookGivesWhatWasTyped(t *testing.T) {
+	book := excelize.NewFile()
+	addSheet(t, book, "Notes", []string{"id", "remark"})
+	addSheet(t, book, "Bids", []string{"Spring"}, []string{"ID", "Bid", "x"},
+		[]string{"7", "12.300000000000001", "7.0000000000000007E-2"}, nil,
+		[]string{"12345678901234567890", "1.125", "46143"}, []string{"c", "1234.56", "0.5"})
+	for cell, format := range map[string]string{"B5": "000", "D7": "d-mmm", "C8": "#,##0", "D8": "0%"} {
+		style, err := book.NewStyle(&excelize.Style{CustomNumFmt: &format})
+		require.NoError(t, err)
+		require.NoError(t, book.SetCellStyle("Bids", cell, cell, style))
+	}
+	table, err := parseBook(t, book)
+	require.NoError(t, err)
+	assert.Equal(t, []Row{
+		{5, []string{"007", "12.3", "0.07"}},
+		{7, []string{"12345678901234567890", "1.125", "1-May"}},
+		{8, []string{"c", "1234.56", "50%"}},
+	}, table.Rows)
+}
+
+func TestWorkbookNeedsOneSuchSheet(t *testing.T) {
+	book := excelize.NewFile()
+	_, err := parseBook(t, book)
+	require.ErrorContains(t, err, "found no header")
+
+	addSheet(t, book, "Old", []string{"id", "price"}, []string{"a", "1"})
+	addSheet(t, book, "New", []string{"id", "price"}, []string{"a", "2.125"})
+	_, err = parseBook(t, book)
+	require.ErrorContains(t, err, `sheets "Old" and "New" both`)
+
+	require.NoError(t, book.SetSheetVisible("Old", false))
+	table, err := parseBook(t, book)
+	require.NoError(t, err)
+	assert.Equal(t, [][]string{{"a", "2.125", ""}}, cellsOf(table))
+	assert.Equal(t, Point, table.ProvenMark(1))
+}
