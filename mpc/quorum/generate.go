@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"crypto/sha256"
 	"fmt"
+	"slices"
 
 	"github.com/drand/kyber"
 	bls12381 "github.com/drand/kyber/pairing/circl_bls12381"
@@ -15,6 +16,7 @@ import (
 
 const (
 	stepKeys    mpc.Step = "dkg keys"
+	stepPledges mpc.Step = "dkg pledges"
 	stepDeals   mpc.Step = "dkg deals"
 	stepConfirm mpc.Step = "dkg confirm"
 
@@ -30,7 +32,7 @@ type keySuite struct {
 
 func (keySuite) String() string { return "bls12381.G1" }
 
-// Generate makes a new key among all parties of the link, in three rounds.
+// Generate makes a new key among all parties of the link, in four rounds.
 // session names the cluster and the attempt, and is the same for all.
 //
 // Every party must end up with a share, so there are no complaints and nobody is
@@ -60,7 +62,11 @@ func Generate(link mpc.Link, session []byte) (*Share, error) {
 	if err != nil {
 		return nil, err
 	}
-	bundles, err := swapDeals(link, own)
+	pledges, err := swap(link, stepPledges, func(int) []byte { return pledge(own) })
+	if err != nil {
+		return nil, err
+	}
+	bundles, err := swapDeals(link, own, pledges)
 	if err != nil {
 		return nil, err
 	}
@@ -78,14 +84,10 @@ func Generate(link mpc.Link, session []byte) (*Share, error) {
 	if result == nil || len(result.QUAL) != n {
 		return nil, fmt.Errorf("%w: not every party's deal was accepted", mpc.ErrIntegrity)
 	}
-	s := &Share{private: result.Key.Share, public: newPublic(n, result.Key.Commits)}
-	if _, err := ParsePublic(s.public.Bytes()); err != nil {
-		return nil, fmt.Errorf("%w: the deals cancel out", mpc.ErrIntegrity)
-	}
 	if err := confirm(link, nonce, bundles); err != nil {
 		return nil, err
 	}
-	return s, nil
+	return &Share{private: result.Key.Share, public: newPublic(n, result.Key.Commits)}, nil
 }
 
 // swapKeys exchanges the one-time keys to which deals are encrypted.
@@ -111,9 +113,17 @@ func swapKeys(link mpc.Link, own kyber.Point) ([]dkg.Node, error) {
 	return nodes, nil
 }
 
+// pledge binds a dealer to its polynomial before any is shown. Otherwise the last
+// dealer could subtract the others' and so choose the key, whenever it owes the
+// honest parties fewer shares than the threshold.
+func pledge(bundle *dkg.DealBundle) []byte {
+	digest := sha256.Sum256(appendPoints(slices.Concat([]byte("ddsm/1 pledge"), bundle.SessionID, []byte{byte(bundle.DealerIndex)}), bundle.Public))
+	return digest[:]
+}
+
 // swapDeals sends each party its encrypted share and the dealer's polynomial.
 // The link authenticates the dealer, so the bundles' signatures stay behind.
-func swapDeals(link mpc.Link, own *dkg.DealBundle) ([]*dkg.DealBundle, error) {
+func swapDeals(link mpc.Link, own *dkg.DealBundle, pledges [][]byte) ([]*dkg.DealBundle, error) {
 	msgs, err := swap(link, stepDeals, func(to int) []byte {
 		msg := make([]byte, encryptedShareSize)
 		for _, deal := range own.Deals {
@@ -142,6 +152,9 @@ func swapDeals(link mpc.Link, own *dkg.DealBundle) ([]*dkg.DealBundle, error) {
 			Public:      commits,
 			SessionID:   own.SessionID,
 		}
+		if !bytes.Equal(pledge(bundles[i]), pledges[i]) {
+			return nil, fmt.Errorf("%w: party %d dealt another polynomial than it pledged, or is in another session", mpc.ErrIntegrity, i)
+		}
 	}
 	return bundles, nil
 }
@@ -159,7 +172,7 @@ func confirm(link mpc.Link, nonce [32]byte, bundles []*dkg.DealBundle) error {
 	}
 	for i, msg := range msgs {
 		if !bytes.Equal(msg, digest[:]) {
-			return fmt.Errorf("%w: party %d saw other deals, or is in another session", mpc.ErrIntegrity, i)
+			return fmt.Errorf("%w: party %d saw other deals", mpc.ErrIntegrity, i)
 		}
 	}
 	return nil

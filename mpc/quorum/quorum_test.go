@@ -9,6 +9,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/cloudflare/circl/sign/bls"
 	"github.com/stretchr/testify/require"
 
 	"auctioneer/internal/memlink"
@@ -38,10 +39,10 @@ func signedBy(shares []*quorum.Share, first, last int, d quorum.Domain) [][]byte
 }
 
 // fixture returns three stored shares and their beacon for message.
-func fixture(t testing.TB) (shares []*quorum.Share, beacon, randomness []byte) {
+func fixture(t testing.TB) (shares []*quorum.Share, beacon []byte) {
 	var stored struct {
-		Shares             [][]byte
-		Beacon, Randomness []byte
+		Shares [][]byte
+		Beacon []byte
 	}
 	text, err := os.ReadFile("testdata/v1.json")
 	require.NoError(t, err)
@@ -52,7 +53,7 @@ func fixture(t testing.TB) (shares []*quorum.Share, beacon, randomness []byte) {
 		require.Equal(t, b, s.Bytes())
 		shares = append(shares, s)
 	}
-	return shares, stored.Beacon, stored.Randomness
+	return shares, stored.Beacon
 }
 
 func TestAnyMajorityGivesTheOneSignature(t *testing.T) {
@@ -83,16 +84,22 @@ func TestAnyMajorityGivesTheOneSignature(t *testing.T) {
 }
 
 func TestVersion1StaysReadable(t *testing.T) {
-	shares, beacon, randomness := fixture(t)
+	shares, beacon := fixture(t)
 	got, err := shares[0].Public().Recover(quorum.Beacon, message, signedBy(shares, 1, 3, quorum.Beacon))
 	require.NoError(t, err)
 	require.Equal(t, beacon, got)
-	require.Equal(t, [32]byte(randomness), quorum.Randomness(got))
 	require.Equal(t, "key share of party 2", fmt.Sprintf("%#v", shares[2]))
 }
 
+func TestASignatureIsAnOrdinaryBLSSignature(t *testing.T) {
+	shares, beacon := fixture(t)
+	var key bls.PublicKey[bls.KeyG1SigG2]
+	require.NoError(t, key.UnmarshalBinary(shares[0].Public().Bytes()[2:50]))
+	require.True(t, bls.Verify(&key, append([]byte("ddsm/1 quorum\x01"), message...), beacon))
+}
+
 func TestOnlyTheRightSignatureVerifies(t *testing.T) {
-	shares, beacon, _ := fixture(t)
+	shares, beacon := fixture(t)
 	public := shares[0].Public()
 	require.Error(t, public.Verify(quorum.Certificate, message, beacon))
 	require.Error(t, public.Verify(quorum.Beacon, message[1:], beacon))
@@ -109,7 +116,7 @@ func TestOnlyTheRightSignatureVerifies(t *testing.T) {
 }
 
 func TestABadPartialIsNamedAndOutvoted(t *testing.T) {
-	shares, beacon, _ := fixture(t)
+	shares, beacon := fixture(t)
 	public := shares[0].Public()
 	partials := signedBy(shares, 0, 3, quorum.Beacon)
 	require.NoError(t, public.CheckPartial(0, quorum.Beacon, message, partials[0]))
@@ -150,6 +157,7 @@ func TestAChangedMessageStopsGeneration(t *testing.T) {
 	for name, change := range map[string]tamperer{
 		"another key":        {step: "dkg keys", flip: sign},
 		"no key":             {step: "dkg keys", at: 47, flip: 1},
+		"another pledge":     {step: "dkg pledges", flip: 1},
 		"no ephemeral key":   {step: "dkg deals", flip: compressed},
 		"another share":      {step: "dkg deals", at: 50, flip: 1},
 		"another polynomial": {step: "dkg deals", at: 96, flip: sign},
@@ -167,7 +175,7 @@ func TestAChangedMessageStopsGeneration(t *testing.T) {
 }
 
 func TestDamagedSharesAreRefused(t *testing.T) {
-	shares, _, _ := fixture(t)
+	shares, _ := fixture(t)
 	stored := shares[1].Bytes()
 	for i := range stored {
 		changed := slices.Clone(stored)
@@ -180,7 +188,7 @@ func TestDamagedSharesAreRefused(t *testing.T) {
 }
 
 func FuzzParse(f *testing.F) {
-	shares, beacon, _ := fixture(f)
+	shares, beacon := fixture(f)
 	f.Add(shares[0].Bytes())
 	f.Add(shares[0].Public().Bytes())
 	f.Add(beacon)

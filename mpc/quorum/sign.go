@@ -3,17 +3,18 @@
 // Pedersen DKG, over BLS12-381 with keys in G1 and signatures in G2.
 //
 // A message has exactly one valid signature, whichever nodes sign it. That makes
-// a signature fit to be a beacon as well as a certificate.
+// a signature fit to be a beacon as well as a certificate. It is an ordinary BLS
+// signature, of the basic scheme of draft-irtf-cfrg-bls-signature, on
+// "ddsm/1 quorum", the domain's byte and the message.
 package quorum
 
 import (
-	"crypto/sha256"
 	"errors"
 	"fmt"
 
+	"github.com/drand/kyber"
 	bls12381 "github.com/drand/kyber/pairing/circl_bls12381"
 	"github.com/drand/kyber/share"
-	"github.com/drand/kyber/sign/tbls"
 )
 
 // Sizes in bytes. A partial signature is its signer's index and a signature.
@@ -32,34 +33,38 @@ const (
 	Certificate
 )
 
-var scheme = tbls.NewThresholdSchemeOnG2(bls12381.NewSuite())
+// ciphersuite is the tag for hashing to the curve. Kyber's own BLS schemes leave
+// it empty on this curve, which RFC 9380 forbids.
+const ciphersuite = "BLS_SIG_BLS12381G2_XMD:SHA-256_SSWU_RO_NUL_"
 
-func (d Domain) bind(msg []byte) []byte {
-	return append(append([]byte("ddsm/1 quorum"), byte(d)), msg...)
+func (d Domain) hash(msg []byte) kyber.Point {
+	return new(bls12381.G2Elt).Hash2(append(append([]byte("ddsm/1 quorum"), byte(d)), msg...), []byte(ciphersuite))
+}
+
+// signs reports whether e(key, hash) = e(generator, signature).
+func signs(key, hash, signature kyber.Point) bool {
+	return !key.Equal(bls12381.G1.Point().Null()) && bls12381.NewSuite().ValidatePairing(key, hash, bls12381.G1.Point().Base(), signature)
 }
 
 // Sign returns this party's partial signature.
 func (s *Share) Sign(d Domain, msg []byte) []byte {
-	partial, err := scheme.Sign(s.private, d.bind(msg))
-	if err != nil {
-		panic("quorum: " + err.Error()) // only a group without hashing fails
-	}
-	return partial
+	return append([]byte{0, byte(s.Index())}, marshal(bls12381.G2.Point().Mul(s.private.V, d.hash(msg)))...)
 }
 
 // CheckPartial reports whether partial is that party's signature of msg.
 func (p *Public) CheckPartial(party int, d Domain, msg, partial []byte) error {
-	if _, err := p.parsePartial(party, partial); err != nil {
+	s, err := p.parsePartial(party, partial)
+	if err != nil {
 		return err
 	}
-	if scheme.VerifyPartial(p.poly, d.bind(msg), partial) != nil {
+	if !signs(p.poly.Eval(party).V, d.hash(msg), s.V) {
 		return fmt.Errorf("the partial signature of party %d does not match", party)
 	}
 	return nil
 }
 
 func (p *Public) parsePartial(party int, partial []byte) (*share.PubShare, error) {
-	if index, err := scheme.IndexOf(partial); err != nil || index != party || party >= p.parties {
+	if len(partial) != PartialSize || partial[0] != 0 || int(partial[1]) != party || party >= p.parties {
 		return nil, fmt.Errorf("not a partial signature of party %d", party)
 	}
 	point, err := parsePoint(bls12381.G2, partial[PartialSize-SignatureSize:])
@@ -116,16 +121,12 @@ func (p *Public) interpolate(shares []*share.PubShare) ([]byte, error) {
 
 // Verify reports whether signature is the cluster's signature of msg.
 func (p *Public) Verify(d Domain, msg, signature []byte) error {
-	if _, err := parsePoint(bls12381.G2, signature); err != nil {
+	point, err := parsePoint(bls12381.G2, signature)
+	if err != nil {
 		return fmt.Errorf("the cluster's signature: %w", err)
 	}
-	if scheme.VerifyRecovered(p.poly.Commit(), d.bind(msg), signature) != nil {
+	if !signs(p.poly.Commit(), d.hash(msg), point) {
 		return errors.New("the cluster's signature does not match")
 	}
 	return nil
-}
-
-// Randomness turns a verified [Beacon] signature into uniform public bytes.
-func Randomness(signature []byte) [32]byte {
-	return sha256.Sum256(append([]byte("ddsm/1 randomness"), signature...))
 }
