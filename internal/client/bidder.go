@@ -13,8 +13,13 @@ import (
 	"auctioneer/internal/wire"
 )
 
-// receiptGrace is how long a bid with a majority waits for the other receipts.
-const receiptGrace = time.Second
+const (
+	// receiptGrace is how long a bid with a majority waits for the other receipts.
+	receiptGrace = time.Second
+	// entryLasts is how long a [Bidder] believes that its auction is open. After
+	// that it asks again, so that a late bid does not leave and cannot count.
+	entryLasts = time.Second
+)
 
 // Errors of bidding, besides [ErrTooFewNodes] and those of package protocol.
 var (
@@ -48,8 +53,9 @@ type Bidder struct {
 	// to the last one used keeps revisions in order if the clock has gone back.
 	After uint64
 
-	client *Client
-	key    ed25519.PrivateKey
+	client   *Client
+	key      ed25519.PrivateKey
+	seenOpen time.Time
 }
 
 // Enter finds the key's place in an auction that a majority holds open. It
@@ -67,7 +73,7 @@ func (c *Client) Enter(ctx context.Context, id string, key ed25519.PrivateKey) (
 		if entry.Participant == nil {
 			return nil, protocol.ErrUnlisted
 		}
-		return &Bidder{Announcement: entry.Status.Announcement, Participant: *entry.Participant, client: c, key: key}, nil
+		return &Bidder{Announcement: entry.Status.Announcement, Participant: *entry.Participant, client: c, key: key, seenOpen: time.Now()}, nil
 	}
 	in := func(from, to protocol.State) int {
 		return got.count(func(a answer[wire.LookupAnswer]) bool {
@@ -120,31 +126,43 @@ func (b *Bidder) Withdraw(ctx context.Context) (Delivery, error) {
 // send numbers an envelope by the clock. If a node proves that it holds a later
 // one, which would win, the envelope is made again with a number above that.
 func (b *Bidder) send(ctx context.Context, envelope func(sequence uint64) (protocol.Envelope, error)) (Delivery, error) {
-	sent := false
-	for repeat := 0; ; repeat++ {
+	c, id, unsent := b.client, b.Announcement.Proposal.Terms.ID, Delivery{Fate: CannotCount}
+	if time.Since(b.seenOpen) > entryLasts {
+		if _, err := c.Enter(ctx, id, b.key); err != nil {
+			return unsent, err
+		}
+		b.seenOpen = time.Now()
+	}
+	// Each node can show one later envelope.
+	for range len(c.cluster.Members) + 1 {
 		if b.After == math.MaxUint64 {
-			return Delivery{Fate: CannotCount}, fmt.Errorf("%w, with the highest possible number", protocol.ErrSuperseded)
+			break
 		}
 		b.After = max(b.After+1, uint64(max(0, time.Now().UnixMicro())))
 		e, err := envelope(b.After)
 		if err != nil {
-			return Delivery{Fate: CannotCount}, err
+			return unsent, err
 		}
-		d, later, err := b.client.deliver(ctx, b.Announcement.Proposal.Terms.ID, e)
-		if sent && d.Fate == CannotCount {
-			d.Fate = MayCount // an earlier try said the same thing
+		d, later, err := c.deliver(ctx, id, e)
+		if d.Fate == CannotCount {
+			d.Fate = unsent.Fate
 		}
-		if later == nil || repeat == len(b.client.cluster.Members) {
+		if later == nil {
 			return d, err
 		}
-		b.After, sent = later.Sequence, d.Fate != CannotCount
+		// Should the later one be lost with its node, this try may still count.
+		b.After, unsent = later.Sequence, Delivery{Fate: MayCount, Sequence: d.Sequence}
 	}
+	return unsent, fmt.Errorf("%w: is it in use elsewhere?", protocol.ErrSuperseded)
 }
 
 // Deliver sends a ready envelope to every node and gathers the receipts. The
 // error is nil exactly if the fate is [Counts].
 func (c *Client) Deliver(ctx context.Context, id string, e protocol.Envelope) (Delivery, error) {
-	d, _, err := c.deliver(ctx, id, e)
+	d, later, err := c.deliver(ctx, id, e)
+	if later != nil {
+		d.Fate, err = MayCount, protocol.ErrSuperseded
+	}
 	return d, err
 }
 

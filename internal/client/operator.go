@@ -18,8 +18,8 @@ type Operator struct {
 	Addrs []string // where the node can be reached from here
 }
 
-// Retry lifts the halt that follows a failed integrity check. On an auction
-// that is not halted it only cuts short the wait for the next attempt.
+// Retry lifts the halt that follows a failed integrity check. It does no harm
+// to a closed auction that is not halted.
 func (o Operator) Retry(ctx context.Context, id string) (Report, error) {
 	return o.command(ctx, protocol.Command{Action: protocol.Retry, Auction: id})
 }

@@ -79,7 +79,7 @@ type Report struct {
 	Bids    int    // standing ones
 	Halted  bool   // after a failed integrity check, until its operator's retry
 	Without string // the node without which its operator has asked to recover
-	Waiting string // what holds the auction up, in words
+	Waiting string // what holds the auction up, or how far the attempt is, in words
 }
 
 func newReport(node string, s wire.AuctionStatus) Report {

@@ -17,7 +17,7 @@ import (
 // for, or nil.
 func (a *auction) survivors(s snapshot) []int {
 	lost := a.n.cluster.Named(s.Without)
-	if lost < 0 {
+	if lost < 0 || s.State.Final() {
 		return nil
 	}
 	return slices.Delete(a.n.everyone(), lost, lost+1)

@@ -16,6 +16,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"auctioneer/internal/protocol"
@@ -23,6 +24,8 @@ import (
 	"auctioneer/internal/wire"
 	"auctioneer/network"
 )
+
+const diskAlarmSeconds = 10
 
 // ErrStopped is what a wait returns when its node is closed.
 var ErrStopped = errors.New("the node is stopping")
@@ -38,7 +41,9 @@ type Node struct {
 	caller  *wire.Caller
 	epoch   protocol.Digest // new at every start
 	keyring *keyring
-	counts  counts
+
+	counts    counts
+	diskAlarm atomic.Int64 // when a disk error was last logged, in Unix seconds
 
 	ctx          context.Context
 	stop         context.CancelCauseFunc
@@ -54,6 +59,14 @@ type Node struct {
 
 // Start opens the node's folder and starts to serve. It does not wait for peers.
 func Start(config Config) (*Node, error) {
+	n, err := load(config)
+	if err == nil {
+		n.launch()
+	}
+	return n, err
+}
+
+func load(config Config) (*Node, error) {
 	n := &Node{config: config.withDefaults(), cluster: config.Cluster, host: config.Host, epoch: newNonce(), auctions: map[string]*auction{}}
 	n.log = n.config.Log
 	n.ctx, n.stop = context.WithCancelCause(context.Background())
@@ -61,7 +74,10 @@ func Start(config Config) (*Node, error) {
 	if err := n.open(); err != nil {
 		return nil, errors.Join(err, n.Close())
 	}
+	return n, nil
+}
 
+func (n *Node) launch() {
 	var members []network.Peer
 	for _, m := range n.cluster.Members {
 		members = append(members, m.Peer())
@@ -78,7 +94,6 @@ func Start(config Config) (*Node, error) {
 		n.workers.Go(func() { n.monitor(peer) })
 	}
 	n.waitHandlers = n.routes().Serve(n.ctx, n.host)
-	return n, nil
 }
 
 // open takes the folder before the port, so that a second process hears of the
@@ -167,13 +182,16 @@ func (n *Node) all() []*auction {
 	return slices.SortedFunc(maps.Values(n.auctions), func(a, b *auction) int { return strings.Compare(a.id, b.id) })
 }
 
-// diskFailed logs the cause of a failed write, which callers are not told.
+// diskFailed logs the cause of a failed write, which callers are not told. A
+// full disk fails every bid, so the log is spared most of them.
 func (n *Node) diskFailed(log *slog.Logger, err error) error {
 	if err == nil {
 		return nil
 	}
 	n.counts.diskErrors.Add(1)
-	log.Error("cannot use the disk: check that it has space", "error", err)
+	if now, last := time.Now().Unix(), n.diskAlarm.Load(); now-last >= diskAlarmSeconds && n.diskAlarm.CompareAndSwap(last, now) {
+		log.Error("cannot use the disk: check that it has space", "error", err)
+	}
 	return protocol.ErrStorage
 }
 

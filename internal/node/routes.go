@@ -47,6 +47,11 @@ func (a *auction) status() wire.AuctionStatus {
 	if len(announcement.Signatures) == 0 {
 		announcement = protocol.Announcement{Proposal: a.proposal}
 	}
+	if p := v.Progress; v.Waiting == "" && p.TotalAnds > 0 {
+		v.Waiting = fmt.Sprintf("%s, %d%% done", p.Phase, 100*p.Cost.Ands/p.TotalAnds)
+	} else if v.Waiting == "" {
+		v.Waiting = string(p.Phase)
+	}
 	return wire.AuctionStatus{Announcement: announcement, State: v.State, Bids: v.Bids, Halted: v.Halted, Without: v.Without, Waiting: wire.Plain(v.Waiting)}
 }
 

@@ -82,7 +82,7 @@ type AuctionStatus struct {
 	Bids         int    // standing ones that the node holds or, once cleared, that counted
 	Halted       bool   // until the operator's retry
 	Without      string // the node without which the operator has asked to recover
-	Waiting      string // what holds the auction up, in words
+	Waiting      string // what holds the auction up, or how far the attempt is, in words
 }
 
 // ListRequest asks for the auctions whose ids come after After, in id order.
