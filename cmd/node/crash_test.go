@@ -18,9 +18,8 @@ import (
 	"auctioneer/mpc/seal"
 )
 
-// victims are the node that starts every attempt and one that follows. The slow
-// suite adds the third.
-var victims = []int{alice, carol}
+// victimsPerStep nodes fail at each step, taking turns. The slow suite has all three.
+var victimsPerStep = 1
 
 func othersOf(member int) []int { return []int{(member + 1) % 3, (member + 2) % 3} }
 
@@ -43,8 +42,9 @@ func openedSite(t *testing.T) (*site, *protocol.Outcome) {
 }
 
 func eachVictim(t *testing.T, steps []node.Step, test func(t *testing.T, victim int, step node.Step)) {
-	for _, step := range steps {
-		for _, victim := range victims {
+	for i, step := range steps {
+		for turn := range victimsPerStep {
+			victim := (i + turn) % 3
 			t.Run(fmt.Sprintf("%s/node %d", step, victim), func(t *testing.T) {
 				t.Parallel()
 				test(t, victim, step)

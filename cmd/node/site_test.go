@@ -135,7 +135,7 @@ func (s *site) launch(member int, env []string, flags ...string) {
 	})
 	s.nodes[member] = p
 	p.awaitLog("node started")
-	require.Eventually(s.t, func() bool { return p.over() || s.answers(member) }, patience, 5*time.Millisecond)
+	require.Eventually(s.t, func() bool { return p.over() || s.answers(member) }, patience, 20*time.Millisecond)
 }
 
 // answers counts a refusal as an answer.

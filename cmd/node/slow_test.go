@@ -2,4 +2,4 @@
 
 package main
 
-func init() { victims = append(victims, bob) }
+func init() { victimsPerStep = 3 }
