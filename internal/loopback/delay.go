@@ -16,21 +16,22 @@ const (
 	segmentsInFlight = 1024
 )
 
-// A delay forwards TCP connections to a loopback port, holding every byte for a
+// A Delay forwards TCP connections to a loopback port, holding every byte for a
 // fixed time in each direction without limiting the rate.
-type delay struct {
+type Delay struct {
 	listener net.Listener
 	stop     context.CancelFunc
 	running  sync.WaitGroup
 }
 
-func newDelay(target string, oneWay time.Duration) (*delay, error) {
+// NewDelay starts to forward to the target, a multiaddr of a port on 127.0.0.1.
+func NewDelay(target string, oneWay time.Duration) (*Delay, error) {
 	listener, err := net.Listen("tcp4", "127.0.0.1:0")
 	if err != nil {
 		return nil, err
 	}
 	ctx, stop := context.WithCancel(context.Background())
-	d := &delay{listener: listener, stop: stop}
+	d := &Delay{listener: listener, stop: stop}
 	d.running.Go(func() {
 		for {
 			near, err := listener.Accept()
@@ -43,11 +44,13 @@ func newDelay(target string, oneWay time.Duration) (*delay, error) {
 	return d, nil
 }
 
-func (d *delay) addr() string {
+// Addr is the multiaddr to dial in place of the target.
+func (d *Delay) Addr() string {
 	return fmt.Sprintf("/ip4/127.0.0.1/tcp/%d", d.listener.Addr().(*net.TCPAddr).Port)
 }
 
-func (d *delay) close() error {
+// Close drops every connection.
+func (d *Delay) Close() error {
 	err := d.listener.Close()
 	d.stop()
 	d.running.Wait()

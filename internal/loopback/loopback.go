@@ -49,7 +49,7 @@ type Cluster struct {
 
 	options   Options
 	temporary bool
-	delays    []*delay
+	delays    []*Delay
 }
 
 // Start starts the nodes, and waits until they have made their key.
@@ -110,11 +110,11 @@ func (c *Cluster) layOut() (err error) {
 		member := protocol.Member{Name: name, Key: protocol.KeyOf(config.Key), Addrs: config.Listen}
 		c.Members = append(c.Members, member)
 		if c.options.RoundTrip > 0 {
-			d, err := newDelay(member.Addrs[0], c.options.RoundTrip/2)
+			d, err := NewDelay(member.Addrs[0], c.options.RoundTrip/2)
 			if err != nil {
 				return err
 			}
-			c.delays, member.Addrs = append(c.delays, d), []string{d.addr()}
+			c.delays, member.Addrs = append(c.delays, d), []string{d.Addr()}
 		}
 		seenByNodes = append(seenByNodes, member)
 	}
@@ -199,7 +199,7 @@ func (c *Cluster) Close() error {
 		errs = append(errs, c.StopNode(member))
 	}
 	for _, d := range c.delays {
-		errs = append(errs, d.close())
+		errs = append(errs, d.Close())
 	}
 	if c.temporary {
 		errs = append(errs, os.RemoveAll(c.options.Dir))

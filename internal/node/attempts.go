@@ -11,6 +11,7 @@ import (
 	"auctioneer/internal/store"
 	"auctioneer/internal/wire"
 	"auctioneer/mpc"
+	"auctioneer/mpc/lattice"
 )
 
 // survivors are the parties of the recovery that this node's operator has asked
@@ -90,7 +91,12 @@ func (a *auction) failed(inv wire.Invitation, err error) {
 	a.mu.Unlock()
 	switch {
 	case integrity:
-		a.halt(err, len(inv.Parties) < len(a.n.cluster.Members))
+		a.n.counts.integrityFailures.Add(1)
+		a.log.Error("a peer broke the protocol, so the auction is halted: find out why, then run ddsm-node retry or recover", "error", err)
+		a.halt(err, inv)
+	case errors.Is(err, lattice.ErrTooLarge):
+		a.log.Error("the auction is halted, since every attempt would fail in the same way", "error", err)
+		a.halt(err, inv)
 	case errors.Is(err, protocol.ErrStillOpen):
 		a.log.Debug("a peer has not closed yet", "error", err)
 	default:
@@ -100,15 +106,13 @@ func (a *auction) failed(inv wire.Invitation, err error) {
 
 // halt stops further attempts until the operator has had a look. A recovery
 // that fails in this way must be asked for again.
-func (a *auction) halt(cause error, recovery bool) {
-	a.n.counts.integrityFailures.Add(1)
-	a.log.Error("a peer broke the protocol, so the auction is halted: find out why, then run ddsm-node retry or recover", "error", cause)
+func (a *auction) halt(cause error, inv wire.Invitation) {
 	mark := func(record *store.Auction, _ *write) error {
 		if record.State.Final() {
 			return nil
 		}
 		record.Halt = wire.Plain(cause.Error())
-		if recovery {
+		if len(inv.Parties) < len(a.n.cluster.Members) {
 			record.Without = ""
 		}
 		return nil
@@ -176,7 +180,7 @@ func (a *auction) waiting() string {
 		case view.problem != "":
 			waits = append(waits, fmt.Sprintf("waiting for %s: %s", name, view.problem))
 		case view.halted && !recovery:
-			waits = append(waits, fmt.Sprintf("waiting for the operator of %s, which halted after a failed integrity check", name))
+			waits = append(waits, fmt.Sprintf("waiting for the operator of %s, which has halted", name))
 		case view.state == protocol.Cancelled:
 			waits = append(waits, name+" has cancelled the auction")
 		case view.state == protocol.Open && (a.Order == nil || a.failure != ""):

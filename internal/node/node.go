@@ -85,15 +85,15 @@ func (n *Node) launch() {
 	}
 	n.host.Reserve(members)
 	n.caller = wire.NewCaller(n.host, n.cluster, n.config.Timing.Silence)
-	n.log.Info("node started", "name", n.name(n.self), "addresses", n.host.Addrs(), "cluster", n.cluster.Digest().String()[:16], "auctions", len(n.auctions))
 	for _, a := range n.auctions {
 		a.start()
 	}
 	n.keyring.start()
+	n.waitHandlers = n.routes().Serve(n.ctx, n.host)
+	n.log.Info("node started", "name", n.name(n.self), "addresses", n.host.Addrs(), "cluster", n.cluster.Digest().String()[:16], "auctions", len(n.all()))
 	for _, peer := range n.others() {
 		n.workers.Go(func() { n.monitor(peer) })
 	}
-	n.waitHandlers = n.routes().Serve(n.ctx, n.host)
 }
 
 // open takes the folder before the port, so that a second process hears of the

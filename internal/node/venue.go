@@ -186,11 +186,12 @@ func (v *venue) join(r *wire.Request, inv wire.Invitation) {
 			_ = s.Reset()
 			return
 		}
-		waiting := append(v.arrivals[r.Member], arrival{inv, s})
-		if len(waiting) > maxArrivals {
+		waiting := v.arrivals[r.Member]
+		if len(waiting) == maxArrivals {
 			_ = waiting[0].stream.Reset()
 			waiting = waiting[1:]
 		}
+		waiting = append(waiting, arrival{inv, s})
 		v.arrivals[r.Member] = waiting
 		ring(v.bell)
 	})
