@@ -57,7 +57,7 @@ func (a allowance) newPool() (p2p.ResourceManager, error) {
 		}
 		arrivals.SubnetRateLimiter = rate.SubnetLimiter{
 			IPv4SubnetLimits: []rate.SubnetLimit{{PrefixLength: 32, Limit: a.arrivals}},
-			IPv6SubnetLimits: []rate.SubnetLimit{{PrefixLength: 56, Limit: a.arrivals}},
+			IPv6SubnetLimits: []rate.SubnetLimit{{PrefixLength: ipv6SiteBits, Limit: a.arrivals}},
 			GracePeriod:      time.Minute,
 		}
 	}
@@ -66,7 +66,7 @@ func (a allowance) newPool() (p2p.ResourceManager, error) {
 		rcmgr.WithConnRateLimiters(arrivals),
 		rcmgr.WithLimitPerSubnet(
 			[]rcmgr.ConnLimitPerSubnet{{PrefixLength: 32, ConnCount: a.perAddress}},
-			[]rcmgr.ConnLimitPerSubnet{{PrefixLength: 56, ConnCount: a.perAddress}}))
+			[]rcmgr.ConnLimitPerSubnet{{PrefixLength: ipv6SiteBits, ConnCount: a.perAddress}}))
 }
 
 // resources is a resource manager made of pools that share nothing. Until its
@@ -79,6 +79,8 @@ type resources struct {
 	members           p2p.ResourceManager
 	memberHandshakes  p2p.ResourceManager // outgoing, or from a member's address
 	unknownHandshakes p2p.ResourceManager
+
+	origins origins // of established strangers
 
 	memberIDs atomic.Pointer[map[peer.ID]bool]
 	memberIPs atomic.Pointer[map[netip.Addr]bool]
@@ -107,20 +109,23 @@ func (r *resources) poolOf(id peer.ID) p2p.ResourceManager {
 
 func (r *resources) OpenConnection(dir p2p.Direction, usesFD bool, remote ma.Multiaddr) (p2p.ConnManagementScope, error) {
 	pool := r.unknownHandshakes
-	if ip, _ := ipOf(remote); dir == p2p.DirOutbound || (*r.memberIPs.Load())[ip] {
+	ip, _ := ipOf(remote)
+	if dir == p2p.DirOutbound || (*r.memberIPs.Load())[ip] {
 		pool = r.memberHandshakes
 	}
 	scope, err := pool.OpenConnection(dir, usesFD, remote)
 	if err != nil {
 		return nil, err
 	}
-	return &connScope{scope, func(id peer.ID) (p2p.ConnManagementScope, error) {
-		return r.poolOf(id).OpenConnection(dir, usesFD, remote)
-	}}, nil
+	return &connScope{ConnManagementScope: scope, resources: r, dir: dir, usesFD: usesFD, remote: remote, leave: func() {}}, nil
 }
 
 func (r *resources) OpenStream(id peer.ID, dir p2p.Direction) (p2p.StreamManagementScope, error) {
-	return r.poolOf(id).OpenStream(id, dir)
+	scope, err := r.poolOf(id).OpenStream(id, dir)
+	if err != nil || dir == p2p.DirOutbound || r.isMember(id) {
+		return scope, err
+	}
+	return r.origins.charge(id, scope)
 }
 
 func (r *resources) ViewPeer(id peer.ID, view func(p2p.PeerScope) error) error {
@@ -134,11 +139,15 @@ func (r *resources) Close() error {
 // A connScope moves to its peer's pool when the peer becomes known.
 type connScope struct {
 	p2p.ConnManagementScope
-	reopen func(peer.ID) (p2p.ConnManagementScope, error)
+	resources *resources
+	dir       p2p.Direction
+	usesFD    bool
+	remote    ma.Multiaddr
+	leave     func()
 }
 
 func (c *connScope) SetPeer(id peer.ID) error {
-	scope, err := c.reopen(id)
+	scope, err := c.resources.poolOf(id).OpenConnection(c.dir, c.usesFD, c.remote)
 	if err != nil {
 		return err
 	}
@@ -147,8 +156,14 @@ func (c *connScope) SetPeer(id peer.ID) error {
 		return err
 	}
 	c.Done()
-	c.ConnManagementScope = scope
+	ip, _ := ipOf(c.remote)
+	c.ConnManagementScope, c.leave = scope, c.resources.origins.enter(id, ip)
 	return nil
+}
+
+func (c *connScope) Done() {
+	c.leave()
+	c.ConnManagementScope.Done()
 }
 
 // Reserve gives the cluster's members connections, streams and memory that

@@ -110,6 +110,34 @@ func TestOneAddressCannotShutOutOtherBidders(t *testing.T) {
 	require.NoError(t, admitStream(r, conn))
 }
 
+func TestManyIdentitiesAtOneAddressShareItsStreams(t *testing.T) {
+	r, _ := nodeResources(t)
+	var scopes []interface{ Done() }
+	for range 2 { // the second time, all has been given back
+		require.Equal(t, streamsPerAddress, untilRefused(t, func(i int) error {
+			if i%100 == 0 {
+				conn, err := admit(r, fmt.Sprintf("/ip6/2001:db8:1::%d/tcp/4001", i), strangerID(i/100))
+				require.NoError(t, err)
+				scopes = append(scopes, conn)
+			}
+			stream, err := r.OpenStream(strangerID(i/100), p2p.DirInbound)
+			if err == nil {
+				scopes = append(scopes, stream)
+			}
+			return err
+		}))
+		conn, err := admit(r, officeAddr, strangerID(-1))
+		require.NoError(t, err)
+		stream, err := r.OpenStream(strangerID(-1), p2p.DirInbound)
+		require.NoError(t, err)
+		for _, scope := range append(scopes, conn, stream) {
+			scope.Done()
+		}
+		require.Empty(t, r.origins.peers)
+		require.Empty(t, r.origins.streams)
+	}
+}
+
 func TestStrangersCannotCrowdOutAMember(t *testing.T) {
 	r, bob := nodeResources(t)
 	var conns []p2p.ConnManagementScope
