@@ -20,6 +20,8 @@ Nothing here keeps a bid secret. Real auctions run on ddsm-node and ddsm-bidder.
 		runCommand(),
 		lawCommand(),
 		evaluateCommand(),
+		auditCommand(),
+		benchCommand(),
 	)
 	cli.Main(root)
 }

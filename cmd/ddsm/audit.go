@@ -1,0 +1,81 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"auctioneer/internal/audit"
+	"auctioneer/internal/cli"
+)
+
+func auditCommand() *cobra.Command {
+	var names []string
+	for _, topic := range audit.Topics {
+		names = append(names, topic.Name)
+	}
+	var asJSON bool
+	cmd := &cobra.Command{
+		Use:   "audit [TOPIC...]",
+		Short: "Measure every security claim on the real code",
+		Long: `Measure every security claim on the real code, and print each with its figure and its bound.
+The exit status is 1 if a claim fails. A statistical claim fails by chance about once in a million audits.
+
+Topics, all by default: ` + strings.Join(names, ", ") + ".",
+		ValidArgs: names,
+		Args:      cobra.OnlyValidArgs,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			topics := slices.DeleteFunc(slices.Clone(audit.Topics), func(t audit.Topic) bool { return len(args) > 0 && !slices.Contains(args, t.Name) })
+			return runAudit(cmd, topics, asJSON)
+		},
+	}
+	cmd.Flags().BoolVar(&asJSON, "json", false, "print one claim a line, as JSON")
+	return cmd
+}
+
+func runAudit(cmd *cobra.Command, topics []audit.Topic, asJSON bool) error {
+	out, write := cmd.OutOrStdout(), printClaim
+	if asJSON {
+		write = cli.JSON[audit.Claim]
+	}
+	progress := cli.NewProgress(cmd.ErrOrStderr(), "Auditing", len(topics))
+	defer progress.Done()
+	var total, failed int
+	for _, topic := range topics {
+		progress.Describe("Auditing " + topic.Name)
+		claims, err := topic.Run(cmd.Context())
+		if err != nil {
+			return err
+		}
+		for _, claim := range claims {
+			if total++; !claim.Holds {
+				failed++
+			}
+			if err := progress.Aside(out, func() error { return write(out, claim) }); err != nil {
+				return err
+			}
+		}
+		progress.Add(1)
+	}
+	progress.Done()
+	if failed > 0 {
+		return fmt.Errorf("%d of %s failed: do not use this build for a real auction", failed, cli.Count(total, "claim"))
+	}
+	if !asJSON {
+		fmt.Fprintf(out, "\nNone of %s failed.\n", cli.Count(total, "claim"))
+	}
+	return nil
+}
+
+func printClaim(w io.Writer, c audit.Claim) error {
+	mark := "ok  "
+	if !c.Holds {
+		mark = "FAIL"
+	}
+	lines := append([]string{fmt.Sprintf("%s: %.4g, bound %.4g", c.Measure, c.Measured, c.Bound)}, c.Details...)
+	_, err := fmt.Fprintf(w, "%s  %s\n        %s\n", mark, c.Claim, strings.Join(lines, "\n        "))
+	return err
+}

@@ -1,0 +1,128 @@
+//go:build slow
+
+package main
+
+import (
+	"bytes"
+	"encoding/json"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"auctioneer/internal/audit"
+)
+
+// A fault is a change to the product's source. The product has no switch for
+// any of them, so each is built into a program of its own.
+type fault struct {
+	name, file, sound, broken string
+	topic                     string
+	reported                  []string // claims that must fail
+}
+
+var faults = []fault{
+	{
+		"the ANDs are not verified", "mpc/replicated/proof.go", "p.agree(p.check())", "p.check(); p.agree(-1)",
+		"cheating", []string{"is caught", "never gives another outcome"},
+	},
+	{
+		"the proof's sums are not checked", "mpc/replicated/proof.go", "ok = ok && left[i].add(right[i]) == 0", "",
+		"cheating", []string{"is caught"},
+	},
+	{
+		"opened shares are not compared", "mpc/replicated/engine.go", "!bytes.Equal(missing, again)", "!bytes.Equal(again, again)",
+		"cheating", []string{"is caught", "never gives another outcome"},
+	},
+	{
+		"a failed check is not told", "mpc/replicated/proof.go", "[]byte{rejected}", "[]byte{accepted}",
+		"cheating", []string{"Nothing is opened after a failed check"},
+	},
+	{
+		"the ANDs' masks are zero", "mpc/replicated/engine.go",
+		"e.withPrev.masks.lanes(lanes), e.withNext.masks.lanes(lanes)", "newPacked(lanes), newPacked(lanes)",
+		"views", []string{"Node 1 of replicated: their bits", "Node 2 of replicated: their bits", "Node 3 of replicated: their bits"},
+	},
+	{
+		"the triples are zero", "mpc/lattice/triples.go",
+		"random.lanes(n*slots), random.lanes(n*slots)", "mpc.Zeros(n*slots), random.lanes(n*slots)",
+		"views", []string{"All of lattice but node 1: their bits"},
+	},
+	{
+		"the pads are short", "mpc/seal/seal.go", "binary.BigEndian.Uint32(pad)", "binary.BigEndian.Uint32(pad) &^ 1",
+		"sealing", []string{"nothing of a sealed price"},
+	},
+	{
+		"the coins are public", "mpc/seal/key.go", `derive("coins", n, k.seed[:], roster[:])`, `derive("coins", n, roster[:])`,
+		"sealing draws", []string{"nothing of the coins", "Secure draws fit the law"},
+	},
+	{
+		"the coins are fresh in every attempt", "mpc/seal/key.go",
+		`return derive("coins", n, k.seed[:], roster[:])`, `c := NewContribution(); return derive("coins", n, c[:])`,
+		"aborts", []string{"Forced aborts"},
+	},
+	{
+		"the rate is doubled", "ddsm/plan.go", "newLadder(p.rate(budget),", "newLadder(p.rate(new(big.Rat).Add(budget, budget)),",
+		"privacy draws", []string{"ε-private at ε = 1", "no privacy loss above", "Secure draws fit the law"},
+	},
+	{
+		"K is opened", "mpc/auction/winners.go", "buyers := b.toMembers(", "b.OpenNumbers(k); buyers := b.toMembers(",
+		"openings", []string{"and nothing else"},
+	},
+	{
+		"the dearest sellers win", "ddsm/winners.go", "return uint64(b.bids.Sellers[m]) <= ps", "return uint64(b.bids.Sellers[m]) >= ps",
+		"incentives winners", []string{"A misreport gains at most γ at ε = 0.1", "The winners do reveal"},
+	},
+}
+
+// runAuditWith builds the program with the go flags, and audits the topics.
+func runAuditWith(t *testing.T, flags, topics []string) (failed string, err error) {
+	program := filepath.Join(t.TempDir(), "ddsm")
+	built, err := exec.Command("go", append(append([]string{"build", "-o", program}, flags...), ".")...).CombinedOutput()
+	require.NoError(t, err, "%s", built)
+	out, err := exec.Command(program, append([]string{"audit", "--json"}, topics...)...).Output()
+	require.NotEmpty(t, out, "%v", err)
+	for line := range bytes.Lines(out) {
+		var claim audit.Claim
+		require.NoError(t, json.Unmarshal(line, &claim))
+		if !claim.Holds {
+			failed += claim.Claim + "\n"
+		}
+	}
+	return failed, err
+}
+
+func TestTheWholeAuditPasses(t *testing.T) {
+	failed, err := runAuditWith(t, nil, nil)
+	require.Empty(t, failed)
+	require.NoError(t, err)
+}
+
+func TestTheAuditReportsPlantedFaults(t *testing.T) {
+	for _, f := range faults {
+		t.Run(f.name, func(t *testing.T) {
+			original, err := filepath.Abs(filepath.Join("..", "..", f.file))
+			require.NoError(t, err)
+			source, err := os.ReadFile(original)
+			require.NoError(t, err)
+			require.Contains(t, string(source), f.sound)
+
+			planted, overlay := filepath.Join(t.TempDir(), "planted.go"), filepath.Join(t.TempDir(), "overlay.json")
+			require.NoError(t, os.WriteFile(planted, bytes.ReplaceAll(source, []byte(f.sound), []byte(f.broken)), 0o600))
+			replace, err := json.Marshal(struct{ Replace map[string]string }{map[string]string{original: planted}})
+			require.NoError(t, err)
+			require.NoError(t, os.WriteFile(overlay, replace, 0o600))
+
+			failed, err := runAuditWith(t, []string{"-overlay", overlay}, strings.Fields(f.topic))
+			var exit *exec.ExitError
+			require.ErrorAs(t, err, &exit)
+			require.Equal(t, 1, exit.ExitCode())
+			for _, claim := range f.reported {
+				require.Contains(t, failed, claim)
+			}
+		})
+	}
+}
