@@ -99,7 +99,7 @@ func (l *Listing) checkConflicts() error {
 	return nil
 }
 
-// CheckTable refuses the table selector if its grid would be over the limit
+// CheckTable refuses the table selector if it would be over its limits
 // with everyone bidding, grouped in id order. It is part of [Listing.Validate].
 func (l *Listing) CheckTable() error {
 	if l.Terms.Selector != ddsm.Table {
@@ -112,8 +112,9 @@ func (l *Listing) CheckTable() error {
 		return err
 	}
 	if roster.fellBack() {
-		return badTerm("selector", `"table" takes at most %d price pairs, and these terms and groups give more: `+
-			`use selector = "levels", which has the same law, or a coarser tick`, ddsm.MaxTablePairs)
+		return badTerm("selector", `"table" takes at most %d price pairs and %d gates, and this market's %v pairs for up to %d trades `+
+			`are too many: use selector = "levels", which has the same law, or a coarser tick`,
+			ddsm.MaxTablePairs, ddsm.MaxTableGates, roster.Plan.Pairs(), roster.Plan.MostTrades())
 	}
 	return nil
 }

@@ -1,7 +1,6 @@
 package market
 
 import (
-	"fmt"
 	"time"
 
 	"auctioneer/ddsm"
@@ -63,8 +62,7 @@ func (r *Roster) Outcome(result ddsm.Outcome) Outcome {
 		})
 	}
 	if r.fellBack() {
-		o.Notes = append(o.Notes, fmt.Sprintf(`The final groups gave more than %d price pairs, `+
-			`so the "levels" selector ran in place of "table". Both have the same law.`, ddsm.MaxTablePairs))
+		o.Notes = append(o.Notes, `The final groups were over the limits of the "table" selector, so "levels" ran in its place. Both have the same law.`)
 	}
 	return o
 }
