@@ -34,6 +34,9 @@ func parseWorkbook(name string, data []byte, layout Layout) (table *Table, err e
 	if len(book.GetSheetList()) == 0 {
 		return nil, damaged
 	}
+	if longestSheet(book) > layout.MaxRows+maxTitleLines {
+		return nil, errorAt(name, 0, "a sheet is over the limit of %d rows", layout.MaxRows)
+	}
 	table, chosen := &Table{file: name, layout: layout}, ""
 	for _, sheet := range book.GetSheetList() {
 		if visible, err := book.GetSheetVisible(sheet); err != nil || !visible {
@@ -52,6 +55,26 @@ func parseWorkbook(name string, data []byte, layout Layout) (table *Table, err e
 		return nil, err
 	}
 	return table, nil
+}
+
+// longestSheet is at most the number of filled rows of any one sheet. It looks at
+// the raw XML, which is many times quicker than parsing it.
+func longestSheet(book *excelize.File) (longest int) {
+	for path, content := range book.Pkg.Range {
+		name, _ := path.(string)
+		sheet, _ := content.([]byte)
+		if !strings.HasPrefix(name, "xl/worksheets/") {
+			continue
+		}
+		filled := 0
+		for row := range bytes.SplitSeq(sheet, []byte("</row>")) {
+			if bytes.Count(row, []byte("</v>")) > bytes.Count(row, []byte("<v></v>")) || bytes.Contains(row, []byte("</is>")) {
+				filled++
+			}
+		}
+		longest = max(longest, filled)
+	}
+	return longest
 }
 
 var errSheet = errors.New("the sheet is damaged here: save it again, or as CSV")

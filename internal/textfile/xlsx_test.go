@@ -2,6 +2,7 @@ package textfile
 
 import (
 	"fmt"
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -44,6 +45,13 @@ func TestWorkbookGivesWhatWasTyped(t *testing.T) {
 		{7, []string{"12345678901234567890", "1.125", "1-May"}},
 		{8, []string{"c", "1234.56", "50%"}},
 	}, table.Rows)
+}
+
+func TestALongSheetIsRefusedBeforeItIsParsed(t *testing.T) {
+	book := excelize.NewFile()
+	addSheet(t, book, "Bids", slices.Repeat([][]string{{"a", "1"}}, testLayout.MaxRows+maxTitleLines+1)...)
+	_, err := parseBook(t, book)
+	require.ErrorContains(t, err, "a sheet is over the limit")
 }
 
 func TestWorkbookNeedsOneSuchSheet(t *testing.T) {
