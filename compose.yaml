@@ -1,0 +1,40 @@
+# Three nodes on one host, to try a cluster out. Start it with "make up", which
+# builds the image and writes the cluster file. See docs/deploy.md.
+
+x-node: &node
+  image: ${IMAGE:-ddsm}
+  pull_policy: never
+  command: run --dir /data --cluster /public/cluster.toml --http 0.0.0.0:8080 --log-format json
+  restart: unless-stopped
+  read_only: true
+  cap_drop: [ALL]
+  security_opt: ["no-new-privileges:true"]
+  ulimits:
+    core: 0
+  # Docker would pass the name of a node that is down to the host's resolver.
+  dns: 127.0.0.1
+  dns_search: .
+  logging:
+    driver: json-file
+    options: {max-size: 10m, max-file: "3"}
+
+x-public: &public ${STATE:-./.cluster}/public:/public:ro
+
+services:
+  alice:
+    <<: *node
+    volumes: ["alice:/data", *public]
+    ports: ["127.0.0.1:${ALICE_PORT-4001}:4001", "127.0.0.1:${ALICE_BOARD-8081}:8080"]
+  bob:
+    <<: *node
+    volumes: ["bob:/data", *public]
+    ports: ["127.0.0.1:${BOB_PORT-4002}:4001", "127.0.0.1:${BOB_BOARD-8082}:8080"]
+  carol:
+    <<: *node
+    volumes: ["carol:/data", *public]
+    ports: ["127.0.0.1:${CAROL_PORT-4003}:4001", "127.0.0.1:${CAROL_BOARD-8083}:8080"]
+
+volumes:
+  alice:
+  bob:
+  carol:
