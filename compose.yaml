@@ -18,7 +18,7 @@ x-node: &node
     driver: json-file
     options: {max-size: 10m, max-file: "3"}
 
-x-public: &public ${STATE:-./.cluster}/public:/public:ro
+x-public: &public ${DDSM_STATE:-./.cluster}/public:/public:ro
 
 services:
   alice:

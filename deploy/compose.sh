@@ -6,7 +6,8 @@
 # The organiser's key stays on the host, outside the one folder that is mounted.
 set -eu
 cd "$(dirname "$0")/.."
-export COMPOSE_PROJECT_NAME="${COMPOSE_PROJECT_NAME:-ddsm}" STATE="${STATE:-./.cluster}"
+export COMPOSE_PROJECT_NAME="${COMPOSE_PROJECT_NAME:-ddsm}" DDSM_STATE="${DDSM_STATE:-./.cluster}"
+state=$DDSM_STATE
 nodes="alice bob carol"
 
 compose() {
@@ -20,23 +21,23 @@ compose() {
 # make_card NODE sets the node up, unless its volume holds one already.
 make_card() {
 	card="$(compose ps -a -q "$1"):/data/card.toml"
-	if ! docker cp "$card" "$STATE/cards/$1.toml" 2>/dev/null; then
+	if ! docker cp "$card" "$state/cards/$1.toml" 2>/dev/null; then
 		compose run --rm -T "$1" init --dir /data --name "$1" \
 			--listen /ip4/0.0.0.0/tcp/4001 --announce "/dns4/$1/tcp/4001" >/dev/null
-		docker cp "$card" "$STATE/cards/$1.toml"
+		docker cp "$card" "$state/cards/$1.toml"
 	fi
 }
 
 up() {
-	mkdir -p "$STATE/cards" "$STATE/public"
-	[ -e "$STATE/organiser.key" ] || bin/ddsm-bidder keygen --out "$STATE/organiser.key" >/dev/null
+	mkdir -p "$state/cards" "$state/public"
+	[ -e "$state/organiser.key" ] || bin/ddsm-bidder keygen --out "$state/organiser.key" >/dev/null
 	compose up --no-start
 	for node in $nodes; do
 		make_card "$node"
 	done
-	organiser=$(bin/ddsm-bidder pubkey --key "$STATE/organiser.key")
-	bin/ddsm-node cluster --organiser "$organiser" --out "$STATE/public/cluster.toml" "$STATE"/cards/*.toml >/dev/null
-	chmod -R a+rX "$STATE/public"
+	organiser=$(bin/ddsm-bidder pubkey --key "$state/organiser.key")
+	bin/ddsm-node cluster --organiser "$organiser" --out "$state/public/cluster.toml" "$state"/cards/*.toml >/dev/null
+	chmod -R a+rX "$state/public"
 	compose up -d
 
 	# The same cluster, at the addresses that the host can reach.
@@ -45,8 +46,8 @@ up() {
 		published=$(compose port "$node" 4001)
 		moves="$moves s|/dns4/$node/tcp/4001|/ip4/127.0.0.1/tcp/${published##*:}|;"
 	done
-	sed "$moves" "$STATE/public/cluster.toml" >"$STATE/cluster.toml"
-	if ! bin/ddsm-node status --cluster "$STATE/cluster.toml" --wait 2m; then
+	sed "$moves" "$state/public/cluster.toml" >"$state/cluster.toml"
+	if ! bin/ddsm-node status --cluster "$state/cluster.toml" --wait 2m; then
 		compose logs --tail 10 >&2
 		exit 1
 	fi
@@ -55,14 +56,14 @@ up() {
 	for node in $nodes; do
 		echo "Board of $node: http://$(compose port "$node" 8080)"
 	done
-	echo "Cluster file: $STATE/cluster.toml"
-	echo "Organiser's key: $STATE/organiser.key"
+	echo "Cluster file: $state/cluster.toml"
+	echo "Organiser's key: $state/organiser.key"
 }
 
 destroy() {
 	compose down --volumes
-	rm -rf "$STATE/cards" "$STATE/public" "$STATE/cluster.toml" "$STATE/organiser.key"
-	rmdir "$STATE" 2>/dev/null || true
+	rm -rf "$state/cards" "$state/public" "$state/cluster.toml" "$state/organiser.key"
+	rmdir "$state" 2>/dev/null || true
 }
 
 case "${1:-}" in

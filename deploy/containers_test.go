@@ -73,7 +73,7 @@ func TestContainersCountEveryBidThroughFaults(t *testing.T) {
 	t.Log("the outcome outlives the containers")
 	c.leave()
 	run(t, checkout, "make", "down")
-	run(t, checkout, "make", "up")
+	run(t, checkout, "deploy/compose.sh", "up")
 	s.findContainers()
 	for node := range s.containers {
 		download := filepath.Join(t.TempDir(), "outcome.json")

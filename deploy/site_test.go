@@ -46,7 +46,7 @@ func bringUp(t *testing.T) *site {
 	s := &site{t: t, project: project, network: project + "_default", state: t.TempDir(), containers: map[string]string{}}
 	t.Setenv("COMPOSE_PROJECT_NAME", project)
 	t.Setenv("IMAGE", project)
-	t.Setenv("STATE", s.state)
+	t.Setenv("DDSM_STATE", s.state)
 	for _, node := range []string{"ALICE", "BOB", "CAROL"} {
 		t.Setenv(node+"_PORT", "") // any free one
 		t.Setenv(node+"_BOARD", "")

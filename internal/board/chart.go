@@ -1,6 +1,10 @@
 package board
 
-import "auctioneer/internal/market"
+import (
+	"math/rand/v2"
+
+	"auctioneer/internal/market"
+)
 
 // maxMarks bounds the winners on a map, and so too the dots beneath them.
 const maxMarks = 1500
@@ -65,14 +69,16 @@ func (r *result) chart(found []*winner) chart {
 	return c
 }
 
-// thin takes at most limit items, at even steps.
+// thin takes at most limit items, in order, and always the same ones. Even steps
+// would beat against the cycle of colours.
 func thin[T any](items []T, limit int) []T {
 	if len(items) <= limit {
 		return items
 	}
-	taken := make([]T, limit)
+	taken, jitter := make([]T, limit), rand.New(rand.NewPCG(0, 0))
 	for i := range taken {
-		taken[i] = items[i*len(items)/limit]
+		from, to := i*len(items)/limit, (i+1)*len(items)/limit
+		taken[i] = items[from+jitter.IntN(to-from)]
 	}
 	return taken
 }

@@ -29,6 +29,9 @@ func TestLargestAuctionStaysUsable(t *testing.T) {
 	require.Less(t, len(page), 400<<10)
 	require.Equal(t, maxMarks, strings.Count(page, "<g "))
 	require.Equal(t, pageRows, strings.Count(page, `<th scope="row">`))
+	for colour := range colours {
+		require.Contains(t, page, fmt.Sprintf(`<a class="c%d"`, colour))
+	}
 	require.Contains(t, page, "a sample of 1500 out of 160000 winners")
 	require.Contains(t, body(t, h, "/auctions/a?q=b123457"), "<title>b123457, on the channel of")
 	require.Contains(t, body(t, h, "/auctions/a?q=b&page=2"), `href="?page=3&amp;q=b#winners"`)
@@ -97,19 +100,15 @@ func TestCacheDropsTheLeastUsed(t *testing.T) {
 func BenchmarkLargestAuction(b *testing.B) {
 	s := new(stage)
 	s.show(largeOutcome(b, "a", ddsm.MaxParticipants*4/5, ddsm.MaxParticipants/5))
-	var h http.Handler
 	b.Run("first", func(b *testing.B) {
 		for b.Loop() {
-			h = s.board()
-			body(b, h, "/auctions/a")
+			body(b, s.board(), "/auctions/a")
 		}
 	})
+	h := s.board()
+	body(b, h, "/auctions/a")
 	for name, path := range map[string]string{"page": "/auctions/a", "search": "/auctions/a?q=b12345"} {
 		b.Run(name, func(b *testing.B) {
-			if h == nil {
-				h = s.board()
-				body(b, h, path)
-			}
 			for b.Loop() {
 				body(b, h, path)
 			}
