@@ -116,7 +116,9 @@ func (s *site) inspect(node string) (c container) {
 	return c
 }
 
-func (c container) address(network string) string { return c.NetworkSettings.Networks[network].IPAddress }
+func (c container) address(network string) string {
+	return c.NetworkSettings.Networks[network].IPAddress
+}
 
 // cutOff takes a running node off the network, until heal is called.
 func (s *site) cutOff(node string) (heal func()) {
