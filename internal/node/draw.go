@@ -87,7 +87,7 @@ func (m *meeting) signTogether(step mpc.Step, share *quorum.Share, domain quorum
 	case linkErr != nil:
 		return nil, linkErr
 	}
-	return nil, fmt.Errorf("%w at step %q: too few of %v signed the same thing: %w", mpc.ErrIntegrity, step, m.names, err)
+	return nil, fmt.Errorf("%w at step %q: too few of %v signed the same thing; check that they run the same release: %w", mpc.ErrIntegrity, step, m.names, err)
 }
 
 // group plans the auction, and checks that every party has the same plan.

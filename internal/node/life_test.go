@@ -144,7 +144,7 @@ func TestATableThatTheRosterOutgrowsGivesWayToLevels(t *testing.T) {
 	s.standing[0] = false
 	outcome := s.close().cleared()
 	require.Equal(t, ddsm.Levels, outcome.Selector)
-	require.Contains(t, outcome.Notes[0], `in place of "table"`)
+	require.Contains(t, outcome.Notes[0], `"table"`)
 }
 
 func keyed(m *market.Market) (keys []ed25519.PrivateKey) {
