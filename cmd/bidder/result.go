@@ -116,6 +116,10 @@ func (r *reading) verify(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return fmt.Errorf("%s does not verify: %w", args[0], err)
 	}
+	if outcome.Cost != nil {
+		clustercli.Warn(cmd, errors.New(`"cost" is a report of the demo, and no certificate covers it`))
+		outcome.Cost = nil
+	}
 	r.settle(cmd, outcome.Auction, outcome)
 	if !r.JSON {
 		return r.print(cmd.OutOrStdout(), outcome)

@@ -155,6 +155,8 @@ func (r sendReport) explain(err error, hadBid bool) error {
 	case r.Status != client.MayCount && hadBid:
 		meaning += " What you sent earlier is unchanged."
 	case r.Status != client.MayCount:
+	case errors.Is(err, client.ErrLate) && hadBid:
+		meaning = fmt.Sprintf("This %s has no majority of receipts, but it may still count if a node took it in time. If not, what you sent earlier stands. Be ready to be held to either.", r.noun())
 	case errors.Is(err, client.ErrLate):
 		meaning = fmt.Sprintf("This %s has no majority of receipts, but it may still count if a node took it in time. The outcome will show whether you took part.", r.noun())
 	default:

@@ -82,7 +82,7 @@ func (c *Client) Enter(ctx context.Context, id string, key ed25519.PrivateKey) (
 	}
 	open := in(protocol.Open, protocol.Open)
 	switch {
-	case in(protocol.Cancelled, protocol.Cancelled) > open:
+	case in(protocol.Cancelled, protocol.Cancelled) >= c.cluster.Majority():
 		return nil, protocol.ErrCancelled
 	case in(protocol.Closed, protocol.Cancelled) >= max(1, open):
 		return nil, ErrLate

@@ -157,3 +157,12 @@ func TestAFalseOutcomeIsPassedOver(t *testing.T) {
 	}).Result(t.Context(), "spring")
 	require.ErrorIs(t, err, ErrPending, "one node's word cancels nothing")
 }
+
+func TestOneNodeCannotSayThatAClosedAuctionWasCancelled(t *testing.T) {
+	_, err := dial(t, protocol.Closed, func(node int, s *stub) {
+		if node == 0 {
+			s.lookup.Status.State = protocol.Cancelled
+		}
+	}).Enter(t.Context(), "spring", bidderKey)
+	require.ErrorIs(t, err, ErrLate)
+}

@@ -3,6 +3,7 @@ package client
 import (
 	"context"
 	"crypto/ed25519"
+	"errors"
 	"fmt"
 	"strings"
 	"time"
@@ -10,6 +11,7 @@ import (
 	"auctioneer/internal/market"
 	"auctioneer/internal/protocol"
 	"auctioneer/internal/wire"
+	"auctioneer/network"
 )
 
 // A cancel that raced with binding takes the nodes a moment to settle.
@@ -32,12 +34,22 @@ func (c *Client) OpenAuction(ctx context.Context, organiser ed25519.PrivateKey, 
 	if err := a.Proposal.Verify(c.cluster); err != nil {
 		return a, err
 	}
+	host, err := network.NewHost(organiser)
+	if err != nil {
+		return a, err
+	}
+	asOrganiser, err := New(c.cluster, Options{Host: host, Timeout: c.timeout})
+	if err != nil {
+		return a, errors.Join(err, host.Close())
+	}
+	defer asOrganiser.Close() //nolint:errcheck // the nodes' answers are all that matters
+
 	// Proposing stores nothing, so a refusal here leaves the id free.
-	states := askAll(ctx, c, wire.Propose, a.Proposal)
+	states := askAll(ctx, asOrganiser, wire.Propose, a.Proposal)
 	if all := len(states); states.succeeded() < all {
 		return a, states.failure(all)
 	}
-	if err := c.announce(ctx, &a, encoded, states); err != nil {
+	if err := asOrganiser.announce(ctx, &a, encoded, states); err != nil {
 		return a, fmt.Errorf("%w; the opening is unfinished, and the same command completes it", err)
 	}
 	return a, nil
@@ -90,22 +102,23 @@ func (c *Client) announce(ctx context.Context, a *protocol.Announcement, listing
 // once a majority has closed, so that no further bid can get its receipts; the
 // nodes pass the order on to the rest.
 func (c *Client) CloseAuction(ctx context.Context, organiser ed25519.PrivateKey, id string) error {
-	got, err := c.order(ctx, organiser, id, protocol.Close)
+	order, err := c.sign(ctx, organiser, id, protocol.Close)
 	if err != nil {
 		return err
 	}
-	return c.obeyed(got)
+	return c.obeyed(c.give(ctx, order))
 }
 
 // CancelAuction calls an auction off. It succeeds once a majority has
 // cancelled, after which there can be no draw. It is [protocol.ErrBound] or
 // [protocol.ErrCleared] if the nodes fixed the roster first.
 func (c *Client) CancelAuction(ctx context.Context, organiser ed25519.PrivateKey, id string) error {
+	order, err := c.sign(ctx, organiser, id, protocol.Cancel)
+	if err != nil {
+		return err
+	}
 	for repeat := 0; ; repeat++ {
-		got, err := c.order(ctx, organiser, id, protocol.Cancel)
-		if err != nil {
-			return err
-		}
+		got := c.give(ctx, order)
 		raced := got.succeeded() > 0 && got.failedWith(protocol.ErrBound) > 0
 		if err := c.obeyed(got); err == nil || !raced || repeat == cancelRepeats || !pause(ctx, cancelPause) {
 			return err
@@ -113,17 +126,28 @@ func (c *Client) CancelAuction(ctx context.Context, organiser ed25519.PrivateKey
 	}
 }
 
-func (c *Client) order(ctx context.Context, organiser ed25519.PrivateKey, id string, action protocol.Action) (answers[protocol.State], error) {
-	if err := market.CheckAuctionID(id); err != nil {
-		return nil, err
+// sign makes an order only for an auction that can obey it now. A cheating node
+// could keep one that came too early, and use it at a moment of its choice.
+func (c *Client) sign(ctx context.Context, organiser ed25519.PrivateKey, id string, action protocol.Action) (protocol.Order, error) {
+	if protocol.KeyOf(organiser) != c.cluster.Organiser {
+		return protocol.Order{}, protocol.ErrNotOrganiser
 	}
-	order := protocol.NewOrder(c.cluster, organiser, id, action)
-	if err := order.Verify(c.cluster); err != nil {
-		return nil, err
+	auction, err := c.Auction(ctx, id)
+	switch {
+	case err != nil:
+		return protocol.Order{}, err
+	case action == protocol.Close && auction.State == protocol.Cancelled:
+		return protocol.Order{}, protocol.ErrCancelled
+	case action == protocol.Close && (auction.State == protocol.Opening || len(auction.Announcement.Signatures) == 0):
+		return protocol.Order{}, protocol.ErrNotOpen
 	}
+	return protocol.NewOrder(organiser, auction.Announcement.Proposal, action), nil
+}
+
+func (c *Client) give(ctx context.Context, order protocol.Order) answers[protocol.State] {
 	return ask(ctx, c, func(ctx context.Context, i int) (protocol.State, error) {
 		return wire.Order.Do(ctx, c.caller, i, order)
-	}, majorityOf[protocol.State](c), readGrace), nil
+	}, majorityOf[protocol.State](c), readGrace)
 }
 
 func (c *Client) obeyed(got answers[protocol.State]) error {

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"log/slog"
 	"reflect"
+	"slices"
 	"sync"
 	"time"
 
@@ -222,8 +223,10 @@ func (a *auction) obey(order protocol.Order, relayed bool) error {
 	}
 	e := closeDue
 	switch _, timed := a.proposal.Terms.Deadline(); {
-	case order.Auction != a.id:
+	case order.Auction != a.id || order.Proposal != a.proposal.Digest():
 		return errors.New("the order is for another auction")
+	case order.Action == protocol.Cancel && a.deserted():
+		e = allCancelled
 	case order.Action == protocol.Cancel && relayed:
 		e = peerCancelled
 	case order.Action == protocol.Cancel:
@@ -235,6 +238,13 @@ func (a *auction) obey(order protocol.Order, relayed bool) error {
 		record.Order = &order
 		return nil
 	})
+}
+
+// deserted reports whether every peer says that it has cancelled.
+func (a *auction) deserted() bool {
+	a.mu.RLock()
+	defer a.mu.RUnlock()
+	return !slices.ContainsFunc(a.n.others(), func(peer int) bool { return a.peers[peer].state != protocol.Cancelled })
 }
 
 // due reports whether the deadline has come, by this node's clock.

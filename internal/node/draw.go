@@ -72,8 +72,8 @@ func (a *auction) attempt(ctx context.Context, m *meeting) error {
 	return a.finish(outcome)
 }
 
-// signTogether makes a threshold signature. It needs only a majority, so it may
-// succeed although a party hangs up or sends rubbish.
+// signTogether makes a threshold signature. A majority of valid shares will do,
+// among those that arrive before the link fails.
 func (m *meeting) signTogether(step mpc.Step, share *quorum.Share, domain quorum.Domain, d protocol.Digest) ([]byte, error) {
 	said, linkErr := m.exchange(step, share.Sign(domain, d[:]))
 	partials := make([][]byte, share.Public().Parties())

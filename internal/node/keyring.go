@@ -16,7 +16,8 @@ import (
 	"auctioneer/mpc/quorum"
 )
 
-var errKeyLost = errors.New("the cluster has a key and this node has lost its share: stop it and restore its whole folder from a backup")
+var errKeyLost = errors.New("the cluster has a key and this node has lost its share: stop it and restore its whole folder from a backup; " +
+	"if the cluster was never ready, the peer that shows the key kept its signature back: set up a new cluster without it")
 
 // A keyring makes and holds this node's share of the cluster's threshold key.
 //

@@ -19,19 +19,21 @@ const (
 	certified     event = "certified"      // an outcome with a valid certificate is here
 	cancelOrdered event = "cancel"         // the organiser's word
 	peerCancelled event = "peer cancelled" // the organiser's word, and a peer has obeyed it
+	allCancelled  event = "all cancelled"  // the organiser's word, and every peer has obeyed it
 )
 
 // transitions is an auction's whole life. An event that is not listed for a
 // state is refused; one that leads back to its state is allowed and moves nothing.
 //
 // Bound yields to peerCancelled because no node draws before Drawing, and a
-// peer that has cancelled never says that it is bound. Drawing yields to
-// nothing but the outcome, which someone may have seen already.
+// peer that has cancelled never says that it is bound. In Drawing someone may
+// have seen the outcome, unless all peers have cancelled, and so never drew.
 var transitions = map[protocol.State]map[event]protocol.State{
 	protocol.Opening: {
 		announced:     protocol.Open,
 		cancelOrdered: protocol.Cancelled,
 		peerCancelled: protocol.Cancelled,
+		allCancelled:  protocol.Cancelled,
 	},
 	protocol.Open: {
 		announced:     protocol.Open,
@@ -41,6 +43,7 @@ var transitions = map[protocol.State]map[event]protocol.State{
 		certified:     protocol.Cleared,
 		cancelOrdered: protocol.Cancelled,
 		peerCancelled: protocol.Cancelled,
+		allCancelled:  protocol.Cancelled,
 	},
 	protocol.Closed: {
 		bidRelayed:    protocol.Closed,
@@ -49,6 +52,7 @@ var transitions = map[protocol.State]map[event]protocol.State{
 		certified:     protocol.Cleared,
 		cancelOrdered: protocol.Cancelled,
 		peerCancelled: protocol.Cancelled,
+		allCancelled:  protocol.Cancelled,
 	},
 	protocol.Bound: {
 		closeDue:      protocol.Bound,
@@ -56,12 +60,14 @@ var transitions = map[protocol.State]map[event]protocol.State{
 		allBound:      protocol.Drawing,
 		certified:     protocol.Cleared,
 		peerCancelled: protocol.Cancelled,
+		allCancelled:  protocol.Cancelled,
 	},
 	protocol.Drawing: {
 		closeDue:     protocol.Drawing,
 		rosterAgreed: protocol.Drawing,
 		allBound:     protocol.Drawing,
 		certified:    protocol.Cleared,
+		allCancelled: protocol.Cancelled,
 	},
 	protocol.Cleared: {
 		closeDue:  protocol.Cleared,
@@ -70,6 +76,7 @@ var transitions = map[protocol.State]map[event]protocol.State{
 	protocol.Cancelled: {
 		cancelOrdered: protocol.Cancelled,
 		peerCancelled: protocol.Cancelled,
+		allCancelled:  protocol.Cancelled,
 	},
 }
 

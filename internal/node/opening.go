@@ -54,8 +54,7 @@ func (n *Node) propose(_ *wire.Request, p protocol.Proposal) (protocol.State, er
 	return a.now().State, nil
 }
 
-// upload stores a new auction, with fresh entropy for its share keys. It reads
-// a listing only for a proposal that is new, and so not public.
+// upload stores a new auction, with fresh entropy for its share keys.
 func (n *Node) upload(r *wire.Request, p protocol.Proposal) (none wire.None, err error) {
 	if a, err := n.proposed(p); a != nil || err != nil {
 		return none, err

@@ -19,11 +19,11 @@ func (n *Node) routes() *wire.Server {
 	wire.Order.Handle(s, n.order)
 	wire.Command.Handle(s, n.command)
 
-	wire.Propose.Handle(s, n.propose)
-	wire.Upload.Handle(s, n.upload)
-	wire.Prepare.Handle(s, n.prepare)
-	wire.Endorse.Handle(s, n.endorse)
-	wire.Publish.Handle(s, n.publish)
+	wire.Propose.HandleOrganiser(s, n.propose)
+	wire.Upload.HandleOrganiser(s, n.upload)
+	wire.Prepare.HandleOrganiser(s, n.prepare)
+	wire.Endorse.HandleOrganiser(s, n.endorse)
+	wire.Publish.HandleOrganiser(s, n.publish)
 
 	wire.Contribute.HandleMembers(s, n.contribute)
 	wire.Follow.HandleMembers(s, n.news)

@@ -87,7 +87,7 @@ func makeDocuments(t *testing.T) (d protocoltest.Documents, certify func(*protoc
 	require.NoError(t, err)
 	d.Receipt = d.Bid.Receipt("bob")
 	d.Receipt.Signature = d.Receipt.Endorse(protocoltest.Key(1))
-	d.Order = protocol.NewOrder(d.Cluster, organiser, "spring", protocol.Cancel)
+	d.Order = protocol.NewOrder(organiser, a.Proposal, protocol.Cancel)
 	d.Command = protocol.Command{Action: protocol.Recover, Auction: "spring", Without: "carol", Caller: market.Key{9}}.Signed(protocoltest.Key(0))
 
 	beacon := signTogether(quorum.Beacon, a.Digest())

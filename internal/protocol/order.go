@@ -19,17 +19,19 @@ const (
 )
 
 // An Order is the organiser's word to close or cancel an auction. Anyone may
-// pass it on.
+// pass it on. It names the proposal, so it is no good for another that later
+// takes the same id.
 type Order struct {
 	Cluster   Digest
 	Auction   string
+	Proposal  Digest
 	Action    Action
 	Signature Hex
 }
 
 // NewOrder signs an order.
-func NewOrder(c Cluster, organiser ed25519.PrivateKey, auction string, action Action) Order {
-	o := Order{Cluster: c.Digest(), Auction: auction, Action: action}
+func NewOrder(organiser ed25519.PrivateKey, p Proposal, action Action) Order {
+	o := Order{Cluster: p.Cluster, Auction: p.Terms.ID, Proposal: p.Digest(), Action: action}
 	o.Signature = sign(organiser, o.digest())
 	return o
 }

@@ -15,6 +15,8 @@ import (
 	"auctioneer/internal/receipts"
 )
 
+const fixtureBidder = "ddsm1gjinwjxnto7xa5dfjh7vd2re2joa5bma2xlsgloy4xwx3ee4chp5ghck"
+
 func spent(b *receipts.Book) ddsm.Nano {
 	total, _ := b.Spent()
 	return total
@@ -38,7 +40,7 @@ func record(t *testing.T, b *receipts.Book, auction string, kind receipts.Kind, 
 func TestVersion1StaysReadable(t *testing.T) {
 	cluster, err := config.ReadCluster("testdata/v1/cluster.toml")
 	require.NoError(t, err)
-	bidder, err := market.ParseKey("ddsm1gjinwjxnto7xa5dfjh7vd2re2joa5bma2xlsgloy4xwx3ee4chp5ghck")
+	bidder, err := market.ParseKey(fixtureBidder)
 	require.NoError(t, err)
 	book := receipts.Open("testdata/v1", cluster, bidder)
 	require.Empty(t, book.Unread)
@@ -113,4 +115,23 @@ func TestDamagedFilesAreReportedAndSkipped(t *testing.T) {
 	require.ErrorContains(t, book.Unread[1], "b.json has version 2")
 	record(t, book, "a", receipts.Bid, client.Counts)
 	require.Equal(t, ddsm.One, spent(book))
+}
+
+func FuzzEntry(f *testing.F) {
+	saved, err := os.ReadFile("testdata/v1/spring.4bcfc7a4736c.json")
+	require.NoError(f, err)
+	f.Add(saved)
+	cluster, err := config.ReadCluster("testdata/v1/cluster.toml")
+	require.NoError(f, err)
+	bidder, err := market.ParseKey(fixtureBidder)
+	require.NoError(f, err)
+	f.Fuzz(func(t *testing.T, data []byte) {
+		dir := t.TempDir()
+		require.NoError(t, os.WriteFile(filepath.Join(dir, "entry.json"), data, 0o600))
+		book := receipts.Open(dir, cluster, bidder)
+		require.GreaterOrEqual(t, spent(book), ddsm.Nano(0))
+		for _, e := range book.Entries {
+			require.Subset(t, cluster.Names(), book.Signers(e))
+		}
+	})
 }

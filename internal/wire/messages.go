@@ -46,7 +46,7 @@ var (
 	Command = Call[protocol.Command, AuctionStatus]{kind: 7}
 )
 
-// The steps that open an auction, in order.
+// The steps that open an auction, in order. They are the organiser's alone.
 var (
 	Propose = Call[protocol.Proposal, protocol.State]{kind: 8} // the state is empty if the listing is needed
 	Upload  = Call[protocol.Proposal, None]{kind: 9}           // followed by a frame with the listing

@@ -79,11 +79,21 @@ func (k Call[Q, A]) Handle(s *Server, answer func(*Request, Q) (A, error)) {
 
 // HandleMembers is Handle for a call that only the cluster's nodes may make.
 func (k Call[Q, A]) HandleMembers(s *Server, answer func(*Request, Q) (A, error)) {
+	k.handleIf(s, answer, func(r *Request) bool { return r.Member >= 0 }, protocol.ErrNotMember)
+}
+
+// HandleOrganiser is Handle for a call that may come only over a connection made
+// with the organiser's key. A signed document is not enough: anyone can repeat it.
+func (k Call[Q, A]) HandleOrganiser(s *Server, answer func(*Request, Q) (A, error)) {
+	k.handleIf(s, answer, func(r *Request) bool { return r.From == s.cluster.Organiser }, protocol.ErrNotOrganiser)
+}
+
+func (k Call[Q, A]) handleIf(s *Server, answer func(*Request, Q) (A, error), allowed func(*Request) bool, refusal error) {
 	k.Handle(s, answer)
 	open := s.handlers[k.kind]
 	s.handlers[k.kind] = func(r *Request, body []byte) ([]byte, bool) {
-		if r.Member < 0 {
-			return refuse(newFault(protocol.ErrNotMember))
+		if !allowed(r) {
+			return refuse(newFault(refusal))
 		}
 		return open(r, body)
 	}
