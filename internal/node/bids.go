@@ -2,14 +2,20 @@ package node
 
 import (
 	"context"
+	"time"
 
 	"auctioneer/internal/protocol"
 	"auctioneer/internal/store"
 	"auctioneer/internal/wire"
 )
 
-// maxBatch bounds the envelopes in one transaction.
-const maxBatch = 1024
+const (
+	// maxBatch bounds the envelopes in one transaction.
+	maxBatch = 1024
+	// commitEvery is the least time between the starts of two transactions. A fast
+	// disk would otherwise be given one for every second or third envelope.
+	commitEvery = 8 * time.Millisecond
+)
 
 // A deposit is an envelope on its way to the disk.
 type deposit struct {
@@ -90,10 +96,12 @@ func (a *auction) commitDeposits() {
 				more = false
 			}
 		}
+		next := time.Now().Add(commitEvery)
 		err := a.keep(bidArrived, batch)
 		for _, d := range batch {
 			d.done <- err
 		}
+		pause(a.ctx, time.Until(next))
 	}
 }
 
