@@ -2,6 +2,7 @@ package replicated
 
 import (
 	"math/bits"
+	"slices"
 
 	"auctioneer/mpc"
 )
@@ -23,77 +24,85 @@ import (
 // never written out.
 const (
 	firstChunk = 64
-	// batchWords bounds the memory of a proof, at about 200 bytes a word.
+	// batchWords bounds the memory of a proof, at about 72 bytes a word.
 	batchWords = 1 << 18
+	blockWords = pieceLen / 4
 )
 
-// A side is 64 words of what one verifier knows: (a, b, e), or (d, c, r).
-type side struct{ first, second, sign [64]uint64 }
+// A gate is 64 lanes of z = x·y, under the masks r.
+type gate struct{ x, y, z, r mpc.Word }
 
-// A block is 64 words of ANDs, as this party needs them in its three roles.
-type block struct {
-	ownLeft, ownRight side
-	nextLeft          side // as the left verifier of the next party
-	prevRight         side // as the right verifier of the previous one
+// A side is what one verifier knows of a gate: (a, b, e), or (d, c, r).
+type side struct {
+	of     func(g *gate) (first, second, sign uint64)
+	isLeft bool
 }
+
+// The sides that a party needs in its three roles.
+var (
+	ownLeft   = side{func(g *gate) (a, b, e uint64) { return g.x.A, g.y.A, g.x.A&g.y.A ^ g.z.A ^ g.r.A }, true}
+	ownRight  = side{func(g *gate) (d, c, r uint64) { return g.y.B, g.x.B, g.r.B }, false}
+	nextLeft  = side{func(g *gate) (a, b, e uint64) { return g.x.B, g.y.B, g.x.B&g.y.B ^ g.z.B ^ g.r.B }, true}
+	prevRight = side{func(g *gate) (d, c, r uint64) { return g.y.A, g.x.A, g.r.A }, false}
+)
 
 // A batch is the ANDs that are not verified yet. Spare lanes hold 0·0 = 0.
 type batch struct {
-	blocks []*block
+	blocks []*[blockWords]gate
 	words  int
 }
 
-// add records z = x·y under the masks r.
-func (b *batch) add(x, y, z, r mpc.Word) {
-	if b.words%64 == 0 {
-		b.blocks = append(b.blocks, new(block))
+func (b *batch) add(g gate) {
+	if b.words%blockWords == 0 {
+		b.blocks = append(b.blocks, new([blockWords]gate))
 	}
-	k, i := b.blocks[len(b.blocks)-1], b.words%64
-	k.ownLeft.set(i, x.A, y.A, x.A&y.A^z.A^r.A)
-	k.ownRight.set(i, y.B, x.B, r.B)
-	k.nextLeft.set(i, x.B, y.B, x.B&y.B^z.B^r.B)
-	k.prevRight.set(i, y.A, x.A, r.A)
+	b.blocks[b.words/blockWords][b.words%blockWords] = g
 	b.words++
 }
 
-func (s *side) set(i int, first, second, sign uint64) {
-	s.first[i], s.second[i], s.sign[i] = first, second, sign
-}
-
-// gates is m.
-func (b *batch) gates() element { return element(len(b.blocks) * 64 * 64) }
+// paddedWords counts the spare gates of the last block too.
+func (b *batch) paddedWords() element { return element(len(b.blocks) * blockWords) }
 
 // innerProducts is the matrix that productPoints takes, for this party's own
 // proof. Entry (i, j) pairs lane i of every word on the left with lane j on the
 // right. Each pair gives ±1, so it is enough to count the −1s.
 func (b *batch) innerProducts() [][]element {
 	var negatives [64][64]int
-	for _, k := range b.blocks {
-		left, right := k.ownLeft.transposed(), k.ownRight.transposed()
-		for i := range negatives {
-			countNegatives(&negatives[i], left.first[i], left.second[i], left.sign[i], &right)
+	var left, right byLane
+	for _, block := range b.blocks {
+		for gates := range slices.Chunk(block[:], 64) {
+			left.load(gates, ownLeft)
+			right.load(gates, ownRight)
+			for i := range negatives {
+				countNegatives(&negatives[i], left.first[i], left.second[i], left.sign[i], &right)
+			}
 		}
 	}
 	inner := square(firstChunk)
 	for i, row := range negatives {
 		for j, count := range row {
-			inner[i][j] = element(len(b.blocks) * 64).sub(element(2 * count))
+			inner[i][j] = b.paddedWords().sub(element(2 * count))
 		}
 	}
 	return inner
 }
 
-func countNegatives(counts *[64]int, first, second, sign uint64, right *side) {
+func countNegatives(counts *[64]int, first, second, sign uint64, right *byLane) {
 	for j := range counts {
 		counts[j] += bits.OnesCount64(sign ^ right.sign[j] ^ first&right.first[j] ^ second&right.second[j])
 	}
 }
 
-func (s side) transposed() side {
-	transpose(&s.first)
-	transpose(&s.second)
-	transpose(&s.sign)
-	return s
+// byLane is one side of 64 gates, with a word for each lane.
+type byLane struct{ first, second, sign [64]uint64 }
+
+func (l *byLane) load(gates []gate, s side) {
+	for i := range l.sign {
+		l.first[i], l.second[i], l.sign[i] = s.of(&gates[i])
+	}
+	transpose(&l.first)
+	transpose(&l.second)
+	transpose(&l.sign)
 }
 
 // transpose mirrors a square of bits, by swapping ever smaller corners.
@@ -127,23 +136,23 @@ func (s *laneSums) of(w uint64) element {
 		s[4][byte(w>>32)] + s[5][byte(w>>40)] + s[6][byte(w>>48)] + s[7][byte(w>>56)]))
 }
 
-// fold evaluates the four polynomials of every word of one side at r. The
-// weights add up to 1, and flipping the signs of the lanes in a mask moves their
-// total by the signed weight of those lanes.
-func (b *batch) fold(of func(*block) *side, r element, isLeft bool) []element {
-	sums, folded := newLaneSums(r), make([]element, 4*64*len(b.blocks))
-	for n, k := range b.blocks {
-		s, out := of(k), (*[4 * 64]element)(folded[4*64*n:])
-		for i, sign := range &s.sign {
-			negative := sums.of(sign)
-			first := sums.of(sign ^ s.first[i]).sub(negative)
-			second := sums.of(sign ^ s.second[i]).sub(negative)
-			both := sums.of(sign ^ s.first[i]&s.second[i]).sub(negative)
-			if isLeft {
+// fold evaluates the four polynomials of every gate's side at r. The weights add
+// up to 1, and flipping the signs of the lanes in a mask moves their total by
+// the signed weight of those lanes. Working a piece out again whenever it is
+// needed is quicker than finding the memory to keep it.
+func (b *batch) fold(s side, r element) vector {
+	sums := newLaneSums(r)
+	return vector{len(b.blocks) * pieceLen, func(k int, into *piece) {
+		for i := range b.blocks[k] {
+			firsts, seconds, signs := s.of(&b.blocks[k][i])
+			negative := sums.of(signs)
+			first := sums.of(signs ^ firsts).sub(negative)
+			second := sums.of(signs ^ seconds).sub(negative)
+			both := sums.of(signs ^ firsts&seconds).sub(negative)
+			if s.isLeft {
 				first, second, both = element(0).sub(first.double()), element(0).sub(second.double()), both.double().double()
 			}
-			out[4*i], out[4*i+1], out[4*i+2], out[4*i+3] = element(1).sub(negative.double()), first, second, both
+			into[4*i], into[4*i+1], into[4*i+2], into[4*i+3] = element(1).sub(negative.double()), first, second, both
 		}
-	}
-	return folded
+	}}
 }

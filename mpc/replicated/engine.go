@@ -103,7 +103,7 @@ func (e *Engine) multiply(xs, ys, zs []mpc.Word, lanes int) {
 	theirs := unwire(e.recv(e.next, stepAnd, wireSize(lanes)), lanes)
 	for i := range zs {
 		zs[i].B = theirs.word(i)
-		e.pending.add(xs[i], ys[i], zs[i], mpc.Word{A: masksA.word(i), B: masksB.word(i)})
+		e.pending.add(gate{xs[i], ys[i], zs[i], mpc.Word{A: masksA.word(i), B: masksB.word(i)}})
 	}
 }
 

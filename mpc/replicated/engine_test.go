@@ -124,7 +124,7 @@ func TestAProverWhoAdmitsItsWrongBitIsCaught(t *testing.T) {
 		}
 	}, func(e *Engine) {
 		if e.link.Self() == 1 {
-			e.pending.blocks[0].ownLeft.sign[0] ^= 1
+			e.pending.blocks[0][0].z.A ^= 1
 		}
 	})
 	require.ErrorContains(t, errs[0], "the proof of party 1 does not hold")

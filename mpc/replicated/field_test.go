@@ -37,12 +37,19 @@ func TestFieldAgreesWithBigIntegers(t *testing.T) {
 	require.Equal(t, element(len(largest)), dot(largest, largest))
 }
 
+// all is a vector of one piece.
+func all(v vector) []element {
+	var p piece
+	v.read(0, &p)
+	return p[:]
+}
+
 func TestProductPointsLieOnTheSumOfProducts(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	for _, n := range []int{1, chunk, chunk + 1, chunk*wideTerms + 5} {
 		u, v, r := randomElements(random, n), randomElements(random, n), element(random.Uint64N(prime))
-		points := productPoints(innerProducts(u, v))
+		points := productPoints(innerProducts(stored(u), stored(v)))
 		require.Equal(t, dot(u, v), sum(points[:chunk]))
-		require.Equal(t, dot(fold(u, r), fold(v, r)), dot(points, lagrange(len(points), r)))
+		require.Equal(t, dot(all(stored(u).fold(r)), all(stored(v).fold(r))), dot(points, lagrange(len(points), r)))
 	}
 }

@@ -55,43 +55,10 @@ func productPoints(inner [][]element) []element {
 	return points
 }
 
-// innerProducts is the matrix that productPoints takes, for u and v cut into
-// chunks: chunk k holds the values of pₖ, or of qₖ, at 0, 1, ….
-func innerProducts(u, v []element) [][]element {
-	inner := square(chunk)
-	var us, vs [chunk][wideTerms]element
-	for len(u) > 0 {
-		n := min(len(u), chunk*wideTerms)
-		if n < chunk*wideTerms {
-			us, vs = [chunk][wideTerms]element{}, [chunk][wideTerms]element{}
-		}
-		for k := range uint(n) {
-			us[k%chunk][k/chunk], vs[k%chunk][k/chunk] = u[k], v[k]
-		}
-		for i := range us {
-			for j := range vs {
-				inner[i][j] = inner[i][j].add(dot(us[i][:(n+chunk-1)/chunk], vs[j][:]))
-			}
-		}
-		u, v = u[n:], v[n:]
-	}
-	return inner
-}
-
 func square(n int) [][]element {
 	rows := make([][]element, n)
 	for i := range rows {
 		rows[i] = make([]element, n)
 	}
 	return rows
-}
-
-// fold replaces every chunk of xs by its polynomial's value at r, in place.
-func fold(xs []element, r element) []element {
-	weights := lagrange(chunk, r)
-	n := (len(xs) + chunk - 1) / chunk
-	for k := range n {
-		xs[k] = dot(xs[k*chunk:min(len(xs), (k+1)*chunk)], weights)
-	}
-	return xs[:n]
 }

@@ -1,17 +1,11 @@
 package replicated
 
-import (
-	"bytes"
-	"slices"
-)
-
-// chunk is the factor by which every step after the first shortens the claim.
-const chunk = 16
+import "bytes"
 
 // A claim is one verifier's part of the statement u·v = t: one of the vectors,
 // and an additive share of t.
 type claim struct {
-	vector []element
+	vector vector
 	target element
 	// gaps are its shares of values that are 0 if the prover is honest.
 	gaps []element
@@ -28,9 +22,9 @@ func (c *claim) take(share []element, counted int, r element) {
 // parties prove at once, each to the other two.
 type proof struct {
 	*Engine
-	u, v   []element // as the prover
-	ofNext claim     // as the left verifier of the next party
-	ofPrev claim     // as the right verifier of the previous one
+	u, v   vector // as the prover
+	ofNext claim  // as the left verifier of the next party
+	ofPrev claim  // as the right verifier of the previous one
 	// The current challenges to the next and to the previous party.
 	toNext, toPrev element
 }
@@ -43,36 +37,33 @@ func (e *Engine) verify() {
 	if e.err != nil || ands.words == 0 {
 		return
 	}
-	p := &proof{Engine: e, ofNext: claim{target: ands.gates()}}
+	p := &proof{Engine: e, ofNext: claim{target: firstChunk * ands.paddedWords()}}
 
 	p.commit(productPoints(ands.innerProducts()), firstChunk)
 	r := p.challenge()
-	p.u = ands.fold(func(k *block) *side { return &k.ownLeft }, r, true)
-	p.v = ands.fold(func(k *block) *side { return &k.ownRight }, r, false)
-	p.ofNext.vector = ands.fold(func(k *block) *side { return &k.nextLeft }, p.toNext, true)
-	p.ofPrev.vector = ands.fold(func(k *block) *side { return &k.prevRight }, p.toPrev, false)
+	p.u, p.v = ands.fold(ownLeft, r), ands.fold(ownRight, r)
+	p.ofNext.vector, p.ofPrev.vector = ands.fold(nextLeft, p.toNext), ands.fold(prevRight, p.toPrev)
 
-	for len(p.u) >= chunk {
+	for p.u.n >= chunk {
 		p.commit(productPoints(innerProducts(p.u, p.v)), chunk)
 		r = p.challenge()
-		p.u, p.v = fold(p.u, r), fold(p.v, r)
-		p.ofNext.vector, p.ofPrev.vector = fold(p.ofNext.vector, p.toNext), fold(p.ofPrev.vector, p.toPrev)
+		p.u, p.v = p.u.fold(r), p.v.fold(r)
+		p.ofNext.vector, p.ofPrev.vector = p.ofNext.vector.fold(p.toNext), p.ofPrev.vector.fold(p.toPrev)
 	}
 
 	// The verifiers will show each other their polynomials' values. One more,
 	// random, point that does not count towards the target makes those uniform.
 	p.u, p.v = blind(p.u, e.withPrev.blindLeft), blind(p.v, e.withNext.blindRight)
 	p.commit(productPoints(innerProducts(p.u, p.v)), chunk-1)
-	p.ofNext.vector = fold(blind(p.ofNext.vector, e.withNext.blindLeft), p.toNext)
-	p.ofPrev.vector = fold(blind(p.ofPrev.vector, e.withPrev.blindRight), p.toPrev)
+	p.ofNext.vector = blind(p.ofNext.vector, e.withNext.blindLeft).fold(p.toNext)
+	p.ofPrev.vector = blind(p.ofPrev.vector, e.withPrev.blindRight).fold(p.toPrev)
 	p.agree(p.check())
 }
 
-func blind(xs []element, from stream) []element {
-	blinded := make([]element, chunk)
-	copy(blinded, xs)
+func blind(v vector, from stream) vector {
+	blinded := v.start()
 	blinded[chunk-1] = from.elementFrom(0)
-	return blinded
+	return stored(blinded)
 }
 
 // commit shares this party's polynomial between its verifiers, and takes its
@@ -128,7 +119,7 @@ func (p *proof) check() (suspect int) {
 }
 
 // end is the one value left of the vector, the target, and the gaps.
-func (c *claim) end() []element { return slices.Concat(c.vector, []element{c.target}, c.gaps) }
+func (c *claim) end() []element { return append([]element{c.vector.start()[0], c.target}, c.gaps...) }
 
 func holds(left, right []element) bool {
 	ok := left[0].mul(right[0]) == left[1].add(right[1])

@@ -81,17 +81,17 @@ func TestTheValuesInTheFinalCheckAreBlinded(t *testing.T) {
 
 	for self, ands := range batches {
 		prev, next := around(self)
-		expect := func(of func(*block) *side, isLeft bool, challenges, blinding stream) element {
-			vector := ands.fold(of, challenges.elementFrom(mostPoints), isLeft)
-			for len(vector) >= chunk {
-				vector = fold(vector, challenges.elementFrom(mostPoints))
+		expect := func(s side, challenges, blinding stream) element {
+			vector := ands.fold(s, challenges.elementFrom(mostPoints))
+			for vector.n >= chunk {
+				vector = vector.fold(challenges.elementFrom(mostPoints))
 			}
 			r := challenges.elementFrom(mostPoints)
-			return fold(vector, r)[0].add(lagrange(chunk, r)[chunk-1].mul(blinding.elementFrom(0)))
+			return vector.fold(r).start()[0].add(lagrange(chunk, r)[chunk-1].mul(blinding.elementFrom(0)))
 		}
 		withPrev, withNext := newPair(seeds[self]), newPair(seeds[next])
-		vectors[route{self, prev, stepCheck}] = expect(func(k *block) *side { return &k.nextLeft }, true, withPrev.challenges, withNext.blindLeft)
-		vectors[route{self, next, stepCheck}] = expect(func(k *block) *side { return &k.prevRight }, false, withNext.challenges, withPrev.blindRight)
+		vectors[route{self, prev, stepCheck}] = expect(nextLeft, withPrev.challenges, withNext.blindLeft)
+		vectors[route{self, next, stepCheck}] = expect(prevRight, withNext.challenges, withPrev.blindRight)
 	}
 	require.Equal(t, vectors, shown)
 }
