@@ -27,6 +27,12 @@ import (
 
 const diskAlarmSeconds = 10
 
+// heapFloor is never touched, and so takes no memory itself. It counts towards
+// the size at which garbage is collected. Without it a node's heap is so small
+// that every auction pays for a collection, and for pages that were just given
+// back to the system.
+var heapFloor = sync.OnceValue(func() []byte { return make([]byte, 32<<20) })
+
 // ErrStopped is what a wait returns when its node is closed.
 var ErrStopped = errors.New("the node is stopping")
 
@@ -59,6 +65,7 @@ type Node struct {
 
 // Start opens the node's folder and starts to serve. It does not wait for peers.
 func Start(config Config) (*Node, error) {
+	heapFloor()
 	n, err := load(config)
 	if err == nil {
 		n.launch()
