@@ -98,7 +98,7 @@ type Figures struct {
 	Rounds    int64   `json:"rounds"`
 	Ands      int64   `json:"and_gates"`
 	BytesSent int64   `json:"bytes_sent"`
-	// PeakMemory is the most that the process has held since it started.
+	// PeakMemory is resident size. The first phase's includes the bidding.
 	PeakMemory int64 `json:"peak_memory"`
 }
 

@@ -86,10 +86,12 @@ type peaks struct {
 func (p *peaks) watch(progress node.Progress) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	if p.after == nil {
+	if p.current == "" {
 		p.after = map[auction.Phase]int64{}
+	} else {
+		p.after[p.current] = max(p.after[p.current], peakMemory())
 	}
-	p.after[p.current], p.current = peakMemory(), progress.Phase
+	p.current = progress.Phase
 }
 
 func (p *peaks) await(ctx context.Context, n *node.Node, id string) ([]Phase, error) {

@@ -107,7 +107,10 @@ func TestOnlyPricesAndFlagsAreOpened(t *testing.T) {
 func TestAFailedEngineIsAskedNothingMore(t *testing.T) {
 	for _, rules := range exhaust.SharedRules(ddsm.One, 5, 9) {
 		a := markettest.Uniform(t, rules, 4, []int{3, 1, 2}, 1)
-		for failAt := 1; failAt < 130; failAt += 7 {
+		var whole spy
+		_, err := Run(&whole, a.Plan, clearInput(a), nil)
+		require.NoError(t, err)
+		for failAt := len(whole.ands); failAt > 0; failAt -= 7 {
 			engine := spy{failAt: failAt}
 			_, err := Run(&engine, a.Plan, clearInput(a), nil)
 			require.ErrorIs(t, err, errPlanted)

@@ -49,7 +49,7 @@ func newBook(c *circuit.Circuit, plan *ddsm.Plan, in Input) *book {
 
 func (b *book) sortQuotes() {
 	b.quotes = b.unmask(0, b.plan.Sellers, b.plan.MaxQuote)
-	b.q = b.Sort(b.quotes, []int{b.plan.Sellers}).Slice(0, b.plan.MostTrades())
+	b.q = b.Least(b.quotes, b.plan.MostTrades())
 }
 
 func (b *book) sortGroupBids() {
@@ -66,7 +66,7 @@ func (b *book) sortGroupBids() {
 		b.offers = b.Scale(b.rising, numbers(sharers), b.groupBits)
 		b.groupBids = circuit.Reduce(b.offers, b.sizes, b.Max)
 	}
-	b.g = b.Sort(b.groupBids, []int{len(b.sizes)}).Reverse().Slice(0, b.plan.MostTrades())
+	b.g = b.Greatest(b.groupBids, b.plan.MostTrades())
 }
 
 // rank needs no bid, so it shares the rounds of the sorting.

@@ -113,6 +113,17 @@ func TestSortAndReduceWorkOnRuns(t *testing.T) {
 	})
 }
 
+func TestLeastAndGreatest(t *testing.T) {
+	forTrials(t, func(tr trial) {
+		xs, x := tr.operand()
+		n := 1 + tr.random.IntN(tr.lanes)
+		slices.Sort(xs)
+		tr.equal("least", xs[:n], tr.Least(x, n))
+		slices.Reverse(xs)
+		tr.equal("greatest", xs[:n], tr.Greatest(x, n))
+	})
+}
+
 // A network that sorts every input of 0s and 1s sorts every input.
 func TestTheNetworkSortsAllBinaryInputs(t *testing.T) {
 	for n := 1; n <= 13; n++ {
