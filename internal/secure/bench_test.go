@@ -17,12 +17,12 @@ import (
 // it over libp2p.
 func BenchmarkLocal(b *testing.B) {
 	for _, c := range []struct {
-		engine   Engine
+		engine   market.Engine
 		selector ddsm.Selector
 		buyers   int
 	}{
-		{Replicated, ddsm.Levels, 800}, {Replicated, ddsm.Levels, 8000}, {Replicated, ddsm.Levels, 80_000},
-		{Replicated, ddsm.Table, 800}, {Lattice, ddsm.Levels, 800}, {Lattice, ddsm.Table, 800},
+		{market.Replicated, ddsm.Levels, 800}, {market.Replicated, ddsm.Levels, 8000}, {market.Replicated, ddsm.Levels, 80_000},
+		{market.Replicated, ddsm.Table, 800}, {market.Lattice, ddsm.Levels, 800}, {market.Lattice, ddsm.Table, 800},
 	} {
 		b.Run(fmt.Sprintf("%s,%s,buyers=%d", c.engine, c.selector, c.buyers), func(b *testing.B) {
 			terms := market.PaperTerms("bench")

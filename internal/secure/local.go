@@ -11,6 +11,7 @@ import (
 	"slices"
 
 	"auctioneer/ddsm"
+	"auctioneer/internal/market"
 	"auctioneer/internal/memlink"
 	"auctioneer/mpc"
 	"auctioneer/mpc/auction"
@@ -20,11 +21,11 @@ import (
 // Local runs all parties in this process, on bids and coins that the caller
 // holds. It is for tests and the study tool; a node never calls it. The cost is
 // that of the party that sent most, and watch follows the first party.
-func Local(ctx context.Context, name Engine, parties int, plan *ddsm.Plan, bids ddsm.Bids, coins []byte, watch func(Progress)) (ddsm.Outcome, mpc.Cost, error) {
+func Local(ctx context.Context, name market.Engine, parties int, plan *ddsm.Plan, bids ddsm.Bids, coins []byte, watch func(Progress)) (ddsm.Outcome, mpc.Cost, error) {
 	if plan.Utility != ddsm.Trades {
 		return ddsm.Outcome{}, mpc.Cost{}, ddsm.ErrClearOnly
 	}
-	if name == Replicated && parties != replicated.Parties || parties < 1 {
+	if name == market.Replicated && parties != replicated.Parties || parties < 1 {
 		return ddsm.Outcome{}, mpc.Cost{}, fmt.Errorf("the %s engine does not run on %d parties", name, parties)
 	}
 	inputs := Deal(name, parties, bids, coins)
@@ -53,7 +54,7 @@ func Local(ctx context.Context, name Engine, parties int, plan *ddsm.Plan, bids 
 
 // Deal splits bids and coins that the caller holds into fresh random shares, one
 // input for each party. Like Local, it has no place in a node.
-func Deal(name Engine, parties int, bids ddsm.Bids, coins []byte) []auction.Input {
+func Deal(name market.Engine, parties int, bids ddsm.Bids, coins []byte) []auction.Input {
 	masked := slices.Concat(bids.Sellers, bids.Buyers)
 	parts, rest := make([]auction.Part, parties), slices.Clone(coins)
 	for i := range parts {
@@ -72,7 +73,7 @@ func Deal(name Engine, parties int, bids ddsm.Bids, coins []byte) []auction.Inpu
 	inputs := make([]auction.Input, parties)
 	for i := range inputs {
 		inputs[i] = auction.Input{Masked: masked, A: parts[i]}
-		if name == Replicated {
+		if name == market.Replicated {
 			inputs[i].B = parts[(i+1)%parties]
 		}
 	}

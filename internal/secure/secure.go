@@ -13,15 +13,6 @@ import (
 	"auctioneer/mpc/replicated"
 )
 
-// Engine names a protocol.
-type Engine = market.Engine
-
-// The engines.
-const (
-	Replicated = market.Replicated
-	Lattice    = market.Lattice
-)
-
 // Preparing is the phase before the circuit, in which the engine makes its keys.
 const Preparing auction.Phase = "preparing the engine"
 
@@ -38,7 +29,7 @@ type Progress struct {
 
 // Run clears an auction as one party. It tells watch, which may be nil, when
 // each phase starts, and again every few seconds while the phase lasts.
-func Run(name Engine, link mpc.Link, plan *ddsm.Plan, in auction.Input, watch func(Progress)) (ddsm.Outcome, mpc.Cost, error) {
+func Run(name market.Engine, link mpc.Link, plan *ddsm.Plan, in auction.Input, watch func(Progress)) (ddsm.Outcome, mpc.Cost, error) {
 	if plan.MostTrades() == 0 {
 		return plan.NoTrade(), mpc.Cost{}, nil
 	}
@@ -61,18 +52,18 @@ type run struct {
 	reported time.Time
 }
 
-func (r *run) start(name Engine, plan *ddsm.Plan) (err error) {
+func (r *run) start(name market.Engine, plan *ddsm.Plan) (err error) {
 	switch name {
-	case Replicated:
+	case market.Replicated:
 		r.Engine, err = replicated.New(r.meter)
-	case Lattice:
+	case market.Lattice:
 		var size census
 		if size, err = count(plan); err == nil {
 			r.total = size.ands + size.terms
 			r.Engine, err = lattice.New(r.meter, size.ands)
 		}
 	default:
-		err = fmt.Errorf("there is no engine %q: use %q or %q", name, Replicated, Lattice)
+		err = fmt.Errorf("there is no engine %q: use %q or %q", name, market.Replicated, market.Lattice)
 	}
 	return err
 }

@@ -15,6 +15,7 @@ import (
 
 	"auctioneer/ddsm"
 	"auctioneer/internal/exhaust"
+	"auctioneer/internal/market"
 	"auctioneer/internal/markettest"
 	"auctioneer/internal/memlink"
 	"auctioneer/mpc"
@@ -28,7 +29,7 @@ func TestSecureEqualsClear(t *testing.T) {
 		t.Run(exhaust.Name(rules), func(t *testing.T) {
 			markettest.Check(t, 15, func(t *rapid.T) {
 				a := markettest.Any(rules).Draw(t, "auction")
-				got, _, err := Local(t.Context(), Replicated, 3, a.Plan, a.Bids, a.Coins, nil)
+				got, _, err := Local(t.Context(), market.Replicated, 3, a.Plan, a.Bids, a.Coins, nil)
 				require.NoError(t, err)
 				require.Equal(t, a.Outcome(t), got)
 			})
@@ -41,10 +42,10 @@ func TestBothEnginesGiveTheSameOutcome(t *testing.T) {
 	for i, rules := range exhaust.SharedRules(2*ddsm.One, 6, 9) {
 		t.Run(exhaust.Name(rules), func(t *testing.T) {
 			a := markettest.Uniform(t, rules, 5, []int{2, 3, 1, 1}, uint64(i))
-			want, byReplicated, err := Local(t.Context(), Replicated, 3, a.Plan, a.Bids, a.Coins, nil)
+			want, byReplicated, err := Local(t.Context(), market.Replicated, 3, a.Plan, a.Bids, a.Coins, nil)
 			require.NoError(t, err)
 			var last Progress
-			got, byLattice, err := Local(t.Context(), Lattice, 2+i%2, a.Plan, a.Bids, a.Coins, func(p Progress) { last = p })
+			got, byLattice, err := Local(t.Context(), market.Lattice, 2+i%2, a.Plan, a.Bids, a.Coins, func(p Progress) { last = p })
 			require.NoError(t, err)
 			require.Equal(t, want, got)
 			require.Equal(t, a.Outcome(t), got)
@@ -61,7 +62,7 @@ func TestSecureDrawsFitTheLaw(t *testing.T) {
 	a.Bids = ddsm.Bids{Sellers: []uint32{1, 2, 4}, Buyers: []uint32{2, 3, 3, 1, 3}}
 	random, counts := rand.New(rand.NewPCG(1, 1)), map[ddsm.Prices]float64{}
 	for range draws {
-		outcome, _, err := Local(t.Context(), Replicated, 3, a.Plan, a.Bids, markettest.Coins(a.Plan, random), nil)
+		outcome, _, err := Local(t.Context(), market.Replicated, 3, a.Plan, a.Bids, markettest.Coins(a.Plan, random), nil)
 		require.NoError(t, err)
 		counts[outcome.Prices]++
 	}
@@ -111,7 +112,7 @@ type result struct {
 }
 
 // runTapped runs an auction in which cheat flips a bit of one message.
-func runTapped(t *testing.T, name Engine, a markettest.Auction, cheat, target, bit int) []result {
+func runTapped(t *testing.T, name market.Engine, a markettest.Auction, cheat, target, bit int) []result {
 	inputs, results := Deal(name, 3, a.Bids, a.Coins), make([]result, 3)
 	var mu sync.Mutex
 	memlink.Run(t.Context(), 3, func(link mpc.Link) error {
@@ -132,13 +133,13 @@ func TestAFlippedBitGivesAnAbortOrTheRightOutcome(t *testing.T) {
 	cryptotest.SetGlobalRandom(t, 1)
 	a := markettest.Uniform(t, ddsm.PaperRules(ddsm.One, 6, 9), 4, []int{2, 1, 2}, 1)
 	want, random := a.Outcome(t), rand.New(rand.NewPCG(1, 1))
-	for cheat, honest := range runTapped(t, Replicated, a, -1, -1, 0) {
+	for cheat, honest := range runTapped(t, market.Replicated, a, -1, -1, 0) {
 		caught := map[mpc.Step]int{}
 		for target, msg := range honest.sent {
 			if msg.step == "and" && target%16 != 1 {
 				continue
 			}
-			results := runTapped(t, Replicated, a, cheat, target, random.Int())
+			results := runTapped(t, market.Replicated, a, cheat, target, random.Int())
 			opened := 0 // messages of an opening, from honest parties
 			for party, r := range results {
 				if r.err == nil {
@@ -169,10 +170,10 @@ func TestAFlippedBitGivesAnAbortOrTheRightOutcome(t *testing.T) {
 func TestWinnersStayShutAfterThePricesFailTheirCheck(t *testing.T) {
 	cryptotest.SetGlobalRandom(t, 1)
 	a := markettest.Uniform(t, ddsm.PaperRules(ddsm.One, 6, 9), 4, []int{2, 1, 2}, 1)
-	honest := runTapped(t, Replicated, a, -1, -1, 0)
+	honest := runTapped(t, market.Replicated, a, -1, -1, 0)
 	first := slices.IndexFunc(honest[0].sent, func(m message) bool { return m.step == "open" })
 	victim := honest[0].sent[first].to
-	got := runTapped(t, Replicated, a, 0, first, 0)[victim]
+	got := runTapped(t, market.Replicated, a, 0, first, 0)[victim]
 	require.ErrorIs(t, got.err, mpc.ErrIntegrity)
 	require.Equal(t, honest[victim].sent[:len(honest[victim].sent)-2], got.sent)
 }
@@ -192,9 +193,9 @@ func TestMessageSizesDoNotDependOnTheBids(t *testing.T) {
 			stranger.Bids = twin.Bids
 		}
 		require.NotEqual(t, one.Bids, twin.Bids)
-		engines := []Engine{Replicated}
+		engines := []market.Engine{market.Replicated}
 		if i < 2 {
-			engines = append(engines, Lattice)
+			engines = append(engines, market.Lattice)
 		}
 		for _, name := range engines {
 			want := runTapped(t, name, one, -1, -1, 0)

@@ -6,6 +6,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"auctioneer/ddsm"
+	"auctioneer/internal/market"
 	"auctioneer/internal/markettest"
 	"auctioneer/internal/memlink"
 	"auctioneer/internal/secure"
@@ -34,9 +35,9 @@ func TestTheTableEqualsBruteForce(t *testing.T) {
 			want = append(want, min(sellers, groups))
 		}
 	}
-	for name, start := range map[secure.Engine]func(mpc.Link) (mpc.Engine, error){
-		secure.Replicated: func(link mpc.Link) (mpc.Engine, error) { return replicated.New(link) },
-		secure.Lattice:    func(link mpc.Link) (mpc.Engine, error) { return lattice.New(link, 0) },
+	for name, start := range map[market.Engine]func(mpc.Link) (mpc.Engine, error){
+		market.Replicated: func(link mpc.Link) (mpc.Engine, error) { return replicated.New(link) },
+		market.Lattice:    func(link mpc.Link) (mpc.Engine, error) { return lattice.New(link, 0) },
 	} {
 		inputs, tables := secure.Deal(name, 3, a.Bids, a.Coins), make([][]uint64, 3)
 		errs := memlink.Run(t.Context(), 3, func(link mpc.Link) error {
