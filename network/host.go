@@ -230,12 +230,6 @@ func explainDial(err error) error {
 	return first.Cause
 }
 
-// Connected reports whether a connection to the holder of key is open.
-func (h *Host) Connected(key ed25519.PublicKey) bool {
-	id, err := peerID(key)
-	return err == nil && h.swarm.Connectedness(id) == p2p.Connected
-}
-
 // Close drops every connection and stream. It does not wait for handlers.
 func (h *Host) Close() error {
 	h.stop()

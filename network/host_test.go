@@ -54,7 +54,7 @@ func TestBothEndsAreAuthenticated(t *testing.T) {
 	client, bob := startHost(t, "bob")
 	require.Empty(t, client.Addrs())
 	require.Equal(t, bob.Key, askOwnKey(t, client, alice))
-	require.True(t, client.Connected(alice.Key))
+	require.True(t, client.connected(alice.Key))
 
 	_, err := client.Dial(t.Context(), Peer{Name: "carol", Key: publicKeyOf("carol"), Addrs: alice.Addrs}, testProtocol)
 	require.ErrorContains(t, err, "cannot reach carol: the host at "+alice.Addrs[0]+" has another key")
@@ -103,13 +103,13 @@ func TestOnlyIdleStrangersAreSentAway(t *testing.T) {
 		}
 	}
 	server.closeIdleStrangers(time.Now())
-	require.True(t, server.Connected(publicKeyOf("idle")))
+	require.True(t, server.connected(publicKeyOf("idle")))
 	require.Eventually(t, func() bool {
 		server.closeIdleStrangers(time.Now().Add(2 * strangerStay))
-		return !server.Connected(publicKeyOf("idle"))
+		return !server.connected(publicKeyOf("idle"))
 	}, time.Minute, time.Millisecond)
-	require.True(t, server.Connected(publicKeyOf("member")))
-	require.True(t, server.Connected(publicKeyOf("busy")))
+	require.True(t, server.connected(publicKeyOf("member")))
+	require.True(t, server.connected(publicKeyOf("busy")))
 }
 
 func TestCheckAddr(t *testing.T) {
@@ -126,4 +126,9 @@ func TestCheckAddr(t *testing.T) {
 	for _, bad := range []string{"", "192.0.2.1:4001", "/ip4/192.0.2.1", "/ip4/192.0.2.1/udp/1", "/ip4/192.0.2.1/tcp/70000", "/ip4/192.0.2.1/tcp/1/ws"} {
 		require.ErrorContains(t, CheckAddr(bad), "is not an address")
 	}
+}
+
+func (h *Host) connected(key ed25519.PublicKey) bool {
+	id, err := peerID(key)
+	return err == nil && h.swarm.Connectedness(id) == p2p.Connected
 }

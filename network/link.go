@@ -113,38 +113,28 @@ func (l *Link) Send(to int, step mpc.Step, msg []byte) error {
 
 // Recv implements [mpc.Link].
 func (l *Link) Recv(from int, step mpc.Step, size int) ([]byte, error) {
-	return l.recv(from, step, size, size)
-}
-
-// RecvUpTo is Recv for a message whose size the receiver cannot know. Memory
-// grows with the bytes that arrive.
-func (l *Link) RecvUpTo(from int, step mpc.Step, limit int) ([]byte, error) {
-	return l.recv(from, step, 0, limit)
-}
-
-func (l *Link) recv(from int, step mpc.Step, least, most int) ([]byte, error) {
 	if l.err != nil {
 		return nil, l.err
 	}
 	in := l.in[from]
 	in.giveUp = time.Now().Add(l.timeouts.Patience)
-	msg, err := l.next(in, least, most)
+	msg, err := l.next(in, size)
 	if err != nil {
 		return nil, l.fail(from, step, err)
 	}
 	return msg, nil
 }
 
-func (l *Link) next(in *inbox, least, most int) ([]byte, error) {
+func (l *Link) next(in *inbox, want int) ([]byte, error) {
 	for {
 		kind, size, err := readFrameHeader(in, &in.header)
 		switch {
 		case err != nil:
 			return nil, err
-		case kind == frameData && (size < int64(least) || size > int64(most)):
-			return nil, fmt.Errorf("%w: it sent %d bytes, not %d", mpc.ErrIntegrity, size, most)
+		case kind == frameData && size != int64(want):
+			return nil, fmt.Errorf("%w: it sent %d bytes, not %d", mpc.ErrIntegrity, size, want)
 		case kind == frameData:
-			return readPayload(in, int(size), least)
+			return readPayload(in, want, want)
 		case kind == frameHeartbeat && size == 0:
 		case kind == frameBlame && size == 1:
 			party, err := readPayload(in, 1, 1)

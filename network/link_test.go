@@ -130,7 +130,7 @@ func TestCloseDeliversBeforeTheHostGoes(t *testing.T) {
 		if l.Self() == 0 {
 			return errors.Join(l.Send(1, "last", sent), l.Close(), hosts[0].Close())
 		}
-		got, err = l.RecvUpTo(0, "last", 1<<30)
+		got, err = l.Recv(0, "last", len(sent))
 		return errors.Join(err, l.Send(0, "never read", sent))
 	})...))
 	require.True(t, bytes.Equal(sent, got))

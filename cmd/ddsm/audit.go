@@ -20,13 +20,18 @@ func auditCommand() *cobra.Command {
 	var asJSON bool
 	cmd := &cobra.Command{
 		Use:   "audit [TOPIC...]",
-		Short: "Measure every security claim on the real code",
-		Long: `Measure every security claim on the real code, and print each with its figure and its bound.
+		Short: "Measure the security claims on the real code",
+		Long: `Measure the security claims on the real code, and print each with its figure and its bound.
 The exit status is 1 if a claim fails. A statistical claim fails by chance about once in a million audits.
 
 Topics, all by default: ` + strings.Join(names, ", ") + ".",
 		ValidArgs: names,
-		Args:      cobra.OnlyValidArgs,
+		Args: func(cmd *cobra.Command, args []string) error {
+			if err := cobra.OnlyValidArgs(cmd, args); err != nil {
+				return fmt.Errorf("%w: the topics are %s", err, strings.Join(names, ", "))
+			}
+			return nil
+		},
 		RunE: func(cmd *cobra.Command, args []string) error {
 			topics := slices.DeleteFunc(slices.Clone(audit.Topics), func(t audit.Topic) bool { return len(args) > 0 && !slices.Contains(args, t.Name) })
 			return runAudit(cmd, topics, asJSON)

@@ -39,7 +39,7 @@ var faults = []fault{
 	},
 	{
 		"a failed check is not told", "mpc/replicated/proof.go", "[]byte{rejected}", "[]byte{accepted}",
-		"cheating", []string{"Nothing is opened after a failed check"},
+		"cheating", []string{"nothing is opened after a failed check"},
 	},
 	{
 		"the ANDs' masks are zero", "mpc/replicated/engine.go",
@@ -60,9 +60,17 @@ var faults = []fault{
 		"sealing draws", []string{"nothing of the coins", "Secure draws fit the law"},
 	},
 	{
-		"the coins are fresh in every attempt", "mpc/seal/key.go",
-		`return derive("coins", n, k.seed[:], roster[:])`, `c := NewContribution(); return derive("coins", n, c[:])`,
+		"the coins are fresh in every attempt", "internal/node/draw.go",
+		"input(roster, envelopes, digest, s.keys)", "input(roster, envelopes, m.name, s.keys)",
 		"aborts", []string{"Forced aborts"},
+	},
+	{
+		"a node ignores its coins", "internal/node/draw.go", "keys[k].Coins(digest, r.Plan.CoinBytes())", "make([]byte, r.Plan.CoinBytes())",
+		"aborts", []string{"on the coins of its secret share keys"},
+	},
+	{
+		"a joint key ignores one holder", "mpc/seal/key.go", "first[:], second[:], context", "first[:], first[:], context",
+		"sealing", []string{"nothing of the coins"},
 	},
 	{
 		"the rate is doubled", "ddsm/plan.go", "newLadder(p.rate(budget),", "newLadder(p.rate(new(big.Rat).Add(budget, budget)),",
@@ -74,7 +82,7 @@ var faults = []fault{
 	},
 	{
 		"the dearest sellers win", "ddsm/winners.go", "return uint64(b.bids.Sellers[m]) <= ps", "return uint64(b.bids.Sellers[m]) >= ps",
-		"incentives winners", []string{"A misreport gains at most γ at ε = 0.1", "The winners do reveal"},
+		"incentives winners", []string{"A misreport gains at most γ at ε = 0.1", "The winners reveal"},
 	},
 }
 

@@ -2,6 +2,7 @@ package audit
 
 import (
 	"context"
+	"crypto/subtle"
 	"errors"
 	"fmt"
 	"os"
@@ -14,7 +15,9 @@ import (
 	"auctioneer/internal/market"
 	"auctioneer/internal/node"
 	"auctioneer/internal/protocol"
+	"auctioneer/internal/store"
 	"auctioneer/mpc/auction"
+	"auctioneer/mpc/seal"
 )
 
 const (
@@ -54,7 +57,12 @@ func aborts(ctx context.Context) (claims []Claim, err error) {
 		err = errors.Join(err, c.Close())
 	}()
 
-	if err := takeBids(ctx, c); err != nil {
+	m, err := takeBids(ctx, c)
+	if err != nil {
+		return nil, err
+	}
+	keys, err := shareKeys(c)
+	if err != nil {
 		return nil, err
 	}
 	if err := whileStopped(c, func() error { return os.CopyFS(saved, os.DirFS(live)) }); err != nil {
@@ -75,23 +83,66 @@ func aborts(ctx context.Context) (claims []Claim, err error) {
 	if err != nil {
 		return nil, err
 	}
-	return []Claim{never("Forced aborts do not change the outcome", "other outcomes", count(!reflect.DeepEqual(want.Outcome, got.Outcome)),
-		fmt.Sprintf("a cluster over libp2p, with a node stopped in %d phases in turn; it took %d attempts", len(abortPhases), c.Nodes[0].Counters().Attempts))}, nil
+	attempts := c.Nodes[0].Counters().Attempts
+	if attempts <= int64(len(abortPhases)) {
+		return nil, fmt.Errorf("%d stops cut off only %d attempts", len(abortPhases), attempts-1)
+	}
+	inTheClear, err := clearWithKeys(m, keys, want.Proof)
+	return []Claim{
+		never("A cluster's outcome is the mechanism's, on the coins of its secret share keys", "other outcomes",
+			count(!reflect.DeepEqual(inTheClear, want.Outcome)), "a cluster over libp2p, against a run in the clear with the keys from its folders"),
+		never("Forced aborts do not change the outcome", "other outcomes", count(!reflect.DeepEqual(want.Outcome, got.Outcome)),
+			fmt.Sprintf("the same folders, with a node stopped in %d phases in turn; it took %d attempts", len(abortPhases), attempts)),
+		never("Bids with a majority of receipts count through all of that", "bids lost", len(m.Prices)-len(got.Roster)),
+	}, err
+}
+
+// shareKeys is every node's own key, which no real node or tool could gather.
+func shareKeys(c *loopback.Cluster) (keys []*seal.Key, err error) {
+	for _, config := range c.Configs {
+		data, err := os.ReadFile(filepath.Join(config.Dir, store.KeysFolder, abortedID+".key"))
+		if err != nil {
+			return nil, err
+		}
+		secrets, err := protocol.Decode[store.Secrets](data)
+		if err != nil {
+			return nil, err
+		}
+		key, err := seal.ParseKey(secrets.Keys[0])
+		if err != nil {
+			return nil, err
+		}
+		keys = append(keys, key)
+	}
+	return keys, nil
+}
+
+func clearWithKeys(m *market.Market, keys []*seal.Key, proof protocol.Proof) (market.Outcome, error) {
+	roster, err := m.Roster(nil, proof.Beacon)
+	if err != nil {
+		return market.Outcome{}, err
+	}
+	coins := make([]byte, roster.Plan.CoinBytes())
+	for _, key := range keys {
+		subtle.XORBytes(coins, coins, key.Coins(proof.Envelopes, len(coins)))
+	}
+	outcome, err := roster.Plan.Run(roster.Bids(m.Prices), coins)
+	return roster.Outcome(outcome), err
 }
 
 // takeBids has so many price pairs that another draw would show.
-func takeBids(ctx context.Context, c *loopback.Cluster) error {
+func takeBids(ctx context.Context, c *loopback.Cluster) (*market.Market, error) {
 	terms := market.PaperTerms(abortedID)
 	terms.MaxBid, terms.MaxQuote = 1<<20, 1<<20
 	m, err := market.Generate(terms, 40, 10, 1)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	announcement, keys, err := c.Open(ctx, &m.Listing)
 	if err != nil {
-		return err
+		return nil, err
 	}
-	return c.Bid(ctx, announcement, keys, m.Prices, nil)
+	return m, c.Bid(ctx, announcement, keys, m.Prices, nil)
 }
 
 func whileStopped(c *loopback.Cluster, do func() error) error {

@@ -2,6 +2,7 @@ package audit
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math/rand/v2"
 	"reflect"
@@ -61,9 +62,9 @@ func cheating(ctx context.Context) ([]Claim, error) {
 	}
 	runs := fmt.Sprintf("%d cheating runs", len(steps)*nodes*cheatsPerKind)
 	return []Claim{
-		never("A node that changes one bit of a message is caught", "runs not caught", missed, details...),
-		never("Cheating never gives another outcome", "wrong outcomes", wrong, runs),
-		never("Nothing is opened after a failed check", "runs that opened something", opened, runs),
+		never("Under replicated, a node that changes one bit of a message is caught", "runs not caught", missed, details...),
+		never("Under replicated, cheating never gives another outcome", "wrong outcomes", wrong, runs),
+		never("Under replicated, nothing is opened after a failed check", "runs that opened something", opened, runs),
 	}, ctx.Err()
 }
 
@@ -89,7 +90,7 @@ func (s sample) cheat(ctx context.Context, node int, script []message, step mpc.
 		if party == node {
 			continue
 		}
-		c.caught = c.caught || t.err != nil
+		c.caught = c.caught || errors.Is(t.err, mpc.ErrIntegrity)
 		c.wrong = c.wrong || t.err == nil && !reflect.DeepEqual(t.outcome, want)
 		allowed := 0 // messages of an opening that this party may rightly have sent
 		switch {

@@ -3,7 +3,6 @@ package audit
 import (
 	"context"
 	"crypto/rand"
-	"crypto/subtle"
 	"encoding/binary"
 	"fmt"
 
@@ -64,7 +63,10 @@ func sealing(ctx context.Context) ([]Claim, error) {
 	for trial := range sealingTrials {
 		lacking := trial % nodes
 		keys := append([]*seal.Key(nil), held...)
-		keys[lacking] = seal.NewKey()
+		// As a joint key, of which the observer is even given one contribution.
+		var parts [2]seal.Contribution
+		parts[trial%2] = seal.NewContribution()
+		keys[lacking] = seal.JointKey(nil, parts[0], parts[1])
 		for i, price := range []uint32{0x55555555, 0xaaaaaaaa} {
 			seen, pads, err := sealAndOpen(price, keys, seal.Context{})
 			if err != nil {
@@ -77,10 +79,7 @@ func sealing(ctx context.Context) ([]Claim, error) {
 			}
 			prices[i].add(binary.LittleEndian.AppendUint32(nil, seen))
 		}
-		// The coins, less the parts that the observer can work out.
-		unknown := keys[lacking].Coins(roster, coinBytes)
-		subtle.XORBytes(unknown, unknown, held[lacking].Coins(roster, coinBytes))
-		coins.add(unknown)
+		coins.add(keys[lacking].Coins(roster, coinBytes))
 		noise := make([]byte, coinBytes)
 		_, _ = rand.Read(noise) // it never fails
 		random.add(noise)
@@ -91,7 +90,7 @@ func sealing(ctx context.Context) ([]Claim, error) {
 		atMost("All share keys but one tell nothing of a sealed price", bitGap, priceGap, priceBound,
 			fmt.Sprintf("two prices that differ in every bit, sealed %d times each, with the known pads taken off", sealingTrials)),
 		atMost("All share keys but one tell nothing of the coins", bitGap, coinGap, coinBound,
-			fmt.Sprintf("the error of guessing the coins from another key, against random bytes; %d trials on one roster", sealingTrials)),
+			fmt.Sprintf("the part of the coins that comes from the lacking key, against random bytes; %d trials on one roster", sealingTrials)),
 	}, ctx.Err()
 }
 

@@ -30,6 +30,7 @@ var observers = []observer{
 	{"Node 2 of replicated", market.Replicated, []int{1}, 0, 200},
 	{"Node 3 of replicated", market.Replicated, []int{2}, 1, 200},
 	{"All of lattice but node 1", market.Lattice, []int{1, 2}, 0, 60},
+	{"All of lattice but node 2", market.Lattice, []int{0, 2}, 1, 60},
 	{"All of lattice but node 3", market.Lattice, []int{0, 1}, 2, 60},
 }
 

@@ -63,7 +63,7 @@ func winners(ctx context.Context) ([]Claim, error) {
 			s.narrowByShortSide(spans, outcome)
 			informed.add(allowed(s.plan), spans, s.prices())
 		}
-		claims = append(claims, never(fmt.Sprintf("The winners do reveal this much, under %s and %s", terms.Calibration, terms.Split),
+		claims = append(claims, never(fmt.Sprintf("The winners reveal at least this much, under %s and %s", terms.Calibration, terms.Split),
 			"true prices outside the deduced range", informed.mistaken,
 			fmt.Sprintf("to anyone: %v", public),
 			fmt.Sprintf("to one who also knows which side ran out: %v", informed),

@@ -83,7 +83,7 @@ func TestPagesSayHowThingsStand(t *testing.T) {
 	for path, texts := range map[string][]string{
 		"/":                     {"1 Mar 2027, 12:00:00 UTC", "unreachable", "Not heard from yet", ">halted</span>"},
 		"/auctions/spring":      {"holds 7 sealed bids", "Buyers bid up to 50", "ddsm-bidder submit"},
-		"/auctions/halted":      {"An integrity check failed"},
+		"/auctions/halted":      {"The auction is halted"},
 		"/auctions/busy":        {"sorting the bids"},
 		"/auctions/off":         {"Nobody wins"},
 		"/auctions/done":        {"7 bids counted", "ddsm-bidder verify", `class="map`},

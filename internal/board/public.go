@@ -67,13 +67,13 @@ func status(a node.Auction) string {
 	case a.State == protocol.Cleared:
 		return "The nodes have certified the outcome."
 	case a.State == protocol.Cancelled:
-		return "It was cancelled before any draw. Nobody wins and nobody pays."
+		return "The organiser cancelled it before this node drew any prices."
 	case a.Progress.Phase != "":
 		return "Bidding has ended. The nodes are at work: " + string(a.Progress.Phase) + "."
 	case a.Without != "":
 		return "Bidding has ended. This node's operator has asked to finish without " + a.Without + "."
 	case a.Halted:
-		return "An integrity check failed. The auction is halted until the operators retry it."
+		return "The auction is halted until the operators have looked into it."
 	case a.State == protocol.Closed:
 		return "Bidding has ended. The nodes have yet to agree on whose bids count."
 	}

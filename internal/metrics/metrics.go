@@ -89,7 +89,7 @@ func (s scrape) auctions(auctions []node.Auction) {
 	for _, state := range protocol.States() {
 		s.labelled("auctions", "Auctions by state.", "state", string(state), inState[state])
 	}
-	s.gauge("auctions_halted", "Auctions that wait for the operator after a failed integrity check.", halted)
+	s.gauge("auctions_halted", "Auctions that wait for the operator, as after a failed integrity check.", halted)
 	s.gauge("standing_bids", "Sealed bids held for unfinished auctions.", bids)
 }
 

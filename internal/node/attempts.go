@@ -80,6 +80,22 @@ func (a *auction) admit(inv wire.Invitation) error {
 	return nil
 }
 
+// maxComputations bounds the attempts that reach the circuit. Each gives a cheater
+// who hangs up in time one more tiny chance to pass a check, and these add up.
+const maxComputations = 1000
+
+var errTooManyAttempts = fmt.Errorf("%d attempts broke off during the computation: find out which node ends them", maxComputations)
+
+func (a *auction) spendAttempt() error {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	if a.computed++; a.computed > maxComputations {
+		a.computed = 0 // for after the operator's retry
+		return errTooManyAttempts
+	}
+	return nil
+}
+
 func (a *auction) failed(inv wire.Invitation, err error) {
 	integrity := errors.Is(err, mpc.ErrIntegrity)
 	if !integrity && (a.ctx.Err() != nil || errors.Is(err, errReplaced)) {
@@ -94,8 +110,8 @@ func (a *auction) failed(inv wire.Invitation, err error) {
 		a.n.counts.integrityFailures.Add(1)
 		a.log.Error("a peer broke the protocol, so the auction is halted: find out why, then run ddsm-node retry or recover", "error", err)
 		a.halt(err, inv)
-	case errors.Is(err, lattice.ErrTooLarge):
-		a.log.Error("the auction is halted, since every attempt would fail in the same way", "error", err)
+	case errors.Is(err, lattice.ErrTooLarge), errors.Is(err, errTooManyAttempts):
+		a.log.Error("the auction is halted, since trying again would not help", "error", err)
 		a.halt(err, inv)
 	case errors.Is(err, protocol.ErrStillOpen):
 		a.log.Debug("a peer has not closed yet", "error", err)

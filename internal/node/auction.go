@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"log/slog"
 	"reflect"
-	"slices"
 	"sync"
 	"time"
 
@@ -37,6 +36,7 @@ type auction struct {
 	changed  chan struct{} // closed and replaced when the state changes
 	peers    []peerView    // by member
 	failure  string        // of the last attempt
+	computed int           // attempts that reached the circuit, since the start or the last retry
 	told     string        // the last wait that was logged
 	closedAt time.Time
 	progress Progress
@@ -225,8 +225,6 @@ func (a *auction) obey(order protocol.Order, relayed bool) error {
 	switch _, timed := a.proposal.Terms.Deadline(); {
 	case order.Auction != a.id || order.Proposal != a.proposal.Digest():
 		return errors.New("the order is for another auction")
-	case order.Action == protocol.Cancel && a.deserted():
-		e = allCancelled
 	case order.Action == protocol.Cancel && relayed:
 		e = peerCancelled
 	case order.Action == protocol.Cancel:
@@ -238,13 +236,6 @@ func (a *auction) obey(order protocol.Order, relayed bool) error {
 		record.Order = &order
 		return nil
 	})
-}
-
-// deserted reports whether every peer says that it has cancelled.
-func (a *auction) deserted() bool {
-	a.mu.RLock()
-	defer a.mu.RUnlock()
-	return !slices.ContainsFunc(a.n.others(), func(peer int) bool { return a.peers[peer].state != protocol.Cancelled })
 }
 
 // due reports whether the deadline has come, by this node's clock.

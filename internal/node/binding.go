@@ -30,8 +30,8 @@ func (c claim) bytes() []byte {
 	return append([]byte{0}, c.roster[:]...)
 }
 
-// bind agrees on a roster with the other parties. When it returns one, this node
-// is bound to it on disk and every party has said the same of itself.
+// bind agrees on a roster with the other parties. When it returns one, every
+// honest party is bound to it on disk, and past the reach of a cancel.
 func (a *auction) bind(ctx context.Context, m *meeting, s snapshot) (roster, protocol.Digest, error) {
 	offer := s.book.snapshot()
 	own := claim{s.State.Fixed(), offer.digest()}
@@ -64,14 +64,24 @@ func (a *auction) bind(ctx context.Context, m *meeting, s snapshot) (roster, pro
 		return nil, digest, err
 	}
 
-	dissenter, err = m.compare("confirm the binding", digest)
+	if err := m.confirm("confirm the binding", digest); err != nil {
+		return nil, digest, err
+	}
+	if err := a.apply(allBound, nil); err != nil {
+		return nil, digest, err
+	}
+	// One honest share gives a cheater the beacon, and with it the random groups.
+	// It must not be able to pass a cancel to the other honest node after that.
+	return offer, digest, m.confirm("start the draw", digest)
+}
+
+// confirm has every party say again the roster that it offered.
+func (m *meeting) confirm(step mpc.Step, roster protocol.Digest) error {
+	dissenter, err := m.compare(step, roster)
 	if err == nil && dissenter != "" {
 		err = fmt.Errorf("%w: %s confirms another roster than it offered", mpc.ErrIntegrity, dissenter)
 	}
-	if err != nil {
-		return nil, digest, err
-	}
-	return offer, digest, a.apply(allBound, nil)
+	return err
 }
 
 // reconcile finds the roster that an unbound node offers: a peer's bound one if

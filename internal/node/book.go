@@ -3,11 +3,8 @@ package node
 import (
 	"crypto/sha256"
 	"encoding/binary"
-	"runtime"
 	"sync"
 	"time"
-
-	"golang.org/x/sync/errgroup"
 
 	"auctioneer/internal/market"
 	"auctioneer/internal/protocol"
@@ -187,19 +184,4 @@ func (b *book) allow(participant uint32, now time.Time) bool {
 	}
 	b.paidUp[participant] = now.UnixNano() + owed
 	return true
-}
-
-// inParallel calls f for 0 to n − 1 on all cores, and returns the first error.
-func inParallel(n int, f func(i int) error) error {
-	var group errgroup.Group
-	workers := min(n, runtime.GOMAXPROCS(0))
-	for w := range workers {
-		group.Go(func() (err error) {
-			for i := w; i < n && err == nil; i += workers {
-				err = f(i)
-			}
-			return err
-		})
-	}
-	return group.Wait()
 }

@@ -133,3 +133,31 @@ func TestAFalseShareOfASignatureIsOutvoted(t *testing.T) {
 	}
 	require.Zero(t, w.Nodes[alice].Counters().IntegrityFailures)
 }
+
+// With the beacon in hand, carol could still have alice cancel, and so veto the
+// random groups.
+func TestNoBeaconWhileAnHonestNodeCanStillCancel(t *testing.T) {
+	w, s := ready(t)
+	read := make(chan error, 2)
+	w.turn(carol, s.id, node.FishForTheBeacon(bob, read))
+	s.close()
+	require.NoError(t, receive(w, read))
+	require.Equal(t, []protocol.State{protocol.Bound, protocol.Drawing}, []protocol.State{s.view(alice).State, s.view(bob).State})
+	w.stop(alice)
+	require.Error(t, receive(w, read))
+}
+
+func TestEndlessAbortsHaltTheAuction(t *testing.T) {
+	w, s := ready(t)
+	w.turn(carol, s.id, node.HangUpAt("proof"))
+	node.UseUpAttempts(w.Nodes[bob], s.id)
+	s.close()
+	w.awaitLog("bob: the auction is halted.*attempts broke off")
+	w.eventually(func() bool { return s.view(bob).Halted }, "bob to halt")
+
+	w.stop(carol)
+	w.start(carol)
+	_, err := w.Operator(bob).Retry(w.ctx, s.id)
+	require.NoError(t, err)
+	s.cleared()
+}

@@ -9,6 +9,7 @@ import (
 	"auctioneer/internal/protocol"
 	"auctioneer/mpc"
 	circuit "auctioneer/mpc/auction"
+	"auctioneer/mpc/quorum"
 )
 
 // A Cheat replaces a node's part in the attempts at one auction.
@@ -126,4 +127,32 @@ func ClaimBound(changes map[uint32]*protocol.Envelope) Cheat {
 func RosterOf(n *Node, id string) protocol.Digest {
 	a, _ := n.find(id)
 	return a.now().Roster
+}
+
+// FishForTheBeacon confirms the binding to one party alone. It reports how that
+// party's next two messages fit the start of the draw and a share of the beacon.
+func FishForTheBeacon(believer int, read chan<- error) Cheat {
+	return Once(func(_ context.Context, a *auction, m *meeting) error {
+		digest := a.now().book.snapshot().digest()
+		_, _ = m.exchange("claim a roster", claim{false, digest}.bytes())
+		_, _ = m.compare("offer a roster", digest)
+		var err error
+		for _, step := range []mpc.Step{"confirm the binding", "start the draw"} {
+			said := protocol.Sum("attempt "+string(step), []protocol.Digest{m.name, digest})
+			_ = m.Send(believer, step, said[:])
+			_, err = m.Recv(believer, step, len(said))
+		}
+		read <- err
+		_, err = m.Recv(believer, "sign the beacon", quorum.PartialSize)
+		read <- err
+		return errors.New("done fishing")
+	})
+}
+
+// UseUpAttempts leaves a node one attempt at the circuit.
+func UseUpAttempts(n *Node, id string) {
+	a, _ := n.find(id)
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	a.computed = maxComputations - 1
 }

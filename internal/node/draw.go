@@ -55,6 +55,9 @@ func (a *auction) attempt(ctx context.Context, m *meeting) error {
 	if without != "" {
 		in = twoOfThree(in, m.inv.Parties, a.n.self)
 	}
+	if err := a.spendAttempt(); err != nil {
+		return err
+	}
 	result, cost, err := secure.Run(engine, m, roster.Plan, in, watch.circuit)
 	if err != nil {
 		return fmt.Errorf("computing on shares (%s): %w", numbered(m.names), err)

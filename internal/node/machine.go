@@ -19,21 +19,20 @@ const (
 	certified     event = "certified"      // an outcome with a valid certificate is here
 	cancelOrdered event = "cancel"         // the organiser's word
 	peerCancelled event = "peer cancelled" // the organiser's word, and a peer has obeyed it
-	allCancelled  event = "all cancelled"  // the organiser's word, and every peer has obeyed it
 )
 
 // transitions is an auction's whole life. An event that is not listed for a
 // state is refused; one that leads back to its state is allowed and moves nothing.
 //
 // Bound yields to peerCancelled because no node draws before Drawing, and a
-// peer that has cancelled never says that it is bound. In Drawing someone may
-// have seen the outcome, unless all peers have cancelled, and so never drew.
+// peer that has cancelled never says that it is bound. Drawing yields to
+// nothing but the outcome, which someone may have seen already: even a peer that
+// says it has cancelled may be the cheater who saw it.
 var transitions = map[protocol.State]map[event]protocol.State{
 	protocol.Opening: {
 		announced:     protocol.Open,
 		cancelOrdered: protocol.Cancelled,
 		peerCancelled: protocol.Cancelled,
-		allCancelled:  protocol.Cancelled,
 	},
 	protocol.Open: {
 		announced:     protocol.Open,
@@ -43,7 +42,6 @@ var transitions = map[protocol.State]map[event]protocol.State{
 		certified:     protocol.Cleared,
 		cancelOrdered: protocol.Cancelled,
 		peerCancelled: protocol.Cancelled,
-		allCancelled:  protocol.Cancelled,
 	},
 	protocol.Closed: {
 		bidRelayed:    protocol.Closed,
@@ -52,7 +50,6 @@ var transitions = map[protocol.State]map[event]protocol.State{
 		certified:     protocol.Cleared,
 		cancelOrdered: protocol.Cancelled,
 		peerCancelled: protocol.Cancelled,
-		allCancelled:  protocol.Cancelled,
 	},
 	protocol.Bound: {
 		closeDue:      protocol.Bound,
@@ -60,14 +57,12 @@ var transitions = map[protocol.State]map[event]protocol.State{
 		allBound:      protocol.Drawing,
 		certified:     protocol.Cleared,
 		peerCancelled: protocol.Cancelled,
-		allCancelled:  protocol.Cancelled,
 	},
 	protocol.Drawing: {
 		closeDue:     protocol.Drawing,
 		rosterAgreed: protocol.Drawing,
 		allBound:     protocol.Drawing,
 		certified:    protocol.Cleared,
-		allCancelled: protocol.Cancelled,
 	},
 	protocol.Cleared: {
 		closeDue:  protocol.Cleared,
@@ -76,7 +71,6 @@ var transitions = map[protocol.State]map[event]protocol.State{
 	protocol.Cancelled: {
 		cancelOrdered: protocol.Cancelled,
 		peerCancelled: protocol.Cancelled,
-		allCancelled:  protocol.Cancelled,
 	},
 }
 

@@ -201,12 +201,3 @@ func (n *Node) diskFailed(log *slog.Logger, err error) error {
 	}
 	return protocol.ErrStorage
 }
-
-// pause waits in real time, and reports whether ctx is still live.
-func pause(ctx context.Context, d time.Duration) bool {
-	select {
-	case <-time.After(d):
-	case <-ctx.Done():
-	}
-	return ctx.Err() == nil
-}

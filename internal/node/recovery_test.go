@@ -91,20 +91,3 @@ func TestRecoveryGetsPastACheaterWhoStaysUp(t *testing.T) {
 	w.recover(s, alice)
 	require.Equal(t, bound, s.cleared().Proof.Envelopes)
 }
-
-// Bob confirms the binding and then follows carol's cancel, before alice has read
-// his confirmation.
-func TestANodeLeftAloneInTheDrawCancelsToo(t *testing.T) {
-	w, s := ready(t)
-	bound, release := w.holdAt(alice, node.StepBound)
-	w.stop(carol)
-	w.recover(s.close(), carol)
-	receive(w, bound)
-	s.reach(protocol.Bound, bob)
-	w.start(carol)
-	require.NoError(t, s.tell(carol, protocol.Cancel))
-	s.reach(protocol.Cancelled, bob)
-	release()
-	s.reach(protocol.Cancelled, alice)
-	require.NoFileExists(t, s.keyFile(alice))
-}

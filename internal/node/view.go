@@ -11,7 +11,8 @@ import (
 	"auctioneer/internal/protocol"
 )
 
-// Everything in this file is public, and fit for anyone's eyes.
+// Nothing in this file is secret. But its texts quote errors and addresses, which
+// a public page should put in words of its own.
 
 // Health is how the cluster looks from one node.
 type Health struct {
@@ -86,19 +87,6 @@ func (n *Node) Auction(id string) (Auction, error) {
 		return Auction{}, err
 	}
 	return a.view(), nil
-}
-
-// Listing is an auction's terms and participants, which the caller must not
-// change. That of a finished auction is read from disk at every call.
-func (n *Node) Listing(id string) (*market.Listing, error) {
-	a, err := n.find(id)
-	if err != nil {
-		return nil, err
-	}
-	if book := a.now().book; book != nil {
-		return book.listing, nil
-	}
-	return a.loadListing()
 }
 
 // Outcome is an auction's certified outcome, read from disk, or nil if it has none.

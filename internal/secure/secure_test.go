@@ -1,9 +1,13 @@
 package secure
 
 import (
+	"crypto/sha256"
+	"errors"
 	"fmt"
 	"math/rand/v2"
+	"os"
 	"slices"
+	"strings"
 	"sync"
 	"testing"
 	"testing/cryptotest"
@@ -144,7 +148,7 @@ func TestAFlippedBitGivesAnAbortOrTheRightOutcome(t *testing.T) {
 			for party, r := range results {
 				if r.err == nil {
 					require.Equal(t, want, r.outcome, "party %d changed %v", cheat, msg)
-				} else if party != cheat {
+				} else if party != cheat && errors.Is(r.err, mpc.ErrIntegrity) {
 					caught[msg.step]++
 				}
 				if party != cheat {
@@ -206,4 +210,28 @@ func TestMessageSizesDoNotDependOnTheBids(t *testing.T) {
 			}
 		}
 	}
+}
+
+// Nodes of one protocol version must send the same messages. A change to the
+// circuit or to an engine that moves a line of this fixture needs a new
+// protocol.Version, so that mixed releases name their difference and do not halt.
+func TestMessagesOfVersion1(t *testing.T) {
+	var got strings.Builder
+	line := func(name market.Engine, a markettest.Auction) {
+		shape := sha256.New()
+		for _, r := range runTapped(t, name, a, -1, -1, 0) {
+			require.NoError(t, r.err)
+			fmt.Fprint(shape, r.sent)
+		}
+		fmt.Fprintf(&got, "%s %s %d+%d %x\n", name, exhaust.Name(a.Plan.Rules), a.Plan.Buyers, a.Plan.Sellers, shape.Sum(nil)[:12])
+	}
+	for _, rules := range exhaust.SharedRules(ddsm.One, 9, 9) {
+		line(market.Replicated, markettest.Uniform(t, rules, 4, []int{3, 1, 2}, 1))
+	}
+	paper := ddsm.PaperRules(ddsm.One, 50, 100)
+	line(market.Replicated, markettest.Uniform(t, paper, 600, slices.Repeat([]int{3}, 300), 1))
+	line(market.Lattice, markettest.Uniform(t, paper, 4, []int{3, 1, 2}, 1))
+	want, err := os.ReadFile("testdata/messages-v1.txt")
+	require.NoError(t, err)
+	require.Equal(t, string(want), got.String())
 }

@@ -28,7 +28,7 @@ func forTrials(t *testing.T, property func(trial)) {
 		property(trial{
 			Circuit: New(new(mpc.Clear)), t: t,
 			random: rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0)),
-			lanes:  rapid.SampledFrom([]int{1, 2, 3, 5, 63, 64, 65, 200, 600}).Draw(t, "lanes"),
+			lanes:  rapid.SampledFrom([]int{1, 2, 3, 5, 63, 64, 65, 200, rankedLanes, rankedLanes + 1, 600}).Draw(t, "lanes"),
 			width:  rapid.IntRange(1, 20).Draw(t, "width"),
 		})
 	})

@@ -7,8 +7,9 @@ import (
 	"auctioneer/mpc"
 )
 
-// rankedLanes is the most lanes for which comparing every pair costs less than
-// the rounds of a sorting network, even between nodes on one machine.
+// rankedLanes is the most lanes for which comparing every pair is worth the rounds
+// that it saves. That holds between distant sites on any engine, and on one
+// machine where gates are cheap.
 const rankedLanes = 256
 
 // Least is the n smallest lanes of x, in rising order.

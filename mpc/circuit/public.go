@@ -68,9 +68,6 @@ func (x Public) Where(condition mpc.Bits) Uint {
 	return Uint{condition.Tile(x.value.width).Keep(x.value.planes), x.value.lanes, x.value.width}
 }
 
-// Lanes is how many numbers x holds.
-func (x Public) Lanes() int { return x.value.lanes }
-
 // Pick is [Circuit.Pick] among public numbers. It is free.
 func (x Public) Pick(row mpc.Bits) Uint {
 	cols := x.value.lanes / row.Len()

@@ -30,9 +30,6 @@ func (s *Sum) Add(x Uint) *Sum {
 // AddComplement adds −x − 1.
 func (s *Sum) AddComplement(x Uint) *Sum { return s.Add(s.c.complement(x.Resize(len(s.piles)))) }
 
-// AddProduct adds x·y, in one round.
-func (s *Sum) AddProduct(x, y Uint) *Sum { return s.addPartials(x, y, s.c.And) }
-
 // AddScaled adds x·y for a public y.
 func (s *Sum) AddScaled(x Uint, y Public) *Sum { return s.addPartials(x, y.value, mpc.Bits.Keep) }
 
@@ -143,7 +140,7 @@ func (s *Sum) halve(piles []mpc.Bits) {
 
 // Mul is x·y in full.
 func (c *Circuit) Mul(x, y Uint) Uint {
-	return c.NewSum(max(x.lanes, y.lanes), x.width+y.width).AddProduct(x, y).Value()
+	return c.NewSum(max(x.lanes, y.lanes), x.width+y.width).addPartials(x, y, c.And).Value()
 }
 
 // Scale is x·y modulo 2^width, for a public y.

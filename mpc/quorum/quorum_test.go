@@ -214,3 +214,24 @@ func ExamplePublic_Recover() {
 	// <nil>
 	// the cluster's signature does not match
 }
+
+// A noting link writes down the kind and size of what its party sends to party 1.
+type noting struct {
+	mpc.Link
+	sent *[]string
+}
+
+func (n noting) Send(to int, step mpc.Step, msg []byte) error {
+	if n.Self() == 0 && to == 1 {
+		*n.sent = append(*n.sent, fmt.Sprint(step, " ", len(msg)))
+	}
+	return n.Link.Send(to, step, msg)
+}
+
+// A change here needs a new version of the protocol.
+func TestMessagesOfVersion1(t *testing.T) {
+	var sent []string
+	_, errs := generate(3, func(link mpc.Link) mpc.Link { return noting{link, &sent} })
+	require.NoError(t, errors.Join(errs...))
+	require.Equal(t, []string{"dkg keys 48", "dkg pledges 32", "dkg deals 192", "dkg confirm 32"}, sent)
+}

@@ -30,7 +30,8 @@ type proof struct {
 }
 
 // verify checks every pending AND, and fails the run unless all three parties
-// accept. It takes three rounds for each step.
+// accept. A step takes three rounds. The last challenge is never sent, since the
+// prover has no use for it.
 func (e *Engine) verify() {
 	ands := e.pending
 	e.pending = batch{}
