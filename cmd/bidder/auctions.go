@@ -35,6 +35,7 @@ func auctionsCommand() *cobra.Command {
 			if flags.JSON {
 				return cli.JSON(cmd.OutOrStdout(), clustercli.Show(found...))
 			}
+			fmt.Fprintf(cmd.OutOrStdout(), "Cluster fingerprint %v\n\n", flags.Cluster.Digest())
 			return printAuctions(cmd.OutOrStdout(), clustercli.Show(found...))
 		}),
 	}

@@ -66,6 +66,7 @@ type keptEnvelope struct {
 // Statuses that only the book as a whole can give.
 const (
 	replaced client.Fate = "replaced"
+	notDrawn client.Fate = "not drawn"
 	unproven client.Fate = "receipts do not verify"
 )
 
@@ -112,7 +113,10 @@ func keptEnvelopes(book *receipts.Book, cluster protocol.Cluster) []keptEnvelope
 			k.Status = unproven
 		case decided[e.Auction]:
 			k.Status = replaced
-		case e.Fate == client.Counts:
+		case e.Kind == receipts.Bid && e.Fate != client.CannotCount && book.EndedUndrawn(e.Auction):
+			k.Status = notDrawn
+		}
+		if e.Fate == client.Counts && k.Status != unproven {
 			decided[e.Auction] = true
 		}
 		kept = append(kept, k)

@@ -109,6 +109,9 @@ func (r *reading) verify(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
+	if !strings.HasPrefix(strings.TrimSpace(text), "{") {
+		return fmt.Errorf("%s is not an outcome in JSON: save one with ddsm-bidder result --json", args[0])
+	}
 	outcome, err := protocol.ParseOutcome([]byte(text))
 	if err == nil {
 		err = outcome.Verify(r.Cluster)
@@ -141,7 +144,7 @@ func (r *reading) settle(cmd *cobra.Command, auction string, outcome *protocol.O
 }
 
 func (r *reading) print(w io.Writer, o *protocol.Outcome) error {
-	if err := cli.Summary(w, o.Outcome); err != nil {
+	if err := cli.Summary(w, o.Outcome, o.Terms); err != nil {
 		return err
 	}
 	lines := []string{"", "Verified: certified by the cluster of " + strings.Join(r.Cluster.Names(), ", ") + "."}
@@ -173,15 +176,15 @@ func (r *reading) lotIn(o *protocol.Outcome) *lot {
 	i := slices.IndexFunc(o.Trades, func(t market.Trade) bool { return t.Seller == p.ID || slices.Contains(t.Buyers, p.ID) })
 	switch {
 	case !tookPart:
-		you.Text = "You did not win: this key had no standing bid at the close."
+		you.Text = "You did not win: this key had no standing bid at the close. If you did bid, check that --key names the key that you used."
 	case i < 0:
 		you.Text = fmt.Sprintf("You did not win. You took part as %s %s, and no money changes hands.", p.Role, p.ID)
 	case p.Role == market.Buyer:
 		you.Won, you.Channel, you.Pays = true, o.Trades[i].Seller, o.Trades[i].EachPays
-		you.Text = fmt.Sprintf("You won channel %s and pay %s.", you.Channel, o.Money(you.Pays))
+		you.Text = fmt.Sprintf("You won channel %s and pay %s.", you.Channel, o.Terms.Display(you.Pays))
 	default:
 		you.Won, you.Channel, you.Receives = true, p.ID, *o.SellingPrice
-		you.Text = fmt.Sprintf("You won: your channel %s goes to %s, and you receive %s.", p.ID, cli.Count(len(o.Trades[i].Buyers), "buyer"), o.Money(you.Receives))
+		you.Text = fmt.Sprintf("You won: your channel %s goes to %s, and you receive %s.", p.ID, cli.Count(len(o.Trades[i].Buyers), "buyer"), o.Terms.Display(you.Receives))
 	}
 	return you
 }

@@ -44,8 +44,9 @@ type sendReport struct {
 func submitCommand() *cobra.Command {
 	s := new(sending)
 	cmd := s.command(receipts.Bid, &cobra.Command{
-		Use:   "submit --cluster FILE --key FILE [--price AMOUNT] ID",
-		Short: "Seal a bid or a quote and send it; again to revise it",
+		Use:        "submit --cluster FILE --key FILE [--price AMOUNT] ID",
+		Short:      "Seal a bid or a quote and send it; again to revise it",
+		SuggestFor: []string{"bid", "quote"},
 		Long: `Seal a buyer's bid or a seller's quote, and send it to every node. It counts once
 a majority of them has signed a receipt. Submit again to revise it.
 
@@ -86,7 +87,9 @@ func (s *sending) run(cmd *cobra.Command, c *client.Client, args []string) error
 	}
 	r.budget = budgetOf(book)
 	if err != nil {
-		err = r.explain(err, hadBid && !errors.Is(err, protocol.ErrCancelled))
+		// A folder that cannot be used does not show whether there was a bid.
+		mayHaveBid := hadBid || len(book.Unread) > 0 || errors.Is(err, receipts.ErrNotKept)
+		err = r.explain(err, mayHaveBid && !errors.Is(err, protocol.ErrCancelled))
 		r.Error = err.Error()
 	}
 	switch out := cmd.OutOrStdout(); {

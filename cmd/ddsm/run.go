@@ -76,7 +76,7 @@ func (f *runFlags) run(cmd *cobra.Command) error {
 	case f.json:
 		return nil
 	case f.draws == 1:
-		return cli.Summary(out, outcome)
+		return cli.Summary(out, outcome, terms)
 	}
 	fmt.Fprintf(out, "Auction %s, %d draws\n", terms.ID, f.draws)
 	return printPairs(out, terms, tally.Pairs(), "Share of draws")

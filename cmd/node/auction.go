@@ -15,7 +15,10 @@ import (
 )
 
 func auctionCommand() *cobra.Command {
-	cmd := &cobra.Command{Use: "auction", Short: "Open, close or cancel an auction, as the organiser"}
+	cmd := &cobra.Command{
+		Use: "auction", Short: "Open, close or cancel an auction, as the organiser",
+		SuggestFor: []string{"open", "close", "cancel"},
+	}
 	cmd.AddCommand(
 		openCommand(),
 		orderCommand("close", "End the bidding in an auction that has no deadline", protocol.Closed,
@@ -97,8 +100,16 @@ func orderCommand(verb, short string, state protocol.State, next string, order f
 			if err != nil {
 				return err
 			}
+			before, err := c.Auction(cmd.Context(), args[0])
+			if err != nil {
+				return err
+			}
 			if err := order(c, cmd.Context(), key, args[0]); err != nil {
 				return err
+			}
+			state, next := state, next
+			if state == protocol.Closed && before.State == protocol.Cleared {
+				state, next = protocol.Cleared, "It was closed before: ddsm-bidder result shows the outcome."
 			}
 			if flags.JSON {
 				return cli.JSON(cmd.OutOrStdout(), struct {

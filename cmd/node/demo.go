@@ -70,7 +70,7 @@ func (f *demoFlags) run(cmd *cobra.Command) error {
 		err = cli.JSON(cmd.OutOrStdout(), result.Outcome)
 	} else {
 		fmt.Fprint(n.w, "The outcome's certificate is verified.\n\n")
-		err = cli.Summary(cmd.OutOrStdout(), result.Outcome.Outcome)
+		err = cli.Summary(cmd.OutOrStdout(), result.Outcome.Outcome, m.Terms)
 	}
 	if err != nil || f.saveCluster == "" {
 		return err

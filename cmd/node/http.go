@@ -24,13 +24,17 @@ const (
 	shutdownGrace = 2 * time.Second
 )
 
-// serveHTTP serves the board, the health check and the metrics until stop is
-// called. The node carries on should the server fail later.
-func serveHTTP(addr string, n *node.Node, log *slog.Logger) (stop func(), err error) {
+func listenHTTP(addr string) (net.Listener, error) {
 	listener, err := net.Listen("tcp", addr)
 	if err != nil {
 		return nil, fmt.Errorf("--http: %w; give a free address of this host, such as 127.0.0.1:8080", err)
 	}
+	return listener, nil
+}
+
+// serveHTTP serves the board, the health check and the metrics until stop is
+// called. The node carries on should the server fail later.
+func serveHTTP(listener net.Listener, n *node.Node, log *slog.Logger) (stop func()) {
 	mux := http.NewServeMux()
 	mux.Handle("/", board.New(n, log))
 	mux.Handle("GET /healthz", metrics.Health(n))
@@ -59,5 +63,5 @@ func serveHTTP(addr string, n *node.Node, log *slog.Logger) (stop func(), err er
 			_ = server.Close() // cuts off those who are left
 		}
 		<-done
-	}, nil
+	}
 }

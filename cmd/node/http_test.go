@@ -43,6 +43,7 @@ func TestHTTPFollowsANodeFromItsStartToAnOutcome(t *testing.T) {
 		out, err := s.command("run", "--dir", s.folder(bob), "--cluster", s.clusterFile(), "--http", bad)
 		require.Error(t, err)
 		require.Regexp(t, "ddsm-node: --http: .*"+bad+".* give a free address", out)
+		require.NotContains(t, out, "node started")
 	}
 
 	s.start(bob, carol)

@@ -16,8 +16,9 @@ func rootCommand() *cobra.Command {
 		Short: "Run a node of the auctioneer that never sees a bid",
 		Long: `Run a node of the auctioneer that never sees a bid.
 
-Try "ddsm-node demo" first. To set up a cluster, each operator runs init, one
-joins their cards with cluster, and each starts run.`,
+Try "ddsm-node demo" first. To set up a cluster, the organiser makes a key with
+"ddsm-bidder keygen". Each operator then runs init, joins everyone's cards with
+cluster, compares the fingerprint with the others, and starts run.`,
 	}
 	root.AddCommand(
 		demoCommand(),

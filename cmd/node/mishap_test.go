@@ -48,8 +48,8 @@ func TestADifferentClusterFileIsNamed(t *testing.T) {
 	require.NoError(t, config.WriteCluster(otherFile, other))
 	s.start(alice, bob)
 	s.launch(carol, nil, "--cluster", otherFile)
-	s.nodes[alice].awaitLog("carol says: it has a different cluster file: its engines are .*lattice")
-	s.nodes[carol].awaitLog("alice says: it has a different cluster file: its engines are .*replicated")
+	s.nodes[alice].awaitLog("carol has a different cluster file: its engines are .*lattice")
+	s.nodes[carol].awaitLog("alice has a different cluster file: its engines are .*replicated")
 	out, err := s.command("status", "--cluster", s.clusterFile())
 	require.Error(t, err)
 	require.Contains(t, out, "its engines are")
@@ -94,6 +94,29 @@ func TestBackupAndRestore(t *testing.T) {
 	require.Equal(t, want, s.outcome())
 }
 
+func TestStatusFlagsAnOpenAuctionThatARestoredNodeLacks(t *testing.T) {
+	t.Parallel()
+	s := newSite(t)
+	s.start(alice, bob, carol)
+	s.awaitReady()
+	s.stop(alice)
+	path := filepath.Join(s.folder(alice), store.DatabaseFile)
+	stale, err := os.ReadFile(path)
+	require.NoError(t, err)
+	s.start(alice)
+	s.open()
+	s.stop(alice)
+	require.NoError(t, os.WriteFile(path, stale, 0o600))
+	s.start(alice)
+
+	out, err := s.command("status", "--cluster", s.clusterFile())
+	require.NoError(t, err, out)
+	require.Regexp(t, "spring +open .*\nspring, at alice: the node does not know this auction", out)
+	auction, err := s.client.Auction(s.ctx, auctionID)
+	require.NoError(t, err)
+	require.Equal(t, []string{"alice"}, auction.UnknownTo)
+}
+
 func TestRecoveryTakesBothOperators(t *testing.T) {
 	t.Parallel()
 	s, want := openedSite(t)
@@ -107,13 +130,16 @@ func TestRecoveryTakesBothOperators(t *testing.T) {
 	out, err := s.command("retry", "--dir", s.folder(bob), auctionID, "--json")
 	require.NoError(t, err, out)
 	require.Contains(t, out, `"auction":"spring","state":"drawing"`)
+	out, err = s.command("retry", "--dir", s.folder(bob), auctionID)
+	require.NoError(t, err, out)
+	require.Contains(t, out, "If it had halted")
 	out, err = s.command("recover", "--dir", s.folder(bob), "--without", "bob", auctionID)
 	require.Error(t, err)
 	require.Contains(t, out, "name alice or carol")
 
 	out, err = s.command("recover", "--dir", s.folder(bob), "--without", "alice", auctionID)
 	require.NoError(t, err, out)
-	require.Contains(t, out, "waiting for the operator of carol")
+	require.Contains(t, out, "once both operators have asked")
 	s.stop(bob)
 	s.start(bob)
 	s.nodes[bob].awaitLog("held up.*waiting for the operator of carol")
@@ -122,6 +148,7 @@ func TestRecoveryTakesBothOperators(t *testing.T) {
 
 	out, err = s.command("recover", "--dir", s.folder(carol), "--without", "alice", auctionID)
 	require.NoError(t, err, out)
+	require.NotContains(t, out, "waiting for the operator")
 	got := s.outcome()
 	require.Equal(t, "alice", got.RecoveredWithout)
 	require.NotEmpty(t, got.Notes)

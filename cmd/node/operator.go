@@ -23,7 +23,7 @@ func retryCommand() *cobra.Command {
 
 Find out first which node broke the protocol, and why. Trying again cannot change
 the outcome.`,
-	}, "Your node will try %s again.", client.Operator.Retry)
+	}, "Your node goes on with %s. If it had halted, the halt is lifted.", client.Operator.Retry)
 }
 
 func recoverCommand() *cobra.Command {
@@ -35,7 +35,8 @@ func recoverCommand() *cobra.Command {
 a node that is lost for good. It starts once the other operator has asked too.
 
 The outcome is the one that all three would have given. The two compute it on the
-lattice engine, which trusts both to follow the protocol, and the outcome says so.`,
+lattice engine, which trusts both to follow the protocol, and the outcome says so.
+A later request without another node replaces this one.`,
 	}, "Your node will finish %s with the other remaining node, once both operators have asked.",
 		func(o client.Operator, ctx context.Context, id string) (client.Report, error) {
 			return o.Recover(ctx, id, without)
@@ -75,10 +76,8 @@ func operatorCommand(cmd *cobra.Command, done string, give func(client.Operator,
 				clustercli.Report
 			}{args[0], clustercli.Report(report)})
 		}
-		_, err = fmt.Fprintf(out, done+"\n", args[0])
-		if report.Waiting != "" {
-			fmt.Fprintf(out, "Now: %s.\n", cli.Safe(report.Waiting))
-		}
+		// report.Waiting is left out: the node has not heard from its peers since the command.
+		_, err = fmt.Fprintf(out, done+"\nddsm-node status shows what holds the auction up, if anything.\n", args[0])
 		return err
 	}
 	return cmd

@@ -2,10 +2,10 @@ package main
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"io"
 	"log/slog"
+	"net"
 	"path/filepath"
 	"strings"
 	"time"
@@ -69,25 +69,29 @@ func (f *runFlags) run(cmd *cobra.Command) error {
 	if err != nil {
 		return err
 	}
+	var listener net.Listener
+	if f.http != "" {
+		if listener, err = listenHTTP(f.http); err != nil {
+			return err
+		}
+		defer listener.Close() //nolint:errcheck // the server has closed it, unless the node did not start
+	}
 	n, err := node.Start(node.Config{Dir: f.dir, Key: folder.Key, Listen: folder.Listen, Cluster: cluster, Log: log, Timing: f.timing})
 	if err != nil {
 		return err
 	}
-	return errors.Join(f.serve(cmd.Context(), n, log), n.Close())
+	serve(cmd.Context(), listener, n, log)
+	return n.Close()
 }
 
-// serve returns when the node is to stop.
-func (f *runFlags) serve(ctx context.Context, n *node.Node, log *slog.Logger) error {
-	if f.http != "" {
-		stop, err := serveHTTP(f.http, n, log)
-		if err != nil {
-			return err
-		}
+// serve returns when the node is to stop. The listener is nil without --http.
+func serve(ctx context.Context, listener net.Listener, n *node.Node, log *slog.Logger) {
+	if listener != nil {
+		stop := serveHTTP(listener, n, log)
 		defer stop()
 	}
 	<-ctx.Done()
 	log.Info("stopping", "name", n.Health().Name, "cause", context.Cause(ctx))
-	return nil
 }
 
 func (f *runFlags) logger(w io.Writer) (*slog.Logger, error) {

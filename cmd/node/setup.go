@@ -28,10 +28,11 @@ func initCommand() *cobra.Command {
 		asJSON           bool
 	)
 	cmd := &cobra.Command{
-		Use:     "init --dir FOLDER --name NAME --listen ADDR [--announce ADDR]",
-		Short:   "Make a node's folder, key and public card",
-		Example: "  ddsm-node init --dir alice --name alice --listen /ip4/0.0.0.0/tcp/4001 --announce /dns/alice.example.org/tcp/4001",
-		Args:    cobra.NoArgs,
+		Use:        "init --dir FOLDER --name NAME --listen ADDR [--announce ADDR]",
+		Short:      "Make a node's folder, key and public card",
+		Example:    "  ddsm-node init --dir alice --name alice --listen /ip4/0.0.0.0/tcp/4001 --announce /dns/alice.example.org/tcp/4001",
+		SuggestFor: []string{"keygen"},
+		Args:       cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			m, err := config.Init(dir, name, listen, announce)
 			if err != nil {
@@ -41,8 +42,8 @@ func initCommand() *cobra.Command {
 			if asJSON {
 				return cli.JSON(cmd.OutOrStdout(), card{m.Name, m.Key, m.Addrs, path})
 			}
-			_, err = fmt.Fprintf(cmd.OutOrStdout(), "Node %s has the key %v.\nSend %s to whoever writes the cluster file. The rest of the folder is secret.\n",
-				m.Name, m.Key, cli.Safe(path))
+			_, err = fmt.Fprintf(cmd.OutOrStdout(), "Node %s has the key %v.\nSend %s to the other operators, as %s.toml. The rest of the folder is secret.\n",
+				m.Name, m.Key, cli.Safe(path), m.Name)
 			return err
 		},
 	}
@@ -69,7 +70,8 @@ func clusterCommand() *cobra.Command {
 		Short: "Join the nodes' cards into the cluster file",
 		Long: `Join the cards of 2 to 7 nodes into the cluster file, which is public.
 
-The same cards, in any order, give the same file and the same fingerprint.`,
+Each operator runs this. The same cards, in any order, give the same file, so
+compare the fingerprints.`,
 		Args: cobra.MinimumNArgs(1),
 		RunE: flags.run,
 	}
@@ -101,7 +103,7 @@ func (f *clusterFlags) run(cmd *cobra.Command, paths []string) error {
 		return err
 	}
 	if !f.json {
-		_, err := fmt.Fprintf(cmd.OutOrStdout(), "Wrote %s: nodes %s; engines %v.\nFingerprint %v\n", cli.Safe(f.out), strings.Join(c.Names(), ", "), c.Engines, c.Digest())
+		_, err := fmt.Fprintf(cmd.OutOrStdout(), "Wrote %s: nodes %s; engines %s.\nFingerprint %v\n", cli.Safe(f.out), strings.Join(c.Names(), ", "), c.EngineList(), c.Digest())
 		return err
 	}
 	var cards []card

@@ -141,7 +141,7 @@ func (s *site) launch(member int, env []string, flags ...string) {
 // answers counts a refusal as an answer.
 func (s *site) answers(member int) bool {
 	status := s.client.Status(s.ctx)[member]
-	return status.Up || strings.Contains(status.Problem, " says: ")
+	return status.Up || strings.Contains(status.Problem, " has a different cluster file")
 }
 
 // stop expects a clean exit on SIGTERM.

@@ -108,7 +108,8 @@ func (s *clusterStatus) print(w io.Writer) error {
 	for _, n := range s.Nodes {
 		state, detail := "down", cli.Safe(n.Problem)
 		if n.HasKey {
-			state, detail = "ready", fmt.Sprintf("answered in %d ms, clock %+.1f s from ours", n.RoundTrip, float64(n.Skew)/1000)
+			skew := (time.Duration(n.Skew) * time.Millisecond).Round(time.Second / 10)
+			state, detail = "ready", fmt.Sprintf("answered in %d ms, clock %+.1f s from ours", n.RoundTrip, skew.Seconds())
 		} else if n.Up {
 			state = "up"
 		}

@@ -40,10 +40,12 @@ func Main(root *cobra.Command) {
 }
 
 // Run runs root and returns the exit status: 0, 1 after a failure, or 2 after
-// a wrong command line. A failure is printed once, as one message.
+// a command line that cannot be parsed. A failure is printed once, as one message.
 func Run(ctx context.Context, root *cobra.Command) int {
 	root.Version = Version()
 	root.SilenceErrors, root.SilenceUsage = true, true
+	root.InitDefaultCompletionCmd()
+	refuseUnknownTopics(root)
 	started := false
 	prepare(root, &started)
 	cmd, err := root.ExecuteContextC(ctx)
@@ -75,6 +77,22 @@ func prepare(cmd *cobra.Command, started *bool) {
 	}
 	for _, sub := range cmd.Commands() {
 		prepare(sub, started)
+	}
+}
+
+// refuseUnknownTopics makes help fail for what is no command.
+func refuseUnknownTopics(root *cobra.Command) {
+	root.InitDefaultHelpCmd()
+	help, _, err := root.Find([]string{"help"})
+	if err != nil || help == root {
+		return
+	}
+	help.Args = func(_ *cobra.Command, args []string) error {
+		topic, rest, err := root.Find(args)
+		if err != nil {
+			return err
+		}
+		return cobra.NoArgs(topic, rest)
 	}
 }
 

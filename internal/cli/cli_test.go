@@ -29,6 +29,10 @@ func TestRunPrintsOneMessage(t *testing.T) {
 		{"group do --need x", errors.New("bad \x1b[2J\nid"), 1, "tool: bad \\x1b[2J\n  id\n"},
 		{"group do --need x", context.Canceled, 1, "tool: interrupted\n"},
 		{"group do", nil, 2, "tool: required flag(s) \"need\" not set (see 'tool group do --help')\n"},
+		{"help group do", nil, 0, ""},
+		{"help nope", nil, 2, "tool: unknown command \"nope\" for \"tool\" (see 'tool help --help')\n"},
+		{"help group od", nil, 2, "tool: unknown command \"od\" for \"tool group\" (see 'tool help --help')\n"},
+		{"completion tcsh", nil, 2, "tool: unknown command \"tcsh\" for \"tool completion\" (see 'tool completion --help')\n"},
 		{"group od", nil, 2, "tool: unknown command \"od\" for \"tool group\" (see 'tool group --help')\n"},
 	} {
 		root, group := &cobra.Command{Use: "tool"}, &cobra.Command{Use: "group"}
@@ -38,6 +42,7 @@ func TestRunPrintsOneMessage(t *testing.T) {
 		group.AddCommand(do)
 		root.AddCommand(group)
 		var stderr bytes.Buffer
+		root.SetOut(new(bytes.Buffer))
 		root.SetErr(&stderr)
 		root.SetArgs(strings.Fields(c.args))
 		assert.Equal(t, c.status, Run(interrupted, root), c.args)
@@ -73,8 +78,8 @@ func TestSummaryIsShortAndSafe(t *testing.T) {
 		o.Groups, o.Trades = append(o.Groups, group), append(o.Trades, market.Trade{Seller: "s\r", Buyers: group, EachPays: "3.7143"})
 	}
 	var out bytes.Buffer
-	require.NoError(t, Summary(&out, o))
-	for _, want := range []string{"25 EUR", "12, serving 84 buyers", "Take note.", `s\r     3.7143 EUR  \x1b[2J, b, c, d, e and 2 more`, "and 2 more; --json"} {
+	require.NoError(t, Summary(&out, o, market.Terms{Tick: ddsm.One / 100, Currency: "EUR"}))
+	for _, want := range []string{"25.00 EUR", "12, serving 84 buyers", "Take note.", `s\r     3.7143 EUR  \x1b[2J, b, c, d, e and 2 more`, "and 2 more; --json"} {
 		assert.Contains(t, out.String(), want)
 	}
 	assert.NotContains(t, out.String(), "\x1b")
@@ -87,7 +92,7 @@ func TestTermsInPlainWords(t *testing.T) {
 		return strings.Join(strings.Fields(out.String()), " ")
 	}
 	terms := market.PaperTerms("a")
-	for _, want := range []string{"When the organiser closes", "bid up to 50 and", "more than 500 m apart", "All members", "ε = 1.", "at most one of the three"} {
+	for _, want := range []string{"When the organiser closes", "bid up to 50 and", "more than 500 m apart", "All members", "ε = 1.", "at most one of the three", "agree to finish without the third"} {
 		assert.Contains(t, words(terms), want)
 	}
 	terms.Engine, terms.Split, terms.ClosesAt = market.Lattice, ddsm.Willing, 1803902400

@@ -18,7 +18,7 @@ const (
 )
 
 // Summary writes an outcome for people to read.
-func Summary(w io.Writer, o market.Outcome) error {
+func Summary(w io.Writer, o market.Outcome, terms market.Terms) error {
 	buyers, served := 0, 0
 	for _, g := range o.Groups {
 		buyers += len(g)
@@ -31,8 +31,8 @@ func Summary(w io.Writer, o market.Outcome) error {
 	if o.SellingPrice == nil || o.GroupPrice == nil {
 		fmt.Fprint(tw, "Prices\tnone: there was no buyer or no seller\n")
 	} else {
-		fmt.Fprintf(tw, "Selling price\t%s, paid to each winning seller\n", Safe(o.Money(*o.SellingPrice)))
-		fmt.Fprintf(tw, "Group price\t%s, shared by the buyers of each channel\n", Safe(o.Money(*o.GroupPrice)))
+		fmt.Fprintf(tw, "Selling price\t%s, paid to each winning seller\n", Safe(terms.Display(*o.SellingPrice)))
+		fmt.Fprintf(tw, "Group price\t%s, shared by the buyers of each channel\n", Safe(terms.Display(*o.GroupPrice)))
 	}
 	fmt.Fprintf(tw, "Groups\t%d, of %s\n", len(o.Groups), Count(buyers, "buyer"))
 	fmt.Fprintf(tw, "Trades\t%d, serving %s\n", len(o.Trades), Count(served, "buyer"))
@@ -46,7 +46,7 @@ func Summary(w io.Writer, o market.Outcome) error {
 		fmt.Fprint(tw, "\nSeller\tEach pays\tBuyers\n")
 	}
 	for _, t := range o.Trades[:min(len(o.Trades), shownTrades)] {
-		fmt.Fprintf(tw, "%s\t%s\t%s\n", Safe(t.Seller), Safe(o.Money(t.EachPays)), someOf(t.Buyers))
+		fmt.Fprintf(tw, "%s\t%s\t%s\n", Safe(t.Seller), Safe(terms.Display(t.EachPays)), someOf(t.Buyers))
 	}
 	if more := len(o.Trades) - shownTrades; more > 0 {
 		fmt.Fprintf(tw, "and %d more; --json lists them all\n", more)

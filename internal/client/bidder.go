@@ -87,7 +87,7 @@ func (c *Client) Enter(ctx context.Context, id string, key ed25519.PrivateKey) (
 	case in(protocol.Closed, protocol.Cancelled) >= max(1, open):
 		return nil, ErrLate
 	case got.succeeded() < c.cluster.Majority():
-		return nil, got.failure(c.cluster.Majority())
+		return nil, nameUnknown(id, got.failure(c.cluster.Majority()))
 	case open < c.cluster.Majority():
 		return nil, protocol.ErrNotOpen
 	}

@@ -126,6 +126,8 @@ type lateError string
 
 func (e lateError) Error() string { return string(e) + " has not answered yet" }
 
+func (a answer[A]) late() bool { return errors.As(a.err, new(lateError)) }
+
 func (as answers[A]) count(match func(answer[A]) bool) (n int) {
 	for _, a := range as {
 		if match(a) {

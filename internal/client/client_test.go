@@ -166,3 +166,12 @@ func TestOneNodeCannotSayThatAClosedAuctionWasCancelled(t *testing.T) {
 	}).Enter(t.Context(), "spring", bidderKey)
 	require.ErrorIs(t, err, ErrLate)
 }
+
+func TestNoCancelIsSignedOnceTheDrawMayHaveBegun(t *testing.T) {
+	for state, want := range map[protocol.State]error{
+		protocol.Open: nil, protocol.Bound: nil, protocol.Drawing: protocol.ErrBound, protocol.Cleared: protocol.ErrCleared,
+	} {
+		_, err := dial(t, state, func(int, *stub) {}).sign(t.Context(), protocoltest.Key(protocoltest.Organiser), "spring", protocol.Cancel)
+		require.Equal(t, want, err, state)
+	}
+}

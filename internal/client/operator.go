@@ -26,7 +26,7 @@ func (o Operator) Retry(ctx context.Context, id string) (Report, error) {
 
 // Recover asks to finish a closed auction of the replicated engine without the
 // named node. The node remembers the request, and starts once the other
-// remaining operator has made the same one.
+// remaining operator has made the same one. A later request replaces it.
 func (o Operator) Recover(ctx context.Context, id, without string) (Report, error) {
 	return o.command(ctx, protocol.Command{Action: protocol.Recover, Auction: id, Without: without})
 }
@@ -44,5 +44,5 @@ func (o Operator) command(ctx context.Context, command protocol.Command) (r Repo
 	command.Caller = protocol.KeyOf(identity)
 	alone := protocol.Cluster{Members: []protocol.Member{{Name: o.Name, Key: protocol.KeyOf(o.Key), Addrs: o.Addrs}}}
 	status, err := wire.Command.Do(ctx, wire.NewCaller(host, alone, defaultTimeout), 0, command.Signed(o.Key))
-	return newReport(o.Name, status), err
+	return newReport(o.Name, status), nameUnknown(command.Auction, err)
 }

@@ -47,7 +47,10 @@ func (c *Client) OpenAuction(ctx context.Context, organiser ed25519.PrivateKey, 
 	// Proposing stores nothing, so a refusal here leaves the id free.
 	states := askAll(ctx, asOrganiser, wire.Propose, a.Proposal)
 	if all := len(states); states.succeeded() < all {
-		return a, states.failure(all)
+		if err = states.failure(all); errors.Is(err, ErrTooFewNodes) {
+			err = fmt.Errorf("%w\nOpening takes every node: start those that are down, and repeat the command", err)
+		}
+		return a, err
 	}
 	if err := asOrganiser.announce(ctx, &a, encoded, states); err != nil {
 		return a, fmt.Errorf("%w; the opening is unfinished, and the same command completes it", err)
@@ -106,7 +109,7 @@ func (c *Client) CloseAuction(ctx context.Context, organiser ed25519.PrivateKey,
 	if err != nil {
 		return err
 	}
-	return c.obeyed(c.give(ctx, order))
+	return c.obeyed(c.give(ctx, order), "the auction will still close")
 }
 
 // CancelAuction calls an auction off. It succeeds once a majority has
@@ -120,14 +123,15 @@ func (c *Client) CancelAuction(ctx context.Context, organiser ed25519.PrivateKey
 	for repeat := 0; ; repeat++ {
 		got := c.give(ctx, order)
 		raced := got.succeeded() > 0 && got.failedWith(protocol.ErrBound) > 0
-		if err := c.obeyed(got); err == nil || !raced || repeat == cancelRepeats || !pause(ctx, cancelPause) {
+		if err := c.obeyed(got, "the auction may still be cancelled"); err == nil || !raced || repeat == cancelRepeats || !pause(ctx, cancelPause) {
 			return err
 		}
 	}
 }
 
 // sign makes an order only for an auction that can obey it now. A cheating node
-// could keep one that came too early, and use it at a moment of its choice.
+// could keep one that came too early, and use it at a moment of its choice, or
+// use a late cancel against an outcome that it has seen.
 func (c *Client) sign(ctx context.Context, organiser ed25519.PrivateKey, id string, action protocol.Action) (protocol.Order, error) {
 	if protocol.KeyOf(organiser) != c.cluster.Organiser {
 		return protocol.Order{}, protocol.ErrNotOrganiser
@@ -140,6 +144,10 @@ func (c *Client) sign(ctx context.Context, organiser ed25519.PrivateKey, id stri
 		return protocol.Order{}, protocol.ErrCancelled
 	case action == protocol.Close && (auction.State == protocol.Opening || len(auction.Announcement.Signatures) == 0):
 		return protocol.Order{}, protocol.ErrNotOpen
+	case action == protocol.Cancel && auction.State == protocol.Drawing:
+		return protocol.Order{}, protocol.ErrBound
+	case action == protocol.Cancel && auction.State == protocol.Cleared:
+		return protocol.Order{}, protocol.ErrCleared
 	}
 	return protocol.NewOrder(organiser, auction.Announcement.Proposal, action), nil
 }
@@ -150,7 +158,9 @@ func (c *Client) give(ctx context.Context, order protocol.Order) answers[protoco
 	}, majorityOf[protocol.State](c), readGrace)
 }
 
-func (c *Client) obeyed(got answers[protocol.State]) error {
+// obeyed is nil if a majority took the order. If fewer did, the error starts
+// with what follows from that all the same.
+func (c *Client) obeyed(got answers[protocol.State], consequence string) error {
 	var names []string
 	for _, a := range got {
 		if a.err == nil {
@@ -163,8 +173,8 @@ func (c *Client) obeyed(got answers[protocol.State]) error {
 	case len(names) == 0:
 		return got.failure(1)
 	}
-	return fmt.Errorf("%w; %s took the order and will pass it on, so repeat the command to confirm",
-		got.failure(c.cluster.Majority()), strings.Join(names, " and "))
+	return fmt.Errorf("%s: %s took the order and will pass it on\nRepeat the command to confirm it, since %w",
+		consequence, strings.Join(names, " and "), got.failure(c.cluster.Majority()))
 }
 
 // pause waits, and reports whether ctx is still live.

@@ -68,11 +68,15 @@ func (c *Client) result(ctx context.Context, request wire.LookupRequest, waiting
 		case cancelled >= c.cluster.Majority():
 			return nil, protocol.ErrCancelled
 		case got.succeeded() == 0 && got.failedWith(protocol.ErrUnknownAuction, protocol.ErrOtherCluster) >= c.cluster.Majority():
-			return nil, got.failure(1)
+			return nil, nameUnknown(request.Auction, got.failure(1))
 		case !request.Wait && heard == len(got):
 			return nil, c.whyNoOutcome(got)
 		}
-		if reason := c.whyNoOutcome(got).Error(); waiting != nil && reason != told && (got.succeeded() > 0 || heard >= len(got)) {
+		// A failure or a cancellation is no reason to wait until the rest have answered.
+		if got.succeeded() == cancelled && slices.ContainsFunc(got, answer[wire.LookupAnswer].late) {
+			continue
+		}
+		if reason := c.whyNoOutcome(got).Error(); waiting != nil && reason != told {
 			told = reason
 			waiting(reason)
 		}

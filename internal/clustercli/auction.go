@@ -13,13 +13,14 @@ import (
 
 // An Auction is how commands print a [client.Auction].
 type Auction struct {
-	ID      string          `json:"id"`
-	State   protocol.State  `json:"state"`
-	Buyers  int             `json:"buyers"`
-	Sellers int             `json:"sellers"`
-	Terms   market.Terms    `json:"terms"`
-	InWords []market.Clause `json:"terms_in_words"`
-	Nodes   []Report        `json:"nodes"`
+	ID        string          `json:"id"`
+	State     protocol.State  `json:"state"`
+	Buyers    int             `json:"buyers"`
+	Sellers   int             `json:"sellers"`
+	Terms     market.Terms    `json:"terms"`
+	InWords   []market.Clause `json:"terms_in_words"`
+	Nodes     []Report        `json:"nodes"`
+	UnknownTo []string        `json:"unknown_to,omitempty"` // nodes that have lost a live auction
 }
 
 // A Report is how commands print a [client.Report].
@@ -37,6 +38,9 @@ func Show(auctions ...client.Auction) []Auction {
 	shown := make([]Auction, len(auctions))
 	for i, a := range auctions {
 		shown[i] = Auction{ID: a.Terms.ID, State: a.State, Buyers: a.Buyers, Sellers: a.Sellers, Terms: a.Terms, InWords: a.Terms.Describe()}
+		if a.State != protocol.Opening && !a.State.Final() {
+			shown[i].UnknownTo = a.UnknownTo
+		}
 		for _, r := range a.Nodes {
 			shown[i].Nodes = append(shown[i].Nodes, Report(r))
 		}
@@ -60,6 +64,9 @@ func Table(w io.Writer, auctions []Auction) error {
 		fmt.Fprintf(tw, "%s\t%s\t%s\t%d of %d\t%v\t%s\n", a.ID, a.State, closes, bids, a.Buyers+a.Sellers, a.Terms.Epsilon, a.Terms.Engine)
 	}
 	for _, a := range auctions {
+		for _, name := range a.UnknownTo {
+			fmt.Fprintf(tw, "%s, at %s: the node does not know this auction, as after a restore from an older backup\n", a.ID, cli.Safe(name))
+		}
 		for _, r := range a.Nodes {
 			if r.Waiting != "" {
 				fmt.Fprintf(tw, "%s, at %s: %s\n", a.ID, cli.Safe(r.Node), cli.Safe(r.Waiting))

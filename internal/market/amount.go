@@ -16,8 +16,18 @@ func (t Terms) Amount(ticks uint64) string {
 	return t.scale(new(big.Int).SetUint64(ticks), 0)
 }
 
-// Money is [Terms.Amount] followed by the currency, if there is one.
-func (t Terms) Money(ticks uint64) string { return withCurrency(t.Amount(ticks), t.Currency) }
+// Money is a number of ticks as [Terms.Display] writes it.
+func (t Terms) Money(ticks uint64) string { return t.Display(t.Amount(ticks)) }
+
+// Display writes an amount for people: with at least the tick's decimals, and
+// the currency if there is one.
+func (t Terms) Display(amount string) string {
+	_, wanted, _ := strings.Cut(t.Amount(1), ".")
+	if whole, decimals, _ := strings.Cut(amount, "."); len(decimals) < len(wanted) {
+		amount = whole + "." + decimals + strings.Repeat("0", len(wanted)-len(decimals))
+	}
+	return strings.TrimSpace(amount + " " + t.Currency)
+}
 
 // share is one of n equal parts of a price, rounded up so that the parts cover it.
 func (t Terms) share(ticks uint64, n int) string {
@@ -29,10 +39,6 @@ func (t Terms) share(ticks uint64, n int) string {
 // scale writes n / 10^places ticks as money.
 func (t Terms) scale(n *big.Int, places int) string {
 	return bigDecimal(new(big.Int).Mul(n, big.NewInt(int64(t.Tick))), places+nanoPlaces)
-}
-
-func withCurrency(amount, currency string) string {
-	return strings.TrimSpace(amount + " " + currency)
 }
 
 // decimal writes n / 10^places, for places > 0.

@@ -4,8 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"slices"
-	"strings"
 
 	"auctioneer/ddsm"
 )
@@ -27,11 +25,6 @@ type Listing struct {
 	Terms        Terms
 	Participants []Participant // in id order, which compares the ids' UTF-8 bytes
 	Conflicts    []Conflict    // in increasing order
-}
-
-// Find is the index of the participant with this id.
-func (l *Listing) Find(id string) (int, bool) {
-	return slices.BinarySearchFunc(l.Participants, id, func(p Participant, id string) int { return strings.Compare(p.ID, id) })
 }
 
 // Validate reports why a cluster could not hold this auction. It assumes

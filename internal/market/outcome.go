@@ -43,9 +43,6 @@ func NewCost(elapsed time.Duration, c mpc.Cost) *Cost {
 	return &Cost{Seconds: float64(elapsed.Microseconds()) / 1e6, Rounds: c.Rounds, AndGates: c.Ands, BytesSent: c.BytesSent}
 }
 
-// Money is one of o's amounts followed by the currency, if there is one.
-func (o Outcome) Money(amount string) string { return withCurrency(amount, o.Currency) }
-
 // Outcome puts the result of r.Plan in the users' ids and money.
 func (r *Roster) Outcome(result ddsm.Outcome) Outcome {
 	t := r.listing.Terms

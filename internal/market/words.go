@@ -38,7 +38,8 @@ func (e Engine) Trust() string {
 			"A node that departs from the protocol is not detected (lattice engine)."
 	}
 	return "Your price stays secret, and the outcome is right, if at most one of the three nodes cheats. " +
-		"Two nodes together could read it (replicated engine)."
+		"Two nodes together could read it (replicated engine). " +
+		"Two operators may agree to finish without the third node, and your price then stays secret only if both follow the protocol (lattice engine)."
 }
 
 func (t Terms) describeGroups() string {
@@ -46,7 +47,7 @@ func (t Terms) describeGroups() string {
 	if t.Grouping == Random {
 		order = "in a random order fixed after the close"
 	}
-	return fmt.Sprintf("Buyers more than %s m apart, and not listed as conflicting, may share a channel. They are grouped %s.",
+	return fmt.Sprintf("Buyers more than %s m apart may share a channel, unless the organiser keeps them apart. They are grouped %s.",
 		decimal(t.ConflictDistance, metrePlaces), order)
 }
 

@@ -152,7 +152,7 @@ func TestADifferentClusterFileIsNamed(t *testing.T) {
 	wrong.Engines = []market.Engine{market.Replicated}
 	w.Configs[carol].Cluster = wrong
 	w.start(alice, bob, carol)
-	w.awaitLog(`alice: waiting for a peer.*carol says: it has a different cluster file: its engines are \["replicated"\] and ours are \["lattice" "replicated"\]`)
+	w.awaitLog(`alice: waiting for a peer.*carol has a different cluster file: its engines are replicated, but the file used here has lattice and replicated`)
 	w.awaitLog(`carol: waiting for a peer.*different cluster file`)
 
 	// The file can be put right until the key is made, and not changed afterwards.

@@ -59,7 +59,7 @@ func TestTheLargestListOpensAndClears(t *testing.T) {
 	s.close()
 	w.start(carol)
 	s.cleared()
-	listing, err := w.Client.Listing(w.ctx, s.id)
+	listing, err := w.fetchListing(bob, s.announcement.Proposal)
 	require.NoError(t, err)
 	require.Len(t, listing.Participants, ddsm.MaxParticipants)
 }

@@ -142,29 +142,57 @@ func (c Cluster) Allows(engine market.Engine) error {
 	if slices.Contains(c.Engines, engine) {
 		return nil
 	}
-	return fmt.Errorf("%w: the terms ask for %.40q and the cluster file allows %q; change the terms, or ask the operators", ErrEngine, engine, c.Engines)
+	return fmt.Errorf("%w: the terms ask for %.40q and the cluster file allows %s; change the terms, or ask the operators", ErrEngine, engine, c.EngineList())
 }
 
 // Difference says how someone else's description of the cluster departs from
 // c. It is empty if the digests are equal.
 func (c Cluster) Difference(theirs Cluster) string {
 	var found []string
+	differ := func(what, there, here string) {
+		found = append(found, fmt.Sprintf("its %s %s, but the file used here has %s", what, there, here))
+	}
 	if !slices.Equal(c.Names(), theirs.Names()) {
-		found = append(found, fmt.Sprintf("its nodes are %.64q and ours are %q", theirs.Names(), c.Names()))
+		differ("nodes are", inWords(theirs.Names()), inWords(c.Names()))
 	} else {
 		for i, m := range c.Members {
 			if key := theirs.Members[i].Key; key != m.Key {
-				found = append(found, fmt.Sprintf("its key for %s is %v and ours is %v", m.Name, key, m.Key))
+				differ("key for "+m.Name+" is", key.String(), m.Key.String())
 			}
 		}
 	}
 	if theirs.Organiser != c.Organiser {
-		found = append(found, fmt.Sprintf("its organiser is %v and ours is %v", theirs.Organiser, c.Organiser))
+		differ("organiser is", theirs.Organiser.String(), c.Organiser.String())
 	}
 	if !slices.Equal(c.engineSet(), theirs.engineSet()) {
-		found = append(found, fmt.Sprintf("its engines are %.40q and ours are %q", theirs.engineSet(), c.engineSet()))
+		differ("engines are", theirs.EngineList(), c.EngineList())
 	}
 	return strings.Join(found, "; ")
+}
+
+// EngineList names the allowed engines in a sentence.
+func (c Cluster) EngineList() string { return inWords(c.engineSet()) }
+
+// inWords is "a, b and c". The names may be a peer's, so an odd one is quoted
+// and cut short.
+func inWords[S ~string](names []S) string {
+	if len(names) == 0 {
+		return "none"
+	}
+	var b strings.Builder
+	for i, name := range names {
+		if i > 0 && i == len(names)-1 {
+			b.WriteString(" and ")
+		} else if i > 0 {
+			b.WriteString(", ")
+		}
+		if CheckName(string(name)) == nil {
+			b.WriteString(string(name))
+		} else {
+			fmt.Fprintf(&b, "%.*q", maxNameBytes, name)
+		}
+	}
+	return b.String()
 }
 
 // verifyAll checks one signature of d by each member, in order.

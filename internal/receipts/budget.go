@@ -3,6 +3,7 @@ package receipts
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"auctioneer/ddsm"
@@ -53,6 +54,12 @@ func (b *Book) Settle(auction string, outcome *protocol.Outcome) error {
 
 // Standing reports whether a bid of the key stands in the auction, or may.
 func (b *Book) Standing(auction string) bool { return spentOn(b.Of(auction)) > 0 }
+
+// EndedUndrawn reports whether the auction is known to have ended, by a cancel
+// for one, without a draw on a bid of the key.
+func (b *Book) EndedUndrawn(auction string) bool {
+	return slices.ContainsFunc(b.Of(auction), func(e Entry) bool { return e.Kind == NotDrawn })
+}
 
 // Spent is the sum of ε over the auctions, of any cluster, in which a bid of the
 // key stands or may stand, and their number. Revising a bid costs nothing more.

@@ -48,9 +48,16 @@ type Refusal struct {
 	Node   string
 	Text   string
 	Reason error // one of package protocol's errors, or nil
+
+	ourWords bool // Text is the caller's account of the node, and no quotation
 }
 
-func (e *Refusal) Error() string { return e.Node + " says: " + e.Text }
+func (e *Refusal) Error() string {
+	if e.ourWords {
+		return e.Node + " " + e.Text
+	}
+	return e.Node + " says: " + e.Text
+}
 
 func (e *Refusal) Unwrap() error { return e.Reason }
 
@@ -83,8 +90,8 @@ func (f *fault) refusal(node string, ours protocol.Cluster) *Refusal {
 	r := &Refusal{Node: node, Text: Plain(f.Text)}
 	switch {
 	case f.Cluster != nil:
-		r.Reason = protocol.ErrOtherCluster
-		r.Text = Plain("it has a different cluster file: "+ours.Difference(*f.Cluster)) + "; everyone must use the same file"
+		r.Reason, r.ourWords = protocol.ErrOtherCluster, true
+		r.Text = Plain("has a different cluster file: "+ours.Difference(*f.Cluster)) + "; everyone must use the same file"
 	case f.Held != nil:
 		r.Reason = &SupersededError{*f.Held}
 	case f.Code >= 1 && f.Code <= len(reasons):
