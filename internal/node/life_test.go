@@ -69,7 +69,7 @@ func TestAnAuctionFromOpenToVerifiedOutcome(t *testing.T) {
 	again, err := w.Client.Result(w.ctx, s.id)
 	require.NoError(t, err, "one node is enough, after a restart too")
 	require.Equal(t, outcome, again)
-	listing, err := w.Client.Listing(w.ctx, s.id)
+	listing, err := w.fetchListing(bob, s.announcement.Proposal)
 	require.NoError(t, err)
 	require.Equal(t, s.Participants, listing.Participants)
 	require.Equal(t, len(s.keys)-2, s.view(bob).Bids)
@@ -78,9 +78,13 @@ func TestAnAuctionFromOpenToVerifiedOutcome(t *testing.T) {
 func TestSeveralAuctionsAtOnce(t *testing.T) {
 	w := running(t)
 	variants := map[string]func(*market.Terms){
-		"basic":   func(terms *market.Terms) { terms.Mechanism = ddsm.Basic },
-		"random":  func(terms *market.Terms) { terms.Grouping = market.Random },
-		"table":   func(terms *market.Terms) { terms.Selector, terms.MaxBid, terms.MaxQuote = ddsm.Table, 10, 10 },
+		"basic":  func(terms *market.Terms) { terms.Mechanism = ddsm.Basic },
+		"random": func(terms *market.Terms) { terms.Grouping = market.Random },
+		"table":  func(terms *market.Terms) { terms.Selector, terms.MaxBid, terms.MaxQuote = ddsm.Table, 10, 10 },
+		"all-at-once": func(terms *market.Terms) {
+			terms.Mechanism, terms.Grouping, terms.Selector = ddsm.Basic, market.Random, ddsm.Table
+			terms.Split, terms.Calibration, terms.MaxBid, terms.MaxQuote = ddsm.Willing, ddsm.Tight, 10, 10
+		},
 		"willing": func(terms *market.Terms) { terms.Split, terms.Calibration = ddsm.Willing, ddsm.Tight },
 	}
 	var sales []*sale
@@ -97,7 +101,7 @@ func TestSeveralAuctionsAtOnce(t *testing.T) {
 	listed, err := w.Client.Auctions(w.ctx)
 	require.NoError(t, err)
 	require.Len(t, listed, len(sales))
-	require.Equal(t, []any{"basic", protocol.Open, 12, 4}, []any{listed[0].Terms.ID, listed[0].State, listed[0].Buyers, listed[0].Sellers})
+	require.Equal(t, []any{"all-at-once", protocol.Open, 12, 4}, []any{listed[0].Terms.ID, listed[0].State, listed[0].Buyers, listed[0].Sellers})
 	for _, s := range sales {
 		s.close()
 	}
