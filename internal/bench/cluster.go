@@ -133,7 +133,7 @@ func (c *cluster) ask(j job) ([][]Phase, error) {
 
 func (c *cluster) close() error {
 	defer c.stop()
-	errs := []error{c.Cluster.Close()}
+	errs := []error{c.Close()} // the client
 	for _, p := range c.processes {
 		errs = append(errs, p.stdin.Close())
 	}

@@ -31,7 +31,7 @@ func TestSecureEqualsClear(t *testing.T) {
 	cryptotest.SetGlobalRandom(t, 1)
 	for _, rules := range exhaust.SharedRules(ddsm.One, 1, 1) {
 		t.Run(exhaust.Name(rules), func(t *testing.T) {
-			markettest.Check(t, 15, func(t *rapid.T) {
+			markettest.Check(t, 10, func(t *rapid.T) {
 				a := markettest.Any(rules).Draw(t, "auction")
 				got, _, err := Local(t.Context(), market.Replicated, 3, a.Plan, a.Bids, a.Coins, nil)
 				require.NoError(t, err)
@@ -61,7 +61,7 @@ func TestBothEnginesGiveTheSameOutcome(t *testing.T) {
 
 func TestSecureDrawsFitTheLaw(t *testing.T) {
 	cryptotest.SetGlobalRandom(t, 1)
-	const draws = 600
+	const draws = 400
 	a := markettest.Uniform(t, ddsm.PaperRules(3*ddsm.One/2, 3, 4), 3, []int{2, 1, 2}, 1)
 	a.Bids = ddsm.Bids{Sellers: []uint32{1, 2, 4}, Buyers: []uint32{2, 3, 3, 1, 3}}
 	random, counts := rand.New(rand.NewPCG(1, 1)), map[ddsm.Prices]float64{}

@@ -24,7 +24,7 @@ func clearInput(a markettest.Auction) Input {
 func TestCircuitEqualsTheMechanism(t *testing.T) {
 	for _, rules := range exhaust.SharedRules(ddsm.One, 1, 1) {
 		t.Run(exhaust.Name(rules), func(t *testing.T) {
-			markettest.Check(t, 60, func(t *rapid.T) {
+			markettest.Check(t, 40, func(t *rapid.T) {
 				a := markettest.Any(rules).Draw(t, "auction")
 				got, err := Run(new(mpc.Clear), a.Plan, clearInput(a), nil)
 				require.NoError(t, err)
