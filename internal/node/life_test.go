@@ -25,7 +25,9 @@ func TestAnAuctionFromOpenToVerifiedOutcome(t *testing.T) {
 	for _, status := range w.Client.Status(w.ctx) {
 		require.True(t, status.Up && status.HasKey, status.Problem)
 	}
-	s := w.open(market.PaperTerms("spring"))
+	terms := market.PaperTerms("spring")
+	terms.Epsilon = ddsm.MaxEpsilon // the coins are the nodes' own, and the prices must allow trades
+	s := w.open(terms)
 	const silent, withdrawn, returned = 0, 1, 3 // and 2 only revises
 	for i, key := range s.keys[silent+1:] {
 		i++
