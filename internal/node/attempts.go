@@ -4,9 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 
-	"auctioneer/internal/market"
 	"auctioneer/internal/protocol"
 	"auctioneer/internal/store"
 	"auctioneer/internal/wire"
@@ -139,84 +137,5 @@ func (a *auction) halt(cause error, inv wire.Invitation) {
 		a.mu.Lock()
 		defer a.mu.Unlock()
 		_ = mark(&a.Auction, nil)
-	}
-}
-
-// command carries out what the node's own operator asks.
-func (a *auction) command(c protocol.Command) error {
-	err := a.update(func(record *store.Auction, _ *write) error {
-		lost := a.n.cluster.Named(c.Without)
-		switch _, err := next(record.State, rosterAgreed); {
-		case errors.Is(err, protocol.ErrStillOpen):
-			return fmt.Errorf("%w: there is nothing to %s before it closes", err, c.Action)
-		case err != nil:
-			return err
-		case c.Action == protocol.Retry:
-			record.Halt = ""
-		case c.Action != protocol.Recover:
-			return fmt.Errorf("there is no command %.40q", c.Action)
-		case a.proposal.Terms.Engine != market.Replicated:
-			return fmt.Errorf("only an auction on the %q engine can be recovered: under %q each node holds a share key that no other has", market.Replicated, market.Lattice)
-		case lost < 0 || lost == a.n.self:
-			return fmt.Errorf("%.80q is not one of this node's peers: name %s or %s", c.Without, a.n.name(a.n.others()[0]), a.n.name(a.n.others()[1]))
-		default:
-			record.Without = a.n.name(lost)
-		}
-		return nil
-	})
-	if err == nil {
-		a.log.Info("the operator gave a command", "command", c.Action, "without", c.Without)
-		a.reconsider()
-	}
-	return err
-}
-
-// waiting says in words what holds the auction up, if anything does.
-func (a *auction) waiting() string {
-	parties, recovery := a.parties()
-	a.mu.RLock()
-	defer a.mu.RUnlock()
-	switch {
-	case a.keysErr != nil:
-		return a.keysErr.Error()
-	case a.State == protocol.Opening:
-		return "waiting for the organiser to finish opening it"
-	case a.State == protocol.Open || a.State.Final():
-		return ""
-	case a.Without != "" && !recovery:
-		return fmt.Sprintf("waiting for the operator of %s to ask for the recovery without %s too", a.n.name(a.partner(a.survivors(a.snapshot))), a.Without)
-	case a.Halt != "" && !recovery:
-		return fmt.Sprintf("halted until the operator of %s runs ddsm-node retry: %s", a.n.name(a.n.self), a.Halt)
-	case a.progress.Phase != "":
-		return ""
-	}
-	var waits []string
-	for _, member := range parties {
-		switch view, name := a.peers[member], a.n.name(member); {
-		case view.problem != "":
-			waits = append(waits, fmt.Sprintf("waiting for %s: %s", name, view.problem))
-		case view.halted && !recovery:
-			waits = append(waits, fmt.Sprintf("waiting for the operator of %s, which has halted", name))
-		case view.state == protocol.Cancelled:
-			waits = append(waits, name+" has cancelled the auction")
-		case view.state == protocol.Open && (a.Order == nil || a.failure != ""):
-			waits = append(waits, fmt.Sprintf("waiting for %s to close", name))
-		}
-	}
-	if len(waits) == 0 && a.failure != "" {
-		return "the last attempt failed: " + a.failure
-	}
-	return strings.Join(waits, "; ")
-}
-
-// logWait logs what holds the auction up, when that changes.
-func (a *auction) logWait() {
-	waiting := a.waiting()
-	a.mu.Lock()
-	changed := waiting != a.told && a.State != protocol.Opening
-	a.told = waiting
-	a.mu.Unlock()
-	if changed && waiting != "" {
-		a.log.Info("auction is held up", "reason", waiting)
 	}
 }

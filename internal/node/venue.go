@@ -149,6 +149,20 @@ func (v *venue) awaitIdle(ctx context.Context, limit time.Duration) {
 	}
 }
 
+// takeStream gives a request's stream to keep, with v.mu held, unless the venue
+// has shut by the time that the request is answered.
+func (v *venue) takeStream(r *wire.Request, keep func(network.Stream)) {
+	r.HandOver(func(s network.Stream) {
+		v.mu.Lock()
+		defer v.mu.Unlock()
+		if v.shut {
+			_ = s.Reset()
+			return
+		}
+		keep(s)
+	})
+}
+
 // invite takes a leader's invitation. A leader invites only when its last
 // attempt is over, so this node's part in that one is dropped.
 func (v *venue) invite(r *wire.Request, inv wire.Invitation) error {
@@ -158,13 +172,7 @@ func (v *venue) invite(r *wire.Request, inv wire.Invitation) error {
 	if err := v.task.admit(inv); err != nil {
 		return err
 	}
-	r.HandOver(func(s network.Stream) {
-		v.mu.Lock()
-		defer v.mu.Unlock()
-		if v.shut {
-			_ = s.Reset()
-			return
-		}
+	v.takeStream(r, func(s network.Stream) {
 		if v.invited != nil {
 			_ = v.invited.stream.Reset()
 		}
@@ -179,13 +187,7 @@ func (v *venue) invite(r *wire.Request, inv wire.Invitation) error {
 
 // join keeps a fellow follower's stream, which may come before the invitation.
 func (v *venue) join(r *wire.Request, inv wire.Invitation) {
-	r.HandOver(func(s network.Stream) {
-		v.mu.Lock()
-		defer v.mu.Unlock()
-		if v.shut {
-			_ = s.Reset()
-			return
-		}
+	v.takeStream(r, func(s network.Stream) {
 		waiting := v.arrivals[r.Member]
 		if len(waiting) == maxArrivals {
 			_ = waiting[0].stream.Reset()
