@@ -15,6 +15,7 @@ import (
 	"strconv"
 	"strings"
 
+	"auctioneer/internal/durable"
 	"auctioneer/internal/market"
 	"auctioneer/internal/textfile"
 	"auctioneer/network"
@@ -131,9 +132,6 @@ func create(path, text string, mode fs.FileMode) error {
 	if err = errors.Join(err, f.Sync(), f.Close()); err != nil {
 		return errors.Join(err, os.Remove(path))
 	}
-	if dir, err := os.Open(filepath.Dir(path)); err == nil {
-		_ = dir.Sync() // not every system can
-		_ = dir.Close()
-	}
+	_ = durable.SyncFolder(filepath.Dir(path)) // not every file system can
 	return nil
 }

@@ -17,6 +17,7 @@ import (
 
 	"auctioneer/ddsm"
 	"auctioneer/internal/client"
+	"auctioneer/internal/durable"
 	"auctioneer/internal/market"
 	"auctioneer/internal/protocol"
 	"auctioneer/internal/textfile"
@@ -145,6 +146,7 @@ func (b *Book) Save(e *Entry) error {
 	if err != nil {
 		return errors.Join(err, os.Remove(f.Name()))
 	}
+	_ = durable.SyncFolder(b.Dir) // not every file system can
 	return nil
 }
 

@@ -6,8 +6,8 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"runtime"
 
+	"auctioneer/internal/durable"
 	"auctioneer/internal/protocol"
 	"auctioneer/mpc/seal"
 )
@@ -45,7 +45,7 @@ func (s *Store) PutSecrets(id string, secrets Secrets) error {
 	if err := os.Rename(path+partialSuffix, path); err != nil {
 		return err
 	}
-	return syncFolder(filepath.Dir(path))
+	return durable.SyncFolder(filepath.Dir(path))
 }
 
 // DeleteSecrets overwrites and removes an auction's share keys, if there are any.
@@ -58,7 +58,7 @@ func (s *Store) DeleteSecrets(id string) error {
 		if err == nil {
 			// Overwriting can fail on a full disk, where removing still works.
 			_ = writeSynced(path, 0, make([]byte, info.Size()))
-			err = errors.Join(os.Remove(path), syncFolder(filepath.Dir(path)))
+			err = errors.Join(os.Remove(path), durable.SyncFolder(filepath.Dir(path)))
 		}
 		if err != nil {
 			return err
@@ -74,16 +74,4 @@ func writeSynced(path string, flags int, data []byte) error {
 	}
 	_, err = f.Write(data)
 	return errors.Join(err, f.Sync(), f.Close())
-}
-
-// syncFolder makes new and removed names durable. Windows has no such call.
-func syncFolder(dir string) error {
-	if runtime.GOOS == "windows" {
-		return nil
-	}
-	f, err := os.Open(dir)
-	if err != nil {
-		return err
-	}
-	return errors.Join(f.Sync(), f.Close())
 }

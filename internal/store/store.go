@@ -16,6 +16,7 @@ import (
 	"go.etcd.io/bbolt"
 	bolterrors "go.etcd.io/bbolt/errors"
 
+	"auctioneer/internal/durable"
 	"auctioneer/internal/protocol"
 )
 
@@ -67,7 +68,7 @@ func Open(dir string, maxBytes int) (*Store, error) {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
 	// A restore from a backup may have widened the mode.
-	if err := errors.Join(os.Chmod(path, 0o600), prepare(db), syncFolder(dir)); err != nil {
+	if err := errors.Join(os.Chmod(path, 0o600), prepare(db), durable.SyncFolder(dir)); err != nil {
 		return nil, errors.Join(fmt.Errorf("%s: %w", path, err), db.Close())
 	}
 	return &Store{dir: dir, db: db}, nil
