@@ -11,6 +11,7 @@ import (
 	"auctioneer/internal/protocol"
 	"auctioneer/internal/wire"
 	circuit "auctioneer/mpc/auction"
+	"auctioneer/mpc/lattice"
 	"auctioneer/network"
 )
 
@@ -160,4 +161,12 @@ func TestEndlessAbortsHaltTheAuction(t *testing.T) {
 	_, err := w.Operator(bob).Retry(w.ctx, s.id)
 	require.NoError(t, err)
 	s.cleared()
+}
+
+func TestARunThatIsTooLargeHaltsAndAccusesNobody(t *testing.T) {
+	w, s := ready(t)
+	w.turn(alice, s.id, node.FailWith(lattice.ErrTooLarge))
+	s.close()
+	w.eventually(func() bool { return s.view(alice).Halted }, "alice to halt")
+	require.Zero(t, w.Nodes[alice].Counters().IntegrityFailures)
 }

@@ -156,3 +156,6 @@ func UseUpAttempts(n *Node, id string) {
 	defer a.mu.Unlock()
 	a.computed = maxComputations - 1
 }
+
+// FailWith ends every attempt with err.
+func FailWith(err error) Cheat { return func(context.Context, *auction, *meeting) error { return err } }
