@@ -58,7 +58,7 @@ test-slow:
 
 # Needs Chromium or Chrome.
 test-browser:
-	$(GO) test -tags browser -count 1 -run Browser ./internal/board
+	$(GO) test -tags browser -count 1 -run Browser ./internal/ui/board
 
 # Needs Docker and Compose, on Linux.
 test-containers:

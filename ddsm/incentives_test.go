@@ -8,8 +8,8 @@ import (
 	"pgregory.net/rapid"
 
 	"auctioneer/ddsm"
-	"auctioneer/internal/exhaust"
-	"auctioneer/internal/markettest"
+	"auctioneer/internal/lab/exhaust"
+	"auctioneer/internal/testkit/markettest"
 )
 
 func TestOutcomesAreRationalAndBalanced(t *testing.T) {

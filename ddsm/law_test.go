@@ -13,8 +13,8 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"auctioneer/ddsm"
-	"auctioneer/internal/exhaust"
-	"auctioneer/internal/markettest"
+	"auctioneer/internal/lab/exhaust"
+	"auctioneer/internal/testkit/markettest"
 )
 
 type vector struct {

@@ -10,8 +10,8 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"auctioneer/ddsm"
-	"auctioneer/internal/exhaust"
-	"auctioneer/internal/markettest"
+	"auctioneer/internal/lab/exhaust"
+	"auctioneer/internal/testkit/markettest"
 )
 
 func TestWrongRulesAreNamed(t *testing.T) {

@@ -8,8 +8,8 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"auctioneer/ddsm"
-	"auctioneer/internal/exhaust"
-	"auctioneer/internal/markettest"
+	"auctioneer/internal/lab/exhaust"
+	"auctioneer/internal/testkit/markettest"
 )
 
 func ones(n int) []int { return slices.Repeat([]int{1}, n) }

@@ -7,7 +7,7 @@ folder=$1
 suffix=$($GO env GOEXE)
 
 build() {
-	CGO_ENABLED=0 $GO build -trimpath -ldflags "-s -w -X auctioneer/internal/cli.version=$VERSION" \
+	CGO_ENABLED=0 $GO build -trimpath -ldflags "-s -w -X auctioneer/internal/ui/cli.version=$VERSION" \
 		-o "$folder/$1$suffix" "$2"
 	chmod 755 "$folder/$1$suffix"
 }

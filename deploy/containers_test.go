@@ -18,10 +18,10 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"auctioneer/ddsm"
-	"auctioneer/internal/client"
-	"auctioneer/internal/loopback"
+	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/cluster/remote"
+	"auctioneer/internal/lab/loopback"
 	"auctioneer/internal/market"
-	"auctioneer/internal/protocol"
 )
 
 const (
@@ -111,8 +111,8 @@ func requireSeparation(t *testing.T, s *site) {
 type crowd struct {
 	t         *testing.T
 	market    *market.Market
-	organiser *client.Client
-	clients   []*client.Client
+	organiser *remote.Client
+	clients   []*remote.Client
 	keys      []ed25519.PrivateKey
 	receipted []protocol.Digest // each one's last envelope
 }
@@ -122,8 +122,8 @@ func newCrowd(t *testing.T, s *site) *crowd {
 	terms.Epsilon = 100 * ddsm.One // so the prices give the most trades, all but surely
 	m, err := market.Generate(terms, buyers, sellers, 1)
 	require.NoError(t, err)
-	connect := func() *client.Client {
-		c, err := client.New(s.cluster, client.Options{})
+	connect := func() *remote.Client {
+		c, err := remote.New(s.cluster, remote.Options{})
 		require.NoError(t, err)
 		return c
 	}

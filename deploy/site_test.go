@@ -21,8 +21,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"auctioneer/internal/config"
-	"auctioneer/internal/protocol"
+	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/files/config"
 )
 
 const (

@@ -7,8 +7,8 @@ import (
 	"github.com/stretchr/testify/require"
 	"pgregory.net/rapid"
 
-	"auctioneer/internal/markettest"
-	"auctioneer/internal/memlink"
+	"auctioneer/internal/lab/memlink"
+	"auctioneer/internal/testkit/markettest"
 	"auctioneer/mpc"
 )
 

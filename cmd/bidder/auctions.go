@@ -7,23 +7,22 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"auctioneer/internal/cli"
-	"auctioneer/internal/client"
-	"auctioneer/internal/clustercli"
-	"auctioneer/internal/protocol"
+	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/cluster/remote"
+	"auctioneer/internal/ui/cli"
 )
 
 // describedAtOnce is how many open auctions a list spells out the terms of.
 const describedAtOnce = 3
 
 func auctionsCommand() *cobra.Command {
-	var flags clustercli.Flags
+	var flags cli.Flags
 	cmd := &cobra.Command{
 		Use:   "auctions --cluster FILE [ID]",
 		Short: "List the auctions, with their terms in plain words",
 		Args:  cobra.MaximumNArgs(1),
-		RunE: flags.WithClient(func(cmd *cobra.Command, c *client.Client, args []string) (err error) {
-			found := make([]client.Auction, 1)
+		RunE: flags.WithClient(func(cmd *cobra.Command, c *remote.Client, args []string) (err error) {
+			found := make([]remote.Auction, 1)
 			if len(args) == 1 {
 				found[0], err = c.Auction(cmd.Context(), args[0])
 			} else {
@@ -33,26 +32,26 @@ func auctionsCommand() *cobra.Command {
 				return err
 			}
 			if flags.JSON {
-				return cli.JSON(cmd.OutOrStdout(), clustercli.Show(found...))
+				return cli.JSON(cmd.OutOrStdout(), cli.Show(found...))
 			}
 			fmt.Fprintf(cmd.OutOrStdout(), "Cluster fingerprint %v\n\n", flags.Cluster.Digest())
-			return printAuctions(cmd.OutOrStdout(), clustercli.Show(found...))
+			return printAuctions(cmd.OutOrStdout(), cli.Show(found...))
 		}),
 	}
 	flags.Register(cmd)
 	return cmd
 }
 
-func printAuctions(w io.Writer, auctions []clustercli.Auction) error {
+func printAuctions(w io.Writer, auctions []cli.Auction) error {
 	if len(auctions) == 0 {
 		_, err := fmt.Fprintln(w, "This cluster has no auctions yet.")
 		return err
 	}
-	if err := clustercli.Table(w, auctions); err != nil {
+	if err := cli.Table(w, auctions); err != nil {
 		return err
 	}
 	if len(auctions) > 1 {
-		auctions = slices.DeleteFunc(auctions, func(a clustercli.Auction) bool { return a.State != protocol.Open })
+		auctions = slices.DeleteFunc(auctions, func(a cli.Auction) bool { return a.State != protocol.Open })
 	}
 	if len(auctions) > describedAtOnce {
 		_, err := fmt.Fprintln(w, "\nAdd an auction's id to this command to read its terms.")

@@ -6,11 +6,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"auctioneer/internal/cli"
-	"auctioneer/internal/clustercli"
-	"auctioneer/internal/config"
+	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/files/config"
 	"auctioneer/internal/market"
-	"auctioneer/internal/protocol"
+	"auctioneer/internal/ui/cli"
 )
 
 func keygenCommand() *cobra.Command {
@@ -46,6 +45,6 @@ func keyCommand(use, short, flag, usage string, get func(string) (ed25519.Privat
 	}
 	cmd.Flags().StringVar(&path, flag, "", usage)
 	cli.Require(cmd, flag)
-	clustercli.JSONFlag(cmd, &asJSON)
+	cli.JSONFlag(cmd, &asJSON)
 	return cmd
 }

@@ -13,11 +13,11 @@ import (
 	"github.com/rogpeppe/go-internal/testscript"
 	"github.com/stretchr/testify/require"
 
-	"auctioneer/internal/cli"
-	"auctioneer/internal/config"
-	"auctioneer/internal/loopback"
+	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/files/config"
+	"auctioneer/internal/lab/loopback"
 	"auctioneer/internal/market"
-	"auctioneer/internal/protocol"
+	"auctioneer/internal/ui/cli"
 )
 
 func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"ddsm-bidder": main}) }

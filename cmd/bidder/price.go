@@ -12,7 +12,7 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
-	"auctioneer/internal/textfile"
+	"auctioneer/internal/files/textfile"
 )
 
 const maxPriceBytes = 1024

@@ -11,11 +11,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"auctioneer/internal/cli"
-	"auctioneer/internal/client"
-	"auctioneer/internal/clustercli"
-	"auctioneer/internal/protocol"
-	"auctioneer/internal/receipts"
+	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/cluster/remote"
+	"auctioneer/internal/files/receipts"
+	"auctioneer/internal/ui/cli"
 )
 
 // keyFlags name a bidder's key and the folder of its receipts.
@@ -27,13 +26,13 @@ func (f *keyFlags) register(cmd *cobra.Command) {
 }
 
 func (f *keyFlags) open(cmd *cobra.Command, cluster protocol.Cluster) (ed25519.PrivateKey, *receipts.Book, error) {
-	key, err := clustercli.ReadKey(cmd, f.key)
+	key, err := cli.ReadKey(cmd, f.key)
 	if err != nil {
 		return nil, nil, err
 	}
 	book := receipts.Open(cmp.Or(f.receipts, f.key+".receipts"), cluster, protocol.KeyOf(key))
 	for _, err := range book.Unread {
-		clustercli.Warn(cmd, fmt.Errorf("left out of the total ε: %w", err))
+		cli.Warn(cmd, fmt.Errorf("left out of the total ε: %w", err))
 	}
 	return key, book, nil
 }
@@ -58,20 +57,20 @@ type keptEnvelope struct {
 	Auction  string        `json:"auction"`
 	Kind     receipts.Kind `json:"kind"`
 	Sequence uint64        `json:"sequence"`
-	Status   client.Fate   `json:"status"`
+	Status   remote.Fate   `json:"status"`
 	SignedBy []string      `json:"signed_by"`
 	File     string        `json:"file"`
 }
 
 // Statuses that only the book as a whole can give.
 const (
-	replaced client.Fate = "replaced"
-	notDrawn client.Fate = "not drawn"
-	unproven client.Fate = "receipts do not verify"
+	replaced remote.Fate = "replaced"
+	notDrawn remote.Fate = "not drawn"
+	unproven remote.Fate = "receipts do not verify"
 )
 
 func receiptsCommand() *cobra.Command {
-	var flags clustercli.Flags
+	var flags cli.Flags
 	var mine keyFlags
 	cmd := &cobra.Command{
 		Use:   "receipts --cluster FILE --key FILE",
@@ -109,14 +108,14 @@ func keptEnvelopes(book *receipts.Book, cluster protocol.Cluster) []keptEnvelope
 		}
 		k := keptEnvelope{e.Auction, e.Kind, e.Sequence, e.Fate, book.Signers(e), e.Path}
 		switch {
-		case e.Fate == client.Counts && len(k.SignedBy) < cluster.Majority():
+		case e.Fate == remote.Counts && len(k.SignedBy) < cluster.Majority():
 			k.Status = unproven
 		case decided[e.Auction]:
 			k.Status = replaced
-		case e.Kind == receipts.Bid && e.Fate != client.CannotCount && book.EndedUndrawn(e.Auction):
+		case e.Kind == receipts.Bid && e.Fate != remote.CannotCount && book.EndedUndrawn(e.Auction):
 			k.Status = notDrawn
 		}
-		if e.Fate == client.Counts && k.Status != unproven {
+		if e.Fate == remote.Counts && k.Status != unproven {
 			decided[e.Auction] = true
 		}
 		kept = append(kept, k)

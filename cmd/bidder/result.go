@@ -9,18 +9,17 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"auctioneer/internal/cli"
-	"auctioneer/internal/client"
-	"auctioneer/internal/clustercli"
+	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/cluster/remote"
+	"auctioneer/internal/files/receipts"
+	"auctioneer/internal/files/textfile"
 	"auctioneer/internal/market"
-	"auctioneer/internal/protocol"
-	"auctioneer/internal/receipts"
-	"auctioneer/internal/textfile"
+	"auctioneer/internal/ui/cli"
 )
 
 // A reading is one run of result or verify.
 type reading struct {
-	clustercli.Flags
+	cli.Flags
 	keyFlags
 	wait bool
 
@@ -37,7 +36,7 @@ func resultCommand() *cobra.Command {
 
 --json prints the certified outcome alone, ready for verify. What it means for
 --key then goes to standard error; verify --key --json gives that as JSON.`,
-		Args: clustercli.AuctionID,
+		Args: cli.AuctionID,
 		RunE: r.WithClient(r.result),
 	}
 	r.Register(cmd)
@@ -70,7 +69,7 @@ func (r *reading) openKey(cmd *cobra.Command) error {
 	return err
 }
 
-func (r *reading) result(cmd *cobra.Command, c *client.Client, args []string) (err error) {
+func (r *reading) result(cmd *cobra.Command, c *remote.Client, args []string) (err error) {
 	if err := r.openKey(cmd); err != nil {
 		return err
 	}
@@ -79,7 +78,7 @@ func (r *reading) result(cmd *cobra.Command, c *client.Client, args []string) (e
 		outcome, err = c.Await(cmd.Context(), args[0], func(reason string) {
 			fmt.Fprintf(cmd.ErrOrStderr(), "Waiting: %s\n", cli.Safe(reason))
 		})
-	} else if outcome, err = c.Result(cmd.Context(), args[0]); errors.Is(err, client.ErrPending) {
+	} else if outcome, err = c.Result(cmd.Context(), args[0]); errors.Is(err, remote.ErrPending) {
 		err = fmt.Errorf("%w (--wait waits for it)", err)
 	}
 	if errors.Is(err, protocol.ErrCancelled) {
@@ -120,7 +119,7 @@ func (r *reading) verify(cmd *cobra.Command, args []string) error {
 		return fmt.Errorf("%s does not verify: %w", args[0], err)
 	}
 	if outcome.Cost != nil {
-		clustercli.Warn(cmd, errors.New(`"cost" is a report of the demo, and no certificate covers it`))
+		cli.Warn(cmd, errors.New(`"cost" is a report of the demo, and no certificate covers it`))
 		outcome.Cost = nil
 	}
 	r.settle(cmd, outcome.Auction, outcome)
@@ -139,7 +138,7 @@ func (r *reading) settle(cmd *cobra.Command, auction string, outcome *protocol.O
 		return
 	}
 	if err := r.book.Settle(auction, outcome); err != nil {
-		clustercli.Warn(cmd, fmt.Errorf("the total ε could not be saved: %w", err))
+		cli.Warn(cmd, fmt.Errorf("the total ε could not be saved: %w", err))
 	}
 }
 

@@ -8,17 +8,17 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"auctioneer/internal/cli"
-	"auctioneer/internal/client"
-	"auctioneer/internal/clustercli"
+	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/cluster/remote"
+	"auctioneer/internal/files/marketfile"
+	"auctioneer/internal/files/receipts"
 	"auctioneer/internal/market"
-	"auctioneer/internal/protocol"
-	"auctioneer/internal/receipts"
+	"auctioneer/internal/ui/cli"
 )
 
 // A sending is one run of submit or withdraw.
 type sending struct {
-	clustercli.Flags
+	cli.Flags
 	keyFlags
 	price string
 
@@ -29,7 +29,7 @@ type sending struct {
 type sendReport struct {
 	Auction     string             `json:"auction"`
 	Kind        receipts.Kind      `json:"kind"`
-	Status      client.Fate        `json:"status"`
+	Status      remote.Fate        `json:"status"`
 	Error       string             `json:"error,omitempty"`
 	Participant string             `json:"participant,omitempty"`
 	Role        market.Role        `json:"role,omitempty"`
@@ -65,15 +65,15 @@ func withdrawCommand() *cobra.Command {
 }
 
 func (s *sending) command(kind receipts.Kind, cmd *cobra.Command) *cobra.Command {
-	s.report = sendReport{Kind: kind, Status: client.CannotCount, Receipts: []protocol.Receipt{}}
-	cmd.Args, cmd.RunE = clustercli.AuctionID, s.WithClient(s.run)
+	s.report = sendReport{Kind: kind, Status: remote.CannotCount, Receipts: []protocol.Receipt{}}
+	cmd.Args, cmd.RunE = cli.AuctionID, s.WithClient(s.run)
 	s.Register(cmd)
 	s.register(cmd)
 	cli.Require(cmd, "key")
 	return cmd
 }
 
-func (s *sending) run(cmd *cobra.Command, c *client.Client, args []string) error {
+func (s *sending) run(cmd *cobra.Command, c *remote.Client, args []string) error {
 	key, book, err := s.open(cmd, s.Cluster)
 	if err != nil {
 		return err
@@ -102,23 +102,23 @@ func (s *sending) run(cmd *cobra.Command, c *client.Client, args []string) error
 	}
 }
 
-func (s *sending) send(cmd *cobra.Command, bidder *client.Bidder, book *receipts.Book) error {
+func (s *sending) send(cmd *cobra.Command, bidder *remote.Bidder, book *receipts.Book) error {
 	r, terms := &s.report, bidder.Announcement.Proposal.Terms
 	r.Participant, r.Role, r.Terms, r.InWords = bidder.Participant.ID, bidder.Participant.Role, &terms, terms.Describe()
-	deliver := func() (client.Delivery, error) { return bidder.Withdraw(cmd.Context()) }
+	deliver := func() (remote.Delivery, error) { return bidder.Withdraw(cmd.Context()) }
 	if r.Kind == receipts.Bid {
 		text, err := s.priceText(cmd)
 		if err != nil {
 			return err
 		}
-		ticks, err := terms.ParsePrice(r.Role, text)
+		ticks, err := marketfile.ParsePrice(terms, r.Role, text)
 		if err != nil {
 			return err
 		}
-		deliver = func() (client.Delivery, error) { return bidder.Submit(cmd.Context(), ticks) }
+		deliver = func() (remote.Delivery, error) { return bidder.Submit(cmd.Context(), ticks) }
 	}
 	entry, delivery, err := book.Record(bidder, r.Kind, deliver, func(err error) {
-		clustercli.Warn(cmd, fmt.Errorf("the receipts could not be saved: %w", err))
+		cli.Warn(cmd, fmt.Errorf("the receipts could not be saved: %w", err))
 	})
 	r.Status, r.Receipts, r.Problems, r.File = delivery.Fate, append(r.Receipts, delivery.Receipts...), delivery.Problems, entry.Path
 	if errors.Is(err, receipts.ErrNotKept) {
@@ -155,12 +155,12 @@ func (r sendReport) noun() string {
 func (r sendReport) explain(err error, hadBid bool) error {
 	meaning := fmt.Sprintf("This %s does not count.", r.noun())
 	switch {
-	case r.Status != client.MayCount && hadBid:
+	case r.Status != remote.MayCount && hadBid:
 		meaning += " What you sent earlier is unchanged."
-	case r.Status != client.MayCount:
-	case errors.Is(err, client.ErrLate) && hadBid:
+	case r.Status != remote.MayCount:
+	case errors.Is(err, remote.ErrLate) && hadBid:
 		meaning = fmt.Sprintf("This %s has no majority of receipts, but it may still count if a node took it in time. If not, what you sent earlier stands. Be ready to be held to either.", r.noun())
-	case errors.Is(err, client.ErrLate):
+	case errors.Is(err, remote.ErrLate):
 		meaning = fmt.Sprintf("This %s has no majority of receipts, but it may still count if a node took it in time. The outcome will show whether you took part.", r.noun())
 	default:
 		meaning = fmt.Sprintf("This %s has no majority of receipts, but it may still count, as a node may hold it. To be sure either way, submit or withdraw again until one succeeds.", r.noun())

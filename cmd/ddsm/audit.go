@@ -8,8 +8,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"auctioneer/internal/audit"
-	"auctioneer/internal/cli"
+	"auctioneer/internal/lab/audit"
+	"auctioneer/internal/ui/cli"
 )
 
 func auditCommand() *cobra.Command {

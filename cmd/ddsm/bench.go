@@ -12,8 +12,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"auctioneer/internal/bench"
-	"auctioneer/internal/cli"
+	"auctioneer/internal/lab/bench"
+	"auctioneer/internal/ui/cli"
 )
 
 // andLayers is enough for several batches of verification.

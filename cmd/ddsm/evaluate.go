@@ -8,8 +8,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"auctioneer/internal/cli"
-	"auctioneer/internal/evaluate"
+	"auctioneer/internal/lab/evaluate"
+	"auctioneer/internal/ui/cli"
 )
 
 func evaluateCommand() *cobra.Command {

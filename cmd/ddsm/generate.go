@@ -5,8 +5,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"auctioneer/internal/cli"
+	"auctioneer/internal/files/marketfile"
 	"auctioneer/internal/market"
+	"auctioneer/internal/ui/cli"
 )
 
 func generateCommand() *cobra.Command {
@@ -26,7 +27,7 @@ with bids from 1 to 50 and quotes from 1 to 100.`,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			terms := market.PaperTerms("paper")
 			if termsPath != "" {
-				file, err := market.ReadTerms(termsPath)
+				file, err := marketfile.ReadTerms(termsPath)
 				if err != nil {
 					return err
 				}
@@ -42,7 +43,7 @@ with bids from 1 to 50 and quotes from 1 to 100.`,
 			if asJSON {
 				return cli.JSON(cmd.OutOrStdout(), m.Rows())
 			}
-			return m.WriteCSV(cmd.OutOrStdout())
+			return marketfile.WriteMarket(cmd.OutOrStdout(), m)
 		},
 	}
 	f := cmd.Flags()

@@ -5,7 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"auctioneer/internal/cli"
+	"auctioneer/internal/ui/cli"
 )
 
 func lawCommand() *cobra.Command {

@@ -6,10 +6,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"auctioneer/internal/cli"
+	"auctioneer/internal/cluster/secure"
+	"auctioneer/internal/lab/study"
 	"auctioneer/internal/market"
-	"auctioneer/internal/secure"
-	"auctioneer/internal/study"
+	"auctioneer/internal/ui/cli"
 )
 
 type runFlags struct {

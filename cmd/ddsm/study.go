@@ -10,9 +10,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"auctioneer/internal/cli"
+	"auctioneer/internal/files/marketfile"
+	"auctioneer/internal/lab/study"
 	"auctioneer/internal/market"
-	"auctioneer/internal/study"
+	"auctioneer/internal/ui/cli"
 )
 
 // studyFlags are those that run and law share.
@@ -34,14 +35,14 @@ func (s *studyFlags) register(cmd *cobra.Command, jsonHelp string) {
 }
 
 func (s *studyFlags) open(cmd *cobra.Command) (*study.Study, market.Terms, error) {
-	file, err := market.ReadTerms(s.terms)
+	file, err := marketfile.ReadTerms(s.terms)
 	if err != nil {
 		return nil, market.Terms{}, err
 	}
 	if len(s.beacon) > 0 && file.Grouping != market.Random {
 		return nil, market.Terms{}, errors.New(`--beacon has no effect unless the terms say grouping = "random"`)
 	}
-	m, err := market.ReadMarket(file, s.market)
+	m, err := marketfile.ReadMarket(file, s.market)
 	if err != nil {
 		return nil, market.Terms{}, err
 	}

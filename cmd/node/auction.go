@@ -7,11 +7,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"auctioneer/internal/cli"
-	"auctioneer/internal/client"
-	"auctioneer/internal/clustercli"
+	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/cluster/remote"
+	"auctioneer/internal/files/marketfile"
 	"auctioneer/internal/market"
-	"auctioneer/internal/protocol"
+	"auctioneer/internal/ui/cli"
 )
 
 func auctionCommand() *cobra.Command {
@@ -22,15 +22,15 @@ func auctionCommand() *cobra.Command {
 	cmd.AddCommand(
 		openCommand(),
 		orderCommand("close", "End the bidding in an auction that has no deadline", protocol.Closed,
-			"The nodes now clear it: ddsm-bidder result --wait shows the outcome.", (*client.Client).CloseAuction),
+			"The nodes now clear it: ddsm-bidder result --wait shows the outcome.", (*remote.Client).CloseAuction),
 		orderCommand("cancel", "Call an auction off, unless its roster is already fixed", protocol.Cancelled,
-			"There will be no draw, and its id cannot be used again.", (*client.Client).CancelAuction),
+			"There will be no draw, and its id cannot be used again.", (*remote.Client).CancelAuction),
 	)
 	return cmd
 }
 
 type organiserFlags struct {
-	clustercli.Flags
+	cli.Flags
 	key string
 }
 
@@ -63,12 +63,12 @@ If this is interrupted, the same command with the same files completes it.`,
 	return cmd
 }
 
-func (f *openFlags) run(cmd *cobra.Command, c *client.Client, _ []string) error {
-	key, err := clustercli.ReadKey(cmd, f.key)
+func (f *openFlags) run(cmd *cobra.Command, c *remote.Client, _ []string) error {
+	key, err := cli.ReadKey(cmd, f.key)
 	if err != nil {
 		return err
 	}
-	listing, err := market.ReadListing(f.terms, f.participants)
+	listing, err := marketfile.ReadListing(f.terms, f.participants)
 	if err != nil {
 		return err
 	}
@@ -91,12 +91,12 @@ func (f *openFlags) run(cmd *cobra.Command, c *client.Client, _ []string) error 
 	return cli.Terms(out, p.Terms)
 }
 
-func orderCommand(verb, short string, state protocol.State, next string, order func(*client.Client, context.Context, ed25519.PrivateKey, string) error) *cobra.Command {
+func orderCommand(verb, short string, state protocol.State, next string, order func(*remote.Client, context.Context, ed25519.PrivateKey, string) error) *cobra.Command {
 	var flags organiserFlags
 	cmd := &cobra.Command{
-		Use: verb + " --cluster FILE --key FILE ID", Short: short, Args: clustercli.AuctionID,
-		RunE: flags.WithClient(func(cmd *cobra.Command, c *client.Client, args []string) error {
-			key, err := clustercli.ReadKey(cmd, flags.key)
+		Use: verb + " --cluster FILE --key FILE ID", Short: short, Args: cli.AuctionID,
+		RunE: flags.WithClient(func(cmd *cobra.Command, c *remote.Client, args []string) error {
+			key, err := cli.ReadKey(cmd, flags.key)
 			if err != nil {
 				return err
 			}

@@ -12,9 +12,9 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"auctioneer/internal/node"
-	"auctioneer/internal/protocol"
-	"auctioneer/internal/store"
+	"auctioneer/internal/cluster/node"
+	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/cluster/store"
 	"auctioneer/mpc/seal"
 )
 

@@ -11,13 +11,13 @@ import (
 	"github.com/spf13/cobra"
 
 	"auctioneer/ddsm"
-	"auctioneer/internal/cli"
-	"auctioneer/internal/clustercli"
-	"auctioneer/internal/config"
-	"auctioneer/internal/demo"
+	"auctioneer/internal/cluster/node"
+	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/files/config"
+	"auctioneer/internal/files/marketfile"
+	"auctioneer/internal/lab/loopback"
 	"auctioneer/internal/market"
-	"auctioneer/internal/node"
-	"auctioneer/internal/protocol"
+	"auctioneer/internal/ui/cli"
 )
 
 type demoFlags struct {
@@ -46,7 +46,7 @@ With no flags the market is random, of 800 buyers and 200 sellers.`,
 	f.StringVar(&flags.selector, "selector", "", "levels or table, in place of the terms' selector")
 	f.IntVar(&flags.nodes, "nodes", protocol.ReplicatedNodes, "how many nodes: 3, or from 2 to 7 on the lattice engine")
 	f.StringVar(&flags.saveCluster, "save-cluster", "", "write the cluster `file`, to try ddsm-bidder verify on the outcome")
-	clustercli.JSONFlag(cmd, &flags.json)
+	cli.JSONFlag(cmd, &flags.json)
 	return cmd
 }
 
@@ -56,10 +56,10 @@ func (f *demoFlags) run(cmd *cobra.Command) error {
 		return err
 	}
 	if _, timed := m.Terms.Deadline(); timed {
-		clustercli.Warn(cmd, errors.New("the demo closes once everyone has bid, and ignores closes_at"))
+		cli.Warn(cmd, errors.New("the demo closes once everyone has bid, and ignores closes_at"))
 	}
 	n := narrator{w: cmd.ErrOrStderr(), market: m, nodes: f.nodes}
-	result, err := demo.Run(cmd.Context(), m, demo.Options{Nodes: f.nodes, Stage: n.stage, Counted: n.counted, Watch: n.watch})
+	result, err := loopback.Demo(cmd.Context(), m, loopback.DemoOptions{Nodes: f.nodes, Stage: n.stage, Counted: n.counted, Watch: n.watch})
 	n.done()
 	if cmd.Context().Err() != nil {
 		return cmd.Context().Err()
@@ -84,7 +84,7 @@ func (f *demoFlags) load() (m *market.Market, err error) {
 	case err != nil:
 		return nil, err
 	case f.market != "":
-		m, err = market.ReadMarket(terms, f.market)
+		m, err = marketfile.ReadMarket(terms, f.market)
 	case terms.ConflictsPath != "":
 		err = errors.New("these terms name a conflicts file, so they need their own --market")
 	default:
@@ -96,12 +96,12 @@ func (f *demoFlags) load() (m *market.Market, err error) {
 	return m, m.CheckTable()
 }
 
-func (f *demoFlags) loadTerms() (terms market.TermsFile, err error) {
+func (f *demoFlags) loadTerms() (terms marketfile.Terms, err error) {
 	if f.nodes < protocol.MinNodes || f.nodes > protocol.MaxNodes {
 		return terms, fmt.Errorf("--nodes must be from %d to %d", protocol.MinNodes, protocol.MaxNodes)
 	}
 	if terms.Terms = market.PaperTerms("demo"); f.terms != "" {
-		if terms, err = market.ReadTerms(f.terms); err != nil {
+		if terms, err = marketfile.ReadTerms(f.terms); err != nil {
 			return terms, err
 		}
 	} else if f.nodes != protocol.ReplicatedNodes {
@@ -127,18 +127,18 @@ type narrator struct {
 	progress atomic.Pointer[cli.Progress]
 }
 
-func (n *narrator) stage(s demo.Stage) {
+func (n *narrator) stage(s loopback.DemoStage) {
 	n.done()
 	terms, bidders := n.market.Terms, len(n.market.Participants)
 	switch s {
-	case demo.Starting:
+	case loopback.Starting:
 		fmt.Fprintf(n.w, "Starting %d nodes on loopback, which make their threshold key.\n", n.nodes)
-	case demo.Opening:
+	case loopback.Opening:
 		fmt.Fprintf(n.w, "Opening auction %s, with ε = %v.\n", terms.ID, terms.Epsilon)
-	case demo.Bidding:
+	case loopback.Bidding:
 		fmt.Fprintf(n.w, "Sealing and sending the prices of %s.\n", cli.Count(bidders, "bidder"))
 		n.progress.Store(cli.NewProgress(n.w, "Bids with receipts", bidders))
-	case demo.Clearing:
+	case loopback.Clearing:
 		fmt.Fprintf(n.w, "Clearing on shares (%s engine, %s selector).\n", terms.Engine, terms.Selector)
 		n.progress.Store(cli.NewProgress(n.w, "Closing", 0))
 	}

@@ -11,10 +11,10 @@ import (
 
 	"golang.org/x/net/netutil"
 
-	"auctioneer/internal/board"
-	"auctioneer/internal/cli"
-	"auctioneer/internal/metrics"
-	"auctioneer/internal/node"
+	"auctioneer/internal/cluster/node"
+	"auctioneer/internal/ui/board"
+	"auctioneer/internal/ui/cli"
+	"auctioneer/internal/ui/metrics"
 )
 
 const (

@@ -11,7 +11,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"auctioneer/internal/protocol"
+	"auctioneer/internal/cluster/protocol"
 )
 
 func TestHTTPFollowsANodeFromItsStartToAnOutcome(t *testing.T) {

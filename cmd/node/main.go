@@ -5,7 +5,7 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"auctioneer/internal/cli"
+	"auctioneer/internal/ui/cli"
 )
 
 func main() { cli.Main(rootCommand()) }

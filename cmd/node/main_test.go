@@ -15,8 +15,8 @@ import (
 
 	"github.com/rogpeppe/go-internal/testscript"
 
-	"auctioneer/internal/cli"
-	"auctioneer/internal/node"
+	"auctioneer/internal/cluster/node"
+	"auctioneer/internal/ui/cli"
 )
 
 // The test binary stands in for ddsm-node. With these variables set, it sends

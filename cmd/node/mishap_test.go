@@ -11,11 +11,11 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"auctioneer/internal/client"
-	"auctioneer/internal/config"
+	"auctioneer/internal/cluster/node"
+	"auctioneer/internal/cluster/remote"
+	"auctioneer/internal/cluster/store"
+	"auctioneer/internal/files/config"
 	"auctioneer/internal/market"
-	"auctioneer/internal/node"
-	"auctioneer/internal/store"
 )
 
 func TestAFolderIsPrivateAndHasOneProcess(t *testing.T) {
@@ -86,7 +86,7 @@ func TestBackupAndRestore(t *testing.T) {
 	require.NoError(t, err)
 	require.Regexp(t, "at bob: .*share-keys is missing", out)
 	_, err = s.client.Result(s.ctx, auctionID)
-	require.ErrorIs(t, err, client.ErrPending)
+	require.ErrorIs(t, err, remote.ErrPending)
 
 	s.stop(bob)
 	restore(store.KeysFolder)
@@ -144,7 +144,7 @@ func TestRecoveryTakesBothOperators(t *testing.T) {
 	s.start(bob)
 	s.nodes[bob].awaitLog("held up.*waiting for the operator of carol")
 	_, err = s.client.Result(s.ctx, auctionID)
-	require.ErrorIs(t, err, client.ErrPending)
+	require.ErrorIs(t, err, remote.ErrPending)
 
 	out, err = s.command("recover", "--dir", s.folder(carol), "--without", "alice", auctionID)
 	require.NoError(t, err, out)

@@ -7,11 +7,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"auctioneer/internal/cli"
-	"auctioneer/internal/client"
-	"auctioneer/internal/clustercli"
-	"auctioneer/internal/config"
-	"auctioneer/internal/wire"
+	"auctioneer/internal/cluster/remote"
+	"auctioneer/internal/cluster/wire"
+	"auctioneer/internal/files/config"
+	"auctioneer/internal/ui/cli"
 	"auctioneer/network"
 )
 
@@ -23,7 +22,7 @@ func retryCommand() *cobra.Command {
 
 Find out first which node broke the protocol, and why. Trying again cannot change
 the outcome.`,
-	}, "Your node goes on with %s. If it had halted, the halt is lifted.", client.Operator.Retry)
+	}, "Your node goes on with %s. If it had halted, the halt is lifted.", remote.Operator.Retry)
 }
 
 func recoverCommand() *cobra.Command {
@@ -38,7 +37,7 @@ The outcome is the one that all three would have given. The two compute it on th
 lattice engine, which trusts both to follow the protocol, and the outcome says so.
 A later request without another node replaces this one.`,
 	}, "Your node will finish %s with the other remaining node, once both operators have asked.",
-		func(o client.Operator, ctx context.Context, id string) (client.Report, error) {
+		func(o remote.Operator, ctx context.Context, id string) (remote.Report, error) {
 			return o.Recover(ctx, id, without)
 		})
 	cmd.Flags().StringVar(&without, "without", "", "the `name` of the lost node")
@@ -47,18 +46,18 @@ A later request without another node replaces this one.`,
 }
 
 // operatorCommand completes cmd as one that gives a command to the node in --dir.
-func operatorCommand(cmd *cobra.Command, done string, give func(client.Operator, context.Context, string) (client.Report, error)) *cobra.Command {
+func operatorCommand(cmd *cobra.Command, done string, give func(remote.Operator, context.Context, string) (remote.Report, error)) *cobra.Command {
 	var dir string
 	var asJSON bool
 	dirFlag(cmd, &dir)
-	clustercli.JSONFlag(cmd, &asJSON)
-	cmd.Args = clustercli.AuctionID
+	cli.JSONFlag(cmd, &asJSON)
+	cmd.Args = cli.AuctionID
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		folder, err := config.ReadFolder(dir)
 		if err != nil {
 			return err
 		}
-		operator := client.Operator{Name: "your node", Key: folder.Key}
+		operator := remote.Operator{Name: "your node", Key: folder.Key}
 		for _, addr := range folder.Listen {
 			operator.Addrs = append(operator.Addrs, network.Local(addr))
 		}
@@ -73,8 +72,8 @@ func operatorCommand(cmd *cobra.Command, done string, give func(client.Operator,
 			report.Node = ""
 			return cli.JSON(out, struct {
 				Auction string `json:"auction"`
-				clustercli.Report
-			}{args[0], clustercli.Report(report)})
+				cli.Report
+			}{args[0], cli.Report(report)})
 		}
 		// report.Waiting is left out: the node has not heard from its peers since the command.
 		_, err = fmt.Fprintf(out, done+"\nddsm-node status shows what holds the auction up, if anything.\n", args[0])

@@ -12,9 +12,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"auctioneer/internal/cli"
-	"auctioneer/internal/config"
-	"auctioneer/internal/node"
+	"auctioneer/internal/cluster/node"
+	"auctioneer/internal/files/config"
+	"auctioneer/internal/ui/cli"
 )
 
 // leastPeerTimeout leaves room for heartbeats.

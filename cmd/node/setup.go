@@ -7,11 +7,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"auctioneer/internal/cli"
-	"auctioneer/internal/clustercli"
-	"auctioneer/internal/config"
+	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/files/config"
 	"auctioneer/internal/market"
-	"auctioneer/internal/protocol"
+	"auctioneer/internal/ui/cli"
 )
 
 type card struct {
@@ -53,7 +52,7 @@ func initCommand() *cobra.Command {
 	f.StringSliceVar(&listen, "listen", nil, "an `address` to listen on, such as /ip4/0.0.0.0/tcp/4001; may be repeated")
 	f.StringSliceVar(&announce, "announce", nil, "an `address` at which others reach the node, if not that of --listen; may be repeated")
 	cli.Require(cmd, "name", "listen")
-	clustercli.JSONFlag(cmd, &asJSON)
+	cli.JSONFlag(cmd, &asJSON)
 	return cmd
 }
 
@@ -80,7 +79,7 @@ compare the fingerprints.`,
 	f.StringSliceVar(&flags.engines, "engines", nil, "the `engines` that auctions may use: replicated, lattice (default: replicated for 3 nodes, else lattice)")
 	f.StringVar(&flags.out, "out", "", "the `file` to write")
 	cli.Require(cmd, "organiser", "out")
-	clustercli.JSONFlag(cmd, &flags.json)
+	cli.JSONFlag(cmd, &flags.json)
 	return cmd
 }
 

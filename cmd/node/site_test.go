@@ -19,12 +19,12 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"auctioneer/internal/client"
-	"auctioneer/internal/config"
-	"auctioneer/internal/loopback"
+	"auctioneer/internal/cluster/node"
+	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/cluster/remote"
+	"auctioneer/internal/files/config"
+	"auctioneer/internal/lab/loopback"
 	"auctioneer/internal/market"
-	"auctioneer/internal/node"
-	"auctioneer/internal/protocol"
 )
 
 const (
@@ -40,7 +40,7 @@ type site struct {
 	ctx     context.Context
 	dir     string
 	cluster protocol.Cluster
-	client  *client.Client
+	client  *remote.Client
 	nodes   [3]*process
 
 	organiser ed25519.PrivateKey
@@ -86,7 +86,7 @@ func (s *site) twin(t *testing.T) *site {
 func (s *site) connect() {
 	require.NoError(s.t, config.WriteCluster(s.clusterFile(), s.cluster))
 	var err error
-	s.client, err = client.New(s.cluster, client.Options{})
+	s.client, err = remote.New(s.cluster, remote.Options{})
 	require.NoError(s.t, err)
 	var cancel context.CancelFunc
 	s.ctx, cancel = context.WithTimeout(s.t.Context(), patience)

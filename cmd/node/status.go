@@ -12,19 +12,18 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"auctioneer/internal/cli"
-	"auctioneer/internal/client"
-	"auctioneer/internal/clustercli"
-	"auctioneer/internal/protocol"
+	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/cluster/remote"
+	"auctioneer/internal/ui/cli"
 )
 
 const statusPause = 200 * time.Millisecond
 
 type clusterStatus struct {
-	Ready       bool                 `json:"ready"`
-	Fingerprint protocol.Digest      `json:"fingerprint"`
-	Nodes       []nodeStatus         `json:"nodes"`
-	Auctions    []clustercli.Auction `json:"auctions"` // the unfinished ones
+	Ready       bool            `json:"ready"`
+	Fingerprint protocol.Digest `json:"fingerprint"`
+	Nodes       []nodeStatus    `json:"nodes"`
+	Auctions    []cli.Auction   `json:"auctions"` // the unfinished ones
 }
 
 type nodeStatus struct {
@@ -37,14 +36,14 @@ type nodeStatus struct {
 }
 
 func statusCommand() *cobra.Command {
-	var flags clustercli.Flags
+	var flags cli.Flags
 	var wait time.Duration
 	cmd := &cobra.Command{
 		Use:   "status --cluster FILE",
 		Short: "Show the nodes and unfinished auctions; succeed if every node is up and has the key",
 		Args:  cobra.NoArgs,
-		RunE: flags.WithClient(func(cmd *cobra.Command, c *client.Client, _ []string) error {
-			s := clusterStatus{Fingerprint: flags.Cluster.Digest(), Auctions: []clustercli.Auction{}}
+		RunE: flags.WithClient(func(cmd *cobra.Command, c *remote.Client, _ []string) error {
+			s := clusterStatus{Fingerprint: flags.Cluster.Digest(), Auctions: []cli.Auction{}}
 			notReady := s.awaitNodes(cmd, c, time.Now().Add(wait))
 			if err := cmd.Context().Err(); err != nil {
 				return err
@@ -61,7 +60,7 @@ func statusCommand() *cobra.Command {
 	return cmd
 }
 
-func (s *clusterStatus) awaitNodes(cmd *cobra.Command, c *client.Client, until time.Time) error {
+func (s *clusterStatus) awaitNodes(cmd *cobra.Command, c *remote.Client, until time.Time) error {
 	for told := ""; ; time.Sleep(statusPause) {
 		err := s.askNodes(cmd.Context(), c)
 		if err == nil || cmd.Context().Err() != nil || time.Now().After(until) {
@@ -74,7 +73,7 @@ func (s *clusterStatus) awaitNodes(cmd *cobra.Command, c *client.Client, until t
 	}
 }
 
-func (s *clusterStatus) askNodes(ctx context.Context, c *client.Client) error {
+func (s *clusterStatus) askNodes(ctx context.Context, c *remote.Client) error {
 	var faults []string
 	s.Nodes = nil
 	for _, n := range c.Status(ctx) {
@@ -91,15 +90,15 @@ func (s *clusterStatus) askNodes(ctx context.Context, c *client.Client) error {
 	return fmt.Errorf("the cluster is not ready: %s; every node must run, with this cluster file", strings.Join(faults, ", "))
 }
 
-func (s *clusterStatus) listAuctions(cmd *cobra.Command, c *client.Client) {
+func (s *clusterStatus) listAuctions(cmd *cobra.Command, c *remote.Client) {
 	if !slices.ContainsFunc(s.Nodes, func(n nodeStatus) bool { return n.Up }) {
 		return
 	}
 	auctions, err := c.Auctions(cmd.Context())
 	if err != nil {
-		clustercli.Warn(cmd, fmt.Errorf("cannot list the auctions: %w", err))
+		cli.Warn(cmd, fmt.Errorf("cannot list the auctions: %w", err))
 	}
-	s.Auctions = clustercli.Show(slices.DeleteFunc(auctions, func(a client.Auction) bool { return a.State.Final() })...)
+	s.Auctions = cli.Show(slices.DeleteFunc(auctions, func(a remote.Auction) bool { return a.State.Final() })...)
 }
 
 func (s *clusterStatus) print(w io.Writer) error {
@@ -119,5 +118,5 @@ func (s *clusterStatus) print(w io.Writer) error {
 		return err
 	}
 	fmt.Fprintln(w)
-	return clustercli.Table(w, s.Auctions)
+	return cli.Table(w, s.Auctions)
 }

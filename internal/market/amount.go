@@ -3,13 +3,29 @@ package market
 import (
 	"math/big"
 	"strings"
+
+	"auctioneer/ddsm"
 )
 
+// The decimals that are kept.
 const (
-	nanoPlaces  = 9 // decimals of a ddsm.Nano
-	metrePlaces = 3 // decimals of a length in metres
-	sharePlaces = 4 // decimals of a tick to which a buyer's part is rounded up
+	NanoPlaces  = 9 // of a ddsm.Nano, and of a degree
+	MetrePlaces = 3 // of a length in metres
+	sharePlaces = 4 // of a tick to which a buyer's part is rounded up
 )
+
+// MaxPrice is the highest price that the role may name, in ticks.
+func (t Terms) MaxPrice(role Role) uint32 {
+	if role == Seller {
+		return t.MaxQuote
+	}
+	return t.MaxBid
+}
+
+// InTicks is an amount of money as a number of ticks, which may not be whole.
+func (t Terms) InTicks(amount *big.Rat) *big.Rat {
+	return new(big.Rat).Quo(amount, big.NewRat(int64(t.Tick), int64(ddsm.One)))
+}
 
 // Amount is a number of ticks as an exact decimal without trailing zeros.
 func (t Terms) Amount(ticks uint64) string {
@@ -32,21 +48,22 @@ func (t Terms) Display(amount string) string {
 // share is one of n equal parts of a price, rounded up so that the parts cover it.
 func (t Terms) share(ticks uint64, n int) string {
 	part := new(big.Int).SetUint64(ticks)
-	part.Mul(part, pow10(sharePlaces)).Add(part, big.NewInt(int64(n-1))).Quo(part, big.NewInt(int64(n)))
+	part.Mul(part, Pow10(sharePlaces)).Add(part, big.NewInt(int64(n-1))).Quo(part, big.NewInt(int64(n)))
 	return t.scale(part, sharePlaces)
 }
 
 // scale writes n / 10^places ticks as money.
 func (t Terms) scale(n *big.Int, places int) string {
-	return bigDecimal(new(big.Int).Mul(n, big.NewInt(int64(t.Tick))), places+nanoPlaces)
+	return bigDecimal(new(big.Int).Mul(n, big.NewInt(int64(t.Tick))), places+NanoPlaces)
 }
 
 // decimal writes n / 10^places, for places > 0.
 func decimal(n int64, places int) string { return bigDecimal(big.NewInt(n), places) }
 
 func bigDecimal(n *big.Int, places int) string {
-	text := new(big.Rat).SetFrac(n, pow10(places)).FloatString(places)
+	text := new(big.Rat).SetFrac(n, Pow10(places)).FloatString(places)
 	return strings.TrimSuffix(strings.TrimRight(text, "0"), ".")
 }
 
-func pow10(n int) *big.Int { return new(big.Int).Exp(big.NewInt(10), big.NewInt(int64(n)), nil) }
+// Pow10 is 10 to the power of n.
+func Pow10(n int) *big.Int { return new(big.Int).Exp(big.NewInt(10), big.NewInt(int64(n)), nil) }

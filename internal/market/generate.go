@@ -2,12 +2,10 @@ package market
 
 import (
 	"fmt"
-	"io"
 	"math/rand/v2"
 	"strconv"
 
 	"auctioneer/ddsm"
-	"auctioneer/internal/textfile"
 )
 
 // The size of the paper's market.
@@ -16,6 +14,13 @@ const (
 	PaperSellers = 200
 	paperSide    = 2000 * ddsm.Metre
 )
+
+// A Market is a listing with everyone's price in the clear, for study and for
+// the demo's bidders. Its participants have no keys.
+type Market struct {
+	Listing
+	Prices []uint32 // in ticks, one for each participant
+}
 
 // Generate makes a market as in the paper's experiments: buyers spread evenly
 // over a square of 2 km, and prices spread evenly over the terms' ranges. The
@@ -61,13 +66,4 @@ func (m *Market) Rows() []Row {
 		rows[i].X, rows[i].Y = p.Place.Coordinates()
 	}
 	return rows
-}
-
-// WriteCSV writes a generated market as [ReadMarket] reads it.
-func (m *Market) WriteCSV(w io.Writer) error {
-	table := [][]string{{"id", "role", "price", "x", "y"}}
-	for _, r := range m.Rows() {
-		table = append(table, []string{r.ID, string(r.Role), r.Price, r.X, r.Y})
-	}
-	return textfile.WriteCSV(w, table)
 }

@@ -36,7 +36,7 @@ type termsJSON struct {
 func (t Terms) MarshalJSON() ([]byte, error) {
 	j := termsJSON{
 		ID: t.ID, Epsilon: t.Epsilon.String(), MaxBid: t.Amount(uint64(t.MaxBid)), MaxQuote: t.Amount(uint64(t.MaxQuote)),
-		Tick: t.Tick.String(), Currency: t.Currency, ConflictDistance: decimal(t.ConflictDistance, metrePlaces),
+		Tick: t.Tick.String(), Currency: t.Currency, ConflictDistance: decimal(t.ConflictDistance, MetrePlaces),
 		Mechanism: t.Mechanism, SellerShare: t.SellerShare.String(), Utility: t.Utility, Calibration: t.Calibration,
 		Split: t.Split, Grouping: t.Grouping, Engine: t.Engine, Selector: t.Selector,
 	}
@@ -53,12 +53,12 @@ func (t *Terms) UnmarshalJSON(data []byte) error {
 		return err
 	}
 	var e exactReader
-	tick := ddsm.Nano(e.scaled(j.Tick, nanoPlaces))
+	tick := ddsm.Nano(e.scaled(j.Tick, NanoPlaces))
 	*t = Terms{
-		ID: j.ID, Tick: tick, Currency: j.Currency, ConflictDistance: e.scaled(j.ConflictDistance, metrePlaces),
+		ID: j.ID, Tick: tick, Currency: j.Currency, ConflictDistance: e.scaled(j.ConflictDistance, MetrePlaces),
 		Grouping: j.Grouping, Engine: j.Engine,
 		Rules: ddsm.Rules{
-			Epsilon: ddsm.Nano(e.scaled(j.Epsilon, nanoPlaces)), SellerShare: ddsm.Nano(e.scaled(j.SellerShare, nanoPlaces)),
+			Epsilon: ddsm.Nano(e.scaled(j.Epsilon, NanoPlaces)), SellerShare: ddsm.Nano(e.scaled(j.SellerShare, NanoPlaces)),
 			MaxBid: e.ticks(j.MaxBid, tick), MaxQuote: e.ticks(j.MaxQuote, tick),
 			Mechanism: j.Mechanism, Utility: j.Utility, Calibration: j.Calibration, Split: j.Split, Selector: j.Selector,
 		},
@@ -105,9 +105,9 @@ func (p *Participant) UnmarshalJSON(data []byte) error {
 	case plane && earth:
 		return fmt.Errorf("participant %.80q has both x,y and lat,lon", j.ID)
 	case plane:
-		p.Place = Place{On: Plane, X: e.scaled(j.X, metrePlaces), Y: e.scaled(j.Y, metrePlaces)}
+		p.Place = Place{On: Plane, X: e.scaled(j.X, MetrePlaces), Y: e.scaled(j.Y, MetrePlaces)}
 	case earth:
-		p.Place = Place{On: Earth, X: e.scaled(j.Lon, nanoPlaces), Y: e.scaled(j.Lat, nanoPlaces)}
+		p.Place = Place{On: Earth, X: e.scaled(j.Lon, NanoPlaces), Y: e.scaled(j.Lat, NanoPlaces)}
 	}
 	return e.err
 }
@@ -125,7 +125,7 @@ type exactReader struct{ err error }
 var writtenDecimal = regexp.MustCompile(`^-?[0-9]{1,20}(\.[0-9]{1,9})?$`)
 
 func (e *exactReader) scaled(text string, places int) int64 {
-	return e.multiple(text, new(big.Rat).SetFrac(big.NewInt(1), pow10(places)))
+	return e.multiple(text, new(big.Rat).SetFrac(big.NewInt(1), Pow10(places)))
 }
 
 func (e *exactReader) ticks(text string, tick ddsm.Nano) uint32 {

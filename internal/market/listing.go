@@ -18,7 +18,10 @@ type Conflict struct {
 	A, B uint32
 }
 
-func compareConflicts(c, d Conflict) int { return cmp.Or(cmp.Compare(c.A, d.A), cmp.Compare(c.B, d.B)) }
+// Compare orders conflicts as a [Listing] holds them.
+func (c Conflict) Compare(d Conflict) int {
+	return cmp.Or(cmp.Compare(c.A, d.A), cmp.Compare(c.B, d.B))
+}
 
 // A Listing is all that the organiser makes public about an auction.
 type Listing struct {
@@ -50,7 +53,7 @@ func (l *Listing) checkParticipants() error {
 	}
 	surface := Nowhere
 	for i, p := range l.Participants {
-		if err := p.validate(); err != nil {
+		if err := p.Validate(); err != nil {
 			return fmt.Errorf("participant %.80q: %w", p.ID, err)
 		}
 		if i > 0 && l.Participants[i-1].ID >= p.ID {
@@ -85,7 +88,7 @@ func (l *Listing) checkConflicts() error {
 		switch {
 		case c.A >= c.B || c.B >= uint32(len(l.Participants)) || l.Participants[c.A].Role != Buyer || l.Participants[c.B].Role != Buyer:
 			return fmt.Errorf("conflict %d is not a pair of two listed buyers", i+1)
-		case i > 0 && compareConflicts(l.Conflicts[i-1], c) >= 0:
+		case i > 0 && l.Conflicts[i-1].Compare(c) >= 0:
 			return fmt.Errorf("conflict %d is listed twice or out of order", i+1)
 		}
 	}

@@ -1,6 +1,7 @@
 package market
 
 import (
+	"crypto/sha256"
 	"encoding/json"
 	"math"
 	"strings"
@@ -122,3 +123,5 @@ func FuzzListingOffTheWire(f *testing.F) {
 		}
 	})
 }
+
+func testKey(name string) Key { return sha256.Sum256([]byte(name)) }

@@ -52,9 +52,9 @@ type Place struct {
 func (p Place) Coordinates() (x, y string) {
 	switch p.On {
 	case Plane:
-		return decimal(p.X, metrePlaces), decimal(p.Y, metrePlaces)
+		return decimal(p.X, MetrePlaces), decimal(p.Y, MetrePlaces)
 	case Earth:
-		return decimal(p.X, nanoPlaces), decimal(p.Y, nanoPlaces)
+		return decimal(p.X, NanoPlaces), decimal(p.Y, NanoPlaces)
 	}
 	return "", ""
 }
@@ -81,7 +81,8 @@ func (p Place) validate() error {
 	return nil
 }
 
-func (p Participant) validate() error {
+// Validate reports what is wrong with p, its key aside.
+func (p Participant) Validate() error {
 	switch {
 	case p.ID == "":
 		return errors.New("the id is empty")

@@ -1,6 +1,6 @@
 // Package market holds an auction as its users see it: terms, participants,
-// amounts of money and the outcome. It reads them from files and translates
-// them to and from the ticks and indices of package ddsm.
+// amounts of money and the outcome. It translates them to and from the ticks
+// and indices of package ddsm, and reads no files.
 //
 // [Terms] and [Listing] consist of integers, strings and bytes only, and have
 // one canonical form, so they can be signed. Money never passes through a

@@ -48,7 +48,7 @@ func (t Terms) describeGroups() string {
 		order = "in a random order fixed after the close"
 	}
 	return fmt.Sprintf("Buyers more than %s m apart may share a channel, unless the organiser keeps them apart. They are grouped %s.",
-		decimal(t.ConflictDistance, metrePlaces), order)
+		decimal(t.ConflictDistance, MetrePlaces), order)
 }
 
 func (t Terms) describePayment() string {

@@ -7,8 +7,8 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"auctioneer/ddsm"
-	"auctioneer/internal/exhaust"
-	"auctioneer/internal/markettest"
+	"auctioneer/internal/lab/exhaust"
+	"auctioneer/internal/testkit/markettest"
 	"auctioneer/mpc"
 )
 

@@ -6,10 +6,10 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"auctioneer/ddsm"
+	"auctioneer/internal/lab/study"
+	"auctioneer/internal/lab/memlink"
 	"auctioneer/internal/market"
-	"auctioneer/internal/markettest"
-	"auctioneer/internal/memlink"
-	"auctioneer/internal/secure"
+	"auctioneer/internal/testkit/markettest"
 	"auctioneer/mpc"
 	"auctioneer/mpc/auction"
 	"auctioneer/mpc/lattice"
@@ -39,7 +39,7 @@ func TestTheTableEqualsBruteForce(t *testing.T) {
 		market.Replicated: func(link mpc.Link) (mpc.Engine, error) { return replicated.New(link) },
 		market.Lattice:    func(link mpc.Link) (mpc.Engine, error) { return lattice.New(link, 0) },
 	} {
-		inputs, tables := secure.Deal(name, 3, a.Bids, a.Coins), make([][]uint64, 3)
+		inputs, tables := study.Deal(name, 3, a.Bids, a.Coins), make([][]uint64, 3)
 		errs := memlink.Run(t.Context(), 3, func(link mpc.Link) error {
 			engine, err := start(link)
 			if err == nil {

@@ -11,7 +11,7 @@ import (
 	"github.com/stretchr/testify/require"
 	"pgregory.net/rapid"
 
-	"auctioneer/internal/markettest"
+	"auctioneer/internal/testkit/markettest"
 	"auctioneer/mpc"
 )
 

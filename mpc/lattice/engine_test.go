@@ -10,8 +10,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"auctioneer/internal/enginetest"
-	"auctioneer/internal/memlink"
+	"auctioneer/internal/lab/memlink"
+	"auctioneer/internal/testkit/enginetest"
 	"auctioneer/mpc"
 )
 

@@ -8,7 +8,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"auctioneer/internal/memlink"
+	"auctioneer/internal/lab/memlink"
 	"auctioneer/mpc"
 )
 

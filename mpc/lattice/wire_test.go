@@ -14,7 +14,7 @@ import (
 	"github.com/stretchr/testify/require"
 	"github.com/tuneinsight/lattigo/v5/ring"
 
-	"auctioneer/internal/memlink"
+	"auctioneer/internal/lab/memlink"
 	"auctioneer/mpc"
 )
 

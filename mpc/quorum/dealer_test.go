@@ -12,7 +12,7 @@ import (
 	"github.com/drand/kyber/util/random"
 	"github.com/stretchr/testify/require"
 
-	"auctioneer/internal/memlink"
+	"auctioneer/internal/lab/memlink"
 	"auctioneer/mpc"
 )
 

@@ -12,7 +12,7 @@ import (
 	"github.com/cloudflare/circl/sign/bls"
 	"github.com/stretchr/testify/require"
 
-	"auctioneer/internal/memlink"
+	"auctioneer/internal/lab/memlink"
 	"auctioneer/mpc"
 	"auctioneer/mpc/quorum"
 )

@@ -14,8 +14,8 @@ import (
 	"github.com/stretchr/testify/require"
 	"go.uber.org/goleak"
 
-	"auctioneer/internal/enginetest"
-	"auctioneer/internal/memlink"
+	"auctioneer/internal/lab/memlink"
+	"auctioneer/internal/testkit/enginetest"
 	"auctioneer/mpc"
 )
 

@@ -4,7 +4,7 @@ import (
 	"context"
 	"fmt"
 
-	"auctioneer/internal/memlink"
+	"auctioneer/internal/lab/memlink"
 	"auctioneer/mpc"
 	"auctioneer/mpc/replicated"
 )

@@ -1,0 +1,109 @@
+package node
+
+import (
+	"time"
+
+	"auctioneer/internal/cluster/secure"
+	"auctioneer/mpc"
+	circuit "auctioneer/mpc/auction"
+)
+
+// The phases of an attempt around those of the circuit.
+const (
+	Binding    circuit.Phase = "agreeing on the roster"
+	Grouping   circuit.Phase = "grouping the buyers"
+	Certifying circuit.Phase = "certifying the outcome"
+)
+
+// logProgressEvery is how often a long attempt says how far it is.
+const logProgressEvery = 10 * time.Second
+
+// Progress is how far an attempt has come. It is reported when a phase starts,
+// and every few seconds while one lasts.
+type Progress struct {
+	Auction    string
+	SinceClose time.Duration // or since the node's start, if that was later
+	secure.Progress
+}
+
+// A Run is what the successful attempt took of this node.
+type Run struct {
+	SinceClose time.Duration // until the outcome had its certificate
+	Cost       mpc.Cost      // the sum over the phases
+	Phases     []PhaseCost
+}
+
+// A PhaseCost is what one phase took. The first includes all the time since the close.
+type PhaseCost struct {
+	Phase   circuit.Phase
+	Elapsed time.Duration
+	Cost    mpc.Cost
+}
+
+// A stopwatch times the phases of one attempt.
+type stopwatch struct {
+	a           *auction
+	m           *meeting
+	closedAt    time.Time
+	logged      time.Time
+	phase       circuit.Phase
+	ands, total int64
+	run         Run // up to the start of the current phase
+}
+
+func (a *auction) newStopwatch(m *meeting) *stopwatch {
+	a.mu.RLock()
+	defer a.mu.RUnlock()
+	return &stopwatch{a: a, m: m, closedAt: a.closedAt, logged: time.Now()}
+}
+
+func (w *stopwatch) cost() mpc.Cost {
+	return mpc.Cost{Rounds: w.m.Cost.Rounds, Ands: w.ands, BytesSent: w.m.Cost.BytesSent}
+}
+
+func (w *stopwatch) circuit(p secure.Progress) {
+	w.ands, w.total = p.Cost.Ands, p.TotalAnds
+	entered := p.Phase != w.phase
+	w.enter(p.Phase)
+	switch {
+	case entered && p.Phase == circuit.Drawing:
+		reach(w.a.log, StepMidCircuit)
+	case entered && p.Phase == circuit.OpeningWinners:
+		reach(w.a.log, StepBetweenOpenings)
+	}
+}
+
+// enter reports progress, and ends the last phase if this is another.
+func (w *stopwatch) enter(phase circuit.Phase) {
+	if w.phase != phase && w.phase != "" {
+		w.lap()
+	}
+	w.phase = phase
+	p := Progress{w.a.id, time.Since(w.closedAt), secure.Progress{Phase: phase, Cost: w.cost(), TotalAnds: w.total}}
+	w.a.mu.Lock()
+	w.a.progress = p
+	w.a.mu.Unlock()
+	if time.Since(w.logged) >= logProgressEvery {
+		w.logged = time.Now()
+		w.a.log.Info("still clearing", "phase", phase, "ands", w.ands, "of", w.total)
+	}
+	if watch := w.a.n.config.Watch; watch != nil {
+		watch(p)
+	}
+}
+
+func (w *stopwatch) lap() {
+	elapsed, now, before := time.Since(w.closedAt), w.cost(), w.run.Cost
+	spent := mpc.Cost{Rounds: now.Rounds - before.Rounds, Ands: now.Ands - before.Ands, BytesSent: now.BytesSent - before.BytesSent}
+	w.run = Run{elapsed, now, append(w.run.Phases, PhaseCost{w.phase, elapsed - w.run.SinceClose, spent})}
+}
+
+func (w *stopwatch) stop() {
+	w.lap()
+	w.a.n.counts.rounds.Add(w.run.Cost.Rounds)
+	w.a.n.counts.ands.Add(w.run.Cost.Ands)
+	w.a.n.counts.bytesSent.Add(w.run.Cost.BytesSent)
+	w.a.mu.Lock()
+	defer w.a.mu.Unlock()
+	w.a.run, w.a.progress = &w.run, Progress{}
+}

@@ -1,0 +1,132 @@
+package remote
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/cluster/wire"
+	"auctioneer/internal/market"
+)
+
+// readGrace is how long a reader waits for the rest, once a majority has answered.
+const readGrace = time.Second
+
+// An Auction is what the nodes that answered say of one auction. Its terms are
+// verified; the rest is their word.
+type Auction struct {
+	Terms           market.Terms
+	Buyers, Sellers int            // listed
+	State           protocol.State // the furthest that more than half of them have reached
+	Nodes           []Report
+	UnknownTo       []string // nodes that answered, and have no such auction
+
+	// Announcement has only its Proposal if the auction never got to be open.
+	Announcement protocol.Announcement
+}
+
+// A Report is one node's word on an auction.
+type Report struct {
+	Node    string
+	State   protocol.State
+	Bids    int    // standing ones
+	Halted  bool   // after a failed integrity check, until its operator's retry
+	Without string // the node without which its operator has asked to recover
+	Waiting string // what holds the auction up, or how far the attempt is, in words
+}
+
+func newReport(node string, s wire.AuctionStatus) Report {
+	return Report{Node: node, State: s.State, Bids: s.Bids, Halted: s.Halted, Without: wire.Plain(s.Without), Waiting: wire.Plain(s.Waiting)}
+}
+
+// add takes in a node's word, which has passed [Client.check].
+func (a *Auction) add(node string, s wire.AuctionStatus) {
+	if len(a.Announcement.Signatures) == 0 {
+		p := s.Announcement.Proposal
+		a.Announcement, a.Terms, a.Buyers, a.Sellers = s.Announcement, p.Terms, p.Buyers, p.Sellers
+	}
+	a.Nodes = append(a.Nodes, newReport(node, s))
+	sorted := slices.SortedFunc(slices.Values(a.Nodes), func(x, y Report) int { return x.State.Compare(y.State) })
+	a.State = sorted[(len(sorted)-1)/2].State
+}
+
+// check verifies what is signed in a node's word on an auction.
+func (c *Client) check(node int, s wire.AuctionStatus) (err error) {
+	digest := protocol.Sum("signed announcement", s.Announcement)
+	_, known := c.verified.Load(digest)
+	switch {
+	case !slices.Contains(protocol.States(), s.State):
+		err = errors.New("its state is unknown")
+	case known:
+	case len(s.Announcement.Signatures) == 0 && (s.State == protocol.Opening || s.State == protocol.Cancelled):
+		err = s.Announcement.Proposal.Verify(c.cluster)
+	default:
+		if err = s.Announcement.Verify(c.cluster); err == nil {
+			c.verified.Store(digest, true)
+		}
+	}
+	if err != nil {
+		return fmt.Errorf("%s describes an auction falsely: %w", c.cluster.Members[node].Name, err)
+	}
+	return nil
+}
+
+func (c *Client) lookUp(ctx context.Context, node int, request wire.LookupRequest) (wire.LookupAnswer, error) {
+	if err := market.CheckAuctionID(request.Auction); err != nil {
+		return wire.LookupAnswer{}, &wire.Refusal{Node: "the client", Text: err.Error(), Reason: protocol.ErrUnknownAuction}
+	}
+	caller := c.caller
+	if request.Wait {
+		caller = caller.WithTimeout(c.timeout + wire.LookupHold)
+	}
+	found, err := wire.Lookup.Do(ctx, caller, node, request)
+	if err != nil {
+		return found, err
+	}
+	if found.Status.Announcement.Proposal.Terms.ID != request.Auction {
+		return found, fmt.Errorf("%s answered about another auction", c.cluster.Members[node].Name)
+	}
+	return found, c.check(node, found.Status)
+}
+
+// Auction looks one auction up. One node that knows it is enough.
+func (c *Client) Auction(ctx context.Context, id string) (Auction, error) {
+	got := ask(ctx, c, func(ctx context.Context, i int) (wire.LookupAnswer, error) {
+		return c.lookUp(ctx, i, wire.LookupRequest{Auction: id})
+	}, majorityOf[wire.LookupAnswer](c), readGrace)
+	if got.succeeded() == 0 {
+		return Auction{}, nameUnknown(id, got.failure(1))
+	}
+	return c.merge(got), nil
+}
+
+func (c *Client) merge(got answers[wire.LookupAnswer]) (auction Auction) {
+	for _, a := range got {
+		if a.err == nil {
+			auction.add(c.cluster.Members[a.node].Name, a.value.Status)
+		} else if errors.Is(a.err, protocol.ErrUnknownAuction) {
+			auction.UnknownTo = append(auction.UnknownTo, c.cluster.Members[a.node].Name)
+		}
+	}
+	return auction
+}
+
+// nameUnknown adds the id and the way out to [protocol.ErrUnknownAuction]. It
+// repeats no number, which may be a price typed in the wrong place.
+func nameUnknown(id string, err error) error {
+	if !errors.Is(err, protocol.ErrUnknownAuction) {
+		return err
+	}
+	if strings.Trim(id, "0123456789.,") != "" {
+		err = fmt.Errorf("%w (%.64q)", err, id)
+	}
+	return fmt.Errorf("%w; ddsm-bidder auctions lists them", err)
+}
+
+func majorityOf[A any](c *Client) func(answers[A]) bool {
+	return func(got answers[A]) bool { return got.succeeded() >= c.cluster.Majority() }
+}

@@ -1,0 +1,207 @@
+package remote
+
+import (
+	"context"
+	"crypto/ed25519"
+	"errors"
+	"fmt"
+	"math"
+	"time"
+
+	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/cluster/wire"
+	"auctioneer/internal/market"
+)
+
+const (
+	// receiptGrace is how long a bid with a majority waits for the other receipts.
+	receiptGrace = time.Second
+	// entryLasts is how long a [Bidder] believes that its auction is open. After
+	// that it asks again, so that a late bid does not leave and cannot count.
+	entryLasts = time.Second
+)
+
+// Errors of bidding, besides [ErrTooFewNodes] and those of package protocol.
+var (
+	ErrLate  = errors.New("too late: bidding has ended")
+	ErrPrice = errors.New("the price is out of range")
+)
+
+// A Fate says whether an envelope counts, unless its bidder sends a later one.
+type Fate string
+
+// The fates.
+const (
+	Counts      Fate = "counts"       // it has a majority of receipts
+	MayCount    Fate = "may count"    // it has not, but a node may hold it and pass it on
+	CannotCount Fate = "cannot count" // it never left, or a majority will never take it
+)
+
+// A Delivery is what came of an envelope. It is meaningful with any error.
+type Delivery struct {
+	Fate     Fate
+	Sequence uint64
+	Receipts []protocol.Receipt // verified
+	Problems string             // why the other nodes gave none
+}
+
+// A Bidder is one key's place in an open auction.
+type Bidder struct {
+	Announcement protocol.Announcement // verified; Proposal.Terms are the terms
+	Participant  market.Participant
+	// After is a sequence number that the next envelope will exceed. Setting it
+	// to the last one used keeps revisions in order if the clock has gone back.
+	After uint64
+
+	client   *Client
+	key      ed25519.PrivateKey
+	seenOpen time.Time
+}
+
+// Enter finds the key's place in an auction that a majority holds open. It
+// sends no bid. Its errors include [ErrLate], [ErrTooFewNodes],
+// [protocol.ErrUnlisted], [protocol.ErrCancelled] and [protocol.ErrUnknownAuction].
+func (c *Client) Enter(ctx context.Context, id string, key ed25519.PrivateKey) (*Bidder, error) {
+	request := wire.LookupRequest{Auction: id, Bidder: protocol.KeyOf(key)}
+	got := ask(ctx, c, func(ctx context.Context, i int) (wire.LookupAnswer, error) {
+		return c.lookUp(ctx, i, request)
+	}, func(got answers[wire.LookupAnswer]) bool {
+		_, ok := c.agreedEntry(got)
+		return ok
+	}, 0)
+	if entry, ok := c.agreedEntry(got); ok {
+		if entry.Participant == nil {
+			return nil, protocol.ErrUnlisted
+		}
+		return &Bidder{Announcement: entry.Status.Announcement, Participant: *entry.Participant, client: c, key: key, seenOpen: time.Now()}, nil
+	}
+	in := func(from, to protocol.State) int {
+		return got.count(func(a answer[wire.LookupAnswer]) bool {
+			return a.err == nil && a.value.Status.State.Compare(from) >= 0 && a.value.Status.State.Compare(to) <= 0
+		})
+	}
+	open := in(protocol.Open, protocol.Open)
+	switch {
+	case in(protocol.Cancelled, protocol.Cancelled) >= c.cluster.Majority():
+		return nil, protocol.ErrCancelled
+	case in(protocol.Closed, protocol.Cancelled) >= max(1, open):
+		return nil, ErrLate
+	case got.succeeded() < c.cluster.Majority():
+		return nil, nameUnknown(id, got.failure(c.cluster.Majority()))
+	case open < c.cluster.Majority():
+		return nil, protocol.ErrNotOpen
+	}
+	return nil, fmt.Errorf("%w: those that answer disagree on who holds this key (%s)", ErrTooFewNodes, got.problems())
+}
+
+// agreedEntry is the answer of a majority that holds the auction open.
+func (c *Client) agreedEntry(got answers[wire.LookupAnswer]) (wire.LookupAnswer, bool) {
+	for _, a := range got {
+		agrees := func(b answer[wire.LookupAnswer]) bool {
+			p, q := a.value.Participant, b.value.Participant
+			return b.err == nil && b.value.Status.State == protocol.Open && (p == q || p != nil && q != nil && *p == *q)
+		}
+		if agrees(a) && got.count(agrees) >= c.cluster.Majority() {
+			return a.value, true
+		}
+	}
+	return wire.LookupAnswer{}, false
+}
+
+// Submit seals a price, in ticks, and delivers it. It replaces any earlier bid
+// or withdrawal. The error is nil exactly if the fate is [Counts].
+func (b *Bidder) Submit(ctx context.Context, price uint32) (Delivery, error) {
+	terms := b.Announcement.Proposal.Terms
+	if top := terms.MaxPrice(b.Participant.Role); price < 1 || price > top {
+		return Delivery{Fate: CannotCount}, fmt.Errorf("%w: a %s may name from %s to %s", ErrPrice, b.Participant.Role, terms.Money(1), terms.Money(uint64(top)))
+	}
+	return b.send(ctx, func(sequence uint64) (protocol.Envelope, error) { return b.Announcement.Seal(b.key, sequence, price) })
+}
+
+// Withdraw takes the bidder off the roster, until the next [Bidder.Submit].
+func (b *Bidder) Withdraw(ctx context.Context) (Delivery, error) {
+	return b.send(ctx, func(sequence uint64) (protocol.Envelope, error) { return b.Announcement.Withdraw(b.key, sequence), nil })
+}
+
+// send numbers an envelope by the clock. If a node proves that it holds a later
+// one, which would win, the envelope is made again with a number above that.
+func (b *Bidder) send(ctx context.Context, envelope func(sequence uint64) (protocol.Envelope, error)) (Delivery, error) {
+	c, id, unsent := b.client, b.Announcement.Proposal.Terms.ID, Delivery{Fate: CannotCount}
+	if time.Since(b.seenOpen) > entryLasts {
+		if _, err := c.Enter(ctx, id, b.key); err != nil {
+			return unsent, err
+		}
+		b.seenOpen = time.Now()
+	}
+	// Each node can show one later envelope.
+	for range len(c.cluster.Members) + 1 {
+		if b.After == math.MaxUint64 {
+			break
+		}
+		b.After = max(b.After+1, uint64(max(0, time.Now().UnixMicro())))
+		e, err := envelope(b.After)
+		if err != nil {
+			return unsent, err
+		}
+		d, later, err := c.deliver(ctx, id, e)
+		if d.Fate == CannotCount {
+			d.Fate = unsent.Fate
+		}
+		if later == nil {
+			return d, err
+		}
+		// Should the later one be lost with its node, this try may still count.
+		b.After, unsent = later.Sequence, Delivery{Fate: MayCount, Sequence: d.Sequence}
+	}
+	return unsent, fmt.Errorf("%w: is it in use elsewhere?", protocol.ErrSuperseded)
+}
+
+// Deliver sends a ready envelope to every node and gathers the receipts. The
+// error is nil exactly if the fate is [Counts].
+func (c *Client) Deliver(ctx context.Context, id string, e protocol.Envelope) (Delivery, error) {
+	d, later, err := c.deliver(ctx, id, e)
+	if later != nil {
+		d.Fate, err = MayCount, protocol.ErrSuperseded
+	}
+	return d, err
+}
+
+// deliver also returns the bidder's latest envelope that outranks e, if a node
+// has shown one.
+func (c *Client) deliver(ctx context.Context, id string, e protocol.Envelope) (d Delivery, later *protocol.Envelope, err error) {
+	got := ask(ctx, c, func(ctx context.Context, i int) (r protocol.Receipt, err error) {
+		r = e.Receipt(c.cluster.Members[i].Name)
+		if r.Signature, err = wire.Submit.Do(ctx, c.caller, i, wire.Submission{Auction: id, Envelope: e}); err != nil {
+			return r, err
+		}
+		if err := r.Verify(c.cluster); err != nil {
+			return r, fmt.Errorf("%s gave a false receipt: %w", r.Node, err)
+		}
+		return r, nil
+	}, majorityOf[protocol.Receipt](c), receiptGrace)
+
+	d = Delivery{Fate: MayCount, Sequence: e.Sequence, Problems: got.problems()}
+	best := e
+	for _, a := range got {
+		if a.err == nil {
+			d.Receipts = append(d.Receipts, a.value)
+		} else if s, ok := errors.AsType[*wire.SupersededError](a.err); ok && s.Held.Bidder == e.Bidder &&
+			s.Held.Rank().Compare(best.Rank()) > 0 && s.Held.Verify(e.Announcement, len(got)) == nil {
+			best, later = s.Held, &s.Held
+		}
+	}
+	majority := c.cluster.Majority()
+	if len(d.Receipts) >= majority {
+		d.Fate = Counts
+		return d, later, nil
+	}
+	// A node that is merely closed still takes envelopes from its peers, and one
+	// that is bound may hold this envelope from an earlier delivery.
+	if got.failedWith(wire.ErrNotSent) == len(got) || got.failedWith(protocol.ErrCancelled, protocol.ErrUnlisted) >= majority {
+		d.Fate = CannotCount
+	}
+	if ended := got.failedWith(protocol.ErrClosed, protocol.ErrBound, protocol.ErrCleared); ended > 0 && len(d.Receipts)+ended >= majority {
+		return d, nil, ErrLate
+	}
+	return d, later, got.failure(majority)
+}

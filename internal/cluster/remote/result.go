@@ -1,0 +1,125 @@
+package remote
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"sync"
+	"time"
+
+	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/cluster/wire"
+)
+
+// lookupPause is the least time between two questions to one node.
+const lookupPause = 250 * time.Millisecond
+
+// ErrPending marks an auction that has no outcome yet.
+var ErrPending = errors.New("there is no outcome yet")
+
+// Result returns an auction's outcome, verified. One node that holds it is
+// enough. Its errors include [ErrPending] and [protocol.ErrCancelled].
+func (c *Client) Result(ctx context.Context, id string) (*protocol.Outcome, error) {
+	return c.result(ctx, wire.LookupRequest{Auction: id}, nil)
+}
+
+// Await is [Client.Result] that waits, through restarts of nodes too, until the
+// auction is over or ctx ends. If waiting is not nil, it is told in words
+// whenever the reason for the wait changes.
+func (c *Client) Await(ctx context.Context, id string, waiting func(reason string)) (*protocol.Outcome, error) {
+	return c.result(ctx, wire.LookupRequest{Auction: id, Wait: true}, waiting)
+}
+
+// A sighting is one answer of one node, with the outcome if it has one.
+type sighting struct {
+	answer[wire.LookupAnswer]
+	outcome *protocol.Outcome
+}
+
+func (c *Client) result(ctx context.Context, request wire.LookupRequest, waiting func(string)) (*protocol.Outcome, error) {
+	ctx, cancel := context.WithCancel(ctx)
+	var watchers sync.WaitGroup
+	defer watchers.Wait()
+	defer cancel()
+
+	got := make(answers[wire.LookupAnswer], len(c.cluster.Members))
+	sightings := make(chan sighting)
+	var downloading sync.Mutex
+	for i := range got {
+		got[i] = answer[wire.LookupAnswer]{node: i, err: lateError(c.cluster.Members[i].Name)}
+		watchers.Go(func() { c.watch(ctx, i, request, &downloading, sightings) })
+	}
+	var told string
+	for heard := 1; ; heard++ {
+		select {
+		case s := <-sightings:
+			if s.outcome != nil {
+				return s.outcome, nil
+			}
+			got[s.node] = s.answer
+		case <-ctx.Done():
+			return nil, fmt.Errorf("stopped waiting (%w): %w", context.Cause(ctx), c.whyNoOutcome(got))
+		}
+		cancelled := got.count(func(a answer[wire.LookupAnswer]) bool {
+			return a.err == nil && a.value.Status.State == protocol.Cancelled
+		})
+		switch {
+		case cancelled >= c.cluster.Majority():
+			return nil, protocol.ErrCancelled
+		case got.succeeded() == 0 && got.failedWith(protocol.ErrUnknownAuction, protocol.ErrOtherCluster) >= c.cluster.Majority():
+			return nil, nameUnknown(request.Auction, got.failure(1))
+		case !request.Wait && heard == len(got):
+			return nil, c.whyNoOutcome(got)
+		}
+		// A failure or a cancellation is no reason to wait until the rest have answered.
+		if got.succeeded() == cancelled && slices.ContainsFunc(got, answer[wire.LookupAnswer].late) {
+			continue
+		}
+		if reason := c.whyNoOutcome(got).Error(); waiting != nil && reason != told {
+			told = reason
+			waiting(reason)
+		}
+	}
+}
+
+// watch reports what one node says: once or, if the request is to wait, until ctx ends.
+func (c *Client) watch(ctx context.Context, node int, request wire.LookupRequest, downloading *sync.Mutex, sightings chan<- sighting) {
+	repeat := request.Wait
+	for request.Wait = false; ; request.Wait = true {
+		start := time.Now()
+		s := sighting{answer: answer[wire.LookupAnswer]{node: node}}
+		if s.value, s.err = c.lookUp(ctx, node, request); s.err == nil && s.value.Status.State == protocol.Cleared {
+			downloading.Lock()
+			if s.outcome, s.err = c.caller.FetchOutcome(ctx, node, s.value.Status.Announcement); s.err == nil {
+				defer downloading.Unlock() // held until the outcome is handed over, so that it is fetched once
+				repeat = false
+			} else {
+				downloading.Unlock()
+			}
+		}
+		select {
+		case sightings <- s:
+		case <-ctx.Done():
+		}
+		if !repeat || (request.Wait || s.err != nil) && !pause(ctx, lookupPause-time.Since(start)) {
+			return
+		}
+	}
+}
+
+func (c *Client) whyNoOutcome(got answers[wire.LookupAnswer]) error {
+	if got.succeeded() == 0 {
+		return got.failure(1)
+	}
+	auction := c.merge(got)
+	err := fmt.Errorf("%w: the auction is %s", ErrPending, auction.State)
+	i := slices.IndexFunc(auction.Nodes, func(r Report) bool { return r.Halted })
+	if i < 0 {
+		i = slices.IndexFunc(auction.Nodes, func(r Report) bool { return r.Waiting != "" })
+	}
+	if i >= 0 {
+		return fmt.Errorf("%w; %s says: %s", err, auction.Nodes[i].Node, auction.Nodes[i].Waiting)
+	}
+	return err
+}

@@ -1,0 +1,77 @@
+package store
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+
+	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/files"
+	"auctioneer/mpc/seal"
+)
+
+const partialSuffix = ".new"
+
+// Secrets are what opens this node's shares of one auction's bids. They live
+// outside the database, whose freed pages keep their contents.
+type Secrets struct {
+	Contributions []seal.Contribution // to the keys that the node holds with a neighbour
+	Keys          [][]byte            // as [seal.Key.Bytes] writes them
+}
+
+func (s *Store) secretsPath(id string) string { return filepath.Join(s.dir, KeysFolder, id+".key") }
+
+// Secrets reads an auction's share keys.
+func (s *Store) Secrets(id string) (Secrets, error) {
+	data, err := os.ReadFile(s.secretsPath(id))
+	if err != nil {
+		return Secrets{}, err
+	}
+	secrets, err := protocol.Decode[Secrets](data)
+	if err != nil {
+		return Secrets{}, fmt.Errorf("%s is damaged or of another version", s.secretsPath(id))
+	}
+	return secrets, nil
+}
+
+// PutSecrets replaces an auction's share keys. The id must be a valid one.
+func (s *Store) PutSecrets(id string, secrets Secrets) error {
+	path := s.secretsPath(id)
+	if err := writeSynced(path+partialSuffix, os.O_CREATE|os.O_TRUNC, protocol.Encode(secrets)); err != nil {
+		return err
+	}
+	if err := os.Rename(path+partialSuffix, path); err != nil {
+		return err
+	}
+	return files.SyncFolder(filepath.Dir(path))
+}
+
+// DeleteSecrets overwrites and removes an auction's share keys, if there are any.
+func (s *Store) DeleteSecrets(id string) error {
+	for _, path := range []string{s.secretsPath(id) + partialSuffix, s.secretsPath(id)} {
+		info, err := os.Stat(path)
+		if errors.Is(err, fs.ErrNotExist) {
+			continue
+		}
+		if err == nil {
+			// Overwriting can fail on a full disk, where removing still works.
+			_ = writeSynced(path, 0, make([]byte, info.Size()))
+			err = errors.Join(os.Remove(path), files.SyncFolder(filepath.Dir(path)))
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func writeSynced(path string, flags int, data []byte) error {
+	f, err := os.OpenFile(path, os.O_WRONLY|flags, 0o600)
+	if err != nil {
+		return err
+	}
+	_, err = f.Write(data)
+	return errors.Join(err, f.Sync(), f.Close())
+}

@@ -1,0 +1,128 @@
+package config
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"slices"
+	"strings"
+
+	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/files/textfile"
+	"auctioneer/internal/market"
+)
+
+var memberKeys = []string{"name", "key", "addresses"}
+
+func formatCard(m protocol.Member) string {
+	return "# A node's card. It is public: send it to whoever writes the cluster file.\nversion = " + version + "\n" + formatMember(m)
+}
+
+func formatMember(m protocol.Member) string {
+	return fmt.Sprintf("name = %q\nkey = \"%v\"\naddresses = %s\n", m.Name, m.Key, quoteAll(m.Addrs))
+}
+
+// ReadCard reads a node's card.
+func ReadCard(path string) (protocol.Member, error) {
+	file, err := cardFile.read(path, memberKeys...)
+	if err != nil {
+		return protocol.Member{}, err
+	}
+	return readMember(file)
+}
+
+func readMember(s *textfile.Section) (m protocol.Member, err error) {
+	if m.Name, err = s.Text("name"); err != nil {
+		return m, err
+	}
+	if err := protocol.CheckName(m.Name); err != nil {
+		return m, s.Errorf("name", "%w", err)
+	}
+	if m.Key, err = readPublicKey(s, "key"); err != nil {
+		return m, err
+	}
+	m.Addrs, err = readAddrs(s, "addresses", checkPublic)
+	return m, err
+}
+
+// NewCluster puts a cluster together, with its members in the order of their
+// names, so that the same cards always give the same cluster. With no engines
+// named, three nodes get the replicated engine and any other number the lattice.
+func NewCluster(members []protocol.Member, organiser market.Key, engines []string) (protocol.Cluster, error) {
+	c := protocol.Cluster{Members: slices.Clone(members), Organiser: organiser}
+	slices.SortStableFunc(c.Members, func(a, b protocol.Member) int {
+		return strings.Compare(strings.ToLower(a.Name), strings.ToLower(b.Name))
+	})
+	for _, list := range engines {
+		for name := range strings.SplitSeq(list, ",") {
+			if engine := market.Engine(textfile.Keyword(name)); !slices.Contains(c.Engines, engine) {
+				c.Engines = append(c.Engines, engine)
+			}
+		}
+	}
+	if engines == nil {
+		c.Engines = []market.Engine{market.Lattice}
+		if len(members) == protocol.ReplicatedNodes {
+			c.Engines[0] = market.Replicated
+		}
+	}
+	return c, c.Validate()
+}
+
+// ReadCluster reads and validates a cluster file.
+func ReadCluster(path string) (c protocol.Cluster, err error) {
+	file, err := clusterFile.read(path, "organiser", "engines", "node")
+	if err != nil {
+		return c, err
+	}
+	organiser, err := readPublicKey(file, "organiser")
+	if err != nil {
+		return c, err
+	}
+	engines, err := file.List("engines")
+	if err != nil {
+		return c, err
+	}
+	if len(engines) == 0 {
+		return c, file.Errorf("engines", "engines is empty: name %q, %q or both", market.Replicated, market.Lattice)
+	}
+	var members []protocol.Member
+	for _, section := range file.Sections("node") {
+		if err := section.Only(memberKeys...); err != nil {
+			return c, err
+		}
+		member, err := readMember(section)
+		if err != nil {
+			return c, err
+		}
+		members = append(members, member)
+	}
+	if c, err = NewCluster(members, organiser, engines); err != nil {
+		return c, &textfile.Error{File: path, Err: err}
+	}
+	return c, nil
+}
+
+// WriteCluster writes a cluster file. It replaces only a file of the same
+// cluster, as after a change of address, since outcomes are verified against it.
+func WriteCluster(path string, c protocol.Cluster) error {
+	text := fmt.Sprintf("# A cluster. This file is public, and everyone must use the same one.\nversion = %s\norganiser = \"%v\"\nengines = %s\n",
+		version, c.Organiser, quoteAll(c.Engines))
+	for _, m := range c.Members {
+		text += "\n[[node]]\n" + formatMember(m)
+	}
+	if !exists(path) {
+		return create(path, text, 0o644)
+	}
+	if old, err := ReadCluster(path); err != nil || old.Digest() != c.Digest() {
+		return fmt.Errorf("%s already exists and is not this cluster's file: move it away, or choose another name", path)
+	}
+	next := fmt.Sprint(path, ".", os.Getpid())
+	if err := create(next, text, 0o644); err != nil {
+		return err
+	}
+	if err := os.Rename(next, path); err != nil {
+		return errors.Join(err, os.Remove(next))
+	}
+	return nil
+}

@@ -1,0 +1,69 @@
+package config
+
+import (
+	"crypto/ed25519"
+	"encoding/hex"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"runtime"
+	"strings"
+
+	"auctioneer/internal/cluster/protocol"
+)
+
+// secretPrefix makes a leaked key easy to search for.
+const secretPrefix = "ddsm-secret-key-"
+
+// CreateKey writes a new Ed25519 key to a file that must not exist yet.
+func CreateKey(path string) (ed25519.PrivateKey, error) {
+	_, key, err := ed25519.GenerateKey(nil)
+	if err != nil {
+		return nil, err
+	}
+	err = create(path, formatKey(key), 0o600)
+	if errors.Is(err, fs.ErrExist) {
+		return nil, fmt.Errorf("%s already exists, and a key is never overwritten: choose another name", path)
+	} else if err != nil {
+		return nil, fmt.Errorf("cannot write the key: %w", err)
+	}
+	return key, nil
+}
+
+func formatKey(key ed25519.PrivateKey) string {
+	return fmt.Sprintf("# Keep this file secret, and keep a copy. Give others the public key only.\nversion = %s\npublic = \"%v\"\nsecret = \"%s%x\"\n",
+		version, protocol.KeyOf(key), secretPrefix, key.Seed())
+}
+
+// ReadKey reads a key file. Its public key serves as the secret's checksum.
+func ReadKey(path string) (ed25519.PrivateKey, error) {
+	if strings.HasPrefix(strings.ToLower(path), secretPrefix) {
+		return nil, errors.New("give the name of the key file, not the secret in it")
+	}
+	file, err := keyFile.read(path, "public", "secret")
+	if err != nil {
+		return nil, fmt.Errorf("cannot read the key file: %w", err)
+	}
+	public, err := readPublicKey(file, "public")
+	if err != nil {
+		return nil, err
+	}
+	text, err := file.Text("secret")
+	if err != nil {
+		return nil, err
+	}
+	seed, err := hex.DecodeString(strings.TrimPrefix(strings.ToLower(text), secretPrefix))
+	if err == nil && len(seed) == ed25519.SeedSize {
+		if key := ed25519.NewKeyFromSeed(seed); protocol.KeyOf(key) == public {
+			return key, nil
+		}
+	}
+	return nil, file.Errorf("secret", "the secret does not belong to the public key: restore the file from your copy")
+}
+
+// Exposed reports whether a file's mode lets others than its owner read it.
+func Exposed(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && runtime.GOOS != "windows" && info.Mode().IsRegular() && info.Mode().Perm()&0o044 != 0
+}

@@ -1,0 +1,103 @@
+package audit
+
+import (
+	"context"
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"auctioneer/ddsm"
+	"auctioneer/internal/lab/exhaust"
+	"auctioneer/internal/market"
+)
+
+const (
+	neighbourDraws = 2500
+	fitDraws       = 500
+)
+
+func secureDraws(ctx context.Context) ([]Claim, error) {
+	estimate, err := estimateLoss(ctx)
+	if err != nil {
+		return nil, err
+	}
+	claims := []Claim{estimate}
+	for _, rules := range exhaust.SharedRules(3*ddsm.One/2, 1, 1) {
+		if rules.Calibration == ddsm.Paper && rules.Split == ddsm.All {
+			claim, err := fit(ctx, rules)
+			if err != nil {
+				return nil, err
+			}
+			claims = append(claims, claim)
+		}
+	}
+	return claims, nil
+}
+
+// draw counts the prices of n secure runs, each from sealing on.
+func (s sample) draw(ctx context.Context, n int) (map[ddsm.Prices]int, error) {
+	counts := map[ddsm.Prices]int{}
+	return counts, repeat(ctx, n, func(int) (ddsm.Prices, error) {
+		inputs, err := s.sealed()
+		if err != nil {
+			return ddsm.Prices{}, err
+		}
+		traces, err := play(ctx, market.Replicated, s.plan, inputs, nil)
+		return traces[0].outcome.Prices, err
+	}, func(prices ddsm.Prices) { counts[prices]++ })
+}
+
+// estimateLoss takes neighbours that come close to the worst case: under one, a
+// single pair allows a trade, and under the other none does.
+func estimateLoss(ctx context.Context) (Claim, error) {
+	rules := ddsm.PaperRules(ddsm.One, 4, 4)
+	rules.Calibration = ddsm.Tight
+	plan, err := ddsm.NewPlan(rules, 1, [][]int{{0}})
+	if err != nil {
+		return Claim{}, err
+	}
+	var counts [2]map[ddsm.Prices]int
+	for i, bid := range []uint32{4, 3} {
+		if counts[i], err = (sample{plan, ddsm.Bids{Sellers: []uint32{4}, Buyers: []uint32{bid}}}).draw(ctx, neighbourDraws); err != nil {
+			return Claim{}, err
+		}
+	}
+	grid := plan.Grid()
+	alpha := falseAlarm / float64(4*len(grid))
+	var least, estimate, most float64
+	for _, prices := range grid {
+		for i := range counts {
+			hits, others := counts[i][prices], counts[1-i][prices]
+			low, high := clopperPearson(hits, neighbourDraws, alpha)
+			otherLow, otherHigh := clopperPearson(others, neighbourDraws, alpha)
+			least, most = max(least, math.Log(low/otherHigh)), max(most, math.Log(high/otherLow))
+			estimate = max(estimate, math.Log(float64(max(hits, 1))/float64(max(others, 1))))
+		}
+	}
+	return atMost("Secure runs show no privacy loss above ε = 1", "lower confidence bound on the loss", least, rules.Epsilon.Float(),
+		fmt.Sprintf("estimate %.2f, from %.2f to %.2f with confidence 1 − %g; %d runs on each of two neighbours, under tight",
+			estimate, least, most, falseAlarm, neighbourDraws)), nil
+}
+
+func fit(ctx context.Context, rules ddsm.Rules) (Claim, error) {
+	s, err := newSample(rules)
+	if err != nil {
+		return Claim{}, err
+	}
+	law, err := s.plan.Law(s.bids, nil)
+	if err != nil {
+		return Claim{}, err
+	}
+	counts, err := s.draw(ctx, fitDraws)
+	chiSquared := 0.0
+	for _, pair := range law {
+		expected := fitDraws * pair.Probability
+		off := float64(counts[pair.Prices]) - expected
+		chiSquared += off * off / expected
+	}
+	// Pearson's statistic has a slightly heavier tail than its limit.
+	bound := distuv.ChiSquared{K: float64(len(law) - 1)}.Quantile(1 - falseAlarm/10)
+	return atMost(fmt.Sprintf("Secure draws fit the law under %s and %s", rules.Mechanism, rules.Selector), "χ²", chiSquared, bound,
+		fmt.Sprintf("%d runs, %d price pairs", fitDraws, len(law))), err
+}

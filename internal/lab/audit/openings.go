@@ -1,0 +1,101 @@
+package audit
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math/bits"
+	"slices"
+
+	"auctioneer/ddsm"
+	"auctioneer/internal/lab/exhaust"
+	"auctioneer/internal/lab/memlink"
+	"auctioneer/internal/lab/study"
+	"auctioneer/internal/market"
+	"auctioneer/mpc"
+	"auctioneer/mpc/auction"
+	"auctioneer/mpc/lattice"
+	"auctioneer/mpc/replicated"
+)
+
+// A witness is an engine that writes down every bit that it opens.
+type witness struct {
+	mpc.Engine
+	opened []bool
+}
+
+func (w *witness) Open(x mpc.Bits) ([]bool, error) {
+	opened, err := w.Engine.Open(x)
+	w.opened = append(w.opened, opened...)
+	return opened, err
+}
+
+func openings(ctx context.Context) ([]Claim, error) {
+	var stray, runs int
+	var example []string
+	for _, engine := range []market.Engine{market.Replicated, market.Lattice} {
+		for _, rules := range exhaust.SharedRules(3*ddsm.One, 1, 1) {
+			s, err := newSample(rules)
+			if err != nil {
+				return nil, err
+			}
+			coins := s.coins()
+			outcome, err := s.plan.Run(s.bids, coins)
+			if err != nil {
+				return nil, err
+			}
+			opened, err := s.witness(ctx, engine, coins)
+			if err != nil {
+				return nil, err
+			}
+			prices := priceBits(s.plan, outcome.Prices)
+			want := slices.Concat(prices, outcome.Sellers, outcome.Buyers)
+			for i := range max(len(want), len(opened)) {
+				stray += count(i >= len(want) || i >= len(opened) || want[i] != opened[i])
+			}
+			if runs++; example == nil {
+				split := min(len(prices), len(opened))
+				example = []string{
+					fmt.Sprintf("for example %s: the bits of ps = %d and pg = %d in turn, lowest first", binary01(opened[:split]), outcome.Selling, outcome.Group),
+					fmt.Sprintf("and then %s: who won, of %d sellers and %d buyers", binary01(opened[split:]), s.plan.Sellers, s.plan.Buyers),
+				}
+			}
+		}
+	}
+	details := append([]string{fmt.Sprintf("%d runs, on both engines and under every set of rules, against the outcome in the clear", runs)}, example...)
+	return []Claim{never("The nodes open the prices and the winners, and nothing else", "other bits opened", stray, details...)}, nil
+}
+
+// witness is every bit that the first party opens.
+func (s sample) witness(ctx context.Context, engine market.Engine, coins []byte) ([]bool, error) {
+	inputs, witnesses := study.Deal(engine, nodes, s.bids, coins), make([]witness, nodes)
+	errs := memlink.Run(ctx, nodes, func(link mpc.Link) (err error) {
+		w := &witnesses[link.Self()]
+		if engine == market.Replicated {
+			w.Engine, err = replicated.New(link)
+		} else {
+			w.Engine, err = lattice.New(link, 0)
+		}
+		if err == nil {
+			_, err = auction.Run(w, s.plan, inputs[link.Self()], nil)
+		}
+		return err
+	})
+	return witnesses[0].opened, errors.Join(errs...)
+}
+
+func priceBits(plan *ddsm.Plan, prices ddsm.Prices) []bool {
+	var all []bool
+	for b := range bits.Len64(plan.TopGroup) {
+		all = append(all, prices.Selling>>b&1 == 1, prices.Group>>b&1 == 1)
+	}
+	return all
+}
+
+func binary01(all []bool) string {
+	digits := make([]byte, len(all))
+	for i, set := range all {
+		digits[i] = '0' + byte(count(set))
+	}
+	return string(digits)
+}

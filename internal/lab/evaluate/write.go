@@ -1,0 +1,45 @@
+package evaluate
+
+import (
+	"bytes"
+	"os"
+	"path/filepath"
+	"strconv"
+
+	"auctioneer/internal/files/textfile"
+)
+
+// Save writes NAME.csv and NAME.png into a folder that exists.
+func (r Result) Save(dir string) error {
+	var table, picture bytes.Buffer
+	if err := textfile.WriteCSV(&table, r.rows()); err != nil {
+		return err
+	}
+	if err := r.plot(&picture); err != nil {
+		return err
+	}
+	if err := os.WriteFile(filepath.Join(dir, r.Name+".csv"), table.Bytes(), 0o666); err != nil {
+		return err
+	}
+	return os.WriteFile(filepath.Join(dir, r.Name+".png"), picture.Bytes(), 0o666)
+}
+
+func (r Result) rows() [][]string {
+	header := []string{"rules", "sellers", r.Varies, "welfare", "welfare_se",
+		"ratio_best_pair", "ratio_best_pair_se", "ratio_efficient", "ratio_efficient_se"}
+	if r.timed() {
+		header = append(header, "milliseconds")
+	}
+	rows := [][]string{header}
+	for _, s := range r.Series {
+		for _, p := range s.Points {
+			row := []string{s.Rules, strconv.Itoa(s.Sellers), strconv.FormatFloat(p.X, 'f', -1, 64)}
+			for _, v := range []float64{p.Welfare.Mean, p.Welfare.Error, p.OfBestPair.Mean, p.OfBestPair.Error,
+				p.OfEfficient.Mean, p.OfEfficient.Error, p.Milliseconds} {
+				row = append(row, strconv.FormatFloat(v, 'f', 4, 64))
+			}
+			rows = append(rows, row[:len(header)])
+		}
+	}
+	return rows
+}

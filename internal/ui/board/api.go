@@ -1,0 +1,95 @@
+package board
+
+import (
+	"encoding/json"
+	"net/http"
+
+	"auctioneer/internal/cluster/protocol"
+)
+
+// versioned starts every answer of the API.
+type versioned struct {
+	Version int `json:"version"`
+}
+
+var v1 = versioned{1}
+
+func (b *board) clusterAPI(w http.ResponseWriter, _ *http.Request) error {
+	return writeJSON(w, http.StatusOK, struct {
+		versioned
+		cluster
+	}{v1, b.cluster()})
+}
+
+func (b *board) auctionsAPI(w http.ResponseWriter, r *http.Request) error {
+	auctions, page, err := cut(r, b.auctions(), apiRows)
+	if err != nil {
+		return err
+	}
+	return writeJSON(w, http.StatusOK, struct {
+		versioned
+		paging
+		Auctions []auction `json:"auctions"`
+	}{v1, page, auctions})
+}
+
+func (b *board) auctionAPI(w http.ResponseWriter, r *http.Request) error {
+	d, _, err := b.details(r)
+	if err != nil {
+		return err
+	}
+	return writeJSON(w, http.StatusOK, struct {
+		versioned
+		details
+	}{v1, d})
+}
+
+// details are those of the auction in the request's path, with its result if it has one.
+func (b *board) details(r *http.Request) (details, *result, error) {
+	a, err := b.source.Auction(r.PathValue("id"))
+	var result *result
+	if err == nil && a.State == protocol.Cleared {
+		result, err = b.results.get(r.Context(), a.Terms.ID)
+	}
+	if err != nil {
+		return details{}, nil, err
+	}
+	return publicDetails(a, result), result, nil
+}
+
+func (b *board) winnersAPI(w http.ResponseWriter, r *http.Request) error {
+	result, err := b.result(r)
+	if err != nil {
+		return err
+	}
+	winners, page, err := cut(r, result.find(filterOf(r)), apiRows)
+	if err != nil {
+		return err
+	}
+	return writeJSON(w, http.StatusOK, struct {
+		versioned
+		paging
+		Winners []*winner `json:"winners"`
+	}{v1, page, winners})
+}
+
+func apiFailure(w http.ResponseWriter, f *failure) {
+	_ = writeJSON(w, f.Status, struct { // a number and a string always encode
+		versioned
+		Error string `json:"error"`
+	}{v1, f.Text})
+}
+
+func writeJSON[T any](w http.ResponseWriter, status int, answer T) error {
+	encoded, err := json.Marshal(answer)
+	if err == nil {
+		write(w, status, "application/json", append(encoded, '\n'))
+	}
+	return err
+}
+
+func write(w http.ResponseWriter, status int, contentType string, body []byte) {
+	w.Header().Set("Content-Type", contentType)
+	w.WriteHeader(status)
+	_, _ = w.Write(body) // it fails only if the visitor has left
+}

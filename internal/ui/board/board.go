@@ -1,0 +1,113 @@
+// Package board serves a node's public board: pages for people, and the same
+// data as JSON under /api/v1.
+//
+// It only reads, runs no script and loads nothing from elsewhere. No text of a
+// node's errors reaches a visitor, since it may name a path or an address. Every
+// answer but a download is bounded, whatever the size of the auction.
+package board
+
+import (
+	"errors"
+	"log/slog"
+	"net/http"
+
+	"auctioneer/internal/cluster/node"
+	"auctioneer/internal/cluster/protocol"
+)
+
+const contentPolicy = "default-src 'none'; style-src 'self'; img-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
+
+// A Source is the read-only view of a [node.Node].
+type Source interface {
+	Cluster() protocol.Cluster
+	Health() node.Health
+	Auctions() []node.Auction
+	Auction(id string) (node.Auction, error)
+	Outcome(id string) (*protocol.Outcome, error)
+}
+
+type board struct {
+	source    Source
+	log       *slog.Logger
+	results   *cache
+	downloads chan struct{} // holds a token for each large one under way
+}
+
+// New returns the board of source. It logs the errors that it keeps from visitors.
+func New(source Source, log *slog.Logger) http.Handler {
+	b := &board{source: source, log: log, results: newCache(source, cacheBytes), downloads: make(chan struct{}, largeDownloads)}
+	mux := http.NewServeMux()
+	page := func(path string, h handler) { mux.Handle("GET "+path, b.serve(h, pageFailure)) }
+	api := func(path string, h handler) { mux.Handle("GET "+path, b.serve(h, apiFailure)) }
+	notFound := func(http.ResponseWriter, *http.Request) error { return errNoPage }
+
+	page("/{$}", b.homePage)
+	page("/auctions/{id}", b.auctionPage)
+	page("/board.css", asset("board.css", "text/css; charset=utf-8"))
+	page("/icon.svg", asset("icon.svg", "image/svg+xml"))
+	page("/", notFound)
+	api("/api/v1/cluster", b.clusterAPI)
+	api("/api/v1/auctions", b.auctionsAPI)
+	api("/api/v1/auctions/{id}", b.auctionAPI)
+	api("/api/v1/auctions/{id}/winners", b.winnersAPI)
+	api("/api/v1/auctions/{id}/outcome.json", b.download("outcome.json", "application/json", func(r *result) file { return r.json }))
+	api("/api/v1/auctions/{id}/winners.csv", b.download("winners.csv", "text/csv; charset=utf-8", func(r *result) file { return r.csv }))
+	api("/api/", notFound)
+
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		h := w.Header()
+		h.Set("Content-Security-Policy", contentPolicy)
+		h.Set("X-Content-Type-Options", "nosniff")
+		h.Set("Referrer-Policy", "no-referrer")
+		h.Set("Cache-Control", "no-cache")
+		mux.ServeHTTP(w, r)
+	})
+}
+
+// A handler that fails has written nothing.
+type handler func(http.ResponseWriter, *http.Request) error
+
+// A failure is an error whose text is meant for visitors.
+type failure struct {
+	Status int
+	Text   string
+}
+
+func (f *failure) Error() string { return f.Text }
+
+var (
+	errNoPage    = &failure{http.StatusNotFound, "There is nothing at this address."}
+	errNoAuction = &failure{http.StatusNotFound, "This node knows no auction with this id."}
+	errNoOutcome = &failure{http.StatusNotFound, "This auction has no outcome: only a cleared one has."}
+	errBadPage   = &failure{http.StatusBadRequest, "The page must be a whole number from 1."}
+	errBusy      = &failure{http.StatusServiceUnavailable, "Too many large downloads are under way. Try again soon, or ask another node."}
+	errInternal  = &failure{http.StatusInternalServerError, "This node cannot answer. Its log says why; ask another node meanwhile."}
+)
+
+func (b *board) serve(h handler, report func(http.ResponseWriter, *failure)) http.HandlerFunc {
+	return func(w http.ResponseWriter, r *http.Request) {
+		err := h(w, r)
+		switch f, public := errors.AsType[*failure](err); {
+		case err == nil || r.Context().Err() != nil:
+		case public:
+			report(w, f)
+		case errors.Is(err, protocol.ErrUnknownAuction):
+			report(w, errNoAuction)
+		default:
+			b.log.Error("the board cannot answer", "route", r.Pattern, "auction", r.PathValue("id"), "error", err)
+			report(w, errInternal)
+		}
+	}
+}
+
+// result is the outcome of the auction in the request's path.
+func (b *board) result(r *http.Request) (*result, error) {
+	a, err := b.source.Auction(r.PathValue("id"))
+	if err != nil {
+		return nil, err
+	}
+	if a.State != protocol.Cleared {
+		return nil, errNoOutcome
+	}
+	return b.results.get(r.Context(), a.Terms.ID)
+}

@@ -1,0 +1,96 @@
+package board
+
+import (
+	"bytes"
+	"embed"
+	"html/template"
+	"net/http"
+	"time"
+
+	"auctioneer/internal/ui/cli"
+)
+
+// refreshSeconds is how often the page of an unfinished auction reloads.
+const refreshSeconds = "15"
+
+//go:embed web
+var web embed.FS
+
+var templates = template.Must(template.New("").Funcs(template.FuncMap{
+	"count":   cli.Count,
+	"instant": func(t time.Time) string { return t.Format("2 Jan 2006, 15:04:05 UTC") },
+}).ParseFS(web, "web/*.html"))
+
+func asset(name, contentType string) handler {
+	data, err := web.ReadFile("web/" + name)
+	if err != nil {
+		panic(err)
+	}
+	f := newFile(data)
+	return func(w http.ResponseWriter, r *http.Request) error {
+		f.serve(w, r, contentType)
+		return nil
+	}
+}
+
+func (b *board) homePage(w http.ResponseWriter, r *http.Request) error {
+	auctions, page, err := cut(r, b.auctions(), pageRows)
+	if err != nil {
+		return err
+	}
+	return render(w, http.StatusOK, "home.html", struct {
+		Cluster  cluster
+		Auctions []auction
+		Pager    pager
+	}{b.cluster(), auctions, newPager(page, filter{}, "auctions")})
+}
+
+// An outcomeView is the part of a result that one request asks for.
+type outcomeView struct {
+	summary
+	Filter  filter
+	Lost    bool // the search names someone who did not win
+	Winners []*winner
+	Pager   pager
+	Map     chart
+}
+
+func (b *board) auctionPage(w http.ResponseWriter, r *http.Request) error {
+	d, result, err := b.details(r)
+	if err != nil {
+		return err
+	}
+	var view *outcomeView
+	if result != nil {
+		f := filterOf(r)
+		found := result.find(f)
+		winners, page, err := cut(r, found, pageRows)
+		if err != nil {
+			return err
+		}
+		view = &outcomeView{result.summary, f, result.lost(f.Search), winners, newPager(page, f, "winners"), result.chart(found)}
+	}
+	if !d.State.Final() {
+		w.Header().Set("Refresh", refreshSeconds)
+	}
+	return render(w, http.StatusOK, "auction.html", struct {
+		details
+		Cluster cluster
+		View    *outcomeView
+	}{d, b.cluster(), view})
+}
+
+func pageFailure(w http.ResponseWriter, f *failure) {
+	if render(w, f.Status, "failure.html", f) != nil {
+		http.Error(w, f.Text, f.Status)
+	}
+}
+
+func render[T any](w http.ResponseWriter, status int, name string, data T) error {
+	var page bytes.Buffer
+	err := templates.ExecuteTemplate(&page, name, data)
+	if err == nil {
+		write(w, status, "text/html; charset=utf-8", page.Bytes())
+	}
+	return err
+}

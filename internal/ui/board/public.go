@@ -1,0 +1,138 @@
+package board
+
+import (
+	"cmp"
+	"slices"
+	"time"
+
+	"auctioneer/internal/cluster/node"
+	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/market"
+)
+
+// The types here pick, field by field, what pages and the API say of a node.
+
+type cluster struct {
+	Node        string          `json:"node"` // the one that answers
+	Fingerprint protocol.Digest `json:"fingerprint"`
+	Organiser   market.Key      `json:"organiser"`
+	Engines     []market.Engine `json:"engines"`
+	Nodes       []member        `json:"nodes"`
+}
+
+type member struct {
+	Name     string     `json:"name"`
+	Key      market.Key `json:"key"`
+	Up       bool       `json:"up"`
+	HasKey   bool       `json:"has_key"`
+	LastSeen time.Time  `json:"last_seen,omitzero"`
+}
+
+func (b *board) cluster() cluster {
+	described, health := b.source.Cluster(), b.source.Health()
+	c := cluster{Node: health.Name, Fingerprint: described.Digest(), Organiser: described.Organiser, Engines: described.Engines}
+	for i, m := range described.Members {
+		peer := health.Nodes[i]
+		c.Nodes = append(c.Nodes, member{m.Name, m.Key, peer.Up, peer.HasKey, peer.LastSeen.UTC().Truncate(time.Second)})
+	}
+	return c
+}
+
+type auction struct {
+	ID       string         `json:"id"`
+	State    protocol.State `json:"state"`
+	Status   string         `json:"status"`
+	Halted   bool           `json:"halted"`
+	ClosesAt time.Time      `json:"closes_at,omitzero"`
+	Buyers   int            `json:"buyers"`
+	Sellers  int            `json:"sellers"`
+	Bids     int            `json:"bids"`
+}
+
+func publicAuction(a node.Auction) auction {
+	p := auction{ID: a.Terms.ID, State: a.State, Status: status(a), Halted: a.Halted, Buyers: a.Buyers, Sellers: a.Sellers, Bids: a.Bids}
+	if deadline, ok := a.Terms.Deadline(); ok {
+		p.ClosesAt = deadline
+	}
+	return p
+}
+
+// status stands in for [node.Auction.Waiting], which quotes errors.
+func status(a node.Auction) string {
+	switch {
+	case a.State == protocol.Opening:
+		return "The organiser has not finished opening it."
+	case a.State == protocol.Open:
+		return "Sealed bids are being taken."
+	case a.State == protocol.Cleared:
+		return "The nodes have certified the outcome."
+	case a.State == protocol.Cancelled:
+		return "The organiser cancelled it before this node drew any prices."
+	case a.Progress.Phase != "":
+		return "Bidding has ended. The nodes are at work: " + string(a.Progress.Phase) + "."
+	case a.Without != "":
+		return "Bidding has ended. This node's operator has asked to finish without " + a.Without + "."
+	case a.Halted:
+		return "The auction is halted until the operators have looked into it."
+	case a.State == protocol.Closed:
+		return "Bidding has ended. The nodes have yet to agree on whose bids count."
+	}
+	return "The bids that count are fixed. The outcome follows once all nodes work together."
+}
+
+// auctions lists the unfinished auctions first, and otherwise in id order.
+func (b *board) auctions() []auction {
+	var unfinished, finished []auction
+	for _, a := range b.source.Auctions() {
+		if a.State.Final() {
+			finished = append(finished, publicAuction(a))
+		} else {
+			unfinished = append(unfinished, publicAuction(a))
+		}
+	}
+	return slices.Concat(unfinished, finished)
+}
+
+// details are all that is said of one auction, but for its winners.
+type details struct {
+	auction
+	Terms   market.Terms    `json:"terms"`
+	Clauses []market.Clause `json:"clauses"`
+	Outcome *summary        `json:"outcome,omitempty"`
+}
+
+func publicDetails(a node.Auction, r *result) details {
+	d := details{auction: publicAuction(a), Terms: a.Terms, Clauses: a.Terms.Describe()}
+	if r != nil {
+		d.Outcome = &r.summary
+	}
+	return d
+}
+
+type summary struct {
+	SellingPrice  *string  `json:"selling_price"`
+	GroupPrice    *string  `json:"group_price"`
+	Groups        int      `json:"groups"`
+	Trades        int      `json:"trades"`
+	WinningBuyers int      `json:"winning_buyers"`
+	Notes         []string `json:"notes,omitempty"`
+}
+
+// A winner is a seller who leases a channel, or a buyer who gets to use one.
+type winner struct {
+	ID       string      `json:"id"`
+	Role     market.Role `json:"role"`
+	Channel  string      `json:"channel"` // its seller's id
+	Pays     string      `json:"pays,omitempty"`
+	Receives string      `json:"receives,omitempty"`
+
+	trade  int
+	folded string // ID in lower case
+	at     spot
+}
+
+// Amount is what w pays or receives.
+func (w *winner) Amount() string { return cmp.Or(w.Pays, w.Receives) }
+
+// Style is that of w's channel.
+func (w *winner) Style() style { return styleOf(w.trade) }

@@ -1,0 +1,149 @@
+package board
+
+import (
+	"encoding/json"
+	"log/slog"
+	"math/rand/v2"
+	"net/http"
+	"net/http/httptest"
+	"slices"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/require"
+
+	"auctioneer/ddsm"
+	"auctioneer/internal/cluster/node"
+	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/market"
+)
+
+const (
+	htmlID    = `<img src=x onerror="document.title='run'">`
+	htmlOwner = `s"><script>document.title='run'</script>&x=#`
+	formulaID = `=1+2`
+	// private is in every text that a node has from an error.
+	private = "open /srv/alice/node.db: dial 10.1.2.3:4001"
+)
+
+// A stage is a [Source] that shows what a test puts on it.
+type stage struct {
+	auctions []node.Auction
+	outcomes map[string]*protocol.Outcome
+	reads    atomic.Int64
+	broken   error
+}
+
+func (s *stage) Cluster() protocol.Cluster {
+	c := protocol.Cluster{Organiser: market.Key{9}, Engines: []market.Engine{market.Replicated}}
+	for i, name := range []string{"alice", "bob", "<b>carol</b>"} {
+		c.Members = append(c.Members, protocol.Member{Name: name, Key: market.Key{byte(i + 1)}, Addrs: []string{"/ip4/10.1.2.3/tcp/4001"}})
+	}
+	return c
+}
+
+func (s *stage) Health() node.Health {
+	seen := time.Date(2027, 3, 1, 12, 0, 0, 5, time.UTC)
+	return node.Health{Name: "alice", HasKey: true, Waiting: private, Nodes: []node.Peer{
+		{Name: "alice", Up: true, HasKey: true, LastSeen: seen},
+		{Name: "bob", Up: true, HasKey: true, LastSeen: seen},
+		{Name: "<b>carol</b>", Problem: private},
+	}}
+}
+
+func (s *stage) Auctions() []node.Auction { return s.auctions }
+
+func (s *stage) Auction(id string) (node.Auction, error) {
+	i := slices.IndexFunc(s.auctions, func(a node.Auction) bool { return a.Terms.ID == id })
+	if i < 0 {
+		return node.Auction{}, protocol.ErrUnknownAuction
+	}
+	return s.auctions[i], nil
+}
+
+func (s *stage) Outcome(id string) (*protocol.Outcome, error) {
+	s.reads.Add(1)
+	return s.outcomes[id], s.broken
+}
+
+func (s *stage) add(id string, state protocol.State) *node.Auction {
+	s.auctions = append(s.auctions, node.Auction{Terms: market.PaperTerms(id), State: state, Buyers: 8, Sellers: 2, Bids: 7, Waiting: private})
+	return &s.auctions[len(s.auctions)-1]
+}
+
+// show adds a cleared auction.
+func (s *stage) show(o *protocol.Outcome) {
+	a := s.add(o.Auction, protocol.Cleared)
+	a.Terms, a.Bids, a.Buyers = o.Terms, len(o.Roster), len(slices.Concat(o.Groups...))
+	a.Sellers = a.Bids - a.Buyers
+	if s.outcomes == nil {
+		s.outcomes = map[string]*protocol.Outcome{}
+	}
+	s.outcomes[o.Auction] = o
+}
+
+func (s *stage) board() http.Handler { return New(s, slog.New(slog.DiscardHandler)) }
+
+func onPlane(x, y int64) market.Place {
+	return market.Place{On: market.Plane, X: x * ddsm.Metre, Y: y * ddsm.Metre}
+}
+
+// smallOutcome has two trades, a buyer and a seller who lose, and awkward ids.
+func smallOutcome(id string) *protocol.Outcome {
+	o := &protocol.Outcome{Terms: market.PaperTerms(id), Outcome: market.Outcome{
+		Version: 1, Auction: id, Currency: "EUR", SellingPrice: new("9"), GroupPrice: new("21"),
+		Groups: [][]string{{htmlID, "Zoë"}, {formulaID}, {"b1"}},
+		Trades: []market.Trade{
+			{Seller: htmlOwner, Buyers: []string{htmlID, "Zoë"}, EachPays: "10.5"},
+			{Seller: "s1", Buyers: []string{formulaID}, EachPays: "21"},
+		},
+	}}
+	o.Terms.Currency = o.Currency
+	for i, id := range []string{htmlID, formulaID, "Zoë", "b1"} {
+		o.Roster = append(o.Roster, market.Participant{ID: id, Role: market.Buyer, Place: onPlane(int64(400*i), int64(100*i*i))})
+	}
+	for _, id := range []string{htmlOwner, "s1", "s2"} {
+		o.Roster = append(o.Roster, market.Participant{ID: id, Role: market.Seller})
+	}
+	return o
+}
+
+// largeOutcome has everyone win, in groups of one size.
+func largeOutcome(t testing.TB, id string, buyers, sellers int) *protocol.Outcome {
+	m, err := market.Generate(market.PaperTerms(id), buyers, sellers, 1)
+	require.NoError(t, err)
+	o := &protocol.Outcome{Terms: m.Terms, Roster: m.Participants, Outcome: market.Outcome{
+		Version: 1, Auction: id, SellingPrice: new("9"), GroupPrice: new("20"), Groups: make([][]string, sellers),
+	}}
+	for k, i := range rand.New(rand.NewPCG(1, 1)).Perm(buyers) {
+		o.Groups[k%sellers] = append(o.Groups[k%sellers], o.Roster[i].ID)
+	}
+	for i, group := range o.Groups {
+		o.Trades = append(o.Trades, market.Trade{Seller: o.Roster[buyers+i].ID, Buyers: group, EachPays: "5"})
+	}
+	return o
+}
+
+func get(h http.Handler, path string) *httptest.ResponseRecorder {
+	w := httptest.NewRecorder()
+	h.ServeHTTP(w, httptest.NewRequest(http.MethodGet, path, nil))
+	return w
+}
+
+func body(t testing.TB, h http.Handler, path string) string {
+	t.Helper()
+	w := get(h, path)
+	require.Equal(t, http.StatusOK, w.Code, "%s: %s", path, w.Body)
+	return w.Body.String()
+}
+
+func winnerIDs(t *testing.T, h http.Handler, path string) (ids []string) {
+	t.Helper()
+	var answer struct{ Winners []winner }
+	require.NoError(t, json.Unmarshal([]byte(body(t, h, path)), &answer))
+	for _, w := range answer.Winners {
+		ids = append(ids, w.ID)
+	}
+	return ids
+}

@@ -1,0 +1,76 @@
+package cli
+
+import (
+	"fmt"
+	"io"
+	"text/tabwriter"
+
+	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/cluster/remote"
+	"auctioneer/internal/market"
+)
+
+// An Auction is how commands print a [remote.Auction].
+type Auction struct {
+	ID        string          `json:"id"`
+	State     protocol.State  `json:"state"`
+	Buyers    int             `json:"buyers"`
+	Sellers   int             `json:"sellers"`
+	Terms     market.Terms    `json:"terms"`
+	InWords   []market.Clause `json:"terms_in_words"`
+	Nodes     []Report        `json:"nodes"`
+	UnknownTo []string        `json:"unknown_to,omitempty"` // nodes that have lost a live auction
+}
+
+// A Report is how commands print a [remote.Report].
+type Report struct {
+	Node    string         `json:"node,omitempty"`
+	State   protocol.State `json:"state"`
+	Bids    int            `json:"bids"`
+	Halted  bool           `json:"halted"`
+	Without string         `json:"recover_without,omitempty"`
+	Waiting string         `json:"waiting,omitempty"`
+}
+
+// Show converts auctions for printing.
+func Show(auctions ...remote.Auction) []Auction {
+	shown := make([]Auction, len(auctions))
+	for i, a := range auctions {
+		shown[i] = Auction{ID: a.Terms.ID, State: a.State, Buyers: a.Buyers, Sellers: a.Sellers, Terms: a.Terms, InWords: a.Terms.Describe()}
+		if a.State != protocol.Opening && !a.State.Final() {
+			shown[i].UnknownTo = a.UnknownTo
+		}
+		for _, r := range a.Nodes {
+			shown[i].Nodes = append(shown[i].Nodes, Report(r))
+		}
+	}
+	return shown
+}
+
+// Table writes one line for each auction, then whatever holds any of them up.
+func Table(w io.Writer, auctions []Auction) error {
+	tw := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	fmt.Fprint(tw, "Auction\tState\tCloses\tBids\tε\tEngine\n")
+	for _, a := range auctions {
+		closes := "by the organiser"
+		if deadline, ok := a.Terms.Deadline(); ok {
+			closes = deadline.Format("2006-01-02 15:04:05 UTC")
+		}
+		bids := 0
+		for _, r := range a.Nodes {
+			bids = max(bids, r.Bids)
+		}
+		fmt.Fprintf(tw, "%s\t%s\t%s\t%d of %d\t%v\t%s\n", a.ID, a.State, closes, bids, a.Buyers+a.Sellers, a.Terms.Epsilon, a.Terms.Engine)
+	}
+	for _, a := range auctions {
+		for _, name := range a.UnknownTo {
+			fmt.Fprintf(tw, "%s, at %s: the node does not know this auction, as after a restore from an older backup\n", a.ID, Safe(name))
+		}
+		for _, r := range a.Nodes {
+			if r.Waiting != "" {
+				fmt.Fprintf(tw, "%s, at %s: %s\n", a.ID, Safe(r.Node), Safe(r.Waiting))
+			}
+		}
+	}
+	return tw.Flush()
+}

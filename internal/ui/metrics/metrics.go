@@ -1,0 +1,131 @@
+// Package metrics reports on a node to its operator's tools: a health check,
+// and metrics for Prometheus.
+//
+// It reads the node's public view alone. Labels are node names and auction
+// states, so the number of series does not grow with use.
+package metrics
+
+import (
+	"encoding/json"
+	"net/http"
+
+	"github.com/prometheus/client_golang/prometheus"
+	"github.com/prometheus/client_golang/prometheus/collectors"
+	"github.com/prometheus/client_golang/prometheus/promhttp"
+
+	"auctioneer/internal/cluster/node"
+	"auctioneer/internal/cluster/protocol"
+)
+
+const scrapesAtOnce = 4
+
+// A Source is the read-only view of a [node.Node].
+type Source interface {
+	Health() node.Health
+	Auctions() []node.Auction
+	Counters() node.Counters
+}
+
+// Health answers 200 if the node holds its share of the cluster's key, else 503.
+// A peer that is down does not fail it: restarting this node would not help.
+func Health(source Source) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
+		health := source.Health()
+		answer := struct {
+			Version int  `json:"version"`
+			Ready   bool `json:"ready"`
+			Nodes   int  `json:"nodes"`
+			NodesUp int  `json:"nodes_up"`
+		}{Version: 1, Ready: health.HasKey, Nodes: len(health.Nodes)}
+		for _, peer := range health.Nodes {
+			if peer.Up {
+				answer.NodesUp++
+			}
+		}
+		w.Header().Set("Content-Type", "application/json")
+		w.Header().Set("Cache-Control", "no-store")
+		if !answer.Ready {
+			w.WriteHeader(http.StatusServiceUnavailable)
+		}
+		_ = json.NewEncoder(w).Encode(answer) // it fails only if the caller has left
+	})
+}
+
+// Prometheus serves the node's metrics, and those of its process.
+func Prometheus(source Source, version string) http.Handler {
+	registry := prometheus.NewRegistry()
+	registry.MustRegister(
+		collectors.NewGoCollector(),
+		collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}),
+		prometheus.CollectorFunc(func(out chan<- prometheus.Metric) {
+			s := scrape(out)
+			s.labelled("build_info", "The program's version.", "version", version, 1)
+			s.health(source.Health())
+			s.auctions(source.Auctions())
+			s.counters(source.Counters())
+		}))
+	return promhttp.HandlerFor(registry, promhttp.HandlerOpts{MaxRequestsInFlight: scrapesAtOnce})
+}
+
+type scrape chan<- prometheus.Metric
+
+func (s scrape) health(h node.Health) {
+	s.gauge("has_key", "Whether this node holds its share of the cluster's key.", oneIf(h.HasKey))
+	for _, peer := range h.Nodes {
+		s.labelled("node_up", "Whether a node answered when this one last asked.", "node", peer.Name, oneIf(peer.Up))
+	}
+}
+
+func (s scrape) auctions(auctions []node.Auction) {
+	inState := make(map[protocol.State]int)
+	var halted, bids int
+	for _, a := range auctions {
+		inState[a.State]++
+		halted += oneIf(a.Halted)
+		if !a.State.Final() {
+			bids += a.Bids
+		}
+	}
+	for _, state := range protocol.States() {
+		s.labelled("auctions", "Auctions by state.", "state", string(state), inState[state])
+	}
+	s.gauge("auctions_halted", "Auctions that wait for the operator, as after a failed integrity check.", halted)
+	s.gauge("standing_bids", "Sealed bids held for unfinished auctions.", bids)
+}
+
+func (s scrape) counters(c node.Counters) {
+	s.counter("receipts", "Receipts given to bidders.", c.Receipts)
+	s.counter("refusals", "Envelopes from bidders that were refused.", c.Refusals)
+	s.counter("envelopes_relayed", "Envelopes taken from peers.", c.Relayed)
+	s.counter("envelopes_checked", "Envelopes verified.", c.Checked)
+	s.counter("attempts", "Attempts at clearing for which all parties met.", c.Attempts)
+	s.counter("failed_attempts", "Attempts that failed, or for which the parties did not meet.", c.FailedAttempts)
+	s.counter("integrity_failures", "Failed integrity checks.", c.IntegrityFailures)
+	s.counter("disk_errors", "Failures of the store.", c.DiskErrors)
+	s.counter("rounds", "Rounds of successful attempts.", c.Rounds)
+	s.counter("and_gates", "AND gates of successful attempts.", c.Ands)
+	s.counter("sent_bytes", "Bytes sent in successful attempts.", c.BytesSent)
+}
+
+func (s scrape) counter(name, help string, value int64) {
+	s <- prometheus.MustNewConstMetric(describe(name+"_total", help), prometheus.CounterValue, float64(value))
+}
+
+func (s scrape) gauge(name, help string, value int) {
+	s <- prometheus.MustNewConstMetric(describe(name, help), prometheus.GaugeValue, float64(value))
+}
+
+func (s scrape) labelled(name, help, label, labelValue string, value int) {
+	s <- prometheus.MustNewConstMetric(describe(name, help, label), prometheus.GaugeValue, float64(value), labelValue)
+}
+
+func describe(name, help string, labels ...string) *prometheus.Desc {
+	return prometheus.NewDesc("ddsm_"+name, help, labels, nil)
+}
+
+func oneIf(condition bool) int {
+	if condition {
+		return 1
+	}
+	return 0
+}
