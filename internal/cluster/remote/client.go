@@ -16,7 +16,6 @@ import (
 
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/wire"
-	"auctioneer/network"
 )
 
 const defaultTimeout = 15 * time.Second
@@ -26,8 +25,10 @@ var ErrTooFewNodes = errors.New("too few nodes can be reached")
 
 // Options adjust a [Client]. The zero value is fine.
 type Options struct {
+	// Network makes the hosts of the client. Only a simulation sets it.
+	Network wire.Network
 	// Host is used in place of a throwaway one, and closed with the client.
-	Host *network.Host
+	Host wire.Host
 	// Timeout is how long a node may take over one request.
 	Timeout time.Duration
 }
@@ -36,7 +37,8 @@ type Options struct {
 // share one, concurrently.
 type Client struct {
 	cluster protocol.Cluster
-	host    *network.Host
+	network wire.Network
+	host    wire.Host
 	caller  *wire.Caller
 	timeout time.Duration
 
@@ -52,10 +54,10 @@ func New(cluster protocol.Cluster, options Options) (*Client, error) {
 	if err := cluster.Validate(); err != nil {
 		return nil, err
 	}
-	c := &Client{cluster: cluster, host: options.Host, timeout: cmp.Or(options.Timeout, defaultTimeout)}
+	c := &Client{cluster: cluster, network: options.Network, host: options.Host, timeout: cmp.Or(options.Timeout, defaultTimeout)}
 	if c.host == nil {
 		var err error
-		if c.host, err = network.NewHost(nil); err != nil {
+		if c.host, err = c.network.NewHost(nil); err != nil {
 			return nil, err
 		}
 	}

@@ -7,7 +7,6 @@ import (
 
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/wire"
-	"auctioneer/network"
 )
 
 // An Operator gives commands to their own running node. The node's private key
@@ -16,6 +15,8 @@ type Operator struct {
 	Name  string // for messages
 	Key   ed25519.PrivateKey
 	Addrs []string // where the node can be reached from here
+
+	Network wire.Network // nil, except in a simulation
 }
 
 // Retry lifts the halt that follows a failed integrity check. It does no harm
@@ -36,7 +37,7 @@ func (o Operator) command(ctx context.Context, command protocol.Command) (r Repo
 	if err != nil {
 		return r, err
 	}
-	host, err := network.NewHost(identity)
+	host, err := o.Network.NewHost(identity)
 	if err != nil {
 		return r, err
 	}

@@ -11,7 +11,6 @@ import (
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/wire"
 	"auctioneer/internal/market"
-	"auctioneer/network"
 )
 
 // A cancel that raced with binding takes the nodes a moment to settle.
@@ -34,7 +33,7 @@ func (c *Client) OpenAuction(ctx context.Context, organiser ed25519.PrivateKey, 
 	if err := a.Proposal.Verify(c.cluster); err != nil {
 		return a, err
 	}
-	host, err := network.NewHost(organiser)
+	host, err := c.network.NewHost(organiser)
 	if err != nil {
 		return a, err
 	}
@@ -123,7 +122,7 @@ func (c *Client) CancelAuction(ctx context.Context, organiser ed25519.PrivateKey
 	for repeat := 0; ; repeat++ {
 		got := c.give(ctx, order)
 		raced := got.succeeded() > 0 && got.failedWith(protocol.ErrBound) > 0
-		if err := c.obeyed(got, "the auction may still be cancelled"); err == nil || !raced || repeat == cancelRepeats || !pause(ctx, cancelPause) {
+		if err := c.obeyed(got, "the auction may still be cancelled"); err == nil || !raced || repeat == cancelRepeats || !wire.Pause(ctx, cancelPause) {
 			return err
 		}
 	}
@@ -175,13 +174,4 @@ func (c *Client) obeyed(got answers[protocol.State], consequence string) error {
 	}
 	return fmt.Errorf("%s: %s took the order and will pass it on\nRepeat the command to confirm it, since %w",
 		consequence, strings.Join(names, " and "), got.failure(c.cluster.Majority()))
-}
-
-// pause waits, and reports whether ctx is still live.
-func pause(ctx context.Context, d time.Duration) bool {
-	select {
-	case <-time.After(d):
-	case <-ctx.Done():
-	}
-	return ctx.Err() == nil
 }

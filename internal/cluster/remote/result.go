@@ -102,7 +102,7 @@ func (c *Client) watch(ctx context.Context, node int, request wire.LookupRequest
 		case sightings <- s:
 		case <-ctx.Done():
 		}
-		if !repeat || (request.Wait || s.err != nil) && !pause(ctx, lookupPause-time.Since(start)) {
+		if !repeat || (request.Wait || s.err != nil) && !wire.Pause(ctx, lookupPause-time.Since(start)) {
 			return
 		}
 	}

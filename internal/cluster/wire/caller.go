@@ -33,7 +33,7 @@ func (e notSentError) Unwrap() []error { return []error{e.error, ErrNotSent} }
 // A Caller makes calls to the nodes of a cluster, reusing streams. It is safe
 // for concurrent use, and its streams end with its host.
 type Caller struct {
-	host    *network.Host
+	host    Host
 	cluster protocol.Cluster
 	digest  protocol.Digest
 	timeout time.Duration
@@ -41,7 +41,7 @@ type Caller struct {
 }
 
 // NewCaller returns a caller that gives each call the timeout.
-func NewCaller(host *network.Host, cluster protocol.Cluster, timeout time.Duration) *Caller {
+func NewCaller(host Host, cluster protocol.Cluster, timeout time.Duration) *Caller {
 	c := &Caller{host: host, cluster: cluster, digest: cluster.Digest(), timeout: timeout}
 	for range cluster.Members {
 		c.pools = append(c.pools, &pool{turns: make(chan struct{}, maxStreams)})

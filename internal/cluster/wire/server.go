@@ -103,7 +103,7 @@ func refuse(f *fault) ([]byte, bool) { return protocol.Encode(reply[*None]{Fault
 
 // Serve answers calls on the host until ctx ends. The function that it returns
 // then waits for the handlers that are still running.
-func (s *Server) Serve(ctx context.Context, host *network.Host) (wait func()) {
+func (s *Server) Serve(ctx context.Context, host Host) (wait func()) {
 	host.Handle(streamProtocol, func(stream network.Stream, from ed25519.PublicKey) {
 		if !s.enter() {
 			_ = stream.Reset()
