@@ -71,47 +71,6 @@ func (t *Terms) UnmarshalJSON(data []byte) error {
 	return e.err
 }
 
-// participantJSON has the columns of a participants file.
-type participantJSON struct {
-	ID   string `json:"id"`
-	Role Role   `json:"role"`
-	Key  Key    `json:"key,omitzero"`
-	X    string `json:"x,omitempty"`
-	Y    string `json:"y,omitempty"`
-	Lat  string `json:"lat,omitempty"`
-	Lon  string `json:"lon,omitempty"`
-}
-
-// MarshalJSON writes the participant with the columns of a participants file.
-func (p Participant) MarshalJSON() ([]byte, error) {
-	j := participantJSON{ID: p.ID, Role: p.Role, Key: p.Key}
-	if p.Place.On == Earth {
-		j.Lon, j.Lat = p.Place.Coordinates()
-	} else {
-		j.X, j.Y = p.Place.Coordinates()
-	}
-	return json.Marshal(j)
-}
-
-// UnmarshalJSON reads [Participant.MarshalJSON] and rounds nothing. It does not validate.
-func (p *Participant) UnmarshalJSON(data []byte) error {
-	var j participantJSON
-	if err := unmarshalStrictly(data, &j); err != nil {
-		return err
-	}
-	var e exactReader
-	*p = Participant{ID: j.ID, Role: j.Role, Key: j.Key}
-	switch plane, earth := j.X+j.Y != "", j.Lat+j.Lon != ""; {
-	case plane && earth:
-		return fmt.Errorf("participant %.80q has both x,y and lat,lon", j.ID)
-	case plane:
-		p.Place = Place{On: Plane, X: e.scaled(j.X, MetrePlaces), Y: e.scaled(j.Y, MetrePlaces)}
-	case earth:
-		p.Place = Place{On: Earth, X: e.scaled(j.Lon, NanoPlaces), Y: e.scaled(j.Lat, NanoPlaces)}
-	}
-	return e.err
-}
-
 func unmarshalStrictly[T any](data []byte, into *T) error {
 	d := json.NewDecoder(bytes.NewReader(data))
 	d.DisallowUnknownFields()

@@ -10,8 +10,16 @@ import (
 	"auctioneer/ddsm"
 )
 
-// MaxIDBytes bounds a participant's id.
-const MaxIDBytes = 128
+// The limits of a participant.
+const (
+	MaxIDBytes = 128
+	// MaxRadius keeps the sum of two radii within the largest conflict distance.
+	MaxRadius = ddsm.MaxCoordinate / 2
+	// MaxEntryDescriptionBytes bounds [Participant.Description].
+	MaxEntryDescriptionBytes = 200
+	// MaxEntriesPerKey bounds the participants that one key stands for.
+	MaxEntriesPerKey = 1000
+)
 
 // Role is a participant's side of the market.
 type Role string
@@ -24,11 +32,31 @@ const (
 
 // A Participant may bid in an auction. All of it is public.
 type Participant struct {
-	_     struct{} `cbor:",toarray"`
-	ID    string
-	Role  Role
-	Place Place // a seller has none
-	Key   Key   // zero in a market that is only studied
+	ID          string
+	Role        Role
+	Place       Place  // a seller has none
+	Key         Key    // zero in a market that is only studied
+	Radius      Radius // only with a place
+	Description string // one line of plain text; may be empty
+}
+
+// A Radius is how far a buyer's signal reaches. Two buyers conflict when they
+// are at most the sum of their radii apart. The zero Radius is a missing one,
+// which counts as half of the terms' conflict distance.
+type Radius struct {
+	Given       bool
+	Millimetres int64
+}
+
+// RadiusOf is a given radius, which may be 0.
+func RadiusOf(millimetres int64) Radius { return Radius{true, millimetres} }
+
+// String is the radius in metres; empty if it is missing.
+func (r Radius) String() string {
+	if !r.Given {
+		return ""
+	}
+	return decimal(r.Millimetres, MetrePlaces)
 }
 
 // Surface is what a place's coordinates refer to.
@@ -94,6 +122,14 @@ func (p Participant) Validate() error {
 		return fmt.Errorf("the role is %.40q: it must be %q or %q", p.Role, Buyer, Seller)
 	case p.Role == Seller && p.Place != Place{}:
 		return errors.New("a seller has no place")
+	case p.Radius != Radius{} && p.Place.On == Nowhere:
+		return errors.New("a radius needs a place")
+	case p.Radius.Millimetres < 0 || p.Radius.Millimetres > MaxRadius || !p.Radius.Given && p.Radius != Radius{}:
+		return fmt.Errorf("the radius must be from 0 to %d metres", MaxRadius/ddsm.Metre)
+	case len(p.Description) > MaxEntryDescriptionBytes:
+		return fmt.Errorf("the description is longer than %d bytes", MaxEntryDescriptionBytes)
+	case !plainText(p.Description):
+		return errors.New("the description has a line break, a control character or a space at one end")
 	}
 	return p.Place.validate()
 }

@@ -10,7 +10,7 @@ import (
 )
 
 // MaxListingBytes bounds an encoded [market.Listing]. Every valid one fits.
-const MaxListingBytes = 64 << 20
+const MaxListingBytes = 100 << 20
 
 // A Proposal is the organiser's word that an auction is to be held. It names
 // the list of participants by digest, so it stays small. The same listing

@@ -122,6 +122,7 @@ func TestASignatureIsGoodForOneKindOfDocument(t *testing.T) {
 func TestTheLargestListingFitsItsLimit(t *testing.T) {
 	size := func(participants, conflicts int) int {
 		p := market.Participant{ID: strings.Repeat("x", market.MaxIDBytes), Role: market.Seller, Place: market.Place{On: market.Plane, X: ddsm.MaxCoordinate, Y: ddsm.MaxCoordinate}}
+		p.Radius, p.Description = market.RadiusOf(market.MaxRadius), strings.Repeat("x", market.MaxEntryDescriptionBytes)
 		c := market.Conflict{A: ddsm.MaxParticipants, B: ddsm.MaxParticipants}
 		return len(protocol.Encode(market.Listing{Participants: slices.Repeat([]market.Participant{p}, participants), Conflicts: slices.Repeat([]market.Conflict{c}, conflicts)}))
 	}
