@@ -25,11 +25,15 @@ func (p *Plan) Law(bids Bids, coins []byte) ([]Pair, error) {
 	if err != nil || p.MostTrades() == 0 {
 		return nil, err
 	}
-	scores, budgets := b.scores(), p.budgets()
+	budgets := p.budgets()
 	var probabilities []float64
-	if p.Mechanism == Improved {
-		probabilities = softmax(slices.Concat(scores...), p.rate(budgets[0]))
-	} else {
+	switch p.Mechanism {
+	case Single:
+		probabilities = softmax(b.listScores(), p.rate(budgets[0]))
+	case Improved:
+		probabilities = softmax(slices.Concat(b.scores()...), p.rate(budgets[0]))
+	default:
+		scores := b.scores()
 		for row, first := range softmax(scores.rowBests(), p.rate(budgets[0])) {
 			for _, second := range softmax(scores[row], p.rate(budgets[1])) {
 				probabilities = append(probabilities, first*second)

@@ -37,11 +37,14 @@ type Plan struct {
 
 	// The grid is 1 ≤ ps ≤ TopSelling, ps ≤ pg ≤ TopGroup.
 	TopSelling, TopGroup uint64
+	// List is nil, except under Single. The grid is then ps = pg = List[i], in
+	// rising order, and no price or group bid is above TopGroup.
+	List []uint64
 
 	// Bit b of the priority of the i-th of n is coin From + b·n + i.
 	SellerPriorities, GroupPriorities Span
 
-	// Draws has one entry under Improved, two under Basic, and none when a
+	// Draws has two entries under Basic, and otherwise one. It has none when a
 	// side is empty.
 	Draws []Draw
 
@@ -59,9 +62,10 @@ type Draw struct {
 	Ladder []*big.Int
 	// WeightBits is the width of the largest possible total weight.
 	WeightBits int
-	// Choice picks by weight: a level under Levels, a price under Table.
+	// Choice picks by weight: a level under Levels, a price under Table or Single.
 	Choice Span
-	// Row and Column pick a point inside a level. An interval has only a Row.
+	// Row and Column pick a point inside a level. An interval has only a Row,
+	// and Single has neither.
 	Row, Column Span
 }
 
@@ -87,7 +91,9 @@ func NewPlan(rules Rules, sellers int, groups [][]int) (*Plan, error) {
 	}
 	p.TopGroup = uint64(largest) * uint64(rules.MaxBid)
 	p.TopSelling = min(uint64(rules.MaxQuote), p.TopGroup)
-	if err := p.settleSelector(); err != nil {
+	if rules.Mechanism == Single {
+		p.listPrices()
+	} else if err := p.settleSelector(); err != nil {
 		return nil, err
 	}
 	p.SellerPriorities = p.reserve(sellers * PriorityBits)
@@ -106,6 +112,9 @@ func (p *Plan) CoinBytes() int { return (p.coins + 7) / 8 }
 
 // Pairs is the number of price pairs on the grid.
 func (p *Plan) Pairs() *big.Int {
+	if p.Mechanism == Single {
+		return big.NewInt(int64(len(p.List)))
+	}
 	twice := product(p.TopSelling, 2*p.TopGroup-p.TopSelling+1)
 	return twice.Rsh(twice, 1)
 }
@@ -170,6 +179,10 @@ func (p *Plan) rate(budget *big.Rat) *big.Rat {
 func (p *Plan) newDraw(budget *big.Rat) Draw {
 	pairs := p.Pairs()
 	ladder := newLadder(p.rate(budget), pairs.BitLen(), p.MostTrades()*p.sensitivity())
+	if p.Mechanism == Single {
+		width := pairs.Mul(pairs, ladder[0]).BitLen()
+		return Draw{Ladder: ladder, WeightBits: width, Choice: p.reserve(width + spareCoins)}
+	}
 	// Levels counts every pair twice.
 	mostWeight := pairs.Lsh(pairs.Mul(pairs, ladder[0]), 1)
 	return Draw{

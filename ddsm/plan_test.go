@@ -4,7 +4,6 @@ import (
 	"crypto/sha3"
 	"fmt"
 	"os"
-	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -16,14 +15,19 @@ import (
 
 func TestWrongRulesAreNamed(t *testing.T) {
 	for want, change := range map[string]func(*ddsm.Rules){
-		"epsilon gives a draw 0.0009":  func(r *ddsm.Rules) { r.Epsilon = 900_000 },
-		"epsilon gives a draw 100.5":   func(r *ddsm.Rules) { r.Epsilon = 100*ddsm.One + ddsm.One/2 },
-		"epsilon gives a draw 0.0005":  func(r *ddsm.Rules) { r.Epsilon, r.Mechanism = ddsm.MinEpsilon, ddsm.Basic },
-		"seller_share is 1:":           func(r *ddsm.Rules) { r.SellerShare, r.Mechanism = ddsm.One, ddsm.Basic },
-		"max_bid must be at least":     func(r *ddsm.Rules) { r.MaxBid = 0 },
-		"max_quote must be at least":   func(r *ddsm.Rules) { r.MaxQuote = 0 },
-		`split is "some"`:              func(r *ddsm.Rules) { r.Split = "some" },
-		`utility "welfare" is private`: func(r *ddsm.Rules) { r.Utility, r.Calibration = ddsm.Welfare, ddsm.Tight },
+		"epsilon gives a draw 0.0009":                      func(r *ddsm.Rules) { r.Epsilon = 900_000 },
+		"epsilon gives a draw 100.5":                       func(r *ddsm.Rules) { r.Epsilon = 100*ddsm.One + ddsm.One/2 },
+		"epsilon gives a draw 0.0005":                      func(r *ddsm.Rules) { r.Epsilon, r.Mechanism = ddsm.MinEpsilon, ddsm.Basic },
+		"seller_share is 1:":                               func(r *ddsm.Rules) { r.SellerShare, r.Mechanism = ddsm.One, ddsm.Basic },
+		"max_bid must be at least":                         func(r *ddsm.Rules) { r.MaxBid = 0 },
+		"max_quote must be at least":                       func(r *ddsm.Rules) { r.MaxQuote = 0 },
+		`priority is "age": it must be "random" or "size"`: func(r *ddsm.Rules) { r.Priority = "age" },
+		"min_price has no effect":                          func(r *ddsm.Rules) { r.ListMin = 3 },
+		"max_price is below min_price":                     func(r *ddsm.Rules) { r.Mechanism, r.ListMin, r.ListMax = ddsm.Single, 3, 2 },
+		"min_price is over the limit":                      func(r *ddsm.Rules) { r.Mechanism, r.ListMin = ddsm.Single, ddsm.MaxGroupBid+1 },
+		`"single" scores by trades`:                        func(r *ddsm.Rules) { r.Mechanism, r.Utility = ddsm.Single, ddsm.Welfare },
+		`split is "some"`:                                  func(r *ddsm.Rules) { r.Split = "some" },
+		`utility "welfare" is private`:                     func(r *ddsm.Rules) { r.Utility, r.Calibration = ddsm.Welfare, ddsm.Tight },
 	} {
 		rules := ddsm.PaperRules(ddsm.One, 50, 100)
 		change(&rules)
@@ -80,15 +84,22 @@ func TestTableGivesWayToLevelsPastItsLimits(t *testing.T) {
 // coin. A change that moves a line of this fixture needs a new version.
 func TestVersion1Draws(t *testing.T) {
 	bids := ddsm.Bids{Sellers: []uint32{3, 40, 12, 7, 25, 9}, Buyers: []uint32{30, 22, 5, 41, 18, 18, 50, 2, 33}}
-	var got strings.Builder
+	got := map[string]string{}
 	for _, rules := range exhaust.AllRules(3*ddsm.One, 50, 40) {
 		plan, err := ddsm.NewPlan(rules, len(bids.Sellers), [][]int{{0, 3}, {1, 2, 7}, {4}, {5, 8}, {6}})
 		require.NoError(t, err)
 		outcome, err := plan.Run(bids, sha3.SumSHAKE128([]byte(exhaust.Name(rules)), plan.CoinBytes()))
 		require.NoError(t, err)
-		fmt.Fprintln(&got, exhaust.Name(rules), plan.CoinBytes(), plan.Draws[0].Ladder[5], outcome.Prices, plan.Trades(outcome))
+		fixture := "draws-v1.txt"
+		if rules.Mechanism == ddsm.Single || rules.Priority == ddsm.BySize {
+			fixture = "draws-single-size-v1.txt"
+		}
+		got[fixture] += fmt.Sprintln(exhaust.Name(rules), plan.CoinBytes(), plan.Draws[0].Ladder[5], outcome.Prices, plan.Trades(outcome))
 	}
-	want, err := os.ReadFile("testdata/draws-v1.txt")
-	require.NoError(t, err)
-	require.Equal(t, string(want), got.String())
+	require.Len(t, got, 2)
+	for fixture, lines := range got {
+		want, err := os.ReadFile("testdata/" + fixture)
+		require.NoError(t, err)
+		require.Equal(t, string(want), lines)
+	}
 }

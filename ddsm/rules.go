@@ -1,9 +1,12 @@
 package ddsm
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"math"
 	"math/big"
+	"slices"
 	"strings"
 )
 
@@ -32,6 +35,8 @@ const (
 	// MaxTableGates bounds what the table of K takes on shares: for each possible
 	// trade, a gate for every cell and a comparison with every price.
 	MaxTableGates = 1 << 30
+	// MaxGroupBid is the most that any group can bid, in ticks.
+	MaxGroupBid uint64 = MaxParticipants * math.MaxUint32
 )
 
 // Mechanism says how many draws choose the prices.
@@ -41,6 +46,7 @@ type Mechanism string
 const (
 	Improved Mechanism = "improved" // one draw of the pair
 	Basic    Mechanism = "basic"    // the selling price, then the group price
+	Single   Mechanism = "single"   // one price for both sides, from a public list
 )
 
 // Utility is the score of a price pair.
@@ -79,6 +85,18 @@ const (
 	Table  Selector = "table"  // by a weight for every price pair
 )
 
+// Priority says which groups win when more are eligible than there are trades.
+type Priority string
+
+// The priorities.
+const (
+	ByLot  Priority = ""     // by their secret priorities; "random" in a terms file
+	BySize Priority = "size" // those with more members first, and then by lot
+)
+
+// String is the priority's name in a terms file.
+func (p Priority) String() string { return cmp.Or(string(p), "random") }
+
 // Rules are the public terms that the mechanism depends on. Prices are whole
 // ticks, from 1.
 type Rules struct {
@@ -91,6 +109,15 @@ type Rules struct {
 	Calibration Calibration
 	Split       Split
 	Selector    Selector
+
+	// The fields below are left out of an encoding while they are zero, so that
+	// rules without them keep their digests.
+
+	Priority Priority `json:",omitempty"`
+	// ListMin and ListMax, unless 0, bound the price list of Single. They are
+	// min_price and max_price in a terms file.
+	ListMin uint64 `json:",omitempty"`
+	ListMax uint64 `json:",omitempty"`
 }
 
 // PaperRules are the paper's choices for the given budget and price ranges.
@@ -112,11 +139,13 @@ func (e *RuleError) Error() string { return e.Key + " " + e.Reason }
 // Validate reports the first rule that is wrong, as a [*RuleError].
 func (r Rules) Validate() error {
 	for _, err := range []error{
-		either("mechanism", r.Mechanism, Improved, Basic),
-		either("utility", r.Utility, Trades, Welfare),
-		either("calibration", r.Calibration, Paper, Tight),
-		either("split", r.Split, All, Willing),
-		either("selector", r.Selector, Levels, Table),
+		oneOf("mechanism", r.Mechanism, Improved, Basic, Single),
+		oneOf("utility", r.Utility, Trades, Welfare),
+		oneOf("calibration", r.Calibration, Paper, Tight),
+		oneOf("split", r.Split, All, Willing),
+		oneOf("selector", r.Selector, Levels, Table),
+		oneOf("priority", r.Priority, ByLot, BySize),
+		r.checkSingle(),
 	} {
 		if err != nil {
 			return err
@@ -144,17 +173,22 @@ func (r Rules) Validate() error {
 // ErrClearOnly is the error of every attempt to compute Welfare on shares.
 var ErrClearOnly = errors.New(`utility = "welfare" runs in the clear only: use utility = "trades" on shares`)
 
-func either[T ~string](key string, got, a, b T) error {
-	if got == a || got == b {
+func oneOf[T ~string](key string, got T, allowed ...T) error {
+	if slices.Contains(allowed, got) {
 		return nil
 	}
-	return &RuleError{key, fmt.Sprintf("is %q: it must be %q or %q", got, a, b)}
+	names := make([]string, len(allowed))
+	for i, name := range allowed {
+		names[i] = fmt.Sprintf("%q", name)
+	}
+	last := len(names) - 1
+	return &RuleError{key, fmt.Sprintf("is %.40q: it must be %s or %s", string(got), strings.Join(names[:last], ", "), names[last])}
 }
 
 // budgets is the ε of each draw.
 func (r Rules) budgets() []*big.Rat {
 	whole := r.Epsilon.rat()
-	if r.Mechanism == Improved {
+	if r.Mechanism != Basic {
 		return []*big.Rat{whole}
 	}
 	first := new(big.Rat).Mul(whole, r.SellerShare.rat())

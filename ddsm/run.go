@@ -117,6 +117,8 @@ func (b *book) trades(at Prices) int {
 
 func (b *book) drawPrices(by chance) Prices {
 	switch {
+	case b.Mechanism == Single:
+		return b.singlePrice(by)
 	case b.Selector == Table && b.Mechanism == Improved:
 		return b.pairByTable(by)
 	case b.Selector == Table:

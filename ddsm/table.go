@@ -12,6 +12,12 @@ type table [][]int
 // for grids that fit in memory: see [Plan.Pairs].
 func (p *Plan) Grid() []Prices {
 	grid := make([]Prices, 0, p.Pairs().Int64())
+	if p.Mechanism == Single {
+		for _, price := range p.List {
+			grid = append(grid, Prices{price, price})
+		}
+		return grid
+	}
 	for ps := uint64(1); ps <= p.TopSelling; ps++ {
 		for pg := ps; pg <= p.TopGroup; pg++ {
 			grid = append(grid, Prices{ps, pg})

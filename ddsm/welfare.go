@@ -19,7 +19,7 @@ func wonTotal(won []bool, prices []uint32) int64 {
 // fillWelfare scores every pair by the surplus of its outcome. The priorities
 // are the same at every pair, so one bid changes at most one trade.
 func (b *book) fillWelfare(scores table) {
-	sellers, groups := b.byPriority(b.SellerPriorities), b.byPriority(b.GroupPriorities)
+	sellers, groups := b.byPriority(b.SellerPriorities), b.groupOrder()
 	worth := make([]int, len(b.Groups))
 	isGroupBid := make([]bool, b.TopGroup+1)
 	for l, group := range b.Groups {

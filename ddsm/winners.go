@@ -14,7 +14,7 @@ func (b *book) winners(at Prices) Outcome {
 	for _, seller := range firstEligible(b.byPriority(b.SellerPriorities), k, b.sellsAt(at.Selling)) {
 		outcome.Sellers[seller] = true
 	}
-	for _, l := range firstEligible(b.byPriority(b.GroupPriorities), k, b.buysAt(at.Group)) {
+	for _, l := range firstEligible(b.groupOrder(), k, b.buysAt(at.Group)) {
 		lowest := b.lowestServed(b.Groups[l], at.Group)
 		for _, buyer := range b.Groups[l] {
 			outcome.Buyers[buyer] = uint64(b.bids.Buyers[buyer]) >= lowest
@@ -51,6 +51,15 @@ func (b *book) byPriority(from Span) []int {
 		order[i] = i
 	}
 	slices.SortFunc(order, func(i, j int) int { return cmp.Or(cmp.Compare(priorities[j], priorities[i]), i-j) })
+	return order
+}
+
+// groupOrder is the order in which eligible groups win.
+func (b *book) groupOrder() []int {
+	order := b.byPriority(b.GroupPriorities)
+	if b.Priority == BySize {
+		slices.SortStableFunc(order, func(l, m int) int { return len(b.Groups[m]) - len(b.Groups[l]) })
+	}
 	return order
 }
 

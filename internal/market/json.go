@@ -14,6 +14,7 @@ import (
 // termsJSON has the keys and units of a terms file.
 type termsJSON struct {
 	ID               string           `json:"id"`
+	Description      string           `json:"description,omitempty"`
 	Epsilon          string           `json:"epsilon"`
 	MaxBid           string           `json:"max_bid"`
 	MaxQuote         string           `json:"max_quote"`
@@ -21,10 +22,13 @@ type termsJSON struct {
 	Currency         string           `json:"currency,omitempty"`
 	ConflictDistance string           `json:"conflict_distance"`
 	Mechanism        ddsm.Mechanism   `json:"mechanism"`
+	ListMin          string           `json:"min_price,omitempty"`
+	ListMax          string           `json:"max_price,omitempty"`
 	SellerShare      string           `json:"seller_share"`
 	Utility          ddsm.Utility     `json:"utility"`
 	Calibration      ddsm.Calibration `json:"calibration"`
 	Split            ddsm.Split       `json:"split"`
+	Priority         ddsm.Priority    `json:"priority,omitempty"`
 	Grouping         Grouping         `json:"grouping"`
 	Engine           Engine           `json:"engine"`
 	Selector         ddsm.Selector    `json:"selector"`
@@ -39,6 +43,13 @@ func (t Terms) MarshalJSON() ([]byte, error) {
 		Tick: t.Tick.String(), Currency: t.Currency, ConflictDistance: decimal(t.ConflictDistance, MetrePlaces),
 		Mechanism: t.Mechanism, SellerShare: t.SellerShare.String(), Utility: t.Utility, Calibration: t.Calibration,
 		Split: t.Split, Grouping: t.Grouping, Engine: t.Engine, Selector: t.Selector,
+		Description: t.Description, Priority: t.Priority,
+	}
+	if t.ListMin != 0 {
+		j.ListMin = t.Amount(t.ListMin)
+	}
+	if t.ListMax != 0 {
+		j.ListMax = t.Amount(t.ListMax)
 	}
 	if deadline, ok := t.Deadline(); ok {
 		j.ClosesAt = deadline
@@ -56,11 +67,12 @@ func (t *Terms) UnmarshalJSON(data []byte) error {
 	tick := ddsm.Nano(e.scaled(j.Tick, NanoPlaces))
 	*t = Terms{
 		ID: j.ID, Tick: tick, Currency: j.Currency, ConflictDistance: e.scaled(j.ConflictDistance, MetrePlaces),
-		Grouping: j.Grouping, Engine: j.Engine,
+		Grouping: j.Grouping, Engine: j.Engine, Description: j.Description,
 		Rules: ddsm.Rules{
 			Epsilon: ddsm.Nano(e.scaled(j.Epsilon, NanoPlaces)), SellerShare: ddsm.Nano(e.scaled(j.SellerShare, NanoPlaces)),
 			MaxBid: e.ticks(j.MaxBid, tick), MaxQuote: e.ticks(j.MaxQuote, tick),
 			Mechanism: j.Mechanism, Utility: j.Utility, Calibration: j.Calibration, Split: j.Split, Selector: j.Selector,
+			Priority: j.Priority, ListMin: e.optionalTicks(j.ListMin, tick), ListMax: e.optionalTicks(j.ListMax, tick),
 		},
 	}
 	if !j.ClosesAt.IsZero() {
@@ -81,7 +93,7 @@ func unmarshalStrictly[T any](data []byte, into *T) error {
 // first error.
 type exactReader struct{ err error }
 
-var writtenDecimal = regexp.MustCompile(`^-?[0-9]{1,20}(\.[0-9]{1,9})?$`)
+var writtenDecimal = regexp.MustCompile(`^-?[0-9]{1,25}(\.[0-9]{1,9})?$`)
 
 func (e *exactReader) scaled(text string, places int) int64 {
 	return e.multiple(text, new(big.Rat).SetFrac(big.NewInt(1), Pow10(places)))
@@ -93,6 +105,18 @@ func (e *exactReader) ticks(text string, tick ddsm.Nano) uint32 {
 		e.err = fmt.Errorf("the amount %s is out of range", text)
 	}
 	return uint32(n)
+}
+
+// optionalTicks reads an amount that is left out when it is 0.
+func (e *exactReader) optionalTicks(text string, tick ddsm.Nano) uint64 {
+	if text == "" {
+		return 0
+	}
+	n := e.multiple(text, big.NewRat(int64(tick), int64(ddsm.One)))
+	if n <= 0 && e.err == nil {
+		e.err = fmt.Errorf("the amount %s is out of range", text)
+	}
+	return uint64(n)
 }
 
 func (e *exactReader) multiple(text string, unit *big.Rat) int64 {

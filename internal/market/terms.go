@@ -15,13 +15,14 @@ import (
 	"auctioneer/ddsm"
 )
 
-// Grouping is the order in which first-fit takes the buyers.
+// Grouping is the way in which buyers are put into groups.
 type Grouping string
 
 // The groupings.
 const (
-	FirstFit Grouping = "first-fit" // in id order
-	Random   Grouping = "random"    // in an order taken from a beacon
+	FirstFit Grouping = "first-fit" // first-fit, in id order
+	Random   Grouping = "random"    // first-fit, in an order taken from a beacon
+	Packed   Grouping = "packed"    // into fewer and larger groups
 )
 
 // Engine names the protocol that computes on the sealed bids.
@@ -34,9 +35,10 @@ const (
 )
 
 const (
-	maxTick     = 1e9 * ddsm.One
-	maxCurrency = 32           // bytes
-	maxDeadline = 253402300799 // the end of the year 9999
+	maxTick        = 1e9 * ddsm.One
+	maxCurrency    = 32           // bytes
+	maxDescription = 500          // bytes
+	maxDeadline    = 253402300799 // the end of the year 9999
 )
 
 // Terms are the public terms of one auction.
@@ -49,6 +51,11 @@ type Terms struct {
 	Grouping         Grouping
 	Engine           Engine
 	ClosesAt         int64 // Unix seconds; 0 if the organiser closes the auction
+
+	// The fields below are left out of an encoding while they are zero, so that
+	// terms without them keep their digests.
+
+	Description string `cbor:",omitempty"` // what is on offer, in the organiser's words
 }
 
 // PaperTerms are the terms of the paper's experiments, which are also the
@@ -75,10 +82,12 @@ func (t Terms) Validate() error {
 		return badTerm("tick", "must be from %v to %v", ddsm.Nano(1), maxTick)
 	case len(t.Currency) > maxCurrency || !plainText(t.Currency):
 		return badTerm("currency", "must be plain text of at most %d bytes, such as \"EUR\"", maxCurrency)
+	case len(t.Description) > maxDescription || !plainText(t.Description):
+		return badTerm("description", "must be one line of plain text, of at most %d bytes", maxDescription)
 	case t.ConflictDistance < 0 || t.ConflictDistance > ddsm.MaxCoordinate:
 		return badTerm("conflict_distance", "must be from 0 to %d metres", ddsm.MaxCoordinate/ddsm.Metre)
-	case t.Grouping != FirstFit && t.Grouping != Random:
-		return badTerm("grouping", "is %.40q: it must be %q or %q", t.Grouping, FirstFit, Random)
+	case t.Grouping != FirstFit && t.Grouping != Random && t.Grouping != Packed:
+		return badTerm("grouping", "is %.40q: it must be %q, %q or %q", t.Grouping, FirstFit, Random, Packed)
 	case t.Engine != Replicated && t.Engine != Lattice:
 		return badTerm("engine", "is %.40q: it must be %q or %q", t.Engine, Replicated, Lattice)
 	case t.ClosesAt < 0 || t.ClosesAt > maxDeadline:

@@ -18,17 +18,25 @@ func (t Terms) Describe() []Clause {
 	if deadline, ok := t.Deadline(); ok {
 		closes = deadline.Format("2 January 2006 at 15:04:05 UTC.")
 	}
-	return []Clause{
+	var clauses []Clause
+	if t.Description != "" {
+		clauses = append(clauses, Clause{"On offer", t.Description})
+	}
+	private := "The two prices are"
+	if t.Mechanism == ddsm.Single {
+		private = "The price is"
+	}
+	return append(clauses, []Clause{
 		{"Closes", closes},
 		{"Prices", fmt.Sprintf("Buyers bid up to %s and sellers quote up to %s, in steps of %s.",
 			t.Money(uint64(t.MaxBid)), t.Money(uint64(t.MaxQuote)), t.Money(1))},
 		{"Groups", t.describeGroups()},
 		{"Payment", t.describePayment()},
 		{"Draw", t.describeDraw()},
-		{"Privacy", fmt.Sprintf("The two prices are differentially private with ε = %v. "+
-			"Who takes part, where, and who wins is public, and shows on which side of the price a bid lay.", t.Epsilon)},
+		{"Privacy", fmt.Sprintf("%s differentially private with ε = %v. "+
+			"Who takes part, where, and who wins is public, and shows on which side of the price a bid lay.", private, t.Epsilon)},
 		{"Trust", t.Engine.Trust()},
-	}
+	}...)
 }
 
 // Trust says what a bidder has to assume of the nodes.
@@ -44,31 +52,54 @@ func (e Engine) Trust() string {
 
 func (t Terms) describeGroups() string {
 	order := "in id order"
-	if t.Grouping == Random {
+	switch t.Grouping {
+	case Random:
 		order = "in a random order fixed after the close"
+	case Packed:
+		order = "into few and large groups, whatever they bid"
 	}
 	return fmt.Sprintf("Buyers more than %s m apart may share a channel, unless the organiser keeps them apart. They are grouped %s.",
 		decimal(t.ConflictDistance, MetrePlaces), order)
 }
 
 func (t Terms) describePayment() string {
-	const sellers = " A winning seller gets the selling price, never less than the quote."
+	selling, group := "the selling price", "the group price"
+	if t.Mechanism == ddsm.Single {
+		selling, group = "the price", "the price"
+	}
+	sellers := " A winning seller gets " + selling + ", never less than the quote."
 	if t.Split == ddsm.Willing {
-		return "A winning group's channel goes to as many of its highest bidders as can pay equal parts of the group price; " +
+		return "A winning group's channel goes to as many of its highest bidders as can pay equal parts of " + group + "; " +
 			"a member who is left out is seen to have bid less." + sellers
 	}
-	return "All members of a winning group pay equal parts of the group price, never more than their bids." + sellers
+	return "All members of a winning group pay equal parts of " + group + ", never more than their bids." + sellers
 }
 
 func (t Terms) describeDraw() string {
 	how := "The selling price and the group price are drawn together"
-	if t.Mechanism == ddsm.Basic {
+	switch t.Mechanism {
+	case ddsm.Single:
+		how = "One price for a channel, which sellers get and groups pay, is drawn from a public list" + t.describeList()
+	case ddsm.Basic:
 		how = fmt.Sprintf("The selling price is drawn first, with %v of ε, and then the group price", t.SellerShare)
 	}
 	favour := "trades"
 	if t.Utility == ddsm.Welfare {
 		favour = "welfare"
 	}
-	return fmt.Sprintf("%s, at random, favouring prices that give more %s (%s calibration). "+
-		"If one side has more takers than the other, lots decide among them.", how, favour, t.Calibration)
+	lots := "If one side has more takers than the other, lots decide among them."
+	if t.Priority == ddsm.BySize {
+		lots = "If there are more groups than channels at that price, larger groups go first. Otherwise lots decide among the takers."
+	}
+	return fmt.Sprintf("%s, at random, favouring prices that give more %s (%s calibration). %s", how, favour, t.Calibration, lots)
+}
+
+func (t Terms) describeList() (ends string) {
+	if t.ListMin != 0 {
+		ends = " from " + t.Money(t.ListMin)
+	}
+	if t.ListMax != 0 {
+		ends += " up to " + t.Money(t.ListMax)
+	}
+	return ends
 }

@@ -72,7 +72,7 @@ func Run(engine mpc.Engine, plan *ddsm.Plan, in Input, watch func(Phase)) (ddsm.
 		pair  []uint64
 		flags []bool
 	)
-	phase(Sorting, func() { b.Parallel(b.sortQuotes, b.sortGroupBids, b.rank) })
+	phase(Sorting, func() { b.Parallel(b.readSellers, b.readBuyers, b.rank) })
 	phase(Drawing, func() { drawn = b.drawPrices() })
 	phase(Choosing, func() { won = b.winners(drawn) })
 	phase(OpeningPrices, func() { pair = b.OpenNumbers(drawn.selling.Join(drawn.group)) })

@@ -29,6 +29,10 @@ type book struct {
 	rising, offers circuit.Uint
 	// The k-th trade needs ps ≥ q[k−1] and pg ≤ g[k−1]: q rises and g falls.
 	q, g circuit.Uint
+	// Under Single, in place of q and g: how many sellers and how many groups are
+	// eligible at each listed price.
+	supply, demand circuit.Uint
+	listedTrades   circuit.Uint // K at the listed price that was drawn
 
 	sellerRanking, groupRanking circuit.Ranking
 }
@@ -47,12 +51,16 @@ func newBook(c *circuit.Circuit, plan *ddsm.Plan, in Input) *book {
 	}
 }
 
-func (b *book) sortQuotes() {
+func (b *book) readSellers() {
 	b.quotes = b.unmask(0, b.plan.Sellers, b.plan.MaxQuote)
-	b.q = b.Least(b.quotes, b.plan.MostTrades())
+	if b.plan.Mechanism == ddsm.Single {
+		b.supply = b.CountAtMost(b.quotes, b.plan.List)
+	} else {
+		b.q = b.Least(b.quotes, b.plan.MostTrades())
+	}
 }
 
-func (b *book) sortGroupBids() {
+func (b *book) readBuyers() {
 	b.bids = b.unmask(b.plan.Sellers, b.plan.Sellers+b.plan.Buyers, b.plan.MaxBid)
 	grouped := b.bids.Gather(b.members)
 	if b.plan.Split == ddsm.All {
@@ -66,13 +74,26 @@ func (b *book) sortGroupBids() {
 		b.offers = b.Scale(b.rising, numbers(sharers), b.groupBits)
 		b.groupBids = circuit.Reduce(b.offers, b.sizes, b.Max)
 	}
-	b.g = b.Greatest(b.groupBids, b.plan.MostTrades())
+	if b.plan.Mechanism == ddsm.Single {
+		b.demand = b.CountAtLeast(b.groupBids, b.plan.List)
+	} else {
+		b.g = b.Greatest(b.groupBids, b.plan.MostTrades())
+	}
 }
 
 // rank needs no bid, so it shares the rounds of the sorting.
 func (b *book) rank() {
 	b.sellerRanking = b.Rank(b.toss(b.plan.SellerPriorities, ddsm.PriorityBits))
-	b.groupRanking = b.Rank(b.toss(b.plan.GroupPriorities, ddsm.PriorityBits))
+	b.groupRanking = b.Rank(b.groupPriorities())
+}
+
+// groupPriorities is a number for every group: the higher, the sooner it wins.
+func (b *book) groupPriorities() circuit.Uint {
+	lots := b.toss(b.plan.GroupPriorities, ddsm.PriorityBits)
+	if b.plan.Priority == ddsm.BySize {
+		return b.Share(numbers(b.sizes)).Above(lots)
+	}
+	return lots
 }
 
 // possible tells for every k whether the prices allow k trades: K is the number
@@ -86,11 +107,21 @@ func (b *book) possible(at prices) mpc.Bits {
 	return b.And(sells, buys)
 }
 
+// trades is K at the prices that were drawn.
+func (b *book) trades(at prices) circuit.Uint {
+	if b.plan.Mechanism == ddsm.Single {
+		return b.listedTrades
+	}
+	return circuit.Leading(b.possible(at))
+}
+
 // possibleAtBest is possible at the best prices, so it counts to K*.
 func (b *book) possibleAtBest() mpc.Bits { return b.AtMost(b.q, b.g) }
 
 func (b *book) drawPrices() prices {
 	switch {
+	case b.plan.Mechanism == ddsm.Single:
+		return b.singlePrice()
 	case b.plan.Selector == ddsm.Table && b.plan.Mechanism == ddsm.Improved:
 		return b.pairByTable()
 	case b.plan.Selector == ddsm.Table:

@@ -6,8 +6,8 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"auctioneer/ddsm"
-	"auctioneer/internal/lab/study"
 	"auctioneer/internal/lab/memlink"
+	"auctioneer/internal/lab/study"
 	"auctioneer/internal/market"
 	"auctioneer/internal/testkit/markettest"
 	"auctioneer/mpc"

@@ -12,7 +12,7 @@ func (b *book) winners(at prices) mpc.Bits {
 	var k circuit.Uint
 	var sellers, groups, served mpc.Bits
 	b.Parallel(
-		func() { k = circuit.Leading(b.possible(at)) },
+		func() { k = b.trades(at) },
 		func() { sellers = b.AtMost(b.quotes, at.selling) },
 		func() { groups = b.AtMost(at.group, b.groupBids) },
 	)

@@ -87,6 +87,10 @@ func TestSeveralAuctionsAtOnce(t *testing.T) {
 			terms.Mechanism, terms.Grouping, terms.Selector = ddsm.Basic, market.Random, ddsm.Table
 			terms.Split, terms.Calibration, terms.MaxBid, terms.MaxQuote = ddsm.Willing, ddsm.Tight, 10, 10
 		},
+		"single": func(terms *market.Terms) {
+			terms.Mechanism, terms.Priority, terms.ListMin, terms.ListMax = ddsm.Single, ddsm.BySize, 5, 120
+			terms.Split, terms.Description = ddsm.Willing, "3550–3620 MHz"
+		},
 		"willing": func(terms *market.Terms) { terms.Split, terms.Calibration = ddsm.Willing, ddsm.Tight },
 	}
 	var sales []*sale

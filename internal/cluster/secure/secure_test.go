@@ -227,7 +227,7 @@ func TestMessagesOfVersion1(t *testing.T) {
 		}
 		fmt.Fprintf(&got, "%s %s %d+%d %x\n", name, exhaust.Name(a.Plan.Rules), a.Plan.Buyers, a.Plan.Sellers, shape.Sum(nil)[:12])
 	}
-	for _, rules := range exhaust.SharedRules(ddsm.One, 9, 9) {
+	for _, rules := range exhaust.PairRules(ddsm.One, 9, 9) {
 		line(market.Replicated, markettest.Uniform(t, rules, 4, []int{3, 1, 2}, 1))
 	}
 	paper := ddsm.PaperRules(ddsm.One, 50, 100)

@@ -87,6 +87,27 @@ func TestTermsWithEveryKey(t *testing.T) {
 	assert.Equal(t, want, got)
 }
 
+func TestTermsOfASinglePrice(t *testing.T) {
+	want := market.PaperTerms("t")
+	want.Tick, want.MaxBid, want.MaxQuote, want.Currency = ddsm.One/100, 5000, 10_000, "USD"
+	want.Mechanism, want.Priority, want.Grouping, want.ListMin, want.ListMax = ddsm.Single, ddsm.BySize, market.Packed, 150, 5_000_000_000
+	want.Description = "3550–3620 MHz, 1 March to 31 August"
+	got, err := termsOf(leastTerms + `tick = 0.01
+		currency = "USD"
+		mechanism = "Single"
+		min_price = "1.5 USD"
+		max_price = 50_000_000
+		priority = size
+		grouping = "packed"
+		description = " 3550–3620 MHz,\n  1 March to 31 August"`)
+	require.NoError(t, err)
+	assert.Equal(t, want, got.Terms)
+
+	got, err = termsOf(leastTerms + `priority = "random"`)
+	require.NoError(t, err)
+	assert.Equal(t, market.PaperTerms("t"), got.Terms, "a default has one form")
+}
+
 func TestTermsErrors(t *testing.T) {
 	for line, want := range map[string]string{
 		`epsilom = 1`:                      `line 5: unknown key "epsilom"`,
@@ -99,7 +120,11 @@ func TestTermsErrors(t *testing.T) {
 		`conflict_distance = 1.500`:        `line 5: conflict_distance "1.500" is ambiguous`,
 		`conflict_distance = 2 km`:         `line 5: conflict_distance "2 km" is not a number`,
 		`conflict_distance = -1`:           "line 5: conflict_distance must be from 0",
-		`mechanism = "best"`:               `line 5: mechanism is "best": it must be "improved" or "basic"`,
+		`mechanism = "best"`:               `line 5: mechanism is "best": it must be "improved", "basic" or "single"`,
+		`priority = "age"`:                 `line 5: priority is "age": it must be "random" or "size"`,
+		`min_price = 3`:                    `line 5: min_price has no effect unless mechanism = "single"`,
+		`max_price = 0`:                    "line 5: max_price must be at least one tick",
+		`description = "\u001b[31m"`:       "line 5: description must be one line of plain text",
 		`seller_share = 0.3`:               "line 5: seller_share has no effect",
 		`closes_at = 2027-03-01T12:00:00`:  "line 5: closes_at \"2027-03-01T12:00:00\" has no time zone",
 		`closes_at = 2027-03-01`:           "has no time zone",

@@ -42,11 +42,15 @@ func parseTerms(doc *textfile.Section, dir string) (Terms, error) {
 	}
 	if r.err == nil {
 		r.err = doc.Only("id", "epsilon", "max_bid", "max_quote", "tick", "currency", "conflict_distance", "conflicts", "closes_at",
-			"mechanism", "seller_share", "utility", "calibration", "split", "grouping", "engine", "selector", "version")
+			"mechanism", "seller_share", "utility", "calibration", "split", "grouping", "engine", "selector", "version",
+			"description", "min_price", "max_price", "priority")
 	}
 	f := Terms{Terms: market.PaperTerms(r.text("id"))}
 	r.readAmounts(&f.Terms)
 	r.readChoices(&f.Terms)
+	if doc.Has("description") { // a long one may be wrapped over several lines
+		f.Description = strings.Join(strings.Fields(r.text("description")), " ")
+	}
 	if doc.Has("closes_at") {
 		f.ClosesAt = r.deadline("closes_at")
 	}
@@ -85,7 +89,13 @@ func (r *termsReader) readAmounts(t *market.Terms) {
 		}
 	}
 	t.Epsilon = r.nano("epsilon", r.number("epsilon", r.text("epsilon"), textfile.Point))
-	t.MaxBid, t.MaxQuote = r.ticks("max_bid", *t), r.ticks("max_quote", *t)
+	t.MaxBid, t.MaxQuote = uint32(r.ticks("max_bid", *t, math.MaxUint32)), uint32(r.ticks("max_quote", *t, math.MaxUint32))
+	if r.doc.Has("min_price") {
+		t.ListMin = r.ticks("min_price", *t, ddsm.MaxGroupBid)
+	}
+	if r.doc.Has("max_price") {
+		t.ListMax = r.ticks("max_price", *t, ddsm.MaxGroupBid)
+	}
 	if r.doc.Has("seller_share") {
 		t.SellerShare = r.nano("seller_share", r.number("seller_share", r.text("seller_share"), textfile.Point))
 	}
@@ -95,30 +105,35 @@ func (r *termsReader) readAmounts(t *market.Terms) {
 }
 
 func (r *termsReader) readChoices(t *market.Terms) {
-	choose(r, "mechanism", &t.Mechanism, ddsm.Improved, ddsm.Basic)
+	choose(r, "mechanism", &t.Mechanism, ddsm.Improved, ddsm.Basic, ddsm.Single)
 	choose(r, "utility", &t.Utility, ddsm.Trades, ddsm.Welfare)
 	choose(r, "calibration", &t.Calibration, ddsm.Paper, ddsm.Tight)
 	choose(r, "split", &t.Split, ddsm.All, ddsm.Willing)
 	choose(r, "selector", &t.Selector, ddsm.Levels, ddsm.Table)
-	choose(r, "grouping", &t.Grouping, market.FirstFit, market.Random)
+	choose(r, "priority", &t.Priority, ddsm.ByLot, ddsm.BySize)
+	choose(r, "grouping", &t.Grouping, market.FirstFit, market.Random, market.Packed)
 	choose(r, "engine", &t.Engine, market.Replicated, market.Lattice)
-	if t.Mechanism == ddsm.Improved && t.SellerShare != ddsm.One/2 {
+	if t.Mechanism != ddsm.Basic && t.SellerShare != ddsm.One/2 {
 		r.fail("seller_share", `has no effect unless mechanism = "basic": set that, or remove this line`)
 	}
 }
 
-func choose[T ~string](r *termsReader, key string, into *T, a, b T) {
+// choose reads one of the options, each by the name that it prints as.
+func choose[T ~string](r *termsReader, key string, into *T, options ...T) {
 	if !r.doc.Has(key) {
 		return
 	}
-	switch text := r.text(key); textfile.Keyword(text) {
-	case textfile.Keyword(string(a)):
-		*into = a
-	case textfile.Keyword(string(b)):
-		*into = b
-	default:
-		r.fail(key, "is %.40q: it must be %q or %q", text, a, b)
+	text := r.text(key)
+	var names []string
+	for _, option := range options {
+		if textfile.Keyword(text) == textfile.Keyword(fmt.Sprint(option)) {
+			*into = option
+			return
+		}
+		names = append(names, fmt.Sprintf("%q", option))
 	}
+	last := len(names) - 1
+	r.fail(key, "is %.40q: it must be %s or %s", text, strings.Join(names[:last], ", "), names[last])
 }
 
 func (r *termsReader) fail(key, format string, args ...any) {
@@ -167,16 +182,16 @@ func (r *termsReader) nano(key string, v *big.Rat) ddsm.Nano {
 	return ddsm.Nano(n.Int64())
 }
 
-func (r *termsReader) ticks(key string, t market.Terms) uint32 {
+func (r *termsReader) ticks(key string, t market.Terms, most uint64) uint64 {
 	switch ticks := t.InTicks(r.quantity(key, t.Currency)); {
 	case ticks.Sign() <= 0:
 		r.fail(key, "must be at least one tick, which is %v", t.Tick)
-	case ticks.Cmp(big.NewRat(math.MaxUint32, 1)) > 0:
-		r.fail(key, "is over the limit of %d ticks of %v: use a coarser tick", uint32(math.MaxUint32), t.Tick)
+	case ticks.Cmp(new(big.Rat).SetUint64(most)) > 0:
+		r.fail(key, "is over the limit of %d ticks of %v: use a coarser tick", most, t.Tick)
 	case !ticks.IsInt():
 		r.fail(key, "must be a whole multiple of the tick, which is %v", t.Tick)
 	default:
-		return uint32(ticks.Num().Uint64())
+		return ticks.Num().Uint64()
 	}
 	return 0
 }

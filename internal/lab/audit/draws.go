@@ -24,7 +24,7 @@ func secureDraws(ctx context.Context) ([]Claim, error) {
 	}
 	claims := []Claim{estimate}
 	for _, rules := range exhaust.SharedRules(3*ddsm.One/2, 1, 1) {
-		if rules.Calibration == ddsm.Paper && rules.Split == ddsm.All {
+		if rules.Calibration == ddsm.Paper && rules.Split == ddsm.All && rules.Priority == ddsm.ByLot {
 			claim, err := fit(ctx, rules)
 			if err != nil {
 				return nil, err

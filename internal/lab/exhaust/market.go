@@ -65,8 +65,9 @@ func everyOrder(plan *ddsm.Plan) [][]byte {
 	return orders
 }
 
-// SharedRules lists every combination of options that runs on shares.
-func SharedRules(epsilon ddsm.Nano, maxBid, maxQuote uint32) []ddsm.Rules {
+// PairRules lists every combination of options that draws a pair of prices by
+// trades, and the winners by lot.
+func PairRules(epsilon ddsm.Nano, maxBid, maxQuote uint32) []ddsm.Rules {
 	var all []ddsm.Rules
 	for i := range 16 {
 		rules := ddsm.PaperRules(epsilon, maxBid, maxQuote)
@@ -77,6 +78,24 @@ func SharedRules(epsilon ddsm.Nano, maxBid, maxQuote uint32) []ddsm.Rules {
 		all = append(all, rules)
 	}
 	return all
+}
+
+// SharedRules adds combinations that cover the other options that run on shares.
+func SharedRules(epsilon ddsm.Nano, maxBid, maxQuote uint32) []ddsm.Rules {
+	all := PairRules(epsilon, maxBid, maxQuote)
+	for _, o := range []ddsm.Rules{
+		{Calibration: ddsm.Paper, Split: ddsm.All, Selector: ddsm.Levels, Priority: ddsm.ByLot},
+		{Calibration: ddsm.Paper, Split: ddsm.Willing, Selector: ddsm.Table, Priority: ddsm.ByLot},
+		{Calibration: ddsm.Tight, Split: ddsm.All, Selector: ddsm.Table, Priority: ddsm.BySize},
+		{Calibration: ddsm.Tight, Split: ddsm.Willing, Selector: ddsm.Levels, Priority: ddsm.BySize},
+	} {
+		rules := ddsm.PaperRules(epsilon, maxBid, maxQuote)
+		rules.Mechanism, rules.Calibration, rules.Split, rules.Selector, rules.Priority = ddsm.Single, o.Calibration, o.Split, o.Selector, o.Priority
+		all = append(all, rules)
+	}
+	bySize := all[0]
+	bySize.Priority = ddsm.BySize
+	return append(all, bySize)
 }
 
 // AllRules adds those that run only in the clear.
@@ -92,5 +111,9 @@ func AllRules(epsilon ddsm.Nano, maxBid, maxQuote uint32) []ddsm.Rules {
 
 // Name lists the options of rules.
 func Name(r ddsm.Rules) string {
-	return fmt.Sprintf("%s,%s,%s,%s,%s", r.Mechanism, r.Utility, r.Calibration, r.Split, r.Selector)
+	name := fmt.Sprintf("%s,%s,%s,%s,%s", r.Mechanism, r.Utility, r.Calibration, r.Split, r.Selector)
+	if r.Priority != ddsm.ByLot {
+		name += "," + r.Priority.String()
+	}
+	return name
 }

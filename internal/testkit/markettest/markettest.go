@@ -85,11 +85,18 @@ func Any(rules ddsm.Rules) *rapid.Generator[Auction] {
 		}
 		rules.Epsilon = rapid.SampledFrom([]ddsm.Nano{ddsm.One, least, most, ddsm.One / 10, 6 * ddsm.One}).Draw(t, "epsilon")
 		ranges := []uint32{7, 1, 2, 8, 3, 20}
-		if rules.Selector == ddsm.Levels {
+		if rules.Selector == ddsm.Levels || rules.Mechanism == ddsm.Single {
 			ranges = append(ranges, math.MaxUint32, 1000, 1<<31)
 		}
 		rules.MaxBid = rapid.SampledFrom(ranges).Draw(t, "max bid")
 		rules.MaxQuote = rapid.SampledFrom(ranges).Draw(t, "max quote")
+		if rules.Mechanism == ddsm.Single {
+			bid := uint64(rules.MaxBid)
+			rules.ListMin = rapid.SampledFrom([]uint64{0, 0, 2, bid/2 + 1, bid, 20 * bid}).Draw(t, "min price")
+			if room := rapid.SampledFrom([]uint64{0, 0, 1, 2, bid, 100 * bid}).Draw(t, "max price"); room > 0 {
+				rules.ListMax = max(1, rules.ListMin) + room - 1
+			}
+		}
 
 		count := rapid.SampledFrom([]int{5, 1, 2, 3, 64, 63, 65, 8, 17, 0, 4, 129})
 		sellers, groups := count.Draw(t, "sellers"), count.Draw(t, "groups")
