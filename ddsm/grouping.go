@@ -8,15 +8,24 @@ type Site struct {
 	At    Point
 }
 
-// Conflicts say which buyers may not share a channel.
-type Conflicts struct {
-	Sites    []Site   // at most one for each buyer
-	Distance int64    // sites at most this far apart conflict
-	Pairs    [][2]int // further buyers that conflict
+// A Radius is how far one buyer's site reaches, from 0 to [MaxCoordinate].
+type Radius struct {
+	Buyer  int
+	Length int64
 }
 
-// offMap stands for the place of a buyer without a site. No site reaches it.
-var offMap = Point{0, 0, 3 * MaxCoordinate}
+// Conflicts say which buyers may not share a channel. Two sites conflict when
+// they are at most the sum of their radii apart.
+type Conflicts struct {
+	Sites    []Site   // at most one for each buyer
+	Distance int64    // twice the radius of a site that has none in Radii
+	Pairs    [][2]int // further buyers that conflict
+	Radii    []Radius // at most one for each site
+	// Curved says that the sites come from [OnEarth], and that Distance and Radii
+	// run along the surface. The straight distance between two sites is then
+	// compared with the [Chord] of the sum of their radii, rounded up.
+	Curved bool
+}
 
 // FirstFit takes the buyers in the given order, a permutation of 0 to n−1, and
 // puts each in the first group that holds nobody it conflicts with. Members
@@ -26,34 +35,39 @@ var offMap = Point{0, 0, 3 * MaxCoordinate}
 // It fills one group at a time, which comes to the same: a group takes, in
 // order, every buyer still waiting that conflicts with none of its members.
 func FirstFit(order []int, c Conflicts) [][]int {
+	return c.field(len(order)).firstFit(order, len(order))
+}
+
+// firstFit closes a group once it has most members.
+func (f *field) firstFit(order []int, most int) [][]int {
 	if len(order) == 0 {
 		return nil
 	}
-	at := slices.Repeat([]Point{offMap}, len(order))
-	for _, s := range c.Sites {
-		at[s.Buyer] = s.At
-	}
-	listed := make([][]int32, len(order))
-	for _, p := range c.Pairs {
-		listed[p[0]] = append(listed[p[0]], int32(p[1]))
-		listed[p[1]] = append(listed[p[1]], int32(p[0]))
-	}
-	waiting := newWaitingTree(order, at, c.Distance)
-
+	waiting := newWaitingTree(order, f)
 	var groups [][]int
 	for waiting.startGroup() {
 		var group []int
 		for buyer, ok := waiting.take(); ok; buyer, ok = waiting.take() {
 			group = append(group, buyer)
-			if at[buyer] != offMap {
+			if len(group) == most {
+				break
+			}
+			if f.discs[buyer] != offMap {
 				waiting.barNear(buyer)
 			}
-			for _, other := range listed[buyer] {
+			for _, other := range f.listed[buyer] {
 				waiting.bar(int(other))
 			}
 		}
-		slices.Sort(group)
 		groups = append(groups, group)
+	}
+	return inOrder(groups)
+}
+
+// inOrder sorts each group's members, and the groups by their first members.
+func inOrder(groups [][]int) [][]int {
+	for _, group := range groups {
+		slices.Sort(group)
 	}
 	slices.SortFunc(groups, slices.Compare)
 	return groups

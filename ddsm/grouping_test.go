@@ -11,24 +11,39 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
-// firstFitByPairs is first-fit as defined, asking about one pair at a time.
-func firstFitByPairs(order []int, c Conflicts) [][]int {
-	at := map[int]Point{}
+// conflictByPairs is the definition of a conflict, in big numbers.
+func conflictByPairs(c Conflicts) func(a, b int) bool {
+	at, diameter, listed := map[int]Point{}, map[int]int64{}, map[[2]int]bool{}
 	for _, s := range c.Sites {
-		at[s.Buyer] = s.At
+		at[s.Buyer], diameter[s.Buyer] = s.At, c.Distance
 	}
-	conflict := func(a, b int) bool {
-		if slices.Contains(c.Pairs, [2]int{a, b}) || slices.Contains(c.Pairs, [2]int{b, a}) {
+	for _, r := range c.Radii {
+		diameter[r.Buyer] = 2 * r.Length
+	}
+	for _, pair := range c.Pairs {
+		listed[pair] = true
+	}
+	return func(a, b int) bool {
+		if listed[[2]int{a, b}] || listed[[2]int{b, a}] {
 			return true
 		}
 		p, hasP := at[a]
 		q, hasQ := at[b]
 		var sum, d big.Int
 		for axis := range p {
-			sum.Add(&sum, d.Mul(d.SetInt64(p[axis]-q[axis]), &d))
+			sum.Add(&sum, d.Mul(d.SetInt64(2*(p[axis]-q[axis])), &d))
 		}
-		return hasP && hasQ && sum.Cmp(d.Mul(d.SetInt64(c.Distance), &d)) <= 0
+		twice := diameter[a] + diameter[b]
+		if c.Curved {
+			twice = 2 * Chord((twice+1)/2)
+		}
+		return hasP && hasQ && sum.Cmp(d.Mul(d.SetInt64(twice), &d)) <= 0
 	}
+}
+
+// firstFitByPairs is first-fit as defined, asking about one pair at a time.
+func firstFitByPairs(order []int, c Conflicts) [][]int {
+	conflict := conflictByPairs(c)
 	var groups [][]int
 	for _, buyer := range order {
 		l := slices.IndexFunc(groups, func(g []int) bool {
@@ -78,6 +93,73 @@ func TestFirstFitConflictsAtExactlyTheDistance(t *testing.T) {
 	sites := []Site{{0, Point{0, 0}}, {1, Point{300 * Metre, 400 * Metre}}}
 	assert.Equal(t, [][]int{{0}, {1}}, FirstFit([]int{0, 1}, Conflicts{Sites: sites, Distance: 500 * Metre}))
 	assert.Equal(t, [][]int{{0, 1}}, FirstFit([]int{0, 1}, Conflicts{Sites: sites, Distance: 500*Metre - 1}))
+}
+
+// withRadii gives most sites a radius: up to widest, of any order of magnitude, or 0.
+func withRadii(random *rand.Rand, c Conflicts, widest int64) Conflicts {
+	for _, s := range c.Sites {
+		if random.IntN(4) > 0 {
+			c.Radii = append(c.Radii, Radius{s.Buyer, random.Int64N(widest+1) >> random.IntN(12)})
+		}
+	}
+	return c
+}
+
+// overEarth scatters sites up to the given angle from one place.
+func overEarth(random *rand.Rand, n int, angle Nano) []Site {
+	sites := scatter(random, n, 2, int64(angle))
+	for i, s := range sites {
+		sites[i].At = OnEarth(Nano(s.At[0]/2), 170*One+Nano(s.At[1]))
+	}
+	return sites
+}
+
+func TestFirstFitWithRadiiMatchesItsDefinition(t *testing.T) {
+	random := rand.New(rand.NewPCG(4, 4))
+	const n = 200
+	for i, c := range []Conflicts{
+		{Sites: scatter(random, n, 2, 5), Distance: 3},
+		{Sites: scatter(random, n, 2, 1000*Metre), Distance: 500*Metre + 1},
+		{Sites: scatter(random, n, 3, MaxCoordinate), Distance: MaxCoordinate},
+		{Sites: overEarth(random, n, 100), Distance: 7, Curved: true},
+		{Sites: overEarth(random, n, 2*One), Distance: 80_000*Metre + 1, Curved: true},
+		{Sites: overEarth(random, n, 180*One), Distance: 15_000_000 * Metre, Curved: true},
+	} {
+		c.Sites = c.Sites[5:]
+		c = withRadii(random, c, c.Distance)
+		order := random.Perm(n)
+		require.Equal(t, firstFitByPairs(order, c), FirstFit(order, c), "case %d", i)
+	}
+}
+
+func TestConflictsAtExactlyTheSumOfTheRadii(t *testing.T) {
+	for name, c := range map[string]struct {
+		distance int64
+		radii    []Radius
+		reach    int64
+	}{
+		"both given":            {900, []Radius{{0, 30}, {1, 12}}, 42},
+		"both 0":                {900, []Radius{{0, 0}, {1, 0}}, 0},
+		"one missing":           {900, []Radius{{1, 0}}, 450},
+		"one missing, odd":      {901, []Radius{{1, 10}}, 460},
+		"both missing, and odd": {901, nil, 901},
+	} {
+		for apart, groups := range map[int64]int{c.reach: 2, c.reach + 1: 1} {
+			conflicts := Conflicts{Sites: []Site{{0, Point{}}, {1, Point{apart}}}, Distance: c.distance, Radii: c.radii}
+			assert.Len(t, FirstFit([]int{0, 1}, conflicts), groups, name)
+			assert.Len(t, Packed(2, 1, conflicts), groups, name)
+		}
+	}
+}
+
+func TestTouchOnEarthIsTheChordExactly(t *testing.T) {
+	random, f := rand.New(rand.NewPCG(5, 5)), field{curved: true}
+	for range 20_000 {
+		arc := random.Int64N(MaxCoordinate) >> random.IntN(40)
+		require.True(t, f.touch(square(Chord(arc)), 2*arc), arc)
+		require.False(t, f.touch(square(Chord(arc)+1), 2*arc), arc)
+		require.LessOrEqual(t, Chord(arc), Chord(arc+1))
+	}
 }
 
 func BenchmarkFirstFit(b *testing.B) {

@@ -8,14 +8,14 @@ import "math"
 // A member bars a ball around itself. Balls are handed down only along the
 // paths that a search takes, and a node wholly inside one is closed at a
 // stroke. So the rim of a ball is looked at closely only where the answer
-// depends on it.
+// depends on it. The diameter is a fourth axis, so a few wide discs among many
+// narrow ones get branches of their own.
 type waitingTree struct {
+	*field
 	root     *waitingNode
 	order    []int   // buyers by rank
-	at       []Point // by buyer
 	barredIn []int32 // by buyer: the last group to bar it by name
-	reach    area
-	group    int32 // the current one, from 1
+	group    int32   // the current one, from 1
 }
 
 // nobody ranks after every buyer.
@@ -23,7 +23,7 @@ const nobody = math.MaxInt32
 
 // A waitingNode has two children, or else is one buyer.
 type waitingNode struct {
-	low, high   Point // the bounding box
+	low, high   corner // the bounding box
 	left, right *waitingNode
 	first       int32 // the lowest rank still waiting below
 
@@ -32,20 +32,23 @@ type waitingNode struct {
 	balls []int32 // members whose balls cut the box, and are yet to be handed down
 }
 
+// A corner is a place and a diameter.
+type corner [4]int64
+
+const diameterAxis = 3
+
 type rankedPoint struct {
-	at   Point
+	at   corner
 	rank int32
 }
 
-func newWaitingTree(order []int, at []Point, distance int64) *waitingTree {
+func newWaitingTree(order []int, f *field) *waitingTree {
 	points := make([]rankedPoint, len(order))
 	for rank, buyer := range order {
-		points[rank] = rankedPoint{at[buyer], int32(rank)}
+		d := f.discs[buyer]
+		points[rank] = rankedPoint{corner{d.at[0], d.at[1], d.at[2], d.diameter}, int32(rank)}
 	}
-	return &waitingTree{
-		root: newWaitingNode(points), order: order, at: at,
-		barredIn: make([]int32, len(order)), reach: area{}.plusSquare(distance),
-	}
+	return &waitingTree{field: f, root: newWaitingNode(points), order: order, barredIn: make([]int32, len(order))}
 }
 
 // newWaitingNode cuts the points' box across its longest side.
@@ -131,10 +134,12 @@ func (t *waitingTree) handDown(n *waitingNode, balls []int32) {
 		n.group, n.open, n.balls = t.group, n.first, n.balls[:0]
 	}
 	for i := 0; i < len(balls) && n.open != nobody; i++ {
-		switch nearest, farthest := n.distances(&t.at[balls[i]]); {
-		case !farthest.exceeds(t.reach):
+		member := &t.discs[balls[i]]
+		switch nearest, farthest := n.distances(&member.at); {
+		case !t.touch(nearest, member.diameter+n.high[diameterAxis]):
+		case t.touch(farthest, member.diameter+n.low[diameterAxis]):
 			n.open = nobody
-		case !nearest.exceeds(t.reach):
+		default:
 			n.balls = append(n.balls, balls[i])
 		}
 	}

@@ -97,3 +97,7 @@ func (a area) plusSquare(d int64) area {
 }
 
 func (a area) exceeds(b area) bool { return a.hi > b.hi || a.hi == b.hi && a.lo > b.lo }
+
+func square(d int64) area { return area{}.plusSquare(d) }
+
+func (a area) timesFour() area { return area{a.hi<<2 | a.lo>>62, a.lo << 2} }

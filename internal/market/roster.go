@@ -107,12 +107,12 @@ func (r *Roster) conflicts() ddsm.Conflicts {
 	l := r.listing
 	c := ddsm.Conflicts{Distance: l.Terms.ConflictDistance}
 	for i, b := range r.Buyers {
-		place := l.Participants[b].Place
-		if place.On == Earth && len(c.Sites) == 0 {
-			c.Distance = ddsm.Chord(c.Distance)
+		p := &l.Participants[b]
+		if p.Place.On != Nowhere {
+			c.Sites, c.Curved = append(c.Sites, ddsm.Site{Buyer: i, At: p.Place.point()}), p.Place.On == Earth
 		}
-		if place.On != Nowhere {
-			c.Sites = append(c.Sites, ddsm.Site{Buyer: i, At: place.point()})
+		if p.Radius.Given {
+			c.Radii = append(c.Radii, ddsm.Radius{Buyer: i, Length: p.Radius.Millimetres})
 		}
 	}
 	for _, pair := range l.Conflicts {

@@ -83,3 +83,15 @@ func TestOutcomeSaysWhenTableGaveWay(t *testing.T) {
 		assert.Len(t, r.Outcome(result).Notes, notes)
 	}
 }
+
+// The chords of the two radii add up to 1 km more than the chord of their sum.
+func TestRosterAddsRadiiAlongTheEarth(t *testing.T) {
+	l := testListing()
+	l.Conflicts, l.Participants, l.Terms.ConflictDistance = nil, l.Participants[:2], 1_000_000*ddsm.Metre
+	l.Participants[0].Place = Place{On: Earth}
+	l.Participants[1].Place = Place{On: Earth, X: int64(10 * ddsm.One)}
+	for metres, groups := range map[int64]int{0: 1, 611_950: 1, 611_951: 2} {
+		l.Participants[1].Radius = RadiusOf(metres * ddsm.Metre)
+		assert.Len(t, rosterOf(t, l, nil, "").Groups, groups)
+	}
+}

@@ -1,0 +1,94 @@
+package ddsm
+
+import (
+	"cmp"
+	"slices"
+)
+
+// maxGraphBuyers is the most buyers whose conflicts Packed holds pair by pair.
+const maxGraphBuyers = 4096
+
+// Packed forms fewer and larger groups than [FirstFit], for an auction with
+// the given number of sellers. Members are returned in increasing order, and
+// groups in the order of their first members.
+//
+// It tries a few greedy rules, first-fit among them, and keeps the groups that
+// could serve the most buyers. A larger largest group widens the range of
+// prices, which makes the draw less sure of a trade. So it outgrows first-fit's
+// largest only where that gains more than one buyer for each channel.
+//
+// Whoever verifies an outcome groups its buyers again, so the result for given
+// arguments never changes. docs/grouping.md states the rule.
+func Packed(buyers, sellers int, c Conflicts) [][]int {
+	f := c.field(buyers)
+	order := make([]int, buyers)
+	for i := range order {
+		order[i] = i
+	}
+	firstFit := f.firstFit(order, buyers)
+	if len(firstFit) <= 1 {
+		return firstFit
+	}
+	largest := capacity(firstFit, 1)
+
+	var capped, uncapped [][]int
+	if buyers <= maxGraphBuyers {
+		g := f.graph()
+		capped = better(sellers, g.fill(0, largest), f.firstFit(g.smallestLast(), largest))
+		uncapped = better(sellers, g.fill(0, buyers), g.fill(sellers, buyers))
+	} else {
+		f.sweep(order, sellers < len(firstFit))
+		capped, uncapped = f.firstFit(order, largest), f.firstFit(order, buyers)
+	}
+	capped = better(sellers, firstFit, capped)
+	channels := min(sellers, len(uncapped))
+	if capacity(uncapped, channels) > capacity(capped, channels)+channels {
+		return uncapped
+	}
+	return capped
+}
+
+// sweep sorts the buyers by how many listed conflicts they have, and then from
+// one edge of the map to the other, so that a group's members lie close. Where
+// channels are scarce the easy buyers go first, and otherwise the hard ones.
+func (f *field) sweep(order []int, scarce bool) {
+	listed := make([]int, len(order))
+	for buyer, others := range f.listed {
+		slices.Sort(others)
+		f.listed[buyer] = slices.DeleteFunc(slices.Compact(others), func(other int32) bool { return int(other) == buyer })
+		if listed[buyer] = len(f.listed[buyer]); !scarce {
+			listed[buyer] = -listed[buyer]
+		}
+	}
+	slices.SortFunc(order, func(a, b int) int {
+		p, q := &f.discs[a], &f.discs[b]
+		return cmp.Or(
+			listed[a]-listed[b],
+			cmp.Compare(2*p.at[0]+p.diameter, 2*q.at[0]+q.diameter),
+			cmp.Compare(p.at[1], q.at[1]),
+			cmp.Compare(p.at[2], q.at[2]),
+			a-b,
+		)
+	})
+}
+
+// better is the grouping of greater capacity, or else of fewer groups, or else a.
+func better(channels int, a, b [][]int) [][]int {
+	if cmp.Or(capacity(b, channels)-capacity(a, channels), len(a)-len(b)) > 0 {
+		return b
+	}
+	return a
+}
+
+// capacity is the most buyers that the channels could serve.
+func capacity(groups [][]int, channels int) (buyers int) {
+	sizes := make([]int, len(groups))
+	for l, group := range groups {
+		sizes[l] = len(group)
+	}
+	slices.Sort(sizes)
+	for _, size := range sizes[max(0, len(sizes)-channels):] {
+		buyers += size
+	}
+	return buyers
+}
