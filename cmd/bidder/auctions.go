@@ -7,22 +7,23 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"auctioneer/client"
 	"auctioneer/internal/cluster/protocol"
-	"auctioneer/internal/cluster/remote"
 	"auctioneer/internal/ui/cli"
+	"auctioneer/internal/ui/inner"
 )
 
 // describedAtOnce is how many open auctions a list spells out the terms of.
 const describedAtOnce = 3
 
 func auctionsCommand() *cobra.Command {
-	var flags cli.Flags
+	var flags clientFlags
 	cmd := &cobra.Command{
 		Use:   "auctions --cluster FILE [ID]",
 		Short: "List the auctions, with their terms in plain words",
 		Args:  cobra.MaximumNArgs(1),
-		RunE: flags.WithClient(func(cmd *cobra.Command, c *remote.Client, args []string) (err error) {
-			found := make([]remote.Auction, 1)
+		RunE: flags.withClient(func(cmd *cobra.Command, c *client.Client, args []string) (err error) {
+			found := make([]client.Auction, 1)
 			if len(args) == 1 {
 				found[0], err = c.Auction(cmd.Context(), args[0])
 			} else {
@@ -31,11 +32,15 @@ func auctionsCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			if flags.JSON {
-				return cli.JSON(cmd.OutOrStdout(), cli.Show(found...))
+			shown := []cli.Auction{}
+			for _, a := range found {
+				shown = append(shown, cli.Show(inner.Of(a))...)
 			}
-			fmt.Fprintf(cmd.OutOrStdout(), "Cluster fingerprint %v\n\n", flags.Cluster.Digest())
-			return printAuctions(cmd.OutOrStdout(), cli.Show(found...))
+			if flags.JSON {
+				return cli.JSON(cmd.OutOrStdout(), shown)
+			}
+			fmt.Fprintf(cmd.OutOrStdout(), "Cluster fingerprint %v\n\n", flags.cluster.Fingerprint())
+			return printAuctions(cmd.OutOrStdout(), shown)
 		}),
 	}
 	flags.Register(cmd)

@@ -121,7 +121,7 @@ func TestAFailedBidIsToldWhetherItMayCount(t *testing.T) {
 	}
 
 	out := submit("cancelled", func() { require.NoError(t, c.Client.CancelAuction(ctx, c.OrganiserKey, "cancelled")) })
-	require.Contains(t, out, "This bid does not count")
+	require.Contains(t, out, "This bid cannot count")
 	require.Contains(t, out, `"epsilon_spent":"0"`)
 
 	out = submit("outage", func() {
@@ -129,7 +129,7 @@ func TestAFailedBidIsToldWhetherItMayCount(t *testing.T) {
 		require.NoError(t, c.StopNode(1))
 	})
 	require.Contains(t, out, "too few nodes")
-	require.Contains(t, out, "it may still count")
+	require.Contains(t, out, "it may count")
 	require.Contains(t, out, `"status":"may count"`)
 	require.Contains(t, out, `"epsilon_spent":"100"`)
 

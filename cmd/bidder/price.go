@@ -2,45 +2,45 @@ package main
 
 import (
 	"bytes"
-	"context"
 	"errors"
 	"fmt"
-	"io"
 	"os"
 	"strings"
 
 	"github.com/spf13/cobra"
-	"golang.org/x/term"
 
 	"auctioneer/internal/files/textfile"
+	"auctioneer/internal/ui/cli"
 )
 
 const maxPriceBytes = 1024
 
-// terminal returns the file descriptor of the command's input, if a person types it.
-func terminal(cmd *cobra.Command) (int, bool) {
-	f, ok := cmd.InOrStdin().(*os.File)
-	if !ok {
-		return 0, false
+// askPrice has a price typed twice, since it is not shown. What parse makes of
+// the two must agree.
+func askPrice(cmd *cobra.Command, terminal *os.File, prompt string, parse func(string) (uint32, error)) (uint32, error) {
+	ask := func(prompt string) (uint32, error) {
+		text, err := priceLine(cli.AskUnseen(cmd.Context(), terminal, cmd.ErrOrStderr(), prompt))
+		if err != nil {
+			return 0, err
+		}
+		return parse(text)
 	}
-	return int(f.Fd()), term.IsTerminal(int(f.Fd()))
-}
-
-// askPrice reads a line from the terminal without showing it.
-func askPrice(cmd *cobra.Command, fd int, prompt string) (string, error) {
-	state, err := term.GetState(fd)
+	first, err := ask(prompt)
 	if err != nil {
-		return "", err
+		return 0, err
 	}
-	defer term.Restore(fd, state) //nolint:errcheck // brings the echo back after an interrupt; there is no other remedy
-	fmt.Fprint(cmd.ErrOrStderr(), prompt)
-	defer fmt.Fprintln(cmd.ErrOrStderr())
-	return priceLine(cmd.Context(), func() ([]byte, error) { return term.ReadPassword(fd) })
+	switch second, err := ask("The same price again: "); {
+	case err != nil:
+		return 0, fmt.Errorf("the second time, %w", err)
+	case second != first:
+		return 0, errors.New("the two prices differ, so nothing was sent: submit again")
+	}
+	return first, nil
 }
 
 // pipedPrice reads up to the first line end, without waiting for the input to close.
 func pipedPrice(cmd *cobra.Command) (string, error) {
-	return priceLine(cmd.Context(), func() (data []byte, err error) {
+	return priceLine(cli.AwaitInput(cmd.Context(), func() (data []byte, err error) {
 		chunk := make([]byte, maxPriceBytes+1)
 		for err == nil && len(data) <= maxPriceBytes && !bytes.Contains(data, []byte("\n")) {
 			var n int
@@ -48,28 +48,14 @@ func pipedPrice(cmd *cobra.Command) (string, error) {
 			data = append(data, chunk[:n]...)
 		}
 		return data, err
-	})
+	}))
 }
 
-// priceLine waits for read, or for an interrupt.
-func priceLine(ctx context.Context, read func() ([]byte, error)) (string, error) {
-	var data []byte
-	done := make(chan error, 1)
-	go func() {
-		var err error
-		data, err = read()
-		done <- err
-	}()
-	select {
-	case <-ctx.Done():
-		return "", errors.New("interrupted")
-	case err := <-done:
-		if err != nil && !errors.Is(err, io.EOF) {
-			return "", fmt.Errorf("cannot read the price: %w", err)
-		}
-	}
+func priceLine(data []byte, err error) (string, error) {
 	text := strings.TrimSpace(textfile.Decode(data))
 	switch {
+	case err != nil:
+		return "", err
 	case text == "":
 		return "", errors.New("no price was given: type it when asked, pipe it in, or use --price")
 	case len(data) > maxPriceBytes || strings.Contains(text, "\n"):

@@ -9,22 +9,17 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"auctioneer/client"
 	"auctioneer/internal/cluster/protocol"
-	"auctioneer/internal/cluster/remote"
-	"auctioneer/internal/files/receipts"
 	"auctioneer/internal/files/textfile"
-	"auctioneer/internal/market"
 	"auctioneer/internal/ui/cli"
+	"auctioneer/internal/ui/inner"
 )
 
 // A reading is one run of result or verify.
 type reading struct {
-	cli.Flags
-	keyFlags
+	clientFlags
 	wait bool
-
-	bidder market.Key
-	book   *receipts.Book // nil without --key
 }
 
 func resultCommand() *cobra.Command {
@@ -37,10 +32,10 @@ func resultCommand() *cobra.Command {
 --json prints the certified outcome alone, ready for verify. What it means for
 --key then goes to standard error; verify --key --json gives that as JSON.`,
 		Args: cli.AuctionID,
-		RunE: r.WithClient(r.result),
+		RunE: r.withClient(r.result),
 	}
 	r.Register(cmd)
-	r.register(cmd)
+	r.registerKey(cmd)
 	cmd.Flags().BoolVar(&r.wait, "wait", false, "wait until the auction is over")
 	return cmd
 }
@@ -51,57 +46,53 @@ func verifyCommand() *cobra.Command {
 		Use:   "verify --cluster FILE [--key FILE] OUTCOME.json",
 		Short: "Check a saved outcome against the cluster file, offline",
 		Args:  cobra.ExactArgs(1),
-		RunE:  r.verify,
+		RunE:  r.withClient(r.verify),
 	}
 	r.RegisterOffline(cmd)
-	r.register(cmd)
+	r.registerKey(cmd)
 	return cmd
 }
 
-func (r *reading) openKey(cmd *cobra.Command) error {
-	if !cmd.Flags().Changed("key") {
-		return nil
-	}
-	key, book, err := r.open(cmd, r.Cluster)
-	if err == nil {
-		r.bidder, r.book = protocol.KeyOf(key), book
-	}
-	return err
-}
-
-func (r *reading) result(cmd *cobra.Command, c *remote.Client, args []string) (err error) {
-	if err := r.openKey(cmd); err != nil {
-		return err
-	}
-	var outcome *protocol.Outcome
-	if r.wait {
-		outcome, err = c.Await(cmd.Context(), args[0], func(reason string) {
-			fmt.Fprintf(cmd.ErrOrStderr(), "Waiting: %s\n", cli.Safe(reason))
-		})
-	} else if outcome, err = c.Result(cmd.Context(), args[0]); errors.Is(err, remote.ErrPending) {
-		err = fmt.Errorf("%w (--wait waits for it)", err)
-	}
-	if errors.Is(err, protocol.ErrCancelled) {
-		r.settle(cmd, args[0], nil)
-	}
+func (r *reading) result(cmd *cobra.Command, c *client.Client, args []string) error {
+	bidder, err := r.bidder(cmd, c)
 	if err != nil {
 		return err
 	}
-	r.settle(cmd, args[0], outcome)
-	if !r.JSON {
-		return r.print(cmd.OutOrStdout(), outcome)
+	ctx, id := cmd.Context(), args[0]
+	waiting := func(reason string) { fmt.Fprintf(cmd.ErrOrStderr(), "Waiting: %s\n", cli.Safe(reason)) }
+	var outcome *client.Outcome
+	var result *client.Result
+	switch {
+	case bidder != nil && r.wait:
+		result, err = bidder.Await(ctx, id, waiting)
+	case bidder != nil:
+		result, err = bidder.Result(ctx, id)
+	case r.wait:
+		outcome, err = c.Await(ctx, id, waiting)
+	default:
+		outcome, err = c.Outcome(ctx, id)
 	}
-	if you := r.lotIn(outcome); you != nil {
+	if !r.wait && errors.Is(err, client.ErrPending) {
+		return fmt.Errorf("%w (--wait waits for it)", err)
+	} else if err != nil {
+		return err
+	}
+	var you *lot
+	if result != nil {
+		outcome, you = result.Outcome, lotOf(result)
+	}
+	if !r.JSON {
+		return r.print(cmd.OutOrStdout(), outcome, you)
+	}
+	if you != nil {
 		_ = printLines(cmd.ErrOrStderr(), you.Text, you.sentence())
 	}
 	return cli.JSON(cmd.OutOrStdout(), outcome)
 }
 
-func (r *reading) verify(cmd *cobra.Command, args []string) error {
-	if err := r.Load(); err != nil {
-		return err
-	}
-	if err := r.openKey(cmd); err != nil {
+func (r *reading) verify(cmd *cobra.Command, c *client.Client, args []string) error {
+	bidder, err := r.bidder(cmd, c)
+	if err != nil {
 		return err
 	}
 	text, err := textfile.Read(args[0], protocol.MaxOutcomeJSONBytes)
@@ -111,43 +102,35 @@ func (r *reading) verify(cmd *cobra.Command, args []string) error {
 	if !strings.HasPrefix(strings.TrimSpace(text), "{") {
 		return fmt.Errorf("%s is not an outcome in JSON: save one with ddsm-bidder result --json", args[0])
 	}
-	outcome, err := protocol.ParseOutcome([]byte(text))
-	if err == nil {
-		err = outcome.Verify(r.Cluster)
-	}
+	outcome, err := c.Verify([]byte(text))
 	if err != nil {
 		return fmt.Errorf("%s does not verify: %w", args[0], err)
 	}
-	if outcome.Cost != nil {
-		cli.Warn(cmd, errors.New(`"cost" is a report of the demo, and no certificate covers it`))
-		outcome.Cost = nil
+	var you *lot
+	if bidder != nil {
+		result, err := bidder.Read(outcome)
+		if err != nil {
+			return err
+		}
+		you = lotOf(result)
 	}
-	r.settle(cmd, outcome.Auction, outcome)
 	if !r.JSON {
-		return r.print(cmd.OutOrStdout(), outcome)
+		return r.print(cmd.OutOrStdout(), outcome, you)
 	}
 	return cli.JSON(cmd.OutOrStdout(), struct {
 		Auction  string `json:"auction"`
 		Verified bool   `json:"verified"`
 		You      *lot   `json:"you,omitempty"`
-	}{outcome.Auction, true, r.lotIn(outcome)})
+	}{outcome.Auction, true, you})
 }
 
-func (r *reading) settle(cmd *cobra.Command, auction string, outcome *protocol.Outcome) {
-	if r.book == nil {
-		return
-	}
-	if err := r.book.Settle(auction, outcome); err != nil {
-		cli.Warn(cmd, fmt.Errorf("the total ε could not be saved: %w", err))
-	}
-}
-
-func (r *reading) print(w io.Writer, o *protocol.Outcome) error {
+func (r *reading) print(w io.Writer, outcome *client.Outcome, you *lot) error {
+	o := inner.Of(outcome)
 	if err := cli.Summary(w, o.Outcome, o.Terms); err != nil {
 		return err
 	}
-	lines := []string{"", "Verified: certified by the cluster of " + strings.Join(r.Cluster.Names(), ", ") + "."}
-	if you := r.lotIn(o); you != nil {
+	lines := []string{"", "Verified: certified by the cluster of " + strings.Join(r.cluster.Nodes(), ", ") + "."}
+	if you != nil {
 		lines = append(lines, you.Text, you.sentence())
 	}
 	return printLines(w, lines...)
@@ -157,7 +140,7 @@ func (r *reading) print(w io.Writer, o *protocol.Outcome) error {
 type lot struct {
 	TookPart    bool        `json:"took_part"`
 	Participant string      `json:"participant,omitempty"`
-	Role        market.Role `json:"role,omitempty"`
+	Role        client.Role `json:"role,omitempty"`
 	Won         bool        `json:"won"`
 	Channel     string      `json:"channel,omitempty"` // its seller's id
 	Pays        string      `json:"pays,omitempty"`
@@ -166,24 +149,21 @@ type lot struct {
 	budget
 }
 
-func (r *reading) lotIn(o *protocol.Outcome) *lot {
-	if r.book == nil {
-		return nil
+func lotOf(result *client.Result) *lot {
+	spent := budgetOf(result.Spent)
+	if len(result.Entries) == 0 {
+		return &lot{budget: spent, Text: "You did not win: this key had no standing bid at the close. If you did bid, check that --key names the key that you used."}
 	}
-	p, tookPart := o.Participant(r.bidder)
-	you := &lot{TookPart: tookPart, Participant: p.ID, Role: p.Role, budget: budgetOf(r.book)}
-	i := slices.IndexFunc(o.Trades, func(t market.Trade) bool { return t.Seller == p.ID || slices.Contains(t.Buyers, p.ID) })
+	e, terms, trades := result.Entries[0], inner.Of(result.Outcome.Terms), result.Outcome.Trades
+	you := &lot{TookPart: true, Participant: e.ID, Role: e.Role, Won: e.Won, Channel: e.Channel, Pays: e.Pays, Receives: e.Receives, budget: spent}
 	switch {
-	case !tookPart:
-		you.Text = "You did not win: this key had no standing bid at the close. If you did bid, check that --key names the key that you used."
-	case i < 0:
-		you.Text = fmt.Sprintf("You did not win. You took part as %s %s, and no money changes hands.", p.Role, p.ID)
-	case p.Role == market.Buyer:
-		you.Won, you.Channel, you.Pays = true, o.Trades[i].Seller, o.Trades[i].EachPays
-		you.Text = fmt.Sprintf("You won channel %s and pay %s.", you.Channel, o.Terms.Display(you.Pays))
+	case !e.Won:
+		you.Text = fmt.Sprintf("You did not win. You took part as %s %s, and no money changes hands.", e.Role, e.ID)
+	case e.Role == client.Buyer:
+		you.Text = fmt.Sprintf("You won channel %s and pay %s.", e.Channel, terms.Display(e.Pays))
 	default:
-		you.Won, you.Channel, you.Receives = true, p.ID, *o.SellingPrice
-		you.Text = fmt.Sprintf("You won: your channel %s goes to %s, and you receive %s.", p.ID, cli.Count(len(o.Trades[i].Buyers), "buyer"), o.Terms.Display(you.Receives))
+		trade := trades[slices.IndexFunc(trades, func(t client.Trade) bool { return t.Seller == e.ID })]
+		you.Text = fmt.Sprintf("You won: your channel %s goes to %s, and you receive %s.", e.ID, cli.Count(len(trade.Buyers), "buyer"), terms.Display(e.Receives))
 	}
 	return you
 }

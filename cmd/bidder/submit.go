@@ -8,18 +8,18 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"auctioneer/client"
 	"auctioneer/internal/cluster/protocol"
-	"auctioneer/internal/cluster/remote"
 	"auctioneer/internal/files/marketfile"
 	"auctioneer/internal/files/receipts"
 	"auctioneer/internal/market"
 	"auctioneer/internal/ui/cli"
+	"auctioneer/internal/ui/inner"
 )
 
 // A sending is one run of submit or withdraw.
 type sending struct {
-	cli.Flags
-	keyFlags
+	clientFlags
 	price string
 
 	prompted bool
@@ -29,7 +29,7 @@ type sending struct {
 type sendReport struct {
 	Auction     string             `json:"auction"`
 	Kind        receipts.Kind      `json:"kind"`
-	Status      remote.Fate        `json:"status"`
+	Status      client.Status      `json:"status"`
 	Error       string             `json:"error,omitempty"`
 	Participant string             `json:"participant,omitempty"`
 	Role        market.Role        `json:"role,omitempty"`
@@ -50,8 +50,8 @@ func submitCommand() *cobra.Command {
 		Long: `Seal a buyer's bid or a seller's quote, and send it to every node. It counts once
 a majority of them has signed a receipt. Submit again to revise it.
 
-Without --price the price is asked for without echo, or read from standard input.
-That keeps it out of your shell's history and the list of processes.`,
+Without --price the price is typed twice without echo, or read from standard
+input. That keeps it out of your shell's history and the list of processes.`,
 	})
 	cmd.Flags().StringVar(&s.price, "price", "", "the `amount`, in the auction's currency")
 	return cmd
@@ -65,31 +65,32 @@ func withdrawCommand() *cobra.Command {
 }
 
 func (s *sending) command(kind receipts.Kind, cmd *cobra.Command) *cobra.Command {
-	s.report = sendReport{Kind: kind, Status: remote.CannotCount, Receipts: []protocol.Receipt{}}
-	cmd.Args, cmd.RunE = cli.AuctionID, s.WithClient(s.run)
+	s.report = sendReport{Kind: kind, Status: client.CannotCount, Receipts: []protocol.Receipt{}}
+	cmd.Args, cmd.RunE = cli.AuctionID, s.withClient(s.run)
 	s.Register(cmd)
-	s.register(cmd)
+	s.registerKey(cmd)
 	cli.Require(cmd, "key")
 	return cmd
 }
 
-func (s *sending) run(cmd *cobra.Command, c *remote.Client, args []string) error {
-	key, book, err := s.open(cmd, s.Cluster)
+func (s *sending) run(cmd *cobra.Command, c *client.Client, args []string) error {
+	bidder, err := s.bidder(cmd, c)
 	if err != nil {
 		return err
 	}
 	r := &s.report
 	r.Auction = args[0]
-	hadBid := book.Standing(r.Auction)
-	bidder, err := c.Enter(cmd.Context(), r.Auction, key)
+	hadBid := bidder.HasBid(r.Auction)
+	form, err := bidder.Enter(cmd.Context(), r.Auction)
 	if err == nil {
-		err = s.send(cmd, bidder, book)
+		err = s.send(cmd, form)
 	}
-	r.budget = budgetOf(book)
+	spent := bidder.Spent()
+	r.budget = budgetOf(spent)
 	if err != nil {
 		// A folder that cannot be used does not show whether there was a bid.
-		mayHaveBid := hadBid || len(book.Unread) > 0 || errors.Is(err, receipts.ErrNotKept)
-		err = r.explain(err, mayHaveBid && !errors.Is(err, protocol.ErrCancelled))
+		mayHaveBid := hadBid || spent.Incomplete || errors.Is(err, client.ErrReceipts)
+		err = r.explain(err, mayHaveBid && !errors.Is(err, client.ErrCancelled))
 		r.Error = err.Error()
 	}
 	switch out := cmd.OutOrStdout(); {
@@ -102,46 +103,47 @@ func (s *sending) run(cmd *cobra.Command, c *remote.Client, args []string) error
 	}
 }
 
-func (s *sending) send(cmd *cobra.Command, bidder *remote.Bidder, book *receipts.Book) error {
-	r, terms := &s.report, bidder.Announcement.Proposal.Terms
-	r.Participant, r.Role, r.Terms, r.InWords = bidder.Participant.ID, bidder.Participant.Role, &terms, terms.Describe()
-	deliver := func() (remote.Delivery, error) { return bidder.Withdraw(cmd.Context()) }
-	if r.Kind == receipts.Bid {
-		text, err := s.priceText(cmd)
-		if err != nil {
+func (s *sending) send(cmd *cobra.Command, form *client.Form) (err error) {
+	r, terms, entry := &s.report, inner.Of(form.Terms), form.Entries[0]
+	r.Participant, r.Role, r.Terms, r.InWords = entry.ID, market.Role(entry.Role), &terms, terms.Describe()
+	var d client.Delivery
+	if r.Kind == receipts.Withdrawal {
+		d, err = form.Withdraw(cmd.Context())
+	} else {
+		var ticks uint32
+		if ticks, err = s.readPrice(cmd); err != nil {
 			return err
 		}
-		ticks, err := marketfile.ParsePrice(terms, r.Role, text)
-		if err != nil {
-			return err
-		}
-		deliver = func() (remote.Delivery, error) { return bidder.Submit(cmd.Context(), ticks) }
+		d, err = form.Submit(cmd.Context(), client.Price{Entry: entry.ID, Amount: terms.Amount(uint64(ticks))})
 	}
-	entry, delivery, err := book.Record(bidder, r.Kind, deliver, func(err error) {
-		cli.Warn(cmd, fmt.Errorf("the receipts could not be saved: %w", err))
-	})
-	r.Status, r.Receipts, r.Problems, r.File = delivery.Fate, append(r.Receipts, delivery.Receipts...), delivery.Problems, entry.Path
-	if errors.Is(err, receipts.ErrNotKept) {
+	r.Status, r.Receipts, r.Problems, r.File = d.Status, append(r.Receipts, inner.Of(d).Receipts...), d.Note, d.File
+	if errors.Is(err, client.ErrReceipts) {
 		return fmt.Errorf("%w; name a folder that you can write to with --receipts", err)
 	}
 	return err
 }
 
-func (s *sending) priceText(cmd *cobra.Command) (string, error) {
-	if cmd.Flags().Changed("price") {
-		return s.price, nil
-	}
-	fd, ok := terminal(cmd)
-	if !ok {
-		return pipedPrice(cmd)
-	}
+// readPrice takes a price as people write it, and returns it in ticks.
+func (s *sending) readPrice(cmd *cobra.Command) (uint32, error) {
 	r := s.report
+	parse := func(text string) (uint32, error) { return marketfile.ParsePrice(*r.Terms, r.Role, text) }
+	if cmd.Flags().Changed("price") {
+		return parse(s.price)
+	}
+	terminal, ok := cli.Terminal(cmd)
+	if !ok {
+		text, err := pipedPrice(cmd)
+		if err != nil {
+			return 0, err
+		}
+		return parse(text)
+	}
 	s.prompted = true
 	if err := cli.Terms(cmd.ErrOrStderr(), *r.Terms); err != nil {
-		return "", err
+		return 0, err
 	}
-	return askPrice(cmd, fd, fmt.Sprintf("\nYour %s as %s %s, from %s to %s (not shown): ",
-		r.noun(), r.Role, cli.Safe(r.Participant), r.Terms.Amount(1), cli.Safe(r.Terms.Money(uint64(r.Terms.MaxPrice(r.Role))))))
+	return askPrice(cmd, terminal, fmt.Sprintf("\nYour %s as %s %s, from %s to %s (not shown): ",
+		r.noun(), r.Role, cli.Safe(r.Participant), r.Terms.Amount(1), cli.Safe(r.Terms.Money(uint64(r.Terms.MaxPrice(r.Role))))), parse)
 }
 
 func (r sendReport) noun() string {
@@ -153,17 +155,17 @@ func (r sendReport) noun() string {
 
 // explain adds to a failure what it means for this envelope and an earlier bid.
 func (r sendReport) explain(err error, hadBid bool) error {
-	meaning := fmt.Sprintf("This %s does not count.", r.noun())
+	meaning := fmt.Sprintf("This %s cannot count.", r.noun())
 	switch {
-	case r.Status != remote.MayCount && hadBid:
+	case r.Status != client.MayCount && hadBid:
 		meaning += " What you sent earlier is unchanged."
-	case r.Status != remote.MayCount:
-	case errors.Is(err, remote.ErrLate) && hadBid:
-		meaning = fmt.Sprintf("This %s has no majority of receipts, but it may still count if a node took it in time. If not, what you sent earlier stands. Be ready to be held to either.", r.noun())
-	case errors.Is(err, remote.ErrLate):
-		meaning = fmt.Sprintf("This %s has no majority of receipts, but it may still count if a node took it in time. The outcome will show whether you took part.", r.noun())
+	case r.Status != client.MayCount:
+	case errors.Is(err, client.ErrLate) && hadBid:
+		meaning = fmt.Sprintf("This %s has no majority of receipts, but it may count if a node took it in time. If not, what you sent earlier stands. Be ready to be held to either.", r.noun())
+	case errors.Is(err, client.ErrLate):
+		meaning = fmt.Sprintf("This %s has no majority of receipts, but it may count if a node took it in time. The outcome will show whether you took part.", r.noun())
 	default:
-		meaning = fmt.Sprintf("This %s has no majority of receipts, but it may still count, as a node may hold it. To be sure either way, submit or withdraw again until one succeeds.", r.noun())
+		meaning = fmt.Sprintf("This %s has no majority of receipts, but it may count, as a node may hold it. To be sure either way, submit or withdraw again until one succeeds.", r.noun())
 	}
 	return fmt.Errorf("%w\n%s", err, meaning)
 }
@@ -186,7 +188,7 @@ func (s *sending) print(w io.Writer, hadBid bool) error {
 	} else if hadBid {
 		lines[0] += " It replaces your earlier one."
 	}
-	lines = append(lines, fmt.Sprintf("%d of %d nodes gave a receipt (%s), kept in %s.", len(nodes), len(s.Cluster.Members), strings.Join(nodes, ", "), r.File))
+	lines = append(lines, fmt.Sprintf("%d of %d nodes gave a receipt (%s), kept in %s.", len(nodes), len(s.cluster.Nodes()), strings.Join(nodes, ", "), r.File))
 	if r.Problems != "" {
 		lines = append(lines, "That is a majority, so this does no harm: "+r.Problems+".")
 	}

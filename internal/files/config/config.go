@@ -39,6 +39,10 @@ func (k kind) read(path string, keys ...string) (*textfile.Section, error) {
 	if err != nil {
 		return nil, err
 	}
+	return k.check(path, file, keys...)
+}
+
+func (k kind) check(path string, file *textfile.Section, keys ...string) (*textfile.Section, error) {
 	for _, other := range []kind{keyFile, settingsFile, cardFile, clusterFile} {
 		if !file.Has(k.mark) && file.Has(other.mark) {
 			return nil, fmt.Errorf("%s is %s, and %s is needed here", path, other.name, k.name)

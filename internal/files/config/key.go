@@ -11,18 +11,34 @@ import (
 	"strings"
 
 	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/files/textfile"
 )
 
 // secretPrefix makes a leaked key easy to search for.
 const secretPrefix = "ddsm-secret-key-"
 
 // CreateKey writes a new Ed25519 key to a file that must not exist yet.
-func CreateKey(path string) (ed25519.PrivateKey, error) {
+func CreateKey(path string) (ed25519.PrivateKey, error) { return CreateLockedKey(path, nil) }
+
+// CreateLockedKey is [CreateKey] that locks the file with the passphrase, unless
+// that is nil.
+func CreateLockedKey(path string, passphrase Passphrase) (ed25519.PrivateKey, error) {
 	_, key, err := ed25519.GenerateKey(nil)
 	if err != nil {
 		return nil, err
 	}
-	err = create(path, formatKey(key), 0o600)
+	switch {
+	case passphrase == nil:
+		err = create(path, formatKey(key), 0o600)
+	case exists(path): // said before anyone types
+		err = fs.ErrExist
+	default:
+		var text string
+		if text, err = formatLockedKey(key, passphrase, workFactor); err != nil {
+			return nil, err
+		}
+		err = create(path, text, 0o600)
+	}
 	if errors.Is(err, fs.ErrExist) {
 		return nil, fmt.Errorf("%s already exists, and a key is never overwritten: choose another name", path)
 	} else if err != nil {
@@ -36,13 +52,27 @@ func formatKey(key ed25519.PrivateKey) string {
 		version, protocol.KeyOf(key), secretPrefix, key.Seed())
 }
 
-// ReadKey reads a key file. Its public key serves as the secret's checksum.
-func ReadKey(path string) (ed25519.PrivateKey, error) {
+// ReadKey reads a key file that has no passphrase.
+func ReadKey(path string) (ed25519.PrivateKey, error) { return UnlockKey(path, nil) }
+
+// UnlockKey reads a key file, and asks for the passphrase only if it is locked.
+func UnlockKey(path string, passphrase Passphrase) (ed25519.PrivateKey, error) {
 	if strings.HasPrefix(strings.ToLower(path), secretPrefix) {
 		return nil, errors.New("give the name of the key file, not the secret in it")
 	}
-	file, err := keyFile.read(path, "public", "secret")
+	file, err := textfile.ReadTOML(path)
 	if err != nil {
+		return nil, fmt.Errorf("cannot read the key file: %w", err)
+	}
+	if v, _ := file.Text("version"); v == lockedVersion && file.Has(keyFile.mark) {
+		return parseLockedKey(path, file, passphrase)
+	}
+	return parseKey(path, file)
+}
+
+// parseKey takes the public key as the secret's checksum.
+func parseKey(path string, file *textfile.Section) (ed25519.PrivateKey, error) {
+	if _, err := keyFile.check(path, file, "public", "secret"); err != nil {
 		return nil, fmt.Errorf("cannot read the key file: %w", err)
 	}
 	public, err := readPublicKey(file, "public")

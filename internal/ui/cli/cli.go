@@ -67,6 +67,7 @@ func Run(ctx context.Context, root *cobra.Command) int {
 // group of commands refuse an unknown one, for which cobra would exit with 0.
 func prepare(cmd *cobra.Command, started *bool) {
 	if run := cmd.RunE; run != nil {
+		useEnvironment(cmd)
 		cmd.RunE = func(cmd *cobra.Command, args []string) error {
 			*started = true
 			return run(cmd, args)

@@ -20,13 +20,13 @@ type Flags struct {
 	// Cluster is set by [Flags.Load].
 	Cluster protocol.Cluster
 
-	path    string
-	timeout time.Duration
+	ClusterFile string
+	Timeout     time.Duration // of one request to a node
 }
 
 // RegisterOffline adds --cluster and --json to cmd.
 func (f *Flags) RegisterOffline(cmd *cobra.Command) {
-	cmd.Flags().StringVar(&f.path, "cluster", "", "the cluster `file`")
+	cmd.Flags().StringVar(&f.ClusterFile, "cluster", "", "the cluster `file`")
 	Require(cmd, "cluster")
 	JSONFlag(cmd, &f.JSON)
 }
@@ -34,7 +34,7 @@ func (f *Flags) RegisterOffline(cmd *cobra.Command) {
 // Register adds --node-timeout as well.
 func (f *Flags) Register(cmd *cobra.Command) {
 	f.RegisterOffline(cmd)
-	cmd.Flags().DurationVar(&f.timeout, "node-timeout", 15*time.Second, "how long a node may take over one request")
+	cmd.Flags().DurationVar(&f.Timeout, "node-timeout", 15*time.Second, "how long a node may take over one request")
 }
 
 // JSONFlag adds --json to cmd.
@@ -44,20 +44,28 @@ func JSONFlag(cmd *cobra.Command, value *bool) {
 
 // Load reads the cluster file.
 func (f *Flags) Load() (err error) {
-	f.Cluster, err = config.ReadCluster(f.path)
+	f.Cluster, err = config.ReadCluster(f.ClusterFile)
 	return err
+}
+
+// CheckTimeout checks --node-timeout.
+func (f *Flags) CheckTimeout() error {
+	if f.Timeout <= 0 {
+		return errors.New("--node-timeout must be positive, such as 30s")
+	}
+	return nil
 }
 
 // WithClient loads the cluster and makes run a command's body.
 func (f *Flags) WithClient(run func(cmd *cobra.Command, c *remote.Client, args []string) error) func(*cobra.Command, []string) error {
 	return func(cmd *cobra.Command, args []string) error {
-		if f.timeout <= 0 {
-			return errors.New("--node-timeout must be positive, such as 30s")
+		if err := f.CheckTimeout(); err != nil {
+			return err
 		}
 		if err := f.Load(); err != nil {
 			return err
 		}
-		c, err := remote.New(f.Cluster, remote.Options{Timeout: f.timeout})
+		c, err := remote.New(f.Cluster, remote.Options{Timeout: f.Timeout})
 		if err != nil {
 			return err
 		}
@@ -78,9 +86,10 @@ func AuctionID(_ *cobra.Command, args []string) error {
 	return nil
 }
 
-// ReadKey reads a key file, and warns if others can too.
+// ReadKey reads a key file, with its passphrase if it has one, and warns if
+// others can read it too.
 func ReadKey(cmd *cobra.Command, path string) (ed25519.PrivateKey, error) {
-	key, err := config.ReadKey(path)
+	key, err := config.UnlockKey(path, Passphrase(cmd, path))
 	if err == nil && config.Exposed(path) {
 		Warn(cmd, fmt.Errorf("other users can read %s: run chmod 600 on it", path))
 	}

@@ -1,0 +1,126 @@
+package client
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/cluster/remote"
+	"auctioneer/internal/files/receipts"
+	"auctioneer/internal/ui/inner"
+)
+
+// A Status says whether a bid or a withdrawal counts.
+type Status string
+
+// The statuses. There will be no others.
+const (
+	// Counts means that a majority of the nodes has signed a receipt. It stands
+	// until a later one from the key replaces it.
+	Counts Status = "counts"
+	// MayCount means that there is no such majority, but a node may hold it and
+	// pass it on. Be ready to be held to it, or to what you sent before. To be
+	// sure, submit or withdraw again until one counts.
+	MayCount Status = "may count"
+	// CannotCount means that it never left, or will never be used.
+	CannotCount Status = "cannot count"
+)
+
+// A Delivery is what came of a bid or a withdrawal. It holds no price.
+type Delivery struct {
+	_          extensible
+	Auction    string
+	Withdrawal bool
+	Status     Status
+	// Note is for people. From a [Form], it says why some nodes gave no receipt.
+	// From [Bidder.Deliveries], it says why the status is no longer the first one.
+	Note     string
+	SignedBy []string // the nodes whose receipts verify
+	File     string   // where the receipts are kept; empty if nothing was recorded
+
+	innerDelivery
+}
+
+type innerDelivery = inner.Value[receipts.Entry]
+
+// Spent is the privacy spent with a key, in any cluster, as its receipts show it.
+type Spent struct {
+	_ extensible
+	// Epsilon is the sum of ε over the auctions in which a bid stands or may
+	// stand. A revision adds nothing.
+	Epsilon  string
+	Auctions int
+	// Incomplete means that some receipts cannot be read, and are left out.
+	Incomplete bool
+}
+
+// A Bidder is a buyer's or seller's key with the folder of its receipts. It
+// shares that folder with ddsm-bidder and other programs, even while they run.
+type Bidder struct {
+	client *Client
+	key    *Key
+	folder string
+}
+
+// Bidder bids with the key, and keeps its receipts in the folder, which is made
+// when needed. An empty name stands for the key file's name plus ".receipts".
+func (c *Client) Bidder(key *Key, folder string) *Bidder {
+	b := &Bidder{c, key, cmp.Or(folder, key.path+".receipts")}
+	c.warnIfExposed(key)
+	for _, err := range b.book().Unread {
+		c.options.Warn(fmt.Errorf("left out of the total ε: %w", err))
+	}
+	return b
+}
+
+// book reads the folder afresh, since others may have written to it.
+func (b *Bidder) book() *receipts.Book {
+	return receipts.Open(b.folder, b.client.cluster, protocol.KeyOf(b.key.secret()))
+}
+
+// Spent reads the privacy total from the receipts.
+func (b *Bidder) Spent() Spent { return spentIn(b.book()) }
+
+func spentIn(book *receipts.Book) Spent {
+	epsilon, auctions := book.Spent()
+	return Spent{Epsilon: epsilon.String(), Auctions: auctions, Incomplete: len(book.Unread) > 0}
+}
+
+// HasBid reports whether the receipts show a bid in the auction that counts or may count.
+func (b *Bidder) HasBid(id string) bool { return b.book().Standing(id) }
+
+// Deliveries lists what was sent to this cluster, oldest first. It checks the
+// receipts again, and gives each delivery the status that it has now.
+func (b *Bidder) Deliveries() []Delivery {
+	book, cluster := b.book(), b.client.cluster
+	digest, decided := cluster.Digest(), map[string]bool{}
+	var all []Delivery
+	for _, e := range slices.Backward(book.Entries) {
+		if e.Cluster != digest || e.Fate == "" {
+			continue
+		}
+		d := newDelivery(book, e)
+		proven := e.Fate == remote.Counts && len(d.SignedBy) >= cluster.Majority()
+		switch {
+		case e.Fate == remote.Counts && !proven:
+			d.Status, d.Note = MayCount, "receipts do not verify"
+		case decided[e.Auction]:
+			d.Status, d.Note = CannotCount, "replaced"
+		case e.Kind == receipts.Bid && e.Fate != remote.CannotCount && book.EndedUndrawn(e.Auction):
+			d.Status, d.Note = CannotCount, "not drawn"
+		}
+		decided[e.Auction] = decided[e.Auction] || proven
+		all = append(all, d)
+	}
+	slices.Reverse(all)
+	return all
+}
+
+func newDelivery(book *receipts.Book, e receipts.Entry) Delivery {
+	d := Delivery{Auction: e.Auction, Withdrawal: e.Kind == receipts.Withdrawal, Status: MayCount, SignedBy: book.Signers(e), File: e.Path, innerDelivery: inner.Hold(e)}
+	if e.Fate == remote.Counts || e.Fate == remote.CannotCount { // a file may say anything
+		d.Status = Status(e.Fate)
+	}
+	return d
+}

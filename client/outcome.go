@@ -1,0 +1,106 @@
+package client
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"slices"
+
+	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/cluster/remote"
+	"auctioneer/internal/files/textfile"
+	"auctioneer/internal/ui/inner"
+)
+
+// An Outcome is the public result of an auction, verified. Only a [Client]
+// makes one, and a change to its fields changes nothing that methods do.
+type Outcome struct {
+	_       extensible
+	Auction string
+	Terms   Terms
+	// SellingPrice goes to each winning seller, and GroupPrice is shared by the
+	// buyers of each channel. Both are empty if no buyer or no seller took part.
+	SellingPrice, GroupPrice string
+	// Trades are those that the terms make public. To learn how your own entries
+	// fared, use [Bidder.Read] and not this list.
+	Trades []Trade
+
+	cluster protocol.Digest
+	innerOutcome
+}
+
+// A Trade leases one seller's channel to buyers who can share it. It names
+// entries by their ids.
+type Trade struct {
+	_        extensible
+	Seller   string
+	Buyers   []string
+	EachPays string // an equal part of the group price, rounded up to 1/10,000 of a tick
+}
+
+type innerOutcome = inner.Value[*protocol.Outcome]
+
+// Outcome fetches and verifies an auction's outcome. One node that holds it is
+// enough. Its errors include [ErrPending] and [ErrCancelled].
+func (c *Client) Outcome(ctx context.Context, id string) (*Outcome, error) {
+	return c.fetch(ctx, func(nodes *remote.Client) (*protocol.Outcome, error) { return nodes.Result(ctx, id) })
+}
+
+// Await is [Client.Outcome] that waits, through restarts of nodes too, until the
+// auction is over or ctx ends. Unless waiting is nil, it is told in words
+// whenever the reason for the wait changes.
+func (c *Client) Await(ctx context.Context, id string, waiting func(reason string)) (*Outcome, error) {
+	return c.fetch(ctx, func(nodes *remote.Client) (*protocol.Outcome, error) { return nodes.Await(ctx, id, waiting) })
+}
+
+func (c *Client) fetch(ctx context.Context, get func(*remote.Client) (*protocol.Outcome, error)) (outcome *Outcome, err error) {
+	err = c.call(ctx, func(nodes *remote.Client) error {
+		o, err := get(nodes)
+		if err == nil {
+			outcome = c.newOutcome(o)
+		}
+		return err
+	})
+	return outcome, err
+}
+
+// Verify checks, offline, that the cluster certified a saved outcome: what
+// [Outcome.MarshalJSON] or "ddsm-bidder result --json" wrote. Every error
+// matches [ErrInvalidOutcome].
+func (c *Client) Verify(saved []byte) (*Outcome, error) {
+	if len(saved) > protocol.MaxOutcomeJSONBytes {
+		return nil, fmt.Errorf("%w: it is larger than any outcome", ErrInvalidOutcome)
+	}
+	o, err := protocol.ParseOutcome([]byte(textfile.Decode(saved)))
+	if err == nil {
+		err = o.Verify(c.cluster)
+	}
+	if err != nil {
+		return nil, markedError{err, ErrInvalidOutcome}
+	}
+	if o.Cost != nil {
+		c.options.Warn(errors.New(`"cost" is a report of the demo, and no certificate covers it`))
+		o.Cost = nil
+	}
+	return c.newOutcome(o), nil
+}
+
+// MarshalJSON writes the whole outcome with its certificate, for [Client.Verify].
+func (o Outcome) MarshalJSON() ([]byte, error) {
+	if inner.Of(o) == nil {
+		return nil, fmt.Errorf("%w: no client made it", ErrInvalidOutcome)
+	}
+	return json.Marshal(inner.Of(o))
+}
+
+func (c *Client) newOutcome(o *protocol.Outcome) *Outcome {
+	outcome := &Outcome{Auction: o.Auction, Terms: newTerms(o.Terms), cluster: c.cluster.Digest(), innerOutcome: inner.Hold(o)}
+	if o.SellingPrice != nil && o.GroupPrice != nil {
+		outcome.SellingPrice, outcome.GroupPrice = *o.SellingPrice, *o.GroupPrice
+	}
+	for _, t := range o.Trades {
+		outcome.Trades = append(outcome.Trades, Trade{Seller: t.Seller, Buyers: slices.Clone(t.Buyers), EachPays: t.EachPays})
+	}
+	return outcome
+}
