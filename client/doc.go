@@ -10,8 +10,8 @@
 // fingerprint. A price leaves this process only sealed. It is never stored, and
 // no error repeats it.
 //
-// A failed submission may still count. Read the [Status] of the [Delivery]
-// whatever the error, and tell errors apart with [errors.Is].
+// A submission that fails may count all the same. Read the [Status] of the
+// [Delivery] whatever the error, and tell errors apart with [errors.Is].
 //
 // Amounts of money, and ε, are exact decimals in strings, such as "17.5". Never
 // pass them through a float.

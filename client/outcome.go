@@ -9,6 +9,7 @@ import (
 
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/remote"
+	"auctioneer/internal/cluster/wire"
 	"auctioneer/internal/files/textfile"
 	"auctioneer/internal/ui/inner"
 )
@@ -60,9 +61,18 @@ func (c *Client) fetch(ctx context.Context, get func(*remote.Client) (*protocol.
 		if err == nil {
 			outcome = c.newOutcome(o)
 		}
-		return err
+		return unlessHearsay(err)
 	})
 	return outcome, err
+}
+
+// unlessHearsay keeps one node's refusal from passing for a cancellation, which
+// takes a majority's word and gives the auction's ε back.
+func unlessHearsay(err error) error {
+	if refusal, ok := errors.AsType[*wire.Refusal](err); ok && errors.Is(refusal, ErrCancelled) {
+		return fmt.Errorf("%w to confirm it (%s)", ErrTooFewNodes, err.Error())
+	}
+	return err
 }
 
 // Verify checks, offline, that the cluster certified a saved outcome: what

@@ -47,7 +47,7 @@ func openAuction(ctx context.Context, c *loopback.Cluster, dir, id string) error
 	listing := market.Listing{Terms: market.PaperTerms(id), Conflicts: []market.Conflict{{A: 0, B: 2}}}
 	listing.Terms.Epsilon, listing.Terms.Tick, listing.Terms.Currency = 100e9, 0.5e9, "EUR"
 	for _, p := range people {
-		key, err := config.ReadKey(filepath.Join(dir, p.id+".key"))
+		key, err := config.UnlockKey(filepath.Join(dir, p.id+".key"), func() (string, error) { return "mât d'antenne 42", nil })
 		if err != nil {
 			return err
 		}
