@@ -43,7 +43,11 @@ func (l *Listing) Roster(standing []bool, beacon []byte) (*Roster, error) {
 			r.Buyers = append(r.Buyers, i)
 		}
 	}
-	r.Groups = ddsm.FirstFit(r.order(beacon), r.conflicts())
+	if l.Terms.Grouping == Packed {
+		r.Groups = ddsm.Packed(len(r.Buyers), len(r.Sellers), r.conflicts())
+	} else {
+		r.Groups = ddsm.FirstFit(r.order(beacon), r.conflicts())
+	}
 	var err error
 	if r.Plan, err = ddsm.NewPlan(l.Terms.Rules, len(r.Sellers), r.Groups); err != nil {
 		return nil, err
