@@ -60,12 +60,12 @@ var faults = []fault{
 		"sealing draws", []string{"nothing of the coins", "Secure draws fit the law"},
 	},
 	{
-		"the coins are fresh in every attempt", "internal/cluster/node/draw.go",
-		"input(roster, envelopes, digest, s.keys)", "input(roster, envelopes, m.name, s.keys)",
+		"the coins are fresh in every attempt", "internal/cluster/node/clearing/draw.go",
+		"input(roster, envelopes, digest, c.Keys)", "input(roster, envelopes, s.Name, c.Keys)",
 		"aborts", []string{"Forced aborts"},
 	},
 	{
-		"a node ignores its coins", "internal/cluster/node/draw.go", "keys[k].Coins(digest, r.Plan.CoinBytes())", "make([]byte, r.Plan.CoinBytes())",
+		"a node ignores its coins", "internal/cluster/node/clearing/draw.go", "keys[k].Coins(digest, r.Plan.CoinBytes())", "make([]byte, r.Plan.CoinBytes())",
 		"aborts", []string{"on the coins of its secret share keys"},
 	},
 	{

@@ -4,8 +4,13 @@ import (
 	"context"
 	"errors"
 	"slices"
+	"sync"
 	"sync/atomic"
 
+	"auctioneer/internal/cluster/node/attempt"
+	"auctioneer/internal/cluster/node/clearing"
+	"auctioneer/internal/cluster/node/held"
+	"auctioneer/internal/cluster/node/ledger"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/mpc"
 	circuit "auctioneer/mpc/auction"
@@ -13,14 +18,48 @@ import (
 )
 
 // A Cheat replaces a node's part in the attempts at one auction.
-type Cheat func(ctx context.Context, a *auction, m *meeting) error
+type Cheat func(ctx context.Context, a *cheater, m *attempt.Session) error
 
+// A cheater is an auction whose attempts go through a cheat.
 type cheater struct {
-	*auction
+	attempt.Task
+	*parts
+	liar  *liar
 	cheat Cheat
 }
 
-func (c cheater) attempt(ctx context.Context, m *meeting) error { return c.cheat(ctx, c.auction, m) }
+func (c *cheater) Attempt(ctx context.Context, m *attempt.Session) error { return c.cheat(ctx, c, m) }
+
+// A liar is a ledger that can claim a binding which is not on disk.
+type liar struct {
+	*ledger.Ledger
+	mu      sync.Mutex // held while the table changes
+	claimed atomic.Pointer[protocol.Digest]
+}
+
+func (l *liar) Read() ledger.Contents {
+	c := l.Ledger.Read()
+	if digest := l.claimed.Load(); digest != nil && !c.State.Final() {
+		c.State, c.Roster = protocol.Bound, *digest
+	}
+	return c
+}
+
+func (l *liar) Keep(from ledger.Source, batch []*held.Envelope) error {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if l.claimed.Load() != nil {
+		return protocol.ErrBound
+	}
+	return l.Ledger.Keep(from, batch)
+}
+
+func (l *liar) Bind(set held.Set, digest protocol.Digest) error {
+	if l.claimed.Load() != nil {
+		return nil
+	}
+	return l.Ledger.Bind(set, digest)
+}
 
 // StartCheating is Start for a node that cheats in one auction of its folder.
 func StartCheating(config Config, id string, cheat Cheat) (*Node, error) {
@@ -28,11 +67,14 @@ func StartCheating(config Config, id string, cheat Cheat) (*Node, error) {
 	if err != nil {
 		return nil, err
 	}
-	a, err := n.find(id)
+	honest, err := n.auctions.find(id)
 	if err != nil {
 		return nil, errors.Join(err, n.Close())
 	}
-	a.venue.task = cheater{a, cheat}
+	c := &cheater{liar: &liar{Ledger: honest.ledger}, cheat: cheat}
+	c.parts = n.auctions.connect(honest.ledger, c.liar)
+	c.Task, c.clearer.Runner.Task = c.clearer, c
+	n.auctions.put(c.parts)
 	n.launch()
 	return n, nil
 }
@@ -40,9 +82,9 @@ func StartCheating(config Config, id string, cheat Cheat) (*Node, error) {
 // Once cheats in the first attempt that takes place, and plays fair afterwards.
 func Once(cheat Cheat) Cheat {
 	var done atomic.Bool
-	return func(ctx context.Context, a *auction, m *meeting) error {
+	return func(ctx context.Context, a *cheater, m *attempt.Session) error {
 		if done.Swap(true) {
-			return a.attempt(ctx, m)
+			return a.clearer.Attempt(ctx, m)
 		}
 		return cheat(ctx, a, m)
 	}
@@ -63,82 +105,80 @@ func (l tamperingLink) Send(to int, step mpc.Step, msg []byte) error {
 
 // FlipBit changes the first message to party 0 in the phase, or at the step.
 func FlipBit(phase circuit.Phase, step mpc.Step) Cheat {
-	return func(ctx context.Context, a *auction, m *meeting) error {
+	return func(ctx context.Context, a *cheater, m *attempt.Session) error {
 		flipped := false
-		m.Link = tamperingLink{m.link, func(to int, at mpc.Step, msg []byte) ([]byte, error) {
+		m.Link = tamperingLink{m.Link, func(to int, at mpc.Step, msg []byte) ([]byte, error) {
 			if !flipped && to == 0 && len(msg) > 0 && (at == step || phase != "" && a.view().Progress.Phase == phase) {
 				flipped, msg[0] = true, msg[0]^1
 			}
 			return msg, nil
 		}}
-		return a.attempt(ctx, m)
+		return a.clearer.Attempt(ctx, m)
 	}
 }
 
 // HangUpAt plays fair up to the step.
 func HangUpAt(step mpc.Step) Cheat {
-	return func(ctx context.Context, a *auction, m *meeting) error {
-		m.Link = tamperingLink{m.link, func(_ int, at mpc.Step, msg []byte) ([]byte, error) {
+	return func(ctx context.Context, a *cheater, m *attempt.Session) error {
+		m.Link = tamperingLink{m.Link, func(_ int, at mpc.Step, msg []byte) ([]byte, error) {
 			if at == step {
 				return nil, errors.New("hanging up")
 			}
 			return msg, nil
 		}}
-		return a.attempt(ctx, m)
+		return a.clearer.Attempt(ctx, m)
 	}
 }
 
 // Equivocate offers the true roster to one party only, and another to the rest.
 func Equivocate(believer int) Cheat {
-	return func(ctx context.Context, a *auction, m *meeting) error {
-		m.Link = tamperingLink{m.link, func(to int, at mpc.Step, msg []byte) ([]byte, error) {
+	return func(ctx context.Context, a *cheater, m *attempt.Session) error {
+		m.Link = tamperingLink{m.Link, func(to int, at mpc.Step, msg []byte) ([]byte, error) {
 			if at == "offer a roster" && to != believer {
 				msg[0] ^= 1
 			}
 			return msg, nil
 		}}
-		return a.attempt(ctx, m)
+		return a.clearer.Attempt(ctx, m)
 	}
 }
 
 // ClaimBound says that the node is bound to its own envelopes with these changes,
 // by participant, serves that roster to its peers, and offers it.
 func ClaimBound(changes map[uint32]*protocol.Envelope) Cheat {
-	return func(ctx context.Context, a *auction, m *meeting) error {
-		a.writing.Lock()
-		s := a.now()
-		slots := map[uint32]slot{}
+	return func(ctx context.Context, a *cheater, m *attempt.Session) error {
+		slots := map[uint32]held.Slot{}
 		for participant, e := range changes {
-			slots[participant] = slot{}
+			slots[participant] = held.Slot{}
 			if e != nil {
-				slots[participant] = slot{held: &sealed{Envelope: *e, rank: e.Rank()}}
+				slots[participant] = held.Slot{Envelope: held.New(participant, *e)}
 			}
 		}
-		s.book.set(slots)
-		a.mu.Lock()
-		a.State, a.Roster = protocol.Bound, s.book.snapshot().digest()
-		a.mu.Unlock()
-		a.writing.Unlock()
-		return a.attempt(ctx, m)
+		a.liar.mu.Lock()
+		table := a.ledger.Read().Table
+		table.Put(slots)
+		a.liar.claimed.Store(new(table.All().Digest()))
+		a.liar.mu.Unlock()
+		return a.clearer.Attempt(ctx, m)
 	}
 }
 
 // RosterOf is the digest that a node is bound to, or zero.
 func RosterOf(n *Node, id string) protocol.Digest {
-	a, _ := n.find(id)
-	return a.now().Roster
+	a, _ := n.auctions.find(id)
+	return a.ledger.Read().Roster
 }
 
 // FishForTheBeacon confirms the binding to one party alone. It reports how that
 // party's next two messages fit the start of the draw and a share of the beacon.
 func FishForTheBeacon(believer int, read chan<- error) Cheat {
-	return Once(func(_ context.Context, a *auction, m *meeting) error {
-		digest := a.now().book.snapshot().digest()
-		_, _ = m.exchange("claim a roster", claim{false, digest}.bytes())
-		_, _ = m.compare("offer a roster", digest)
+	return Once(func(_ context.Context, a *cheater, m *attempt.Session) error {
+		digest := a.ledger.Read().Table.All().Digest()
+		_, _ = m.Exchange("claim a roster", append([]byte{0}, digest[:]...)) // not bound
+		_, _ = m.Compare("offer a roster", digest)
 		var err error
 		for _, step := range []mpc.Step{"confirm the binding", "start the draw"} {
-			said := protocol.Sum("attempt "+string(step), []protocol.Digest{m.name, digest})
+			said := protocol.Sum("attempt "+string(step), []protocol.Digest{m.Name, digest})
 			_ = m.Send(believer, step, said[:])
 			_, err = m.Recv(believer, step, len(said))
 		}
@@ -151,11 +191,13 @@ func FishForTheBeacon(believer int, read chan<- error) Cheat {
 
 // UseUpAttempts leaves a node one attempt at the circuit.
 func UseUpAttempts(n *Node, id string) {
-	a, _ := n.find(id)
-	a.mu.Lock()
-	defer a.mu.Unlock()
-	a.computed = maxComputations - 1
+	a, _ := n.auctions.find(id)
+	for range clearing.MaxComputations - 1 {
+		_ = a.clearer.CountComputation()
+	}
 }
 
 // FailWith ends every attempt with err.
-func FailWith(err error) Cheat { return func(context.Context, *auction, *meeting) error { return err } }
+func FailWith(err error) Cheat {
+	return func(context.Context, *cheater, *attempt.Session) error { return err }
+}

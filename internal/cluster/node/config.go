@@ -8,8 +8,10 @@ import (
 
 	"github.com/jonboulle/clockwork"
 
+	"auctioneer/internal/cluster/node/local"
 	"auctioneer/internal/cluster/protocol"
-	"auctioneer/network"
+	"auctioneer/internal/cluster/store"
+	"auctioneer/internal/cluster/wire"
 )
 
 // Config is what a node runs on. The first three fields and one of the next two
@@ -19,31 +21,21 @@ type Config struct {
 	Key     ed25519.PrivateKey
 	Cluster protocol.Cluster
 
-	Listen []string      // multiaddrs
-	Host   *network.Host // in place of Listen: a listening host with Key, which the node closes even if it fails to start
+	Listen []string  // multiaddrs
+	Host   wire.Host // in place of Listen: a listening host with Key, which the node closes even if it fails to start
+
+	// Network, Disk and Clock are the node's ways to the world. Nil means the real one.
+	Network wire.Network // makes the host for Listen
+	Disk    store.Disk   // holds Dir
+	Clock   local.Clock  // tells the time of day, for deadlines and the pace of revisions
 
 	Log *slog.Logger
-	// Clock tells the time of day, for deadlines and the pace of revisions.
-	// Waits for peers are in real time.
-	Clock  clockwork.Clock
+	// Timing is how long the node waits for its peers. A zero field takes its default.
 	Timing Timing
 	// MaxStoreBytes, if positive, caps the database, as a full disk would.
 	MaxStoreBytes int
 	// Watch is told, from the goroutine that runs it, how an attempt is going.
 	Watch func(Progress)
-}
-
-// Timing is how long a node waits for its peers. A zero field takes its default.
-type Timing struct {
-	// Silence is how long a peer may take over a request, or say nothing in an attempt.
-	Silence time.Duration
-	// Patience is how long a peer that shows signs of life may take over one step.
-	Patience time.Duration
-	// Relay is how often a node asks its peers for news of a live auction. It is
-	// also the first pause after a failed attempt.
-	Relay time.Duration
-	// MaxBackoff is the longest pause between attempts.
-	MaxBackoff time.Duration
 }
 
 func (c Config) withDefaults() Config {
@@ -53,31 +45,11 @@ func (c Config) withDefaults() Config {
 	if c.Log == nil {
 		c.Log = slog.New(slog.DiscardHandler)
 	}
+	if c.Disk == nil {
+		c.Disk = store.OS{}
+	}
 	if c.Clock == nil {
 		c.Clock = clockwork.NewRealClock()
 	}
 	return c
 }
-
-// A Step is a point in a node's work. On reaching one, the node logs a debug
-// record with the attribute [StepKey], before it does anything further.
-type Step string
-
-// StepKey is the attribute that holds a [Step], as a string.
-const StepKey = "step"
-
-// The steps, in order.
-const (
-	StepKeyShare        Step = "dkg"                // its share is stored, and not yet signed for
-	StepOpen            Step = "open"               // it has endorsed an announcement, and not yet said so
-	StepReceipt         Step = "receipt"            // an envelope is stored, and its receipt not yet sent
-	StepClosed          Step = "close"              // the close is stored
-	StepAgreed          Step = "agreed"             // the offers agree, and it is not yet bound
-	StepBound           Step = "bind"               // the binding is stored, and the peers not yet told
-	StepMidCircuit      Step = "mid-circuit"        // the bids are sorted
-	StepBetweenOpenings Step = "between-openings"   // the prices are open, the winners not
-	StepCertificate     Step = "before-certificate" // it knows the outcome, and has not signed it
-	StepFinal           Step = "final"              // cleared or cancelled, with the share keys not yet deleted
-)
-
-func reach(log *slog.Logger, step Step) { log.Debug("reached a step", StepKey, string(step)) }

@@ -4,13 +4,15 @@ import (
 	"context"
 	"fmt"
 
+	"auctioneer/internal/cluster/node/ledger"
+	"auctioneer/internal/cluster/node/opening"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/wire"
 )
 
 // routes says who may make which call, and what answers it.
 func (n *Node) routes() *wire.Server {
-	s := wire.NewServer(n.cluster)
+	s := wire.NewServer(n.me.Cluster)
 	wire.Status.Handle(s, n.status)
 	wire.List.Handle(s, n.list)
 	wire.Lookup.Handle(s, n.lookUp)
@@ -19,13 +21,14 @@ func (n *Node) routes() *wire.Server {
 	wire.Order.Handle(s, n.order)
 	wire.Command.Handle(s, n.command)
 
-	wire.Propose.HandleOrganiser(s, n.propose)
-	wire.Upload.HandleOrganiser(s, n.upload)
-	wire.Prepare.HandleOrganiser(s, n.prepare)
-	wire.Endorse.HandleOrganiser(s, n.endorse)
-	wire.Publish.HandleOrganiser(s, n.publish)
+	opener := opening.New(n.me, n.store, n.key, n.auctions)
+	wire.Propose.HandleOrganiser(s, opener.Propose)
+	wire.Upload.HandleOrganiser(s, opener.Upload)
+	wire.Prepare.HandleOrganiser(s, opener.Prepare)
+	wire.Endorse.HandleOrganiser(s, opener.Endorse)
+	wire.Publish.HandleOrganiser(s, opener.Publish)
 
-	wire.Contribute.HandleMembers(s, n.contribute)
+	wire.Contribute.HandleMembers(s, opener.Contribute)
 	wire.Follow.HandleMembers(s, n.news)
 	wire.Envelopes.HandleMembers(s, n.envelopes)
 	wire.Invite.HandleMembers(s, n.invite)
@@ -34,30 +37,16 @@ func (n *Node) routes() *wire.Server {
 }
 
 func (n *Node) status(*wire.Request, wire.None) (wire.NodeStatus, error) {
-	status := wire.NodeStatus{Waiting: wire.Plain(n.keyring.waiting()), Clock: n.config.Clock.Now().UnixMilli()}
-	if key := n.keyring.made.Load(); key != nil {
-		status.Key = &key.statement
+	status := wire.NodeStatus{Waiting: wire.Plain(n.key.Waiting()), Clock: n.me.Clock.Now().UnixMilli()}
+	if key, err := n.key.Get(); err == nil {
+		status.Key = &key.Statement
 	}
 	return status, nil
 }
 
-func (a *auction) status() wire.AuctionStatus {
-	v := a.view() // first, so that the announcement is no older than the state
-	announcement := a.now().Announcement
-	if len(announcement.Signatures) == 0 {
-		announcement = protocol.Announcement{Proposal: a.proposal}
-	}
-	if p := v.Progress; v.Waiting == "" && p.TotalAnds > 0 {
-		v.Waiting = fmt.Sprintf("%s, %d%% done", p.Phase, 100*p.Cost.Ands/p.TotalAnds)
-	} else if v.Waiting == "" {
-		v.Waiting = string(p.Phase)
-	}
-	return wire.AuctionStatus{Announcement: announcement, State: v.State, Bids: v.Bids, Halted: v.Halted, Without: v.Without, Waiting: wire.Plain(v.Waiting)}
-}
-
 func (n *Node) list(_ *wire.Request, request wire.ListRequest) (page []wire.AuctionStatus, _ error) {
-	for _, a := range n.all() {
-		if a.id > request.After && len(page) < wire.PageAuctions {
+	for _, a := range n.auctions.all() {
+		if a.ledger.ID > request.After && len(page) < wire.PageAuctions {
 			page = append(page, a.status())
 		}
 	}
@@ -65,28 +54,28 @@ func (n *Node) list(_ *wire.Request, request wire.ListRequest) (page []wire.Auct
 }
 
 func (n *Node) lookUp(_ *wire.Request, request wire.LookupRequest) (answer wire.LookupAnswer, err error) {
-	a, err := n.find(request.Auction)
+	a, err := n.auctions.find(request.Auction)
 	if err != nil {
 		return answer, err
 	}
 	if request.Wait {
-		ctx, cancel := context.WithTimeout(n.ctx, wire.LookupHold)
+		ctx, cancel := context.WithTimeout(n.me.Ctx, wire.LookupHold)
 		defer cancel()
-		_ = a.await(ctx, protocol.Cleared) // the state says what came of it
+		_ = a.ledger.Await(ctx, protocol.Cleared) // the state says what came of it
 	}
-	if book := a.now().book; book != nil {
-		if participant, listed := book.index[request.Bidder]; listed {
-			answer.Participant = &book.listing.Participants[participant]
+	if table := a.ledger.Read().Table; table != nil {
+		if participant, listed := table.Find(request.Bidder); listed {
+			answer.Participant = &table.Listing.Participants[participant]
 		}
 	}
-	if answer.Status = a.status(); answer.Status.State == protocol.Open && a.due() {
+	if answer.Status = a.status(); answer.Status.State == protocol.Open && a.ledger.Due() {
 		answer.Status.State = protocol.Closed
 	}
 	return answer, nil
 }
 
 func (n *Node) fetch(_ *wire.Request, request wire.FetchRequest) (chunk wire.Chunk, err error) {
-	if _, err := n.find(request.Auction); err != nil {
+	if _, err := n.auctions.find(request.Auction); err != nil {
 		return chunk, err
 	}
 	switch request.Document {
@@ -102,89 +91,77 @@ func (n *Node) fetch(_ *wire.Request, request wire.FetchRequest) (chunk wire.Chu
 }
 
 func (n *Node) submit(_ *wire.Request, s wire.Submission) (signature protocol.Hex, err error) {
-	a, err := n.find(s.Auction)
+	a, err := n.auctions.find(s.Auction)
 	if err == nil {
-		signature, err = a.submit(s.Envelope)
+		signature, err = a.intake.Submit(s.Envelope)
 	}
 	if err != nil {
-		n.counts.refusals.Add(1)
+		n.me.Counts.Refusals.Add(1)
 		return nil, err
 	}
-	n.counts.receipts.Add(1)
+	n.me.Counts.Receipts.Add(1)
 	return signature, nil
 }
 
 func (n *Node) order(_ *wire.Request, order protocol.Order) (protocol.State, error) {
-	a, err := n.find(order.Auction)
+	a, err := n.auctions.find(order.Auction)
 	if err != nil {
 		return "", err
 	}
-	err = a.obey(order, false)
-	return a.now().State, err
+	err = a.ledger.Obey(order, ledger.Direct)
+	return a.ledger.Read().State, err
 }
 
 func (n *Node) command(r *wire.Request, c protocol.Command) (status wire.AuctionStatus, err error) {
-	if err := c.Verify(n.cluster.Members[n.self].Key, r.From); err != nil {
+	if err := c.Verify(n.me.Cluster.Members[n.me.Self].Key, r.From); err != nil {
 		return status, err
 	}
-	a, err := n.find(c.Auction)
+	a, err := n.auctions.find(c.Auction)
 	if err != nil {
 		return status, err
 	}
-	err = a.command(c)
+	err = a.clearer.Command(c)
 	return a.status(), err
 }
 
-func (n *Node) publish(_ *wire.Request, announcement protocol.Announcement) (none wire.None, err error) {
-	a, err := n.opening(announcement.Proposal)
-	if err != nil {
-		return none, err
-	}
-	return none, a.publish(announcement)
-}
-
 func (n *Node) news(_ *wire.Request, request wire.FollowRequest) (wire.News, error) {
-	a, err := n.find(request.Auction)
+	a, err := n.auctions.find(request.Auction)
 	if err != nil {
 		return wire.News{}, err
 	}
-	return a.news(request), nil
+	return a.relay.News(request), nil
 }
 
 func (n *Node) envelopes(_ *wire.Request, request wire.EnvelopesRequest) ([]protocol.Envelope, error) {
-	a, err := n.find(request.Auction)
+	a, err := n.auctions.find(request.Auction)
 	if err != nil {
 		return nil, err
 	}
-	return a.envelopes(request.Participants)
+	return a.relay.Envelopes(request.Participants)
 }
 
 func (n *Node) invite(r *wire.Request, inv wire.Invitation) (none wire.None, err error) {
 	if inv.Auction == "" {
-		return none, n.keyring.venue.invite(r, inv)
+		return none, n.key.Runner.Invite(r, inv)
 	}
-	a, err := n.find(inv.Auction)
+	a, err := n.auctions.find(inv.Auction)
 	if err != nil {
 		return none, err
 	}
-	// If closing fails, the venue refuses an auction that is still open.
-	if open := a.now().State == protocol.Open; open && a.due() {
-		_ = a.apply(closeDue, nil)
-	} else if open && inv.Order != nil {
-		_ = a.obey(*inv.Order, true)
-	}
-	return none, a.venue.invite(r, inv)
+	// If closing fails, the runner refuses an auction that is still open.
+	_ = a.ledger.CatchUpWithClose(inv.Order)
+	return none, a.clearer.Runner.Invite(r, inv)
 }
 
 func (n *Node) join(r *wire.Request, inv wire.Invitation) (none wire.None, err error) {
-	v := n.keyring.venue
+	runner := n.key.Runner
 	if inv.Auction != "" {
-		a, err := n.find(inv.Auction)
+		a, err := n.auctions.find(inv.Auction)
 		if err != nil {
 			return none, err
 		}
-		v = a.venue
+		runner = a.clearer.Runner
 	}
-	v.join(r, inv)
+	runner.Join(r, inv)
 	return none, nil
 }

@@ -43,7 +43,7 @@ type world struct {
 	lines     []string
 	logged    chan struct{} // closed and replaced at every line
 	traps     map[string]func()
-	hosts     map[int]*network.Host
+	hosts     map[int]wire.Host
 	configure func(member int, config *node.Config)
 }
 
@@ -51,7 +51,7 @@ type world struct {
 func newWorld(t *testing.T, options loopback.Options) *world {
 	t.Parallel()
 	ctx, cancel := context.WithTimeout(context.Background(), 3*time.Minute)
-	w := &world{t: t, ctx: ctx, logged: make(chan struct{}), traps: map[string]func(){}, hosts: map[int]*network.Host{}}
+	w := &world{t: t, ctx: ctx, logged: make(chan struct{}), traps: map[string]func(){}, hosts: map[int]wire.Host{}}
 	options.Dir, options.Log, options.Configure = t.TempDir(), slog.New(journal{w: w}), w.configureNode
 	var err error
 	w.Cluster, err = loopback.New(options)

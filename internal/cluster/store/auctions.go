@@ -7,8 +7,6 @@ import (
 	"maps"
 	"slices"
 
-	"go.etcd.io/bbolt"
-
 	"auctioneer/internal/cluster/protocol"
 )
 
@@ -47,10 +45,10 @@ type Change struct {
 // Write applies a change.
 func (s *Store) Write(id string, c Change) error {
 	key := []byte(id)
-	return s.db.Update(func(tx *bbolt.Tx) (err error) {
-		put := func(bucket, value []byte) {
+	return s.db.Update(func(tx Tx) (err error) {
+		put := func(bucket Bucket, value []byte) {
 			if value != nil && err == nil {
-				err = tx.Bucket(bucket).Put(key, value)
+				err = tx.Put(bucket, key, value)
 			}
 		}
 		put(listingsBucket, c.Listing)
@@ -58,29 +56,25 @@ func (s *Store) Write(id string, c Change) error {
 		if c.Auction != nil {
 			put(auctionsBucket, protocol.Encode(c.Auction))
 		}
-		switch all := tx.Bucket(envelopesBucket); {
+		switch {
 		case err != nil:
 			return err
-		case c.Auction != nil && c.Auction.State.Final() && all.Bucket(key) != nil:
-			return all.DeleteBucket(key)
-		case len(c.Envelopes) > 0:
-			return putEnvelopes(all, key, c.Envelopes)
+		case c.Auction != nil && c.Auction.State.Final():
+			return tx.Drop(envelopesOf(id))
 		}
-		return nil
+		return putEnvelopes(tx, envelopesOf(id), c.Envelopes)
 	})
 }
 
-func putEnvelopes(all *bbolt.Bucket, auction []byte, envelopes map[uint32]*Held) error {
-	b, err := all.CreateBucketIfNotExists(auction)
-	if err != nil {
-		return err
-	}
+func envelopesOf(id string) Bucket { return Bucket{envelopesBucket.Name, id} }
+
+func putEnvelopes(tx Tx, b Bucket, envelopes map[uint32]*Held) (err error) {
 	for _, participant := range slices.Sorted(maps.Keys(envelopes)) {
 		key := binary.BigEndian.AppendUint32(nil, participant)
 		if held := envelopes[participant]; held != nil {
-			err = b.Put(key, protocol.Encode(held))
+			err = tx.Put(b, key, protocol.Encode(held))
 		} else {
-			err = b.Delete(key)
+			err = tx.Delete(b, key)
 		}
 		if err != nil {
 			return err
@@ -91,8 +85,8 @@ func putEnvelopes(all *bbolt.Bucket, auction []byte, envelopes map[uint32]*Held)
 
 // Auctions returns every auction, in id order.
 func (s *Store) Auctions() (auctions []Auction, err error) {
-	err = s.db.View(func(tx *bbolt.Tx) error {
-		return tx.Bucket(auctionsBucket).ForEach(func(id, value []byte) error {
+	err = s.db.View(func(tx Tx) error {
+		return tx.ForEach(auctionsBucket, func(id, value []byte) error {
 			a, err := protocol.Decode[Auction](value)
 			if err != nil {
 				return fmt.Errorf("auction %q: %w", id, err)
@@ -106,12 +100,8 @@ func (s *Store) Auctions() (auctions []Auction, err error) {
 
 // Envelopes visits an auction's envelopes, in the order of the participants.
 func (s *Store) Envelopes(id string, visit func(participant uint32, held Held) error) error {
-	return s.db.View(func(tx *bbolt.Tx) error {
-		b := tx.Bucket(envelopesBucket).Bucket([]byte(id))
-		if b == nil {
-			return nil
-		}
-		return b.ForEach(func(key, value []byte) error {
+	return s.db.View(func(tx Tx) error {
+		return tx.ForEach(envelopesOf(id), func(key, value []byte) error {
 			held, err := protocol.Decode[Held](value)
 			if err != nil || len(key) != 4 {
 				return errors.Join(errors.New("a stored envelope is damaged"), err)
@@ -131,9 +121,9 @@ func (s *Store) Outcome(id string, offset, limit int) ([]byte, int, error) {
 	return s.read(outcomesBucket, id, offset, limit)
 }
 
-func (s *Store) read(bucket []byte, id string, offset, limit int) (part []byte, size int, err error) {
-	err = s.db.View(func(tx *bbolt.Tx) error {
-		value := tx.Bucket(bucket).Get([]byte(id))
+func (s *Store) read(bucket Bucket, id string, offset, limit int) (part []byte, size int, err error) {
+	err = s.db.View(func(tx Tx) error {
+		value := tx.Get(bucket, []byte(id))
 		if size = len(value); offset < 0 || offset > size {
 			return fmt.Errorf("offset %d is outside a document of %d bytes", offset, size)
 		}

@@ -4,11 +4,9 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"os"
 	"path/filepath"
 
 	"auctioneer/internal/cluster/protocol"
-	"auctioneer/internal/files"
 	"auctioneer/mpc/seal"
 )
 
@@ -25,7 +23,7 @@ func (s *Store) secretsPath(id string) string { return filepath.Join(s.dir, Keys
 
 // Secrets reads an auction's share keys.
 func (s *Store) Secrets(id string) (Secrets, error) {
-	data, err := os.ReadFile(s.secretsPath(id))
+	data, err := s.disk.ReadFile(s.secretsPath(id))
 	if err != nil {
 		return Secrets{}, err
 	}
@@ -39,26 +37,26 @@ func (s *Store) Secrets(id string) (Secrets, error) {
 // PutSecrets replaces an auction's share keys. The id must be a valid one.
 func (s *Store) PutSecrets(id string, secrets Secrets) error {
 	path := s.secretsPath(id)
-	if err := writeSynced(path+partialSuffix, os.O_CREATE|os.O_TRUNC, protocol.Encode(secrets)); err != nil {
+	if err := writeSynced(s.disk.Create, path+partialSuffix, protocol.Encode(secrets)); err != nil {
 		return err
 	}
-	if err := os.Rename(path+partialSuffix, path); err != nil {
+	if err := s.disk.Rename(path+partialSuffix, path); err != nil {
 		return err
 	}
-	return files.SyncFolder(filepath.Dir(path))
+	return s.disk.SyncFolder(filepath.Dir(path))
 }
 
 // DeleteSecrets overwrites and removes an auction's share keys, if there are any.
 func (s *Store) DeleteSecrets(id string) error {
 	for _, path := range []string{s.secretsPath(id) + partialSuffix, s.secretsPath(id)} {
-		info, err := os.Stat(path)
+		size, err := s.disk.Size(path)
 		if errors.Is(err, fs.ErrNotExist) {
 			continue
 		}
 		if err == nil {
 			// Overwriting can fail on a full disk, where removing still works.
-			_ = writeSynced(path, 0, make([]byte, info.Size()))
-			err = errors.Join(os.Remove(path), files.SyncFolder(filepath.Dir(path)))
+			_ = writeSynced(s.disk.Overwrite, path, make([]byte, size))
+			err = errors.Join(s.disk.Remove(path), s.disk.SyncFolder(filepath.Dir(path)))
 		}
 		if err != nil {
 			return err
@@ -67,8 +65,8 @@ func (s *Store) DeleteSecrets(id string) error {
 	return nil
 }
 
-func writeSynced(path string, flags int, data []byte) error {
-	f, err := os.OpenFile(path, os.O_WRONLY|flags, 0o600)
+func writeSynced(open func(string) (File, error), path string, data []byte) error {
+	f, err := open(path)
 	if err != nil {
 		return err
 	}

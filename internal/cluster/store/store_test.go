@@ -5,16 +5,14 @@ import (
 	"path/filepath"
 	"testing"
 
-	"github.com/stretchr/testify/require"
-	"go.etcd.io/bbolt"
-
 	"auctioneer/internal/cluster/protocol"
+	"github.com/stretchr/testify/require"
 )
 
 // Package node's tests open a committed folder of each version.
 
 func open(t *testing.T, dir string, maxBytes int) *Store {
-	s, err := Open(dir, maxBytes)
+	s, err := Open(OS{}, dir, maxBytes)
 	require.NoError(t, err)
 	t.Cleanup(func() { require.NoError(t, s.Close()) })
 	return s
@@ -60,16 +58,16 @@ func TestAWriteThatDoesNotFitChangesNothing(t *testing.T) {
 func TestOpenRefusesWhatItCannotUse(t *testing.T) {
 	dir := t.TempDir()
 	s := open(t, dir, 0)
-	_, err := Open(dir, 0)
+	_, err := Open(OS{}, dir, 0)
 	require.ErrorIs(t, err, ErrInUse)
 
-	require.NoError(t, s.db.Update(func(tx *bbolt.Tx) error { return tx.Bucket(nodeBucket).Put(versionKey, []byte{2}) }))
+	require.NoError(t, s.db.Update(func(tx Tx) error { return tx.Put(nodeBucket, versionKey, []byte{2}) }))
 	require.NoError(t, s.Close())
-	_, err = Open(dir, 0)
+	_, err = Open(OS{}, dir, 0)
 	require.ErrorContains(t, err, "version [2] and this program reads version 1")
 
 	require.NoError(t, os.WriteFile(filepath.Join(dir, DatabaseFile), make([]byte, 1<<15), 0o600))
-	_, err = Open(dir, 0)
+	_, err = Open(OS{}, dir, 0)
 	require.ErrorContains(t, err, "restore the whole folder")
 }
 

@@ -17,8 +17,8 @@ import (
 	"auctioneer/internal/cluster/node"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/remote"
+	"auctioneer/internal/cluster/wire"
 	"auctioneer/internal/market"
-	"auctioneer/network"
 )
 
 const anyPort = "/ip4/127.0.0.1/tcp/0"
@@ -35,6 +35,8 @@ type Options struct {
 	// RoundTrip is added to every round trip between two nodes.
 	RoundTrip time.Duration
 	Log       *slog.Logger
+	// Network, if set, takes the place of libp2p for nodes and clients. It does not go with RoundTrip.
+	Network wire.Network
 	// Configure may amend a node's configuration before each of its starts.
 	Configure func(member int, config *node.Config)
 }
@@ -98,8 +100,8 @@ func (c *Cluster) layOut() (err error) {
 	}
 	var seenByNodes []protocol.Member
 	for _, name := range names[:len(c.Nodes)] {
-		config := node.Config{Dir: filepath.Join(c.options.Dir, name), Key: NewKey()}
-		if config.Host, err = network.NewHost(config.Key, anyPort); err != nil {
+		config := node.Config{Dir: filepath.Join(c.options.Dir, name), Key: NewKey(), Network: c.options.Network}
+		if config.Host, err = c.options.Network.NewHost(config.Key, anyPort); err != nil {
 			return err
 		}
 		config.Listen = config.Host.Addrs()
@@ -121,7 +123,7 @@ func (c *Cluster) layOut() (err error) {
 	for i := range c.Configs {
 		c.Configs[i].Cluster = protocol.Cluster{Members: seenByNodes, Organiser: c.Organiser, Engines: c.Engines}
 	}
-	c.Client, err = remote.New(c.Cluster, remote.Options{})
+	c.Client, err = remote.New(c.Cluster, remote.Options{Network: c.options.Network})
 	return err
 }
 
@@ -157,7 +159,7 @@ func (c *Cluster) StopNode(member int) error {
 
 // Operator is the operator of one node.
 func (c *Cluster) Operator(member int) remote.Operator {
-	return remote.Operator{Name: c.Members[member].Name, Key: c.Configs[member].Key, Addrs: c.Members[member].Addrs}
+	return remote.Operator{Name: c.Members[member].Name, Key: c.Configs[member].Key, Addrs: c.Members[member].Addrs, Network: c.options.Network}
 }
 
 // Cost waits until every running node has cleared the auction. It returns the

@@ -1,8 +1,10 @@
-package node
+package clearing
 
 import (
 	"time"
 
+	"auctioneer/internal/cluster/node/attempt"
+	"auctioneer/internal/cluster/node/local"
 	"auctioneer/internal/cluster/secure"
 	"auctioneer/mpc"
 	circuit "auctioneer/mpc/auction"
@@ -42,8 +44,8 @@ type PhaseCost struct {
 
 // A stopwatch times the phases of one attempt.
 type stopwatch struct {
-	a           *auction
-	m           *meeting
+	cl          *Clearer
+	s           *attempt.Session
 	closedAt    time.Time
 	logged      time.Time
 	phase       circuit.Phase
@@ -51,14 +53,12 @@ type stopwatch struct {
 	run         Run // up to the start of the current phase
 }
 
-func (a *auction) newStopwatch(m *meeting) *stopwatch {
-	a.mu.RLock()
-	defer a.mu.RUnlock()
-	return &stopwatch{a: a, m: m, closedAt: a.closedAt, logged: time.Now()}
+func (cl *Clearer) newStopwatch(s *attempt.Session, closedAt time.Time) *stopwatch {
+	return &stopwatch{cl: cl, s: s, closedAt: closedAt, logged: time.Now()}
 }
 
 func (w *stopwatch) cost() mpc.Cost {
-	return mpc.Cost{Rounds: w.m.Cost.Rounds, Ands: w.ands, BytesSent: w.m.Cost.BytesSent}
+	return mpc.Cost{Rounds: w.s.Cost.Rounds, Ands: w.ands, BytesSent: w.s.Cost.BytesSent}
 }
 
 func (w *stopwatch) circuit(p secure.Progress) {
@@ -67,9 +67,9 @@ func (w *stopwatch) circuit(p secure.Progress) {
 	w.enter(p.Phase)
 	switch {
 	case entered && p.Phase == circuit.Drawing:
-		reach(w.a.log, StepMidCircuit)
+		local.Reach(w.cl.Log, local.StepMidCircuit)
 	case entered && p.Phase == circuit.OpeningWinners:
-		reach(w.a.log, StepBetweenOpenings)
+		local.Reach(w.cl.Log, local.StepBetweenOpenings)
 	}
 }
 
@@ -79,16 +79,16 @@ func (w *stopwatch) enter(phase circuit.Phase) {
 		w.lap()
 	}
 	w.phase = phase
-	p := Progress{w.a.id, time.Since(w.closedAt), secure.Progress{Phase: phase, Cost: w.cost(), TotalAnds: w.total}}
-	w.a.mu.Lock()
-	w.a.progress = p
-	w.a.mu.Unlock()
+	p := Progress{w.cl.ID, time.Since(w.closedAt), secure.Progress{Phase: phase, Cost: w.cost(), TotalAnds: w.total}}
+	w.cl.mu.Lock()
+	w.cl.progress = p
+	w.cl.mu.Unlock()
 	if time.Since(w.logged) >= logProgressEvery {
 		w.logged = time.Now()
-		w.a.log.Info("still clearing", "phase", phase, "ands", w.ands, "of", w.total)
+		w.cl.Log.Info("still clearing", "phase", phase, "ands", w.ands, "of", w.total)
 	}
-	if watch := w.a.n.config.Watch; watch != nil {
-		watch(p)
+	if w.cl.watch != nil {
+		w.cl.watch(p)
 	}
 }
 
@@ -100,10 +100,18 @@ func (w *stopwatch) lap() {
 
 func (w *stopwatch) stop() {
 	w.lap()
-	w.a.n.counts.rounds.Add(w.run.Cost.Rounds)
-	w.a.n.counts.ands.Add(w.run.Cost.Ands)
-	w.a.n.counts.bytesSent.Add(w.run.Cost.BytesSent)
-	w.a.mu.Lock()
-	defer w.a.mu.Unlock()
-	w.a.run, w.a.progress = &w.run, Progress{}
+	w.cl.Me.Counts.Rounds.Add(w.run.Cost.Rounds)
+	w.cl.Me.Counts.Ands.Add(w.run.Cost.Ands)
+	w.cl.Me.Counts.BytesSent.Add(w.run.Cost.BytesSent)
+	w.cl.mu.Lock()
+	defer w.cl.mu.Unlock()
+	w.cl.run, w.cl.progress = &w.run, Progress{}
+}
+
+// Progress is how far the attempt under way is, and zero if there is none. The
+// run is nil unless this process has computed the outcome.
+func (cl *Clearer) Progress() (Progress, *Run) {
+	cl.mu.RLock()
+	defer cl.mu.RUnlock()
+	return cl.progress, cl.run
 }

@@ -1,13 +1,11 @@
-package node
+package ledger
 
 import (
 	"testing"
-	"time"
 
 	"github.com/stretchr/testify/require"
 
 	"auctioneer/internal/cluster/protocol"
-	"auctioneer/internal/market"
 )
 
 func TestEveryEventInEveryState(t *testing.T) {
@@ -40,35 +38,4 @@ func TestEveryEventInEveryState(t *testing.T) {
 	}
 	_, err := next("unheard of", closeDue)
 	require.ErrorContains(t, err, "unknown state")
-}
-
-func TestRevisionsAreRationedForEachBidder(t *testing.T) {
-	b := newBook(&market.Listing{Participants: make([]market.Participant, 2)})
-	now := time.Unix(1e9, 0)
-	for range revisionBurst {
-		require.True(t, b.allow(0, now))
-	}
-	require.False(t, b.allow(0, now))
-	require.True(t, b.allow(1, now), "another bidder")
-	require.True(t, b.allow(0, now.Add(revisionEvery)))
-	require.False(t, b.allow(0, now.Add(revisionEvery)))
-	require.True(t, b.allow(0, now.Add(-time.Hour)), "a clock that goes back locks nobody out")
-}
-
-func TestARosterDropsAReceiptOnlyIfItHoldsSomethingEarlier(t *testing.T) {
-	at := func(sequence uint64, hash byte) *sealed {
-		return &sealed{rank: protocol.Rank{Sequence: sequence, Hash: protocol.Digest{hash}}}
-	}
-	b := newBook(&market.Listing{Participants: []market.Participant{{ID: "receipted"}, {ID: "relayed"}}})
-	b.set(map[uint32]slot{0: {at(9, 0), at(5, 5).rank}, 1: {held: at(1, 1)}})
-	for name, c := range map[string]struct {
-		envelope *sealed
-		dropped  bool
-	}{
-		"none": {nil, true}, "earlier": {at(4, 9), true}, "lower hash": {at(5, 4), true},
-		"the same": {at(5, 5), false}, "higher hash": {at(5, 6), false}, "later, but not the latest held": {at(6, 0), false},
-	} {
-		_, dropped := b.dropped(roster{c.envelope, nil})
-		require.Equal(t, c.dropped, dropped, name)
-	}
 }

@@ -1,4 +1,4 @@
-package node
+package clearing
 
 import (
 	"context"
@@ -8,79 +8,85 @@ import (
 	"strings"
 
 	"auctioneer/ddsm"
+	"auctioneer/internal/cluster/node/attempt"
+	"auctioneer/internal/cluster/node/held"
+	"auctioneer/internal/cluster/node/local"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/secure"
-	"auctioneer/internal/cluster/store"
 	"auctioneer/internal/market"
 	"auctioneer/mpc"
 	circuit "auctioneer/mpc/auction"
 	"auctioneer/mpc/quorum"
 )
 
-// attempt takes a closed auction as far as it can towards a certified outcome.
+// Attempt takes a closed auction as far as it can towards a certified outcome.
 // Everything after the binding is a function of the roster and the share keys,
 // so every attempt that gets that far gives the same outcome.
-func (a *auction) attempt(ctx context.Context, m *meeting) error {
-	s, key := a.now(), a.n.keyring.made.Load()
-	if s.book == nil {
-		return refusals[s.State]
+func (cl *Clearer) Attempt(ctx context.Context, s *attempt.Session) error {
+	c := cl.ledger.Read()
+	if c.Table == nil {
+		return c.Refusal()
 	}
-	a.n.counts.attempts.Add(1)
-	watch := a.newStopwatch(m)
+	key, err := cl.key.Get()
+	if err != nil {
+		return err
+	}
+	cl.Me.Counts.Attempts.Add(1)
+	watch := cl.newStopwatch(s, c.ClosedAt)
 
 	watch.enter(Binding)
-	envelopes, digest, err := a.bind(ctx, m, s)
+	envelopes, digest, err := cl.bind(ctx, s, c)
 	if err != nil {
 		return err
 	}
 
 	watch.enter(Grouping)
-	beacon, err := m.signTogether("sign the beacon", key.share, quorum.Beacon, s.digest)
+	beacon, err := signTogether(s, "sign the beacon", key.Share, quorum.Beacon, c.Digest)
 	if err != nil {
 		return err
 	}
-	roster, err := group(m, s.book.listing, envelopes, beacon)
+	roster, err := group(s, c.Table.Listing, envelopes, beacon)
 	if err != nil {
 		return err
 	}
-	if err := openAll(ctx, envelopes, s.keys); err != nil {
+	if err := envelopes.WorkOutPads(ctx, c.Keys); err != nil {
 		return context.Cause(ctx)
 	}
 
-	engine, without := a.proposal.Terms.Engine, ""
-	if lost := slices.IndexFunc(a.n.everyone(), func(i int) bool { return !slices.Contains(m.inv.Parties, i) }); lost >= 0 {
-		engine, without = market.Lattice, a.n.name(lost)
+	engine, without := cl.Proposal.Terms.Engine, ""
+	if lost := slices.IndexFunc(cl.Me.Everyone(), func(i int) bool { return !slices.Contains(s.Invitation.Parties, i) }); lost >= 0 {
+		engine, without = market.Lattice, cl.Me.Name(lost)
 	}
-	in := input(roster, envelopes, digest, s.keys)
+	in := input(roster, envelopes, digest, c.Keys)
 	if without != "" {
-		in = twoOfThree(in, m.inv.Parties, a.n.self)
+		in = twoOfThree(in, s.Invitation.Parties, cl.Me.Self)
 	}
-	if err := a.spendAttempt(); err != nil {
+	if err := cl.CountComputation(); err != nil {
 		return err
 	}
-	result, cost, err := secure.Run(engine, m, roster.Plan, in, watch.circuit)
+	result, cost, err := secure.Run(engine, s, roster.Plan, in, watch.circuit)
 	if err != nil {
-		return fmt.Errorf("computing on shares (%s): %w", numbered(m.names), err)
+		return fmt.Errorf("computing on shares (%s): %w", numbered(s.Names), err)
 	}
 
 	watch.ands = cost.Ands
 	watch.enter(Certifying)
-	outcome := protocol.NewOutcome(s.book.listing, roster, result, without)
-	outcome.Proof = protocol.Proof{Announcement: s.digest, Envelopes: digest, Beacon: beacon, Key: key.statement}
-	reach(a.log, StepCertificate)
-	if outcome.Proof.Certificate, err = m.signTogether("sign the outcome", key.share, quorum.Certificate, outcome.Digest()); err != nil {
+	outcome := protocol.NewOutcome(c.Table.Listing, roster, result, without)
+	outcome.Proof = protocol.Proof{Announcement: c.Digest, Envelopes: digest, Beacon: beacon, Key: key.Statement}
+	local.Reach(cl.Log, local.StepCertificate)
+	if outcome.Proof.Certificate, err = signTogether(s, "sign the outcome", key.Share, quorum.Certificate, outcome.Digest()); err != nil {
 		return err
 	}
 	watch.stop()
-	return a.finish(outcome)
+	return cl.ledger.Finish(outcome)
 }
 
 // signTogether makes a threshold signature. A majority of valid shares will do,
 // among those that arrive before the link fails.
-func (m *meeting) signTogether(step mpc.Step, share *quorum.Share, domain quorum.Domain, d protocol.Digest) ([]byte, error) {
-	said, linkErr := m.exchange(step, share.Sign(domain, d[:]))
+func signTogether(s *attempt.Session, step mpc.Step, share *quorum.Share, domain quorum.Domain, d protocol.Digest) ([]byte, error) {
+	said, linkErr := s.Exchange(step, share.Sign(domain, d[:]))
 	partials := make([][]byte, share.Public().Parties())
-	for party, member := range m.inv.Parties {
+	for party, member := range s.Invitation.Parties {
 		partials[member] = said[party]
 	}
 	signature, err := share.Public().Recover(domain, d[:], partials)
@@ -90,20 +96,20 @@ func (m *meeting) signTogether(step mpc.Step, share *quorum.Share, domain quorum
 	case linkErr != nil:
 		return nil, linkErr
 	}
-	return nil, fmt.Errorf("%w at step %q: too few of %v signed the same thing; check that they run the same release: %w", mpc.ErrIntegrity, step, m.names, err)
+	return nil, fmt.Errorf("%w at step %q: too few of %v signed the same thing; check that they run the same release: %w", mpc.ErrIntegrity, step, s.Names, err)
 }
 
 // group plans the auction, and checks that every party has the same plan.
-func group(m *meeting, listing *market.Listing, envelopes roster, beacon []byte) (*market.Roster, error) {
+func group(s *attempt.Session, listing *market.Listing, envelopes held.Set, beacon []byte) (*market.Roster, error) {
 	standing := make([]bool, len(envelopes))
 	for i, e := range envelopes {
-		standing[i] = e.standing()
+		standing[i] = e.Standing()
 	}
 	roster, err := listing.Roster(standing, beacon)
 	if err != nil {
 		return nil, err
 	}
-	dissenter, err := m.compare("compare the groups", protocol.Sum("groups", struct {
+	dissenter, err := s.Compare("compare the groups", protocol.Sum("groups", struct {
 		Groups   [][]int
 		Selector ddsm.Selector
 		Coins    int
@@ -116,7 +122,7 @@ func group(m *meeting, listing *market.Listing, envelopes roster, beacon []byte)
 
 // input lays out this node's shares of the prices and of the coins, one part
 // for each of its keys.
-func input(r *market.Roster, envelopes roster, digest protocol.Digest, keys []shareKey) circuit.Input {
+func input(r *market.Roster, envelopes held.Set, digest protocol.Digest, keys []held.ShareKey) circuit.Input {
 	order := slices.Concat(r.Sellers, r.Buyers)
 	in := circuit.Input{Masked: make([]uint32, len(order))}
 	for i, participant := range order {
@@ -125,7 +131,7 @@ func input(r *market.Roster, envelopes roster, digest protocol.Digest, keys []sh
 	for k, part := range []*circuit.Part{&in.A, &in.B}[:len(keys)] {
 		part.Coins, part.Pads = keys[k].Coins(digest, r.Plan.CoinBytes()), make([]uint32, len(order))
 		for i, participant := range order {
-			part.Pads[i] = envelopes[participant].open(keys)[k]
+			part.Pads[i] = envelopes[participant].Pads(keys)[k]
 		}
 	}
 	return in
@@ -143,15 +149,6 @@ func twoOfThree(in circuit.Input, survivors []int, self int) circuit.Input {
 	}
 	in.B = circuit.Part{}
 	return in
-}
-
-// finish stores a certified outcome, after which the share keys are deleted.
-func (a *auction) finish(outcome *protocol.Outcome) error {
-	return a.apply(certified, func(record *store.Auction, w *write) error {
-		record.Counted, record.Halt, record.Without = len(outcome.Roster), "", outcome.RecoveredWithout
-		w.outcome = protocol.Encode(outcome)
-		return nil
-	})
 }
 
 // numbered explains the numbers by which an engine's errors name the parties.

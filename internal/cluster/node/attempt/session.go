@@ -1,0 +1,117 @@
+package attempt
+
+import (
+	"bytes"
+	"context"
+	"crypto/rand"
+	"slices"
+
+	"golang.org/x/sync/errgroup"
+
+	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/cluster/wire"
+	"auctioneer/mpc"
+	"auctioneer/network"
+)
+
+// A Session is the live exchange of one attempt. Its parties are numbered from
+// 0, and so differ from the members' positions if one is left out.
+type Session struct {
+	*mpc.Meter
+	Invitation wire.Invitation
+	Names      []string        // by party
+	Name       protocol.Digest // of the attempt, from every party's nonce
+
+	link *network.Link
+}
+
+// NewNonce draws a value that has never been used.
+func NewNonce() (nonce protocol.Digest) {
+	_, _ = rand.Read(nonce[:]) // it never fails
+	return nonce
+}
+
+// connect gets a stream to every other party: of two, the earlier one dials.
+func (r *Runner) connect(ctx context.Context, a arrival) (*Session, error) {
+	self := slices.Index(a.Parties, r.me.Self)
+	s := &Session{Invitation: a.Invitation}
+	streams := make([]network.Stream, len(a.Parties))
+	streams[0] = a.stream
+	call := wire.Join
+	if self == 0 {
+		call = wire.Invite
+	}
+	dials, dialCtx := errgroup.WithContext(ctx)
+	for party, member := range a.Parties {
+		s.Names = append(s.Names, r.me.Name(member))
+		if party > self {
+			dials.Go(func() (err error) {
+				_, streams[party], err = call.Open(dialCtx, r.me.Caller, member, a.Invitation, nil)
+				return err
+			})
+		}
+	}
+	dials.Go(func() (err error) {
+		for party := 1; party < self && err == nil; party++ {
+			streams[party], err = r.await(dialCtx, a.Parties[party], a.Invitation)
+		}
+		return err
+	})
+	if err := dials.Wait(); err != nil {
+		for _, stream := range streams {
+			if stream != nil {
+				_ = stream.Reset()
+			}
+		}
+		return nil, err
+	}
+	timing := r.me.Timing
+	s.link = network.NewLink(ctx, self, s.Names, streams, network.Timeouts{Silence: timing.Silence, Patience: timing.Patience})
+	s.Meter = &mpc.Meter{Link: s.link}
+	return s, nil
+}
+
+// greet names the attempt. The name has this node's fresh nonce in it, so a
+// message that mentions it was made for this attempt and no other.
+func (s *Session) greet() error {
+	nonce := NewNonce()
+	nonces, err := s.Exchange("greet", nonce[:])
+	s.Name = protocol.Sum("attempt", struct {
+		Auction string
+		Parties []int
+		Nonces  [][]byte
+	}{s.Invitation.Auction, s.Invitation.Parties, nonces})
+	return err
+}
+
+// Exchange sends msg to all, and returns every party's message of the same
+// size, its own included. After an error, those not yet received are nil.
+func (s *Session) Exchange(step mpc.Step, msg []byte) (all [][]byte, err error) {
+	all = make([][]byte, s.Parties())
+	all[s.Self()] = msg
+	for party := range all {
+		if party != s.Self() && err == nil {
+			err = s.Send(party, step, msg)
+		}
+	}
+	for party := range all {
+		if party != s.Self() && err == nil {
+			all[party], err = s.Recv(party, step, len(msg))
+		}
+	}
+	return all, err
+}
+
+// Compare has every party say a digest, and returns the name of the first one
+// that says another than this node, or "".
+func (s *Session) Compare(step mpc.Step, d protocol.Digest) (dissenter string, err error) {
+	said := protocol.Sum("attempt "+string(step), []protocol.Digest{s.Name, d})
+	all, err := s.Exchange(step, said[:])
+	if err != nil {
+		return "", err
+	}
+	if party := slices.IndexFunc(all, func(theirs []byte) bool { return !bytes.Equal(theirs, said[:]) }); party >= 0 {
+		return s.Names[party], nil
+	}
+	return "", nil
+}

@@ -1,0 +1,130 @@
+// Package bids takes one auction's envelopes from its bidders, and signs a
+// receipt for each once it is on disk.
+package bids
+
+import (
+	"context"
+	"time"
+
+	"auctioneer/internal/cluster/node/held"
+	"auctioneer/internal/cluster/node/ledger"
+	"auctioneer/internal/cluster/node/local"
+	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/cluster/wire"
+)
+
+const (
+	// maxBatch bounds the envelopes in one transaction.
+	maxBatch = 1024
+	// commitEvery is the least time between the starts of two transactions. A fast
+	// disk would otherwise be given one for every second or third envelope.
+	commitEvery = 8 * time.Millisecond
+)
+
+// Ledger is what taking bids needs of a [ledger.Ledger].
+type Ledger interface {
+	Read() ledger.Contents
+	Keep(from ledger.Source, batch []*held.Envelope) error
+}
+
+// An Intake takes one auction's bids. It is safe for concurrent use.
+type Intake struct {
+	ledger.Scope
+	ledger Ledger
+	queue  chan queued
+}
+
+// A queued is an envelope on its way to the disk.
+type queued struct {
+	envelope *held.Envelope
+	stored   chan error
+}
+
+// New returns an intake, which gives receipts while [Intake.Run] runs.
+func New(scope ledger.Scope, l Ledger) *Intake {
+	return &Intake{Scope: scope, ledger: l, queue: make(chan queued)}
+}
+
+// Submit returns the signature of a receipt, once the envelope is on disk. The
+// costly work is done here, in the caller's goroutine, and only once for an
+// envelope however often it comes.
+func (in *Intake) Submit(envelope protocol.Envelope) (protocol.Hex, error) {
+	c := in.ledger.Read()
+	if err := in.Accepts(c, ledger.Direct); err != nil {
+		return nil, err
+	}
+	participant, listed := c.Table.Find(envelope.Bidder)
+	if !listed {
+		return nil, protocol.ErrUnlisted
+	}
+	e, slot := held.New(participant, envelope), c.Table.Slot(participant)
+	if e.Rank() == slot.Envelope.Rank() {
+		e = slot.Envelope
+	} else if err := in.check(c, e, slot.Envelope); err != nil {
+		return nil, err
+	}
+	if e.Rank() != slot.Receipted {
+		if err := in.store(e); err != nil {
+			return nil, err
+		}
+	}
+	local.Reach(in.Log, local.StepReceipt)
+	return envelope.Receipt(in.Me.Name(in.Me.Self)).Endorse(in.Me.Key), nil
+}
+
+// check reports why e may not replace the current envelope, or works out its pads.
+func (in *Intake) check(c ledger.Contents, e, current *held.Envelope) error {
+	if err := e.Verify(c.Digest, len(c.Announcement.ShareKeys)); err != nil {
+		return err
+	}
+	if e.Rank().Compare(current.Rank()) < 0 {
+		return &wire.SupersededError{Held: current.Envelope}
+	}
+	if !c.Table.Allow(e.Participant, in.Me.Clock.Now()) {
+		return protocol.ErrTooFast
+	}
+	e.Pads(c.Keys)
+	in.Me.Counts.Checked.Add(1)
+	return nil
+}
+
+func (in *Intake) store(e *held.Envelope) error {
+	q := queued{e, make(chan error, 1)}
+	select {
+	case in.queue <- q:
+		return <-q.stored
+	case <-in.Ctx.Done():
+		return context.Cause(in.Ctx)
+	}
+}
+
+// Run writes the envelopes that came during one transaction together in the
+// next, so that the disk's latency does not limit the rate of bids.
+func (in *Intake) Run() {
+	for {
+		var waiting []queued
+		select {
+		case q := <-in.queue:
+			waiting = append(waiting, q)
+		case <-in.Ctx.Done():
+			return
+		}
+		for more := true; more && len(waiting) < maxBatch; {
+			select {
+			case q := <-in.queue:
+				waiting = append(waiting, q)
+			default:
+				more = false
+			}
+		}
+		next, batch := time.Now().Add(commitEvery), make([]*held.Envelope, len(waiting))
+		for i, q := range waiting {
+			batch[i] = q.envelope
+		}
+		err := in.ledger.Keep(ledger.Direct, batch)
+		for _, q := range waiting {
+			q.stored <- err
+		}
+		wire.Pause(in.Ctx, time.Until(next))
+	}
+}

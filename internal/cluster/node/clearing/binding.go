@@ -1,0 +1,127 @@
+package clearing
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"auctioneer/internal/cluster/node/attempt"
+	"auctioneer/internal/cluster/node/held"
+	"auctioneer/internal/cluster/node/ledger"
+	"auctioneer/internal/cluster/node/local"
+	"auctioneer/internal/cluster/protocol"
+	"auctioneer/mpc"
+)
+
+var (
+	errRostersDiffer = errors.New("the nodes offer different rosters")
+	errDropsReceipt  = errors.New("it drops a bid that has this node's receipt")
+)
+
+// A claim is what a party holds at the start of an attempt.
+type claim struct {
+	bound  bool
+	roster protocol.Digest
+}
+
+func (c claim) bytes() []byte {
+	if c.bound {
+		return append([]byte{1}, c.roster[:]...)
+	}
+	return append([]byte{0}, c.roster[:]...)
+}
+
+// bind agrees on a roster with the other parties. When it returns one, every
+// honest party is bound to it on disk, and past the reach of a cancel.
+func (cl *Clearer) bind(ctx context.Context, s *attempt.Session, c ledger.Contents) (held.Set, protocol.Digest, error) {
+	offer := c.Table.All()
+	own := claim{c.State.Fixed(), offer.Digest()}
+	said, err := s.Exchange("claim a roster", own.bytes())
+	if err != nil {
+		return nil, own.roster, err
+	}
+	claims := map[int]claim{}
+	for party, member := range s.Invitation.Parties {
+		if party != s.Self() {
+			claims[member] = claim{said[party][0] == 1, protocol.Digest(said[party][1:])}
+		}
+	}
+	if !own.bound {
+		if offer, err = cl.reconcile(ctx, c, offer, own.roster, claims); err != nil {
+			return nil, own.roster, err
+		}
+	}
+
+	digest := offer.Digest()
+	dissenter, err := s.Compare("offer a roster", digest)
+	if err == nil && dissenter != "" {
+		err = fmt.Errorf("%w: %s has another", errRostersDiffer, dissenter)
+	}
+	if err != nil {
+		return nil, digest, err
+	}
+	local.Reach(cl.Log, local.StepAgreed)
+	if err := cl.ledger.Bind(offer, digest); err != nil {
+		return nil, digest, err
+	}
+
+	if err := confirm(s, "confirm the binding", digest); err != nil {
+		return nil, digest, err
+	}
+	if err := cl.ledger.StartDrawing(); err != nil {
+		return nil, digest, err
+	}
+	// One honest share gives a cheater the beacon, and with it the random groups.
+	// It must not be able to pass a cancel to the other honest node after that.
+	return offer, digest, confirm(s, "start the draw", digest)
+}
+
+// confirm has every party say again the roster that it offered.
+func confirm(s *attempt.Session, step mpc.Step, roster protocol.Digest) error {
+	dissenter, err := s.Compare(step, roster)
+	if err == nil && dissenter != "" {
+		err = fmt.Errorf("%w: %s confirms another roster than it offered", mpc.ErrIntegrity, dissenter)
+	}
+	return err
+}
+
+// reconcile finds the roster that an unbound node offers: a peer's bound one if
+// there is one that honours this node's receipts, or else the latest envelopes
+// that any party holds.
+func (cl *Clearer) reconcile(ctx context.Context, c ledger.Contents, own held.Set, digest protocol.Digest, claims map[int]claim) (held.Set, error) {
+	var refused error
+	for _, peer := range cl.Me.Others() {
+		if said := claims[peer]; said.bound && said.roster == digest {
+			return own, nil
+		} else if said.bound {
+			theirs, err := cl.copyRoster(ctx, c, peer, own)
+			if !errors.Is(err, errDropsReceipt) {
+				return theirs, err
+			}
+			refused = err
+		}
+	}
+	if refused != nil {
+		return nil, refused
+	}
+	for _, peer := range cl.Me.Others() {
+		if said, present := claims[peer]; present && said.roster != digest {
+			if err := cl.peers.CatchUp(ctx, peer); err != nil {
+				return nil, err
+			}
+		}
+	}
+	return c.Table.All(), nil
+}
+
+// copyRoster fetches a peer's roster, unless it breaks a promise of this node.
+func (cl *Clearer) copyRoster(ctx context.Context, c ledger.Contents, peer int, own held.Set) (held.Set, error) {
+	theirs, err := cl.peers.Copy(ctx, c, peer, own)
+	if err != nil {
+		return nil, err
+	}
+	if p, dropped := c.Table.Dropped(theirs); dropped {
+		return nil, fmt.Errorf("cannot take the roster of %s: %w, that of %q", cl.Me.Name(peer), errDropsReceipt, p.ID)
+	}
+	return theirs, nil
+}

@@ -1,0 +1,86 @@
+// Package clearing takes one closed auction to a certified outcome: the nodes
+// bind themselves to one set of envelopes, group the buyers, compute on shares
+// and sign. It decides who takes part in an attempt, and when to stop trying.
+package clearing
+
+import (
+	"context"
+	"sync"
+
+	"auctioneer/internal/cluster/node/attempt"
+	"auctioneer/internal/cluster/node/clusterkey"
+	"auctioneer/internal/cluster/node/held"
+	"auctioneer/internal/cluster/node/ledger"
+	"auctioneer/internal/cluster/node/relay"
+	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/cluster/store"
+)
+
+// Ledger is what clearing needs of a [ledger.Ledger].
+type Ledger interface {
+	Read() ledger.Contents
+	Bind(set held.Set, digest protocol.Digest) error
+	StartDrawing() error
+	Finish(*protocol.Outcome) error
+	Amend(func(*store.Auction) error) error
+	Insist(func(*store.Auction))
+}
+
+// Peers is what clearing needs of a [relay.Relay].
+type Peers interface {
+	Heard() []relay.Heard
+	CatchUp(ctx context.Context, peer int) error
+	Copy(ctx context.Context, c ledger.Contents, peer int, own held.Set) (held.Set, error)
+}
+
+// A Clearer is the [attempt.Task] of clearing one auction. It is safe for
+// concurrent use.
+type Clearer struct {
+	ledger.Scope
+	// Runner takes the peers' streams, and must be run.
+	Runner *attempt.Runner
+
+	ledger Ledger
+	peers  Peers
+	key    clusterkey.Source
+	watch  func(Progress)
+
+	mu       sync.RWMutex
+	failure  string // of the last attempt
+	computed int    // attempts that reached the circuit, since the start or the last retry
+	told     string // the last wait that was logged
+	progress Progress
+	run      *Run
+}
+
+// New returns a clearer. If watch is not nil, it is told how each attempt goes.
+func New(scope ledger.Scope, l Ledger, peers Peers, key clusterkey.Source, watch func(Progress)) *Clearer {
+	cl := &Clearer{Scope: scope, Runner: attempt.NewRunner(scope.Me), ledger: l, peers: peers, key: key, watch: watch}
+	cl.Runner.Task = cl
+	return cl
+}
+
+// LedgerChanged hears of each change to the auction's record.
+func (cl *Clearer) LedgerChanged(from, to protocol.State) {
+	if to == protocol.Cancelled {
+		cl.Abort(protocol.ErrCancelled)
+	}
+	if to == from || to == protocol.Closed {
+		cl.Runner.Wake()
+	}
+}
+
+// Reconsider looks again at whether to make an attempt. An agreed recovery does
+// not wait for one that involves the lost node.
+func (cl *Clearer) Reconsider() {
+	if parties, recovery := cl.parties(cl.ledger.Read(), cl.peers.Heard()); recovery {
+		cl.Runner.AbortUnless(parties, attempt.ErrReplaced)
+	}
+	cl.Runner.Wake()
+}
+
+// AwaitIdle implements [relay.Attempts].
+func (cl *Clearer) AwaitIdle() { cl.Runner.AwaitIdle(cl.Ctx, cl.Me.Timing.Silence) }
+
+// Abort implements [relay.Attempts].
+func (cl *Clearer) Abort(cause error) { cl.Runner.Abort(cause) }

@@ -1,0 +1,139 @@
+// Package clusterkey makes and holds a node's share of the cluster's threshold key.
+//
+// A node stores its share, and only then signs for the key. The key is made once
+// every node has signed. A node that holds all the signatures joins no further
+// attempt, so the others still have the shares that go with them.
+package clusterkey
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+	"sync"
+	"sync/atomic"
+
+	"auctioneer/internal/cluster/node/attempt"
+	"auctioneer/internal/cluster/node/local"
+	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/cluster/store"
+	"auctioneer/mpc/quorum"
+)
+
+var errLost = errors.New("the cluster has a key and this node has lost its share: stop it and restore its whole folder from a backup; " +
+	"if the cluster was never ready, the peer that shows the key kept its signature back: set up a new cluster without it")
+
+// A Key is this node's part in a key for which every node has signed.
+type Key struct {
+	Share     *quorum.Share
+	Statement protocol.KeyStatement
+}
+
+// A Source gives the key, or [protocol.ErrNoKey] until it is made. It is all that
+// the rest of a node needs of a [Keeper].
+type Source interface {
+	Get() (*Key, error)
+}
+
+// Store is where the share is kept.
+type Store interface {
+	Dir() string
+	ThresholdKey() (store.ThresholdKey, error)
+	PutThresholdKey(store.ThresholdKey) error
+}
+
+// Peers knows which nodes are up.
+type Peers interface {
+	// Absent says what is wrong with each peer that is not.
+	Absent() []string
+}
+
+// A Keeper makes the key with the other nodes, and then holds it.
+type Keeper struct {
+	// Runner takes the peers' streams for the making.
+	Runner *attempt.Runner
+
+	me     *local.Member
+	store  Store
+	peers  Peers
+	key    atomic.Pointer[Key]
+	made   chan struct{}   // closed when key is set
+	making context.Context // ends then too
+	done   context.CancelFunc
+
+	writing local.Lock
+	stored  store.ThresholdKey // guarded by writing
+	lost    atomic.Bool
+
+	mu      sync.Mutex
+	failure string // of the last attempt
+}
+
+// Load reads the key, or as much of it as is stored.
+func Load(me *local.Member, s Store, peers Peers) (*Keeper, error) {
+	k := &Keeper{Runner: attempt.NewRunner(me), me: me, store: s, peers: peers, made: make(chan struct{}), writing: local.NewLock()}
+	k.Runner.Task = k
+	k.making, k.done = context.WithCancel(me.Ctx)
+	var err error
+	if k.stored, err = s.ThresholdKey(); err != nil {
+		return nil, store.Damaged(err)
+	}
+	if len(k.stored.Statement.Signatures) == 0 {
+		return k, nil // until then, the cluster file may still be put right
+	}
+	if difference := me.Cluster.Difference(k.stored.Cluster); difference != "" {
+		return nil, fmt.Errorf("the folder %s belongs to another cluster: %s; use the old cluster file, or a new folder for a new cluster", s.Dir(), difference)
+	}
+	share, err := quorum.ParseShare(k.stored.Share)
+	if err != nil {
+		return nil, store.Damaged(err)
+	}
+	if share.Index() != me.Self {
+		return nil, fmt.Errorf("the store in %s is not that of %s: restore this node's own", s.Dir(), me.Name(me.Self))
+	}
+	k.hold(&Key{share, k.stored.Statement})
+	return k, nil
+}
+
+func (k *Keeper) hold(key *Key) {
+	k.key.Store(key)
+	close(k.made)
+	k.done()
+}
+
+// Run makes attempts until the key is made or the node stops.
+func (k *Keeper) Run() { k.Runner.Run(k.making) }
+
+// Get implements [Source].
+func (k *Keeper) Get() (*Key, error) {
+	if key := k.key.Load(); key != nil {
+		return key, nil
+	}
+	return nil, protocol.ErrNoKey
+}
+
+// HasKey reports whether the key is made.
+func (k *Keeper) HasKey() bool { return k.key.Load() != nil }
+
+// Made is closed once the key is made.
+func (k *Keeper) Made() <-chan struct{} { return k.made }
+
+// PeerReturned says that an attempt is worth making at once.
+func (k *Keeper) PeerReturned() { k.Runner.Wake() }
+
+// Waiting says what keeps the key from being made.
+func (k *Keeper) Waiting() string {
+	if k.HasKey() {
+		return ""
+	}
+	if k.lost.Load() {
+		return errLost.Error()
+	}
+	if absent := k.peers.Absent(); len(absent) > 0 {
+		return "waiting for its peers: " + strings.Join(absent, "; ")
+	}
+	k.mu.Lock()
+	defer k.mu.Unlock()
+	return cmp.Or(k.failure, "making the key")
+}

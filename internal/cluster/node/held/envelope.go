@@ -1,0 +1,107 @@
+// Package held is the envelopes that a node holds in memory, with its shares of
+// their prices. It does no I/O, and knows nothing of an auction's state.
+package held
+
+import (
+	"context"
+	"crypto/sha256"
+	"encoding/binary"
+	"runtime"
+	"sync"
+
+	"golang.org/x/sync/errgroup"
+
+	"auctioneer/internal/cluster/protocol"
+	"auctioneer/mpc/seal"
+)
+
+// A ShareKey is a private share key with its place in the announcement.
+type ShareKey struct {
+	*seal.Key
+	Index int
+}
+
+// An Envelope is a listed participant's envelope. It never changes. Whoever makes
+// one checks its signature before it goes any further.
+type Envelope struct {
+	protocol.Envelope
+	Participant uint32 // its bidder's position in the list
+
+	rank protocol.Rank
+	once sync.Once
+	pads [2]uint32 // never stored
+}
+
+// New ranks a participant's envelope.
+func New(participant uint32, e protocol.Envelope) *Envelope {
+	return &Envelope{Envelope: e, Participant: participant, rank: e.Rank()}
+}
+
+// Pads are this node's shares of the price, by key. The first call works them out.
+func (e *Envelope) Pads(keys []ShareKey) [2]uint32 {
+	e.once.Do(func() {
+		for i, key := range keys {
+			if !e.Withdrawal {
+				e.pads[i] = key.Pad(e.Capsules[key.Index], e.Context())
+			}
+		}
+	})
+	return e.pads
+}
+
+// Rank is the rank of e, which is lowest for nil.
+func (e *Envelope) Rank() protocol.Rank {
+	if e == nil {
+		return protocol.Rank{}
+	}
+	return e.rank
+}
+
+// Standing reports whether e is a bid, and neither nil nor a withdrawal.
+func (e *Envelope) Standing() bool { return e != nil && !e.Withdrawal }
+
+// A Set is one envelope, or nil, for each listed participant. It is what nodes
+// bind themselves to. Withdrawals are part of it, since they too have receipts.
+type Set []*Envelope
+
+// Digest names the set.
+func (s Set) Digest() protocol.Digest {
+	h := sha256.New()
+	var entry [4 + sha256.Size]byte
+	for participant, e := range s {
+		if e != nil {
+			binary.BigEndian.PutUint32(entry[:], uint32(participant))
+			copy(entry[4:], e.rank.Hash[:])
+			h.Write(entry[:])
+		}
+	}
+	return protocol.Sum("roster", h.Sum(nil))
+}
+
+// WorkOutPads works out the pads that are still missing, as after a restart.
+func (s Set) WorkOutPads(ctx context.Context, keys []ShareKey) error {
+	if len(keys) == 0 {
+		return nil
+	}
+	return InParallel(len(s), func(i int) error {
+		if s[i] != nil {
+			s[i].Pads(keys)
+		}
+		return ctx.Err()
+	})
+}
+
+// InParallel calls f for 0 to n − 1 on all cores, and returns the first error.
+func InParallel(n int, f func(i int) error) error {
+	var group errgroup.Group
+	workers := min(n, runtime.GOMAXPROCS(0))
+	for w := range workers {
+		group.Go(func() (err error) {
+			for i := w; i < n && err == nil; i += workers {
+				err = f(i)
+			}
+			return err
+		})
+	}
+	return group.Wait()
+}

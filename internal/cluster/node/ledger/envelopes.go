@@ -1,0 +1,95 @@
+package ledger
+
+import (
+	"errors"
+
+	"auctioneer/internal/cluster/node/held"
+	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/cluster/store"
+)
+
+// A Source is where an envelope or an order comes from.
+type Source int
+
+// The sources.
+const (
+	Direct  Source = iota // from its signer; such an envelope gets a receipt
+	Relayed               // from a peer, which has taken it already
+)
+
+// Accepts reports why the auction, with those contents, takes no envelope from
+// that source.
+func (s Scope) Accepts(c Contents, from Source) error {
+	e := bidRelayed
+	if from == Direct {
+		e = bidArrived
+	}
+	if _, err := next(c.State, e); err != nil {
+		return err
+	}
+	if from == Direct && s.Due() {
+		return protocol.ErrClosed
+	}
+	return c.KeysErr
+}
+
+// Keep stores those envelopes of the batch that outrank the ones held, and notes
+// the receipts about to be given. One that was overtaken on its way here still
+// gets its receipt, which promises no more than that envelope or a later one.
+func (l *Ledger) Keep(from Source, batch []*held.Envelope) error {
+	l.writing.Lock()
+	defer l.writing.Unlock()
+	c := l.Read()
+	if err := l.Accepts(c, from); err != nil {
+		return err
+	}
+	slots := make(map[uint32]held.Slot, len(batch))
+	for _, e := range batch {
+		slot, ok := slots[e.Participant]
+		if !ok {
+			slot = c.Table.Slot(e.Participant)
+		}
+		if e.Rank().Compare(slot.Envelope.Rank()) > 0 {
+			slot.Envelope = e
+		}
+		if from == Direct && e.Rank().Compare(slot.Receipted) > 0 {
+			slot.Receipted = e.Rank()
+		}
+		slots[e.Participant] = slot
+	}
+	if err := l.store.Write(l.ID, store.Change{Envelopes: stored(slots)}); err != nil {
+		return l.Me.DiskFailed(l.Log, err)
+	}
+	c.Table.Put(slots)
+	return nil
+}
+
+// Bind stores the binding to the set with that digest, and makes the table equal
+// to it, in one transaction. The table never changes again.
+func (l *Ledger) Bind(set held.Set, digest protocol.Digest) error {
+	err := l.apply(rosterAgreed, func(record *store.Auction, w *write) error {
+		table := l.Read().Table
+		record.Roster, w.slots = digest, map[uint32]held.Slot{}
+		for i, e := range table.All() {
+			if e != set[i] {
+				w.slots[uint32(i)] = held.Slot{Envelope: set[i], Receipted: table.Slot(uint32(i)).Receipted}
+			}
+		}
+		return nil
+	})
+	if err == nil && l.Read().Roster != digest {
+		return errors.New("this node is bound to another roster")
+	}
+	return err
+}
+
+func stored(slots map[uint32]held.Slot) map[uint32]*store.Held {
+	records := make(map[uint32]*store.Held, len(slots))
+	for participant, s := range slots {
+		records[participant] = nil
+		if s.Envelope != nil {
+			records[participant] = &store.Held{Envelope: s.Envelope.Envelope, Receipted: s.Receipted}
+		}
+	}
+	return records
+}

@@ -1,0 +1,96 @@
+package ledger
+
+import (
+	"errors"
+	"slices"
+
+	"auctioneer/internal/cluster/node/held"
+	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/cluster/store"
+	"auctioneer/internal/market"
+	"auctioneer/mpc/seal"
+)
+
+// Contributions are this node's parts of the keys that it holds with a neighbour.
+func (l *Ledger) Contributions() ([]seal.Contribution, error) {
+	secrets, err := l.store.Secrets(l.ID)
+	if err != nil {
+		return nil, l.Me.DiskFailed(l.Log, err)
+	}
+	return secrets.Contributions, nil
+}
+
+// JoinKeys stores the share keys that join derives from this node's two
+// contributions, unless it has keys already. It returns the keys that count.
+func (l *Ledger) JoinKeys(join func(ours []seal.Contribution) [][]byte) ([]held.ShareKey, error) {
+	l.writing.Lock()
+	defer l.writing.Unlock()
+	switch c := l.Read(); {
+	case len(c.Keys) > 0:
+		return c.Keys, nil
+	case c.State != protocol.Opening:
+		return nil, c.Refusal()
+	}
+	secrets, err := l.store.Secrets(l.ID)
+	if err != nil || len(secrets.Contributions) != 2 {
+		return nil, l.Me.DiskFailed(l.Log, errors.Join(errors.New("cannot read the share keys"), err))
+	}
+	secrets.Keys = join(secrets.Contributions)
+	keys, err := l.parseKeys(secrets)
+	if err == nil {
+		err = l.store.PutSecrets(l.ID, secrets)
+	}
+	if err != nil {
+		return nil, l.Me.DiskFailed(l.Log, err)
+	}
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.contents.Keys = keys
+	return keys, nil
+}
+
+func (l *Ledger) parseKeys(secrets store.Secrets) (keys []held.ShareKey, err error) {
+	for i, encoded := range secrets.Keys {
+		key, err := seal.ParseKey(encoded)
+		if err != nil {
+			return nil, err
+		}
+		keys = append(keys, held.ShareKey{Key: key, Index: (l.Me.Self + i) % len(l.Me.Cluster.Members)})
+	}
+	return keys, nil
+}
+
+// loadKeys reads the share keys, which must be the announced ones if this node
+// has endorsed an announcement.
+func (l *Ledger) loadKeys(announcement protocol.Announcement) ([]held.ShareKey, error) {
+	secrets, err := l.store.Secrets(l.ID)
+	if err != nil {
+		return nil, err
+	}
+	keys, err := l.parseKeys(secrets)
+	if err == nil && len(announcement.ShareKeys) > 0 {
+		err = l.checkKeys(keys, announcement)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return keys, nil
+}
+
+func (l *Ledger) checkKeys(keys []held.ShareKey, announcement protocol.Announcement) error {
+	want := 1
+	if l.Proposal.Terms.Engine == market.Replicated {
+		want = 2
+	}
+	if len(keys) != want || len(announcement.ShareKeys) != len(l.Me.Cluster.Members) ||
+		slices.ContainsFunc(keys, func(k held.ShareKey) bool { return announcement.ShareKeys[k.Index] != k.Public() }) {
+		return errors.New("the announcement does not carry this node's share keys")
+	}
+	return nil
+}
+
+func (l *Ledger) deleteKeys() {
+	if err := l.store.DeleteSecrets(l.ID); err != nil {
+		l.Log.Error("cannot delete the share keys of a finished auction: remove the file by hand", "error", err)
+	}
+}

@@ -1,0 +1,189 @@
+// Package ledger is what one node has stored of one auction: its state, its
+// envelopes and its share keys.
+//
+// Every change is checked against the table in machine.go, written to disk, and
+// only then seen. The package calls no peer and decides nothing about attempts.
+package ledger
+
+import (
+	"context"
+	"log/slog"
+	"reflect"
+	"sync"
+	"time"
+
+	"auctioneer/internal/cluster/node/held"
+	"auctioneer/internal/cluster/node/local"
+	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/cluster/store"
+)
+
+// Store is the part of a node's folder that holds auctions.
+type Store interface {
+	Write(id string, c store.Change) error
+	Listing(id string, offset, limit int) ([]byte, int, error)
+	Envelopes(id string, visit func(participant uint32, h store.Held) error) error
+	Secrets(id string) (store.Secrets, error)
+	PutSecrets(id string, secrets store.Secrets) error
+	DeleteSecrets(id string) error
+}
+
+// A Scope is what never changes about an auction at a node.
+type Scope struct {
+	Me       *local.Member
+	ID       string
+	Proposal protocol.Proposal
+	Log      *slog.Logger
+	Ctx      context.Context // ends with the node, or when the state is final
+}
+
+// Contents are a ledger at one instant. Only the Table goes on changing.
+type Contents struct {
+	store.Auction
+	Digest   protocol.Digest // of the announcement
+	Table    *held.Table     // nil once the state is final
+	Keys     []held.ShareKey // empty before they are made, and once the state is final
+	KeysErr  error           // why there are none although there should be
+	ClosedAt time.Time       // or when the node started, if later; for elapsed times only
+}
+
+// Refusal is why the state turns down what it does not allow.
+func (c Contents) Refusal() error { return refusals[c.State] }
+
+// Clearable reports why the state allows no attempt.
+func Clearable(state protocol.State) error {
+	_, err := next(state, rosterAgreed)
+	return err
+}
+
+// A Ledger is one auction at one node. It is safe for concurrent use.
+type Ledger struct {
+	Scope
+	// Changed is called after each change of the record, before any other is made.
+	// It is set before the ledger is shared, and must not write to it.
+	Changed func(from, to protocol.State)
+
+	store   Store
+	end     context.CancelCauseFunc
+	writing local.Lock // held from the check of the state until memory matches the disk again
+
+	mu       sync.RWMutex
+	contents Contents
+	moved    chan struct{} // closed and replaced when the state changes
+}
+
+func newLedger(me *local.Member, s Store, record store.Auction) *Ledger {
+	l := &Ledger{
+		Scope:   Scope{Me: me, ID: record.ID(), Proposal: record.Announcement.Proposal, Log: me.Log.With("auction", record.ID())},
+		Changed: func(_, _ protocol.State) {},
+		store:   s, writing: local.NewLock(), moved: make(chan struct{}),
+		contents: Contents{Auction: record, Digest: record.Announcement.Digest(), ClosedAt: time.Now()},
+	}
+	l.Ctx, l.end = context.WithCancelCause(me.Ctx)
+	return l
+}
+
+// Read returns the contents as they are now.
+func (l *Ledger) Read() Contents {
+	l.mu.RLock()
+	defer l.mu.RUnlock()
+	return l.contents
+}
+
+// Await waits until the state is the given one or a later one.
+func (l *Ledger) Await(ctx context.Context, state protocol.State) error {
+	for {
+		l.mu.RLock()
+		reached, moved := l.contents.State.Compare(state) >= 0, l.moved
+		l.mu.RUnlock()
+		if reached {
+			return nil
+		}
+		select {
+		case <-moved:
+		case <-ctx.Done():
+			return context.Cause(ctx)
+		case <-l.Me.Ctx.Done():
+			return context.Cause(l.Me.Ctx)
+		}
+	}
+}
+
+// An edit amends the record that is about to be stored, and may add to the
+// same transaction.
+type edit func(record *store.Auction, w *write) error
+
+// A write is what goes to disk along with the record.
+type write struct {
+	outcome []byte
+	slots   map[uint32]held.Slot
+}
+
+// apply puts an event through the state machine, and stores what follows.
+func (l *Ledger) apply(e event, amend edit) error {
+	return l.update(func(record *store.Auction, w *write) (err error) {
+		from := record.State
+		if record.State, err = next(from, e); err != nil || record.State == from || amend == nil {
+			return err
+		}
+		return amend(record, w)
+	})
+}
+
+// update stores an edit and only then lets it be seen.
+func (l *Ledger) update(amend edit) error {
+	l.writing.Lock()
+	defer l.writing.Unlock()
+	before := l.Read()
+	record, w := before.Auction, write{}
+	if err := amend(&record, &w); err != nil || reflect.DeepEqual(record, before.Auction) {
+		return err
+	}
+	if err := l.store.Write(l.ID, store.Change{Auction: &record, Outcome: w.outcome, Envelopes: stored(w.slots)}); err != nil {
+		return l.Me.DiskFailed(l.Log, err)
+	}
+	if w.slots != nil {
+		before.Table.Put(w.slots)
+	}
+	if record.State != before.State {
+		l.entered(record.State)
+	}
+	l.show(record)
+	if record.State.Final() {
+		l.end(refusals[record.State])
+	}
+	l.Changed(before.State, record.State)
+	return nil
+}
+
+// show makes the record the one that is read. It needs l.writing held.
+func (l *Ledger) show(record store.Auction) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	c := &l.contents
+	if record.State != c.State {
+		close(l.moved)
+		l.moved = make(chan struct{})
+		if record.State == protocol.Closed {
+			c.ClosedAt = time.Now()
+		}
+	}
+	c.Auction, c.Digest = record, record.Announcement.Digest()
+	if record.State.Final() {
+		c.Table, c.Keys, c.KeysErr = nil, nil, nil
+	}
+}
+
+// entered does what follows from a state that has just reached the disk.
+func (l *Ledger) entered(state protocol.State) {
+	l.Log.Info("auction is " + string(state))
+	switch state {
+	case protocol.Closed:
+		local.Reach(l.Log, local.StepClosed)
+	case protocol.Bound:
+		local.Reach(l.Log, local.StepBound)
+	case protocol.Cleared, protocol.Cancelled:
+		local.Reach(l.Log, local.StepFinal)
+		l.deleteKeys()
+	}
+}

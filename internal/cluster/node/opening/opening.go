@@ -1,0 +1,136 @@
+// Package opening answers the calls by which an organiser opens an auction, and
+// makes the auction's share keys. Each call can be repeated.
+package opening
+
+import (
+	"errors"
+	"fmt"
+
+	"auctioneer/internal/cluster/node/clusterkey"
+	"auctioneer/internal/cluster/node/ledger"
+	"auctioneer/internal/cluster/node/local"
+	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/cluster/wire"
+)
+
+// Auctions are the auctions that the node has.
+type Auctions interface {
+	// Using returns the auction that has the id in any letter case, or nil.
+	Using(id string) *ledger.Ledger
+	// Add sets a new auction going.
+	Add(*ledger.Ledger)
+}
+
+// An Opener answers the calls of all openings. It is safe for concurrent use.
+type Opener struct {
+	me       *local.Member
+	store    ledger.Store
+	key      clusterkey.Source
+	auctions Auctions
+	creating local.Lock // held while an auction is added
+}
+
+// New returns an opener that adds to the auctions.
+func New(me *local.Member, s ledger.Store, key clusterkey.Source, auctions Auctions) *Opener {
+	return &Opener{me: me, store: s, key: key, auctions: auctions, creating: local.NewLock()}
+}
+
+// proposed returns the auction that p proposes, if this node has it and it can
+// still be opened. It returns nil if p is new and acceptable.
+func (o *Opener) proposed(p protocol.Proposal) (*ledger.Ledger, error) {
+	if err := p.Verify(o.me.Cluster); err != nil {
+		return nil, err
+	}
+	if _, err := o.key.Get(); err != nil {
+		return nil, err
+	}
+	l := o.auctions.Using(p.Terms.ID)
+	if l == nil {
+		if deadline, timed := p.Terms.Deadline(); timed && !o.me.Clock.Now().Before(deadline) {
+			return nil, protocol.ErrPastDeadline
+		}
+		return nil, nil
+	}
+	if state := l.Read().State; l.Proposal.Digest() != p.Digest() || state.Compare(protocol.Open) > 0 {
+		return nil, fmt.Errorf("auction %s is %s: %w", l.ID, state, protocol.ErrIDUsed)
+	}
+	return l, nil
+}
+
+// uploaded is proposed for the steps that come after the upload.
+func (o *Opener) uploaded(p protocol.Proposal) (*ledger.Ledger, error) {
+	l, err := o.proposed(p)
+	if l == nil && err == nil {
+		err = protocol.ErrUnknownAuction
+	}
+	return l, err
+}
+
+// Propose says how far the proposed auction is, and stores nothing.
+func (o *Opener) Propose(_ *wire.Request, p protocol.Proposal) (protocol.State, error) {
+	l, err := o.proposed(p)
+	if l == nil {
+		return "", err
+	}
+	return l.Read().State, nil
+}
+
+// Upload stores a new auction, with fresh entropy for its share keys.
+func (o *Opener) Upload(r *wire.Request, p protocol.Proposal) (none wire.None, err error) {
+	if l, err := o.proposed(p); l != nil || err != nil {
+		return none, err
+	}
+	encoded, err := r.Attachment(p.ListingBytes)
+	if err != nil {
+		return none, err
+	}
+	listing, err := p.DecodeListing(encoded)
+	if err != nil {
+		return none, err
+	}
+	if err := listing.Validate(); err != nil {
+		return none, err
+	}
+
+	o.creating.Lock()
+	defer o.creating.Unlock()
+	if l, err := o.proposed(p); l != nil || err != nil {
+		return none, err
+	}
+	l, err := ledger.Create(o.me, o.store, p, listing, encoded, newSecrets(p.Terms.Engine))
+	if err == nil {
+		o.auctions.Add(l)
+	}
+	return none, err
+}
+
+// Endorse signs an announcement with this node's keys in it, and never a second
+// one for the same auction.
+func (o *Opener) Endorse(_ *wire.Request, announcement protocol.Announcement) (protocol.Hex, error) {
+	l, err := o.uploaded(announcement.Proposal)
+	if err != nil {
+		return nil, err
+	}
+	key, err := o.key.Get()
+	if err != nil {
+		return nil, err
+	}
+	if announcement.Key != key.Statement.Digest() {
+		return nil, errors.New("the announcement names another threshold key than this node's")
+	}
+	announcement.Signatures = nil
+	if err := l.Endorse(announcement); err != nil {
+		return nil, err
+	}
+	local.Reach(l.Log, local.StepOpen)
+	return announcement.Endorse(o.me.Key), nil
+}
+
+// Publish opens the auction on an announcement that every node has signed.
+func (o *Opener) Publish(_ *wire.Request, announcement protocol.Announcement) (none wire.None, err error) {
+	l, err := o.uploaded(announcement.Proposal)
+	if err != nil {
+		return none, err
+	}
+	return none, l.Publish(announcement)
+}

@@ -1,0 +1,109 @@
+package node
+
+import (
+	"maps"
+	"slices"
+	"strings"
+	"sync"
+
+	"auctioneer/internal/cluster/node/bids"
+	"auctioneer/internal/cluster/node/clearing"
+	"auctioneer/internal/cluster/node/clusterkey"
+	"auctioneer/internal/cluster/node/ledger"
+	"auctioneer/internal/cluster/node/relay"
+	"auctioneer/internal/cluster/node/view"
+	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/cluster/wire"
+)
+
+// The parts are everything that works on one auction.
+type parts struct {
+	ledger  *ledger.Ledger
+	intake  *bids.Intake
+	relay   *relay.Relay
+	clearer *clearing.Clearer
+}
+
+func (p *parts) view() Auction { return view.Of(p.ledger.Read(), p.clearer) }
+
+func (p *parts) status() wire.AuctionStatus { return view.Status(p.ledger.Read(), p.clearer) }
+
+// A registry is a node's auctions. It connects the parts of each, and runs them.
+type registry struct {
+	key     clusterkey.Source
+	watch   func(Progress)
+	workers *sync.WaitGroup
+
+	mu   sync.RWMutex
+	byID map[string]*parts // by id in lower case
+}
+
+// sharedLedger is all that the other parts need of an auction's ledger.
+type sharedLedger interface {
+	bids.Ledger
+	relay.Ledger
+	clearing.Ledger
+}
+
+// connect builds the parts around a ledger, which they reach as shared.
+func (r *registry) connect(l *ledger.Ledger, shared sharedLedger) *parts {
+	p := &parts{ledger: l, intake: bids.New(l.Scope, shared), relay: relay.New(l.Scope, shared)}
+	p.clearer = clearing.New(l.Scope, shared, p.relay, r.key, r.watch)
+	l.Changed = p.clearer.LedgerChanged
+	return p
+}
+
+// start sets a live auction's goroutines going.
+func (r *registry) start(p *parts) {
+	l, c := p.ledger, p.ledger.Read()
+	if c.State.Final() {
+		p.clearer.Runner.Shut()
+		return
+	}
+	r.workers.Go(func() { p.clearer.Runner.Run(l.Ctx) })
+	r.workers.Go(p.intake.Run)
+	r.workers.Go(l.KeepDeadline)
+	r.workers.Go(func() { _ = c.Table.All().WorkOutPads(l.Ctx, c.Keys) }) // the draw finishes what this does not
+	for _, peer := range l.Me.Others() {
+		r.workers.Go(func() { p.relay.Follow(peer, p.clearer) })
+	}
+}
+
+func (r *registry) put(p *parts) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.byID[strings.ToLower(p.ledger.ID)] = p
+}
+
+// Add sets a new auction going.
+func (r *registry) Add(l *ledger.Ledger) {
+	p := r.connect(l, l)
+	r.start(p)
+	r.put(p)
+}
+
+// Using returns the auction that has the id in any letter case, or nil.
+func (r *registry) Using(id string) *ledger.Ledger {
+	r.mu.RLock()
+	defer r.mu.RUnlock()
+	if p := r.byID[strings.ToLower(id)]; p != nil {
+		return p.ledger
+	}
+	return nil
+}
+
+func (r *registry) find(id string) (*parts, error) {
+	r.mu.RLock()
+	defer r.mu.RUnlock()
+	if p := r.byID[strings.ToLower(id)]; p != nil && p.ledger.ID == id {
+		return p, nil
+	}
+	return nil, protocol.ErrUnknownAuction
+}
+
+// all returns the auctions in id order.
+func (r *registry) all() []*parts {
+	r.mu.RLock()
+	defer r.mu.RUnlock()
+	return slices.SortedFunc(maps.Values(r.byID), func(a, b *parts) int { return strings.Compare(a.ledger.ID, b.ledger.ID) })
+}

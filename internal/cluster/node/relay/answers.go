@@ -1,0 +1,45 @@
+package relay
+
+import (
+	"errors"
+
+	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/cluster/wire"
+)
+
+// News answers a peer that follows this node.
+func (r *Relay) News(request wire.FollowRequest) wire.News {
+	c := r.ledger.Read()
+	news := wire.News{State: c.State, Halted: c.Halt != "", Without: c.Without, Order: c.Order, Cursor: wire.Cursor{Epoch: r.Me.Epoch}}
+	if request.Announcement && len(c.Announcement.Signatures) > 0 {
+		news.Announcement = &c.Announcement
+	}
+	if request.Since.Epoch != r.Me.Epoch {
+		request.Since.Changes = 0
+	}
+	if c.Table != nil {
+		news.Entries, news.Cursor.Changes = c.Table.Since(request.Since.Changes)
+	}
+	return news
+}
+
+// Envelopes answers a peer that lacks some.
+func (r *Relay) Envelopes(participants []uint32) ([]protocol.Envelope, error) {
+	c := r.ledger.Read()
+	switch {
+	case c.Table == nil:
+		return nil, c.Refusal()
+	case len(participants) > wire.PageEnvelopes:
+		return nil, errors.New("too many envelopes in one request")
+	}
+	var envelopes []protocol.Envelope
+	for _, participant := range participants {
+		if participant >= c.Table.Size() {
+			return nil, protocol.ErrUnlisted
+		}
+		if e := c.Table.Slot(participant).Envelope; e != nil {
+			envelopes = append(envelopes, e.Envelope)
+		}
+	}
+	return envelopes, nil
+}

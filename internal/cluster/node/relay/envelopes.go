@@ -1,0 +1,134 @@
+package relay
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"auctioneer/internal/cluster/node/held"
+	"auctioneer/internal/cluster/node/ledger"
+	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/cluster/wire"
+	"auctioneer/mpc"
+)
+
+// CatchUp takes in, at once, those of a peer's envelopes that outrank this node's.
+func (r *Relay) CatchUp(ctx context.Context, peer int) error {
+	news, err := r.ask(ctx, peer, r.cursor(peer))
+	if err != nil {
+		return err
+	}
+	return r.takeIn(ctx, peer, news)
+}
+
+// Copy returns a peer's envelopes, and fetches those that are not in own. It
+// stores nothing.
+func (r *Relay) Copy(ctx context.Context, c ledger.Contents, peer int, own held.Set) (held.Set, error) {
+	news, err := r.ask(ctx, peer, wire.Cursor{})
+	if err != nil {
+		return nil, err
+	}
+	theirs := make(held.Set, len(own))
+	var wanted []uint32
+	for _, entry := range news.Entries {
+		if e := own[entry.Participant]; e.Rank() == entry.Rank {
+			theirs[entry.Participant] = e
+		} else {
+			wanted = append(wanted, entry.Participant)
+		}
+	}
+	for page := range slices.Chunk(wanted, wire.PageEnvelopes) {
+		envelopes, err := r.fetch(ctx, peer, page)
+		if err != nil {
+			return nil, err
+		}
+		batch, err := r.check(c, peer, envelopes, func(uint32, protocol.Rank) bool { return true })
+		if err != nil {
+			return nil, err
+		}
+		for _, e := range batch {
+			theirs[e.Participant] = e
+		}
+	}
+	return theirs, nil
+}
+
+// takeIn fetches and stores the envelopes in a peer's news that outrank this node's.
+func (r *Relay) takeIn(ctx context.Context, peer int, news wire.News) error {
+	c := r.ledger.Read()
+	if c.State == protocol.Opening {
+		return nil
+	}
+	for entries := news.Entries; len(entries) > 0 && r.Accepts(r.ledger.Read(), ledger.Relayed) == nil; {
+		var wanted []uint32
+		for ; len(entries) > 0 && len(wanted) < wire.PageEnvelopes; entries = entries[1:] {
+			if e := entries[0]; c.Table.Outranked(e.Participant, e.Rank) {
+				wanted = append(wanted, e.Participant)
+			}
+		}
+		if len(wanted) == 0 {
+			break
+		}
+		envelopes, err := r.fetch(ctx, peer, wanted)
+		if err == nil {
+			err = r.keep(c, peer, envelopes)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.cursors[peer] = news.Cursor
+	return nil
+}
+
+func (r *Relay) fetch(ctx context.Context, peer int, participants []uint32) ([]protocol.Envelope, error) {
+	envelopes, err := wire.Envelopes.Do(ctx, r.Me.Caller, peer, wire.EnvelopesRequest{Auction: r.ID, Participants: participants})
+	if len(envelopes) > len(participants) {
+		return nil, fmt.Errorf("%w: %s sent envelopes that nobody asked for", mpc.ErrIntegrity, r.Me.Name(peer))
+	}
+	return envelopes, err
+}
+
+func (r *Relay) keep(c ledger.Contents, peer int, envelopes []protocol.Envelope) error {
+	r.taking.Lock()
+	defer r.taking.Unlock()
+	batch, err := r.check(c, peer, envelopes, c.Table.Outranked)
+	if err != nil || len(batch) == 0 {
+		return err
+	}
+	if err := r.ledger.Keep(ledger.Relayed, batch); err != nil {
+		return err
+	}
+	r.Me.Counts.Relayed.Add(int64(len(batch)))
+	return nil
+}
+
+// check verifies those of a peer's envelopes that are wanted, and works out their
+// pads. An honest peer has checked them all, so a bad one is a failure of integrity.
+func (r *Relay) check(c ledger.Contents, peer int, envelopes []protocol.Envelope, wanted func(uint32, protocol.Rank) bool) ([]*held.Envelope, error) {
+	batch := make([]*held.Envelope, len(envelopes))
+	err := held.InParallel(len(envelopes), func(i int) error {
+		participant, listed := c.Table.Find(envelopes[i].Bidder)
+		if !listed {
+			return errors.New("its key is not listed")
+		}
+		e := held.New(participant, envelopes[i])
+		if !wanted(participant, e.Rank()) {
+			return nil
+		}
+		if err := e.Verify(c.Digest, len(c.Announcement.ShareKeys)); err != nil {
+			return err
+		}
+		e.Pads(c.Keys)
+		r.Me.Counts.Checked.Add(1)
+		batch[i] = e
+		return nil
+	})
+	if err != nil {
+		return nil, fmt.Errorf("%w: %s relayed a forged envelope: %w", mpc.ErrIntegrity, r.Me.Name(peer), err)
+	}
+	return slices.DeleteFunc(batch, func(e *held.Envelope) bool { return e == nil }), nil
+}

@@ -1,0 +1,63 @@
+// Package view is what a node shows of itself: how its auctions stand, and which
+// of its peers are up.
+//
+// Nothing here is secret. But its texts quote errors and addresses, which a
+// public page should put in words of its own.
+package view
+
+import (
+	"fmt"
+
+	"auctioneer/internal/cluster/node/clearing"
+	"auctioneer/internal/cluster/node/ledger"
+	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/cluster/wire"
+	"auctioneer/internal/market"
+)
+
+// Attempts is what the view needs of a [clearing.Clearer].
+type Attempts interface {
+	Waiting(ledger.Contents) string
+	Progress() (clearing.Progress, *clearing.Run)
+}
+
+// Auction is how one auction stands at a node.
+type Auction struct {
+	Terms           market.Terms
+	Buyers, Sellers int // listed
+	State           protocol.State
+	Bids            int               // standing ones held here or, once cleared, that counted
+	Halted          bool              // after a failed integrity check, until the operator's retry
+	Without         string            // the node without which it is to be, or was, recovered
+	Waiting         string            // what holds it up, in words
+	Progress        clearing.Progress // zero unless an attempt is under way
+	Run             *clearing.Run     // nil unless this process computed the outcome
+}
+
+// Of shows an auction.
+func Of(c ledger.Contents, attempts Attempts) Auction {
+	p := c.Announcement.Proposal
+	progress, run := attempts.Progress()
+	v := Auction{
+		Terms: p.Terms, Buyers: p.Buyers, Sellers: p.Sellers, State: c.State, Bids: c.Counted,
+		Halted: c.Halt != "" && !c.State.Final(), Without: c.Without, Waiting: attempts.Waiting(c), Run: run,
+	}
+	if c.Table != nil {
+		v.Bids, v.Progress = c.Table.Bids(), progress
+	}
+	return v
+}
+
+// Status shows an auction to a caller.
+func Status(c ledger.Contents, attempts Attempts) wire.AuctionStatus {
+	v, announcement := Of(c, attempts), c.Announcement
+	if len(announcement.Signatures) == 0 {
+		announcement = protocol.Announcement{Proposal: announcement.Proposal}
+	}
+	if p := v.Progress; v.Waiting == "" && p.TotalAnds > 0 {
+		v.Waiting = fmt.Sprintf("%s, %d%% done", p.Phase, 100*p.Cost.Ands/p.TotalAnds)
+	} else if v.Waiting == "" {
+		v.Waiting = string(p.Phase)
+	}
+	return wire.AuctionStatus{Announcement: announcement, State: v.State, Bids: v.Bids, Halted: v.Halted, Without: v.Without, Waiting: wire.Plain(v.Waiting)}
+}

@@ -1,0 +1,126 @@
+package view
+
+import (
+	"slices"
+	"sync"
+	"time"
+
+	"auctioneer/internal/cluster/node/local"
+	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/cluster/wire"
+)
+
+const (
+	// healthRelays is the time between two looks at a peer once the key is made,
+	// in units of [local.Timing.Relay].
+	healthRelays = 4
+	// remindEvery is how often a wait that goes on is logged again.
+	remindEvery = time.Minute
+)
+
+// Health is how the cluster looks from one node.
+type Health struct {
+	Name    string
+	HasKey  bool
+	Waiting string // what keeps the key from being made
+	Nodes   []Peer // by member, this node included
+}
+
+// A Peer is how one member looks from a node.
+type Peer struct {
+	Name     string
+	Up       bool
+	HasKey   bool
+	LastSeen time.Time // zero if never
+	Problem  string    // why it is not up; may name addresses
+}
+
+// Key is what the monitor needs of the keeper of the cluster's key.
+type Key interface {
+	HasKey() bool
+	Waiting() string
+	Adopt(protocol.KeyStatement) error
+	PeerReturned()
+}
+
+// A Monitor keeps track of which peers are up. It is safe for concurrent use.
+type Monitor struct {
+	me *local.Member
+
+	mu    sync.RWMutex
+	peers []Peer // by member
+}
+
+// NewMonitor returns a monitor that has seen no peer yet.
+func NewMonitor(me *local.Member) *Monitor {
+	m := &Monitor{me: me}
+	for _, name := range me.Cluster.Names() {
+		m.peers = append(m.peers, Peer{Name: name, Problem: "no answer yet from " + name})
+	}
+	return m
+}
+
+// Watch looks at one peer until the node stops. It learns the cluster's key from
+// it, if this node missed the end of the making.
+func (m *Monitor) Watch(member int, key Key) {
+	me := m.me
+	log := me.Log.With("peer", me.Name(member))
+	var logged time.Time
+	for peer := (Peer{Name: me.Name(member)}); ; {
+		status, err := wire.Status.Do(me.Ctx, me.Caller, member, wire.None{})
+		if me.Ctx.Err() != nil {
+			return
+		}
+		before := peer
+		peer.Up, peer.HasKey, peer.Problem = err == nil, status.Key != nil, ""
+		if err == nil {
+			peer.LastSeen = me.Clock.Now()
+		} else {
+			peer.Problem = err.Error()
+		}
+		m.mu.Lock()
+		m.peers[member] = peer
+		m.mu.Unlock()
+
+		if status.Key != nil && !key.HasKey() {
+			_ = key.Adopt(*status.Key) // it logs what matters; a false statement is just ignored
+		}
+		switch {
+		case peer.Up && !before.Up:
+			log.Info("peer is up")
+			key.PeerReturned()
+		case !peer.Up && (before.Up || peer.Problem != before.Problem || time.Since(logged) > remindEvery):
+			log.Warn("waiting for a peer", "error", err)
+			logged = time.Now()
+		}
+		wait := me.Timing.Relay
+		if key.HasKey() && peer.HasKey {
+			wait *= healthRelays
+		}
+		if !wire.Pause(me.Ctx, wait) {
+			return
+		}
+	}
+}
+
+// Absent says what is wrong with each peer that is not up.
+func (m *Monitor) Absent() (problems []string) {
+	m.mu.RLock()
+	defer m.mu.RUnlock()
+	for member, peer := range m.peers {
+		if member != m.me.Self && !peer.Up {
+			problems = append(problems, peer.Problem)
+		}
+	}
+	return problems
+}
+
+// Health reports on this node and its peers, as of the last look at each.
+func (m *Monitor) Health(key Key) Health {
+	h := Health{Name: m.me.Name(m.me.Self), HasKey: key.HasKey(), Waiting: key.Waiting()}
+	m.mu.RLock()
+	defer m.mu.RUnlock()
+	h.Nodes = slices.Clone(m.peers)
+	h.Nodes[m.me.Self] = Peer{Name: h.Name, Up: true, HasKey: h.HasKey, LastSeen: m.me.Clock.Now()}
+	return h
+}
