@@ -12,7 +12,7 @@ binaries := bin/ddsm-node bin/ddsm-bidder bin/ddsm
 sources := go.mod go.sum $(shell find cmd ddsm internal mpc network -type f)
 
 .PHONY: build install uninstall dist image up down clean
-.PHONY: test test-slow test-browser test-containers lint bench
+.PHONY: test test-slow test-release test-browser test-containers lint bench
 
 build:
 	deploy/build.sh bin
@@ -55,6 +55,11 @@ test:
 # Everything in the quick suite, and the long runs.
 test-slow:
 	$(GO) test -tags slow -timeout 60m ./...
+
+# Today's packages and programs against the released ones, which are built from git.
+test-release:
+	.ci/api
+	$(GO) test -tags slow -count 1 -v -timeout 30m ./internal/testkit/release
 
 # Needs Chromium or Chrome.
 test-browser:

@@ -1,0 +1,109 @@
+package release
+
+import (
+	"archive/zip"
+	"bytes"
+	"context"
+	"fmt"
+	"io/fs"
+	"net"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"sync/atomic"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+)
+
+var nodeNames = []string{"alice", "bob", "carol"}
+
+// A cluster is the running nodes of a folder that also has everybody's keys.
+type cluster struct {
+	t *testing.T
+	programs
+	dir   string
+	nodes map[string]*exec.Cmd
+}
+
+func startCluster(t *testing.T, p programs, dir string) *cluster {
+	c := &cluster{t, p, dir, make(map[string]*exec.Cmd)}
+	for _, name := range nodeNames {
+		var log bytes.Buffer
+		node := p.command(context.Background(), dir, "ddsm-node run --cluster cluster.toml --dir "+name)
+		node.Stderr = &log
+		require.NoError(t, node.Start())
+		c.nodes[name] = node
+		t.Cleanup(func() {
+			c.kill(name)
+			if t.Failed() {
+				t.Logf("%s's log:\n%s", name, &log)
+			}
+		})
+	}
+	c.do("ddsm-node status --cluster cluster.toml --wait 2m")
+	return c
+}
+
+func (c *cluster) kill(name string) {
+	_ = c.nodes[name].Process.Kill() // it may have ended before
+	_ = c.nodes[name].Wait()
+}
+
+// do runs a command line, or "kill NODE".
+func (c *cluster) do(line string) string {
+	c.t.Helper()
+	if name, found := strings.CutPrefix(line, "kill "); found {
+		c.kill(name)
+		return ""
+	}
+	return c.run(c.t, c.dir, line)
+}
+
+var portsTaken atomic.Int64
+
+// freeAddr returns a loopback address below the ports that systems hand out for
+// outgoing connections, and below those of the other packages' tests.
+func freeAddr() string {
+	const first, count = 12000, 8000
+	for {
+		port := first + (int64(os.Getpid())*397+portsTaken.Add(1))%count
+		if l, err := net.Listen("tcp", fmt.Sprint("127.0.0.1:", port)); err == nil && l.Close() == nil {
+			return fmt.Sprint("/ip4/127.0.0.1/tcp/", port)
+		}
+	}
+}
+
+// storedCluster unpacks what the release left behind, and moves its nodes to free ports.
+func storedCluster(t *testing.T) string {
+	archive, err := zip.OpenReader(filepath.Join(fixtures, "cluster.zip"))
+	require.NoError(t, err)
+	defer func() { require.NoError(t, archive.Close()) }()
+	dir := withInputs(t)
+	for _, file := range archive.File {
+		content, err := fs.ReadFile(archive, file.Name)
+		require.NoError(t, err)
+		path := filepath.Join(dir, file.Name)
+		require.NoError(t, os.MkdirAll(filepath.Dir(path), 0o700))
+		write(t, path, string(content))
+	}
+	moved := make(map[string]string)
+	move := func(addr string) string {
+		if moved[addr] == "" {
+			moved[addr] = freeAddr()
+		}
+		return moved[addr]
+	}
+	addr := regexp.MustCompile(`/ip4/127\.0\.0\.1/tcp/\d+`)
+	for _, file := range []string{"cluster.toml", "alice/node.toml", "bob/node.toml", "carol/node.toml"} {
+		path := filepath.Join(dir, file)
+		write(t, path, addr.ReplaceAllStringFunc(read(t, path), move))
+	}
+	return dir
+}
+
+func TestAStoredClusterFinishesItsAuctions(t *testing.T) {
+	replay(t, "cluster.txtar", startCluster(t, today(t), storedCluster(t)).do)
+}
