@@ -1,20 +1,12 @@
 package network
 
 import (
-	"context"
 	"fmt"
 	"net/netip"
 
-	"github.com/libp2p/go-libp2p/p2p/net/swarm"
 	ma "github.com/multiformats/go-multiaddr"
-	madns "github.com/multiformats/go-multiaddr-dns"
 	manet "github.com/multiformats/go-multiaddr/net"
 )
-
-// addrsPerName bounds how many addresses one host name may stand for.
-const addrsPerName = 16
-
-var resolver = swarm.ResolverFromMaDNS{Resolver: madns.DefaultResolver}
 
 // CheckAddr reports whether text is a multiaddr of an IP address or a host name,
 // followed by a TCP port.
@@ -78,26 +70,4 @@ func ipOf(addr ma.Multiaddr) (netip.Addr, bool) {
 	}
 	parsed, ok := netip.AddrFromSlice(ip)
 	return parsed.Unmap(), ok
-}
-
-// lookUp returns the IP addresses of the peers, as far as they resolve now.
-func lookUp(ctx context.Context, peers []Peer) map[netip.Addr]bool {
-	ctx, cancel := context.WithTimeout(ctx, handshakeTimeout)
-	defer cancel()
-	ips := make(map[netip.Addr]bool)
-	for _, p := range peers {
-		for _, text := range p.Addrs {
-			addr, err := parseAddr(text)
-			if err != nil {
-				continue
-			}
-			resolved, _ := resolver.ResolveDNSComponent(ctx, addr, addrsPerName) // dialling reports the failure
-			for _, addr := range resolved {
-				if ip, ok := ipOf(addr); ok {
-					ips[ip] = true
-				}
-			}
-		}
-	}
-	return ips
 }

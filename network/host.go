@@ -12,7 +12,6 @@ import (
 	"github.com/libp2p/go-libp2p/core/crypto"
 	p2p "github.com/libp2p/go-libp2p/core/network"
 	"github.com/libp2p/go-libp2p/core/peer"
-	"github.com/libp2p/go-libp2p/core/peerstore"
 	p2pprotocol "github.com/libp2p/go-libp2p/core/protocol"
 	"github.com/libp2p/go-libp2p/core/sec"
 	"github.com/libp2p/go-libp2p/p2p/host/eventbus"
@@ -20,9 +19,9 @@ import (
 	"github.com/libp2p/go-libp2p/p2p/muxer/yamux"
 	"github.com/libp2p/go-libp2p/p2p/net/swarm"
 	"github.com/libp2p/go-libp2p/p2p/net/upgrader"
-	p2ptls "github.com/libp2p/go-libp2p/p2p/security/tls"
 	"github.com/libp2p/go-libp2p/p2p/transport/tcp"
-	ma "github.com/multiformats/go-multiaddr"
+	madns "github.com/multiformats/go-multiaddr-dns"
+	manet "github.com/multiformats/go-multiaddr/net"
 	"github.com/multiformats/go-multistream"
 )
 
@@ -57,6 +56,8 @@ type Host struct {
 	swarm     *swarm.Swarm
 	protocols *multistream.MultistreamMuxer[string]
 	resources *resources
+	dns       *madns.Resolver
+	outage    outage
 
 	ctx     context.Context
 	stop    context.CancelFunc
@@ -73,11 +74,11 @@ func NewHost(key ed25519.PrivateKey, listen ...string) (*Host, error) {
 	if err != nil {
 		return nil, fmt.Errorf("host key: %w", err)
 	}
-	h := &Host{protocols: multistream.NewMultistreamMuxer[string]()}
+	h := &Host{protocols: multistream.NewMultistreamMuxer[string](), dns: madns.DefaultResolver}
 	if h.resources, err = newResources(); err != nil {
 		return nil, err
 	}
-	if h.swarm, err = newSwarm(identity, h.resources); err != nil {
+	if h.swarm, err = newSwarm(identity, h.resources, h.outage.steady); err != nil {
 		return nil, errors.Join(err, h.resources.Close())
 	}
 	h.ctx, h.stop = context.WithCancel(context.Background())
@@ -96,7 +97,7 @@ func NewHost(key ed25519.PrivateKey, listen ...string) (*Host, error) {
 
 // newSwarm assembles libp2p by hand, since its usual constructor links in every
 // transport and starts services that a fixed cluster has no use for.
-func newSwarm(identity crypto.PrivKey, limits p2p.ResourceManager) (*swarm.Swarm, error) {
+func newSwarm(identity crypto.PrivKey, limits p2p.ResourceManager, wrap func(manet.Listener) manet.Listener) (*swarm.Swarm, error) {
 	id, err := peer.IDFromPrivateKey(identity)
 	if err != nil {
 		return nil, err
@@ -104,16 +105,16 @@ func newSwarm(identity crypto.PrivKey, limits p2p.ResourceManager) (*swarm.Swarm
 	muxer := *yamux.DefaultTransport
 	muxer.WriteCoalesceDelay = 0
 	muxers := []upgrader.StreamMuxer{{ID: yamux.ID, Muxer: &muxer}}
-	security, err := p2ptls.New(p2ptls.ID, identity, muxers)
+	secure, err := newSecurity(identity)
 	if err != nil {
 		return nil, err
 	}
-	upgrade, err := upgrader.New([]sec.SecureTransport{security}, muxers, nil, limits, nil, upgrader.WithAcceptTimeout(handshakeTimeout))
+	upgrade, err := upgrader.New([]sec.SecureTransport{secure}, muxers, nil, limits, nil, upgrader.WithAcceptTimeout(handshakeTimeout))
 	if err != nil {
 		return nil, err
 	}
 	// With port reuse, a second process could listen on a node's port unnoticed.
-	transport, err := tcp.NewTCPTransport(upgrade, limits, nil, tcp.DisableReuseport())
+	transport, err := tcp.NewTCPTransport(steadyUpgrader{upgrade, wrap}, limits, nil, tcp.DisableReuseport())
 	if err != nil {
 		return nil, err
 	}
@@ -123,7 +124,6 @@ func newSwarm(identity crypto.PrivKey, limits p2p.ResourceManager) (*swarm.Swarm
 	}
 	s, err := swarm.NewSwarm(id, book, eventbus.NewBus(),
 		swarm.WithResourceManager(limits),
-		swarm.WithMultiaddrResolver(resolver),
 		swarm.WithDialTimeout(handshakeTimeout),
 		swarm.WithDialTimeoutLocal(handshakeTimeout),
 		swarm.WithIPv6BlackHoleSuccessCounter(nil))
@@ -173,66 +173,10 @@ func (h *Host) accept(s p2p.Stream) {
 	}
 }
 
-// Dial opens a stream, over an open connection if there is one. It returns once
-// the peer has answered; ctx has no hold on the stream after that. Every call
-// tries afresh, however recently one failed.
-func (h *Host) Dial(ctx context.Context, to Peer, protocol string) (Stream, error) {
-	s, err := h.open(ctx, to)
-	if err != nil {
-		return nil, fmt.Errorf("cannot reach %s: %w", to.Name, explainDial(err))
-	}
-	release := context.AfterFunc(ctx, func() { _ = s.Reset() })
-	err = multistream.SelectProtoOrFail(protocol, s)
-	if !release() {
-		err = context.Cause(ctx)
-	}
-	if err == nil {
-		err = s.SetProtocol(p2pprotocol.ID(protocol))
-	}
-	if err == nil {
-		return s, nil
-	}
-	_ = s.Reset()
-	if errors.Is(err, multistream.ErrNotSupported[string]{}) {
-		return nil, fmt.Errorf("%s does not speak %s: it is still starting, or runs another version", to.Name, protocol)
-	}
-	return nil, fmt.Errorf("%s does not answer: %w", to.Name, err)
-}
-
-func (h *Host) open(ctx context.Context, to Peer) (p2p.Stream, error) {
-	id, err := peerID(to.Key)
-	if err != nil {
-		return nil, err
-	}
-	if h.swarm.Connectedness(id) != p2p.Connected {
-		addrs := make([]ma.Multiaddr, len(to.Addrs))
-		for i, text := range to.Addrs {
-			if addrs[i], err = parseAddr(text); err != nil {
-				return nil, err
-			}
-		}
-		h.swarm.Peerstore().AddAddrs(id, addrs, peerstore.PermanentAddrTTL)
-	}
-	// A forced direct dial is the one kind that libp2p exempts from its backoff.
-	return h.swarm.NewStream(p2p.WithForceDirectDial(ctx, "callers pace their own retries"), id)
-}
-
-// explainDial cuts libp2p's report of several lines down to its first cause.
-func explainDial(err error) error {
-	var failure *swarm.DialError
-	if !errors.As(err, &failure) || len(failure.DialErrors) == 0 {
-		return err
-	}
-	first := failure.DialErrors[0]
-	if errors.As(first.Cause, new(sec.ErrPeerIDMismatch)) {
-		return fmt.Errorf("the host at %s has another key than the cluster file gives", first.Address)
-	}
-	return first.Cause
-}
-
 // Close drops every connection and stream. It does not wait for handlers.
 func (h *Host) Close() error {
 	h.stop()
+	h.outage.stopReporting()
 	h.keeping.Wait()
 	return errors.Join(h.swarm.Close(), h.swarm.Peerstore().Close(), h.resources.Close())
 }

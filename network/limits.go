@@ -179,7 +179,7 @@ func (h *Host) Reserve(members []Peer) {
 	h.resources.memberIDs.Store(&ids)
 	h.keeping.Go(func() {
 		for {
-			h.resources.memberIPs.Store(new(lookUp(h.ctx, members)))
+			h.resources.memberIPs.Store(new(h.lookUp(members)))
 			select {
 			case now := <-time.After(upkeepEvery):
 				h.closeIdleStrangers(now)
