@@ -4,11 +4,12 @@ import (
 	"fmt"
 	"math"
 	"math/big"
+	"math/rand/v2"
 	"slices"
 )
 
-// maxLawPairs is the largest grid that Law lists.
-const maxLawPairs = 1 << 22
+// MaxLawPairs is the largest grid that [Plan.Law] lists.
+const MaxLawPairs = 1 << 22
 
 // A Pair is one point of the law of the prices.
 type Pair struct {
@@ -21,7 +22,7 @@ type Pair struct {
 // [Plan.Grid], by brute force from the paper's formulas. Only Welfare looks at
 // the coins, for the priorities; otherwise they may be nil.
 func (p *Plan) Law(bids Bids, coins []byte) ([]Pair, error) {
-	b, err := p.lawBook(bids, coins, maxLawPairs)
+	b, err := p.lawBook(bids, coins, MaxLawPairs)
 	if err != nil || p.MostTrades() == 0 {
 		return nil, err
 	}
@@ -71,4 +72,29 @@ func softmax(scores []int, rate *big.Rat) []float64 {
 		weights[i] /= total
 	}
 	return weights
+}
+
+// EstimateLaw stands in for [Plan.Law] where the grid is too large to list. It
+// draws prices that many times, and gives each draw an equal probability, so a pair
+// may come up more than once. The coins are as for Law, and the draws take theirs
+// from random.
+func (p *Plan) EstimateLaw(bids Bids, coins []byte, draws int, random rand.Source) ([]Pair, error) {
+	quickest := *p
+	if p.Utility == Trades {
+		quickest.Selector, coins = Levels, make([]byte, p.CoinBytes())
+	}
+	b, err := quickest.newBook(bids, coins)
+	if err != nil || p.MostTrades() == 0 {
+		return nil, err
+	}
+	var law []Pair
+	fresh := slices.Clone(b.coins)
+	for range draws {
+		for i := p.Draws[0].Choice.From / 8; i < len(fresh); i++ {
+			fresh[i] = byte(random.Uint64())
+		}
+		prices := b.drawPrices(fresh)
+		law = append(law, Pair{prices, b.trades(prices), 1 / float64(draws)})
+	}
+	return law, nil
 }
