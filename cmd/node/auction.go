@@ -9,8 +9,6 @@ import (
 
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/remote"
-	"auctioneer/internal/files/marketfile"
-	"auctioneer/internal/market"
 	"auctioneer/internal/ui/cli"
 )
 
@@ -38,57 +36,6 @@ func (f *organiserFlags) register(cmd *cobra.Command) {
 	f.Register(cmd)
 	cmd.Flags().StringVar(&f.key, "key", "", "the organiser's key `file`")
 	cli.Require(cmd, "key")
-}
-
-type openFlags struct {
-	organiserFlags
-	terms, participants string
-}
-
-func openCommand() *cobra.Command {
-	var flags openFlags
-	cmd := &cobra.Command{
-		Use:   "open --cluster FILE --key FILE --terms FILE --participants FILE",
-		Short: "Announce an auction and start taking bids",
-		Long: `Announce an auction and start taking bids. Every node must be up.
-
-If this is interrupted, the same command with the same files completes it.`,
-		Args: cobra.NoArgs,
-		RunE: flags.WithClient(flags.run),
-	}
-	flags.register(cmd)
-	cmd.Flags().StringVar(&flags.terms, "terms", "", "the terms `file` (TOML)")
-	cmd.Flags().StringVar(&flags.participants, "participants", "", "the `file` of participants and their public keys (CSV or xlsx)")
-	cli.Require(cmd, "terms", "participants")
-	return cmd
-}
-
-func (f *openFlags) run(cmd *cobra.Command, c *remote.Client, _ []string) error {
-	key, err := cli.ReadKey(cmd, f.key)
-	if err != nil {
-		return err
-	}
-	listing, err := marketfile.ReadListing(f.terms, f.participants)
-	if err != nil {
-		return err
-	}
-	announcement, err := c.OpenAuction(cmd.Context(), key, listing)
-	if err != nil {
-		return err
-	}
-	p, out := announcement.Proposal, cmd.OutOrStdout()
-	if f.JSON {
-		return cli.JSON(out, struct {
-			Auction      string          `json:"auction"`
-			State        protocol.State  `json:"state"`
-			Buyers       int             `json:"buyers"`
-			Sellers      int             `json:"sellers"`
-			Announcement protocol.Digest `json:"announcement"`
-			Terms        market.Terms    `json:"terms"`
-		}{p.Terms.ID, protocol.Open, p.Buyers, p.Sellers, announcement.Digest(), p.Terms})
-	}
-	fmt.Fprintf(out, "Auction %s is open to %s and %s.\n\n", p.Terms.ID, cli.Count(p.Buyers, "buyer"), cli.Count(p.Sellers, "seller"))
-	return cli.Terms(out, p.Terms)
 }
 
 func orderCommand(verb, short string, state protocol.State, next string, order func(*remote.Client, context.Context, ed25519.PrivateKey, string) error) *cobra.Command {

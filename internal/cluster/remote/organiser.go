@@ -24,13 +24,9 @@ const (
 // same listing it changes nothing. Any other use of an old id is
 // [protocol.ErrIDUsed].
 func (c *Client) OpenAuction(ctx context.Context, organiser ed25519.PrivateKey, listing *market.Listing) (protocol.Announcement, error) {
-	var a protocol.Announcement
-	var encoded []byte
-	if err := listing.Validate(); err != nil {
-		return a, err
-	}
-	a.Proposal, encoded = protocol.Propose(c.cluster, organiser, listing)
-	if err := a.Proposal.Verify(c.cluster); err != nil {
+	proposal, encoded, err := c.propose(organiser, listing)
+	a := protocol.Announcement{Proposal: proposal}
+	if err != nil {
 		return a, err
 	}
 	host, err := c.network.NewHost(organiser)

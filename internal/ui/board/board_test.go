@@ -90,7 +90,7 @@ func TestPagesSayHowThingsStand(t *testing.T) {
 		"/auctions/done?q=b1":   {"0 winners", "counted and did not win"},
 		"/auctions/done?page=9": {"ends before this page", `href="?page=1#winners"`},
 		"/auctions/one-sided":   {"no prices were drawn"},
-		"/auctions/idle":        {"Nobody trades at the prices", "Node bob was lost."},
+		"/auctions/idle":        {"Nobody trades at the prices", "no group of buyers could pay", "Node bob was lost."},
 		"/auctions/placeless":   {"there is no map", "Zoë"},
 	} {
 		for _, text := range texts {

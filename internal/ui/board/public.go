@@ -116,6 +116,7 @@ type summary struct {
 	Trades        int      `json:"trades"`
 	WinningBuyers int      `json:"winning_buyers"`
 	Notes         []string `json:"notes,omitempty"`
+	WhyNoTrade    string   `json:"why_no_trade,omitempty"`
 }
 
 // A winner is a seller who leases a channel, or a buyer who gets to use one.

@@ -36,6 +36,9 @@ func Summary(w io.Writer, o market.Outcome, terms market.Terms) error {
 	}
 	fmt.Fprintf(tw, "Groups\t%d, of %s\n", len(o.Groups), Count(buyers, "buyer"))
 	fmt.Fprintf(tw, "Trades\t%d, serving %s\n", len(o.Trades), Count(served, "buyer"))
+	if why := o.WhyNoTrade(terms); why != "" {
+		paragraph(tw, "No trade", why)
+	}
 	if c := o.Cost; c != nil {
 		fmt.Fprintf(tw, "Cost\t%.2f s, %d rounds, %d AND gates, %s sent by the busiest node\n", c.Seconds, c.Rounds, c.AndGates, Bytes(c.BytesSent))
 	}

@@ -1,0 +1,111 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/cluster/remote"
+	"auctioneer/internal/files/marketfile"
+	"auctioneer/internal/market"
+	"auctioneer/internal/ui/cli"
+)
+
+type openFlags struct {
+	organiserFlags
+	terms, participants string
+	dryRun              bool
+}
+
+// An opening is what the open command reports.
+type opening struct {
+	Auction      string          `json:"auction"`
+	State        protocol.State  `json:"state,omitempty"`
+	DryRun       bool            `json:"dry_run,omitempty"`
+	Buyers       int             `json:"buyers"`
+	Sellers      int             `json:"sellers"`
+	Announcement protocol.Digest `json:"announcement,omitzero"`
+	Terms        market.Terms    `json:"terms"`
+	cli.Preview
+}
+
+func openCommand() *cobra.Command {
+	var flags openFlags
+	cmd := &cobra.Command{
+		Use:   "open --cluster FILE --key FILE --terms FILE --participants FILE",
+		Short: "Announce an auction and start taking bids",
+		Long: `Announce an auction and start taking bids. Every node must be up.
+
+It shows the groups, and warns if the terms would often give no trade on made-up prices.
+Terms cannot be changed once they are announced, so try them with --dry-run first.
+
+If this is interrupted, the same command with the same files completes it.`,
+		Args: cobra.NoArgs,
+		RunE: flags.WithClient(flags.run),
+	}
+	flags.register(cmd)
+	cmd.Flags().StringVar(&flags.terms, "terms", "", "the terms `file` (TOML)")
+	cmd.Flags().StringVar(&flags.participants, "participants", "", "the `file` of participants and their public keys (CSV or xlsx)")
+	cmd.Flags().BoolVar(&flags.dryRun, "dry-run", false, "check and show everything, and open nothing")
+	cli.Require(cmd, "terms", "participants")
+	return cmd
+}
+
+func (f *openFlags) run(cmd *cobra.Command, c *remote.Client, _ []string) error {
+	key, err := cli.ReadKey(cmd, f.key)
+	if err != nil {
+		return err
+	}
+	listing, err := marketfile.ReadListing(f.terms, f.participants)
+	if err != nil {
+		return err
+	}
+	o := opening{Auction: listing.Terms.ID, Terms: listing.Terms, DryRun: f.dryRun}
+	if o.Preview, err = cli.NewPreview(listing); err != nil {
+		return err
+	}
+	var proposal protocol.Proposal
+	if f.dryRun {
+		rehearsal, err := c.RehearseOpening(cmd.Context(), key, listing)
+		if err != nil {
+			return err
+		}
+		if proposal = rehearsal.Proposal; rehearsal.Doubt != nil {
+			o.Warnings = append(o.Warnings, rehearsal.Doubt.Error())
+		}
+	} else {
+		announcement, err := c.OpenAuction(cmd.Context(), key, listing)
+		if err != nil {
+			return err
+		}
+		proposal, o.State, o.Announcement = announcement.Proposal, protocol.Open, announcement.Digest()
+	}
+	o.Buyers, o.Sellers = proposal.Buyers, proposal.Sellers
+	err = f.print(cmd, o)
+	for _, warning := range o.Warnings {
+		cli.Warn(cmd, errors.New(warning))
+	}
+	if len(o.Warnings) > 0 && !f.dryRun {
+		fmt.Fprintln(cmd.ErrOrStderr(), `To change the terms, run "ddsm-node auction cancel", and open again under a new id.`)
+	}
+	return err
+}
+
+func (f *openFlags) print(cmd *cobra.Command, o opening) error {
+	out := cmd.OutOrStdout()
+	if f.JSON {
+		return cli.JSON(out, o)
+	}
+	headline := "Auction %s is open to %s and %s.\n\n"
+	if o.DryRun {
+		headline = "Auction %s would be open to %s and %s. Nothing was opened.\n\n"
+	}
+	fmt.Fprintf(out, headline, o.Auction, cli.Count(o.Buyers, "buyer"), cli.Count(o.Sellers, "seller"))
+	if err := cli.Terms(out, o.Terms); err != nil {
+		return err
+	}
+	fmt.Fprintln(out)
+	return o.Write(out)
+}

@@ -1,0 +1,50 @@
+package remote
+
+import (
+	"context"
+	"crypto/ed25519"
+	"fmt"
+	"strings"
+	"time"
+
+	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/market"
+)
+
+// A Rehearsal is an opening that nothing is known to stand against.
+type Rehearsal struct {
+	Proposal protocol.Proposal
+	// Doubt says what could not be checked, if no node answered.
+	Doubt error
+}
+
+// RehearseOpening refuses what [Client.OpenAuction] would refuse. It only asks the
+// nodes for their auctions, so nothing that the organiser signs leaves this process.
+func (c *Client) RehearseOpening(ctx context.Context, organiser ed25519.PrivateKey, listing *market.Listing) (r Rehearsal, err error) {
+	if r.Proposal, _, err = c.propose(organiser, listing); err != nil {
+		return r, err
+	}
+	known, err := c.Auctions(ctx)
+	if err != nil {
+		r.Doubt = fmt.Errorf("opening takes every node, and none could say whether the id is free: %w", err)
+	}
+	for _, a := range known {
+		same := a.Announcement.Proposal.Digest() == r.Proposal.Digest() && a.State.Compare(protocol.Open) <= 0
+		if strings.EqualFold(a.Terms.ID, listing.Terms.ID) && !same {
+			return r, fmt.Errorf("auction %s is %s: %w", a.Terms.ID, a.State, protocol.ErrIDUsed)
+		}
+	}
+	if deadline, timed := listing.Terms.Deadline(); timed && !time.Now().Before(deadline) {
+		return r, protocol.ErrPastDeadline
+	}
+	return r, ctx.Err()
+}
+
+// propose signs a listing, unless the cluster could not hold its auction.
+func (c *Client) propose(organiser ed25519.PrivateKey, listing *market.Listing) (p protocol.Proposal, encoded []byte, err error) {
+	if err := listing.Validate(); err != nil {
+		return p, nil, err
+	}
+	p, encoded = protocol.Propose(c.cluster, organiser, listing)
+	return p, encoded, p.Verify(c.cluster)
+}
