@@ -18,7 +18,7 @@ type Link interface {
 	// Recv returns the peer's next message, which must have exactly size bytes:
 	// sizes follow from public data, so a peer never decides an allocation. The
 	// caller must not change the bytes. Errors name the peer and the step; a
-	// message of another size is an [ErrIntegrity].
+	// message of another size is an [ErrIntegrity], and so is a [StepAlarm].
 	Recv(from int, step Step, size int) ([]byte, error)
 }
 

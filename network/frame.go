@@ -23,6 +23,7 @@ const (
 	frameData      frameKind = iota
 	frameHeartbeat           // no payload: the sender is alive
 	frameBlame               // one byte: the party over whom the sender gives up
+	frameAlarm               // no payload: a check has failed, at the sender or at one of its peers
 )
 
 // ErrTooLarge marks a frame over its reader's limit.

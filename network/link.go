@@ -5,8 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
-	"sync"
 	"time"
 
 	"auctioneer/mpc"
@@ -33,7 +31,7 @@ const (
 // The ways in which a peer fails a link, besides [mpc.ErrIntegrity].
 var (
 	ErrSilent  = errors.New("timed out: it is frozen or cut off")
-	ErrStalled = errors.New("timed out: it is alive but makes no progress")
+	ErrStalled = errors.New("timed out: it is alive, but it or a node that it waits for makes no progress")
 	ErrHungUp  = errors.New("it hung up")
 )
 
@@ -53,6 +51,9 @@ func (e *LinkError) Unwrap() error { return e.Err }
 // A Link is an [mpc.Link] over one stream to each peer. The caller's goroutine
 // reads the streams itself, so unread messages stay within a stream's receive
 // window. After an error, every later call gives that error.
+//
+// A link that fails leaves at once, and listens for a moment to its peers' last
+// words. If one of them raised an alarm, that is the error, and not the hang-up.
 type Link struct {
 	ctx      context.Context
 	self     int
@@ -61,10 +62,9 @@ type Link struct {
 	in       []*inbox
 	out      []*outbox
 	release  func() bool
-	closed   bool
+	alarmed  bool // this party has raised an alarm
 
-	err     error
-	culprit int // whom err is about
+	err error
 }
 
 // NewLink joins party self to the others. names and streams are by party, and
@@ -102,6 +102,11 @@ func (l *Link) Send(to int, step mpc.Step, msg []byte) error {
 	if l.err != nil {
 		return l.err
 	}
+	if step == mpc.StepAlarm {
+		l.out[to].post(wholeFrame(frameAlarm, nil))
+		l.alarmed = true
+		return nil
+	}
 	if len(msg) > maxFramePayload {
 		return fmt.Errorf("step %q: %w: %d bytes", step, ErrTooLarge, len(msg))
 	}
@@ -118,145 +123,47 @@ func (l *Link) Recv(from int, step mpc.Step, size int) ([]byte, error) {
 	}
 	in := l.in[from]
 	in.giveUp = time.Now().Add(l.timeouts.Patience)
-	msg, err := l.next(in, size)
+	msg, err := l.next(from, size)
 	if err != nil {
+		in.astray = true
 		return nil, l.fail(from, step, err)
 	}
 	return msg, nil
 }
 
-func (l *Link) next(in *inbox, want int) ([]byte, error) {
+func (l *Link) next(from, want int) ([]byte, error) {
+	in := l.in[from]
 	for {
 		kind, size, err := readFrameHeader(in, &in.header)
 		switch {
 		case err != nil:
 			return nil, err
 		case kind == frameData && size != int64(want):
-			return nil, fmt.Errorf("%w: it sent %d bytes, not %d", mpc.ErrIntegrity, size, want)
+			return nil, l.caught(from, fmt.Sprintf("it sent %d bytes, not %d", size, want))
 		case kind == frameData:
 			return readPayload(in, want, want)
 		case kind == frameHeartbeat && size == 0:
+		case kind == frameAlarm && size == 0:
+			return nil, l.alarmFrom(from)
 		case kind == frameBlame && size == 1:
 			party, err := readPayload(in, 1, 1)
-			if err != nil || int(party[0]) >= len(l.names) {
+			if err != nil || int(party[0]) >= len(l.names) || int(party[0]) == from {
 				return nil, ErrHungUp
 			}
-			return nil, fmt.Errorf("%w, saying that it had lost %s", ErrHungUp, l.names[party[0]])
+			return nil, fmt.Errorf("%w, saying that it had lost %s: the fault may lie with either, or between them", ErrHungUp, l.names[party[0]])
 		default:
-			return nil, fmt.Errorf("%w: it sent a malformed frame", mpc.ErrIntegrity)
+			return nil, l.caught(from, "it sent a malformed frame")
 		}
 	}
 }
 
-func (l *Link) fail(party int, step mpc.Step, err error) error {
-	switch {
-	case l.ctx.Err() != nil:
-		err = context.Cause(l.ctx)
-	case errors.Is(err, ErrSilent), errors.Is(err, ErrStalled), errors.Is(err, ErrHungUp),
-		errors.Is(err, mpc.ErrIntegrity), errors.As(err, new(*VersionError)):
-	case errors.Is(err, io.EOF):
-		err = ErrHungUp
-	default:
-		err = fmt.Errorf("%w (%w)", ErrHungUp, err)
-	}
-	l.err, l.culprit = &LinkError{Peer: l.names[party], Step: step, Err: err}, party
-	return l.err
+// caught is the error for a frame that no honest peer sends.
+func (l *Link) caught(party int, finding string) error {
+	return &mpc.CheatError{Finding: finding, Suspects: []int{party}, Names: l.names}
 }
 
-// Close delivers what was sent and ends the streams. It returns once the peers
-// have closed too, or have had a fair time to. A link that has failed tells its
-// peers whom it lost, so that their errors name that party as well.
-func (l *Link) Close() error {
-	if l.closed {
-		return nil
-	}
-	l.closed = true
-	defer l.release()
-	errs := make([]error, len(l.names))
-	var closing sync.WaitGroup
-	for i := range l.names {
-		if i != l.self {
-			closing.Go(func() { errs[i] = l.hangUp(i) })
-		}
-	}
-	closing.Wait()
-	if l.err != nil {
-		return nil
-	}
-	l.err = errors.New("the link is closed")
-	return errors.Join(errs...)
-}
-
-func (l *Link) hangUp(party int) error {
-	in, out := l.in[party], l.out[party]
-	flushing, lingering := l.timeouts.Patience, l.timeouts.Silence
-	var last []byte
-	if l.err != nil {
-		flushing, lingering = farewell, farewell
-		last = wholeFrame(frameBlame, []byte{byte(l.culprit)})
-		if party == l.culprit {
-			flushing, lingering = 0, 0
-		}
-	}
-	out.finish(last)
-
-	// Reading on lets a peer flush that is closing at the same time, and its end
-	// of stream shows that it needs nothing more.
-	in.giveUp = time.Now().Add(flushing + lingering)
-	drained := make(chan struct{})
-	var readErr error
-	go func() {
-		defer close(drained)
-		if _, readErr = io.Copy(io.Discard, in); readErr != nil {
-			_ = in.stream.Reset()
-		}
-	}()
-	if !endsWithin(out.done, flushing) {
-		_ = in.stream.Reset()
-		<-out.done
-	}
-	endsWithin(drained, lingering)
-	_ = in.stream.Close() // unlike a reset, this leaves the peer what it has not read
-	<-drained
-	if out.unsent() && readErr != nil {
-		return &LinkError{Peer: l.names[party], Step: "close", Err: readErr}
-	}
-	return nil
-}
-
-func endsWithin(done <-chan struct{}, limit time.Duration) bool {
-	select {
-	case <-done:
-		return true
-	case <-time.After(limit):
-		return false
-	}
-}
-
-// An inbox reads a stream under the link's two timeouts.
-type inbox struct {
-	stream  Stream
-	silence time.Duration
-	giveUp  time.Time
-	header  [frameHeaderSize]byte
-
-	deadline time.Time
-}
-
-func (in *inbox) Read(p []byte) (int, error) {
-	now := time.Now()
-	if now.After(in.giveUp) {
-		return 0, ErrStalled
-	}
-	// Moving a deadline costs a timer, so it is set a little late and left alone
-	// until it comes too near.
-	if in.deadline.Sub(now) < in.silence {
-		in.deadline = now.Add(in.silence + in.silence/16)
-		_ = in.stream.SetReadDeadline(in.deadline) // a broken stream fails the read too
-	}
-	n, err := in.stream.Read(p)
-	if isTimeout(err) {
-		err = ErrSilent
-	}
-	return n, err
+func (l *Link) alarmFrom(party int) error {
+	err := mpc.BlameOthers(l, l.names[party]+" reports a failed check")
+	err.Names = l.names
+	return err
 }

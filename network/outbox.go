@@ -111,6 +111,13 @@ func (o *outbox) enqueue(b []byte) {
 	}
 }
 
+// post queues a whole frame, however long the backlog.
+func (o *outbox) post(frame []byte) {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	o.enqueue(frame)
+}
+
 // finish has the goroutine write the backlog and last, then end the stream.
 func (o *outbox) finish(last []byte) {
 	o.mu.Lock()

@@ -26,7 +26,7 @@ type fault struct {
 
 var faults = []fault{
 	{
-		"the ANDs are not verified", "mpc/replicated/proof.go", "p.agree(p.check())", "p.check(); p.agree(-1)",
+		"the ANDs are not verified", "mpc/replicated/proof.go", "if !holds(left, right) {", "if false {",
 		"cheating", []string{"is caught", "never gives another outcome"},
 	},
 	{
@@ -38,7 +38,8 @@ var faults = []fault{
 		"cheating", []string{"is caught", "never gives another outcome"},
 	},
 	{
-		"a failed check is not told", "mpc/replicated/proof.go", "[]byte{rejected}", "[]byte{accepted}",
+		"a failed check is not told", "mpc/replicated/engine.go",
+		"mpc.Alarm(e.link)", "_, _ = e.link.Send(e.prev, stepVerdict, []byte{1}), e.link.Send(e.next, stepVerdict, []byte{1})",
 		"cheating", []string{"nothing is opened after a failed check"},
 	},
 	{

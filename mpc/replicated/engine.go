@@ -12,6 +12,7 @@ package replicated
 import (
 	"bytes"
 	"crypto/rand"
+	"errors"
 	"fmt"
 
 	"auctioneer/mpc"
@@ -125,7 +126,7 @@ func (e *Engine) Open(x mpc.Bits) ([]bool, error) {
 	e.send(e.prev, stepOpen, b.wire(n))
 	missing := e.recv(e.prev, stepOpen, wireSize(n))
 	if again := e.recv(e.next, stepOpen, wireSize(n)); !bytes.Equal(missing, again) {
-		e.cheated("parties %d and %d opened different shares", e.prev, e.next)
+		e.cheated("the two copies of an opened share differ")
 	}
 	if e.err != nil {
 		return nil, e.err
@@ -136,25 +137,33 @@ func (e *Engine) Open(x mpc.Bits) ([]bool, error) {
 // send does nothing once the run has failed.
 func (e *Engine) send(to int, step mpc.Step, msg []byte) {
 	if e.err == nil {
-		e.err = e.link.Send(to, step, msg)
+		e.fail(e.link.Send(to, step, msg))
 	}
 }
 
 // recv gives zeros once the run has failed.
 func (e *Engine) recv(from int, step mpc.Step, size int) []byte {
 	if e.err == nil {
-		var msg []byte
-		if msg, e.err = e.link.Recv(from, step, size); e.err == nil {
+		msg, err := e.link.Recv(from, step, size)
+		if e.fail(err); err == nil {
 			return msg
 		}
 	}
 	return make([]byte, size)
 }
 
-// cheated fails the run, unless it has failed already. Either of the two other
-// parties may be the one at fault.
-func (e *Engine) cheated(format string, one, other int) {
-	if e.err == nil {
-		e.err = fmt.Errorf("%w: %s", mpc.ErrIntegrity, fmt.Sprintf(format, one, other))
+// cheated fails the run over a check that either of the two other parties could
+// have spoilt, which is true of every check in the protocol.
+func (e *Engine) cheated(finding string) {
+	e.fail(mpc.BlameOthers(e.link, finding))
+}
+
+// fail keeps the run's first error, and tells the others if it is a failed check.
+func (e *Engine) fail(err error) {
+	if e.err != nil || err == nil {
+		return
+	}
+	if e.err = err; errors.Is(err, mpc.ErrIntegrity) {
+		mpc.Alarm(e.link)
 	}
 }

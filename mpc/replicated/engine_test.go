@@ -55,8 +55,10 @@ type hooked struct {
 }
 
 func (h hooked) Send(to int, step mpc.Step, msg []byte) error {
-	msg = slices.Clone(msg)
-	h.onSend(to, step, msg)
+	if step != mpc.StepAlarm {
+		msg = slices.Clone(msg)
+		h.onSend(to, step, msg)
+	}
 	return h.Link.Send(to, step, msg)
 }
 
@@ -217,7 +219,7 @@ func TestEveryAndIsMaskedAfresh(t *testing.T) {
 type deaf struct{ mpc.Link }
 
 func (d deaf) Send(to int, step mpc.Step, msg []byte) error {
-	if step == stepVerdict {
+	if step == stepVerdict || step == mpc.StepAlarm {
 		return errors.New("stream reset")
 	}
 	if step == stepAnd && d.Self() == 1 {

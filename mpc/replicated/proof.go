@@ -1,6 +1,9 @@
 package replicated
 
-import "bytes"
+import (
+	"bytes"
+	"fmt"
+)
 
 // A claim is one verifier's part of the statement u·v = t: one of the vectors,
 // and an additive share of t.
@@ -58,7 +61,8 @@ func (e *Engine) verify() {
 	p.commit(productPoints(innerProducts(p.u, p.v)), chunk-1)
 	p.ofNext.vector = blind(p.ofNext.vector, e.withNext.blindLeft).fold(p.toNext)
 	p.ofPrev.vector = blind(p.ofPrev.vector, e.withPrev.blindRight).fold(p.toPrev)
-	p.agree(p.check())
+	p.check()
+	p.agree()
 }
 
 func blind(v vector, from stream) vector {
@@ -91,32 +95,31 @@ func (p *proof) challenge() element {
 	p.send(p.next, stepChallenge, encode(p.toNext))
 	p.send(p.prev, stepHeld, held)
 	if !bytes.Equal(p.recv(p.next, stepHeld, len(held)), held) {
-		p.cheated("party %d did not confirm that it holds the proof of party %d", p.next, p.prev)
+		p.cheated("a verifier did not confirm that it holds a proof")
 	}
 	p.send(p.prev, stepChallenge, encode(p.toPrev))
 	fromLeft := decode(p.recv(p.prev, stepChallenge, elementBytes))[0]
 	fromRight := decode(p.recv(p.next, stepChallenge, elementBytes))[0]
 	if fromLeft != fromRight || fromLeft < mostPoints {
-		p.cheated("parties %d and %d did not send one valid challenge", p.prev, p.next)
+		p.cheated("the verifiers did not send one valid challenge")
 	}
 	return fromLeft
 }
 
-// check swaps the ends of both claims with the other verifier of each. It
-// returns the party whose proof fails, or −1.
-func (p *proof) check() (suspect int) {
+// check swaps the ends of both claims with the other verifier of each. It judges
+// one before it waits for the other, so that a hang-up cannot hide a false proof.
+func (p *proof) check() {
 	left, right := p.ofNext.end(), p.ofPrev.end()
 	p.send(p.prev, stepCheck, encode(left...))
 	p.send(p.next, stepCheck, encode(right...))
-	otherRight := decode(p.recv(p.prev, stepCheck, len(left)*elementBytes))
-	otherLeft := decode(p.recv(p.next, stepCheck, len(right)*elementBytes))
-	switch {
-	case !holds(left, otherRight):
-		return p.next
-	case !holds(otherLeft, right):
-		return p.prev
+	p.judge(p.next, left, decode(p.recv(p.prev, stepCheck, len(left)*elementBytes)))
+	p.judge(p.prev, decode(p.recv(p.next, stepCheck, len(right)*elementBytes)), right)
+}
+
+func (p *proof) judge(prover int, left, right []element) {
+	if !holds(left, right) {
+		p.cheated(fmt.Sprintf("the proof of party %d does not hold, or party %d misreported it", prover, p.prev+p.next-prover))
 	}
-	return -1
 }
 
 // end is the one value left of the vector, the target, and the gaps.
@@ -130,23 +133,16 @@ func holds(left, right []element) bool {
 	return ok
 }
 
-// agree tells the others whether this party accepts, and hears their verdicts,
-// so that one party's failed check stops them all.
-func (p *proof) agree(suspect int) {
-	const rejected, accepted = 0, 1
-	peers := []int{p.prev, p.next}
-	if p.err == nil && suspect >= 0 {
-		p.cheated("the proof of party %d does not hold, or party %d misreported it", suspect, p.prev+p.next-suspect)
-		for _, peer := range peers {
-			_ = p.link.Send(peer, stepVerdict, []byte{rejected}) // a broken link must not hide the finding
-		}
+// agree tells the others that this party accepts, and waits until they do. One
+// that does not has raised an alarm instead.
+func (p *proof) agree() {
+	accepted, peers := []byte{1}, []int{p.prev, p.next}
+	for _, peer := range peers {
+		p.send(peer, stepVerdict, accepted)
 	}
 	for _, peer := range peers {
-		p.send(peer, stepVerdict, []byte{accepted})
-	}
-	for _, peer := range peers {
-		if p.recv(peer, stepVerdict, 1)[0] != accepted {
-			p.cheated("party %d rejects a proof, as it told party %d", peer, p.link.Self())
+		if !bytes.Equal(p.recv(peer, stepVerdict, len(accepted)), accepted) {
+			p.cheated(fmt.Sprintf("party %d reports a failed check", peer))
 		}
 	}
 }

@@ -102,6 +102,9 @@ type tapped struct {
 }
 
 func (l *tapped) Send(to int, step mpc.Step, msg []byte) error {
+	if step == mpc.StepAlarm {
+		return l.Link.Send(to, step, msg)
+	}
 	if len(l.sent) == l.target {
 		msg = slices.Clone(msg)
 		bit := l.bit % (8 * len(msg))

@@ -12,8 +12,9 @@ import (
 
 // A pipe carries one party's messages to another, without limit.
 type pipe struct {
-	queue  [][]byte
-	closed bool
+	queue   [][]byte
+	closed  bool
+	alarmed bool // it was closed by an alarm
 }
 
 // A Link is one party's end. It implements [mpc.Link].
@@ -53,8 +54,14 @@ func (l *Link) Self() int { return l.self }
 func (l *Link) Parties() int { return len(l.all) }
 
 // Send implements [mpc.Link].
-func (l *Link) Send(to int, _ mpc.Step, msg []byte) error {
-	l.all[to].deliver(l.self, func(p *pipe) { p.queue = append(p.queue, msg) })
+func (l *Link) Send(to int, step mpc.Step, msg []byte) error {
+	l.all[to].deliver(l.self, func(p *pipe) {
+		if step == mpc.StepAlarm {
+			p.closed, p.alarmed = true, true
+		} else if !p.closed {
+			p.queue = append(p.queue, msg)
+		}
+	})
 	return nil
 }
 
@@ -64,11 +71,11 @@ func (l *Link) Recv(from int, step mpc.Step, size int) ([]byte, error) {
 		msg, ok, closed := l.take(from)
 		switch {
 		case ok && len(msg) != size:
-			return nil, fmt.Errorf("%w: party %d sent %d bytes, not %d, at step %q", mpc.ErrIntegrity, from, len(msg), size, step)
+			return nil, &mpc.CheatError{Finding: fmt.Sprintf("party %d sent %d bytes, not %d, at step %q", from, len(msg), size, step), Suspects: []int{from}}
 		case ok:
 			return msg, nil
 		case closed:
-			return nil, fmt.Errorf("party %d hung up before step %q", from, step)
+			return nil, l.ended(from, step)
 		}
 		select {
 		case <-l.wake:
@@ -76,6 +83,18 @@ func (l *Link) Recv(from int, step mpc.Step, size int) ([]byte, error) {
 		}
 	}
 	return nil, fmt.Errorf("waiting for party %d at step %q: %w", from, step, context.Cause(l.ctx))
+}
+
+// ended says why a peer sends no more. Anyone's alarm comes before a hang-up.
+func (l *Link) ended(from int, step mpc.Step) error {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	for party, p := range l.inbox {
+		if p.alarmed {
+			return mpc.BlameOthers(l, fmt.Sprintf("party %d reports a failed check", party))
+		}
+	}
+	return fmt.Errorf("party %d hung up before step %q", from, step)
 }
 
 func (l *Link) take(from int) (msg []byte, ok, closed bool) {
