@@ -39,7 +39,7 @@ func TestThePublicKeyOpensOnlyToAllShares(t *testing.T) {
 	rest := *keys[0].public[0].CopyNew()
 	for _, k := range keys {
 		largest, _ := measure(rest)
-		require.Greater(t, largest, 0x1p216)
+		require.Greater(t, largest, 0x1p212)
 		r.MulCoeffsMontgomeryThenAdd(k.public[1], k.secret, rest)
 	}
 	r.IMForm(rest, rest)

@@ -100,7 +100,7 @@ func TestNoiseOfTheLargestProductStaysUnderTheBound(t *testing.T) {
 }
 
 func TestFloodingIsUniformOverItsWholeWidth(t *testing.T) {
-	const documented = 153
+	const documented = 152
 	p := newPoly()
 	newStream(seed{1}).flood(parameters().RingQ(), p, make([]uint64, slots))
 	var ones [documented + 1]int
@@ -144,21 +144,21 @@ func TestSharesOnTheWireAreMaskedAndFlooded(t *testing.T) {
 			share, w := sentShare(t, parties), newWorker(nil)
 			require.NoError(t, w.decode(share))
 
-			// The sum of two uniform draws below m falls into the quarters of
-			// its range as 1 : 3 : 3 : 1.
-			m := uint64(1<<57) / uint64(parties-1)
-			var quarters [4]float64
+			// The sum of three uniform draws below m falls into the thirds of
+			// its range as 1 : 4 : 1.
+			m := uint64(1<<57) / uint64(3*(parties-1))
+			var thirds [3]float64
 			odd := 0
 			for _, mask := range w.values {
-				require.Less(t, mask, 2*m)
-				quarters[2*mask/m]++
+				require.Less(t, mask, 3*m)
+				thirds[mask/m]++
 				odd += int(mask & 1)
 			}
-			assert.InDeltaSlice(t, []float64{slots / 8, 3 * slots / 8, 3 * slots / 8, slots / 8}, quarters[:], 300)
+			assert.InDeltaSlice(t, []float64{slots / 6, 4 * slots / 6, slots / 6}, thirds[:], 200)
 			assert.InDelta(t, slots/2, odd, 300)
 
-			// Noise of up to 2¹⁵³, divided by primes of 2¹⁵⁷, tips the rounding of
-			// one coefficient in 32. Half or twice the width would show.
+			// Noise of up to 2¹⁵², divided by primes of 2¹⁵³, tips the rounding of
+			// one coefficient in 4. Half or twice the width would show.
 			require.NoError(t, w.encoder.Encode(w.values, w.plain))
 			w.shrink(w.plain.Value)
 			tipped := 0
@@ -167,7 +167,7 @@ func TestSharesOnTheWireAreMaskedAndFlooded(t *testing.T) {
 					tipped++
 				}
 			}
-			assert.InDelta(t, slots/32, tipped, 85)
+			assert.InDelta(t, slots/4, tipped, 200)
 		})
 	}
 }

@@ -10,7 +10,7 @@ import (
 // These constants hold one another up: docs/lattice.md derives the relations
 // between them and params_test.go checks them. All are part of the wire format.
 const (
-	version = 1
+	version = 2
 
 	minParties = 2
 	maxParties = 7
@@ -18,8 +18,8 @@ const (
 	logSlots = 13
 	slots    = 1 << logSlots
 
-	// plainModulus is t, the largest prime below 2⁵⁸ that is 1 modulo 2·slots.
-	plainModulus = 0x3fffffffff34001
+	// plainModulus is t, the largest prime below 2⁵⁷ that is 1 modulo 2·slots.
+	plainModulus = 0x1fffffffffc0001
 
 	// maxTerms is the most products that one ciphertext sums.
 	maxTerms = 128
@@ -28,7 +28,7 @@ const (
 	maxProducts = 1 << logMaxProducts
 
 	// noiseBits bounds the noise that each term brings into a ciphertext.
-	noiseBits       = 81
+	noiseBits       = 80
 	logMaxProducts  = 32
 	statisticalBits = 40
 
@@ -48,7 +48,7 @@ const (
 var parameters = sync.OnceValue(func() bgv.Parameters {
 	p, err := bgv.NewParametersFromLiteral(bgv.ParametersLiteral{
 		LogN:             logSlots,
-		Q:                []uint64{0x1ffffffffffa4001, 0x1ffffffffb4001, 0xffffffffc4001, 0xffffffff58001},
+		Q:                []uint64{0x1ffffffffffa4001, 0x7fffffffe0001, 0x7fffffffcc001, 0x7fffffffbc001},
 		Xs:               ring.Ternary{P: 2.0 / 3},
 		Xe:               ring.DiscreteGaussian{Sigma: 3.2, Bound: 19.2},
 		PlaintextModulus: plainModulus,
@@ -59,12 +59,12 @@ var parameters = sync.OnceValue(func() bgv.Parameters {
 	return p
 })
 
-// maskRange is m: a mask is the sum of two uniform draws below it. It is as
+// maskRange is m: a mask is the sum of three uniform draws below it. It is as
 // large as it can be if the largest product and the masks of all parties but
 // one are to stay below t, since wrapping around would flip the parity.
 func maskRange(parties int) uint64 {
 	n := uint64(parties)
-	return (plainModulus - maxTerms*n*n) / (2 * (n - 1))
+	return (plainModulus - maxTerms*n*n) / (3 * (n - 1))
 }
 
 func ceilDiv(a, b int) int { return (a + b - 1) / b }

@@ -10,15 +10,16 @@ import (
 	"github.com/tuneinsight/lattigo/v5/ring"
 )
 
-// The Homomorphic Encryption Standard's largest log₂ Q for 128 bits of classical
-// security, by ring degree, with uniform ternary secrets and σ = 8/√(2π).
-var standard128 = map[int]int{1024: 27, 2048: 54, 4096: 109, 8192: 218, 16384: 438, 32768: 881}
+// The largest log₂ Q for 128 bits of classical security, by ring degree, with
+// uniform ternary secrets and σ = 3.19, in Bossuat et al., "Security Guidelines
+// for Implementing Homomorphic Encryption".
+var guidelines128 = map[int]int{1024: 26, 2048: 53, 4096: 106, 8192: 214, 16384: 430, 32768: 868}
 
-func TestParametersMeetTheStandard(t *testing.T) {
+func TestParametersMeetTheGuidelines(t *testing.T) {
 	p := parameters()
 	require.Zero(t, p.PCount(), "Q is the whole modulus")
-	require.LessOrEqual(t, p.QBigInt().BitLen(), standard128[p.N()])
-	require.GreaterOrEqual(t, p.Xe().(ring.DiscreteGaussian).Sigma, 8/math.Sqrt(2*math.Pi))
+	require.LessOrEqual(t, p.QBigInt().BitLen(), guidelines128[p.N()])
+	require.GreaterOrEqual(t, p.Xe().(ring.DiscreteGaussian).Sigma, 3.19)
 	require.Equal(t, slots, p.MaxSlots())
 }
 
@@ -42,8 +43,33 @@ func TestDecryptionCannotFail(t *testing.T) {
 
 	for n := int64(minParties); n <= maxParties; n++ {
 		largest := new(big.Int).SetUint64(maskRange(int(n)) - 1)
-		largest.Mul(largest, big.NewInt(2*(n-1))).Add(largest, big.NewInt(maxTerms*n*n))
+		largest.Mul(largest, big.NewInt(3*(n-1))).Add(largest, big.NewInt(maxTerms*n*n))
 		require.Negative(t, largest.Cmp(big.NewInt(plainModulus)), "a slot wraps around with %d parties", n)
+	}
+}
+
+// A shift by one moves the square root of a mask's law by less than maskNorm/m.
+const maskNorm = 1.6
+
+// The proof in docs/lattice.md holds for every m. This works out small ones.
+func TestAShiftMovesAMasksLawNoMoreThanProved(t *testing.T) {
+	for _, m := range []int{1, 2, 3, 10, 100, 1000} {
+		law := []float64{1}
+		for range 3 {
+			sum := make([]float64, len(law)+m-1)
+			for at, p := range law {
+				for draw := range m {
+					sum[at+draw] += p / float64(m)
+				}
+			}
+			law = sum
+		}
+		var squares, previous float64
+		for _, p := range append(law, 0) {
+			step := math.Sqrt(p) - previous
+			squares, previous = squares+step*step, math.Sqrt(p)
+		}
+		require.Less(t, math.Sqrt(squares)*float64(m), maskNorm, "m = %d", m)
 	}
 }
 
@@ -56,14 +82,13 @@ func TestMaskDistancesAreAsDocumented(t *testing.T) {
 		parties                           int
 		slot, levels, table, gates, worst float64
 	}{
-		{2, -55, -42, -39, -37, -33},
-		{3, -53, -41, -37, -35, -31},
-		{7, -50, -38, -34, -32, -28},
+		{2, -53, -43, -39, -37, -33},
+		{3, -52, -41, -37, -35, -31},
+		{7, -49, -38, -34, -32, -28},
 	} {
 		m := float64(maskRange(c.parties))
-		require.Less(t, 2*(1+(1+math.Log(m))/4), 5.0*5)
 		slot := float64(2*c.parties-1) / m
-		run := func(squares float64) float64 { return math.Ceil(math.Log2(5 * slot * math.Sqrt(squares))) }
+		run := func(squares float64) float64 { return math.Ceil(math.Log2(maskNorm * slot * math.Sqrt(squares))) }
 		assert.Equal(t,
 			[]float64{c.slot, c.levels, c.table, c.gates, c.worst},
 			[]float64{math.Ceil(math.Log2(slot)), run(levels), run(table), run(maxProducts), run(maxProducts * maxTerms)},

@@ -78,7 +78,7 @@ func TestOtherMessagesOfTheWrongSizeAreRefused(t *testing.T) {
 
 func TestADifferentHelloIsNamed(t *testing.T) {
 	for at, want := range []string{
-		"party 1 speaks version 5 of the lattice protocol, not 1",
+		"party 1 speaks version 5 of the lattice protocol, not 2",
 		"party 1 counts 5 nodes, not 2",
 		"party 1 expects 5 AND gates, not 0",
 	} {
@@ -99,18 +99,32 @@ func smallRing(tb testing.TB) *ring.Ring {
 // samples is one of each kind of message, in hexadecimal.
 type samples struct{ Hello, Polynomial, Share, Lanes string }
 
-func TestWireFormatMatchesItsFixture(t *testing.T) {
-	file, err := os.ReadFile("testdata/wire-v1.json")
+func readSamples(t *testing.T, version int) (fixture samples) {
+	file, err := os.ReadFile(fmt.Sprintf("testdata/wire-v%d.json", version))
 	require.NoError(t, err)
-	var fixture samples
 	require.NoError(t, json.Unmarshal(file, &fixture))
+	return fixture
+}
+
+// Version 1 has other primes and messages of the same sizes, so only its hello
+// keeps it from being misread. That is no cheating, and must not halt an auction.
+func TestAPeerOfVersion1IsRefusedByName(t *testing.T) {
+	released, err := hex.DecodeString(readSamples(t, 1).Hello)
+	require.NoError(t, err)
+	err = tampered(t, stepHello, 1, func([]byte) []byte { return released })
+	require.ErrorContains(t, err, "party 1 speaks version 1 of the lattice protocol, not 2; run the same release on every node")
+	require.NotErrorIs(t, err, mpc.ErrIntegrity)
+}
+
+func TestWireFormatMatchesItsFixture(t *testing.T) {
+	fixture := readSamples(t, 2)
 	unhex := func(s string) []byte {
 		msg, err := hex.DecodeString(s)
 		require.NoError(t, err)
 		return msg
 	}
 
-	h := hello{version: 1, parties: 3, expectedAnds: 1_200_000, seed: seed{1, 2, 3}}
+	h := hello{version: version, parties: 3, expectedAnds: 1_200_000, seed: seed{1, 2, 3}}
 	require.Equal(t, h, decodeHello(unhex(fixture.Hello)))
 
 	// The polynomial is the start of a common one, which pins their expansion.

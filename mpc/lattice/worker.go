@@ -96,7 +96,7 @@ func (w *worker) unlock(d0, d1 ring.Poly) {
 func (w *worker) hide(share ring.Poly, parties int) (mpc.Bits, error) {
 	m := maskRange(parties)
 	for i := range w.values {
-		w.values[i] = w.random.below(m) + w.random.below(m)
+		w.values[i] = w.random.below(m) + w.random.below(m) + w.random.below(m)
 	}
 	masks := parities(w.values)
 	if err := w.encoder.Encode(w.values, w.plain); err != nil {
