@@ -125,6 +125,7 @@ func (n *Node) launch() {
 		members = append(members, m.Peer())
 	}
 	n.host.Reserve(members)
+	n.host.WatchListeners(n.monitor.NoteListeners)
 	me.Caller = wire.NewCaller(n.host, me.Cluster, me.Timing.Silence)
 	auctions := n.auctions.all()
 	for _, p := range auctions {

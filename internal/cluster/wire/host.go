@@ -14,6 +14,7 @@ type Host interface {
 	Dial(ctx context.Context, to network.Peer, protocol string) (network.Stream, error)
 	Handle(protocol string, serve func(s network.Stream, from ed25519.PublicKey))
 	Reserve(members []network.Peer)
+	WatchListeners(report func(problem error))
 	Addrs() []string
 	Close() error
 }

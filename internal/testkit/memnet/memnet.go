@@ -70,6 +70,9 @@ func (h *host) Addrs() []string { return slices.Clone(h.addrs) }
 // Reserve has nothing to do, since nothing is scarce.
 func (h *host) Reserve([]network.Peer) {}
 
+// WatchListeners has nothing to report, since accepting never fails.
+func (h *host) WatchListeners(func(error)) {}
+
 func (h *host) Handle(protocol string, serve func(network.Stream, ed25519.PublicKey)) {
 	h.net.mu.Lock()
 	defer h.net.mu.Unlock()

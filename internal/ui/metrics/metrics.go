@@ -26,8 +26,9 @@ type Source interface {
 	Counters() node.Counters
 }
 
-// Health answers 200 if the node holds its share of the cluster's key, else 503.
-// A peer that is down does not fail it: restarting this node would not help.
+// Health answers 200 if the node holds its share of the cluster's key and accepts
+// connections, else 503. A peer that is down does not fail it: restarting this
+// node would not help.
 func Health(source Source) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
 		health := source.Health()
@@ -36,7 +37,9 @@ func Health(source Source) http.Handler {
 			Ready   bool `json:"ready"`
 			Nodes   int  `json:"nodes"`
 			NodesUp int  `json:"nodes_up"`
-		}{Version: 1, Ready: health.HasKey, Nodes: len(health.Nodes)}
+
+			NotAccepting bool `json:"not_accepting,omitempty"`
+		}{Version: 1, Ready: health.HasKey && !health.NotAccepting, Nodes: len(health.Nodes), NotAccepting: health.NotAccepting}
 		for _, peer := range health.Nodes {
 			if peer.Up {
 				answer.NodesUp++
@@ -71,6 +74,7 @@ type scrape chan<- prometheus.Metric
 
 func (s scrape) health(h node.Health) {
 	s.gauge("has_key", "Whether this node holds its share of the cluster's key.", oneIf(h.HasKey))
+	s.gauge("accepting", "Whether this node accepts connections.", oneIf(!h.NotAccepting))
 	for _, peer := range h.Nodes {
 		s.labelled("node_up", "Whether a node answered when this one last asked.", "node", peer.Name, oneIf(peer.Up))
 	}
@@ -102,6 +106,7 @@ func (s scrape) counters(c node.Counters) {
 	s.counter("failed_attempts", "Attempts that failed, or for which the parties did not meet.", c.FailedAttempts)
 	s.counter("integrity_failures", "Failed integrity checks.", c.IntegrityFailures)
 	s.counter("disk_errors", "Failures of the store.", c.DiskErrors)
+	s.counter("listener_outages", "Runs of failures to accept connections.", c.ListenerOutages)
 	s.counter("rounds", "Rounds of successful attempts.", c.Rounds)
 	s.counter("and_gates", "AND gates of successful attempts.", c.Ands)
 	s.counter("sent_bytes", "Bytes sent in successful attempts.", c.BytesSent)

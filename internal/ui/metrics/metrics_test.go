@@ -64,7 +64,8 @@ func TestSeriesAreFixedAndSayNothingPrivate(t *testing.T) {
 			ours.WriteString(line)
 		}
 	}
-	require.Equal(t, `ddsm_and_gates_total 10
+	require.Equal(t, `ddsm_accepting 1
+ddsm_and_gates_total 10
 ddsm_attempts_total 5
 ddsm_auctions{state="bound"} 0
 ddsm_auctions{state="cancelled"} 0
@@ -81,6 +82,7 @@ ddsm_envelopes_relayed_total 3
 ddsm_failed_attempts_total 6
 ddsm_has_key 1
 ddsm_integrity_failures_total 7
+ddsm_listener_outages_total 0
 ddsm_node_up{node="alice"} 1
 ddsm_node_up{node="b\"ob"} 0
 ddsm_receipts_total 1

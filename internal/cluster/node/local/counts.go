@@ -12,6 +12,7 @@ type Counters struct {
 	FailedAttempts    int64 // those for which they did not meet included
 	IntegrityFailures int64
 	DiskErrors        int64
+	ListenerOutages   int64 // runs of failures to accept connections
 	Rounds            int64 // of successful attempts, like the next two
 	Ands              int64
 	BytesSent         int64
@@ -22,6 +23,7 @@ type Counts struct {
 	Receipts, Refusals, Relayed, Checked        atomic.Int64
 	Attempts, FailedAttempts, IntegrityFailures atomic.Int64
 	DiskErrors, Rounds, Ands, BytesSent         atomic.Int64
+	ListenerOutages                             atomic.Int64
 }
 
 // Read reads the counters.
@@ -30,5 +32,6 @@ func (c *Counts) Read() Counters {
 		Receipts: c.Receipts.Load(), Refusals: c.Refusals.Load(), Relayed: c.Relayed.Load(), Checked: c.Checked.Load(),
 		Attempts: c.Attempts.Load(), FailedAttempts: c.FailedAttempts.Load(), IntegrityFailures: c.IntegrityFailures.Load(),
 		DiskErrors: c.DiskErrors.Load(), Rounds: c.Rounds.Load(), Ands: c.Ands.Load(), BytesSent: c.BytesSent.Load(),
+		ListenerOutages: c.ListenerOutages.Load(),
 	}
 }

@@ -24,6 +24,8 @@ type Health struct {
 	HasKey  bool
 	Waiting string // what keeps the key from being made
 	Nodes   []Peer // by member, this node included
+
+	NotAccepting bool // this node fails to accept connections
 }
 
 // A Peer is how one member looks from a node.
@@ -47,8 +49,9 @@ type Key interface {
 type Monitor struct {
 	me *local.Member
 
-	mu    sync.RWMutex
-	peers []Peer // by member
+	mu           sync.RWMutex
+	peers        []Peer // by member
+	notAccepting bool
 }
 
 // NewMonitor returns a monitor that has seen no peer yet.
@@ -103,6 +106,20 @@ func (m *Monitor) Watch(member int, key Key) {
 	}
 }
 
+// NoteListeners hears why this node has begun to fail at accepting connections,
+// or nil when that is over.
+func (m *Monitor) NoteListeners(problem error) {
+	if problem != nil {
+		m.me.Counts.ListenerOutages.Add(1)
+		m.me.Log.Error("new connections fail; the node keeps trying to listen", "error", problem)
+	} else {
+		m.me.Log.Info("the node accepts connections again")
+	}
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	m.notAccepting = problem != nil
+}
+
 // Absent says what is wrong with each peer that is not up.
 func (m *Monitor) Absent() (problems []string) {
 	m.mu.RLock()
@@ -120,7 +137,7 @@ func (m *Monitor) Health(key Key) Health {
 	h := Health{Name: m.me.Name(m.me.Self), HasKey: key.HasKey(), Waiting: key.Waiting()}
 	m.mu.RLock()
 	defer m.mu.RUnlock()
-	h.Nodes = slices.Clone(m.peers)
+	h.Nodes, h.NotAccepting = slices.Clone(m.peers), m.notAccepting
 	h.Nodes[m.me.Self] = Peer{Name: h.Name, Up: true, HasKey: h.HasKey, LastSeen: m.me.Clock.Now()}
 	return h
 }
