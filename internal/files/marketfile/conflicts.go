@@ -1,6 +1,7 @@
 package marketfile
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 
@@ -8,42 +9,142 @@ import (
 	"auctioneer/internal/market"
 )
 
-var conflictsLayout = textfile.Layout{MaxRows: market.MaxConflicts, Columns: []textfile.Column{
-	{Names: []string{"a", "buyer a", "buyer 1", "id a", "id 1"}, Vague: []string{"from", "source", "first"}},
-	{Names: []string{"b", "buyer b", "buyer 2", "id b", "id 2"}, Vague: []string{"to", "target", "second"}},
+var conflictsLayout = textfile.Layout{MaxRows: market.MaxConflicts, Ragged: true, Columns: []textfile.Column{
+	colA: {
+		Names: []string{"a", "buyer a", "buyer 1", "id a", "id 1"}, Vague: []string{"from", "source", "first"},
+		LastResort: []string{"id", "buyer", "site", "site a", "site 1", "station", "station a", "station 1"},
+	},
+	colB: {
+		Names: []string{"b", "buyer b", "buyer 2", "id b", "id 2"}, Vague: []string{"to", "target", "second"},
+		LastResort: []string{
+			"b1", "conflict", "conflicts", "conflict 1", "conflicts with", "interferes with", "neighbours", "neighbors",
+			"site b", "site 2", "station b", "station 2",
+		},
+	},
 }}
 
-// readConflicts sets l.Conflicts from a table of pairs of ids. A pair may be
-// listed twice, and either way round.
-func readConflicts(l *market.Listing, path string) error {
-	table, err := textfile.ReadTable(path, conflictsLayout)
-	if err != nil {
-		return err
-	}
-	index := make(map[string]uint32, len(l.Participants))
-	for i, p := range l.Participants {
-		index[strings.ToLower(p.ID)] = uint32(i)
-	}
-	for _, row := range table.Rows {
-		var pair [2]uint32
-		for side, id := range row.Cells {
-			i, listed := index[strings.ToLower(id)]
-			switch {
-			case id == "":
-				return table.Errorf(row.Line, "an id is missing: a conflict takes two buyers")
-			case !listed:
-				return table.Errorf(row.Line, "%.80q is not among the participants: correct the id or remove the row", id)
-			case l.Participants[i].Role != market.Buyer:
-				return table.Errorf(row.Line, "%q is a seller: only buyers conflict", id)
+// The columns of conflictsLayout. All others follow.
+const (
+	colA = iota
+	colB
+)
+
+var (
+	// Names, as keywords, of further columns that are sure to hold ids.
+	moreOfB   = regexp.MustCompile(`^(b|to|target|conflicts?(with)?|interfereswith|neighbou?rs?)\d*$`)
+	moreIDs   = regexp.MustCompile(`^([c-h]|third|fourth|fifth|(buyer|id|site|station)(\d+|[c-z]))$`)
+	noneCells = wordsIn("- – none")
+)
+
+// readFile reads rows in which the buyer under a conflicts with every other id.
+// A pair may be listed twice, and either way round.
+func (set *conflictSet) readFile(s *sheet) error {
+	others, doubtful := set.idColumns(s)
+	optional := moreOfB.MatchString(textfile.Keyword(s.Heading(colB))) && len(s.Heading(colB)) > len("target") // a list may be empty
+	s.use("a buyer", colA)
+	s.use("those it conflicts with", others...)
+	for _, row := range s.Rows {
+		var ids []string
+		for _, column := range append([]int{colA}, others...) {
+			if column >= len(row.Cells) {
+				break
 			}
-			pair[side] = i
+			if err := checkCell(s, row, column); err != nil {
+				return err
+			}
+			if column != colA {
+				ids = append(ids, set.split(row.Label(column))...)
+			}
 		}
-		if pair[0] == pair[1] {
-			return table.Errorf(row.Line, "%q is paired with itself: a conflict takes two buyers", row.Cells[0])
+		first := set.split(row.Label(colA))
+		if len(first) == 0 || len(ids) == 0 && !optional {
+			return s.Errorf(row.Line, "an id is missing: a conflict takes two buyers")
 		}
-		l.Conflicts = append(l.Conflicts, market.Conflict{A: min(pair[0], pair[1]), B: max(pair[0], pair[1])})
+		for _, id := range first {
+			if err := set.add(id, ids); err != nil {
+				return s.Errorf(row.Line, "%w", err)
+			}
+		}
 	}
-	slices.SortFunc(l.Conflicts, market.Conflict.Compare)
-	l.Conflicts = slices.Compact(l.Conflicts)
+	if doubtful {
+		s.warnf("a row with several ids makes the first conflict with each of the others, but not those with one another: give such pairs rows of their own")
+	}
 	return nil
+}
+
+// idColumns are colB and the further columns that hold ids. They are doubtful
+// if a row could also mean that all its buyers conflict with one another.
+func (set *conflictSet) idColumns(s *sheet) (columns []int, doubtful bool) {
+	filled, named := make([]bool, s.Width()), make([]bool, s.Width())
+	for _, row := range s.Rows {
+		for c := colB + 1; c < len(row.Cells); c++ {
+			if row.Cells[c] != "" && !named[c] {
+				filled[c], named[c] = true, slices.ContainsFunc(set.split(row.Label(c)), set.knows)
+			}
+		}
+	}
+	columns = []int{colB}
+	var unread []int
+	for c := colB + 1; c < s.Width(); c++ {
+		name := textfile.Keyword(s.Heading(c))
+		switch spilled := name == "" && s.Position(c) > s.Position(colB); {
+		case !filled[c]:
+		case moreOfB.MatchString(name) && (named[c] || name != "conflict"):
+			columns = append(columns, c)
+		case moreIDs.MatchString(name), spilled && named[c]:
+			columns, doubtful = append(columns, c), true
+		case named[c], spilled:
+			unread = append(unread, c)
+		}
+	}
+	if unread != nil {
+		s.warnf("not read, although it may hold ids: %s. Name such columns b2, b3 and so on if they list more conflicts", s.names(unread...))
+	}
+	return columns, doubtful
+}
+
+// split is the ids in a cell. An id may itself hold a space or a comma.
+func (set *conflictSet) split(cell string) (ids []string) {
+	for _, separators := range []string{";|\n", ",", " \t"} {
+		if set.knows(cell) {
+			break
+		}
+		if strings.ContainsAny(cell, separators) {
+			for piece := range strings.FieldsFuncSeq(cell, func(r rune) bool { return strings.ContainsRune(separators, r) }) {
+				ids = append(ids, set.split(strings.TrimSpace(piece))...)
+			}
+			if separators == " \t" && !slices.ContainsFunc(ids, set.knows) {
+				break // one unknown id, more likely than several
+			}
+			return ids
+		}
+	}
+	if cell == "" || noneCells.has(strings.ToLower(cell)) && !set.knows(cell) {
+		return nil
+	}
+	return []string{cell}
+}
+
+// readColumn reads the columns of a participants' table that list each buyer's
+// conflicts, and reports whether there is one.
+func (set *conflictSet) readColumn(t *people) (found bool, err error) {
+	for _, h := range t.headings {
+		if h.topic != aboutConflicts || t.sample(h.column) == "" {
+			continue
+		}
+		if h.vague || t.firstBuyer(func(row textfile.Row) bool { return slices.ContainsFunc(set.split(row.Label(h.column)), set.knows) }) == nil {
+			t.warnf(`column %s is not read, although it looks like conflicts: list buyers' ids under "conflicts", or in a conflicts file`, t.Name(h.column))
+			continue
+		}
+		for _, s := range t.sites {
+			if ids := set.split(s.row.Label(h.column)); ids != nil {
+				if err := set.add(s.ID, ids); err != nil {
+					return false, s.errorf("column %s: %w", t.Name(h.column), err)
+				}
+			}
+		}
+		found = true
+		t.use("those the buyer conflicts with", h.column)
+	}
+	return found, nil
 }

@@ -187,7 +187,7 @@ func TestMarketErrors(t *testing.T) {
 		"id,role,price\n": "nobody below the header",
 		"id,role,price,lat,lon\nb,buyer,1,-122.3,47.6":                "are lat and lon swapped?",
 		"id,role,price,x,y,lat,lon\na,buyer,1,1,1,,\nb,buyer,1,,,1,1": "line 3: places are given both",
-		"id,role,price,x (km),y (km)\nb,buyer,1,1,1":                  "no place",
+		"id,role,price,x (furlongs),y (furlongs)\nb,buyer,1,1,1":      "no place",
 		"id,role,price (USD)\ns,seller,1":                             "no column named price",
 		"id,role,price\ns,seller,1.000\nt,seller,20":                  "line 2: \"s\": the price is ambiguous",
 		"id;role;price\ns;seller;1,000\nt;seller;2,5":                 "line 2: \"s\": the price is ambiguous",
@@ -225,8 +225,6 @@ func TestReadListing(t *testing.T) {
 		{ID: "s", Role: market.Seller, Key: testKey("s")},
 	}, l.Participants)
 
-	_, err = read(leastTerms, testKey("s").String())
-	assert.ErrorContains(t, err, "p.csv, line 3: the same key is on line 2")
 	_, err = read(leastTerms, "SECRET")
 	require.ErrorContains(t, err, `p.csv, line 3: "b": not a public key`)
 	assert.NotContains(t, strings.ToUpper(err.Error()), "SECRET")
@@ -262,14 +260,15 @@ func FuzzTerms(f *testing.F) {
 func FuzzMarket(f *testing.F) {
 	f.Add(cleanMarket)
 	f.Add("id;role;price;lat;lon\nb;buyer;1,5;90;-180\ns;seller;2")
+	f.Add("id,role,price,qty,lat_deg,lat_min,lat_sec,N/S,Site Longitude,radius (km),conflicts\na,buyer,1,2,4,5,6,S,13E2434,1,b\nb,buyer,1")
+	f.Add("id,role,bid,ask,zone,UTM E,UTM N,description\na,buyer,1,,32U,500000,5e6,x\ns,seller,,0")
+	f.Add(`{"type":"Feature","id":"a","geometry":{"type":"Point","coordinates":[1.5,2]},"properties":{"role":"buyer","price":1,"lat/lon":"2, 1.5"}}`)
 	terms, err := termsOf(halvesTerms)
 	require.NoError(f, err)
 	f.Fuzz(func(t *testing.T, text string) {
-		table, err := textfile.ParseTable("m", []byte(text), peopleLayout(textfile.Column{Names: []string{"price"}}))
-		if err != nil {
-			return
-		}
-		m, err := parseMarket(terms, table)
+		path := filepath.Join(t.TempDir(), "m")
+		require.NoError(t, os.WriteFile(path, []byte(text), 0o600))
+		m, err := ReadMarket(terms, path)
 		if err != nil {
 			return
 		}

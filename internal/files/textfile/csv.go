@@ -30,7 +30,7 @@ func splitCSV(text string, separator byte) iter.Seq[record] {
 			if err != nil {
 				_, after, _ = strings.Cut(rest, "\n")
 			}
-			if !yield(record{line, cells, err}) {
+			if !yield(record{line: line, cells: cells, err: err}) {
 				return
 			}
 			rest, line = after, line+strings.Count(rest[:len(rest)-len(after)], "\n")

@@ -1,5 +1,5 @@
 // Package textfile reads files as people save them: text in the usual
-// encodings, TOML with everyday slips, and tables as CSV or xlsx.
+// encodings, TOML with everyday slips, and tables as CSV, xlsx or GeoJSON.
 //
 // It forgives what has one meaning and refuses what has two. Errors name the
 // file, the line and the cause. They quote no value, since a value may be a

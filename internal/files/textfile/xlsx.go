@@ -54,18 +54,28 @@ func parseWorkbook(name string, data []byte, layout Layout) (table *Table, err e
 	if err := table.fill(sheetRecords(book, chosen)); err != nil {
 		return nil, err
 	}
+	if hasUnsavedResults(book) {
+		table.warnf("some formulas have no saved result, and count as empty cells: open the workbook in a spreadsheet and save it")
+	}
 	return table, nil
 }
 
-// longestSheet is at most the number of filled rows of any one sheet. It looks at
-// the raw XML, which is many times quicker than parsing it.
-func longestSheet(book *excelize.File) (longest int) {
-	for path, content := range book.Pkg.Range {
-		name, _ := path.(string)
-		sheet, _ := content.([]byte)
-		if !strings.HasPrefix(name, "xl/worksheets/") {
-			continue
+// rawSheets yields the XML of every sheet. Looking at it is many times quicker
+// than parsing it.
+func rawSheets(book *excelize.File) iter.Seq[[]byte] {
+	return func(yield func([]byte) bool) {
+		for path, content := range book.Pkg.Range {
+			name, _ := path.(string)
+			if sheet, _ := content.([]byte); strings.HasPrefix(name, "xl/worksheets/") && !yield(sheet) {
+				return
+			}
 		}
+	}
+}
+
+// longestSheet is at most the number of filled rows of any one sheet.
+func longestSheet(book *excelize.File) (longest int) {
+	for sheet := range rawSheets(book) {
 		filled := 0
 		for row := range bytes.SplitSeq(sheet, []byte("</row>")) {
 			if bytes.Count(row, []byte("</v>")) > bytes.Count(row, []byte("<v></v>")) || bytes.Contains(row, []byte("</is>")) {
@@ -75,6 +85,22 @@ func longestSheet(book *excelize.File) (longest int) {
 		longest = max(longest, filled)
 	}
 	return longest
+}
+
+var emptyValue = regexp.MustCompile(`^<v ?/>|^<v></v>`)
+
+// hasUnsavedResults reports whether a program wrote formulas and never worked
+// them out. A formula whose result is empty text has the type "str".
+func hasUnsavedResults(book *excelize.File) bool {
+	for sheet := range rawSheets(book) {
+		for cell := range bytes.SplitSeq(sheet, []byte("</c>")) {
+			before, value, isFormula := bytes.Cut(cell, []byte("</f>"))
+			if isFormula && (len(value) == 0 || emptyValue.Match(value) && !bytes.Contains(before, []byte(`t="str"`))) {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 var errSheet = errors.New("the sheet is damaged here: save it again, or as CSV")
@@ -87,6 +113,7 @@ func sheetRecords(book *excelize.File, sheet string) iter.Seq[record] {
 		shown, err2 := book.Rows(sheet)
 		line, formatted := 1, hasNumberFormats(book)
 		for ; err1 == nil && err2 == nil && stored.Next(); line++ {
+			r := record{line: line, hidden: stored.GetRowOpts().Hidden}
 			var cells, faces []string
 			cells, err1 = stored.Columns(excelize.Options{RawCellValue: true})
 			if formatted && shown.Next() {
@@ -96,10 +123,13 @@ func sheetRecords(book *excelize.File, sheet string) iter.Seq[record] {
 				break
 			}
 			faces = append(faces, make([]string, max(0, len(cells)-len(faces)))...)
-			for i := range cells {
-				cells[i] = tidy(cellText(cells[i], faces[i]))
+			for i, cell := range cells {
+				if faces[i] != "" && faces[i] != cell && storedNumber.MatchString(cell) {
+					r.faces = append(r.faces, Face{i, cellText(cell, ""), tidy(faces[i])})
+				}
+				cells[i] = tidy(cellText(cell, faces[i]))
 			}
-			if !yield(record{line: line, cells: cells}) {
+			if r.cells = cells; !yield(r) {
 				return
 			}
 		}
@@ -123,6 +153,7 @@ func hasNumberFormats(book *excelize.File) bool {
 
 var (
 	dateOrPercent = regexp.MustCompile(`\d[-/:]|[a-z]-\d|%|^\d\d?\.( |\d\d?\.)`)
+	storedNumber  = regexp.MustCompile(`^-?\d+(\.\d+)?([eE][-+]?\d{1,2})?$`)
 	storedFloat   = regexp.MustCompile(`^-?(\d+)\.(\d+)(?:[eE]-?\d{1,2})?$`)
 )
 

@@ -40,11 +40,8 @@ func TestWorkbookGivesWhatWasTyped(t *testing.T) {
 	}
 	table, err := parseBook(t, book)
 	require.NoError(t, err)
-	assert.Equal(t, []Row{
-		{5, []string{"007", "12.3", "0.07"}},
-		{7, []string{"12345678901234567890", "1.125", "1-May"}},
-		{8, []string{"c", "1234.56", "50%"}},
-	}, table.Rows)
+	assert.Equal(t, [][]string{{"007", "12.3", "0.07"}, {"12345678901234567890", "1.125", "1-May"}, {"c", "1234.56", "50%"}}, cellsOf(table))
+	assert.Equal(t, []int{5, 7, 8}, []int{table.Rows[0].Line, table.Rows[1].Line, table.Rows[2].Line})
 }
 
 func TestALongSheetIsRefusedBeforeItIsParsed(t *testing.T) {

@@ -1,0 +1,136 @@
+package marketfile
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"auctioneer/internal/market"
+)
+
+// conflicts gathers those of the participants' tables and of the file at path, if any.
+func (r Reader) conflicts(all *register, entries []market.Participant, path string) ([]market.Conflict, error) {
+	set := newConflictSet(all, entries)
+	for _, t := range all.tables {
+		listed, err := set.readColumn(t)
+		if err != nil {
+			return nil, err
+		}
+		if err := t.checkUnplaced(listed || path != "", all.surface); err != nil {
+			return nil, err
+		}
+	}
+	if path != "" {
+		s, err := r.open(path, conflictsLayout)
+		if err != nil {
+			return nil, err
+		}
+		all.sheets = append(all.sheets, s)
+		if err := set.readFile(s); err != nil {
+			return nil, err
+		}
+	}
+	return set.list()
+}
+
+// A conflictSet collects conflicts between names. A name is an entry's id, or
+// the id of a site, which stands for all its entries.
+type conflictSet struct {
+	entries []market.Participant
+	names   map[string]uint32 // in lower case; an entry's index, or a site's after those
+	sites   [][]uint32        // the entries of each site that has several
+	pairs   []market.Conflict // of names
+}
+
+// maxNamedPairs bounds the work. A pair of entries can be named in four ways.
+const maxNamedPairs = 4 * market.MaxConflicts
+
+var errTooManyConflicts = fmt.Errorf("the listed conflicts are over the limit of %d pairs of entries: give the buyers places, or lower the quantities", market.MaxConflicts)
+
+func newConflictSet(all *register, entries []market.Participant) *conflictSet {
+	set := &conflictSet{entries: entries, names: make(map[string]uint32, len(entries))}
+	for i, p := range entries {
+		set.names[strings.ToLower(p.ID)] = uint32(i)
+	}
+	for _, s := range all.sites {
+		if s.quantity == 1 {
+			continue
+		}
+		name, members := uint32(len(entries)+len(set.sites)), make([]uint32, s.quantity)
+		for i, id := range s.ids() {
+			members[i] = set.names[strings.ToLower(id)]
+		}
+		set.names[strings.ToLower(s.ID)], set.sites = name, append(set.sites, members)
+		// Entries with a place conflict by being 0 m apart.
+		if s.Role == market.Buyer && s.Place.On == market.Nowhere {
+			set.pairs = append(set.pairs, market.Conflict{A: name, B: name})
+		}
+	}
+	return set
+}
+
+func (set *conflictSet) members(name uint32) []uint32 {
+	if n := uint32(len(set.entries)); name >= n {
+		return set.sites[name-n]
+	}
+	return []uint32{name}
+}
+
+func (set *conflictSet) knows(id string) bool {
+	_, known := set.names[strings.ToLower(id)]
+	return known
+}
+
+func (set *conflictSet) buyer(id string) (uint32, error) {
+	name, known := set.names[strings.ToLower(id)]
+	switch {
+	case !known:
+		return 0, fmt.Errorf("%.80q is not among the participants: correct the id or remove it", id)
+	case set.entries[set.members(name)[0]].Role != market.Buyer:
+		return 0, fmt.Errorf("%q is a seller: only buyers conflict", id)
+	}
+	return name, nil
+}
+
+// add makes a buyer conflict with each of some others.
+func (set *conflictSet) add(id string, others []string) error {
+	a, err := set.buyer(id)
+	if err != nil {
+		return err
+	}
+	for _, other := range others {
+		switch b, err := set.buyer(other); {
+		case err != nil:
+			return err
+		case a == b && len(others) == 1 && len(set.members(a)) == 1:
+			return fmt.Errorf("%q is paired with itself: a conflict takes two buyers", id)
+		case len(set.pairs) >= maxNamedPairs:
+			return errTooManyConflicts
+		default:
+			set.pairs = append(set.pairs, market.Conflict{A: min(a, b), B: max(a, b)})
+		}
+	}
+	return nil
+}
+
+// list is the conflicts between entries, as a listing holds them.
+func (set *conflictSet) list() (conflicts []market.Conflict, err error) {
+	slices.SortFunc(set.pairs, market.Conflict.Compare)
+	for _, pair := range slices.Compact(set.pairs) {
+		for _, a := range set.members(pair.A) {
+			for _, b := range set.members(pair.B) {
+				if a < b || a > b && pair.A != pair.B {
+					conflicts = append(conflicts, market.Conflict{A: min(a, b), B: max(a, b)})
+				}
+			}
+		}
+		if len(conflicts) > maxNamedPairs {
+			return nil, errTooManyConflicts
+		}
+	}
+	slices.SortFunc(conflicts, market.Conflict.Compare)
+	if conflicts = slices.Compact(conflicts); len(conflicts) > market.MaxConflicts {
+		return nil, errTooManyConflicts
+	}
+	return conflicts, nil
+}

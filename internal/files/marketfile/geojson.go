@@ -1,0 +1,90 @@
+package marketfile
+
+import (
+	"encoding/json"
+	"errors"
+	"io"
+	"slices"
+
+	"github.com/paulmach/orb"
+	"github.com/paulmach/orb/geojson"
+
+	"auctioneer/ddsm"
+	"auctioneer/internal/market"
+)
+
+// ErrNotOnEarth is the error of [WriteGeoJSON] for places on a plane.
+var ErrNotOnEarth = errors.New("GeoJSON needs latitudes and longitudes, and this auction's places are x and y on a map that it does not name")
+
+// entryProperties has every key for every entry, so that a GIS finds the same
+// fields throughout. What does not apply, or is not known, is null.
+type entryProperties struct {
+	ID                 string       `json:"id"`
+	Role               market.Role  `json:"role"`
+	Description        *string      `json:"description"`
+	Radius             *json.Number `json:"radius"` // metres
+	Group              *int         `json:"group"`  // from 1, in the outcome's order
+	Won                *bool        `json:"won"`
+	Channel            *string      `json:"channel"` // the id of its seller
+	ChannelDescription *string      `json:"channel_description"`
+}
+
+// WriteGeoJSON writes an outcome as a FeatureCollection (RFC 7946) with one
+// feature for each entry of its roster. An entry without a place, as a seller
+// is, has no geometry. If o.Trades is nil, who won is not known. It writes
+// nothing if it returns [ErrNotOnEarth].
+func WriteGeoJSON(w io.Writer, o market.Outcome, roster []market.Participant) error {
+	if slices.ContainsFunc(roster, func(p market.Participant) bool { return p.Place.On == market.Plane }) {
+		return ErrNotOnEarth
+	}
+	collection := geojson.FeatureCollectionOf[entryProperties]{
+		Features:     make([]*geojson.FeatureOf[entryProperties], len(roster)),
+		ExtraMembers: geojson.Properties{"name": o.Auction},
+	}
+	byID := make(map[string]*entryProperties, len(roster))
+	for i, p := range roster {
+		collection.Features[i] = entryFeature(p, o.Trades != nil)
+		byID[p.ID] = &collection.Features[i].Properties
+	}
+	for g, group := range o.Groups {
+		for _, id := range group {
+			if e := byID[id]; e != nil {
+				e.Group = new(g + 1)
+			}
+		}
+	}
+	for _, trade := range o.Trades {
+		var described *string
+		if seller := byID[trade.Seller]; seller != nil {
+			described = seller.Description
+		}
+		for _, id := range append([]string{trade.Seller}, trade.Buyers...) {
+			if e := byID[id]; e != nil {
+				e.Won, e.Channel, e.ChannelDescription = new(true), new(trade.Seller), described
+			}
+		}
+	}
+	return json.NewEncoder(w).Encode(collection)
+}
+
+func entryFeature(p market.Participant, tradesKnown bool) *geojson.FeatureOf[entryProperties] {
+	f := &geojson.FeatureOf[entryProperties]{Properties: entryProperties{ID: p.ID, Role: p.Role}}
+	if p.Place.On == market.Earth {
+		f.Geometry = pointOf(p.Place)
+	}
+	if p.Description != "" {
+		f.Properties.Description = new(p.Description)
+	}
+	if p.Radius.Given {
+		f.Properties.Radius = new(json.Number(p.Radius.String()))
+	}
+	if tradesKnown {
+		f.Properties.Won = new(false)
+	}
+	return f
+}
+
+// pointOf is a place on the Earth in degrees.
+func pointOf(p market.Place) orb.Point {
+	return orb.Point{float64(p.X) / float64(ddsm.One), float64(p.Y) / float64(ddsm.One)}
+}

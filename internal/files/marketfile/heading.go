@@ -1,0 +1,183 @@
+package marketfile
+
+import (
+	"slices"
+	"strings"
+
+	"auctioneer/internal/files/textfile"
+)
+
+// A topic is what a column is about, to judge by its name.
+type topic int
+
+const (
+	unrelated topic = iota
+	aboutAxis       // one coordinate, or a part of one
+	aboutPair       // both coordinates in one cell
+	aboutPart       // minutes, seconds or a hemisphere, of no stated axis
+	aboutZone       // a zone, grid or datum
+	aboutRadius
+	aboutQuantity
+	aboutConflicts
+	aboutDescription
+	unnamed // has no name, and follows a coordinate
+)
+
+type axis int
+
+const (
+	axisX axis = iota
+	axisY
+	axisLon
+	axisLat
+)
+
+func (a axis) String() string { return [...]string{"x", "y", "lon", "lat"}[a] }
+func (a axis) onEarth() bool  { return a >= axisLon }
+func (a axis) partner() axis  { return a ^ 1 }
+
+// A part is the piece of a coordinate that a column holds.
+type part int
+
+const (
+	whole part = iota
+	degrees
+	minutes
+	seconds
+	hemisphere
+)
+
+// A heading is what a column's name says.
+type heading struct {
+	column int // in a row's cells
+	at     int // in the header
+	topic  topic
+	vague  bool // it looks like its topic, but cannot be read as that
+
+	axis   axis // of a pair, the first
+	part   part
+	owner  string // the words that tell one place from another, such as "transmitter"
+	plain  bool   // the name has no words but those of an axis, a part and a unit
+	weak   bool
+	side   side   // the hemisphere of all its values
+	packed bool   // 480600 is 48°06′00″
+	unit   string // of a length
+	grid   string // the datum or zone, as in "utm 32"
+}
+
+// readHeadings judges every name in a header, and keeps the related ones.
+func readHeadings(header []string) (related []heading) {
+	all := make([]heading, len(header))
+	for at, name := range header {
+		all[at] = classify(headerWords(name))
+		if all[at].at = at; name == "" && at > 0 && (all[at-1].topic == aboutAxis || all[at-1].topic == unnamed && at > 1 && all[at-2].topic == aboutAxis) {
+			all[at].topic = unnamed
+		}
+	}
+	related = slices.DeleteFunc(all, func(h heading) bool { return h.topic == unrelated })
+	related = related[:min(len(related), maxRelated)]
+	inheritAxes(related)
+	for i, h := range related {
+		sibling := func(a axis, p part) bool {
+			return slices.ContainsFunc(related, func(o heading) bool { return o.topic == aboutAxis && o.axis == a && o.part == p && o.owner == h.owner })
+		}
+		switch {
+		case h.topic != aboutAxis:
+		case h.side == south && h.part == whole && (h.axis == axisLon || sibling(h.axis, minutes)):
+			related[i].part, related[i].side = seconds, nowhere // lat_d, lat_m, lat_s
+		case h.side != nowhere && h.side.axis() != h.axis:
+			related[i].vague = true
+		case h.weak && !sibling(h.axis.partner(), whole) && !sibling(h.axis.partner(), degrees):
+			related[i].vague = true
+		}
+	}
+	return related
+}
+
+const maxRelated = 256
+
+// inheritAxes reads the header "Lat Deg, Min, Sec, Lon Deg, Min, Sec". A lone
+// "Direction" stays as it is: it may be the antenna's.
+func inheritAxes(related []heading) {
+	var follows [hemisphere + 1][2]bool
+	inherited := slices.Clone(related)
+	for i := 1; i < len(inherited); i++ {
+		h, before := &inherited[i], inherited[i-1]
+		if h.topic == aboutPart && before.topic == aboutAxis && before.axis.onEarth() && before.at == h.at-1 {
+			h.topic, h.axis, h.owner = aboutAxis, before.axis, before.owner
+			follows[h.part][h.axis-axisLon] = true
+		}
+	}
+	for i, h := range inherited {
+		if follows[h.part] == [2]bool{true, true} {
+			related[i] = h
+		}
+	}
+}
+
+func classify(words []string) heading {
+	some := func(set wordSet) bool { return slices.ContainsFunc(words, set.has) }
+	only := func(sets ...wordSet) bool {
+		return !slices.ContainsFunc(words, func(w string) bool { return !slices.Concat(sets...).has(w) })
+	}
+	if h := classifyAxis(words); h.topic != unrelated {
+		return h
+	}
+	switch name := strings.Join(words, " "); {
+	case len(words) == 0:
+		return heading{}
+	case name == "description" || name == "site description":
+		return heading{topic: aboutDescription}
+	case some(radiusWords):
+		h := heading{topic: aboutRadius, vague: !only(radiusWords, reachWords, fillerWords, unitNames)}
+		if at := slices.IndexFunc(words, unitNames.has); at >= 0 {
+			h.unit = words[at]
+		}
+		return h
+	case some(rangeWords) && only(rangeWords, reachWords, siteWords, unitNames), some(wordsIn("distance")) && (some(reachWords) || some(rangeWords)):
+		return heading{topic: aboutRadius, vague: true}
+	case some(quantityWords):
+		return heading{topic: aboutQuantity, vague: !only(quantityWords, countedWords)}
+	case some(countWords), name == "count", name == "number of sites", name == "channel count":
+		return heading{topic: aboutQuantity, vague: true}
+	case some(conflictWords), some(clashWords):
+		return heading{topic: aboutConflicts, vague: !only(conflictWords, wordsIn("with id ids buyer buyers site sites"))}
+	case some(zoneWords) && only(zoneWords, datumWords, siteWords, fillerWords, wordsIn("code number no letter band name horizontal")):
+		return heading{topic: aboutZone}
+	case some(placeWords), some(wordsIn("utm mga")), some(wordsIn("grid")) && some(wordsIn("ref reference square")):
+		return heading{topic: aboutPair, vague: true}
+	case only(wordsIn("location position place point site")):
+		return heading{topic: aboutPair, vague: true, weak: true}
+	}
+	return classifyPart(slices.DeleteFunc(words, isNumber))
+}
+
+// classifyPart reads names such as "Min", "Hemisphere" and "N/S".
+func classifyPart(words []string) heading {
+	switch strings.Join(words, "") {
+	case "ns", "sn", "nors", "northsouth":
+		return heading{topic: aboutAxis, axis: axisLat, part: hemisphere}
+	case "ew", "we", "eorw", "eastwest":
+		return heading{topic: aboutAxis, axis: axisLon, part: hemisphere}
+	case "s":
+		return heading{topic: aboutPart, part: seconds}
+	}
+	for p := minutes; p <= hemisphere && len(words) == 1; p++ {
+		if partWords[p].has(words[0]) {
+			return heading{topic: aboutPart, part: p, weak: !strings.HasPrefix(words[0], "hem")}
+		}
+	}
+	return heading{}
+}
+
+func isNumber(word string) bool { return word[0] >= '0' && word[0] <= '9' }
+
+// picks are the related columns, for a layout of so many columns of its own.
+func picks(related []heading, first int) []textfile.Pick {
+	picked := make([]textfile.Pick, len(related))
+	for i, h := range related {
+		related[i].column = first + i
+		picked[i] = textfile.Pick{At: h.at, Checked: h.topic == aboutAxis && !h.vague}
+	}
+	return picked
+}

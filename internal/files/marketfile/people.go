@@ -1,0 +1,156 @@
+package marketfile
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+
+	"auctioneer/ddsm"
+	"auctioneer/internal/files/textfile"
+	"auctioneer/internal/market"
+)
+
+// A site is one row of a table of participants. It stands for one entry or several.
+type site struct {
+	market.Participant
+	quantity int
+	price    uint32
+	row      textfile.Row
+	table    *people
+}
+
+// ids are those of the site's entries.
+func (s *site) ids() []string {
+	if s.quantity == 1 {
+		return []string{s.ID}
+	}
+	ids := make([]string, s.quantity)
+	for i := range ids {
+		ids[i] = s.ID + "/" + strconv.Itoa(i+1)
+	}
+	return ids
+}
+
+func (s *site) errorf(format string, args ...any) error {
+	return s.table.Errorf(s.row.Line, format, args...)
+}
+
+// seenFrom says where s stands, in a message about another site.
+func (s *site) seenFrom(other *site) string {
+	if s.table == other.table {
+		return "on " + s.table.Where(s.row.Line)
+	}
+	return fmt.Sprintf("in %s, %s", s.table.File(), s.table.Where(s.row.Line))
+}
+
+// people is a table of participants that is being read.
+type people struct {
+	*sheet
+	headings []heading
+	unread   []heading // those about places that were passed over
+	read     [2]source // the main sources of the places, if there are any
+	sites    []*site
+}
+
+func (t *people) placed() bool { return t.read[0].topic != unrelated }
+
+// The columns of a layout for participants or prices. Those of the headings follow.
+const (
+	colID  = iota
+	colOwn // the price or the key
+	colBid
+	colAsk
+	colRole
+)
+
+var (
+	idColumn = textfile.Column{
+		Names: []string{"id", "identifier", "participant id", "bidder id"}, Vague: []string{"name", "participant", "bidder"},
+		LastResort: []string{"entry", "entry id", "site", "site id", "site name", "station", "station id", "call sign", textfile.FeatureID},
+	}
+	roleColumn = textfile.Column{Names: []string{"role"}, Vague: []string{"side", "type", "kind"}}
+	keyColumns = []textfile.Column{{Names: []string{"key", "public key", "pubkey"}}, {Optional: true}, {Optional: true}}
+)
+
+// layout looks for own, which are colOwn, colBid and colAsk, and sets t.headings.
+func (t *people) layout(own []textfile.Column) textfile.Layout {
+	columns := slices.Concat([]textfile.Column{idColumn}, own, []textfile.Column{roleColumn})
+	return textfile.Layout{MaxRows: ddsm.MaxParticipants, Columns: columns, More: func(header []string) []textfile.Pick {
+		t.headings = readHeadings(header)
+		return picks(t.headings, len(columns))
+	}}
+}
+
+// parse reads all of a table but colOwn and the conflicts.
+func (t *people) parse(grids map[string]gridSeen) error {
+	if len(t.Rows) == 0 {
+		return t.Errorf(0, "there is nobody below the header")
+	}
+	for _, row := range t.Rows {
+		s := &site{row: row, table: t, quantity: 1}
+		if err := s.readIdentity(); err != nil {
+			return err
+		}
+		t.sites = append(t.sites, s)
+	}
+	t.use("id", colID)
+	t.use("role", colRole)
+	if err := t.readPlaces(); err != nil {
+		return err
+	}
+	t.warnOfUnread()
+	t.checkMetres()
+	for _, step := range []func() error{func() error { return t.checkGrids(grids) }, t.checkDegrees, t.readRadii, t.readQuantities, t.readDescriptions} {
+		if err := step(); err != nil {
+			return err
+		}
+	}
+	t.warnOfGuess()
+	for _, s := range t.sites {
+		longest := s.Participant
+		if s.quantity > 1 {
+			longest.ID += "/" + strconv.Itoa(s.quantity)
+		}
+		if err := longest.Validate(); err != nil {
+			return s.errorf("%w", err)
+		}
+	}
+	return nil
+}
+
+func (s *site) readIdentity() error {
+	if err := checkCell(s.table.sheet, s.row, colID); err != nil {
+		return err
+	}
+	s.ID = s.row.Label(colID)
+	switch role := s.row.Cells[colRole]; textfile.Keyword(role) {
+	case "buyer", "buy":
+		s.Role = market.Buyer
+	case "seller", "sell":
+		s.Role = market.Seller
+	case "":
+		return s.errorf("the role is missing: write %q or %q, or remove the row if it holds totals or notes", market.Buyer, market.Seller)
+	default:
+		return s.errorf("the role is %.20q: it must be %q or %q", role, market.Buyer, market.Seller)
+	}
+	if err := s.Validate(); err != nil {
+		return s.errorf("%w", err)
+	}
+	return nil
+}
+
+// find is the one filled column about a topic. It warns of those that only look like it.
+func (t *people) find(about topic, name, hint string) (found heading, ok bool, err error) {
+	for _, h := range t.headings {
+		switch {
+		case h.topic != about || t.sample(h.column) == "":
+		case h.vague:
+			t.warnf("column %s is not read, although it looks like %s: %s", t.Name(h.column), name, hint)
+		case ok:
+			return found, false, t.Errorf(0, "columns %s could both be %s: merge them or rename one", t.names(found.column, h.column), name)
+		default:
+			found, ok = h, true
+		}
+	}
+	return found, ok, nil
+}

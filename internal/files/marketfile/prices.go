@@ -1,0 +1,68 @@
+package marketfile
+
+import (
+	"errors"
+	"slices"
+	"strings"
+
+	"auctioneer/ddsm"
+	"auctioneer/internal/files/textfile"
+	"auctioneer/internal/market"
+)
+
+// Prices reads a bidder's table with the columns id and price. It gives a price
+// in ticks for each of the bidder's entries, and 0 for one that stays out: its
+// price is empty, or it has no row. At least one price is not 0.
+//
+// No error or notice repeats a cell, since a slip can put a price in any column.
+func (r Reader) Prices(terms market.Terms, entries []market.Participant, path string) ([]uint32, error) {
+	const colQuantity = colAsk + 1
+	quantity := textfile.Column{Names: quantityWords, Optional: true}
+	s, err := r.open(path, textfile.Layout{MaxRows: ddsm.MaxParticipants, Columns: slices.Concat([]textfile.Column{idColumn}, priceColumns(terms), []textfile.Column{quantity})})
+	if err != nil {
+		return nil, err
+	}
+	defer r.report(s)
+	s.use("id", colID)
+	index := make(map[string]int, len(entries))
+	for i, p := range entries {
+		index[strings.ToLower(p.ID)] = i
+	}
+	cells, prices, lines := newPriceCells(s, terms), make([]uint32, len(entries)), make([]int, len(entries))
+	for _, row := range s.Rows {
+		id := strings.ToLower(row.Label(colID))
+		i, own := index[id]
+		switch first, several := index[id+"/1"]; {
+		case !own && row.Cells[colOwn]+row.Cells[colBid]+row.Cells[colAsk] == "":
+			continue // another key's entry, or a note
+		case !own && several:
+			return nil, s.Errorf(row.Line, "the site has several entries: give each a row of its own, starting with %q", entries[first].ID)
+		case !own && s.Guessed:
+			return nil, s.Errorf(row.Line, "the id is not one of this key's entries, and the text is not UTF-8: correct the id, or name the code page with --encoding")
+		case !own:
+			return nil, s.Errorf(row.Line, "the id is not one of this key's entries: correct it, or remove the row")
+		case lines[i] != 0:
+			return nil, s.Errorf(row.Line, "%q is also on %s: keep one row", entries[i].ID, s.Where(lines[i]))
+		}
+		lines[i] = row.Line
+		if prices[i], err = cells.read(row, entries[i].Role); err != nil && !errors.Is(err, errNoPrice) {
+			return nil, s.Errorf(row.Line, "%q: %w", entries[i].ID, err)
+		}
+	}
+	if slices.ContainsFunc(s.Rows, func(row textfile.Row) bool { return row.Cells[colQuantity] != "" && row.Cells[colQuantity] != "1" }) {
+		s.warnf("column %s is not read: each entry is one channel, and the organiser's list fixes how many you have", s.Name(colQuantity))
+	}
+	var absent tally
+	for i, line := range lines {
+		if line == 0 {
+			absent.add(entries[i].ID)
+		}
+	}
+	if !slices.ContainsFunc(prices, func(p uint32) bool { return p != 0 }) {
+		return nil, s.Errorf(0, "no entry has a price: fill some in, or withdraw to take all of them out")
+	}
+	if absent.n > 0 {
+		s.warnf("what has no row stays out: %s", absent.of("entry", "entries"))
+	}
+	return prices, nil
+}

@@ -1,0 +1,134 @@
+package marketfile
+
+import (
+	"cmp"
+	"fmt"
+	"path/filepath"
+	"strings"
+
+	"auctioneer/internal/files/textfile"
+)
+
+// A Reader reads users' tables. It reads what has one reading, refuses where a
+// wrong guess could let two buyers interfere, and warns where the file may be
+// right. The zero Reader is ready to use, and keeps its notices to itself.
+type Reader struct {
+	// Encoding is the code page of text files that are not Unicode, such as
+	// "windows-1250". If it is empty, Windows-1252 is guessed, with a warning.
+	Encoding string
+	// EncodingOf overrides Encoding for single files, by path or by base name.
+	EncodingOf map[string]string
+	// Notify, if set, gets the notices, also of a file that is then refused.
+	Notify func(Notice)
+}
+
+// A Notice says which of a table's columns were used, or warns of something in
+// it that may be wrong. It never holds a price.
+type Notice struct {
+	File    string // empty for a warning about several files together
+	Warning bool
+	Text    string
+}
+
+func (n Notice) String() string {
+	if n.File == "" {
+		return n.Text
+	}
+	return n.File + ": " + n.Text
+}
+
+func (r Reader) notify(n Notice) {
+	if r.Notify != nil {
+		r.Notify(n)
+	}
+}
+
+func (r Reader) warnf(file, format string, args ...any) {
+	r.notify(Notice{File: file, Warning: true, Text: fmt.Sprintf(format, args...)})
+}
+
+func (r Reader) open(path string, layout textfile.Layout) (*sheet, error) {
+	layout.Encoding = cmp.Or(r.EncodingOf[filepath.Clean(path)], r.EncodingOf[filepath.Base(path)], r.Encoding)
+	table, err := textfile.ReadTable(path, layout)
+	if err != nil {
+		return nil, err
+	}
+	return &sheet{Table: table}, nil
+}
+
+// report passes on what reading s has shown.
+func (r Reader) report(s *sheet) {
+	if s.uses != nil {
+		r.notify(Notice{File: s.File(), Text: "read " + strings.Join(s.uses, "; ")})
+	}
+	for _, text := range s.Warnings {
+		r.warnf(s.File(), "%s", text)
+	}
+}
+
+// A sheet is a table that is being read.
+type sheet struct {
+	*textfile.Table
+	uses []string
+}
+
+// use notes what some columns were read as, unless the file has none of them.
+func (s *sheet) use(as string, columns ...int) {
+	if names := s.names(columns...); names != "" {
+		s.uses = append(s.uses, names+" as "+as)
+	}
+}
+
+func (s *sheet) names(columns ...int) string {
+	const most = 8
+	var names []string
+	for _, c := range columns {
+		if c != none && s.Has(c) {
+			names = append(names, s.Name(c))
+		}
+	}
+	if len(names) > most {
+		return fmt.Sprintf("%s and %d more", strings.Join(names[:most], ", "), len(names)-most)
+	}
+	return strings.Join(names, ", ")
+}
+
+func (s *sheet) warnf(format string, args ...any) {
+	s.Warnings = append(s.Warnings, fmt.Sprintf(format, args...))
+}
+
+// sample is the first filled cell of a column, if there is one.
+func (s *sheet) sample(column int) string {
+	for _, row := range s.Rows {
+		if cell := row.Cell(column); cell != "" {
+			return cell
+		}
+	}
+	return ""
+}
+
+// none stands for a column that a table does not have.
+const none = -1
+
+// A tally counts the rows that one warning is about.
+type tally struct {
+	n     int
+	first string
+}
+
+func (t *tally) add(id string) {
+	if t.n++; t.n == 1 {
+		t.first = id
+	}
+}
+
+// of is `1 buyer ("b3")` or `2 buyers (the first is "b3")`.
+func (t tally) of(one, many string) string {
+	if t.n == 1 {
+		return fmt.Sprintf("1 %s (%.80q)", one, t.first)
+	}
+	return fmt.Sprintf("%d %s (the first is %.80q)", t.n, many, t.first)
+}
+
+func (t tally) buyers() string { return t.of("buyer", "buyers") }
+func (t tally) rows() string   { return t.of("row", "rows") }

@@ -1,0 +1,84 @@
+package marketfile
+
+import (
+	"slices"
+	"strings"
+
+	"auctioneer/ddsm"
+	"auctioneer/internal/market"
+)
+
+// A register is the sites of all tables.
+type register struct {
+	sheets  []*sheet // all that were opened
+	tables  []*people
+	sites   []*site
+	byName  map[string]*site // by its own id and by those of its entries, in lower case
+	entries int
+	surface market.Surface
+	grids   map[string]gridSeen
+}
+
+// add parses a table, and checks it against those before it.
+func (all *register) add(t *people) error {
+	if err := t.parse(all.grids); err != nil {
+		return err
+	}
+	for _, s := range t.sites {
+		if all.entries += s.quantity; all.entries > ddsm.MaxParticipants {
+			return s.errorf("the market is over the limit of %d entries", ddsm.MaxParticipants)
+		}
+		for _, id := range slices.Compact(append([]string{s.ID}, s.ids()...)) {
+			if other, taken := all.byName[strings.ToLower(id)]; taken {
+				return s.errorf("duplicate id %q, already %s: ids must differ by more than letter case", id, other.seenFrom(s))
+			}
+			all.byName[strings.ToLower(id)] = s
+		}
+		if on := s.Place.On; on != market.Nowhere {
+			if all.surface != market.Nowhere && all.surface != on {
+				return s.errorf("%w in all the files", errTwoSurfaces)
+			}
+			all.surface = on
+		}
+	}
+	all.tables, all.sites = append(all.tables, t), append(all.sites, t.sites...)
+	return nil
+}
+
+// market lists the entries in id order, without conflicts.
+func (all *register) market(terms market.Terms) *market.Market {
+	type entry struct {
+		id   string
+		site *site
+	}
+	entries := make([]entry, 0, all.entries)
+	for _, s := range all.sites {
+		for _, id := range s.ids() {
+			entries = append(entries, entry{id, s})
+		}
+	}
+	slices.SortFunc(entries, func(a, b entry) int { return strings.Compare(a.id, b.id) })
+	m := &market.Market{Listing: market.Listing{Terms: terms, Participants: make([]market.Participant, len(entries))}, Prices: make([]uint32, len(entries))}
+	for i, e := range entries {
+		m.Participants[i], m.Prices[i] = e.site.Participant, e.site.price
+		m.Participants[i].ID = e.id
+	}
+	return m
+}
+
+// checkUnplaced refuses buyers without a place, unless conflicts are listed.
+func (t *people) checkUnplaced(listed bool, surface market.Surface) error {
+	var unplaced tally
+	for _, s := range t.sites {
+		if s.Role != market.Buyer || s.Place.On != market.Nowhere {
+			continue
+		}
+		if unplaced.add(s.ID); !listed {
+			return s.errorf("the buyer has no place: give columns x,y in metres or lat,lon in degrees, or name a conflicts file in the terms")
+		}
+	}
+	if unplaced.n > 0 && surface != market.Nowhere {
+		t.warnf("no place is given for %s, while others have one: only listed conflicts keep such a buyer off another's channel", unplaced.buyers())
+	}
+	return nil
+}

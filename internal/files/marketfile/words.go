@@ -1,0 +1,98 @@
+package marketfile
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+
+	"golang.org/x/text/unicode/norm"
+)
+
+// A wordSet holds words of headers, in lower case.
+type wordSet []string
+
+func wordsIn(list string) wordSet { return strings.Fields(list) }
+
+func (s wordSet) has(word string) bool { return slices.Contains(s, word) }
+
+// The words of headers. Weak ones name an axis only if the other axis is named alike.
+var (
+	axisWords = [...]wordSet{
+		axisX:   wordsIn("x easting eastings rechtswert ostwert"),
+		axisY:   wordsIn("y northing northings hochwert nordwert"),
+		axisLon: wordsIn("lon long lng longitude longitud longitudine längengrad laengengrad länge laenge"),
+		axisLat: wordsIn("lat latitude latitud latitudine breitengrad breite"),
+	}
+	weakWords = wordsIn("x y long länge laenge breite")
+	partWords = [...]wordSet{
+		degrees:    wordsIn("deg degs degree degrees degrés grad grados d"),
+		minutes:    wordsIn("min mins minute minutes minuten minutos m mm"),
+		seconds:    wordsIn("sec secs second seconds sek sekunde sekunden secondes segundos ss"),
+		hemisphere: wordsIn("dir direction hem hemi hemisphere ns ew ref ind indicator sign richtung"),
+	}
+	sideWords = map[string]side{
+		"n": north, "north": north, "nord": north, "s": south, "south": south, "süd": south, "sud": south,
+		"e": east, "east": east, "ost": east, "w": west, "west": west,
+	}
+	packedWords = wordsIn("dms ddmmss dddmmss gms")
+	fillerWords = wordsIn("coord coords coordinate coordinates koordinate pos position geo geographic geografische geographische " +
+		"decimal dec dd dezimal of in the value")
+	datumWords    = wordsIn("wgs etrs nad gda nzgd rgf ed osgb dhdn potsdam agd utm mga epsg gk bng zone grid")
+	oldDatum      = regexp.MustCompile(`(?i)nad[ _-]?(19)?27|\bed[ _-]?50|osgb|dhdn|potsdam|agd[ _-]?(66|84)`)
+	siteWords     = wordsIn("site station tx transmitter rx receiver antenna mast tower location centre center gps")
+	placeWords    = wordsIn("coord coords coordinate coordinates koordinaten wkt geometry geom ngr gridref mgrs locator geohash gps")
+	zoneWords     = wordsIn("zone fuseau huso epsg crs srid srs datum projection")
+	radiusWords   = wordsIn("radius radii")
+	reachWords    = wordsIn("site coverage interference protection conflict service cell") // may stand beside "radius"
+	rangeWords    = wordsIn("range reach reichweite rayon separation")
+	quantityWords = wordsIn("quantity qty")
+	countedWords  = wordsIn("channel channels wanted offered requested of") // may stand beside "quantity"
+	countWords    = wordsIn("quantities channels units lots blocks demand anzahl menge quantité cantidad")
+	conflictWords = wordsIn("conflict conflicts conflicting interferes interferers neighbour neighbours neighbor neighbors")
+	clashWords    = wordsIn("interference interfering interferer clash clashes excludes exclusions incompatible overlaps konflikt konflikte")
+
+	// joinable are the words that headers run together, as in "latdeg".
+	joinable = slices.Concat(slices.Concat(axisWords[:]...), slices.Concat(partWords[:]...), packedWords, fillerWords, datumWords, siteWords,
+		radiusWords, wordsIn("km ft metres meters with"), conflictWords)
+)
+
+var (
+	headerSigns = strings.NewReplacer("°", " deg ", "º", " deg ", "˚", " deg ", "′", " min ", "″", " sec ", `"`, " sec ", "'s ", " ", "''", " sec ", "'", " min ")
+	headerWord  = regexp.MustCompile(`\pL+|\d+`)
+	camelWord   = regexp.MustCompile(`\p{Lu}?\p{Ll}+|\p{Lu}+`)
+)
+
+// headerWords splits "SID_LAT_DEG", "siteLatDeg" and "latdeg" alike.
+func headerWords(header string) (words []string) {
+	if len(header) >= 100 {
+		return nil
+	}
+	for _, word := range headerWord.FindAllString(norm.NFKC.String(headerSigns.Replace(header)), -1) {
+		pieces := unjoin(strings.ToLower(word), 3)
+		if pieces == nil {
+			for _, piece := range camelWord.FindAllString(word, -1) {
+				pieces = append(pieces, strings.ToLower(piece))
+			}
+		}
+		if pieces == nil {
+			pieces = []string{word}
+		}
+		words = append(words, pieces...)
+	}
+	return words
+}
+
+// unjoin splits text into at most so many known words, or is nil.
+func unjoin(text string, most int) []string {
+	if joinable.has(text) || placeWords.has(text) {
+		return []string{text}
+	}
+	for cut := len(text) - 1; cut > 0 && most > 1; cut-- {
+		if head := text[:cut]; joinable.has(head) && (cut > 1 || head == "x" || head == "y") {
+			if rest := unjoin(text[cut:], most-1); rest != nil {
+				return append([]string{head}, rest...)
+			}
+		}
+	}
+	return nil
+}
