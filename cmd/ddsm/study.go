@@ -22,15 +22,17 @@ type studyFlags struct {
 	seed          uint64
 	beacon        []byte
 	json          bool
+	tables        cli.TableFlags
 }
 
 func (s *studyFlags) register(cmd *cobra.Command, jsonHelp string) {
 	f := cmd.Flags()
 	f.StringVar(&s.terms, "terms", "", "the terms, a TOML `file` (required)")
-	f.StringVar(&s.market, "market", "", "the participants and their prices, a CSV or xlsx `file` (required)")
+	f.StringVar(&s.market, "market", "", "the participants and their prices, a CSV, xlsx or GeoJSON `file` (required)")
 	f.Uint64Var(&s.seed, "seed", 0, "the same seed gives the same result (default: a random one)")
 	f.BytesHexVar(&s.beacon, "beacon", nil, "with grouping = \"random\", take the groups from this beacon, in `hex`")
 	f.BoolVar(&s.json, "json", false, jsonHelp)
+	s.tables.Register(cmd)
 	cli.Require(cmd, "terms", "market")
 }
 
@@ -42,7 +44,7 @@ func (s *studyFlags) open(cmd *cobra.Command) (*study.Study, market.Terms, error
 	if len(s.beacon) > 0 && file.Grouping != market.Random {
 		return nil, market.Terms{}, errors.New(`--beacon has no effect unless the terms say grouping = "random"`)
 	}
-	m, err := marketfile.ReadMarket(file, s.market)
+	m, err := s.tables.Reader(cmd).Market(file, s.market)
 	if err != nil {
 		return nil, market.Terms{}, err
 	}

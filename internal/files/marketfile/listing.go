@@ -70,14 +70,14 @@ func (r Reader) listing(terms Terms, paths []string) (*market.Listing, error) {
 }
 
 // assemble reads tables in which readOwn understands the columns own.
-func (r Reader) assemble(terms Terms, paths []string, own []textfile.Column, readOwn func(*people) error) (*market.Market, error) {
+func (r Reader) assemble(terms Terms, paths []string, own []textfile.Column, readOwn func(*people) error) (m *market.Market, err error) {
 	if len(paths) == 0 {
 		return nil, errors.New("no file of participants is named")
 	}
 	all := register{byName: map[string]*site{}, grids: map[string]gridSeen{}}
 	defer func() {
 		for _, s := range all.sheets {
-			r.report(s)
+			r.report(s, err)
 		}
 	}()
 	for _, path := range paths {
@@ -95,8 +95,7 @@ func (r Reader) assemble(terms Terms, paths []string, own []textfile.Column, rea
 		}
 	}
 	all.warnOfStrays()
-	m := all.market(terms.Terms)
-	var err error
+	m = all.market(terms.Terms)
 	if m.Conflicts, err = r.conflicts(&all, m.Participants, terms.ConflictsPath); err != nil {
 		return nil, err
 	}

@@ -15,14 +15,14 @@ import (
 // price is empty, or it has no row. At least one price is not 0.
 //
 // No error or notice repeats a cell, since a slip can put a price in any column.
-func (r Reader) Prices(terms market.Terms, entries []market.Participant, path string) ([]uint32, error) {
+func (r Reader) Prices(terms market.Terms, entries []market.Participant, path string) (prices []uint32, err error) {
 	const colQuantity = colAsk + 1
 	quantity := textfile.Column{Names: quantityWords, Optional: true}
 	s, err := r.open(path, textfile.Layout{MaxRows: ddsm.MaxParticipants, Columns: slices.Concat([]textfile.Column{idColumn}, priceColumns(terms), []textfile.Column{quantity})})
 	if err != nil {
 		return nil, err
 	}
-	defer r.report(s)
+	defer func() { r.report(s, err) }()
 	s.use("id", colID)
 	index := make(map[string]int, len(entries))
 	for i, p := range entries {

@@ -18,7 +18,7 @@ type Reader struct {
 	Encoding string
 	// EncodingOf overrides Encoding for single files, by path or by base name.
 	EncodingOf map[string]string
-	// Notify, if set, gets the notices, also of a file that is then refused.
+	// Notify, if set, gets the notices. Of a file that is refused, it gets the warnings.
 	Notify func(Notice)
 }
 
@@ -56,9 +56,10 @@ func (r Reader) open(path string, layout textfile.Layout) (*sheet, error) {
 	return &sheet{Table: table}, nil
 }
 
-// report passes on what reading s has shown.
-func (r Reader) report(s *sheet) {
-	if s.uses != nil {
+// report passes on what reading s has shown. After an error that is only the
+// warnings, which may explain it.
+func (r Reader) report(s *sheet, err error) {
+	if err == nil {
 		r.notify(Notice{File: s.File(), Text: "read " + strings.Join(s.uses, "; ")})
 	}
 	for _, text := range s.Warnings {

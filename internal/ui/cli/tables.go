@@ -1,0 +1,60 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"path/filepath"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"auctioneer/internal/files/marketfile"
+	"auctioneer/internal/files/textfile"
+)
+
+// TableFlags are those of every command that reads a table.
+type TableFlags struct{ encodings encodings }
+
+// Register adds --encoding.
+func (f *TableFlags) Register(cmd *cobra.Command) {
+	cmd.Flags().Var(&f.encodings, "encoding", "the code page of tables that are not Unicode, by a `name` such as windows-1250; FILE=NAME for one file, and may be repeated")
+}
+
+// Reader says on standard error which columns it used, and prints its warnings there.
+func (f *TableFlags) Reader(cmd *cobra.Command) marketfile.Reader {
+	return marketfile.Reader{Encoding: f.encodings.all, EncodingOf: f.encodings.byFile, Notify: func(n marketfile.Notice) {
+		if n.Warning {
+			Warn(cmd, errors.New(n.String()))
+		} else {
+			fmt.Fprintln(cmd.ErrOrStderr(), Safe(n.String()))
+		}
+	}}
+}
+
+// encodings is the value of --encoding.
+type encodings struct {
+	all    string
+	byFile map[string]string
+}
+
+func (e *encodings) String() string { return e.all }
+func (e *encodings) Type() string   { return "name" }
+
+func (e *encodings) Set(value string) error {
+	at := strings.LastIndex(value, "=")
+	name := value[at+1:]
+	switch err := textfile.CheckEncoding(name); {
+	case err != nil:
+		return err
+	case at >= 0:
+		if e.byFile == nil {
+			e.byFile = map[string]string{}
+		}
+		e.byFile[filepath.Clean(value[:at])] = name
+	case e.all != "" && e.all != name:
+		return errors.New("two encodings are named: write FILE=NAME to say which file has which")
+	default:
+		e.all = name
+	}
+	return nil
+}
