@@ -102,3 +102,9 @@ func FuzzTable(f *testing.F) {
 		}
 	})
 }
+
+func TestGeoJSONIsBounded(t *testing.T) {
+	const feature = `{"type":"Feature","properties":{"id":"a","price":1}}`
+	_, err := ParseTable("f", []byte(`{"type":"FeatureCollection","features":[`+feature+","+feature+","+feature+","+feature+`]}`), testLayout)
+	assert.ErrorContains(t, err, "over the limit of 3 features")
+}

@@ -67,3 +67,14 @@ func TestWorkbookNeedsOneSuchSheet(t *testing.T) {
 	assert.Equal(t, [][]string{{"a", "2.125", ""}}, cellsOf(table))
 	assert.Equal(t, Point, table.ProvenMark(1))
 }
+
+func TestHiddenRowsAreReadWithAWarning(t *testing.T) {
+	book := excelize.NewFile()
+	addSheet(t, book, "Bids", []string{"id", "price"}, []string{"a", "1"}, []string{"b", "2"}, []string{"c", "3"})
+	require.NoError(t, book.SetRowVisible("Bids", 5, false))
+	table, err := parseBook(t, book)
+	require.NoError(t, err)
+	assert.Len(t, table.Rows, 3)
+	require.Len(t, table.Warnings, 1)
+	assert.Contains(t, table.Warnings[0], "(1 of 3)")
+}
