@@ -3,41 +3,19 @@ package client
 import (
 	"context"
 	"errors"
-	"fmt"
 
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/remote"
-	"auctioneer/internal/files/marketfile"
-	"auctioneer/internal/market"
 )
-
-// A Listing is an auction that is ready to be opened: its terms, and who may bid.
-type Listing struct {
-	_       extensible
-	listing *market.Listing
-}
-
-// LoadListing reads and checks a terms file and one table of participants, as
-// "ddsm-node auction open" does.
-func LoadListing(terms string, participants ...string) (*Listing, error) {
-	if len(participants) != 1 {
-		return nil, fmt.Errorf("one table of participants is needed, not %d", len(participants))
-	}
-	listing, err := marketfile.ReadListing(terms, participants[0])
-	if err != nil {
-		return nil, err
-	}
-	return &Listing{listing: listing}, nil
-}
-
-// ID is the auction's id.
-func (l *Listing) ID() string { return l.listing.Terms.ID }
 
 // OpenAuction starts the bidding, which takes every node. If it is interrupted,
 // the same call completes it, and on an open auction that call changes nothing.
 // Any other use of an old id is [ErrIDUsed].
 func (c *Client) OpenAuction(ctx context.Context, organiser *Key, listing *Listing) error {
 	c.warnIfExposed(organiser)
+	for _, warning := range listing.Warnings {
+		c.options.Warn(errors.New(warning))
+	}
 	return c.call(ctx, func(nodes *remote.Client) error {
 		_, err := nodes.OpenAuction(ctx, organiser.secret(), listing.listing)
 		return err

@@ -8,15 +8,16 @@ import (
 
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/remote"
-	"auctioneer/internal/files/marketfile"
 	"auctioneer/internal/market"
 	"auctioneer/internal/ui/cli"
 )
 
 type openFlags struct {
 	organiserFlags
-	terms, participants string
-	dryRun              bool
+	terms        string
+	participants []string
+	tables       cli.TableFlags
+	dryRun       bool
 }
 
 // An opening is what the open command reports.
@@ -28,6 +29,7 @@ type opening struct {
 	Sellers      int             `json:"sellers"`
 	Announcement protocol.Digest `json:"announcement,omitzero"`
 	Terms        market.Terms    `json:"terms"`
+	FileWarnings []string        `json:"file_warnings,omitempty"`
 	cli.Preview
 }
 
@@ -47,7 +49,8 @@ If this is interrupted, the same command with the same files completes it.`,
 	}
 	flags.register(cmd)
 	cmd.Flags().StringVar(&flags.terms, "terms", "", "the terms `file` (TOML)")
-	cmd.Flags().StringVar(&flags.participants, "participants", "", "the `file` of participants and their public keys (CSV or xlsx)")
+	cmd.Flags().StringArrayVar(&flags.participants, "participants", nil, "a `file` of participants and their public keys (CSV, xlsx or GeoJSON); may be repeated")
+	flags.tables.Register(cmd)
 	cmd.Flags().BoolVar(&flags.dryRun, "dry-run", false, "check and show everything, and open nothing")
 	cli.Require(cmd, "terms", "participants")
 	return cmd
@@ -58,11 +61,11 @@ func (f *openFlags) run(cmd *cobra.Command, c *remote.Client, _ []string) error 
 	if err != nil {
 		return err
 	}
-	listing, err := marketfile.ReadListing(f.terms, f.participants)
+	listing, err := f.tables.Reader(cmd).Listing(f.terms, f.participants...)
 	if err != nil {
 		return err
 	}
-	o := opening{Auction: listing.Terms.ID, Terms: listing.Terms, DryRun: f.dryRun}
+	o := opening{Auction: listing.Terms.ID, Terms: listing.Terms, DryRun: f.dryRun, FileWarnings: f.tables.Warnings}
 	if o.Preview, err = cli.NewPreview(listing); err != nil {
 		return err
 	}
@@ -87,8 +90,8 @@ func (f *openFlags) run(cmd *cobra.Command, c *remote.Client, _ []string) error 
 	for _, warning := range o.Warnings {
 		cli.Warn(cmd, errors.New(warning))
 	}
-	if len(o.Warnings) > 0 && !f.dryRun {
-		fmt.Fprintln(cmd.ErrOrStderr(), `To change the terms, run "ddsm-node auction cancel", and open again under a new id.`)
+	if len(o.Warnings)+len(o.FileWarnings) > 0 && !f.dryRun {
+		fmt.Fprintln(cmd.ErrOrStderr(), `To change the terms or the list, run "ddsm-node auction cancel", and open again under a new id.`)
 	}
 	return err
 }

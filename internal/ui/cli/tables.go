@@ -13,7 +13,10 @@ import (
 )
 
 // TableFlags are those of every command that reads a table.
-type TableFlags struct{ encodings encodings }
+type TableFlags struct {
+	Warnings  []string // those printed so far
+	encodings encodings
+}
 
 // Register adds --encoding.
 func (f *TableFlags) Register(cmd *cobra.Command) {
@@ -24,6 +27,7 @@ func (f *TableFlags) Register(cmd *cobra.Command) {
 func (f *TableFlags) Reader(cmd *cobra.Command) marketfile.Reader {
 	return marketfile.Reader{Encoding: f.encodings.all, EncodingOf: f.encodings.byFile, Notify: func(n marketfile.Notice) {
 		if n.Warning {
+			f.Warnings = append(f.Warnings, n.String())
 			Warn(cmd, errors.New(n.String()))
 		} else {
 			fmt.Fprintln(cmd.ErrOrStderr(), Safe(n.String()))

@@ -1,0 +1,61 @@
+package client
+
+import (
+	"errors"
+	"fmt"
+
+	"auctioneer/internal/files/marketfile"
+	"auctioneer/internal/market"
+)
+
+// A Listing is an auction that is ready to be opened: its terms, and who may bid.
+type Listing struct {
+	_ extensible
+	// Columns says, for each table, which columns were read and as what.
+	Columns []string
+	// Warnings are about what may be wrong in the tables, such as a place at
+	// 0, 0. Look at them first: an auction cannot be changed once it is open.
+	// [Client.OpenAuction] passes those still here to [Options.Warn].
+	Warnings []string
+
+	listing *market.Listing
+}
+
+// Files say how tables are read.
+type Files struct {
+	_ extensible
+	// Encoding is the code page of tables that are not Unicode, such as
+	// "windows-1250". If it is empty, Windows-1252 is guessed, with a warning.
+	Encoding string
+	// EncodingOf overrides Encoding for single files, by path or by base name.
+	EncodingOf map[string]string
+}
+
+// LoadListing is [Files.LoadListing] with no encoding named.
+func LoadListing(terms string, participants ...string) (*Listing, error) {
+	return Files{}.LoadListing(terms, participants...)
+}
+
+// LoadListing reads and checks a terms file and tables of participants, as
+// "ddsm-node auction open" does. An error ends in the warnings, which may explain it.
+func (f Files) LoadListing(terms string, participants ...string) (*Listing, error) {
+	l := new(Listing)
+	reader := marketfile.Reader{Encoding: f.Encoding, EncodingOf: f.EncodingOf, Notify: func(n marketfile.Notice) {
+		if n.Warning {
+			l.Warnings = append(l.Warnings, n.String())
+		} else {
+			l.Columns = append(l.Columns, n.String())
+		}
+	}}
+	var err error
+	if l.listing, err = reader.Listing(terms, participants...); err != nil {
+		for _, warning := range l.Warnings {
+			err = errors.Join(err, fmt.Errorf("warning: %s", warning))
+		}
+		return nil, err
+	}
+	return l, nil
+}
+
+// ID is the auction's id.
+func (l *Listing) ID() string { return l.listing.Terms.ID }
