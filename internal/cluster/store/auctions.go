@@ -21,6 +21,12 @@ type Auction struct {
 	Counted      int             // bids in the outcome, once Cleared
 	Halt         string          // the integrity failure that waits for the operator
 	Without      string          // the node without which the operator has asked to recover
+
+	// What bears on a recovery. Each is left out while zero.
+	FailedCheck  bool `cbor:",omitempty"` // in any attempt so far; nothing clears it
+	TrustPartner bool `cbor:",omitempty"` // the request stands even if the named node is not gone
+	Broken       int  `cbor:",omitempty"` // attempts of all the nodes that reached the circuit, since the last such halt
+	Recoveries   int  `cbor:",omitempty"` // the same for attempts of two
 }
 
 // ID is the auction's id.
