@@ -21,7 +21,8 @@ func evaluateCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "evaluate --out DIR",
 		Short: "Repeat the paper's experiments, as CSV and plots",
-		Long: `Repeat the paper's six experiments, and compare its rules with "tight" and "willing".
+		Long: `Repeat the paper's six experiments, and compare its rules and groupings with the others,
+on its own market and on markets that are small, scarce in channels or generously capped.
 Each experiment gives one CSV file and one plot; files of the same names are replaced.`,
 		Example: "  ddsm evaluate --out results",
 		Args:    cobra.NoArgs,
@@ -59,15 +60,17 @@ Each experiment gives one CSV file and one plot; files of the same names are rep
 	return cmd
 }
 
-// printResults lists the files, then the last experiment at a few budgets.
+// printResults lists the files, and then the experiments that compare rules.
 func printResults(w io.Writer, dir string, results []evaluate.Result) error {
 	tw := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
 	fmt.Fprintf(tw, "Wrote a .csv and a .png of each to %s:\n", cli.Safe(dir))
+	named := map[string]evaluate.Result{}
 	for _, r := range results {
+		named[r.Name] = r
 		fmt.Fprintf(tw, "  %s\t%s\n", r.Name, r.Title)
 	}
 	fmt.Fprint(tw, "\nWelfare as a share of the best price pair's / the efficient allocation's:\n  Rules\tε = 0.1\tε = 0.5\tε = 1")
-	for _, s := range results[len(results)-1].Series {
+	for _, s := range named["7-rules"].Series {
 		fmt.Fprintf(tw, "\n  %s", s.Rules)
 		for _, p := range s.Points {
 			if p.X == 0.1 || p.X == 0.5 || p.X == 1 {
@@ -75,6 +78,23 @@ func printResults(w io.Writer, dir string, results []evaluate.Result) error {
 			}
 		}
 	}
-	fmt.Fprintln(tw)
+	fmt.Fprint(tw, "\n\nWelfare as a share of the efficient allocation's, on first-fit groups:\n")
+	printByMarket(tw, named["8-markets"], func(p evaluate.Point) string { return fmt.Sprintf("%.2f", p.OfEfficient.Mean) })
+	fmt.Fprint(tw, "\nWelfare in ticks, under single, size, tight and willing:\n")
+	printByMarket(tw, named["9-groupings"], func(p evaluate.Point) string { return fmt.Sprintf("%.0f", p.Welfare.Mean) })
 	return tw.Flush()
+}
+
+func printByMarket(w io.Writer, r evaluate.Result, cell func(evaluate.Point) string) {
+	fmt.Fprint(w, "  Market")
+	for _, s := range r.Series {
+		fmt.Fprintf(w, "\t%s", s.Rules)
+	}
+	for step, p := range r.Series[0].Points {
+		fmt.Fprintf(w, "\n  %s", p.Market)
+		for _, s := range r.Series {
+			fmt.Fprintf(w, "\t%s", cell(s.Points[step]))
+		}
+	}
+	fmt.Fprintln(w)
 }

@@ -1,24 +1,20 @@
-// Package evaluate repeats the paper's experiments on random markets, with the
-// mechanism of package ddsm in the clear, and writes tables and plots.
+// Package evaluate repeats the paper's experiments on random markets, and adds
+// some on markets of real size. It runs the mechanism of package ddsm in the
+// clear, and writes tables and plots.
 //
 // The seed fixes every figure but the running times, on any number of cores.
 package evaluate
 
 import (
 	"context"
-	"encoding/binary"
 	"errors"
 	"math"
 	"math/rand/v2"
 	"runtime"
 	"slices"
-	"time"
 
 	"golang.org/x/sync/errgroup"
 	"gonum.org/v1/gonum/stat"
-
-	"auctioneer/ddsm"
-	"auctioneer/internal/market"
 )
 
 // Config says how much to measure.
@@ -41,13 +37,14 @@ type Result struct {
 // A Series is one curve.
 type Series struct {
 	Rules   string  `json:"rules"`
-	Sellers int     `json:"sellers"`
+	Sellers int     `json:"sellers,omitempty"` // 0 where each point names its market
 	Points  []Point `json:"points"`
 }
 
 // A Point is the figures of one setting.
 type Point struct {
 	X           float64  `json:"x"`
+	Market      string   `json:"market,omitempty"` // where X only numbers the markets
 	Welfare     Estimate `json:"welfare"`
 	OfBestPair  Estimate `json:"ratio_best_pair"`
 	OfEfficient Estimate `json:"ratio_efficient"`
@@ -169,65 +166,4 @@ func estimate(values []float64) Estimate {
 	}
 	mean, deviation := stat.MeanStdDev(values, nil)
 	return Estimate{mean, deviation / math.Sqrt(float64(len(values)))}
-}
-
-// A trial is one random market.
-type trial struct {
-	book
-	seed      [32]byte // of the coins
-	efficient float64
-	bestPair  map[ddsm.Split]float64
-}
-
-func newTrial(s shape, seed uint64) (*trial, error) {
-	m, err := market.Generate(s.terms(), s.buyers, s.sellers, seed)
-	if err != nil {
-		return nil, err
-	}
-	roster, err := m.Roster(nil, nil)
-	if err != nil {
-		return nil, err
-	}
-	t := &trial{book: newBook(roster.Bids(m.Prices), roster.Groups), bestPair: map[ddsm.Split]float64{}}
-	t.efficient = float64(t.efficientWelfare())
-	binary.LittleEndian.PutUint64(t.seed[:], seed)
-	return t, nil
-}
-
-func (t *trial) measure(s setting, draws int) (sample, error) {
-	var result sample
-	if s.trust {
-		result.welfare = float64(t.trustWelfare())
-	} else {
-		start := time.Now()
-		plan, err := ddsm.NewPlan(s.rules, s.sellers, t.groups)
-		if err != nil {
-			return sample{}, err
-		}
-		coins, source := make([]byte, plan.CoinBytes()), rand.NewChaCha8(t.seed)
-		for draw := range draws {
-			_, _ = source.Read(coins) // never fails
-			outcome, err := plan.Run(t.bids, coins)
-			if err != nil {
-				return sample{}, err
-			}
-			if draw == 0 {
-				result.milliseconds = 1000 * time.Since(start).Seconds()
-			}
-			result.welfare += float64(outcome.Surplus(t.bids)) / float64(draws)
-		}
-	}
-	if _, known := t.bestPair[s.rules.Split]; !known {
-		t.bestPair[s.rules.Split] = t.bestPairWelfare(s.rules.Split)
-	}
-	result.ofBestPair, result.ofEfficient = ratio(result.welfare, t.bestPair[s.rules.Split]), ratio(result.welfare, t.efficient)
-	return result, nil
-}
-
-// ratio counts a market with no gain to be had as fully served.
-func ratio(welfare, yardstick float64) float64 {
-	if yardstick == 0 {
-		return 1
-	}
-	return welfare / yardstick
 }

@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -14,26 +15,21 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"auctioneer/ddsm"
+	"auctioneer/internal/market"
+	"auctioneer/internal/market/forecast"
 )
 
-func TestYardsticksOnAWorkedMarket(t *testing.T) {
-	// Groups bid 8, 6, 2 and 5 under All, and are worth 9, 6, 11 and 5.
-	b := newBook(ddsm.Bids{Sellers: []uint32{7, 1, 2, 4}, Buyers: []uint32{4, 5, 6, 10, 1, 5}}, [][]int{{0, 1}, {2}, {3, 4}, {5}})
-	assert.EqualValues(t, (11-1)+(9-2)+(6-4), b.efficientWelfare())
-	assert.EqualValues(t, (9-1)+(6-2), b.trustWelfare(), "three could trade, and the third sets the prices")
-	assert.InDelta(t, (9+6+5)-(1+2+4), b.bestPairWelfare(ddsm.All), 1e-9)
-	assert.InDelta(t, (10+9+6)-(1+2+4), b.bestPairWelfare(ddsm.Willing), 1e-9)
-
-	none := newBook(ddsm.Bids{Sellers: []uint32{9}, Buyers: []uint32{1}}, [][]int{{0}})
-	assert.Zero(t, none.efficientWelfare())
-	assert.Zero(t, none.trustWelfare())
-	assert.Zero(t, none.bestPairWelfare(ddsm.All))
+func TestTrustOnAWorkedMarket(t *testing.T) {
+	// Groups bid 8, 6, 2 and 5, and are worth 9, 6, 11 and 5.
+	bids := ddsm.Bids{Sellers: []uint32{7, 1, 2, 4}, Buyers: []uint32{4, 5, 6, 10, 1, 5}}
+	assert.EqualValues(t, (9-1)+(6-2), trustWelfare(bids, [][]int{{0, 1}, {2}, {3, 4}, {5}}), "three could trade, and the third sets the prices")
+	assert.Zero(t, trustWelfare(ddsm.Bids{Sellers: []uint32{9}, Buyers: []uint32{1}}, [][]int{{0}}))
 }
 
 func TestBestPairIsTheMechanismsBest(t *testing.T) {
 	random := rand.NewChaCha8([32]byte{1})
 	for seed := range uint64(4) {
-		s := shape{buyers: 12, sellers: 4, maxBid: 3}
+		s := shape{even, 12, 4, 3, market.FirstFit}
 		trial, err := newTrial(s, seed)
 		require.NoError(t, err)
 		rules := s.terms().Rules
@@ -52,22 +48,18 @@ func TestBestPairIsTheMechanismsBest(t *testing.T) {
 			}
 			best = max(best, mean)
 		}
-		assert.InEpsilon(t, best, trial.bestPairWelfare(rules.Split), 0.03)
+		assert.InEpsilon(t, best, forecast.NewValues(rules, trial.groups, trial.bids).BestPair(), 0.03)
 	}
 }
 
 // The expected means are exact expectations over 30 other markets, from a
 // separate brute-force program. The choice of markets alone moves them by 0.01.
 func TestRulesReachTheirExpectedWelfare(t *testing.T) {
-	e := experiments[len(experiments)-1]
+	e := experiments[6]
 	e.variants = []variant{basic, improved, tight, tightWilling}
 	e.steps, e.at = 3, func(step int, s *setting) float64 { return byEpsilon.at([]int{1, 5, 10}[step-1], s) }
 	results, err := run(t.Context(), Config{Runs: 100, Draws: 20, Seed: 1}, []experiment{e}, func() {})
 	require.NoError(t, err)
-	points := map[string][]Point{}
-	for _, s := range results[0].Series {
-		points[s.Rules] = s.Points
-	}
 	for _, c := range []struct {
 		variant
 		measure
@@ -80,8 +72,31 @@ func TestRulesReachTheirExpectedWelfare(t *testing.T) {
 		{tightWilling, ofEfficient, []float64{0.84, 0.95, 0.97}},
 	} {
 		for i, want := range c.want {
-			assert.InDelta(t, want, c.of(points[c.name][i]), 0.03, "%s, %s, point %d", c.name, c.measure, i)
+			assert.InDelta(t, want, results[0].value(c.measure, slices.IndexFunc(results[0].Series, func(s Series) bool { return s.Rules == c.name }), i), 0.03, "%s, %s, point %d", c.name, c.measure, i)
 		}
+	}
+}
+
+// The expected means are exact expectations over other markets, from a separate
+// brute-force program.
+func TestASinglePriceServesMarketsOfRealSize(t *testing.T) {
+	e := experiments[7]
+	e.variants = []variant{singleSize}
+	results, err := run(t.Context(), Config{Runs: 100, Draws: 5, Seed: 1}, []experiment{e}, func() {})
+	require.NoError(t, err)
+	for i, want := range []float64{0.63, 0.87, 0.87, 0.98, 0.80, 0.86, 0.78, 0.93} {
+		p := results[0].Series[0].Points[i]
+		assert.InDelta(t, want, p.OfEfficient.Mean, 0.04, p.Market)
+	}
+}
+
+func TestPackedGroupsGiveMoreWelfare(t *testing.T) {
+	e := experiments[8]
+	e.variants, e.steps = []variant{grouped(market.FirstFit), grouped(market.Packed)}, 3
+	results, err := run(t.Context(), Config{Runs: 20, Draws: 5, Seed: 1}, []experiment{e}, func() {})
+	require.NoError(t, err)
+	for step := 1; step < e.steps; step++ {
+		assert.Greater(t, results[0].value(ofFirstFit, 1, step), 1.05, results[0].Series[0].Points[step].Market)
 	}
 }
 
@@ -101,12 +116,12 @@ func TestEveryExperimentIsSaved(t *testing.T) {
 	results, err := Run(t.Context(), config, func() { steps.Add(1) })
 	require.NoError(t, err)
 	assert.EqualValues(t, config.Steps(), steps.Load())
-	require.Len(t, results, 7)
+	require.Len(t, results, 9)
 	for i, r := range results {
 		require.NoError(t, r.Save(dir))
 		table, err := os.ReadFile(filepath.Join(dir, r.Name+".csv"))
 		require.NoError(t, err)
-		assert.Equal(t, 1+[]int{9, 32, 48, 48, 20, 20, 50}[i], strings.Count(string(table), "\n"), r.Name)
+		assert.Equal(t, 1+[]int{9, 32, 48, 48, 20, 20, 50, 24, 24}[i], strings.Count(string(table), "\n"), r.Name)
 		assert.NotContains(t, string(table), "NaN")
 		picture, err := os.Open(filepath.Join(dir, r.Name+".png"))
 		require.NoError(t, err)

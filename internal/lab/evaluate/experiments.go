@@ -7,20 +7,6 @@ import (
 	"auctioneer/internal/market"
 )
 
-// A shape is a kind of random market. Quotes range twice as far as bids.
-type shape struct {
-	buyers, sellers int
-	maxBid          uint32
-}
-
-var paperShape = shape{market.PaperBuyers, market.PaperSellers, 50}
-
-func (s shape) terms() market.Terms {
-	t := market.PaperTerms("evaluation")
-	t.MaxBid, t.MaxQuote = s.maxBid, 2*s.maxBid
-	return t
-}
-
 // A setting is one way to clear markets of one shape.
 type setting struct {
 	shape
@@ -43,29 +29,39 @@ var (
 	tight        = variant{"improved, tight", func(s *setting) { s.rules.Calibration = ddsm.Tight }}
 	willing      = variant{"improved, willing", func(s *setting) { s.rules.Split = ddsm.Willing }}
 	tightWilling = variant{"improved, tight, willing", func(s *setting) { tight.change(s); willing.change(s) }}
+	singleSize   = variant{"single, size, tight, willing", func(s *setting) {
+		tightWilling.change(s)
+		s.rules.Mechanism, s.rules.Priority = ddsm.Single, ddsm.BySize
+	}}
 )
+
+// grouped is singleSize under a grouping.
+func grouped(grouping market.Grouping) variant {
+	return variant{string(grouping), func(s *setting) { singleSize.change(s); s.grouping = grouping }}
+}
 
 // A sweep is what an experiment varies, in steps numbered from 1.
 type sweep struct {
 	column, label string
 	steps         int
+	named         bool // the steps are markets, which have no order
 	at            func(step int, s *setting) (x float64)
 }
 
 var (
-	byShare = sweep{"epsilon_1", "ε₁, with ε₁ + ε₂ = 1", 9, func(step int, s *setting) float64 {
+	byShare = sweep{column: "epsilon_1", label: "ε₁, with ε₁ + ε₂ = 1", steps: 9, at: func(step int, s *setting) float64 {
 		s.rules.SellerShare = ddsm.Nano(step) * ddsm.One / 10
 		return s.rules.SellerShare.Float()
 	}}
-	byEpsilon = sweep{"epsilon", "ε", 10, func(step int, s *setting) float64 {
+	byEpsilon = sweep{column: "epsilon", label: "ε", steps: 10, at: func(step int, s *setting) float64 {
 		s.rules.Epsilon = ddsm.Nano(step) * ddsm.One / 10
 		return s.rules.Epsilon.Float()
 	}}
-	byBuyers = sweep{"buyers", "Buyers", 8, func(step int, s *setting) float64 {
+	byBuyers = sweep{column: "buyers", label: "Buyers", steps: 8, at: func(step int, s *setting) float64 {
 		s.buyers = 200 * step
 		return float64(s.buyers)
 	}}
-	byRange = sweep{"max_bid", "Largest bid (quotes go twice as high)", 10, func(step int, s *setting) float64 {
+	byRange = sweep{column: "max_bid", label: "Largest bid (quotes go twice as high)", steps: 10, at: func(step int, s *setting) float64 {
 		s.maxBid = uint32(100 * step)
 		s.rules = s.terms().Rules
 		return float64(s.maxBid)
@@ -83,6 +79,7 @@ type experiment struct {
 var (
 	paperSellers = []int{market.PaperSellers}
 	bothSellers  = []int{market.PaperSellers, 100}
+	ownSellers   = []int{0} // each market has its own
 	bothRatios   = []measure{ofBestPair, ofEfficient}
 )
 
@@ -102,6 +99,10 @@ var experiments = []experiment{
 		byEpsilon, []variant{basic, improved}, paperSellers, bothRatios},
 	{"7-rules", "The paper's rules against tight and willing (800 buyers, 200 sellers)",
 		byEpsilon, []variant{basic, improved, tight, willing, tightWilling}, paperSellers, bothRatios},
+	{"8-markets", "Small, scarce and generously capped markets (first-fit groups, ε = 1 unless stated)",
+		byMarket, []variant{improved, tightWilling, singleSize}, ownSellers, []measure{ofEfficient}},
+	{"9-groupings", "Groupings under single, size, tight and willing (ε = 1 unless stated)",
+		byMarket, []variant{grouped(market.FirstFit), grouped(market.Random), grouped(market.Packed)}, ownSellers, []measure{ofFirstFit}},
 }
 
 // layOut lists the experiment's points, with nothing measured yet.
@@ -115,7 +116,11 @@ func (e experiment) layOut() Result {
 				s.sellers = sellers
 				x := e.at(step, &s)
 				v.change(&s)
-				series.Points = append(series.Points, Point{X: x, setting: s})
+				point := Point{X: x, setting: s}
+				if e.named {
+					point.Market = s.name()
+				}
+				series.Points = append(series.Points, point)
 			}
 			r.Series = append(r.Series, series)
 		}

@@ -2,6 +2,7 @@ package evaluate
 
 import (
 	"bytes"
+	"cmp"
 	"os"
 	"path/filepath"
 	"strconv"
@@ -11,17 +12,18 @@ import (
 
 // Save writes NAME.csv and NAME.png into a folder that exists.
 func (r Result) Save(dir string) error {
-	var table, picture bytes.Buffer
+	var table bytes.Buffer
 	if err := textfile.WriteCSV(&table, r.rows()); err != nil {
 		return err
 	}
-	if err := r.plot(&picture); err != nil {
+	picture, err := r.chart().PNG()
+	if err != nil {
 		return err
 	}
 	if err := os.WriteFile(filepath.Join(dir, r.Name+".csv"), table.Bytes(), 0o666); err != nil {
 		return err
 	}
-	return os.WriteFile(filepath.Join(dir, r.Name+".png"), picture.Bytes(), 0o666)
+	return os.WriteFile(filepath.Join(dir, r.Name+".png"), picture, 0o666)
 }
 
 func (r Result) rows() [][]string {
@@ -33,7 +35,7 @@ func (r Result) rows() [][]string {
 	rows := [][]string{header}
 	for _, s := range r.Series {
 		for _, p := range s.Points {
-			row := []string{s.Rules, strconv.Itoa(s.Sellers), strconv.FormatFloat(p.X, 'f', -1, 64)}
+			row := []string{s.Rules, strconv.Itoa(p.setting.sellers), cmp.Or(p.Market, strconv.FormatFloat(p.X, 'f', -1, 64))}
 			for _, v := range []float64{p.Welfare.Mean, p.Welfare.Error, p.OfBestPair.Mean, p.OfBestPair.Error,
 				p.OfEfficient.Mean, p.OfEfficient.Error, p.Milliseconds} {
 				row = append(row, strconv.FormatFloat(v, 'f', 4, 64))
