@@ -79,6 +79,9 @@ func (f *runFlags) run(cmd *cobra.Command) error {
 		return cli.Summary(out, outcome, terms)
 	}
 	fmt.Fprintf(out, "Auction %s, %d draws\n", terms.ID, f.draws)
+	if err := printOdds(out, s.Odds(), "Share of draws"); err != nil {
+		return err
+	}
 	return printPairs(out, terms, tally.Pairs(), "Share of draws")
 }
 

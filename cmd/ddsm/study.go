@@ -1,12 +1,7 @@
 package main
 
 import (
-	"cmp"
 	"errors"
-	"fmt"
-	"io"
-	"slices"
-	"text/tabwriter"
 
 	"github.com/spf13/cobra"
 
@@ -53,33 +48,4 @@ func (s *studyFlags) open(cmd *cobra.Command) (*study.Study, market.Terms, error
 		options.Seed = &s.seed
 	}
 	return study.New(m, options), file.Terms, nil
-}
-
-const shownPairs = 10
-
-// printPairs shows the mean number of trades and the pairs of most weight.
-func printPairs(w io.Writer, terms market.Terms, pairs []study.Pair, weight string) error {
-	if len(pairs) == 0 {
-		fmt.Fprintln(w, "No prices are drawn: there is no buyer or no seller.")
-		return nil
-	}
-	mean := 0.0
-	for _, p := range pairs {
-		mean += p.Probability * float64(p.Trades)
-	}
-	fmt.Fprintf(w, "%s, %.2f trades on average\n\n", cli.Count(len(pairs), "price pair"), mean)
-	slices.SortStableFunc(pairs, func(a, b study.Pair) int { return cmp.Compare(b.Probability, a.Probability) })
-	unit := ""
-	if terms.Currency != "" {
-		unit = " (" + cli.Safe(terms.Currency) + ")"
-	}
-	tw := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
-	fmt.Fprintf(tw, "Selling price%s\tGroup price%s\tTrades\t%s\n", unit, unit, weight)
-	for _, p := range pairs[:min(len(pairs), shownPairs)] {
-		fmt.Fprintf(tw, "%s\t%s\t%d\t%.4g\n", p.SellingPrice, p.GroupPrice, p.Trades, p.Probability)
-	}
-	if more := len(pairs) - shownPairs; more > 0 {
-		fmt.Fprintf(tw, "and %d more; --json gives them all\n", more)
-	}
-	return tw.Flush()
 }

@@ -48,6 +48,7 @@ var Topics = []Topic{
 	{"openings", openings},
 	{"aborts", aborts},
 	{"incentives", incentives},
+	{"misreports", misreports},
 	{"winners", winners},
 }
 

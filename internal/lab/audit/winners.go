@@ -38,21 +38,14 @@ func (d disclosure) String() string {
 
 // winners measures what is not promised: how much the list of winners tells.
 func winners(ctx context.Context) ([]Claim, error) {
-	paper, recommended := market.PaperTerms("audit"), market.PaperTerms("audit")
-	recommended.Calibration, recommended.Split = ddsm.Tight, ddsm.Willing
 	var claims []Claim
-	for _, terms := range []market.Terms{paper, recommended} {
+	for _, terms := range []market.Terms{market.PaperTerms("audit"), recommendedTerms()} {
 		var public, informed disclosure
 		for seed := range uint64(winnerMarkets) {
-			m, err := market.Generate(terms, 800, 200, seed)
+			s, err := generate(terms, market.PaperBuyers, market.PaperSellers, seed)
 			if err != nil {
 				return nil, err
 			}
-			roster, err := m.Roster(nil, nil)
-			if err != nil {
-				return nil, err
-			}
-			s := sample{roster.Plan, roster.Bids(m.Prices)}
 			outcome, err := s.plan.Run(s.bids, s.coins())
 			if err != nil {
 				return nil, err
@@ -63,7 +56,7 @@ func winners(ctx context.Context) ([]Claim, error) {
 			s.narrowByShortSide(spans, outcome)
 			informed.add(allowed(s.plan), spans, s.prices())
 		}
-		claims = append(claims, never(fmt.Sprintf("The winners reveal at least this much, under %s and %s", terms.Calibration, terms.Split),
+		claims = append(claims, never(fmt.Sprintf("The winners reveal at least this much, under %s, %s and %s", terms.Mechanism, terms.Calibration, terms.Split),
 			"true prices outside the deduced range", informed.mistaken,
 			fmt.Sprintf("to anyone: %v", public),
 			fmt.Sprintf("to one who also knows which side ran out: %v", informed),
@@ -82,7 +75,7 @@ func allowed(plan *ddsm.Plan) []span {
 // narrowByTrades uses the outcome alone.
 func narrowByTrades(spans []span, plan *ddsm.Plan, outcome ddsm.Outcome) {
 	for _, trade := range plan.Trades(outcome) {
-		spans[trade.Seller].high = outcome.Selling
+		spans[trade.Seller].high = min(spans[trade.Seller].high, outcome.Selling)
 		served := uint64(len(trade.Buyers))
 		for _, buyer := range plan.Groups[trade.Group] {
 			if s := &spans[plan.Sellers+buyer]; outcome.Buyers[buyer] {

@@ -13,6 +13,7 @@ import (
 	"auctioneer/ddsm"
 	"auctioneer/internal/cluster/secure"
 	"auctioneer/internal/market"
+	"auctioneer/internal/market/forecast"
 )
 
 const beaconBytes = 32
@@ -23,6 +24,9 @@ type Study struct {
 	source *rand.ChaCha8
 	beacon []byte
 	roster *market.Roster
+
+	efficient float64 // the most welfare that the roster's groups could have
+	drawn     forecast.Sum
 }
 
 // Options fix what is otherwise random.
@@ -58,6 +62,7 @@ func (s *Study) next() (bids ddsm.Bids, coins []byte, err error) {
 		if s.roster, err = s.market.Roster(nil, beacon); err != nil {
 			return ddsm.Bids{}, nil, err
 		}
+		s.efficient = forecast.NewValues(s.market.Terms.Rules, s.roster.Groups, s.roster.Bids(s.market.Prices)).Efficient()
 	}
 	return s.roster.Bids(s.market.Prices), s.random(s.roster.Plan.CoinBytes()), nil
 }
@@ -72,7 +77,7 @@ func (s *Study) Draw() (market.Outcome, error) {
 	if err != nil {
 		return market.Outcome{}, err
 	}
-	return s.roster.Outcome(result), nil
+	return s.record(bids, result), nil
 }
 
 // DrawSecure is [Study.Draw] on shares, between parties in this process that
@@ -87,48 +92,17 @@ func (s *Study) DrawSecure(ctx context.Context, parties int, watch func(secure.P
 	if err != nil {
 		return market.Outcome{}, err
 	}
-	outcome := s.roster.Outcome(result)
+	outcome := s.record(bids, result)
 	outcome.Cost = market.NewCost(time.Since(start), cost)
 	return outcome, nil
 }
 
-// A Law is the probability of every price pair.
-type Law struct {
-	Version int        `json:"version"`
-	Auction string     `json:"auction"`
-	Groups  [][]string `json:"groups"`
-	Pairs   []Pair     `json:"pairs"` // empty if a side is
+// record counts a draw in the odds, and puts it in the users' ids and money.
+func (s *Study) record(bids ddsm.Bids, result ddsm.Outcome) market.Outcome {
+	outcome := s.roster.Outcome(result)
+	s.drawn.Add(1, len(outcome.Trades), float64(result.Surplus(bids)), s.efficient)
+	return outcome
 }
 
-// A Pair is one point of a [Law].
-type Pair struct {
-	SellingPrice string  `json:"selling_price"`
-	GroupPrice   string  `json:"group_price"`
-	Trades       int     `json:"trades"`
-	Probability  float64 `json:"probability"`
-}
-
-const lawVersion = 1
-
-// Law is the law of the next draw's prices, given its groups and, under the
-// welfare utility, its lots.
-func (s *Study) Law() (Law, error) {
-	bids, coins, err := s.next()
-	if err != nil {
-		return Law{}, err
-	}
-	pairs, err := s.roster.Plan.Law(bids, coins)
-	if err != nil {
-		return Law{}, err
-	}
-	terms := s.market.Terms
-	amounts := make([]string, s.roster.Plan.TopGroup+1)
-	for ticks := range amounts {
-		amounts[ticks] = terms.Amount(uint64(ticks))
-	}
-	law := Law{Version: lawVersion, Auction: terms.ID, Groups: s.roster.GroupIDs(), Pairs: make([]Pair, len(pairs))}
-	for i, p := range pairs {
-		law.Pairs[i] = Pair{amounts[p.Selling], amounts[p.Group], p.Trades, p.Probability}
-	}
-	return law, nil
-}
+// Odds are those of the draws so far.
+func (s *Study) Odds() forecast.Odds { return s.drawn.Odds() }

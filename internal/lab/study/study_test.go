@@ -38,6 +38,8 @@ func TestDrawsFollowTheLaw(t *testing.T) {
 			off[Pair{p.SellingPrice, p.GroupPrice, p.Trades, 0}] += sign * p.Probability
 		}
 	}
+	assert.InDeltaSlice(t, law.ByTrades, s.Odds().ByTrades, 0.02)
+	assert.InDelta(t, law.WelfareShare, s.Odds().WelfareShare, 0.02)
 	require.Len(t, off, len(law.Pairs))
 	for pair, by := range off {
 		assert.InDelta(t, 0, by, 0.02, "%+v", pair)

@@ -98,7 +98,7 @@ func TestALoneSellerGainsByAskingMore(t *testing.T) {
 	rules.Mechanism, rules.Calibration = ddsm.Single, ddsm.Tight
 	plan, err := ddsm.NewPlan(rules, 1, [][]int{{0}})
 	require.NoError(t, err)
-	gains, err := Misreports(plan, ddsm.Bids{Sellers: []uint32{3}, Buyers: []uint32{7}}, 9)
+	gains, err := Misreports(t.Context(), plan, ddsm.Bids{Sellers: []uint32{3}, Buyers: []uint32{7}}, 9)
 	require.NoError(t, err)
 	// The price is even from 3 to 7, unless one side pins it to the other's value.
 	assert.Equal(t, []uint32{7, 3}, []uint32{gains[0].Report, gains[1].Report})

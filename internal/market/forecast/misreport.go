@@ -1,6 +1,8 @@
 package forecast
 
 import (
+	"cmp"
+	"context"
 	"errors"
 	"math"
 	"slices"
@@ -49,7 +51,7 @@ func (gains Gains) Overall() float64 {
 
 // Misreports finds the best misreport of up to most participants, evenly spaced
 // on the roster, as if each knew all the other prices. The expectations are exact.
-func Misreports(plan *ddsm.Plan, bids ddsm.Bids, most int) (Gains, error) {
+func Misreports(ctx context.Context, plan *ddsm.Plan, bids ddsm.Bids, most int) (Gains, error) {
 	if plan.Utility == ddsm.Welfare {
 		return nil, errors.New(`misreports are searched only under utility = "trades"`)
 	}
@@ -57,7 +59,7 @@ func Misreports(plan *ddsm.Plan, bids ddsm.Bids, most int) (Gains, error) {
 	everyone := plan.Sellers + plan.Buyers
 	for i := range min(most, everyone) {
 		gain, err := bestMisreport(plan, bids, i*everyone/min(most, everyone))
-		if err != nil {
+		if err = cmp.Or(err, ctx.Err()); err != nil {
 			return nil, err
 		}
 		gains = append(gains, gain)

@@ -1,0 +1,75 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"os"
+	"text/tabwriter"
+
+	"auctioneer/internal/lab/chart"
+	"auctioneer/internal/market"
+	"auctioneer/internal/ui/cli"
+)
+
+func printLaw(w io.Writer, terms market.Terms, r lawReport) error {
+	if err := printOdds(w, r.Odds, "Probability"); err != nil {
+		return err
+	}
+	if m := r.Misreport; m != nil {
+		fmt.Fprintf(w, "Misreporting adds %s to the expected utility of %s, taken together.\n", cli.Percent(m.Overall), cli.Count(m.Searched, "participant"))
+		if m.ID != "" {
+			fmt.Fprintf(w, "It adds most for %s: %s, by reporting %s in place of %s.\n",
+				cli.Safe(m.ID), cli.Percent(m.Best), cli.Safe(terms.Display(m.Report)), cli.Safe(terms.Display(m.Value)))
+		}
+		fmt.Fprintln(w)
+	}
+	if r.Draws > 0 {
+		return printEstimated(w, r)
+	}
+	return printPairs(w, terms, r.Pairs, "Probability")
+}
+
+func printEstimated(w io.Writer, r lawReport) error {
+	_, err := fmt.Fprintf(w, "There are too many price pairs to list, so these odds are estimated from %s.\n", cli.Count(r.Draws, "draw"))
+	return err
+}
+
+func printComparison(w io.Writer, reports []lawReport) error {
+	tw := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	fmt.Fprint(tw, "ε\tChance of no trade\tMean trades\tShare of the efficient welfare")
+	if reports[0].Misreport != nil {
+		fmt.Fprint(tw, "\tBest gain from a misreport")
+	}
+	for _, r := range reports {
+		fmt.Fprintf(tw, "\n%s\t%s\t%.2f\t%s", r.Epsilon, cli.Percent(r.NoTrade), r.MeanTrades(), cli.Percent(r.WelfareShare))
+		if r.Misreport != nil {
+			fmt.Fprintf(tw, "\t%s", cli.Percent(r.Misreport.Best))
+		}
+	}
+	fmt.Fprintln(tw)
+	if err := tw.Flush(); err != nil || reports[0].Draws == 0 {
+		return err
+	}
+	return printEstimated(w, reports[0])
+}
+
+func writePlot(path string, reports []lawReport) error {
+	c := chart.Chart{
+		Title: "Auction " + reports[0].Auction + ": what ε buys", XLabel: "ε (higher hides the bids less)", Series: []chart.Series{{Style: 1}},
+	}
+	var noTrade, trades, welfare []float64
+	for _, r := range reports {
+		c.Steps = append(c.Steps, r.Epsilon)
+		noTrade, trades, welfare = append(noTrade, r.NoTrade), append(trades, r.MeanTrades()), append(welfare, r.WelfareShare)
+	}
+	c.Panels = []chart.Panel{
+		{Label: "Chance of no trade", Share: true, Values: [][]float64{noTrade}},
+		{Label: "Mean number of trades", Values: [][]float64{trades}},
+		{Label: "Share of the efficient welfare", Share: true, Values: [][]float64{welfare}},
+	}
+	picture, err := c.PNG()
+	if err != nil {
+		return err
+	}
+	return os.WriteFile(path, picture, 0o666)
+}

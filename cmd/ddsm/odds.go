@@ -1,0 +1,102 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+	"text/tabwriter"
+
+	"auctioneer/ddsm"
+	"auctioneer/internal/lab/study"
+	"auctioneer/internal/market"
+	"auctioneer/internal/market/forecast"
+	"auctioneer/internal/ui/cli"
+)
+
+const (
+	shownPairs = 10
+	// The odds have at most shownOdds rows besides that of no trade. Numbers of trades
+	// that are all rarer than rareOdds share one.
+	shownOdds, rareOdds = 12, 0.001
+	barLength           = 30
+)
+
+// printOdds shows what an organiser needs first.
+func printOdds(w io.Writer, odds forecast.Odds, weight string) error {
+	tw := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	fmt.Fprintf(tw, "Chance of no trade\t%s\n", cli.Percent(odds.NoTrade))
+	if odds.NoGain {
+		fmt.Fprint(tw, "Expected welfare\tnone, and no trade could gain any\n")
+	} else {
+		fmt.Fprintf(tw, "Expected welfare\t%s of the most that these groups could gain\n", cli.Percent(odds.WelfareShare))
+	}
+	fmt.Fprintf(tw, "\nTrades\t%s\n", weight)
+	for _, row := range oddsRows(odds.ByTrades) {
+		trades, probability := strconv.Itoa(row.from), 0.0
+		if row.to > row.from {
+			trades += fmt.Sprintf(" to %d", row.to)
+		}
+		for _, p := range odds.ByTrades[row.from : row.to+1] {
+			probability += p
+		}
+		line := fmt.Sprintf("%s\t%-11s %s", trades, cli.Percent(probability), strings.Repeat("#", int(math.Round(barLength*probability))))
+		fmt.Fprintln(tw, strings.TrimSpace(line))
+	}
+	fmt.Fprintln(tw)
+	return tw.Flush()
+}
+
+// An oddsRow is a range of numbers of trades, with both ends.
+type oddsRow struct{ from, to int }
+
+// oddsRows gives every number of trades its own row if there is room.
+func oddsRows(byTrades []float64) []oddsRow {
+	rows, from, most := []oddsRow{{0, 0}}, 1, len(byTrades)-1
+	if most > shownOdds {
+		for from < most-1 && byTrades[from] < rareOdds {
+			from++
+		}
+		if from > 1 {
+			rows = append(rows, oddsRow{1, from - 1})
+		}
+	}
+	for step := (most-from)/(shownOdds+1-len(rows)) + 1; from <= most; from += step {
+		rows = append(rows, oddsRow{from, min(from+step-1, most)})
+	}
+	return rows
+}
+
+// printPairs shows the mean number of trades and the pairs of most weight.
+func printPairs(w io.Writer, terms market.Terms, pairs []study.Pair, weight string) error {
+	if len(pairs) == 0 {
+		fmt.Fprintln(w, "No prices are drawn: there is no buyer or no seller.")
+		return nil
+	}
+	mean := 0.0
+	for _, p := range pairs {
+		mean += p.Probability * float64(p.Trades)
+	}
+	noun := "price pair"
+	if terms.Mechanism == ddsm.Single {
+		noun = "price"
+	}
+	fmt.Fprintf(w, "%s, %.2f trades on average\n\n", cli.Count(len(pairs), noun), mean)
+	slices.SortStableFunc(pairs, func(a, b study.Pair) int { return cmp.Compare(b.Probability, a.Probability) })
+	unit := ""
+	if terms.Currency != "" {
+		unit = " (" + cli.Safe(terms.Currency) + ")"
+	}
+	tw := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	fmt.Fprintf(tw, "Selling price%s\tGroup price%s\tTrades\t%s\n", unit, unit, weight)
+	for _, p := range pairs[:min(len(pairs), shownPairs)] {
+		fmt.Fprintf(tw, "%s\t%s\t%d\t%.4g\n", p.SellingPrice, p.GroupPrice, p.Trades, p.Probability)
+	}
+	if more := len(pairs) - shownPairs; more > 0 {
+		fmt.Fprintf(tw, "and %d more; --json gives them all\n", more)
+	}
+	return tw.Flush()
+}
