@@ -3,11 +3,9 @@ package main
 import (
 	"fmt"
 	"path/filepath"
-	"strings"
 
 	"github.com/spf13/cobra"
 
-	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/files/config"
 	"auctioneer/internal/market"
 	"auctioneer/internal/ui/cli"
@@ -54,66 +52,4 @@ func initCommand() *cobra.Command {
 	cli.Require(cmd, "name", "listen")
 	cli.JSONFlag(cmd, &asJSON)
 	return cmd
-}
-
-type clusterFlags struct {
-	organiser, out string
-	engines        []string
-	json           bool
-}
-
-func clusterCommand() *cobra.Command {
-	var flags clusterFlags
-	cmd := &cobra.Command{
-		Use:   "cluster --organiser KEY --out FILE CARD...",
-		Short: "Join the nodes' cards into the cluster file",
-		Long: `Join the cards of 2 to 7 nodes into the cluster file, which is public.
-
-Each operator runs this. The same cards, in any order, give the same file, so
-compare the fingerprints.`,
-		Args: cobra.MinimumNArgs(1),
-		RunE: flags.run,
-	}
-	f := cmd.Flags()
-	f.StringVar(&flags.organiser, "organiser", "", "the organiser's public `key`, from ddsm-bidder keygen")
-	f.StringSliceVar(&flags.engines, "engines", nil, "the `engines` that auctions may use: replicated, lattice (default: replicated for 3 nodes, else lattice)")
-	f.StringVar(&flags.out, "out", "", "the `file` to write")
-	cli.Require(cmd, "organiser", "out")
-	cli.JSONFlag(cmd, &flags.json)
-	return cmd
-}
-
-func (f *clusterFlags) run(cmd *cobra.Command, paths []string) error {
-	organiser, err := market.ParseKey(f.organiser)
-	if err != nil {
-		return fmt.Errorf("--organiser: %w", err)
-	}
-	members := make([]protocol.Member, len(paths))
-	for i, path := range paths {
-		if members[i], err = config.ReadCard(path); err != nil {
-			return err
-		}
-	}
-	c, err := config.NewCluster(members, organiser, f.engines)
-	if err != nil {
-		return err
-	}
-	if err := config.WriteCluster(f.out, c); err != nil {
-		return err
-	}
-	if !f.json {
-		_, err := fmt.Fprintf(cmd.OutOrStdout(), "Wrote %s: nodes %s; engines %s.\nFingerprint %v\n", cli.Safe(f.out), strings.Join(c.Names(), ", "), c.EngineList(), c.Digest())
-		return err
-	}
-	var cards []card
-	for _, m := range c.Members {
-		cards = append(cards, card{Name: m.Name, Key: m.Key, Addresses: m.Addrs})
-	}
-	return cli.JSON(cmd.OutOrStdout(), struct {
-		File        string          `json:"file"`
-		Fingerprint protocol.Digest `json:"fingerprint"`
-		Organiser   market.Key      `json:"organiser"`
-		Engines     []market.Engine `json:"engines"`
-		Nodes       []card          `json:"nodes"`
-	}{f.out, c.Digest(), c.Organiser, c.Engines, cards})
 }

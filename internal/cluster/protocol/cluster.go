@@ -39,6 +39,8 @@ type Cluster struct {
 	Members   []Member
 	Organiser market.Key
 	Engines   []market.Engine // those that terms may ask for
+	// NoRecovery forbids two nodes to finish an auction without the third.
+	NoRecovery bool `cbor:",omitempty"`
 }
 
 // KeyOf is the public half of key.
@@ -166,6 +168,10 @@ func (c Cluster) Difference(theirs Cluster) string {
 	}
 	if !slices.Equal(c.engineSet(), theirs.engineSet()) {
 		differ("engines are", theirs.EngineList(), c.EngineList())
+	}
+	if theirs.NoRecovery != c.NoRecovery {
+		rule := map[bool]string{false: "recovery allowed", true: "no recovery"}
+		differ("rule is", rule[theirs.NoRecovery], rule[c.NoRecovery])
 	}
 	return strings.Join(found, "; ")
 }

@@ -10,6 +10,7 @@ import (
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/files/textfile"
 	"auctioneer/internal/market"
+	"auctioneer/network"
 )
 
 var memberKeys = []string{"name", "key", "addresses"}
@@ -100,14 +101,44 @@ func ReadCluster(path string) (c protocol.Cluster, err error) {
 	if c, err = NewCluster(members, organiser, engines); err != nil {
 		return c, &textfile.Error{File: path, Err: err}
 	}
-	return c, nil
+	if file.Has("no_recovery") {
+		c.NoRecovery, err = readFlag(file, "no_recovery")
+	}
+	return c, err
+}
+
+func readFlag(s *textfile.Section, name string) (bool, error) {
+	text, err := s.Text(name)
+	if word := textfile.Keyword(text); err != nil || word == "true" || word == "false" {
+		return word == "true", err
+	}
+	return false, s.Errorf(name, "%s must be true or false, not %.40q", name, text)
+}
+
+// CheckApart refuses two nodes at one address, however it is spelt. It is for
+// new files: one that is in use must still open.
+func CheckApart(members []protocol.Member) error {
+	for i, m := range members {
+		for _, other := range members[:i] {
+			for _, addr := range m.Addrs {
+				if slices.ContainsFunc(other.Addrs, func(theirs string) bool { return network.SameAddr(addr, theirs) }) {
+					return fmt.Errorf("nodes %q and %q are both at %s: each needs a host or a port of its own, in its card.toml and its node.toml", other.Name, m.Name, addr)
+				}
+			}
+		}
+	}
+	return nil
 }
 
 // WriteCluster writes a cluster file. It replaces only a file of the same
 // cluster, as after a change of address, since outcomes are verified against it.
 func WriteCluster(path string, c protocol.Cluster) error {
+	needs, later := version, ""
+	if c.NoRecovery {
+		needs, later = laterVersion, "no_recovery = true\n"
+	}
 	text := fmt.Sprintf("# A cluster. This file is public, and everyone must use the same one.\nversion = %s\norganiser = \"%v\"\nengines = %s\n",
-		version, c.Organiser, quoteAll(c.Engines))
+		needs, c.Organiser, quoteAll(c.Engines)) + later
 	for _, m := range c.Members {
 		text += "\n[[node]]\n" + formatMember(m)
 	}

@@ -12,6 +12,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -21,16 +22,21 @@ import (
 	"auctioneer/network"
 )
 
-const version = "1"
+// A file has the later version only if it uses a key that the first lacks, so
+// that older programs read every file that they can understand, and no other.
+const version, laterVersion = "1", "2"
 
 // A kind of file is known by a key that only it has at the top level.
-type kind struct{ name, mark string }
+type kind struct {
+	name, mark string
+	laterKeys  []string // those that need laterVersion
+}
 
 var (
-	keyFile      = kind{"a secret key file", "secret"}
-	settingsFile = kind{"a node's settings", "listen"}
-	cardFile     = kind{"a node's card", "addresses"}
-	clusterFile  = kind{"a cluster file", "organiser"}
+	keyFile      = kind{"a secret key file", "secret", nil}
+	settingsFile = kind{"a node's settings", "listen", nil}
+	cardFile     = kind{"a node's card", "addresses", nil}
+	clusterFile  = kind{"a cluster file", "organiser", []string{"no_recovery"}}
 )
 
 // read opens a file of this kind, in which only the given keys may stand.
@@ -53,8 +59,10 @@ func (k kind) check(path string, file *textfile.Section, keys ...string) (*textf
 	}
 	if v, err := file.Text("version"); err != nil {
 		return nil, err
+	} else if v == laterVersion && slices.ContainsFunc(k.laterKeys, file.Has) {
+		keys = append(keys, k.laterKeys...)
 	} else if v != version {
-		return nil, file.Errorf("version", "the file has version %.8s, and this program reads version %s: use the release that wrote it", v, version)
+		return nil, file.Errorf("version", "the file has version %.8s, and this program cannot read it: use the release that wrote it", v)
 	}
 	return file, file.Only(append(keys, "version")...)
 }

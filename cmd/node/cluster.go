@@ -1,0 +1,103 @@
+package main
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/files/config"
+	"auctioneer/internal/market"
+	"auctioneer/internal/ui/cli"
+)
+
+type clusterFlags struct {
+	organiser, out string
+	engines        []string
+	noRecovery     bool
+	json           bool
+}
+
+func clusterCommand() *cobra.Command {
+	var flags clusterFlags
+	cmd := &cobra.Command{
+		Use:   "cluster --organiser KEY --out FILE CARD...",
+		Short: "Join the nodes' cards into the cluster file",
+		Long: `Join the cards of 2 to 7 nodes into the cluster file, which is public.
+
+Each operator runs this. The same cards, in any order, give the same file, so
+compare the fingerprints.`,
+		Args: cobra.MinimumNArgs(1),
+		RunE: flags.run,
+	}
+	f := cmd.Flags()
+	f.StringVar(&flags.organiser, "organiser", "", "the organiser's public `key`, from ddsm-bidder keygen")
+	f.StringSliceVar(&flags.engines, "engines", nil, "the `engines` that auctions may use: replicated, lattice (default: replicated for 3 nodes, else lattice)")
+	f.BoolVar(&flags.noRecovery, "no-recovery", false, "forbid two nodes to finish an auction without the third")
+	f.StringVar(&flags.out, "out", "", "the `file` to write")
+	cli.Require(cmd, "organiser", "out")
+	cli.JSONFlag(cmd, &flags.json)
+	return cmd
+}
+
+func (f *clusterFlags) run(cmd *cobra.Command, paths []string) error {
+	organiser, err := market.ParseKey(f.organiser)
+	if err != nil {
+		return fmt.Errorf("--organiser: %w", err)
+	}
+	members := make([]protocol.Member, len(paths))
+	for i, path := range paths {
+		if members[i], err = config.ReadCard(path); err != nil {
+			return err
+		}
+	}
+	c, err := config.NewCluster(members, organiser, f.engines)
+	if err != nil {
+		return err
+	}
+	c.NoRecovery = f.noRecovery
+	if err := config.CheckApart(c.Members); err != nil {
+		return err
+	}
+	if err := config.WriteCluster(f.out, c); err != nil {
+		return err
+	}
+	if n := len(c.Members); n != protocol.ReplicatedNodes && f.engines == nil {
+		fmt.Fprintf(cmd.ErrOrStderr(), "Warning: with %d cards the engine is lattice, which does not catch a node that cheats. Only replicated does, and it needs exactly 3.\n"+
+			"If a card is missing or extra, delete %s and run this again. If you mean it, say --engines lattice.\n", n, cli.Safe(f.out))
+	}
+	if !f.json {
+		_, err := fmt.Fprintf(cmd.OutOrStdout(), "Wrote %s: nodes %s; engines %s.\nFingerprint %v\n%s\n",
+			cli.Safe(f.out), strings.Join(c.Names(), ", "), c.EngineList(), c.Digest(), strings.Join(assumptions(c), "\n"))
+		return err
+	}
+	var cards []card
+	for _, m := range c.Members {
+		cards = append(cards, card{Name: m.Name, Key: m.Key, Addresses: m.Addrs})
+	}
+	return cli.JSON(cmd.OutOrStdout(), struct {
+		File        string          `json:"file"`
+		Fingerprint protocol.Digest `json:"fingerprint"`
+		Organiser   market.Key      `json:"organiser"`
+		Engines     []market.Engine `json:"engines"`
+		Nodes       []card          `json:"nodes"`
+		NoRecovery  bool            `json:"no_recovery,omitempty"`
+		Assumes     []string        `json:"assumes"`
+	}{f.out, c.Digest(), c.Organiser, c.Engines, cards, c.NoRecovery, assumptions(c)})
+}
+
+// assumptions says whom the users of c have to trust.
+func assumptions(c protocol.Cluster) (lines []string) {
+	if c.Allows(market.Replicated) == nil {
+		recovery := "Recovery is allowed: if a node is lost, the other two may finish an auction, and both must then be honest."
+		if c.NoRecovery {
+			recovery = "Recovery is forbidden: if a node is lost for good, its unfinished auctions get no outcome."
+		}
+		lines = append(lines, "Under replicated, bids stay secret and outcomes are right if at most one of the 3 nodes cheats.", recovery)
+	}
+	if c.Allows(market.Lattice) == nil {
+		lines = append(lines, fmt.Sprintf("Under lattice, all %d nodes must follow the protocol: one that cheats could learn bids or change an outcome unnoticed.", len(c.Members)))
+	}
+	return lines
+}

@@ -1,0 +1,50 @@
+package config_test
+
+import (
+	"os"
+	"path/filepath"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/files/config"
+)
+
+func TestNoRecoveryNeedsTheLaterVersionAndChangesTheFingerprint(t *testing.T) {
+	plain, err := config.ReadCluster("testdata/v1/cluster.toml")
+	require.NoError(t, err)
+	strict, err := config.ReadCluster("testdata/v2/no-recovery.toml")
+	require.NoError(t, err)
+	require.True(t, strict.NoRecovery)
+	require.NotEqual(t, plain.Digest(), strict.Digest())
+	require.Equal(t, "its rule is no recovery, but the file used here has recovery allowed", plain.Difference(strict))
+
+	path := filepath.Join(t.TempDir(), "cluster.toml")
+	require.NoError(t, config.WriteCluster(path, strict))
+	written, err := os.ReadFile(path)
+	require.NoError(t, err)
+	require.Contains(t, string(written), "version = 2\n")
+	again, err := config.ReadCluster(path)
+	require.NoError(t, err)
+	require.Equal(t, strict, again)
+}
+
+func TestTwoNodesAtOneAddress(t *testing.T) {
+	for _, c := range []struct {
+		a, b string
+		same bool
+	}{
+		{"/ip4/192.0.2.1/tcp/4001", "/ip4/192.0.2.1/tcp/04001/", true},
+		{"/ip4/192.0.2.1/tcp/4001", "/ip6/::ffff:192.0.2.1/tcp/4001", true},
+		{"/ip4/192.0.2.1/tcp/4001", "/dns/192.0.2.1/tcp/4001", true},
+		{"/ip6/2001:db8::1/tcp/4001", "/ip6/2001:0db8:0:0:0:0:0:1/tcp/4001", true},
+		{"/dns/a.example.org/tcp/4001", "/dns4/A.example.org./tcp/4001", true},
+		{"/ip4/127.0.0.1/tcp/4001", "/dns/localhost/tcp/4001", true},
+		{"/ip4/127.0.0.1/tcp/4001", "/ip4/127.0.0.2/tcp/4001", false},
+		{"/dns/a.example.org/tcp/4001", "/dns/a.example.org/tcp/4002", false},
+	} {
+		err := config.CheckApart([]protocol.Member{{Name: "alice", Addrs: []string{c.a}}, {Name: "bob", Addrs: []string{c.b}}})
+		require.Equal(t, c.same, err != nil, "%s and %s: %v", c.a, c.b, err)
+	}
+}
