@@ -9,7 +9,7 @@ IMAGE ?= ddsm
 export GO VERSION IMAGE
 
 binaries := bin/ddsm-node bin/ddsm-bidder bin/ddsm
-sources := go.mod go.sum $(shell find cmd ddsm internal mpc network -type f)
+sources := go.mod go.sum $(shell find client cmd ddsm internal mpc network -type f)
 
 .PHONY: build install uninstall dist image up down clean
 .PHONY: test test-slow test-release test-browser test-containers lint bench
