@@ -51,7 +51,7 @@ var (
 const anyMark = textfile.Point | textfile.Comma // degrees have no thousands
 
 var (
-	angleSigns = strings.NewReplacer("º", "°", "˚", "°", "′′", `"`, "’’", `"`, "´´", `"`, "''", `"`, "″", `"`, "”", `"`, "“", `"`,
+	angleSigns = strings.NewReplacer("degrees", "°", "deg", "°", "º", "°", "˚", "°", "′′", `"`, "’’", `"`, "´´", `"`, "''", `"`, "″", `"`, "”", `"`, "“", `"`,
 		"′", "'", "’", "'", "‘", "'", "´", "'", "`", "'", "−", "-", "–", "-")
 	lettered = regexp.MustCompile(`^(.*\d) ?[dD] ?([\d.,]+) ?[m'](?: ?([\d.,]+) ?[s"])?(.*)$`) // 48d06m00s
 	// 13E24'34" and 13E2434, with the hemisphere after the degrees
@@ -97,7 +97,7 @@ func (a *angle) readSize(text string, packed bool) error {
 	if m := inDigits.FindStringSubmatch(text); m != nil && (packed || a.side != nowhere && len(m[1]) >= 2) {
 		return a.join(m[1], m[2], m[3])
 	}
-	v, err := textfile.Number(strings.TrimSuffix(text, "°"), anyMark)
+	v, err := textfile.Number(strings.TrimRight(text, " °"), anyMark)
 	switch {
 	case err != nil || v.Sign() < 0:
 		return errAngle
@@ -169,7 +169,7 @@ func (a angle) degrees(on axis) (*big.Rat, error) {
 
 // cellAngle is parseAngle for a cell, whose format may be part of what it says.
 func cellAngle(row textfile.Row, column int, packed bool) (angle, error) {
-	cell, err := row.Measure(column)
+	cell, err := measure(row, column)
 	switch {
 	case err == nil && cell.Scaled:
 		return angle{}, textfile.ErrFormat

@@ -25,7 +25,7 @@ func classifyAxis(words []string) heading {
 		case !h.axis.onEarth() && unitNames.has(word):
 			h.unit, h.vague = word, h.vague || h.unit != "" || i > 0 && isNumber(words[i-1]) && strings.HasSuffix(words[i-1], "0") // "x (100 m)"
 		case p == degrees && !h.axis.onEarth() && word != "d":
-			h.axis += axisLon // x in degrees is a longitude
+			h.axis, h.plain = h.axis+axisLon, false // x in degrees is a longitude
 			parts = append(parts, p)
 		case datumWords.has(word), grid != nil && (isNumber(word) || len(word) == 1 && !h.axis.onEarth()):
 			grid = append(grid, word)
@@ -46,7 +46,7 @@ func classifyAxis(words []string) heading {
 		}
 	}
 	h.owner, h.grid = strings.Join(owner, " "), strings.Join(grid, " ")
-	h.plain = h.plain && owner == nil && grid == nil
+	h.plain = h.plain && owner == nil && grid == nil && !h.packed && unitOf(h).name == "metres"
 	switch parts = slices.Compact(parts); {
 	case len(parts) > 1: // "Latitude (deg min sec)"
 		h.packed = true
@@ -67,7 +67,7 @@ func findAxis(words []string) (int, heading) {
 		for at, word := range words {
 			for _, a := range axes {
 				if axisWords[a].has(word) {
-					return at, heading{topic: aboutAxis, axis: a, plain: true, weak: weakWords.has(word)}
+					return at, heading{topic: aboutAxis, axis: a, plain: usualWords.has(word), weak: weakWords.has(word)}
 				}
 			}
 		}

@@ -32,7 +32,7 @@ const (
 var (
 	// Names, as keywords, of further columns that are sure to hold ids.
 	moreOfB   = regexp.MustCompile(`^(b|to|target|conflicts?(with)?|interfereswith|neighbou?rs?)\d*$`)
-	moreIDs   = regexp.MustCompile(`^([c-h]|third|fourth|fifth|(buyer|id|site|station)(\d+|[c-z]))$`)
+	moreIDs   = regexp.MustCompile(`^(third|fourth|fifth|(buyer|id|site|station)(\d+|[c-z]))$`)
 	noneCells = wordsIn("- – none")
 )
 
@@ -40,7 +40,7 @@ var (
 // A pair may be listed twice, and either way round.
 func (set *conflictSet) readFile(s *sheet) error {
 	others, doubtful := set.idColumns(s)
-	optional := moreOfB.MatchString(textfile.Keyword(s.Heading(colB))) && len(s.Heading(colB)) > len("target") // a list may be empty
+	mayBeEmpty := slices.ContainsFunc(headerWords(s.Heading(colB)), conflictWords.has) // as in a row for every buyer
 	s.use("a buyer", colA)
 	s.use("those it conflicts with", others...)
 	for _, row := range s.Rows {
@@ -57,7 +57,7 @@ func (set *conflictSet) readFile(s *sheet) error {
 			}
 		}
 		first := set.split(row.Label(colA))
-		if len(first) == 0 || len(ids) == 0 && !optional {
+		if len(first) == 0 || len(ids) == 0 && !mayBeEmpty {
 			return s.Errorf(row.Line, "an id is missing: a conflict takes two buyers")
 		}
 		for _, id := range first {
@@ -65,6 +65,9 @@ func (set *conflictSet) readFile(s *sheet) error {
 				return s.Errorf(row.Line, "%w", err)
 			}
 		}
+	}
+	if len(s.Rows) == 0 {
+		s.warnf("there is no conflict below the header")
 	}
 	if doubtful {
 		s.warnf("a row with several ids makes the first conflict with each of the others, but not those with one another: give such pairs rows of their own")
@@ -91,9 +94,9 @@ func (set *conflictSet) idColumns(s *sheet) (columns []int, doubtful bool) {
 		case !filled[c]:
 		case moreOfB.MatchString(name) && (named[c] || name != "conflict"):
 			columns = append(columns, c)
-		case moreIDs.MatchString(name), spilled && named[c]:
+		case moreIDs.MatchString(name), (spilled || len(name) == 1) && named[c]:
 			columns, doubtful = append(columns, c), true
-		case named[c], spilled:
+		case named[c], spilled, name == "c":
 			unread = append(unread, c)
 		}
 	}

@@ -2,7 +2,6 @@ package marketfile
 
 import (
 	"cmp"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -13,48 +12,6 @@ import (
 	"auctioneer/internal/files/textfile"
 	"auctioneer/internal/market"
 )
-
-// placeLike matches a cell with an angle in parts, a pair of decimals, or a point in WKT.
-var placeLike = regexp.MustCompile(`\d ?[°º]\s*\d|\d[NSEW]\d\d|\d\.\d{2,}[,; ]+-?\d+\.\d\d|(?i:POINT ?Z? ?\()|^-?\d{1,3}[.,]\d{4,}°? ?[NSEW]?$`)
-
-// warnOfUnread names the filled columns that look like a place, and were not read.
-func (t *people) warnOfUnread() {
-	var columns []int
-	for _, h := range t.unread {
-		sample := t.sample(h.column)
-		likely := sample != "" && (!h.weak || placeLike.MatchString(sample) || h.topic == aboutAxis && !t.placed() && isNumber(strings.TrimLeft(sample, "-")+" "))
-		if h.topic == aboutPart { // only beside a coordinate is a lone "min" or "dir" a part of one
-			likely = sample != "" && t.placed() && t.read[0].axis.onEarth() && (!h.weak || t.follows(h) && (h.part != hemisphere || !isNumber(sample)))
-		} else if h.part == hemisphere && t.placed() && !t.read[0].axis.onEarth() {
-			likely = false // it is checked as a zone
-		}
-		if likely && !slices.Contains(columns, h.column) {
-			columns = append(columns, h.column)
-		}
-	}
-	slices.Sort(columns)
-	switch names := t.names(columns...); {
-	case names != "" && t.placed():
-		t.warnf("not read, although it looks like a place: %s", names)
-	case names != "":
-		t.warnf("not read, although it looks like a place: %s. Give columns lat,lon in degrees or x,y in metres", names)
-	case !t.placed():
-		for name, cell := range t.Samples {
-			if placeLike.MatchString(cell) && !t.isOwn(name) {
-				t.warnf("not read, although its cells look like a place: %.60q. Give columns lat,lon in degrees or x,y in metres", name)
-			}
-		}
-	}
-}
-
-func (t *people) isOwn(name string) bool {
-	return slices.ContainsFunc([]int{colID, colOwn, colBid, colAsk}, func(c int) bool { return t.Has(c) && t.Heading(c) == name })
-}
-
-// follows reports whether h stands right after a column of the place.
-func (t *people) follows(h heading) bool {
-	return slices.ContainsFunc(slices.Concat(t.read[0].columns(), t.read[1].columns()), func(c int) bool { return c != none && t.Position(c) == h.at-1 })
-}
 
 // checkDegrees looks for minutes, seconds and signs that went unread.
 func (t *people) checkDegrees() error {
@@ -73,17 +30,8 @@ func (t *people) checkDegrees() error {
 			}
 		}
 	}
-	for _, h := range t.headings {
-		sample := t.sample(h.column)
-		stray := h.topic == unnamed || h.topic == aboutPart && h.part != hemisphere && t.follows(h)
-		switch s, _ := parseSide(sample); {
-		case !stray || sample == "":
-		case coarse || s != nowhere:
-			return t.Errorf(0, "column %s may hold minutes, seconds or hemispheres: name the columns like lat_deg, lat_min, lat_sec and lat_dir, "+
-				"in a header of one row", t.Name(h.column))
-		case h.topic == unnamed:
-			t.warnf("column %s has no name and stands beside a coordinate: it is not read", t.Name(h.column))
-		}
+	if err := t.checkStrayParts(coarse); err != nil {
+		return err
 	}
 	if zero.n > 0 {
 		t.warnf("latitude 0, longitude 0 is in the Atlantic, and often stands for an unknown place: check %s", zero.buyers())

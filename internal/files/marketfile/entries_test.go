@@ -102,6 +102,8 @@ func TestConflictsThatListManyIDs(t *testing.T) {
 		"a,b,c\na,b,Old Mill":                        {star, "not those with one another"},
 		"a;b\na;b;Old Mill":                          {star, "not those with one another"},
 		"a,b\na,b,Old Mill,a":                        {star, "not those with one another"},
+		"a,b,d\na,b,350":                             {"a-b q/1-q/2"},
+		"a,b":                                        {"q/1-q/2", "no conflict below the header"},
 		"a,b,note\na,b,behind the hill":              {"a-b q/1-q/2"},
 		"a,b,seen by\na,b,Old Mill":                  {"a-b q/1-q/2", `may hold ids: "seen by"`},
 		"a,b\na,b q":                                 {"a-b a-q/1 a-q/2 q/1-q/2"},

@@ -35,17 +35,19 @@ func TestGeoJSONIsATable(t *testing.T) {
 
 func TestGeoJSONErrors(t *testing.T) {
 	for change, want := range map[[2]string]string{
-		{"OGC:1.3:CRS84", "EPSG::25832"}:        `(crs) is "urn:ogc:def:crs:EPSG::25832"`,
-		{`"Point"`, `"Polygon"`}:                `m.csv: feature 1: the geometry is a "Polygon"`,
-		{"-0.3, -33.86, 40", "-0.3"}:            "does not have two numbers",
-		{"-0.3, -33.86, 40", "-0.3, null"}:      "does not have two numbers",
-		{"-0.3, -33.86", "705900, 5765200"}:     "export the layer in WGS 84",
-		{`"role": "seller"`, `"role": "buyer"`}: "feature 2: the buyer has no place",
-		{`"radius": null`, `"price": 4`}:        `feature 2: the property "price" is given twice`,
-		{`"role"`, `"part"`}:                    "no property named role",
-		{`"FeatureCollection"`, `"Topology"`}:   `type is "Topology"`,
-		{"\n]}", ""}:                            "not valid GeoJSON",
-		{"\n]}", "\n]} {}"}:                     "line 4: this is not valid GeoJSON",
+		{"OGC:1.3:CRS84", "EPSG::25832"}:                         `(crs) is "urn:ogc:def:crs:EPSG::25832"`,
+		{`"Point"`, `"Polygon"`}:                                 `m.csv: feature 1: the geometry is a "Polygon"`,
+		{"-0.3, -33.86, 40", "-0.3"}:                             "does not have two numbers",
+		{"-0.3, -33.86, 40", "-0.3, null"}:                       "does not have two numbers",
+		{"-0.3, -33.86", "705900, 5765200"}:                      "export the layer in WGS 84",
+		{`"role": "seller"`, `"role": "buyer"`}:                  "feature 2: the buyer has no place",
+		{`"radius": null`, `"price": 4`}:                         `feature 2: the property "price" is given twice`,
+		{`"radius": null`, `"radius": NaN`}:                      "line 3: this is not valid GeoJSON",
+		{`{"type": "FeatureC`, `var layer = {"type": "FeatureC`}: "remove the text around it",
+		{`"role"`, `"part"`}:                                     "no property named role",
+		{`"FeatureCollection"`, `"Topology"`}:                    `type is "Topology"`,
+		{"\n]}", ""}:                                             "not valid GeoJSON",
+		{"\n]}", "\n]} {}"}:                                      "line 4: this is not valid GeoJSON",
 	} {
 		_, _, err := readNoting(t, halvesTerms, "m.csv", strings.ReplaceAll(testLayer, change[0], change[1]))
 		assert.ErrorContains(t, err, want)

@@ -21,6 +21,7 @@ const (
 	aboutConflicts
 	aboutDescription
 	unnamed // has no name, and follows a coordinate
+	beside  // has an unknown name, and follows a latitude or a longitude
 )
 
 type axis int
@@ -57,7 +58,7 @@ type heading struct {
 	axis   axis // of a pair, the first
 	part   part
 	owner  string // the words that tell one place from another, such as "transmitter"
-	plain  bool   // the name has no words but those of an axis, a part and a unit
+	plain  bool   // the name is a usual one, with no more than a part or "metres" beside it
 	weak   bool
 	side   side   // the hemisphere of all its values
 	packed bool   // 480600 is 48°06′00″
@@ -72,6 +73,8 @@ func readHeadings(header []string) (related []heading) {
 		all[at] = classify(headerWords(name))
 		if all[at].at = at; name == "" && at > 0 && (all[at-1].topic == aboutAxis || all[at-1].topic == unnamed && at > 1 && all[at-2].topic == aboutAxis) {
 			all[at].topic = unnamed
+		} else if at > 0 && all[at].topic == unrelated && all[at-1].topic == aboutAxis && all[at-1].axis.onEarth() {
+			all[at].topic, all[at].axis = beside, all[at-1].axis
 		}
 	}
 	related = slices.DeleteFunc(all, func(h heading) bool { return h.topic == unrelated })

@@ -41,10 +41,19 @@ var unitNames = wordSet(slices.Sorted(maps.Keys(lengthUnits)))
 // unitOf is the unit that a heading names, or else metres.
 func unitOf(h heading) lengthUnit { return lengthUnits[cmp.Or(h.unit, "m")] }
 
+// measure is a cell that holds no money, even if a money format has spread to it.
+func measure(row textfile.Row, column int) (textfile.Measure, error) {
+	cell, err := row.Measure(column)
+	if hasCurrencySign(cell.Unit) {
+		cell.Unit = ""
+	}
+	return cell, err
+}
+
 // readLength reads a cell into millimetres. A unit in the cell, or in its
 // format, goes before that of the heading.
 func readLength(row textfile.Row, h heading, trusted textfile.Marks) (int64, error) {
-	cell, err := row.Measure(h.column)
+	cell, err := measure(row, h.column)
 	if err != nil {
 		return 0, err
 	}

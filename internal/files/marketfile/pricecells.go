@@ -122,7 +122,11 @@ var signsInLetters = wordsIn("kr zł kč ft lei fr r rp rm лв")
 
 func isCurrency(sign string) bool {
 	_, notCode := currency.ParseISO(sign)
-	return notCode == nil || signsInLetters.has(textfile.Keyword(sign)) || strings.ContainsFunc(sign, func(r rune) bool { return unicode.Is(unicode.Sc, r) })
+	return notCode == nil || signsInLetters.has(textfile.Keyword(sign)) || hasCurrencySign(sign)
+}
+
+func hasCurrencySign(text string) bool {
+	return strings.ContainsFunc(text, func(r rune) bool { return unicode.Is(unicode.Sc, r) })
 }
 
 func (t *people) readPrices(terms market.Terms) (err error) {

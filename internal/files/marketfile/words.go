@@ -23,8 +23,9 @@ var (
 		axisLon: wordsIn("lon long lng longitude longitud longitudine längengrad laengengrad länge laenge"),
 		axisLat: wordsIn("lat latitude latitud latitudine breitengrad breite"),
 	}
-	weakWords = wordsIn("x y long länge laenge breite")
-	partWords = [...]wordSet{
+	usualWords = wordsIn("x y easting northing lon long lng longitude lat latitude")
+	weakWords  = wordsIn("x y long länge laenge breite")
+	partWords  = [...]wordSet{
 		degrees:    wordsIn("deg degs degree degrees degrés grad grados d"),
 		minutes:    wordsIn("min mins minute minutes minuten minutos m mm"),
 		seconds:    wordsIn("sec secs second seconds sek sekunde sekunden secondes segundos ss"),
@@ -36,7 +37,7 @@ var (
 	}
 	packedWords = wordsIn("dms ddmmss dddmmss gms")
 	fillerWords = wordsIn("coord coords coordinate coordinates koordinate pos position geo geographic geografische geographische " +
-		"decimal dec dd dezimal of in the value")
+		"decimal dec dd dezimal of in the value code")
 	datumWords    = wordsIn("wgs etrs nad gda nzgd rgf ed osgb dhdn potsdam agd utm mga epsg gk bng zone grid")
 	oldDatum      = regexp.MustCompile(`(?i)nad[ _-]?(19)?27|\bed[ _-]?50|osgb|dhdn|potsdam|agd[ _-]?(66|84)`)
 	siteWords     = wordsIn("site station tx transmitter rx receiver antenna mast tower location centre center gps")
@@ -86,6 +87,9 @@ func headerWords(header string) (words []string) {
 func unjoin(text string, most int) []string {
 	if joinable.has(text) || placeWords.has(text) {
 		return []string{text}
+	}
+	if stem, ok := strings.CutSuffix(text, "s"); ok && wordsIn("lat lon long lng").has(stem) { // LATD, LATM, LATS
+		return []string{stem, "sec"}
 	}
 	for cut := len(text) - 1; cut > 0 && most > 1; cut-- {
 		if head := text[:cut]; joinable.has(head) && (cut > 1 || head == "x" || head == "y") {

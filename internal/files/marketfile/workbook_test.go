@@ -41,7 +41,7 @@ func TestCellFormatsOfDegrees(t *testing.T) {
 		return readNoting(t, leastTerms, "m.csv", workbook(t, "id|role|price|lat|lon", "b|buyer|1|"+cells))
 	}
 	for _, cells := range []string{
-		`-33.86~0.0|-0.3~0.00"°"`,
+		`-33.86~0.0 [$€-407]|-0.3~0.00"°"`,
 		`33.86~0.0"° S"|-0.3~0.00"E";0.00"W"`,
 		`1.41083333333333~[h]\°mm\′ss\″"S"|0.0125~[h]:mm:ss" W"`,
 		`1.41083333333333~[h]\°mm\′"S"|1800~0\°00\'00\"\W`,

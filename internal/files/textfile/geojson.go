@@ -30,7 +30,12 @@ func parseGeoJSON(t *Table, text string) (*Table, error) {
 	c := collection{table: t, header: []string{GeometryLon, GeometryLat, FeatureID}, columns: map[string]int{}}
 	d := json.NewDecoder(strings.NewReader(text))
 	if err := c.read(d, text); errors.Is(err, errJSON) {
-		return nil, &Error{t.file, 1 + strings.Count(text[:d.InputOffset()], "\n"), errJSON}
+		// The parser's own message would quote the text, which may be a price.
+		at := d.InputOffset()
+		if syntax, ok := errors.AsType[*json.SyntaxError](json.Unmarshal([]byte(text), &struct{}{})); ok {
+			at = syntax.Offset
+		}
+		return nil, &Error{t.file, 1 + strings.Count(text[:at], "\n"), errJSON}
 	} else if err != nil {
 		return nil, err
 	}

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"iter"
 	"slices"
+	"strings"
 )
 
 const maxTableBytes = 128 << 20
@@ -82,6 +83,9 @@ func ParseTable(name string, data []byte, layout Layout) (*Table, error) {
 		if t.findHeader(splitCSV(text, separator)); t.found() > best.found() {
 			best = t
 		}
+	}
+	if best.missing() != nil && strings.Contains(text, `"FeatureCollection"`) {
+		return nil, errorAt(name, 0, "this looks like GeoJSON, but does not start with {: remove the text around it")
 	}
 	if err := best.fill(splitCSV(text, best.separator)); err != nil {
 		return nil, err
