@@ -43,27 +43,41 @@ const matMulLanes = 1 << 22
 
 // MatMulByAnds computes the blocks' products with one And for every term.
 func MatMulByAnds(e Engine, blocks []Block) ([]Bits, error) {
+	type term struct {
+		block int
+		u, v  Bits
+	}
+	var terms []term
 	sums := make([]Bits, len(blocks))
 	for b, block := range blocks {
-		rows, cols := block.U[0].Len(), block.V[0].Len()
-		size := rows * cols
-		sums[b] = Zeros(size)
-		step := max(1, matMulLanes/max(1, size))
-		for from := 0; from < len(block.U); from += step {
-			to := min(from+step, len(block.U))
-			x, y := NewBuilder((to-from)*size), NewBuilder((to-from)*size)
-			for k := from; k < to; k++ {
-				x.Append(block.U[k].Stretch(cols))
-				y.Append(block.V[k].Tile(rows))
-			}
-			terms, err := e.And(x.Bits(), y.Bits())
-			if err != nil {
-				return nil, err
-			}
-			for k := range to - from {
-				sums[b] = sums[b].Xor(terms.Slice(k*size, (k+1)*size))
+		sums[b] = Zeros(block.U[0].Len() * block.V[0].Len())
+		for k, u := range block.U {
+			terms = append(terms, term{b, u, block.V[k]})
+		}
+	}
+	for len(terms) > 0 {
+		n, lanes := 1, sums[terms[0].block].n
+		for ; n < len(terms) && lanes+sums[terms[n].block].n <= matMulLanes; n++ {
+			lanes += sums[terms[n].block].n
+		}
+		x, y := NewBuilder(lanes), NewBuilder(lanes)
+		for _, t := range terms[:n] {
+			x.appendStretched(t.u, t.v.n)
+			for range t.u.n {
+				y.Append(t.v)
 			}
 		}
+		products, err := e.And(x.Bits(), y.Bits())
+		if err != nil {
+			return nil, err
+		}
+		at := 0
+		for _, t := range terms[:n] {
+			sum := sums[t.block]
+			sum.absorb(products, at)
+			sums[t.block], at = FromWords(sum.n, sum.words), at+sum.n
+		}
+		terms = terms[n:]
 	}
 	return sums, nil
 }

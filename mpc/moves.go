@@ -2,8 +2,8 @@ package mpc
 
 // Slice is the lanes from from up to, but not including, to.
 func (x Bits) Slice(from, to int) Bits {
-	if from == 0 && to == x.n {
-		return x
+	if from%64 == 0 && (to%64 == 0 || to == x.n) && 0 <= from && from <= to && to <= x.n {
+		return Bits{to - from, x.words[from/64 : wordsFor(to)]}
 	}
 	z := NewBuilder(to - from)
 	z.AppendSlice(x, from, to)
@@ -12,12 +12,14 @@ func (x Bits) Slice(from, to int) Bits {
 
 // Concat joins vectors end to end.
 func Concat(parts ...Bits) Bits {
-	if len(parts) == 1 {
-		return parts[0]
-	}
 	n := 0
 	for _, part := range parts {
 		n += part.n
+	}
+	for _, part := range parts {
+		if part.n == n {
+			return part
+		}
 	}
 	z := NewBuilder(n)
 	for _, part := range parts {
@@ -44,6 +46,11 @@ func (x Bits) Stretch(times int) Bits {
 		return x
 	}
 	z := NewBuilder(x.n * times)
+	z.appendStretched(x, times)
+	return z.Bits()
+}
+
+func (z *Builder) appendStretched(x Bits, times int) {
 	for i := range x.n {
 		w := x.words[i/64]
 		full := Word{-(w.A >> (i % 64) & 1), -(w.B >> (i % 64) & 1)}
@@ -51,7 +58,6 @@ func (x Bits) Stretch(times int) Bits {
 			z.put(full, min(left, 64))
 		}
 	}
-	return z.Bits()
 }
 
 // Transpose reads x as a matrix of the given number of rows, stored row by row,

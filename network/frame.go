@@ -12,9 +12,18 @@ import (
 // A frame is a version byte, a kind byte, the payload's length in four bytes,
 // big-endian, and the payload.
 const (
-	frameVersion    = 1
 	frameHeaderSize = 6
 	maxFramePayload = math.MaxInt32
+)
+
+// A version is the first byte of a frame.
+type version byte
+
+const (
+	callFrames version = 1 // of [WriteFrame] and [ReadFrame]
+	// The version of a [Link]'s frames also stands for the messages in them, so
+	// that nodes whose engines or circuits differ part at their first message.
+	linkFrames version = 2
 )
 
 type frameKind byte
@@ -41,7 +50,7 @@ func WriteFrame(w io.Writer, payload []byte) error {
 	if len(payload) > maxFramePayload {
 		return fmt.Errorf("%w: %d bytes", ErrTooLarge, len(payload))
 	}
-	_, err := w.Write(wholeFrame(frameData, payload))
+	_, err := w.Write(callFrames.whole(frameData, payload))
 	return err
 }
 
@@ -49,7 +58,7 @@ func WriteFrame(w io.Writer, payload []byte) error {
 // Memory grows with the bytes that arrive, not with the length that the peer
 // claims. The error is [io.EOF] only if the stream ended between frames.
 func ReadFrame(r io.Reader, limit int) ([]byte, error) {
-	kind, size, err := readFrameHeader(r, new([frameHeaderSize]byte))
+	kind, size, err := callFrames.readHeader(r, new([frameHeaderSize]byte))
 	switch {
 	case err != nil:
 		return nil, err
@@ -61,18 +70,18 @@ func ReadFrame(r io.Reader, limit int) ([]byte, error) {
 	return readPayload(r, int(size), 0)
 }
 
-func appendFrameHeader(b []byte, kind frameKind, size int) []byte {
-	return binary.BigEndian.AppendUint32(append(b, frameVersion, byte(kind)), uint32(size))
+func (v version) appendHeader(b []byte, kind frameKind, size int) []byte {
+	return binary.BigEndian.AppendUint32(append(b, byte(v), byte(kind)), uint32(size))
 }
 
-func wholeFrame(kind frameKind, payload []byte) []byte {
-	return append(appendFrameHeader(make([]byte, 0, frameHeaderSize+len(payload)), kind, len(payload)), payload...)
+func (v version) whole(kind frameKind, payload []byte) []byte {
+	return append(v.appendHeader(make([]byte, 0, frameHeaderSize+len(payload)), kind, len(payload)), payload...)
 }
 
-func readFrameHeader(r io.Reader, buf *[frameHeaderSize]byte) (kind frameKind, size int64, err error) {
+func (v version) readHeader(r io.Reader, buf *[frameHeaderSize]byte) (kind frameKind, size int64, err error) {
 	n, err := io.ReadFull(r, buf[:])
-	if n > 0 && buf[0] != frameVersion {
-		return 0, 0, &VersionError{Theirs: int(buf[0]), Ours: frameVersion}
+	if n > 0 && version(buf[0]) != v {
+		return 0, 0, &VersionError{Theirs: int(buf[0]), Ours: int(v)}
 	}
 	return frameKind(buf[1]), int64(binary.BigEndian.Uint32(buf[2:])), err
 }

@@ -45,20 +45,20 @@ func TestAClaimedLengthAllocatesNothing(t *testing.T) {
 	const claimed = 1 << 30
 	var before, after runtime.MemStats
 	runtime.ReadMemStats(&before)
-	_, err := ReadFrame(bytes.NewReader(append(appendFrameHeader(nil, frameData, claimed), "little"...)), claimed)
+	_, err := ReadFrame(bytes.NewReader(append(callFrames.appendHeader(nil, frameData, claimed), "little"...)), claimed)
 	runtime.ReadMemStats(&after)
 	require.ErrorIs(t, err, io.ErrUnexpectedEOF)
 	require.Less(t, after.TotalAlloc-before.TotalAlloc, uint64(claimed/64))
 }
 
 func FuzzReadFrame(f *testing.F) {
-	f.Add(wholeFrame(frameData, make([]byte, 9000)))
-	f.Add(wholeFrame(frameBlame, []byte{1}))
+	f.Add(callFrames.whole(frameData, make([]byte, 9000)))
+	f.Add(callFrames.whole(frameBlame, []byte{1}))
 	f.Fuzz(func(t *testing.T, wire []byte) {
 		r := bytes.NewReader(wire)
 		if payload, err := ReadFrame(r, 10000); err == nil {
 			require.LessOrEqual(t, len(payload), 10000)
-			require.Equal(t, wire[:len(wire)-r.Len()], wholeFrame(frameData, payload))
+			require.Equal(t, wire[:len(wire)-r.Len()], callFrames.whole(frameData, payload))
 		}
 	})
 }

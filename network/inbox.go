@@ -38,7 +38,7 @@ func (in *inbox) Read(p []byte) (int, error) {
 // drain reads to the end of the stream, and reports whether an alarm came by.
 func (in *inbox) drain() (alarm bool, err error) {
 	for !in.astray && !alarm {
-		kind, size, err := readFrameHeader(in, &in.header)
+		kind, size, err := linkFrames.readHeader(in, &in.header)
 		if err == nil {
 			_, err = io.CopyN(io.Discard, in, size)
 		}

@@ -15,10 +15,10 @@ import (
 // fail ends the link over a party. It tells the others why: that a check has
 // failed, or whom it lost.
 func (l *Link) fail(party int, step mpc.Step, err error) error {
-	last := wholeFrame(frameBlame, []byte{byte(party)})
+	last := linkFrames.whole(frameBlame, []byte{byte(party)})
 	switch {
 	case errors.Is(err, mpc.ErrIntegrity):
-		last = wholeFrame(frameAlarm, nil)
+		last = linkFrames.whole(frameAlarm, nil)
 	case l.ctx.Err() != nil:
 		err = context.Cause(l.ctx)
 	case errors.Is(err, ErrSilent), errors.Is(err, ErrStalled), errors.Is(err, ErrHungUp), errors.As(err, new(*VersionError)):
@@ -28,7 +28,8 @@ func (l *Link) fail(party int, step mpc.Step, err error) error {
 		err = fmt.Errorf("%w (%w)", ErrHungUp, err)
 	}
 	partings := l.leave(func(peer int) parting {
-		if l.in[peer].astray || peer == party && errors.Is(err, ErrStalled) {
+		// A peer of another version needs the time to read a frame, and see that too.
+		if (l.in[peer].astray || peer == party && errors.Is(err, ErrStalled)) && !errors.As(err, new(*VersionError)) {
 			return l.hangUp(peer, last, 0, 0)
 		}
 		return l.hangUp(peer, last, farewell, farewell)

@@ -3,6 +3,8 @@ package network
 import (
 	"context"
 	"errors"
+	"os"
+	"slices"
 	"testing"
 	"testing/synctest"
 
@@ -63,4 +65,26 @@ func TestAnEndedContextDoesNotHideAFailedCheck(t *testing.T) {
 		cancel()
 		require.ErrorIs(t, alice.fail(1, "and", alice.caught(1, "it sent a malformed frame")), mpc.ErrIntegrity)
 	})
+}
+
+func TestLinkFramesOfVersion2StayReadable(t *testing.T) {
+	stored, err := os.ReadFile("testdata/link-v2.bin")
+	require.NoError(t, err)
+	require.Equal(t, stored, slices.Concat(linkFrames.whole(frameHeartbeat, nil), linkFrames.whole(frameData, []byte("hello")),
+		linkFrames.whole(frameBlame, []byte{0}), linkFrames.whole(frameAlarm, nil)))
+}
+
+// The links of version 1 had the frames that calls still have.
+func TestLinksOfTwoVersionsBothNameTheDifference(t *testing.T) {
+	links, _ := libp2pLinks(t, 2)
+	older := links[1].in[0].stream
+	require.NoError(t, WriteFrame(older, []byte("greet")))
+	require.NoError(t, links[0].Send(1, "greet", []byte("greet")))
+	require.NoError(t, older.CloseWrite())
+	_, err := links[0].Recv(1, "greet", 5)
+	require.ErrorContains(t, err, "wire version 1 and this program version 2")
+	require.NotErrorIs(t, err, mpc.ErrIntegrity)
+	_, err = ReadFrame(older, 5)
+	require.ErrorContains(t, err, "wire version 2 and this program version 1")
+	require.NoError(t, links[1].Close())
 }

@@ -103,7 +103,7 @@ func (l *Link) Send(to int, step mpc.Step, msg []byte) error {
 		return l.err
 	}
 	if step == mpc.StepAlarm {
-		l.out[to].post(wholeFrame(frameAlarm, nil))
+		l.out[to].post(linkFrames.whole(frameAlarm, nil))
 		l.alarmed = true
 		return nil
 	}
@@ -134,7 +134,7 @@ func (l *Link) Recv(from int, step mpc.Step, size int) ([]byte, error) {
 func (l *Link) next(from, want int) ([]byte, error) {
 	in := l.in[from]
 	for {
-		kind, size, err := readFrameHeader(in, &in.header)
+		kind, size, err := linkFrames.readHeader(in, &in.header)
 		switch {
 		case err != nil:
 			return nil, err

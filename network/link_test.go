@@ -227,12 +227,12 @@ func TestBadFramesEndALink(t *testing.T) {
 		wire []byte
 		want error
 	}{
-		"too short":         {wholeFrame(frameData, make([]byte, 3)), mpc.ErrIntegrity},
-		"far too long":      {appendFrameHeader(nil, frameData, maxFramePayload), mpc.ErrIntegrity},
-		"unknown kind":      {wholeFrame(9, nil), mpc.ErrIntegrity},
-		"a heavy heartbeat": {wholeFrame(frameHeartbeat, []byte{1}), mpc.ErrIntegrity},
-		"blaming nobody":    {wholeFrame(frameBlame, []byte{200}), ErrHungUp},
-		"half a message":    {wholeFrame(frameData, make([]byte, 4))[:8], ErrSilent},
+		"too short":         {linkFrames.whole(frameData, make([]byte, 3)), mpc.ErrIntegrity},
+		"far too long":      {linkFrames.appendHeader(nil, frameData, maxFramePayload), mpc.ErrIntegrity},
+		"unknown kind":      {linkFrames.whole(9, nil), mpc.ErrIntegrity},
+		"a heavy heartbeat": {linkFrames.whole(frameHeartbeat, []byte{1}), mpc.ErrIntegrity},
+		"blaming nobody":    {linkFrames.whole(frameBlame, []byte{200}), ErrHungUp},
+		"half a message":    {linkFrames.whole(frameData, make([]byte, 4))[:8], ErrSilent},
 	} {
 		t.Run(name, func(t *testing.T) {
 			synctest.Test(t, func(t *testing.T) {

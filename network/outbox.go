@@ -9,9 +9,9 @@ import (
 
 const (
 	// A message of up to inlineSize bytes is written by its sender, who gives
-	// the stream inlineWait to take it.
+	// the stream between half of inlineWait and all of it to take it.
 	inlineSize = 64 << 10
-	inlineWait = 2 * time.Millisecond
+	inlineWait = 20 * time.Millisecond
 	// backlogLimit is the backlog in bytes at which a sender has to wait.
 	backlogLimit = 256 << 20
 )
@@ -32,6 +32,8 @@ type outbox struct {
 	scratch []byte
 	closing bool
 	err     error
+
+	deadline time.Time // of the stream's writes, kept by whoever is writing
 }
 
 func newOutbox(stream Stream, heartbeat time.Duration) *outbox {
@@ -61,13 +63,18 @@ func (o *outbox) send(msg []byte, patience time.Duration) error {
 		return ErrStalled
 	case o.backlog > 0 || len(msg) > inlineSize:
 		head := min(len(msg), inlineSize)
-		o.enqueue(append(appendFrameHeader(nil, frameData, len(msg)), msg[:head]...))
+		o.enqueue(append(linkFrames.appendHeader(nil, frameData, len(msg)), msg[:head]...))
 		o.enqueue(msg[head:])
 		return nil
 	}
-	o.scratch = append(appendFrameHeader(o.scratch[:0], frameData, len(msg)), msg...)
+	o.scratch = append(linkFrames.appendHeader(o.scratch[:0], frameData, len(msg)), msg...)
 	o.backlog = len(o.scratch)
-	n, err := o.write(o.scratch, time.Now().Add(inlineWait))
+	// Moving a deadline wakes the runtime's poller, so most messages leave it alone.
+	deadline := o.deadline
+	if time.Until(deadline) < inlineWait/2 {
+		deadline = time.Now().Add(inlineWait)
+	}
+	n, err := o.write(o.scratch, deadline)
 	o.backlog = 0
 	if isTimeout(err) {
 		o.enqueue(o.scratch[n:])
@@ -82,7 +89,10 @@ func (o *outbox) send(msg []byte, patience time.Duration) error {
 func (o *outbox) write(b []byte, deadline time.Time) (int, error) {
 	o.mu.Unlock()
 	defer o.mu.Lock()
-	_ = o.stream.SetWriteDeadline(deadline) // a broken stream fails the write too
+	if !deadline.Equal(o.deadline) {
+		o.deadline = deadline
+		_ = o.stream.SetWriteDeadline(deadline) // a broken stream fails the write too
+	}
 	return o.stream.Write(b)
 }
 
@@ -153,7 +163,7 @@ func (o *outbox) flush(beat bool) bool {
 	o.mu.Lock()
 	defer o.mu.Unlock()
 	if beat && o.backlog == 0 && !o.closing {
-		o.enqueue(wholeFrame(frameHeartbeat, nil))
+		o.enqueue(linkFrames.whole(frameHeartbeat, nil))
 	}
 	for o.err == nil && len(o.queue) > 0 {
 		next := o.queue[0]

@@ -26,11 +26,11 @@ type fault struct {
 
 var faults = []fault{
 	{
-		"the ANDs are not verified", "mpc/replicated/proof.go", "if !holds(left, right) {", "if false {",
+		"the ANDs are not verified", "mpc/replicated/verdict.go", "if !holds(left, right) {", "if false {",
 		"cheating", []string{"is caught", "never gives another outcome"},
 	},
 	{
-		"the proof's sums are not checked", "mpc/replicated/proof.go", "ok = ok && left[i].add(right[i]) == 0", "",
+		"the proof's sums are not checked", "mpc/replicated/verdict.go", "ok = ok && left[i].add(right[i]) == 0", "",
 		"cheating", []string{"is caught"},
 	},
 	{
@@ -43,8 +43,8 @@ var faults = []fault{
 		"cheating", []string{"nothing is opened after a failed check"},
 	},
 	{
-		"the ANDs' masks are zero", "mpc/replicated/engine.go",
-		"e.withPrev.masks.lanes(lanes), e.withNext.masks.lanes(lanes)", "newPacked(lanes), newPacked(lanes)",
+		"the ANDs' masks are zero", "mpc/replicated/pair.go",
+		"return p.stream(batch) }", "return stream{none{}} }; type none struct{}; func (none) XORKeyStream(_, _ []byte) {}",
 		"views", []string{"Node 1 of replicated: their bits", "Node 2 of replicated: their bits", "Node 3 of replicated: their bits"},
 	},
 	{

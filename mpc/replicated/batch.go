@@ -1,158 +1,113 @@
 package replicated
 
-import (
-	"math/bits"
-	"slices"
+import "auctioneer/mpc"
 
-	"auctioneer/mpc"
-)
-
-// The claim that a party computed one AND rightly is
+// Party i computed an AND rightly if
 //
-//	e ⊕ r ⊕ a·d ⊕ b·c = 0
+//	zᵢ ⊕ rᵢ ⊕ rᵢ₊₁ ⊕ a·b ⊕ a·d ⊕ b·c = 0
 //
 // where the party before it, the left verifier, knows a = xᵢ, b = yᵢ and
-// e = xᵢyᵢ ⊕ zᵢ ⊕ rᵢ, and the right verifier knows c = xᵢ₊₁, d = yᵢ₊₁ and
-// r = rᵢ₊₁. In the field, −1 to the power of the left side is the inner product of
+// s = zᵢ ⊕ rᵢ, and the right verifier knows c = xᵢ₊₁, d = yᵢ₊₁ and
+// t = c·d ⊕ rᵢ₊₁. Read a bit as the sign +1 or −1 in the field. Then the signs
 //
-//	u = (−1)^e · (1, −2a, −2b, 4ab)  and  v = (−1)^r · (1, d, c, cd).
+//	u = (s, s⊕a, s⊕b, s⊕a⊕b)  and  v = (t, t⊕c, t⊕d, t⊕c⊕d⊕1)
 //
-// So m ANDs are all right exactly if their inner products add up to m.
+// have the inner product 2 if the AND was right, and −2 if not. So m ANDs are
+// all right exactly if their inner products add up to 2m.
 //
 // The proof's first step takes the 64 lanes of a word as the values of four
 // polynomials on each side. It works on the bits themselves, so u and v are
 // never written out.
 const (
 	firstChunk = 64
-	// batchWords bounds the memory of a proof, at about 72 bytes a word.
+	// batchWords bounds the memory that a proof holds on to, at 48 bytes a word.
 	batchWords = 1 << 18
 	blockWords = pieceLen / 4
 )
 
-// A gate is 64 lanes of z = x·y, under the masks r.
-type gate struct{ x, y, z, r mpc.Word }
-
-// A side is what one verifier knows of a gate: (a, b, e), or (d, c, r).
-type side struct {
-	of     func(g *gate) (first, second, sign uint64)
-	isLeft bool
+// A layer is one exchange of z = x·y. Its words are those of the circuit's own
+// vectors, which never change. Spare lanes hold 0·0 = 0.
+type layer struct {
+	x, y, z []mpc.Word
+	lanes   int
 }
 
-// The sides that a party needs in its three roles.
-var (
-	ownLeft   = side{func(g *gate) (a, b, e uint64) { return g.x.A, g.y.A, g.x.A&g.y.A ^ g.z.A ^ g.r.A }, true}
-	ownRight  = side{func(g *gate) (d, c, r uint64) { return g.y.B, g.x.B, g.r.B }, false}
-	nextLeft  = side{func(g *gate) (a, b, e uint64) { return g.x.B, g.y.B, g.x.B&g.y.B ^ g.z.B ^ g.r.B }, true}
-	prevRight = side{func(g *gate) (d, c, r uint64) { return g.y.A, g.x.A, g.r.A }, false}
-)
-
-// A batch is the ANDs that are not verified yet. Spare lanes hold 0·0 = 0.
+// A batch is the ANDs that are not verified yet. It copies nothing, and draws
+// the masks again when it needs them: memory that a process touches for the first
+// time costs more than all the arithmetic on it.
 type batch struct {
-	blocks []*[blockWords]gate
+	number uint64 // in the run
+	layers []layer
 	words  int
 }
 
-func (b *batch) add(g gate) {
-	if b.words%blockWords == 0 {
-		b.blocks = append(b.blocks, new([blockWords]gate))
-	}
-	b.blocks[b.words/blockWords][b.words%blockWords] = g
-	b.words++
+func (b *batch) add(l layer) {
+	b.layers = append(b.layers, l)
+	b.words += len(l.z)
 }
 
-// paddedWords counts the spare gates of the last block too.
-func (b *batch) paddedWords() element { return element(len(b.blocks) * blockWords) }
+// target is u·v if every AND is right.
+func (b *batch) target() element { return element(2 * firstChunk * b.words) }
 
-// innerProducts is the matrix that productPoints takes, for this party's own
-// proof. Entry (i, j) pairs lane i of every word on the left with lane j on the
-// right. Each pair gives ±1, so it is enough to count the −1s.
-func (b *batch) innerProducts() [][]element {
-	var negatives [64][64]int
-	var left, right byLane
-	for _, block := range b.blocks {
-		for gates := range slices.Chunk(block[:], 64) {
-			left.load(gates, ownLeft)
-			right.load(gates, ownRight)
-			for i := range negatives {
-				countNegatives(&negatives[i], left.first[i], left.second[i], left.sign[i], &right)
-			}
+// A side is u or v of one party's ANDs, as far as one component tells it.
+type side struct{ isB, isLeft bool }
+
+// The sides that a party needs in its three roles.
+var (
+	ownLeft   = side{isLeft: true}
+	ownRight  = side{isB: true}
+	nextLeft  = side{isB: true, isLeft: true}
+	prevRight = side{}
+)
+
+// A block is one side of some words: (a, b, s), or (c, d, t).
+type block struct{ first, second, sign [blockWords]uint64 }
+
+// A reader goes through one side of a batch, a block at a time.
+type reader struct {
+	side
+	block
+	layers []layer
+	at     int // in the first of them
+	masks  stream
+	drawn  [8 * blockWords]byte
+}
+
+// read starts at the front. with is the pair that holds the side's component.
+func (b *batch) read(s side, with *pair) *reader {
+	return &reader{side: s, layers: b.layers, masks: with.masks(b.number)}
+}
+
+// next fills the block, and returns how many words that took. The rest is zero.
+func (r *reader) next() (words int) {
+	clear(r.drawn[:])
+	r.masks.hide(r.drawn[:])
+	for words < blockWords && len(r.layers) > 0 {
+		l := r.layers[0]
+		n := min(blockWords-words, len(l.z)-r.at)
+		r.take(words, l.x[r.at:][:n], l.y[r.at:][:n], l.z[r.at:][:n])
+		if words, r.at = words+n, r.at+n; r.at == len(l.z) {
+			r.sign[words-1] &= ^uint64(0) >> (-l.lanes & 63)
+			r.layers, r.at = r.layers[1:], 0
 		}
 	}
-	inner := square(firstChunk)
-	for i, row := range negatives {
-		for j, count := range row {
-			inner[i][j] = b.paddedWords().sub(element(2 * count))
+	clear(r.first[words:])
+	clear(r.second[words:])
+	clear(r.sign[words:])
+	return words
+}
+
+func (r *reader) take(to int, xs, ys, zs []mpc.Word) {
+	first, second, sign := r.first[to:][:len(xs)], r.second[to:][:len(xs)], r.sign[to:][:len(xs)]
+	masks, s := packed(r.drawn[8*to:]), r.side
+	for i := range xs {
+		x, y, z := xs[i].A, ys[i].A, zs[i].A
+		if s.isB {
+			x, y, z = xs[i].B, ys[i].B, zs[i].B
 		}
-	}
-	return inner
-}
-
-func countNegatives(counts *[64]int, first, second, sign uint64, right *byLane) {
-	for j := range counts {
-		counts[j] += bits.OnesCount64(sign ^ right.sign[j] ^ first&right.first[j] ^ second&right.second[j])
-	}
-}
-
-// byLane is one side of 64 gates, with a word for each lane.
-type byLane struct{ first, second, sign [64]uint64 }
-
-func (l *byLane) load(gates []gate, s side) {
-	for i := range l.sign {
-		l.first[i], l.second[i], l.sign[i] = s.of(&gates[i])
-	}
-	transpose(&l.first)
-	transpose(&l.second)
-	transpose(&l.sign)
-}
-
-// transpose mirrors a square of bits, by swapping ever smaller corners.
-func transpose(m *[64]uint64) {
-	for size, mask := uint(32), uint64(1<<32-1); size > 0; size, mask = size/2, mask^mask<<(size/2) {
-		for i := uint(0); i < 64; i = (i + size + 1) &^ size {
-			low, high := &m[i%64], &m[(i+size)%64]
-			swap := (*low>>(size%64) ^ *high) & mask
-			*low ^= swap << (size % 64)
-			*high ^= swap
+		if !s.isLeft {
+			z = x & y
 		}
+		first[i], second[i], sign[i] = x, y, z^masks.word(i)
 	}
-}
-
-// laneSums adds up Lagrange weights, a byte of lanes at a time.
-type laneSums [8][256]element
-
-func newLaneSums(r element) *laneSums {
-	sums, weights := new(laneSums), lagrange(firstChunk, r)
-	for k := range sums {
-		for set := uint(1); set < 256; set++ {
-			sums[k][set] = sums[k][set&(set-1)].add(weights[8*k+bits.TrailingZeros(set)])
-		}
-	}
-	return sums
-}
-
-// of is the total weight of the lanes that are set in w.
-func (s *laneSums) of(w uint64) element {
-	return reduce(uint64(s[0][byte(w)] + s[1][byte(w>>8)] + s[2][byte(w>>16)] + s[3][byte(w>>24)] +
-		s[4][byte(w>>32)] + s[5][byte(w>>40)] + s[6][byte(w>>48)] + s[7][byte(w>>56)]))
-}
-
-// fold evaluates the four polynomials of every gate's side at r. The weights add
-// up to 1, and flipping the signs of the lanes in a mask moves their total by
-// the signed weight of those lanes. Working a piece out again whenever it is
-// needed is quicker than finding the memory to keep it.
-func (b *batch) fold(s side, r element) vector {
-	sums := newLaneSums(r)
-	return vector{len(b.blocks) * pieceLen, func(k int, into *piece) {
-		for i := range b.blocks[k] {
-			firsts, seconds, signs := s.of(&b.blocks[k][i])
-			negative := sums.of(signs)
-			first := sums.of(signs ^ firsts).sub(negative)
-			second := sums.of(signs ^ seconds).sub(negative)
-			both := sums.of(signs ^ firsts&seconds).sub(negative)
-			if s.isLeft {
-				first, second, both = element(0).sub(first.double()), element(0).sub(second.double()), both.double().double()
-			}
-			into[4*i], into[4*i+1], into[4*i+2], into[4*i+3] = element(1).sub(negative.double()), first, second, both
-		}
-	}}
 }

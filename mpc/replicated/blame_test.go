@@ -28,7 +28,7 @@ func TestNoLieGetsAnHonestPartyBlamedAlone(t *testing.T) {
 	cryptotest.SetGlobalRandom(t, 1)
 	for name, lie := range blametest.Lies {
 		for cheat := range Parties {
-			require.ElementsMatch(t, []mpc.Step{stepSeed, stepAnd, stepProof, stepHeld, stepChallenge, stepCheck, stepVerdict, stepOpen},
+			require.ElementsMatch(t, []mpc.Step{stepSeed, stepAnd, stepProof, stepChallenge, stepEcho, stepCheck, stepVerdict, stepOpen},
 				blametest.Run(t, Parties, cheat, lie, twoOpenings), name)
 		}
 	}
@@ -55,7 +55,7 @@ func (f *framer) Send(to int, step mpc.Step, msg []byte) error {
 func TestBothHonestPartiesLearnOfAFailedCheck(t *testing.T) {
 	cryptotest.SetGlobalRandom(t, 1)
 	const carol = 2
-	for _, step := range []mpc.Step{stepChallenge, stepCheck, stepVerdict, stepOpen} {
+	for _, step := range []mpc.Step{stepCheck, stepVerdict, stepOpen} {
 		for victim := range carol {
 			errs := memlink.Run(t.Context(), Parties, func(link mpc.Link) error {
 				if link.Self() != carol {

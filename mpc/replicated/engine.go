@@ -12,6 +12,7 @@ package replicated
 import (
 	"bytes"
 	"crypto/rand"
+	"crypto/subtle"
 	"errors"
 	"fmt"
 
@@ -26,11 +27,16 @@ const (
 	stepSeed      mpc.Step = "seed"
 	stepAnd       mpc.Step = "and"
 	stepProof     mpc.Step = "proof"
-	stepHeld      mpc.Step = "proof held"
 	stepChallenge mpc.Step = "challenge"
+	stepEcho      mpc.Step = "echo"
 	stepCheck     mpc.Step = "check"
 	stepVerdict   mpc.Step = "verdict"
 	stepOpen      mpc.Step = "open"
+
+	stepProduct    mpc.Step = "product"
+	stepHeld       mpc.Step = "product held"
+	stepCoins      mpc.Step = "coins"
+	stepDifference mpc.Step = "difference"
 )
 
 // An Engine is one party's end of one run. It implements [mpc.Engine].
@@ -40,6 +46,7 @@ type Engine struct {
 	// withPrev belongs to component A, and withNext to component B.
 	withPrev, withNext *pair
 	pending            batch
+	differences        []mpc.Bits // of the matrix products that are not checked yet
 	err                error
 }
 
@@ -93,45 +100,56 @@ func (e *Engine) And(x, y mpc.Bits) (mpc.Bits, error) {
 
 // multiply is one exchange of And, of no more words than the batch has room for.
 func (e *Engine) multiply(xs, ys, zs []mpc.Word, lanes int) {
-	masksA, masksB := e.withPrev.masks.lanes(lanes), e.withNext.masks.lanes(lanes)
 	mine := newPacked(lanes)
 	for i, x := range xs {
-		y := ys[i]
-		zs[i].A = x.A&y.A ^ x.A&y.B ^ x.B&y.A ^ masksA.word(i) ^ masksB.word(i)
-		mine.setWord(i, zs[i].A)
+		mine.setWord(i, x.A&(ys[i].A^ys[i].B)^x.B&ys[i].A)
 	}
-	e.send(e.prev, stepAnd, mine.wire(lanes))
-	theirs := unwire(e.recv(e.next, stepAnd, wireSize(lanes)), lanes)
-	for i := range zs {
-		zs[i].B = theirs.word(i)
-		e.pending.add(gate{xs[i], ys[i], zs[i], mpc.Word{A: masksA.word(i), B: masksB.word(i)}})
-	}
+	e.withPrev.ands.hide(mine)
+	e.withNext.ands.hide(mine)
+	e.reshare(stepAnd, mine, zs, lanes)
+	e.pending.add(layer{xs, ys, zs, lanes})
 }
 
-// MatMul implements [mpc.Engine]. The proof covers single ANDs, so the product
-// is made of them.
-func (e *Engine) MatMul(blocks []mpc.Block) ([]mpc.Bits, error) { return mpc.MatMulByAnds(e, blocks) }
+// reshare sends this party's masked component of a vector to its other holder,
+// and builds the vector in words.
+func (e *Engine) reshare(step mpc.Step, mine packed, words []mpc.Word, lanes int) mpc.Bits {
+	e.send(e.prev, step, mine.wire(lanes))
+	theirs := packed(e.recv(e.next, step, wireSize(lanes)))
+	for i := range words {
+		words[i] = mpc.Word{A: mine.word(i), B: theirs.word(i)}
+	}
+	return mpc.FromWords(lanes, words)
+}
 
-// Open implements [mpc.Engine]. It first verifies every AND so far. The party
-// gets the component that it lacks from both of its holders.
+// Open implements [mpc.Engine]. It first verifies every product so far.
 func (e *Engine) Open(x mpc.Bits) ([]bool, error) {
 	e.verify()
+	opened := e.reveal(stepOpen, x)
+	if e.err != nil {
+		return nil, e.err
+	}
+	return mpc.FromBytes(x.Len(), opened, nil).Bools(), nil
+}
+
+// reveal gets the component that this party lacks from both of its holders, and
+// returns the lanes of x as bytes.
+func (e *Engine) reveal(step mpc.Step, x mpc.Bits) []byte {
 	n := x.Len()
 	a, b := newPacked(n), newPacked(n)
 	for i, w := range x.Words() {
 		a.setWord(i, w.A)
 		b.setWord(i, w.B)
 	}
-	e.send(e.next, stepOpen, a.wire(n))
-	e.send(e.prev, stepOpen, b.wire(n))
-	missing := e.recv(e.prev, stepOpen, wireSize(n))
-	if again := e.recv(e.next, stepOpen, wireSize(n)); !bytes.Equal(missing, again) {
+	e.send(e.next, step, a.wire(n))
+	e.send(e.prev, step, b.wire(n))
+	missing := e.recv(e.prev, step, wireSize(n))
+	if again := e.recv(e.next, step, wireSize(n)); !bytes.Equal(missing, again) {
 		e.cheated("the two copies of an opened share differ")
 	}
-	if e.err != nil {
-		return nil, e.err
-	}
-	return mpc.FromBytes(n, a, nil).Xor(mpc.FromBytes(n, b, nil)).Xor(mpc.FromBytes(n, missing, nil)).Bools(), nil
+	opened := make([]byte, wireSize(n))
+	subtle.XORBytes(opened, missing, a)
+	subtle.XORBytes(opened, opened, b)
+	return opened
 }
 
 // send does nothing once the run has failed.

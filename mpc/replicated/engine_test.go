@@ -126,7 +126,7 @@ func TestAProverWhoAdmitsItsWrongBitIsCaught(t *testing.T) {
 		}
 	}, func(e *Engine) {
 		if e.link.Self() == 1 {
-			e.pending.blocks[0][0].z.A ^= 1
+			e.pending.layers[0].z[0].A ^= 1
 		}
 	})
 	require.ErrorContains(t, errs[0], "the proof of party 1 does not hold")
@@ -134,34 +134,37 @@ func TestAProverWhoAdmitsItsWrongBitIsCaught(t *testing.T) {
 	require.Zero(t, opens)
 }
 
-func TestTheProverInsistsOnOneValidChallenge(t *testing.T) {
+func TestAVerifierWhoGivesAFalseChallengeIsShownNothing(t *testing.T) {
 	cryptotest.SetGlobalRandom(t, 1)
-	for name, change := range map[string]func(from int, msg []byte){
-		"two different copies":   func(from int, msg []byte) { msg[1] ^= byte(from) },
-		"an interpolation point": func(_ int, msg []byte) { copy(msg, encode(firstChunk-1)) },
+	const prover, left, right = 1, 0, 2
+	for name, change := range map[string]func(msg []byte){
+		"another point":          func(msg []byte) { msg[1] ^= 1 },
+		"an interpolation point": func(msg []byte) { copy(msg, encode(firstChunk-1)) },
 	} {
-		proofs := 0
-		errs, _ := multiplyAndOpen(t, 100, func(from, to int, step mpc.Step, msg []byte) {
-			if to == 0 && step == stepChallenge {
-				change(from, msg)
+		shown := 0
+		errs, opens := multiplyAndOpen(t, 100, func(from, to int, step mpc.Step, msg []byte) {
+			if from == left && step == stepChallenge {
+				change(msg)
 			}
-			if from == 0 && step == stepProof {
-				proofs++
+			if from == right && to == left && step == stepCheck {
+				shown++
 			}
 		}, func(*Engine) {})
-		require.ErrorIs(t, errs[0], mpc.ErrIntegrity, name)
-		require.Equal(t, 1, proofs, "%s: the prover must not answer it", name)
+		require.ErrorContains(t, errs[right], "false challenges", name)
+		require.ErrorIs(t, errs[prover], mpc.ErrIntegrity, name)
+		require.Zero(t, shown+opens, name)
 	}
 }
 
-// A withholding party holds back its proof, and waits for a challenge instead.
+// A withholding party holds back one kind of message, and waits for a challenge instead.
 type withholding struct {
 	mpc.Link
+	step  mpc.Step
 	asked chan struct{}
 }
 
 func (w withholding) Send(to int, step mpc.Step, msg []byte) error {
-	if step == stepProof {
+	if step == w.step {
 		<-w.asked
 		return errors.New("withheld")
 	}
@@ -174,7 +177,7 @@ func TestNoChallengeIsToldBeforeTheProofIsHeld(t *testing.T) {
 		asked := make(chan struct{})
 		go memlink.Run(t.Context(), Parties, func(link mpc.Link) error {
 			if link.Self() == 0 {
-				link = withholding{link, asked}
+				link = withholding{link, stepProof, asked}
 			}
 			e, err := New(hooked{link, func(to int, step mpc.Step, _ []byte) {
 				if to == 0 && step == stepChallenge {

@@ -12,7 +12,7 @@ const prime = 1<<61 - 1
 type element uint64
 
 // reduce takes any 64-bit number into the field.
-func reduce(x uint64) element { return element(x & prime).add(element(x >> 61)) }
+func reduce(x uint64) element { return element(x&prime + x>>61).sub(prime) }
 
 func (x element) add(y element) element { return (x + y).sub(prime) }
 
@@ -56,16 +56,28 @@ func (w wide) reduce() element {
 // dot is the inner product of xs with as many of ys.
 func dot(xs, ys []element) element {
 	var total element
-	for len(xs) > 0 {
-		n := min(len(xs), wideTerms)
-		var w wide
-		for i, y := range ys[:n] {
-			w = w.addProduct(xs[i], y)
-		}
-		total = total.add(w.reduce())
-		xs, ys = xs[n:], ys[n:]
+	for ; len(xs) >= wideTerms; xs, ys = xs[wideTerms:], ys[wideTerms:] {
+		total = total.add(shortDot(xs[:wideTerms], ys))
 	}
-	return total
+	var w wide
+	for i, x := range xs {
+		w = w.addProduct(x, ys[i])
+	}
+	return total.add(w.reduce())
+}
+
+// shortDot is dot for a multiple of 16 terms, and at most wideTerms. Nearly all
+// of a proof's products are made here, which is why the loop is written out.
+func shortDot(xs, ys []element) element {
+	var w wide
+	for ; len(xs) >= 16; xs, ys = xs[16:], ys[16:] {
+		x, y := (*[16]element)(xs), (*[16]element)(ys)
+		w = w.addProduct(x[0], y[0]).addProduct(x[1], y[1]).addProduct(x[2], y[2]).addProduct(x[3], y[3])
+		w = w.addProduct(x[4], y[4]).addProduct(x[5], y[5]).addProduct(x[6], y[6]).addProduct(x[7], y[7])
+		w = w.addProduct(x[8], y[8]).addProduct(x[9], y[9]).addProduct(x[10], y[10]).addProduct(x[11], y[11])
+		w = w.addProduct(x[12], y[12]).addProduct(x[13], y[13]).addProduct(x[14], y[14]).addProduct(x[15], y[15])
+	}
+	return w.reduce()
 }
 
 func sum(xs []element) element {

@@ -37,19 +37,28 @@ func TestFieldAgreesWithBigIntegers(t *testing.T) {
 	require.Equal(t, element(len(largest)), dot(largest, largest))
 }
 
-// all is a vector of one piece.
-func all(v vector) []element {
-	var p piece
-	v.read(0, &p)
-	return p[:]
+func TestProductPointsLieOnTheSumOfProducts(t *testing.T) {
+	random, w := rand.New(rand.NewPCG(1, 2)), new(workspace)
+	for _, chunk := range []int{shortChunk, longChunk} {
+		for _, n := range []int{1, chunk, chunk + 1, pieceLen + 5} {
+			u, v, r := randomElements(random, n), randomElements(random, n), element(random.Uint64N(prime))
+			points := productPoints(w.innerProducts(stored(u), stored(v), chunk))
+			require.Equal(t, dot(u, v), sum(points[:chunk]))
+			require.Equal(t, dot(w.values(w.fold(stored(u), chunk, r)), w.values(w.fold(stored(v), chunk, r))), evaluate(points, r))
+		}
+	}
 }
 
-func TestProductPointsLieOnTheSumOfProducts(t *testing.T) {
-	random := rand.New(rand.NewPCG(1, 2))
-	for _, n := range []int{1, chunk, chunk + 1, chunk*wideTerms + 5} {
-		u, v, r := randomElements(random, n), randomElements(random, n), element(random.Uint64N(prime))
-		points := productPoints(innerProducts(stored(u), stored(v)))
-		require.Equal(t, dot(u, v), sum(points[:chunk]))
-		require.Equal(t, dot(all(stored(u).fold(r)), all(stored(v).fold(r))), dot(points, lagrange(len(points), r)))
+// A step with chunks of L values lets a false claim through at up to 2L − 2 of
+// the challenges. The documented bound of 2⁻⁵² allows fewer than 512 in all.
+func TestEveryBatchKeepsTheSoundnessBound(t *testing.T) {
+	most := 0
+	for words := 1; words <= batchWords; words++ {
+		roots, n := 2*firstChunk-2, 4*words
+		for chunk := chunkFor(n); chunk > 0; chunk = chunkFor(n) {
+			roots, n = roots+2*chunk-2, (n+chunk-1)/chunk
+		}
+		most = max(most, roots+2*(n+1)-2)
 	}
+	require.Equal(t, 472, most)
 }

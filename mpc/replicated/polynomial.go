@@ -3,7 +3,7 @@ package replicated
 import "sync"
 
 // mostPoints is the most values by which a polynomial is given.
-const mostPoints = 2*firstChunk - 1
+const mostPoints = 2*lastChunk - 1
 
 // inverseFactorials[k] is 1/k!.
 var inverseFactorials = sync.OnceValue(func() []element {
@@ -22,8 +22,10 @@ var inverseFactorials = sync.OnceValue(func() []element {
 // p of degree below n:
 //
 //	λᵢ = Π_{j≠i} (r − j) / (i − j)
-func lagrange(n int, r element) []element {
-	weights, inverses := make([]element, n), inverseFactorials()
+func lagrange(n int, r element) []element { return lagrangeInto(make([]element, n), r) }
+
+func lagrangeInto(weights []element, r element) []element {
+	n, inverses := len(weights), inverseFactorials()
 	before := element(1)
 	for i := range weights {
 		weights[i] = before.mul(inverses[i]).mul(inverses[n-1-i])
@@ -37,16 +39,33 @@ func lagrange(n int, r element) []element {
 	return weights
 }
 
+// evaluate is p(r), from p(0), p(1), ….
+func evaluate(p []element, r element) element { return dot(p, lagrange(len(p), r)) }
+
+// productOfTwo gives p(x)·q(x) at x = 0, …, 2n − 2, from n values of each.
+func productOfTwo(p, q []element) []element {
+	points, weights := make([]element, 2*len(p)-1), make([]element, len(p))
+	for x := range points {
+		if x < len(p) {
+			points[x] = p[x].mul(q[x])
+		} else {
+			lagrangeInto(weights, element(x))
+			points[x] = dot(p, weights).mul(dot(q, weights))
+		}
+	}
+	return points
+}
+
 // productPoints gives G(x) = Σₖ pₖ(x)·qₖ(x) at x = 0, …, 2n − 2, from the matrix
 // of inner[i][j] = Σₖ pₖ(i)·qₖ(j), where the pₖ and qₖ have degree below n.
 func productPoints(inner [][]element) []element {
 	n := len(inner)
-	points, rows := make([]element, 2*n-1), make([]element, n)
+	points, rows, weights := make([]element, 2*n-1), make([]element, n), make([]element, n)
 	for i := range n {
 		points[i] = inner[i][i]
 	}
 	for x := n; x < len(points); x++ {
-		weights := lagrange(n, element(x))
+		lagrangeInto(weights, element(x))
 		for i, row := range inner {
 			rows[i] = dot(row, weights)
 		}

@@ -9,6 +9,7 @@ import (
 // and an additive share of t.
 type claim struct {
 	vector vector
+	last   element // all that the last step leaves of the vector
 	target element
 	// gaps are its shares of values that are 0 if the prover is honest.
 	gaps []element
@@ -18,57 +19,74 @@ type claim struct {
 // up to the target, and moves on to the claim about G(r).
 func (c *claim) take(share []element, counted int, r element) {
 	c.gaps = append(c.gaps, c.target.sub(sum(share[:counted])))
-	c.target = dot(share, lagrange(len(share), r))
+	c.target = evaluate(share, r)
 }
 
 // A proof is this party's three roles in the verification of a batch. All three
 // parties prove at once, each to the other two.
 type proof struct {
 	*Engine
+	workspace
 	u, v   vector // as the prover
 	ofNext claim  // as the left verifier of the next party
 	ofPrev claim  // as the right verifier of the previous one
 	// The current challenges to the next and to the previous party.
 	toNext, toPrev element
+	// The challenges that this party was told, and those due to the previous party.
+	told, due []element
 }
 
-// verify checks every pending AND, and fails the run unless all three parties
-// accept. A step takes three rounds. The last challenge is never sent, since the
-// prover has no use for it.
+// verify checks every pending product, and fails the run unless all three
+// parties accept.
 func (e *Engine) verify() {
-	ands := e.pending
-	e.pending = batch{}
-	if e.err != nil || ands.words == 0 {
+	if e.err != nil || e.pending.words == 0 && len(e.differences) == 0 {
 		return
 	}
-	p := &proof{Engine: e, ofNext: claim{target: firstChunk * ands.paddedWords()}}
-
-	p.commit(productPoints(ands.innerProducts()), firstChunk)
-	r := p.challenge()
-	p.u, p.v = ands.fold(ownLeft, r), ands.fold(ownRight, r)
-	p.ofNext.vector, p.ofPrev.vector = ands.fold(nextLeft, p.toNext), ands.fold(prevRight, p.toPrev)
-
-	for p.u.n >= chunk {
-		p.commit(productPoints(innerProducts(p.u, p.v)), chunk)
-		r = p.challenge()
-		p.u, p.v = p.u.fold(r), p.v.fold(r)
-		p.ofNext.vector, p.ofPrev.vector = p.ofNext.vector.fold(p.toNext), p.ofPrev.vector.fold(p.toPrev)
+	if ands := e.pending; ands.words > 0 {
+		e.pending = batch{number: ands.number + 1}
+		e.withPrev.ands, e.withNext.ands = e.withPrev.masks(e.pending.number), e.withNext.masks(e.pending.number)
+		p := &proof{Engine: e, ofNext: claim{target: ands.target()}}
+		p.shorten(&ands)
+		p.finish()
+		p.check()
 	}
-
-	// The verifiers will show each other their polynomials' values. One more,
-	// random, point that does not count towards the target makes those uniform.
-	p.u, p.v = blind(p.u, e.withPrev.blindLeft), blind(p.v, e.withNext.blindRight)
-	p.commit(productPoints(innerProducts(p.u, p.v)), chunk-1)
-	p.ofNext.vector = blind(p.ofNext.vector, e.withNext.blindLeft).fold(p.toNext)
-	p.ofPrev.vector = blind(p.ofPrev.vector, e.withPrev.blindRight).fold(p.toPrev)
-	p.check()
-	p.agree()
+	e.checkProducts()
+	e.agree()
 }
 
-func blind(v vector, from stream) vector {
-	blinded := v.start()
-	blinded[chunk-1] = from.elementFrom(0)
-	return stored(blinded)
+// shorten takes the claim down to one chunk, at two rounds a step.
+func (p *proof) shorten(ands *batch) {
+	p.commit(productPoints(laneProducts(ands.read(ownLeft, p.withPrev), ands.read(ownRight, p.withNext))), firstChunk)
+	own := newLaneSums(p.challenge())
+	p.u, p.v = ands.fold(ownLeft, p.withPrev, own), ands.fold(ownRight, p.withNext, own)
+	p.ofNext.vector = ands.fold(nextLeft, p.withNext, newLaneSums(p.toNext))
+	p.ofPrev.vector = ands.fold(prevRight, p.withPrev, newLaneSums(p.toPrev))
+
+	for chunk := chunkFor(p.u.n); chunk > 0; chunk = chunkFor(p.u.n) {
+		p.commit(productPoints(p.innerProducts(p.u, p.v, chunk)), chunk)
+		r := p.challenge()
+		p.u, p.v = p.fold(p.u, chunk, r), p.fold(p.v, chunk, r)
+		p.ofNext.vector, p.ofPrev.vector = p.fold(p.ofNext.vector, chunk, p.toNext), p.fold(p.ofPrev.vector, chunk, p.toPrev)
+	}
+}
+
+// finish is the last step, of one round. Its challenge is never sent, since the
+// prover has no use for it. The verifiers will show each other their polynomials'
+// values. One more, random, point that does not count towards the target makes
+// those uniform.
+//
+// A left verifier who had told the prover a false challenge would learn from the
+// other values that are shown. So the prover repeats its challenges to the right
+// verifier, who shows nothing unless they are the true ones.
+func (p *proof) finish() {
+	blind := func(v vector, from stream) []element { return append(p.values(v), from.elementFrom(0)) }
+	p.send(p.next, stepEcho, encode(p.told...))
+	p.commit(productOfTwo(blind(p.u, p.withPrev.blindLeft), blind(p.v, p.withNext.blindRight)), p.u.n)
+	if due := encode(p.due...); !bytes.Equal(p.recv(p.prev, stepEcho, len(due)), due) {
+		p.cheated(fmt.Sprintf("party %d says that party %d gave it false challenges", p.prev, p.next))
+	}
+	p.ofNext.last = evaluate(blind(p.ofNext.vector, p.withNext.blindLeft), p.toNext)
+	p.ofPrev.last = evaluate(blind(p.ofPrev.vector, p.withPrev.blindRight), p.toPrev)
 }
 
 // commit shares this party's polynomial between its verifiers, and takes its
@@ -85,64 +103,12 @@ func (p *proof) commit(points []element, counted int) {
 	p.ofPrev.take(p.withPrev.proofs.elements(n), counted, p.toPrev)
 }
 
-// challenge tells the other parties their challenges, and returns this party's.
-// A prover who learned the challenge before sending its share could fit the
-// share to it, so the right verifier waits for word that the left one holds it.
-// A verifier who could make the prover use another point would learn from the
-// final check, so the prover insists on two equal copies.
+// challenge tells the next party its challenge, and returns this party's. A
+// prover who learned it before sending its share could fit the share to it, so it
+// comes from the left verifier alone, who by now holds that share.
 func (p *proof) challenge() element {
-	held := []byte{1}
 	p.send(p.next, stepChallenge, encode(p.toNext))
-	p.send(p.prev, stepHeld, held)
-	if !bytes.Equal(p.recv(p.next, stepHeld, len(held)), held) {
-		p.cheated("a verifier did not confirm that it holds a proof")
-	}
-	p.send(p.prev, stepChallenge, encode(p.toPrev))
-	fromLeft := decode(p.recv(p.prev, stepChallenge, elementBytes))[0]
-	fromRight := decode(p.recv(p.next, stepChallenge, elementBytes))[0]
-	if fromLeft != fromRight || fromLeft < mostPoints {
-		p.cheated("the verifiers did not send one valid challenge")
-	}
-	return fromLeft
-}
-
-// check swaps the ends of both claims with the other verifier of each. It judges
-// one before it waits for the other, so that a hang-up cannot hide a false proof.
-func (p *proof) check() {
-	left, right := p.ofNext.end(), p.ofPrev.end()
-	p.send(p.prev, stepCheck, encode(left...))
-	p.send(p.next, stepCheck, encode(right...))
-	p.judge(p.next, left, decode(p.recv(p.prev, stepCheck, len(left)*elementBytes)))
-	p.judge(p.prev, decode(p.recv(p.next, stepCheck, len(right)*elementBytes)), right)
-}
-
-func (p *proof) judge(prover int, left, right []element) {
-	if !holds(left, right) {
-		p.cheated(fmt.Sprintf("the proof of party %d does not hold, or party %d misreported it", prover, p.prev+p.next-prover))
-	}
-}
-
-// end is the one value left of the vector, the target, and the gaps.
-func (c *claim) end() []element { return append([]element{c.vector.start()[0], c.target}, c.gaps...) }
-
-func holds(left, right []element) bool {
-	ok := left[0].mul(right[0]) == left[1].add(right[1])
-	for i := 2; i < len(left); i++ {
-		ok = ok && left[i].add(right[i]) == 0
-	}
-	return ok
-}
-
-// agree tells the others that this party accepts, and waits until they do. One
-// that does not has raised an alarm instead.
-func (p *proof) agree() {
-	accepted, peers := []byte{1}, []int{p.prev, p.next}
-	for _, peer := range peers {
-		p.send(peer, stepVerdict, accepted)
-	}
-	for _, peer := range peers {
-		if !bytes.Equal(p.recv(peer, stepVerdict, len(accepted)), accepted) {
-			p.cheated(fmt.Sprintf("party %d reports a failed check", peer))
-		}
-	}
+	r := decode(p.recv(p.prev, stepChallenge, elementBytes))[0]
+	p.told, p.due = append(p.told, r), append(p.due, p.toPrev)
+	return r
 }

@@ -52,7 +52,7 @@ func TestChallengesComeFromTheKeyThatTheProverLacks(t *testing.T) {
 	}
 }
 
-// The first points of an honest G all equal the number of words.
+// The first points of an honest G all equal twice the number of words.
 func TestTheLeftVerifierSeesOnlyAShareOfTheProof(t *testing.T) {
 	distinct := func(sent map[route][][]byte) int {
 		return len(slices.Compact(decode(sent[route{1, 0, stepProof}][0])[:firstChunk]))
@@ -81,27 +81,28 @@ func TestTheValuesInTheFinalCheckAreBlinded(t *testing.T) {
 
 	for self, ands := range batches {
 		prev, next := around(self)
-		expect := func(s side, challenges, blinding stream) element {
-			vector := ands.fold(s, challenges.elementFrom(mostPoints))
-			for vector.n >= chunk {
-				vector = vector.fold(challenges.elementFrom(mostPoints))
+		expect := func(s side, with *pair, challenges, blinding stream) element {
+			w := new(workspace)
+			vector := ands.fold(s, with, newLaneSums(challenges.elementFrom(mostPoints)))
+			for chunk := chunkFor(vector.n); chunk > 0; chunk = chunkFor(vector.n) {
+				vector = w.fold(vector, chunk, challenges.elementFrom(mostPoints))
 			}
-			r := challenges.elementFrom(mostPoints)
-			return vector.fold(r).start()[0].add(lagrange(chunk, r)[chunk-1].mul(blinding.elementFrom(0)))
+			weights := lagrange(vector.n+1, challenges.elementFrom(mostPoints))
+			return dot(w.values(vector), weights).add(weights[vector.n].mul(blinding.elementFrom(0)))
 		}
 		withPrev, withNext := newPair(seeds[self]), newPair(seeds[next])
-		vectors[route{self, prev, stepCheck}] = expect(nextLeft, withPrev.challenges, withNext.blindLeft)
-		vectors[route{self, next, stepCheck}] = expect(prevRight, withNext.challenges, withPrev.blindRight)
+		vectors[route{self, prev, stepCheck}] = expect(nextLeft, withNext, withPrev.challenges, withNext.blindLeft)
+		vectors[route{self, next, stepCheck}] = expect(prevRight, withPrev, withNext.challenges, withPrev.blindRight)
 	}
 	require.Equal(t, vectors, shown)
 }
 
 func TestAPairsStreamsAreDistinct(t *testing.T) {
 	p, seen := newPair(make([]byte, seedBytes)), map[element]bool{}
-	for _, s := range []stream{p.masks, p.proofs, p.blindRight, p.blindLeft, p.challenges} {
+	for _, s := range []stream{p.ands, p.masks(1), p.masks(2), p.proofs, p.blindRight, p.blindLeft, p.challenges, p.matrices} {
 		for _, x := range s.elements(100) {
 			seen[x] = true
 		}
 	}
-	require.Len(t, seen, 5*100)
+	require.Len(t, seen, 8*100)
 }

@@ -1,61 +1,95 @@
 package replicated
 
+// The lengths of the chunks after the first step. A step costs a product for
+// every value and every place in its chunk, so long vectors take short chunks.
 const (
-	// chunk is the factor by which every step after the first shortens the claim.
-	chunk    = 16
-	pieceLen = chunk * wideTerms
+	shortChunk = 16
+	longChunk  = 64
+	lastChunk  = 96 // at most, with the blinding point
+
+	pieceLen = shortChunk * wideTerms
 )
+
+// chunkFor is the factor by which a step shortens a claim on n values, or 0 if
+// they fit in the last step. It is long where that saves a step.
+func chunkFor(n int) int {
+	switch {
+	case n < lastChunk:
+		return 0
+	case n > shortChunk*(lastChunk-1) && n <= longChunk*(lastChunk-1):
+		return longChunk
+	}
+	return shortChunk
+}
 
 type piece [pieceLen]element
 
-// A vector is field elements that are read a piece at a time, with zeros past
-// the end. Its chunk k holds the values of a polynomial at 0, 1, ….
+// A vector is field elements that are read a piece at a time, from the front and
+// with zeros past the end. Its chunk k holds the values of a polynomial at 0, 1, ….
 type vector struct {
 	n    int
-	read func(k int, into *piece)
+	open func() (next func(into *piece))
 }
 
 func stored(xs []element) vector {
-	return vector{len(xs), func(k int, into *piece) { clear(into[copy(into[:], xs[k*pieceLen:]):]) }}
+	return vector{len(xs), func() func(*piece) {
+		rest := xs
+		return func(into *piece) {
+			n := copy(into[:], rest)
+			clear(into[n:])
+			rest = rest[n:]
+		}
+	}}
 }
 
 func (v vector) pieces() int { return (v.n + pieceLen - 1) / pieceLen }
 
-// start is the first chunk.
-func (v vector) start() []element {
-	var p piece
-	v.read(0, &p)
-	return p[:chunk]
+// A workspace is the pieces that the steps of a proof work in, one after another.
+type workspace struct{ read, left, right piece }
+
+// values is a copy of a vector of one piece, with room for one more.
+func (w *workspace) values(v vector) []element {
+	v.open()(&w.read)
+	return append(make([]element, 0, v.n+1), w.read[:v.n]...)
 }
 
 // innerProducts is the matrix that productPoints takes, for the chunks of u and v.
-func innerProducts(u, v vector) [][]element {
-	inner := square(chunk)
-	var left, right piece
-	var us, vs [chunk][wideTerms]element
-	for k := range u.pieces() {
-		u.read(k, &left)
-		v.read(k, &right)
-		for at := range uint(pieceLen) {
-			us[at%chunk][at/chunk], vs[at%chunk][at/chunk] = left[at], right[at]
-		}
-		for i := range us {
-			for j := range vs {
-				inner[i][j] = inner[i][j].add(dot(us[i][:], vs[j][:]))
+func (w *workspace) innerProducts(u, v vector, chunk int) [][]element {
+	inner, nextU, nextV, terms := square(chunk), u.open(), v.open(), pieceLen/chunk
+	for range u.pieces() {
+		nextU(&w.read)
+		w.left.byPlace(&w.read, chunk)
+		nextV(&w.read)
+		w.right.byPlace(&w.read, chunk)
+		for i, row := range inner {
+			us := w.left[i*terms:][:terms]
+			for j := range row {
+				row[j] = row[j].add(shortDot(us, w.right[j*terms:][:terms]))
 			}
 		}
 	}
 	return inner
 }
 
+// byPlace takes the first value of every chunk, then the second, and so on.
+func (p *piece) byPlace(from *piece, chunk int) {
+	to := uint(0)
+	for place := range uint(chunk) {
+		for at := place; at < pieceLen; at += uint(chunk) {
+			p[to%pieceLen] = from[at]
+			to++
+		}
+	}
+}
+
 // fold replaces every chunk by its polynomial's value at r.
-func (v vector) fold(r element) vector {
-	weights, folded := lagrange(chunk, r), make([]element, v.pieces()*wideTerms)
-	var p piece
-	for k := range v.pieces() {
-		v.read(k, &p)
-		for i := range wideTerms {
-			folded[k*wideTerms+i] = dot(p[i*chunk:(i+1)*chunk], weights)
+func (w *workspace) fold(v vector, chunk int, r element) vector {
+	weights, next := lagrange(chunk, r), v.open()
+	folded := make([]element, 0, v.pieces()*pieceLen/chunk)
+	for range v.pieces() {
+		next(&w.read)
+		for at := 0; at < pieceLen; at += chunk {
+			folded = append(folded, shortDot(w.read[at:][:chunk], weights))
 		}
 	}
 	return stored(folded[:(v.n+chunk-1)/chunk])

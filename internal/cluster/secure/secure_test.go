@@ -217,10 +217,11 @@ func TestMessageSizesDoNotDependOnTheBids(t *testing.T) {
 	}
 }
 
-// Nodes of one protocol version must send the same messages. A change to the
-// circuit or to an engine that moves a line of this fixture needs a new
-// protocol.Version, so that mixed releases name their difference and do not halt.
-func TestMessagesOfVersion1(t *testing.T) {
+// Nodes whose links have one version must send the same messages. A change to the
+// circuit or to an engine that moves a line of a released fixture needs a new
+// version of the link's frames, in package network, so that mixed releases name
+// their difference and do not halt.
+func TestMessagesOfVersion2(t *testing.T) {
 	var got strings.Builder
 	line := func(name market.Engine, a markettest.Auction) {
 		shape := sha256.New()
@@ -236,7 +237,7 @@ func TestMessagesOfVersion1(t *testing.T) {
 	paper := ddsm.PaperRules(ddsm.One, 50, 100)
 	line(market.Replicated, markettest.Uniform(t, paper, 600, slices.Repeat([]int{3}, 300), 1))
 	line(market.Lattice, markettest.Uniform(t, paper, 4, []int{3, 1, 2}, 1))
-	want, err := os.ReadFile("testdata/messages-v1.txt")
+	want, err := os.ReadFile("testdata/messages-v2.txt")
 	require.NoError(t, err)
 	require.Equal(t, string(want), got.String())
 }
