@@ -120,6 +120,7 @@ func TestTrialsTellTermsThatTradeFromThoseThatDoNot(t *testing.T) {
 		"one price, a small ε":     {7, func(r *ddsm.Rules) { single(r); r.Epsilon = ddsm.One / 10 }, true},
 		"a narrow list":            {7, func(r *ddsm.Rules) { single(r); r.ListMin, r.ListMax = 900, 1100 }, false},
 		"a floor above all groups": {7, func(r *ddsm.Rules) { single(r); r.ListMin = 6e6 }, true},
+		"coarse ticks":             {3, func(r *ddsm.Rules) { single(r); r.MaxBid, r.MaxQuote = 40, 60 }, false},
 		"no seller":                {0, single, true},
 	} {
 		rules := ddsm.PaperRules(ddsm.One, 1e6, 1e6)

@@ -1,6 +1,7 @@
 package forecast
 
 import (
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -14,8 +15,9 @@ const Often = 0.25
 const (
 	// spread is the standard deviation of a made-up price's logarithm.
 	spread = 0.7
-	// generous is how many times the median price a generous cap is.
-	generous = 20
+	// The median price is a twentieth of a generous cap. But nobody chooses a tick so
+	// coarse that a price has only a few, so a cap of few ticks is a closer one.
+	generousShare, closeShare, fewestTicks = 0.05, 0.4, 20
 	// A trial makes up markets of about this many prices in all, within bounds on
 	// their number, and draws this often from all of them together.
 	trialPrices, fewestMarkets, mostMarkets, trialDraws = 400_000, 3, 200, 2000
@@ -38,7 +40,7 @@ func Try(plan *ddsm.Plan) ([]Trial, error) {
 		prices string
 		makeUp func(*ddsm.Plan, *rand.Rand) ddsm.Bids
 	}
-	kinds := []kind{{"spread evenly up to the caps", evenBids}, {"around a twentieth of the caps", lowBids}}
+	kinds := []kind{{"spread evenly up to the caps", evenBids}, {fmt.Sprintf("around %.0f%% of the caps", 100*medianShare(plan)), lowBids}}
 	if plan.ListMin != 0 || plan.ListMax != 0 {
 		kinds = []kind{{"that suit min_price and max_price", fittedBids}}
 	}
@@ -102,7 +104,11 @@ func evenBids(plan *ddsm.Plan, random *rand.Rand) ddsm.Bids {
 }
 
 func lowBids(plan *ddsm.Plan, random *rand.Rand) ddsm.Bids {
-	return makeBids(plan, func(most uint32) uint32 { return LogNormal(random, float64(most)/generous, most) })
+	return makeBids(plan, func(most uint32) uint32 { return LogNormal(random, medianShare(plan)*float64(most), most) })
+}
+
+func medianShare(plan *ddsm.Plan) float64 {
+	return min(max(fewestTicks/float64(min(plan.MaxBid, plan.MaxQuote)), generousShare), closeShare)
 }
 
 // fittedBids scales lowBids so that the market clears in the middle of the price
