@@ -20,33 +20,58 @@ func retryCommand() *cobra.Command {
 		Short: "Let your node try an auction again after a failed integrity check",
 		Long: `Let your running node try an auction again after a failed integrity check.
 
-Find out first which node broke the protocol, and why. Trying again cannot change
-the outcome.`,
-	}, "Your node goes on with %s. If it had halted, the halt is lifted.", remote.Operator.Retry)
+Compare logs with both other operators first: a failed check seldom shows which
+node caused it. Trying again with all the nodes cannot change the outcome.`,
+	}, func(ctx context.Context, o remote.Operator, id string) (remote.Report, string, error) {
+		report, err := o.Retry(ctx, id)
+		return report, "Your node goes on with " + id + ". If it had halted, the halt is lifted.", err
+	})
 }
 
 func recoverCommand() *cobra.Command {
 	var without string
+	var trust, withdraw bool
 	cmd := operatorCommand(&cobra.Command{
-		Use:   "recover --dir FOLDER --without NAME ID",
+		Use:   "recover --dir FOLDER (--without NAME [--trust-partner] | --withdraw) ID",
 		Short: "Finish a closed auction without a node that is lost for good",
 		Long: `Ask your running node to finish a closed auction of the replicated engine without
 a node that is lost for good. It starts once the other operator has asked too.
 
-The outcome is the one that all three would have given. The two compute it on the
-lattice engine, which trusts both to follow the protocol, and the outcome says so.
-A later request without another node replaces this one.`,
-	}, "Your node will finish %s with the other remaining node, once both operators have asked.",
-		func(o remote.Operator, ctx context.Context, id string) (remote.Report, error) {
-			return o.Recover(ctx, id, without)
-		})
+The two compute on the lattice engine, which checks nothing. If both follow the
+protocol, the outcome is the one that all three would have given. If your partner
+does not, it could read bids and set the outcome. A cheater therefore wants you to
+recover with it, so hear from the lost node's own operator that it is lost.
+
+Your node refuses after a failed integrity check, and while the named node answers.
+It drops the request when that node returns. A later request replaces this one.`,
+	}, func(ctx context.Context, o remote.Operator, id string) (remote.Report, string, error) {
+		if withdraw {
+			report, err := o.Withdraw(ctx, id)
+			return report, "Your node has no request to recover " + id + " now, and takes no further part in a recovery.", err
+		}
+		ask := o.Recover
+		if trust {
+			ask = o.RecoverTrustingPartner
+		}
+		report, err := ask(ctx, id, without)
+		return report, "Your node will finish " + id + " with the other remaining node, once both operators have asked.\n" +
+			"If that node cheats, it could read bids and set the outcome. recover --withdraw takes the request back.", err
+	})
 	cmd.Flags().StringVar(&without, "without", "", "the `name` of the lost node")
-	cli.Require(cmd, "without")
+	cmd.Flags().BoolVar(&trust, "trust-partner", false,
+		"recover even after a failed check, or while the named node answers; the partner could read bids and set the outcome")
+	cmd.Flags().BoolVar(&withdraw, "withdraw", false, "take your request back")
+	cmd.MarkFlagsOneRequired("without", "withdraw")
+	cmd.MarkFlagsMutuallyExclusive("without", "withdraw")
+	cmd.MarkFlagsMutuallyExclusive("trust-partner", "withdraw")
 	return cmd
 }
 
+// A giver gives a command about an auction, and says in words what it has done.
+type giver func(ctx context.Context, o remote.Operator, id string) (report remote.Report, done string, err error)
+
 // operatorCommand completes cmd as one that gives a command to the node in --dir.
-func operatorCommand(cmd *cobra.Command, done string, give func(remote.Operator, context.Context, string) (remote.Report, error)) *cobra.Command {
+func operatorCommand(cmd *cobra.Command, give giver) *cobra.Command {
 	var dir string
 	var asJSON bool
 	dirFlag(cmd, &dir)
@@ -61,7 +86,7 @@ func operatorCommand(cmd *cobra.Command, done string, give func(remote.Operator,
 		for _, addr := range folder.Listen {
 			operator.Addrs = append(operator.Addrs, network.Local(addr))
 		}
-		report, err := give(operator, cmd.Context(), args[0])
+		report, done, err := give(cmd.Context(), operator, args[0])
 		if errors.Is(err, wire.ErrNotSent) {
 			return fmt.Errorf("%w; start it with ddsm-node run, and give this command on the same host", err)
 		} else if err != nil {
@@ -76,7 +101,7 @@ func operatorCommand(cmd *cobra.Command, done string, give func(remote.Operator,
 			}{args[0], cli.Report(report)})
 		}
 		// report.Waiting is left out: the node has not heard from its peers since the command.
-		_, err = fmt.Fprintf(out, done+"\nddsm-node status shows what holds the auction up, if anything.\n", args[0])
+		_, err = fmt.Fprintln(out, done+"\nddsm-node status shows what holds the auction up, if anything.")
 		return err
 	}
 	return cmd

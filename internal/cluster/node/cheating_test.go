@@ -87,6 +87,12 @@ func TestAFailedCheckHaltsUntilTheLocalOperatorRetries(t *testing.T) {
 	w.turn(carol, s.id, node.Once(node.FlipBit("", "compare the groups")))
 	s.close()
 	w.eventually(func() bool { return s.view(alice).Halted }, "the halt")
+	w.awaitLog("bob: a peer broke the protocol.*alice or carol cheated, and this node cannot tell which")
+	w.awaitLog("carol: a peer broke the protocol")
+	for _, member := range []int{bob, carol} {
+		_, err := w.Operator(member).Retry(w.ctx, s.id)
+		require.NoError(t, err)
+	}
 	w.awaitLog("bob: auction is held up.*waiting for the operator of alice")
 
 	w.stop(alice)
@@ -152,9 +158,13 @@ func TestEndlessAbortsHaltTheAuction(t *testing.T) {
 	w, s := ready(t)
 	w.turn(carol, s.id, node.HangUpAt("proof"))
 	node.UseUpAttempts(w.Nodes[bob], s.id)
+	w.stop(bob)
+	w.start(bob) // the count is on disk
 	s.close()
 	w.awaitLog("bob: the auction is halted.*attempts broke off")
 	w.eventually(func() bool { return s.view(bob).Halted }, "bob to halt")
+	_, refusal := w.Operator(alice).Recover(w.ctx, s.id, "bob")
+	require.ErrorContains(t, refusal, "bob still answers, and if it is halted or its attempts fail, carol may be the cause")
 
 	w.stop(carol)
 	w.start(carol)

@@ -12,6 +12,7 @@ import (
 	"auctioneer/internal/cluster/node/held"
 	"auctioneer/internal/cluster/node/ledger"
 	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/cluster/store"
 	"auctioneer/mpc"
 	circuit "auctioneer/mpc/auction"
 	"auctioneer/mpc/quorum"
@@ -192,9 +193,7 @@ func FishForTheBeacon(believer int, read chan<- error) Cheat {
 // UseUpAttempts leaves a node one attempt at the circuit.
 func UseUpAttempts(n *Node, id string) {
 	a, _ := n.auctions.find(id)
-	for range clearing.MaxComputations - 1 {
-		_ = a.clearer.CountComputation()
-	}
+	a.ledger.Insist(func(record *store.Auction) { record.Broken = clearing.MaxComputations - 1 })
 }
 
 // FailWith ends every attempt with err.

@@ -6,6 +6,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"auctioneer/internal/cluster/node"
+	"auctioneer/internal/cluster/node/attempt"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/wire"
 	"auctioneer/internal/market"
@@ -16,6 +17,16 @@ func (w *world) recover(s *sale, lost int) {
 	for member := range w.Members {
 		if member != lost {
 			_, err := w.Operator(member).Recover(w.ctx, s.id, w.Members[lost].Name)
+			require.NoError(w.t, err)
+		}
+	}
+}
+
+// recoverTrusting is recover for operators who take the risk.
+func (w *world) recoverTrusting(s *sale, lost int) {
+	for member := range w.Members {
+		if member != lost {
+			_, err := w.Operator(member).RecoverTrustingPartner(w.ctx, s.id, w.Members[lost].Name)
 			require.NoError(w.t, err)
 		}
 	}
@@ -73,7 +84,7 @@ func TestOneOperatorAloneCannotRecover(t *testing.T) {
 	w.mu.Lock()
 	asAlice := wire.NewCaller(w.hosts[alice], w.Cluster.Cluster, wire.UploadTimeout)
 	w.mu.Unlock()
-	_, err = wire.Invite.Do(w.ctx, asAlice, bob, wire.Invitation{Auction: s.id, Parties: []int{alice, bob}})
+	_, err = wire.Invite.Do(w.ctx, asAlice, bob, wire.Invitation{Auction: s.id, Parties: []int{alice, bob}, Revision: attempt.Revision})
 	require.ErrorContains(t, err, "operator has not asked for that recovery")
 	require.Zero(t, w.Nodes[bob].Counters().Attempts)
 
@@ -88,6 +99,6 @@ func TestRecoveryGetsPastACheaterWhoStaysUp(t *testing.T) {
 	s.close()
 	w.awaitLog("bob: an attempt failed.*alice at step \"sign the outcome\"")
 	bound := node.RosterOf(w.Nodes[bob], s.id)
-	w.recover(s, alice)
+	w.recoverTrusting(s, alice)
 	require.Equal(t, bound, s.cleared().Proof.Envelopes)
 }

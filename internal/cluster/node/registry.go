@@ -53,11 +53,14 @@ func (r *registry) connect(l *ledger.Ledger, shared sharedLedger) *parts {
 	return p
 }
 
-// start sets a live auction's goroutines going.
+// start sets an auction's goroutines going.
 func (r *registry) start(p *parts) {
 	l, c := p.ledger, p.ledger.Read()
 	if c.State.Final() {
 		p.clearer.Runner.Shut()
+		for _, peer := range l.Me.Others() {
+			r.workers.Go(func() { p.relay.Settle(peer) })
+		}
 		return
 	}
 	r.workers.Go(func() { p.clearer.Runner.Run(l.Ctx) })
@@ -65,7 +68,10 @@ func (r *registry) start(p *parts) {
 	r.workers.Go(l.KeepDeadline)
 	r.workers.Go(func() { _ = c.Table.All().WorkOutPads(l.Ctx, c.Keys) }) // the draw finishes what this does not
 	for _, peer := range l.Me.Others() {
-		r.workers.Go(func() { p.relay.Follow(peer, p.clearer) })
+		r.workers.Go(func() {
+			p.relay.Follow(peer, p.clearer)
+			p.relay.Settle(peer)
+		})
 	}
 }
 

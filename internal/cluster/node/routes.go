@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 
-	"auctioneer/internal/cluster/node/ledger"
 	"auctioneer/internal/cluster/node/opening"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/wire"
@@ -108,7 +107,7 @@ func (n *Node) order(_ *wire.Request, order protocol.Order) (protocol.State, err
 	if err != nil {
 		return "", err
 	}
-	err = a.ledger.Obey(order, ledger.Direct)
+	err = a.ledger.Obey(order)
 	return a.ledger.Read().State, err
 }
 
@@ -162,6 +161,5 @@ func (n *Node) join(r *wire.Request, inv wire.Invitation) (none wire.None, err e
 		}
 		runner = a.clearer.Runner
 	}
-	runner.Join(r, inv)
-	return none, nil
+	return none, runner.Join(r, inv)
 }

@@ -12,6 +12,7 @@ import (
 	"strings"
 	"sync"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"github.com/stretchr/testify/require"
@@ -20,7 +21,8 @@ import (
 	"auctioneer/internal/cluster/node"
 	"auctioneer/internal/cluster/wire"
 	"auctioneer/internal/lab/loopback"
-	"auctioneer/network"
+	"auctioneer/internal/market"
+	"auctioneer/internal/testkit/memnet"
 )
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
@@ -36,6 +38,7 @@ type world struct {
 	*loopback.Cluster
 	t         *testing.T
 	ctx       context.Context
+	network   wire.Network
 	caller    *wire.Caller // a stranger's
 	organiser *wire.Caller
 
@@ -49,9 +52,11 @@ type world struct {
 
 // newWorld leaves the nodes stopped.
 func newWorld(t *testing.T, options loopback.Options) *world {
-	t.Parallel()
+	if options.Network == nil {
+		t.Parallel()
+	}
 	ctx, cancel := context.WithTimeout(context.Background(), 3*time.Minute)
-	w := &world{t: t, ctx: ctx, logged: make(chan struct{}), traps: map[string]func(){}, hosts: map[int]wire.Host{}}
+	w := &world{t: t, ctx: ctx, network: options.Network, logged: make(chan struct{}), traps: map[string]func(){}, hosts: map[int]wire.Host{}}
 	options.Dir, options.Log, options.Configure = t.TempDir(), slog.New(journal{w: w}), w.configureNode
 	var err error
 	w.Cluster, err = loopback.New(options)
@@ -67,8 +72,18 @@ func newWorld(t *testing.T, options loopback.Options) *world {
 	return w
 }
 
+// virtually runs a test in virtual time, on an auction in which everyone has bid.
+func virtually(t *testing.T, options loopback.Options, test func(*testing.T, *world, *sale)) {
+	t.Parallel()
+	synctest.Test(t, func(t *testing.T) {
+		options.Network = new(memnet.Network).NewHost
+		w := newWorld(t, options).startAll()
+		test(t, w, w.open(market.PaperTerms("spring")).bidAll())
+	})
+}
+
 func (w *world) callerWith(key ed25519.PrivateKey) *wire.Caller {
-	host, err := network.NewHost(key)
+	host, err := w.network.NewHost(key)
 	require.NoError(w.t, err)
 	w.t.Cleanup(func() { require.NoError(w.t, host.Close()) })
 	return wire.NewCaller(host, w.Cluster.Cluster, time.Minute)
@@ -89,10 +104,10 @@ func (w *world) configureNode(member int, config *node.Config) {
 
 // listen takes a stopped node's port again. An outgoing connection of another
 // test may have borrowed it for a moment.
-func (w *world) listen(member int) (host *network.Host) {
+func (w *world) listen(member int) (host wire.Host) {
 	w.eventually(func() bool {
 		var err error
-		host, err = network.NewHost(w.Configs[member].Key, w.Configs[member].Listen...)
+		host, err = w.network.NewHost(w.Configs[member].Key, w.Configs[member].Listen...)
 		return err == nil
 	}, "the port to be free")
 	return host

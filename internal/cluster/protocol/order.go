@@ -16,6 +16,8 @@ const (
 	Cancel  Action = "cancel"  // an order
 	Retry   Action = "retry"   // a command
 	Recover Action = "recover" // a command
+
+	Withdraw Action = "withdraw" // a command: it takes back a Recover
 )
 
 // An Order is the organiser's word to close or cancel an auction. Anyone may
@@ -63,6 +65,9 @@ type Command struct {
 	Without   string // for Recover: the name of the lost node
 	Caller    market.Key
 	Signature Hex
+
+	// TrustPartner is for Recover: go ahead although the partner may be a cheater.
+	TrustPartner bool `cbor:",omitempty"`
 }
 
 // Signed returns c with the node's signature.

@@ -77,6 +77,9 @@ func (o *Outcome) Verify(c Cluster) error {
 	if err != nil {
 		return err
 	}
+	if o.RecoveredWithout != "" && c.NoRecovery {
+		return errors.New("two nodes computed the outcome in a recovery, which the cluster file forbids")
+	}
 	digest := o.Digest()
 	if key.Verify(quorum.Certificate, digest[:], o.Proof.Certificate) != nil {
 		return fmt.Errorf("%w: the certificate does not match, so the outcome was changed after the cluster signed it", ErrSignature)

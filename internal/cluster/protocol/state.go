@@ -24,7 +24,8 @@ func (s State) Compare(other State) int {
 	return slices.Index(States(), s) - slices.Index(States(), other)
 }
 
-// Final reports whether nothing follows s.
+// Final reports whether a node in state s has done with the auction. It leaves
+// Cancelled only for an outcome that the others certified without it.
 func (s State) Final() bool { return s == Cleared || s == Cancelled }
 
 // Fixed reports whether a node in state s has fixed the roster but holds no

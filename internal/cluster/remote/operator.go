@@ -26,10 +26,23 @@ func (o Operator) Retry(ctx context.Context, id string) (Report, error) {
 }
 
 // Recover asks to finish a closed auction of the replicated engine without the
-// named node. The node remembers the request, and starts once the other
-// remaining operator has made the same one. A later request replaces it.
+// named node. The node refuses after a failed check, and while the named node
+// answers. It remembers the request until that node returns, and starts once the
+// other remaining operator has made the same one. A later request replaces it.
 func (o Operator) Recover(ctx context.Context, id, without string) (Report, error) {
 	return o.command(ctx, protocol.Command{Action: protocol.Recover, Auction: id, Without: without})
+}
+
+// RecoverTrustingPartner is [Operator.Recover] without those conditions. The other
+// remaining node could read bids and set the outcome.
+func (o Operator) RecoverTrustingPartner(ctx context.Context, id, without string) (Report, error) {
+	return o.command(ctx, protocol.Command{Action: protocol.Recover, Auction: id, Without: without, TrustPartner: true})
+}
+
+// Withdraw takes back a request to recover, if there is one, and drops a recovery
+// that is under way.
+func (o Operator) Withdraw(ctx context.Context, id string) (Report, error) {
+	return o.command(ctx, protocol.Command{Action: protocol.Withdraw, Auction: id})
 }
 
 func (o Operator) command(ctx context.Context, command protocol.Command) (r Report, err error) {

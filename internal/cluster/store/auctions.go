@@ -22,11 +22,14 @@ type Auction struct {
 	Halt         string          // the integrity failure that waits for the operator
 	Without      string          // the node without which the operator has asked to recover
 
-	// What bears on a recovery. Each is left out while zero.
+	// Each of the rest is left out while zero.
 	FailedCheck  bool `cbor:",omitempty"` // in any attempt so far; nothing clears it
-	TrustPartner bool `cbor:",omitempty"` // the request stands even if the named node is not gone
-	Broken       int  `cbor:",omitempty"` // attempts of all the nodes that reached the circuit, since the last such halt
+	TrustPartner bool `cbor:",omitempty"` // the request to recover stands whatever speaks against it
+	Computed     bool `cbor:",omitempty"` // an attempt has reached the circuit, so there may have been a draw
+	Broken       int  `cbor:",omitempty"` // such attempts of all the nodes, since the operator last allowed more
 	Recoveries   int  `cbor:",omitempty"` // the same for attempts of two
+
+	Cancellations protocol.Cancellations `cbor:",omitempty"` // of the peers that this node followed
 }
 
 // ID is the auction's id.

@@ -56,7 +56,9 @@ func examples() (*Server, []example) {
 		exampleOf(s, "endorse", Endorse, a, a.Signatures[0]),
 		exampleOf(s, "publish", Publish, a, None{}),
 		exampleOf(s, "contribute", Contribute, p, seal.Contribution{5}),
-		exampleOf(s, "follow", Follow, FollowRequest{"spring", cursor, true}, News{protocol.Open, true, "carol", &a, &d.Order, cursor, []Entry{{Participant: 6, Rank: d.Bid.Rank()}}}),
+		exampleOf(s, "follow", Follow, FollowRequest{"spring", cursor, true}, News{
+			State: protocol.Open, Halted: true, Without: "carol", Announcement: &a, Order: &d.Order, Cursor: cursor, Entries: []Entry{{Participant: 6, Rank: d.Bid.Rank()}},
+		}),
 		exampleOf(s, "envelopes", Envelopes, EnvelopesRequest{"spring", []uint32{6, 7}}, []protocol.Envelope{d.Bid, d.Withdrawal}),
 		exampleOf(s, "invite", Invite, invitation, None{}),
 		exampleOf(s, "join", Join, invitation, None{}),

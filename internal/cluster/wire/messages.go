@@ -158,6 +158,10 @@ type News struct {
 	Order        *protocol.Order // the last that the node obeyed
 	Cursor       Cursor
 	Entries      []Entry // that changed after the request's cursor
+
+	FailedCheck   bool                   `cbor:",omitempty"` // the node knows of one, halted or not
+	Unable        bool                   `cbor:",omitempty"` // it lacks the auction's share keys
+	Cancellations protocol.Cancellations `cbor:",omitempty"` // its own, and those that it followed
 }
 
 // An Entry says which envelope a node holds for a participant.
@@ -180,4 +184,6 @@ type Invitation struct {
 	Parties []int
 	Nonce   protocol.Digest
 	Order   *protocol.Order // the close, in case the follower has not heard of it
+
+	Revision uint16 `cbor:",omitempty"` // of the attempt's messages; left out by revision 1
 }

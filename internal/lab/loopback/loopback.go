@@ -30,6 +30,8 @@ type Options struct {
 	Nodes int
 	// Engines defaults to all that this number of nodes can run.
 	Engines []market.Engine
+	// NoRecovery forbids two nodes to finish an auction without the third.
+	NoRecovery bool
 	// Dir holds the nodes' folders. It defaults to a temporary one, which Close removes.
 	Dir string
 	// RoundTrip is added to every round trip between two nodes.
@@ -79,7 +81,7 @@ func New(options Options) (*Cluster, error) {
 		return nil, fmt.Errorf("a cluster has %d to %d nodes, not %d", protocol.MinNodes, protocol.MaxNodes, n)
 	}
 	c := &Cluster{options: options, OrganiserKey: NewKey(), Nodes: make([]*node.Node, n)}
-	c.Organiser, c.Engines = protocol.KeyOf(c.OrganiserKey), options.Engines
+	c.Organiser, c.Engines, c.NoRecovery = protocol.KeyOf(c.OrganiserKey), options.Engines, options.NoRecovery
 	if c.Engines == nil {
 		if c.Engines = []market.Engine{market.Lattice}; n == protocol.ReplicatedNodes {
 			c.Engines = append(c.Engines, market.Replicated)
@@ -121,7 +123,7 @@ func (c *Cluster) layOut() (err error) {
 		seenByNodes = append(seenByNodes, member)
 	}
 	for i := range c.Configs {
-		c.Configs[i].Cluster = protocol.Cluster{Members: seenByNodes, Organiser: c.Organiser, Engines: c.Engines}
+		c.Configs[i].Cluster = protocol.Cluster{Members: seenByNodes, Organiser: c.Organiser, Engines: c.Engines, NoRecovery: c.NoRecovery}
 	}
 	c.Client, err = remote.New(c.Cluster, remote.Options{Network: c.options.Network})
 	return err

@@ -40,6 +40,9 @@ func (r *Runner) Invite(request *wire.Request, inv wire.Invitation) error {
 	if len(inv.Parties) == 0 || inv.Parties[0] != request.Member || request.Member == r.me.Self {
 		return errors.New("only the first party starts an attempt")
 	}
+	if err := r.sameRelease(request, inv); err != nil {
+		return err
+	}
 	if err := r.Task.Admit(inv); err != nil {
 		return err
 	}
@@ -56,8 +59,19 @@ func (r *Runner) Invite(request *wire.Request, inv wire.Invitation) error {
 	return nil
 }
 
+func (r *Runner) sameRelease(request *wire.Request, inv wire.Invitation) error {
+	err := r.checkRevision(request.Member, inv.Revision)
+	if err != nil {
+		r.Task.TurnedAway(err)
+	}
+	return err
+}
+
 // Join keeps a fellow follower's stream, which may come before the invitation.
-func (r *Runner) Join(request *wire.Request, inv wire.Invitation) {
+func (r *Runner) Join(request *wire.Request, inv wire.Invitation) error {
+	if err := r.sameRelease(request, inv); err != nil {
+		return err
+	}
 	r.takeStream(request, func(s network.Stream) {
 		waiting := r.arrivals[request.Member]
 		if len(waiting) == maxArrivals {
@@ -68,6 +82,7 @@ func (r *Runner) Join(request *wire.Request, inv wire.Invitation) {
 		r.arrivals[request.Member] = waiting
 		signal(r.arrived)
 	})
+	return nil
 }
 
 // await returns the stream that a fellow follower opens for the attempt.
@@ -86,7 +101,7 @@ func (r *Runner) await(ctx context.Context, member int, inv wire.Invitation) (ne
 		select {
 		case <-r.arrived:
 		case <-timeout:
-			return nil, fmt.Errorf("%s did not join the attempt: %w", r.me.Name(member), network.ErrSilent)
+			return nil, fmt.Errorf("%s did not join the attempt in time: it is cut off, or %s did not invite it to the same one", r.me.Name(member), r.me.Name(inv.Parties[0]))
 		case <-ctx.Done():
 			return nil, context.Cause(ctx)
 		}

@@ -5,12 +5,12 @@ package attempt
 import (
 	"context"
 	"errors"
-	"slices"
 	"sync"
 	"time"
 
 	"auctioneer/internal/cluster/node/local"
 	"auctioneer/internal/cluster/wire"
+	"auctioneer/mpc"
 )
 
 // ErrReplaced ends an attempt that is no longer wanted. It is nobody's fault.
@@ -27,6 +27,8 @@ type Task interface {
 	Attempt(ctx context.Context, s *Session) error
 	// Failed hears why an attempt did not finish.
 	Failed(inv wire.Invitation, err error)
+	// TurnedAway hears that a peer of another release asked for an attempt.
+	TurnedAway(err error)
 }
 
 // A Runner runs a task's attempts in one goroutine, so that no two overlap.
@@ -86,7 +88,7 @@ func (r *Runner) Run(ctx context.Context) {
 
 func (r *Runner) runOne() (ran bool, err error) {
 	inv, lead := r.Task.Invitation()
-	inv.Nonce = NewNonce()
+	inv.Nonce, inv.Revision = NewNonce(), Revision
 	ctx, abort := context.WithCancelCause(r.me.Ctx)
 	defer abort(nil)
 
@@ -110,26 +112,29 @@ func (r *Runner) runOne() (ran bool, err error) {
 		defer func() { _ = s.link.Close() }()
 		// The task may have changed since the invitation was taken.
 		if err = r.Task.Admit(next.Invitation); err == nil {
-			err = s.greet()
+			err = r.greet(s)
 		}
 	}
 	if err == nil {
 		err = r.Task.Attempt(ctx, s)
 	}
+	if s != nil && errors.Is(err, mpc.ErrIntegrity) {
+		mpc.Alarm(s) // or the peers would take this node's leaving for a crash
+	}
 	if err != nil {
-		r.Task.Failed(next.Invitation, err)
+		r.Task.Failed(next.Invitation, withDoubt(err, len(next.Parties)))
 	}
 	return true, err
 }
 
 // Abort drops the attempt under way.
-func (r *Runner) Abort(cause error) { r.AbortUnless(nil, cause) }
+func (r *Runner) Abort(cause error) { r.AbortIf(func([]int) bool { return true }, cause) }
 
-// AbortUnless drops the attempt under way, unless it is among these parties.
-func (r *Runner) AbortUnless(parties []int, cause error) {
+// AbortIf drops the attempt under way, if its parties are unwanted.
+func (r *Runner) AbortIf(unwanted func(parties []int) bool, cause error) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	if r.current != nil && !slices.Equal(r.current.parties, parties) {
+	if r.current != nil && unwanted(r.current.parties) {
 		r.current.abort(cause)
 	}
 }

@@ -4,7 +4,10 @@ import (
 	"bytes"
 	"context"
 	"crypto/rand"
+	"errors"
+	"fmt"
 	"slices"
+	"strings"
 
 	"golang.org/x/sync/errgroup"
 
@@ -47,7 +50,7 @@ func (r *Runner) connect(ctx context.Context, a arrival) (*Session, error) {
 		if party > self {
 			dials.Go(func() (err error) {
 				_, streams[party], err = call.Open(dialCtx, r.me.Caller, member, a.Invitation, nil)
-				return err
+				return r.explainRefusal(member, err)
 			})
 		}
 	}
@@ -71,17 +74,22 @@ func (r *Runner) connect(ctx context.Context, a arrival) (*Session, error) {
 	return s, nil
 }
 
-// greet names the attempt. The name has this node's fresh nonce in it, so a
-// message that mentions it was made for this attempt and no other.
-func (s *Session) greet() error {
-	nonce := NewNonce()
-	nonces, err := s.Exchange("greet", nonce[:])
-	s.Name = protocol.Sum("attempt", struct {
-		Auction string
-		Parties []int
-		Nonces  [][]byte
-	}{s.Invitation.Auction, s.Invitation.Parties, nonces})
+// Named has a finding in err call the parties by their names. It must come before
+// err is wrapped, which fixes its text.
+func (s *Session) Named(err error) error {
+	if cheat, ok := errors.AsType[*mpc.CheatError](err); ok {
+		cheat.Names = s.Names
+	}
 	return err
+}
+
+// Numbers explains the numbers by which an engine's findings call the parties.
+func (s *Session) Numbers() string {
+	labels := make([]string, len(s.Names))
+	for party, name := range s.Names {
+		labels[party] = fmt.Sprintf("party %d is %s", party, name)
+	}
+	return strings.Join(labels, ", ")
 }
 
 // Exchange sends msg to all, and returns every party's message of the same
@@ -103,7 +111,8 @@ func (s *Session) Exchange(step mpc.Step, msg []byte) (all [][]byte, err error) 
 }
 
 // Compare has every party say a digest, and returns the name of the first one
-// that says another than this node, or "".
+// that says another than this node, or "". All have the same name for the attempt,
+// so that party did say another digest.
 func (s *Session) Compare(step mpc.Step, d protocol.Digest) (dissenter string, err error) {
 	said := protocol.Sum("attempt "+string(step), []protocol.Digest{s.Name, d})
 	all, err := s.Exchange(step, said[:])

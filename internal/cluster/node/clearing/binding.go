@@ -55,7 +55,7 @@ func (cl *Clearer) bind(ctx context.Context, s *attempt.Session, c ledger.Conten
 	digest := offer.Digest()
 	dissenter, err := s.Compare("offer a roster", digest)
 	if err == nil && dissenter != "" {
-		err = fmt.Errorf("%w: %s has another", errRostersDiffer, dissenter)
+		err = fmt.Errorf("%w: %s has another, which a third node can bring about", errRostersDiffer, dissenter)
 	}
 	if err != nil {
 		return nil, digest, err

@@ -5,6 +5,7 @@ package clearing
 
 import (
 	"context"
+	"slices"
 	"sync"
 
 	"auctioneer/internal/cluster/node/attempt"
@@ -29,6 +30,8 @@ type Ledger interface {
 // Peers is what clearing needs of a [relay.Relay].
 type Peers interface {
 	Heard() []relay.Heard
+	Probe(peer int, attempts relay.Attempts) (gone bool)
+	Unable(ledger.Contents) error
 	CatchUp(ctx context.Context, peer int) error
 	Copy(ctx context.Context, c ledger.Contents, peer int, own held.Set) (held.Set, error)
 }
@@ -47,7 +50,6 @@ type Clearer struct {
 
 	mu       sync.RWMutex
 	failure  string // of the last attempt
-	computed int    // attempts that reached the circuit, since the start or the last retry
 	told     string // the last wait that was logged
 	progress Progress
 	run      *Run
@@ -65,16 +67,23 @@ func (cl *Clearer) LedgerChanged(from, to protocol.State) {
 	if to == protocol.Cancelled {
 		cl.Abort(protocol.ErrCancelled)
 	}
-	if to == from || to == protocol.Closed {
+	if to == protocol.Closed && from != to {
 		cl.Runner.Wake()
 	}
 }
 
 // Reconsider looks again at whether to make an attempt. An agreed recovery does
-// not wait for one that involves the lost node.
+// not wait for one that involves the lost node, and one that this node's operator
+// no longer asks for does not go on.
 func (cl *Clearer) Reconsider() {
-	if parties, recovery := cl.parties(cl.ledger.Read(), cl.peers.Heard()); recovery {
-		cl.Runner.AbortUnless(parties, attempt.ErrReplaced)
+	if c := cl.ledger.Read(); !c.State.Final() {
+		_, recovery := cl.parties(c, cl.peers.Heard())
+		cl.Runner.AbortIf(func(parties []int) bool {
+			if slices.Equal(parties, cl.Me.Everyone()) {
+				return recovery
+			}
+			return !slices.Equal(parties, cl.survivors(c))
+		}, attempt.ErrReplaced)
 	}
 	cl.Runner.Wake()
 }

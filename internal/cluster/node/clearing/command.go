@@ -7,34 +7,80 @@ import (
 	"auctioneer/internal/cluster/node/ledger"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/store"
-	"auctioneer/internal/market"
 )
 
 // Command carries out what the node's own operator asks.
 func (cl *Clearer) Command(c protocol.Command) error {
-	err := cl.ledger.Amend(func(record *store.Auction) error {
-		lost := cl.Me.Cluster.Named(c.Without)
-		switch err := ledger.Clearable(record.State); {
-		case errors.Is(err, protocol.ErrStillOpen):
-			return fmt.Errorf("%w: there is nothing to %s before it closes", err, c.Action)
-		case err != nil:
+	if err := commandable(cl.ledger.Read().State, c.Action); err != nil {
+		return err
+	}
+	change, err := cl.changeFor(c)
+	if err != nil {
+		return err
+	}
+	defer cl.Reconsider()
+	err = cl.ledger.Amend(func(record *store.Auction) error {
+		if err := commandable(record.State, c.Action); err != nil {
 			return err
-		case c.Action == protocol.Retry:
-			record.Halt = ""
-		case c.Action != protocol.Recover:
-			return fmt.Errorf("there is no command %.40q", c.Action)
-		case cl.Proposal.Terms.Engine != market.Replicated:
-			return fmt.Errorf("only an auction on the %q engine can be recovered: under %q each node holds a share key that no other has", market.Replicated, market.Lattice)
-		case lost < 0 || lost == cl.Me.Self:
-			return fmt.Errorf("%.80q is not one of this node's peers: name %s or %s", c.Without, cl.Me.Name(cl.Me.Others()[0]), cl.Me.Name(cl.Me.Others()[1]))
-		default:
-			record.Without = cl.Me.Name(lost)
 		}
-		return nil
+		return change(record)
 	})
 	if err == nil {
-		cl.Log.Info("the operator gave a command", "command", c.Action, "without", c.Without)
-		cl.Reconsider()
+		cl.Log.Info("the operator gave a command", "command", c.Action, "without", c.Without, "trust_partner", c.TrustPartner)
 	}
 	return err
+}
+
+func commandable(state protocol.State, action protocol.Action) error {
+	err := ledger.Clearable(state)
+	if errors.Is(err, protocol.ErrStillOpen) {
+		return fmt.Errorf("%w: there is nothing to %.40s before it closes", err, action)
+	}
+	return err
+}
+
+func (cl *Clearer) changeFor(c protocol.Command) (func(*store.Auction) error, error) {
+	switch c.Action {
+	case protocol.Retry:
+		return retry, nil
+	case protocol.Recover:
+		return cl.request(c)
+	case protocol.Withdraw:
+		return func(record *store.Auction) error {
+			dropRequest(record)
+			return nil
+		}, nil
+	}
+	return nil, fmt.Errorf("there is no command %.40q", c.Action)
+}
+
+// retry lifts a halt, and forgets no failed check.
+func retry(record *store.Auction) error {
+	if ledger.CheckFailed(*record) {
+		noteFailedCheck(record)
+	}
+	if record.Halt = ""; record.Broken >= MaxComputations {
+		record.Broken = 0
+	}
+	return nil
+}
+
+// request asks the named node how it is, and returns the change that records a
+// request to recover without it.
+func (cl *Clearer) request(c protocol.Command) (func(*store.Auction) error, error) {
+	lost, err := cl.lost(c)
+	if err != nil {
+		return nil, err
+	}
+	gone := !c.TrustPartner && cl.peers.Probe(lost, cl)
+	return func(record *store.Auction) error {
+		if err := cl.objection(*record, lost, gone); err != nil && !c.TrustPartner {
+			return err
+		}
+		if record.Recoveries >= MaxRecoveries {
+			record.Recoveries = 0
+		}
+		record.Without, record.TrustPartner = cl.Me.Name(lost), c.TrustPartner
+		return nil
+	}, nil
 }

@@ -5,7 +5,6 @@ import (
 	"crypto/subtle"
 	"fmt"
 	"slices"
-	"strings"
 
 	"auctioneer/ddsm"
 	"auctioneer/internal/cluster/node/attempt"
@@ -61,12 +60,12 @@ func (cl *Clearer) Attempt(ctx context.Context, s *attempt.Session) error {
 	if without != "" {
 		in = twoOfThree(in, s.Invitation.Parties, cl.Me.Self)
 	}
-	if err := cl.CountComputation(); err != nil {
+	if err := cl.countComputation(s.Invitation); err != nil {
 		return err
 	}
 	result, cost, err := secure.Run(engine, s, roster.Plan, in, watch.circuit)
 	if err != nil {
-		return fmt.Errorf("computing on shares (%s): %w", numbered(s.Names), err)
+		return fmt.Errorf("computing on shares (%s): %w", s.Numbers(), s.Named(err))
 	}
 
 	watch.ands = cost.Ands
@@ -96,7 +95,7 @@ func signTogether(s *attempt.Session, step mpc.Step, share *quorum.Share, domain
 	case linkErr != nil:
 		return nil, linkErr
 	}
-	return nil, fmt.Errorf("%w at step %q: too few of %v signed the same thing; check that they run the same release: %w", mpc.ErrIntegrity, step, s.Names, err)
+	return nil, s.Named(mpc.BlameOthers(s, fmt.Sprintf("too few nodes signed the same thing at step %q", step)))
 }
 
 // group plans the auction, and checks that every party has the same plan.
@@ -115,7 +114,7 @@ func group(s *attempt.Session, listing *market.Listing, envelopes held.Set, beac
 		Coins    int
 	}{roster.Groups, roster.Plan.Selector, roster.Plan.CoinBytes()}))
 	if err == nil && dissenter != "" {
-		err = fmt.Errorf("%w: %s groups the same buyers differently; check that it runs the same release", mpc.ErrIntegrity, dissenter)
+		err = fmt.Errorf("%w: %s groups the same buyers differently", mpc.ErrIntegrity, dissenter)
 	}
 	return roster, err
 }
@@ -149,13 +148,4 @@ func twoOfThree(in circuit.Input, survivors []int, self int) circuit.Input {
 	}
 	in.B = circuit.Part{}
 	return in
-}
-
-// numbered explains the numbers by which an engine's errors name the parties.
-func numbered(names []string) string {
-	labels := make([]string, len(names))
-	for party, name := range names {
-		labels[party] = fmt.Sprintf("party %d is %s", party, name)
-	}
-	return strings.Join(labels, ", ")
 }

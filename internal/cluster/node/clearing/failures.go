@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"auctioneer/internal/cluster/node/attempt"
+	"auctioneer/internal/cluster/node/ledger"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/store"
 	"auctioneer/internal/cluster/wire"
@@ -12,47 +13,84 @@ import (
 	"auctioneer/mpc/lattice"
 )
 
-// MaxComputations bounds the attempts that reach the circuit. Each gives a cheater
-// who hangs up in time one more tiny chance to pass a check, and these add up.
-const MaxComputations = 1000
+// The bounds on attempts that reach the circuit.
+const (
+	// MaxComputations is for attempts of all the nodes. Each gives a cheater who
+	// hangs up in time one more tiny chance to pass a check, and these add up.
+	MaxComputations = 1000
+	// MaxRecoveries is for attempts of two. In each, a partner that alters its
+	// shares could learn something of the bids from what is opened.
+	MaxRecoveries = 3
+)
 
-var errTooManyAttempts = fmt.Errorf("%d attempts broke off during the computation: find out which node ends them", MaxComputations)
+var (
+	errTooManyAttempts   = fmt.Errorf("%d attempts broke off during the computation, which any node can cause", MaxComputations)
+	errTooManyRecoveries = fmt.Errorf("%d attempts at a recovery broke off during the computation, and the partner may have used them to learn about bids", MaxRecoveries)
+)
 
-// CountComputation counts an attempt that reaches the circuit, or refuses it.
-func (cl *Clearer) CountComputation() error {
-	cl.mu.Lock()
-	defer cl.mu.Unlock()
-	if cl.computed++; cl.computed > MaxComputations {
-		cl.computed = 0 // for after the operator's retry
-		return errTooManyAttempts
-	}
-	return nil
+func (cl *Clearer) isRecovery(inv wire.Invitation) bool {
+	return len(inv.Parties) < len(cl.Me.Cluster.Members)
+}
+
+// countComputation counts an attempt that reaches the circuit, or refuses it. The
+// count is on disk first, so a crash during the computation does not lose it.
+func (cl *Clearer) countComputation(inv wire.Invitation) error {
+	return cl.ledger.Amend(func(record *store.Auction) error {
+		switch recovery := cl.isRecovery(inv); {
+		case record.State != protocol.Drawing:
+			return attempt.ErrReplaced
+		case recovery && record.Recoveries >= MaxRecoveries:
+			return errTooManyRecoveries
+		case recovery:
+			record.Recoveries++
+		case record.Broken >= MaxComputations:
+			return errTooManyAttempts
+		default:
+			record.Broken++
+		}
+		record.Computed = true
+		return nil
+	})
 }
 
 // Failed hears why an attempt did not finish, and halts the auction if another
 // would do harm or no good.
 func (cl *Clearer) Failed(inv wire.Invitation, err error) {
 	integrity := errors.Is(err, mpc.ErrIntegrity)
+	cl.mu.Lock()
+	cl.progress = Progress{}
+	cl.mu.Unlock()
 	if !integrity && (cl.Ctx.Err() != nil || errors.Is(err, attempt.ErrReplaced)) {
 		return
 	}
+	if cl.isRecovery(inv) && !integrity && cl.ledger.Read().Recoveries >= MaxRecoveries {
+		err = errTooManyRecoveries
+	}
 	cl.Me.Counts.FailedAttempts.Add(1)
-	cl.mu.Lock()
-	cl.failure, cl.progress = err.Error(), Progress{}
-	cl.mu.Unlock()
+	cl.noteFailure(err)
 	switch {
 	case integrity:
 		cl.Me.Counts.IntegrityFailures.Add(1)
-		cl.Log.Error("a peer broke the protocol, so the auction is halted: find out why, then run ddsm-node retry or recover", "error", err)
 		cl.halt(err, inv)
-	case errors.Is(err, lattice.ErrTooLarge), errors.Is(err, errTooManyAttempts):
+		cl.Log.Error("a peer broke the protocol, so the auction is halted: compare logs with the other operators, then run ddsm-node retry; "+
+			"do not recover, since the partner may be the cheater", "error", err)
+	case errors.Is(err, lattice.ErrTooLarge), errors.Is(err, errTooManyAttempts), errors.Is(err, errTooManyRecoveries):
+		cl.halt(err, inv)
 		cl.Log.Error("the auction is halted, since trying again would not help", "error", err)
-		cl.halt(err, inv)
 	case errors.Is(err, protocol.ErrStillOpen):
 		cl.Log.Debug("a peer has not closed yet", "error", err)
 	default:
 		cl.Log.Warn("an attempt failed, and will be tried again", "error", err)
 	}
+}
+
+// TurnedAway implements [attempt.Task].
+func (cl *Clearer) TurnedAway(err error) { cl.noteFailure(err) }
+
+func (cl *Clearer) noteFailure(err error) {
+	cl.mu.Lock()
+	defer cl.mu.Unlock()
+	cl.failure = err.Error()
 }
 
 // halt stops further attempts until the operator has had a look. A recovery
@@ -62,9 +100,12 @@ func (cl *Clearer) halt(cause error, inv wire.Invitation) {
 		if record.State.Final() {
 			return
 		}
+		if errors.Is(cause, mpc.ErrIntegrity) || ledger.CheckFailed(*record) {
+			noteFailedCheck(record)
+		}
 		record.Halt = wire.Plain(cause.Error())
-		if len(inv.Parties) < len(cl.Me.Cluster.Members) {
-			record.Without = ""
+		if cl.isRecovery(inv) {
+			dropRequest(record)
 		}
 	})
 }

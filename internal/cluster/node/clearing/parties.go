@@ -15,10 +15,23 @@ import (
 // for, or nil.
 func (cl *Clearer) survivors(c ledger.Contents) []int {
 	lost := cl.Me.Cluster.Named(c.Without)
-	if lost < 0 || c.State.Final() {
+	if lost < 0 || c.State.Final() || cl.Me.Cluster.NoRecovery || ledger.CheckFailed(c.Auction) && !c.TrustPartner {
 		return nil
 	}
-	return slices.Delete(cl.Me.Everyone(), lost, lost+1)
+	return cl.without(lost)
+}
+
+func (cl *Clearer) without(lost int) []int { return slices.Delete(cl.Me.Everyone(), lost, lost+1) }
+
+// willing reports whether this node would recover now. After a start it has yet to
+// find out whether the named node is still gone. One that has cancelled since the
+// request was made cannot take part either.
+func (cl *Clearer) willing(c ledger.Contents, heard []relay.Heard) bool {
+	if cl.survivors(c) == nil {
+		return false
+	}
+	lost := heard[cl.Me.Cluster.Named(c.Without)]
+	return c.TrustPartner || lost.Gone || lost.State == protocol.Cancelled && c.State == protocol.Drawing
 }
 
 // partner is the other one of two survivors.
@@ -27,7 +40,7 @@ func (cl *Clearer) partner(survivors []int) int { return survivors[0] + survivor
 // parties is who should take part in the next attempt: the two survivors while
 // both their operators ask for that, and otherwise everyone.
 func (cl *Clearer) parties(c ledger.Contents, heard []relay.Heard) (parties []int, recovery bool) {
-	if pair := cl.survivors(c); pair != nil && heard[cl.partner(pair)].Without == c.Without {
+	if pair := cl.survivors(c); cl.willing(c, heard) && heard[cl.partner(pair)].Without == c.Without {
 		return pair, true
 	}
 	return cl.Me.Everyone(), false
@@ -52,11 +65,14 @@ func (cl *Clearer) admit(c ledger.Contents, inv wire.Invitation) error {
 	if _, err := cl.key.Get(); err != nil {
 		return err
 	}
-	_, recovering := cl.parties(c, cl.peers.Heard())
-	switch pair := cl.survivors(c); {
+	heard := cl.peers.Heard()
+	_, recovering := cl.parties(c, heard)
+	switch asked := len(inv.Parties) > 0 && slices.Equal(inv.Parties, cl.survivors(c)); {
 	case c.KeysErr != nil:
 		return c.KeysErr
-	case pair != nil && slices.Equal(inv.Parties, pair):
+	case asked && !cl.willing(c, heard):
+		return fmt.Errorf("this node has yet to see for itself that %s is gone", c.Without)
+	case asked:
 		return nil // a halt is about the three, and the operator has chosen the two
 	case !slices.Equal(inv.Parties, cl.Me.Everyone()):
 		return errors.New("this node's operator has not asked for that recovery")

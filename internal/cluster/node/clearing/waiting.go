@@ -13,17 +13,20 @@ import (
 func (cl *Clearer) Waiting(c ledger.Contents) string {
 	heard := cl.peers.Heard()
 	parties, recovery := cl.parties(c, heard)
+	pair, unable := cl.survivors(c), cl.peers.Unable(c)
 	cl.mu.RLock()
 	defer cl.mu.RUnlock()
 	switch {
-	case c.KeysErr != nil:
-		return c.KeysErr.Error()
+	case unable != nil:
+		return unable.Error()
 	case c.State == protocol.Opening:
 		return "waiting for the organiser to finish opening it"
 	case c.State == protocol.Open || c.State.Final():
 		return ""
-	case c.Without != "" && !recovery:
-		return fmt.Sprintf("waiting for the operator of %s to ask for the recovery without %s too", cl.Me.Name(cl.partner(cl.survivors(c))), c.Without)
+	case pair != nil && !cl.willing(c, heard):
+		return fmt.Sprintf("waiting to see whether %s answers, before the recovery without it", c.Without)
+	case pair != nil && !recovery:
+		return fmt.Sprintf("waiting for the operator of %s to ask for the recovery without %s too", cl.Me.Name(cl.partner(pair)), c.Without)
 	case c.Halt != "" && !recovery:
 		return fmt.Sprintf("halted until the operator of %s runs ddsm-node retry: %s", cl.Me.Name(cl.Me.Self), c.Halt)
 	case cl.progress.Phase != "":
@@ -35,7 +38,7 @@ func (cl *Clearer) Waiting(c ledger.Contents) string {
 		case peer.Problem != "":
 			waits = append(waits, fmt.Sprintf("waiting for %s: %s", name, peer.Problem))
 		case peer.Halted && !recovery:
-			waits = append(waits, fmt.Sprintf("waiting for the operator of %s, which has halted", name))
+			waits = append(waits, fmt.Sprintf("waiting for the operator of %s, which has halted; that does not show who is at fault", name))
 		case peer.State == protocol.Cancelled:
 			waits = append(waits, name+" has cancelled the auction")
 		case peer.State == protocol.Open && (c.Order == nil || cl.failure != ""):

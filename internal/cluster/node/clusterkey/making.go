@@ -3,6 +3,7 @@ package clusterkey
 import (
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 
 	"auctioneer/internal/cluster/node/attempt"
@@ -39,7 +40,7 @@ func (k *Keeper) Attempt(_ context.Context, s *attempt.Session) error {
 	cluster := k.me.Cluster.Digest()
 	share, err := quorum.Generate(s, slices.Concat(cluster[:], s.Name[:]))
 	if err != nil {
-		return err
+		return fmt.Errorf("dealing the shares (%s): %w", s.Numbers(), s.Named(err))
 	}
 	statement := protocol.KeyStatement{Cluster: cluster, Polynomial: share.Public().Bytes()}
 	if err := k.keep(store.ThresholdKey{Cluster: k.me.Cluster, Share: share.Bytes(), Statement: statement}); err != nil {
@@ -106,6 +107,13 @@ func (k *Keeper) Failed(_ wire.Invitation, err error) {
 		return
 	}
 	k.me.Log.Warn("making the cluster's key failed, and will be tried again", "error", err)
+	k.noteFailure(err)
+}
+
+// TurnedAway implements [attempt.Task].
+func (k *Keeper) TurnedAway(err error) { k.noteFailure(err) }
+
+func (k *Keeper) noteFailure(err error) {
 	k.mu.Lock()
 	defer k.mu.Unlock()
 	k.failure = err.Error()

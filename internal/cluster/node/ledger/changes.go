@@ -2,10 +2,12 @@ package ledger
 
 import (
 	"errors"
+	"strings"
 
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/store"
 	"auctioneer/internal/cluster/wire"
+	"auctioneer/mpc"
 )
 
 // Endorse records that this node signs an unsigned announcement with its keys in
@@ -23,31 +25,48 @@ func (l *Ledger) Endorse(announcement protocol.Announcement) error {
 	})
 }
 
+// ErrOtherAnnouncement is the lot of a node that was restored from before an
+// auction's opening, and made new share keys when the opening was repeated.
+var ErrOtherAnnouncement = errors.New("the auction was opened with other share keys than this node has: restore a newer backup of its folder")
+
 // Publish opens the auction on an announcement that every node has signed.
 func (l *Ledger) Publish(announcement protocol.Announcement) error {
-	if err := announcement.Verify(l.Me.Cluster); err != nil {
+	if err := l.checkAnnouncement(announcement); err != nil {
 		return err
 	}
 	return l.apply(announced, func(record *store.Auction, _ *write) error {
 		if announcement.Digest() != record.Announcement.Digest() {
-			return errors.New("this is not the announcement that this node signed")
+			return ErrOtherAnnouncement
 		}
 		record.Announcement = announcement
 		return nil
 	})
 }
 
-// Obey carries out an organiser's order.
-func (l *Ledger) Obey(order protocol.Order, from Source) error {
+func (l *Ledger) checkAnnouncement(announcement protocol.Announcement) error {
+	if announcement.Proposal.Digest() != l.Proposal.Digest() {
+		return errors.New("the announcement is of another auction")
+	}
+	return announcement.Verify(l.Me.Cluster)
+}
+
+func (l *Ledger) checkOrder(order protocol.Order) error {
 	if err := order.Verify(l.Me.Cluster); err != nil {
+		return err
+	}
+	if order.Auction != l.ID || order.Proposal != l.Proposal.Digest() {
+		return errors.New("the order is for another auction")
+	}
+	return nil
+}
+
+// Obey carries out an order, whoever brings it.
+func (l *Ledger) Obey(order protocol.Order) error {
+	if err := l.checkOrder(order); err != nil {
 		return err
 	}
 	e := closeDue
 	switch _, timed := l.Proposal.Terms.Deadline(); {
-	case order.Auction != l.ID || order.Proposal != l.Proposal.Digest():
-		return errors.New("the order is for another auction")
-	case order.Action == protocol.Cancel && from == Relayed:
-		e = peerCancelled
 	case order.Action == protocol.Cancel:
 		e = cancelOrdered
 	case timed && !l.Due():
@@ -90,22 +109,19 @@ func (l *Ledger) CatchUpWithClose(order *protocol.Order) error {
 	case l.Due():
 		return l.apply(closeDue, nil)
 	case order != nil:
-		return l.Obey(*order, Relayed)
+		return l.Obey(*order)
 	}
 	return nil
 }
 
-// StartDrawing records that every party of an attempt is bound. No cancel is
-// obeyed from here on.
+// StartDrawing records that every party of an attempt is bound. From here on a
+// cancel takes the word of every peer.
 func (l *Ledger) StartDrawing() error { return l.apply(allBound, nil) }
 
-// Finish stores a certified outcome, after which the share keys are deleted.
-func (l *Ledger) Finish(outcome *protocol.Outcome) error {
-	return l.apply(certified, func(record *store.Auction, w *write) error {
-		record.Counted, record.Halt, record.Without = len(outcome.Roster), "", outcome.RecoveredWithout
-		w.outcome = protocol.Encode(outcome)
-		return nil
-	})
+// CheckFailed reports whether a check has failed in the auction. A record from
+// before there was a field for that shows it in its halt.
+func CheckFailed(record store.Auction) bool {
+	return record.FailedCheck || strings.Contains(record.Halt, mpc.ErrIntegrity.Error())
 }
 
 // Amend changes what the record says about attempts, such as a halt. The

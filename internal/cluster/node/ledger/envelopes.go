@@ -8,7 +8,7 @@ import (
 	"auctioneer/internal/cluster/store"
 )
 
-// A Source is where an envelope or an order comes from.
+// A Source is where an envelope comes from.
 type Source int
 
 // The sources.

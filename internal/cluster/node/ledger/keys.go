@@ -84,7 +84,7 @@ func (l *Ledger) checkKeys(keys []held.ShareKey, announcement protocol.Announcem
 	}
 	if len(keys) != want || len(announcement.ShareKeys) != len(l.Me.Cluster.Members) ||
 		slices.ContainsFunc(keys, func(k held.ShareKey) bool { return announcement.ShareKeys[k.Index] != k.Public() }) {
-		return errors.New("the announcement does not carry this node's share keys")
+		return errors.New("the announcement does not carry this node's share keys: a node was restored from a backup, or the organiser or a node gave a false key")
 	}
 	return nil
 }

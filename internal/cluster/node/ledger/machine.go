@@ -18,21 +18,27 @@ const (
 	allBound      event = "all bound"      // every party of the attempt says it is bound
 	certified     event = "certified"      // an outcome with a valid certificate is here
 	cancelOrdered event = "cancel"         // the organiser's word
-	peerCancelled event = "peer cancelled" // the organiser's word, and a peer has obeyed it
+	peerCancelled event = "peer cancelled" // the organiser's word, and a peer has signed that it obeyed
+	allCancelled  event = "all cancelled"  // the same of every peer, and this node has never computed
 )
 
 // transitions is an auction's whole life. An event that is not listed for a
 // state is refused; one that leads back to its state is allowed and moves nothing.
 //
 // Bound yields to peerCancelled because no node draws before Drawing, and a
-// peer that has cancelled never says that it is bound. Drawing yields to
-// nothing but the outcome, which someone may have seen already: even a peer that
-// says it has cancelled may be the cheater who saw it.
+// peer that has cancelled never says that it is bound. Drawing does not, since
+// that peer may be a cheater who has seen the outcome. It yields to allCancelled,
+// which includes an honest peer's word. A bound node that follows one peer passes
+// on that peer's word with its own, so it leaves nobody behind in Drawing.
+//
+// An outcome ends every state: two nodes may have recovered without this one.
 var transitions = map[protocol.State]map[event]protocol.State{
 	protocol.Opening: {
 		announced:     protocol.Open,
+		certified:     protocol.Cleared,
 		cancelOrdered: protocol.Cancelled,
 		peerCancelled: protocol.Cancelled,
+		allCancelled:  protocol.Cancelled,
 	},
 	protocol.Open: {
 		announced:     protocol.Open,
@@ -42,6 +48,7 @@ var transitions = map[protocol.State]map[event]protocol.State{
 		certified:     protocol.Cleared,
 		cancelOrdered: protocol.Cancelled,
 		peerCancelled: protocol.Cancelled,
+		allCancelled:  protocol.Cancelled,
 	},
 	protocol.Closed: {
 		bidRelayed:    protocol.Closed,
@@ -50,6 +57,7 @@ var transitions = map[protocol.State]map[event]protocol.State{
 		certified:     protocol.Cleared,
 		cancelOrdered: protocol.Cancelled,
 		peerCancelled: protocol.Cancelled,
+		allCancelled:  protocol.Cancelled,
 	},
 	protocol.Bound: {
 		closeDue:      protocol.Bound,
@@ -57,20 +65,24 @@ var transitions = map[protocol.State]map[event]protocol.State{
 		allBound:      protocol.Drawing,
 		certified:     protocol.Cleared,
 		peerCancelled: protocol.Cancelled,
+		allCancelled:  protocol.Cancelled,
 	},
 	protocol.Drawing: {
 		closeDue:     protocol.Drawing,
 		rosterAgreed: protocol.Drawing,
 		allBound:     protocol.Drawing,
 		certified:    protocol.Cleared,
+		allCancelled: protocol.Cancelled,
 	},
 	protocol.Cleared: {
 		closeDue:  protocol.Cleared,
 		certified: protocol.Cleared,
 	},
 	protocol.Cancelled: {
+		certified:     protocol.Cleared,
 		cancelOrdered: protocol.Cancelled,
 		peerCancelled: protocol.Cancelled,
+		allCancelled:  protocol.Cancelled,
 	},
 }
 

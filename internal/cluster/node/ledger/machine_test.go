@@ -11,18 +11,18 @@ import (
 func TestEveryEventInEveryState(t *testing.T) {
 	const no = protocol.State("")
 	const open, closed, bound, drawing, cleared, cancelled = protocol.Open, protocol.Closed, protocol.Bound, protocol.Drawing, protocol.Cleared, protocol.Cancelled
-	events := [...]event{announced, bidArrived, bidRelayed, closeDue, rosterAgreed, allBound, certified, cancelOrdered, peerCancelled}
+	events := [...]event{announced, bidArrived, bidRelayed, closeDue, rosterAgreed, allBound, certified, cancelOrdered, peerCancelled, allCancelled}
 	table := map[protocol.State]struct {
 		to      [len(events)]protocol.State
 		refusal error
 	}{
-		protocol.Opening: {[...]protocol.State{open, no, no, no, no, no, no, cancelled, cancelled}, protocol.ErrNotOpen},
-		open:             {[...]protocol.State{open, open, open, closed, no, no, cleared, cancelled, cancelled}, protocol.ErrStillOpen},
-		closed:           {[...]protocol.State{no, no, closed, closed, bound, no, cleared, cancelled, cancelled}, protocol.ErrClosed},
-		bound:            {[...]protocol.State{no, no, no, bound, bound, drawing, cleared, no, cancelled}, protocol.ErrBound},
-		drawing:          {[...]protocol.State{no, no, no, drawing, drawing, drawing, cleared, no, no}, protocol.ErrBound},
-		cleared:          {[...]protocol.State{no, no, no, cleared, no, no, cleared, no, no}, protocol.ErrCleared},
-		cancelled:        {[...]protocol.State{no, no, no, no, no, no, no, cancelled, cancelled}, protocol.ErrCancelled},
+		protocol.Opening: {[...]protocol.State{open, no, no, no, no, no, cleared, cancelled, cancelled, cancelled}, protocol.ErrNotOpen},
+		open:             {[...]protocol.State{open, open, open, closed, no, no, cleared, cancelled, cancelled, cancelled}, protocol.ErrStillOpen},
+		closed:           {[...]protocol.State{no, no, closed, closed, bound, no, cleared, cancelled, cancelled, cancelled}, protocol.ErrClosed},
+		bound:            {[...]protocol.State{no, no, no, bound, bound, drawing, cleared, no, cancelled, cancelled}, protocol.ErrBound},
+		drawing:          {[...]protocol.State{no, no, no, drawing, drawing, drawing, cleared, no, no, cancelled}, protocol.ErrBound},
+		cleared:          {[...]protocol.State{no, no, no, cleared, no, no, cleared, no, no, no}, protocol.ErrCleared},
+		cancelled:        {[...]protocol.State{no, no, no, no, no, no, cleared, cancelled, cancelled, cancelled}, protocol.ErrCancelled},
 	}
 	for _, from := range protocol.States() {
 		for i, e := range events {

@@ -116,7 +116,7 @@ func (o *Opener) Endorse(_ *wire.Request, announcement protocol.Announcement) (p
 		return nil, err
 	}
 	if announcement.Key != key.Statement.Digest() {
-		return nil, errors.New("the announcement names another threshold key than this node's")
+		return nil, errors.New("the announcement names another threshold key than this node's: the organiser, or the node that it had the name from, is at fault")
 	}
 	announcement.Signatures = nil
 	if err := l.Endorse(announcement); err != nil {

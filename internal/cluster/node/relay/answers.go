@@ -3,6 +3,7 @@ package relay
 import (
 	"errors"
 
+	"auctioneer/internal/cluster/node/ledger"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/wire"
 )
@@ -11,6 +12,12 @@ import (
 func (r *Relay) News(request wire.FollowRequest) wire.News {
 	c := r.ledger.Read()
 	news := wire.News{State: c.State, Halted: c.Halt != "", Without: c.Without, Order: c.Order, Cursor: wire.Cursor{Epoch: r.Me.Epoch}}
+	switch {
+	case c.State == protocol.Cancelled:
+		news.Cancellations = c.Cancellations.With(r.Me.Cluster, r.Proposal, r.Me.Key)
+	case !c.State.Final():
+		news.FailedCheck, news.Unable = ledger.CheckFailed(c.Auction), r.Unable(c) != nil
+	}
 	if request.Announcement && len(c.Announcement.Signatures) > 0 {
 		news.Announcement = &c.Announcement
 	}

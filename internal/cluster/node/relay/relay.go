@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"slices"
 	"sync"
+	"sync/atomic"
 
 	"auctioneer/internal/cluster/node/held"
 	"auctioneer/internal/cluster/node/ledger"
@@ -22,13 +23,16 @@ import (
 type Ledger interface {
 	Read() ledger.Contents
 	Publish(protocol.Announcement) error
-	Obey(protocol.Order, ledger.Source) error
+	Obey(protocol.Order) error
+	FollowCancel(protocol.Order, protocol.Cancellations) error
 	Keep(from ledger.Source, batch []*held.Envelope) error
-	Finish(*protocol.Outcome) error
+	Adopt(protocol.Announcement, *protocol.Outcome) error
 }
 
 // Attempts are this node's own attempts at the auction, which news may affect.
 type Attempts interface {
+	// Hear is told what came of each look at a peer.
+	Hear(peer int, h Heard)
 	// Reconsider hears that a peer's [Standpoint] has changed.
 	Reconsider()
 	// LogWait is called after each look at a peer.
@@ -39,30 +43,18 @@ type Attempts interface {
 	Abort(cause error)
 }
 
-// A Standpoint is what a peer says of itself that decides whether an attempt
-// with it can succeed.
-type Standpoint struct {
-	State   protocol.State // empty if there is no news
-	Halted  bool
-	Without string
-	Epoch   protocol.Digest
-}
-
-// Heard is what came of the last request for a peer's news.
-type Heard struct {
-	Standpoint
-	Problem string // why there is no news
-}
-
 // A Relay follows one auction at the peers. It is safe for concurrent use.
 type Relay struct {
 	ledger.Scope
 	ledger Ledger
 	taking local.Lock // held while relayed envelopes are checked, so that none is checked twice
 
+	leftOut atomic.Bool // the auction is open on another announcement than this node signed
+
 	mu      sync.RWMutex
-	heard   []Heard       // by member
-	cursors []wire.Cursor // by member: up to which its envelopes have been taken in
+	heard   []Heard                // by member
+	cursors []wire.Cursor          // by member: up to which its envelopes have been taken in
+	words   protocol.Cancellations // the valid ones that any peer has shown
 }
 
 // New returns a relay that has heard nothing yet.
@@ -71,11 +63,12 @@ func New(scope ledger.Scope, l Ledger) *Relay {
 	return &Relay{Scope: scope, ledger: l, taking: local.NewLock(), heard: make([]Heard, members), cursors: make([]wire.Cursor, members)}
 }
 
-// Heard is the last news of each member. This node's own entry is zero.
-func (r *Relay) Heard() []Heard {
-	r.mu.RLock()
-	defer r.mu.RUnlock()
-	return slices.Clone(r.heard)
+// Unable is why this node can take no part in the auction, or nil.
+func (r *Relay) Unable(c ledger.Contents) error {
+	if c.State == protocol.Opening && r.leftOut.Load() {
+		return ledger.ErrOtherAnnouncement
+	}
+	return c.KeysErr
 }
 
 // Follow learns from one peer until the auction is over.
@@ -86,9 +79,7 @@ func (r *Relay) Follow(peer int, attempts Attempts) {
 		if r.Ctx.Err() != nil {
 			return
 		}
-		if r.note(peer, news, err) {
-			attempts.Reconsider()
-		}
+		r.note(peer, hear(news, err), attempts)
 		answered := err == nil
 		if answered {
 			err = r.learn(peer, news, attempts)
@@ -101,6 +92,9 @@ func (r *Relay) Follow(peer int, attempts Attempts) {
 		}
 		if err == nil {
 			err = r.takeIn(r.Ctx, peer, news)
+		}
+		if answered && errors.Is(err, mpc.ErrIntegrity) {
+			attempts.Hear(peer, hear(news, err))
 		}
 		if answered && err != nil && r.Ctx.Err() == nil && err.Error() != complained {
 			complained = err.Error()
@@ -116,7 +110,7 @@ func (r *Relay) cursor(peer int) wire.Cursor {
 }
 
 func (r *Relay) ask(ctx context.Context, peer int, since wire.Cursor) (wire.News, error) {
-	request := wire.FollowRequest{Auction: r.ID, Since: since, Announcement: r.ledger.Read().State == protocol.Opening}
+	request := wire.FollowRequest{Auction: r.ID, Since: since, Announcement: len(r.ledger.Read().Announcement.Signatures) == 0}
 	news, err := wire.Follow.Do(ctx, r.Me.Caller, peer, request)
 	listed := uint32(r.Proposal.Buyers + r.Proposal.Sellers)
 	if err == nil && (!slices.Contains(protocol.States(), news.State) || len(news.Entries) > int(listed) ||
@@ -126,46 +120,36 @@ func (r *Relay) ask(ctx context.Context, peer int, since wire.Cursor) (wire.News
 	return news, err
 }
 
-// note keeps what a peer said, and reports whether it has a new standpoint.
-func (r *Relay) note(peer int, news wire.News, err error) (changed bool) {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	if err != nil {
-		r.heard[peer] = Heard{Problem: err.Error()}
-		return false
-	}
-	before := r.heard[peer].Standpoint
-	r.heard[peer] = Heard{Standpoint: Standpoint{news.State, news.Halted, news.Without, news.Cursor.Epoch}}
-	return r.heard[peer].Standpoint != before
-}
-
+// learn acts on news. The end of the auction comes first, since it holds whatever
+// else is amiss.
 func (r *Relay) learn(peer int, news wire.News, attempts Attempts) error {
-	if news.Announcement != nil && r.ledger.Read().State == protocol.Opening {
-		if err := r.ledger.Publish(*news.Announcement); err != nil {
+	switch {
+	case news.State == protocol.Cleared:
+		attempts.AwaitIdle() // most often this node is about to finish the same attempt
+		if r.Ctx.Err() != nil {
+			return nil
+		}
+		err := r.fetchOutcome(peer, news)
+		if err == nil {
+			attempts.Abort(protocol.ErrCleared)
+		}
+		return err
+	case news.Order != nil && news.Order.Action == protocol.Cancel:
+		return r.ledger.FollowCancel(*news.Order, r.gather(news.Cancellations))
+	case news.Announcement != nil && r.ledger.Read().State == protocol.Opening:
+		err := r.ledger.Publish(*news.Announcement)
+		if errors.Is(err, ledger.ErrOtherAnnouncement) {
+			r.leftOut.Store(true)
+		}
+		if err != nil {
 			return err
 		}
 	}
-	if news.State == protocol.Cleared {
-		return r.fetchOutcome(peer, attempts)
-	}
-	if news.Order != nil && (news.Order.Action == protocol.Cancel || r.ledger.Read().State == protocol.Open) {
+	if news.Order != nil && r.ledger.Read().State == protocol.Open {
 		// A deadline is this node's own business, whatever a peer was told.
-		if err := r.ledger.Obey(*news.Order, ledger.Relayed); !errors.Is(err, protocol.ErrHasDeadline) {
+		if err := r.ledger.Obey(*news.Order); !errors.Is(err, protocol.ErrHasDeadline) {
 			return err
 		}
 	}
-	return nil
-}
-
-func (r *Relay) fetchOutcome(peer int, attempts Attempts) error {
-	attempts.AwaitIdle() // most often this node is about to finish the same attempt
-	outcome, err := r.Me.Caller.FetchOutcome(r.Ctx, peer, r.ledger.Read().Announcement)
-	if err != nil {
-		return err
-	}
-	if err := r.ledger.Finish(outcome); err != nil {
-		return err
-	}
-	attempts.Abort(protocol.ErrCleared)
 	return nil
 }

@@ -1,0 +1,59 @@
+package relay
+
+import (
+	"errors"
+
+	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/cluster/wire"
+)
+
+// fetchOutcome takes the outcome from a peer that has cleared. A node that never
+// saw the signed announcement goes by the one in the news.
+func (r *Relay) fetchOutcome(peer int, news wire.News) error {
+	announcement := r.ledger.Read().Announcement
+	if len(announcement.Signatures) == 0 && news.Announcement != nil {
+		announcement = *news.Announcement
+	}
+	outcome, err := r.Me.Caller.FetchOutcome(r.Me.Ctx, peer, announcement)
+	if err != nil {
+		return err
+	}
+	return r.ledger.Adopt(announcement, outcome)
+}
+
+// gather adds to the words of cancellation that the peers have shown so far.
+func (r *Relay) gather(shown protocol.Cancellations) protocol.Cancellations {
+	words, _ := shown.Valid(r.Me.Cluster, r.Proposal)
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	for member, known := range r.words {
+		if len(known) > 0 {
+			words[member] = known
+		}
+	}
+	r.words = words
+	return words
+}
+
+// Settle follows a peer after this node has cancelled, until the peer has too. If
+// the others finished the auction without this node, it takes their outcome.
+func (r *Relay) Settle(peer int) {
+	timing := r.Me.Timing
+	for pause := timing.Relay; r.unsettled(peer); pause = min(2*pause, timing.MaxBackoff) {
+		news, err := r.ask(r.Me.Ctx, peer, r.cursor(peer))
+		switch {
+		case errors.Is(err, protocol.ErrUnknownAuction), err == nil && news.State == protocol.Cancelled:
+			return
+		case err == nil && news.State == protocol.Cleared && r.fetchOutcome(peer, news) == nil:
+			r.Log.Warn("the other nodes had finished the auction before this one cancelled it, and their outcome counts")
+			return
+		case !wire.Pause(r.Me.Ctx, pause):
+			return
+		}
+	}
+}
+
+func (r *Relay) unsettled(peer int) bool {
+	c := r.ledger.Read()
+	return c.State == protocol.Cancelled && (peer >= len(c.Cancellations) || len(c.Cancellations[peer]) == 0)
+}

@@ -1,0 +1,87 @@
+package relay
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"time"
+
+	"github.com/fxamacker/cbor/v2"
+
+	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/cluster/wire"
+	"auctioneer/mpc"
+	"auctioneer/network"
+)
+
+// probeTimeout is well within what an operator's command waits for.
+const probeTimeout = 5 * time.Second
+
+// A Standpoint is what this node knows of a peer, from that peer alone, that
+// decides whether an attempt with it can succeed.
+type Standpoint struct {
+	State   protocol.State // empty if there is no news
+	Halted  bool
+	Without string
+	Epoch   protocol.Digest
+	// Gone is set if the peer does not answer, or says that it lacks the auction or
+	// its keys. It is never set for a reason that another node could give it.
+	Gone bool
+	// FailedCheck is set if the peer knows of one, or its answer fails one.
+	FailedCheck bool
+}
+
+// Heard is what came of the last request for a peer's news.
+type Heard struct {
+	Standpoint
+	Problem string // why there is no news
+}
+
+func hear(news wire.News, err error) Heard {
+	if err != nil {
+		return Heard{Standpoint{Gone: isGone(err), FailedCheck: errors.Is(err, mpc.ErrIntegrity)}, err.Error()}
+	}
+	return Heard{Standpoint: Standpoint{news.State, news.Halted, news.Without, news.Cursor.Epoch, news.Unable, news.FailedCheck}}
+}
+
+// isGone reports whether a failed request for news shows that the peer cannot
+// take part. One that is busy, or runs another release, is still there.
+func isGone(err error) bool {
+	if errors.As(err, new(*wire.Refusal)) {
+		return errors.Is(err, protocol.ErrUnknownAuction) || errors.Is(err, protocol.ErrOtherCluster)
+	}
+	otherRelease := errors.As(err, new(*protocol.VersionError)) || errors.As(err, new(*network.VersionError)) ||
+		errors.As(err, new(*cbor.UnknownFieldError))
+	return !otherRelease && !errors.Is(err, mpc.ErrIntegrity)
+}
+
+// Heard is the last news of each member. This node's own entry is zero.
+func (r *Relay) Heard() []Heard {
+	r.mu.RLock()
+	defer r.mu.RUnlock()
+	return slices.Clone(r.heard)
+}
+
+// note keeps what came of a request for news, and tells the attempts.
+func (r *Relay) note(peer int, h Heard, attempts Attempts) {
+	attempts.Hear(peer, h) // first, so that no attempt starts on what this rules out
+	r.mu.Lock()
+	changed := r.heard[peer].Standpoint != h.Standpoint
+	r.heard[peer] = h
+	r.mu.Unlock()
+	if changed {
+		attempts.Reconsider()
+	}
+}
+
+// Probe asks a peer for news now, and reports whether it seems gone. It waits only
+// briefly, so a silence counts for this answer and not for [Relay.Heard].
+func (r *Relay) Probe(peer int, attempts Attempts) (gone bool) {
+	ctx, cancel := context.WithTimeout(r.Ctx, probeTimeout)
+	defer cancel()
+	h := hear(r.ask(ctx, peer, r.cursor(peer)))
+	if ctx.Err() == nil {
+		r.note(peer, h, attempts)
+	}
+	return h.Gone
+}

@@ -1,0 +1,166 @@
+package node_test
+
+import (
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/require"
+
+	"auctioneer/internal/cluster/node"
+	"auctioneer/internal/cluster/node/clearing"
+	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/cluster/wire"
+	"auctioneer/internal/lab/loopback"
+)
+
+// settle lets virtual time pass, far longer than it takes nodes to act on news.
+func settle() { time.Sleep(2 * time.Second) }
+
+func (s *sale) ask(member, without int) error {
+	_, err := s.w.Operator(member).Recover(s.w.ctx, s.id, s.w.Members[without].Name)
+	return err
+}
+
+func (s *sale) askTrusting(member, without int) {
+	_, err := s.w.Operator(member).RecoverTrustingPartner(s.w.ctx, s.id, s.w.Members[without].Name)
+	require.NoError(s.w.t, err)
+}
+
+func (w *world) restart(member int) {
+	w.stop(member)
+	w.start(member)
+}
+
+// impersonate stops a node, and returns a server and a caller with its identity.
+// The server answers once serve is called.
+func (w *world) impersonate(member int) (server *wire.Server, caller *wire.Caller, serve func()) {
+	w.stop(member)
+	host, server := w.listen(member), wire.NewServer(w.Cluster.Cluster)
+	w.t.Cleanup(func() { require.NoError(w.t, host.Close()) })
+	return server, wire.NewCaller(host, w.Cluster.Cluster, time.Minute), func() { server.Serve(w.ctx, host) }
+}
+
+// Carol makes bob's check fail, so that alice will recover with her.
+func TestAFailedCheckRulesOutRecoveryForGood(t *testing.T) {
+	virtually(t, loopback.Options{}, func(t *testing.T, w *world, s *sale) {
+		w.turn(carol, s.id, node.Frame(bob))
+		s.close()
+		w.awaitLog("alice: a peer broke the protocol.*do not recover.*bob or carol cheated, and this node cannot tell which")
+		s.askTrusting(carol, bob)
+		const refusal = "check has failed in this auction, and the cheater may be carol.*carol could read bids and set the outcome"
+		require.Regexp(t, refusal, s.ask(alice, bob))
+
+		w.stop(bob, carol)
+		_, err := w.Operator(alice).Retry(w.ctx, s.id)
+		require.NoError(t, err)
+		w.restart(alice)
+		require.Regexp(t, refusal, s.ask(alice, bob))
+
+		// This is what the refusal prevents.
+		w.turn(carol, s.id, node.Frame(bob))
+		s.askTrusting(alice, bob)
+		outcome, err := w.Client.Await(w.ctx, s.id, nil)
+		require.NoError(t, err)
+		right := s.expected(outcome.Proof)
+		require.NotEqual(t, []string{*right.SellingPrice, *right.GroupPrice}, []string{*outcome.SellingPrice, *outcome.GroupPrice})
+	})
+}
+
+func TestAFailedCheckThatOnlyTheNamedNodeSawRulesOutRecovery(t *testing.T) {
+	virtually(t, loopback.Options{}, func(t *testing.T, w *world, s *sale) {
+		w.turn(bob, s.id, node.FailUnheard)
+		s.close()
+		w.awaitLog("alice: a check has failed, by the news from a peer")
+		require.False(t, s.view(alice).Halted)
+		w.stop(bob, carol)
+		w.restart(alice)
+		require.ErrorContains(t, s.ask(alice, bob), "an integrity check has failed")
+	})
+}
+
+func TestNoRecoveryWithoutANodeThatAnswers(t *testing.T) {
+	virtually(t, loopback.Options{}, func(t *testing.T, w *world, s *sale) {
+		w.turn(carol, s.id, node.HangUpAt("claim a roster"))
+		s.close()
+		w.awaitLog("alice: an attempt failed.*another node may have caused that")
+		s.askTrusting(carol, bob)
+		require.ErrorContains(t, s.ask(alice, bob), "bob still answers")
+		require.Empty(t, s.view(alice).Without)
+
+		// Nor is one gone that turns requests down for a while.
+		server, _, serve := w.impersonate(bob)
+		wire.Follow.Handle(server, func(*wire.Request, wire.FollowRequest) (wire.News, error) { return wire.News{}, protocol.ErrTooFast })
+		serve()
+		require.ErrorContains(t, s.ask(alice, bob), "bob still answers")
+	})
+}
+
+func TestARequestLapsesWhenTheNamedNodeReturns(t *testing.T) {
+	virtually(t, loopback.Options{}, func(t *testing.T, w *world, s *sale) {
+		w.stop(bob)
+		s.close()
+		require.NoError(t, s.ask(alice, bob))
+
+		// Bob returns while alice is down, and carol is ready for her.
+		w.stop(alice)
+		w.turn(carol, s.id, node.HangUpAt("claim a roster"))
+		s.askTrusting(carol, bob)
+		w.start(bob, alice)
+		w.awaitLog("alice: the request to recover has lapsed")
+		w.stop(bob)
+		settle()
+		require.Empty(t, s.view(alice).Without)
+		require.Zero(t, w.Nodes[alice].Counters().Attempts)
+	})
+}
+
+func TestARequestCanBeWithdrawn(t *testing.T) {
+	virtually(t, loopback.Options{}, func(t *testing.T, w *world, s *sale) {
+		w.stop(carol)
+		reached, release := w.holdAt(bob, node.StepBound)
+		w.recover(s.close(), carol)
+		receive(w, reached)
+		report, err := w.Operator(alice).Withdraw(w.ctx, s.id)
+		require.NoError(t, err)
+		require.Empty(t, report.Without)
+		release()
+		settle()
+		require.Equal(t, "waiting for the operator of alice to ask for the recovery without carol too", s.view(bob).Waiting)
+		w.start(carol)
+		require.Empty(t, s.cleared().RecoveredWithout)
+	})
+}
+
+func TestARecoveryHaltsAfterThreeBrokenAttempts(t *testing.T) {
+	virtually(t, loopback.Options{}, func(t *testing.T, w *world, s *sale) {
+		w.stop(bob)
+		w.turn(carol, s.id, node.HangUpAt("lattice hello"))
+		w.recover(s.close(), bob)
+		w.awaitLog("alice: an attempt failed.*lattice hello")
+		before := w.Nodes[alice].Counters().Attempts
+		w.restart(alice)
+		w.awaitLog("alice: the auction is halted.*3 attempts at a recovery broke off")
+		settle()
+		require.EqualValues(t, clearing.MaxRecoveries, before+w.Nodes[alice].Counters().Attempts)
+		require.Empty(t, s.view(alice).Without)
+
+		_, err := w.Operator(alice).Retry(w.ctx, s.id)
+		require.NoError(t, err)
+		require.ErrorContains(t, s.ask(alice, bob), "3 attempts with carol broke off")
+		w.recoverTrusting(s, bob)
+		w.eventually(func() bool { return s.view(alice).Halted }, "three more")
+	})
+}
+
+func TestAClusterMayForbidRecovery(t *testing.T) {
+	virtually(t, loopback.Options{NoRecovery: true}, func(t *testing.T, w *world, s *sale) {
+		w.stop(carol)
+		_, err := w.Operator(alice).RecoverTrustingPartner(w.ctx, s.close().id, "carol")
+		require.ErrorContains(t, err, "the cluster file forbids recovery")
+		w.start(carol)
+		outcome := s.cleared()
+		outcome.RecoveredWithout = "carol"
+		require.NoError(t, node.Certify(outcome, w.Nodes[alice], w.Nodes[bob]))
+		require.ErrorContains(t, outcome.Verify(w.Cluster.Cluster), "which the cluster file forbids")
+	})
+}
