@@ -90,18 +90,19 @@ func spentIn(book *receipts.Book) Spent {
 // HasBid reports whether the receipts show a bid in the auction that counts or may count.
 func (b *Bidder) HasBid(id string) bool { return b.book().Standing(id) }
 
-// Deliveries lists what was sent to this cluster, oldest first. It checks the
+// Deliveries lists what was sent to this cluster and those that it succeeds,
+// oldest first. It checks the
 // receipts again, and gives each delivery the status that it has now.
 func (b *Bidder) Deliveries() []Delivery {
 	book, cluster := b.book(), b.client.cluster
-	digest, decided := cluster.Digest(), map[string]bool{}
+	decided := map[string]bool{}
 	var all []Delivery
 	for _, e := range slices.Backward(book.Entries) {
-		if e.Cluster != digest || e.Fate == "" {
+		if !book.Covers(e) || e.Fate == "" {
 			continue
 		}
 		d := newDelivery(book, e)
-		proven := e.Fate == remote.Counts && len(d.SignedBy) >= cluster.Majority()
+		proven := e.Fate == remote.Counts && len(d.SignedBy) >= cluster.At(e.Cluster).Majority()
 		switch {
 		case e.Fate == remote.Counts && !proven:
 			d.Status, d.Note = MayCount, "receipts do not verify"

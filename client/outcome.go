@@ -27,7 +27,8 @@ type Outcome struct {
 	// fared, use [Bidder.Read] and not this list.
 	Trades []Trade
 
-	cluster protocol.Digest
+	cluster   protocol.Digest // of the client that verified it
+	certifier protocol.Digest // the same, or a predecessor
 	innerOutcome
 }
 
@@ -89,6 +90,9 @@ func (c *Client) Verify(saved []byte) (*Outcome, error) {
 	if err != nil {
 		return nil, markedError{err, ErrInvalidOutcome}
 	}
+	if c.cluster.Record == nil && c.cluster.Follows(o.Proof.Key.Cluster) {
+		c.options.Warn(errors.New("an earlier cluster certified the outcome, and the cluster file has no record of its auctions: ddsm-bidder succession --save adds one"))
+	}
 	if o.Cost != nil {
 		c.options.Warn(errors.New(`"cost" is a report of the demo, and no certificate covers it`))
 		o.Cost = nil
@@ -105,7 +109,7 @@ func (o Outcome) MarshalJSON() ([]byte, error) {
 }
 
 func (c *Client) newOutcome(o *protocol.Outcome) *Outcome {
-	outcome := &Outcome{Auction: o.Auction, Terms: newTerms(o.Terms), cluster: c.cluster.Digest(), innerOutcome: inner.Hold(o)}
+	outcome := &Outcome{Auction: o.Auction, Terms: newTerms(o.Terms), cluster: c.cluster.Digest(), certifier: o.Proof.Key.Cluster, innerOutcome: inner.Hold(o)}
 	if o.SellingPrice != nil && o.GroupPrice != nil {
 		outcome.SellingPrice, outcome.GroupPrice = *o.SellingPrice, *o.GroupPrice
 	}

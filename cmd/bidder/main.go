@@ -26,6 +26,7 @@ Your price is sealed on this machine. No node can read it, and it is not stored.
 		receiptsCommand(),
 		resultCommand(),
 		verifyCommand(),
+		successionCommand(),
 	)
 	return root
 }

@@ -82,7 +82,7 @@ func (r *reading) result(cmd *cobra.Command, c *client.Client, args []string) er
 		outcome, you = result.Outcome, lotOf(result)
 	}
 	if !r.JSON {
-		return r.print(cmd.OutOrStdout(), outcome, you)
+		return r.print(cmd.OutOrStdout(), c, outcome, you)
 	}
 	if you != nil {
 		_ = printLines(cmd.ErrOrStderr(), you.Text, you.sentence())
@@ -102,7 +102,7 @@ func (r *reading) verify(cmd *cobra.Command, c *client.Client, args []string) er
 	if !strings.HasPrefix(strings.TrimSpace(text), "{") {
 		return fmt.Errorf("%s is not an outcome in JSON: save one with ddsm-bidder result --json", args[0])
 	}
-	outcome, err := c.Verify([]byte(text))
+	outcome, err := r.verifySaved(cmd, c, []byte(text))
 	if err != nil {
 		return fmt.Errorf("%s does not verify: %w", args[0], err)
 	}
@@ -115,7 +115,7 @@ func (r *reading) verify(cmd *cobra.Command, c *client.Client, args []string) er
 		you = lotOf(result)
 	}
 	if !r.JSON {
-		return r.print(cmd.OutOrStdout(), outcome, you)
+		return r.print(cmd.OutOrStdout(), c, outcome, you)
 	}
 	return cli.JSON(cmd.OutOrStdout(), struct {
 		Auction  string `json:"auction"`
@@ -124,12 +124,12 @@ func (r *reading) verify(cmd *cobra.Command, c *client.Client, args []string) er
 	}{outcome.Auction, true, you})
 }
 
-func (r *reading) print(w io.Writer, outcome *client.Outcome, you *lot) error {
+func (r *reading) print(w io.Writer, c *client.Client, outcome *client.Outcome, you *lot) error {
 	o := inner.Of(outcome)
 	if err := cli.Summary(w, o.Outcome, o.Terms); err != nil {
 		return err
 	}
-	lines := []string{"", "Verified: certified by the cluster of " + strings.Join(r.cluster.Nodes(), ", ") + "."}
+	lines := []string{"", "Verified: certified by the cluster of " + strings.Join(c.CertifiedBy(outcome), ", ") + "."}
 	if you != nil {
 		lines = append(lines, you.Text, you.sentence())
 	}

@@ -14,6 +14,7 @@ import (
 
 type clusterFlags struct {
 	organiser, out string
+	succeeds       string
 	engines        []string
 	noRecovery     bool
 	json           bool
@@ -22,18 +23,23 @@ type clusterFlags struct {
 func clusterCommand() *cobra.Command {
 	var flags clusterFlags
 	cmd := &cobra.Command{
-		Use:   "cluster --organiser KEY --out FILE CARD...",
+		Use:   "cluster [--succeeds OLD] --organiser KEY --out FILE CARD...",
 		Short: "Join the nodes' cards into the cluster file",
 		Long: `Join the cards of 2 to 7 nodes into the cluster file, which is public.
 
 Each operator runs this. The same cards, in any order, give the same file, so
-compare the fingerprints.`,
+compare the fingerprints.
+
+With --succeeds, the file replaces nodes or the organiser of an older cluster, and
+keeps its history. The engines and --no-recovery stay unless you give them. An
+operator endorses it by starting the node on it, and it takes a majority of the old nodes.`,
 		Args: cobra.MinimumNArgs(1),
 		RunE: flags.run,
 	}
 	f := cmd.Flags()
 	f.StringVar(&flags.organiser, "organiser", "", "the organiser's public `key`, from ddsm-bidder keygen")
 	f.StringSliceVar(&flags.engines, "engines", nil, "the `engines` that auctions may use: replicated, lattice (default: replicated for 3 nodes, else lattice)")
+	f.StringVar(&flags.succeeds, "succeeds", "", "the `file` of the cluster that this one replaces")
 	f.BoolVar(&flags.noRecovery, "no-recovery", false, "forbid two nodes to finish an auction without the third")
 	f.StringVar(&flags.out, "out", "", "the `file` to write")
 	cli.Require(cmd, "organiser", "out")
@@ -52,24 +58,23 @@ func (f *clusterFlags) run(cmd *cobra.Command, paths []string) error {
 			return err
 		}
 	}
-	c, err := config.NewCluster(members, organiser, f.engines)
+	c, err := f.assemble(cmd, members, organiser)
 	if err != nil {
 		return err
 	}
-	c.NoRecovery = f.noRecovery
 	if err := config.CheckApart(c.Members); err != nil {
 		return err
 	}
 	if err := config.WriteCluster(f.out, c); err != nil {
 		return err
 	}
-	if n := len(c.Members); n != protocol.ReplicatedNodes && f.engines == nil {
+	if n := len(c.Members); n != protocol.ReplicatedNodes && f.engines == nil && c.Generation() == 0 {
 		fmt.Fprintf(cmd.ErrOrStderr(), "Warning: with %d cards the engine is lattice, which does not catch a node that cheats. Only replicated does, and it needs exactly 3.\n"+
 			"If a card is missing or extra, delete %s and run this again. If you mean it, say --engines lattice.\n", n, cli.Safe(f.out))
 	}
 	if !f.json {
 		_, err := fmt.Fprintf(cmd.OutOrStdout(), "Wrote %s: nodes %s; engines %s.\nFingerprint %v\n%s\n",
-			cli.Safe(f.out), strings.Join(c.Names(), ", "), c.EngineList(), c.Digest(), strings.Join(assumptions(c), "\n"))
+			cli.Safe(f.out), strings.Join(c.Names(), ", "), c.EngineList(), c.Digest(), strings.Join(append(assumptions(c), handoverSteps(c)...), "\n"))
 		return err
 	}
 	var cards []card
@@ -84,7 +89,8 @@ func (f *clusterFlags) run(cmd *cobra.Command, paths []string) error {
 		Nodes       []card          `json:"nodes"`
 		NoRecovery  bool            `json:"no_recovery,omitempty"`
 		Assumes     []string        `json:"assumes"`
-	}{f.out, c.Digest(), c.Organiser, c.Engines, cards, c.NoRecovery, assumptions(c)})
+		Succession  *successionJSON `json:"succession,omitempty"`
+	}{f.out, c.Digest(), c.Organiser, c.Engines, cards, c.NoRecovery, assumptions(c), describeSuccession(c)})
 }
 
 // assumptions says whom the users of c have to trust.

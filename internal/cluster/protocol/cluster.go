@@ -41,6 +41,11 @@ type Cluster struct {
 	Engines   []market.Engine // those that terms may ask for
 	// NoRecovery forbids two nodes to finish an auction without the third.
 	NoRecovery bool `cbor:",omitempty"`
+	// Predecessors are the clusters that this one succeeds, oldest first. They have
+	// no addresses, and no predecessors of their own: see [Cluster.Ancestor].
+	Predecessors []Cluster `cbor:",omitempty"`
+	// Record is nil until it is fetched from the nodes. Whoever sets it has verified it.
+	Record *Record `cbor:"-"`
 }
 
 // KeyOf is the public half of key.
@@ -57,6 +62,24 @@ func CheckName(name string) error {
 
 // Validate reports the first thing that is wrong with c.
 func (c Cluster) Validate() error {
+	if err := c.validateRules(); err != nil {
+		return err
+	}
+	for _, m := range c.Members {
+		if len(m.Addrs) == 0 {
+			return fmt.Errorf("node %q needs a key and an address", m.Name)
+		}
+		for _, addr := range m.Addrs {
+			if err := network.CheckAddr(addr); err != nil {
+				return fmt.Errorf("node %q: %w", m.Name, err)
+			}
+		}
+	}
+	return c.validatePredecessors()
+}
+
+// validateRules looks at neither addresses nor predecessors.
+func (c Cluster) validateRules() error {
 	if n := len(c.Members); n < MinNodes || n > MaxNodes {
 		return fmt.Errorf("a cluster has %d to %d nodes, not %d", MinNodes, MaxNodes, n)
 	}
@@ -87,13 +110,8 @@ func (c Cluster) checkMember(i int) error {
 	if err := CheckName(m.Name); err != nil {
 		return err
 	}
-	if m.Key == (market.Key{}) || len(m.Addrs) == 0 {
+	if m.Key == (market.Key{}) {
 		return fmt.Errorf("node %q needs a key and an address", m.Name)
-	}
-	for _, addr := range m.Addrs {
-		if err := network.CheckAddr(addr); err != nil {
-			return fmt.Errorf("node %q: %w", m.Name, err)
-		}
 	}
 	for _, other := range c.Members[:i] {
 		switch {
@@ -106,7 +124,7 @@ func (c Cluster) checkMember(i int) error {
 	return nil
 }
 
-// Digest names the cluster. It covers everything but the addresses.
+// Digest names the cluster. It covers everything but the addresses and the record.
 func (c Cluster) Digest() Digest {
 	c.Engines = c.engineSet()
 	return Sum("cluster", c)
@@ -172,6 +190,9 @@ func (c Cluster) Difference(theirs Cluster) string {
 	if theirs.NoRecovery != c.NoRecovery {
 		rule := map[bool]string{false: "recovery allowed", true: "no recovery"}
 		differ("rule is", rule[theirs.NoRecovery], rule[c.NoRecovery])
+	}
+	if theirs.origin() != c.origin() {
+		differ("predecessor is", theirs.origin(), c.origin())
 	}
 	return strings.Join(found, "; ")
 }

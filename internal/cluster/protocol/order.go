@@ -13,7 +13,7 @@ type Action string
 // The actions.
 const (
 	Close   Action = "close"   // an order
-	Cancel  Action = "cancel"  // an order
+	Cancel  Action = "cancel"  // an order, or a command to vote for one
 	Retry   Action = "retry"   // a command
 	Recover Action = "recover" // a command
 
@@ -29,6 +29,9 @@ type Order struct {
 	Proposal  Digest
 	Action    Action
 	Signature Hex
+	// Votes stand in for the signature on a cancel by a majority of the operators.
+	// They are by member, and empty for one that has not voted.
+	Votes []Hex `cbor:",omitempty"`
 }
 
 // NewOrder signs an order.
@@ -43,11 +46,13 @@ func (o Order) digest() Digest {
 	return Sum("order", o)
 }
 
-// Verify checks that c's organiser signed o.
+// Verify checks that c's organiser signed o, or a majority of its nodes.
 func (o Order) Verify(c Cluster) error {
 	switch {
 	case o.Cluster != c.Digest():
 		return ErrOtherCluster
+	case len(o.Votes) > 0:
+		return o.verifyVotes(c)
 	case verify(c.Organiser, o.digest(), o.Signature) != nil:
 		return ErrNotOrganiser
 	case o.Action != Close && o.Action != Cancel:

@@ -71,8 +71,13 @@ func (o Outcome) Digest() Digest {
 }
 
 // Verify checks, offline, that a majority of c's nodes certified o, and that
-// its groups follow from its roster and its beacon.
+// its groups follow from its roster and its beacon. The nodes may be those of
+// a predecessor, and the error then [ErrNoRecord].
 func (o *Outcome) Verify(c Cluster) error {
+	c, err := c.certifier(o)
+	if err != nil {
+		return err
+	}
 	key, err := o.Proof.Key.Verify(c)
 	if err != nil {
 		return err

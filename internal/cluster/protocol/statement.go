@@ -17,6 +17,9 @@ type KeyStatement struct {
 	Cluster    Digest `json:"cluster"`
 	Polynomial Hex    `json:"polynomial"` // as [quorum.Public.Bytes] writes it
 	Signatures []Hex  `json:"signatures"` // by member
+	// History is the digest of a successor's [History]. Its nodes sign only once
+	// the succession is endorsed.
+	History Hex `json:"history,omitempty" cbor:"history,omitempty"`
 }
 
 // Digest names the key.
@@ -32,6 +35,9 @@ func (s KeyStatement) Endorse(node ed25519.PrivateKey) Hex { return sign(node, s
 func (s KeyStatement) Verify(c Cluster) (*quorum.Public, error) {
 	if s.Cluster != c.Digest() {
 		return nil, ErrOtherCluster
+	}
+	if (len(s.History) > 0) != (c.Generation() > 0) {
+		return nil, errors.New("the key of a successor, and of no other cluster, names a history")
 	}
 	if err := c.verifyAll(s.Digest(), s.Signatures); err != nil {
 		return nil, fmt.Errorf("the cluster's key: %w", err)

@@ -55,7 +55,13 @@ func (a *Auction) add(node string, s wire.AuctionStatus) {
 }
 
 // check verifies what is signed in a node's word on an auction.
-func (c *Client) check(node int, s wire.AuctionStatus) (err error) {
+func (c *Client) check(ctx context.Context, node int, s wire.AuctionStatus) (err error) {
+	holder := c.cluster.At(s.Announcement.Proposal.Cluster)
+	if holder.Generation() < c.cluster.Generation() {
+		if err := c.checkPast(ctx, node, s, holder); err != nil {
+			return err
+		}
+	}
 	digest := protocol.Sum("signed announcement", s.Announcement)
 	_, known := c.verified.Load(digest)
 	switch {
@@ -63,9 +69,9 @@ func (c *Client) check(node int, s wire.AuctionStatus) (err error) {
 		err = errors.New("its state is unknown")
 	case known:
 	case len(s.Announcement.Signatures) == 0 && (s.State == protocol.Opening || s.State == protocol.Cancelled):
-		err = s.Announcement.Proposal.Verify(c.cluster)
+		err = s.Announcement.Proposal.Verify(holder)
 	default:
-		if err = s.Announcement.Verify(c.cluster); err == nil {
+		if err = s.Announcement.Verify(holder); err == nil {
 			c.verified.Store(digest, true)
 		}
 	}
@@ -90,7 +96,7 @@ func (c *Client) lookUp(ctx context.Context, node int, request wire.LookupReques
 	if found.Status.Announcement.Proposal.Terms.ID != request.Auction {
 		return found, fmt.Errorf("%s answered about another auction", c.cluster.Members[node].Name)
 	}
-	return found, c.check(node, found.Status)
+	return found, c.check(ctx, node, found.Status)
 }
 
 // Auction looks one auction up. One node that knows it is enough.

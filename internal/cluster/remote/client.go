@@ -12,6 +12,7 @@ import (
 	"fmt"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"auctioneer/internal/cluster/protocol"
@@ -46,7 +47,8 @@ type Client struct {
 	stop  context.CancelFunc
 	calls sync.WaitGroup
 
-	verified sync.Map // of the digests of announcements, signatures included
+	verified sync.Map                        // of the digests of announcements, signatures included
+	record   atomic.Pointer[protocol.Record] // of a successor, verified
 }
 
 // New returns a client, which connects when first used and must be closed.
@@ -61,6 +63,7 @@ func New(cluster protocol.Cluster, options Options) (*Client, error) {
 			return nil, err
 		}
 	}
+	c.record.Store(cluster.Record)
 	c.caller = wire.NewCaller(c.host, cluster, c.timeout)
 	c.ctx, c.stop = context.WithCancel(context.Background())
 	return c, nil

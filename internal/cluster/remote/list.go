@@ -48,7 +48,7 @@ func (c *Client) list(ctx context.Context, node int) (map[string]wire.AuctionSta
 			return nil, err
 		}
 		for _, status := range page {
-			if err := c.check(node, status); err != nil {
+			if err := c.check(ctx, node, status); err != nil {
 				return nil, err
 			}
 			request.After = status.Announcement.Proposal.Terms.ID

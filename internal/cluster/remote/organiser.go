@@ -135,6 +135,8 @@ func (c *Client) sign(ctx context.Context, organiser ed25519.PrivateKey, id stri
 	switch {
 	case err != nil:
 		return protocol.Order{}, err
+	case auction.Announcement.Proposal.Cluster != c.cluster.Digest():
+		return protocol.Order{}, fmt.Errorf("an earlier cluster held the auction, and it is %s", auction.State)
 	case action == protocol.Close && auction.State == protocol.Cancelled:
 		return protocol.Order{}, protocol.ErrCancelled
 	case action == protocol.Close && (auction.State == protocol.Opening || len(auction.Announcement.Signatures) == 0):

@@ -64,10 +64,12 @@ func (c *Client) result(ctx context.Context, request wire.LookupRequest, waiting
 		cancelled := got.count(func(a answer[wire.LookupAnswer]) bool {
 			return a.err == nil && a.value.Status.State == protocol.Cancelled
 		})
-		switch {
+		switch past, ended := c.endedEarlier(request.Auction, got); {
+		case ended != nil:
+			return nil, ended
 		case cancelled >= c.cluster.Majority():
 			return nil, protocol.ErrCancelled
-		case got.succeeded() == 0 && got.failedWith(protocol.ErrUnknownAuction, protocol.ErrOtherCluster) >= c.cluster.Majority():
+		case !past && got.succeeded() == 0 && got.failedWith(protocol.ErrUnknownAuction, protocol.ErrOtherCluster) >= c.cluster.Majority():
 			return nil, nameUnknown(request.Auction, got.failure(1))
 		case !request.Wait && heard == len(got):
 			return nil, c.whyNoOutcome(got)
@@ -91,12 +93,14 @@ func (c *Client) watch(ctx context.Context, node int, request wire.LookupRequest
 		s := sighting{answer: answer[wire.LookupAnswer]{node: node}}
 		if s.value, s.err = c.lookUp(ctx, node, request); s.err == nil && s.value.Status.State == protocol.Cleared {
 			downloading.Lock()
-			if s.outcome, s.err = c.caller.FetchOutcome(ctx, node, s.value.Status.Announcement); s.err == nil {
+			if s.outcome, s.err = c.fetchOutcome(ctx, node, s.value.Status.Announcement); s.err == nil {
 				defer downloading.Unlock() // held until the outcome is handed over, so that it is fetched once
 				repeat = false
 			} else {
 				downloading.Unlock()
 			}
+		} else if errors.Is(s.err, protocol.ErrUnknownAuction) && c.cluster.Generation() > 0 {
+			_, _ = c.recordAt(ctx, node) // the history may have the auction; without it, the node's word stands
 		}
 		select {
 		case sightings <- s:

@@ -157,7 +157,8 @@ func (c *Caller) Download(ctx context.Context, from int, auction string, documen
 	}
 }
 
-// FetchOutcome gets the announced auction's outcome from one node, and verifies it.
+// FetchOutcome gets the announced auction's outcome from one node, and verifies it
+// against the cluster that the announcement names, which may be a predecessor.
 func (c *Caller) FetchOutcome(ctx context.Context, from int, a protocol.Announcement) (*protocol.Outcome, error) {
 	encoded, err := c.Download(ctx, from, a.Proposal.Terms.ID, Outcome, a.Proposal.MaxOutcomeBytes())
 	if err != nil {
@@ -165,9 +166,9 @@ func (c *Caller) FetchOutcome(ctx context.Context, from int, a protocol.Announce
 	}
 	outcome, err := protocol.DecodeOutcome(encoded)
 	if err == nil {
-		err = outcome.Verify(c.cluster)
+		err = outcome.Verify(c.cluster.At(a.Proposal.Cluster))
 	}
-	if err == nil && outcome.Proof.Announcement != a.Digest() {
+	if err == nil && (outcome.Proof.Announcement != a.Digest() || outcome.Proof.Key.Cluster != a.Proposal.Cluster) {
 		err = errors.New("it is that of another auction")
 	}
 	if err != nil {

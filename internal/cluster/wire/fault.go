@@ -89,6 +89,9 @@ func newFault(err error) *fault {
 func (f *fault) refusal(node string, ours protocol.Cluster) *Refusal {
 	r := &Refusal{Node: node, Text: Plain(f.Text)}
 	switch {
+	case f.Cluster != nil && ours.Follows(f.Cluster.Digest()):
+		r.Reason, r.ourWords = protocol.ErrOtherCluster, true
+		r.Text = "still runs on an earlier cluster file: its operator has yet to start it on the successor's"
 	case f.Cluster != nil:
 		r.Reason, r.ourWords = protocol.ErrOtherCluster, true
 		r.Text = Plain("has a different cluster file: "+ours.Difference(*f.Cluster)) + "; everyone must use the same file"

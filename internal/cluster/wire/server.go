@@ -28,6 +28,7 @@ const (
 type Server struct {
 	cluster  protocol.Cluster
 	digest   protocol.Digest
+	earlier  map[protocol.Digest]bool // of its predecessors
 	handlers map[byte]handler
 
 	mu      sync.Mutex
@@ -59,7 +60,7 @@ func (r *Request) HandOver(heir func(network.Stream)) { r.heir = heir }
 
 // NewServer returns a server that refuses callers of any other cluster.
 func NewServer(cluster protocol.Cluster) *Server {
-	return &Server{cluster: cluster, digest: cluster.Digest(), handlers: map[byte]handler{}}
+	return &Server{cluster: cluster, digest: cluster.Digest(), earlier: earlierDigests(cluster), handlers: map[byte]handler{}}
 }
 
 // Handle makes s answer the call. The text of an error goes to the caller.
@@ -169,7 +170,7 @@ func (s *Server) answer(r *Request, message []byte) ([]byte, bool) {
 		return refuse(newFault(errors.New("the request is cut short")))
 	case message[1] != Command.kind && protocol.Digest(message[2:headerSize]) != s.digest:
 		// An operator's command needs the node's folder, not the cluster file.
-		return refuse(&fault{Cluster: &s.cluster})
+		return refuse(s.otherCluster(protocol.Digest(message[2:headerSize])))
 	}
 	handle, ok := s.handlers[message[1]]
 	if !ok {

@@ -1,6 +1,7 @@
 package config
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"os"
@@ -54,13 +55,7 @@ func NewCluster(members []protocol.Member, organiser market.Key, engines []strin
 	slices.SortStableFunc(c.Members, func(a, b protocol.Member) int {
 		return strings.Compare(strings.ToLower(a.Name), strings.ToLower(b.Name))
 	})
-	for _, list := range engines {
-		for name := range strings.SplitSeq(list, ",") {
-			if engine := market.Engine(textfile.Keyword(name)); !slices.Contains(c.Engines, engine) {
-				c.Engines = append(c.Engines, engine)
-			}
-		}
-	}
+	c.Engines = parseEngines(engines)
 	if engines == nil {
 		c.Engines = []market.Engine{market.Lattice}
 		if len(members) == protocol.ReplicatedNodes {
@@ -68,6 +63,17 @@ func NewCluster(members []protocol.Member, organiser market.Key, engines []strin
 		}
 	}
 	return c, c.Validate()
+}
+
+func parseEngines(lists []string) (engines []market.Engine) {
+	for _, list := range lists {
+		for name := range strings.SplitSeq(list, ",") {
+			if engine := market.Engine(textfile.Keyword(name)); !slices.Contains(engines, engine) {
+				engines = append(engines, engine)
+			}
+		}
+	}
+	return engines
 }
 
 // ReadCluster reads and validates a cluster file.
@@ -101,13 +107,17 @@ func ReadCluster(path string) (c protocol.Cluster, err error) {
 	if c, err = NewCluster(members, organiser, engines); err != nil {
 		return c, &textfile.Error{File: path, Err: err}
 	}
-	if file.Has("no_recovery") {
-		c.NoRecovery, err = readFlag(file, "no_recovery")
+	if c.NoRecovery, err = readFlag(file, "no_recovery"); err != nil {
+		return c, err
 	}
+	err = readLineage(file, &c)
 	return c, err
 }
 
 func readFlag(s *textfile.Section, name string) (bool, error) {
+	if !s.Has(name) {
+		return false, nil
+	}
 	text, err := s.Text(name)
 	if word := textfile.Keyword(text); err != nil || word == "true" || word == "false" {
 		return word == "true", err
@@ -133,20 +143,17 @@ func CheckApart(members []protocol.Member) error {
 // WriteCluster writes a cluster file. It replaces only a file of the same
 // cluster, as after a change of address, since outcomes are verified against it.
 func WriteCluster(path string, c protocol.Cluster) error {
-	needs, later := version, ""
-	if c.NoRecovery {
-		needs, later = laterVersion, "no_recovery = true\n"
+	old, err := ReadCluster(path)
+	if exists(path) && (err != nil || old.Digest() != c.Digest()) {
+		return fmt.Errorf("%s already exists and is not this cluster's file: move it away, or choose another name", path)
 	}
-	text := fmt.Sprintf("# A cluster. This file is public, and everyone must use the same one.\nversion = %s\norganiser = \"%v\"\nengines = %s\n",
-		needs, c.Organiser, quoteAll(c.Engines)) + later
-	for _, m := range c.Members {
-		text += "\n[[node]]\n" + formatMember(m)
+	c.Record = cmp.Or(c.Record, old.Record)
+	text, err := formatCluster(c)
+	if err != nil {
+		return err
 	}
 	if !exists(path) {
 		return create(path, text, 0o644)
-	}
-	if old, err := ReadCluster(path); err != nil || old.Digest() != c.Digest() {
-		return fmt.Errorf("%s already exists and is not this cluster's file: move it away, or choose another name", path)
 	}
 	next := fmt.Sprint(path, ".", os.Getpid())
 	if err := create(next, text, 0o644); err != nil {
@@ -156,4 +163,25 @@ func WriteCluster(path string, c protocol.Cluster) error {
 		return errors.Join(err, os.Remove(next))
 	}
 	return nil
+}
+
+func formatCluster(c protocol.Cluster) (string, error) {
+	needs := version
+	if c.NoRecovery || c.Generation() > 0 {
+		needs = laterVersion
+	}
+	text := "# A cluster. This file is public, and everyone must use the same one.\nversion = " + needs + "\n" + formatRules(c)
+	for _, m := range c.Members {
+		text += "\n[[node]]\n" + formatMember(m)
+	}
+	lineage, err := formatLineage(c)
+	return text + lineage, err
+}
+
+func formatRules(c protocol.Cluster) string {
+	text := fmt.Sprintf("organiser = \"%v\"\nengines = %s\n", c.Organiser, quoteAll(c.Engines))
+	if c.NoRecovery {
+		text += "no_recovery = true\n"
+	}
+	return text
 }

@@ -36,7 +36,7 @@ var (
 	keyFile      = kind{"a secret key file", "secret", nil}
 	settingsFile = kind{"a node's settings", "listen", nil}
 	cardFile     = kind{"a node's card", "addresses", nil}
-	clusterFile  = kind{"a cluster file", "organiser", []string{"no_recovery"}}
+	clusterFile  = kind{"a cluster file", "organiser", []string{"no_recovery", "earlier", "record"}}
 )
 
 // read opens a file of this kind, in which only the given keys may stand.

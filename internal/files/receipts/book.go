@@ -110,19 +110,22 @@ func readEntry(path string) (Entry, error) {
 	return e, nil
 }
 
-// Of returns the entries for one auction of the book's cluster.
+// Of returns the entries for one auction of the book's cluster, or of one that
+// it succeeds. They never share an id.
 func (b *Book) Of(auction string) []Entry {
-	cluster := b.cluster.Digest()
-	return slices.DeleteFunc(slices.Clone(b.Entries), func(e Entry) bool { return e.Cluster != cluster || e.Auction != auction })
+	return slices.DeleteFunc(slices.Clone(b.Entries), func(e Entry) bool { return e.Auction != auction || !b.Covers(e) })
 }
 
-// Save enters e under the book's cluster and key, and writes it to disk. Saving
-// the same e again replaces its file.
+// Covers reports whether e is of the book's cluster, or of one that it succeeds.
+func (b *Book) Covers(e Entry) bool { return b.cluster.At(e.Cluster).Digest() == e.Cluster }
+
+// Save enters e under the book's key, and writes it to disk. It goes under the book's
+// cluster unless it names a predecessor. Saving the same e again replaces its file.
 func (b *Book) Save(e *Entry) error {
 	if err := market.CheckAuctionID(e.Auction); err != nil {
 		return err
 	}
-	e.Version, e.Cluster, e.Bidder = version, b.cluster.Digest(), b.bidder
+	e.Version, e.Cluster, e.Bidder = version, b.cluster.At(e.Cluster).Digest(), b.bidder
 	if e.Path == "" {
 		e.Path = filepath.Join(b.Dir, fmt.Sprintf("%s.%.12s.json", e.Auction, protocol.Sum("receipt file", e)))
 	}
@@ -150,13 +153,13 @@ func (b *Book) Save(e *Entry) error {
 	return nil
 }
 
-// Signers names the nodes of the book's cluster whose receipts in e are genuine
+// Signers names the nodes of the entry's cluster whose receipts in e are genuine
 // and for the envelope that e describes.
 func (b *Book) Signers(e Entry) []string {
 	names := []string{}
 	for _, r := range e.Receipts {
 		fits := r.Bidder == e.Bidder && r.Sequence == e.Sequence && r.Withdrawal == (e.Kind == Withdrawal) && r.Envelope == e.Receipts[0].Envelope
-		if fits && !slices.Contains(names, r.Node) && r.Verify(b.cluster) == nil {
+		if fits && !slices.Contains(names, r.Node) && r.Verify(b.cluster.At(e.Cluster)) == nil {
 			names = append(names, r.Node)
 		}
 	}

@@ -41,6 +41,11 @@ func (b *Book) Record(bidder *remote.Bidder, kind Kind, send func() (remote.Deli
 // nil. It writes only what changes the budget.
 func (b *Book) Settle(auction string, outcome *protocol.Outcome) error {
 	e := Entry{Auction: auction, Kind: NotDrawn}
+	if earlier := b.Of(auction); len(earlier) > 0 {
+		e.Cluster = earlier[0].Cluster
+	} else if outcome != nil {
+		e.Cluster = outcome.Proof.Key.Cluster
+	}
 	if outcome != nil && outcome.SellingPrice != nil {
 		if _, ok := outcome.Participant(b.bidder); ok {
 			e.Kind, e.Epsilon = Drawn, outcome.Terms.Epsilon

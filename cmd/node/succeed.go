@@ -1,0 +1,82 @@
+package main
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/files/config"
+	"auctioneer/internal/market"
+)
+
+// assemble makes the cluster that the flags describe. A successor takes the rules
+// that they leave open from its predecessor.
+func (f *clusterFlags) assemble(cmd *cobra.Command, members []protocol.Member, organiser market.Key) (protocol.Cluster, error) {
+	if !cmd.Flags().Changed("succeeds") {
+		c, err := config.NewCluster(members, organiser, f.engines)
+		c.NoRecovery = f.noRecovery
+		return c, err
+	}
+	old, err := config.ReadCluster(f.succeeds)
+	if err != nil {
+		return old, fmt.Errorf("--succeeds: %w", err)
+	}
+	engines := f.engines
+	if engines == nil {
+		if n := len(members); n != protocol.ReplicatedNodes && slices.Contains(old.Engines, market.Replicated) {
+			return old, fmt.Errorf("the old cluster has the replicated engine, which needs exactly 3 nodes, and there are %d cards: "+
+				"give the cards of all nodes, old and new, or accept an engine that does not catch a cheater with --engines lattice", n)
+		}
+		for _, engine := range old.Engines {
+			engines = append(engines, string(engine))
+		}
+	}
+	c, err := config.NewCluster(members, organiser, engines)
+	if err != nil {
+		return c, err
+	}
+	if c.NoRecovery = old.NoRecovery; cmd.Flags().Changed("no-recovery") {
+		c.NoRecovery = f.noRecovery
+	}
+	c = c.Succeeding(old)
+	return c, c.Validate()
+}
+
+type successionJSON struct {
+	Succeeds protocol.Digest `json:"succeeds"`
+	Changes  []string        `json:"changes"`
+	Leaving  []string        `json:"leaving"`
+	// LeaversNeeded is how many of them must endorse, if all that remain do.
+	LeaversNeeded int `json:"leavers_needed"`
+}
+
+// describeSuccession is nil for a cluster that succeeds none.
+func describeSuccession(c protocol.Cluster) *successionJSON {
+	if c.Generation() == 0 {
+		return nil
+	}
+	old := c.Ancestor(c.Generation() - 1)
+	leaving := append([]string{}, c.Retired(old)...)
+	return &successionJSON{old.Digest(), c.Changes(), leaving, max(0, old.Majority()-len(old.Members)+len(leaving))}
+}
+
+// handoverSteps says what a successor changes, and what makes it take effect.
+func handoverSteps(c protocol.Cluster) (lines []string) {
+	s := describeSuccession(c)
+	if s == nil {
+		return nil
+	}
+	lines = append(lines, fmt.Sprintf("It succeeds the cluster %v:", s.Succeeds))
+	for _, change := range s.Changes {
+		lines = append(lines, "  "+change)
+	}
+	lines = append(lines, "End all auctions, then start every node on this file. For an old node, that is its operator's endorsement.")
+	if s.LeaversNeeded > 0 {
+		lines = append(lines, fmt.Sprintf("Too few old nodes remain for a majority: %d of those that leave (%s) must also run ddsm-node endorse.",
+			s.LeaversNeeded, strings.Join(s.Leaving, ", ")))
+	}
+	return lines
+}

@@ -1,0 +1,92 @@
+package remote
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/cluster/wire"
+)
+
+// Record returns the verified record of a successor: that of the cluster file, or
+// else any node's. Its errors include [protocol.ErrNotEndorsed].
+func (c *Client) Record(ctx context.Context) (*protocol.Record, error) {
+	got := ask(ctx, c, c.recordAt, func(got answers[*protocol.Record]) bool { return got.succeeded() > 0 }, 0)
+	if record := c.record.Load(); record != nil {
+		return record, nil
+	}
+	if i := slices.IndexFunc(got, func(a answer[*protocol.Record]) bool { return errors.Is(a.err, protocol.ErrNotEndorsed) }); i >= 0 {
+		return nil, got[i].err
+	}
+	return nil, got.failure(1)
+}
+
+// recordAt asks one node, unless the record is at hand.
+func (c *Client) recordAt(ctx context.Context, node int) (*protocol.Record, error) {
+	if record := c.record.Load(); record != nil {
+		return record, nil
+	}
+	answer, err := wire.Lineage.Do(ctx, c.caller, node, wire.None{})
+	if err != nil {
+		return nil, err
+	}
+	record, err := answer.Record(c.cluster)
+	if err != nil {
+		return nil, fmt.Errorf("at %s: %w", c.cluster.Members[node].Name, err)
+	}
+	c.record.Store(record)
+	return record, nil
+}
+
+// checkPast makes sure that an auction which a node ascribes to an earlier
+// cluster is over, and in the history. The keys that signed it may be in anyone's
+// hands by now.
+func (c *Client) checkPast(ctx context.Context, node int, s wire.AuctionStatus, old protocol.Cluster) error {
+	record, err := c.recordAt(ctx, node)
+	if err != nil {
+		return err
+	}
+	endings := record.Succession.History.Of(s.Announcement.Proposal.Terms.ID)
+	if !s.State.Final() || !slices.ContainsFunc(endings, func(e protocol.Ending) bool { return e.Generation == old.Generation() }) {
+		return fmt.Errorf("%s describes an auction that no earlier cluster finished", c.cluster.Members[node].Name)
+	}
+	return nil
+}
+
+// fetchOutcome gets the outcome of an auction whose status has passed [Client.check].
+func (c *Client) fetchOutcome(ctx context.Context, node int, a protocol.Announcement) (*protocol.Outcome, error) {
+	outcome, err := c.caller.FetchOutcome(ctx, node, a)
+	if err != nil || !c.cluster.Follows(outcome.Proof.Key.Cluster) {
+		return outcome, err
+	}
+	recorded := c.cluster
+	if recorded.Record, err = c.recordAt(ctx, node); err != nil {
+		return nil, err
+	}
+	if err := outcome.Verify(recorded); err != nil {
+		return nil, fmt.Errorf("%s sent a false outcome: %w", c.cluster.Members[node].Name, err)
+	}
+	return outcome, nil
+}
+
+// endedEarlier reports whether the record is at hand and has the auction, and then
+// why the nodes that gave these answers will never have an outcome, if that is so.
+func (c *Client) endedEarlier(id string, got answers[wire.LookupAnswer]) (past bool, _ error) {
+	record := c.record.Load()
+	if record == nil || !slices.ContainsFunc(record.Succession.History, func(e protocol.Ending) bool { return e.Auction == id }) {
+		return false, nil
+	}
+	err := record.Succession.History.NoOutcome(id)
+	if err == nil && got.failedWith(protocol.ErrUnknownAuction) == len(got) {
+		err = errors.New("every node that held the auction has left the cluster: get a saved outcome from one of them, or from a bidder, and verify it")
+	}
+	return true, err
+}
+
+// Cancel is the operator's vote to call off an auction that the node has not
+// drawn. The node remembers it, and cancels once a majority of the nodes has voted.
+func (o Operator) Cancel(ctx context.Context, id string) (Report, error) {
+	return o.command(ctx, protocol.Command{Action: protocol.Cancel, Auction: id})
+}
