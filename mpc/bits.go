@@ -37,6 +37,9 @@ func FromWords(n int, words []Word) Bits {
 // end of a component are zero in it.
 func FromBytes(n int, a, b []byte) Bits {
 	word := func(from []byte, i int) uint64 {
+		if 8*i+8 <= len(from) {
+			return binary.LittleEndian.Uint64(from[8*i:])
+		}
 		var buf [8]byte
 		copy(buf[:], from[min(8*i, len(from)):])
 		return binary.LittleEndian.Uint64(buf[:])

@@ -1,6 +1,10 @@
 package replicated
 
-import "auctioneer/mpc"
+import (
+	"encoding/binary"
+
+	"auctioneer/mpc"
+)
 
 // Party i computed an AND rightly if
 //
@@ -50,14 +54,14 @@ func (b *batch) add(l layer) {
 func (b *batch) target() element { return element(2 * firstChunk * b.words) }
 
 // A side is u or v of one party's ANDs, as far as one component tells it.
-type side struct{ isB, isLeft bool }
+type side int
 
 // The sides that a party needs in its three roles.
-var (
-	ownLeft   = side{isLeft: true}
-	ownRight  = side{isB: true}
-	nextLeft  = side{isB: true, isLeft: true}
-	prevRight = side{}
+const (
+	ownLeft   side = iota // from component A
+	ownRight              // from B
+	nextLeft              // from B
+	prevRight             // from A
 )
 
 // A block is one side of some words: (a, b, s), or (c, d, t).
@@ -82,6 +86,9 @@ func (b *batch) read(s side, with *pair) *reader {
 func (r *reader) next() (words int) {
 	clear(r.drawn[:])
 	r.masks.hide(r.drawn[:])
+	for i := range r.sign {
+		r.sign[i] = binary.LittleEndian.Uint64(r.drawn[8*i : 8*i+8])
+	}
 	for words < blockWords && len(r.layers) > 0 {
 		l := r.layers[0]
 		n := min(blockWords-words, len(l.z)-r.at)
@@ -98,16 +105,24 @@ func (r *reader) next() (words int) {
 }
 
 func (r *reader) take(to int, xs, ys, zs []mpc.Word) {
-	first, second, sign := r.first[to:][:len(xs)], r.second[to:][:len(xs)], r.sign[to:][:len(xs)]
-	masks, s := packed(r.drawn[8*to:]), r.side
-	for i := range xs {
-		x, y, z := xs[i].A, ys[i].A, zs[i].A
-		if s.isB {
-			x, y, z = xs[i].B, ys[i].B, zs[i].B
+	n := len(xs)
+	first, second, sign, ys, zs := r.first[to:][:n], r.second[to:][:n], r.sign[to:][:n], ys[:n], zs[:n]
+	switch r.side {
+	case ownLeft:
+		for i := range xs {
+			first[i], second[i], sign[i] = xs[i].A, ys[i].A, sign[i]^zs[i].A
 		}
-		if !s.isLeft {
-			z = x & y
+	case nextLeft:
+		for i := range xs {
+			first[i], second[i], sign[i] = xs[i].B, ys[i].B, sign[i]^zs[i].B
 		}
-		first[i], second[i], sign[i] = x, y, z^masks.word(i)
+	case ownRight:
+		for i := range xs {
+			first[i], second[i], sign[i] = xs[i].B, ys[i].B, sign[i]^xs[i].B&ys[i].B
+		}
+	case prevRight:
+		for i := range xs {
+			first[i], second[i], sign[i] = xs[i].A, ys[i].A, sign[i]^xs[i].A&ys[i].A
+		}
 	}
 }

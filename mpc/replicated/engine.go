@@ -101,8 +101,8 @@ func (e *Engine) And(x, y mpc.Bits) (mpc.Bits, error) {
 // multiply is one exchange of And, of no more words than the batch has room for.
 func (e *Engine) multiply(xs, ys, zs []mpc.Word, lanes int) {
 	mine := newPacked(lanes)
-	for i, x := range xs {
-		mine.setWord(i, x.A&(ys[i].A^ys[i].B)^x.B&ys[i].A)
+	for i, y := range ys[:len(xs)] {
+		mine.setWord(i, xs[i].A&(y.A^y.B)^xs[i].B&y.A)
 	}
 	e.withPrev.ands.hide(mine)
 	e.withNext.ands.hide(mine)
@@ -115,9 +115,7 @@ func (e *Engine) multiply(xs, ys, zs []mpc.Word, lanes int) {
 func (e *Engine) reshare(step mpc.Step, mine packed, words []mpc.Word, lanes int) mpc.Bits {
 	e.send(e.prev, step, mine.wire(lanes))
 	theirs := packed(e.recv(e.next, step, wireSize(lanes)))
-	for i := range words {
-		words[i] = mpc.Word{A: mine.word(i), B: theirs.word(i)}
-	}
+	mine.besides(theirs, words)
 	return mpc.FromWords(lanes, words)
 }
 

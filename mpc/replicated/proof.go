@@ -26,7 +26,7 @@ func (c *claim) take(share []element, counted int, r element) {
 // parties prove at once, each to the other two.
 type proof struct {
 	*Engine
-	workspace
+	*workspace
 	u, v   vector // as the prover
 	ofNext claim  // as the left verifier of the next party
 	ofPrev claim  // as the right verifier of the previous one
@@ -45,7 +45,7 @@ func (e *Engine) verify() {
 	if ands := e.pending; ands.words > 0 {
 		e.pending = batch{number: ands.number + 1}
 		e.withPrev.ands, e.withNext.ands = e.withPrev.masks(e.pending.number), e.withNext.masks(e.pending.number)
-		p := &proof{Engine: e, ofNext: claim{target: ands.target()}}
+		p := &proof{Engine: e, workspace: new(workspace), ofNext: claim{target: ands.target()}}
 		p.shorten(&ands)
 		p.finish()
 		p.check()

@@ -7,53 +7,30 @@ import "math/bits"
 // pair gives ±2, so it is enough to count the −2s: those for which
 // s ⊕ t ⊕ (a⊕c)·(b⊕d) is 1.
 func laneProducts(left, right *reader) [][]element {
-	inner, words := square(firstChunk), 0
-	var us, vs byLane
+	counts, words := new([firstChunk][firstChunk]element), 0
 	for n := left.next(); n > 0; n = left.next() {
 		right.next()
-		for from := 0; from < n; from += 64 * squares {
-			us.load(&left.block, from)
-			vs.load(&right.block, from)
-			for i := range us {
-				countNegatives((*[64]element)(inner[i]), &us[i], &vs)
-			}
-		}
+		left.transpose()
+		right.transpose()
+		countNegatives(counts, &left.block, &right.block)
 		words += n // the zeros after them count as no −2
 	}
-	for _, row := range inner {
-		for j, negatives := range row {
-			row[j] = element(2 * words).sub(4 * negatives)
+	inner := make([][]element, firstChunk)
+	for i := range inner {
+		inner[i] = counts[i][:]
+		for j, negatives := range inner[i] {
+			inner[i][j] = element(2 * words).sub(4 * negatives)
 		}
 	}
 	return inner
 }
 
-// squares is how many words of a lane are counted at a time.
-const squares = 2
-
-// A lane is one lane of 64·squares words of a side.
-type lane struct{ first, second, sign [squares]uint64 }
-
-type byLane [64]lane
-
-func (l *byLane) load(b *block, from int) {
-	for k := range squares {
-		first, second, sign := (*[64]uint64)(b.first[from+64*k:]), (*[64]uint64)(b.second[from+64*k:]), (*[64]uint64)(b.sign[from+64*k:])
-		transpose(first)
-		transpose(second)
-		transpose(sign)
-		for i := range l {
-			l[i].first[k], l[i].second[k], l[i].sign[k] = first[i], second[i], sign[i]
-		}
-	}
-}
-
-func countNegatives(counts *[64]element, u *lane, vs *byLane) {
-	a0, b0, s0, a1, b1, s1 := u.first[0], u.second[0], u.sign[0], u.first[1], u.second[1], u.sign[1]
-	for j := range vs {
-		v := &vs[j]
-		counts[j] += element(bits.OnesCount64((a0^v.first[0])&(b0^v.second[0])^s0^v.sign[0]) +
-			bits.OnesCount64((a1^v.first[1])&(b1^v.second[1])^s1^v.sign[1]))
+// transpose turns every 64 words into a word for each lane.
+func (b *block) transpose() {
+	for at := 0; at < blockWords; at += 64 {
+		transpose((*[64]uint64)(b.first[at:]))
+		transpose((*[64]uint64)(b.second[at:]))
+		transpose((*[64]uint64)(b.sign[at:]))
 	}
 }
 
@@ -99,27 +76,22 @@ func swap(low, high uint64, size uint) (uint64, uint64) {
 	return low ^ change<<size, high ^ change
 }
 
-// laneSums evaluates a word of signs, as a polynomial, a byte of lanes at a time.
-type laneSums [8][256]element
-
-func newLaneSums(r element) *laneSums {
-	sums, weights := new(laneSums), lagrange(firstChunk, r)
-	for k := range sums {
-		sums[k][0] = sum(weights[8*k:][:8])
-		for set := uint(1); set < 256; set++ {
-			sums[k][set] = sums[k][set&(set-1)].sub(weights[8*k+bits.TrailingZeros(set)].double())
-		}
-	}
-	return sums
+// laneSums evaluates a word of signs, as a polynomial, a few lanes at a time.
+type laneSums struct {
+	nibbles *[16][16]element
+	bytes   *[8][256]element // made when first needed
 }
 
-// all replaces words of signs by their values.
-func (s *laneSums) all(words *piece) {
-	for i, w := range words {
-		low, high := uint32(w), uint32(w>>32)
-		words[i] = reduce(uint64(s[0][byte(low)] + s[1][byte(low>>8)] + s[2][byte(low>>16)] + s[3][low>>24] +
-			s[4][byte(high)] + s[5][byte(high>>8)] + s[6][byte(high>>16)] + s[7][high>>24]))
+func newLaneSums(r element) *laneSums {
+	s, weights := &laneSums{nibbles: new([16][16]element)}, lagrange(firstChunk, r)
+	for k := range s.nibbles {
+		sums := &s.nibbles[k]
+		sums[0] = sum(weights[4*k:][:4])
+		for set := uint(1); set < 16; set++ {
+			sums[set] = sums[set&(set-1)].sub(weights[4*k+bits.TrailingZeros(set)].double())
+		}
 	}
+	return s
 }
 
 // fold evaluates the four polynomials of every word of a side at r. Working a
@@ -127,7 +99,7 @@ func (s *laneSums) all(words *piece) {
 // keep it.
 func (b *batch) fold(s side, with *pair, sums *laneSums) vector {
 	flip := ^uint64(0)
-	if s.isLeft {
+	if s == ownLeft || s == nextLeft {
 		flip = 0
 	}
 	return vector{4 * b.words, func() func(*piece) {

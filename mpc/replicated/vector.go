@@ -45,52 +45,33 @@ func stored(xs []element) vector {
 func (v vector) pieces() int { return (v.n + pieceLen - 1) / pieceLen }
 
 // A workspace is the pieces that the steps of a proof work in, one after another.
-type workspace struct{ read, left, right piece }
+type workspace struct{ left, right piece }
 
 // values is a copy of a vector of one piece, with room for one more.
 func (w *workspace) values(v vector) []element {
-	v.open()(&w.read)
-	return append(make([]element, 0, v.n+1), w.read[:v.n]...)
+	v.open()(&w.left)
+	return append(make([]element, 0, v.n+1), w.left[:v.n]...)
 }
 
 // innerProducts is the matrix that productPoints takes, for the chunks of u and v.
 func (w *workspace) innerProducts(u, v vector, chunk int) [][]element {
-	inner, nextU, nextV, terms := square(chunk), u.open(), v.open(), pieceLen/chunk
+	inner, nextU, nextV := square(chunk), u.open(), v.open()
 	for range u.pieces() {
-		nextU(&w.read)
-		w.left.byPlace(&w.read, chunk)
-		nextV(&w.read)
-		w.right.byPlace(&w.read, chunk)
-		for i, row := range inner {
-			us := w.left[i*terms:][:terms]
-			for j := range row {
-				row[j] = row[j].add(shortDot(us, w.right[j*terms:][:terms]))
-			}
-		}
+		nextU(&w.left)
+		nextV(&w.right)
+		w.addProducts(inner)
 	}
 	return inner
-}
-
-// byPlace takes the first value of every chunk, then the second, and so on.
-func (p *piece) byPlace(from *piece, chunk int) {
-	to := uint(0)
-	for place := range uint(chunk) {
-		for at := place; at < pieceLen; at += uint(chunk) {
-			p[to%pieceLen] = from[at]
-			to++
-		}
-	}
 }
 
 // fold replaces every chunk by its polynomial's value at r.
 func (w *workspace) fold(v vector, chunk int, r element) vector {
 	weights, next := lagrange(chunk, r), v.open()
-	folded := make([]element, 0, v.pieces()*pieceLen/chunk)
-	for range v.pieces() {
-		next(&w.read)
-		for at := 0; at < pieceLen; at += chunk {
-			folded = append(folded, shortDot(w.read[at:][:chunk], weights))
-		}
+	each := pieceLen / chunk
+	folded := make([]element, v.pieces()*each)
+	for k := range v.pieces() {
+		next(&w.left)
+		w.left.foldInto(folded[k*each:][:each], weights)
 	}
 	return stored(folded[:(v.n+chunk-1)/chunk])
 }
