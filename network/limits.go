@@ -10,6 +10,7 @@ import (
 	p2p "github.com/libp2p/go-libp2p/core/network"
 	"github.com/libp2p/go-libp2p/core/peer"
 	rcmgr "github.com/libp2p/go-libp2p/p2p/host/resource-manager"
+	"github.com/libp2p/go-libp2p/p2p/net/swarm"
 	"github.com/libp2p/go-libp2p/x/rate"
 	ma "github.com/multiformats/go-multiaddr"
 )
@@ -80,7 +81,8 @@ type resources struct {
 	memberHandshakes  p2p.ResourceManager // outgoing, or from a member's address
 	unknownHandshakes p2p.ResourceManager
 
-	origins origins // of established strangers
+	origins origins                     // of established strangers
+	swarm   atomic.Pointer[swarm.Swarm] // set by Reserve, to make room in
 
 	memberIDs atomic.Pointer[map[peer.ID]bool]
 	memberIPs atomic.Pointer[map[netip.Addr]bool]
@@ -147,7 +149,11 @@ type connScope struct {
 }
 
 func (c *connScope) SetPeer(id peer.ID) error {
-	scope, err := c.resources.poolOf(id).OpenConnection(c.dir, c.usesFD, c.remote)
+	pool := c.resources.poolOf(id)
+	scope, err := pool.OpenConnection(c.dir, c.usesFD, c.remote)
+	for tries := 0; err != nil && tries < roomTries && c.resources.makeRoom(id, c.remote, err); tries++ {
+		scope, err = pool.OpenConnection(c.dir, c.usesFD, c.remote)
+	}
 	if err != nil {
 		return err
 	}
@@ -177,6 +183,7 @@ func (h *Host) Reserve(members []Peer) {
 		}
 	}
 	h.resources.memberIDs.Store(&ids)
+	h.resources.swarm.Store(h.swarm)
 	h.keeping.Go(func() {
 		for {
 			h.resources.memberIPs.Store(new(h.lookUp(members)))

@@ -29,6 +29,14 @@ type origin struct {
 	conns int
 }
 
+// siteOf is an IPv4 address or an IPv6 /56. It is zero for this machine.
+func siteOf(ip netip.Addr) netip.Prefix {
+	if !ip.IsValid() || ip.IsLoopback() {
+		return netip.Prefix{}
+	}
+	return netip.PrefixFrom(ip, min(ip.BitLen(), ipv6SiteBits)).Masked()
+}
+
 // enter notes a connection, and returns what to call when it ends.
 func (o *origins) enter(id peer.ID, ip netip.Addr) (leave func()) {
 	if !ip.IsValid() || ip.IsLoopback() {
@@ -41,7 +49,7 @@ func (o *origins) enter(id peer.ID, ip netip.Addr) (leave func()) {
 	}
 	from, known := o.peers[id]
 	if !known {
-		from.site = netip.PrefixFrom(ip, min(ip.BitLen(), ipv6SiteBits)).Masked()
+		from.site = siteOf(ip)
 	}
 	o.peers[id] = origin{from.site, from.conns + 1}
 	return sync.OnceFunc(func() {

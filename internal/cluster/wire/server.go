@@ -31,6 +31,8 @@ type Server struct {
 	earlier  map[protocol.Digest]bool // of its predecessors
 	handlers map[byte]handler
 
+	waiters waitingRoom
+
 	mu      sync.Mutex
 	stopped bool
 	active  sync.WaitGroup
@@ -47,6 +49,7 @@ type Request struct {
 
 	stream network.Stream
 	heir   func(network.Stream)
+	seat   seat
 }
 
 // Attachment reads the frame that follows the request.
@@ -112,6 +115,8 @@ func (s *Server) Serve(ctx context.Context, host Host) (wait func()) {
 		}
 		defer s.active.Done()
 		r := Request{From: market.Key(from), Member: s.cluster.Index(market.Key(from)), stream: stream}
+		r.seat = seat{room: &s.waiters, who: r.From, site: network.SiteOf(stream)}
+		defer r.seat.leave()
 		release := context.AfterFunc(ctx, func() { _ = stream.Reset() })
 		handOver := s.converse(&r)
 		if release() && handOver && stream.SetDeadline(time.Time{}) == nil {
@@ -137,8 +142,8 @@ func (s *Server) enter() bool {
 	return !s.stopped
 }
 
-// converse answers requests until the first failure, or until the stream is to
-// be handed over.
+// converse answers requests until the first failure, until a wait finds no room,
+// or until the stream is to be handed over.
 func (s *Server) converse(r *Request) (handOver bool) {
 	for r.heir == nil {
 		_ = r.stream.SetReadDeadline(time.Now().Add(idleTimeout)) // a broken stream fails the read too
@@ -154,7 +159,7 @@ func (s *Server) converse(r *Request) (handOver bool) {
 			return false
 		}
 		_ = r.stream.SetWriteDeadline(time.Now().Add(idleTimeout))
-		if network.WriteFrame(r.stream, answer) != nil || !ok {
+		if network.WriteFrame(r.stream, answer) != nil || !ok || r.seat.refused {
 			return false
 		}
 	}
