@@ -75,23 +75,7 @@ func (c *Client) Enter(ctx context.Context, id string, key ed25519.PrivateKey) (
 		}
 		return &Bidder{Announcement: entry.Status.Announcement, Participant: *entry.Participant, client: c, key: key, seenOpen: time.Now()}, nil
 	}
-	in := func(from, to protocol.State) int {
-		return got.count(func(a answer[wire.LookupAnswer]) bool {
-			return a.err == nil && a.value.Status.State.Compare(from) >= 0 && a.value.Status.State.Compare(to) <= 0
-		})
-	}
-	open := in(protocol.Open, protocol.Open)
-	switch {
-	case in(protocol.Cancelled, protocol.Cancelled) >= c.cluster.Majority():
-		return nil, protocol.ErrCancelled
-	case in(protocol.Closed, protocol.Cancelled) >= max(1, open):
-		return nil, ErrLate
-	case got.succeeded() < c.cluster.Majority():
-		return nil, nameUnknown(id, got.failure(c.cluster.Majority()))
-	case open < c.cluster.Majority():
-		return nil, protocol.ErrNotOpen
-	}
-	return nil, fmt.Errorf("%w: those that answer disagree on who holds this key (%s)", ErrTooFewNodes, got.problems())
+	return nil, c.whyNoEntry(ctx, id, got)
 }
 
 // agreedEntry is the answer of a majority that holds the auction open.
@@ -200,8 +184,12 @@ func (c *Client) deliver(ctx context.Context, id string, e protocol.Envelope) (d
 	if got.failedWith(wire.ErrNotSent) == len(got) || got.failedWith(protocol.ErrCancelled, protocol.ErrUnlisted) >= majority {
 		d.Fate = CannotCount
 	}
-	if ended := got.failedWith(protocol.ErrClosed, protocol.ErrBound, protocol.ErrCleared); ended > 0 && len(d.Receipts)+ended >= majority {
+	ended := got.failedWith(protocol.ErrClosed, protocol.ErrBound, protocol.ErrCleared)
+	if ended >= majority {
 		return d, nil, ErrLate
 	}
-	return d, later, got.failure(majority)
+	if err = got.verdict(majority); ended > 0 && errors.Is(err, ErrTooFewNodes) {
+		err = fmt.Errorf("%w%s", err, c.wrongClocks(ctx, got.reached()))
+	}
+	return d, later, err
 }

@@ -70,7 +70,7 @@ func (c *Client) result(ctx context.Context, request wire.LookupRequest, waiting
 		case cancelled >= c.cluster.Majority():
 			return nil, protocol.ErrCancelled
 		case !past && got.succeeded() == 0 && got.failedWith(protocol.ErrUnknownAuction, protocol.ErrOtherCluster) >= c.cluster.Majority():
-			return nil, nameUnknown(request.Auction, got.failure(1))
+			return nil, nameUnknown(request.Auction, got.verdict(1))
 		case !request.Wait && heard == len(got):
 			return nil, c.whyNoOutcome(got)
 		}
@@ -114,10 +114,15 @@ func (c *Client) watch(ctx context.Context, node int, request wire.LookupRequest
 
 func (c *Client) whyNoOutcome(got answers[wire.LookupAnswer]) error {
 	if got.succeeded() == 0 {
-		return got.failure(1)
+		return got.verdict(1)
 	}
 	auction := c.merge(got)
 	err := fmt.Errorf("%w: the auction is %s", ErrPending, auction.State)
+	backers := slices.DeleteFunc(slices.Clone(auction.Nodes), func(r Report) bool { return r.State.Compare(auction.State) < 0 })
+	allHeard := !slices.ContainsFunc(got, answer[wire.LookupAnswer].late)
+	if len(backers) < c.cluster.Majority() && (allHeard || auction.State.Final()) {
+		err = fmt.Errorf("%w: %s says that the auction is %s, and no majority confirms it (%s)", ErrPending, backers[0].Node, backers[0].State, got.problems())
+	}
 	i := slices.IndexFunc(auction.Nodes, func(r Report) bool { return r.Halted })
 	if i < 0 {
 		i = slices.IndexFunc(auction.Nodes, func(r Report) bool { return r.Waiting != "" })
