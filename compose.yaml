@@ -5,7 +5,8 @@ x-node: &node
   image: ${IMAGE:-ddsm}
   pull_policy: never
   command: run --dir /data --cluster /public/cluster.toml --http 0.0.0.0:8080 --log-format json
-  restart: unless-stopped
+  # Docker cannot tell a crash from a damaged folder, so it gives up in the end.
+  restart: on-failure:10
   read_only: true
   cap_drop: [ALL]
   security_opt: ["no-new-privileges:true"]

@@ -75,9 +75,11 @@ func TestBackupAndRestore(t *testing.T) {
 	}
 
 	// The backup is from before the bids, and the first restore forgets the share keys.
-	database, err := os.ReadFile(filepath.Join(backup.folder(bob), store.DatabaseFile))
-	require.NoError(t, err)
-	require.NoError(t, os.WriteFile(filepath.Join(s.folder(bob), store.DatabaseFile), database, 0o600))
+	for _, name := range []string{store.DatabaseFile, store.LastWriteFile} {
+		data, err := os.ReadFile(filepath.Join(backup.folder(bob), name))
+		require.NoError(t, err)
+		require.NoError(t, os.WriteFile(filepath.Join(s.folder(bob), name), data, 0o600))
+	}
 	require.NoError(t, os.RemoveAll(filepath.Join(s.folder(bob), store.KeysFolder)))
 	s.start(bob)
 	s.nodes[bob].awaitLog("share keys are missing")
@@ -107,9 +109,13 @@ func TestStatusFlagsAnOpenAuctionThatARestoredNodeLacks(t *testing.T) {
 	s.open()
 	s.stop(alice)
 	require.NoError(t, os.WriteFile(path, stale, 0o600))
+	out, err := s.command("run", "--dir", s.folder(alice), "--cluster", s.clusterFile())
+	require.Error(t, err)
+	require.Contains(t, out, "a restore stopped halfway")
+	require.NoError(t, os.Remove(filepath.Join(s.folder(alice), store.LastWriteFile)))
 	s.start(alice)
 
-	out, err := s.command("status", "--cluster", s.clusterFile())
+	out, err = s.command("status", "--cluster", s.clusterFile())
 	require.NoError(t, err, out)
 	require.Regexp(t, "spring +open .*\nspring, at alice: the node does not know this auction", out)
 	auction, err := s.client.Auction(s.ctx, auctionID)

@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"log/slog"
@@ -13,18 +14,24 @@ import (
 	"github.com/spf13/cobra"
 
 	"auctioneer/internal/cluster/node"
+	"auctioneer/internal/cluster/wire"
 	"auctioneer/internal/files/config"
 	"auctioneer/internal/ui/cli"
 )
 
-// leastPeerTimeout leaves room for heartbeats.
-const leastPeerTimeout = 100 * time.Millisecond
+const (
+	// leastPeerTimeout leaves room for heartbeats.
+	leastPeerTimeout = 100 * time.Millisecond
+	// listenAgain is the pause under --wait-for-address.
+	listenAgain = 2 * time.Second
+)
 
 type runFlags struct {
 	dir, cluster        string
 	http                string
 	logFormat, logLevel string
 	timing              node.Timing
+	waitForAddress      bool
 }
 
 func runCommand() *cobra.Command {
@@ -34,7 +41,8 @@ func runCommand() *cobra.Command {
 		Short: "Run a node until it is told to stop",
 		Long: `Run a node until SIGINT or SIGTERM. It logs to standard error.
 
-A node may be stopped or killed at any time: it carries on from its folder.`,
+A node may be stopped or killed at any time: it carries on from its folder.
+It exits with status 1 if the folder is too damaged for that.`,
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error { return flags.run(cmd) },
 	}
@@ -46,15 +54,31 @@ A node may be stopped or killed at any time: it carries on from its folder.`,
 	f.StringVar(&flags.logLevel, "log-level", "info", "debug, info, warn or error")
 	f.DurationVar(&flags.timing.Silence, "peer-timeout", 15*time.Second, "how long a peer may be silent; use the same on every node")
 	f.DurationVar(&flags.timing.Patience, "step-timeout", 10*time.Minute, "how long a live peer may take over one step of a computation")
+	f.BoolVar(&flags.waitForAddress, "wait-for-address", false, "keep trying if an address to listen on is busy or not yet assigned")
 	cli.Require(cmd, "cluster")
 	return cmd
 }
 
+// run can outwait a busy address, so that a service manager may take any exit with
+// status 1 as one that a restart would not cure.
 func (f *runFlags) run(cmd *cobra.Command) error {
 	log, err := f.logger(cmd.ErrOrStderr())
 	if err != nil {
 		return err
 	}
+	for {
+		err := f.runOnce(cmd, log)
+		if op, ok := errors.AsType[*net.OpError](err); !f.waitForAddress || !ok || op.Op != "listen" {
+			return err
+		}
+		log.Error("cannot listen yet, and will try again", "error", err)
+		if !wire.Pause(cmd.Context(), listenAgain) {
+			return nil
+		}
+	}
+}
+
+func (f *runFlags) runOnce(cmd *cobra.Command, log *slog.Logger) error {
 	if f.timing.Silence < leastPeerTimeout || f.timing.Patience < f.timing.Silence {
 		return fmt.Errorf("--peer-timeout must be at least %v, and --step-timeout at least as long", leastPeerTimeout)
 	}
@@ -80,18 +104,25 @@ func (f *runFlags) run(cmd *cobra.Command) error {
 	if err != nil {
 		return err
 	}
-	serve(cmd.Context(), listener, n, log)
+	if err := serve(cmd.Context(), listener, n, log); err != nil {
+		return err // without Close, which could wait for ever on a broken database
+	}
 	return n.Close()
 }
 
 // serve returns when the node is to stop. The listener is nil without --http.
-func serve(ctx context.Context, listener net.Listener, n *node.Node, log *slog.Logger) {
+func serve(ctx context.Context, listener net.Listener, n *node.Node, log *slog.Logger) error {
 	if listener != nil {
 		stop := serveHTTP(listener, n, log)
 		defer stop()
 	}
-	<-ctx.Done()
+	select {
+	case err := <-n.Failed():
+		return err
+	case <-ctx.Done():
+	}
 	log.Info("stopping", "name", n.Health().Name, "cause", context.Cause(ctx))
+	return nil
 }
 
 func (f *runFlags) logger(w io.Writer) (*slog.Logger, error) {

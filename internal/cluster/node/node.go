@@ -18,8 +18,8 @@ import (
 
 	"auctioneer/internal/cluster/node/attempt"
 	"auctioneer/internal/cluster/node/clusterkey"
-	"auctioneer/internal/cluster/node/ledger"
 	"auctioneer/internal/cluster/node/local"
+	"auctioneer/internal/cluster/node/repair"
 	"auctioneer/internal/cluster/node/view"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/store"
@@ -44,6 +44,7 @@ type Node struct {
 	key      *clusterkey.Keeper
 	monitor  *view.Monitor
 	auctions *registry
+	mender   *repair.Mender
 
 	stop         context.CancelCauseFunc
 	waitHandlers func()
@@ -89,6 +90,9 @@ func (n *Node) open(config Config) (err error) {
 	if n.store, err = store.Open(config.Disk, config.Dir, config.MaxStoreBytes); err != nil {
 		return err
 	}
+	if _, err := repair.VerifyKey(n.store); err != nil {
+		return err
+	}
 	n.monitor = view.NewMonitor(me)
 	if n.key, err = clusterkey.Load(me, n.store, n.monitor); err != nil {
 		return err
@@ -101,21 +105,6 @@ func (n *Node) open(config Config) (err error) {
 		n.host, err = config.Network.NewHost(me.Key, config.Listen...)
 	}
 	return err
-}
-
-func (n *Node) loadAuctions() error {
-	records, err := n.store.Auctions()
-	if err != nil {
-		return err
-	}
-	for _, record := range records {
-		l, err := ledger.Load(n.me, n.store, record)
-		if err != nil {
-			return fmt.Errorf("auction %s: %w", record.ID(), err)
-		}
-		n.auctions.put(n.auctions.connect(l, l))
-	}
-	return nil
 }
 
 func (n *Node) launch() {
@@ -135,6 +124,7 @@ func (n *Node) launch() {
 		me.Log.Info("the cluster has no key yet: it is made as soon as every node is up")
 	}
 	n.workers.Go(n.key.Run)
+	n.startRepairs()
 	n.waitHandlers = n.routes().Serve(me.Ctx, n.host)
 	me.Log.Info("node started", "name", me.Name(me.Self), "addresses", n.host.Addrs(), "cluster", me.Cluster.Digest().String()[:16], "auctions", len(auctions))
 	for _, peer := range me.Others() {

@@ -21,8 +21,8 @@ func (n *Node) routes() *wire.Server {
 	wire.Command.Handle(s, n.command)
 
 	opener := opening.New(n.me, n.store, n.key, n.auctions)
-	wire.Propose.HandleOrganiser(s, opener.Propose)
-	wire.Upload.HandleOrganiser(s, opener.Upload)
+	wire.Propose.HandleOrganiser(s, unlessWithheld(n, opener.Propose))
+	wire.Upload.HandleOrganiser(s, unlessWithheld(n, opener.Upload))
 	wire.Prepare.HandleOrganiser(s, opener.Prepare)
 	wire.Endorse.HandleOrganiser(s, opener.Endorse)
 	wire.Publish.HandleOrganiser(s, opener.Publish)
@@ -49,15 +49,15 @@ func (n *Node) list(_ *wire.Request, request wire.ListRequest) (page []wire.Auct
 			page = append(page, a.status())
 		}
 	}
-	return page, nil
+	return n.listWithheld(page, request.After), nil
 }
 
-func (n *Node) lookUp(_ *wire.Request, request wire.LookupRequest) (answer wire.LookupAnswer, err error) {
-	a, err := n.auctions.find(request.Auction)
+func (n *Node) lookUp(r *wire.Request, request wire.LookupRequest) (answer wire.LookupAnswer, err error) {
+	a, err := n.find(request.Auction)
 	if err != nil {
 		return answer, err
 	}
-	if request.Wait {
+	if request.Wait && r.MayWait() {
 		ctx, cancel := context.WithTimeout(n.me.Ctx, wire.LookupHold)
 		defer cancel()
 		_ = a.ledger.Await(ctx, protocol.Cleared) // the state says what came of it
@@ -74,15 +74,10 @@ func (n *Node) lookUp(_ *wire.Request, request wire.LookupRequest) (answer wire.
 }
 
 func (n *Node) fetch(_ *wire.Request, request wire.FetchRequest) (chunk wire.Chunk, err error) {
-	if _, err := n.auctions.find(request.Auction); err != nil {
+	if _, err := n.find(request.Auction); err != nil {
 		return chunk, err
 	}
-	switch request.Document {
-	case wire.Listing:
-		chunk.Data, chunk.Size, err = n.store.Listing(request.Auction, request.Offset, wire.ChunkBytes)
-	case wire.Outcome:
-		chunk.Data, chunk.Size, err = n.store.Outcome(request.Auction, request.Offset, wire.ChunkBytes)
-	}
+	chunk.Data, chunk.Size, err = n.mender.Read(request.Auction, request.Document, request.Offset, wire.ChunkBytes)
 	if err == nil && chunk.Size == 0 {
 		err = fmt.Errorf("the auction has no %.40q", request.Document)
 	}
@@ -90,7 +85,7 @@ func (n *Node) fetch(_ *wire.Request, request wire.FetchRequest) (chunk wire.Chu
 }
 
 func (n *Node) submit(_ *wire.Request, s wire.Submission) (signature protocol.Hex, err error) {
-	a, err := n.auctions.find(s.Auction)
+	a, err := n.find(s.Auction)
 	if err == nil {
 		signature, err = a.intake.Submit(s.Envelope)
 	}
@@ -103,7 +98,7 @@ func (n *Node) submit(_ *wire.Request, s wire.Submission) (signature protocol.He
 }
 
 func (n *Node) order(_ *wire.Request, order protocol.Order) (protocol.State, error) {
-	a, err := n.auctions.find(order.Auction)
+	a, err := n.find(order.Auction)
 	if err != nil {
 		return "", err
 	}
@@ -115,7 +110,7 @@ func (n *Node) command(r *wire.Request, c protocol.Command) (status wire.Auction
 	if err := c.Verify(n.me.Cluster.Members[n.me.Self].Key, r.From); err != nil {
 		return status, err
 	}
-	a, err := n.auctions.find(c.Auction)
+	a, err := n.find(c.Auction)
 	if err != nil {
 		return status, err
 	}
@@ -124,7 +119,7 @@ func (n *Node) command(r *wire.Request, c protocol.Command) (status wire.Auction
 }
 
 func (n *Node) news(_ *wire.Request, request wire.FollowRequest) (wire.News, error) {
-	a, err := n.auctions.find(request.Auction)
+	a, err := n.find(request.Auction)
 	if err != nil {
 		return wire.News{}, err
 	}
@@ -132,7 +127,10 @@ func (n *Node) news(_ *wire.Request, request wire.FollowRequest) (wire.News, err
 }
 
 func (n *Node) envelopes(_ *wire.Request, request wire.EnvelopesRequest) ([]protocol.Envelope, error) {
-	a, err := n.auctions.find(request.Auction)
+	if c := n.mender.Withheld(request.Auction); c != nil && c.Table != nil {
+		return c.Envelopes(request.Participants), nil // two damaged nodes can mend each other
+	}
+	a, err := n.find(request.Auction)
 	if err != nil {
 		return nil, err
 	}
@@ -143,7 +141,7 @@ func (n *Node) invite(r *wire.Request, inv wire.Invitation) (none wire.None, err
 	if inv.Auction == "" {
 		return none, n.key.Runner.Invite(r, inv)
 	}
-	a, err := n.auctions.find(inv.Auction)
+	a, err := n.find(inv.Auction)
 	if err != nil {
 		return none, err
 	}
@@ -155,7 +153,7 @@ func (n *Node) invite(r *wire.Request, inv wire.Invitation) (none wire.None, err
 func (n *Node) join(r *wire.Request, inv wire.Invitation) (none wire.None, err error) {
 	runner := n.key.Runner
 	if inv.Auction != "" {
-		a, err := n.auctions.find(inv.Auction)
+		a, err := n.find(inv.Auction)
 		if err != nil {
 			return none, err
 		}

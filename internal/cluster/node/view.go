@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/cluster/wire"
 )
 
 // Health reports on this node and its peers, as of the last look at each.
@@ -25,12 +26,15 @@ func (n *Node) Auctions() []Auction {
 	for _, a := range n.auctions.all() {
 		views = append(views, a.view())
 	}
-	return views
+	return withWithheld(n, views, func(a Auction) string { return a.Terms.ID }, withheldView)
 }
 
 // Auction is one auction, or [protocol.ErrUnknownAuction].
 func (n *Node) Auction(id string) (Auction, error) {
-	a, err := n.auctions.find(id)
+	if c := n.mender.Withheld(id); c != nil && c.ID == id && c.Announced() {
+		return withheldView(*c), nil
+	}
+	a, err := n.find(id)
 	if err != nil {
 		return Auction{}, err
 	}
@@ -39,10 +43,10 @@ func (n *Node) Auction(id string) (Auction, error) {
 
 // Outcome is an auction's certified outcome, read from disk, or nil if it has none.
 func (n *Node) Outcome(id string) (*protocol.Outcome, error) {
-	if _, err := n.auctions.find(id); err != nil {
+	if _, err := n.find(id); err != nil {
 		return nil, err
 	}
-	encoded, size, err := n.store.Outcome(id, 0, math.MaxInt)
+	encoded, size, err := n.mender.Read(id, wire.Outcome, 0, math.MaxInt)
 	if size == 0 {
 		return nil, err
 	}
@@ -64,7 +68,7 @@ func (n *Node) AwaitKey(ctx context.Context) error {
 // Await waits until an auction that the node knows is in the given state or a
 // later one. Cancelled is later than all others.
 func (n *Node) Await(ctx context.Context, id string, state protocol.State) (Auction, error) {
-	a, err := n.auctions.find(id)
+	a, err := n.find(id)
 	if err != nil {
 		return Auction{}, err
 	}

@@ -1,8 +1,6 @@
 package store
 
 import (
-	"encoding/binary"
-	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -35,13 +33,6 @@ type Auction struct {
 // ID is the auction's id.
 func (a Auction) ID() string { return a.Announcement.Proposal.Terms.ID }
 
-// Held is what a node keeps of one participant.
-type Held struct {
-	_         struct{} `cbor:",toarray"`
-	Envelope  protocol.Envelope
-	Receipted protocol.Rank // the highest for which it gave a receipt, or zero
-}
-
 // A Change is written to one auction all at once or not at all. Nil fields
 // change nothing. A final state also deletes the auction's envelopes.
 type Change struct {
@@ -49,95 +40,69 @@ type Change struct {
 	Listing   []byte           // encoded
 	Outcome   []byte           // encoded
 	Envelopes map[uint32]*Held // by participant; nil deletes
+	Afresh    bool             // Envelopes replace all that are stored, damaged ones too
 }
 
 // Write applies a change.
 func (s *Store) Write(id string, c Change) error {
 	key := []byte(id)
-	return s.db.Update(func(tx Tx) (err error) {
-		put := func(bucket Bucket, value []byte) {
-			if value != nil && err == nil {
-				err = tx.Put(bucket, key, value)
-			}
+	return s.update(func(r records) error {
+		if err := r.putDocument(listingsBucket, key, c.Listing); err != nil {
+			return err
 		}
-		put(listingsBucket, c.Listing)
-		put(outcomesBucket, c.Outcome)
+		if err := r.putDocument(outcomesBucket, key, c.Outcome); err != nil {
+			return err
+		}
 		if c.Auction != nil {
-			put(auctionsBucket, protocol.Encode(c.Auction))
+			if err := r.putTwice(auctionsBucket, key, protocol.Encode(c.Auction)); err != nil {
+				return err
+			}
+			if c.Auction.State.Final() {
+				return r.dropEnvelopes(id)
+			}
 		}
-		switch {
-		case err != nil:
-			return err
-		case c.Auction != nil && c.Auction.State.Final():
-			return tx.Drop(envelopesOf(id))
+		if c.Afresh {
+			if err := r.dropEnvelopes(id); err != nil {
+				return err
+			}
 		}
-		return putEnvelopes(tx, envelopesOf(id), c.Envelopes)
+		return r.putEnvelopes(id, c.Envelopes)
 	})
 }
 
-func envelopesOf(id string) Bucket { return Bucket{envelopesBucket.Name, id} }
-
-func putEnvelopes(tx Tx, b Bucket, envelopes map[uint32]*Held) (err error) {
-	for _, participant := range slices.Sorted(maps.Keys(envelopes)) {
-		key := binary.BigEndian.AppendUint32(nil, participant)
-		if held := envelopes[participant]; held != nil {
-			err = tx.Put(b, key, protocol.Encode(held))
-		} else {
-			err = tx.Delete(b, key)
-		}
-		if err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// Auctions returns every auction, in id order.
-func (s *Store) Auctions() (auctions []Auction, err error) {
-	err = s.db.View(func(tx Tx) error {
-		return tx.ForEach(auctionsBucket, func(id, value []byte) error {
-			a, err := protocol.Decode[Auction](value)
+// IDs names every auction in order, even one whose record is lost. A key that
+// only one bucket has, with no sound record, is a damaged form of another.
+func (s *Store) IDs() ([]string, error) {
+	traces := map[string]int{}
+	err := s.view(func(r records) error {
+		for _, b := range []Bucket{auctionsBucket, twin(auctionsBucket), listingsBucket, sumsOf(listingsBucket)} {
+			err := r.tx.ForEach(b, func(key, value []byte) error {
+				if traces[string(key)]++; r.bare || b != listingsBucket && r.unwrap(b, key, value) != nil {
+					traces[string(key)]++
+				}
+				return nil
+			})
 			if err != nil {
-				return fmt.Errorf("auction %q: %w", id, err)
+				return err
 			}
-			auctions = append(auctions, a)
-			return nil
-		})
-	})
-	return auctions, err
-}
-
-// Envelopes visits an auction's envelopes, in the order of the participants.
-func (s *Store) Envelopes(id string, visit func(participant uint32, held Held) error) error {
-	return s.db.View(func(tx Tx) error {
-		return tx.ForEach(envelopesOf(id), func(key, value []byte) error {
-			held, err := protocol.Decode[Held](value)
-			if err != nil || len(key) != 4 {
-				return errors.Join(errors.New("a stored envelope is damaged"), err)
-			}
-			return visit(binary.BigEndian.Uint32(key), held)
-		})
-	})
-}
-
-// Listing returns up to limit bytes of an encoded listing, and its whole size.
-func (s *Store) Listing(id string, offset, limit int) ([]byte, int, error) {
-	return s.read(listingsBucket, id, offset, limit)
-}
-
-// Outcome is [Store.Listing] for the outcome. The size is 0 if there is none.
-func (s *Store) Outcome(id string, offset, limit int) ([]byte, int, error) {
-	return s.read(outcomesBucket, id, offset, limit)
-}
-
-func (s *Store) read(bucket Bucket, id string, offset, limit int) (part []byte, size int, err error) {
-	err = s.db.View(func(tx Tx) error {
-		value := tx.Get(bucket, []byte(id))
-		if size = len(value); offset < 0 || offset > size {
-			return fmt.Errorf("offset %d is outside a document of %d bytes", offset, size)
 		}
-		part = slices.Clone(value[offset:][:min(limit, size-offset)])
 		return nil
 	})
-	return part, size, err
+	maps.DeleteFunc(traces, func(_ string, n int) bool { return n < 2 })
+	return slices.Sorted(maps.Keys(traces)), err
+}
+
+// Auction reads the record of one of the [Store.IDs], or gives [ErrDamaged].
+func (s *Store) Auction(id string) (a Auction, err error) {
+	err = s.view(func(r records) error {
+		data, err := r.getTwice(auctionsBucket, []byte(id))
+		if err == nil {
+			a, err = protocol.Decode[Auction](data)
+		}
+		if err != nil || a.ID() != id || !slices.Contains(protocol.States(), a.State) {
+			return fmt.Errorf("the record of auction %q is %w", id, ErrDamaged)
+		}
+		return nil
+	})
+	return a, err
 }

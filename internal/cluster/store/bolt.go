@@ -3,8 +3,11 @@ package store
 import (
 	"errors"
 	"fmt"
+	"io/fs"
 	"os"
 	"path/filepath"
+	"runtime/debug"
+	"sync/atomic"
 	"time"
 
 	"go.etcd.io/bbolt"
@@ -16,97 +19,148 @@ const lockWait = 500 * time.Millisecond
 
 // OpenDatabase implements [Disk], with bbolt.
 func (OS) OpenDatabase(path string, maxBytes int) (Database, error) {
-	db, err := bbolt.Open(path, 0o600, &bbolt.Options{
-		Timeout: lockWait, MaxSize: maxBytes, FreelistType: bbolt.FreelistMapType, NoFreelistSync: true,
-	})
-	switch {
-	case errors.Is(err, bolterrors.ErrTimeout):
-		return nil, fmt.Errorf("%s: %w", filepath.Dir(path), ErrInUse)
-	case errors.Is(err, bolterrors.ErrInvalid), errors.Is(err, bolterrors.ErrChecksum):
-		return nil, fmt.Errorf("%s is damaged (%w): restore the whole folder from a backup", path, err)
-	case err != nil:
-		return nil, fmt.Errorf("%s: %w", path, err)
+	if _, err := os.Stat(path); errors.Is(err, fs.ErrNotExist) {
+		if err := createBolt(path); err != nil {
+			return nil, err
+		}
+	}
+	d, err := openChecked(path)
+	if err != nil {
+		return nil, err
+	}
+	if err := d.db.Close(); err != nil {
+		return nil, err
+	}
+	d.db, err = openBolt(path, bbolt.Options{MaxSize: maxBytes, FreelistType: bbolt.FreelistMapType, NoFreelistSync: true})
+	if err != nil {
+		return nil, err
 	}
 	// A restore from a backup may have widened the mode.
 	if err := os.Chmod(path, 0o600); err != nil {
-		return nil, errors.Join(fmt.Errorf("%s: %w", path, err), db.Close())
+		return nil, errors.Join(err, d.Close())
 	}
-	return boltDatabase{db}, nil
+	return d, nil
 }
 
-type boltDatabase struct{ db *bbolt.DB }
+func openReadOnly(path string) (Database, error) { return openChecked(path) }
 
-func (d boltDatabase) View(f func(Tx) error) error {
-	return d.db.View(func(tx *bbolt.Tx) error { return f(boltTx{tx}) })
-}
-
-func (d boltDatabase) Update(f func(Tx) error) error {
-	return d.db.Update(func(tx *bbolt.Tx) error { return f(boltTx{tx}) })
-}
-
-func (d boltDatabase) Close() error { return d.db.Close() }
-
-type boltTx struct{ tx *bbolt.Tx }
-
-// find returns nil if there is no such bucket.
-func (t boltTx) find(b Bucket) *bbolt.Bucket {
-	outer := t.tx.Bucket([]byte(b.Name))
-	if outer == nil || b.Auction == "" {
-		return outer
-	}
-	return outer.Bucket([]byte(b.Auction))
-}
-
-func (t boltTx) findOrMake(b Bucket) (*bbolt.Bucket, error) {
-	if found := t.find(b); found != nil {
-		return found, nil
-	}
-	outer, err := t.tx.CreateBucketIfNotExists([]byte(b.Name))
-	if err != nil || b.Auction == "" {
-		return outer, err
-	}
-	return outer.CreateBucket([]byte(b.Auction))
-}
-
-func (t boltTx) Has(b Bucket) bool { return t.find(b) != nil }
-
-func (t boltTx) Get(b Bucket, key []byte) []byte {
-	if found := t.find(b); found != nil {
-		return found.Get(key)
-	}
-	return nil
-}
-
-func (t boltTx) ForEach(b Bucket, visit func(key, value []byte) error) error {
-	if found := t.find(b); found != nil {
-		return found.ForEach(visit)
-	}
-	return nil
-}
-
-func (t boltTx) Make(b Bucket) error {
-	_, err := t.findOrMake(b)
-	return err
-}
-
-func (t boltTx) Put(b Bucket, key, value []byte) error {
-	found, err := t.findOrMake(b)
+// createBolt names the file only once it is whole, so an empty one is always damage.
+func createBolt(path string) error {
+	partial := path + partialSuffix
+	_ = os.Remove(partial) // a crash may have left one
+	db, err := openBolt(partial, bbolt.Options{NoFreelistSync: true})
 	if err != nil {
 		return err
 	}
-	return found.Put(key, value)
+	if err := db.Close(); err != nil {
+		return err
+	}
+	// Unlike a new name, a link never replaces what another process has just made.
+	if err := os.Link(partial, path); err != nil && !errors.Is(err, fs.ErrExist) {
+		return os.Rename(partial, path)
+	}
+	return os.Remove(partial)
 }
 
-func (t boltTx) Delete(b Bucket, key []byte) error {
-	if found := t.find(b); found != nil {
-		return found.Delete(key)
+func openBolt(path string, options bbolt.Options) (*bbolt.DB, error) {
+	options.Timeout = lockWait
+	db, err := bbolt.Open(path, 0o600, &options)
+	if errors.Is(err, bolterrors.ErrTimeout) {
+		return nil, fmt.Errorf("%s: %w", filepath.Dir(path), ErrInUse)
+	} else if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
 	}
-	return nil
+	return db, nil
 }
 
-func (t boltTx) Drop(b Bucket) error {
-	if !t.Has(b) {
-		return nil
+// openChecked opens a database for reading, which takes the lock and touches only
+// the headers, and then checks its pages.
+func openChecked(path string) (*boltDatabase, error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return nil, err
 	}
-	return t.tx.Bucket([]byte(b.Name)).DeleteBucket([]byte(b.Auction))
+	defer f.Close() //nolint:errcheck // it is only read
+	if _, err := readHeaders(f); err != nil {
+		return nil, Damaged(fmt.Errorf("%s %w", path, err))
+	}
+	d := &boltDatabase{path: path}
+	if d.db, err = openBolt(path, bbolt.Options{ReadOnly: true}); err != nil {
+		return nil, err
+	}
+	h, err := readHeaders(f) // again, now that nobody writes
+	if err == nil {
+		err = checkPages(f, h)
+	}
+	if err != nil {
+		return nil, errors.Join(Damaged(fmt.Errorf("%s %w", path, err)), d.Close())
+	}
+	d.mayBeBehind = h.alone
+	d.committed.Store(int64(h.Transaction))
+	return d, nil
+}
+
+type boltDatabase struct {
+	db          *bbolt.DB
+	path        string
+	mayBeBehind bool
+	committed   atomic.Int64          // a transaction that no later one may precede
+	broken      atomic.Pointer[error] // once set, bbolt is not called again: it may hold its locks
+}
+
+func (d *boltDatabase) View(f func(Tx) error) error { return d.transact(false, f) }
+
+func (d *boltDatabase) Update(f func(Tx) error) error { return d.transact(true, f) }
+
+// transact turns damage that came after the check into an error. It does not use
+// bbolt's Update, which after a panic scans the tree in a goroutine of its own.
+func (d *boltDatabase) transact(write bool, f func(Tx) error) (err error) {
+	if broken := d.broken.Load(); broken != nil {
+		return *broken
+	}
+	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
+	defer func() {
+		if recover() != nil { // its text may quote the file's contents
+			err = d.fail("a page cannot be read")
+		}
+	}()
+	committed := d.committed.Load()
+	tx, err := d.db.Begin(write)
+	if err != nil {
+		return err
+	}
+	defer tx.Rollback() //nolint:errcheck // it is closed already after a commit
+	id := int64(tx.ID())
+	if id < committed || write && id == committed {
+		return d.fail("it has lost its last write")
+	}
+	if err := f(boltTx{tx}); err != nil || !write {
+		return err
+	}
+	if err = tx.Commit(); err == nil {
+		d.committed.Store(id)
+	}
+	return err
+}
+
+func (d *boltDatabase) fail(cause string) error {
+	err := Damaged(fmt.Errorf("%s was damaged while the node ran: %s", d.path, cause))
+	d.broken.Store(&err)
+	return err
+}
+
+func (d *boltDatabase) MayBeBehind() bool { return d.mayBeBehind }
+
+func (d *boltDatabase) Close() error {
+	if d.broken.Load() == nil {
+		return d.db.Close()
+	}
+	closed := make(chan error, 1)
+	go func() { closed <- d.db.Close() }()
+	select {
+	case err := <-closed:
+		return err
+	case <-time.After(lockWait):
+		return nil // the lock goes with the process
+	}
 }

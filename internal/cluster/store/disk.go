@@ -11,6 +11,7 @@ type Disk interface {
 	MakeFolder(path string) error
 	SyncFolder(path string) error
 	ReadFile(path string) ([]byte, error)
+	// Size also finds databases.
 	Size(path string) (int64, error)
 	// Create opens an empty private file, in place of any that is there.
 	Create(path string) (File, error)
@@ -19,7 +20,8 @@ type Disk interface {
 	Rename(from, to string) error
 	Remove(path string) error
 	// OpenDatabase opens or makes a private database and locks it, or gives
-	// [ErrInUse]. If maxBytes is positive, writes that would outgrow it fail.
+	// [ErrInUse] or [ErrUnusable]. If maxBytes is positive, writes that would
+	// outgrow it fail.
 	OpenDatabase(path string, maxBytes int) (Database, error)
 }
 
@@ -35,6 +37,9 @@ type Database interface {
 	View(func(Tx) error) error
 	// Update makes all of its changes durable, or returns an error and shows none.
 	Update(func(Tx) error) error
+	// MayBeBehind reports that the database, when it was opened, could not tell
+	// whether it had lost its last update.
+	MayBeBehind() bool
 	Close() error
 }
 

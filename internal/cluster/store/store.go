@@ -1,14 +1,16 @@
-// Package store is a node's folder: one database, and a file of share keys for
-// each auction that is not over. It reaches both through a [Disk].
+// Package store is a node's folder: one database, a count of its writes, and a
+// file of share keys for each auction that is not over. It reaches them through
+// a [Disk]. docs/storage.md gives the format.
 //
 // A write that returns nil is on disk, and one that fails changes nothing that
-// this process will read. Every value is as [protocol.Encode] writes it, version
-// included. The store keeps what it is given and applies no rules.
+// this process will read. A read returns what was written, or [ErrDamaged]. The
+// store keeps what it is given and checks no signature.
 package store
 
 import (
 	"errors"
 	"fmt"
+	"io/fs"
 	"path/filepath"
 
 	"auctioneer/internal/cluster/protocol"
@@ -16,8 +18,9 @@ import (
 
 // Names inside the folder.
 const (
-	DatabaseFile = "node.db"
-	KeysFolder   = "share-keys"
+	DatabaseFile  = "node.db"
+	LastWriteFile = "last-write"
+	KeysFolder    = "share-keys"
 )
 
 var (
@@ -26,74 +29,104 @@ var (
 	listingsBucket  = Bucket{Name: "listings"}  // id → market.Listing
 	outcomesBucket  = Bucket{Name: "outcomes"}  // id → protocol.Outcome
 	envelopesBucket = Bucket{Name: "envelopes"} // id → participant → Held
+	talliesBucket   = Bucket{Name: "tallies"}   // id → tally
+	writesBucket    = Bucket{Name: "writes"}    // countKey
 
 	versionKey   = []byte("version")
 	thresholdKey = []byte("threshold key")
+	countKey     = []byte("count")
 )
 
-// ErrInUse marks a folder that another process has open.
-var ErrInUse = errors.New("another process is already running a node in this folder: stop it first")
+var (
+	// ErrInUse marks a folder that another process has open.
+	ErrInUse = errors.New("another process is already running a node in this folder: stop it first")
+	// ErrDamaged marks one record that is not as it was written.
+	ErrDamaged = errors.New("damaged")
+	// ErrUnusable marks a folder that a node cannot run on.
+	ErrUnusable = errors.New("restore the whole folder from a backup, into an empty place")
+)
 
-// Damaged tells the operator what to do about a record that cannot be used.
+// Damaged tells the operator what to do about a folder that cannot be used.
 func Damaged(err error) error {
-	return fmt.Errorf("cannot read the store (%w): restore the whole folder from a backup", err)
+	if errors.Is(err, ErrUnusable) {
+		return err
+	}
+	return fmt.Errorf("cannot read the store (%v): %w", err, ErrUnusable) //nolint:errorlint // no longer one record's ErrDamaged
 }
 
 // A Store is an open folder. It is safe for concurrent use.
 type Store struct {
-	disk Disk
-	dir  string
-	db   Database
+	disk     Disk
+	dir      string
+	db       Database
+	readOnly bool
+	version  byte
+	flaws    []string
+	last     lastWrite
+	failed   chan error
 }
 
-// Open opens the folder, making it if need be, and locks it. If maxBytes is
-// positive, writes that would grow the database beyond it fail.
+// Open opens the folder, making or migrating it if need be, and locks it. If
+// maxBytes is positive, writes that would grow the database beyond it fail.
 func Open(disk Disk, dir string, maxBytes int) (*Store, error) {
-	if err := disk.MakeFolder(filepath.Join(dir, KeysFolder)); err != nil {
-		return nil, err
-	}
-	path := filepath.Join(dir, DatabaseFile)
-	db, err := disk.OpenDatabase(path, maxBytes)
-	if err != nil {
-		return nil, err
-	}
-	if err := errors.Join(prepare(db), disk.SyncFolder(dir)); err != nil {
-		return nil, errors.Join(fmt.Errorf("%s: %w", path, err), db.Close())
-	}
-	return &Store{disk: disk, dir: dir, db: db}, nil
+	s := &Store{disk: disk, dir: dir}
+	return s.open(func(path string) (Database, error) {
+		if err := disk.MakeFolder(dir); err != nil {
+			return nil, err
+		}
+		return disk.OpenDatabase(path, maxBytes)
+	})
 }
 
-// prepare checks the version of a database, or lays out a new one. It writes
-// nothing to an old one, so a node starts on a full disk.
-func prepare(db Database) error {
-	buckets := []Bucket{nodeBucket, auctionsBucket, listingsBucket, outcomesBucket, envelopesBucket}
-	fresh := false
-	err := db.View(func(tx Tx) error {
-		if fresh = !tx.Has(nodeBucket); fresh {
-			return nil
-		}
-		if version := tx.Get(nodeBucket, versionKey); string(version) != string([]byte{protocol.Version}) {
-			return fmt.Errorf("the store has version %d and this program reads version %d: run the release that wrote it", version, protocol.Version)
-		}
-		for _, b := range buckets {
-			if !tx.Has(b) { // it would read as empty
-				return Damaged(fmt.Errorf("it has no bucket %q", b.Name))
-			}
-		}
-		return nil
-	})
-	if !fresh {
-		return err
-	}
-	return db.Update(func(tx Tx) error {
-		for _, b := range buckets {
-			if err := tx.Make(b); err != nil {
-				return err
-			}
-		}
-		return tx.Put(nodeBucket, versionKey, []byte{protocol.Version})
-	})
+// OpenReadOnly opens a stopped node's folder, of any version, and changes nothing
+// in it. It gives [fs.ErrNotExist] if no node has run there.
+func OpenReadOnly(dir string) (*Store, error) {
+	s := &Store{disk: OS{}, dir: dir, readOnly: true}
+	return s.open(openReadOnly)
 }
+
+func (s *Store) open(database func(path string) (Database, error)) (_ *Store, err error) {
+	s.last.turn, s.failed = make(chan struct{}, 1), make(chan error, 1)
+	used := s.exists(LastWriteFile) || s.exists(KeysFolder)
+	if used && !s.exists(DatabaseFile) {
+		return nil, Damaged(fmt.Errorf("%s is missing, though a node has run in this folder", s.path(DatabaseFile)))
+	}
+	if s.db, err = database(s.path(DatabaseFile)); err != nil {
+		return nil, err
+	}
+	if err := s.prepare(used); err != nil {
+		return nil, errors.Join(err, s.db.Close())
+	}
+	return s, nil
+}
+
+func (s *Store) path(name string) string { return filepath.Join(s.dir, name) }
+
+func (s *Store) exists(name string) bool {
+	_, err := s.disk.Size(s.path(name))
+	return !errors.Is(err, fs.ErrNotExist)
+}
+
+func (s *Store) view(f func(records) error) error {
+	return s.watch(s.db.View(func(tx Tx) error { return f(records{tx, s.version == 1}) }))
+}
+
+func (s *Store) watch(err error) error {
+	if errors.Is(err, ErrUnusable) {
+		select {
+		case s.failed <- err:
+		default:
+		}
+	}
+	return err
+}
+
+// Failed says why, if the database as a whole goes bad while it is open.
+func (s *Store) Failed() <-chan error { return s.failed }
+
+// Flaws are what Open found wrong that loses nothing. Open mends them if the disk
+// lets it, and OpenReadOnly leaves them.
+func (s *Store) Flaws() []string { return s.flaws }
 
 // Dir is the folder's path.
 func (s *Store) Dir() string { return s.dir }
@@ -110,9 +143,10 @@ type ThresholdKey struct {
 
 // ThresholdKey returns the zero value if none is stored.
 func (s *Store) ThresholdKey() (key ThresholdKey, err error) {
-	err = s.db.View(func(tx Tx) (err error) {
-		if value := tx.Get(nodeBucket, thresholdKey); value != nil {
-			key, err = protocol.Decode[ThresholdKey](value)
+	err = s.view(func(r records) error {
+		data, err := r.getTwice(nodeBucket, thresholdKey)
+		if data != nil {
+			key, err = protocol.Decode[ThresholdKey](data)
 		}
 		return err
 	})
@@ -121,5 +155,5 @@ func (s *Store) ThresholdKey() (key ThresholdKey, err error) {
 
 // PutThresholdKey replaces the stored key.
 func (s *Store) PutThresholdKey(key ThresholdKey) error {
-	return s.db.Update(func(tx Tx) error { return tx.Put(nodeBucket, thresholdKey, protocol.Encode(key)) })
+	return s.update(func(r records) error { return r.putTwice(nodeBucket, thresholdKey, protocol.Encode(key)) })
 }

@@ -20,14 +20,15 @@ func open(t *testing.T, dir string, maxBytes int) *Store {
 
 func sequences(t *testing.T, s *Store) map[uint32]uint64 {
 	found := map[uint32]uint64{}
-	require.NoError(t, s.Envelopes("a", func(participant uint32, h Held) error {
-		found[participant] = h.Envelope.Sequence
-		return nil
-	}))
+	loss, err := s.Envelopes("a", func(participant uint32, h Held) { found[participant] = h.Envelope.Sequence })
+	require.NoError(t, err)
+	require.Zero(t, loss)
 	return found
 }
 
-func held(sequence uint64) *Held { return &Held{Envelope: protocol.Envelope{Sequence: sequence}} }
+func held(sequence uint64) *Held {
+	return &Held{Envelope: protocol.Envelope{Sequence: sequence}, Receipted: protocol.Rank{Sequence: sequence}}
+}
 
 func TestEnvelopesAreReplacedRemovedAndDroppedAtTheEnd(t *testing.T) {
 	s := open(t, t.TempDir(), 0)
@@ -49,7 +50,7 @@ func TestEnvelopesAreReplacedRemovedAndDroppedAtTheEnd(t *testing.T) {
 func TestAWriteThatDoesNotFitChangesNothing(t *testing.T) {
 	s := open(t, t.TempDir(), 1<<18)
 	require.Error(t, s.Write("a", Change{Auction: &Auction{}, Listing: make([]byte, 1<<19), Envelopes: map[uint32]*Held{1: held(1)}}))
-	auctions, err := s.Auctions()
+	auctions, err := s.IDs()
 	require.NoError(t, err)
 	require.Empty(t, auctions)
 	require.Empty(t, sequences(t, s))
@@ -61,10 +62,10 @@ func TestOpenRefusesWhatItCannotUse(t *testing.T) {
 	_, err := Open(OS{}, dir, 0)
 	require.ErrorIs(t, err, ErrInUse)
 
-	require.NoError(t, s.db.Update(func(tx Tx) error { return tx.Put(nodeBucket, versionKey, []byte{2}) }))
+	require.NoError(t, s.db.Update(func(tx Tx) error { return tx.Put(nodeBucket, versionKey, []byte{3}) }))
 	require.NoError(t, s.Close())
 	_, err = Open(OS{}, dir, 0)
-	require.ErrorContains(t, err, "version [2] and this program reads version 1")
+	require.ErrorContains(t, err, "version 3 and this program reads up to version 2")
 
 	require.NoError(t, os.WriteFile(filepath.Join(dir, DatabaseFile), make([]byte, 1<<15), 0o600))
 	_, err = Open(OS{}, dir, 0)

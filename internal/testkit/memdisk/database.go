@@ -83,6 +83,8 @@ func (h *handle) Update(f func(store.Tx) error) error {
 	return nil
 }
 
+func (h *handle) MayBeBehind() bool { return false }
+
 func (h *handle) Close() error {
 	if !h.closed.Swap(true) {
 		h.db.locked.Store(false)

@@ -80,6 +80,12 @@ func (d *Disk) ReadFile(path string) (data []byte, err error) {
 
 // Size implements [store.Disk].
 func (d *Disk) Size(path string) (size int64, err error) {
+	d.mu.Lock()
+	db := d.databases[path]
+	d.mu.Unlock()
+	if db != nil {
+		return int64(db.current.Load().size()), nil
+	}
 	err = d.with("stat", path, func(f *file) { size = int64(len(f.data)) })
 	return size, err
 }

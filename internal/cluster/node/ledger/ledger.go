@@ -21,8 +21,6 @@ import (
 // Store is the part of a node's folder that holds auctions.
 type Store interface {
 	Write(id string, c store.Change) error
-	Listing(id string, offset, limit int) ([]byte, int, error)
-	Envelopes(id string, visit func(participant uint32, h store.Held) error) error
 	Secrets(id string) (store.Secrets, error)
 	PutSecrets(id string, secrets store.Secrets) error
 	DeleteSecrets(id string) error

@@ -1,7 +1,6 @@
 package ledger
 
 import (
-	"errors"
 	"fmt"
 
 	"auctioneer/internal/cluster/node/held"
@@ -30,46 +29,29 @@ func Create(me *local.Member, s Store, p protocol.Proposal, listing *market.List
 	return l, nil
 }
 
-// Load reads the rest of the auction that has this record.
-func Load(me *local.Member, s Store, record store.Auction) (_ *Ledger, err error) {
+// Load takes up a stored auction that package repair has found sound, and reads its
+// share keys. The table is nil if the state is final.
+func Load(me *local.Member, s Store, record store.Auction, table *held.Table) *Ledger {
 	l := newLedger(me, s, record)
 	c := &l.contents
 	if record.State.Final() {
 		l.deleteKeys() // in case the last run stopped just short of it
 		l.end(c.Refusal())
-		return l, nil
+		return l
 	}
-	if c.Table, err = l.loadTable(); err != nil {
-		return nil, err
-	}
-	if record.State.Fixed() && c.Table.All().Digest() != record.Roster {
-		return nil, errors.New("the stored envelopes are not the roster that this node is bound to")
-	}
+	var err error
+	c.Table = table
 	if c.Keys, err = l.loadKeys(record.Announcement); err != nil {
 		l.Log.Error("the auction's share keys are missing: stop the node and restore its whole folder", "error", err)
 		c.KeysErr = fmt.Errorf("%w: the auction's file in %s is missing or damaged, and its operator must restore it", protocol.ErrStorage, store.KeysFolder)
 	}
-	return l, nil
+	return l
 }
 
-func (l *Ledger) loadTable() (*held.Table, error) {
-	encoded, _, err := l.store.Listing(l.ID, 0, l.Proposal.ListingBytes)
-	if err != nil {
-		return nil, err
-	}
-	listing, err := l.Proposal.DecodeListing(encoded)
-	if err != nil {
-		return nil, err
-	}
-	table, slots := held.NewTable(listing), map[uint32]held.Slot{}
-	err = l.store.Envelopes(l.ID, func(participant uint32, h store.Held) error {
-		if i, listed := table.Find(h.Envelope.Bidder); !listed || i != participant ||
-			!h.Envelope.Withdrawal && len(h.Envelope.Capsules) != len(l.Me.Cluster.Members) {
-			return errors.New("a stored envelope is damaged")
-		}
-		slots[participant] = held.Slot{Envelope: held.New(participant, h.Envelope), Receipted: h.Receipted}
-		return nil
-	})
-	table.Put(slots)
-	return table, err
+// CheckKeys reports why [Load] would find no share keys for a live auction. It
+// needs only the cluster of me, and its place in it.
+func CheckKeys(me *local.Member, s Store, record store.Auction) error {
+	l := &Ledger{Scope: Scope{Me: me, ID: record.ID(), Proposal: record.Announcement.Proposal}, store: s}
+	_, err := l.loadKeys(record.Announcement)
+	return err
 }

@@ -1,0 +1,89 @@
+package node
+
+import (
+	"slices"
+	"strings"
+
+	"auctioneer/internal/cluster/node/ledger"
+	"auctioneer/internal/cluster/node/repair"
+	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/cluster/wire"
+)
+
+// loadAuctions leaves those that are damaged to the mender.
+func (n *Node) loadAuctions() (err error) {
+	folder := repair.Folder{Store: n.store, Clusters: func(protocol.Proposal) protocol.Cluster { return n.me.Cluster }}
+	var sound []*repair.Finding
+	if n.mender, sound, err = repair.Load(n.me, folder); err != nil {
+		return err
+	}
+	for _, a := range sound {
+		l := ledger.Load(n.me, n.store, a.Record, a.Table)
+		n.auctions.put(n.auctions.connect(l, l))
+	}
+	return nil
+}
+
+func (n *Node) startRepairs() {
+	n.workers.Go(n.mender.Scrub)
+	n.workers.Go(func() {
+		n.mender.Run(func(a *repair.Finding) { n.auctions.Add(ledger.Load(n.me, n.store, a.Record, a.Table)) })
+	})
+}
+
+// Failed says why, if the database as a whole goes bad while the node runs. The
+// node then promises nothing more, and its process should end.
+func (n *Node) Failed() <-chan error { return n.store.Failed() }
+
+// withheld says why the node takes no part in a damaged auction, or gives nil.
+func (n *Node) withheld(id string) error {
+	if c := n.mender.Withheld(id); c != nil {
+		return c.Reason
+	}
+	return nil
+}
+
+// find is how a call gets at an auction. One that is repaired enters the registry
+// before it stops being withheld, so it is never unknown.
+func (n *Node) find(id string) (*parts, error) {
+	if err := n.withheld(id); err != nil {
+		return nil, err
+	}
+	return n.auctions.find(id)
+}
+
+// unlessWithheld keeps a damaged auction from being opened anew, with other keys.
+func unlessWithheld[A any](n *Node, answer func(*wire.Request, protocol.Proposal) (A, error)) func(*wire.Request, protocol.Proposal) (A, error) {
+	return func(r *wire.Request, p protocol.Proposal) (none A, err error) {
+		if err := n.withheld(p.Terms.ID); err != nil {
+			return none, err
+		}
+		return answer(r, p)
+	}
+}
+
+// withWithheld adds the withheld auctions that can be shown to a list in id order.
+func withWithheld[T any](n *Node, list []T, id func(T) string, show func(repair.Case) T) []T {
+	for _, c := range n.mender.Cases() {
+		i, there := slices.BinarySearchFunc(list, c.ID, func(t T, target string) int { return strings.Compare(id(t), target) })
+		if !there && c.Announced() {
+			list = slices.Insert(list, i, show(c))
+		}
+	}
+	return list
+}
+
+func withheldView(c repair.Case) Auction {
+	p := c.Record.Announcement.Proposal
+	return Auction{Terms: p.Terms, Buyers: p.Buyers, Sellers: p.Sellers, State: c.Record.State, Waiting: c.Reason.Error()}
+}
+
+// listWithheld puts withheld auctions in their places on a page of statuses.
+func (n *Node) listWithheld(page []wire.AuctionStatus, after string) []wire.AuctionStatus {
+	id := func(s wire.AuctionStatus) string { return s.Announcement.Proposal.Terms.ID }
+	page = withWithheld(n, page, id, func(c repair.Case) wire.AuctionStatus {
+		return wire.AuctionStatus{Announcement: c.Record.Announcement, State: c.Record.State, Waiting: wire.Plain(c.Reason.Error())}
+	})
+	page = slices.DeleteFunc(page, func(s wire.AuctionStatus) bool { return id(s) <= after })
+	return page[:min(len(page), wire.PageAuctions)]
+}

@@ -1,0 +1,118 @@
+package repair
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"slices"
+
+	"auctioneer/internal/cluster/node/ledger"
+	"auctioneer/internal/cluster/node/local"
+	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/cluster/store"
+	"auctioneer/internal/market"
+	"auctioneer/mpc/quorum"
+)
+
+// A Remedy is what it takes to put a problem right.
+type Remedy string
+
+// The remedies.
+const (
+	AtStart   Remedy = "start"   // the node mends it alone
+	FromPeers Remedy = "peers"   // the running node fetches what is lost, if a peer has it
+	Restore   Remedy = "restore" // only a backup has it
+)
+
+// A Problem is one thing that is wrong in a folder.
+type Problem struct {
+	Auction string `json:"auction,omitempty"`
+	Text    string `json:"problem"`
+	Remedy  Remedy `json:"remedy"`
+}
+
+// A Report is what a check of a folder found.
+type Report struct {
+	StoreVersion int       `json:"store_version"` // zero if there is no store that can be read
+	HasKey       bool      `json:"has_key"`
+	Auctions     int       `json:"auctions"`
+	Envelopes    int       `json:"envelopes"`
+	Outcomes     int       `json:"outcomes"`
+	Problems     []Problem `json:"problems"`
+}
+
+// Check verifies all that the stopped node with that key has stored, and changes
+// nothing. An error means that it could not look.
+func Check(dir string, node market.Key) (Report, error) {
+	r := Report{Problems: []Problem{}}
+	s, err := store.OpenReadOnly(dir)
+	if err == nil {
+		err = errors.Join(r.check(s, node), s.Close())
+	}
+	switch {
+	case errors.Is(err, store.ErrUnusable):
+		r.Problems = append(r.Problems, Problem{Text: err.Error(), Remedy: Restore})
+	case !errors.Is(err, fs.ErrNotExist):
+		return r, err
+	}
+	return r, nil
+}
+
+func (r *Report) check(s *store.Store, node market.Key) error {
+	r.StoreVersion = s.Version()
+	for _, flaw := range s.Flaws() {
+		r.Problems = append(r.Problems, Problem{Text: flaw, Remedy: AtStart})
+	}
+	key, err := VerifyKey(s)
+	if err != nil {
+		return err
+	}
+	ids, err := s.IDs()
+	if r.HasKey = len(key.Statement.Signatures) > 0; err != nil || !r.HasKey && len(ids) == 0 {
+		return err
+	}
+	me := &local.Member{Cluster: key.Cluster, Self: key.Cluster.Index(node)}
+	if share, err := quorum.ParseShare(key.Share); err != nil || share.Index() != me.Self || !r.HasKey {
+		return store.Damaged(fmt.Errorf("the share of the threshold key in %s is damaged, or is another node's", s.Dir()))
+	}
+	folder := Folder{Store: s, Clusters: func(protocol.Proposal) protocol.Cluster { return key.Cluster }}
+	for _, id := range ids {
+		if err := r.checkAuction(me, folder, id); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (r *Report) checkAuction(me *local.Member, folder Folder, id string) error {
+	a, err := folder.Examine(id)
+	if err != nil {
+		return err
+	}
+	r.Auctions++
+	if problem := a.Problem(); problem != "" {
+		r.Problems = append(r.Problems, Problem{id, problem, FromPeers})
+	}
+	if a.Table != nil {
+		r.Envelopes += len(slices.DeleteFunc(a.everyone(), func(p uint32) bool { return a.Table.Slot(p).Envelope == nil }))
+	}
+	switch {
+	case !a.Announced():
+	case !a.Record.State.Final():
+		if ledger.CheckKeys(me, folder, a.Record) != nil {
+			r.Problems = append(r.Problems, Problem{id, "its file in " + store.KeysFolder + " is missing or damaged", Restore})
+		}
+	default:
+		for _, kind := range Documents(a.Record.State) {
+			if err := folder.VerifyDocument(a.Record.Announcement, kind); errors.Is(err, store.ErrDamaged) {
+				r.Problems = append(r.Problems, Problem{id, fmt.Sprintf("its %s is damaged", kind), FromPeers})
+			} else if err != nil {
+				return err
+			}
+		}
+		if a.Record.State == protocol.Cleared {
+			r.Outcomes++
+		}
+	}
+	return nil
+}
