@@ -1,0 +1,58 @@
+package bench
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"os/exec"
+)
+
+// A Rival is the path of another build of ddsm, such as the last release. A
+// machine's speed drifts, so two builds are best judged by samples taken in turns.
+type Rival string
+
+// errTooOld marks a case that a rival has no flag for.
+var errTooOld = errors.New("it does not know this case")
+
+// first has the rival clear one auction, on fresh nodes of its own.
+func (r Rival) first(ctx context.Context, c Case) (Totals, error) {
+	flags := []string{"--runs=1"}
+	for _, f := range []struct{ name, value, usual string }{
+		{"engine", string(c.Engine), string(Paper.Engine)},
+		{"selector", string(c.Selector), string(Paper.Selector)},
+		{"rules", string(c.Rules), string(Paper.Rules)},
+		{"nodes", fmt.Sprint(c.Nodes), ""},
+		{"buyers", fmt.Sprint(c.Buyers), ""},
+		{"sellers", fmt.Sprint(c.Sellers), ""},
+		{"finer", fmt.Sprint(c.Finer), ""},
+		{"round-trip", c.RoundTrip.String(), ""},
+	} {
+		if f.value != f.usual {
+			flags = append(flags, "--"+f.name+"="+f.value)
+		}
+	}
+	return measure[Totals](ctx, r, flags...)
+}
+
+// Ands is the rival's own measure of verified ANDs.
+func (r Rival) Ands(ctx context.Context) (Figures, error) {
+	answer, err := measure[VerifiedAnds](ctx, r, "--ands")
+	return answer.Figures, err
+}
+
+func measure[T Totals | VerifiedAnds](ctx context.Context, r Rival, flags ...string) (answer T, err error) {
+	out, err := exec.CommandContext(ctx, string(r), append([]string{"bench", "--json"}, flags...)...).Output()
+	if exit, ok := errors.AsType[*exec.ExitError](err); ok {
+		if err = fmt.Errorf("%w: %s", err, bytes.TrimSpace(exit.Stderr)); bytes.Contains(exit.Stderr, []byte("unknown flag")) {
+			err = errTooOld
+		}
+	} else if err == nil {
+		err = json.Unmarshal(out, &answer)
+	}
+	if err != nil {
+		return answer, fmt.Errorf("measuring %s: %w", r, err)
+	}
+	return answer, nil
+}

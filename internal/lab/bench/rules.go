@@ -1,0 +1,31 @@
+package bench
+
+import (
+	"fmt"
+
+	"auctioneer/ddsm"
+	"auctioneer/internal/market"
+)
+
+// Rules name a case's choices among the terms. The zero value is the paper's.
+type Rules string
+
+// The rules that a case can have besides the paper's.
+const (
+	SingleWilling Rules = "single-willing" // the paper's, but for these two
+	Recommended   Rules = "recommended"    // those of configs/recommended.toml
+)
+
+func (r Rules) apply(terms *market.Terms) error {
+	switch r {
+	case "", "paper":
+	case Recommended:
+		terms.Calibration, terms.Priority, terms.Grouping = ddsm.Tight, ddsm.BySize, market.Packed
+		fallthrough
+	case SingleWilling:
+		terms.Mechanism, terms.Split = ddsm.Single, ddsm.Willing
+	default:
+		return fmt.Errorf("there are no rules %q: use paper, %s or %s", r, SingleWilling, Recommended)
+	}
+	return nil
+}
