@@ -119,6 +119,9 @@ func (n *Node) command(r *wire.Request, c protocol.Command) (status wire.Auction
 }
 
 func (n *Node) news(_ *wire.Request, request wire.FollowRequest) (wire.News, error) {
+	if c := n.mender.Withheld(request.Auction); c != nil && c.Lost() {
+		return wire.News{}, fmt.Errorf("%w: %w", protocol.ErrUnknownAuction, c.Reason) // so the others may recover without this node
+	}
 	a, err := n.find(request.Auction)
 	if err != nil {
 		return wire.News{}, err

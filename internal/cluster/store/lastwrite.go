@@ -81,7 +81,7 @@ func (s *Store) checkWrites(count uint64) error {
 		return Damaged(fmt.Errorf("%s has a damaged header, and may have lost its last write", path))
 	case s.db.MayBeBehind():
 		s.flaws = append(s.flaws, "one of the two headers of "+DatabaseFile+" is damaged, and no write is lost")
-	case s.last.count == 0 && count > 1: // a node may have been killed between its first write and the file
+	case s.last.count == 0 && count > 1: // after one write, the node may have been killed before it made the file
 		s.flaws = append(s.flaws, LastWriteFile+" is missing or damaged, so nothing shows whether "+DatabaseFile+" is the latest")
 	}
 	return nil

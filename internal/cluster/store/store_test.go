@@ -9,7 +9,7 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
-// Package node's tests open a committed folder of each version.
+// Package node's tests clear an auction from committed folders of version 1.
 
 func open(t *testing.T, dir string, maxBytes int) *Store {
 	s, err := Open(OS{}, dir, maxBytes)

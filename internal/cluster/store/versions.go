@@ -38,7 +38,7 @@ func (s *Store) prepare(used bool) error {
 	case s.readOnly && s.version == 0:
 		return fs.ErrNotExist
 	case s.version == Version:
-		if len(s.flaws) > 0 && !s.readOnly {
+		if (len(s.flaws) > 0 || s.last.count == 0) && !s.readOnly {
 			_ = s.update(func(records) error { return nil }) // any write mends them, now or later
 		}
 		err = s.mendCopies()

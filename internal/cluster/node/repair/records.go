@@ -47,7 +47,9 @@ func (m *Mender) followToEnd(a *Finding) error {
 	if a.Record.State.Final() {
 		return errors.New("the auction is over already")
 	}
-	var cancelled []store.Auction
+	var cancelled *store.Auction
+	words := make(protocol.Cancellations, len(m.me.Cluster.Members))
+	peers := 0
 	for _, peer := range m.me.Others() {
 		theirs, err := m.lookUp(a.ID, peer)
 		switch {
@@ -55,20 +57,18 @@ func (m *Mender) followToEnd(a *Finding) error {
 		case theirs.State == protocol.Cleared && m.storeOutcome(theirs) == nil:
 			return nil
 		case theirs.State == protocol.Cancelled:
-			if theirs.Order = m.cancelAt(peer, theirs); theirs.Order != nil {
-				cancelled = append(cancelled, theirs)
+			if theirs.Order, words[peer] = m.cancelAt(peer, theirs); theirs.Order != nil {
+				cancelled, peers = &theirs, peers+1
 			}
 		}
 	}
-	// A node that is drawing, or may have been, takes no one peer's word for a cancel.
-	need := 1
-	if a.recordLost || a.Record.State == protocol.Drawing {
-		need = len(m.me.Others())
-	}
-	if len(cancelled) < need {
+	// The ledger's rule, with a lost state taken for drawing.
+	mayBeDrawing := a.recordLost || a.Record.State == protocol.Drawing
+	if peers == 0 || mayBeDrawing && (peers < len(m.me.Others()) || a.Record.Computed) {
 		return errors.New("the node takes no part in it until the others have finished or cancelled it")
 	}
-	return m.write(a.ID, store.Change{Auction: &cancelled[0]})
+	cancelled.Cancellations = words
+	return m.write(a.ID, store.Change{Auction: cancelled})
 }
 
 func (m *Mender) storeOutcome(record store.Auction) error {
@@ -84,12 +84,19 @@ func (m *Mender) storeOutcome(record store.Auction) error {
 	return m.write(record.ID(), store.Change{Auction: &record, Outcome: encoded})
 }
 
-// cancelAt returns the signed cancel that a peer has obeyed, or nil.
-func (m *Mender) cancelAt(peer int, record store.Auction) *protocol.Order {
+// cancelAt returns the cancel that a peer has obeyed and its signed word for that,
+// or nil.
+func (m *Mender) cancelAt(peer int, record store.Auction) (*protocol.Order, protocol.Hex) {
 	news, err := wire.Follow.Do(m.me.Ctx, m.me.Caller, peer, wire.FollowRequest{Auction: record.ID()})
 	p, order := record.Announcement.Proposal, news.Order
-	if err != nil || order == nil || order.Action != protocol.Cancel || order.Proposal != p.Digest() || order.Verify(m.folder.Clusters(p)) != nil {
-		return nil
+	words, _ := news.Cancellations.Valid(m.me.Cluster, p)
+	if err != nil || order == nil || order.Action != protocol.Cancel || order.Proposal != p.Digest() ||
+		order.Verify(m.me.Cluster) != nil || len(words[peer]) == 0 {
+		return nil, nil
 	}
-	return order
+	return order, words[peer]
 }
+
+// Lost reports whether the node can never take part in the auction again. No peer
+// can bring that about.
+func (a *Finding) Lost() bool { return a.recordLost }

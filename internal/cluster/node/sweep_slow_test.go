@@ -1,0 +1,5 @@
+//go:build slow
+
+package node_test
+
+func init() { sweepRounds, sweepCases = 6, 120 }

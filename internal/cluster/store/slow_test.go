@@ -1,0 +1,5 @@
+//go:build slow
+
+package store
+
+func init() { sweepCases = 12000 }
