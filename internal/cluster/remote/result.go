@@ -106,7 +106,11 @@ func (c *Client) watch(ctx context.Context, node int, request wire.LookupRequest
 		case sightings <- s:
 		case <-ctx.Done():
 		}
-		if !repeat || (request.Wait || s.err != nil) && !wire.Pause(ctx, lookupPause-time.Since(start)) {
+		pause := lookupPause
+		if s.err == nil && !s.value.Status.State.Final() {
+			pause = wire.LookupHold // a node with no room for the wait answers at once
+		}
+		if !repeat || (request.Wait || s.err != nil) && !wire.Pause(ctx, pause-time.Since(start)) {
 			return
 		}
 	}
