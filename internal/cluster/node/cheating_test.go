@@ -1,6 +1,7 @@
 package node_test
 
 import (
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -98,8 +99,10 @@ func TestAFailedCheckHaltsUntilTheLocalOperatorRetries(t *testing.T) {
 	w.stop(alice)
 	w.start(alice)
 	require.True(t, s.view(alice).Halted, "a restart lifts no halt")
-	_, err := w.Client.Result(w.ctx, s.id)
-	require.ErrorContains(t, err, "halted until the operator of alice runs ddsm-node retry")
+	w.eventually(func() bool { // the client may not reach her at once
+		_, err := w.Client.Result(w.ctx, s.id)
+		return strings.Contains(err.Error(), "halted until the operator of alice runs ddsm-node retry")
+	}, "bidders to be told")
 
 	// Neither other keys nor a command that was meant for another connection will do.
 	identity := loopback.NewKey()

@@ -85,6 +85,30 @@ func TestANodeThatWasLeftOutOfAnOpeningLearnsHowItEnded(t *testing.T) {
 	})
 }
 
+func TestKeysThatARestoreLeftBehindGoWithTheirAuction(t *testing.T) {
+	for state, end := range map[protocol.State]func(*sale){
+		protocol.Cleared:   func(s *sale) { s.w.recover(s.close(), carol) },
+		protocol.Cancelled: func(s *sale) { require.NoError(s.w.t, s.tell(alice, protocol.Cancel)) },
+	} {
+		t.Run(string(state), func(t *testing.T) {
+			virtually(t, loopback.Options{}, func(t *testing.T, w *world, _ *sale) {
+				restore := w.backUp(carol)
+				s := w.open(market.PaperTerms("autumn"))
+				keys, err := os.ReadFile(s.keyFile(carol))
+				require.NoError(t, err)
+				restore()
+				require.NoError(t, os.WriteFile(s.keyFile(carol), keys, 0o600))
+				w.restart(carol)
+				settle()
+				require.FileExists(t, s.keyFile(carol), "the auction is live")
+				end(s)
+				w.awaitLog("carol: deleted the share keys")
+				require.NoFileExists(t, s.keyFile(carol))
+			})
+		})
+	}
+}
+
 func TestACheaterWithACancelStrandsNobody(t *testing.T) {
 	for name, test := range map[string]struct {
 		signsFor []int
@@ -101,7 +125,7 @@ func TestACheaterWithACancelStrandsNobody(t *testing.T) {
 				words := map[int]protocol.Cancellations{}
 				for _, member := range test.signsFor {
 					words[member] = s.wordOf(carol)
-					words[member][alice+bob-member] = words[member][carol] // and a forged one
+					words[member][alice+bob-member] = words[member][carol] // a forged one beside it
 				}
 				s.showCancel(carol, words)
 				settle()

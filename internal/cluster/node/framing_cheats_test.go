@@ -51,6 +51,14 @@ func Frame(victim int) Cheat {
 	}
 }
 
+// StallThree breaks off every attempt but a recovery.
+func StallThree(ctx context.Context, a *cheater, m *attempt.Session) error {
+	if m.Parties() > 2 {
+		return errors.New("hanging up")
+	}
+	return a.clearer.Attempt(ctx, m)
+}
+
 // FailUnheard stands for an honest node whose check fails after its peers have left.
 func FailUnheard(_ context.Context, _ *cheater, m *attempt.Session) error {
 	m.Link = tamperingLink{m.Link, func(int, mpc.Step, []byte) ([]byte, error) { return nil, errors.New("nobody listens") }}

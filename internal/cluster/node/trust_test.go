@@ -80,7 +80,7 @@ func TestAFailedCheckThatOnlyTheNamedNodeSawRulesOutRecovery(t *testing.T) {
 
 func TestNoRecoveryWithoutANodeThatAnswers(t *testing.T) {
 	virtually(t, loopback.Options{}, func(t *testing.T, w *world, s *sale) {
-		w.turn(carol, s.id, node.HangUpAt("claim a roster"))
+		w.turn(carol, s.id, node.StallThree)
 		s.close()
 		w.awaitLog("alice: an attempt failed.*another node may have caused that")
 		s.askTrusting(carol, bob)
@@ -103,14 +103,14 @@ func TestARequestLapsesWhenTheNamedNodeReturns(t *testing.T) {
 
 		// Bob returns while alice is down, and carol is ready for her.
 		w.stop(alice)
-		w.turn(carol, s.id, node.HangUpAt("claim a roster"))
+		w.turn(carol, s.id, node.StallThree)
 		s.askTrusting(carol, bob)
 		w.start(bob, alice)
 		w.awaitLog("alice: the request to recover has lapsed")
 		w.stop(bob)
 		settle()
 		require.Empty(t, s.view(alice).Without)
-		require.Zero(t, w.Nodes[alice].Counters().Attempts)
+		require.Equal(t, protocol.Closed, s.view(alice).State)
 	})
 }
 

@@ -27,3 +27,16 @@ func (w Cancellations) Valid(c Cluster, p Proposal) (valid Cancellations, n int)
 	}
 	return valid, n
 }
+
+// Join is [Cancellations.Valid] for the words in w and in more together.
+func (w Cancellations) Join(more Cancellations, c Cluster, p Proposal) (valid Cancellations, n int) {
+	valid, n = w.Valid(c, p)
+	more, _ = more.Valid(c, p)
+	for i, signature := range more {
+		if len(valid[i]) == 0 && len(signature) > 0 {
+			valid[i] = signature
+			n++
+		}
+	}
+	return valid, n
+}

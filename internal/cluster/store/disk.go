@@ -11,6 +11,8 @@ type Disk interface {
 	MakeFolder(path string) error
 	SyncFolder(path string) error
 	ReadFile(path string) ([]byte, error)
+	// List names the files in a folder.
+	List(folder string) ([]string, error)
 	// Size also finds databases.
 	Size(path string) (int64, error)
 	// Create opens an empty private file, in place of any that is there.

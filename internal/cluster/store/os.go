@@ -18,6 +18,15 @@ func (OS) SyncFolder(path string) error { return files.SyncFolder(path) }
 // ReadFile implements [Disk].
 func (OS) ReadFile(path string) ([]byte, error) { return os.ReadFile(path) }
 
+// List implements [Disk].
+func (OS) List(folder string) (names []string, err error) {
+	entries, err := os.ReadDir(folder)
+	for _, entry := range entries {
+		names = append(names, entry.Name())
+	}
+	return names, err
+}
+
 // Size implements [Disk].
 func (OS) Size(path string) (int64, error) {
 	info, err := os.Stat(path)

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"io/fs"
 	"path/filepath"
+	"slices"
+	"strings"
 
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/mpc/seal"
@@ -32,6 +34,17 @@ func (s *Store) Secrets(id string) (Secrets, error) {
 		return Secrets{}, fmt.Errorf("%s is damaged or of another version", s.secretsPath(id))
 	}
 	return secrets, nil
+}
+
+// SecretIDs lists the auctions that have share keys.
+func (s *Store) SecretIDs() (ids []string, err error) {
+	names, err := s.disk.List(filepath.Join(s.dir, KeysFolder))
+	for _, name := range names {
+		if id, ok := strings.CutSuffix(strings.TrimSuffix(name, partialSuffix), ".key"); ok {
+			ids = append(ids, id)
+		}
+	}
+	return slices.Compact(ids), err
 }
 
 // PutSecrets replaces an auction's share keys. The id must be a valid one.

@@ -115,6 +115,18 @@ func (d *Disk) Rename(from, to string) error {
 	})
 }
 
+// List implements [store.Disk].
+func (d *Disk) List(folder string) (names []string, _ error) {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	for _, path := range slices.Sorted(maps.Keys(d.names)) {
+		if filepath.Dir(path) == filepath.Clean(folder) {
+			names = append(names, filepath.Base(path))
+		}
+	}
+	return names, nil
+}
+
 // Remove implements [store.Disk].
 func (d *Disk) Remove(path string) error {
 	return d.with("remove", path, func(*file) { delete(d.names, path) })

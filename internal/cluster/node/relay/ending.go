@@ -23,16 +23,10 @@ func (r *Relay) fetchOutcome(peer int, news wire.News) error {
 
 // gather adds to the words of cancellation that the peers have shown so far.
 func (r *Relay) gather(shown protocol.Cancellations) protocol.Cancellations {
-	words, _ := shown.Valid(r.Me.Cluster, r.Proposal)
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	for member, known := range r.words {
-		if len(known) > 0 {
-			words[member] = known
-		}
-	}
-	r.words = words
-	return words
+	r.words, _ = r.words.Join(shown, r.Me.Cluster, r.Proposal)
+	return r.words
 }
 
 // Settle follows a peer after this node has cancelled, until the peer has too. If

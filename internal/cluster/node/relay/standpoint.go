@@ -24,8 +24,8 @@ type Standpoint struct {
 	Halted  bool
 	Without string
 	Epoch   protocol.Digest
-	// Gone is set if the peer does not answer, or says that it lacks the auction or
-	// its keys. It is never set for a reason that another node could give it.
+	// Gone is set if the peer does not answer, or says that it lacks a sound copy of
+	// the auction or its keys. It is never set for a reason that another node could give it.
 	Gone bool
 	// FailedCheck is set if the peer knows of one, or its answer fails one.
 	FailedCheck bool
@@ -48,7 +48,7 @@ func hear(news wire.News, err error) Heard {
 // take part. One that is busy, or runs another release, is still there.
 func isGone(err error) bool {
 	if errors.As(err, new(*wire.Refusal)) {
-		return errors.Is(err, protocol.ErrUnknownAuction) || errors.Is(err, protocol.ErrOtherCluster)
+		return errors.Is(err, protocol.ErrUnknownAuction) || errors.Is(err, protocol.ErrOtherCluster) || errors.Is(err, protocol.ErrStorage)
 	}
 	otherRelease := errors.As(err, new(*protocol.VersionError)) || errors.As(err, new(*network.VersionError)) ||
 		errors.As(err, new(*cbor.UnknownFieldError))

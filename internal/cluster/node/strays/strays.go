@@ -1,0 +1,65 @@
+// Package strays deletes share keys that have lost their auction. Restoring an old
+// backup over a folder leaves the keys of later auctions behind, with no record.
+//
+// A newer backup may yet bring the record back, so the keys go only once the peers
+// prove that the auction is over.
+package strays
+
+import (
+	"auctioneer/internal/cluster/node/local"
+	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/cluster/wire"
+)
+
+// Store is where share keys are kept.
+type Store interface {
+	SecretIDs() ([]string, error)
+	DeleteSecrets(id string) error
+}
+
+// Sweep runs until the keys of every auction that the node does not know are
+// deleted, or the node stops.
+func Sweep(me *local.Member, s Store, known func(id string) bool) {
+	ids, err := s.SecretIDs()
+	if err != nil {
+		me.Log.Error("cannot list the share keys", "error", err)
+	}
+	for pause := me.Timing.Relay; ; pause = min(2*pause, me.Timing.MaxBackoff) {
+		var left []string
+		for _, id := range ids {
+			switch {
+			case known(id):
+			case isOver(me, id) && s.DeleteSecrets(id) == nil:
+				me.Log.Info("deleted the share keys of a finished auction that this node has no record of", "auction", id)
+			default:
+				left = append(left, id)
+			}
+		}
+		if ids = left; len(ids) == 0 || !wire.Pause(me.Ctx, pause) {
+			return
+		}
+	}
+}
+
+// isOver reports whether the peers show a certified outcome, or the words of a
+// majority that they have cancelled.
+func isOver(me *local.Member, id string) bool {
+	words := make(protocol.Cancellations, len(me.Cluster.Members))
+	for _, peer := range me.Others() {
+		news, err := wire.Follow.Do(me.Ctx, me.Caller, peer, wire.FollowRequest{Auction: id, Announcement: true})
+		a := news.Announcement
+		if err != nil || !news.State.Final() || a == nil || a.Proposal.Terms.ID != id || a.Verify(me.Cluster) != nil {
+			continue
+		}
+		if news.State == protocol.Cleared {
+			if _, err := me.Caller.FetchOutcome(me.Ctx, peer, *a); err == nil {
+				return true
+			}
+		}
+		var signers int
+		if words, signers = words.Join(news.Cancellations, me.Cluster, a.Proposal); signers >= me.Cluster.Majority() {
+			return true
+		}
+	}
+	return false
+}
