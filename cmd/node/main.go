@@ -29,6 +29,8 @@ cluster, compares the fingerprint with the others, and starts run.`,
 		statusCommand(),
 		retryCommand(),
 		recoverCommand(),
+		voteCommand(),
+		endorseCommand(),
 		auctionCommand(),
 	)
 	return root

@@ -32,6 +32,7 @@ type runFlags struct {
 	logFormat, logLevel string
 	timing              node.Timing
 	waitForAddress      bool
+	abandon             []string
 }
 
 func runCommand() *cobra.Command {
@@ -42,7 +43,9 @@ func runCommand() *cobra.Command {
 		Long: `Run a node until SIGINT or SIGTERM. It logs to standard error.
 
 A node may be stopped or killed at any time: it carries on from its folder.
-It exits with status 1 if the folder is too damaged for that.`,
+It exits with status 1 if the folder is too damaged for that.
+
+Running on a file made with "cluster --succeeds" endorses that succession.`,
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error { return flags.run(cmd) },
 	}
@@ -55,6 +58,7 @@ It exits with status 1 if the folder is too damaged for that.`,
 	f.DurationVar(&flags.timing.Silence, "peer-timeout", 15*time.Second, "how long a peer may be silent; use the same on every node")
 	f.DurationVar(&flags.timing.Patience, "step-timeout", 10*time.Minute, "how long a live peer may take over one step of a computation")
 	f.BoolVar(&flags.waitForAddress, "wait-for-address", false, "keep trying if an address to listen on is busy or not yet assigned")
+	abandonFlag(cmd, &flags.abandon)
 	cli.Require(cmd, "cluster")
 	return cmd
 }
@@ -100,7 +104,7 @@ func (f *runFlags) runOnce(cmd *cobra.Command, log *slog.Logger) error {
 		}
 		defer listener.Close() //nolint:errcheck // the server has closed it, unless the node did not start
 	}
-	n, err := node.Start(node.Config{Dir: f.dir, Key: folder.Key, Listen: folder.Listen, Cluster: cluster, Log: log, Timing: f.timing})
+	n, err := node.Start(node.Config{Dir: f.dir, Key: folder.Key, Listen: folder.Listen, Cluster: cluster, Log: log, Timing: f.timing, Abandon: f.abandon})
 	if err != nil {
 		return err
 	}

@@ -29,6 +29,9 @@ type Config struct {
 	Disk    store.Disk   // holds Dir
 	Clock   local.Clock  // tells the time of day, for deadlines and the pace of revisions
 
+	// Abandon names unfinished auctions that the node gives up, if Cluster succeeds theirs.
+	Abandon []string
+
 	Log *slog.Logger
 	// Timing is how long the node waits for its peers. A zero field takes its default.
 	Timing Timing

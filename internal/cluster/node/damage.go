@@ -13,7 +13,7 @@ import (
 
 // loadAuctions leaves those that are damaged to the mender.
 func (n *Node) loadAuctions() (err error) {
-	folder := repair.Folder{Store: n.store, Clusters: func(protocol.Proposal) protocol.Cluster { return n.me.Cluster }}
+	folder := repair.Folder{Store: n.store, Cluster: n.me.Cluster}
 	var sound []*repair.Finding
 	if n.mender, sound, err = repair.Load(n.me, folder); err != nil {
 		return err

@@ -20,6 +20,7 @@ import (
 	"auctioneer/internal/cluster/node/clusterkey"
 	"auctioneer/internal/cluster/node/local"
 	"auctioneer/internal/cluster/node/repair"
+	"auctioneer/internal/cluster/node/succession"
 	"auctioneer/internal/cluster/node/view"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/store"
@@ -45,6 +46,8 @@ type Node struct {
 	monitor  *view.Monitor
 	auctions *registry
 	mender   *repair.Mender
+
+	succession *succession.Gatherer
 
 	stop         context.CancelCauseFunc
 	waitHandlers func()
@@ -84,6 +87,9 @@ func (n *Node) open(config Config) (err error) {
 	}
 	key := protocol.KeyOf(me.Key)
 	if me.Self = me.Cluster.Index(key); me.Self < 0 {
+		if last := me.Cluster.Generation() - 1; last >= 0 && me.Cluster.Predecessors[last].Index(key) >= 0 {
+			return errors.New("this node is not in the cluster file, which succeeds the node's cluster without it: to agree to that, run ddsm-node endorse")
+		}
 		return fmt.Errorf("this node's key, %v, is not in the cluster file, which has %s: make the file again with this node's card",
 			key, strings.Join(me.Cluster.Names(), ", "))
 	}
@@ -93,8 +99,13 @@ func (n *Node) open(config Config) (err error) {
 	if _, err := repair.VerifyKey(n.store); err != nil {
 		return err
 	}
+	folder, err := succession.Open(n.store, me.Cluster, me.Key, config.Abandon)
+	if err != nil {
+		return err
+	}
+	n.succession = succession.NewGatherer(me, folder)
 	n.monitor = view.NewMonitor(me)
-	if n.key, err = clusterkey.Load(me, n.store, n.monitor); err != nil {
+	if n.key, err = clusterkey.Load(me, n.store, n.monitor, n.succession); err != nil {
 		return err
 	}
 	n.auctions = &registry{key: n.key, watch: config.Watch, workers: &n.workers, byID: map[string]*parts{}}
@@ -124,6 +135,7 @@ func (n *Node) launch() {
 		me.Log.Info("the cluster has no key yet: it is made as soon as every node is up")
 	}
 	n.workers.Go(n.key.Run)
+	n.workers.Go(func() { n.succession.Run(n.key.Made(), n.key.Runner.Wake) })
 	n.startRepairs()
 	n.waitHandlers = n.routes().Serve(me.Ctx, n.host)
 	me.Log.Info("node started", "name", me.Name(me.Self), "addresses", n.host.Addrs(), "cluster", me.Cluster.Digest().String()[:16], "auctions", len(auctions))

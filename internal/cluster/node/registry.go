@@ -7,6 +7,7 @@ import (
 	"sync"
 
 	"auctioneer/internal/cluster/node/bids"
+	"auctioneer/internal/cluster/node/cancelling"
 	"auctioneer/internal/cluster/node/clearing"
 	"auctioneer/internal/cluster/node/clusterkey"
 	"auctioneer/internal/cluster/node/ledger"
@@ -58,6 +59,9 @@ func (r *registry) start(p *parts) {
 	l, c := p.ledger, p.ledger.Read()
 	if c.State.Final() {
 		p.clearer.Runner.Shut()
+		if l.Me.Cluster.Follows(l.Proposal.Cluster) {
+			return // the history has settled it
+		}
 		for _, peer := range l.Me.Others() {
 			r.workers.Go(func() { p.relay.Settle(peer) })
 		}
@@ -66,6 +70,7 @@ func (r *registry) start(p *parts) {
 	r.workers.Go(func() { p.clearer.Runner.Run(l.Ctx) })
 	r.workers.Go(p.intake.Run)
 	r.workers.Go(l.KeepDeadline)
+	r.workers.Go(func() { cancelling.Canvass(l) })
 	r.workers.Go(func() { _ = c.Table.All().WorkOutPads(l.Ctx, c.Keys) }) // the draw finishes what this does not
 	for _, peer := range l.Me.Others() {
 		r.workers.Go(func() {

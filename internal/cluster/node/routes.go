@@ -32,6 +32,7 @@ func (n *Node) routes() *wire.Server {
 	wire.Envelopes.HandleMembers(s, n.envelopes)
 	wire.Invite.HandleMembers(s, n.invite)
 	wire.Join.HandleMembers(s, n.join)
+	n.routeSuccession(s)
 	return s
 }
 
@@ -114,7 +115,11 @@ func (n *Node) command(r *wire.Request, c protocol.Command) (status wire.Auction
 	if err != nil {
 		return status, err
 	}
-	err = a.clearer.Command(c)
+	if c.Action == protocol.Cancel {
+		err = n.askToCancel(a)
+	} else {
+		err = a.clearer.Command(c)
+	}
 	return a.status(), err
 }
 

@@ -28,6 +28,7 @@ type Auction struct {
 	Recoveries   int  `cbor:",omitempty"` // the same for attempts of two
 
 	Cancellations protocol.Cancellations `cbor:",omitempty"` // of the peers that this node followed
+	CancelAsked   bool                   `cbor:",omitempty"` // the operator votes to cancel
 }
 
 // ID is the auction's id.

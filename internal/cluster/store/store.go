@@ -139,6 +139,8 @@ type ThresholdKey struct {
 	Cluster   protocol.Cluster      // without addresses
 	Share     []byte                // secret
 	Statement protocol.KeyStatement // without signatures until every node has signed
+	// Succession binds the folder to Cluster, a successor. It is stored before there is a share.
+	Succession *protocol.Succession `cbor:",omitempty"`
 }
 
 // ThresholdKey returns the zero value if none is stored.

@@ -3,12 +3,14 @@ package config_test
 import (
 	"os"
 	"path/filepath"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/require"
 
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/files/config"
+	"auctioneer/internal/testkit/protocoltest"
 )
 
 func TestNoRecoveryNeedsTheLaterVersionAndChangesTheFingerprint(t *testing.T) {
@@ -46,5 +48,32 @@ func TestTwoNodesAtOneAddress(t *testing.T) {
 	} {
 		err := config.CheckApart([]protocol.Member{{Name: "alice", Addrs: []string{c.a}}, {Name: "bob", Addrs: []string{c.b}}})
 		require.Equal(t, c.same, err != nil, "%s and %s: %v", c.a, c.b, err)
+	}
+}
+
+func TestASuccessorsFileCarriesItsProof(t *testing.T) {
+	c, err := config.ReadCluster("testdata/v2/successor.toml")
+	require.NoError(t, err)
+	require.Equal(t, protocoltest.Successor().Digest(), c.Digest())
+	require.NoError(t, protocoltest.Load().Outcome.Verify(c))
+
+	path, bare := filepath.Join(t.TempDir(), "cluster.toml"), c
+	bare.Record = nil
+	require.NoError(t, config.WriteCluster(path, c))
+	require.NoError(t, config.WriteCluster(path, bare))
+	again, err := config.ReadCluster(path)
+	require.NoError(t, err)
+	require.Equal(t, c, again, "writing the file again, as for a new address, keeps the record")
+
+	text, err := os.ReadFile(path)
+	require.NoError(t, err)
+	for problem, change := range map[string][2]string{
+		"does not have the fingerprint": {`"carol"]`, `"mallory"]`},
+		"does not verify":               {`name = "dave"`, `name = "mallory"`},
+		`unknown key "earlier"`:         {"version = 2", "version = 1"},
+	} {
+		require.NoError(t, os.WriteFile(path, []byte(strings.Replace(string(text), change[0], change[1], 1)), 0o600))
+		_, err := config.ReadCluster(path)
+		require.ErrorContains(t, err, problem)
 	}
 }

@@ -31,20 +31,24 @@ type cluster struct {
 func startCluster(t *testing.T, p programs, dir string) *cluster {
 	c := &cluster{t, p, dir, make(map[string]*exec.Cmd)}
 	for _, name := range nodeNames {
-		var log bytes.Buffer
-		node := p.command(context.Background(), dir, "ddsm-node run --cluster cluster.toml --dir "+name)
-		node.Stderr = &log
-		require.NoError(t, node.Start())
-		c.nodes[name] = node
-		t.Cleanup(func() {
-			c.kill(name)
-			if t.Failed() {
-				t.Logf("%s's log:\n%s", name, &log)
-			}
-		})
+		c.start(name, "cluster.toml")
 	}
 	c.do("ddsm-node status --cluster cluster.toml --wait 2m")
 	return c
+}
+
+func (c *cluster) start(name, file string) {
+	var log bytes.Buffer
+	node := c.command(context.Background(), c.dir, "ddsm-node run --cluster "+file+" --dir "+name)
+	node.Stderr = &log
+	require.NoError(c.t, node.Start())
+	c.nodes[name] = node
+	c.t.Cleanup(func() {
+		c.kill(name)
+		if c.t.Failed() {
+			c.t.Logf("%s's log:\n%s", name, &log)
+		}
+	})
 }
 
 func (c *cluster) kill(name string) {
@@ -61,6 +65,8 @@ func (c *cluster) do(line string) string {
 	}
 	return c.run(c.t, c.dir, line)
 }
+
+var loopbackAddr = regexp.MustCompile(`/ip4/127\.0\.0\.1/tcp/\d+`)
 
 var portsTaken atomic.Int64
 
@@ -96,10 +102,9 @@ func storedCluster(t *testing.T) string {
 		}
 		return moved[addr]
 	}
-	addr := regexp.MustCompile(`/ip4/127\.0\.0\.1/tcp/\d+`)
 	for _, file := range []string{"cluster.toml", "alice/node.toml", "bob/node.toml", "carol/node.toml"} {
 		path := filepath.Join(dir, file)
-		write(t, path, addr.ReplaceAllStringFunc(read(t, path), move))
+		write(t, path, loopbackAddr.ReplaceAllStringFunc(read(t, path), move))
 	}
 	return dir
 }

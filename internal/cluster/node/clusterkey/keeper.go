@@ -28,6 +28,14 @@ var errLost = errors.New("the cluster has a key and this node has lost its share
 type Key struct {
 	Share     *quorum.Share
 	Statement protocol.KeyStatement
+	// Succession is nil unless the cluster is a successor. The statement names its history.
+	Succession *protocol.Succession
+}
+
+// A Gate holds back the key of a successor until it is endorsed.
+type Gate interface {
+	// Agreed returns the succession, if the cluster has one, or why it is too early.
+	Agreed() (*protocol.Succession, error)
 }
 
 // A Source gives the key, or [protocol.ErrNoKey] until it is made. It is all that
@@ -57,6 +65,7 @@ type Keeper struct {
 	me     *local.Member
 	store  Store
 	peers  Peers
+	gate   Gate
 	key    atomic.Pointer[Key]
 	made   chan struct{}   // closed when key is set
 	making context.Context // ends then too
@@ -70,20 +79,21 @@ type Keeper struct {
 	failure string // of the last attempt
 }
 
-// Load reads the key, or as much of it as is stored.
-func Load(me *local.Member, s Store, peers Peers) (*Keeper, error) {
-	k := &Keeper{Runner: attempt.NewRunner(me), me: me, store: s, peers: peers, made: make(chan struct{}), writing: local.NewLock()}
+// Load reads the key, or as much of it as is stored. The caller has checked that
+// the folder may run on the cluster.
+func Load(me *local.Member, s Store, peers Peers, gate Gate) (*Keeper, error) {
+	k := &Keeper{Runner: attempt.NewRunner(me), me: me, store: s, peers: peers, gate: gate, made: make(chan struct{}), writing: local.NewLock()}
 	k.Runner.Task = k
 	k.making, k.done = context.WithCancel(me.Ctx)
 	var err error
 	if k.stored, err = s.ThresholdKey(); err != nil {
 		return nil, store.Damaged(err)
 	}
-	if len(k.stored.Statement.Signatures) == 0 {
-		return k, nil // until then, the cluster file may still be put right
+	if k.stored.Cluster.Digest() != me.Cluster.Digest() {
+		k.stored = store.ThresholdKey{} // a predecessor's, or from a file that was put right in time
 	}
-	if difference := me.Cluster.Difference(k.stored.Cluster); difference != "" {
-		return nil, fmt.Errorf("the folder %s belongs to another cluster: %s; use the old cluster file, or a new folder for a new cluster", s.Dir(), difference)
+	if len(k.stored.Statement.Signatures) == 0 {
+		return k, nil
 	}
 	share, err := quorum.ParseShare(k.stored.Share)
 	if err != nil {
@@ -92,7 +102,7 @@ func Load(me *local.Member, s Store, peers Peers) (*Keeper, error) {
 	if share.Index() != me.Self {
 		return nil, fmt.Errorf("the store in %s is not that of %s: restore this node's own", s.Dir(), me.Name(me.Self))
 	}
-	k.hold(&Key{share, k.stored.Statement})
+	k.hold(&Key{share, k.stored.Statement, k.stored.Succession})
 	return k, nil
 }
 
@@ -132,6 +142,9 @@ func (k *Keeper) Waiting() string {
 	}
 	if absent := k.peers.Absent(); len(absent) > 0 {
 		return "waiting for its peers: " + strings.Join(absent, "; ")
+	}
+	if _, err := k.gate.Agreed(); err != nil {
+		return err.Error()
 	}
 	k.mu.Lock()
 	defer k.mu.Unlock()

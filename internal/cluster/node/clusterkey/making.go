@@ -32,18 +32,38 @@ func (k *Keeper) Admit(inv wire.Invitation) error {
 	case !slices.Equal(inv.Parties, k.me.Everyone()):
 		return errors.New("making the key takes every node")
 	}
-	return nil
+	_, err := k.gate.Agreed()
+	return err
+}
+
+// agreeOnHistory returns the succession, if there is one, and the digest of its
+// history, which all parties have too.
+func (k *Keeper) agreeOnHistory(s *attempt.Session) (*protocol.Succession, protocol.Hex, error) {
+	succession, err := k.gate.Agreed()
+	if succession == nil || err != nil {
+		return nil, nil, err
+	}
+	digest := succession.History.Digest()
+	dissenter, err := s.Compare("agree on the history", digest)
+	if err == nil && dissenter != "" {
+		err = fmt.Errorf("%s has another list of the earlier auctions, as yet", dissenter)
+	}
+	return succession, digest[:], err
 }
 
 // Attempt implements [attempt.Task].
 func (k *Keeper) Attempt(_ context.Context, s *attempt.Session) error {
+	succession, history, err := k.agreeOnHistory(s)
+	if err != nil {
+		return err
+	}
 	cluster := k.me.Cluster.Digest()
 	share, err := quorum.Generate(s, slices.Concat(cluster[:], s.Name[:]))
 	if err != nil {
 		return fmt.Errorf("dealing the shares (%s): %w", s.Numbers(), s.Named(err))
 	}
-	statement := protocol.KeyStatement{Cluster: cluster, Polynomial: share.Public().Bytes()}
-	if err := k.keep(store.ThresholdKey{Cluster: k.me.Cluster, Share: share.Bytes(), Statement: statement}); err != nil {
+	statement := protocol.KeyStatement{Cluster: cluster, Polynomial: share.Public().Bytes(), History: history}
+	if err := k.keep(store.ThresholdKey{Cluster: k.me.Cluster, Share: share.Bytes(), Statement: statement, Succession: succession}); err != nil {
 		return err
 	}
 	local.Reach(k.me.Log, local.StepKeyShare)
@@ -96,7 +116,7 @@ func (k *Keeper) Adopt(statement protocol.KeyStatement) error {
 		return k.me.DiskFailed(k.me.Log, err)
 	}
 	k.stored = complete
-	k.hold(&Key{share, statement})
+	k.hold(&Key{share, statement, complete.Succession})
 	k.me.Log.Info("the cluster's key is made: back up this node's folder now", "key", statement.Digest().String()[:16])
 	return nil
 }

@@ -67,6 +67,8 @@ func (l *Ledger) Obey(order protocol.Order) error {
 	}
 	e := closeDue
 	switch _, timed := l.Proposal.Terms.Deadline(); {
+	case len(order.Votes) > 0:
+		e = peerCancelled
 	case order.Action == protocol.Cancel:
 		e = cancelOrdered
 	case timed && !l.Due():

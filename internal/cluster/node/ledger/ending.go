@@ -26,7 +26,7 @@ func (l *Ledger) FollowCancel(order protocol.Order, words protocol.Cancellations
 		switch {
 		case peers == len(l.Me.Others()) && !record.Computed:
 			e = allCancelled
-		case peers > 0:
+		case peers > 0 || len(order.Votes) > 0:
 			e = peerCancelled
 		}
 		to, err := next(record.State, e)

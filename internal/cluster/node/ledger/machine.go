@@ -18,7 +18,7 @@ const (
 	allBound      event = "all bound"      // every party of the attempt says it is bound
 	certified     event = "certified"      // an outcome with a valid certificate is here
 	cancelOrdered event = "cancel"         // the organiser's word
-	peerCancelled event = "peer cancelled" // the organiser's word, and a peer has signed that it obeyed
+	peerCancelled event = "peer cancelled" // the organiser's word, and a peer has signed that it obeyed; or a majority's votes
 	allCancelled  event = "all cancelled"  // the same of every peer, and this node has never computed
 )
 

@@ -41,8 +41,12 @@ func (o *Opener) proposed(p protocol.Proposal) (*ledger.Ledger, error) {
 	if err := p.Verify(o.me.Cluster); err != nil {
 		return nil, err
 	}
-	if _, err := o.key.Get(); err != nil {
+	key, err := o.key.Get()
+	if err != nil {
 		return nil, err
+	}
+	if key.Succession != nil && len(key.Succession.History.Of(p.Terms.ID)) > 0 {
+		return nil, fmt.Errorf("an earlier cluster held auction %s: %w", p.Terms.ID, protocol.ErrIDUsed)
 	}
 	l := o.auctions.Using(p.Terms.ID)
 	if l == nil {

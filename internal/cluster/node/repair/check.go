@@ -67,15 +67,16 @@ func (r *Report) check(s *store.Store, node market.Key) error {
 	if err != nil {
 		return err
 	}
-	ids, err := s.IDs()
+	folder := Folder{Store: s, Cluster: key.Cluster}
+	ids, err := folder.IDs()
 	if r.HasKey = len(key.Statement.Signatures) > 0; err != nil || !r.HasKey && len(ids) == 0 {
 		return err
 	}
 	me := &local.Member{Cluster: key.Cluster, Self: key.Cluster.Index(node)}
-	if share, err := quorum.ParseShare(key.Share); err != nil || share.Index() != me.Self || !r.HasKey {
+	betweenKeys := !r.HasKey && key.Succession != nil
+	if share, err := quorum.ParseShare(key.Share); !betweenKeys && (err != nil || share.Index() != me.Self || !r.HasKey) {
 		return store.Damaged(fmt.Errorf("the share of the threshold key in %s is damaged, or is another node's", s.Dir()))
 	}
-	folder := Folder{Store: s, Clusters: func(protocol.Proposal) protocol.Cluster { return key.Cluster }}
 	for _, id := range ids {
 		if err := r.checkAuction(me, folder, id); err != nil {
 			return err

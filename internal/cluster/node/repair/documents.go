@@ -64,7 +64,7 @@ func (f Folder) verify(a protocol.Announcement, kind wire.Document, encoded []by
 	if outcome.Proof.Announcement != a.Digest() {
 		return errors.New("it is that of another auction")
 	}
-	return outcome.Verify(f.Clusters(a.Proposal))
+	return outcome.Verify(f.holder(a.Proposal))
 }
 
 // Read returns a part of a document, and its whole size, which is 0 if there is

@@ -19,13 +19,25 @@ import (
 	"auctioneer/internal/cluster/wire"
 )
 
-// Clusters gives the cluster against which an auction's documents are verified.
-type Clusters func(protocol.Proposal) protocol.Cluster
-
 // A Folder is a store, with the means to verify what is in it.
 type Folder struct {
 	*store.Store
-	Clusters Clusters
+	Cluster protocol.Cluster
+}
+
+// holder is the cluster against which an auction's documents are verified.
+func (f Folder) holder(p protocol.Proposal) protocol.Cluster { return f.Cluster.At(p.Cluster) }
+
+// IDs names the auctions, but for those that an earlier cluster abandoned.
+func (f Folder) IDs() ([]string, error) {
+	ids, err := f.Store.IDs()
+	if f.Cluster.Generation() == 0 {
+		return ids, err
+	}
+	return slices.DeleteFunc(ids, func(id string) bool {
+		record, err := f.Auction(id)
+		return err == nil && !record.State.Final() && f.Cluster.Follows(record.Announcement.Proposal.Cluster)
+	}), err
 }
 
 // A Finding is one auction as the folder has it. Each stage of the examination
@@ -72,9 +84,9 @@ func unsigned(record store.Auction) bool {
 func (f Folder) verifyAnnouncement(record store.Auction) error {
 	a := record.Announcement
 	if unsigned(record) {
-		return a.Proposal.Verify(f.Clusters(a.Proposal))
+		return a.Proposal.Verify(f.holder(a.Proposal))
 	}
-	return a.Verify(f.Clusters(a.Proposal))
+	return a.Verify(f.holder(a.Proposal))
 }
 
 func (f Folder) examineEnvelopes(a *Finding) (err error) {
@@ -168,7 +180,11 @@ func (a *Finding) Announced() bool { return !a.recordLost && !a.announcementBad 
 func VerifyKey(s *store.Store) (store.ThresholdKey, error) {
 	key, err := s.ThresholdKey()
 	if err == nil && len(key.Statement.Signatures) > 0 {
-		_, err = key.Statement.Verify(key.Cluster)
+		if key.Succession != nil {
+			err = protocol.Record{Succession: *key.Succession, Key: key.Statement}.Verify(key.Cluster)
+		} else {
+			_, err = key.Statement.Verify(key.Cluster)
+		}
 	}
 	if err != nil {
 		return key, store.Damaged(fmt.Errorf("the threshold key in %s: %w", s.Dir(), err))

@@ -1,0 +1,78 @@
+package main
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"auctioneer/internal/cluster/node"
+	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/cluster/remote"
+	"auctioneer/internal/files/config"
+	"auctioneer/internal/ui/cli"
+)
+
+func endorseCommand() *cobra.Command {
+	var (
+		flags   cli.Flags
+		dir     string
+		abandon []string
+	)
+	cmd := &cobra.Command{
+		Use:   "endorse --dir FOLDER --cluster FILE",
+		Short: "Endorse a successor cluster that your node is not in",
+		Long: `Endorse a successor cluster, for a node that leaves. Stop the node first. A node
+that stays needs no such command: it endorses by running on the new file.
+
+This waits until all the new nodes are up and a majority of the old ones is willing.
+It then signs, and deletes the node's share of the old key. That cannot be undone.`,
+		Args: cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			folder, err := config.ReadFolder(dir)
+			if err != nil {
+				return err
+			}
+			if err := flags.Load(); err != nil {
+				return err
+			}
+			waiting := func(reason string) { fmt.Fprintf(cmd.ErrOrStderr(), "Waiting: %s\n", cli.Safe(reason)) }
+			if err := node.Leave(cmd.Context(), node.Config{Dir: dir, Key: folder.Key, Cluster: flags.Cluster, Abandon: abandon}, waiting); err != nil {
+				return err
+			}
+			if flags.JSON {
+				return cli.JSON(cmd.OutOrStdout(), struct {
+					Endorsed protocol.Digest `json:"endorsed"`
+				}{flags.Cluster.Digest()})
+			}
+			_, err = fmt.Fprintf(cmd.OutOrStdout(), "Endorsed %v, which now has its majority.\nThis node has retired. Destroy its key and its backups.\n", flags.Cluster.Digest())
+			return err
+		},
+	}
+	dirFlag(cmd, &dir)
+	flags.RegisterOffline(cmd)
+	abandonFlag(cmd, &abandon)
+	return cmd
+}
+
+func abandonFlag(cmd *cobra.Command, ids *[]string) {
+	cmd.Flags().StringSliceVar(ids, "abandon", nil, "at a succession, give up the auction with this `id`, which can be neither finished nor cancelled; may be repeated")
+}
+
+func voteCommand() *cobra.Command {
+	return operatorCommand(&cobra.Command{
+		Use:   "cancel --dir FOLDER ID",
+		Short: "Vote to cancel an auction without its organiser",
+		Long: `Have your running node vote to cancel an auction, as when the organiser's key is
+lost. It is cancelled once a majority of the operators has done the same.
+
+A vote cannot be taken back. It is refused once the auction may have been drawn.
+The organiser cancels with ddsm-node auction cancel.`,
+	}, func(ctx context.Context, o remote.Operator, id string) (remote.Report, string, error) {
+		report, err := o.Cancel(ctx, id)
+		if report.State == protocol.Cancelled {
+			return report, "Auction " + id + " is cancelled.", err
+		}
+		return report, "Your node votes to cancel " + id + ". That takes effect once a majority of the operators has voted.", err
+	})
+}

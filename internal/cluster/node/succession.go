@@ -1,0 +1,67 @@
+package node
+
+import (
+	"context"
+	"errors"
+
+	"auctioneer/internal/cluster/node/cancelling"
+	"auctioneer/internal/cluster/node/succession"
+	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/cluster/store"
+	"auctioneer/internal/cluster/wire"
+)
+
+// Leave endorses the successor config.Cluster for a stopped node that is not in it.
+// It waits until the new nodes have a majority's endorsements, and tells waiting why.
+func Leave(ctx context.Context, config Config, waiting func(reason string)) (err error) {
+	config = config.withDefaults()
+	if err := config.Cluster.Validate(); err != nil {
+		return err
+	}
+	s, err := store.Open(config.Disk, config.Dir, config.MaxStoreBytes)
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, s.Close()) }()
+	folder, err := succession.Open(s, config.Cluster, config.Key, config.Abandon)
+	if err != nil {
+		return err
+	}
+	host, err := config.Network.NewHost(config.Key)
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, host.Close()) }()
+	return folder.Leave(ctx, wire.NewCaller(host, config.Cluster, config.Timing.Silence), config.Timing.Relay, waiting)
+}
+
+func (n *Node) routeSuccession(s *wire.Server) {
+	wire.Lineage.Handle(s, n.lineage)
+	wire.Leave.Handle(s, n.succession.Leave)
+	wire.Vote.HandleMembers(s, n.vote)
+}
+
+func (n *Node) lineage(*wire.Request, wire.None) (wire.LineageAnswer, error) {
+	if key, err := n.key.Get(); err == nil && key.Succession != nil {
+		return wire.LineageAnswer{Succession: *key.Succession, Key: &key.Statement}, nil
+	}
+	return wire.LineageAnswer{Succession: n.succession.Draft()}, nil
+}
+
+func (n *Node) vote(_ *wire.Request, request wire.VoteRequest) (protocol.Hex, error) {
+	a, err := n.find(request.Auction)
+	if err != nil {
+		return nil, err
+	}
+	return cancelling.Vote(a.ledger), nil
+}
+
+// askToCancel takes the operator's vote.
+func (n *Node) askToCancel(a *parts) error {
+	fresh, err := cancelling.Ask(a.ledger)
+	if fresh {
+		a.ledger.Log.Info("the operator votes to cancel the auction")
+		n.workers.Go(func() { cancelling.Canvass(a.ledger) })
+	}
+	return err
+}

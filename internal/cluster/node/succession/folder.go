@@ -1,0 +1,164 @@
+// Package succession moves a node from its cluster to a successor.
+//
+// Starting on a successor's file says only that the operator is willing. The node
+// signs once every new node is up on that file and a majority of the old ones is
+// willing, so a mistyped file binds nobody. It signs for one successor, and deletes
+// its share of the old key in the same write. docs/succession.md has the argument.
+package succession
+
+import (
+	"crypto/ed25519"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/cluster/store"
+)
+
+// Store is the part of a node's folder that a succession reads and changes.
+type Store interface {
+	Dir() string
+	ThresholdKey() (store.ThresholdKey, error)
+	PutThresholdKey(store.ThresholdKey) error
+	IDs() ([]string, error)
+	Auction(id string) (store.Auction, error)
+	Outcome(id string, offset, limit int) ([]byte, int, error)
+	DeleteSecrets(id string) error
+}
+
+// A Folder is a node's folder on its way to a cluster.
+type Folder struct {
+	store   Store
+	cluster protocol.Cluster
+	key     ed25519.PrivateKey
+
+	own   protocol.Succession // what the folder knows
+	bound bool                // it will run on this cluster or a successor of it, and no other
+}
+
+// Open checks that the folder may run on the cluster, and changes nothing. It
+// refuses a successor while an auction is unfinished, unless that is to be abandoned.
+func Open(s Store, c protocol.Cluster, key ed25519.PrivateKey, abandon []string) (*Folder, error) {
+	stored, err := s.ThresholdKey()
+	if err != nil {
+		return nil, store.Damaged(err)
+	}
+	f, made := &Folder{store: s, cluster: c, key: key}, len(stored.Statement.Signatures) > 0
+	if stored.Succession != nil {
+		f.own = *stored.Succession
+	}
+	switch theirs, last := stored.Cluster, c.Generation()-1; {
+	case !made && stored.Succession == nil:
+		return f, nil // the folder has no past
+	case theirs.Digest() == c.Digest():
+		f.bound = true
+		return f, nil
+	case last >= 0 && theirs.Digest() == c.Ancestor(last).Digest():
+		if made {
+			f.own.Settled = last
+		}
+		return f, f.addEndings(abandon)
+	case c.Follows(theirs.Digest()):
+		return nil, fmt.Errorf("the folder %s is more than one succession behind the cluster file: restore its latest backup, or join with a new folder and card", s.Dir())
+	case theirs.Follows(c.Digest()):
+		return nil, fmt.Errorf("the cluster has a successor, which the folder %s has joined or endorsed for good: use the file with the fingerprint %v", s.Dir(), theirs.Digest())
+	case theirs.Generation() > 0:
+		return nil, fmt.Errorf("the folder %s has joined or endorsed another cluster for good: %s; use the file with the fingerprint %v, or one that succeeds it",
+			s.Dir(), c.Difference(theirs), theirs.Digest())
+	default:
+		return nil, fmt.Errorf("the folder %s belongs to another cluster: %s; use the old cluster file, or one made from it with ddsm-node cluster --succeeds",
+			s.Dir(), c.Difference(theirs))
+	}
+}
+
+// addEndings enters the auctions of the last predecessor in the history.
+func (f *Folder) addEndings(abandon []string) error {
+	ids, err := f.store.IDs()
+	if err != nil {
+		return store.Damaged(err)
+	}
+	last := f.cluster.Generation() - 1
+	old, endings := f.cluster.Ancestor(last).Digest(), slices.Clone(f.own.History)
+	entered := map[string]bool{}
+	for _, e := range endings {
+		entered[e.Auction] = true
+	}
+	var unfinished []string
+	for _, id := range ids {
+		if entered[id] {
+			continue
+		}
+		record, err := f.store.Auction(id)
+		ending := protocol.Ending{Generation: last, Auction: id, Abandoned: !record.State.Final()}
+		if err == nil && record.Announcement.Proposal.Cluster != old {
+			continue
+		}
+		if err == nil && record.State == protocol.Cleared {
+			ending.Outcome, err = f.outcomeDigest(id)
+		}
+		switch given := slices.Contains(abandon, id); {
+		case err != nil && !given:
+			return fmt.Errorf("auction %s is damaged (%w): run the node on the old cluster file until it has repaired it, or give it up with --abandon", id, err)
+		case err != nil:
+			ending.Abandoned = true
+		case ending.Abandoned && !given:
+			unfinished = append(unfinished, fmt.Sprintf("%s is %s", id, record.State))
+		}
+		endings = append(endings, ending)
+	}
+	if len(unfinished) > 0 {
+		return fmt.Errorf("unfinished auctions must end before a succession: %s\nStart the node on the old cluster file, and finish or cancel them. "+
+			"Without the organiser, a majority of the operators can run ddsm-node cancel\nOne that can be neither finished nor cancelled is given up with --abandon ID",
+			strings.Join(unfinished, ", "))
+	}
+	f.own.History = protocol.NewHistory(endings)
+	return f.own.Check(f.cluster)
+}
+
+func (f *Folder) outcomeDigest(id string) (protocol.Hex, error) {
+	encoded, _, err := f.store.Outcome(id, 0, math.MaxInt)
+	if err != nil {
+		return nil, err
+	}
+	outcome, err := protocol.DecodeOutcome(encoded)
+	if err != nil {
+		return nil, err
+	}
+	digest := outcome.Digest()
+	return digest[:], nil
+}
+
+// isOld reports whether the node is one of the last predecessor.
+func (f *Folder) isOld() bool {
+	return f.cluster.Predecessors[f.cluster.Generation()-1].Index(protocol.KeyOf(f.key)) >= 0
+}
+
+// bind stores s, with an old node's endorsement added, in place of the old key.
+// Nobody sees the endorsement unless that succeeds.
+func (f *Folder) bind(s protocol.Succession) (_ protocol.Succession, err error) {
+	if f.isOld() {
+		own := s
+		own.Endorsements = []protocol.Endorsement{f.cluster.Endorse(f.key)}
+		if s, err = s.Merge(own); err != nil {
+			return s, err
+		}
+	}
+	if err := f.store.PutThresholdKey(store.ThresholdKey{Cluster: f.cluster, Succession: &s}); err != nil {
+		return s, err
+	}
+	f.own, f.bound = s, true
+	return s, nil
+}
+
+// deleteShareKeys deletes those of the auctions that were abandoned.
+func (f *Folder) deleteShareKeys() (err error) {
+	for _, e := range f.own.History {
+		if f.bound && e.Abandoned {
+			err = errors.Join(err, f.store.DeleteSecrets(e.Auction))
+		}
+	}
+	return err
+}

@@ -1,0 +1,77 @@
+package release
+
+import (
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+)
+
+// refused requires a command to fail, and returns all that it printed.
+func (c *cluster) refused(line string) string {
+	c.t.Helper()
+	out, err := c.command(c.t.Context(), c.dir, line).CombinedOutput()
+	require.Error(c.t, err, "%s\n%s", line, out)
+	return string(out)
+}
+
+func TestAStoredClusterLosesANodeAndItsOrganiser(t *testing.T) {
+	c := startCluster(t, today(t), storedCluster(t))
+	c.kill("carol")
+	c.do("ddsm-node init --dir dave --name dave --listen " + freeAddr())
+	succeed := "ddsm-node cluster --succeeds cluster.toml --organiser " + strings.TrimSpace(c.do("ddsm-bidder keygen --out second.key"))
+	cards := " alice/card.toml bob/card.toml dave/card.toml"
+	for _, name := range nodeNames { // the nodes have moved since their cards were made
+		card, settings := filepath.Join(c.dir, name, "card.toml"), read(t, filepath.Join(c.dir, name, "node.toml"))
+		write(t, card, loopbackAddr.ReplaceAllString(read(t, card), loopbackAddr.FindString(settings)))
+	}
+	require.Contains(t, c.refused(succeed+" --out next.toml alice/card.toml bob/card.toml"), "needs exactly 3 nodes")
+	require.Regexp(t, `(?s)carol leaves.*dave joins.*the organiser is now`, c.do(succeed+" --out next.toml"+cards))
+	require.Contains(t, c.do(succeed+" --no-recovery --out rival.toml"+cards), "recovery is now forbidden")
+	require.Contains(t, c.do(strings.Replace(succeed, "cluster.toml", "rival.toml", 1)+" --out heir.toml"+cards), "Recovery is forbidden")
+
+	require.Contains(t, c.refused("ddsm-node endorse --dir carol --cluster next.toml"), "summer is open, winter is open")
+	for _, id := range []string{"summer", "winter"} {
+		c.do("ddsm-node cancel --dir alice " + id)
+		c.do("ddsm-node cancel --dir bob " + id)
+		require.Contains(t, c.refused("ddsm-bidder result --cluster cluster.toml --wait "+id), "cancelled")
+	}
+	receipts := c.do("ddsm-bidder receipts --cluster cluster.toml --key north.key --json")
+	check := "ddsm-bidder succession --old cluster.toml --cluster "
+	require.Contains(t, c.refused(check+"next.toml"), "there is no proof")
+
+	c.kill("alice")
+	c.kill("bob")
+	for _, name := range []string{"alice", "bob", "dave"} {
+		c.start(name, "next.toml")
+	}
+	c.do("ddsm-node status --cluster next.toml --wait 2m")
+	require.Contains(t, c.refused("ddsm-bidder auctions --cluster cluster.toml"), "the cluster has a successor")
+	require.Contains(t, c.refused(check+"rival.toml"), "there is no proof")
+	require.Contains(t, c.do(check+"next.toml --save"), "endorsed by alice, bob")
+
+	bidder := func(args string) string { return c.do("ddsm-bidder " + args + " --cluster next.toml") }
+	require.JSONEq(t, read(t, filepath.Join(c.dir, "spring.json")), bidder("result --json spring"))
+	require.Contains(t, bidder("verify --key north.key spring.json"), "certified by the cluster of alice, bob, carol")
+	require.JSONEq(t, receipts, bidder("receipts --key north.key --json"))
+	require.Contains(t, c.refused("ddsm-bidder result --cluster next.toml --key north.key summer"), "cancelled")
+	require.Contains(t, bidder("receipts --key north.key --json"), `"epsilon_spent":"100"`)
+
+	open := "ddsm-node auction open --cluster next.toml --participants participants.csv --key "
+	require.Contains(t, c.refused(open+"organiser.key --terms autumn.toml"), "only the organiser's key")
+	require.Contains(t, c.refused(open+"second.key --terms spring.toml"), "ids are never reused")
+	c.do(open + "second.key --terms autumn.toml")
+	bidder("submit --key north.key --price 8 autumn")
+	bidder("submit --key owner.key --price 8 autumn")
+	c.do("ddsm-node auction close --cluster next.toml --key second.key autumn")
+	c.do("ddsm-bidder result --cluster next.toml --wait --json autumn > autumn.json")
+	require.Contains(t, bidder("verify --key north.key --json autumn.json"), `"epsilon_spent":"200"`)
+
+	for _, name := range []string{"alice", "bob", "dave"} {
+		c.kill(name)
+	}
+	c.do(check + "next.toml")
+	c.do("ddsm-node check --dir alice")
+	require.Contains(t, c.refused("ddsm-node run --dir alice --cluster cluster.toml"), "has a successor")
+}
