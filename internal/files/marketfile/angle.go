@@ -64,7 +64,7 @@ var (
 // parseAngle reads decimal degrees, or degrees, minutes and seconds. With
 // packed, a bare number is the digits of all three.
 func parseAngle(text string, packed bool) (a angle, err error) {
-	if v, err := textfile.Number(text, anyMark); err == nil && !packed && !(strings.Contains(text, "E") && sideInside.MatchString(text)) {
+	if v, err := textfile.Number(text, anyMark); err == nil && !packed && !sideInside.MatchString(text) { // 13E24 has no exponent
 		return angle{minus: v.Sign() < 0 || strings.HasPrefix(angleSigns.Replace(text), "-"), size: v.Abs(v)}, nil
 	}
 	if text = angleSigns.Replace(text); len(text) > 100 {

@@ -142,7 +142,7 @@ func (t *people) readAxis(sources []source) error {
 // merge adds c's values for the buyers that have none, and finds the first
 // buyer on whom c differs from what is there.
 func (t *people) merge(values map[*site]int64, c source, first bool) (differs *site, adds bool, err error) {
-	tolerance := int64(ddsm.Metre)
+	tolerance := ddsm.Metre
 	if c.axis.onEarth() {
 		tolerance = int64(ddsm.One) / 3000 // a little over the second to which registers round
 	}

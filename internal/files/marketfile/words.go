@@ -20,8 +20,8 @@ var (
 	axisWords = [...]wordSet{
 		axisX:   wordsIn("x easting eastings rechtswert ostwert"),
 		axisY:   wordsIn("y northing northings hochwert nordwert"),
-		axisLon: wordsIn("lon long lng longitude longitud longitudine längengrad laengengrad länge laenge"),
-		axisLat: wordsIn("lat latitude latitud latitudine breitengrad breite"),
+		axisLon: wordsIn("lon long lng longitude longitud längengrad laengengrad länge laenge"),
+		axisLat: wordsIn("lat latitude latitud breitengrad breite"),
 	}
 	usualWords = wordsIn("x y easting northing lon long lng longitude lat latitude")
 	weakWords  = wordsIn("x y long länge laenge breite")
