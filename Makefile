@@ -5,6 +5,7 @@ VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo deve
 PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64
 DIST ?= dist
 IMAGE ?= ddsm
+SEEDS ?= 1-10000
 
 export GO VERSION IMAGE
 
@@ -12,7 +13,7 @@ binaries := bin/ddsm-node bin/ddsm-bidder bin/ddsm
 sources := go.mod go.sum $(shell find client cmd ddsm internal mpc network -type f)
 
 .PHONY: build install uninstall dist image up down clean
-.PHONY: test test-slow test-release test-browser test-containers lint bench
+.PHONY: test test-slow test-sim test-release test-browser test-containers lint bench
 
 build:
 	deploy/build.sh bin
@@ -55,6 +56,10 @@ test:
 # Everything in the quick suite, and the long runs.
 test-slow:
 	$(GO) test -tags slow -timeout 60m ./...
+
+# Auctions in virtual time, through seeded faults, on every core.
+test-sim:
+	$(GO) test ./internal/testkit/simulation -count 1 -v -timeout 0 -run '^TestSeeds$$' -workers -1 -seeds $(SEEDS)
 
 # Today's packages and programs against the released ones, which are built from git.
 test-release:

@@ -45,10 +45,10 @@ func (c *Client) result(ctx context.Context, request wire.LookupRequest, waiting
 
 	got := make(answers[wire.LookupAnswer], len(c.cluster.Members))
 	sightings := make(chan sighting)
-	var downloading sync.Mutex
+	downloading := make(chan struct{}, 1) // a lock; virtual time stands still for a sync.Mutex
 	for i := range got {
 		got[i] = answer[wire.LookupAnswer]{node: i, err: lateError(c.cluster.Members[i].Name)}
-		watchers.Go(func() { c.watch(ctx, i, request, &downloading, sightings) })
+		watchers.Go(func() { c.watch(ctx, i, request, downloading, sightings) })
 	}
 	var told string
 	for heard := 1; ; heard++ {
@@ -86,18 +86,18 @@ func (c *Client) result(ctx context.Context, request wire.LookupRequest, waiting
 }
 
 // watch reports what one node says: once or, if the request is to wait, until ctx ends.
-func (c *Client) watch(ctx context.Context, node int, request wire.LookupRequest, downloading *sync.Mutex, sightings chan<- sighting) {
+func (c *Client) watch(ctx context.Context, node int, request wire.LookupRequest, downloading chan struct{}, sightings chan<- sighting) {
 	repeat := request.Wait
 	for request.Wait = false; ; request.Wait = true {
 		start := time.Now()
 		s := sighting{answer: answer[wire.LookupAnswer]{node: node}}
 		if s.value, s.err = c.lookUp(ctx, node, request); s.err == nil && s.value.Status.State == protocol.Cleared {
-			downloading.Lock()
+			downloading <- struct{}{}
 			if s.outcome, s.err = c.fetchOutcome(ctx, node, s.value.Status.Announcement); s.err == nil {
-				defer downloading.Unlock() // held until the outcome is handed over, so that it is fetched once
+				defer func() { <-downloading }() // held until the outcome is handed over, so that it is fetched once
 				repeat = false
 			} else {
-				downloading.Unlock()
+				<-downloading
 			}
 		} else if errors.Is(s.err, protocol.ErrUnknownAuction) && c.cluster.Generation() > 0 {
 			_, _ = c.recordAt(ctx, node) // the history may have the auction; without it, the node's word stands

@@ -43,6 +43,43 @@ func (d *Disk) AfterPowerCut() *Disk {
 	return after
 }
 
+// Copy returns another disk that holds the same, synced or not, and no lock. It is
+// what the next process finds after this one is killed.
+func (d *Disk) Copy() *Disk {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	after, copies := New(), map[*file]*file{}
+	copyNames := func(to, from map[string]*file) {
+		for path, f := range from {
+			if copies[f] == nil {
+				copies[f] = &file{f.data, f.synced} // contents are replaced, never changed
+			}
+			to[path] = copies[f]
+		}
+	}
+	copyNames(after.names, d.names)
+	copyNames(after.synced, d.synced)
+	for path, db := range d.databases {
+		after.databases[path] = db.copy()
+	}
+	return after
+}
+
+// Contents lists what every file holds, and every value in a database.
+func (d *Disk) Contents() (all [][]byte) {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	for _, f := range d.names {
+		all = append(all, f.data)
+	}
+	for _, db := range d.databases {
+		for _, values := range *db.current.Load() {
+			all = slices.AppendSeq(all, maps.Values(values))
+		}
+	}
+	return all
+}
+
 // with calls use on the file at path, with the disk locked.
 func (d *Disk) with(op, path string, use func(*file)) error {
 	d.mu.Lock()

@@ -11,6 +11,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"time"
 
 	"auctioneer/internal/cluster/wire"
 	"auctioneer/network"
@@ -20,6 +21,11 @@ var errClosed = errors.New("the host is closed")
 
 // A Network connects the hosts that it has made. The zero value is ready for use.
 type Network struct {
+	// Transit, if set, says how long what is sent now takes from one host to
+	// another: bytes, the end of a stream, a reset or a dial. Nothing overtakes on a
+	// stream. A partition is a transit that lasts until it heals, as under TCP.
+	Transit func(from, to ed25519.PublicKey) time.Duration
+
 	mu        sync.Mutex // guards the hosts too
 	listeners map[string]*host
 	ports     int
@@ -65,6 +71,14 @@ func (n *Network) NewHost(key ed25519.PrivateKey, listen ...string) (wire.Host, 
 	return h, nil
 }
 
+// path gives the transit in one direction.
+func (n *Network) path(from, to ed25519.PublicKey) func() time.Duration {
+	if n.Transit == nil {
+		return func() time.Duration { return 0 }
+	}
+	return func() time.Duration { return n.Transit(from, to) }
+}
+
 func (h *host) Addrs() []string { return slices.Clone(h.addrs) }
 
 // Reserve has nothing to do, since nothing is scarce.
@@ -80,7 +94,8 @@ func (h *host) Handle(protocol string, serve func(network.Stream, ed25519.Public
 }
 
 func (h *host) Dial(ctx context.Context, to network.Peer, protocol string) (network.Stream, error) {
-	if ctx.Err() != nil {
+	out, home := h.net.path(h.key, to.Key), h.net.path(to.Key, h.key)
+	if wait := out(); ctx.Err() != nil || wait > 0 && !wire.Pause(ctx, wait) {
 		return nil, context.Cause(ctx)
 	}
 	h.net.mu.Lock()
@@ -93,7 +108,7 @@ func (h *host) Dial(ctx context.Context, to network.Peer, protocol string) (netw
 		if peer == nil || !bytes.Equal(peer.key, to.Key) || peer.handlers[protocol] == nil {
 			continue
 		}
-		there, back := newPipe(), newPipe()
+		there, back := newPipe(out), newPipe(home)
 		go peer.handlers[protocol](peer.open(there, back), h.key)
 		return h.open(back, there), nil
 	}

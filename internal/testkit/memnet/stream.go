@@ -1,10 +1,10 @@
 package memnet
 
 import (
-	"bytes"
 	"errors"
 	"io"
 	"os"
+	"slices"
 	"sync"
 	"time"
 )
@@ -13,16 +13,26 @@ var errReset = errors.New("stream reset")
 
 // A pipe carries bytes one way. It takes any amount, so a write never waits.
 type pipe struct {
+	transit func() time.Duration
+
 	mu       sync.Mutex
-	unread   bytes.Buffer
-	ended    bool          // by the writer
-	deaf     bool          // the reader has closed, and what comes is dropped
-	reset    bool          // by either
+	unread   []segment
+	last     time.Time     // when the last that was sent arrives
+	ended    time.Time     // when the reader learns that the writer has closed, if it has
+	reset    time.Time     // the same for a reset
+	deaf     bool          // the reader has closed or reset, and what comes is dropped
 	deadline time.Time     // the reader's
 	changed  chan struct{} // closed and replaced at every change
 }
 
-func newPipe() *pipe { return &pipe{changed: make(chan struct{})} }
+type segment struct {
+	data []byte
+	due  time.Time
+}
+
+func newPipe(transit func() time.Duration) *pipe {
+	return &pipe{transit: transit, changed: make(chan struct{})}
+}
 
 func (p *pipe) change(f func()) {
 	p.mu.Lock()
@@ -32,24 +42,47 @@ func (p *pipe) change(f func()) {
 	p.changed = make(chan struct{})
 }
 
+// arrival is when what is sent now arrives. It needs p.mu held.
+func (p *pipe) arrival() time.Time {
+	if due := time.Now().Add(p.transit()); due.After(p.last) {
+		p.last = due
+	}
+	return p.last
+}
+
+func come(t time.Time) bool { return !t.IsZero() && !time.Now().Before(t) }
+
 // poll reads without waiting. If there is nothing to say yet, it returns what to
-// wait for.
-func (p *pipe) poll(b []byte) (n int, changed <-chan struct{}, deadline time.Time, err error) {
+// wait for, and until when at most.
+func (p *pipe) poll(b []byte) (n int, changed <-chan struct{}, until time.Time, err error) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
+	next := p.ended
+	if len(p.unread) > 0 {
+		next = p.unread[0].due
+	}
 	switch {
-	case p.reset || p.deaf:
+	case p.deaf || come(p.reset):
 		err = errReset
-	case p.unread.Len() > 0:
-		n, err = p.unread.Read(b)
-	case p.ended:
+	case come(next) && len(p.unread) == 0:
 		err = io.EOF
-	case !p.deadline.IsZero() && !time.Now().Before(p.deadline):
+	case come(next):
+		first := &p.unread[0]
+		n = copy(b, first.data)
+		if first.data = first.data[n:]; len(first.data) == 0 {
+			p.unread = p.unread[1:]
+		}
+	case come(p.deadline):
 		err = os.ErrDeadlineExceeded
 	default:
 		changed = p.changed
+		for _, t := range []time.Time{next, p.reset, p.deadline} {
+			if !t.IsZero() && (until.IsZero() || t.Before(until)) {
+				until = t
+			}
+		}
 	}
-	return n, changed, p.deadline, err
+	return n, changed, until, err
 }
 
 // A stream is one end of two pipes.
@@ -60,13 +93,13 @@ type stream struct {
 
 func (s *stream) Read(b []byte) (int, error) {
 	for {
-		n, changed, deadline, err := s.in.poll(b)
+		n, changed, until, err := s.in.poll(b)
 		if changed == nil {
 			return n, err
 		}
 		var expired <-chan time.Time
-		if !deadline.IsZero() {
-			expired = time.After(time.Until(deadline))
+		if !until.IsZero() {
+			expired = time.After(time.Until(until))
 		}
 		select {
 		case <-changed:
@@ -76,23 +109,30 @@ func (s *stream) Read(b []byte) (int, error) {
 }
 
 func (s *stream) Write(b []byte) (n int, err error) {
+	s.in.mu.Lock()
+	reset := come(s.in.reset)
+	s.in.mu.Unlock()
 	s.out.change(func() {
 		switch {
-		case s.out.reset:
+		case reset || !s.out.reset.IsZero():
 			err = errReset
-		case s.out.ended:
+		case !s.out.ended.IsZero():
 			err = io.ErrClosedPipe
-		case s.out.deaf:
-			n = len(b)
 		default:
-			n, err = s.out.unread.Write(b)
+			if n = len(b); n > 0 && !s.out.deaf {
+				s.out.unread = append(s.out.unread, segment{slices.Clone(b), s.out.arrival()})
+			}
 		}
 	})
 	return n, err
 }
 
 func (s *stream) CloseWrite() error {
-	s.out.change(func() { s.out.ended = true })
+	s.out.change(func() {
+		if s.out.ended.IsZero() {
+			s.out.ended = s.out.arrival()
+		}
+	})
 	return nil
 }
 
@@ -103,12 +143,15 @@ func (s *stream) Close() error {
 	return s.CloseWrite()
 }
 
-// Reset drops what is unread, unless this end has closed already.
+// Reset drops what the peer has not read by the time that it arrives, unless this
+// end has closed already.
 func (s *stream) Reset() error {
 	s.forget()
 	closed := false
-	s.in.change(func() { closed, s.in.reset = s.in.deaf, true })
-	s.out.change(func() { s.out.reset = s.out.reset || !closed })
+	s.in.change(func() { closed, s.in.deaf = s.in.deaf, true })
+	if !closed {
+		s.out.change(func() { s.out.reset = s.out.arrival() })
+	}
 	return nil
 }
 

@@ -1,0 +1,140 @@
+package simulation
+
+import (
+	"crypto/ed25519"
+	"math"
+	"slices"
+	"time"
+
+	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/cluster/remote"
+	"auctioneer/internal/cluster/wire"
+)
+
+// A bidder is a listed key.
+type bidder struct {
+	name    string
+	key     ed25519.PrivateKey
+	entries []int // its positions in the list
+	hostile bool
+}
+
+// slot is where a node holds the bidder's envelope.
+func (b bidder) slot() int { return b.entries[0] }
+
+// An intent is what an honest bidder meant by its envelopes with numbers up to last.
+type intent struct {
+	last   uint64
+	prices []uint32 // by entry; none for a withdrawal
+	fate   remote.Fate
+}
+
+func (w *world) prices(d dice, b bidder) (prices []uint32) {
+	for _, entry := range b.entries {
+		least, most := uint32(1), w.listing.Terms.MaxPrice(w.listing.Participants[entry].Role)
+		if most > widePrice {
+			least = widePrice
+		}
+		prices = append(prices, least+d.Uint32N(most-least+1))
+	}
+	return prices
+}
+
+// bid uses the real client. It may revise, withdraw, or race with the close.
+func (w *world) bid(i int) {
+	d, b, client := newDice(w.seed, uint64(firstBidder+i)), w.bidders[i], w.client(firstBidder+i)
+	closes, last := time.Now().Add(w.bidding), uint64(0)
+	for move, tries := 0, 0; move < 2 && tries < 4; tries++ {
+		wait := d.upTo(w.bidding / 2)
+		if move > 0 && d.percent(50) {
+			wait = time.Until(closes) + w.farLatency*3 - d.span(w.farLatency*3+10*w.latency)
+		}
+		if !w.sleep(wait) {
+			return
+		}
+		var delivery remote.Delivery
+		entered, err := client.Enter(w.ctx, auctionID, b.key)
+		if err == nil {
+			var prices []uint32
+			if entered.After = last; move > 0 && d.percent(25) {
+				delivery, err = entered.Withdraw(w.ctx)
+			} else {
+				prices = w.prices(d, b)
+				delivery, err = entered.Submit(w.ctx, prices[0])
+			}
+			last = entered.After
+			w.locked(func() { w.intents[i] = append(w.intents[i], intent{last, prices, delivery.Fate}) })
+			w.see("a bid that " + string(delivery.Fate))
+		}
+		w.told(b.name, string(delivery.Fate)+" "+delivery.Problems, err)
+		if err == nil {
+			move += pick(d, 1, 2, 2)
+		}
+	}
+}
+
+// forge makes a well-formed envelope that no client would.
+func (b bidder) forge(d dice, a protocol.Announcement, sequence uint64, prices []uint32) protocol.Envelope {
+	e, err := a.Seal(b.key, sequence, prices[0])
+	if err != nil {
+		panic(err)
+	}
+	switch d.IntN(5) {
+	case 0:
+		e.Masked = d.Uint32()
+	case 1:
+		clear(e.Capsules[d.IntN(nodes)][:]) // a point of low order, which does not open
+	case 2:
+		flip(e.Capsules[d.IntN(nodes)][:], d.IntN(256))
+	case 3:
+		return a.Withdraw(b.key, sequence)
+	}
+	return e.Signed(b.key)
+}
+
+// spoil makes an envelope that every node must refuse.
+func (b bidder) spoil(d dice, e protocol.Envelope) protocol.Envelope {
+	e.Capsules, e.Sequence = slices.Clone(e.Capsules), e.Sequence+1
+	switch d.IntN(5) {
+	case 0:
+		e.Withdrawal, e.Capsules = false, e.Capsules[:len(e.Capsules)/2]
+	case 1:
+		e.Withdrawal, e.Masked = true, 1
+	case 2:
+		e.Announcement[0] ^= 1
+	case 3:
+		stranger := keyFor("stranger")
+		e.Bidder = protocol.KeyOf(stranger)
+		return e.Signed(stranger)
+	case 4:
+		return e // with the signature of another
+	}
+	return e.Signed(b.key)
+}
+
+// harass sends each node other envelopes, some with the same number and some
+// malformed, until after the close.
+func (w *world) harass(i int) {
+	d, b, caller := newDice(w.seed, uint64(firstBidder+i)), w.bidders[i], w.caller(firstBidder+i)
+	sequence := pick[uint64](d, 0, 1, math.MaxUint64-3)
+	w.see("hostile bidder")
+	for range 2 + d.IntN(4) {
+		if !w.sleep(d.upTo(w.bidding / 2)) {
+			return
+		}
+		sequence += uint64(d.IntN(2))
+		e := b.forge(d, w.announced(), sequence, w.prices(d, b))
+		if d.percent(30) {
+			e = b.spoil(d, e)
+		}
+		to := parties(1 + d.IntN(1<<nodes-1))
+		for member := range nodes {
+			if to.has(member) {
+				w.spawn(func() {
+					_, err := wire.Submit.Do(w.ctx, caller, member, wire.Submission{Auction: auctionID, Envelope: e})
+					w.note("%s sends %s envelope %d: %v", b.name, names[member], e.Sequence, err)
+				})
+			}
+		}
+	}
+}

@@ -1,0 +1,147 @@
+package simulation
+
+import (
+	"slices"
+
+	"auctioneer/internal/cluster/node/held"
+	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/cluster/store"
+	"auctioneer/internal/cluster/wire"
+	"auctioneer/mpc/seal"
+)
+
+// evidence is what the oracles gather during a run, to judge at its end.
+type evidence struct {
+	announcement  protocol.Announcement
+	organised     bool   // the organiser has nothing more to do
+	cancelSigned  bool   // somebody with the right to cancel has tried to
+	toldCancelled string // who was told that the auction is cancelled, if anyone
+	// trusted is set once an honest node has recovered with the liar, as the rules
+	// allow when the third is gone. Then the liar can break the guarantees.
+	trusted bool
+
+	sent        map[protocol.Rank]protocol.Envelope // all that reached a node
+	intents     map[int][]intent                    // by bidder
+	receipts    map[protocol.Rank]parties           // of honest nodes
+	rosters     map[protocol.Digest]held.Set        // that honest nodes have drawn on
+	outcomes    []*protocol.Outcome
+	transcripts []*transcript
+	twisted     []twisted
+	shareKeys   map[seal.PublicKey]*seal.Key // which no one node could gather
+	traces      map[trace]bool
+}
+
+// A transcript is what one honest node sent to another node in one attempt.
+type transcript struct {
+	from, to int
+	parties  []int
+	roster   protocol.Digest // from its confirmation on
+	messages [][]byte
+}
+
+// twisted is a message that the liar changed.
+type twisted struct{ to, message int }
+
+func newEvidence() evidence {
+	return evidence{
+		sent: map[protocol.Rank]protocol.Envelope{}, intents: map[int][]intent{}, receipts: map[protocol.Rank]parties{},
+		rosters: map[protocol.Digest]held.Set{}, shareKeys: map[seal.PublicKey]*seal.Key{}, traces: map[trace]bool{},
+	}
+}
+
+// noteShareKeys takes the keys from a file that has some. It needs w.mu held.
+func (w *world) noteShareKeys(file []byte) {
+	secrets, _ := protocol.Decode[store.Secrets](file)
+	for _, encoded := range secrets.Keys {
+		if key, err := seal.ParseKey(encoded); err == nil {
+			w.shareKeys[key.Public()] = key
+		}
+	}
+}
+
+func (w *world) noteEnvelope(t *tap) {
+	if t.call == submitCall {
+		if s, err := protocol.Decode[wire.Submission](t.body); err == nil {
+			w.locked(func() { w.sent[s.Envelope.Rank()] = s.Envelope })
+		}
+	}
+}
+
+// witnessReceipt sees an honest node's answer to a bidder, before it leaves.
+func (w *world) witnessReceipt(t *tap, answer []byte) {
+	if r, err := protocol.Decode[reply[protocol.Hex]](answer); err != nil || len(r.Answer) == 0 {
+		return
+	}
+	s, _ := protocol.Decode[wire.Submission](t.body) // the node could read it
+	rank, disk := s.Envelope.Rank(), t.durable()
+	w.locked(func() { w.receipts[rank] |= only(t.member) })
+	if !disk.State.Final() && !slices.ContainsFunc(disk.envelopes, func(e *held.Envelope) bool {
+		return e != nil && e.Bidder == s.Envelope.Bidder && e.Rank().Compare(rank) >= 0 && disk.receipted[e.Participant].Compare(rank) >= 0
+	}) {
+		w.violate(Durable, "%s gives a receipt that a power cut would make it forget", names[t.member])
+	}
+}
+
+// witnessMessage sees an honest node's message of an attempt, before it leaves.
+func (w *world) witnessMessage(t *tap, message []byte) {
+	if t.messages == greetMessage {
+		inv, _ := protocol.Decode[wire.Invitation](t.body) // the node could read it
+		if inv.Auction == "" {
+			return
+		}
+		t.transcript = &transcript{from: t.member, to: t.peer, parties: inv.Parties}
+		w.locked(func() { w.transcripts = append(w.transcripts, t.transcript) })
+		if len(inv.Parties) < nodes {
+			w.witnessRecovery(t.life, t.peer)
+		}
+	}
+	tr := t.transcript
+	if tr == nil {
+		return
+	}
+	if len(tr.parties) == nodes || t.messages < firstEngineMessage {
+		tr.messages = append(tr.messages, slices.Clone(message))
+	}
+	if t.messages == confirmMessage || t.messages == beaconMessage {
+		w.witnessBinding(t, t.durable())
+	}
+}
+
+// witnessBinding checks that the roster which a node has confirmed is the one on its disk.
+func (w *world) witnessBinding(t *tap, disk stored) {
+	tr := t.transcript
+	said := protocol.Sum("attempt confirm the binding", []protocol.Digest{protocol.Digest(tr.messages[nameMessage]), disk.Roster})
+	switch {
+	case disk.State.Final(): // it has just heard from a peer, and is about to drop the attempt
+	case !disk.State.Fixed() || !slices.Equal(said[:], tr.messages[confirmMessage]) || disk.envelopes.Digest() != disk.Roster:
+		w.violate(Durable, "%s confirms a binding that a power cut would make it forget", names[t.member])
+	case t.messages == beaconMessage:
+		w.locked(func() { tr.roster, w.rosters[disk.Roster] = disk.Roster, disk.envelopes })
+	}
+}
+
+// witnessRecovery sees an honest node start an attempt with one partner.
+func (w *world) witnessRecovery(l *life, partner int) {
+	without, failedCheck := third(l.member, partner), l.failedCheck.Load() || l.durable().FailedCheck
+	var asked request
+	var crashed bool
+	w.locked(func() { asked, crashed = l.request, w.machines[without].crashed })
+	var wrong string
+	switch {
+	case w.noRecovery:
+		wrong = "the cluster file forbids it"
+	case !asked.without.has(without):
+		wrong = "its operator has not asked"
+	case asked.trusting.has(without):
+	case failedCheck:
+		wrong = "a check has failed"
+	case !crashed && without != w.liar && !w.weather.cameBetween(l.member, without):
+		wrong = "that node has always answered"
+	}
+	if w.see("an attempt at recovery"); wrong != "" {
+		w.violate(Recovery, "%s recovers without %s, although %s", names[l.member], names[without], wrong)
+	} else if partner == w.liar {
+		w.see("a recovery that trusts the liar")
+		w.locked(func() { w.trusted = true })
+	}
+}

@@ -1,0 +1,94 @@
+package simulation
+
+import (
+	"errors"
+	"time"
+
+	"auctioneer/internal/cluster/node/held"
+	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/cluster/store"
+	"auctioneer/internal/testkit/memdisk"
+)
+
+// By changing its folder, the liar has the real node tell a whole story: that it is
+// bound to another roster, or has never been bound.
+
+// A forgery changes the stored auction.
+type forgery struct {
+	name   string
+	change func(w *world, d dice, s *stored)
+}
+
+var forget = forgery{"forgets its binding and its envelopes", func(_ *world, _ dice, s *stored) {
+	clear(s.envelopes)
+	s.Auction = store.Auction{Announcement: s.Announcement, State: protocol.Open}
+}}
+
+var forgeries = []forgery{
+	forget,
+	{"binds itself without one bid", func(w *world, d dice, s *stored) {
+		s.envelopes[pick(d, w.bidders...).slot()] = nil
+		s.bind()
+	}},
+	{"binds itself with an ally's late bid", func(w *world, d dice, s *stored) {
+		if b := pick(d, w.bidders...); b.hostile {
+			e := b.forge(d, s.Announcement, uint64(time.Now().UnixMicro()), w.prices(d, b))
+			s.envelopes[b.slot()], w.sent[e.Rank()] = held.New(uint32(b.slot()), e), e
+		}
+		s.bind()
+	}},
+}
+
+func (s *stored) bind() {
+	s.Auction = store.Auction{Announcement: s.Announcement, Order: s.Order, State: protocol.Bound, Roster: s.envelopes.Digest()}
+}
+
+func (p *plan) planForgery() {
+	f, c := pick(p.dice, forgeries...), pick(p.dice, after(closing, 0), p.clearingCue(p.IntN(nodes)))
+	p.add(c, "forged folder", "the liar "+f.name, func(w *world) { w.forge(f) })
+	if p.percent(40) { // the honest nodes then have only their disks to go by
+		p.add(c, "power cut everywhere", "briefly", func(w *world) {
+			for _, m := range w.machines {
+				m.crash(true, w.latency)
+			}
+		})
+	}
+}
+
+// forge restarts the liar on a changed folder, if it holds a live auction.
+func (w *world) forge(f forgery) {
+	m := w.machines[w.liar]
+	w.locked(func() {
+		m.tamper = func(disk *memdisk.Disk) *memdisk.Disk {
+			s := w.read(disk)
+			if len(s.Announcement.Signatures) == 0 || s.State.Final() {
+				return disk
+			}
+			f.change(w, newDice(w.seed, uint64(time.Now().UnixNano())), &s)
+			change := store.Change{Auction: &s.Auction, Afresh: true, Envelopes: map[uint32]*store.Held{}}
+			for slot, e := range s.envelopes {
+				if e != nil {
+					change.Envelopes[uint32(slot)] = &store.Held{Envelope: e.Envelope}
+				}
+			}
+			folder, err := store.Open(disk, folder, 0)
+			if err == nil {
+				err = errors.Join(folder.Write(auctionID, change), folder.Close())
+			}
+			if err != nil {
+				panic(err)
+			}
+			return disk
+		}
+		w.cheat.forged = true
+	})
+	m.crash(false, w.latency)
+}
+
+// reform has a liar that forged its folder drop its story, and learn from its peers.
+func (w *world) reform() {
+	var forged bool
+	if w.locked(func() { forged = w.cheat.forged }); forged && !w.machines[w.liar].finished() {
+		w.forge(forget)
+	}
+}

@@ -1,0 +1,194 @@
+package simulation
+
+import (
+	"bytes"
+	"crypto/subtle"
+	"errors"
+	"fmt"
+	"math/bits"
+	"slices"
+
+	"auctioneer/ddsm"
+	"auctioneer/internal/cluster/node/held"
+	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/cluster/remote"
+	"auctioneer/internal/market"
+)
+
+// A draw is the mechanism in the clear, on the true prices and coins of one roster.
+type draw struct {
+	digest     protocol.Digest
+	roster     *market.Roster
+	coinShares [][]byte
+	coins      []byte
+	result     ddsm.Outcome
+}
+
+// judge runs once everything has stopped.
+func (w *world) judge() {
+	for _, m := range w.machines {
+		disk := m.durable()
+		if disk.outcome != nil {
+			w.outcomes = append(w.outcomes, disk.outcome)
+		}
+		if m.honest() && len(disk.Announcement.Signatures) > 0 {
+			w.announcement = disk.Announcement // the organiser may have given up, and still have opened it
+		}
+		if m.honest() && disk.State == protocol.Cancelled && !w.cancelSigned {
+			w.violate(Cancel, "%s has cancelled, and nobody asked for that", names[m.member])
+		}
+	}
+	w.seeEnding()
+	w.judgeKeys()
+	var draws []draw
+	if !w.trusted {
+		w.judgeOneDraw()
+		draws = w.judgeOutcomes()
+	}
+	w.judgeSecrecy(draws)
+}
+
+func (w *world) seeEnding() {
+	switch {
+	case len(w.outcomes) == 0:
+		w.see("ending: no outcome")
+	case w.outcomes[0].RecoveredWithout != "":
+		w.see("ending: recovered")
+	default:
+		w.see("ending: cleared on " + string(w.outcomes[0].Engine))
+	}
+	if len(w.outcomes) > 0 && len(w.outcomes[0].Trades) > 0 {
+		w.see("an outcome with trades")
+	}
+	if w.keyless {
+		w.see("the making of the key")
+	}
+}
+
+func (w *world) judgeOneDraw() {
+	if len(w.rosters) > 1 {
+		w.violate(OneDraw, "honest nodes drew on %d rosters", len(w.rosters))
+	}
+	for _, o := range w.outcomes {
+		if first := w.outcomes[0]; o.Proof.Envelopes != first.Proof.Envelopes || !sameResult(o.Outcome, first.Outcome) {
+			w.violate(OneDraw, "two certified outcomes differ: %s and %s", describe(first.Outcome), describe(o.Outcome))
+		}
+	}
+	drew := slices.ContainsFunc(w.transcripts, func(t *transcript) bool { return len(t.messages) > beaconMessage })
+	if w.toldCancelled != "" && (drew || len(w.outcomes) > 0) {
+		w.violate(Cancel, "%s was told that the auction is cancelled, and there was a draw", w.toldCancelled)
+	}
+}
+
+// sameResult leaves out the notes, which say how an outcome was computed.
+func sameResult(a, b market.Outcome) bool {
+	a.Notes, b.Notes = nil, nil
+	return bytes.Equal(protocol.Encode(a), protocol.Encode(b))
+}
+
+func describe(o market.Outcome) string {
+	if o.SellingPrice == nil {
+		return "no prices"
+	}
+	return fmt.Sprintf("prices %s and %s, trades %v", *o.SellingPrice, *o.GroupPrice, o.Trades)
+}
+
+func (w *world) judgeOutcomes() (draws []draw) {
+	for _, o := range w.outcomes {
+		envelopes, drawn := w.rosters[o.Proof.Envelopes]
+		if !drawn {
+			w.violate(OneDraw, "an outcome is certified on a roster that no honest node had stored")
+			continue
+		}
+		d, err := w.drawInTheClear(envelopes, o.Proof.Beacon)
+		if err != nil {
+			w.violate(Mechanism, "%v", err)
+			continue
+		}
+		want := protocol.NewOutcome(&w.listing, d.roster, d.result, o.RecoveredWithout)
+		if !sameResult(o.Outcome, want.Outcome) || !slices.Equal(o.Roster, want.Roster) {
+			w.violate(Mechanism, "the outcome has %s, and the mechanism gives %s", describe(o.Outcome), describe(want.Outcome))
+		}
+		if !slices.ContainsFunc(draws, func(other draw) bool { return other.digest == d.digest }) {
+			draws = append(draws, d)
+			w.judgeCounted(envelopes)
+			w.judgeOpenings(d)
+		}
+	}
+	return draws
+}
+
+// judgeCounted takes it that the liar would sign any receipt.
+func (w *world) judgeCounted(envelopes held.Set) {
+	for rank, givers := range w.receipts {
+		if w.liar != nobody {
+			givers |= only(w.liar)
+		}
+		for _, b := range w.bidders {
+			if protocol.KeyOf(b.key) == w.sent[rank].Bidder && bits.OnesCount32(uint32(givers)) >= w.cluster.Majority() && envelopes[b.slot()].Rank().Compare(rank) < 0 {
+				w.violate(Counted, "envelope %d of %s has receipts from %v, and the roster has neither it nor a later one", rank.Sequence, b.name, givers)
+			}
+		}
+	}
+}
+
+func (w *world) drawInTheClear(envelopes held.Set, beacon []byte) (d draw, err error) {
+	prices, standing := make([]uint32, len(envelopes)), make([]bool, len(envelopes))
+	for i, b := range w.bidders {
+		own, err := w.truePrices(i, envelopes[b.slot()])
+		if err != nil {
+			return d, fmt.Errorf("the roster's envelope of %s: %w", b.name, err)
+		}
+		for entry, price := range own {
+			prices[b.entries[entry]], standing[b.entries[entry]] = price, price > 0
+		}
+	}
+	d.digest = envelopes.Digest()
+	if d.roster, err = w.listing.Roster(standing, beacon); err != nil {
+		return d, err
+	}
+	d.coins = make([]byte, d.roster.Plan.CoinBytes())
+	for _, public := range w.announcement.ShareKeys {
+		share := w.shareKeys[public].Coins(d.digest, len(d.coins))
+		d.coinShares = append(d.coinShares, share)
+		subtle.XORBytes(d.coins, d.coins, share)
+	}
+	d.result, err = d.roster.Plan.Run(d.roster.Bids(prices), d.coins)
+	return d, err
+}
+
+// truePrices are what an honest bidder typed, or what a hostile one's bytes stand
+// for. They are by entry, with 0 for one that stays out.
+func (w *world) truePrices(i int, e *held.Envelope) ([]uint32, error) {
+	if e == nil {
+		return nil, nil
+	}
+	if _, sent := w.sent[e.Rank()]; !sent {
+		return nil, errors.New("it was never sent")
+	}
+	if w.bidders[i].hostile {
+		return w.unseal(w.bidders[i], e.Envelope), nil
+	}
+	for _, intent := range w.intents[i] {
+		if e.Sequence > intent.last {
+			continue
+		}
+		if intent.fate == remote.CannotCount {
+			return nil, errors.New("its bidder was told that it cannot count")
+		}
+		return intent.prices, nil
+	}
+	return nil, errors.New("its bidder never made it")
+}
+
+func (w *world) unseal(b bidder, e protocol.Envelope) []uint32 {
+	if e.Withdrawal {
+		return nil
+	}
+	price := e.Masked
+	for i, public := range w.announcement.ShareKeys {
+		price ^= w.shareKeys[public].Pad(e.Capsules[i], e.Context())
+	}
+	most := w.listing.Terms.MaxPrice(w.listing.Participants[b.entries[0]].Role)
+	return []uint32{min(max(price&(1<<bits.Len32(most)-1), 1), most)}
+}

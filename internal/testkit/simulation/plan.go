@@ -1,0 +1,144 @@
+package simulation
+
+import (
+	"crypto/ed25519"
+	"crypto/sha256"
+	"fmt"
+	"math/rand/v2"
+	"time"
+
+	"auctioneer/ddsm"
+	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/market"
+)
+
+const (
+	auctionID = "sim"
+	nodes     = protocol.ReplicatedNodes
+	nobody    = -1
+	// widePrice is the least price that cannot turn up in other bytes by chance.
+	widePrice = 1 << 28
+)
+
+var names = [nodes]string{"alice", "bob", "carol"}
+
+// dice make a seed's choices.
+type dice struct{ *rand.Rand }
+
+func newDice(seed, stream uint64) dice { return dice{rand.New(rand.NewPCG(seed, stream))} }
+
+func (d dice) percent(n int) bool { return d.IntN(100) < n }
+
+func (d dice) upTo(most time.Duration) time.Duration { return time.Duration(d.Int64N(int64(most))) }
+
+// span is up to most, and as often short as long.
+func (d dice) span(most time.Duration) time.Duration { return 1 + d.upTo(most>>d.IntN(6)) }
+
+func pick[T any](d dice, among ...T) T { return among[d.IntN(len(among))] }
+
+func keyFor(name string) ed25519.PrivateKey {
+	seed := sha256.Sum256([]byte(name))
+	return ed25519.NewKeyFromSeed(seed[:])
+}
+
+// A plan is all that a seed decides before the run.
+type plan struct {
+	dice
+	seed       uint64
+	keyless    bool // the nodes have yet to make the cluster's key
+	noRecovery bool
+	listing    market.Listing // without its deadline
+	bidders    []bidder
+	timed      bool          // a deadline closes the auction, and not the organiser
+	bidding    time.Duration // how long it is open
+	latency    time.Duration // between two nodes
+	farLatency time.Duration // between the organiser and a node
+	diskTime   time.Duration // of one write
+	liar       int
+	lost       int // the node that stays down until the others have finished
+	habit      habit
+	events     []event
+}
+
+func newPlan(seed uint64) *plan {
+	p := &plan{dice: newDice(seed, 0), seed: seed, liar: nobody, lost: nobody}
+	p.keyless, p.noRecovery, p.timed = p.percent(3), p.percent(10), p.percent(35)
+	p.bidding = time.Second + p.upTo(2*time.Second)
+	p.latency, p.diskTime = time.Millisecond+p.span(8*time.Millisecond), p.span(30*time.Millisecond)
+	p.farLatency = p.latency + p.span(300*time.Millisecond)
+	if p.percent(50) {
+		p.liar = p.IntN(nodes)
+	}
+	p.planMarket()
+	p.planFaults()
+	p.planOperators()
+	if p.liar != nobody {
+		p.planLies()
+	}
+	return p
+}
+
+func (p *plan) planMarket() {
+	terms := market.PaperTerms(auctionID)
+	terms.Epsilon, terms.MaxBid, terms.MaxQuote = pick(p.dice, ddsm.One, 8*ddsm.One), 7, 12
+	terms.Mechanism = pick(p.dice, ddsm.Improved, ddsm.Basic, ddsm.Single)
+	terms.Calibration, terms.Split = pick(p.dice, ddsm.Paper, ddsm.Tight), pick(p.dice, ddsm.All, ddsm.Willing)
+	terms.Priority = pick(p.dice, ddsm.ByLot, ddsm.BySize)
+	terms.Grouping = pick(p.dice, market.FirstFit, market.Random, market.Packed)
+	terms.ConflictDistance = 1000 * ddsm.Metre
+	if p.percent(20) {
+		terms.MaxBid, terms.MaxQuote = 1<<30, 1<<30
+	} else if terms.Mechanism != ddsm.Single && p.percent(25) {
+		terms.Selector = ddsm.Table
+	}
+	if p.liar == nobody && p.IntN(200) == 0 {
+		terms.Engine = market.Lattice
+	}
+	m, err := market.Generate(terms, 2+p.IntN(2), 1+p.IntN(2), p.seed)
+	if err != nil {
+		panic(err)
+	}
+	p.listing = m.Listing
+	for i := range p.listing.Participants {
+		p.bidders = append(p.bidders, bidder{name: fmt.Sprint("bidder ", len(p.bidders)), hostile: p.percent(15)})
+		b := &p.bidders[len(p.bidders)-1]
+		b.key, b.entries = keyFor(b.name), append(b.entries, i)
+		p.listing.Participants[i].Key = protocol.KeyOf(b.key)
+	}
+}
+
+func (p *plan) cluster() protocol.Cluster {
+	c := protocol.Cluster{
+		Organiser: protocol.KeyOf(organiserKey), Engines: []market.Engine{market.Lattice, market.Replicated}, NoRecovery: p.noRecovery,
+	}
+	for i, name := range names {
+		c.Members = append(c.Members, protocol.Member{Name: name, Key: protocol.KeyOf(nodeKeys[i]), Addrs: []string{fmt.Sprint("/ip4/127.0.0.1/tcp/", i+1)}})
+	}
+	return c
+}
+
+var (
+	organiserKey = keyFor("organiser")
+	nodeKeys     = [nodes]ed25519.PrivateKey{keyFor(names[0]), keyFor(names[1]), keyFor(names[2])}
+)
+
+func (p *plan) schedule() []string {
+	t := p.listing.Terms
+	lines := []string{
+		fmt.Sprintf("%d entries; %s, %s, %s, prices up to %d; open for %v, deadline %t", len(p.listing.Participants), t.Engine, t.Mechanism, t.Selector, t.MaxQuote, p.bidding, p.timed),
+		fmt.Sprintf("latency %v, to the organiser %v; a write takes %v; no key yet %t, no recovery %t", p.latency, p.farLatency, p.diskTime, p.keyless, p.noRecovery),
+		fmt.Sprintf("the operators are %s", p.habit),
+	}
+	if p.liar != nobody {
+		lines = append(lines, names[p.liar]+" is the liar")
+	}
+	for _, b := range p.bidders {
+		if b.hostile {
+			lines = append(lines, b.name+" is hostile")
+		}
+	}
+	for _, e := range p.events {
+		lines = append(lines, e.String())
+	}
+	return lines
+}

@@ -1,0 +1,123 @@
+package simulation
+
+import (
+	"bytes"
+	"encoding/binary"
+	"encoding/hex"
+	"fmt"
+	"slices"
+	"strings"
+
+	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/market"
+	"auctioneer/internal/testkit/memdisk"
+	"auctioneer/mpc/seal"
+)
+
+// A medium is where a node can leave a secret.
+type medium string
+
+const (
+	onDisk    medium = "on its disk"
+	inLog     medium = "in its log"
+	inTraffic medium = "in its traffic"
+)
+
+const (
+	maxTrace   = 64 << 10 // only the lattice engine's ciphertexts are longer
+	smallTrace = 2 << 10  // in which two prices do not turn up by chance
+	tellTale   = 8        // so many bytes of a secret do not either
+)
+
+// A trace is something that a node wrote, logged or sent.
+type trace struct {
+	member int
+	medium medium
+	data   string
+}
+
+// keep needs w.mu held.
+func (w *world) keep(member int, m medium, data []byte) {
+	if len(data) >= 5 && len(data) <= maxTrace {
+		w.traces[trace{member, m, string(data)}] = true
+	}
+}
+
+// A secret is the forms in which something would show.
+type secret struct {
+	name    string
+	forms   []string
+	holders parties // who may have it on their disks
+}
+
+func secretBytes(name string, b []byte, holders parties) secret {
+	b = b[:tellTale]
+	return secret{name, []string{string(b), hex.EncodeToString(b), strings.Trim(fmt.Sprint(b), "[]")}, holders}
+}
+
+func keySeed(key *seal.Key) []byte { return key.Bytes()[1:] }
+
+// judgeSecrecy searches every trace for the prices, the coins and the share keys.
+func (w *world) judgeSecrecy(draws []draw) {
+	var secrets []secret
+	var bare [][2]string // prices in four bytes, either way round
+	for _, intents := range w.intents {
+		for _, intent := range intents {
+			for _, price := range intent.prices {
+				if price >= widePrice {
+					secrets = append(secrets, secret{name: "a price", forms: []string{fmt.Sprint(price), string(protocol.Encode(price)[1:])}})
+					bare = append(bare, [2]string{string(binary.BigEndian.AppendUint32(nil, price)), string(binary.LittleEndian.AppendUint32(nil, price))})
+				}
+			}
+		}
+	}
+	for _, d := range draws {
+		for _, coins := range append(d.coinShares, d.coins) {
+			if len(coins) >= tellTale {
+				secrets = append(secrets, secretBytes("coins", coins, 0))
+			}
+		}
+	}
+	for i, public := range w.announcement.ShareKeys {
+		holders := only(i)
+		if w.listing.Terms.Engine == market.Replicated {
+			holders |= only((i + nodes - 1) % nodes)
+		}
+		if key := w.shareKeys[public]; key != nil {
+			secrets = append(secrets, secretBytes(fmt.Sprint("share key ", i), keySeed(key), holders))
+		}
+	}
+	for t := range w.traces {
+		shows := func(form string) bool { return strings.Contains(t.data, form) }
+		for _, s := range secrets {
+			if (t.medium != onDisk || !s.holders.has(t.member)) && slices.ContainsFunc(s.forms, shows) {
+				w.violate(Secrecy, "%s has %s %s", names[t.member], s.name, t.medium)
+			}
+		}
+		found := 0
+		for _, forms := range bare {
+			if len(t.data) <= smallTrace && slices.ContainsFunc(forms[:], shows) {
+				found++
+			}
+		}
+		if found > 1 {
+			w.violate(Secrecy, "%s has %d prices %s", names[t.member], found, t.medium)
+		}
+	}
+}
+
+// judgeKeys looks for share keys on the disks of honest nodes that are done with the auction.
+func (w *world) judgeKeys() {
+	for _, m := range w.machines {
+		if !m.honest() || !m.durable().State.Final() {
+			continue
+		}
+		for _, disk := range []*memdisk.Disk{m.disk, m.disk.AfterPowerCut()} {
+			for _, key := range w.shareKeys {
+				if seed := keySeed(key); slices.ContainsFunc(disk.Contents(), func(b []byte) bool { return bytes.Contains(b, seed) }) {
+					w.violate(KeysGone, "%s still has a share key", names[m.member])
+				}
+			}
+		}
+	}
+}

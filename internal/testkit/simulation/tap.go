@@ -1,0 +1,159 @@
+package simulation
+
+import (
+	"context"
+	"crypto/ed25519"
+	"encoding/binary"
+	"io"
+	"slices"
+
+	"github.com/fxamacker/cbor/v2"
+
+	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/cluster/wire"
+	"auctioneer/network"
+)
+
+// The wire format, as an eavesdropper would learn it from docs/cluster.md.
+const (
+	frameHeader = 6 // version, kind, length
+	callVersion = 1
+	dataFrame   = 0
+	alarmFrame  = 3
+	callHeader  = 2 + len(protocol.Digest{}) // version, call, cluster
+
+	lookupCall, submitCall, orderCall = 3, 5, 6
+	contributeCall, followCall        = 13, 14
+	envelopesCall                     = 15
+	inviteCall, joinCall              = 16, 17
+)
+
+// The messages that each party of an attempt sends to each other one, in order.
+const (
+	greetMessage = iota
+	nameMessage
+	claimMessage
+	offerMessage
+	confirmMessage
+	startMessage
+	beaconMessage
+	groupsMessage
+	firstEngineMessage
+)
+
+// A reply is the answer to a call, or a refusal.
+type reply[A any] struct {
+	_       struct{} `cbor:",toarray"`
+	Refusal *cbor.RawMessage
+	Answer  A
+}
+
+// A tappedHost shows the oracles all that a node sends, and lets the liar change it.
+type tappedHost struct {
+	wire.Host
+	life *life
+}
+
+func (h tappedHost) Dial(ctx context.Context, to network.Peer, protocol string) (network.Stream, error) {
+	s, err := h.Host.Dial(ctx, to, protocol)
+	if err != nil {
+		return nil, err
+	}
+	return &tap{Stream: s, life: h.life, peer: h.life.w.weather.who(to.Key), dialled: true}, nil
+}
+
+func (h tappedHost) Handle(protocol string, serve func(network.Stream, ed25519.PublicKey)) {
+	h.Host.Handle(protocol, func(s network.Stream, from ed25519.PublicKey) {
+		serve(&tap{Stream: s, life: h.life, peer: h.life.w.weather.who(from)}, from)
+	})
+}
+
+// A tap is a node's end of one stream.
+type tap struct {
+	network.Stream
+	*life
+	peer    int
+	dialled bool
+
+	in, out    []byte // frames that are not whole yet
+	call       byte   // the last one made, by either end
+	body       []byte // of its request
+	messages   int    // of an attempt, sent so far
+	transcript *transcript
+}
+
+// cutFrame returns the first frame if it is whole, and the rest.
+func cutFrame(b []byte) (frame, rest []byte) {
+	if len(b) >= frameHeader {
+		if size := frameHeader + int(binary.BigEndian.Uint32(b[2:])); size <= len(b) {
+			return b[:size:size], b[size:]
+		}
+	}
+	return nil, b
+}
+
+func newFrame(version, kind byte, payload []byte) []byte {
+	return append(binary.BigEndian.AppendUint32([]byte{version, kind}, uint32(len(payload))), payload...)
+}
+
+func (t *tap) noteRequest(request []byte) {
+	if len(request) >= callHeader && request[0] == protocol.Version {
+		t.call, t.body = request[1], request[callHeader:]
+	}
+}
+
+func (t *tap) inAttempt() bool { return t.call == inviteCall || t.call == joinCall }
+
+func (t *tap) Read(b []byte) (int, error) {
+	n, err := t.Stream.Read(b)
+	if t.dialled || t.inAttempt() {
+		return n, err
+	}
+	var frame []byte
+	if frame, t.in = cutFrame(append(t.in, b[:n]...)); frame != nil {
+		t.noteRequest(frame[frameHeader:])
+		t.w.noteEnvelope(t)
+		if !t.honest() && t.w.intercepts(t) {
+			b[n-1] ^= 1 // so the liar's own node refuses it
+		}
+	}
+	return n, err
+}
+
+func (t *tap) Write(b []byte) (int, error) {
+	for t.out = append(t.out, b...); ; {
+		var frame []byte
+		if frame, t.out = cutFrame(t.out); frame == nil {
+			return len(b), nil
+		}
+		if t.dead.Load() {
+			return 0, io.ErrClosedPipe
+		}
+		if err := t.send(frame); err != nil {
+			return 0, err
+		}
+	}
+}
+
+func (t *tap) send(frame []byte) error {
+	w, payload, isCall := t.w, frame[frameHeader:], frame[0] == callVersion
+	isMessage := !isCall && frame[1] == dataFrame
+	if isCall && t.dialled {
+		t.noteRequest(payload)
+	}
+	w.locked(func() { w.keep(t.member, inTraffic, payload) })
+	switch {
+	case !t.honest():
+		frame = w.lie(t, slices.Clone(frame))
+	case isMessage:
+		w.witnessMessage(t, payload)
+	case isCall && !t.dialled && t.call == submitCall:
+		w.witnessReceipt(t, payload)
+	}
+	_, err := t.Stream.Write(frame)
+	if isMessage {
+		t.messages++
+		w.reach(t.member, sending)
+	}
+	return err
+}

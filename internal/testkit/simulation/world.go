@@ -1,0 +1,210 @@
+package simulation
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"sync"
+	"testing"
+	"testing/cryptotest"
+	"testing/synctest"
+	"time"
+
+	"auctioneer/internal/cluster/node"
+	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/cluster/remote"
+	"auctioneer/internal/cluster/wire"
+	"auctioneer/internal/testkit/memdisk"
+)
+
+// timing is closer than a real node's, since every poll costs real time.
+var timing = node.Timing{Silence: 3 * time.Second, Patience: 6 * time.Second, Relay: time.Second, MaxBackoff: 4 * time.Second}
+
+const (
+	stormLasts = 16 * time.Second // after which no fault starts, and the liar reforms
+	finishIn   = 90 * time.Second // from then
+	lookEvery  = 250 * time.Millisecond
+)
+
+// A world is one run.
+type world struct {
+	*plan
+	cluster   protocol.Cluster
+	weather   *weather
+	machines  [nodes]*machine
+	organiser *remote.Client
+	began     time.Time
+
+	ctx, storm context.Context
+	end, calm  context.CancelFunc
+	workers    sync.WaitGroup
+
+	// mu guards the rest, and the machines. It is never held across a wait.
+	mu      sync.Mutex
+	reached map[place]int
+	cheat   cheat
+	evidence
+	report Report
+}
+
+func newWorld(p *plan, disks [nodes]*memdisk.Disk) *world {
+	w := &world{plan: p, cluster: p.cluster(), weather: newWeather(p), began: time.Now(), reached: map[place]int{}, evidence: newEvidence()}
+	w.ctx, w.end = context.WithCancel(context.Background())
+	w.storm, w.calm = context.WithCancel(w.ctx)
+	for member, disk := range disks {
+		w.machines[member] = &machine{w: w, member: member, disk: disk.Copy()}
+	}
+	w.organiser = w.client(organiser)
+	return w
+}
+
+// keyed are the folders of a cluster that has just made its key, by whether it
+// forbids recovery. Making the key costs more than an auction does.
+var keyed = map[bool][nodes]*memdisk.Disk{}
+
+func keyedDisks(t *testing.T, p *plan) [nodes]*memdisk.Disk {
+	disks := [nodes]*memdisk.Disk{memdisk.New(), memdisk.New(), memdisk.New()}
+	if p.keyless {
+		return disks
+	}
+	if _, made := keyed[p.noRecovery]; !made {
+		cryptotest.SetGlobalRandom(t, 0)
+		synctest.Test(t, func(t *testing.T) {
+			w := newWorld(&plan{noRecovery: p.noRecovery, latency: time.Millisecond, liar: nobody, lost: nobody}, disks)
+			defer w.stop()
+			w.boot()
+			if !w.await(finishIn, func() bool {
+				return w.all(func(m *machine) bool { return m.running() != nil && m.running().Health().HasKey })
+			}) {
+				t.Fatal("the cluster makes no key")
+			}
+			for member, m := range w.machines {
+				disks[member] = m.disk.AfterPowerCut()
+			}
+		})
+		keyed[p.noRecovery] = disks
+	}
+	return keyed[p.noRecovery]
+}
+
+func (w *world) client(party int) *remote.Client {
+	c, err := remote.New(w.cluster, remote.Options{Network: w.weather.network(party), Timeout: timing.Silence})
+	if err != nil {
+		panic(err)
+	}
+	w.spawn(func() {
+		<-w.ctx.Done()
+		_ = c.Close() // a host in memory closes without fail
+	})
+	return c
+}
+
+func (w *world) boot() {
+	for _, m := range w.machines {
+		w.spawn(m.supervise)
+	}
+}
+
+// play is the storm, and then the calm in which the auction must end.
+func (w *world) play() {
+	w.boot()
+	w.reach(nobody, started)
+	w.spawn(w.organise)
+	for member := range nodes {
+		w.spawn(func() { w.operate(member) })
+	}
+	w.await(stormLasts, w.over)
+	w.calm()
+	w.note("the faults stop")
+	for _, m := range w.machines {
+		m.skew.Store(0)
+	}
+	w.reform()
+	if !w.await(finishIn, w.over) {
+		w.violate(Finishes, "%v after the faults stopped: %s", finishIn, w.standing())
+		return
+	}
+	w.readResult(timing.Silence)
+}
+
+func (w *world) stop() {
+	w.end()
+	w.workers.Wait()
+}
+
+func (w *world) spawn(work func()) { w.workers.Go(work) }
+
+func (w *world) sleep(d time.Duration) bool { return wire.Pause(w.ctx, d) }
+
+func (w *world) await(limit time.Duration, holds func() bool) bool {
+	for start := time.Now(); !holds(); {
+		if time.Since(start) > limit || !w.sleep(lookEvery) {
+			return false
+		}
+	}
+	return true
+}
+
+func (w *world) all(holds func(*machine) bool) bool {
+	return !slices.ContainsFunc(w.machines[:], func(m *machine) bool { return !holds(m) })
+}
+
+// reach sets off the events that wait for a moment.
+func (w *world) reach(member int, m moment) {
+	at := place{member, m}
+	w.mu.Lock()
+	w.reached[at]++
+	nth := w.reached[at]
+	w.mu.Unlock()
+	for _, e := range w.events {
+		switch {
+		case e.place != at || e.nth != nth:
+		case e.after == 0:
+			w.happen(e)
+		default:
+			w.spawn(func() {
+				wire.Pause(w.storm, e.after)
+				w.happen(e)
+			})
+		}
+	}
+}
+
+func (w *world) happen(e event) {
+	if w.storm.Err() == nil {
+		w.note("%s: %s", e.kind, e.detail)
+		w.see(e.kind)
+		e.do(w)
+	}
+}
+
+// locked runs f with w.mu held.
+func (w *world) locked(f func()) {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	f()
+}
+
+func (w *world) note(format string, args ...any) {
+	line := fmt.Sprintf("%10.6f ", time.Since(w.began).Seconds()) + fmt.Sprintf(format, args...)
+	w.locked(func() { w.report.Journal = append(w.report.Journal, line) })
+}
+
+// see counts a kind of thing as having happened in this run.
+func (w *world) see(kind string) {
+	w.locked(func() {
+		if !slices.Contains(w.report.Seen, kind) {
+			w.report.Seen = append(w.report.Seen, kind)
+		}
+	})
+}
+
+// violate keeps the first violation of each oracle.
+func (w *world) violate(oracle Oracle, format string, args ...any) {
+	w.note("VIOLATED %s: %s", oracle, fmt.Sprintf(format, args...))
+	w.locked(func() {
+		if !w.report.Fails(oracle) {
+			w.report.Violations = append(w.report.Violations, Violation{oracle, fmt.Sprintf(format, args...)})
+		}
+	})
+}
