@@ -66,11 +66,13 @@ const (
 	Seller Role = "seller"
 )
 
-// An Entry is one channel that is offered, or one that is wanted at one site.
+// An Entry is one channel that is offered, or one that is wanted at one site. A
+// key owns up to 1,000, in either role.
 type Entry struct {
-	_    extensible
-	ID   string
-	Role Role
+	_           extensible
+	ID          string
+	Role        Role
+	Description string // the organiser's; may be empty
 }
 
 type (
@@ -127,4 +129,6 @@ func newTerms(t market.Terms) Terms {
 	return terms
 }
 
-func newEntry(p market.Participant) Entry { return Entry{ID: p.ID, Role: Role(p.Role)} }
+func newEntry(p market.Participant) Entry {
+	return Entry{ID: p.ID, Role: Role(p.Role), Description: p.Description}
+}

@@ -32,7 +32,9 @@ type Delivery struct {
 	_          extensible
 	Auction    string
 	Withdrawal bool
-	Status     Status
+	// Entries are the ids of those with a price, if the key owns several.
+	Entries []string
+	Status  Status
 	// Note is for people. From a [Form], it says why some nodes gave no receipt.
 	// From [Bidder.Deliveries], it says why the status is no longer the first one.
 	Note     string
@@ -48,9 +50,12 @@ type innerDelivery = inner.Value[receipts.Entry]
 type Spent struct {
 	_ extensible
 	// Epsilon is the sum of ε over the auctions in which a bid stands or may
-	// stand. A revision adds nothing.
-	Epsilon  string
-	Auctions int
+	// stand. It protects any one entry's price. A revision adds nothing.
+	Epsilon string
+	// EpsilonTogether protects all the key's prices at once. It counts an auction's
+	// ε once for each entry that stands there.
+	EpsilonTogether string
+	Auctions        int
 	// Incomplete means that some receipts cannot be read, and are left out.
 	Incomplete bool
 }
@@ -83,8 +88,8 @@ func (b *Bidder) book() *receipts.Book {
 func (b *Bidder) Spent() Spent { return spentIn(b.book()) }
 
 func spentIn(book *receipts.Book) Spent {
-	epsilon, auctions := book.Spent()
-	return Spent{Epsilon: epsilon.String(), Auctions: auctions, Incomplete: len(book.Unread) > 0}
+	cost, auctions := book.Spent()
+	return Spent{Epsilon: cost.Each.String(), EpsilonTogether: cost.Together.String(), Auctions: auctions, Incomplete: len(book.Unread) > 0}
 }
 
 // HasBid reports whether the receipts show a bid in the auction that counts or may count.
@@ -119,7 +124,10 @@ func (b *Bidder) Deliveries() []Delivery {
 }
 
 func newDelivery(book *receipts.Book, e receipts.Entry) Delivery {
-	d := Delivery{Auction: e.Auction, Withdrawal: e.Kind == receipts.Withdrawal, Status: MayCount, SignedBy: book.Signers(e), File: e.Path, innerDelivery: inner.Hold(e)}
+	d := Delivery{
+		Auction: e.Auction, Withdrawal: e.Kind == receipts.Withdrawal, Entries: slices.Clone(e.IDs), Status: MayCount,
+		SignedBy: book.Signers(e), File: e.Path, innerDelivery: inner.Hold(e),
+	}
 	if e.Fate == remote.Counts || e.Fate == remote.CannotCount { // a file may say anything
 		d.Status = Status(e.Fate)
 	}

@@ -87,7 +87,7 @@ func TestACluster(t *testing.T) {
 		require.True(t, north.HasBid("timed"))
 		require.NoError(t, c.CancelAuction(ctx, organiser, "timed"))
 		requireOnly(t, client.ErrCancelled, failure(north.Await(ctx, "timed", nil)))
-		require.Equal(t, client.Spent{Epsilon: "0"}, north.Spent())
+		require.Equal(t, client.Spent{Epsilon: "0", EpsilonTogether: "0"}, north.Spent())
 		auctions := must(c.Auctions(ctx))
 		require.Equal(t, []client.State{client.Open, client.Cancelled}, []client.State{auctions[0].State, auctions[1].State})
 		require.Equal(t, 2999, auctions[1].Terms.ClosesAt.Year())
@@ -131,7 +131,7 @@ func TestACluster(t *testing.T) {
 		require.Equal(t, saved, must(json.Marshal(outcome)))
 		result := must(c.Bidder(key("owner"), "elsewhere").Read(outcome))
 		require.Equal(t, []client.EntryResult{{Entry: client.Entry{ID: "owner", Role: client.Seller}, Won: true, Channel: "owner", Receives: "17.5"}}, result.Entries)
-		require.Equal(t, client.Spent{Epsilon: "100", Auctions: 1}, result.Spent)
+		require.Equal(t, client.Spent{Epsilon: "100", EpsilonTogether: "100", Auctions: 1}, result.Spent)
 
 		requireOnly(t, client.ErrInvalidOutcome, failure(c.Verify(bytes.ReplaceAll(saved, []byte(`"17.5"`), []byte(`"1"`)))))
 		requireOnly(t, client.ErrInvalidOutcome, failure(north.Read(&client.Outcome{Auction: "spring"})))

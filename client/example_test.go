@@ -81,7 +81,7 @@ func ExampleForm_Submit() {
 		}
 	}
 	// Output:
-	// cannot count: the price cannot be used: a buyer may name from 0.5 to 25.0 EUR
+	// cannot count: the price cannot be used for "north": a buyer may name from 0.5 to 25.0 EUR
 	// counts
 }
 

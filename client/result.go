@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/market"
@@ -64,10 +63,10 @@ func (b *Bidder) Read(outcome *Outcome) (*Result, error) {
 	}
 	o := inner.Of(outcome)
 	result := &Result{Outcome: outcome, Spent: b.noteEnd(o.Auction, o)}
-	key := protocol.KeyOf(b.key.secret())
+	key, trades := protocol.KeyOf(b.key.secret()), tradesByEntry(o)
 	for _, p := range o.Roster {
 		if p.Key == key {
-			result.Entries = append(result.Entries, resultOf(p, o))
+			result.Entries = append(result.Entries, resultOf(p, trades[p.ID], o))
 		}
 	}
 	return result, nil
@@ -82,14 +81,25 @@ func (b *Bidder) noteEnd(id string, o *protocol.Outcome) Spent {
 	return spentIn(book)
 }
 
-func resultOf(p market.Participant, o *protocol.Outcome) EntryResult {
+func tradesByEntry(o *protocol.Outcome) map[string]*market.Trade {
+	trades := map[string]*market.Trade{}
+	for i, t := range o.Trades {
+		trades[t.Seller] = &o.Trades[i]
+		for _, id := range t.Buyers {
+			trades[id] = &o.Trades[i]
+		}
+	}
+	return trades
+}
+
+// resultOf takes a nil trade for an entry that lost.
+func resultOf(p market.Participant, trade *market.Trade, o *protocol.Outcome) EntryResult {
 	r := EntryResult{Entry: newEntry(p)}
-	i := slices.IndexFunc(o.Trades, func(t market.Trade) bool { return t.Seller == p.ID || slices.Contains(t.Buyers, p.ID) })
-	if i < 0 {
+	if trade == nil {
 		return r
 	}
-	if r.Won, r.Channel = true, o.Trades[i].Seller; p.Role == market.Buyer {
-		r.Pays = o.Trades[i].EachPays
+	if r.Won, r.Channel = true, trade.Seller; p.Role == market.Buyer {
+		r.Pays = trade.EachPays
 	} else {
 		r.Receives = *o.SellingPrice
 	}

@@ -21,6 +21,7 @@ Your price is sealed on this machine. No node can read it, and it is not stored.
 		keygenCommand(),
 		pubkeyCommand(),
 		auctionsCommand(),
+		entriesCommand(),
 		submitCommand(),
 		withdrawCommand(),
 		receiptsCommand(),

@@ -57,7 +57,7 @@ func openAuction(ctx context.Context, c *loopback.Cluster, dir, id string) error
 	return err
 }
 
-// Each script has a cluster of its own, run by "cluster open|close|cancel ID"
+// Each script has a cluster of its own, run by "cluster open|open-firm|close|cancel ID"
 // and "cluster stop|start NAME".
 func TestScripts(t *testing.T) {
 	type clusterKey struct{}
@@ -75,11 +75,12 @@ func TestScripts(t *testing.T) {
 			"cluster": func(ts *testscript.TestScript, _ bool, args []string) {
 				c, ctx, name := ts.Value(clusterKey{}).(*loopback.Cluster), t.Context(), args[1]
 				ts.Check(map[string]func() error{
-					"open":   func() error { return openAuction(ctx, c, ts.MkAbs("."), name) },
-					"close":  func() error { return c.Client.CloseAuction(ctx, c.OrganiserKey, name) },
-					"cancel": func() error { return c.Client.CancelAuction(ctx, c.OrganiserKey, name) },
-					"stop":   func() error { return c.StopNode(c.Named(name)) },
-					"start":  func() error { return c.StartNode(c.Named(name)) },
+					"open":      func() error { return openAuction(ctx, c, ts.MkAbs("."), name) },
+					"open-firm": func() error { return openFirmAuction(ctx, c, ts.MkAbs("."), name) },
+					"close":     func() error { return c.Client.CloseAuction(ctx, c.OrganiserKey, name) },
+					"cancel":    func() error { return c.Client.CancelAuction(ctx, c.OrganiserKey, name) },
+					"stop":      func() error { return c.StopNode(c.Named(name)) },
+					"start":     func() error { return c.StartNode(c.Named(name)) },
 				}[args[0]]())
 			},
 			// edit FILE PATTERN REPLACEMENT NEWFILE

@@ -19,11 +19,18 @@ import (
 type budget struct {
 	Epsilon  string `json:"epsilon_spent"`
 	Auctions int    `json:"auctions_entered"`
+	Together string `json:"epsilon_spent_together"`
 }
 
-func budgetOf(spent client.Spent) budget { return budget{spent.Epsilon, spent.Auctions} }
+func budgetOf(spent client.Spent) budget {
+	return budget{spent.Epsilon, spent.Auctions, spent.EpsilonTogether}
+}
 
 func (b budget) sentence() string {
+	if b.Together != b.Epsilon {
+		return fmt.Sprintf("Total privacy spent with this key: ε = %s for any one entry, and ε = %s for all your entries together, in %s.",
+			b.Epsilon, b.Together, cli.Count(b.Auctions, "auction"))
+	}
 	return fmt.Sprintf("Total privacy spent with this key: ε = %s, in %s.", b.Epsilon, cli.Count(b.Auctions, "auction"))
 }
 
@@ -36,6 +43,7 @@ type keptEnvelope struct {
 	Status   client.Status `json:"bid_status"`
 	SignedBy []string      `json:"signed_by"`
 	File     string        `json:"file"`
+	Entries  []string      `json:"entries,omitempty"` // of a key's several, those with a price
 }
 
 func receiptsCommand() *cobra.Command {
@@ -56,7 +64,7 @@ func receiptsCommand() *cobra.Command {
 			kept := []keptEnvelope{}
 			for _, d := range deliveries {
 				e := inner.Of(d)
-				kept = append(kept, keptEnvelope{d.Auction, e.Kind, e.Sequence, cmp.Or(d.Note, string(d.Status)), d.Status, d.SignedBy, d.File})
+				kept = append(kept, keptEnvelope{d.Auction, e.Kind, e.Sequence, cmp.Or(d.Note, string(d.Status)), d.Status, d.SignedBy, d.File, d.Entries})
 			}
 			return cli.JSON(cmd.OutOrStdout(), struct {
 				Envelopes []keptEnvelope `json:"envelopes"`
@@ -83,6 +91,11 @@ func printDeliveries(w io.Writer, deliveries []client.Delivery, spent budget) er
 			status += " (" + d.Note + ")"
 		}
 		fmt.Fprintf(tw, "%s\t%s\t%s\t%s\t%s\n", cli.Safe(d.Auction), inner.Of(d).Kind, status, cli.Safe(strings.Join(d.SignedBy, ", ")), cli.Safe(d.File))
+	}
+	for _, d := range deliveries {
+		if len(d.Entries) > 0 && d.Status != client.CannotCount {
+			fmt.Fprintf(tw, "The bid in %s that %s is for %s: %s.\n", cli.Safe(d.Auction), d.Status, entries(len(d.Entries)), cli.Safe(someOf(d.Entries)))
+		}
 	}
 	fmt.Fprintln(tw, spent.sentence())
 	return tw.Flush()

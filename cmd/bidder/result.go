@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -85,7 +84,7 @@ func (r *reading) result(cmd *cobra.Command, c *client.Client, args []string) er
 		return r.print(cmd.OutOrStdout(), c, outcome, you)
 	}
 	if you != nil {
-		_ = printLines(cmd.ErrOrStderr(), you.Text, you.sentence())
+		_ = you.print(cmd.ErrOrStderr())
 	}
 	return cli.JSON(cmd.OutOrStdout(), outcome)
 }
@@ -130,40 +129,8 @@ func (r *reading) print(w io.Writer, c *client.Client, outcome *client.Outcome, 
 		return err
 	}
 	lines := []string{"", "Verified: certified by the cluster of " + strings.Join(c.CertifiedBy(outcome), ", ") + "."}
-	if you != nil {
-		lines = append(lines, you.Text, you.sentence())
+	if err := printLines(w, lines...); err != nil || you == nil {
+		return err
 	}
-	return printLines(w, lines...)
-}
-
-// A lot is what an outcome means for one key.
-type lot struct {
-	TookPart    bool        `json:"took_part"`
-	Participant string      `json:"participant,omitempty"`
-	Role        client.Role `json:"role,omitempty"`
-	Won         bool        `json:"won"`
-	Channel     string      `json:"channel,omitempty"` // its seller's id
-	Pays        string      `json:"pays,omitempty"`
-	Receives    string      `json:"receives,omitempty"`
-	Text        string      `json:"text"`
-	budget
-}
-
-func lotOf(result *client.Result) *lot {
-	spent := budgetOf(result.Spent)
-	if len(result.Entries) == 0 {
-		return &lot{budget: spent, Text: "You did not win: this key had no standing bid at the close. If you did bid, check that --key names the key that you used."}
-	}
-	e, terms, trades := result.Entries[0], inner.Of(result.Outcome.Terms), result.Outcome.Trades
-	you := &lot{TookPart: true, Participant: e.ID, Role: e.Role, Won: e.Won, Channel: e.Channel, Pays: e.Pays, Receives: e.Receives, budget: spent}
-	switch {
-	case !e.Won:
-		you.Text = fmt.Sprintf("You did not win. You took part as %s %s, and no money changes hands.", e.Role, e.ID)
-	case e.Role == client.Buyer:
-		you.Text = fmt.Sprintf("You won channel %s and pay %s.", e.Channel, terms.Display(e.Pays))
-	default:
-		trade := trades[slices.IndexFunc(trades, func(t client.Trade) bool { return t.Seller == e.ID })]
-		you.Text = fmt.Sprintf("You won: your channel %s goes to %s, and you receive %s.", e.ID, cli.Count(len(trade.Buyers), "buyer"), terms.Display(e.Receives))
-	}
-	return you
+	return you.print(w)
 }

@@ -10,7 +10,6 @@ import (
 
 	"auctioneer/client"
 	"auctioneer/internal/cluster/protocol"
-	"auctioneer/internal/files/marketfile"
 	"auctioneer/internal/files/receipts"
 	"auctioneer/internal/market"
 	"auctioneer/internal/ui/cli"
@@ -20,10 +19,8 @@ import (
 // A sending is one run of submit or withdraw.
 type sending struct {
 	clientFlags
-	price string
-
-	prompted bool
-	report   sendReport
+	prices priceFlags
+	report sendReport
 }
 
 type sendReport struct {
@@ -31,8 +28,10 @@ type sendReport struct {
 	Kind        receipts.Kind      `json:"kind"`
 	Status      client.Status      `json:"status"`
 	Error       string             `json:"error,omitempty"`
-	Participant string             `json:"participant,omitempty"`
+	Participant string             `json:"participant,omitempty"` // with Role: of a key that has one entry
 	Role        market.Role        `json:"role,omitempty"`
+	Entries     []string           `json:"entries,omitempty"`     // those with a price
+	StayOut     []string           `json:"staying_out,omitempty"` // the key's others
 	Receipts    []protocol.Receipt `json:"receipts"`
 	Problems    string             `json:"problems,omitempty"`
 	File        string             `json:"file,omitempty"`
@@ -44,23 +43,27 @@ type sendReport struct {
 func submitCommand() *cobra.Command {
 	s := new(sending)
 	cmd := s.command(receipts.Bid, &cobra.Command{
-		Use:        "submit --cluster FILE --key FILE [--price AMOUNT] ID",
+		Use:        "submit --cluster FILE --key FILE [--price AMOUNT | --prices FILE] ID",
 		Short:      "Seal a bid or a quote and send it; again to revise it",
 		SuggestFor: []string{"bid", "quote"},
 		Long: `Seal a buyer's bid or a seller's quote, and send it to every node. It counts once
 a majority of them has signed a receipt. Submit again to revise it.
 
 Without --price the price is typed twice without echo, or read from standard
-input. That keeps it out of your shell's history and the list of processes.`,
+input. That keeps it out of your shell's history and the list of processes.
+
+A key with several entries sends all its prices at once, from a table that the
+entries command writes. An empty price stays out. The prices count together or not
+at all, and a revision replaces them all. On a terminal they are shown first.`,
 	})
-	cmd.Flags().StringVar(&s.price, "price", "", "the `amount`, in the auction's currency")
+	s.prices.register(cmd)
 	return cmd
 }
 
 func withdrawCommand() *cobra.Command {
 	return new(sending).command(receipts.Withdrawal, &cobra.Command{
 		Use:   "withdraw --cluster FILE --key FILE ID",
-		Short: "Take your bid back while the auction is open",
+		Short: "Take your bid back, for all your entries, while the auction is open",
 	})
 }
 
@@ -83,7 +86,7 @@ func (s *sending) run(cmd *cobra.Command, c *client.Client, args []string) error
 	hadBid := bidder.HasBid(r.Auction)
 	form, err := bidder.Enter(cmd.Context(), r.Auction)
 	if err == nil {
-		err = s.send(cmd, form)
+		err = s.send(cmd, form, hadBid)
 	}
 	spent := bidder.Spent()
 	r.budget = budgetOf(spent)
@@ -103,18 +106,31 @@ func (s *sending) run(cmd *cobra.Command, c *client.Client, args []string) error
 	}
 }
 
-func (s *sending) send(cmd *cobra.Command, form *client.Form) (err error) {
-	r, terms, entry := &s.report, inner.Of(form.Terms), form.Entries[0]
-	r.Participant, r.Role, r.Terms, r.InWords = entry.ID, market.Role(entry.Role), &terms, terms.Describe()
+func (s *sending) send(cmd *cobra.Command, form *client.Form, hadBid bool) (err error) {
+	r, terms, own := &s.report, inner.Of(form.Terms), inner.Of(form)
+	r.Terms, r.InWords = &terms, terms.Describe()
+	if len(own) == 1 {
+		r.Participant, r.Role = own[0].ID, own[0].Role
+	}
+	ticks := make([]uint32, len(own))
+	if r.Kind == receipts.Bid {
+		if ticks, err = s.prices.read(cmd, terms, own, hadBid); err != nil {
+			return err
+		}
+	}
+	var prices []client.Price
+	for i, entry := range own {
+		if ticks[i] == 0 {
+			r.StayOut = append(r.StayOut, entry.ID)
+		} else {
+			r.Entries, prices = append(r.Entries, entry.ID), append(prices, client.Price{Entry: entry.ID, Amount: terms.Amount(uint64(ticks[i]))})
+		}
+	}
 	var d client.Delivery
 	if r.Kind == receipts.Withdrawal {
 		d, err = form.Withdraw(cmd.Context())
 	} else {
-		var ticks uint32
-		if ticks, err = s.readPrice(cmd); err != nil {
-			return err
-		}
-		d, err = form.Submit(cmd.Context(), client.Price{Entry: entry.ID, Amount: terms.Amount(uint64(ticks))})
+		d, err = form.Submit(cmd.Context(), prices...)
 	}
 	r.Status, r.Receipts, r.Problems, r.File = d.Status, append(r.Receipts, inner.Of(d).Receipts...), d.Note, d.File
 	if errors.Is(err, client.ErrReceipts) {
@@ -123,34 +139,22 @@ func (s *sending) send(cmd *cobra.Command, form *client.Form) (err error) {
 	return err
 }
 
-// readPrice takes a price as people write it, and returns it in ticks.
-func (s *sending) readPrice(cmd *cobra.Command) (uint32, error) {
-	r := s.report
-	parse := func(text string) (uint32, error) { return marketfile.ParsePrice(*r.Terms, r.Role, text) }
-	if cmd.Flags().Changed("price") {
-		return parse(s.price)
-	}
-	terminal, ok := cli.Terminal(cmd)
-	if !ok {
-		text, err := pipedPrice(cmd)
-		if err != nil {
-			return 0, err
-		}
-		return parse(text)
-	}
-	s.prompted = true
-	if err := cli.Terms(cmd.ErrOrStderr(), *r.Terms); err != nil {
-		return 0, err
-	}
-	return askPrice(cmd, terminal, fmt.Sprintf("\nYour %s as %s %s, from %s to %s (not shown): ",
-		r.noun(), r.Role, cli.Safe(r.Participant), r.Terms.Amount(1), cli.Safe(r.Terms.Money(uint64(r.Terms.MaxPrice(r.Role))))), parse)
-}
-
 func (r sendReport) noun() string {
-	if r.Kind == receipts.Bid && r.Role == market.Seller {
-		return "quote"
+	if r.Kind == receipts.Bid {
+		return priceNoun(r.Role)
 	}
 	return string(r.Kind)
+}
+
+// whose says what the envelope is for.
+func (r sendReport) whose() string {
+	switch {
+	case r.Participant != "":
+		return fmt.Sprintf("as %s %s", r.Role, r.Participant)
+	case len(r.Entries) > 0 && len(r.StayOut) > 0:
+		return fmt.Sprintf("for %d of your %s", len(r.Entries), entries(len(r.Entries)+len(r.StayOut)))
+	}
+	return "for all your " + entries(len(r.Entries)+len(r.StayOut))
 }
 
 // explain adds to a failure what it means for this envelope and an earlier bid.
@@ -172,7 +176,7 @@ func (r sendReport) explain(err error, hadBid bool) error {
 
 func (s *sending) print(w io.Writer, hadBid bool) error {
 	r := s.report
-	if r.Kind == receipts.Bid && !s.prompted {
+	if r.Kind == receipts.Bid && !s.prices.prompted {
 		if err := cli.Terms(w, *r.Terms); err != nil {
 			return err
 		}
@@ -182,15 +186,21 @@ func (s *sending) print(w io.Writer, hadBid bool) error {
 	for _, receipt := range r.Receipts {
 		nodes = append(nodes, receipt.Node)
 	}
-	lines := []string{fmt.Sprintf("Your %s as %s %s in %s counts.", r.noun(), r.Role, r.Participant, r.Auction)}
+	lines := []string{fmt.Sprintf("Your %s %s in %s counts.", r.noun(), r.whose(), r.Auction)}
 	if r.Kind == receipts.Withdrawal {
 		lines[0] += " You take no part unless you submit again."
 	} else if hadBid {
 		lines[0] += " It replaces your earlier one."
 	}
+	if r.Kind == receipts.Bid && len(r.StayOut) > 0 {
+		lines = append(lines, "Staying out: "+someOf(r.StayOut)+".")
+	}
 	lines = append(lines, fmt.Sprintf("%d of %d nodes gave a receipt (%s), kept in %s.", len(nodes), len(s.cluster.Nodes()), strings.Join(nodes, ", "), r.File))
 	if r.Problems != "" {
 		lines = append(lines, "That is a majority, so this does no harm: "+r.Problems+".")
+	}
+	if !s.prices.prompted {
+		lines = append(lines, aboutSeveral(*r.Terms, len(r.Entries))...)
 	}
 	return printLines(w, append(lines, r.sentence())...)
 }

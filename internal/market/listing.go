@@ -67,15 +67,14 @@ func (l *Listing) checkParticipants() error {
 }
 
 func (l *Listing) checkKeys() error {
-	owner := make(map[Key]string, len(l.Participants))
+	owned := map[Key]int{}
 	for _, p := range l.Participants {
 		if p.Key == (Key{}) {
 			return fmt.Errorf("participant %q has no key", p.ID)
 		}
-		if other, taken := owner[p.Key]; taken {
-			return fmt.Errorf("participants %q and %q have the same key: each needs its own", other, p.ID)
+		if owned[p.Key]++; owned[p.Key] > MaxEntriesPerKey {
+			return fmt.Errorf("the key of participant %q has over %d entries, which is the limit: give the firm a second key", p.ID, MaxEntriesPerKey)
 		}
-		owner[p.Key] = p.ID
 	}
 	return nil
 }

@@ -3,6 +3,7 @@ package market
 import (
 	"crypto/sha256"
 	"encoding/json"
+	"fmt"
 	"math"
 	"strings"
 	"testing"
@@ -58,10 +59,14 @@ func TestValidateListing(t *testing.T) {
 		"use one kind":           func(l *Listing) { l.Participants[2].Place.On = Earth },
 		"a seller has no place":  func(l *Listing) { l.Participants[4].Place.On = Plane },
 		"has no key":             func(l *Listing) { l.Participants[0].Key = Key{} },
-		"the same key":           func(l *Listing) { l.Participants[0].Key = testKey("t") },
-		"conflict 1 is not":      func(l *Listing) { l.Conflicts[0].B = math.MaxUint32 },
-		"conflict 2 is not":      func(l *Listing) { l.Conflicts = append(l.Conflicts, Conflict{A: 1, B: 4}) },
-		"conflict 2 is listed":   func(l *Listing) { l.Conflicts = append(l.Conflicts, l.Conflicts[0]) },
+		"over 1000 entries": func(l *Listing) {
+			for i := range MaxEntriesPerKey {
+				l.Participants = append(l.Participants, Participant{ID: fmt.Sprintf("z%04d", i), Role: Buyer, Key: testKey("t")})
+			}
+		},
+		"conflict 1 is not":    func(l *Listing) { l.Conflicts[0].B = math.MaxUint32 },
+		"conflict 2 is not":    func(l *Listing) { l.Conflicts = append(l.Conflicts, Conflict{A: 1, B: 4}) },
+		"conflict 2 is listed": func(l *Listing) { l.Conflicts = append(l.Conflicts, l.Conflicts[0]) },
 	} {
 		l := testListing()
 		spoil(l)

@@ -4,7 +4,8 @@
 // A sealed price is the price XORed with one pad per share key, and one capsule
 // per key from which that key's holders work out the pad: HPKE (RFC 9180) with
 // X25519 and HKDF-SHA256, used for export only. Whoever lacks one key learns
-// nothing of the price. Opening cannot fail, so any bytes stand for some number
+// nothing of the price. One set of capsules serves all of a bidder's prices, each
+// with pads of its own. Opening cannot fail, so any bytes stand for some number
 // and no bidder can stop an auction. Sealing does not authenticate: the bidder
 // must sign the result.
 package seal

@@ -2,6 +2,7 @@ package seal
 
 import (
 	"crypto/hpke"
+	"crypto/subtle"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -25,50 +26,78 @@ func (c Context) info() []byte {
 // A Capsule is an HPKE encapsulation, from which one share key gets its pad.
 type Capsule [32]byte
 
-// Seal returns price XOR a fresh pad for each key, and the pads' capsules in the
-// order of the keys. Both may be made public.
-func Seal(price uint32, keys []PublicKey, c Context) (masked uint32, capsules []Capsule, err error) {
-	if len(keys) == 0 {
-		return 0, nil, errors.New("no share keys to seal to")
-	}
-	masked, capsules = price, make([]Capsule, len(keys))
-	info := c.info()
-	for i, key := range keys {
-		var pad uint32
-		if capsules[i], pad, err = newPad(key, info); err != nil {
-			return 0, nil, fmt.Errorf("share key %d is unusable: %w", i, err)
-		}
-		masked ^= pad
-	}
-	return masked, capsules, nil
+// Pads are the pads that some capsules stand for, XORed together: all of them for
+// the bidder, and one capsule's for a key's holder. They are secret.
+type Pads struct{ exporters []exporter }
+
+// An exporter is either end of an HPKE context.
+type exporter interface {
+	Export(label string, length int) ([]byte, error)
 }
 
-func newPad(key PublicKey, info []byte) (Capsule, uint32, error) {
+// NewPads draws fresh pads for each key. Their capsules, in the order of the keys,
+// may be made public. No pad may mask two prices.
+func NewPads(keys []PublicKey, c Context) (p Pads, capsules []Capsule, err error) {
+	if len(keys) == 0 {
+		return Pads{}, nil, errors.New("no share keys to seal to")
+	}
+	for i, key := range keys {
+		capsule, sender, err := encapsulate(key, c)
+		if err != nil {
+			return Pads{}, nil, fmt.Errorf("share key %d is unusable: %w", i, err)
+		}
+		p.exporters, capsules = append(p.exporters, sender), append(capsules, Capsule(capsule))
+	}
+	return p, capsules, nil
+}
+
+func encapsulate(key PublicKey, c Context) ([]byte, *hpke.Sender, error) {
 	public, err := kem.NewPublicKey(key[:])
 	if err != nil {
-		return Capsule{}, 0, err
+		return nil, nil, err
 	}
-	capsule, sender, err := hpke.NewSender(public, hpke.HKDFSHA256(), hpke.ExportOnly(), info)
-	if err != nil {
-		return Capsule{}, 0, err
-	}
-	pad, err := sender.Export("", padSize)
-	if err != nil {
-		return Capsule{}, 0, err
-	}
-	return Capsule(capsule), binary.BigEndian.Uint32(pad), nil
+	return hpke.NewSender(public, hpke.HKDFSHA256(), hpke.ExportOnly(), c.info())
 }
 
-// Pad returns this key's share of a sealed price, at the cost of one X25519
-// multiplication. A capsule that does not open gives zero, at every holder alike.
-func (k *Key) Pad(capsule Capsule, c Context) uint32 {
+// Open returns this key's shares of the pads, at the cost of one X25519
+// multiplication. A capsule that does not open gives zeros, at every holder alike.
+func (k *Key) Open(capsule Capsule, c Context) Pads {
 	recipient, err := hpke.NewRecipient(capsule[:], k.private, hpke.HKDFSHA256(), hpke.ExportOnly(), c.info())
 	if err != nil {
-		return 0
+		return Pads{}
 	}
-	pad, err := recipient.Export("", padSize)
-	if err != nil {
-		return 0
-	}
-	return binary.BigEndian.Uint32(pad)
+	return Pads{[]exporter{recipient}}
 }
+
+// Sole is the pad of a bidder that has one entry.
+func (p Pads) Sole() uint32 { return p.word("") }
+
+// Entry is the pad for one of a bidder's several entries. HPKE's exports under
+// different labels are independent, so one price says nothing of another.
+func (p Pads) Entry(entry uint16) uint32 {
+	return p.word(string(binary.BigEndian.AppendUint16([]byte("entry "), entry)))
+}
+
+func (p Pads) word(label string) uint32 {
+	var pad [padSize]byte
+	for _, e := range p.exporters {
+		part, err := e.Export(label, padSize)
+		if err != nil {
+			panic("seal: " + err.Error()) // only thousands of bytes are too many
+		}
+		subtle.XORBytes(pad[:], pad[:], part)
+	}
+	return binary.BigEndian.Uint32(pad[:])
+}
+
+// Seal returns a sole price XOR fresh pads, and their capsules. Both may be made public.
+func Seal(price uint32, keys []PublicKey, c Context) (masked uint32, capsules []Capsule, err error) {
+	pads, capsules, err := NewPads(keys, c)
+	if err != nil {
+		return 0, nil, err
+	}
+	return price ^ pads.Sole(), capsules, nil
+}
+
+// Pad returns this key's share of what [Seal] sealed.
+func (k *Key) Pad(capsule Capsule, c Context) uint32 { return k.Open(capsule, c).Sole() }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"math/bits"
+	"slices"
 	"sync"
 	"testing"
 	"time"
@@ -191,7 +192,7 @@ func TestEveryReceiptGivenDuringTheCloseCounts(t *testing.T) {
 	outcome, err := w.Client.Await(w.ctx, s.id, nil)
 	require.NoError(t, err)
 	for i, delivery := range deliveries {
-		_, s.standing[i] = outcome.Participant(s.Participants[i].Key)
+		s.standing[i] = slices.Contains(outcome.Roster, s.Participants[i])
 		require.True(t, s.standing[i] || len(delivery.Receipts) == 0, "bidder %d has a receipt and was dropped", i)
 	}
 	s.cleared()

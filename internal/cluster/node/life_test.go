@@ -33,7 +33,7 @@ func TestAnAuctionFromOpenToVerifiedOutcome(t *testing.T) {
 		i++
 		bidder, err := w.Client.Enter(w.ctx, s.id, key)
 		require.NoError(t, err)
-		require.Equal(t, s.Participants[i], bidder.Participant)
+		require.Equal(t, s.Participants[i:i+1], bidder.Entries)
 		if i <= returned {
 			_, err = bidder.Submit(w.ctx, 1)
 			require.NoError(t, err)

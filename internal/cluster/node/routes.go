@@ -15,6 +15,7 @@ func (n *Node) routes() *wire.Server {
 	wire.Status.Handle(s, n.status)
 	wire.List.Handle(s, n.list)
 	wire.Lookup.Handle(s, n.lookUp)
+	wire.Entries.Handle(s, n.entries)
 	wire.Fetch.Handle(s, n.fetch)
 	wire.Submit.Handle(s, n.submit)
 	wire.Order.Handle(s, n.order)
@@ -63,10 +64,8 @@ func (n *Node) lookUp(r *wire.Request, request wire.LookupRequest) (answer wire.
 		defer cancel()
 		_ = a.ledger.Await(ctx, protocol.Cleared) // the state says what came of it
 	}
-	if table := a.ledger.Read().Table; table != nil {
-		if participant, listed := table.Find(request.Bidder); listed {
-			answer.Participant = &table.Listing.Participants[participant]
-		}
+	if answer.Participant, err = soleEntry(a.ledger.Read().Table, request.Bidder); err != nil {
+		return answer, err
 	}
 	if answer.Status = a.status(); answer.Status.State == protocol.Open && a.ledger.Due() {
 		answer.Status.State = protocol.Closed
@@ -136,7 +135,7 @@ func (n *Node) news(_ *wire.Request, request wire.FollowRequest) (wire.News, err
 
 func (n *Node) envelopes(_ *wire.Request, request wire.EnvelopesRequest) ([]protocol.Envelope, error) {
 	if c := n.mender.Withheld(request.Auction); c != nil && c.Table != nil {
-		return c.Envelopes(request.Participants), nil // two damaged nodes can mend each other
+		return c.Table.Page(request.Participants) // two damaged nodes can mend each other
 	}
 	a, err := n.find(request.Auction)
 	if err != nil {

@@ -5,6 +5,7 @@ import (
 	"crypto/subtle"
 	"os"
 	"path/filepath"
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -144,7 +145,7 @@ func (s *sale) cleared() *protocol.Outcome {
 	want.Notes, got.Notes = nil, nil
 	require.Equal(t, want, got)
 	for i, p := range s.Participants {
-		_, counted := outcome.Participant(p.Key)
+		counted := slices.Contains(outcome.Roster, p)
 		require.Equal(t, s.standing[i], counted, p.ID)
 	}
 	for member, n := range s.w.Nodes {

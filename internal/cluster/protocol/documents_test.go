@@ -36,8 +36,8 @@ func everyChangeFails[T any](t *testing.T, document T, verify func(T) error) {
 func TestAnyChangeToASignedDocumentFails(t *testing.T) {
 	d := protocoltest.Load()
 	everyChangeFails(t, d.Announcement, func(a protocol.Announcement) error { return a.Verify(d.Cluster) })
-	everyChangeFails(t, d.Bid, func(e protocol.Envelope) error { return e.Verify(e.Announcement, 3) })
-	everyChangeFails(t, d.Withdrawal, func(e protocol.Envelope) error { return e.Verify(e.Announcement, 3) })
+	everyChangeFails(t, d.Bid, func(e protocol.Envelope) error { return e.Verify(d.Announcement.Shape(), 1) })
+	everyChangeFails(t, d.Withdrawal, func(e protocol.Envelope) error { return e.Verify(d.Announcement.Shape(), 1) })
 	everyChangeFails(t, d.Receipt, func(r protocol.Receipt) error { return r.Verify(d.Cluster) })
 	everyChangeFails(t, d.Order, func(o protocol.Order) error { return o.Verify(d.Cluster) })
 	everyChangeFails(t, d.Command, func(c protocol.Command) error { return c.Verify(d.Cluster.Members[0].Key, c.Caller) })
@@ -176,7 +176,7 @@ func FuzzDocuments(f *testing.F) {
 		if a, err := protocol.Decode[protocol.Announcement](data); err == nil && a.Verify(d.Cluster) == nil {
 			require.Equal(t, d.Announcement, a)
 		}
-		if e, err := protocol.Decode[protocol.Envelope](data); err == nil && e.Bidder == d.Bid.Bidder && e.Verify(d.Bid.Announcement, 3) == nil {
+		if e, err := protocol.Decode[protocol.Envelope](data); err == nil && e.Bidder == d.Bid.Bidder && e.Verify(d.Announcement.Shape(), 1) == nil {
 			require.Equal(t, d.Bid, e)
 		}
 		if o, err := protocol.Decode[protocol.Order](data); err == nil && o.Verify(d.Cluster) == nil {

@@ -6,35 +6,56 @@ import (
 	"crypto/ed25519"
 	"errors"
 	"fmt"
+	"slices"
 
 	"auctioneer/internal/market"
 	"auctioneer/mpc/seal"
 )
 
-// An Envelope is a sealed bid or a withdrawal. It is safe to relay.
+// An Envelope is all of one key's sealed prices, or its withdrawal. It is safe to relay.
 type Envelope struct {
-	_            struct{} `cbor:",toarray"`
 	Announcement Digest
 	Bidder       market.Key
 	Sequence     uint64
 	Withdrawal   bool
-	Masked       uint32         // the price XOR every pad; zero in a withdrawal
+	Masked       uint32         // from a key with one entry: the price XOR every pad
+	Prices       []MaskedPrice  // from a key with several: those that take part, in order
 	Capsules     []seal.Capsule // by share key; none in a withdrawal
 	Signature    Hex
 }
 
-// Seal makes the envelope of a price in ticks. The announcement must have been
-// verified.
-func (a Announcement) Seal(bidder ed25519.PrivateKey, sequence uint64, price uint32) (Envelope, error) {
+// A MaskedPrice is the price of one entry XOR every pad for that entry.
+type MaskedPrice struct {
+	_      struct{} `cbor:",toarray"`
+	Entry  uint16   // its place among the key's own entries, in the order of the list
+	Masked uint32
+}
+
+// Seal makes the envelope of a key's prices in ticks, one for each entry that it
+// owns, in the order of the list. Of several entries, one with the price 0 stays
+// out. The announcement must have been verified.
+func (a Announcement) Seal(bidder ed25519.PrivateKey, sequence uint64, prices ...uint32) (Envelope, error) {
 	e := Envelope{Announcement: a.Digest(), Bidder: KeyOf(bidder), Sequence: sequence}
-	var err error
-	if e.Masked, e.Capsules, err = seal.Seal(price, a.ShareKeys, e.Context()); err != nil {
+	pads, capsules, err := seal.NewPads(a.ShareKeys, e.Context())
+	e.Capsules = capsules
+	switch {
+	case err != nil:
 		return Envelope{}, err
+	case len(prices) == 1:
+		e.Masked = prices[0] ^ pads.Sole()
+	case len(prices) > market.MaxEntriesPerKey || !slices.ContainsFunc(prices, func(p uint32) bool { return p != 0 }):
+		return Envelope{}, fmt.Errorf("an envelope holds from 1 to %d prices", market.MaxEntriesPerKey)
+	default:
+		for i, price := range prices {
+			if entry := uint16(i); price != 0 {
+				e.Prices = append(e.Prices, MaskedPrice{Entry: entry, Masked: price ^ pads.Entry(entry)})
+			}
+		}
 	}
 	return e.Signed(bidder), nil
 }
 
-// Withdraw makes the envelope that takes a bidder off the roster.
+// Withdraw makes the envelope that takes all of a bidder's entries off the roster.
 func (a Announcement) Withdraw(bidder ed25519.PrivateKey, sequence uint64) Envelope {
 	return Envelope{Announcement: a.Digest(), Bidder: KeyOf(bidder), Sequence: sequence, Withdrawal: true}.Signed(bidder)
 }
@@ -50,17 +71,61 @@ func (e Envelope) Context() seal.Context {
 	return seal.Context{Announcement: e.Announcement, Bidder: e.Bidder, Sequence: e.Sequence}
 }
 
-// Verify checks that e is signed, and shaped for the announcement with this
-// digest and number of share keys. What is sealed inside is never checked: any
-// bytes stand for some price.
-func (e Envelope) Verify(announcement Digest, shareKeys int) error {
+// Sealed lists the prices in e, whatever the number of its key's entries.
+func (e Envelope) Sealed() []MaskedPrice {
+	if e.Withdrawal || len(e.Prices) > 0 {
+		return e.Prices
+	}
+	return []MaskedPrice{{Masked: e.Masked}}
+}
+
+// Shares are one share key's pads for [Envelope.Sealed]. The key has that index in
+// the announcement, and e must have been verified.
+func (e Envelope) Shares(key *seal.Key, index int) []uint32 {
+	if e.Withdrawal {
+		return nil
+	}
+	pads := key.Open(e.Capsules[index], e.Context())
+	if len(e.Prices) == 0 {
+		return []uint32{pads.Sole()}
+	}
+	shares := make([]uint32, len(e.Prices))
+	for i, p := range e.Prices {
+		shares[i] = pads.Entry(p.Entry)
+	}
+	return shares
+}
+
+// A Shape is what an announcement asks of every envelope.
+type Shape struct {
+	announcement Digest
+	shareKeys    int
+}
+
+// Shape is that of a's envelopes.
+func (a Announcement) Shape() Shape { return Shape{a.Digest(), len(a.ShareKeys)} }
+
+// Verify checks that e is signed, and has the shape for a key that owns so many
+// entries. It is the one test of an envelope, so that no node takes what another
+// would refuse. What is sealed inside is never checked: any bytes stand for some price.
+func (e Envelope) Verify(s Shape, entries int) error {
 	switch {
-	case e.Announcement != announcement:
+	case e.Announcement != s.announcement:
 		return errors.New("the envelope was made for another auction")
-	case e.Withdrawal && (e.Masked != 0 || len(e.Capsules) != 0):
+	case e.Withdrawal && (e.Masked != 0 || len(e.Prices) != 0 || len(e.Capsules) != 0):
 		return errors.New("a withdrawal has no price")
-	case !e.Withdrawal && len(e.Capsules) != shareKeys:
-		return fmt.Errorf("the envelope is sealed to %d keys, and the auction has %d", len(e.Capsules), shareKeys)
+	case e.Withdrawal:
+	case len(e.Capsules) != s.shareKeys:
+		return fmt.Errorf("the envelope is sealed to %d keys, and the auction has %d", len(e.Capsules), s.shareKeys)
+	case entries == 1 && len(e.Prices) != 0:
+		return errors.New("the envelope lists entries, and its key has only one")
+	case entries != 1 && (len(e.Prices) == 0 || e.Masked != 0):
+		return ErrSeveralEntries
+	}
+	for i, p := range e.Prices {
+		if int(p.Entry) >= entries || i > 0 && p.Entry <= e.Prices[i-1].Entry {
+			return fmt.Errorf("the envelope must list some of its key's %d entries, each once and in order", entries)
+		}
 	}
 	return verify(e.Bidder, e.Rank().Hash, e.Signature)
 }
@@ -82,42 +147,4 @@ func (e Envelope) Rank() Rank {
 // Compare orders ranks by sequence number, then by hash.
 func (r Rank) Compare(other Rank) int {
 	return cmp.Or(cmp.Compare(r.Sequence, other.Sequence), bytes.Compare(r.Hash[:], other.Hash[:]))
-}
-
-// A Receipt is one node's word that an envelope was on its disk before it
-// closed the auction.
-type Receipt struct {
-	Version      int        `json:"version"`
-	Announcement Digest     `json:"announcement"`
-	Bidder       market.Key `json:"bidder"`
-	Sequence     uint64     `json:"sequence"`
-	Envelope     Digest     `json:"envelope"`
-	Withdrawal   bool       `json:"withdrawal"`
-	Node         string     `json:"node"`
-	Signature    Hex        `json:"signature"`
-}
-
-// Receipt is what the named node signs for e, still unsigned.
-func (e Envelope) Receipt(node string) Receipt {
-	return Receipt{
-		Version: Version, Announcement: e.Announcement, Bidder: e.Bidder,
-		Sequence: e.Sequence, Envelope: e.Rank().Hash, Withdrawal: e.Withdrawal, Node: node,
-	}
-}
-
-// Endorse returns the node's signature.
-func (r Receipt) Endorse(node ed25519.PrivateKey) Hex { return sign(node, r.digest()) }
-
-func (r Receipt) digest() Digest {
-	r.Signature = nil
-	return Sum("receipt", r)
-}
-
-// Verify checks that the node of c which r names has signed it.
-func (r Receipt) Verify(c Cluster) error {
-	i := c.Named(r.Node)
-	if i < 0 {
-		return ErrOtherCluster
-	}
-	return verify(c.Members[i].Key, r.digest(), r.Signature)
 }

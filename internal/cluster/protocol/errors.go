@@ -25,6 +25,9 @@ var (
 	ErrTooFast    = errors.New("too many revisions: wait a few seconds")
 	ErrStorage    = errors.New("the node cannot use its disk")
 
+	// ErrSeveralEntries is worded for programs that know of one entry a key, and can only quote it.
+	ErrSeveralEntries = errors.New("this key has several entries in the auction, and this program can bid for only one: install a newer ddsm-bidder, and use submit --prices")
+
 	ErrNotOrganiser = errors.New("only the organiser's key may do this: use the key that the cluster file names")
 	ErrNotOperator  = errors.New("only the node's own operator may do this")
 	ErrNotMember    = errors.New("only the cluster's nodes may do this")

@@ -48,7 +48,7 @@ type Delivery struct {
 // A Bidder is one key's place in an open auction.
 type Bidder struct {
 	Announcement protocol.Announcement // verified; Proposal.Terms are the terms
-	Participant  market.Participant
+	Entries      []market.Participant  // the key's own, in the order of the list; at least one
 	// After is a sequence number that the next envelope will exceed. Setting it
 	// to the last one used keeps revisions in order if the clock has gone back.
 	After uint64
@@ -58,48 +58,29 @@ type Bidder struct {
 	seenOpen time.Time
 }
 
-// Enter finds the key's place in an auction that a majority holds open. It
+// Enter finds the key's entries in an auction that a majority holds open. It
 // sends no bid. Its errors include [ErrLate], [ErrTooFewNodes],
 // [protocol.ErrUnlisted], [protocol.ErrCancelled] and [protocol.ErrUnknownAuction].
 func (c *Client) Enter(ctx context.Context, id string, key ed25519.PrivateKey) (*Bidder, error) {
-	request := wire.LookupRequest{Auction: id, Bidder: protocol.KeyOf(key)}
-	got := ask(ctx, c, func(ctx context.Context, i int) (wire.LookupAnswer, error) {
-		return c.lookUp(ctx, i, request)
-	}, func(got answers[wire.LookupAnswer]) bool {
-		_, ok := c.agreedEntry(got)
-		return ok
-	}, 0)
-	if entry, ok := c.agreedEntry(got); ok {
-		if entry.Participant == nil {
-			return nil, protocol.ErrUnlisted
-		}
-		return &Bidder{Announcement: entry.Status.Announcement, Participant: *entry.Participant, client: c, key: key, seenOpen: time.Now()}, nil
+	announcement, entries, err := c.findEntries(ctx, id, protocol.KeyOf(key))
+	if err != nil {
+		return nil, err
+	} else if len(entries) == 0 {
+		return nil, protocol.ErrUnlisted
 	}
-	return nil, c.whyNoEntry(ctx, id, got)
+	return &Bidder{Announcement: announcement, Entries: entries, client: c, key: key, seenOpen: time.Now()}, nil
 }
 
-// agreedEntry is the answer of a majority that holds the auction open.
-func (c *Client) agreedEntry(got answers[wire.LookupAnswer]) (wire.LookupAnswer, bool) {
-	for _, a := range got {
-		agrees := func(b answer[wire.LookupAnswer]) bool {
-			p, q := a.value.Participant, b.value.Participant
-			return b.err == nil && b.value.Status.State == protocol.Open && (p == q || p != nil && q != nil && *p == *q)
-		}
-		if agrees(a) && got.count(agrees) >= c.cluster.Majority() {
-			return a.value, true
-		}
+// Submit seals one price in ticks for each of the entries, with 0 for one that
+// stays out, and delivers them in one envelope. It replaces any earlier bid or
+// withdrawal. The error is nil exactly if the fate is [Counts].
+func (b *Bidder) Submit(ctx context.Context, prices ...uint32) (Delivery, error) {
+	if err := b.checkPrices(prices); err != nil {
+		return Delivery{Fate: CannotCount}, err
 	}
-	return wire.LookupAnswer{}, false
-}
-
-// Submit seals a price, in ticks, and delivers it. It replaces any earlier bid
-// or withdrawal. The error is nil exactly if the fate is [Counts].
-func (b *Bidder) Submit(ctx context.Context, price uint32) (Delivery, error) {
-	terms := b.Announcement.Proposal.Terms
-	if top := terms.MaxPrice(b.Participant.Role); price < 1 || price > top {
-		return Delivery{Fate: CannotCount}, fmt.Errorf("%w: a %s may name from %s to %s", ErrPrice, b.Participant.Role, terms.Money(1), terms.Money(uint64(top)))
-	}
-	return b.send(ctx, func(sequence uint64) (protocol.Envelope, error) { return b.Announcement.Seal(b.key, sequence, price) })
+	return b.send(ctx, func(sequence uint64) (protocol.Envelope, error) {
+		return b.Announcement.Seal(b.key, sequence, prices...)
+	})
 }
 
 // Withdraw takes the bidder off the roster, until the next [Bidder.Submit].
@@ -112,7 +93,7 @@ func (b *Bidder) Withdraw(ctx context.Context) (Delivery, error) {
 func (b *Bidder) send(ctx context.Context, envelope func(sequence uint64) (protocol.Envelope, error)) (Delivery, error) {
 	c, id, unsent := b.client, b.Announcement.Proposal.Terms.ID, Delivery{Fate: CannotCount}
 	if time.Since(b.seenOpen) > entryLasts {
-		if _, err := c.Enter(ctx, id, b.key); err != nil {
+		if _, _, err := c.findEntries(ctx, id, market.Key{}); err != nil {
 			return unsent, err
 		}
 		b.seenOpen = time.Now()
@@ -127,7 +108,7 @@ func (b *Bidder) send(ctx context.Context, envelope func(sequence uint64) (proto
 		if err != nil {
 			return unsent, err
 		}
-		d, later, err := c.deliver(ctx, id, e)
+		d, later, err := c.deliver(ctx, id, e, b.takes)
 		if d.Fate == CannotCount {
 			d.Fate = unsent.Fate
 		}
@@ -143,7 +124,7 @@ func (b *Bidder) send(ctx context.Context, envelope func(sequence uint64) (proto
 // Deliver sends a ready envelope to every node and gathers the receipts. The
 // error is nil exactly if the fate is [Counts].
 func (c *Client) Deliver(ctx context.Context, id string, e protocol.Envelope) (Delivery, error) {
-	d, later, err := c.deliver(ctx, id, e)
+	d, later, err := c.deliver(ctx, id, e, func(held protocol.Envelope) bool { return c.takes(ctx, id, held) })
 	if later != nil {
 		d.Fate, err = MayCount, protocol.ErrSuperseded
 	}
@@ -151,8 +132,8 @@ func (c *Client) Deliver(ctx context.Context, id string, e protocol.Envelope) (D
 }
 
 // deliver also returns the bidder's latest envelope that outranks e, if a node
-// has shown one.
-func (c *Client) deliver(ctx context.Context, id string, e protocol.Envelope) (d Delivery, later *protocol.Envelope, err error) {
+// has shown one that honest nodes take.
+func (c *Client) deliver(ctx context.Context, id string, e protocol.Envelope, taken func(protocol.Envelope) bool) (d Delivery, later *protocol.Envelope, err error) {
 	got := ask(ctx, c, func(ctx context.Context, i int) (r protocol.Receipt, err error) {
 		r = e.Receipt(c.cluster.Members[i].Name)
 		if r.Signature, err = wire.Submit.Do(ctx, c.caller, i, wire.Submission{Auction: id, Envelope: e}); err != nil {
@@ -170,7 +151,7 @@ func (c *Client) deliver(ctx context.Context, id string, e protocol.Envelope) (d
 		if a.err == nil {
 			d.Receipts = append(d.Receipts, a.value)
 		} else if s, ok := errors.AsType[*wire.SupersededError](a.err); ok && s.Held.Bidder == e.Bidder &&
-			s.Held.Rank().Compare(best.Rank()) > 0 && s.Held.Verify(e.Announcement, len(got)) == nil {
+			s.Held.Rank().Compare(best.Rank()) > 0 && taken(s.Held) {
 			best, later = s.Held, &s.Held
 		}
 	}

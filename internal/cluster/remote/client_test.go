@@ -21,6 +21,7 @@ func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
 // A stub is what one node will say.
 type stub struct {
 	lookup  wire.LookupAnswer
+	entries []market.Participant // if the key has several
 	outcome *protocol.Outcome
 	submit  func(protocol.Envelope) (protocol.Hex, error)
 }
@@ -44,7 +45,16 @@ func dial(t *testing.T, state protocol.State, lie func(node int, s *stub)) *Clie
 		}
 		lie(i, &s)
 		server := wire.NewServer(d.Cluster)
-		wire.Lookup.Handle(server, func(*wire.Request, wire.LookupRequest) (wire.LookupAnswer, error) { return s.lookup, nil })
+		wire.Lookup.Handle(server, func(_ *wire.Request, r wire.LookupRequest) (wire.LookupAnswer, error) {
+			switch {
+			case r.Bidder == market.Key{}:
+				return wire.LookupAnswer{Status: s.lookup.Status}, nil
+			case s.entries != nil:
+				return wire.LookupAnswer{}, protocol.ErrSeveralEntries
+			}
+			return s.lookup, nil
+		})
+		wire.Entries.Handle(server, func(*wire.Request, wire.EntriesRequest) ([]market.Participant, error) { return s.entries, nil })
 		wire.Submit.Handle(server, func(_ *wire.Request, r wire.Submission) (protocol.Hex, error) { return s.submit(r.Envelope) })
 		wire.Fetch.Handle(server, func(*wire.Request, wire.FetchRequest) (wire.Chunk, error) {
 			encoded := protocol.Encode(s.outcome)
@@ -87,7 +97,7 @@ func TestOneLyingNodeMisleadsNoBidder(t *testing.T) {
 			})
 			bidder, err := c.Enter(t.Context(), "spring", bidderKey)
 			require.NoError(t, err)
-			require.Equal(t, market.Buyer, bidder.Participant.Role)
+			require.Equal(t, market.Buyer, bidder.Entries[0].Role)
 			require.Equal(t, truth.Announcement, bidder.Announcement)
 			delivery, err := bidder.Submit(t.Context(), 7)
 			require.NoError(t, err)

@@ -77,7 +77,7 @@ func TestCallsOfVersionOneAreUnchanged(t *testing.T) {
 		require.NoError(t, err)
 		fmt.Fprintf(&text, "%s > %x\n%s < %x\n", call.name, call.request, call.name, call.reply)
 	}
-	for _, reason := range reasons {
+	for _, reason := range reasons[:slices.Index(reasons, protocol.ErrNotMember)+1] {
 		fmt.Fprintf(&text, "refusal %d: %.24s\n", newFault(reason).Code, reason)
 	}
 	refusal, _ := refuse(&fault{Code: 1, Text: "no", Cluster: &d.Cluster, Held: &d.Bid})

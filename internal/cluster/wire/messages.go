@@ -59,7 +59,7 @@ var (
 var (
 	Contribute = Call[protocol.Proposal, seal.Contribution]{kind: 13}
 	Follow     = Call[FollowRequest, News]{kind: 14, extraSize: ddsm.MaxParticipants * 52}
-	Envelopes  = Call[EnvelopesRequest, []protocol.Envelope]{kind: 15, extraSize: PageEnvelopes * 512}
+	Envelopes  = Call[EnvelopesRequest, []protocol.Envelope]{kind: 15, extraSize: PageEnvelopes*maxEnvelopeBytes + ddsm.MaxParticipants*maxMaskedPriceBytes}
 	Invite     = Call[Invitation, None]{kind: 16} // from the leader; the stream then serves the attempt
 	Join       = Call[Invitation, None]{kind: 17} // the same between two followers
 )
@@ -79,7 +79,7 @@ type AuctionStatus struct {
 	// Announcement has only its Proposal if the auction never got to be open.
 	Announcement protocol.Announcement
 	State        protocol.State
-	Bids         int    // standing ones that the node holds or, once cleared, that counted
+	Bids         int    // entries with a standing price at the node or, once cleared, that counted
 	Halted       bool   // until the operator's retry
 	Without      string // the node without which the operator has asked to recover
 	Waiting      string // what holds the auction up, or how far the attempt is, in words
@@ -91,7 +91,7 @@ type ListRequest struct{ After string }
 // LookupRequest asks about one auction.
 type LookupRequest struct {
 	Auction string
-	Bidder  market.Key // zero, or whose entry in the list is wanted
+	Bidder  market.Key // zero, or whose entry in the list is wanted; for several, see [Entries]
 	Wait    bool       // hold the answer for [LookupHold], unless the state is final
 }
 
@@ -164,14 +164,15 @@ type News struct {
 	Cancellations protocol.Cancellations `cbor:",omitempty"` // its own, and those that it followed
 }
 
-// An Entry says which envelope a node holds for a participant.
+// An Entry says which envelope a node holds for a key, which it names by the
+// position in the list of the first participant that has it.
 type Entry struct {
 	_           struct{} `cbor:",toarray"`
 	Participant uint32
 	Rank        protocol.Rank
 }
 
-// EnvelopesRequest asks for the envelopes of up to [PageEnvelopes] participants.
+// EnvelopesRequest asks for the envelopes of up to [PageEnvelopes] keys, named as in an [Entry].
 type EnvelopesRequest struct {
 	Auction      string
 	Participants []uint32

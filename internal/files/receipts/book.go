@@ -24,8 +24,11 @@ import (
 )
 
 const (
-	version       = 1
-	maxEntryBytes = 64 << 10
+	// An entry is written in the oldest version that holds it. Version 2 adds the
+	// ids, without which a program would understate what a key has spent.
+	firstVersion, version = 1, 2
+	// maxEntryBytes holds a key's ids, even if JSON takes six bytes for each of theirs.
+	maxEntryBytes = 1 << 20
 )
 
 // A Kind is what an entry records.
@@ -47,12 +50,20 @@ type Entry struct {
 	Bidder   market.Key         `json:"bidder"`
 	Kind     Kind               `json:"kind"`
 	Epsilon  ddsm.Nano          `json:"epsilon_billionths"`
+	IDs      []string           `json:"entries,omitempty"` // of a key's several entries in the auction, those that take part
 	Sequence uint64             `json:"sequence,omitempty"`
 	Fate     remote.Fate        `json:"status,omitempty"`
 	Receipts []protocol.Receipt `json:"receipts,omitempty"`
 
 	// Path is the entry's file, once it has one.
 	Path string `json:"-"`
+}
+
+func (e Entry) version() int {
+	if len(e.IDs) == 0 {
+		return firstVersion
+	}
+	return version
 }
 
 // A Book is one key's entries in a folder, and one cluster to write new ones for.
@@ -104,7 +115,7 @@ func readEntry(path string) (Entry, error) {
 	switch err := json.Unmarshal([]byte(text), &e); {
 	case e.Version > version:
 		return e, fmt.Errorf("%s has version %d, and this program reads version %d", path, e.Version, version)
-	case err != nil || e.Version != version || e.Epsilon < 0 || !slices.Contains([]Kind{Bid, Withdrawal, Drawn, NotDrawn}, e.Kind):
+	case err != nil || e.Version != e.version() || e.Epsilon < 0 || !slices.Contains([]Kind{Bid, Withdrawal, Drawn, NotDrawn}, e.Kind):
 		return e, fmt.Errorf("%s is damaged, or no receipt", path)
 	}
 	return e, nil
@@ -125,7 +136,7 @@ func (b *Book) Save(e *Entry) error {
 	if err := market.CheckAuctionID(e.Auction); err != nil {
 		return err
 	}
-	e.Version, e.Cluster, e.Bidder = version, b.cluster.At(e.Cluster).Digest(), b.bidder
+	e.Version, e.Cluster, e.Bidder = e.version(), b.cluster.At(e.Cluster).Digest(), b.bidder
 	if e.Path == "" {
 		e.Path = filepath.Join(b.Dir, fmt.Sprintf("%s.%.12s.json", e.Auction, protocol.Sum("receipt file", e)))
 	}

@@ -19,7 +19,7 @@ const fixtureBidder = "ddsm1gjinwjxnto7xa5dfjh7vd2re2joa5bma2xlsgloy4xwx3ee4chp5
 
 func spent(b *receipts.Book) ddsm.Nano {
 	total, _ := b.Spent()
-	return total
+	return total.Each
 }
 
 func bidderIn(auction string) *remote.Bidder {
@@ -30,7 +30,7 @@ func bidderIn(auction string) *remote.Bidder {
 
 func record(t *testing.T, b *receipts.Book, auction string, kind receipts.Kind, fate remote.Fate) receipts.Entry {
 	bidder := bidderIn(auction)
-	e, _, err := b.Record(bidder, kind, func() (remote.Delivery, error) {
+	e, _, err := b.Record(bidder, kind, nil, func() (remote.Delivery, error) {
 		return remote.Delivery{Fate: fate, Sequence: bidder.After + 1}, nil
 	}, func(err error) { t.Error(err) })
 	require.NoError(t, err)
@@ -89,7 +89,7 @@ func TestTheBudgetErrsTowardsMore(t *testing.T) {
 func TestAnEntryIsOnDiskBeforeItsEnvelopeLeaves(t *testing.T) {
 	dir := t.TempDir()
 	book := receipts.Open(dir, protocol.Cluster{}, market.Key{1})
-	_, _, err := book.Record(bidderIn("a"), receipts.Bid, func() (remote.Delivery, error) {
+	_, _, err := book.Record(bidderIn("a"), receipts.Bid, nil, func() (remote.Delivery, error) {
 		require.True(t, receipts.Open(dir, protocol.Cluster{}, market.Key{1}).Standing("a"))
 		return remote.Delivery{Fate: remote.CannotCount}, remote.ErrTooFewNodes
 	}, nil)
@@ -106,13 +106,13 @@ func TestSequenceNumbersSurviveAClockSetBack(t *testing.T) {
 
 func TestDamagedFilesAreReportedAndSkipped(t *testing.T) {
 	dir := t.TempDir()
-	for name, text := range map[string]string{"a.json": `{"version": 1, "ki`, "b.json": `{"version": 2}`, "notes.txt": "mine"} {
+	for name, text := range map[string]string{"a.json": `{"version": 1, "ki`, "b.json": `{"version": 3}`, "notes.txt": "mine"} {
 		require.NoError(t, os.WriteFile(filepath.Join(dir, name), []byte(text), 0o600))
 	}
 	book := receipts.Open(dir, protocol.Cluster{}, market.Key{1})
 	require.Len(t, book.Unread, 2)
 	require.ErrorContains(t, book.Unread[0], "a.json is damaged")
-	require.ErrorContains(t, book.Unread[1], "b.json has version 2")
+	require.ErrorContains(t, book.Unread[1], "b.json has version 3")
 	record(t, book, "a", receipts.Bid, remote.Counts)
 	require.Equal(t, ddsm.One, spent(book))
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"time"
 
@@ -25,7 +26,7 @@ type DemoOptions struct {
 
 	// Stage is told when a stage starts.
 	Stage func(DemoStage)
-	// Counted is called, concurrently, for each bid with a majority of receipts.
+	// Counted is called, concurrently, for each entry whose price has a majority of receipts.
 	Counted func()
 	// Watch is told how the first node's computation is going.
 	Watch func(node.Progress)
@@ -60,6 +61,7 @@ func Demo(ctx context.Context, m *market.Market, options DemoOptions) (r DemoRes
 	}
 	listing := m.Listing
 	listing.Participants, listing.Terms.ClosesAt = slices.Clone(m.Participants), 0
+	shareKeys(listing.Participants)
 
 	enter(Starting)
 	c, err := Start(ctx, Options{
@@ -102,6 +104,20 @@ func Demo(ctx context.Context, m *market.Market, options DemoOptions) (r DemoRes
 	}
 	r.Outcome.Cost = market.NewCost(r.Run.SinceClose, r.Run.Cost)
 	return r, nil
+}
+
+var oneOfSeveral = regexp.MustCompile(`^(.+)/[0-9]+$`)
+
+// shareKeys marks the entries that a quantity made, ID/1 to ID/n, as one bidder's.
+// A market names no other owners.
+func shareKeys(entries []market.Participant) {
+	seen := map[string]int{}
+	for i, p := range entries {
+		if site := oneOfSeveral.FindStringSubmatch(p.ID); site != nil && seen[site[1]] < market.MaxEntriesPerKey {
+			entries[i].Key = market.Key(protocol.Sum("site", site[1]))
+			seen[site[1]]++
+		}
+	}
 }
 
 // awaitRun waits for the auction to clear, or for it to be plain that it will not.

@@ -82,19 +82,20 @@ func (s scrape) health(h node.Health) {
 
 func (s scrape) auctions(auctions []node.Auction) {
 	inState := make(map[protocol.State]int)
-	var halted, bids int
+	var halted, bids, bidders int
 	for _, a := range auctions {
 		inState[a.State]++
 		halted += oneIf(a.Halted)
 		if !a.State.Final() {
-			bids += a.Bids
+			bids, bidders = bids+a.Bids, bidders+a.Bidders
 		}
 	}
 	for _, state := range protocol.States() {
 		s.labelled("auctions", "Auctions by state.", "state", string(state), inState[state])
 	}
 	s.gauge("auctions_halted", "Auctions that wait for the operator, as after a failed integrity check.", halted)
-	s.gauge("standing_bids", "Sealed bids held for unfinished auctions.", bids)
+	s.gauge("standing_bids", "Sealed prices held for unfinished auctions, one for each entry.", bids)
+	s.gauge("standing_envelopes", "Envelopes that hold those prices, one for each key in each auction.", bidders)
 }
 
 func (s scrape) counters(c node.Counters) {

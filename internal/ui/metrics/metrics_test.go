@@ -52,7 +52,7 @@ func TestSeriesAreFixedAndSayNothingPrivate(t *testing.T) {
 	s := stage{hasKey: true}
 	for i, state := range []protocol.State{protocol.Open, protocol.Open, protocol.Drawing, protocol.Cleared} {
 		s.auctions = append(s.auctions, node.Auction{
-			Terms: market.PaperTerms(fmt.Sprint("auction", i)), State: state, Bids: 10, Halted: state == protocol.Drawing, Waiting: private,
+			Terms: market.PaperTerms(fmt.Sprint("auction", i)), State: state, Bids: 10, Bidders: 4, Halted: state == protocol.Drawing, Waiting: private,
 		})
 	}
 	page := get(Prometheus(s, "1.2.3")).Body.String()
@@ -90,5 +90,6 @@ ddsm_refusals_total 2
 ddsm_rounds_total 9
 ddsm_sent_bytes_total 11
 ddsm_standing_bids 30
+ddsm_standing_envelopes 12
 `, ours.String())
 }

@@ -4,6 +4,7 @@ package bids
 
 import (
 	"context"
+	"sync"
 	"time"
 
 	"auctioneer/internal/cluster/node/held"
@@ -32,6 +33,7 @@ type Intake struct {
 	ledger.Scope
 	ledger Ledger
 	queue  chan queued
+	shape  func() protocol.Shape // called only once the auction is open
 }
 
 // A queued is an envelope on its way to the disk.
@@ -42,7 +44,8 @@ type queued struct {
 
 // New returns an intake, which gives receipts while [Intake.Run] runs.
 func New(scope ledger.Scope, l Ledger) *Intake {
-	return &Intake{Scope: scope, ledger: l, queue: make(chan queued)}
+	shape := sync.OnceValue(func() protocol.Shape { return l.Read().Announcement.Shape() })
+	return &Intake{Scope: scope, ledger: l, queue: make(chan queued), shape: shape}
 }
 
 // Submit returns the signature of a receipt, once the envelope is on disk. The
@@ -74,7 +77,7 @@ func (in *Intake) Submit(envelope protocol.Envelope) (protocol.Hex, error) {
 
 // check reports why e may not replace the current envelope, or works out its pads.
 func (in *Intake) check(c ledger.Contents, e, current *held.Envelope) error {
-	if err := e.Verify(c.Digest, len(c.Announcement.ShareKeys)); err != nil {
+	if err := c.Table.Verify(in.shape(), e.Envelope); err != nil {
 		return err
 	}
 	if e.Rank().Compare(current.Rank()) < 0 {

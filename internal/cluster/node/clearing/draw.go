@@ -44,7 +44,8 @@ func (cl *Clearer) Attempt(ctx context.Context, s *attempt.Session) error {
 	if err != nil {
 		return err
 	}
-	roster, err := group(s, c.Table.Listing, envelopes, beacon)
+	prices := c.Table.Prices(envelopes)
+	roster, err := group(s, c.Table.Listing, prices, beacon)
 	if err != nil {
 		return err
 	}
@@ -56,7 +57,7 @@ func (cl *Clearer) Attempt(ctx context.Context, s *attempt.Session) error {
 	if lost := slices.IndexFunc(cl.Me.Everyone(), func(i int) bool { return !slices.Contains(s.Invitation.Parties, i) }); lost >= 0 {
 		engine, without = market.Lattice, cl.Me.Name(lost)
 	}
-	in := input(roster, envelopes, digest, c.Keys)
+	in := input(roster, prices, digest, c.Keys)
 	if without != "" {
 		in = twoOfThree(in, s.Invitation.Parties, cl.Me.Self)
 	}
@@ -99,10 +100,10 @@ func signTogether(s *attempt.Session, step mpc.Step, share *quorum.Share, domain
 }
 
 // group plans the auction, and checks that every party has the same plan.
-func group(s *attempt.Session, listing *market.Listing, envelopes held.Set, beacon []byte) (*market.Roster, error) {
-	standing := make([]bool, len(envelopes))
-	for i, e := range envelopes {
-		standing[i] = e.Standing()
+func group(s *attempt.Session, listing *market.Listing, prices []held.Price, beacon []byte) (*market.Roster, error) {
+	standing := make([]bool, len(prices))
+	for i, price := range prices {
+		standing[i] = price.Standing()
 	}
 	roster, err := listing.Roster(standing, beacon)
 	if err != nil {
@@ -121,16 +122,16 @@ func group(s *attempt.Session, listing *market.Listing, envelopes held.Set, beac
 
 // input lays out this node's shares of the prices and of the coins, one part
 // for each of its keys.
-func input(r *market.Roster, envelopes held.Set, digest protocol.Digest, keys []held.ShareKey) circuit.Input {
+func input(r *market.Roster, prices []held.Price, digest protocol.Digest, keys []held.ShareKey) circuit.Input {
 	order := slices.Concat(r.Sellers, r.Buyers)
 	in := circuit.Input{Masked: make([]uint32, len(order))}
 	for i, participant := range order {
-		in.Masked[i] = envelopes[participant].Masked
+		in.Masked[i] = prices[participant].Masked
 	}
 	for k, part := range []*circuit.Part{&in.A, &in.B}[:len(keys)] {
 		part.Coins, part.Pads = keys[k].Coins(digest, r.Plan.CoinBytes()), make([]uint32, len(order))
 		for i, participant := range order {
-			part.Pads[i] = envelopes[participant].Pads(keys)[k]
+			part.Pads[i] = prices[participant].Pad(keys, k)
 		}
 	}
 	return in

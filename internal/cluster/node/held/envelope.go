@@ -21,15 +21,15 @@ type ShareKey struct {
 	Index int
 }
 
-// An Envelope is a listed participant's envelope. It never changes. Whoever makes
-// one checks its signature before it goes any further.
+// An Envelope is a listed key's envelope. It never changes. Whoever makes one puts
+// it to [Table.Verify] before it goes any further.
 type Envelope struct {
 	protocol.Envelope
-	Participant uint32 // its bidder's position in the list
+	Participant uint32 // the position in the list of its key's first entry
 
 	rank protocol.Rank
 	once sync.Once
-	pads [2]uint32 // never stored
+	pads [2][]uint32 // never stored
 }
 
 // New ranks a participant's envelope.
@@ -37,13 +37,12 @@ func New(participant uint32, e protocol.Envelope) *Envelope {
 	return &Envelope{Envelope: e, Participant: participant, rank: e.Rank()}
 }
 
-// Pads are this node's shares of the price, by key. The first call works them out.
-func (e *Envelope) Pads(keys []ShareKey) [2]uint32 {
+// Pads are this node's shares of the prices, by key and then as in
+// [protocol.Envelope.Sealed]. The first call works them out.
+func (e *Envelope) Pads(keys []ShareKey) [2][]uint32 {
 	e.once.Do(func() {
 		for i, key := range keys {
-			if !e.Withdrawal {
-				e.pads[i] = key.Pad(e.Capsules[key.Index], e.Context())
-			}
+			e.pads[i] = e.Shares(key.Key, key.Index)
 		}
 	})
 	return e.pads
@@ -60,8 +59,9 @@ func (e *Envelope) Rank() protocol.Rank {
 // Standing reports whether e is a bid, and neither nil nor a withdrawal.
 func (e *Envelope) Standing() bool { return e != nil && !e.Withdrawal }
 
-// A Set is one envelope, or nil, for each listed participant. It is what nodes
-// bind themselves to. Withdrawals are part of it, since they too have receipts.
+// A Set has each key's envelope at the position of its first entry in the list,
+// and nil elsewhere. It is what nodes bind themselves to. Withdrawals are part of
+// it, since they too have receipts.
 type Set []*Envelope
 
 // Digest names the set.

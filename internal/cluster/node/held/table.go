@@ -16,7 +16,7 @@ const (
 	revisionEvery = time.Second
 )
 
-// A Slot is what the node holds for one participant.
+// A Slot is what the node holds for one key. It stands at the key's first entry.
 type Slot struct {
 	Envelope  *Envelope
 	Receipted protocol.Rank // the highest that has this node's receipt
@@ -26,30 +26,25 @@ type Slot struct {
 // concurrent use.
 type Table struct {
 	Listing *market.Listing
-	index   map[market.Key]uint32
+	owned   map[market.Key][]uint32 // positions in the list
 
-	mu       sync.RWMutex
-	slots    []Slot
-	changed  []uint64 // by participant: the value of changes after its envelope last changed
-	changes  uint64
-	standing int
-	paidUp   []int64 // by participant: the Unix nanosecond until which its revisions are spent
+	mu      sync.RWMutex
+	slots   []Slot
+	changed []uint64 // by participant: the value of changes after its envelope last changed
+	changes uint64
+	bids    int     // entries with a standing price
+	bidders int     // their keys
+	paidUp  []int64 // by participant: the Unix nanosecond until which its revisions are spent
 }
 
 // NewTable returns a table of empty slots.
 func NewTable(listing *market.Listing) *Table {
 	n := len(listing.Participants)
-	t := &Table{Listing: listing, index: make(map[market.Key]uint32, n), slots: make([]Slot, n), changed: make([]uint64, n), paidUp: make([]int64, n)}
+	t := &Table{Listing: listing, owned: map[market.Key][]uint32{}, slots: make([]Slot, n), changed: make([]uint64, n), paidUp: make([]int64, n)}
 	for i, p := range listing.Participants {
-		t.index[p.Key] = uint32(i)
+		t.owned[p.Key] = append(t.owned[p.Key], uint32(i))
 	}
 	return t
-}
-
-// Find returns the position of the participant with that key.
-func (t *Table) Find(key market.Key) (participant uint32, listed bool) {
-	participant, listed = t.index[key]
-	return participant, listed
 }
 
 // Size is the number of slots.
@@ -78,20 +73,20 @@ func (t *Table) Put(slots map[uint32]Slot) {
 			t.changed[participant] = t.changes
 		}
 		if old.Standing() {
-			t.standing--
+			t.bids, t.bidders = t.bids-len(old.Sealed()), t.bidders-1
 		}
 		if s.Envelope.Standing() {
-			t.standing++
+			t.bids, t.bidders = t.bids+len(s.Envelope.Sealed()), t.bidders+1
 		}
 		t.slots[participant] = s
 	}
 }
 
-// Bids counts the standing bids.
-func (t *Table) Bids() int {
+// Bids counts the entries with a standing price, and the keys that own them.
+func (t *Table) Bids() (entries, keys int) {
 	t.mu.RLock()
 	defer t.mu.RUnlock()
-	return t.standing
+	return t.bids, t.bidders
 }
 
 // All is the envelopes that are held now.

@@ -1,8 +1,6 @@
 package relay
 
 import (
-	"errors"
-
 	"auctioneer/internal/cluster/node/ledger"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/wire"
@@ -33,20 +31,8 @@ func (r *Relay) News(request wire.FollowRequest) wire.News {
 // Envelopes answers a peer that lacks some.
 func (r *Relay) Envelopes(participants []uint32) ([]protocol.Envelope, error) {
 	c := r.ledger.Read()
-	switch {
-	case c.Table == nil:
+	if c.Table == nil {
 		return nil, c.Refusal()
-	case len(participants) > wire.PageEnvelopes:
-		return nil, errors.New("too many envelopes in one request")
 	}
-	var envelopes []protocol.Envelope
-	for _, participant := range participants {
-		if participant >= c.Table.Size() {
-			return nil, protocol.ErrUnlisted
-		}
-		if e := c.Table.Slot(participant).Envelope; e != nil {
-			envelopes = append(envelopes, e.Envelope)
-		}
-	}
-	return envelopes, nil
+	return c.Table.Page(participants)
 }

@@ -109,7 +109,7 @@ func (r *Relay) keep(c ledger.Contents, peer int, envelopes []protocol.Envelope)
 // check verifies those of a peer's envelopes that are wanted, and works out their
 // pads. An honest peer has checked them all, so a bad one is a failure of integrity.
 func (r *Relay) check(c ledger.Contents, peer int, envelopes []protocol.Envelope, wanted func(uint32, protocol.Rank) bool) ([]*held.Envelope, error) {
-	batch := make([]*held.Envelope, len(envelopes))
+	batch, shape := make([]*held.Envelope, len(envelopes)), c.Announcement.Shape()
 	err := held.InParallel(len(envelopes), func(i int) error {
 		participant, listed := c.Table.Find(envelopes[i].Bidder)
 		if !listed {
@@ -119,7 +119,7 @@ func (r *Relay) check(c ledger.Contents, peer int, envelopes []protocol.Envelope
 		if !wanted(participant, e.Rank()) {
 			return nil
 		}
-		if err := e.Verify(c.Digest, len(c.Announcement.ShareKeys)); err != nil {
+		if err := c.Table.Verify(shape, e.Envelope); err != nil {
 			return err
 		}
 		e.Pads(c.Keys)

@@ -142,16 +142,3 @@ func (m *Mender) fetchEnvelopes(a *Finding, peer int, participants []uint32) (he
 	}
 	return theirs, nil
 }
-
-// Envelopes answers a peer with those that are sound, up to a page of them.
-func (a *Finding) Envelopes(participants []uint32) (envelopes []protocol.Envelope) {
-	for _, participant := range participants[:min(len(participants), wire.PageEnvelopes)] {
-		if participant >= a.Table.Size() {
-			break
-		}
-		if e := a.Table.Slot(participant).Envelope; e != nil {
-			envelopes = append(envelopes, e.Envelope)
-		}
-	}
-	return envelopes
-}

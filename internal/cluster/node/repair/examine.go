@@ -124,10 +124,10 @@ func (f Folder) examineEnvelopes(a *Finding) (err error) {
 // verifyEnvelopes is the one test of envelopes, from the disk or from a peer. It
 // gives nil for each that fails.
 func (a *Finding) verifyEnvelopes(envelopes []protocol.Envelope) []*held.Envelope {
-	digest, keys := a.Record.Announcement.Digest(), len(a.Record.Announcement.ShareKeys)
+	shape := a.Record.Announcement.Shape()
 	sound := make([]*held.Envelope, len(envelopes))
 	_ = held.InParallel(len(envelopes), func(i int) error {
-		if participant, listed := a.Table.Find(envelopes[i].Bidder); listed && envelopes[i].Verify(digest, keys) == nil {
+		if participant, listed := a.Table.Find(envelopes[i].Bidder); listed && a.Table.Verify(shape, envelopes[i]) == nil {
 			sound[i] = held.New(participant, envelopes[i])
 		}
 		return nil

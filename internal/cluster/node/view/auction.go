@@ -26,7 +26,8 @@ type Auction struct {
 	Terms           market.Terms
 	Buyers, Sellers int // listed
 	State           protocol.State
-	Bids            int               // standing ones held here or, once cleared, that counted
+	Bids            int               // entries with a standing price here or, once cleared, that counted
+	Keys, Bidders   int               // listed keys, and those with a standing bid; 0 once the state is final
 	Halted          bool              // after a failed integrity check, until the operator's retry
 	Without         string            // the node without which it is to be, or was, recovered
 	Waiting         string            // what holds it up, in words
@@ -43,7 +44,8 @@ func Of(c ledger.Contents, attempts Attempts) Auction {
 		Halted: c.Halt != "" && !c.State.Final(), Without: c.Without, Waiting: attempts.Waiting(c), Run: run,
 	}
 	if c.Table != nil {
-		v.Bids, v.Progress = c.Table.Bids(), progress
+		v.Bids, v.Bidders = c.Table.Bids()
+		v.Keys, v.Progress = c.Table.Keys(), progress
 	}
 	return v
 }

@@ -1,0 +1,100 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"slices"
+	"text/tabwriter"
+
+	"auctioneer/client"
+	"auctioneer/internal/market"
+	"auctioneer/internal/ui/cli"
+	"auctioneer/internal/ui/inner"
+)
+
+// A lot is what an outcome means for one key. Participant, Role, Channel, Pays and
+// Receives are set only if just one entry took part.
+type lot struct {
+	TookPart    bool        `json:"took_part"`
+	Participant string      `json:"participant,omitempty"`
+	Role        client.Role `json:"role,omitempty"`
+	Won         bool        `json:"won"`               // with any entry
+	Channel     string      `json:"channel,omitempty"` // its seller's id
+	Pays        string      `json:"pays,omitempty"`
+	Receives    string      `json:"receives,omitempty"`
+	Text        string      `json:"text"`
+	budget
+	Entries []entryLot `json:"entries"` // those that took part
+
+	terms market.Terms
+}
+
+// An entryLot is what an outcome means for one entry.
+type entryLot struct {
+	ID       string      `json:"id"`
+	Role     client.Role `json:"role"`
+	Won      bool        `json:"won"`
+	Channel  string      `json:"channel,omitempty"`
+	Pays     string      `json:"pays,omitempty"`
+	Receives string      `json:"receives,omitempty"`
+}
+
+func lotOf(result *client.Result) *lot {
+	you, won := &lot{budget: budgetOf(result.Spent), Entries: []entryLot{}, terms: inner.Of(result.Outcome.Terms)}, 0
+	for _, e := range result.Entries {
+		you.Entries = append(you.Entries, entryLot{e.ID, e.Role, e.Won, e.Channel, e.Pays, e.Receives})
+		if e.Won {
+			won++
+		}
+	}
+	switch you.TookPart, you.Won = len(you.Entries) > 0, won > 0; {
+	case !you.TookPart:
+		you.Text = "You did not win: this key had no standing bid at the close. If you did bid, check that --key names the key that you used."
+	case len(you.Entries) == 1:
+		e := you.Entries[0]
+		you.Participant, you.Role, you.Channel, you.Pays, you.Receives = e.ID, e.Role, e.Channel, e.Pays, e.Receives
+		you.Text = e.sentence(you.terms, result.Outcome.Trades)
+	case won == 0:
+		you.Text = fmt.Sprintf("You did not win. You took part with %s, and no money changes hands.", entries(len(you.Entries)))
+	default:
+		you.Text = fmt.Sprintf("You won with %d of the %s that you took part with.", won, entries(len(you.Entries)))
+	}
+	return you
+}
+
+// sentence is for a key's only entry on the roster.
+func (e entryLot) sentence(terms market.Terms, trades []client.Trade) string {
+	switch {
+	case !e.Won:
+		return fmt.Sprintf("You did not win. You took part as %s %s, and no money changes hands.", e.Role, e.ID)
+	case e.Role == client.Buyer:
+		return fmt.Sprintf("You won channel %s and pay %s.", e.Channel, terms.Display(e.Pays))
+	}
+	trade := trades[slices.IndexFunc(trades, func(t client.Trade) bool { return t.Seller == e.ID })]
+	return fmt.Sprintf("You won: your channel %s goes to %s, and you receive %s.", e.ID, cli.Count(len(trade.Buyers), "buyer"), terms.Display(e.Receives))
+}
+
+// cell is for a row among several.
+func (e entryLot) cell(terms market.Terms) string {
+	switch {
+	case !e.Won:
+		return "did not win"
+	case e.Role == client.Buyer:
+		return fmt.Sprintf("won channel %s, pays %s", e.Channel, terms.Display(e.Pays))
+	}
+	return "leased, receives " + terms.Display(e.Receives)
+}
+
+func (you *lot) print(w io.Writer) error {
+	tw := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	fmt.Fprintln(tw, cli.Safe(you.Text))
+	if len(you.Entries) > 1 && you.Won {
+		fmt.Fprint(tw, "\nEntry\tRole\tResult\n")
+		for _, e := range you.Entries {
+			fmt.Fprintf(tw, "%s\t%s\t%s\n", cli.Safe(e.ID), e.Role, cli.Safe(e.cell(you.terms)))
+		}
+		fmt.Fprintln(tw)
+	}
+	fmt.Fprintln(tw, you.sentence())
+	return tw.Flush()
+}

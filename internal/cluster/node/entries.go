@@ -1,0 +1,35 @@
+package node
+
+import (
+	"auctioneer/internal/cluster/node/held"
+	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/cluster/wire"
+	"auctioneer/internal/market"
+)
+
+// soleEntry is a key's entry in an answer to a lookup, which has room for one. A
+// key with several is refused, so that no program takes one of them for all.
+func soleEntry(table *held.Table, key market.Key) (*market.Participant, error) {
+	if table == nil {
+		return nil, nil
+	}
+	switch entries := table.Entries(key, 0, 2); len(entries) {
+	case 0:
+		return nil, nil
+	case 1:
+		return &entries[0], nil
+	}
+	return nil, protocol.ErrSeveralEntries
+}
+
+func (n *Node) entries(_ *wire.Request, request wire.EntriesRequest) ([]market.Participant, error) {
+	a, err := n.find(request.Auction)
+	if err != nil {
+		return nil, err
+	}
+	c := a.ledger.Read()
+	if c.Table == nil {
+		return nil, c.Refusal()
+	}
+	return c.Table.Entries(request.Bidder, int(request.Skip), wire.PageEntries), nil
+}
