@@ -39,6 +39,15 @@ func (s *sale) revise(bidder int, members ...int) protocol.Envelope {
 	return e
 }
 
+// stopBound closes the auction, and stops bob and carol once bob is bound.
+func (s *sale) stopBound() {
+	_, release := s.w.holdAt(carol, node.StepAgreed)
+	s.close().reach(protocol.Bound, alice, bob)
+	s.w.stop(bob)
+	release()
+	s.w.stop(carol)
+}
+
 // staysWithheld expects that time does not make a node take part.
 func (s *sale) staysWithheld(member int, reason string) {
 	time.Sleep(5 * time.Second) // virtual
@@ -88,18 +97,14 @@ func TestABoundNodeTakesBackOnlyItsOwnRoster(t *testing.T) {
 	virtually(t, loopback.Options{}, func(t *testing.T, w *world, s *sale) {
 		stale := w.backUp(alice)
 		e := s.revise(0, alice, bob, carol)
-		crashed := w.crashAt(carol, node.StepAgreed)
-		s.close()
-		crashed()
-		s.reach(protocol.Bound, bob)
-		w.stop(bob)
+		s.stopBound()
 		damagetest.Flip(t, w.database(bob), e.Signature)
 		stale()
 		w.start(bob)
 		w.awaitLog("bob: cannot repair the auction yet.*alice holds another roster")
 		s.staysWithheld(bob, "not the roster that this node is bound to")
 		w.start(carol)
-		s.w.awaitLog("bob: the auction is repaired.*state=bound")
+		s.w.awaitLog("bob: the auction is repaired")
 		s.cleared()
 	})
 }

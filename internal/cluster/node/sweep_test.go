@@ -53,13 +53,9 @@ func TestEveryDamagedFolderIsRefusedOrRepairedOrUnchanged(t *testing.T) {
 			virtually(t, loopback.Options{}, func(t *testing.T, w *world, bound *sale) {
 				w.open(market.PaperTerms("cleared")).bidAll().close().cleared()
 				w.open(market.PaperTerms("open")).bidAll()
-				// Without her keys, carol keeps this auction bound.
-				crashed := w.crashAt(carol, node.StepAgreed)
-				bound.close()
-				crashed()
-				bound.reach(protocol.Bound, alice, bob)
-				require.NoError(t, os.Remove(bound.keyFile(carol)))
-				w.stop(alice, bob)
+				bound.stopBound()
+				w.stop(alice)
+				require.NoError(t, os.Remove(bound.keyFile(carol))) // so that the auction stays bound
 				w.configure = func(_ int, config *node.Config) { config.Timing.Relay = time.Second / 4 }
 				w.start(alice, carol)
 				t.Log(w.sweep(bob, round*sweepCases))
