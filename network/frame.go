@@ -21,9 +21,7 @@ type version byte
 
 const (
 	callFrames version = 1 // of [WriteFrame] and [ReadFrame]
-	// The version of a [Link]'s frames also stands for the messages in them, so
-	// that nodes whose engines or circuits differ part at their first message.
-	linkFrames version = 2
+	linkFrames version = 2 // of a [Link], whose version 1 had no alarm
 )
 
 type frameKind byte

@@ -217,10 +217,9 @@ func TestMessageSizesDoNotDependOnTheBids(t *testing.T) {
 	}
 }
 
-// Nodes whose links have one version must send the same messages. A change to the
+// Nodes of one attempt.Revision must send the same messages. A change to the
 // circuit or to an engine that moves a line of a released fixture needs a new
-// version of the link's frames, in package network, so that mixed releases name
-// their difference and do not halt.
+// revision, so that mixed releases name their difference and do not halt.
 func TestMessagesOfVersion2(t *testing.T) {
 	var got strings.Builder
 	line := func(name market.Engine, a markettest.Auction) {
