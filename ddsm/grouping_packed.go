@@ -3,6 +3,7 @@ package ddsm
 import (
 	"cmp"
 	"slices"
+	"sync"
 )
 
 // maxGraphBuyers is the most buyers whose conflicts Packed holds pair by pair.
@@ -38,7 +39,10 @@ func Packed(buyers, sellers int, c Conflicts) [][]int {
 		uncapped = better(sellers, g.fill(0, buyers), g.fill(sellers, buyers))
 	} else {
 		f.sweep(order, sellers < len(firstFit))
-		capped, uncapped = f.firstFit(order, largest), f.firstFit(order, buyers)
+		var beside sync.WaitGroup
+		beside.Go(func() { capped = f.firstFit(order, largest) })
+		uncapped = f.firstFit(order, buyers)
+		beside.Wait()
 	}
 	capped = better(sellers, firstFit, capped)
 	channels := min(sellers, len(uncapped))

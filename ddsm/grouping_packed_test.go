@@ -121,3 +121,27 @@ func BenchmarkPacked(b *testing.B) {
 		})
 	}
 }
+
+func TestBoundsHoldWhoeverBids(t *testing.T) {
+	const n = 10
+	random, grew := rand.New(rand.NewPCG(9, 9)), false
+	for pairs := range 25 {
+		c := withPairs(random, Conflicts{}, n, 2*pairs)
+		largest, inTurn, packed := c.Bounds(n)
+		withAll := capacity(FirstFit(everyBuyer(n), c), 1)
+		for range 60 {
+			bidding, some := random.Perm(n)[:1+random.IntN(n)], Conflicts{}
+			for _, pair := range c.Pairs {
+				if a, b := slices.Index(bidding, pair[0]), slices.Index(bidding, pair[1]); min(a, b) >= 0 {
+					some.Pairs = append(some.Pairs, [2]int{a, b})
+				}
+			}
+			one, other := FirstFit(everyBuyer(len(bidding)), some), Packed(len(bidding), random.IntN(n), some)
+			require.LessOrEqual(t, len(one), inTurn)
+			require.LessOrEqual(t, len(other), packed)
+			require.LessOrEqual(t, max(capacity(one, 1), capacity(other, 1)), largest)
+			grew = grew || capacity(one, 1) > withAll
+		}
+	}
+	assert.True(t, grew, "no case needed the bounds")
+}

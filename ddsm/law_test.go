@@ -124,7 +124,9 @@ func TestExtremeBudgetsKeepTheirLaw(t *testing.T) {
 func TestWelfareScoresAreTheSurplusOfTheOutcome(t *testing.T) {
 	rules := ddsm.PaperRules(ddsm.One, 6, 8)
 	rules.Utility = ddsm.Welfare
-	for seed := range uint64(20) {
+	for seed := range uint64(40) {
+		rules.Split = []ddsm.Split{ddsm.All, ddsm.Willing}[seed%2]
+		rules.Priority = []ddsm.Priority{ddsm.ByLot, ddsm.BySize}[seed/2%2]
 		a := markettest.Uniform(t, rules, 5, []int{2, 1, 3, 1, 1, 2}, seed)
 		law, err := a.Plan.Law(a.Bids, a.Coins)
 		require.NoError(t, err)

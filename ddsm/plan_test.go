@@ -91,12 +91,14 @@ func TestVersion1Draws(t *testing.T) {
 		outcome, err := plan.Run(bids, sha3.SumSHAKE128([]byte(exhaust.Name(rules)), plan.CoinBytes()))
 		require.NoError(t, err)
 		fixture := "draws-v1.txt"
-		if rules.Mechanism == ddsm.Single || rules.Priority == ddsm.BySize {
+		if rules.Utility == ddsm.Welfare && rules.Split == ddsm.Willing {
+			fixture = "draws-welfare-willing-v1.txt"
+		} else if rules.Mechanism == ddsm.Single || rules.Priority == ddsm.BySize {
 			fixture = "draws-single-size-v1.txt"
 		}
 		got[fixture] += fmt.Sprintln(exhaust.Name(rules), plan.CoinBytes(), plan.Draws[0].Ladder[5], outcome.Prices, plan.Trades(outcome))
 	}
-	require.Len(t, got, 2)
+	require.Len(t, got, 3)
 	for fixture, lines := range got {
 		want, err := os.ReadFile("testdata/" + fixture)
 		require.NoError(t, err)

@@ -55,7 +55,7 @@ type Utility string
 // The utilities.
 const (
 	Trades  Utility = "trades"  // K, the number of channels leased
-	Welfare Utility = "welfare" // W, winners' bids minus winners' quotes; in the clear only
+	Welfare Utility = "welfare" // W, winners' bids minus winners' quotes
 )
 
 // Calibration is how strongly the score weighs.
@@ -158,8 +158,8 @@ func (r Rules) Validate() error {
 		return &RuleError{"max_quote", "must be at least one tick"}
 	case r.Mechanism == Basic && (r.SellerShare <= 0 || r.SellerShare >= One):
 		return &RuleError{"seller_share", fmt.Sprintf("is %v: it must lie strictly between 0 and 1", r.SellerShare)}
-	case r.Utility == Welfare && (r.Calibration != Paper || r.Split != All):
-		return &RuleError{"utility", `"welfare" is private only with calibration = "paper" and split = "all"`}
+	case r.Utility == Welfare && r.Calibration != Paper:
+		return &RuleError{"utility", `"welfare" is private only with calibration = "paper"`}
 	}
 	for _, budget := range r.budgets() {
 		if budget.Cmp(MinEpsilon.rat()) < 0 || budget.Cmp(MaxEpsilon.rat()) > 0 {
@@ -170,8 +170,8 @@ func (r Rules) Validate() error {
 	return nil
 }
 
-// ErrClearOnly is the error of every attempt to compute Welfare on shares.
-var ErrClearOnly = errors.New(`utility = "welfare" runs in the clear only: use utility = "trades" on shares`)
+// ErrClearOnly is the error of Welfare in a market that is too large for it on shares.
+var ErrClearOnly = errors.New(`utility = "welfare" runs in the clear only at this size`)
 
 func oneOf[T ~string](key string, got T, allowed ...T) error {
 	if slices.Contains(allowed, got) {

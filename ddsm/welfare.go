@@ -20,12 +20,15 @@ func wonTotal(won []bool, prices []uint32) int64 {
 // are the same at every pair, so one bid changes at most one trade.
 func (b *book) fillWelfare(scores table) {
 	sellers, groups := b.byPriority(b.SellerPriorities), b.groupOrder()
-	worth := make([]int, len(b.Groups))
-	isGroupBid := make([]bool, b.TopGroup+1)
+	// from[pg] lists the groups whose highest bidders can just share pg, and what those bid.
+	type served struct{ group, worth int }
+	from, worth := map[uint64][]served{}, make([]int, len(b.Groups))
 	for l, group := range b.Groups {
-		isGroupBid[b.groupBids[l]] = true
-		for _, buyer := range group {
-			worth[l] += int(b.bids.Buyers[buyer])
+		total := 0
+		for j, bid := range falling(group, b.bids.Buyers) {
+			if total += int(bid); b.Split == Willing || j+1 == len(group) {
+				from[uint64(j+1)*bid] = append(from[uint64(j+1)*bid], served{l, total})
+			}
 		}
 	}
 
@@ -36,7 +39,10 @@ func (b *book) fillWelfare(scores table) {
 	}
 	values := []int{0}
 	for pg := int(b.TopGroup); pg >= 1; pg-- {
-		if isGroupBid[pg] {
+		if more := from[uint64(pg)]; len(more) > 0 {
+			for _, s := range more {
+				worth[s.group] = max(worth[s.group], s.worth)
+			}
 			winners := firstEligible(groups, b.MostTrades(), b.buysAt(uint64(pg)))
 			values = runningTotals(winners, func(l int) int { return worth[l] })
 		}

@@ -54,7 +54,7 @@ measures that one auction.`,
 	f.IntVar(&one.Finer, "finer", 0, "multiply the price ranges, 50 and 100, by 2^`N`")
 	f.DurationVar(&one.RoundTrip, "round-trip", 0, "delay to add to a round trip between nodes, such as 50ms")
 	f.IntVar(&one.Runs, "runs", one.Runs, "clusters to start; the median one is shown")
-	f.StringVar((*string)(&one.Rules), "rules", "", "paper (the default), single-willing or recommended")
+	f.StringVar((*string)(&one.Rules), "rules", "", "paper (the default), single-willing, recommended or welfare")
 	f.BoolVar(&one.ColdOnly, "cold-only", false, "leave out each cluster's second auction")
 	f.StringVar((*string)(&rival), "against", "", "measure another build of ddsm at `PATH` too, in turns")
 	f.BoolVar(&ands, "ands", false, "measure verified ANDs on long vectors")

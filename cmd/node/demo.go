@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -93,7 +94,7 @@ func (f *demoFlags) load() (m *market.Market, err error) {
 	if err != nil {
 		return nil, err
 	}
-	return m, m.CheckTable()
+	return m, cmp.Or(m.CheckWelfare(), m.CheckTable())
 }
 
 func (f *demoFlags) loadTerms() (terms marketfile.Terms, err error) {

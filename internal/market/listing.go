@@ -36,10 +36,7 @@ func (l *Listing) Validate() error {
 	if err := l.Terms.Validate(); err != nil {
 		return err
 	}
-	if l.Terms.Utility == ddsm.Welfare {
-		return ddsm.ErrClearOnly
-	}
-	for _, check := range []func() error{l.checkParticipants, l.checkKeys, l.checkConflicts, l.CheckTable} {
+	for _, check := range []func() error{l.checkParticipants, l.checkKeys, l.checkConflicts, l.CheckWelfare, l.CheckTable} {
 		if err := check(); err != nil {
 			return err
 		}
@@ -95,13 +92,16 @@ func (l *Listing) checkConflicts() error {
 }
 
 // CheckTable refuses the table selector if it would be over its limits
-// with everyone bidding, grouped in id order. It is part of [Listing.Validate].
+// with everyone bidding, and id order in place of a random one. It is part
+// of [Listing.Validate].
 func (l *Listing) CheckTable() error {
 	if l.Terms.Selector != ddsm.Table {
 		return nil
 	}
 	inIDOrder := *l
-	inIDOrder.Terms.Grouping = FirstFit
+	if l.Terms.Grouping == Random {
+		inIDOrder.Terms.Grouping = FirstFit
+	}
 	roster, err := inIDOrder.Roster(nil, nil)
 	if err != nil {
 		return err

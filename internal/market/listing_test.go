@@ -47,7 +47,7 @@ func TestValidateListing(t *testing.T) {
 		"grouping is":            func(l *Listing) { l.Terms.Grouping = "" },
 		"closes_at must":         func(l *Listing) { l.Terms.ClosesAt = math.MaxInt64 },
 		"epsilon gives":          func(l *Listing) { l.Terms.Epsilon = 0 },
-		"in the clear only":      func(l *Listing) { l.Terms.Utility = ddsm.Welfare },
+		"in the clear only":      func(l *Listing) { l.Terms.Utility, l.Terms.MaxBid = ddsm.Welfare, 1e6 },
 		`"table" takes`:          func(l *Listing) { l.Terms.Selector, l.Terms.Grouping = ddsm.Table, Random },
 		"0 participants":         func(l *Listing) { l.Participants = nil },
 		"listed twice or out of": func(l *Listing) { l.Participants[1].ID = "a" },

@@ -33,16 +33,7 @@ func (l *Listing) Roster(standing []bool, beacon []byte) (*Roster, error) {
 	if l.Terms.Grouping == Random && len(beacon) == 0 {
 		return nil, errors.New(`grouping = "random" needs a beacon`)
 	}
-	r := &Roster{listing: l}
-	for i, p := range l.Participants {
-		switch {
-		case standing != nil && !standing[i]:
-		case p.Role == Seller:
-			r.Sellers = append(r.Sellers, i)
-		default:
-			r.Buyers = append(r.Buyers, i)
-		}
-	}
+	r := l.ungrouped(standing)
 	if l.Terms.Grouping == Packed {
 		r.Groups = ddsm.Packed(len(r.Buyers), len(r.Sellers), r.conflicts())
 	} else {
@@ -53,6 +44,21 @@ func (l *Listing) Roster(standing []bool, beacon []byte) (*Roster, error) {
 		return nil, err
 	}
 	return r, nil
+}
+
+// ungrouped is a roster of the two sides alone.
+func (l *Listing) ungrouped(standing []bool) *Roster {
+	r := &Roster{listing: l}
+	for i, p := range l.Participants {
+		switch {
+		case standing != nil && !standing[i]:
+		case p.Role == Seller:
+			r.Sellers = append(r.Sellers, i)
+		default:
+			r.Buyers = append(r.Buyers, i)
+		}
+	}
+	return r
 }
 
 // Bids picks the roster's prices from one price for each listed participant.

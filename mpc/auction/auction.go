@@ -88,8 +88,8 @@ func Run(engine mpc.Engine, plan *ddsm.Plan, in Input, watch func(Phase)) (ddsm.
 }
 
 func (in Input) check(plan *ddsm.Plan) error {
-	if plan.Utility != ddsm.Trades {
-		return ddsm.ErrClearOnly
+	if err := plan.CheckShares(plan.Size()); err != nil {
+		return err
 	}
 	n := plan.Sellers + plan.Buyers
 	fits := func(part Part) bool { return len(part.Pads) == n && len(part.Coins) >= plan.CoinBytes() }

@@ -127,9 +127,4 @@ func TestRunRefusesWhatItCannotCompute(t *testing.T) {
 	short.A.Coins = short.A.Coins[1:]
 	_, err := Run(new(mpc.Clear), a.Plan, short, nil)
 	require.ErrorContains(t, err, "does not fit the plan")
-
-	rules.Utility = ddsm.Welfare
-	a = markettest.Uniform(t, rules, 2, []int{2}, 1)
-	_, err = Run(new(mpc.Clear), a.Plan, clearInput(a), nil)
-	require.ErrorIs(t, err, ddsm.ErrClearOnly)
 }

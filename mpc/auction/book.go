@@ -122,6 +122,10 @@ func (b *book) drawPrices() prices {
 	switch {
 	case b.plan.Mechanism == ddsm.Single:
 		return b.singlePrice()
+	case b.plan.Utility == ddsm.Welfare && b.plan.Mechanism == ddsm.Improved:
+		return b.pairByWelfare()
+	case b.plan.Utility == ddsm.Welfare:
+		return b.inTurnByWelfare()
 	case b.plan.Selector == ddsm.Table && b.plan.Mechanism == ddsm.Improved:
 		return b.pairByTable()
 	case b.plan.Selector == ddsm.Table:

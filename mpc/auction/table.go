@@ -114,10 +114,7 @@ func (b *book) pickByRung(draw ddsm.Draw, rungs circuit.Uint, label func(lane in
 
 	var left, inside circuit.Uint
 	b.Parallel(
-		func() {
-			before := running.Gather(circuit.Indices(blocks, func(i int) int { return i - 1 }))
-			left = b.Sub(target, b.Pick(block, before), draw.WeightBits)
-		},
+		func() { left = b.Sub(target, b.Pick(block, previous(running)), draw.WeightBits) },
 		func() { inside = b.NewSum(size, draw.WeightBits).Add(b.Lookup(b.Pick(block, rungs), ladder)).Running() },
 	)
 	labels := circuit.Numbers(blocks*size, func(i int) uint64 { return label(min(i, n-1)) })

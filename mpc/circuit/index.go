@@ -56,18 +56,24 @@ func (c *Circuit) evaluate(x Uint, coefficients []*big.Int) Uint {
 		half := x.lanes / 2
 		return c.evaluate(x.Slice(0, half), coefficients).Join(c.evaluate(x.Slice(half, x.lanes), coefficients))
 	}
-	// Row j of products multiplies those bits of x that are set in j.
+	products := c.monomials(x, terms)
+	planes := make([]mpc.Bits, width)
+	for b := range planes {
+		planes[b] = products.XorSomeRows(x.lanes, func(j int) bool { return coefficients[j].Bit(b) == 1 })
+	}
+	return FromPlanes(mpc.Concat(planes...), width)
+}
+
+// monomials has the given number of rows. Row j multiplies those bits of x that
+// are set in j.
+func (c *Circuit) monomials(x Uint, terms int) mpc.Bits {
 	products := c.Ones(x.lanes)
 	for b := 0; 1<<b < terms; b++ {
 		more := min(1<<b, terms-1<<b) - 1
 		higher := c.And(x.Bit(b).Tile(more), products.Slice(x.lanes, (1+more)*x.lanes))
 		products = mpc.Concat(products, x.Bit(b), higher)
 	}
-	planes := make([]mpc.Bits, width)
-	for b := range planes {
-		planes[b] = products.XorSomeRows(x.lanes, func(j int) bool { return coefficients[j].Bit(b) == 1 })
-	}
-	return FromPlanes(mpc.Concat(planes...), width)
+	return products
 }
 
 // polynomial is the Möbius transform: table[i] is the XOR of the coefficients

@@ -91,6 +91,10 @@ func TestSeveralAuctionsAtOnce(t *testing.T) {
 			terms.Mechanism, terms.Priority, terms.ListMin, terms.ListMax = ddsm.Single, ddsm.BySize, 5, 120
 			terms.Split, terms.Description = ddsm.Willing, "3550–3620 MHz"
 		},
+		"welfare": func(terms *market.Terms) {
+			terms.Utility, terms.Selector, terms.Grouping = ddsm.Welfare, ddsm.Table, market.Packed
+			terms.MaxBid, terms.MaxQuote = 10, 10
+		},
 		"willing": func(terms *market.Terms) { terms.Split, terms.Calibration = ddsm.Willing, ddsm.Tight },
 	}
 	var sales []*sale

@@ -34,7 +34,7 @@ func TestNodesThemselvesRefuseWhatTheyMustNotOpen(t *testing.T) {
 	require.ErrorIs(t, upload(loopback.NewKey(), func(*market.Terms) {}), protocol.ErrNotOrganiser)
 	require.ErrorIs(t, upload(w.OrganiserKey, func(terms *market.Terms) { terms.Engine = market.Lattice }), protocol.ErrEngine)
 	require.ErrorIs(t, upload(w.OrganiserKey, func(terms *market.Terms) { terms.ClosesAt = 1 }), protocol.ErrPastDeadline)
-	require.ErrorContains(t, upload(w.OrganiserKey, func(terms *market.Terms) { terms.Utility = ddsm.Welfare }), "runs in the clear only")
+	require.ErrorContains(t, upload(w.OrganiserKey, func(terms *market.Terms) { terms.Utility, terms.MaxBid = ddsm.Welfare, 1e6 }), "runs in the clear only")
 	require.ErrorContains(t, upload(w.OrganiserKey, func(terms *market.Terms) { terms.Selector, terms.MaxBid = ddsm.Table, 1e6 }), "price pairs")
 	require.Empty(t, w.Nodes[bob].Auctions())
 

@@ -93,7 +93,9 @@ func (o *Outcome) Verify(c Cluster) error {
 		return fmt.Errorf("%w: the beacon is not the cluster's", ErrSignature)
 	}
 	listing := market.Listing{Terms: o.Terms, Participants: o.Roster, Conflicts: o.Conflicts}
-	listing.Terms.Selector = ddsm.Levels // the roster may have outgrown a table; the groups do not depend on it
+	// The limits of a table and of welfare were checked for the whole list, and the
+	// roster alone may fail that check. The groups depend on neither.
+	listing.Terms.Selector, listing.Terms.Utility = ddsm.Levels, ddsm.Trades
 	if len(o.Roster) > 0 {
 		if err := listing.Validate(); err != nil {
 			return fmt.Errorf("the outcome's roster: %w", err)

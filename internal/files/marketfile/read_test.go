@@ -229,7 +229,7 @@ func TestReadListing(t *testing.T) {
 	require.ErrorContains(t, err, `p.csv, line 3: "b": not a public key`)
 	assert.NotContains(t, strings.ToUpper(err.Error()), "SECRET")
 	_, err = read(leastTerms+`utility = "welfare"`, testKey("b").String())
-	assert.ErrorIs(t, err, ddsm.ErrClearOnly)
+	assert.NoError(t, err)
 }
 
 func TestGeneratedMarketReadsBack(t *testing.T) {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 
+	"gonum.org/v1/gonum/stat/combin"
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"auctioneer/ddsm"
@@ -85,7 +86,7 @@ func fit(ctx context.Context, rules ddsm.Rules) (Claim, error) {
 	if err != nil {
 		return Claim{}, err
 	}
-	law, err := s.plan.Law(s.bids, nil)
+	law, err := s.meanLaw()
 	if err != nil {
 		return Claim{}, err
 	}
@@ -98,6 +99,39 @@ func fit(ctx context.Context, rules ddsm.Rules) (Claim, error) {
 	}
 	// Pearson's statistic has a slightly heavier tail than its limit.
 	bound := distuv.ChiSquared{K: float64(len(law) - 1)}.Quantile(1 - falseAlarm/10)
-	return atMost(fmt.Sprintf("Secure draws fit the law under %s and %s", rules.Mechanism, rules.Selector), "χ²", chiSquared, bound,
+	draw := string(rules.Selector)
+	if rules.Utility == ddsm.Welfare {
+		draw = string(rules.Utility)
+	}
+	return atMost(fmt.Sprintf("Secure draws fit the law under %s and %s", rules.Mechanism, draw), "χ²", chiSquared, bound,
 		fmt.Sprintf("%d runs, %d price pairs", fitDraws, len(law))), err
+}
+
+// meanLaw is the law over every order of priority, on which Welfare depends.
+func (s sample) meanLaw() (mean []ddsm.Pair, err error) {
+	sellers, groups := combin.Permutations(s.plan.Sellers, s.plan.Sellers), combin.Permutations(len(s.plan.Groups), len(s.plan.Groups))
+	orders := len(sellers) * len(groups)
+	for i := range orders {
+		coins := make([]byte, s.plan.CoinBytes())
+		setPriorities(coins, s.plan.SellerPriorities, sellers[i/len(groups)])
+		setPriorities(coins, s.plan.GroupPriorities, groups[i%len(groups)])
+		law, err := s.plan.Law(s.bids, coins)
+		if err != nil {
+			return nil, err
+		}
+		for k, pair := range law {
+			if i == 0 {
+				mean = append(mean, ddsm.Pair{Prices: pair.Prices, Trades: pair.Trades})
+			}
+			mean[k].Probability += pair.Probability / float64(orders)
+		}
+	}
+	return mean, nil
+}
+
+func setPriorities(coins []byte, span ddsm.Span, priorities []int) {
+	for k := range span.Len {
+		coin := span.From + k
+		coins[coin/8] |= byte(priorities[k%len(priorities)]>>(k/len(priorities))&1) << (coin % 8)
+	}
 }

@@ -3,6 +3,7 @@
 package bench
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"time"
@@ -48,6 +49,7 @@ func Suite() []Case {
 		func(c *Case) { c.Engine, c.Selector, c.Runs = market.Lattice, ddsm.Table, 1 },
 		func(c *Case) { c.Rules = SingleWilling },
 		func(c *Case) { c.Rules, c.RoundTrip, c.Runs = Recommended, 50*time.Millisecond, 1 },
+		func(c *Case) { c.Rules, c.Runs, c.ColdOnly = Welfare, 1, true },
 	} {
 		c := Paper
 		change(&c)
@@ -97,5 +99,5 @@ func (c Case) validate() error {
 	if err != nil {
 		return err
 	}
-	return m.CheckTable()
+	return cmp.Or(m.CheckWelfare(), m.CheckTable())
 }

@@ -14,6 +14,7 @@ type Rules string
 const (
 	SingleWilling Rules = "single-willing" // the paper's, but for these two
 	Recommended   Rules = "recommended"    // those of configs/recommended.toml
+	Welfare       Rules = "welfare"        // the paper's, scored by W
 )
 
 func (r Rules) apply(terms *market.Terms) error {
@@ -24,8 +25,10 @@ func (r Rules) apply(terms *market.Terms) error {
 		fallthrough
 	case SingleWilling:
 		terms.Mechanism, terms.Split = ddsm.Single, ddsm.Willing
+	case Welfare:
+		terms.Utility = ddsm.Welfare
 	default:
-		return fmt.Errorf("there are no rules %q: use paper, %s or %s", r, SingleWilling, Recommended)
+		return fmt.Errorf("there are no rules %q: use paper, %s, %s or %s", r, SingleWilling, Recommended, Welfare)
 	}
 	return nil
 }

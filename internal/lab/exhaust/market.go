@@ -80,7 +80,7 @@ func PairRules(epsilon ddsm.Nano, maxBid, maxQuote uint32) []ddsm.Rules {
 	return all
 }
 
-// SharedRules adds combinations that cover the other options that run on shares.
+// SharedRules adds combinations that cover every other option's part of the circuit.
 func SharedRules(epsilon ddsm.Nano, maxBid, maxQuote uint32) []ddsm.Rules {
 	all := PairRules(epsilon, maxBid, maxQuote)
 	for _, o := range []ddsm.Rules{
@@ -95,18 +95,19 @@ func SharedRules(epsilon ddsm.Nano, maxBid, maxQuote uint32) []ddsm.Rules {
 	}
 	bySize := all[0]
 	bySize.Priority = ddsm.BySize
-	return append(all, bySize)
+	return append(all, bySize, byWelfare(all[0], ddsm.Improved, ddsm.All, ddsm.ByLot), byWelfare(all[0], ddsm.Basic, ddsm.All, ddsm.ByLot),
+		byWelfare(all[0], ddsm.Improved, ddsm.Willing, ddsm.BySize))
 }
 
-// AllRules adds those that run only in the clear.
+// AllRules adds those whose laws differ, although their circuits have no new part.
 func AllRules(epsilon ddsm.Nano, maxBid, maxQuote uint32) []ddsm.Rules {
 	all := SharedRules(epsilon, maxBid, maxQuote)
-	for _, mechanism := range []ddsm.Mechanism{ddsm.Improved, ddsm.Basic} {
-		rules := ddsm.PaperRules(epsilon, maxBid, maxQuote)
-		rules.Mechanism, rules.Utility, rules.Selector = mechanism, ddsm.Welfare, ddsm.Table
-		all = append(all, rules)
-	}
-	return all
+	return append(all, byWelfare(all[0], ddsm.Basic, ddsm.Willing, ddsm.ByLot))
+}
+
+func byWelfare(r ddsm.Rules, mechanism ddsm.Mechanism, split ddsm.Split, priority ddsm.Priority) ddsm.Rules {
+	r.Mechanism, r.Utility, r.Selector, r.Split, r.Priority = mechanism, ddsm.Welfare, ddsm.Table, split, priority
+	return r
 }
 
 // Name lists the options of rules.

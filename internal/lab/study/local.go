@@ -23,9 +23,6 @@ import (
 // holds. It is for tests and the study tool; a node never calls it. The cost is
 // that of the party that sent most, and watch follows the first party.
 func Local(ctx context.Context, name market.Engine, parties int, plan *ddsm.Plan, bids ddsm.Bids, coins []byte, watch func(secure.Progress)) (ddsm.Outcome, mpc.Cost, error) {
-	if plan.Utility != ddsm.Trades {
-		return ddsm.Outcome{}, mpc.Cost{}, ddsm.ErrClearOnly
-	}
 	if name == market.Replicated && parties != replicated.Parties || parties < 1 {
 		return ddsm.Outcome{}, mpc.Cost{}, fmt.Errorf("the %s engine does not run on %d parties", name, parties)
 	}

@@ -44,6 +44,9 @@ func everyOrder(plan *ddsm.Plan) (orders [][]byte) {
 
 func TestExpectationsAreThoseOfTheMechanism(t *testing.T) {
 	for seed, rules := range exhaust.SharedRules(2*ddsm.One, 6, 5) {
+		if rules.Utility == ddsm.Welfare {
+			continue // its law is for one order of the lots
+		}
 		a := markettest.Uniform(t, rules, 2, []int{2, 3, 2}, uint64(seed))
 		law, err := a.Plan.Law(a.Bids, nil)
 		require.NoError(t, err)

@@ -1,0 +1,6 @@
+package ddsm
+
+// WelfareBounds are the bounds of CheckShares on the plan's gates and ladders.
+func (p *Plan) WelfareBounds() (gates, steps uint64) {
+	return p.welfareGates(p.Size()), p.mostSteps(uint64(p.MostTrades()) * p.TopGroup)
+}
