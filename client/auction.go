@@ -85,7 +85,7 @@ func (c *Client) Auctions(ctx context.Context) (auctions []Auction, err error) {
 	err = c.call(ctx, func(nodes *remote.Client) error {
 		found, err := nodes.Auctions(ctx)
 		for _, a := range found {
-			auctions = append(auctions, newAuction(a))
+			auctions = append(auctions, c.newAuction(a))
 		}
 		return err
 	})
@@ -97,7 +97,7 @@ func (c *Client) Auction(ctx context.Context, id string) (auction Auction, err e
 	err = c.call(ctx, func(nodes *remote.Client) error {
 		found, err := nodes.Auction(ctx, id)
 		if err == nil {
-			auction = newAuction(found)
+			auction = c.newAuction(found)
 		}
 		return err
 	})
@@ -107,15 +107,15 @@ func (c *Client) Auction(ctx context.Context, id string) (auction Auction, err e
 // MarshalJSON writes all the terms, with the keys and units of a terms file.
 func (t Terms) MarshalJSON() ([]byte, error) { return inner.Of(t).MarshalJSON() }
 
-func newAuction(a remote.Auction) Auction {
+func (c *Client) newAuction(a remote.Auction) Auction {
 	state := State(a.State)
 	if a.State == protocol.Bound || a.State == protocol.Drawing {
 		state = Closed
 	}
-	return Auction{ID: a.Terms.ID, State: state, Terms: newTerms(a.Terms), Buyers: a.Buyers, Sellers: a.Sellers, innerAuction: inner.Hold(a)}
+	return Auction{ID: a.Terms.ID, State: state, Terms: c.newTerms(a.Terms), Buyers: a.Buyers, Sellers: a.Sellers, innerAuction: inner.Hold(a)}
 }
 
-func newTerms(t market.Terms) Terms {
+func (c *Client) newTerms(t market.Terms) Terms {
 	terms := Terms{
 		Currency: t.Currency, Tick: t.Amount(1), MaxBid: t.Amount(uint64(t.MaxBid)), MaxQuote: t.Amount(uint64(t.MaxQuote)),
 		Epsilon: t.Epsilon.String(), innerTerms: inner.Hold(t),
@@ -123,7 +123,7 @@ func newTerms(t market.Terms) Terms {
 	if deadline, ok := t.Deadline(); ok {
 		terms.ClosesAt = deadline
 	}
-	for _, clause := range t.Describe() {
+	for _, clause := range t.Describe(c.cluster.AllowsRecovery()) {
 		terms.InWords = append(terms.InWords, Clause{Topic: clause.Topic, Text: clause.Text})
 	}
 	return terms

@@ -31,6 +31,10 @@ func (c *Cluster) Fingerprint() string { return c.cluster.Digest().String() }
 // Nodes names the nodes.
 func (c *Cluster) Nodes() []string { return c.cluster.Names() }
 
+// AllowsRecovery reports whether two operators may finish an auction without the
+// third node. Its outcome then has a [Outcome.Caveat].
+func (c *Cluster) AllowsRecovery() bool { return c.cluster.AllowsRecovery() }
+
 // Options adjust a [Client]. The zero value is fine.
 type Options struct {
 	_ extensible

@@ -26,6 +26,9 @@ type Outcome struct {
 	// Trades are those that the terms make public. To learn how your own entries
 	// fared, use [Bidder.Read] and not this list.
 	Trades []Trade
+	// RecoveredWithout names the node without which the other two finished, if they
+	// did. Caveat then says in words what the outcome rests on: show it with the result.
+	RecoveredWithout, Caveat string
 
 	cluster   protocol.Digest // of the client that verified it
 	certifier protocol.Digest // the same, or a predecessor
@@ -109,7 +112,8 @@ func (o Outcome) MarshalJSON() ([]byte, error) {
 }
 
 func (c *Client) newOutcome(o *protocol.Outcome) *Outcome {
-	outcome := &Outcome{Auction: o.Auction, Terms: newTerms(o.Terms), cluster: c.cluster.Digest(), certifier: o.Proof.Key.Cluster, innerOutcome: inner.Hold(o)}
+	outcome := &Outcome{Auction: o.Auction, Terms: c.newTerms(o.Terms), cluster: c.cluster.Digest(), certifier: o.Proof.Key.Cluster, innerOutcome: inner.Hold(o)}
+	outcome.RecoveredWithout, outcome.Caveat = o.RecoveredWithout, o.Caveat()
 	if o.SellingPrice != nil && o.GroupPrice != nil {
 		outcome.SellingPrice, outcome.GroupPrice = *o.SellingPrice, *o.GroupPrice
 	}

@@ -34,7 +34,7 @@ func auctionsCommand() *cobra.Command {
 			}
 			shown := []cli.Auction{}
 			for _, a := range found {
-				shown = append(shown, cli.Show(inner.Of(a))...)
+				shown = append(shown, cli.Show(flags.cluster.AllowsRecovery(), inner.Of(a))...)
 			}
 			if flags.JSON {
 				return cli.JSON(cmd.OutOrStdout(), shown)
@@ -64,7 +64,7 @@ func printAuctions(w io.Writer, auctions []cli.Auction) error {
 	}
 	for _, a := range auctions {
 		fmt.Fprintln(w)
-		if err := cli.Terms(w, a.Terms); err != nil {
+		if err := cli.Terms(w, a.ID, a.InWords); err != nil {
 			return err
 		}
 	}

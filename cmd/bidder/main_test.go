@@ -3,6 +3,7 @@ package main
 import (
 	"bytes"
 	"context"
+	"errors"
 	"io"
 	"os"
 	"path/filepath"
@@ -57,7 +58,7 @@ func openAuction(ctx context.Context, c *loopback.Cluster, dir, id string) error
 	return err
 }
 
-// Each script has a cluster of its own, run by "cluster open|open-firm|close|cancel ID"
+// Each script has a cluster of its own, run by "cluster open|open-firm|close|cancel|recover ID"
 // and "cluster stop|start NAME".
 func TestScripts(t *testing.T) {
 	type clusterKey struct{}
@@ -81,6 +82,11 @@ func TestScripts(t *testing.T) {
 					"cancel":    func() error { return c.Client.CancelAuction(ctx, c.OrganiserKey, name) },
 					"stop":      func() error { return c.StopNode(c.Named(name)) },
 					"start":     func() error { return c.StartNode(c.Named(name)) },
+					"recover": func() error { // without carol
+						_, first := c.Operator(0).Recover(ctx, name, "carol")
+						_, second := c.Operator(1).Recover(ctx, name, "carol")
+						return errors.Join(first, second)
+					},
 				}[args[0]]())
 			},
 			// edit FILE PATTERN REPLACEMENT NEWFILE

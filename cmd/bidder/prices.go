@@ -25,7 +25,8 @@ type priceFlags struct {
 	price, table string
 	yes          bool
 
-	prompted bool // a person has been shown the terms
+	inWords  []market.Clause // the terms, to show before asking
+	prompted bool            // a person has been shown the terms
 }
 
 func (f *priceFlags) register(cmd *cobra.Command) {
@@ -44,7 +45,7 @@ func (f *priceFlags) read(cmd *cobra.Command, terms market.Terms, own []market.P
 		prices, err := f.Reader(cmd).Prices(terms, own, f.table)
 		if terminal, ok := cli.Terminal(cmd); ok && err == nil && !f.yes {
 			f.prompted = true
-			err = confirm(cmd, terminal, preview(terms, own, prices, replaces))
+			err = confirm(cmd, terminal, preview(terms, f.inWords, own, prices, replaces))
 		}
 		return prices, err
 	case len(own) > 1:
@@ -69,7 +70,7 @@ func (f *priceFlags) readOne(cmd *cobra.Command, terms market.Terms, entry marke
 		return parse(text)
 	}
 	f.prompted = true
-	if err := cli.Terms(cmd.ErrOrStderr(), terms); err != nil {
+	if err := cli.Terms(cmd.ErrOrStderr(), terms.ID, f.inWords); err != nil {
 		return 0, err
 	}
 	return askPrice(cmd, terminal, fmt.Sprintf("\nYour %s as %s %s, from %s to %s (not shown): ",
@@ -84,9 +85,9 @@ func priceNoun(role market.Role) string {
 }
 
 // preview is the terms, and the prices as they were understood.
-func preview(terms market.Terms, own []market.Participant, prices []uint32, replaces bool) string {
+func preview(terms market.Terms, inWords []market.Clause, own []market.Participant, prices []uint32, replaces bool) string {
 	var text strings.Builder
-	_ = cli.Terms(&text, terms) // a Builder takes everything
+	_ = cli.Terms(&text, terms.ID, inWords) // a Builder takes everything
 	tw, standing := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0), 0
 	fmt.Fprint(tw, "\nEntry\tRole\tWill be sealed\n")
 	for i, entry := range own {

@@ -86,6 +86,9 @@ func (r *reading) result(cmd *cobra.Command, c *client.Client, args []string) er
 	if you != nil {
 		_ = you.print(cmd.ErrOrStderr())
 	}
+	if outcome.Caveat != "" {
+		cli.Warn(cmd, errors.New(outcome.Caveat))
+	}
 	return cli.JSON(cmd.OutOrStdout(), outcome)
 }
 
@@ -119,8 +122,10 @@ func (r *reading) verify(cmd *cobra.Command, c *client.Client, args []string) er
 	return cli.JSON(cmd.OutOrStdout(), struct {
 		Auction  string `json:"auction"`
 		Verified bool   `json:"verified"`
+		Without  string `json:"recovered_without,omitempty"`
+		Caveat   string `json:"caveat,omitempty"`
 		You      *lot   `json:"you,omitempty"`
-	}{outcome.Auction, true, you})
+	}{outcome.Auction, true, outcome.RecoveredWithout, outcome.Caveat, you})
 }
 
 func (r *reading) print(w io.Writer, c *client.Client, outcome *client.Outcome, you *lot) error {
@@ -129,6 +134,9 @@ func (r *reading) print(w io.Writer, c *client.Client, outcome *client.Outcome, 
 		return err
 	}
 	lines := []string{"", "Verified: certified by the cluster of " + strings.Join(c.CertifiedBy(outcome), ", ") + "."}
+	if outcome.Caveat != "" {
+		lines = append(lines, outcome.Caveat)
+	}
 	if err := printLines(w, lines...); err != nil || you == nil {
 		return err
 	}

@@ -108,7 +108,8 @@ func (s *sending) run(cmd *cobra.Command, c *client.Client, args []string) error
 
 func (s *sending) send(cmd *cobra.Command, form *client.Form, hadBid bool) (err error) {
 	r, terms, own := &s.report, inner.Of(form.Terms), inner.Of(form)
-	r.Terms, r.InWords = &terms, terms.Describe()
+	r.Terms, r.InWords = &terms, terms.Describe(s.cluster.AllowsRecovery())
+	s.prices.inWords = r.InWords
 	if len(own) == 1 {
 		r.Participant, r.Role = own[0].ID, own[0].Role
 	}
@@ -177,7 +178,7 @@ func (r sendReport) explain(err error, hadBid bool) error {
 func (s *sending) print(w io.Writer, hadBid bool) error {
 	r := s.report
 	if r.Kind == receipts.Bid && !s.prices.prompted {
-		if err := cli.Terms(w, *r.Terms); err != nil {
+		if err := cli.Terms(w, r.Auction, r.InWords); err != nil {
 			return err
 		}
 		fmt.Fprintln(w)

@@ -149,6 +149,17 @@ func TestRecoveryTakesBothOperators(t *testing.T) {
 	s.stop(bob)
 	s.start(bob)
 	s.nodes[bob].awaitLog("held up.*waiting for the operator of carol")
+	out, err = s.command("recover", "--dir", s.folder(bob), "--withdraw", auctionID, "--json")
+	require.NoError(t, err, out)
+	require.NotContains(t, out, "recover_without")
+	out, err = s.command("recover", "--dir", s.folder(bob), "--without", "carol", auctionID)
+	require.Error(t, err)
+	require.Contains(t, out, "carol still answers")
+	for _, without := range []string{"carol", "alice"} {
+		out, err = s.command("recover", "--dir", s.folder(bob), "--without", without, "--trust-partner", auctionID)
+		require.NoError(t, err, out)
+		require.Contains(t, out, "could read bids and set the outcome")
+	}
 	_, err = s.client.Result(s.ctx, auctionID)
 	require.ErrorIs(t, err, remote.ErrPending)
 

@@ -13,7 +13,8 @@ type Clause struct {
 }
 
 // Describe puts the terms in plain words, for bidders.
-func (t Terms) Describe() []Clause {
+// Recoverable is whether the cluster lets two nodes finish without the third.
+func (t Terms) Describe(recoverable bool) []Clause {
 	closes := "When the organiser closes it."
 	if deadline, ok := t.Deadline(); ok {
 		closes = deadline.Format("2 January 2006 at 15:04:05 UTC.")
@@ -35,19 +36,23 @@ func (t Terms) Describe() []Clause {
 		{"Draw", t.describeDraw()},
 		{"Privacy", fmt.Sprintf("%s differentially private with ε = %v. "+
 			"Who takes part, where, and who wins is public, and shows on which side of the price a bid lay.", private, t.Epsilon)},
-		{"Trust", t.Engine.Trust()},
+		{"Trust", t.Engine.Trust(recoverable)},
 	}...)
 }
 
 // Trust says what a bidder has to assume of the nodes.
-func (e Engine) Trust() string {
+func (e Engine) Trust(recoverable bool) string {
 	if e == Lattice {
 		return "Your price stays secret if at least one node keeps its secrets and all nodes follow the protocol. " +
 			"A node that departs from the protocol is not detected (lattice engine)."
 	}
+	recovery := "This cluster forbids two nodes to finish without the third, so a node that is lost for good means no outcome."
+	if recoverable {
+		recovery = "Two operators may agree to finish without the third node. Either could then read prices and set the outcome " +
+			"by departing from the protocol (lattice engine), and the outcome says that two finished it."
+	}
 	return "Your price stays secret, and the outcome is right, if at most one of the three nodes cheats. " +
-		"Two nodes together could read it (replicated engine). " +
-		"Two operators may agree to finish without the third node, and your price then stays secret only if both follow the protocol (lattice engine)."
+		"Two nodes together could read it (replicated engine). " + recovery
 }
 
 func (t Terms) describeGroups() string {

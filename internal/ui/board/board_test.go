@@ -63,6 +63,21 @@ func TestNoErrorTextOrAddressReachesAVisitor(t *testing.T) {
 	require.Contains(t, log.String(), private, "the operator is told")
 }
 
+func TestPagesSayWhatRecoveryMeans(t *testing.T) {
+	s, recovered := new(stage), smallOutcome("recovered")
+	recovered.RecoveredWithout = "bob"
+	s.show(recovered)
+	s.show(smallOutcome("done"))
+	for _, path := range []string{"/auctions/", "/api/v1/auctions/"} {
+		require.Contains(t, body(t, s.board(), path+"recovered"), "weaker assumption")
+		require.NotContains(t, body(t, s.board(), path+"done"), "weaker assumption")
+	}
+	require.Contains(t, body(t, s.board(), "/auctions/done"), "may agree to finish without the third")
+	s.noRecovery = true
+	require.Contains(t, body(t, s.board(), "/auctions/done"), "forbids two nodes to finish")
+	require.Contains(t, body(t, s.board(), "/"), "Forbidden")
+}
+
 func TestPagesSayHowThingsStand(t *testing.T) {
 	s := new(stage)
 	require.Contains(t, body(t, s.board(), "/"), "No auction has been opened yet")

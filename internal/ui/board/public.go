@@ -17,6 +17,7 @@ type cluster struct {
 	Fingerprint protocol.Digest `json:"fingerprint"`
 	Organiser   market.Key      `json:"organiser"`
 	Engines     []market.Engine `json:"engines"`
+	NoRecovery  bool            `json:"no_recovery,omitempty"`
 	Nodes       []member        `json:"nodes"`
 }
 
@@ -30,7 +31,7 @@ type member struct {
 
 func (b *board) cluster() cluster {
 	described, health := b.source.Cluster(), b.source.Health()
-	c := cluster{Node: health.Name, Fingerprint: described.Digest(), Organiser: described.Organiser, Engines: described.Engines}
+	c := cluster{Node: health.Name, Fingerprint: described.Digest(), Organiser: described.Organiser, Engines: described.Engines, NoRecovery: described.NoRecovery}
 	for i, m := range described.Members {
 		peer := health.Nodes[i]
 		c.Nodes = append(c.Nodes, member{m.Name, m.Key, peer.Up, peer.HasKey, peer.LastSeen.UTC().Truncate(time.Second)})
@@ -101,8 +102,8 @@ type details struct {
 	Outcome *summary        `json:"outcome,omitempty"`
 }
 
-func publicDetails(a node.Auction, r *result) details {
-	d := details{auction: publicAuction(a), Terms: a.Terms, Clauses: a.Terms.Describe()}
+func publicDetails(a node.Auction, r *result, recoverable bool) details {
+	d := details{auction: publicAuction(a), Terms: a.Terms, Clauses: a.Terms.Describe(recoverable)}
 	if r != nil {
 		d.Outcome = &r.summary
 	}
@@ -117,6 +118,7 @@ type summary struct {
 	WinningBuyers int      `json:"winning_buyers"`
 	Notes         []string `json:"notes,omitempty"`
 	WhyNoTrade    string   `json:"why_no_trade,omitempty"`
+	Caveat        string   `json:"caveat,omitempty"`
 }
 
 // A winner is a seller who leases a channel, or a buyer who gets to use one.

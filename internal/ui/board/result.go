@@ -41,7 +41,7 @@ func newResult(o *protocol.Outcome) (*result, error) {
 			add(winner{ID: id, Role: market.Buyer, Channel: t.Seller, Pays: t.EachPays, trade: i})
 		}
 	}
-	r.summary = summary{o.SellingPrice, o.GroupPrice, len(o.Groups), len(o.Trades), len(r.winners) - len(o.Trades), o.Notes, o.WhyNoTrade(o.Terms)}
+	r.summary = summary{o.SellingPrice, o.GroupPrice, len(o.Groups), len(o.Trades), len(r.winners) - len(o.Trades), o.Notes, o.WhyNoTrade(o.Terms), o.Caveat()}
 
 	encoded, err := json.Marshal(o)
 	if err != nil {

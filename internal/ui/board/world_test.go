@@ -33,10 +33,12 @@ type stage struct {
 	outcomes map[string]*protocol.Outcome
 	reads    atomic.Int64
 	broken   error
+
+	noRecovery bool
 }
 
 func (s *stage) Cluster() protocol.Cluster {
-	c := protocol.Cluster{Organiser: market.Key{9}, Engines: []market.Engine{market.Replicated}}
+	c := protocol.Cluster{Organiser: market.Key{9}, Engines: []market.Engine{market.Replicated}, NoRecovery: s.noRecovery}
 	for i, name := range []string{"alice", "bob", "<b>carol</b>"} {
 		c.Members = append(c.Members, protocol.Member{Name: name, Key: market.Key{byte(i + 1)}, Addrs: []string{"/ip4/10.1.2.3/tcp/4001"}})
 	}

@@ -33,10 +33,11 @@ type Report struct {
 }
 
 // Show converts auctions for printing.
-func Show(auctions ...remote.Auction) []Auction {
+// Recoverable is whether their cluster allows recovery.
+func Show(recoverable bool, auctions ...remote.Auction) []Auction {
 	shown := make([]Auction, len(auctions))
 	for i, a := range auctions {
-		shown[i] = Auction{ID: a.Terms.ID, State: a.State, Buyers: a.Buyers, Sellers: a.Sellers, Terms: a.Terms, InWords: a.Terms.Describe()}
+		shown[i] = Auction{ID: a.Terms.ID, State: a.State, Buyers: a.Buyers, Sellers: a.Sellers, Terms: a.Terms, InWords: a.Terms.Describe(recoverable)}
 		if a.State != protocol.Opening && !a.State.Final() {
 			shown[i].UnknownTo = a.UnknownTo
 		}

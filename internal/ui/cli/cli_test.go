@@ -88,7 +88,7 @@ func TestSummaryIsShortAndSafe(t *testing.T) {
 func TestTermsInPlainWords(t *testing.T) {
 	words := func(terms market.Terms) string {
 		var out bytes.Buffer
-		require.NoError(t, Terms(&out, terms))
+		require.NoError(t, Terms(&out, terms.ID, terms.Describe(true)))
 		return strings.Join(strings.Fields(out.String()), " ")
 	}
 	terms := market.PaperTerms("a")

@@ -58,10 +58,10 @@ func Summary(w io.Writer, o market.Outcome, terms market.Terms) error {
 }
 
 // Terms writes the terms in plain words.
-func Terms(w io.Writer, t market.Terms) error {
+func Terms(w io.Writer, id string, clauses []market.Clause) error {
 	tw := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
-	fmt.Fprintf(tw, "Auction\t%s\n", Safe(t.ID))
-	for _, c := range t.Describe() {
+	fmt.Fprintf(tw, "Auction\t%s\n", Safe(id))
+	for _, c := range clauses {
 		paragraph(tw, c.Topic, c.Text)
 	}
 	return tw.Flush()
