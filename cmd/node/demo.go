@@ -25,6 +25,7 @@ type demoFlags struct {
 	terms, market, engine, selector, saveCluster string
 	nodes                                        int
 	json                                         bool
+	tables                                       cli.TableFlags
 }
 
 func demoCommand() *cobra.Command {
@@ -47,12 +48,13 @@ With no flags the market is random, of 800 buyers and 200 sellers.`,
 	f.StringVar(&flags.selector, "selector", "", "levels or table, in place of the terms' selector")
 	f.IntVar(&flags.nodes, "nodes", protocol.ReplicatedNodes, "how many nodes: 3, or from 2 to 7 on the lattice engine")
 	f.StringVar(&flags.saveCluster, "save-cluster", "", "write the cluster `file`, to try ddsm-bidder verify on the outcome")
+	flags.tables.Register(cmd)
 	cli.JSONFlag(cmd, &flags.json)
 	return cmd
 }
 
 func (f *demoFlags) run(cmd *cobra.Command) error {
-	m, err := f.load()
+	m, err := f.load(cmd)
 	if err != nil {
 		return err
 	}
@@ -79,13 +81,13 @@ func (f *demoFlags) run(cmd *cobra.Command) error {
 	return config.WriteCluster(f.saveCluster, result.Cluster)
 }
 
-func (f *demoFlags) load() (m *market.Market, err error) {
+func (f *demoFlags) load(cmd *cobra.Command) (m *market.Market, err error) {
 	terms, err := f.loadTerms()
 	switch {
 	case err != nil:
 		return nil, err
 	case f.market != "":
-		m, err = marketfile.ReadMarket(terms, f.market)
+		m, err = f.tables.Reader(cmd).Market(terms, f.market)
 	case terms.ConflictsPath != "":
 		err = errors.New("these terms name a conflicts file, so they need their own --market")
 	default:
