@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"runtime/debug"
+	"sync"
 	"sync/atomic"
 	"time"
 
@@ -104,6 +105,7 @@ type boltDatabase struct {
 	db          *bbolt.DB
 	path        string
 	mayBeBehind bool
+	wiping      sync.RWMutex          // held for reading by every transaction
 	committed   atomic.Int64          // a transaction that no later one may precede
 	broken      atomic.Pointer[error] // once set, bbolt is not called again: it may hold its locks
 }
@@ -112,9 +114,15 @@ func (d *boltDatabase) View(f func(Tx) error) error { return d.transact(false, f
 
 func (d *boltDatabase) Update(f func(Tx) error) error { return d.transact(true, f) }
 
-// transact turns damage that came after the check into an error. It does not use
+func (d *boltDatabase) transact(write bool, f func(Tx) error) error {
+	d.wiping.RLock()
+	defer d.wiping.RUnlock()
+	return d.transactUnlocked(write, f)
+}
+
+// transactUnlocked turns damage that came after the check into an error. It does not use
 // bbolt's Update, which after a panic scans the tree in a goroutine of its own.
-func (d *boltDatabase) transact(write bool, f func(Tx) error) (err error) {
+func (d *boltDatabase) transactUnlocked(write bool, f func(Tx) error) (err error) {
 	if broken := d.broken.Load(); broken != nil {
 		return *broken
 	}

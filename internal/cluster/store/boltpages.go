@@ -13,14 +13,18 @@ import (
 // of its own, so a bad one ends the process. checkPages walks the tree first, with
 // plain reads. It reads keys and no values, so large documents cost it nothing.
 func checkPages(f *os.File, h headers) error {
+	_, err := usedPages(f, h)
+	return err
+}
+
+// usedPages marks the pages that are in the tree, or in a stored list of free pages.
+func usedPages(f *os.File, h headers) ([]bool, error) {
 	w := &walk{file: f, pageBytes: int64(h.PageBytes), used: make([]bool, h.Pages)}
-	if _, _, err := w.tree(h.Root, 0); err != nil {
-		return err
+	_, _, err := w.tree(h.Root, 0)
+	if err == nil && h.Freelist != noFreelist {
+		err = w.freelist(h.Freelist)
 	}
-	if h.Freelist != noFreelist {
-		return w.freelist(h.Freelist)
-	}
-	return nil
+	return w.used, err
 }
 
 // maxDepth is far more than the levels of any real tree, nested buckets included.

@@ -27,6 +27,7 @@ type Store interface {
 	Auction(id string) (store.Auction, error)
 	Outcome(id string, offset, limit int) ([]byte, int, error)
 	DeleteSecrets(id string) error
+	Wipe() error
 }
 
 // A Folder is a node's folder on its way to a cluster.
@@ -37,6 +38,7 @@ type Folder struct {
 
 	own   protocol.Succession // what the folder knows
 	bound bool                // it will run on this cluster or a successor of it, and no other
+	keyed bool                // it has this cluster's key
 }
 
 // Open checks that the folder may run on the cluster, and changes nothing. It
@@ -54,7 +56,7 @@ func Open(s Store, c protocol.Cluster, key ed25519.PrivateKey, abandon []string)
 	case !made && stored.Succession == nil:
 		return f, nil // the folder has no past
 	case theirs.Digest() == c.Digest():
-		f.bound = true
+		f.bound, f.keyed = true, made
 		return f, nil
 	case last >= 0 && theirs.Digest() == c.Ancestor(last).Digest():
 		if made {
@@ -153,12 +155,14 @@ func (f *Folder) bind(s protocol.Succession) (_ protocol.Succession, err error) 
 	return s, nil
 }
 
-// deleteShareKeys deletes those of the auctions that were abandoned.
-func (f *Folder) deleteShareKeys() (err error) {
-	for _, e := range f.own.History {
-		if f.bound && e.Abandoned {
-			err = errors.Join(err, f.store.DeleteSecrets(e.Auction))
-		}
+// erase removes what is left of the old secrets, once the folder is bound: the share
+// keys of abandoned auctions, and the old share in the database's free pages.
+func (f *Folder) erase() (err error) {
+	if !f.bound {
+		return nil
 	}
-	return err
+	for _, e := range f.own.History {
+		err = errors.Join(err, f.store.DeleteSecrets(e.Auction))
+	}
+	return errors.Join(err, f.store.Wipe())
 }

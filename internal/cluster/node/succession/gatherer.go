@@ -32,7 +32,9 @@ func NewGatherer(me *local.Member, f *Folder) *Gatherer {
 	if c := me.Cluster; c.Generation() == 0 || f.bound && f.own.Endorsed(c, c.Generation()) == nil {
 		g.agreed, g.early, g.waiting = true, nil, nil
 	}
-	g.deleteShareKeys() // in case the last run stopped just short of it
+	if !f.keyed {
+		g.erase() // in case the last run stopped just short of it
+	}
 	return g
 }
 
@@ -157,14 +159,14 @@ func (g *Gatherer) advance() error {
 	if g.draft = draft; endorsing {
 		g.me.Log.Info("this node has endorsed the succession and deleted its share of the old key: delete its older backups once the new key is made")
 	}
-	g.deleteShareKeys()
+	g.erase()
 	err = draft.Endorsed(c, c.Generation())
 	g.agreed = err == nil
 	return err
 }
 
-func (g *Gatherer) deleteShareKeys() {
-	if err := g.folder.deleteShareKeys(); err != nil {
-		g.me.Log.Error("cannot delete the share keys of an abandoned auction", "error", err)
+func (g *Gatherer) erase() {
+	if err := g.folder.erase(); err != nil {
+		g.me.Log.Error("cannot erase all of the old cluster's secrets: check the disk", "error", err)
 	}
 }

@@ -31,7 +31,7 @@ func (f *Folder) Leave(ctx context.Context, caller *wire.Caller, pause time.Dura
 			continue
 		}
 		if done {
-			return f.deleteShareKeys()
+			return f.erase()
 		}
 		if early != nil && ctx.Err() == nil && early.Error() != told {
 			told = early.Error()
@@ -39,7 +39,7 @@ func (f *Folder) Leave(ctx context.Context, caller *wire.Caller, pause time.Dura
 		}
 		if !wire.Pause(ctx, pause) {
 			state := map[bool]string{false: "has endorsed nothing", true: "has endorsed, and the same command hands that in"}[f.bound]
-			return errors.Join(fmt.Errorf("stopped waiting (%w): this node %s", context.Cause(ctx), state), f.deleteShareKeys())
+			return errors.Join(fmt.Errorf("stopped waiting (%w): this node %s", context.Cause(ctx), state), f.erase())
 		}
 	}
 }
