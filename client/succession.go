@@ -14,6 +14,8 @@ import (
 var (
 	// ErrNotEndorsed means that a majority of the old nodes has not endorsed the cluster, or not yet.
 	ErrNotEndorsed = protocol.ErrNotEndorsed
+	// ErrAbandoned means that an earlier cluster gave the auction up, without an outcome.
+	ErrAbandoned = protocol.ErrAbandoned
 	// ErrNoRecord means that an old outcome can be verified only after [Client.FetchRecord].
 	ErrNoRecord = protocol.ErrNoRecord
 )

@@ -66,6 +66,8 @@ func printReport(w io.Writer, dir string, r repair.Report) error {
 	}
 	switch {
 	case len(r.Problems) > 0:
+	case !r.HasKey && r.Auctions > 0:
+		fmt.Fprintf(&text, "%s is sound. It has endorsed a successor, and holds no threshold key. Checked auctions: %d; outcomes: %d.\n", cli.Safe(dir), r.Auctions, r.Outcomes)
 	case !r.HasKey:
 		fmt.Fprintf(&text, "%s is sound, but holds no threshold key and no auction. If its cluster was ever ready, this is not a whole copy.\n", cli.Safe(dir))
 	default:

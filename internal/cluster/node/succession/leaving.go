@@ -100,6 +100,9 @@ func (g *Gatherer) Leave(r *wire.Request, request wire.LeaveRequest) (answer wir
 	if !g.agreed {
 		err = g.merge(theirs)
 	}
+	if errors.Is(g.early, protocol.ErrNotEndorsed) {
+		g.early = g.lacking() // the caller may be the one that was missing
+	}
 	if answer.Endorsed = g.agreed; !g.agreed && g.early != nil {
 		answer.Waiting = wire.Plain(g.early.Error())
 	}

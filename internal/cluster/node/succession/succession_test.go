@@ -163,6 +163,9 @@ func TestUnfinishedAuctionsAreCancelledOrAbandonedFirst(t *testing.T) {
 		require.NoError(t, w.restart("alice", w.first))
 		time.Sleep(2 * time.Second)
 		w.await("stranded", protocol.Open, "alice", "bob")
+		stranded, err := w.operators["alice"].node.Auction("stranded")
+		require.NoError(t, err)
+		require.Contains(t, stranded.Waiting, "has voted to cancel")
 		require.NoError(t, w.vote("bob", "stranded"))
 		w.await("stranded", protocol.Cancelled, "alice", "bob")
 
@@ -178,7 +181,7 @@ func TestUnfinishedAuctionsAreCancelledOrAbandonedFirst(t *testing.T) {
 
 		w.moveTo(next, "drawn")
 		w.moveTo(next)
-		_, err := w.client(next).Await(w.ctx, "drawn", nil)
+		_, err = w.client(next).Await(w.ctx, "drawn", nil)
 		require.ErrorIs(t, err, protocol.ErrAbandoned)
 		_, err = w.client(next).Await(w.ctx, "stranded", nil)
 		require.ErrorIs(t, err, protocol.ErrCancelled)
