@@ -126,7 +126,7 @@ func (r *Relay) learn(peer int, news wire.News, attempts Attempts) error {
 	switch {
 	case news.State == protocol.Cleared:
 		attempts.AwaitIdle() // most often this node is about to finish the same attempt
-		if r.Ctx.Err() != nil {
+		if r.ledger.Read().State == protocol.Cleared {
 			return nil
 		}
 		err := r.fetchOutcome(peer, news)
