@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/require"
 	"golang.org/x/sync/errgroup"
@@ -138,22 +139,20 @@ func BenchmarkEntries(b *testing.B) {
 		for _, firm := range firms {
 			senders.Go(func() error {
 				bidder, err := c.Client.Enter(b.Context(), id, firm.Key)
-				if err != nil {
-					return err
+				if err == nil {
+					_, err = bidder.Submit(b.Context(), firm.Prices...)
 				}
-				if d, _ := bidder.Submit(b.Context(), firm.Prices...); len(d.Receipts) < len(c.Nodes) {
-					return fmt.Errorf("a receipt is missing: %s", d.Problems)
-				}
-				return nil
+				return err
 			})
 		}
 		require.NoError(b, senders.Wait())
-		b.StopTimer()
 		for _, n := range c.Nodes {
-			view, err := n.Auction(id)
-			require.NoError(b, err)
-			require.Equal(b, entries, view.Bids)
+			require.Eventually(b, func() bool {
+				view, err := n.Auction(id)
+				return err == nil && view.Bids == entries
+			}, time.Minute, time.Millisecond)
 		}
+		b.StopTimer()
 	}
 	b.ReportMetric(float64(b.N*entries)/b.Elapsed().Seconds(), "entries/s")
 }

@@ -14,6 +14,8 @@ import (
 func TestEveryBidCounts(t *testing.T) {
 	m, err := market.Generate(market.PaperTerms("demo"), 20, 5, 1)
 	require.NoError(t, err)
+	site := m.Participants[0].ID
+	m.Participants[0].ID, m.Participants[1].ID = site+"/1", site+"/2"
 	var stages []DemoStage
 	var counted atomic.Int64
 	r, err := Demo(t.Context(), m, DemoOptions{
@@ -24,6 +26,8 @@ func TestEveryBidCounts(t *testing.T) {
 	require.Equal(t, []DemoStage{Starting, Opening, Bidding, Clearing}, stages)
 	require.EqualValues(t, 25, counted.Load())
 	require.Len(t, r.Outcome.Roster, 25)
+	require.Equal(t, r.Outcome.Roster[0].Key, r.Outcome.Roster[1].Key, "a site's entries have one owner")
+	require.NotEqual(t, r.Outcome.Roster[0].Key, r.Outcome.Roster[2].Key)
 	require.NoError(t, r.Outcome.Verify(r.Cluster))
 	require.Positive(t, r.Outcome.Cost.AndGates)
 	require.Zero(t, m.Participants[0].Key, "the market is left unchanged")
