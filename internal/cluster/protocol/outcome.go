@@ -111,15 +111,6 @@ func (o *Outcome) Verify(c Cluster) error {
 	return nil
 }
 
-// Participant finds the holder of key on the roster.
-func (o *Outcome) Participant(key market.Key) (market.Participant, bool) {
-	i := slices.IndexFunc(o.Roster, func(p market.Participant) bool { return p.Key == key })
-	if i < 0 {
-		return market.Participant{}, false
-	}
-	return o.Roster[i], true
-}
-
 // DecodeOutcome reads what [Encode] wrote, in the form that marshals to the
 // outcome's JSON. It does not verify.
 func DecodeOutcome(encoded []byte) (*Outcome, error) {

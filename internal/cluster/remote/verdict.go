@@ -59,7 +59,7 @@ func (c *Client) whyNoEntry(ctx context.Context, id string, got answers[wire.Loo
 	case in(protocol.Opening, protocol.Opening) > 0 && in(protocol.Opening, protocol.Opening)+got.failedWith(protocol.ErrUnknownAuction) >= majority:
 		return protocol.ErrNotOpen
 	case open >= majority:
-		return fmt.Errorf("%w: those that answer disagree on who holds this key (%s)", ErrTooFewNodes, got.problems())
+		return fmt.Errorf("%w: those that answer disagree on the entries of this key (%s)", ErrTooFewNodes, got.problems())
 	case open == got.succeeded():
 		return nameUnknown(id, got.verdict(majority))
 	}

@@ -48,10 +48,17 @@ type auction struct {
 	Buyers   int            `json:"buyers"`
 	Sellers  int            `json:"sellers"`
 	Bids     int            `json:"bids"`
+	// The three above count entries. These count their keys, until the auction is over.
+	Keys    int `json:"keys,omitempty"`
+	Bidders int `json:"keys_with_bids,omitempty"`
 }
+
+// SharesKeys reports whether some key is known to own several entries.
+func (a auction) SharesKeys() bool { return a.Keys > 0 && a.Keys < a.Buyers+a.Sellers }
 
 func publicAuction(a node.Auction) auction {
 	p := auction{ID: a.Terms.ID, State: a.State, Status: status(a), Halted: a.Halted, Buyers: a.Buyers, Sellers: a.Sellers, Bids: a.Bids}
+	p.Keys, p.Bidders = a.Keys, a.Bidders
 	if deadline, ok := a.Terms.Deadline(); ok {
 		p.ClosesAt = deadline
 	}
