@@ -112,10 +112,11 @@ func (c *Client) newAuction(a remote.Auction) Auction {
 	if a.State == protocol.Bound || a.State == protocol.Drawing {
 		state = Closed
 	}
-	return Auction{ID: a.Terms.ID, State: state, Terms: c.newTerms(a.Terms), Buyers: a.Buyers, Sellers: a.Sellers, innerAuction: inner.Hold(a)}
+	return Auction{ID: a.Terms.ID, State: state, Terms: c.newTerms(a.Terms, a.Announcement.Proposal.Cluster), Buyers: a.Buyers, Sellers: a.Sellers, innerAuction: inner.Hold(a)}
 }
 
-func (c *Client) newTerms(t market.Terms) Terms {
+// newTerms describes terms under the rules of the cluster that holds or held the auction.
+func (c *Client) newTerms(t market.Terms, holder protocol.Digest) Terms {
 	terms := Terms{
 		Currency: t.Currency, Tick: t.Amount(1), MaxBid: t.Amount(uint64(t.MaxBid)), MaxQuote: t.Amount(uint64(t.MaxQuote)),
 		Epsilon: t.Epsilon.String(), innerTerms: inner.Hold(t),
@@ -123,7 +124,7 @@ func (c *Client) newTerms(t market.Terms) Terms {
 	if deadline, ok := t.Deadline(); ok {
 		terms.ClosesAt = deadline
 	}
-	for _, clause := range t.Describe(c.cluster.AllowsRecovery()) {
+	for _, clause := range t.Describe(c.cluster.At(holder).AllowsRecovery()) {
 		terms.InWords = append(terms.InWords, Clause{Topic: clause.Topic, Text: clause.Text})
 	}
 	return terms

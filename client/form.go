@@ -37,7 +37,7 @@ func (b *Bidder) Enter(ctx context.Context, id string) (form *Form, err error) {
 			return err
 		}
 		form = &Form{
-			Auction: id, Terms: b.client.newTerms(sender.Announcement.Proposal.Terms),
+			Auction: id, Terms: b.client.newTerms(sender.Announcement.Proposal.Terms, sender.Announcement.Proposal.Cluster),
 			bidder: b, sender: sender, innerEntries: inner.Hold(slices.Clone(sender.Entries)),
 		}
 		for _, p := range sender.Entries {

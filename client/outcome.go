@@ -112,7 +112,7 @@ func (o Outcome) MarshalJSON() ([]byte, error) {
 }
 
 func (c *Client) newOutcome(o *protocol.Outcome) *Outcome {
-	outcome := &Outcome{Auction: o.Auction, Terms: c.newTerms(o.Terms), cluster: c.cluster.Digest(), certifier: o.Proof.Key.Cluster, innerOutcome: inner.Hold(o)}
+	outcome := &Outcome{Auction: o.Auction, Terms: c.newTerms(o.Terms, o.Proof.Key.Cluster), cluster: c.cluster.Digest(), certifier: o.Proof.Key.Cluster, innerOutcome: inner.Hold(o)}
 	outcome.RecoveredWithout, outcome.Caveat = o.RecoveredWithout, o.Caveat()
 	if o.SellingPrice != nil && o.GroupPrice != nil {
 		outcome.SellingPrice, outcome.GroupPrice = *o.SellingPrice, *o.GroupPrice

@@ -34,7 +34,7 @@ func auctionsCommand() *cobra.Command {
 			}
 			shown := []cli.Auction{}
 			for _, a := range found {
-				shown = append(shown, cli.Show(flags.cluster.AllowsRecovery(), inner.Of(a))...)
+				shown = append(shown, cli.Show(inner.Of(a))...)
 			}
 			if flags.JSON {
 				return cli.JSON(cmd.OutOrStdout(), shown)

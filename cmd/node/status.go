@@ -48,7 +48,7 @@ func statusCommand() *cobra.Command {
 			if err := cmd.Context().Err(); err != nil {
 				return err
 			}
-			s.listAuctions(cmd, c, flags.Cluster.AllowsRecovery())
+			s.listAuctions(cmd, c)
 			if flags.JSON {
 				return errors.Join(notReady, cli.JSON(cmd.OutOrStdout(), s))
 			}
@@ -90,7 +90,7 @@ func (s *clusterStatus) askNodes(ctx context.Context, c *remote.Client) error {
 	return fmt.Errorf("the cluster is not ready: %s; every node must run, with this cluster file", strings.Join(faults, ", "))
 }
 
-func (s *clusterStatus) listAuctions(cmd *cobra.Command, c *remote.Client, recoverable bool) {
+func (s *clusterStatus) listAuctions(cmd *cobra.Command, c *remote.Client) {
 	if !slices.ContainsFunc(s.Nodes, func(n nodeStatus) bool { return n.Up }) {
 		return
 	}
@@ -98,7 +98,7 @@ func (s *clusterStatus) listAuctions(cmd *cobra.Command, c *remote.Client, recov
 	if err != nil {
 		cli.Warn(cmd, fmt.Errorf("cannot list the auctions: %w", err))
 	}
-	s.Auctions = cli.Show(recoverable, slices.DeleteFunc(auctions, func(a remote.Auction) bool { return a.State.Final() })...)
+	s.Auctions = cli.Show(slices.DeleteFunc(auctions, func(a remote.Auction) bool { return a.State.Final() })...)
 }
 
 func (s *clusterStatus) print(w io.Writer) error {

@@ -22,6 +22,7 @@ type Auction struct {
 	Terms           market.Terms
 	Buyers, Sellers int            // listed
 	State           protocol.State // the furthest that more than half of them have reached
+	Recoverable     bool           // by the rules of the cluster that holds or held it
 	Nodes           []Report
 	UnknownTo       []string // nodes that answered, and have no such auction
 
@@ -44,12 +45,13 @@ func newReport(node string, s wire.AuctionStatus) Report {
 }
 
 // add takes in a node's word, which has passed [Client.check].
-func (a *Auction) add(node string, s wire.AuctionStatus) {
+func (a *Auction) add(c protocol.Cluster, node int, s wire.AuctionStatus) {
 	if len(a.Announcement.Signatures) == 0 {
 		p := s.Announcement.Proposal
 		a.Announcement, a.Terms, a.Buyers, a.Sellers = s.Announcement, p.Terms, p.Buyers, p.Sellers
+		a.Recoverable = c.At(p.Cluster).AllowsRecovery()
 	}
-	a.Nodes = append(a.Nodes, newReport(node, s))
+	a.Nodes = append(a.Nodes, newReport(c.Members[node].Name, s))
 	sorted := slices.SortedFunc(slices.Values(a.Nodes), func(x, y Report) int { return x.State.Compare(y.State) })
 	a.State = sorted[(len(sorted)-1)/2].State
 }
@@ -113,7 +115,7 @@ func (c *Client) Auction(ctx context.Context, id string) (Auction, error) {
 func (c *Client) merge(got answers[wire.LookupAnswer]) (auction Auction) {
 	for _, a := range got {
 		if a.err == nil {
-			auction.add(c.cluster.Members[a.node].Name, a.value.Status)
+			auction.add(c.cluster, a.node, a.value.Status)
 		} else if errors.Is(a.err, protocol.ErrUnknownAuction) {
 			auction.UnknownTo = append(auction.UnknownTo, c.cluster.Members[a.node].Name)
 		}

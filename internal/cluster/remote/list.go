@@ -22,7 +22,7 @@ func (c *Client) Auctions(ctx context.Context) ([]Auction, error) {
 	for _, a := range got {
 		for id, status := range a.value {
 			auction := byID[id]
-			auction.add(c.cluster.Members[a.node].Name, status)
+			auction.add(c.cluster, a.node, status)
 			byID[id] = auction
 		}
 	}

@@ -33,11 +33,10 @@ type Report struct {
 }
 
 // Show converts auctions for printing.
-// Recoverable is whether their cluster allows recovery.
-func Show(recoverable bool, auctions ...remote.Auction) []Auction {
+func Show(auctions ...remote.Auction) []Auction {
 	shown := make([]Auction, len(auctions))
 	for i, a := range auctions {
-		shown[i] = Auction{ID: a.Terms.ID, State: a.State, Buyers: a.Buyers, Sellers: a.Sellers, Terms: a.Terms, InWords: a.Terms.Describe(recoverable)}
+		shown[i] = Auction{ID: a.Terms.ID, State: a.State, Buyers: a.Buyers, Sellers: a.Sellers, Terms: a.Terms, InWords: a.Terms.Describe(a.Recoverable)}
 		if a.State != protocol.Opening && !a.State.Final() {
 			shown[i].UnknownTo = a.UnknownTo
 		}

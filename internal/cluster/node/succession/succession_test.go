@@ -31,6 +31,7 @@ func TestTheHistoryOutlivesTwoNodesAndTheOrganiser(t *testing.T) {
 		require.NotEqual(t, oldShare, w.storedKey("alice").Share)
 
 		third := w.cluster("carol", "dave", "erin").Succeeding(second)
+		third.NoRecovery = true
 		w.moveTo(third)
 		w.moveTo(third) // from the folders alone
 		for id, want := range map[string]*protocol.Outcome{"spring": spring, "summer": summer} {
@@ -41,6 +42,7 @@ func TestTheHistoryOutlivesTwoNodesAndTheOrganiser(t *testing.T) {
 		all, err := w.client(third).Auctions(w.ctx)
 		require.NoError(t, err)
 		require.Len(t, all, 2)
+		require.True(t, all[0].Recoverable, "an old auction keeps its own cluster's rules")
 		require.ErrorIs(t, w.open(third, "SPRING"), protocol.ErrIDUsed)
 
 		require.ErrorIs(t, spring.Verify(third), protocol.ErrNoRecord, "alice and bob have both left")

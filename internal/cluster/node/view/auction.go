@@ -23,6 +23,7 @@ type Attempts interface {
 
 // Auction is how one auction stands at a node.
 type Auction struct {
+	Cluster         protocol.Digest // of the one that holds or held it
 	Terms           market.Terms
 	Buyers, Sellers int // listed
 	State           protocol.State
@@ -40,7 +41,7 @@ func Of(c ledger.Contents, attempts Attempts) Auction {
 	p := c.Announcement.Proposal
 	progress, run := attempts.Progress()
 	v := Auction{
-		Terms: p.Terms, Buyers: p.Buyers, Sellers: p.Sellers, State: c.State, Bids: c.Counted,
+		Cluster: p.Cluster, Terms: p.Terms, Buyers: p.Buyers, Sellers: p.Sellers, State: c.State, Bids: c.Counted,
 		Halted: c.Halt != "" && !c.State.Final(), Without: c.Without, Waiting: attempts.Waiting(c), Run: run,
 	}
 	if c.Table != nil {
