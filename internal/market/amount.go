@@ -35,14 +35,25 @@ func (t Terms) Amount(ticks uint64) string {
 // Money is a number of ticks as [Terms.Display] writes it.
 func (t Terms) Money(ticks uint64) string { return t.Display(t.Amount(ticks)) }
 
-// Display writes an amount for people: with at least the tick's decimals, and
-// the currency if there is one.
+// Display writes an amount for people: its [Terms.Figure], and the currency if
+// there is one.
 func (t Terms) Display(amount string) string {
-	_, wanted, _ := strings.Cut(t.Amount(1), ".")
-	if whole, decimals, _ := strings.Cut(amount, "."); len(decimals) < len(wanted) {
-		amount = whole + "." + decimals + strings.Repeat("0", len(wanted)-len(decimals))
+	return strings.TrimSpace(t.Figure(amount) + " " + t.Currency)
+}
+
+// Figure writes an amount with at least the tick's decimals. One that is finer
+// than the tick has at least those of a cent.
+func (t Terms) Figure(amount string) string {
+	_, ofTick, _ := strings.Cut(t.Amount(1), ".")
+	whole, decimals, _ := strings.Cut(amount, ".")
+	wanted := len(ofTick)
+	if len(decimals) > wanted {
+		wanted = centPlaces
 	}
-	return strings.TrimSpace(amount + " " + t.Currency)
+	if amount == "" || len(decimals) >= wanted {
+		return amount
+	}
+	return whole + "." + decimals + strings.Repeat("0", wanted-len(decimals))
 }
 
 // share is one of n equal parts of a price, rounded up so that the parts cover it.

@@ -20,6 +20,7 @@ func TestAmountsAreExact(t *testing.T) {
 	assert.Equal(t, "10.00 EUR", terms.Money(1000))
 	assert.Equal(t, "2500.50 EUR", terms.Display("2500.5"))
 	assert.Equal(t, "0.033334 EUR", terms.Display("0.033334"))
+	assert.Equal(t, "4.50", PaperTerms("a").Display("4.5"))
 	assert.Equal(t, "10", PaperTerms("a").Money(10))
 	assert.Equal(t, "184467440737095516.15", terms.Amount(math.MaxUint64))
 	assert.Equal(t, "0.13", terms.share(26, 2))
