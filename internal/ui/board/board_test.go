@@ -100,7 +100,7 @@ func TestPagesSayHowThingsStand(t *testing.T) {
 		"/auctions/spring":      {"holds 7 sealed bids", "Buyers bid up to 50", "ddsm-bidder submit"},
 		"/auctions/halted":      {"The auction is halted"},
 		"/auctions/busy":        {"sorting the bids"},
-		"/auctions/off":         {"The organiser cancelled it"},
+		"/auctions/off":         {"cancelled it before this node drew"},
 		"/auctions/done":        {"7 bids counted", "ddsm-bidder verify", `class="map`},
 		"/auctions/done?q=b1":   {"0 winners", "counted and did not win"},
 		"/auctions/done?page=9": {"ends before this page", `href="?page=1#winners"`},

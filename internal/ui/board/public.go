@@ -75,7 +75,7 @@ func status(a node.Auction) string {
 	case a.State == protocol.Cleared:
 		return "The nodes have certified the outcome."
 	case a.State == protocol.Cancelled:
-		return "The organiser cancelled it before this node drew any prices."
+		return "The organiser or a majority of the operators cancelled it before this node drew any prices."
 	case a.Progress.Phase != "":
 		return "Bidding has ended. The nodes are at work: " + string(a.Progress.Phase) + "."
 	case a.Without != "":
