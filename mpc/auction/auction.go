@@ -49,11 +49,21 @@ const (
 // Run clears the auction as one party. It tells watch, which may be nil, when
 // each phase starts.
 func Run(engine mpc.Engine, plan *ddsm.Plan, in Input, watch func(Phase)) (ddsm.Outcome, error) {
-	if err := in.check(plan); err != nil {
+	drawn, flags, err := RunCovered(engine, plan, in, uncovered{}, watch)
+	switch {
+	case err != nil:
 		return ddsm.Outcome{}, err
-	}
-	if plan.MostTrades() == 0 {
+	case plan.MostTrades() == 0:
 		return plan.NoTrade(), nil
+	}
+	return ddsm.Outcome{Prices: drawn, Sellers: slices.Clip(flags[:plan.Sellers]), Buyers: flags[plan.Sellers:]}, nil
+}
+
+// RunCovered is [Run], but opens what the cover makes of the winners in their
+// place. If a side is empty, it computes and opens nothing.
+func RunCovered(engine mpc.Engine, plan *ddsm.Plan, in Input, cover Cover, watch func(Phase)) (ddsm.Prices, []bool, error) {
+	if err := in.check(plan); err != nil || plan.MostTrades() == 0 {
+		return ddsm.Prices{}, nil, err
 	}
 	b := newBook(circuit.New(engine), plan, in)
 	phase := func(name Phase, work func()) {
@@ -67,24 +77,25 @@ func Run(engine mpc.Engine, plan *ddsm.Plan, in Input, watch func(Phase)) (ddsm.
 	}
 
 	var (
-		drawn prices
-		won   mpc.Bits
-		pair  []uint64
-		flags []bool
+		drawn  prices
+		won    mpc.Bits
+		pair   []uint64
+		opened []bool
 	)
-	phase(Sorting, func() { b.Parallel(b.readSellers, b.readBuyers, b.rank) })
-	phase(Drawing, func() { drawn = b.drawPrices() })
-	phase(Choosing, func() { won = b.winners(drawn) })
-	phase(OpeningPrices, func() { pair = b.OpenNumbers(drawn.selling.Join(drawn.group)) })
-	phase(OpeningWinners, func() { flags = b.Open(won) })
-	if err := b.Err(); err != nil {
-		return ddsm.Outcome{}, err
+	b.Parallel(func() {
+		phase(Sorting, func() { b.Parallel(b.readSellers, b.readBuyers, b.rank) })
+		phase(Drawing, func() { drawn = b.drawPrices() })
+		phase(Choosing, func() { won = b.winners(drawn) })
+	}, func() { cover.Prepare(b.Circuit) })
+	if b.Err() == nil {
+		won = cover.Apply(b.Circuit, won)
 	}
-	return ddsm.Outcome{
-		Prices:  ddsm.Prices{Selling: pair[0], Group: pair[1]},
-		Sellers: slices.Clip(flags[:plan.Sellers]),
-		Buyers:  flags[plan.Sellers:],
-	}, nil
+	phase(OpeningPrices, func() { pair = b.OpenNumbers(drawn.selling.Join(drawn.group)) })
+	phase(OpeningWinners, func() { opened = b.Open(won) })
+	if err := b.Err(); err != nil {
+		return ddsm.Prices{}, nil, err
+	}
+	return ddsm.Prices{Selling: pair[0], Group: pair[1]}, opened, nil
 }
 
 func (in Input) check(plan *ddsm.Plan) error {
