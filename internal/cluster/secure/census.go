@@ -14,11 +14,14 @@ type census struct {
 
 // count measures a plan's circuit, whose shape does not depend on its input.
 func count(plan *ddsm.Plan) (census, error) {
-	zeros := make([]uint32, plan.Sellers+plan.Buyers)
-	in := auction.Input{Masked: zeros, A: auction.Part{Pads: zeros, Coins: make([]byte, plan.CoinBytes())}}
 	var c census
-	_, err := auction.Run(&c, plan, in, nil)
+	_, err := auction.Run(&c, plan, blank(plan, plan.CoinBytes()), nil)
 	return c, err
+}
+
+func blank(plan *ddsm.Plan, coinBytes int) auction.Input {
+	zeros := make([]uint32, plan.Sellers+plan.Buyers)
+	return auction.Input{Masked: zeros, A: auction.Part{Pads: zeros, Coins: make([]byte, coinBytes)}}
 }
 
 func (*census) One() mpc.Word { return mpc.Word{} }

@@ -35,7 +35,7 @@ func Run(name market.Engine, link mpc.Link, plan *ddsm.Plan, in auction.Input, w
 	}
 	r := &run{meter: &mpc.Meter{Link: link}, watch: watch}
 	r.enter(Preparing)
-	if err := r.start(name, plan); err != nil {
+	if err := r.start(name, func() (census, error) { return count(plan) }); err != nil {
 		return ddsm.Outcome{}, r.meter.Cost, err
 	}
 	outcome, err := auction.Run(r, plan, in, r.enter)
@@ -52,13 +52,13 @@ type run struct {
 	reported time.Time
 }
 
-func (r *run) start(name market.Engine, plan *ddsm.Plan) (err error) {
+func (r *run) start(name market.Engine, count func() (census, error)) (err error) {
 	switch name {
 	case market.Replicated:
 		r.Engine, err = replicated.New(r.meter)
 	case market.Lattice:
 		var size census
-		if size, err = count(plan); err == nil {
+		if size, err = count(); err == nil {
 			r.total = size.ands + size.terms
 			r.Engine, err = lattice.New(r.meter, size.ands)
 		}

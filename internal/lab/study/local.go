@@ -23,28 +23,42 @@ import (
 // holds. It is for tests and the study tool; a node never calls it. The cost is
 // that of the party that sent most, and watch follows the first party.
 func Local(ctx context.Context, name market.Engine, parties int, plan *ddsm.Plan, bids ddsm.Bids, coins []byte, watch func(secure.Progress)) (ddsm.Outcome, mpc.Cost, error) {
-	if name == market.Replicated && parties != replicated.Parties || parties < 1 {
-		return ddsm.Outcome{}, mpc.Cost{}, fmt.Errorf("the %s engine does not run on %d parties", name, parties)
+	if err := checkParties(name, parties); err != nil {
+		return ddsm.Outcome{}, mpc.Cost{}, err
 	}
 	inputs := Deal(name, parties, bids, coins)
-	outcomes, costs := make([]ddsm.Outcome, parties), make([]mpc.Cost, parties)
+	return together(ctx, parties, watch, func(link mpc.Link, watch func(secure.Progress)) (ddsm.Outcome, mpc.Cost, error) {
+		return secure.Run(name, link, plan, inputs[link.Self()], watch)
+	})
+}
+
+func checkParties(name market.Engine, parties int) error {
+	if name == market.Replicated && parties != replicated.Parties || parties < 1 {
+		return fmt.Errorf("the %s engine does not run on %d parties", name, parties)
+	}
+	return nil
+}
+
+// together plays every party, and returns what all of them opened.
+func together[T any](ctx context.Context, parties int, watch func(secure.Progress), play func(mpc.Link, func(secure.Progress)) (T, mpc.Cost, error)) (none T, _ mpc.Cost, _ error) {
+	outcomes, costs := make([]T, parties), make([]mpc.Cost, parties)
 	errs := memlink.Run(ctx, parties, func(link mpc.Link) (err error) {
 		i, own := link.Self(), watch
 		if i > 0 {
 			own = nil
 		}
-		outcomes[i], costs[i], err = secure.Run(name, link, plan, inputs[i], own)
+		outcomes[i], costs[i], err = play(link, own)
 		return err
 	})
 	cost := slices.MaxFunc(costs, func(a, b mpc.Cost) int { return int(a.BytesSent - b.BytesSent) })
 	for _, err := range errs {
 		if err != nil {
-			return ddsm.Outcome{}, cost, err
+			return none, cost, err
 		}
 	}
 	for _, outcome := range outcomes[1:] {
 		if !reflect.DeepEqual(outcome, outcomes[0]) {
-			return ddsm.Outcome{}, cost, errors.New("the parties opened different outcomes")
+			return none, cost, errors.New("the parties opened different outcomes")
 		}
 	}
 	return outcomes[0], cost, nil

@@ -1,0 +1,68 @@
+package secure
+
+import (
+	"fmt"
+
+	"auctioneer/ddsm"
+	"auctioneer/internal/market"
+	"auctioneer/internal/market/private"
+	"auctioneer/mpc"
+	"auctioneer/mpc/auction"
+)
+
+// PrivateInput is one party's share of the secrets of an auction with private
+// results. Its parts have [PrivateCoinBytes] of coins.
+type PrivateInput struct {
+	auction.Input
+	PadA, PadB []byte // the components of all readers' pads, as a [private.Padder] makes them
+}
+
+// PrivateCoinBytes is how many coins a private run takes: the plan's, and then the layout's.
+func PrivateCoinBytes(plan *ddsm.Plan) int {
+	return plan.CoinBytes() + private.LayoutOf(plan).CoinBytes()
+}
+
+// A PrivateOutcome is all that a private run opens.
+type PrivateOutcome struct {
+	ddsm.Prices        // zero when a side is empty
+	Records     []byte // under their readers' pads
+}
+
+// RunPrivate is [Run] for an auction whose winners stay secret.
+func RunPrivate(name market.Engine, link mpc.Link, plan *ddsm.Plan, in PrivateInput, watch func(Progress)) (outcome PrivateOutcome, _ mpc.Cost, _ error) {
+	if plan.MostTrades() == 0 {
+		return outcome, mpc.Cost{}, nil
+	}
+	r := &run{meter: &mpc.Meter{Link: link}, watch: watch}
+	r.enter(Preparing)
+	err := r.start(name, func() (census, error) { return countPrivate(plan) })
+	if err == nil {
+		outcome, err = ComputePrivate(r, plan, in, r.enter)
+	}
+	return outcome, r.meter.Cost, err
+}
+
+// ComputePrivate is the circuit of [RunPrivate], on an engine of the caller's.
+func ComputePrivate(engine mpc.Engine, plan *ddsm.Plan, in PrivateInput, watch func(auction.Phase)) (PrivateOutcome, error) {
+	coins, size := PrivateCoinBytes(plan), private.LayoutOf(plan).Bytes()
+	fits := func(part auction.Part, pad []byte) bool { return len(part.Coins) >= coins && len(pad) == size }
+	if !fits(in.A, in.PadA) || len(in.B.Coins)+len(in.PadB) > 0 && !fits(in.B, in.PadB) {
+		return PrivateOutcome{}, fmt.Errorf("the input does not fit the plan, which takes %d bytes of coins and %d of pads", coins, size)
+	}
+	prices, opened, err := auction.RunCovered(engine, plan, in.Input, newCover(plan, in), watch)
+	if err != nil {
+		return PrivateOutcome{}, err
+	}
+	records := make([]byte, size)
+	for i, set := range opened {
+		if set {
+			records[i/8] |= 1 << (i % 8)
+		}
+	}
+	return PrivateOutcome{prices, records}, nil
+}
+
+func countPrivate(plan *ddsm.Plan) (c census, err error) {
+	_, err = ComputePrivate(&c, plan, PrivateInput{Input: blank(plan, PrivateCoinBytes(plan)), PadA: make([]byte, private.LayoutOf(plan).Bytes())}, nil)
+	return c, err
+}
