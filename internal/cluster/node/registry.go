@@ -57,6 +57,7 @@ func (r *registry) connect(l *ledger.Ledger, shared sharedLedger) *parts {
 // start sets an auction's goroutines going.
 func (r *registry) start(p *parts) {
 	l, c := p.ledger, p.ledger.Read()
+	r.workers.Go(l.RetryDeletion)
 	if c.State.Final() {
 		p.clearer.Runner.Shut()
 		if l.Me.Cluster.Follows(l.Proposal.Cluster) {

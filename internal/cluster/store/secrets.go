@@ -61,6 +61,7 @@ func (s *Store) PutSecrets(id string, secrets Secrets) error {
 
 // DeleteSecrets overwrites and removes an auction's share keys, if there are any.
 func (s *Store) DeleteSecrets(id string) error {
+	removed := false
 	for _, path := range []string{s.secretsPath(id) + partialSuffix, s.secretsPath(id)} {
 		size, err := s.disk.Size(path)
 		if errors.Is(err, fs.ErrNotExist) {
@@ -69,13 +70,19 @@ func (s *Store) DeleteSecrets(id string) error {
 		if err == nil {
 			// Overwriting can fail on a full disk, where removing still works.
 			_ = writeSynced(s.disk.Overwrite, path, make([]byte, size))
-			err = errors.Join(s.disk.Remove(path), s.disk.SyncFolder(filepath.Dir(path)))
+			err = s.disk.Remove(path)
 		}
-		if err != nil {
+		if removed = true; err != nil {
 			return err
 		}
 	}
-	return nil
+	// An earlier call, or an earlier process, may have removed a file and not synced.
+	if !removed && s.removalsSynced.Load() {
+		return nil
+	}
+	err := s.disk.SyncFolder(s.path(KeysFolder))
+	s.removalsSynced.Store(err == nil)
+	return err
 }
 
 func writeSynced(open func(string) (File, error), path string, data []byte) error {

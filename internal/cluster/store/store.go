@@ -12,6 +12,7 @@ import (
 	"fmt"
 	"io/fs"
 	"path/filepath"
+	"sync/atomic"
 
 	"auctioneer/internal/cluster/protocol"
 )
@@ -64,6 +65,8 @@ type Store struct {
 	flaws    []string
 	last     lastWrite
 	failed   chan error
+
+	removalsSynced atomic.Bool // of files of share keys
 }
 
 // Open opens the folder, making or migrating it if need be, and locks it. If

@@ -55,6 +55,7 @@ func (cl *Clearer) bind(ctx context.Context, s *attempt.Session, c ledger.Conten
 	digest := offer.Digest()
 	dissenter, err := s.Compare("offer a roster", digest)
 	if err == nil && dissenter != "" {
+		cl.differed = true // a peer's earlier news may have left an envelope out
 		err = fmt.Errorf("%w: %s has another, which a third node can bring about", errRostersDiffer, dissenter)
 	}
 	if err != nil {
@@ -94,7 +95,7 @@ func (cl *Clearer) reconcile(ctx context.Context, c ledger.Contents, own held.Se
 		if said := claims[peer]; said.bound && said.roster == digest {
 			return own, nil
 		} else if said.bound {
-			theirs, err := cl.copyRoster(ctx, c, peer, own)
+			theirs, err := cl.copyRoster(ctx, c, peer, own, cl.overruled(claims, said))
 			if !errors.Is(err, errDropsReceipt) {
 				return theirs, err
 			}
@@ -106,7 +107,7 @@ func (cl *Clearer) reconcile(ctx context.Context, c ledger.Contents, own held.Se
 	}
 	for _, peer := range cl.Me.Others() {
 		if said, present := claims[peer]; present && said.roster != digest {
-			if err := cl.peers.CatchUp(ctx, peer); err != nil {
+			if err := cl.peers.CatchUp(ctx, peer, cl.differed); err != nil {
 				return nil, err
 			}
 		}
@@ -114,14 +115,29 @@ func (cl *Clearer) reconcile(ctx context.Context, c ledger.Contents, own held.Se
 	return c.Table.All(), nil
 }
 
-// copyRoster fetches a peer's roster, unless it breaks a promise of this node.
-func (cl *Clearer) copyRoster(ctx context.Context, c ledger.Contents, peer int, own held.Set) (held.Set, error) {
+// overruled reports whether a majority makes the claim to be bound. If its roster
+// drops a receipt of this node, those nodes fixed it in a recovery. One of them is
+// honest, so the roster has every bid with a majority of receipts.
+func (cl *Clearer) overruled(claims map[int]claim, by claim) bool {
+	backers := 0
+	for _, said := range claims {
+		if said == by {
+			backers++
+		}
+	}
+	return backers >= cl.Me.Cluster.Majority()
+}
+
+// copyRoster fetches a peer's roster, unless it drops a receipt of this node that may
+// be one of a majority.
+func (cl *Clearer) copyRoster(ctx context.Context, c ledger.Contents, peer int, own held.Set, overruled bool) (held.Set, error) {
 	theirs, err := cl.peers.Copy(ctx, c, peer, own)
 	if err != nil {
 		return nil, err
 	}
-	if p, dropped := c.Table.Dropped(theirs); dropped {
-		return nil, fmt.Errorf("cannot take the roster of %s: %w, that of %q", cl.Me.Name(peer), errDropsReceipt, p.ID)
+	if p, dropped := c.Table.Dropped(theirs); dropped && !overruled {
+		return nil, fmt.Errorf("cannot take the roster of %s: %w, that of %q. If both other operators tell you that they had begun a recovery, "+
+			"stop this node until they have finished it; if not, a node cheats, and nobody should recover", cl.Me.Name(peer), errDropsReceipt, p.ID)
 	}
 	return theirs, nil
 }

@@ -32,7 +32,7 @@ type Peers interface {
 	Heard() []relay.Heard
 	Probe(peer int, attempts relay.Attempts) (gone bool)
 	Unable(ledger.Contents) error
-	CatchUp(ctx context.Context, peer int) error
+	CatchUp(ctx context.Context, peer int, afresh bool) error
 	Copy(ctx context.Context, c ledger.Contents, peer int, own held.Set) (held.Set, error)
 }
 
@@ -47,6 +47,10 @@ type Clearer struct {
 	peers  Peers
 	key    clusterkey.Source
 	watch  func(Progress)
+
+	// differed is set once the offers of an attempt have differed. Only attempts use
+	// it, and they never overlap.
+	differed bool
 
 	mu       sync.RWMutex
 	failure  string // of the last attempt

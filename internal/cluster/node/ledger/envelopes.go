@@ -72,7 +72,11 @@ func (l *Ledger) Bind(set held.Set, digest protocol.Digest) error {
 		record.Roster, w.slots = digest, map[uint32]held.Slot{}
 		for i, e := range table.All() {
 			if e != set[i] {
-				w.slots[uint32(i)] = held.Slot{Envelope: set[i], Receipted: table.Slot(uint32(i)).Receipted}
+				slot := held.Slot{Envelope: set[i], Receipted: table.Slot(uint32(i)).Receipted}
+				if slot.Receipted.Compare(set[i].Rank()) > 0 {
+					slot.Receipted = set[i].Rank() // a majority has bound itself without that envelope
+				}
+				w.slots[uint32(i)] = slot
 			}
 		}
 		return nil

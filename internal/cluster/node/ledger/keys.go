@@ -7,6 +7,7 @@ import (
 	"auctioneer/internal/cluster/node/held"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/store"
+	"auctioneer/internal/cluster/wire"
 	"auctioneer/internal/market"
 	"auctioneer/mpc/seal"
 )
@@ -91,6 +92,20 @@ func (l *Ledger) checkKeys(keys []held.ShareKey, announcement protocol.Announcem
 
 func (l *Ledger) deleteKeys() {
 	if err := l.store.DeleteSecrets(l.ID); err != nil {
-		l.Log.Error("cannot delete the share keys of a finished auction: remove the file by hand", "error", err)
+		l.keysLeft.Store(true)
+		l.Log.Error("cannot delete the share keys of a finished auction, and will go on trying: check the disk", "error", err)
+	}
+}
+
+// RetryDeletion waits for the auction's end. If the share keys could not be deleted
+// then, it tries until they are gone or the node stops.
+func (l *Ledger) RetryDeletion() {
+	<-l.Ctx.Done()
+	timing := l.Me.Timing
+	for pause := timing.Relay; l.keysLeft.Load() && wire.Pause(l.Me.Ctx, pause); pause = min(2*pause, timing.MaxBackoff) {
+		if l.store.DeleteSecrets(l.ID) == nil {
+			l.keysLeft.Store(false)
+			l.Log.Info("the share keys are deleted now")
+		}
 	}
 }

@@ -10,6 +10,7 @@ import (
 	"log/slog"
 	"reflect"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"auctioneer/internal/cluster/node/held"
@@ -64,6 +65,8 @@ type Ledger struct {
 	store   Store
 	end     context.CancelCauseFunc
 	writing local.Lock // held from the check of the state until memory matches the disk again
+
+	keysLeft atomic.Bool // the state is final, and deleting the share keys has failed
 
 	mu       sync.RWMutex
 	contents Contents

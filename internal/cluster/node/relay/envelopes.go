@@ -14,8 +14,13 @@ import (
 )
 
 // CatchUp takes in, at once, those of a peer's envelopes that outrank this node's.
-func (r *Relay) CatchUp(ctx context.Context, peer int) error {
-	news, err := r.ask(ctx, peer, r.cursor(peer))
+// With afresh it goes through all of them, whatever the peer has said before.
+func (r *Relay) CatchUp(ctx context.Context, peer int, afresh bool) error {
+	since := r.cursor(peer)
+	if afresh {
+		since = wire.Cursor{}
+	}
+	news, err := r.ask(ctx, peer, since)
 	if err != nil {
 		return err
 	}
