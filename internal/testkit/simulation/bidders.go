@@ -37,6 +37,9 @@ func (w *world) prices(d dice, b bidder) (prices []uint32) {
 		}
 		prices = append(prices, least+d.Uint32N(most-least+1))
 	}
+	if len(prices) > 1 && d.percent(30) {
+		prices[d.IntN(len(prices))] = 0 // that entry stays out
+	}
 	return prices
 }
 
@@ -60,7 +63,7 @@ func (w *world) bid(i int) {
 				delivery, err = entered.Withdraw(w.ctx)
 			} else {
 				prices = w.prices(d, b)
-				delivery, err = entered.Submit(w.ctx, prices[0])
+				delivery, err = entered.Submit(w.ctx, prices...)
 			}
 			last = entered.After
 			w.locked(func() { w.intents[i] = append(w.intents[i], intent{last, prices, delivery.Fate}) })
@@ -75,13 +78,17 @@ func (w *world) bid(i int) {
 
 // forge makes a well-formed envelope that no client would.
 func (b bidder) forge(d dice, a protocol.Announcement, sequence uint64, prices []uint32) protocol.Envelope {
-	e, err := a.Seal(b.key, sequence, prices[0])
+	e, err := a.Seal(b.key, sequence, prices...)
 	if err != nil {
 		panic(err)
 	}
 	switch d.IntN(5) {
 	case 0:
-		e.Masked = d.Uint32()
+		if len(e.Prices) == 0 {
+			e.Masked = d.Uint32()
+		} else {
+			e.Prices[0].Masked = d.Uint32()
+		}
 	case 1:
 		clear(e.Capsules[d.IntN(nodes)][:]) // a point of low order, which does not open
 	case 2:
@@ -92,10 +99,12 @@ func (b bidder) forge(d dice, a protocol.Announcement, sequence uint64, prices [
 	return e.Signed(b.key)
 }
 
-// spoil makes an envelope that every node must refuse.
+// spoil makes an envelope that is malformed, or not this bidder's.
 func (b bidder) spoil(d dice, e protocol.Envelope) protocol.Envelope {
 	e.Capsules, e.Sequence = slices.Clone(e.Capsules), e.Sequence+1
-	switch d.IntN(5) {
+	switch d.IntN(6) {
+	case 5:
+		e.Prices = append(slices.Clone(e.Prices), protocol.MaskedPrice{Entry: uint16(pick(d, 0, len(b.entries)))})
 	case 0:
 		e.Withdrawal, e.Capsules = false, e.Capsules[:len(e.Capsules)/2]
 	case 1:
@@ -116,7 +125,7 @@ func (b bidder) spoil(d dice, e protocol.Envelope) protocol.Envelope {
 // malformed, until after the close.
 func (w *world) harass(i int) {
 	d, b, caller := newDice(w.seed, uint64(firstBidder+i)), w.bidders[i], w.caller(firstBidder+i)
-	sequence := pick[uint64](d, 0, 1, math.MaxUint64-3)
+	sequence := pick[uint64](d, 0, 1, math.MaxUint64-6)
 	w.see("hostile bidder")
 	for range 2 + d.IntN(4) {
 		if !w.sleep(d.upTo(w.bidding / 2)) {
@@ -137,4 +146,12 @@ func (w *world) harass(i int) {
 			}
 		}
 	}
+}
+
+// whisper gives one node alone a hostile bidder's last envelope.
+func (w *world) whisper(i, member int) {
+	d, b := newDice(w.seed, uint64(200+i)), w.bidders[i]
+	e := b.forge(d, w.announced(), math.MaxUint64, w.prices(d, b))
+	_, err := wire.Submit.Do(w.ctx, w.caller(firstBidder+i), member, wire.Submission{Auction: auctionID, Envelope: e})
+	w.note("%s sends only %s its last envelope: %v", b.name, names[member], err)
 }

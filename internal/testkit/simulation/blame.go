@@ -69,6 +69,7 @@ func (w *world) weighError(l *life, err error) {
 	w.see("a failed check")
 	if errors.As(err, new(*mpc.CheatError)) {
 		l.failedCheck.Store(true)
+		w.reach(l.member, finding)
 	}
 	if w.liar == nobody {
 		w.violate(Unstoppable, "no node cheats, and %s finds: %v", who, err)

@@ -13,9 +13,11 @@ import (
 // evidence is what the oracles gather during a run, to judge at its end.
 type evidence struct {
 	announcement  protocol.Announcement
-	organised     bool   // the organiser has nothing more to do
-	cancelSigned  bool   // somebody with the right to cancel has tried to
-	toldCancelled string // who was told that the auction is cancelled, if anyone
+	organised     bool    // the organiser has nothing more to do
+	cancelSigned  bool    // somebody with the right to cancel has tried to
+	votes         parties // to cancel
+	begunWithout  parties // the nodes without which a recovery was attempted
+	toldCancelled string  // who was told that the auction is cancelled, if anyone
 	// trusted is set once an honest node has recovered with the liar, as the rules
 	// allow when the third is gone. Then the liar can break the guarantees.
 	trusted bool
@@ -125,7 +127,10 @@ func (w *world) witnessRecovery(l *life, partner int) {
 	without, failedCheck := third(l.member, partner), l.failedCheck.Load() || l.durable().FailedCheck
 	var asked request
 	var crashed bool
-	w.locked(func() { asked, crashed = l.request, w.machines[without].crashed })
+	w.locked(func() {
+		asked, crashed = l.request, w.machines[without].crashed
+		w.begunWithout |= only(without)
+	})
 	var wrong string
 	switch {
 	case w.noRecovery:

@@ -15,6 +15,7 @@ const (
 	opened  moment = "opening" // the organiser is told that the auction is open
 	closing moment = "closing" // the time for bids is up
 	writing moment = "write"   // a node is about to change its disk
+	finding moment = "finding" // a node has logged a failed check
 	sending moment = "message" // a node has sent a message of an attempt
 )
 

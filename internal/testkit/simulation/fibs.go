@@ -7,6 +7,7 @@ import (
 
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/wire"
+	"auctioneer/internal/market"
 )
 
 // A fib is a lie in calls. It returns another request or reply, or nil for none at all.
@@ -82,6 +83,7 @@ var fibs = []fib{
 	inAnswer("misleads clients", lookupCall, func(_ *tap, d dice, found *wire.LookupAnswer) {
 		found.Status.State, found.Participant = pick(d, protocol.States()...), nil
 	}),
+	inAnswer("reorders a key's entries", entriesCall, func(_ *tap, _ dice, entries *[]market.Participant) { slices.Reverse(*entries) }),
 	inAnswer("gives false key parts", contributeCall, func(_ *tap, _ dice, part *[32]byte) { part[0] ^= 1 }),
 }
 

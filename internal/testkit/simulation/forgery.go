@@ -2,6 +2,8 @@ package simulation
 
 import (
 	"errors"
+	"math"
+	"slices"
 	"time"
 
 	"auctioneer/internal/cluster/node/held"
@@ -31,10 +33,9 @@ var forgeries = []forgery{
 		s.bind()
 	}},
 	{"binds itself with an ally's late bid", func(w *world, d dice, s *stored) {
-		if b := pick(d, w.bidders...); b.hostile {
-			e := b.forge(d, s.Announcement, uint64(time.Now().UnixMicro()), w.prices(d, b))
-			s.envelopes[b.slot()], w.sent[e.Rank()] = held.New(uint32(b.slot()), e), e
-		}
+		b := w.bidders[slices.IndexFunc(w.bidders, func(b bidder) bool { return b.hostile })]
+		e := b.forge(d, s.Announcement, math.MaxUint64, w.prices(d, b))
+		s.envelopes[b.slot()], w.sent[e.Rank()] = held.New(uint32(b.slot()), e), e
 		s.bind()
 	}},
 }
@@ -45,6 +46,7 @@ func (s *stored) bind() {
 
 func (p *plan) planForgery() {
 	f, c := pick(p.dice, forgeries...), pick(p.dice, after(closing, 0), p.clearingCue(p.IntN(nodes)))
+	p.bidders[p.IntN(len(p.bidders))].hostile = true
 	p.add(c, "forged folder", "the liar "+f.name, func(w *world) { w.forge(f) })
 	if p.percent(40) { // the honest nodes then have only their disks to go by
 		p.add(c, "power cut everywhere", "briefly", func(w *world) {

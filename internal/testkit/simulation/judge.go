@@ -2,27 +2,13 @@ package simulation
 
 import (
 	"bytes"
-	"crypto/subtle"
-	"errors"
 	"fmt"
-	"math/bits"
 	"slices"
 
-	"auctioneer/ddsm"
 	"auctioneer/internal/cluster/node/held"
 	"auctioneer/internal/cluster/protocol"
-	"auctioneer/internal/cluster/remote"
 	"auctioneer/internal/market"
 )
-
-// A draw is the mechanism in the clear, on the true prices and coins of one roster.
-type draw struct {
-	digest     protocol.Digest
-	roster     *market.Roster
-	coinShares [][]byte
-	coins      []byte
-	result     ddsm.Outcome
-}
 
 // judge runs once everything has stopped.
 func (w *world) judge() {
@@ -39,7 +25,6 @@ func (w *world) judge() {
 		}
 	}
 	w.seeEnding()
-	w.judgeKeys()
 	var draws []draw
 	if !w.trusted {
 		w.judgeOneDraw()
@@ -60,6 +45,9 @@ func (w *world) seeEnding() {
 	if len(w.outcomes) > 0 && len(w.outcomes[0].Trades) > 0 {
 		w.see("an outcome with trades")
 	}
+	if len(w.bidders) < len(w.listing.Participants) {
+		w.see("a key with several entries")
+	}
 	if w.keyless {
 		w.see("the making of the key")
 	}
@@ -75,6 +63,11 @@ func (w *world) judgeOneDraw() {
 		}
 	}
 	drew := slices.ContainsFunc(w.transcripts, func(t *transcript) bool { return len(t.messages) > beaconMessage })
+	for _, m := range w.machines {
+		if drew && m.honest() && m.durable().State == protocol.Cancelled {
+			w.violate(Cancel, "%s stays cancelled, and there was a draw", names[m.member])
+		}
+	}
 	if w.toldCancelled != "" && (drew || len(w.outcomes) > 0) {
 		w.violate(Cancel, "%s was told that the auction is cancelled, and there was a draw", w.toldCancelled)
 	}
@@ -125,70 +118,9 @@ func (w *world) judgeCounted(envelopes held.Set) {
 			givers |= only(w.liar)
 		}
 		for _, b := range w.bidders {
-			if protocol.KeyOf(b.key) == w.sent[rank].Bidder && bits.OnesCount32(uint32(givers)) >= w.cluster.Majority() && envelopes[b.slot()].Rank().Compare(rank) < 0 {
+			if protocol.KeyOf(b.key) == w.sent[rank].Bidder && givers.count() >= w.cluster.Majority() && envelopes[b.slot()].Rank().Compare(rank) < 0 {
 				w.violate(Counted, "envelope %d of %s has receipts from %v, and the roster has neither it nor a later one", rank.Sequence, b.name, givers)
 			}
 		}
 	}
-}
-
-func (w *world) drawInTheClear(envelopes held.Set, beacon []byte) (d draw, err error) {
-	prices, standing := make([]uint32, len(envelopes)), make([]bool, len(envelopes))
-	for i, b := range w.bidders {
-		own, err := w.truePrices(i, envelopes[b.slot()])
-		if err != nil {
-			return d, fmt.Errorf("the roster's envelope of %s: %w", b.name, err)
-		}
-		for entry, price := range own {
-			prices[b.entries[entry]], standing[b.entries[entry]] = price, price > 0
-		}
-	}
-	d.digest = envelopes.Digest()
-	if d.roster, err = w.listing.Roster(standing, beacon); err != nil {
-		return d, err
-	}
-	d.coins = make([]byte, d.roster.Plan.CoinBytes())
-	for _, public := range w.announcement.ShareKeys {
-		share := w.shareKeys[public].Coins(d.digest, len(d.coins))
-		d.coinShares = append(d.coinShares, share)
-		subtle.XORBytes(d.coins, d.coins, share)
-	}
-	d.result, err = d.roster.Plan.Run(d.roster.Bids(prices), d.coins)
-	return d, err
-}
-
-// truePrices are what an honest bidder typed, or what a hostile one's bytes stand
-// for. They are by entry, with 0 for one that stays out.
-func (w *world) truePrices(i int, e *held.Envelope) ([]uint32, error) {
-	if e == nil {
-		return nil, nil
-	}
-	if _, sent := w.sent[e.Rank()]; !sent {
-		return nil, errors.New("it was never sent")
-	}
-	if w.bidders[i].hostile {
-		return w.unseal(w.bidders[i], e.Envelope), nil
-	}
-	for _, intent := range w.intents[i] {
-		if e.Sequence > intent.last {
-			continue
-		}
-		if intent.fate == remote.CannotCount {
-			return nil, errors.New("its bidder was told that it cannot count")
-		}
-		return intent.prices, nil
-	}
-	return nil, errors.New("its bidder never made it")
-}
-
-func (w *world) unseal(b bidder, e protocol.Envelope) []uint32 {
-	if e.Withdrawal {
-		return nil
-	}
-	price := e.Masked
-	for i, public := range w.announcement.ShareKeys {
-		price ^= w.shareKeys[public].Pad(e.Capsules[i], e.Context())
-	}
-	most := w.listing.Terms.MaxPrice(w.listing.Participants[b.entries[0]].Role)
-	return []uint32{min(max(price&(1<<bits.Len32(most)-1), 1), most)}
 }

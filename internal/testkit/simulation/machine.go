@@ -25,7 +25,7 @@ type machine struct {
 	life            *life
 	crashed         bool      // ever
 	downUntil       time.Time // after a crash
-	gone            bool      // until the others have finished
+	absence         absence
 	spoilt, stalled time.Time // until when writes fail, and wait
 	tamper          func(*memdisk.Disk) *memdisk.Disk
 	request         request
@@ -53,17 +53,31 @@ func (m *machine) supervise() {
 		var down time.Duration
 		w.locked(func() { down = time.Until(m.downUntil) })
 		w.sleep(down)
-		for m.isGone() && w.sleep(lookEvery) {
-			if w.all(func(other *machine) bool { return other == m || other.finished() }) {
-				w.locked(func() { m.gone = false })
+		for m.absent() != present && w.sleep(lookEvery) {
+			if m.absent() == away && w.storm.Err() != nil || w.all(func(other *machine) bool { return other == m || other.finished() }) {
+				w.locked(func() { m.absence = present })
 			}
 		}
 	}
 }
 
-func (m *machine) isGone() (gone bool) {
-	m.w.locked(func() { gone = m.gone })
-	return gone
+// An absence is how long a machine stays switched off.
+type absence int
+
+const (
+	present absence = iota
+	away            // until the faults stop, at most
+	lost            // until the others have finished
+)
+
+func (m *machine) leave(a absence) {
+	m.w.locked(func() { m.absence = a })
+	m.crash(true, 0)
+}
+
+func (m *machine) absent() (a absence) {
+	m.w.locked(func() { a = m.absence })
+	return a
 }
 
 func (m *machine) live() {

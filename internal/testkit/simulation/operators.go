@@ -2,12 +2,12 @@ package simulation
 
 import (
 	"fmt"
-	"time"
+	"slices"
+	"strings"
 
 	"auctioneer/internal/cluster/node"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/remote"
-	"auctioneer/internal/market"
 )
 
 // A habit is what the operators do about an auction that does not move. All of
@@ -27,47 +27,21 @@ type request struct {
 	without, trusting parties
 }
 
-func (p *plan) planOperators() {
-	p.habit = patient
-	if p.liar != nobody && p.percent(50) {
-		p.habit = gullible
-	}
-	if p.percent(10) {
-		p.add(after(closing, 0), "early reader", "waits for the result", func(w *world) { w.spawn(func() { w.readResult(stormLasts) }) })
-	}
-	if p.listing.Terms.Engine != market.Replicated {
-		return
-	}
-	switch member := p.IntN(nodes); p.IntN(50) {
-	case 0:
-		if p.lost = member; p.liar != nobody {
-			p.lost = p.liar
-		}
-		if p.noRecovery {
-			p.lost = nobody
-			return
-		}
-		p.add(p.clearingCue(p.lost), "node lost", names[p.lost]+", until the others have finished", func(w *world) {
-			w.locked(func() { w.machines[p.lost].gone = true })
-			w.machines[p.lost].crash(true, timing.Relay)
-		})
-	case 1, 2:
-		// The node comes back in the middle of the recovery, perhaps with a bid that only it has.
-		p.habit = hasty
-		c, lasts := pick(p.dice, p.clearingCue(member), cue{place{member, moment(node.StepReceipt)}, 1 + p.IntN(4), 0}), 3*time.Second+p.upTo(5*time.Second)
-		if c.moment == moment(node.StepReceipt) {
-			p.bidders[p.IntN(len(p.bidders))].hostile = true
-		}
-		p.add(c, "crash", fmt.Sprintf("%s, for %v", names[member], lasts), func(w *world) { w.machines[member].crash(false, lasts) })
-		if p.percent(50) {
-			p.planFault(cue{place{(member + 1) % nodes, moment(pick(p.dice, node.StepAgreed, node.StepBound, node.StepMidCircuit))}, 1, 0}, p.IntN(nodes))
-		}
-	}
+func (w *world) vote(member int) {
+	w.locked(func() {
+		w.votes |= only(member)
+		w.cancelSigned = w.cancelSigned || w.votes.count() >= w.cluster.Majority()
+	})
+	_, err := w.operator(member).Cancel(w.ctx, auctionID)
+	w.told(names[member]+"'s operator", "cancel", err)
+}
+
+func (w *world) operator(member int) remote.Operator {
+	return remote.Operator{Name: names[member], Key: nodeKeys[member], Addrs: w.cluster.Members[member].Addrs, Network: w.weather.network(operator)}
 }
 
 func (w *world) operate(member int) {
-	d, m := newDice(w.seed, uint64(100+member)), w.machines[member]
-	o := remote.Operator{Name: names[member], Key: nodeKeys[member], Addrs: w.cluster.Members[member].Addrs, Network: w.weather.network(operator)}
+	d, m, o := newDice(w.seed, uint64(100+member)), w.machines[member], w.operator(member)
 	for waited := 0; w.sleep(timing.Relay/2 + d.upTo(timing.Relay)); {
 		a, _ := m.view()
 		if a.State != protocol.Closed && !a.State.Fixed() {
@@ -85,24 +59,26 @@ func (w *world) operate(member int) {
 }
 
 func (w *world) considerRecovery(m *machine, o remote.Operator, d dice, a node.Auction) {
-	storm := w.storm.Err() == nil
-	switch {
-	case w.lost != nobody && w.machines[w.lost].isGone():
-		// Both that remain are honest, so they may trust each other when the node asks for that.
-		if a.Without != names[w.lost] && !w.recover(m, o, w.lost, false) {
-			w.recover(m, o, w.lost, true)
+	storm, without := w.storm.Err() == nil, (m.member+1+d.IntN(2))%nodes
+	if other := third(m.member, without); w.machines[other].running() == nil {
+		without = other
+	}
+	var begunWithout parties
+	w.locked(func() { begunWithout = w.begunWithout })
+	switch gone := slices.IndexFunc(w.machines[:], func(m *machine) bool { return m.absent() == lost }); {
+	case gone != nobody:
+		// The two are honest or have trusted each other before, so they do if the node asks for that.
+		if a.Without != names[gone] && !w.recover(m, o, gone, false) {
+			w.recover(m, o, gone, true)
 		}
+	case !storm && begunWithout.has(m.member) && strings.Contains(a.Waiting, "stop this node") && d.percent(20):
+		w.see("a node stands aside for a recovery that was begun")
+		m.leave(lost)
+	case storm && w.habit == gullible && !m.honest():
+		w.recover(m, o, without, true)
 	case storm && w.habit == gullible && a.Without == "":
-		if m.honest() {
-			w.recover(m, o, third(m.member, w.liar), false)
-		} else {
-			w.recover(m, o, (w.liar+1+int(w.seed%2))%nodes, true)
-		}
+		w.recover(m, o, third(m.member, w.liar), false)
 	case storm && w.habit == hasty && a.Without == "":
-		without := (m.member + 1 + d.IntN(2)) % nodes
-		if other := third(m.member, without); w.machines[other].running() == nil {
-			without = other
-		}
 		w.recover(m, o, without, third(m.member, without) != w.liar && d.percent(25))
 	case storm && w.habit == hasty && d.percent(25):
 		_, err := o.Withdraw(w.ctx, auctionID)

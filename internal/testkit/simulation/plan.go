@@ -55,13 +55,12 @@ type plan struct {
 	farLatency time.Duration // between the organiser and a node
 	diskTime   time.Duration // of one write
 	liar       int
-	lost       int // the node that stays down until the others have finished
 	habit      habit
 	events     []event
 }
 
 func newPlan(seed uint64) *plan {
-	p := &plan{dice: newDice(seed, 0), seed: seed, liar: nobody, lost: nobody}
+	p := &plan{dice: newDice(seed, 0), seed: seed, liar: nobody}
 	p.keyless, p.noRecovery, p.timed = p.percent(3), p.percent(10), p.percent(35)
 	p.bidding = time.Second + p.upTo(2*time.Second)
 	p.latency, p.diskTime = time.Millisecond+p.span(8*time.Millisecond), p.span(30*time.Millisecond)
@@ -80,7 +79,7 @@ func newPlan(seed uint64) *plan {
 
 func (p *plan) planMarket() {
 	terms := market.PaperTerms(auctionID)
-	terms.Epsilon, terms.MaxBid, terms.MaxQuote = pick(p.dice, ddsm.One, 8*ddsm.One), 7, 12
+	terms.Epsilon, terms.MaxBid, terms.MaxQuote = pick(p.dice, ddsm.One, 8*ddsm.One, 20*ddsm.One), 12, 6
 	terms.Mechanism = pick(p.dice, ddsm.Improved, ddsm.Basic, ddsm.Single)
 	terms.Calibration, terms.Split = pick(p.dice, ddsm.Paper, ddsm.Tight), pick(p.dice, ddsm.All, ddsm.Willing)
 	terms.Priority = pick(p.dice, ddsm.ByLot, ddsm.BySize)
@@ -100,8 +99,13 @@ func (p *plan) planMarket() {
 	}
 	p.listing = m.Listing
 	for i := range p.listing.Participants {
-		p.bidders = append(p.bidders, bidder{name: fmt.Sprint("bidder ", len(p.bidders)), hostile: p.percent(15)})
-		b := &p.bidders[len(p.bidders)-1]
+		owner := len(p.bidders)
+		if i > 0 && p.percent(25) {
+			owner = p.IntN(owner)
+		} else {
+			p.bidders = append(p.bidders, bidder{name: fmt.Sprint("bidder ", owner), hostile: p.percent(15)})
+		}
+		b := &p.bidders[owner]
 		b.key, b.entries = keyFor(b.name), append(b.entries, i)
 		p.listing.Participants[i].Key = protocol.KeyOf(b.key)
 	}
@@ -125,7 +129,7 @@ var (
 func (p *plan) schedule() []string {
 	t := p.listing.Terms
 	lines := []string{
-		fmt.Sprintf("%d entries; %s, %s, %s, prices up to %d; open for %v, deadline %t", len(p.listing.Participants), t.Engine, t.Mechanism, t.Selector, t.MaxQuote, p.bidding, p.timed),
+		fmt.Sprintf("%d entries of %d keys; %s, %s, %s, prices up to %d; open for %v, deadline %t", len(p.listing.Participants), len(p.bidders), t.Engine, t.Mechanism, t.Selector, t.MaxQuote, p.bidding, p.timed),
 		fmt.Sprintf("latency %v, to the organiser %v; a write takes %v; no key yet %t, no recovery %t", p.latency, p.farLatency, p.diskTime, p.keyless, p.noRecovery),
 		fmt.Sprintf("the operators are %s", p.habit),
 	}

@@ -10,7 +10,6 @@ import (
 
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/market"
-	"auctioneer/internal/testkit/memdisk"
 	"auctioneer/mpc/seal"
 )
 
@@ -106,18 +105,20 @@ func (w *world) judgeSecrecy(draws []draw) {
 	}
 }
 
-// judgeKeys looks for share keys on the disks of honest nodes that are done with the auction.
-func (w *world) judgeKeys() {
-	for _, m := range w.machines {
+// keyKeeper is an honest node that is done with the auction and has a share key on
+// its disk, or would have after a power cut.
+func (w *world) keyKeeper() int {
+	return slices.IndexFunc(w.machines[:], func(m *machine) (keeps bool) {
 		if !m.honest() || !m.durable().State.Final() {
-			continue
+			return false
 		}
-		for _, disk := range []*memdisk.Disk{m.disk, m.disk.AfterPowerCut()} {
+		w.locked(func() {
+			contents := slices.Concat(m.disk.Contents(), m.disk.AfterPowerCut().Contents())
 			for _, key := range w.shareKeys {
-				if seed := keySeed(key); slices.ContainsFunc(disk.Contents(), func(b []byte) bool { return bytes.Contains(b, seed) }) {
-					w.violate(KeysGone, "%s still has a share key", names[m.member])
-				}
+				seed := keySeed(key)
+				keeps = keeps || slices.ContainsFunc(contents, func(b []byte) bool { return bytes.Contains(b, seed) })
 			}
-		}
-	}
+		})
+		return keeps
+	})
 }

@@ -65,6 +65,9 @@ func (r Report) String() string {
 	return b.String()
 }
 
+// Schedule is what a seed plans, in words.
+func Schedule(seed uint64) []string { return newPlan(seed).schedule() }
+
 // Run simulates one seed. It seeds the whole process's cryptographic randomness
 // until t ends, so t must not be parallel.
 func Run(t *testing.T, seed uint64) (report Report) {

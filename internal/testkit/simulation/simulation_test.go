@@ -3,6 +3,7 @@ package simulation_test
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"flag"
 	"fmt"
@@ -10,7 +11,9 @@ import (
 	"os"
 	"os/exec"
 	"runtime"
+	"runtime/debug"
 	"slices"
+	"strconv"
 	"strings"
 	"sync"
 	"testing"
@@ -22,7 +25,7 @@ import (
 )
 
 var (
-	seedsFlag = flag.String("seeds", "1-12", "the seeds to simulate: one, or FIRST-LAST")
+	seedsFlag = flag.String("seeds", "1-12", "the seeds to simulate: numbers or FIRST-LAST, with commas between")
 	workers   = flag.Int("workers", 0, "spread the seeds over so many processes; -1 for one a core")
 	journal   = flag.Bool("journal", false, "print all that happens, with the nodes' logs")
 	asWorker  = flag.Bool("worker", false, "print each report as JSON, and judge nothing")
@@ -36,15 +39,7 @@ const (
 )
 
 func TestSeeds(t *testing.T) {
-	from, to, isRange := strings.Cut(*seedsFlag, "-")
-	if !isRange {
-		to = from
-	}
-	var first, last uint64
-	_, err := fmt.Sscan(from+" "+to, &first, &last)
-	require.NoError(t, err, "-seeds takes a number, or FIRST-LAST")
-	require.LessOrEqual(t, first, last)
-
+	seeds := parseSeeds(t, *seedsFlag)
 	var mu sync.Mutex
 	seen, ran, failed := map[string]int{}, 0, 0
 	take := func(r simulation.Report) {
@@ -66,24 +61,38 @@ func TestSeeds(t *testing.T) {
 	}
 	switch {
 	case *asWorker:
-		simulate(t, first, last, printReport)
+		simulate(t, seeds, printReport)
 		return
 	case *workers == 0:
-		simulate(t, first, last, take)
+		simulate(t, seeds, take)
 	default:
-		spread(first, last, take)
+		spread(seeds, take)
 	}
 	for _, kind := range slices.Sorted(maps.Keys(seen)) {
 		t.Logf("%6d %s", seen[kind], kind)
 	}
 	t.Logf("%d seeds, of which %d failed", ran, failed)
-	require.EqualValues(t, last-first+1, ran)
+	require.Len(t, seeds, ran)
+}
+
+func parseSeeds(t *testing.T, list string) (seeds []uint64) {
+	for item := range strings.SplitSeq(list, ",") {
+		from, to, _ := strings.Cut(item, "-")
+		first, err1 := strconv.ParseUint(from, 10, 48)
+		last, err2 := strconv.ParseUint(cmp.Or(to, from), 10, 48)
+		require.True(t, err1 == nil && err2 == nil && first <= last, "%q is neither a seed nor FIRST-LAST", item)
+		for seed := first; seed <= last; seed++ {
+			seeds = append(seeds, seed)
+		}
+	}
+	return seeds
 }
 
 // simulate uses one core, on which goroutines take their turns much the same in every run.
-func simulate(t *testing.T, first, last uint64, take func(simulation.Report)) {
+func simulate(t *testing.T, seeds []uint64, take func(simulation.Report)) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
-	for seed := first; seed <= last; seed++ {
+	defer debug.SetGCPercent(debug.SetGCPercent(400))
+	for _, seed := range seeds {
 		watchdog := time.AfterFunc(hangAfter, func() { panic(fmt.Sprint("seed ", seed, " hangs")) })
 		take(simulation.Run(t, seed))
 		watchdog.Stop()
@@ -100,46 +109,47 @@ func printReport(r simulation.Report) {
 
 // spread runs the seeds in processes of their own, since each seed takes over its
 // process's randomness.
-func spread(first, last uint64, take func(simulation.Report)) {
-	starts := make(chan uint64)
+func spread(seeds []uint64, take func(simulation.Report)) {
+	batches := make(chan []uint64)
 	var running sync.WaitGroup
 	if *workers < 0 {
 		*workers = runtime.GOMAXPROCS(0)
 	}
 	for range *workers {
 		running.Go(func() {
-			for start := range starts {
-				inWorker(os.Args[0], start, min(last, start+seedsPerWorker-1), take)
+			for batch := range batches {
+				inWorker(os.Args[0], batch, take)
 			}
 		})
 	}
-	for start := first; start <= last; start += seedsPerWorker {
-		starts <- start
+	for batch := range slices.Chunk(seeds, seedsPerWorker) {
+		batches <- batch
 	}
-	close(starts)
+	close(batches)
 	running.Wait()
 }
 
 // inWorker has a test program run the seeds. One that ends the program is a failure, and
 // the rest go on.
-func inWorker(program string, first, last uint64, take func(simulation.Report)) {
-	for first <= last {
-		out, err := exec.Command(program, "-test.run=^TestSeeds$", "-worker", fmt.Sprint("-journal=", *journal), fmt.Sprintf("-seeds=%d-%d", first, last)).CombinedOutput()
+func inWorker(program string, seeds []uint64, take func(simulation.Report)) {
+	for len(seeds) > 0 {
+		list := strings.ReplaceAll(strings.Trim(fmt.Sprint(seeds), "[]"), " ", ",")
+		out, err := exec.Command(program, "-test.run=^TestSeeds$", "-worker", fmt.Sprint("-journal=", *journal), "-seeds="+list).CombinedOutput()
 		var rest bytes.Buffer
 		lines := bufio.NewScanner(bytes.NewReader(out))
 		for lines.Buffer(nil, len(out)+1); lines.Scan(); {
 			var r simulation.Report
 			if encoded, ok := bytes.CutPrefix(lines.Bytes(), []byte(reportPrefix)); ok && json.Unmarshal(encoded, &r) == nil {
 				take(r)
-				first++
+				seeds = seeds[1:]
 			} else {
 				fmt.Fprintln(&rest, lines.Text())
 			}
 		}
-		if first <= last {
+		if len(seeds) > 0 {
 			detail := fmt.Sprintf("the process ended (%v): %.4000s", err, &rest)
-			take(simulation.Report{Seed: first, Violations: []simulation.Violation{{Oracle: simulation.Finishes, Detail: detail}}})
-			first++
+			take(simulation.Report{Seed: seeds[0], Violations: []simulation.Violation{{Oracle: simulation.Finishes, Detail: detail}}})
+			seeds = seeds[1:]
 		}
 	}
 }

@@ -24,7 +24,7 @@ const (
 
 	lookupCall, submitCall, orderCall = 3, 5, 6
 	contributeCall, followCall        = 13, 14
-	envelopesCall                     = 15
+	envelopesCall, entriesCall        = 15, 20
 	inviteCall, joinCall              = 16, 17
 )
 

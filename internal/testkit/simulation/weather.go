@@ -2,6 +2,7 @@ package simulation
 
 import (
 	"crypto/ed25519"
+	"math/bits"
 	"math/rand/v2"
 	"strings"
 	"sync"
@@ -29,6 +30,8 @@ const everyone = ^parties(0) &^ (1 << operator)
 func only(party int) parties { return 1 << party }
 
 func (s parties) has(party int) bool { return s&only(party) != 0 }
+
+func (s parties) count() int { return bits.OnesCount32(uint32(s)) }
 
 func (s parties) String() string {
 	var in []string

@@ -70,7 +70,7 @@ func keyedDisks(t *testing.T, p *plan) [nodes]*memdisk.Disk {
 	if _, made := keyed[p.noRecovery]; !made {
 		cryptotest.SetGlobalRandom(t, 0)
 		synctest.Test(t, func(t *testing.T) {
-			w := newWorld(&plan{noRecovery: p.noRecovery, latency: time.Millisecond, liar: nobody, lost: nobody}, disks)
+			w := newWorld(&plan{noRecovery: p.noRecovery, latency: time.Millisecond, liar: nobody}, disks)
 			defer w.stop()
 			w.boot()
 			if !w.await(finishIn, func() bool {
@@ -125,6 +125,9 @@ func (w *world) play() {
 		return
 	}
 	w.readResult(timing.Silence)
+	if !w.await(5*timing.MaxBackoff, func() bool { return w.keyKeeper() == nobody }) {
+		w.violate(KeysGone, "%s still has a share key", names[w.keyKeeper()])
+	}
 }
 
 func (w *world) stop() {

@@ -1,0 +1,125 @@
+//go:build slow
+
+package simulation_test
+
+import (
+	"encoding/json"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"auctioneer/internal/testkit/simulation"
+)
+
+// mostTries is how many fitting seeds a planted fault may take to show.
+const mostTries = 30
+
+// A plant is a change to the product's source, which an oracle must notice.
+type plant struct {
+	name   string
+	oracle simulation.Oracle
+	fits   string // a pattern for the schedules of the seeds that are worth trying
+	edits  []edit
+}
+
+type edit struct{ file, sound, broken string }
+
+const (
+	nodeDir = "internal/cluster/node/"
+	flips   = `lie in an attempt: flip message`
+)
+
+var plants = []plant{
+	{"the pads are zero", simulation.Secrecy, `prices up to \d{10}`, []edit{
+		{"mpc/seal/seal.go", "subtle.XORBytes(pad[:], pad[:], part)", "subtle.XORBytes(pad[:], part, part)"},
+	}},
+	{"a node logs its coins", simulation.Secrecy, ``, []edit{
+		{nodeDir + "clearing/draw.go", "result, cost, err := secure.Run(", `cl.Log.Debug("computing", "input", in); result, cost, err := secure.Run(`},
+	}},
+	{"the number of trades is opened", simulation.Openings, ``, []edit{
+		{"mpc/auction/winners.go", "buyers := b.toMembers(", "b.OpenNumbers(k); buyers := b.toMembers("},
+	}},
+	{"the coins are fresh in every attempt", simulation.Mechanism, ``, []edit{
+		{nodeDir + "clearing/draw.go", "digest, c.Keys)", "s.Name, c.Keys)"},
+	}},
+	{"a bound node binds again", simulation.OneDraw, `(mid-circuit|between-openings) no. 1: forged folder: the liar binds itself with an ally`, []edit{
+		{nodeDir + "clearing/binding.go", "claim{c.State.Fixed(),", "claim{false,"},
+		{nodeDir + "ledger/machine.go", "rosterAgreed: protocol.Drawing,", "rosterAgreed: protocol.Bound,"},
+	}},
+	{"a node takes envelopes unchecked", simulation.Unstoppable, `(?s)are (patient|hasty)\nbidder \d is hostile`, []edit{
+		{nodeDir + "bids/bids.go", "e.Envelope); err != nil {", "e.Envelope); err != nil && len(e.Capsules) != 3 {"},
+	}},
+	{"a roster may drop a receipt", simulation.Counted, `closing: forged folder: the liar binds itself without`, []edit{
+		{nodeDir + "clearing/binding.go", "dropped && !overruled", "dropped && false"},
+	}},
+	{"a cancel is obeyed while drawing", simulation.Cancel, `(mid-circuit|between-openings) no. 1: kept cancel`, []edit{
+		{nodeDir + "ledger/machine.go", "rosterAgreed: protocol.Drawing,", "rosterAgreed: protocol.Drawing, cancelOrdered: protocol.Cancelled,"},
+	}},
+	{"a receipt comes before the sync", simulation.Durable, ``, []edit{
+		{nodeDir + "bids/bids.go", "return <-q.stored", "return nil"},
+	}},
+	{"the binding is not stored", simulation.Durable, ``, []edit{
+		{nodeDir + "ledger/ledger.go", "if err := l.store.Write(", "if record.State == protocol.Bound {} else if err := l.store.Write("},
+	}},
+	{"a failed check does not bar a recovery", simulation.Recovery, `(?s)no recovery false.*finding no.*(lengthen|false alarm)`, []edit{
+		{nodeDir + "clearing/recovery.go", "case ledger.CheckFailed(record):", "case false && ledger.CheckFailed(record):"},
+		{nodeDir + "clearing/parties.go", "ledger.CheckFailed(c.Auction) && !c.TrustPartner", "false"},
+	}},
+	{"a failed check names one peer", simulation.Blame, flips, []edit{
+		{"mpc/blame.go", "e.Suspects = append(e.Suspects, party)", "e.Suspects = []int{party}"},
+	}},
+	{"share keys are kept", simulation.KeysGone, ``, []edit{
+		{nodeDir + "ledger/ledger.go", "l.deleteKeys()", ""},
+	}},
+	{"a retry lifts no halt", simulation.Finishes, flips, []edit{
+		{nodeDir + "clearing/command.go", `if record.Halt = ""; `, "if "},
+	}},
+}
+
+// build makes this package's test program with the plant in it.
+func (p plant) build(t *testing.T) (program string) {
+	dir, replace := t.TempDir(), map[string]string{}
+	for _, e := range p.edits {
+		original, err := filepath.Abs(filepath.Join("..", "..", "..", e.file))
+		require.NoError(t, err)
+		source, err := os.ReadFile(original)
+		require.NoError(t, err)
+		require.Equal(t, 1, strings.Count(string(source), e.sound), "%q in %s", e.sound, e.file)
+		replace[original] = filepath.Join(dir, filepath.Base(e.file))
+		require.NoError(t, os.WriteFile(replace[original], []byte(strings.Replace(string(source), e.sound, e.broken, 1)), 0o600))
+	}
+	overlay, err := json.Marshal(struct{ Replace map[string]string }{replace})
+	require.NoError(t, err)
+	require.NoError(t, os.WriteFile(filepath.Join(dir, "overlay.json"), overlay, 0o600))
+	program = filepath.Join(dir, "planted.test")
+	out, err := exec.Command("go", "test", "-c", "-vet=off", "-overlay", filepath.Join(dir, "overlay.json"), "-o", program, ".").CombinedOutput()
+	require.NoError(t, err, "%s", out)
+	return program
+}
+
+func TestEveryOracleNoticesAPlantedFault(t *testing.T) {
+	for _, p := range plants {
+		t.Run(p.name, func(t *testing.T) {
+			program, fits := p.build(t), regexp.MustCompile(p.fits)
+			for seed, tries := uint64(1), 0; tries < mostTries; seed++ {
+				require.Less(t, seed, uint64(100_000), "too few schedules fit")
+				if !fits.MatchString(strings.Join(simulation.Schedule(seed), "\n")) {
+					continue
+				}
+				tries++
+				var report simulation.Report
+				if inWorker(program, []uint64{seed}, func(r simulation.Report) { report = r }); report.Fails(p.oracle) {
+					require.NotEmpty(t, report.Schedule, "the program ended, and no oracle spoke: %v", report)
+					t.Logf("seed %d, try %d: %v", seed, tries, report.Violations)
+					return
+				}
+			}
+			t.Fatalf("%q holds in %d seeds", p.oracle, mostTries)
+		})
+	}
+}
