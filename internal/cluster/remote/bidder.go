@@ -54,7 +54,7 @@ type Bidder struct {
 	After uint64
 
 	client   *Client
-	key      ed25519.PrivateKey
+	key      func() ed25519.PrivateKey // package fmt cannot look inside a function
 	seenOpen time.Time
 }
 
@@ -68,7 +68,8 @@ func (c *Client) Enter(ctx context.Context, id string, key ed25519.PrivateKey) (
 	} else if len(entries) == 0 {
 		return nil, protocol.ErrUnlisted
 	}
-	return &Bidder{Announcement: announcement, Entries: entries, client: c, key: key, seenOpen: time.Now()}, nil
+	secret := func() ed25519.PrivateKey { return key }
+	return &Bidder{Announcement: announcement, Entries: entries, client: c, key: secret, seenOpen: time.Now()}, nil
 }
 
 // Submit seals one price in ticks for each of the entries, with 0 for one that
@@ -79,13 +80,15 @@ func (b *Bidder) Submit(ctx context.Context, prices ...uint32) (Delivery, error)
 		return Delivery{Fate: CannotCount}, err
 	}
 	return b.send(ctx, func(sequence uint64) (protocol.Envelope, error) {
-		return b.Announcement.Seal(b.key, sequence, prices...)
+		return b.Announcement.Seal(b.key(), sequence, prices...)
 	})
 }
 
 // Withdraw takes the bidder off the roster, until the next [Bidder.Submit].
 func (b *Bidder) Withdraw(ctx context.Context) (Delivery, error) {
-	return b.send(ctx, func(sequence uint64) (protocol.Envelope, error) { return b.Announcement.Withdraw(b.key, sequence), nil })
+	return b.send(ctx, func(sequence uint64) (protocol.Envelope, error) {
+		return b.Announcement.Withdraw(b.key(), sequence), nil
+	})
 }
 
 // send numbers an envelope by the clock. If a node proves that it holds a later
