@@ -138,13 +138,13 @@ func (c *Client) sign(ctx context.Context, organiser ed25519.PrivateKey, id stri
 	case auction.Announcement.Proposal.Cluster != c.cluster.Digest():
 		return protocol.Order{}, fmt.Errorf("an earlier cluster held the auction, and it is %s", auction.State)
 	case action == protocol.Close && auction.State == protocol.Cancelled:
-		return protocol.Order{}, protocol.ErrCancelled
+		return protocol.Order{}, c.ifConfirmed(auction, protocol.ErrCancelled)
 	case action == protocol.Close && (auction.State == protocol.Opening || len(auction.Announcement.Signatures) == 0):
-		return protocol.Order{}, protocol.ErrNotOpen
+		return protocol.Order{}, c.ifConfirmed(auction, protocol.ErrNotOpen)
 	case action == protocol.Cancel && auction.State == protocol.Drawing:
-		return protocol.Order{}, protocol.ErrBound
+		return protocol.Order{}, c.ifConfirmed(auction, protocol.ErrBound)
 	case action == protocol.Cancel && auction.State == protocol.Cleared:
-		return protocol.Order{}, protocol.ErrCleared
+		return protocol.Order{}, c.ifConfirmed(auction, protocol.ErrCleared)
 	}
 	return protocol.NewOrder(organiser, auction.Announcement.Proposal, action), nil
 }
@@ -168,8 +168,8 @@ func (c *Client) obeyed(got answers[protocol.State], consequence string) error {
 	case len(names) >= c.cluster.Majority():
 		return nil
 	case len(names) == 0:
-		return got.failure(1)
+		return got.verdict(1)
 	}
 	return fmt.Errorf("%s: %s took the order and will pass it on\nRepeat the command to confirm it, since %w",
-		consequence, strings.Join(names, " and "), got.failure(c.cluster.Majority()))
+		consequence, strings.Join(names, " and "), got.verdict(c.cluster.Majority()))
 }

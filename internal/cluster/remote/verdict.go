@@ -15,13 +15,13 @@ import (
 // notableSkew is how far a node's clock must be from ours to be named.
 const notableSkew = 5 * time.Second
 
-// verdicts are the refusals on which a bidder would give up.
+// verdicts are the refusals on which a bidder or the organiser would give up.
 var verdicts = []error{
 	protocol.ErrUnknownAuction, protocol.ErrUnlisted, protocol.ErrNotOpen,
 	protocol.ErrClosed, protocol.ErrBound, protocol.ErrCleared, protocol.ErrCancelled,
 }
 
-// verdict is [answers.failure] for a bidder. One of the verdicts takes a majority.
+// verdict is [answers.failure], except that one of the verdicts takes a majority.
 // From fewer nodes it is quoted as their word, and [errors.Is] does not find it.
 func (as answers[A]) verdict(need int) error {
 	err := as.failure(need)
@@ -31,6 +31,26 @@ func (as answers[A]) verdict(need int) error {
 		}
 	}
 	return err
+}
+
+// ifConfirmed returns a verdict that follows from an auction's state, if a majority
+// bears that state out. An organiser who took one node's word for a cancellation
+// might sell the same channels again.
+func (c *Client) ifConfirmed(a Auction, verdict error) error {
+	backers, words := 0, make([]string, len(a.Nodes))
+	if a.State == protocol.Opening {
+		backers = len(a.UnknownTo)
+	}
+	for i, r := range a.Nodes {
+		words[i] = fmt.Sprintf("%s says that the auction is %s", r.Node, r.State)
+		if r.State == a.State || a.State != protocol.Opening && r.State.Compare(a.State) > 0 {
+			backers++
+		}
+	}
+	if backers < c.cluster.Majority() {
+		return fmt.Errorf("%w: no majority agrees (%s)", ErrTooFewNodes, strings.Join(words, "; "))
+	}
+	return verdict
 }
 
 // reached are the nodes that gave any answer.

@@ -38,3 +38,27 @@ func TestOneNodesStateIsQuotedAsItsWord(t *testing.T) {
 		require.NotErrorIs(t, err, ErrLate)
 	}
 }
+
+func TestOneNodeTellsTheOrganiserNothingFinal(t *testing.T) {
+	for state, action := range map[protocol.State]protocol.Action{
+		protocol.Opening: protocol.Close, protocol.Cancelled: protocol.Close, protocol.Drawing: protocol.Cancel, protocol.Cleared: protocol.Cancel,
+	} {
+		c := dial(t, state, func(node int, s *stub) {
+			if node > 0 {
+				s.lookup.Status.State = "out of order"
+			}
+		})
+		_, err := c.sign(t.Context(), protocoltest.Key(protocoltest.Organiser), "spring", action)
+		require.ErrorIs(t, err, ErrTooFewNodes)
+		require.ErrorContains(t, err, "alice says that the auction is "+string(state))
+	}
+
+	c := &Client{cluster: protocoltest.Load().Cluster}
+	for _, v := range verdicts {
+		refused := answer[protocol.State]{err: &wire.Refusal{Node: "alice", Text: v.Error(), Reason: v}}
+		down, obeyed := answer[protocol.State]{err: errDown}, answer[protocol.State]{node: 1}
+		require.NotErrorIs(t, c.obeyed(answers[protocol.State]{refused, down, down}, ""), v)
+		require.NotErrorIs(t, c.obeyed(answers[protocol.State]{refused, obeyed, down}, ""), v)
+		require.ErrorIs(t, c.obeyed(answers[protocol.State]{refused, refused, down}, ""), v)
+	}
+}
