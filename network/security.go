@@ -84,11 +84,7 @@ func (s *security) handshake(ctx context.Context, side func(net.Conn, *tls.Confi
 		return nil
 	}
 	conn.Conn = side(plain, config)
-	err := conn.HandshakeContext(ctx)
-	if err == nil && conn.remoteKey == nil {
-		err = errors.New("the peer showed no certificate")
-	}
-	if err != nil {
+	if err := conn.shake(ctx); err != nil {
 		_ = plain.Close()
 		return nil, err
 	}
@@ -96,13 +92,7 @@ func (s *security) handshake(ctx context.Context, side func(net.Conn, *tls.Confi
 }
 
 // identityIn returns the identity key that vouches for a peer's certificate.
-func identityIn(chain [][]byte) (key crypto.PubKey, err error) {
-	// Anyone can reach these parsers, and libp2p guards them likewise.
-	defer func() {
-		if recover() != nil {
-			key, err = nil, errors.New("the peer's certificate cannot be read")
-		}
-	}()
+func identityIn(chain [][]byte) (crypto.PubKey, error) {
 	if len(chain) != 1 {
 		return nil, errors.New("the peer must show exactly one certificate")
 	}
@@ -118,6 +108,20 @@ type secureConn struct {
 	*tls.Conn
 	local, remote peer.ID
 	remoteKey     crypto.PubKey
+}
+
+// shake runs the handshake. Anyone can reach its parsers, so a panic in one ends
+// only the connection, as it does in libp2p.
+func (c *secureConn) shake(ctx context.Context) (err error) {
+	defer func() {
+		if recover() != nil {
+			err = errors.New("the peer's handshake cannot be read")
+		}
+	}()
+	if err = c.HandshakeContext(ctx); err == nil && c.remoteKey == nil {
+		err = errors.New("the peer showed no certificate")
+	}
+	return err
 }
 
 func (c *secureConn) LocalPeer() peer.ID             { return c.local }

@@ -139,3 +139,15 @@ func TestACertificateStillNeedsItsIdentitysSignature(t *testing.T) {
 		require.ErrorContains(t, err, problem)
 	}
 }
+
+type panicky struct{ net.Conn }
+
+func (panicky) Read([]byte) (int, error) { panic("a slip in a parser") }
+
+func TestAPanicInAHandshakeEndsOnlyItsConnection(t *testing.T) {
+	near, far := net.Pipe()
+	_, err := startEnd(t, "alice", 2027, false).SecureInbound(t.Context(), panicky{near}, "")
+	require.ErrorContains(t, err, "handshake cannot be read")
+	_, err = far.Read(make([]byte, 1))
+	require.ErrorIs(t, err, io.EOF)
+}
