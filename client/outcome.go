@@ -5,7 +5,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"slices"
 
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/remote"
@@ -41,7 +40,7 @@ type Trade struct {
 	_        extensible
 	Seller   string
 	Buyers   []string
-	EachPays string // an equal part of the group price, rounded up to 1/10,000 of a tick
+	EachPays string // an equal part of the group price, rounded up to 1/10,000 of a tick; to invoice, see [Settlement]
 }
 
 type innerOutcome = inner.Value[*protocol.Outcome]
@@ -106,7 +105,7 @@ func (c *Client) Verify(saved []byte) (*Outcome, error) {
 // MarshalJSON writes the whole outcome with its certificate, for [Client.Verify].
 func (o Outcome) MarshalJSON() ([]byte, error) {
 	if inner.Of(o) == nil {
-		return nil, fmt.Errorf("%w: no client made it", ErrInvalidOutcome)
+		return nil, errNotMade
 	}
 	return json.Marshal(inner.Of(o))
 }
@@ -117,8 +116,6 @@ func (c *Client) newOutcome(o *protocol.Outcome) *Outcome {
 	if o.SellingPrice != nil && o.GroupPrice != nil {
 		outcome.SellingPrice, outcome.GroupPrice = *o.SellingPrice, *o.GroupPrice
 	}
-	for _, t := range o.Trades {
-		outcome.Trades = append(outcome.Trades, Trade{Seller: t.Seller, Buyers: slices.Clone(t.Buyers), EachPays: t.EachPays})
-	}
+	outcome.Trades = newTrades(o.Trades)
 	return outcome
 }

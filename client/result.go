@@ -7,7 +7,6 @@ import (
 
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/market"
-	"auctioneer/internal/ui/inner"
 )
 
 // A Result is what an outcome means for one key.
@@ -15,7 +14,9 @@ type Result struct {
 	_       extensible
 	Outcome *Outcome
 	Entries []EntryResult // those that took part; none if no bid stood at the close
-	Spent   Spent         // with this auction as it ended
+	// Pays and Receives are the sums over the entries.
+	Pays, Receives string
+	Spent          Spent // with this auction as it ended
 }
 
 // An EntryResult says how one entry fared.
@@ -25,7 +26,7 @@ type EntryResult struct {
 	Won bool
 	// The rest is empty unless it won.
 	Channel  string // the id of the channel's seller
-	Pays     string // for a buyer: [Trade.EachPays]
+	Pays     string // for a buyer: its part of the group price, as a [Settlement] has it
 	Receives string // for a seller: [Outcome.SellingPrice]
 }
 
@@ -55,21 +56,35 @@ func (b *Bidder) ended(id string, outcome *Outcome, err error) (*Result, error) 
 // Read finds the key's results in an outcome, offline, and brings the privacy
 // total among its receipts up to date. It works without earlier receipts.
 func (b *Bidder) Read(outcome *Outcome) (*Result, error) {
-	switch {
-	case outcome == nil || inner.Of(outcome) == nil:
-		return nil, fmt.Errorf("%w: no client made it", ErrInvalidOutcome)
-	case outcome.cluster != b.client.cluster.Digest():
-		return nil, markedError{ErrOtherCluster, ErrInvalidOutcome}
+	o, err := b.client.verified(outcome)
+	if err != nil {
+		return nil, err
 	}
-	o := inner.Of(outcome)
+	s, err := o.Terms.Settle(o.Outcome, o.Roster, o.Ranked())
+	if err != nil {
+		return nil, markedError{err, ErrInvalidOutcome}
+	}
 	result := &Result{Outcome: outcome, Spent: b.noteEnd(o.Auction, o)}
-	key, trades := protocol.KeyOf(b.key.secret()), tradesByEntry(o)
+	key, won := protocol.KeyOf(b.key.secret()), winnersOf(s)
 	for _, p := range o.Roster {
 		if p.Key == key {
-			result.Entries = append(result.Entries, resultOf(p, trades[p.ID], o))
+			entry := won[p.ID]
+			entry.Entry = newEntry(p)
+			result.Entries = append(result.Entries, entry)
 		}
 	}
-	return result, nil
+	return result, result.addUp()
+}
+
+func (r *Result) addUp() (err error) {
+	var pays, receives []string
+	for _, e := range r.Entries {
+		pays, receives = append(pays, e.Pays), append(receives, e.Receives)
+	}
+	if r.Pays, err = market.Sum(pays); err == nil {
+		r.Receives, err = market.Sum(receives)
+	}
+	return err
 }
 
 // noteEnd takes a nil outcome for a cancelled auction.
@@ -79,29 +94,4 @@ func (b *Bidder) noteEnd(id string, o *protocol.Outcome) Spent {
 		b.client.options.Warn(fmt.Errorf("the total ε could not be saved: %w", err))
 	}
 	return spentIn(book)
-}
-
-func tradesByEntry(o *protocol.Outcome) map[string]*market.Trade {
-	trades := map[string]*market.Trade{}
-	for i, t := range o.Trades {
-		trades[t.Seller] = &o.Trades[i]
-		for _, id := range t.Buyers {
-			trades[id] = &o.Trades[i]
-		}
-	}
-	return trades
-}
-
-// resultOf takes a nil trade for an entry that lost.
-func resultOf(p market.Participant, trade *market.Trade, o *protocol.Outcome) EntryResult {
-	r := EntryResult{Entry: newEntry(p)}
-	if trade == nil {
-		return r
-	}
-	if r.Won, r.Channel = true, trade.Seller; p.Role == market.Buyer {
-		r.Pays = trade.EachPays
-	} else {
-		r.Receives = *o.SellingPrice
-	}
-	return r
 }

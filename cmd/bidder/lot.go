@@ -13,7 +13,8 @@ import (
 )
 
 // A lot is what an outcome means for one key. Participant, Role, Channel, Pays and
-// Receives are set only if just one entry took part.
+// Receives are set only if just one entry took part. Pays is then its trade's
+// each_pays, and the amount to invoice is among the entries.
 type lot struct {
 	TookPart    bool        `json:"took_part"`
 	Participant string      `json:"participant,omitempty"`
@@ -24,7 +25,9 @@ type lot struct {
 	Receives    string      `json:"receives,omitempty"`
 	Text        string      `json:"text"`
 	budget
-	Entries []entryLot `json:"entries"` // those that took part
+	Entries       []entryLot `json:"entries"` // those that took part
+	TotalPays     string     `json:"total_pays"`
+	TotalReceives string     `json:"total_receives"`
 
 	terms market.Terms
 }
@@ -41,6 +44,7 @@ type entryLot struct {
 
 func lotOf(result *client.Result) *lot {
 	you, won := &lot{budget: budgetOf(result.Spent), Entries: []entryLot{}, terms: inner.Of(result.Outcome.Terms)}, 0
+	you.TotalPays, you.TotalReceives = result.Pays, result.Receives
 	for _, e := range result.Entries {
 		you.Entries = append(you.Entries, entryLot{e.ID, e.Role, e.Won, e.Channel, e.Pays, e.Receives})
 		if e.Won {
@@ -53,6 +57,9 @@ func lotOf(result *client.Result) *lot {
 	case len(you.Entries) == 1:
 		e := you.Entries[0]
 		you.Participant, you.Role, you.Channel, you.Pays, you.Receives = e.ID, e.Role, e.Channel, e.Pays, e.Receives
+		if i := slices.IndexFunc(result.Outcome.Trades, func(t client.Trade) bool { return t.Seller == e.Channel }); i >= 0 && e.Pays != "" {
+			you.Pays = result.Outcome.Trades[i].EachPays
+		}
 		you.Text = e.sentence(you.terms, result.Outcome.Trades)
 	case won == 0:
 		you.Text = fmt.Sprintf("You did not win. You took part with %s, and no money changes hands.", entries(len(you.Entries)))
@@ -93,7 +100,7 @@ func (you *lot) print(w io.Writer) error {
 		for _, e := range you.Entries {
 			fmt.Fprintf(tw, "%s\t%s\t%s\n", cli.Safe(e.ID), e.Role, cli.Safe(e.cell(you.terms)))
 		}
-		fmt.Fprintln(tw)
+		fmt.Fprintf(tw, "\nIn all, you pay %s and receive %s.\n", cli.Safe(you.terms.Display(you.TotalPays)), cli.Safe(you.terms.Display(you.TotalReceives)))
 	}
 	fmt.Fprintln(tw, you.sentence())
 	return tw.Flush()

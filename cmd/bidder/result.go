@@ -9,16 +9,15 @@ import (
 	"github.com/spf13/cobra"
 
 	"auctioneer/client"
-	"auctioneer/internal/cluster/protocol"
-	"auctioneer/internal/files/textfile"
 	"auctioneer/internal/ui/cli"
 	"auctioneer/internal/ui/inner"
+	"auctioneer/internal/ui/saved"
 )
 
 // A reading is one run of result or verify.
 type reading struct {
 	clientFlags
-	wait bool
+	wait, geoJSON bool
 }
 
 func resultCommand() *cobra.Command {
@@ -34,7 +33,7 @@ func resultCommand() *cobra.Command {
 		RunE: r.withClient(r.result),
 	}
 	r.Register(cmd)
-	r.registerKey(cmd)
+	r.registerReading(cmd)
 	cmd.Flags().BoolVar(&r.wait, "wait", false, "wait until the auction is over")
 	return cmd
 }
@@ -48,8 +47,14 @@ func verifyCommand() *cobra.Command {
 		RunE:  r.withClient(r.verify),
 	}
 	r.RegisterOffline(cmd)
-	r.registerKey(cmd)
+	r.registerReading(cmd)
 	return cmd
+}
+
+func (r *reading) registerReading(cmd *cobra.Command) {
+	r.registerKey(cmd)
+	cmd.Flags().BoolVar(&r.geoJSON, "geojson", false, "print the outcome as GeoJSON, for a GIS")
+	cmd.MarkFlagsMutuallyExclusive("json", "geojson")
 }
 
 func (r *reading) result(cmd *cobra.Command, c *client.Client, args []string) error {
@@ -80,14 +85,22 @@ func (r *reading) result(cmd *cobra.Command, c *client.Client, args []string) er
 	if result != nil {
 		outcome, you = result.Outcome, lotOf(result)
 	}
-	if !r.JSON {
+	if !r.JSON && !r.geoJSON {
 		return r.print(cmd.OutOrStdout(), c, outcome, you)
 	}
+	return r.export(cmd, outcome, you)
+}
+
+// export keeps standard output for the outcome alone.
+func (r *reading) export(cmd *cobra.Command, outcome *client.Outcome, you *lot) error {
 	if you != nil {
 		_ = you.print(cmd.ErrOrStderr())
 	}
 	if outcome.Caveat != "" {
 		cli.Warn(cmd, errors.New(outcome.Caveat))
+	}
+	if r.geoJSON {
+		return outcome.WriteGeoJSON(cmd.OutOrStdout())
 	}
 	return cli.JSON(cmd.OutOrStdout(), outcome)
 }
@@ -97,16 +110,9 @@ func (r *reading) verify(cmd *cobra.Command, c *client.Client, args []string) er
 	if err != nil {
 		return err
 	}
-	text, err := textfile.Read(args[0], protocol.MaxOutcomeJSONBytes)
+	outcome, err := saved.Outcome(cmd, c, args[0])
 	if err != nil {
 		return err
-	}
-	if !strings.HasPrefix(strings.TrimSpace(text), "{") {
-		return fmt.Errorf("%s is not an outcome in JSON: save one with ddsm-bidder result --json", args[0])
-	}
-	outcome, err := r.verifySaved(cmd, c, []byte(text))
-	if err != nil {
-		return fmt.Errorf("%s does not verify: %w", args[0], err)
 	}
 	var you *lot
 	if bidder != nil {
@@ -115,6 +121,9 @@ func (r *reading) verify(cmd *cobra.Command, c *client.Client, args []string) er
 			return err
 		}
 		you = lotOf(result)
+	}
+	if r.geoJSON {
+		return r.export(cmd, outcome, you)
 	}
 	if !r.JSON {
 		return r.print(cmd.OutOrStdout(), c, outcome, you)

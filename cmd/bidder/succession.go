@@ -1,7 +1,6 @@
 package main
 
 import (
-	"errors"
 	"fmt"
 	"strings"
 
@@ -77,18 +76,4 @@ func (s *successionCheck) run(cmd *cobra.Command, c *client.Client, _ []string) 
 		Fingerprint string     `json:"fingerprint"`
 		Handovers   []handover `json:"handovers"`
 	}{true, checked.Fingerprint(), handovers})
-}
-
-// verifySaved is [client.Client.Verify] that asks the nodes for the record of the
-// succession, if an old outcome cannot be judged without it.
-func (f *clientFlags) verifySaved(cmd *cobra.Command, c *client.Client, saved []byte) (*client.Outcome, error) {
-	outcome, err := c.Verify(saved)
-	if !errors.Is(err, client.ErrNoRecord) {
-		return outcome, err
-	}
-	recorded, fetchErr := c.FetchRecord(cmd.Context())
-	if fetchErr != nil {
-		return nil, fmt.Errorf("%w\nThe nodes did not supply the record (%w)\nGet a cluster file that has it: ddsm-bidder succession --save writes one", err, fetchErr)
-	}
-	return client.New(recorded, client.Options{Warn: func(err error) { cli.Warn(cmd, err) }}).Verify(saved)
 }

@@ -14,8 +14,8 @@ import (
 
 func auctionCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use: "auction", Short: "Open, close or cancel an auction, as the organiser",
-		SuggestFor: []string{"open", "close", "cancel"},
+		Use: "auction", Short: "Open, close, cancel or settle an auction, as the organiser",
+		SuggestFor: []string{"open", "close", "cancel", "settle"},
 	}
 	cmd.AddCommand(
 		openCommand(),
@@ -23,6 +23,7 @@ func auctionCommand() *cobra.Command {
 			"The nodes now clear it: ddsm-bidder result --wait shows the outcome.", (*remote.Client).CloseAuction),
 		orderCommand("cancel", "Call an auction off, unless its roster is already fixed", protocol.Cancelled,
 			"There will be no draw, and its id cannot be used again.", (*remote.Client).CancelAuction),
+		settleCommand(),
 	)
 	return cmd
 }

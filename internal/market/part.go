@@ -1,6 +1,7 @@
 package market
 
 import (
+	"fmt"
 	"math/big"
 
 	"auctioneer/ddsm"
@@ -45,6 +46,22 @@ func (t Terms) Ticks(amount string) (uint64, error) {
 	var e exactReader
 	ticks := e.optionalTicks(amount, t.Tick)
 	return ticks, e.err
+}
+
+// Sum adds amounts up exactly. An empty one counts as 0.
+func Sum(amounts []string) (string, error) {
+	var sum big.Rat
+	for _, amount := range amounts {
+		if amount == "" {
+			continue
+		}
+		if !writtenDecimal.MatchString(amount) {
+			return "", fmt.Errorf("%.40q is not an amount", amount)
+		}
+		part, _ := new(big.Rat).SetString(amount)
+		sum.Add(&sum, part)
+	}
+	return nanoDecimal(sum.Mul(&sum, big.NewRat(int64(ddsm.One), 1)).Num()), nil
 }
 
 func nanoDecimal(n *big.Int) string { return bigDecimal(n, NanoPlaces) }

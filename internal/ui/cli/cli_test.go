@@ -79,7 +79,7 @@ func TestSummaryIsShortAndSafe(t *testing.T) {
 	}
 	var out bytes.Buffer
 	require.NoError(t, Summary(&out, o, market.Terms{Tick: ddsm.One / 100, Currency: "EUR"}))
-	for _, want := range []string{"25.00 EUR", "12, serving 84 buyers", "Take note.", `s\r     3.7143 EUR  \x1b[2J, b, c, d, e and 2 more`, "and 2 more; --json"} {
+	for _, want := range []string{"25.00 EUR", "12, serving 84 buyers", "Take note.", `s\r     3.71 or 3.72 EUR  \x1b[2J, b, c, d, e and 2 more`, "and 2 more; --json"} {
 		assert.Contains(t, out.String(), want)
 	}
 	assert.NotContains(t, out.String(), "\x1b")

@@ -49,7 +49,7 @@ func Summary(w io.Writer, o market.Outcome, terms market.Terms) error {
 		fmt.Fprint(tw, "\nSeller\tEach pays\tBuyers\n")
 	}
 	for _, t := range o.Trades[:min(len(o.Trades), shownTrades)] {
-		fmt.Fprintf(tw, "%s\t%s\t%s\n", Safe(t.Seller), Safe(terms.Display(t.EachPays)), someOf(t.Buyers))
+		fmt.Fprintf(tw, "%s\t%s\t%s\n", Safe(t.Seller), Safe(eachOwes(terms, o, t)), someOf(t.Buyers))
 	}
 	if more := len(o.Trades) - shownTrades; more > 0 {
 		fmt.Fprintf(tw, "and %d more; --json lists them all\n", more)
@@ -78,6 +78,21 @@ func paragraph(w io.Writer, topic, text string) {
 		line = strings.TrimSpace(line + " " + word)
 	}
 	fmt.Fprintf(w, "%s\t%s\n", topic, line)
+}
+
+// eachOwes is what a trade's buyers are invoiced, which may differ by a cent.
+func eachOwes(terms market.Terms, o market.Outcome, t market.Trade) string {
+	j := len(t.Buyers)
+	if o.GroupPrice != nil && j > 0 {
+		if price, err := terms.Ticks(*o.GroupPrice); err == nil {
+			least, most := terms.Part(price, j, j-1), terms.Part(price, j, 0)
+			if least == most {
+				return terms.Display(most)
+			}
+			return terms.Figure(least) + " or " + terms.Display(most)
+		}
+	}
+	return terms.Display(t.EachPays)
 }
 
 func someOf(ids []string) string {

@@ -1,0 +1,39 @@
+package marketfile
+
+import (
+	"io"
+	"strconv"
+
+	"auctioneer/internal/files/textfile"
+	"auctioneer/internal/market"
+)
+
+// WriteSettlement writes a CSV table with a row for each winning entry, key by
+// key. A key's totals stand on its first row only, so every column can be summed.
+func WriteSettlement(w io.Writer, terms market.Terms, s *market.Settlement) error {
+	dues := make(map[string]market.Due, len(s.Entries))
+	for _, due := range s.Entries {
+		dues[due.ID] = due
+	}
+	rows := [][]string{{"id", "role", "channel", "pays", "receives", "currency", "description", "key", "key_pays", "key_receives"}}
+	for _, total := range s.Keys {
+		key, pays, receives := total.Key.String(), terms.Figure(total.Pays), terms.Figure(total.Receives)
+		for _, id := range total.Entries {
+			d := dues[id]
+			rows = append(rows, []string{
+				id, string(d.Role), d.Channel, terms.Figure(d.Pays), terms.Figure(d.Receives), s.Currency, d.Description, key, pays, receives,
+			})
+			pays, receives = "", ""
+		}
+	}
+	return textfile.WriteCSV(w, rows)
+}
+
+// WriteTotals writes a CSV table with a row for each key that won.
+func WriteTotals(w io.Writer, terms market.Terms, s *market.Settlement) error {
+	rows := [][]string{{"key", "first_id", "entries", "pays", "receives", "currency"}}
+	for _, t := range s.Keys {
+		rows = append(rows, []string{t.Key.String(), t.Entries[0], strconv.Itoa(len(t.Entries)), terms.Figure(t.Pays), terms.Figure(t.Receives), s.Currency})
+	}
+	return textfile.WriteCSV(w, rows)
+}
