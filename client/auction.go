@@ -80,10 +80,11 @@ type (
 	innerTerms   = inner.Value[market.Terms]
 )
 
-// Auctions lists every auction, in the order of their ids.
+// Auctions lists every auction, in the order of their ids. It warns of any that
+// it leaves out with [ErrLaterRelease].
 func (c *Client) Auctions(ctx context.Context) (auctions []Auction, err error) {
 	err = c.call(ctx, func(nodes *remote.Client) error {
-		found, err := nodes.Auctions(ctx)
+		found, err := nodes.List(ctx, c.options.Warn)
 		for _, a := range found {
 			auctions = append(auctions, c.newAuction(a))
 		}

@@ -22,6 +22,8 @@ var (
 	ErrTooFewNodes = remote.ErrTooFewNodes
 	// ErrOtherCluster means that the nodes, or an outcome, belong to another cluster file.
 	ErrOtherCluster = protocol.ErrOtherCluster
+	// ErrLaterRelease means that it takes a later release of this package to read something.
+	ErrLaterRelease = protocol.ErrLaterRelease
 	// ErrUnknownAuction means that there is no auction with the id.
 	ErrUnknownAuction = protocol.ErrUnknownAuction
 	// ErrNotOpen means that the organiser has not finished opening the auction.

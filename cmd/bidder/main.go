@@ -20,7 +20,9 @@ Your price is sealed on this machine. No node can read it, and it is not stored.
 	root.AddCommand(
 		keygenCommand(),
 		pubkeyCommand(),
+		fingerprintCommand(),
 		auctionsCommand(),
+		participantsCommand(),
 		entriesCommand(),
 		submitCommand(),
 		withdrawCommand(),

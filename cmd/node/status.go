@@ -94,7 +94,7 @@ func (s *clusterStatus) listAuctions(cmd *cobra.Command, c *remote.Client) {
 	if !slices.ContainsFunc(s.Nodes, func(n nodeStatus) bool { return n.Up }) {
 		return
 	}
-	auctions, err := c.Auctions(cmd.Context())
+	auctions, err := c.List(cmd.Context(), func(err error) { cli.Warn(cmd, err) })
 	if err != nil {
 		cli.Warn(cmd, fmt.Errorf("cannot list the auctions: %w", err))
 	}

@@ -3,9 +3,11 @@ package market
 import (
 	"bytes"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"math/big"
 	"regexp"
+	"strings"
 	"time"
 
 	"auctioneer/ddsm"
@@ -83,10 +85,17 @@ func (t *Terms) UnmarshalJSON(data []byte) error {
 	return e.err
 }
 
+// ErrLaterRelease marks what this program cannot read, and a later one may.
+var ErrLaterRelease = errors.New("it seems to be of a later release, so upgrade this program to read it")
+
 func unmarshalStrictly[T any](data []byte, into *T) error {
 	d := json.NewDecoder(bytes.NewReader(data))
 	d.DisallowUnknownFields()
-	return d.Decode(into)
+	err := d.Decode(into)
+	if err != nil && strings.HasPrefix(err.Error(), "json: unknown field") { // the error has no type
+		return fmt.Errorf("%.80s: %w", err.Error(), ErrLaterRelease)
+	}
+	return err
 }
 
 // An exactReader reads the decimals that this package writes, and keeps the

@@ -82,12 +82,6 @@ func withheldView(c repair.Case) Auction {
 	return Auction{Terms: p.Terms, Buyers: p.Buyers, Sellers: p.Sellers, State: c.Record.State, Waiting: c.Reason.Error()}
 }
 
-// listWithheld puts withheld auctions in their places on a page of statuses.
-func (n *Node) listWithheld(page []wire.AuctionStatus, after string) []wire.AuctionStatus {
-	id := func(s wire.AuctionStatus) string { return s.Announcement.Proposal.Terms.ID }
-	page = withWithheld(n, page, id, func(c repair.Case) wire.AuctionStatus {
-		return wire.AuctionStatus{Announcement: c.Record.Announcement, State: c.Record.State, Waiting: wire.Plain(c.Reason.Error())}
-	})
-	page = slices.DeleteFunc(page, func(s wire.AuctionStatus) bool { return id(s) <= after })
-	return page[:min(len(page), wire.PageAuctions)]
+func withheldStatus(c repair.Case) wire.AuctionStatus {
+	return wire.AuctionStatus{Announcement: c.Record.Announcement, State: c.Record.State, Waiting: wire.Plain(c.Reason.Error())}
 }

@@ -14,6 +14,8 @@ func (n *Node) routes() *wire.Server {
 	s := wire.NewServer(n.me.Cluster)
 	wire.Status.Handle(s, n.status)
 	wire.List.Handle(s, n.list)
+	wire.ListAll.Handle(s, n.listAll)
+	wire.Standing.Handle(s, n.standing)
 	wire.Lookup.Handle(s, n.lookUp)
 	wire.Entries.Handle(s, n.entries)
 	wire.Fetch.Handle(s, n.fetch)
@@ -43,15 +45,6 @@ func (n *Node) status(*wire.Request, wire.None) (wire.NodeStatus, error) {
 		status.Key = &key.Statement
 	}
 	return status, nil
-}
-
-func (n *Node) list(_ *wire.Request, request wire.ListRequest) (page []wire.AuctionStatus, _ error) {
-	for _, a := range n.auctions.all() {
-		if a.ledger.ID > request.After && len(page) < wire.PageAuctions {
-			page = append(page, a.status())
-		}
-	}
-	return n.listWithheld(page, request.After), nil
 }
 
 func (n *Node) lookUp(r *wire.Request, request wire.LookupRequest) (answer wire.LookupAnswer, err error) {

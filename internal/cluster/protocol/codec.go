@@ -53,6 +53,9 @@ func (e *VersionError) Error() string {
 	return fmt.Sprintf("it uses protocol version %d and this program uses version %d: install the same release on both sides", e.Theirs, Version)
 }
 
+// ErrLaterRelease marks a field, or a value of the terms, that this program does not know.
+var ErrLaterRelease = market.ErrLaterRelease
+
 // Encode writes v as the version byte followed by deterministic CBOR.
 func Encode[T any](v T) []byte {
 	return append([]byte{Version}, must(encoder.Marshal(v))...)
@@ -67,7 +70,9 @@ func Decode[T any](data []byte) (T, error) {
 	if data[0] != Version {
 		return v, &VersionError{int(data[0])}
 	}
-	if err := decoder.Unmarshal(data[1:], &v); err != nil {
+	if err := decoder.Unmarshal(data[1:], &v); errors.As(err, new(*cbor.UnknownFieldError)) {
+		return v, fmt.Errorf("a message has an unknown field: %w", ErrLaterRelease)
+	} else if err != nil {
 		return v, fmt.Errorf("malformed message: %w", err)
 	}
 	return v, nil

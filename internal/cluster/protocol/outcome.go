@@ -111,6 +111,15 @@ func (o *Outcome) Verify(c Cluster) error {
 	return nil
 }
 
+// RosterIDs is the ids on the roster.
+func (o *Outcome) RosterIDs() []string {
+	ids := make([]string, len(o.Roster))
+	for i, p := range o.Roster {
+		ids[i] = p.ID
+	}
+	return ids
+}
+
 // DecodeOutcome reads what [Encode] wrote, in the form that marshals to the
 // outcome's JSON. It does not verify.
 func DecodeOutcome(encoded []byte) (*Outcome, error) {

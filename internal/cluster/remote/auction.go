@@ -8,6 +8,7 @@ import (
 	"strings"
 	"time"
 
+	"auctioneer/ddsm"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/wire"
 	"auctioneer/internal/market"
@@ -77,7 +78,9 @@ func (c *Client) check(ctx context.Context, node int, s wire.AuctionStatus) (err
 			c.verified.Store(digest, true)
 		}
 	}
-	if err != nil {
+	if errors.As(err, new(*ddsm.RuleError)) { // the terms are checked after the organiser's signature
+		return fmt.Errorf("%s describes an auction with unknown terms (%w): %w", c.cluster.Members[node].Name, err, protocol.ErrLaterRelease)
+	} else if err != nil {
 		return fmt.Errorf("%s describes an auction falsely: %w", c.cluster.Members[node].Name, err)
 	}
 	return nil

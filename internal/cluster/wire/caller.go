@@ -99,7 +99,7 @@ func (k Call[Q, A]) Open(ctx context.Context, c *Caller, to int, request Q, atta
 		r, err = k.exchange(ctx, s, message, attachment)
 	}
 	switch {
-	case errors.As(err, new(*protocol.VersionError)), errors.As(err, new(*network.VersionError)):
+	case errors.As(err, new(*protocol.VersionError)), errors.As(err, new(*network.VersionError)), errors.Is(err, protocol.ErrLaterRelease):
 		return answer, nil, fmt.Errorf("%s runs another version: %w", member.Name, err)
 	case err != nil:
 		return answer, nil, fmt.Errorf("%s does not answer: %w", member.Name, err)

@@ -38,7 +38,7 @@ type Call[Q, A any] struct {
 // Calls that anyone may make. Those that change something carry a signature.
 var (
 	Status  = Call[None, NodeStatus]{kind: 1}
-	List    = Call[ListRequest, []AuctionStatus]{kind: 2, extraSize: PageAuctions * 8 << 10}
+	List    = Call[ListRequest, []AuctionStatus]{kind: 2, extraSize: PageAuctions * 8 << 10} // see [AuctionStatus.FitsList]
 	Lookup  = Call[LookupRequest, LookupAnswer]{kind: 3}
 	Fetch   = Call[FetchRequest, Chunk]{kind: 4, extraSize: ChunkBytes}
 	Submit  = Call[Submission, protocol.Hex]{kind: 5} // answered by the receipt's signature

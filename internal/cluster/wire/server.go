@@ -70,6 +70,9 @@ func NewServer(cluster protocol.Cluster) *Server {
 func (k Call[Q, A]) Handle(s *Server, answer func(*Request, Q) (A, error)) {
 	s.handlers[k.kind] = func(r *Request, body []byte) ([]byte, bool) {
 		request, err := protocol.Decode[Q](body)
+		if errors.Is(err, protocol.ErrLaterRelease) {
+			err = errors.New("malformed message: it has an unknown field; if it is of a later release, this node's operator must upgrade")
+		}
 		if err != nil {
 			return refuse(newFault(err))
 		}

@@ -129,7 +129,17 @@ func TestTheReleasedBidderBidsOnTodaysCluster(t *testing.T) {
 	bidder := func(args string) string { return old.run(t, dir, "ddsm-bidder "+args) }
 
 	c.do(openAuction("autumn"))
-	require.Regexp(t, `autumn +open`, bidder("auctions --cluster cluster.toml"))
+	// Auctions that the release cannot read must not hide the others from it.
+	novelties := []string{`description = "3550 MHz"`, `mechanism = "single"`, `grouping = "packed"`, `priority = "size"`, "utility = \"welfare\"\nsplit = \"willing\""}
+	for i, term := range novelties {
+		id := fmt.Sprint("novel", i)
+		write(t, filepath.Join(dir, id+".toml"), fmt.Sprintf("id = %q\nepsilon = 1\nmax_bid = 25\nmax_quote = 25\n%s\n", id, term))
+		c.do(openAuction(id))
+	}
+	for _, line := range []string{"ddsm-bidder auctions --cluster cluster.toml", "ddsm-node status --cluster cluster.toml"} {
+		require.Regexp(t, `(?s)autumn +open.*summer +open`, old.run(t, dir, line))
+		require.Equal(t, len(novelties), strings.Count(c.do(line), "\nnovel"))
+	}
 	for _, bid := range []string{"north.key --price 8", "lake.key --price 1", "owner.key --price 8"} {
 		require.Contains(t, bidder("submit --cluster cluster.toml autumn --key "+bid), "3 of 3 nodes gave a receipt")
 	}
@@ -137,4 +147,12 @@ func TestTheReleasedBidderBidsOnTodaysCluster(t *testing.T) {
 	c.do("ddsm-node auction close --cluster cluster.toml --key organiser.key autumn")
 	bidder("result --cluster cluster.toml --wait --json autumn > autumn.json")
 	require.Contains(t, bidder("verify --cluster cluster.toml --key north.key autumn.json"), "You won channel owner and pay 8.0 EUR")
+}
+
+func TestTodaysBidderListsAReleasedCluster(t *testing.T) {
+	old := released(t)
+	dir := leaveHalfDone(t, old)
+	startCluster(t, old, dir)
+	require.Regexp(t, `(?s)spring +cleared.*summer +open`, today(t).run(t, dir, "ddsm-bidder auctions --cluster cluster.toml"))
+	require.Regexp(t, `north +unconfirmed`, today(t).run(t, dir, "ddsm-bidder participants --cluster cluster.toml summer"))
 }

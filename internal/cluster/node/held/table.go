@@ -25,8 +25,9 @@ type Slot struct {
 // A Table is a live auction's slots, as they are on disk. It is safe for
 // concurrent use.
 type Table struct {
-	Listing *market.Listing
-	owned   map[market.Key][]uint32 // positions in the list
+	Listing  *market.Listing
+	owned    map[market.Key][]uint32 // positions in the list
+	standing keptStanding
 
 	mu      sync.RWMutex
 	slots   []Slot

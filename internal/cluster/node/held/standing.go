@@ -1,0 +1,33 @@
+package held
+
+import (
+	"sync"
+
+	"auctioneer/internal/market"
+)
+
+// keptStanding spares the node a pass over the list for each stranger who asks.
+type keptStanding struct {
+	sync.Mutex
+	entries market.Standing
+	changes uint64 // of the table, when entries was made
+}
+
+// Standing marks the entries with a standing price. The result must not be changed.
+func (t *Table) Standing() market.Standing {
+	kept := &t.standing
+	kept.Lock()
+	defer kept.Unlock()
+	t.mu.RLock()
+	changes := t.changes
+	t.mu.RUnlock()
+	if kept.entries == nil || kept.changes != changes {
+		kept.entries, kept.changes = market.NewStanding(len(t.slots)), changes
+		for i, price := range t.Prices(t.All()) {
+			if price.Standing() {
+				kept.entries.Set(i)
+			}
+		}
+	}
+	return kept.entries
+}
