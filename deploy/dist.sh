@@ -24,12 +24,20 @@ notices() {
 	done
 }
 
+# An archive has programs and no source, so its README starts in another way.
+readme() {
+	sed '/^<!-- In an archive/,$d' README.md
+	cat deploy/archive-start.md
+	sed -n '/^## Use it$/,$p' README.md
+}
+
 for platform; do
 	export GOOS="${platform%/*}" GOARCH="${platform#*/}"
 	name=ddsm-$VERSION-$GOOS-$GOARCH
 	echo "Building $name" >&2
 	deploy/build.sh "$stage/$name"
-	cp -R README.md docs configs "$stage/$name"
+	cp -R docs configs "$stage/$name"
+	readme >"$stage/$name/README.md"
 	mkdir "$stage/$name/deploy"
 	cp deploy/ddsm-node.service "$stage/$name/deploy"
 	notices >"$stage/$name/THIRD-PARTY.txt"

@@ -30,6 +30,10 @@ func TestUnpackedArchiveRunsTheDemo(t *testing.T) {
 	for _, file := range []string{"README.md", "docs/deploy.md", "docs/board.png", "deploy/ddsm-node.service"} {
 		require.FileExists(t, filepath.Join(unpacked, file))
 	}
+	readme := run(t, unpacked, "cat", "README.md")
+	require.Contains(t, readme, "\n./ddsm-node demo")
+	require.Contains(t, readme, "\n## Limits")
+	require.NotRegexp(t, `(?m)^(go|make) `, readme, "an archive has no source")
 	require.Contains(t, run(t, unpacked, "cat", "THIRD-PARTY.txt"), "github.com/libp2p/go-libp2p: LICENSE")
 	tryPrograms(t, unpacked,
 		"--terms", filepath.Join(unpacked, "configs/example/terms.toml"), "--market", filepath.Join(unpacked, "configs/example/market.csv"))

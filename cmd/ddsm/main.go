@@ -7,7 +7,9 @@ import (
 	"auctioneer/internal/ui/cli"
 )
 
-func main() {
+func main() { cli.Main(rootCommand()) }
+
+func rootCommand() *cobra.Command {
 	root := &cobra.Command{
 		Use:   "ddsm",
 		Short: "Study the private double auction on bids that you hold yourself",
@@ -23,5 +25,5 @@ Nothing here keeps a bid secret. Real auctions run on ddsm-node and ddsm-bidder.
 		auditCommand(),
 		benchCommand(),
 	)
-	cli.Main(root)
+	return root
 }
