@@ -62,11 +62,11 @@ var faults = []fault{
 	},
 	{
 		"the coins are fresh in every attempt", "internal/cluster/node/clearing/draw.go",
-		"input(roster, envelopes, digest, c.Keys)", "input(roster, envelopes, s.Name, c.Keys)",
+		"envelopes: digest, organiser:", "envelopes: s.Name, organiser:",
 		"aborts", []string{"Forced aborts"},
 	},
 	{
-		"a node ignores its coins", "internal/cluster/node/clearing/draw.go", "keys[k].Coins(digest, r.Plan.CoinBytes())", "make([]byte, r.Plan.CoinBytes())",
+		"a node ignores its coins", "internal/cluster/node/clearing/input.go", "d.Keys[k].Coins(d.envelopes, coinBytes)", "make([]byte, coinBytes)",
 		"aborts", []string{"on the coins of its secret share keys"},
 	},
 	{

@@ -69,6 +69,13 @@ func (f *demoFlags) run(cmd *cobra.Command) error {
 	} else if err != nil {
 		return err
 	}
+	if result.Outcome.HidesTrades() {
+		result.Outcome.Trades = result.Trades
+		fmt.Fprintln(n.w, "The results are private. The demo has read the trades with the organiser's key, and adds them to the outcome.")
+		if f.json && f.saveCluster != "" {
+			cli.Warn(cmd, errors.New(`no certificate covers private trades: set "trades" to null before you verify this outcome`))
+		}
+	}
 	if f.json {
 		err = cli.JSON(cmd.OutOrStdout(), result.Outcome)
 	} else {

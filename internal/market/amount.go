@@ -56,8 +56,8 @@ func (t Terms) Figure(amount string) string {
 	return whole + "." + decimals + strings.Repeat("0", wanted-len(decimals))
 }
 
-// share is one of n equal parts of a price, rounded up so that the parts cover it.
-func (t Terms) share(ticks uint64, n int) string {
+// EachPays is one of n equal parts of a price, rounded up so that the parts cover it.
+func (t Terms) EachPays(ticks uint64, n int) string {
 	part := new(big.Int).SetUint64(ticks)
 	part.Mul(part, Pow10(sharePlaces)).Add(part, big.NewInt(int64(n-1))).Quo(part, big.NewInt(int64(n)))
 	return t.scale(part, sharePlaces)

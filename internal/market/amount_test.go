@@ -23,6 +23,6 @@ func TestAmountsAreExact(t *testing.T) {
 	assert.Equal(t, "4.50", PaperTerms("a").Display("4.5"))
 	assert.Equal(t, "10", PaperTerms("a").Money(10))
 	assert.Equal(t, "184467440737095516.15", terms.Amount(math.MaxUint64))
-	assert.Equal(t, "0.13", terms.share(26, 2))
-	assert.Equal(t, "0.033334", terms.share(10, 3), "rounded up to a ten-thousandth of a tick")
+	assert.Equal(t, "0.13", terms.EachPays(26, 2))
+	assert.Equal(t, "0.033334", terms.EachPays(10, 3), "rounded up to a ten-thousandth of a tick")
 }

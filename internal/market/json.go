@@ -34,6 +34,7 @@ type termsJSON struct {
 	Grouping         Grouping         `json:"grouping"`
 	Engine           Engine           `json:"engine"`
 	Selector         ddsm.Selector    `json:"selector"`
+	Disclosure       Disclosure       `json:"disclosure,omitempty"`
 	ClosesAt         time.Time        `json:"closes_at,omitzero"`
 }
 
@@ -45,7 +46,7 @@ func (t Terms) MarshalJSON() ([]byte, error) {
 		Tick: t.Tick.String(), Currency: t.Currency, ConflictDistance: decimal(t.ConflictDistance, MetrePlaces),
 		Mechanism: t.Mechanism, SellerShare: t.SellerShare.String(), Utility: t.Utility, Calibration: t.Calibration,
 		Split: t.Split, Grouping: t.Grouping, Engine: t.Engine, Selector: t.Selector,
-		Description: t.Description, Priority: t.Priority,
+		Description: t.Description, Priority: t.Priority, Disclosure: t.Disclosure,
 	}
 	if t.ListMin != 0 {
 		j.ListMin = t.Amount(t.ListMin)
@@ -69,7 +70,7 @@ func (t *Terms) UnmarshalJSON(data []byte) error {
 	tick := ddsm.Nano(e.scaled(j.Tick, NanoPlaces))
 	*t = Terms{
 		ID: j.ID, Tick: tick, Currency: j.Currency, ConflictDistance: e.scaled(j.ConflictDistance, MetrePlaces),
-		Grouping: j.Grouping, Engine: j.Engine, Description: j.Description,
+		Grouping: j.Grouping, Engine: j.Engine, Description: j.Description, Disclosure: j.Disclosure,
 		Rules: ddsm.Rules{
 			Epsilon: ddsm.Nano(e.scaled(j.Epsilon, NanoPlaces)), SellerShare: ddsm.Nano(e.scaled(j.SellerShare, NanoPlaces)),
 			MaxBid: e.ticks(j.MaxBid, tick), MaxQuote: e.ticks(j.MaxQuote, tick),

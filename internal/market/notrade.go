@@ -8,11 +8,11 @@ import (
 )
 
 // WhyNoTrade says that an outcome has no trades and why, as far as public data
-// show. It is empty if there are trades. No certificate covers these words.
+// show. It is empty if there are trades, or may be. No certificate covers these words.
 func (o Outcome) WhyNoTrade(t Terms) string {
 	const undrawn = "had a standing bid, so no prices were drawn and nobody trades."
 	switch {
-	case len(o.Trades) > 0:
+	case len(o.Trades) > 0 || o.HidesTrades() && o.GroupPrice != nil:
 		return ""
 	case (o.SellingPrice == nil || o.GroupPrice == nil) && len(o.Groups) == 0:
 		return "No buyer " + undrawn

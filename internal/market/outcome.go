@@ -18,7 +18,7 @@ type Outcome struct {
 	SellingPrice *string    `json:"selling_price"` // nil, like GroupPrice, if a side is empty
 	GroupPrice   *string    `json:"group_price"`
 	Groups       [][]string `json:"groups"`
-	Trades       []Trade    `json:"trades"`
+	Trades       []Trade    `json:"trades"` // nil if the terms keep them private
 	Notes        []string   `json:"notes,omitempty"`
 	Cost         *Cost      `json:"cost,omitempty"` // a local measurement, not part of the result
 }
@@ -45,17 +45,22 @@ func NewCost(elapsed time.Duration, c mpc.Cost) *Cost {
 
 // Outcome puts the result of r.Plan in the users' ids and money.
 func (r *Roster) Outcome(result ddsm.Outcome) Outcome {
+	return r.OutcomeOf(result.Prices, r.Plan.Trades(result))
+}
+
+// OutcomeOf is [Roster.Outcome] for winners who are paired already.
+func (r *Roster) OutcomeOf(prices ddsm.Prices, trades []ddsm.Trade) Outcome {
 	t := r.listing.Terms
 	o := Outcome{Version: OutcomeVersion, Auction: t.ID, Currency: t.Currency, Groups: r.GroupIDs(), Trades: []Trade{}}
-	if result.Prices == (ddsm.Prices{}) {
+	if prices == (ddsm.Prices{}) {
 		return o
 	}
-	o.SellingPrice, o.GroupPrice = new(t.Amount(result.Selling)), new(t.Amount(result.Group))
-	for _, trade := range r.Plan.Trades(result) {
+	o.SellingPrice, o.GroupPrice = new(t.Amount(prices.Selling)), new(t.Amount(prices.Group))
+	for _, trade := range trades {
 		o.Trades = append(o.Trades, Trade{
 			Seller:   r.listing.Participants[r.Sellers[trade.Seller]].ID,
 			Buyers:   r.buyerIDs(trade.Buyers),
-			EachPays: t.share(result.Group, len(trade.Buyers)),
+			EachPays: t.EachPays(prices.Group, len(trade.Buyers)),
 		})
 	}
 	if r.fellBack() {

@@ -55,7 +55,8 @@ type Terms struct {
 	// The fields below are left out of an encoding while they are zero, so that
 	// terms without them keep their digests.
 
-	Description string `cbor:",omitempty"` // what is on offer, in the organiser's words
+	Description string     `cbor:",omitempty"` // what is on offer, in the organiser's words
+	Disclosure  Disclosure `cbor:",omitempty"`
 }
 
 // PaperTerms are the terms of the paper's experiments, which are also the
@@ -90,6 +91,8 @@ func (t Terms) Validate() error {
 		return badTerm("grouping", "is %.40q: it must be %q, %q or %q", t.Grouping, FirstFit, Random, Packed)
 	case t.Engine != Replicated && t.Engine != Lattice:
 		return badTerm("engine", "is %.40q: it must be %q or %q", t.Engine, Replicated, Lattice)
+	case t.Disclosure != Public && t.Disclosure != Private:
+		return badTerm("disclosure", "is %.40q: it must be %q or %q", string(t.Disclosure), Public, Private)
 	case t.ClosesAt < 0 || t.ClosesAt > maxDeadline:
 		return badTerm("closes_at", "must lie in the years 1970 to 9999")
 	}

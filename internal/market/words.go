@@ -23,21 +23,15 @@ func (t Terms) Describe(recoverable bool) []Clause {
 	if t.Description != "" {
 		clauses = append(clauses, Clause{"On offer", t.Description})
 	}
-	private := "The two prices are"
-	if t.Mechanism == ddsm.Single {
-		private = "The price is"
-	}
-	return append(clauses, []Clause{
+	clauses = append(clauses, []Clause{
 		{"Closes", closes},
 		{"Prices", fmt.Sprintf("Buyers bid up to %s and sellers quote up to %s, in steps of %s.",
 			t.Money(uint64(t.MaxBid)), t.Money(uint64(t.MaxQuote)), t.Money(1))},
 		{"Groups", t.describeGroups()},
 		{"Payment", t.describePayment()},
 		{"Draw", t.describeDraw()},
-		{"Privacy", fmt.Sprintf("%s differentially private with ε = %v. "+
-			"Who takes part, where, and who wins is public, and shows on which side of the price a bid lay.", private, t.Epsilon)},
-		{"Trust", t.Engine.Trust(recoverable)},
 	}...)
+	return append(append(clauses, t.describePrivacy()...), Clause{"Trust", t.Engine.Trust(recoverable)})
 }
 
 // Trust says what a bidder has to assume of the nodes.
@@ -74,8 +68,12 @@ func (t Terms) describePayment() string {
 	}
 	sellers := " A winning seller gets " + selling + ", never less than the quote."
 	if t.Split == ddsm.Willing {
+		seen := "is seen to have bid less."
+		if t.Disclosure == Private {
+			seen = "has bid less, as the organiser can see."
+		}
 		return "A winning group's channel goes to as many of its highest bidders as can pay equal parts of " + group + "; " +
-			"a member who is left out is seen to have bid less." + sellers
+			"a member who is left out " + seen + sellers
 	}
 	return "All members of a winning group pay equal parts of " + group + ", never more than their bids." + sellers
 }

@@ -78,14 +78,27 @@ func (p Pads) Entry(entry uint16) uint32 {
 	return p.word(string(binary.BigEndian.AppendUint16([]byte("entry "), entry)))
 }
 
+// Seed masks a secret that is for the holders of one share key alone. It comes from
+// the i-th of the capsules, so i is 0 for a holder.
+func (p Pads) Seed(i int) (mask [seedSize]byte) {
+	if i < len(p.exporters) {
+		copy(mask[:], export(p.exporters[i], "seed", seedSize))
+	}
+	return mask
+}
+
+func export(e exporter, label string, size int) []byte {
+	part, err := e.Export(label, size)
+	if err != nil {
+		panic("seal: " + err.Error()) // only thousands of bytes are too many
+	}
+	return part
+}
+
 func (p Pads) word(label string) uint32 {
 	var pad [padSize]byte
 	for _, e := range p.exporters {
-		part, err := e.Export(label, padSize)
-		if err != nil {
-			panic("seal: " + err.Error()) // only thousands of bytes are too many
-		}
-		subtle.XORBytes(pad[:], pad[:], part)
+		subtle.XORBytes(pad[:], pad[:], export(e, label, padSize))
 	}
 	return binary.BigEndian.Uint32(pad[:])
 }

@@ -28,6 +28,7 @@ func (n *Node) routes() *wire.Server {
 	wire.Upload.HandleOrganiser(s, unlessWithheld(n, opener.Upload))
 	wire.Prepare.HandleOrganiser(s, opener.Prepare)
 	wire.Endorse.HandleOrganiser(s, opener.Endorse)
+	wire.EndorsePrivate.HandleOrganiser(s, opener.EndorsePrivate)
 	wire.Publish.HandleOrganiser(s, opener.Publish)
 
 	wire.Contribute.HandleMembers(s, opener.Contribute)

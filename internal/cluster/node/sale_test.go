@@ -131,6 +131,9 @@ func (s *sale) expected(proof protocol.Proof) market.Outcome {
 	}
 	result, err := roster.Plan.Run(roster.Bids(s.Prices), coins)
 	require.NoError(s.w.t, err)
+	if s.Terms.Disclosure == market.Private {
+		return roster.PrivateOutcome(result.Prices)
+	}
 	return roster.Outcome(result)
 }
 

@@ -61,6 +61,8 @@ func (p Proposal) Verify(c Cluster) error {
 		return ErrNotOrganiser
 	case p.ListingBytes <= 0 || p.ListingBytes > MaxListingBytes:
 		return fmt.Errorf("the list of participants takes %d bytes, and the limit is %d", p.ListingBytes, MaxListingBytes)
+	case p.Private() && c.Index(c.Organiser) >= 0:
+		return ErrOrganiserIsNode
 	}
 	if err := p.Terms.Validate(); err != nil {
 		return err
@@ -93,6 +95,9 @@ type Announcement struct {
 	// the replicated engine key i+1 (mod 3) too.
 	ShareKeys  []seal.PublicKey
 	Signatures []Hex // by member
+
+	// OrganiserSeeds are the hashes of the organiser's seeds under private terms, by share key.
+	OrganiserSeeds []Digest `cbor:",omitempty" json:",omitempty"`
 }
 
 // Digest names the auction in envelopes and receipts. The beacon signs it.
@@ -111,6 +116,9 @@ func (a Announcement) Verify(c Cluster) error {
 	}
 	if len(a.ShareKeys) != len(c.Members) {
 		return fmt.Errorf("the announcement has %d share keys for %d nodes", len(a.ShareKeys), len(c.Members))
+	}
+	if err := a.checkSeedCount(); err != nil {
+		return err
 	}
 	if err := c.verifyAll(a.Digest(), a.Signatures); err != nil {
 		return fmt.Errorf("the announcement: %w", err)

@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"auctioneer/internal/market"
+	"auctioneer/internal/market/private"
 	"auctioneer/mpc/seal"
 )
 
@@ -21,6 +22,7 @@ type Envelope struct {
 	Masked       uint32         // from a key with one entry: the price XOR every pad
 	Prices       []MaskedPrice  // from a key with several: those that take part, in order
 	Capsules     []seal.Capsule // by share key; none in a withdrawal
+	Seeds        []MaskedSeed   // like Capsules, under private terms
 	Signature    Hex
 }
 
@@ -52,6 +54,9 @@ func (a Announcement) Seal(bidder ed25519.PrivateKey, sequence uint64, prices ..
 			}
 		}
 	}
+	if a.Proposal.Private() {
+		e.sealSeeds(bidder, pads)
+	}
 	return e.Signed(bidder), nil
 }
 
@@ -82,28 +87,40 @@ func (e Envelope) Sealed() []MaskedPrice {
 // Shares are one share key's pads for [Envelope.Sealed]. The key has that index in
 // the announcement, and e must have been verified.
 func (e Envelope) Shares(key *seal.Key, index int) []uint32 {
+	shares, _ := e.Open(key, index)
+	return shares
+}
+
+// Open is [Envelope.Shares], with the bidder's seed for that share key if e has seeds.
+func (e Envelope) Open(key *seal.Key, index int) (shares []uint32, seed private.Seed) {
 	if e.Withdrawal {
-		return nil
+		return nil, seed
 	}
 	pads := key.Open(e.Capsules[index], e.Context())
-	if len(e.Prices) == 0 {
-		return []uint32{pads.Sole()}
+	if len(e.Seeds) > 0 {
+		seed = xor(e.Seeds[index], pads.Seed(0))
 	}
-	shares := make([]uint32, len(e.Prices))
+	if len(e.Prices) == 0 {
+		return []uint32{pads.Sole()}, seed
+	}
+	shares = make([]uint32, len(e.Prices))
 	for i, p := range e.Prices {
 		shares[i] = pads.Entry(p.Entry)
 	}
-	return shares
+	return shares, seed
 }
 
 // A Shape is what an announcement asks of every envelope.
 type Shape struct {
 	announcement Digest
 	shareKeys    int
+	seeds        int
 }
 
 // Shape is that of a's envelopes.
-func (a Announcement) Shape() Shape { return Shape{a.Digest(), len(a.ShareKeys)} }
+func (a Announcement) Shape() Shape {
+	return Shape{a.Digest(), len(a.ShareKeys), len(a.OrganiserSeeds)}
+}
 
 // Verify checks that e is signed, and has the shape for a key that owns so many
 // entries. It is the one test of an envelope, so that no node takes what another
@@ -112,11 +129,13 @@ func (e Envelope) Verify(s Shape, entries int) error {
 	switch {
 	case e.Announcement != s.announcement:
 		return errors.New("the envelope was made for another auction")
-	case e.Withdrawal && (e.Masked != 0 || len(e.Prices) != 0 || len(e.Capsules) != 0):
+	case e.Withdrawal && (e.Masked != 0 || len(e.Prices) != 0 || len(e.Capsules) != 0 || len(e.Seeds) != 0):
 		return errors.New("a withdrawal has no price")
 	case e.Withdrawal:
 	case len(e.Capsules) != s.shareKeys:
 		return fmt.Errorf("the envelope is sealed to %d keys, and the auction has %d", len(e.Capsules), s.shareKeys)
+	case len(e.Seeds) != s.seeds:
+		return fmt.Errorf("the envelope has %d seeds for private results, and the auction takes %d", len(e.Seeds), s.seeds)
 	case entries == 1 && len(e.Prices) != 0:
 		return errors.New("the envelope lists entries, and its key has only one")
 	case entries != 1 && (len(e.Prices) == 0 || e.Masked != 0):

@@ -9,7 +9,7 @@ import (
 )
 
 // envelopeV1 is the CBOR form of a withdrawal, and of a bid from a key with one
-// entry. Digests and signatures depend on its bytes.
+// entry under public terms. Digests and signatures depend on its bytes.
 type envelopeV1 struct {
 	_            struct{} `cbor:",toarray"`
 	Announcement Digest
@@ -34,12 +34,13 @@ type envelopeV2 struct {
 	Prices       []MaskedPrice  `cbor:"6,keyasint,omitempty"`
 	Capsules     []seal.Capsule `cbor:"7,keyasint"`
 	Signature    Hex            `cbor:"8,keyasint"`
+	Seeds        []MaskedSeed   `cbor:"9,keyasint,omitempty"`
 }
 
 // cborMap is the major type of a map, in the top three bits of its first byte.
 const cborMap = 5
 
-func (e Envelope) fitsV1() bool { return len(e.Prices) == 0 }
+func (e Envelope) fitsV1() bool { return len(e.Prices) == 0 && len(e.Seeds) == 0 }
 
 // MarshalCBOR writes the oldest form that holds e.
 func (e Envelope) MarshalCBOR() ([]byte, error) {
@@ -51,7 +52,7 @@ func (e Envelope) MarshalCBOR() ([]byte, error) {
 	}
 	return encoder.Marshal(&envelopeV2{
 		Version: 2, Announcement: e.Announcement, Bidder: e.Bidder, Sequence: e.Sequence, Withdrawal: e.Withdrawal,
-		Masked: e.Masked, Prices: e.Prices, Capsules: e.Capsules, Signature: e.Signature,
+		Masked: e.Masked, Prices: e.Prices, Capsules: e.Capsules, Seeds: e.Seeds, Signature: e.Signature,
 	})
 }
 
@@ -71,7 +72,7 @@ func (e *Envelope) UnmarshalCBOR(data []byte) error {
 	err := decoder.Unmarshal(data, &v)
 	*e = Envelope{
 		Announcement: v.Announcement, Bidder: v.Bidder, Sequence: v.Sequence, Withdrawal: v.Withdrawal,
-		Masked: v.Masked, Prices: v.Prices, Capsules: v.Capsules, Signature: v.Signature,
+		Masked: v.Masked, Prices: v.Prices, Capsules: v.Capsules, Seeds: v.Seeds, Signature: v.Signature,
 	}
 	switch {
 	case v.Version != 2:

@@ -20,6 +20,7 @@ type Outcome struct {
 	Terms            market.Terms         `json:"terms"`
 	Roster           []market.Participant `json:"roster"`              // those with a standing bid, in id order
 	Conflicts        []market.Conflict    `json:"conflicts,omitempty"` // the listed ones, by position in Roster
+	Private          *PrivatePart         `json:"private,omitempty"`   // under private terms, where Trades is nil
 	Proof            Proof                `json:"proof"`
 }
 
@@ -35,8 +36,12 @@ type Proof struct {
 // NewOutcome lays out the result of a roster of the listing. The caller fills
 // in the proof.
 func NewOutcome(listing *market.Listing, roster *market.Roster, result ddsm.Outcome, recoveredWithout string) *Outcome {
+	return newOutcome(listing, roster, roster.Outcome(result), recoveredWithout)
+}
+
+func newOutcome(listing *market.Listing, roster *market.Roster, result market.Outcome, recoveredWithout string) *Outcome {
 	o := &Outcome{
-		Outcome: roster.Outcome(result), Engine: listing.Terms.Engine, Selector: roster.Plan.Selector,
+		Outcome: result, Engine: listing.Terms.Engine, Selector: roster.Plan.Selector,
 		RecoveredWithout: recoveredWithout, Terms: listing.Terms,
 	}
 	if recoveredWithout != "" {
@@ -62,6 +67,7 @@ func NewOutcome(listing *market.Listing, roster *market.Roster, result ddsm.Outc
 
 // MaxOutcomeBytes bounds the encoded outcome of the auction that p proposes.
 // An id appears up to three times in it, and a trade adds an amount and keys.
+// Private records take less than the trades would.
 func (p Proposal) MaxOutcomeBytes() int { return 4*p.ListingBytes + 1<<16 }
 
 // Digest is what the certificate signs.
@@ -74,6 +80,9 @@ func (o Outcome) Digest() Digest {
 // its groups follow from its roster and its beacon. The nodes may be those of
 // a predecessor, and the error then [ErrNoRecord].
 func (o *Outcome) Verify(c Cluster) error {
+	if err := o.checkDisclosure(); err != nil {
+		return err
+	}
 	c, err := c.certifier(o)
 	if err != nil {
 		return err
@@ -108,7 +117,7 @@ func (o *Outcome) Verify(c Cluster) error {
 	if !slices.EqualFunc(roster.GroupIDs(), o.Groups, slices.Equal) {
 		return errors.New("the groups do not follow from the roster and the beacon")
 	}
-	return nil
+	return o.checkPrivatePart(c, roster)
 }
 
 // RosterIDs is the ids on the roster.
@@ -128,5 +137,8 @@ func DecodeOutcome(encoded []byte) (*Outcome, error) {
 		return nil, err
 	}
 	o.Cost = nil // no certificate covers it
+	if o.Private != nil && len(o.Trades) == 0 {
+		o.Trades = nil // which the encoding writes as an empty list
+	}
 	return &o, nil
 }

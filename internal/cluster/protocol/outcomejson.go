@@ -22,8 +22,8 @@ func ParseOutcome(data []byte) (*Outcome, error) {
 	var o Outcome
 	err := json.Unmarshal(data, &o)
 	switch {
-	case o.Version != 0 && o.Version != market.OutcomeVersion:
-		return nil, fmt.Errorf("the outcome has version %d, and this program reads version %d: upgrade this program", o.Version, market.OutcomeVersion)
+	case o.Version != 0 && o.Version != market.OutcomeVersion && o.Version != market.PrivateOutcomeVersion:
+		return nil, fmt.Errorf("the outcome has version %d, and this program reads versions %d and %d: upgrade this program", o.Version, market.OutcomeVersion, market.PrivateOutcomeVersion)
 	case err != nil:
 		return nil, fmt.Errorf("not an outcome: %w", err)
 	case len(o.Proof.Certificate) == 0:
@@ -35,8 +35,11 @@ func ParseOutcome(data []byte) (*Outcome, error) {
 	}
 	ours, _ := fingerprint(json.NewDecoder(bytes.NewReader(written)))
 	theirs, err := fingerprint(json.NewDecoder(bytes.NewReader(data)))
-	if err != nil || ours != theirs || o.Groups == nil || o.Trades == nil || o.Roster == nil {
+	if err != nil || ours != theirs || o.Groups == nil || o.Trades == nil && o.Private == nil || o.Roster == nil {
 		return nil, errors.New("the outcome was changed: a field is added, missing, repeated or respelt; if a later release wrote it, upgrade this program")
+	}
+	if err := o.checkDisclosure(); err != nil {
+		return nil, err
 	}
 	return &o, nil
 }

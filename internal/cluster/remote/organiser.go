@@ -47,13 +47,13 @@ func (c *Client) OpenAuction(ctx context.Context, organiser ed25519.PrivateKey, 
 		}
 		return a, err
 	}
-	if err := asOrganiser.announce(ctx, &a, encoded, states); err != nil {
+	if err := asOrganiser.announce(ctx, organiser, &a, encoded, states); err != nil {
 		return a, fmt.Errorf("%w; the opening is unfinished, and the same command completes it", err)
 	}
 	return a, nil
 }
 
-func (c *Client) announce(ctx context.Context, a *protocol.Announcement, listing []byte, states answers[protocol.State]) error {
+func (c *Client) announce(ctx context.Context, organiser ed25519.PrivateKey, a *protocol.Announcement, listing []byte, states answers[protocol.State]) error {
 	all := len(c.cluster.Members)
 	uploads := ask(ctx, c, func(ctx context.Context, i int) (wire.None, error) {
 		if states[i].value != "" {
@@ -80,7 +80,7 @@ func (c *Client) announce(ctx context.Context, a *protocol.Announcement, listing
 		a.Key, a.ShareKeys = part.value.Key, append(a.ShareKeys, part.value.ShareKey)
 	}
 
-	signatures := askAll(ctx, c, wire.Endorse, *a)
+	signatures := c.endorse(ctx, organiser, a)
 	if signatures.succeeded() < all {
 		return signatures.failure(all)
 	}
@@ -94,6 +94,23 @@ func (c *Client) announce(ctx context.Context, a *protocol.Announcement, listing
 		return published.failure(all)
 	}
 	return nil
+}
+
+// endorse asks every node to sign. Under private terms it gives each the seeds of the
+// share keys that it holds, and no others, over a connection that only that node can read.
+func (c *Client) endorse(ctx context.Context, organiser ed25519.PrivateKey, a *protocol.Announcement) answers[protocol.Hex] {
+	if !a.Proposal.Private() {
+		return askAll(ctx, c, wire.Endorse, *a)
+	}
+	seeds := a.CommitSeeds(organiser)
+	unsigned := *a
+	return ask(ctx, c, func(ctx context.Context, i int) (protocol.Hex, error) {
+		seeded := wire.SeededAnnouncement{Announcement: unsigned}
+		for _, shareKey := range unsigned.HeldBy(i) {
+			seeded.Seeds = append(seeded.Seeds, seeds[shareKey])
+		}
+		return wire.EndorsePrivate.Do(ctx, c.caller, i, seeded)
+	}, nil, 0)
 }
 
 // CloseAuction ends the bidding in an auction that has no deadline. It succeeds

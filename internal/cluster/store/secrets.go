@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/market/private"
 	"auctioneer/mpc/seal"
 )
 
@@ -19,6 +20,8 @@ const partialSuffix = ".new"
 type Secrets struct {
 	Contributions []seal.Contribution // to the keys that the node holds with a neighbour
 	Keys          [][]byte            // as [seal.Key.Bytes] writes them
+
+	OrganiserSeeds []private.Seed `cbor:",omitempty"` // by key, under private terms
 }
 
 func (s *Store) secretsPath(id string) string { return filepath.Join(s.dir, KeysFolder, id+".key") }

@@ -46,6 +46,7 @@ const (
 // A DemoResult is what a run gave, and took.
 type DemoResult struct {
 	Outcome *protocol.Outcome // verified, and with its cost
+	Trades  []market.Trade    // as the organiser reads them, with their buyers in id order
 	Cluster protocol.Cluster
 	Run     node.Run      // as by [Cluster.Cost]
 	Bidding time.Duration // sealing included
@@ -103,7 +104,9 @@ func Demo(ctx context.Context, m *market.Market, options DemoOptions) (r DemoRes
 		return r, err
 	}
 	r.Outcome.Cost = market.NewCost(r.Run.SinceClose, r.Run.Cost)
-	return r, nil
+	ranked, err := r.Outcome.ReadTrades(c.OrganiserKey)
+	r.Trades = market.Outcome{Trades: ranked}.Ranked()
+	return r, err
 }
 
 var oneOfSeveral = regexp.MustCompile(`^(.+)/[0-9]+$`)

@@ -45,3 +45,35 @@ func DealPrivate(name market.Engine, parties int, bids ddsm.Bids, coins, pad []b
 	}
 	return inputs
 }
+
+func (s *Study) drawLots() []byte {
+	lots := make([]byte, private.LayoutOf(s.roster.Plan).CoinBytes())
+	_, _ = s.lots.Read(lots) // never fails
+	return lots
+}
+
+// drawPrivate runs the circuit of private results, and reads the organiser's part.
+func (s *Study) drawPrivate(ctx context.Context, parties int, bids ddsm.Bids, coins []byte, watch func(secure.Progress)) (market.Outcome, mpc.Cost, error) {
+	plan := s.roster.Plan
+	opened, cost, err := LocalPrivate(ctx, s.market.Terms.Engine, parties, plan, bids, slices.Concat(coins, s.drawLots()), watch)
+	if err != nil {
+		return market.Outcome{}, cost, err
+	}
+	trades, err := private.LayoutOf(plan).Trades(opened.Records)
+	return s.recordPrivate(bids, opened.Prices, trades), cost, err
+}
+
+// recordPrivate is [Study.record] for winners who were paired in secret.
+func (s *Study) recordPrivate(bids ddsm.Bids, prices ddsm.Prices, trades []ddsm.Trade) market.Outcome {
+	result := s.roster.Plan.NoTrade()
+	result.Prices = prices
+	for _, trade := range trades {
+		result.Sellers[trade.Seller] = true
+		for _, buyer := range trade.Buyers {
+			result.Buyers[buyer] = true
+		}
+	}
+	outcome := s.record(bids, result)
+	outcome.Trades = s.roster.OutcomeOf(prices, trades).Ranked()
+	return outcome
+}

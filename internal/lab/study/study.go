@@ -6,6 +6,7 @@ package study
 import (
 	"context"
 	cryptorand "crypto/rand"
+	"crypto/sha256"
 	"encoding/binary"
 	"math/rand/v2"
 	"time"
@@ -14,6 +15,7 @@ import (
 	"auctioneer/internal/cluster/secure"
 	"auctioneer/internal/market"
 	"auctioneer/internal/market/forecast"
+	"auctioneer/internal/market/private"
 )
 
 const beaconBytes = 32
@@ -22,6 +24,7 @@ const beaconBytes = 32
 type Study struct {
 	market *market.Market
 	source *rand.ChaCha8
+	lots   *rand.ChaCha8 // apart from source, so that a seed gives the same winners under either disclosure
 	beacon []byte
 	roster *market.Roster
 
@@ -43,7 +46,7 @@ func New(m *market.Market, o Options) *Study {
 	} else {
 		_, _ = cryptorand.Read(key[:]) // never fails
 	}
-	return &Study{market: m, source: rand.NewChaCha8(key), beacon: o.Beacon}
+	return &Study{market: m, source: rand.NewChaCha8(key), lots: rand.NewChaCha8(sha256.Sum256(key[:])), beacon: o.Beacon}
 }
 
 func (s *Study) random(n int) []byte {
@@ -77,6 +80,9 @@ func (s *Study) Draw() (market.Outcome, error) {
 	if err != nil {
 		return market.Outcome{}, err
 	}
+	if s.market.Terms.Disclosure == market.Private {
+		return s.recordPrivate(bids, result.Prices, private.LayoutOf(s.roster.Plan).Pair(result, s.drawLots())), nil
+	}
 	return s.record(bids, result), nil
 }
 
@@ -87,6 +93,11 @@ func (s *Study) DrawSecure(ctx context.Context, parties int, watch func(secure.P
 	bids, coins, err := s.next()
 	if err != nil {
 		return market.Outcome{}, err
+	}
+	if s.market.Terms.Disclosure == market.Private {
+		outcome, cost, err := s.drawPrivate(ctx, parties, bids, coins, watch)
+		outcome.Cost = market.NewCost(time.Since(start), cost)
+		return outcome, err
 	}
 	result, cost, err := Local(ctx, s.market.Terms.Engine, parties, s.roster.Plan, bids, coins, watch)
 	if err != nil {

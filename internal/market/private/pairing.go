@@ -12,7 +12,8 @@ import (
 // The k-th winning seller goes with the k-th winning group, after the shorter side
 // has been shuffled. So the pairing is uniform given the winners, where roster order
 // would tell a buyer how many won before it. Under the willing split each trade's
-// buyers are shuffled too, since their order says who pays an odd cent.
+// buyers are shuffled too, since their order says who pays an odd cent. Otherwise
+// they are in roster order.
 func (l *Layout) Pair(outcome ddsm.Outcome, coins []byte) []ddsm.Trade {
 	if l.Empty() {
 		return nil
@@ -30,7 +31,9 @@ func (l *Layout) Pair(outcome ddsm.Outcome, coins []byte) []ddsm.Trade {
 	served := make([][]int, len(l.Groups))
 	for g, size := range l.Sizes() {
 		served[g] = slices.DeleteFunc(members[:size:size], func(buyer int) bool { return !outcome.Buyers[buyer] })
-		members = members[size:]
+		if members = members[size:]; !l.Willing {
+			slices.Sort(served[g])
+		}
 	}
 	sellers = slices.DeleteFunc(sellers, func(seller int) bool { return !outcome.Sellers[seller] })
 	groups = slices.DeleteFunc(groups, func(g int) bool { return len(served[g]) == 0 })

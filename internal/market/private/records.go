@@ -37,17 +37,16 @@ type Purchase struct {
 	Place   int // this buyer's among them, from 0
 }
 
-// Bought reads the record of a member of a group, from which the pads have been taken off.
-func (l *Layout) Bought(records []byte, group, member int) (Purchase, error) {
-	buyer, size := l.Groups[group][member], len(l.Groups[group])
+// Bought reads the record of a buyer in that group, from which the pads have been taken off.
+func (l *Layout) Bought(records []byte, group []int, buyer int) (Purchase, error) {
 	channel, sharers, place := l.channel.read(records, buyer), l.sharers.read(records, buyer), l.place.read(records, buyer)
 	if channel == 0 && sharers == 0 && place == 0 {
 		return Purchase{}, nil
 	}
 	if !l.Willing {
-		sharers, place = size, member+1
+		sharers, place = len(group), slices.Index(l.served(records, group), buyer)+1
 	}
-	if channel == 0 || channel > l.Sellers || place == 0 || place > sharers || sharers > size {
+	if channel == 0 || channel > l.Sellers || place == 0 || place > sharers || sharers > len(group) {
 		return Purchase{}, ErrUnreadable
 	}
 	return Purchase{channel - 1, sharers, place - 1}, nil
@@ -77,6 +76,7 @@ func (l *Layout) Trades(records []byte) (trades []ddsm.Trade, _ error) {
 func (l *Layout) served(records []byte, group []int) []int {
 	served := slices.Clone(group)
 	if !l.Willing {
+		slices.Sort(served)
 		return served
 	}
 	place := func(buyer int) int { return l.buyerPlace.read(records, buyer) }

@@ -2,7 +2,6 @@ package clearing
 
 import (
 	"context"
-	"crypto/subtle"
 	"fmt"
 	"slices"
 
@@ -11,10 +10,8 @@ import (
 	"auctioneer/internal/cluster/node/held"
 	"auctioneer/internal/cluster/node/local"
 	"auctioneer/internal/cluster/protocol"
-	"auctioneer/internal/cluster/secure"
 	"auctioneer/internal/market"
 	"auctioneer/mpc"
-	circuit "auctioneer/mpc/auction"
 	"auctioneer/mpc/quorum"
 )
 
@@ -53,25 +50,20 @@ func (cl *Clearer) Attempt(ctx context.Context, s *attempt.Session) error {
 		return context.Cause(ctx)
 	}
 
-	engine, without := cl.Proposal.Terms.Engine, ""
+	d := draw{Contents: c, roster: roster, prices: prices, envelopes: digest, organiser: cl.Me.Cluster.Organiser, engine: cl.Proposal.Terms.Engine}
 	if lost := slices.IndexFunc(cl.Me.Everyone(), func(i int) bool { return !slices.Contains(s.Invitation.Parties, i) }); lost >= 0 {
-		engine, without = market.Lattice, cl.Me.Name(lost)
-	}
-	in := input(roster, prices, digest, c.Keys)
-	if without != "" {
-		in = twoOfThree(in, s.Invitation.Parties, cl.Me.Self)
+		d.engine, d.without, d.folds = market.Lattice, cl.Me.Name(lost), lost == (cl.Me.Self+1)%protocol.ReplicatedNodes
 	}
 	if err := cl.countComputation(s.Invitation); err != nil {
 		return err
 	}
-	result, cost, err := secure.Run(engine, s, roster.Plan, in, watch.circuit)
+	outcome, cost, err := d.run(s, watch.circuit)
 	if err != nil {
 		return fmt.Errorf("computing on shares (%s): %w", s.Numbers(), s.Named(err))
 	}
 
 	watch.ands = cost.Ands
 	watch.enter(Certifying)
-	outcome := protocol.NewOutcome(c.Table.Listing, roster, result, without)
 	outcome.Proof = protocol.Proof{Announcement: c.Digest, Envelopes: digest, Beacon: beacon, Key: key.Statement}
 	local.Reach(cl.Log, local.StepCertificate)
 	if outcome.Proof.Certificate, err = signTogether(s, "sign the outcome", key.Share, quorum.Certificate, outcome.Digest()); err != nil {
@@ -118,35 +110,4 @@ func group(s *attempt.Session, listing *market.Listing, prices []held.Price, bea
 		err = fmt.Errorf("%w: %s groups the same buyers differently", mpc.ErrIntegrity, dissenter)
 	}
 	return roster, err
-}
-
-// input lays out this node's shares of the prices and of the coins, one part
-// for each of its keys.
-func input(r *market.Roster, prices []held.Price, digest protocol.Digest, keys []held.ShareKey) circuit.Input {
-	order := slices.Concat(r.Sellers, r.Buyers)
-	in := circuit.Input{Masked: make([]uint32, len(order))}
-	for i, participant := range order {
-		in.Masked[i] = prices[participant].Masked
-	}
-	for k, part := range []*circuit.Part{&in.A, &in.B}[:len(keys)] {
-		part.Coins, part.Pads = keys[k].Coins(digest, r.Plan.CoinBytes()), make([]uint32, len(order))
-		for i, participant := range order {
-			part.Pads[i] = prices[participant].Pad(keys, k)
-		}
-	}
-	return in
-}
-
-// twoOfThree turns a replicated input into one of two XOR shares. Member i holds
-// parts i and i+1, so a survivor whose successor is the lost node is alone in
-// holding that node's part, and adds it to its own.
-func twoOfThree(in circuit.Input, survivors []int, self int) circuit.Input {
-	if !slices.Contains(survivors, (self+1)%protocol.ReplicatedNodes) {
-		subtle.XORBytes(in.A.Coins, in.A.Coins, in.B.Coins)
-		for i, pad := range in.B.Pads {
-			in.A.Pads[i] ^= pad
-		}
-	}
-	in.B = circuit.Part{}
-	return in
 }

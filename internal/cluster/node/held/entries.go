@@ -7,6 +7,7 @@ import (
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/wire"
 	"auctioneer/internal/market"
+	"auctioneer/internal/market/private"
 )
 
 // Find returns the position of a key's first entry, which is that of its slot.
@@ -69,6 +70,15 @@ func (p Price) Standing() bool { return p.envelope != nil }
 
 // Pad is the share of a standing price that keys[k] gives.
 func (p Price) Pad(keys []ShareKey, k int) uint32 { return p.envelope.Pads(keys)[k][p.index] }
+
+// Seed is the seed for private results that keys[k] gives, of a standing price's bidder.
+func (p Price) Seed(keys []ShareKey, k int) private.Seed {
+	p.envelope.Pads(keys)
+	return p.envelope.seeds[k]
+}
+
+// Slot is that of a standing price's envelope.
+func (p Price) Slot() uint32 { return p.envelope.Participant }
 
 // Prices spreads a set's envelopes over the entries, in the order of the list.
 func (t *Table) Prices(set Set) []Price {

@@ -12,6 +12,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/market/private"
 	"auctioneer/mpc/seal"
 )
 
@@ -19,6 +20,8 @@ import (
 type ShareKey struct {
 	*seal.Key
 	Index int
+	// OrganiserSeed is set under private terms, once the node has endorsed them.
+	OrganiserSeed private.Seed
 }
 
 // An Envelope is a listed key's envelope. It never changes. Whoever makes one puts
@@ -29,7 +32,9 @@ type Envelope struct {
 
 	rank protocol.Rank
 	once sync.Once
-	pads [2][]uint32 // never stored
+	// These are never stored. There are seeds under private terms alone.
+	pads  [2][]uint32
+	seeds []private.Seed
 }
 
 // New ranks a participant's envelope.
@@ -42,7 +47,10 @@ func New(participant uint32, e protocol.Envelope) *Envelope {
 func (e *Envelope) Pads(keys []ShareKey) [2][]uint32 {
 	e.once.Do(func() {
 		for i, key := range keys {
-			e.pads[i] = e.Shares(key.Key, key.Index)
+			var seed private.Seed
+			if e.pads[i], seed = e.Open(key.Key, key.Index); len(e.Seeds) > 0 {
+				e.seeds = append(e.seeds, seed)
+			}
 		}
 	})
 	return e.pads

@@ -7,17 +7,18 @@ import (
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/store"
 	"auctioneer/internal/cluster/wire"
+	"auctioneer/internal/market/private"
 	"auctioneer/mpc"
 )
 
 // Endorse records that this node signs an unsigned announcement with its keys in
-// it, and refuses a second one.
-func (l *Ledger) Endorse(announcement protocol.Announcement) error {
+// it, and refuses a second one. Private terms come with the organiser's seeds.
+func (l *Ledger) Endorse(announcement protocol.Announcement, seeds ...private.Seed) error {
 	return l.update(func(record *store.Auction, _ *write) error {
 		switch {
 		case len(record.Announcement.ShareKeys) == 0:
 			record.Announcement = announcement
-			return l.checkKeys(l.Read().Keys, announcement)
+			return l.adoptSeeds(announcement, seeds)
 		case record.Announcement.Digest() != announcement.Digest():
 			return errors.New("this node has signed another announcement of the auction: cancel it, and open one with a new id")
 		}

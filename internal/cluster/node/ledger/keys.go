@@ -57,6 +57,9 @@ func (l *Ledger) parseKeys(secrets store.Secrets) (keys []held.ShareKey, err err
 			return nil, err
 		}
 		keys = append(keys, held.ShareKey{Key: key, Index: (l.Me.Self + i) % len(l.Me.Cluster.Members)})
+		if i < len(secrets.OrganiserSeeds) {
+			keys[i].OrganiserSeed = secrets.OrganiserSeeds[i]
+		}
 	}
 	return keys, nil
 }
@@ -86,6 +89,11 @@ func (l *Ledger) checkKeys(keys []held.ShareKey, announcement protocol.Announcem
 	if len(keys) != want || len(announcement.ShareKeys) != len(l.Me.Cluster.Members) ||
 		slices.ContainsFunc(keys, func(k held.ShareKey) bool { return announcement.ShareKeys[k.Index] != k.Public() }) {
 		return errors.New("the announcement does not carry this node's share keys: a node was restored from a backup, or the organiser or a node gave a false key")
+	}
+	for _, key := range keys {
+		if err := announcement.CheckSeed(key.Index, key.OrganiserSeed); err != nil {
+			return err
+		}
 	}
 	return nil
 }

@@ -110,7 +110,13 @@ func (o *Opener) Upload(r *wire.Request, p protocol.Proposal) (none wire.None, e
 
 // Endorse signs an announcement with this node's keys in it, and never a second
 // one for the same auction.
-func (o *Opener) Endorse(_ *wire.Request, announcement protocol.Announcement) (protocol.Hex, error) {
+func (o *Opener) Endorse(r *wire.Request, announcement protocol.Announcement) (protocol.Hex, error) {
+	return o.EndorsePrivate(r, wire.SeededAnnouncement{Announcement: announcement})
+}
+
+// EndorsePrivate is [Opener.Endorse] with the organiser's seeds, which private terms need.
+func (o *Opener) EndorsePrivate(_ *wire.Request, seeded wire.SeededAnnouncement) (protocol.Hex, error) {
+	announcement := seeded.Announcement
 	l, err := o.uploaded(announcement.Proposal)
 	if err != nil {
 		return nil, err
@@ -123,7 +129,7 @@ func (o *Opener) Endorse(_ *wire.Request, announcement protocol.Announcement) (p
 		return nil, errors.New("the announcement names another threshold key than this node's: the organiser, or the node that it had the name from, is at fault")
 	}
 	announcement.Signatures = nil
-	if err := l.Endorse(announcement); err != nil {
+	if err := l.Endorse(announcement, seeded.Seeds...); err != nil {
 		return nil, err
 	}
 	local.Reach(l.Log, local.StepOpen)
