@@ -67,6 +67,29 @@ func TestANodeThatReturnsKeepsItsReceiptAgainstOnePeer(t *testing.T) {
 	})
 }
 
+func TestANodeThatTwoRecoveriesLeftBoundApartIsToldWhatToDo(t *testing.T) {
+	virtually(t, loopback.Options{}, func(t *testing.T, w *world, s *sale) {
+		s.breakRecovery(node.StepAgreed)
+		w.stop(alice)
+		w.start(bob)
+		s.Prices[0] = 1 // carol's revision counts in this one
+		crashed := w.crashAt(bob, node.StepMidCircuit)
+		w.recover(s, alice)
+		crashed()
+		w.start(alice)
+		settle()
+		w.start(bob)
+		w.awaitLog("alice: an attempt failed.*different rosters.*stop this node")
+		require.NotContains(t, s.view(carol).Waiting, "stop this node")
+
+		w.stop(alice)
+		w.recover(s, alice)
+		s.cleared()
+		w.start(alice)
+		s.cleared()
+	})
+}
+
 // A secretiveHost leaves the envelopes out of its node's news while hides is set.
 type secretiveHost struct {
 	wire.Host

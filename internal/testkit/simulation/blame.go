@@ -44,8 +44,15 @@ func (b logbook) Handle(_ context.Context, r slog.Record) error {
 	})
 	w.note("%s: %s", names[l.member], line)
 	w.locked(func() { w.keep(l.member, inLog, []byte(line)) })
-	for _, err := range errs {
-		if l.honest() {
+	if strings.HasPrefix(r.Message, "a check has failed") {
+		l.failedCheck.Store(true)
+	}
+	if strings.Contains(line, "stop this node until") {
+		l.inTheWay.Store(true)
+	}
+	if l.honest() {
+		w.weighWords(names[l.member], line)
+		for _, err := range errs {
 			w.weighError(l, err)
 		}
 	}
@@ -62,7 +69,6 @@ var accusation = regexp.MustCompile(`(\w+) (gave a false|sent a false|sent malfo
 // weighError judges an error in an honest node's log.
 func (w *world) weighError(l *life, err error) {
 	who := names[l.member]
-	w.weighWords(who, err.Error())
 	if !errors.Is(err, mpc.ErrIntegrity) {
 		return
 	}
@@ -86,10 +92,14 @@ func (w *world) weighError(l *life, err error) {
 
 // weighWords judges what somebody honest says. What it quotes of the liar is the liar's.
 func (w *world) weighWords(who, text string) {
-	if w.liar != nobody {
+	namesLiar := w.liar != nobody && strings.Contains(text, names[w.liar])
+	if namesLiar {
 		text, _, _ = strings.Cut(text, names[w.liar]+" says:")
 	}
 	for _, found := range accusation.FindAllStringSubmatch(text, -1) {
+		if found[3] != "" && namesLiar {
+			continue // the liar has shown a document with somebody's signature spoilt
+		}
 		if accused := slices.Index(names[:], found[1]+found[3]); accused != nobody && accused != w.liar {
 			w.violate(Blame, "%s accuses %s: %s", who, names[accused], text)
 		}

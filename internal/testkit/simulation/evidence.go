@@ -91,6 +91,9 @@ func (w *world) witnessMessage(t *tap, message []byte) {
 		if inv.Auction == "" {
 			return
 		}
+		if t.call == joinCall { // only the leader's invitation counts, and two need no join
+			inv.Parties = []int{0, 1, 2}
+		}
 		t.transcript = &transcript{from: t.member, to: t.peer, parties: inv.Parties}
 		w.locked(func() { w.transcripts = append(w.transcripts, t.transcript) })
 		if len(inv.Parties) < nodes {
@@ -124,7 +127,7 @@ func (w *world) witnessBinding(t *tap, disk stored) {
 
 // witnessRecovery sees an honest node start an attempt with one partner.
 func (w *world) witnessRecovery(l *life, partner int) {
-	without, failedCheck := third(l.member, partner), l.failedCheck.Load() || l.durable().FailedCheck
+	without, failedCheck := third(l.member, partner), l.failedCheck.Load()
 	var asked request
 	var crashed bool
 	w.locked(func() {

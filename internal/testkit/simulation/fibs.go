@@ -119,13 +119,14 @@ func (w *world) fib(t *tap, frame []byte) []byte {
 	return newFrame(callVersion, dataFrame, payload)
 }
 
-// intercepts reports whether the liar keeps a request from its own node.
+// intercepts reports whether the liar keeps a request from its own node. With a
+// forged folder that node might cancel after a draw, and then it could not reform.
 func (w *world) intercepts(t *tap) (kept bool) {
-	if t.call != orderCall || w.storm.Err() != nil {
+	if t.call != orderCall {
 		return false
 	}
 	if order, err := protocol.Decode[protocol.Order](t.body); err == nil && order.Action == protocol.Cancel {
-		w.locked(func() { w.cheat.cancel, kept = &order, w.cheat.hoards })
+		w.locked(func() { w.cheat.cancel, kept = &order, w.cheat.forged || w.cheat.hoards && w.storm.Err() == nil })
 	}
 	return kept
 }

@@ -39,7 +39,8 @@ type life struct {
 	dead  atomic.Bool
 	ended chan struct{}
 
-	failedCheck atomic.Bool // it has logged one
+	failedCheck atomic.Bool // it has logged one, or found one on its disk
+	inTheWay    atomic.Bool // it has advised its operator to stop it
 }
 
 // Now is the machine's time of day.
@@ -94,6 +95,7 @@ func (m *machine) live() {
 		}
 		m.life, disk.Disk = l, m.disk
 	})
+	l.failedCheck.Store(m.durable().FailedCheck)
 	n, err := node.Start(node.Config{
 		Dir: folder, Key: key, Cluster: w.cluster, Host: tappedHost{host, l}, Disk: disk, Clock: m, Timing: timing, Log: slog.New(logbook{life: l}),
 	})

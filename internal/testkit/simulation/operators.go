@@ -3,7 +3,6 @@ package simulation
 import (
 	"fmt"
 	"slices"
-	"strings"
 
 	"auctioneer/internal/cluster/node"
 	"auctioneer/internal/cluster/protocol"
@@ -64,14 +63,20 @@ func (w *world) considerRecovery(m *machine, o remote.Operator, d dice, a node.A
 		without = other
 	}
 	var begunWithout parties
-	w.locked(func() { begunWithout = w.begunWithout })
-	switch gone := slices.IndexFunc(w.machines[:], func(m *machine) bool { return m.absent() == lost }); {
+	var inTheWay bool
+	w.locked(func() { begunWithout, inTheWay = w.begunWithout, m.life.inTheWay.Load() })
+	gone := slices.IndexFunc(w.machines[:], func(other *machine) bool {
+		theirs, _ := other.view()
+		cancelledLate := !storm && begunWithout.has(other.member) && theirs.State == protocol.Cancelled && a.State == protocol.Drawing
+		return other != m && (other.absent() == lost || cancelledLate)
+	})
+	switch {
 	case gone != nobody:
 		// The two are honest or have trusted each other before, so they do if the node asks for that.
 		if a.Without != names[gone] && !w.recover(m, o, gone, false) {
 			w.recover(m, o, gone, true)
 		}
-	case !storm && begunWithout.has(m.member) && strings.Contains(a.Waiting, "stop this node") && d.percent(20):
+	case !storm && begunWithout.has(m.member) && inTheWay && d.percent(20):
 		w.see("a node stands aside for a recovery that was begun")
 		m.leave(lost)
 	case storm && w.habit == gullible && !m.honest():

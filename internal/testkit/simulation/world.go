@@ -121,6 +121,11 @@ func (w *world) play() {
 	}
 	w.reform()
 	if !w.await(finishIn, w.over) {
+		var excused bool // a partner in a recovery that forgets it can strand the other
+		if w.locked(func() { excused = w.trusted && w.cheat.forged }); excused {
+			w.see("no end, after a recovery with a liar that forged its folder")
+			return
+		}
 		w.violate(Finishes, "%v after the faults stopped: %s", finishIn, w.standing())
 		return
 	}

@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
+	"slices"
 
 	"auctioneer/internal/cluster/node/attempt"
 	"auctioneer/internal/cluster/node/held"
@@ -17,6 +19,11 @@ var (
 	errRostersDiffer = errors.New("the nodes offer different rosters")
 	errDropsReceipt  = errors.New("it drops a bid that has this node's receipt")
 )
+
+// standAside is for a node that a broken recovery may have left at odds with a peer.
+// A cheater can bring about the same, so the advice takes the word of both operators.
+const standAside = "If both other operators tell you that they had begun a recovery, stop this node until they have finished it; " +
+	"if not, a node cheats, and nobody should recover"
 
 // A claim is what a party holds at the start of an attempt.
 type claim struct {
@@ -57,6 +64,9 @@ func (cl *Clearer) bind(ctx context.Context, s *attempt.Session, c ledger.Conten
 	if err == nil && dissenter != "" {
 		cl.differed = true // a peer's earlier news may have left an envelope out
 		err = fmt.Errorf("%w: %s has another, which a third node can bring about", errRostersDiffer, dissenter)
+		if boundApart(own, claims) {
+			err = fmt.Errorf("%w. %s", err, standAside)
+		}
 	}
 	if err != nil {
 		return nil, digest, err
@@ -75,6 +85,12 @@ func (cl *Clearer) bind(ctx context.Context, s *attempt.Session, c ledger.Conten
 	// One honest share gives a cheater the beacon, and with it the random groups.
 	// It must not be able to pass a cancel to the other honest node after that.
 	return offer, digest, confirm(s, "start the draw", digest)
+}
+
+// boundApart reports whether this node is bound, some peer is too, and none to its roster.
+func boundApart(own claim, claims map[int]claim) bool {
+	theirs := slices.Collect(maps.Values(claims))
+	return own.bound && !slices.Contains(theirs, own) && slices.ContainsFunc(theirs, func(c claim) bool { return c.bound })
 }
 
 // confirm has every party say again the roster that it offered.
@@ -136,8 +152,7 @@ func (cl *Clearer) copyRoster(ctx context.Context, c ledger.Contents, peer int, 
 		return nil, err
 	}
 	if p, dropped := c.Table.Dropped(theirs); dropped && !overruled {
-		return nil, fmt.Errorf("cannot take the roster of %s: %w, that of %q. If both other operators tell you that they had begun a recovery, "+
-			"stop this node until they have finished it; if not, a node cheats, and nobody should recover", cl.Me.Name(peer), errDropsReceipt, p.ID)
+		return nil, fmt.Errorf("cannot take the roster of %s: %w, that of %q. %s", cl.Me.Name(peer), errDropsReceipt, p.ID, standAside)
 	}
 	return theirs, nil
 }
