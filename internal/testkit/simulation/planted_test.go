@@ -47,8 +47,8 @@ var plants = []plant{
 	{"the coins are fresh in every attempt", simulation.Mechanism, ``, []edit{
 		{nodeDir + "clearing/draw.go", "digest, c.Keys)", "s.Name, c.Keys)"},
 	}},
-	{"a bound node binds again", simulation.OneDraw, `(mid-circuit|between-openings) no. 1: forged folder: the liar binds itself with an ally`, []edit{
-		{nodeDir + "clearing/binding.go", "claim{c.State.Fixed(),", "claim{false,"},
+	{"a bound node binds again", simulation.OneDraw, `(?s)alice is the liar.*(mid-circuit|between-openings) no. 1: forged folder: the liar binds itself with an ally`, []edit{
+		{nodeDir + "clearing/binding.go", "if !own.bound {", "if true {"},
 		{nodeDir + "ledger/machine.go", "rosterAgreed: protocol.Drawing,", "rosterAgreed: protocol.Bound,"},
 	}},
 	{"a node takes envelopes unchecked", simulation.Unstoppable, `(?s)are (patient|hasty)\nbidder \d is hostile`, []edit{
