@@ -3,7 +3,7 @@
 //
 // The circuit opens the price pair, then one flag for each participant, and
 // nothing else. Both are computed before either is opened. Its shape, and so the
-// size of every message, depends on the plan alone.
+// size of every message, depends on the plan and on [Input.Thrifty] alone.
 package auction
 
 import (
@@ -26,6 +26,8 @@ type Input struct {
 	// A and B are the party's components, as in [mpc.Word]. An engine with one
 	// component leaves B empty.
 	A, B Part
+	// Thrifty is [circuit.Circuit.Thrifty]. It changes the messages, never the outcome.
+	Thrifty bool
 }
 
 // A Part is one XOR component of the pads and of the coins.

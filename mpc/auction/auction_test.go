@@ -38,14 +38,23 @@ func TestCircuitEqualsTheMechanism(t *testing.T) {
 func TestLargeMarketsEqualTheMechanism(t *testing.T) {
 	levels, table := ddsm.PaperRules(ddsm.One, 50, 100), ddsm.PaperRules(ddsm.One, 5000, 4)
 	table.Selector = ddsm.Table
+	basic, single := table, levels
+	basic.Mechanism, single.Mechanism, single.Split = ddsm.Basic, ddsm.Single, ddsm.Willing
 	for name, a := range map[string]markettest.Auction{
-		"levels": markettest.Uniform(t, levels, 3000, slices.Repeat([]int{13, 2, 17}, 200), 1),
-		"table":  markettest.Uniform(t, table, 130, slices.Repeat([]int{1, 4}, 70), 2),
+		"levels":       markettest.Uniform(t, levels, 3000, slices.Repeat([]int{13, 2, 17}, 200), 1),
+		"table":        markettest.Uniform(t, table, 130, slices.Repeat([]int{1, 4}, 70), 2),
+		"basic table":  markettest.Uniform(t, basic, 130, slices.Repeat([]int{1, 4}, 70), 2),
+		"many groups":  markettest.Uniform(t, single, 200, slices.Repeat([]int{15, 1, 8}, 30), 3),
+		"a long group": markettest.Uniform(t, single, 7, []int{300, 2, 40}, 4),
 	} {
-		got, err := Run(new(mpc.Clear), a.Plan, clearInput(a), nil)
-		require.NoError(t, err)
-		require.Equal(t, a.Outcome(t), got, name)
-		require.NotEmpty(t, a.Plan.Trades(got), name)
+		for _, thrifty := range []bool{false, true} {
+			in := clearInput(a)
+			in.Thrifty = thrifty
+			got, err := Run(new(mpc.Clear), a.Plan, in, nil)
+			require.NoError(t, err)
+			require.Equal(t, a.Outcome(t), got, name)
+			require.NotEmpty(t, a.Plan.Trades(got), name)
+		}
 	}
 }
 

@@ -26,7 +26,10 @@ type book struct {
 	groupBids    circuit.Uint
 	// Under Willing: every group's bids in rising order, and what the buyers
 	// from each one up would pay together.
+	// Small groups need no sorting: offers then follows members, and bidOrder
+	// stands in for rising.
 	rising, offers circuit.Uint
+	bidOrder       *circuit.Order
 	// The k-th trade needs ps ≥ q[k−1] and pg ≤ g[k−1]: q rises and g falls.
 	q, g circuit.Uint
 	// Under Single, in place of q and g: how many sellers and how many groups are
@@ -41,6 +44,7 @@ type book struct {
 type prices struct{ selling, group circuit.Uint }
 
 func newBook(c *circuit.Circuit, plan *ddsm.Plan, in Input) *book {
+	c.Thrifty = in.Thrifty
 	return &book{
 		Circuit: c, plan: plan, in: in,
 		coins:       mpc.FromBytes(8*plan.CoinBytes(), in.A.Coins, in.B.Coins),
@@ -63,9 +67,14 @@ func (b *book) readSellers() {
 func (b *book) readBuyers() {
 	b.bids = b.unmask(b.plan.Sellers, b.plan.Sellers+b.plan.Buyers, b.plan.MaxBid)
 	grouped := b.bids.Gather(b.members)
-	if b.plan.Split == ddsm.All {
+	switch {
+	case b.plan.Split == ddsm.All:
 		b.groupBids = b.Scale(circuit.Reduce(grouped, b.sizes, b.Min), numbers(b.sizes), b.groupBits)
-	} else {
+	case b.Orderable(b.sizes) && b.plan.Utility != ddsm.Welfare:
+		order := b.Order(grouped, b.sizes)
+		b.bidOrder, b.offers = &order, b.Mul(grouped, b.Places(order.Reverse())).Resize(b.groupBits)
+		b.groupBids = b.Largest(b.offers, b.sizes)
+	default:
 		var sharers []int
 		for _, size := range b.sizes {
 			sharers = append(sharers, circuit.Indices(size, func(i int) int { return size - i })...)
@@ -83,8 +92,10 @@ func (b *book) readBuyers() {
 
 // rank needs no bid, so it shares the rounds of the sorting.
 func (b *book) rank() {
-	b.sellerRanking = b.Rank(b.toss(b.plan.SellerPriorities, ddsm.PriorityBits))
-	b.groupRanking = b.Rank(b.groupPriorities())
+	b.Parallel(
+		func() { b.sellerRanking = b.Rank(b.toss(b.plan.SellerPriorities, ddsm.PriorityBits)) },
+		func() { b.groupRanking = b.Rank(b.groupPriorities()) },
+	)
 }
 
 // groupPriorities is a number for every group: the higher, the sooner it wins.
@@ -145,6 +156,11 @@ func (b *book) toss(from ddsm.Span, width int) circuit.Uint {
 // below is ⌊R·n / 2^s⌋, where R is the s coins of the span.
 func (b *book) below(n circuit.Uint, from ddsm.Span) circuit.Uint {
 	return b.Mul(b.toss(from, from.Len), n).Field(from.Len, from.Len+n.Width())
+}
+
+// uniform is [book.below], for a total that is not known yet.
+func (b *book) uniform(from ddsm.Span) func(total circuit.Uint) circuit.Uint {
+	return func(total circuit.Uint) circuit.Uint { return b.below(total, from) }
 }
 
 // weighted picks a lane by its weight, given their running totals. It marks the

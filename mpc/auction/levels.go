@@ -25,8 +25,7 @@ func (b *book) slots(draw ddsm.Draw, possible mpc.Bits) levels {
 // pickLevel marks a slot, picked by its step times its size.
 func (b *book) pickLevel(draw ddsm.Draw, sizes circuit.Uint) mpc.Bits {
 	weights := b.NewSum(sizes.Lanes(), draw.WeightBits).AddScaled(sizes, circuit.BigNumbers(draw.Steps()))
-	slot, _ := b.weighted(weights.Running(), draw.Choice)
-	return slot
+	return weights.Locate(b.uniform(draw.Choice))
 }
 
 // count is how many prices there are from first to last.

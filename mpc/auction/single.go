@@ -29,14 +29,7 @@ func (b *book) singlePrice() prices {
 	draw, list := b.plan.Draws[0], b.plan.List
 	scores, best := b.listScores()
 	weights := b.Lookup(b.rungs(draw, scores, best), draw.Ladder)
-
-	// The total is known sooner than the running totals, and is needed first.
-	var target, running circuit.Uint
-	b.Parallel(
-		func() { target = b.below(b.NewSum(1, draw.WeightBits).Add(weights).Value(), draw.Choice) },
-		func() { running = b.NewSum(len(list), draw.WeightBits).Add(weights).Running() },
-	)
-	drawn := circuit.First(b.Less(target, running))
+	drawn := b.NewSum(len(list), draw.WeightBits).Add(weights).Locate(b.uniform(draw.Choice))
 
 	b.listedTrades = b.Pick(drawn, scores)
 	price := circuit.Numbers(len(list), func(i int) uint64 { return list[i] }).Pick(drawn).Resize(b.groupBits)

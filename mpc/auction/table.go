@@ -1,7 +1,6 @@
 package auction
 
 import (
-	"math/big"
 	"math/bits"
 	"slices"
 
@@ -71,14 +70,6 @@ func (b *book) rungs(draw ddsm.Draw, scores, best circuit.Uint) circuit.Uint {
 	return behind
 }
 
-// pairByTable is the paper's Algorithm 2.
-func (b *book) pairByTable() prices {
-	draw, grid := b.plan.Draws[0], b.plan.Grid()
-	scores := b.tradesTable().Gather(circuit.Indices(len(grid), func(i int) int { return b.cell(grid[i]) }))
-	rungs := b.rungs(draw, scores, circuit.Leading(b.possibleAtBest()))
-	return b.unpair(b.pickByRung(draw, rungs, func(i int) uint64 { return grid[i].Group<<b.sellingBits | grid[i].Selling }))
-}
-
 // inTurnByTable is the paper's Algorithm 1. A selling price scores the best K
 // that it allows, which is K(ps, ps).
 func (b *book) inTurnByTable() prices {
@@ -87,36 +78,13 @@ func (b *book) inTurnByTable() prices {
 	price := func(i int) uint64 { return uint64(i + 1) }
 	scores := b.tradesTable()
 	rowBests := scores.Gather(circuit.Indices(rows, func(i int) int { return b.cell(ddsm.Prices{Selling: price(i), Group: price(i)}) }))
-	ps := b.pickByRung(first, b.rungs(first, rowBests, circuit.Leading(b.possibleAtBest())), price)
+	ps := b.priceByRung(first, b.rungs(first, rowBests, circuit.Leading(b.possibleAtBest())), b.uniform(first.Choice))
 
 	onGrid := b.AtMost(ps, b.Share(upTo(cols)))
 	row := circuit.First(onGrid).Slice(0, rows)
 	rungs := b.rungs(second, b.Pick(row, scores), b.Pick(row, rowBests))
-	return prices{ps, b.pickByRung(second, b.If(onGrid, rungs, b.offLadder(second)), price)}
+	return prices{ps, b.priceByRung(second, b.If(onGrid, rungs, b.offLadder(second)), b.uniform(second.Choice))}
 }
 
 // offLadder is the rung that weighs nothing.
 func (b *book) offLadder(draw ddsm.Draw) circuit.Uint { return b.Const(uint64(len(draw.Ladder))) }
-
-// pickByRung is the exponential mechanism: it gives every lane the weight of its
-// rung, picks one, and returns its label. Running totals of all the lanes would
-// be dear, so it picks among blocks of lanes first, and then inside the block,
-// with what is left of the same random number.
-func (b *book) pickByRung(draw ddsm.Draw, rungs circuit.Uint, label func(lane int) uint64) circuit.Uint {
-	n := rungs.Lanes()
-	size := 1 << (bits.Len(uint(n)) / 2)
-	blocks := (n + size - 1) / size
-	rungs = rungs.Join(b.offLadder(draw).Stretch(blocks*size - n))
-	ladder := append(slices.Clone(draw.Ladder), new(big.Int))
-
-	running := b.NewSum(blocks, draw.WeightBits).Add(b.Lookup(rungs.Transpose(blocks), ladder)).Running()
-	block, target := b.weighted(running, draw.Choice)
-
-	var left, inside circuit.Uint
-	b.Parallel(
-		func() { left = b.Sub(target, b.Pick(block, previous(running)), draw.WeightBits) },
-		func() { inside = b.NewSum(size, draw.WeightBits).Add(b.Lookup(b.Pick(block, rungs), ladder)).Running() },
-	)
-	labels := circuit.Numbers(blocks*size, func(i int) uint64 { return label(min(i, n-1)) })
-	return b.Pick(circuit.First(b.Less(left, inside)), labels.Pick(block))
-}

@@ -33,7 +33,7 @@ func (b *book) inTurnByWelfare() prices {
 
 	ps := upTo(t.rows).Pick(row)
 	weights = b.weigh(second, b.Pick(row, t.scores), b.Pick(row, t.rowBests))
-	return prices{ps, b.priceInRow(second, t, ps, weights, func(total circuit.Uint) circuit.Uint { return b.below(total, second.Choice) })}
+	return prices{ps, b.priceInRow(second, t, ps, weights, b.uniform(second.Choice))}
 }
 
 // weigh is the weight of every score: the very entry of the ladder that the

@@ -21,7 +21,7 @@ func (b *book) winners(at prices) mpc.Bits {
 		func() { groups = b.Top(b.groupRanking, groups, k) },
 		func() {
 			if b.plan.Split == ddsm.Willing {
-				served = b.AtMost(b.toMembers(b.lowestServed(at.group)), b.bids)
+				served = b.served(at.group)
 			}
 		},
 	)
@@ -32,11 +32,19 @@ func (b *book) winners(at prices) mpc.Bits {
 	return mpc.Concat(sellers, buyers)
 }
 
-// lowestServed is, for every eligible group, the lowest bid such that the buyers
-// from it up can share pg equally.
-func (b *book) lowestServed(pg circuit.Uint) circuit.Uint {
-	enough := b.If(b.AtMost(pg, b.offers), b.rising, b.Const(uint64(b.plan.MaxBid)))
-	return circuit.Reduce(enough, b.sizes, b.Min)
+// served marks, in every eligible group, the most buyers who can share pg equally:
+// those from the lowest bid up whose offer is enough.
+func (b *book) served(pg circuit.Uint) mpc.Bits {
+	enough := b.AtMost(pg, b.offers)
+	if b.bidOrder == nil {
+		lowest := circuit.Reduce(b.If(enough, b.rising, b.Const(uint64(b.plan.MaxBid))), b.sizes, b.Min)
+		return b.AtMost(b.toMembers(lowest), b.bids)
+	}
+	lanes := make([]int, b.plan.Buyers)
+	for lane, buyer := range b.members {
+		lanes[buyer] = lane
+	}
+	return circuit.FromBit(b.FromFirst(*b.bidOrder, enough)).Gather(lanes).Planes()
 }
 
 // toMembers gives every buyer the lane of its group.

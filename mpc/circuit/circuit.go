@@ -6,20 +6,21 @@
 // over gates. Operands of one lane stand for that value in every lane.
 package circuit
 
-import (
-	"iter"
-
-	"auctioneer/mpc"
-)
+import "auctioneer/mpc"
 
 // A Circuit evaluates gates as they are called. Once the engine has failed, all
 // results are meaningless, nothing more is sent, and Err tells why.
 type Circuit struct {
+	// Thrifty is for an engine whose gates are dear: fewer are then spent to save
+	// rounds. All parties must set it alike, before the first gate.
+	Thrifty bool
+
 	engine mpc.Engine
 	one    mpc.Word
 	err    error
-	// wait, inside Parallel, suspends the running strand until its product is ready.
-	wait func(x, y mpc.Bits) mpc.Bits
+	// Inside Parallel: the strand that is running, and those that wait for the round.
+	running *strand
+	asking  []*strand
 }
 
 // New starts a circuit on an engine.
@@ -39,8 +40,8 @@ func (c *Circuit) And(x, y mpc.Bits) mpc.Bits {
 	switch {
 	case x.Len() == 0 || c.err != nil:
 		return x
-	case c.wait != nil:
-		return c.wait(x, y)
+	case c.running != nil:
+		return c.ask(x, y)
 	}
 	z, err := c.engine.And(x, y)
 	if err != nil {
@@ -72,50 +73,4 @@ func (c *Circuit) Open(x mpc.Bits) []bool {
 		opened, c.err = c.engine.Open(x)
 	}
 	return opened
-}
-
-// A strand is a piece of a circuit that pauses at every And.
-type strand struct {
-	resume  func() (struct{}, bool)
-	wait    func(x, y mpc.Bits) mpc.Bits
-	x, y, z mpc.Bits
-}
-
-// Parallel evaluates independent pieces of the circuit in shared rounds, so that
-// together they take as many as the deepest. They run as coroutines, in a fixed
-// order, and may call Parallel themselves.
-func (c *Circuit) Parallel(pieces ...func()) {
-	strands := make([]*strand, len(pieces))
-	for i, piece := range pieces {
-		s := new(strand)
-		var stop func()
-		s.resume, stop = iter.Pull(func(yield func(struct{}) bool) {
-			s.wait = func(x, y mpc.Bits) mpc.Bits {
-				s.x, s.y, s.z = x, y, x
-				yield(struct{}{})
-				return s.z
-			}
-			c.wait = s.wait
-			piece()
-		})
-		defer stop()
-		strands[i] = s
-	}
-	outer := c.wait
-	for len(strands) > 0 {
-		var xs, ys []mpc.Bits
-		waiting := strands[:0]
-		for _, s := range strands {
-			c.wait = s.wait
-			if _, paused := s.resume(); paused {
-				waiting, xs, ys = append(waiting, s), append(xs, s.x), append(ys, s.y)
-			}
-		}
-		strands, c.wait = waiting, outer
-		products, at := c.And(mpc.Concat(xs...), mpc.Concat(ys...)), 0
-		for _, s := range strands {
-			s.z = products.Slice(at, at+s.x.Len())
-			at += s.x.Len()
-		}
-	}
 }

@@ -28,20 +28,13 @@ func (c *Circuit) CountAtMost(x Uint, bounds []uint64) Uint {
 }
 
 func (c *Circuit) count(x Uint, bounds []uint64, counts func(reached mpc.Bits) mpc.Bits) Uint {
-	bounds = slices.Clone(bounds)
-	for i := range bounds {
-		bounds[i] = min(bounds[i], 1<<x.width) // all beyond that have the same count
-	}
+	bounds = within(x, bounds)
 	columns := distinct(bounds)
 	n, step := len(columns), max(64, countedLanes/len(columns))
 	total := FromBit(mpc.Zeros(n))
 	for from := 0; from < x.lanes; from += step {
-		reached := c.reaches(x.Slice(from, min(from+step, x.lanes)), columns)
-		rows := make([]mpc.Bits, n)
-		for i, bound := range columns {
-			rows[i] = reached[bound]
-		}
-		sum := c.NewSum(n, bits.Len(uint(x.lanes))).Add(FromBit(counts(mpc.Concat(rows...)).Transpose(n)))
+		reached := c.AtLeast(x.Slice(from, min(from+step, x.lanes)), columns)
+		sum := c.NewSum(n, bits.Len(uint(x.lanes))).Add(FromBit(counts(reached).Transpose(n)))
 		if from > 0 {
 			sum.Add(total)
 		}
@@ -51,6 +44,26 @@ func (c *Circuit) count(x Uint, bounds []uint64, counts func(reached mpc.Bits) m
 		column, _ := slices.BinarySearch(columns, bounds[i])
 		return column
 	}))
+}
+
+// AtLeast has a row for each public bound, which tells the lanes of x that reach it.
+// It takes ⌈log₂ width⌉ rounds, and one to three ANDs for each lane and bound.
+func (c *Circuit) AtLeast(x Uint, bounds []uint64) mpc.Bits {
+	bounds = within(x, bounds)
+	reached, rows := c.reaches(x, distinct(bounds)), mpc.NewBuilder(len(bounds)*x.lanes)
+	for _, bound := range bounds {
+		rows.Append(reached[bound])
+	}
+	return rows.Bits()
+}
+
+// within lowers bounds to 2^width, since no lane of x reaches that either.
+func within(x Uint, bounds []uint64) []uint64 {
+	bounds = slices.Clone(bounds)
+	for i := range bounds {
+		bounds[i] = min(bounds[i], 1<<x.width)
+	}
+	return bounds
 }
 
 // reaches is x ≥ bound for each of some distinct bounds up to 2^width. With x cut

@@ -3,6 +3,7 @@ package circuit
 import (
 	"math/big"
 	"math/bits"
+	"slices"
 
 	"auctioneer/mpc"
 )
@@ -17,6 +18,27 @@ func (c *Circuit) Pick(row mpc.Bits, x Uint) Uint {
 	return c.Where(row.Stretch(cols), x).xorRows(cols)
 }
 
+// PickEach picks a lane of x for every column of marks, which has a row for each lane
+// of x and at most one 1 in a column. It takes one round.
+func (c *Circuit) PickEach(marks mpc.Bits, x Uint) Uint {
+	cols := marks.Len() / x.lanes
+	return c.Where(marks, x.Stretch(cols)).xorRows(cols)
+}
+
+// Parities is, in lane i, the XOR of lanes 0 to i. It undoes [First], and is free.
+func Parities(x mpc.Bits) mpc.Bits {
+	words := slices.Clone(x.Words())
+	var carry mpc.Word
+	for i, w := range words {
+		for by := 1; by < 64; by *= 2 {
+			w.A, w.B = w.A^w.A<<by, w.B^w.B<<by
+		}
+		words[i] = mpc.Word{A: w.A ^ carry.A, B: w.B ^ carry.B}
+		carry = mpc.Word{A: -(words[i].A >> 63), B: -(words[i].B >> 63)}
+	}
+	return mpc.FromWords(x.Len(), words)
+}
+
 // First marks the first 1 of a vector whose 0s all come before its 1s. It is free.
 func First(rising mpc.Bits) mpc.Bits {
 	return rising.Xor(mpc.Concat(mpc.Zeros(1), rising.Slice(0, rising.Len()-1)))
@@ -24,10 +46,13 @@ func First(rising mpc.Bits) mpc.Bits {
 
 // Leading counts the 1s of a vector whose 1s all come before its 0s. It is free:
 // bit b of the count changes at every multiple of 2^b.
-func Leading(falling mpc.Bits) Uint {
-	count := make([]mpc.Bits, bits.Len(uint(falling.Len())))
+func Leading(falling mpc.Bits) Uint { return LeadingRows(falling, 1) }
+
+// LeadingRows is [Leading] down every column of a matrix that is stored row by row.
+func LeadingRows(falling mpc.Bits, cols int) Uint {
+	count := make([]mpc.Bits, bits.Len(uint(falling.Len()/cols)))
 	for b := range count {
-		count[b] = falling.XorSomeRows(1, func(i int) bool { return (i+1)%(1<<b) == 0 })
+		count[b] = falling.XorSomeRows(cols, func(i int) bool { return (i+1)%(1<<b) == 0 })
 	}
 	return FromPlanes(mpc.Concat(count...), len(count))
 }
@@ -43,7 +68,7 @@ func (c *Circuit) Window(x, from Uint, n int) Uint {
 }
 
 // Lookup is table[x] for every lane. No lane may be past the end of the table.
-// It takes a round for every bit of an index, and an AND for every entry: the
+// It takes log₂ of the index's width in rounds, and an AND for every entry: the
 // table is a polynomial in the index's bits, with public coefficients.
 func (c *Circuit) Lookup(x Uint, table []*big.Int) Uint { return c.evaluate(x, polynomial(table)) }
 
@@ -65,15 +90,37 @@ func (c *Circuit) evaluate(x Uint, coefficients []*big.Int) Uint {
 }
 
 // monomials has the given number of rows. Row j multiplies those bits of x that
-// are set in j.
+// are set in j: a monomial of the high bits times one of the low bits.
 func (c *Circuit) monomials(x Uint, terms int) mpc.Bits {
-	products := c.Ones(x.lanes)
-	for b := 0; 1<<b < terms; b++ {
-		more := min(1<<b, terms-1<<b) - 1
-		higher := c.And(x.Bit(b).Tile(more), products.Slice(x.lanes, (1+more)*x.lanes))
-		products = mpc.Concat(products, x.Bit(b), higher)
+	n := x.lanes
+	if terms <= 2 {
+		return mpc.Concat(c.Ones(n), x.Bit(0)).Slice(0, terms*n)
 	}
-	return products
+	width := bits.Len(uint(terms - 1))
+	half := (width + 1) / 2
+	lows, highs := 1<<half, (terms-1)>>half+1
+	var low, high mpc.Bits
+	c.Parallel(
+		func() { low = c.monomials(x, lows) },
+		func() { high = c.monomials(x.Field(half, width), highs) },
+	)
+	mixed := func(h int) int { return (min(lows, terms-h*lows) - 1) * n } // lanes that take a product
+	size := (terms - lows - highs + 1) * n
+	left, right := mpc.NewBuilder(size), mpc.NewBuilder(size)
+	for h := 1; h < highs; h++ {
+		for range mixed(h) / n {
+			left.AppendSlice(high, h*n, (h+1)*n)
+		}
+		right.AppendSlice(low, n, n+mixed(h))
+	}
+	products, all := c.And(left.Bits(), right.Bits()), mpc.NewBuilder(terms*n)
+	all.Append(low)
+	for h := 1; h < highs; h++ {
+		from := (h - 1) * (lows - 1) * n
+		all.AppendSlice(high, h*n, (h+1)*n)
+		all.AppendSlice(products, from, from+mixed(h))
+	}
+	return all.Bits()
 }
 
 // polynomial is the Möbius transform: table[i] is the XOR of the coefficients

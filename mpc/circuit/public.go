@@ -74,6 +74,18 @@ func (x Public) Pick(row mpc.Bits) Uint {
 	return x.Where(row.Stretch(cols)).xorRows(cols)
 }
 
+// PickEach is [Circuit.PickEach] among public numbers. It is free.
+func (x Public) PickEach(marks mpc.Bits) Uint {
+	cols, set := marks.Len()/x.value.lanes, x.value.planes.Bools()
+	z := mpc.NewDraft(x.value.width * cols)
+	for i := range set {
+		if set[i] {
+			z.Xor(i/x.value.lanes*cols, marks, i%x.value.lanes*cols, cols)
+		}
+	}
+	return Uint{z.Bits(), cols, x.value.width}
+}
+
 // OpenNumbers is [Circuit.Open] for numbers of at most 64 bits.
 func (c *Circuit) OpenNumbers(x Uint) []uint64 {
 	opened := c.Open(x.planes)

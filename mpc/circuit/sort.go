@@ -14,8 +14,9 @@ func (c *Circuit) Sort(x Uint, runs []int) Uint {
 		passes[t] = mergeExchange(t)
 	}
 	partner := make([]int, x.lanes)
+	st := stage{make([]int, 0, x.lanes/2), make([]int, 0, x.lanes/2)}
 	for step := 0; c.err == nil; step++ {
-		var st stage
+		st.low, st.high = st.low[:0], st.high[:0]
 		start := 0
 		for _, n := range runs {
 			if own := passes[bits.Len(uint(n-1))]; step < len(own) {
@@ -67,9 +68,10 @@ func (p pass) addTo(st *stage, start, n int) {
 // Reduce combines every run of lanes into one, by a tournament of ⌈log₂ of the
 // longest run⌉ calls.
 func Reduce(x Uint, runs []int, combine func(x, y Uint) Uint) Uint {
+	st := stage{make([]int, 0, x.lanes/2), make([]int, 0, x.lanes/2)}
+	next := make([]int, 0, x.lanes/2+len(runs)) // in x, followed by the combined pairs
 	for x.lanes > len(runs) {
-		var st stage
-		var next []int // in x, followed by the combined pairs
+		st.low, st.high, next = st.low[:0], st.high[:0], next[:0]
 		start, halved := 0, make([]int, len(runs))
 		for r, n := range runs {
 			for i := start; i+1 < start+n; i += 2 {

@@ -9,6 +9,7 @@ import (
 
 // A Ranking is a secret order on lanes, laid out for [Circuit.Top].
 type Ranking struct {
+	order Order // if the lanes are few; otherwise there are digits
 	// A lane's key is its priority followed by a number that falls with its
 	// position and is never 0. There is an entry for every digit of the keys,
 	// highest first, whose plane d − 1 tells whether the digit is d or more.
@@ -23,12 +24,16 @@ func digitBits(lanes int) int {
 	return 4
 }
 
-// Rank orders lanes from the highest priority down, ties by position.
+// Rank orders lanes from the highest priority down, ties by position. It is meant
+// to run beside longer work, and may take a round for each bit of a priority.
 func (c *Circuit) Rank(priorities Uint) Ranking {
 	n := priorities.lanes
+	if c.Orderable([]int{n}) {
+		return Ranking{order: c.order(c.complement(priorities), []int{n}, n > rankedLanes/8)}
+	}
 	keys := priorities.Above(c.Share(Numbers(n, func(i int) uint64 { return uint64(n - i) })))
 	size := digitBits(n)
-	ranking := Ranking{make([]Uint, (keys.width+size-1)/size)}
+	ranking := Ranking{digits: make([]Uint, (keys.width+size-1)/size)}
 	pieces := make([]func(), len(ranking.digits))
 	for i := range pieces {
 		to := keys.width - i*size
@@ -44,19 +49,30 @@ func (c *Circuit) Rank(priorities Uint) Ranking {
 }
 
 // Top marks the k eligible lanes that rank highest, or all of them if there are
-// fewer. It sorts nothing: it finds the key of the best lane left out, digit by
-// digit, by counting the lanes that each value of the digit would let in. A
-// digit takes about log₂(lanes) + 3 rounds.
+// fewer. If the lanes are few, each counts the eligible ones ahead of it, in about
+// log₂(lanes) + 3 rounds.
 func (c *Circuit) Top(ranking Ranking, eligible mpc.Bits, k Uint) mpc.Bits {
 	n := eligible.Len()
 	width := max(bits.Len(uint(n)), k.width) + 1
+	if ranking.digits != nil {
+		return c.topByDigits(ranking, eligible, k, width)
+	}
+	ahead := FromBit(c.markedAhead(ranking.order, eligible))
+	return c.And(eligible, c.NewSum(n, width).Add(ahead).Add(c.Const(1)).AddComplement(k).Negative())
+}
+
+// topByDigits sorts nothing: it finds the key of the best lane left out, digit by
+// digit, by counting the lanes that each value of the digit would let in. A
+// digit takes about log₂(lanes) + 3 rounds.
+func (c *Circuit) topByDigits(ranking Ranking, eligible mpc.Bits, k Uint, width int) mpc.Bits {
+	n := eligible.Len()
 	in, undecided := mpc.Zeros(n), eligible
 	for _, atLeast := range ranking.digits {
 		values := atLeast.width
 		// Plane d − 1: the undecided lanes whose digit is d or more.
 		reaching := c.Where(undecided, atLeast).planes
 		admitted := reaching.Xor(in.Tile(values)).Transpose(values)
-		short := c.NewSum(values, width).Add(FromBit(admitted)).AddComplement(k).Value().Bit(width - 1)
+		short := c.NewSum(values, width).Add(FromBit(admitted)).AddComplement(k).Negative()
 		// The cut is the highest d that lets in more than k, or else 0.
 		cut := First(mpc.Concat(short, c.Ones(1)))
 		from := FromBit(mpc.Concat(undecided, reaching))

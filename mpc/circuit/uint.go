@@ -32,6 +32,9 @@ func (x Uint) Field(from, to int) Uint {
 	if from == 0 && to == x.width {
 		return x
 	}
+	if to <= x.width {
+		return Uint{x.planes.Slice(from*x.lanes, to*x.lanes), x.lanes, to - from}
+	}
 	z := mpc.NewBuilder((to - from) * x.lanes)
 	z.AppendSlice(x.planes, min(from, x.width)*x.lanes, min(to, x.width)*x.lanes)
 	return Uint{z.Bits(), x.lanes, to - from}
@@ -107,9 +110,13 @@ func (x Uint) Transpose(rows int) Uint {
 
 // xorRows cuts the lanes into rows of cols, and adds those bitwise.
 func (x Uint) xorRows(cols int) Uint {
-	return x.move(cols, func(z *mpc.Builder, plane int) {
-		z.Append(x.planes.Slice(plane, plane+x.lanes).XorRows(cols))
-	})
+	z := mpc.NewDraft(cols * x.width)
+	for b := range x.width {
+		for from := b * x.lanes; from < (b+1)*x.lanes; from += cols {
+			z.Xor(b*cols, x.planes, from, cols)
+		}
+	}
+	return Uint{z.Bits(), cols, x.width}
 }
 
 // move builds a vector plane by plane. It tells each where x's plane starts.

@@ -12,7 +12,7 @@ type census struct {
 	terms int64 // in MatMul
 }
 
-// count measures a plan's circuit, whose shape does not depend on its input.
+// count measures a plan's circuit on the lattice engine. Its shape does not depend on its input.
 func count(plan *ddsm.Plan) (census, error) {
 	var c census
 	_, err := auction.Run(&c, plan, blank(plan, plan.CoinBytes()), nil)
@@ -21,7 +21,7 @@ func count(plan *ddsm.Plan) (census, error) {
 
 func blank(plan *ddsm.Plan, coinBytes int) auction.Input {
 	zeros := make([]uint32, plan.Sellers+plan.Buyers)
-	return auction.Input{Masked: zeros, A: auction.Part{Pads: zeros, Coins: make([]byte, coinBytes)}}
+	return auction.Input{Masked: zeros, A: auction.Part{Pads: zeros, Coins: make([]byte, coinBytes)}, Thrifty: true}
 }
 
 func (*census) One() mpc.Word { return mpc.Word{} }

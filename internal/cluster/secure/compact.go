@@ -20,7 +20,7 @@ func newCompaction(c *circuit.Circuit, kept mpc.Bits) (steps compaction) {
 		if b > 0 {
 			gaps = c.And(gaps, c.Not(steps[b-1]))
 		}
-		steps = append(steps, parities(gaps))
+		steps = append(steps, circuit.Parities(gaps))
 	}
 	return steps
 }
@@ -57,23 +57,9 @@ func countInRuns(c *circuit.Circuit, ones mpc.Bits, runs []int, width int) (soFa
 		if b > 0 {
 			ones = c.And(ones, c.Not(planes[b-1]))
 		}
-		all := circuit.FromBit(parities(ones))
+		all := circuit.FromBit(circuit.Parities(ones))
 		planes[b] = all.Xor(all.Gather(before)).Planes()
 	}
 	soFar = circuit.FromPlanes(mpc.Concat(planes...), width)
 	return soFar, soFar.Gather(last)
-}
-
-// parities is, in lane i, the XOR of lanes 0 to i. It is free.
-func parities(x mpc.Bits) mpc.Bits {
-	words := slices.Clone(x.Words())
-	var carry mpc.Word
-	for i, w := range words {
-		for by := 1; by < 64; by *= 2 {
-			w.A, w.B = w.A^w.A<<by, w.B^w.B<<by
-		}
-		words[i] = mpc.Word{A: w.A ^ carry.A, B: w.B ^ carry.B}
-		carry = mpc.Word{A: -(words[i].A >> 63), B: -(words[i].B >> 63)}
-	}
-	return mpc.FromWords(x.Len(), words)
 }

@@ -35,6 +35,7 @@ func RunPrivate(name market.Engine, link mpc.Link, plan *ddsm.Plan, in PrivateIn
 	}
 	r := &run{meter: &mpc.Meter{Link: link}, watch: watch}
 	r.enter(Preparing)
+	in.Thrifty = name == market.Lattice
 	err := r.start(name, func() (census, error) { return countPrivate(plan) })
 	if err == nil {
 		outcome, err = ComputePrivate(r, plan, in, r.enter)

@@ -35,6 +35,7 @@ func Run(name market.Engine, link mpc.Link, plan *ddsm.Plan, in auction.Input, w
 	}
 	r := &run{meter: &mpc.Meter{Link: link}, watch: watch}
 	r.enter(Preparing)
+	in.Thrifty = name == market.Lattice
 	if err := r.start(name, func() (census, error) { return count(plan) }); err != nil {
 		return ddsm.Outcome{}, r.meter.Cost, err
 	}

@@ -1,7 +1,6 @@
 package secure_test
 
 import (
-	"crypto/sha256"
 	"errors"
 	"fmt"
 	"math/rand/v2"
@@ -222,20 +221,20 @@ func TestMessageSizesDoNotDependOnTheBids(t *testing.T) {
 // revision, so that mixed releases name their difference and do not halt.
 func TestMessagesOfVersion2(t *testing.T) {
 	var got strings.Builder
-	line := func(name market.Engine, a markettest.Auction) {
-		shape := sha256.New()
-		for _, r := range runTapped(t, name, a, -1, -1, 0) {
-			require.NoError(t, r.err)
-			fmt.Fprint(shape, r.sent)
+	line := func(name market.Engine, a markettest.Auction) { got.WriteString(shapeOf(t, name, a)) }
+	for _, rules := range exhaust.SharedRules(ddsm.One, 9, 9) {
+		if rules.Utility != ddsm.Welfare {
+			line(market.Replicated, markettest.Uniform(t, rules, 4, []int{3, 1, 2}, 1))
 		}
-		fmt.Fprintf(&got, "%s %s %d+%d %x\n", name, exhaust.Name(a.Plan.Rules), a.Plan.Buyers, a.Plan.Sellers, shape.Sum(nil)[:12])
-	}
-	for _, rules := range exhaust.PairRules(ddsm.One, 9, 9) {
-		line(market.Replicated, markettest.Uniform(t, rules, 4, []int{3, 1, 2}, 1))
 	}
 	paper := ddsm.PaperRules(ddsm.One, 50, 100)
 	line(market.Replicated, markettest.Uniform(t, paper, 600, slices.Repeat([]int{3}, 300), 1))
 	line(market.Lattice, markettest.Uniform(t, paper, 4, []int{3, 1, 2}, 1))
+	single := paper
+	single.Mechanism, single.Split = ddsm.Single, ddsm.Willing
+	line(market.Replicated, markettest.Uniform(t, single, 200, slices.Repeat([]int{3, 15}, 40), 1))
+	line(market.Replicated, markettest.Uniform(t, single, 7, []int{300, 2}, 1))
+	line(market.Lattice, markettest.Uniform(t, single, 130, []int{3, 1, 2}, 1))
 	want, err := os.ReadFile("testdata/messages-v2.txt")
 	require.NoError(t, err)
 	require.Equal(t, string(want), got.String())

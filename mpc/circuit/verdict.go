@@ -1,0 +1,104 @@
+package circuit
+
+import "auctioneer/mpc"
+
+// A verdict sums up runs of neighbouring bit positions, each in the plane of its
+// highest position. A run that is open defers to the run below; any other gives its
+// value. A comparison is open where the operands agree, and a carry where they
+// differ. The lowest run never counts as open.
+type verdict struct {
+	value, open  mpc.Draft
+	lanes, width int
+}
+
+func newVerdict(lanes, width int) verdict {
+	return verdict{mpc.NewDraft(lanes * width), mpc.NewDraft(lanes * width), lanes, width}
+}
+
+// carries lays out the carries of x + y, above the given number of positions that
+// carry nothing.
+func carries(x, y Uint, below int) verdict {
+	x, y = align(x, y)
+	v, at, n := newVerdict(x.lanes, below+x.width), below*x.lanes, x.planes.Len()
+	v.value.Xor(at, x.planes, 0, n)
+	v.open.Xor(at, x.planes, 0, n)
+	v.open.Xor(at, y.planes, 0, n)
+	return v
+}
+
+// merge has runs take in those just below them, in one round. Below names the plane
+// of the run that each plane takes in, or is negative for none. The planes under
+// final then reach the lowest position, so whether they are open is not worked out.
+func (c *Circuit) merge(v verdict, final int, below func(plane int) int) {
+	n, size := v.lanes, 0
+	each := func(value, open func(at, high, low int)) {
+		size = 0
+		for plane := range v.width {
+			if low := below(plane); low >= 0 {
+				value(size, plane*n, low*n)
+				if size += n; plane >= final {
+					open(size, plane*n, low*n)
+					size += n
+				}
+			}
+		}
+	}
+	count := func(_, _, _ int) {}
+	each(count, count)
+
+	left, right := mpc.NewDraft(size), mpc.NewDraft(size)
+	each(func(at, high, low int) {
+		left.Xor(at, v.open.Bits(), high, n)
+		right.Xor(at, v.value.Bits(), high, n)
+		right.Xor(at, v.value.Bits(), low, n)
+	}, func(at, high, low int) {
+		left.Xor(at, v.open.Bits(), high, n)
+		right.Xor(at, v.open.Bits(), low, n)
+	})
+	products := c.And(left.Bits(), right.Bits())
+	each(func(at, high, _ int) { v.value.Xor(high, products, at, n) }, func(at, high, _ int) {
+		v.open.Xor(high, left.Bits(), at, n) // which clears the plane
+		v.open.Xor(high, products, at, n)
+	})
+}
+
+// sklansky is the plane that another takes in, when prefixes within blocks of span
+// positions become prefixes within blocks of twice that.
+func sklansky(plane, span int) int {
+	if plane&span == 0 {
+		return -1
+	}
+	return plane&^(span-1) - 1
+}
+
+// decide is the value of all positions together: log₂ rounds, two ANDs a position.
+func (c *Circuit) decide(v verdict) mpc.Bits {
+	for span := 1; span < v.width; span *= 2 {
+		c.merge(v, 2*span, func(plane int) int {
+			if (plane+1)&(2*span-1) != 0 && plane != v.width-1 {
+				return -1
+			}
+			return sklansky(plane, span)
+		})
+	}
+	return v.value.Bits().Slice((v.width-1)*v.lanes, v.width*v.lanes)
+}
+
+// lookAhead decides every prefix of the positions, in log₂ rounds.
+func (c *Circuit) lookAhead(v verdict) {
+	for span := 1; span < v.width; span *= 2 {
+		c.merge(v, 2*span, func(plane int) int { return sklansky(plane, span) })
+	}
+}
+
+// ripple decides every prefix of the positions, one a round.
+func (c *Circuit) ripple(v verdict) {
+	for next := 1; next < v.width; next++ {
+		c.merge(v, v.width, func(plane int) int {
+			if plane != next {
+				return -1
+			}
+			return plane - 1
+		})
+	}
+}
