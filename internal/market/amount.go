@@ -72,8 +72,16 @@ func (t Terms) scale(n *big.Int, places int) string {
 func decimal(n int64, places int) string { return bigDecimal(big.NewInt(n), places) }
 
 func bigDecimal(n *big.Int, places int) string {
-	text := new(big.Rat).SetFrac(n, Pow10(places)).FloatString(places)
-	return strings.TrimSuffix(strings.TrimRight(text, "0"), ".")
+	digits, negative := strings.CutPrefix(n.String(), "-")
+	digits = strings.Repeat("0", max(0, places+1-len(digits))) + digits
+	text, decimals := digits[:len(digits)-places], strings.TrimRight(digits[len(digits)-places:], "0")
+	if decimals != "" {
+		text += "." + decimals
+	}
+	if negative {
+		return "-" + text
+	}
+	return text
 }
 
 // Pow10 is 10 to the power of n.

@@ -148,7 +148,7 @@ func WriteCluster(path string, c protocol.Cluster) error {
 		return fmt.Errorf("%s already exists and is not this cluster's file: move it away, or choose another name", path)
 	}
 	c.Record = cmp.Or(c.Record, old.Record)
-	text, err := formatCluster(c)
+	text, err := FormatCluster(c)
 	if err != nil {
 		return err
 	}
@@ -165,7 +165,8 @@ func WriteCluster(path string, c protocol.Cluster) error {
 	return nil
 }
 
-func formatCluster(c protocol.Cluster) (string, error) {
+// FormatCluster is the text of a cluster file.
+func FormatCluster(c protocol.Cluster) (string, error) {
 	needs := version
 	if c.NoRecovery || c.Generation() > 0 {
 		needs = laterVersion

@@ -13,6 +13,7 @@ import (
 
 	"auctioneer/internal/cluster/node"
 	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/market"
 )
 
 const contentPolicy = "default-src 'none'; style-src 'self'; img-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
@@ -23,19 +24,23 @@ type Source interface {
 	Health() node.Health
 	Auctions() []node.Auction
 	Auction(id string) (node.Auction, error)
+	Listing(id string) (*market.Listing, error)
+	Standing(id string) (market.Standing, error)
 	Outcome(id string) (*protocol.Outcome, error)
 }
 
 type board struct {
 	source    Source
 	log       *slog.Logger
-	results   *cache
+	results   *cache[*result]
+	registers *cache[*register]
 	downloads chan struct{} // holds a token for each large one under way
 }
 
 // New returns the board of source. It logs the errors that it keeps from visitors.
 func New(source Source, log *slog.Logger) http.Handler {
-	b := &board{source: source, log: log, results: newCache(source, cacheBytes), downloads: make(chan struct{}, largeDownloads)}
+	b := &board{source: source, log: log, downloads: make(chan struct{}, largeDownloads)}
+	b.results, b.registers = newCache(b.makeResult, resultBytes), newCache(b.makeRegister, registerBytes)
 	mux := http.NewServeMux()
 	page := func(path string, h handler) { mux.Handle("GET "+path, b.serve(h, pageFailure)) }
 	api := func(path string, h handler) { mux.Handle("GET "+path, b.serve(h, apiFailure)) }
@@ -43,15 +48,20 @@ func New(source Source, log *slog.Logger) http.Handler {
 
 	page("/{$}", b.homePage)
 	page("/auctions/{id}", b.auctionPage)
+	page("/auctions/{id}/participants", b.listPage)
+	page("/cluster.toml", b.clusterFile)
 	page("/board.css", asset("board.css", "text/css; charset=utf-8"))
 	page("/icon.svg", asset("icon.svg", "image/svg+xml"))
 	page("/", notFound)
 	api("/api/v1/cluster", b.clusterAPI)
 	api("/api/v1/auctions", b.auctionsAPI)
 	api("/api/v1/auctions/{id}", b.auctionAPI)
+	api("/api/v1/auctions/{id}/participants", b.participantsAPI)
 	api("/api/v1/auctions/{id}/winners", b.winnersAPI)
 	api("/api/v1/auctions/{id}/outcome.json", b.download("outcome.json", "application/json", func(r *result) file { return r.json }))
 	api("/api/v1/auctions/{id}/winners.csv", b.download("winners.csv", "text/csv; charset=utf-8", func(r *result) file { return r.csv }))
+	api("/api/v1/auctions/{id}/settlement.csv", b.download("settlement.csv", "text/csv; charset=utf-8", func(r *result) file { return r.settlement }))
+	api("/api/v1/auctions/{id}/outcome.geojson", b.download("outcome.geojson", "application/geo+json", func(r *result) file { return r.geoJSON }))
 	api("/api/", notFound)
 
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
@@ -76,12 +86,14 @@ type failure struct {
 func (f *failure) Error() string { return f.Text }
 
 var (
-	errNoPage    = &failure{http.StatusNotFound, "There is nothing at this address."}
-	errNoAuction = &failure{http.StatusNotFound, "This node knows no auction with this id."}
-	errNoOutcome = &failure{http.StatusNotFound, "This auction has no outcome: only a cleared one has."}
-	errBadPage   = &failure{http.StatusBadRequest, "The page must be a whole number from 1."}
-	errBusy      = &failure{http.StatusServiceUnavailable, "Too many large downloads are under way. Try again soon, or ask another node."}
-	errInternal  = &failure{http.StatusInternalServerError, "This node cannot answer. Its log says why; ask another node meanwhile."}
+	errNoPage     = &failure{http.StatusNotFound, "There is nothing at this address."}
+	errNoAuction  = &failure{http.StatusNotFound, "This node knows no auction with this id."}
+	errNoOutcome  = &failure{http.StatusNotFound, "This auction has no outcome: only a cleared one has."}
+	errNoList     = &failure{http.StatusNotFound, "This auction has no list until the organiser has opened it."}
+	errNotOnEarth = &failure{http.StatusNotFound, "There is no GeoJSON, since the buyers have no latitudes and longitudes."}
+	errBadPage    = &failure{http.StatusBadRequest, "The page must be a whole number from 1."}
+	errBusy       = &failure{http.StatusServiceUnavailable, "Too many large downloads are under way. Try again soon, or ask another node."}
+	errInternal   = &failure{http.StatusInternalServerError, "This node cannot answer. Its log says why; ask another node meanwhile."}
 )
 
 func (b *board) serve(h handler, report func(http.ResponseWriter, *failure)) http.HandlerFunc {

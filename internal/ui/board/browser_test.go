@@ -127,7 +127,7 @@ func (b tab) look(name string) {
 func TestBrowserShowsAwkwardNamesAsText(t *testing.T) {
 	s := new(stage)
 	s.show(smallOutcome("small"))
-	s.add("spring-2027", protocol.Open).Terms.ClosesAt = 1803902400
+	s.list("spring-2027", smallList(), 1).Terms.ClosesAt = 1803902400
 	s.add(strings.Repeat("w", 64), protocol.Drawing).Halted = true
 	s.add("winter-2026", protocol.Cancelled)
 	b := newTab(t, s.board())
@@ -151,7 +151,11 @@ func TestBrowserShowsAwkwardNamesAsText(t *testing.T) {
 	b.look("search")
 
 	b.visit("/auctions/spring-2027")
+	require.Equal(t, []string{htmlID, "hill/1", "hill/2"}, b.texts("#list tbody th bdi"))
+	require.Empty(t, b.texts("script, main img"))
 	b.look("open")
+	b.click(".site.bid")
+	require.Equal(t, []string{"hill/1"}, b.texts("#list tbody th bdi"))
 }
 
 func TestBrowserPagesThroughTheLargestAuction(t *testing.T) {
@@ -175,13 +179,16 @@ func TestBrowserShowsARealOutcomeOfThePapersSize(t *testing.T) {
 	announcement, keys, err := c.Open(t.Context(), &m.Listing)
 	require.NoError(t, err)
 	require.NoError(t, c.Bid(t.Context(), announcement, keys, m.Prices, nil))
+	b := newTab(t, New(c.Nodes[0], slog.New(slog.DiscardHandler)))
+	b.visit("/auctions/" + terms.ID)
+	require.NotEmpty(t, b.texts(".site.bid"))
+	b.look("paper-open")
 	require.NoError(t, c.Client.CloseAuction(t.Context(), c.OrganiserKey, terms.ID))
 	_, err = c.Nodes[0].Await(t.Context(), terms.ID, protocol.Cleared)
 	require.NoError(t, err)
 	outcome, err := c.Client.Result(t.Context(), terms.ID)
 	require.NoError(t, err)
 
-	b := newTab(t, New(c.Nodes[0], slog.New(slog.DiscardHandler)))
 	b.visit("/auctions/" + terms.ID)
 	require.Equal(t, []string{*outcome.SellingPrice + " EUR", *outcome.GroupPrice + " EUR"}, b.texts(".figures strong")[:2])
 	var marks []string
@@ -190,6 +197,8 @@ func TestBrowserShowsARealOutcomeOfThePapersSize(t *testing.T) {
 			marks = append(marks, buyer+", on the channel of "+trade.Seller)
 		}
 	}
-	require.ElementsMatch(t, marks, b.texts(".map title"))
+	require.ElementsMatch(t, marks, b.texts(".map g title"))
 	b.look("paper")
+	b.click(".lead a")
+	require.Len(t, b.texts("#list .badge"), pageRows)
 }

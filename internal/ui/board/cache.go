@@ -6,70 +6,75 @@ import (
 	"sync"
 )
 
-const cacheBytes = 256 << 20
+// What the results, and the registers, may take of the node's memory.
+const (
+	resultBytes   = 256 << 20
+	registerBytes = 128 << 20
+)
 
-// A cache keeps the results last asked for. It makes one at a time, so that
-// visitors cannot take the node's cores, and kept ones do not wait for that.
-type cache struct {
-	source Source
-	limit  int // bytes; the newest result is kept whatever its size
+// A sized value estimates the memory that it takes.
+type sized interface{ size() int }
+
+// A cache keeps what was last asked for, by auction. It makes one value at a time, so
+// that visitors cannot take the node's cores, and kept ones do not wait for that.
+type cache[T sized] struct {
+	make   func(id string) (T, error)
+	limit  int // bytes; the newest value is kept whatever its size
 	making chan struct{}
 
 	mu   sync.Mutex
-	kept []*result // the last used at the end
+	kept []cached[T] // the last used at the end
 	size int
 }
 
-func newCache(source Source, limit int) *cache {
-	return &cache{source: source, limit: limit, making: make(chan struct{}, 1)}
+type cached[T sized] struct {
+	id    string
+	value T
 }
 
-func (c *cache) get(ctx context.Context, id string) (*result, error) {
-	if r := c.use(id); r != nil {
-		return r, nil
+func newCache[T sized](build func(id string) (T, error), limit int) *cache[T] {
+	return &cache[T]{make: build, limit: limit, making: make(chan struct{}, 1)}
+}
+
+func (c *cache[T]) get(ctx context.Context, id string) (none T, _ error) {
+	if value, ok := c.use(id); ok {
+		return value, nil
 	}
 	select {
 	case c.making <- struct{}{}:
 		defer func() { <-c.making }()
 	case <-ctx.Done():
-		return nil, ctx.Err()
+		return none, ctx.Err()
 	}
-	if r := c.use(id); r != nil {
-		return r, nil
+	if value, ok := c.use(id); ok {
+		return value, nil
 	}
-	outcome, err := c.source.Outcome(id)
+	value, err := c.make(id)
 	if err != nil {
-		return nil, err
+		return none, err
 	}
-	if outcome == nil {
-		return nil, errNoOutcome
-	}
-	r, err := newResult(outcome)
-	if err != nil {
-		return nil, err
-	}
-	c.keep(r)
-	return r, nil
+	c.keep(cached[T]{id, value})
+	return value, nil
 }
 
-func (c *cache) use(id string) *result {
+func (c *cache[T]) use(id string) (none T, ok bool) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	i := slices.IndexFunc(c.kept, func(r *result) bool { return r.id == id })
+	i := slices.IndexFunc(c.kept, func(k cached[T]) bool { return k.id == id })
 	if i < 0 {
-		return nil
+		return none, false
 	}
-	r := c.kept[i]
-	c.kept = append(slices.Delete(c.kept, i, i+1), r)
-	return r
+	k := c.kept[i]
+	c.kept = append(slices.Delete(c.kept, i, i+1), k)
+	return k.value, true
 }
 
-func (c *cache) keep(r *result) {
+func (c *cache[T]) keep(k cached[T]) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	c.kept, c.size = append(c.kept, r), c.size+r.size()
+	c.kept, c.size = append(c.kept, k), c.size+k.value.size()
 	for c.size > c.limit && len(c.kept) > 1 {
-		c.size -= c.kept[0].size()
+		c.size -= c.kept[0].value.size()
 		c.kept = slices.Delete(c.kept, 0, 1)
 	}
 }

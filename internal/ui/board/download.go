@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"net/http"
 	"time"
+
+	"auctioneer/internal/files/config"
 )
 
 const (
@@ -31,6 +33,15 @@ func (f file) serve(w http.ResponseWriter, r *http.Request, contentType string) 
 	http.ServeContent(w, r, "", time.Time{}, bytes.NewReader(f.data))
 }
 
+func (b *board) clusterFile(w http.ResponseWriter, r *http.Request) error {
+	text, err := config.FormatCluster(b.source.Cluster())
+	if err == nil {
+		w.Header().Set("Content-Disposition", `attachment; filename="cluster.toml"`)
+		newFile([]byte(text)).serve(w, r, "application/toml")
+	}
+	return err
+}
+
 func (b *board) download(name, contentType string, pick func(*result) file) handler {
 	return func(w http.ResponseWriter, r *http.Request) error {
 		result, err := b.result(r)
@@ -38,6 +49,9 @@ func (b *board) download(name, contentType string, pick func(*result) file) hand
 			return err
 		}
 		f := pick(result)
+		if f.data == nil {
+			return errNotOnEarth
+		}
 		if len(f.data) > largeBytes {
 			select {
 			case b.downloads <- struct{}{}:

@@ -1,10 +1,8 @@
 package board
 
 import (
-	"fmt"
 	"math"
 	"strconv"
-	"strings"
 
 	"auctioneer/ddsm"
 	"auctioneer/internal/market"
@@ -28,8 +26,9 @@ type spot struct{ X, Y int16 }
 // The ground is the part of a map that no filter changes.
 type ground struct {
 	Width, Height    int
-	Buyers           string // an SVG path with a dot for each of at most maxMarks buyers
-	Placed, Unplaced int    // buyers
+	Dots             []dot // for at most maxMarks buyers
+	Labels           []label
+	Placed, Unplaced int // buyers
 	OnEarth          bool
 	BarLength        int
 	BarLabel         string
@@ -73,12 +72,11 @@ func survey(roster []market.Participant) (ground, []spot) {
 			Y: int16(math.Round(float64(g.Height)/2 - (ys[k]-yMiddle)*yMetres*scale)),
 		}
 	}
-	var dots strings.Builder
-	for _, i := range thin(placed, maxMarks) {
-		fmt.Fprintf(&dots, "M%d %dh0", spots[i].X, spots[i].Y)
-	}
+	id := func(i int) string { return roster[i].ID }
+	g.Dots = dotsAt(placed, spots, id)
+	g.Labels = labelsOf(g.Dots, id)
 	bar := roundLength(metres / 4)
-	g.Buyers, g.BarLength, g.BarLabel = dots.String(), int(math.Round(bar*scale)), lengthLabel(bar)
+	g.BarLength, g.BarLabel = int(math.Round(bar*scale)), lengthLabel(bar)
 	return g, spots
 }
 

@@ -3,10 +3,12 @@ package board
 import (
 	"bytes"
 	"embed"
+	"errors"
 	"html/template"
 	"net/http"
 	"time"
 
+	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/ui/cli"
 )
 
@@ -55,6 +57,14 @@ type outcomeView struct {
 	Map     chart
 }
 
+// An auctionView has a View once the auction is cleared, and a List before.
+type auctionView struct {
+	details
+	Cluster cluster
+	View    *outcomeView
+	List    *listView
+}
+
 func (b *board) auctionPage(w http.ResponseWriter, r *http.Request) error {
 	d, result, err := b.details(r)
 	if err != nil {
@@ -70,14 +80,18 @@ func (b *board) auctionPage(w http.ResponseWriter, r *http.Request) error {
 		}
 		view = &outcomeView{result.summary, f, result.lost(f.Search), winners, newPager(page, f, "winners"), result.chart(found)}
 	}
-	if !d.State.Final() {
+	var list *listView
+	if result == nil && d.State != protocol.Opening {
+		if list, err = b.listView(r, d.auction); errors.Is(err, errBadPage) || r.Context().Err() != nil {
+			return err
+		} else if err != nil { // the state and the terms are worth showing without it
+			b.log.Error("the board cannot show a list", "auction", d.ID, "error", err)
+		}
+	}
+	if !d.State.Final() && r.URL.RawQuery == "" { // a reload would interrupt whoever goes through the list
 		w.Header().Set("Refresh", refreshSeconds)
 	}
-	return render(w, http.StatusOK, "auction.html", struct {
-		details
-		Cluster cluster
-		View    *outcomeView
-	}{d, b.cluster(), view})
+	return render(w, http.StatusOK, "auction.html", auctionView{d, b.cluster(), view, list})
 }
 
 func pageFailure(w http.ResponseWriter, f *failure) {

@@ -6,6 +6,8 @@ import (
 	"net/url"
 	"strconv"
 	"strings"
+
+	"auctioneer/internal/market"
 )
 
 // Rows of a table at a time.
@@ -36,7 +38,7 @@ func cut[T any](r *http.Request, items []T, size int) ([]T, paging, error) {
 
 func filterOf(r *http.Request) filter {
 	query := r.URL.Query()
-	return filter{Search: strings.TrimSpace(query.Get("q")), Channel: query.Get("channel")}
+	return filter{Search: strings.TrimSpace(query.Get("q")), Channel: query.Get("channel"), Role: market.Role(query.Get("role"))}
 }
 
 // A pager links to a table's other pages.
@@ -53,6 +55,9 @@ func newPager(p paging, f filter, anchor string) pager {
 		}
 		if f.Channel != "" {
 			query.Set("channel", f.Channel)
+		}
+		if f.Role != "" {
+			query.Set("role", string(f.Role))
 		}
 		return "?" + query.Encode() + "#" + anchor
 	}

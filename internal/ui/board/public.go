@@ -1,7 +1,6 @@
 package board
 
 import (
-	"cmp"
 	"slices"
 	"time"
 
@@ -136,13 +135,14 @@ type winner struct {
 	Pays     string      `json:"pays,omitempty"`
 	Receives string      `json:"receives,omitempty"`
 
+	owed   string // as it is invoiced; Pays is the trade's each_pays
 	trade  int
 	folded string // ID in lower case
 	at     spot
 }
 
 // Amount is what w pays or receives.
-func (w *winner) Amount() string { return cmp.Or(w.Pays, w.Receives) }
+func (w *winner) Amount() string { return w.owed }
 
 // Style is that of w's channel.
 func (w *winner) Style() style { return styleOf(w.trade) }

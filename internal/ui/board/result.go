@@ -2,34 +2,53 @@ package board
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"slices"
 	"strings"
 
 	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/files/marketfile"
 	"auctioneer/internal/files/textfile"
 	"auctioneer/internal/market"
 )
 
 // A result is an outcome made ready to show. It never changes.
 type result struct {
-	id        string
-	summary   summary
-	roster    []string  // ids, in order
-	winners   []*winner // by trade, the seller first
-	ground    ground
-	json, csv file
+	id                    string
+	summary               summary
+	roster                []string  // ids, in order
+	winners               []*winner // by trade, the seller first
+	ground                ground
+	json, csv, settlement file
+	geoJSON               file // empty unless the places are on the Earth
+}
+
+func (b *board) makeResult(id string) (*result, error) {
+	outcome, err := b.source.Outcome(id)
+	if err != nil {
+		return nil, err
+	}
+	if outcome == nil {
+		return nil, errNoOutcome
+	}
+	return newResult(outcome)
 }
 
 func newResult(o *protocol.Outcome) (*result, error) {
-	r := &result{id: o.Auction, roster: make([]string, len(o.Roster))}
-	for i, p := range o.Roster {
-		r.roster[i] = p.ID
+	r := &result{id: o.Auction, roster: o.RosterIDs()}
+	settlement, err := o.Terms.Settle(o.Outcome, o.Roster, o.Ranked())
+	if err != nil {
+		return nil, err
+	}
+	owed := make(map[string]string, len(settlement.Entries))
+	for _, due := range settlement.Entries {
+		owed[due.ID] = cmp.Or(due.Pays, due.Receives)
 	}
 	var spots []spot
 	r.ground, spots = survey(o.Roster)
 	add := func(w winner) {
-		w.folded = strings.ToLower(w.ID)
+		w.folded, w.owed = strings.ToLower(w.ID), owed[w.ID]
 		if i, listed := slices.BinarySearch(r.roster, w.ID); listed {
 			w.at = spots[i]
 		}
@@ -42,14 +61,27 @@ func newResult(o *protocol.Outcome) (*result, error) {
 		}
 	}
 	r.summary = summary{o.SellingPrice, o.GroupPrice, len(o.Groups), len(o.Trades), len(r.winners) - len(o.Trades), o.Notes, o.WhyNoTrade(o.Terms), o.Caveat()}
+	return r, r.writeFiles(o, settlement)
+}
 
+func (r *result) writeFiles(o *protocol.Outcome, settlement *market.Settlement) error {
 	encoded, err := json.Marshal(o)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	r.json = newFile(append(encoded, '\n'))
+	var dues, features bytes.Buffer
+	if err := marketfile.WriteSettlement(&dues, o.Terms, settlement); err != nil {
+		return err
+	}
+	if r.ground.OnEarth {
+		if err := marketfile.WriteGeoJSON(&features, o.Outcome, o.Roster); err != nil {
+			return err
+		}
+		r.geoJSON = newFile(features.Bytes())
+	}
+	r.json, r.settlement = newFile(append(encoded, '\n')), newFile(dues.Bytes())
 	r.csv, err = winnersCSV(r.winners, o.Currency)
-	return r, err
+	return err
 }
 
 func winnersCSV(winners []*winner, currency string) (file, error) {
@@ -63,12 +95,15 @@ func winnersCSV(winners []*winner, currency string) (file, error) {
 }
 
 // size estimates the memory that r takes.
-func (r *result) size() int { return 2*len(r.json.data) + len(r.csv.data) + len(r.ground.Buyers) }
+func (r *result) size() int {
+	return 2*len(r.json.data) + len(r.csv.data) + len(r.settlement.data) + len(r.geoJSON.data)
+}
 
-// A filter narrows the winners down. An empty field lets all pass.
+// A filter narrows the winners or the list down. An empty field lets all pass.
 type filter struct {
-	Search  string // part of an id, in any letter case
-	Channel string // a seller's id
+	Search  string      // part of an id, in any letter case
+	Channel string      // for winners: a seller's id
+	Role    market.Role // for the list
 }
 
 func (r *result) find(f filter) []*winner {

@@ -86,7 +86,7 @@ func TestCacheDropsTheLeastUsed(t *testing.T) {
 	}
 	one, err := newResult(smallOutcome("a"))
 	require.NoError(t, err)
-	c := newCache(s, 2*one.size())
+	c := newCache((&board{source: s}).makeResult, 2*one.size())
 	var reads []int64
 	for _, id := range []string{"a", "b", "a", "c", "a", "b"} {
 		r, err := c.get(t.Context(), id)

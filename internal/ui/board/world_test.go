@@ -31,6 +31,9 @@ const (
 type stage struct {
 	auctions []node.Auction
 	outcomes map[string]*protocol.Outcome
+	lists    map[string][]market.Participant
+	standing map[string]market.Standing
+	noList   error
 	reads    atomic.Int64
 	broken   error
 
@@ -67,6 +70,30 @@ func (s *stage) Auction(id string) (node.Auction, error) {
 func (s *stage) Outcome(id string) (*protocol.Outcome, error) {
 	s.reads.Add(1)
 	return s.outcomes[id], s.broken
+}
+
+func (s *stage) Listing(id string) (*market.Listing, error) {
+	return &market.Listing{Participants: s.lists[id]}, s.noList
+}
+
+func (s *stage) Standing(id string) (market.Standing, error) {
+	a, _ := s.Auction(id)
+	return s.standing[id], map[protocol.State]error{protocol.Cleared: protocol.ErrCleared, protocol.Cancelled: protocol.ErrCancelled}[a.State]
+}
+
+// list adds an open auction in which the entries at those positions have bid.
+func (s *stage) list(id string, entries []market.Participant, bids ...int) *node.Auction {
+	if s.lists == nil {
+		s.lists, s.standing = map[string][]market.Participant{}, map[string]market.Standing{}
+	}
+	s.lists[id], s.standing[id] = entries, market.NewStanding(len(entries))
+	for _, i := range bids {
+		s.standing[id].Set(i)
+	}
+	a := s.add(id, protocol.Open)
+	a.Buyers = len(slices.DeleteFunc(slices.Clone(entries), func(p market.Participant) bool { return p.Role == market.Seller }))
+	a.Sellers, a.Bids = len(entries)-a.Buyers, len(bids)
+	return a
 }
 
 func (s *stage) add(id string, state protocol.State) *node.Auction {

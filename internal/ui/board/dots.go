@@ -1,0 +1,89 @@
+package board
+
+import (
+	"fmt"
+	"image"
+	"slices"
+	"strings"
+	"unicode/utf8"
+)
+
+// Labels, in the map's units. Their size is that in board.css.
+const (
+	maxLabelled   = 60 // dots on a map that has labels
+	maxLabelRunes = 16
+	runeWidth     = 12
+	labelHeight   = 24
+	labelGap      = 18
+	namedInTitle  = 4
+)
+
+// A dot stands for the entries at one spot.
+type dot struct {
+	spot
+	Title   string
+	entries []int // positions in the list or the roster
+}
+
+// dotsAt has a dot for each spot of a sample of the entries, with a title from their names.
+func dotsAt(entries []int, spots []spot, name func(int) string) (dots []dot) {
+	index := map[spot]int{}
+	for _, i := range thin(entries, maxMarks) {
+		k, seen := index[spots[i]]
+		if !seen {
+			k, index[spots[i]] = len(dots), len(dots)
+			dots = append(dots, dot{spot: spots[i]})
+		}
+		dots[k].entries = append(dots[k].entries, i)
+	}
+	for k, d := range dots {
+		var names []string
+		for _, i := range d.entries[:min(len(d.entries), namedInTitle)] {
+			names = append(names, name(i))
+		}
+		if more := len(d.entries) - namedInTitle; more > 0 {
+			names = append(names, fmt.Sprintf("and %d more", more))
+		}
+		dots[k].Title = strings.Join(names, "\n")
+	}
+	return dots
+}
+
+// A label is written beside a dot, for a screen with no pointer to hover.
+type label struct {
+	X, Y int // the middle of its text
+	Text string
+}
+
+// labelsOf labels a sparse map's dots, as far as there is room on either side.
+func labelsOf(dots []dot, id func(int) string) (labels []label) {
+	if len(dots) > maxLabelled {
+		return nil
+	}
+	var taken []image.Rectangle
+	for _, d := range dots {
+		taken = append(taken, boxAround(int(d.X), int(d.Y), labelGap))
+	}
+	for _, d := range dots {
+		text := id(d.entries[0])
+		if utf8.RuneCountInString(text) > maxLabelRunes {
+			text = fmt.Sprintf("%.*s…", maxLabelRunes-1, text)
+		}
+		if more := len(d.entries) - 1; more > 0 {
+			text += fmt.Sprintf(" +%d", more)
+		}
+		width := runeWidth * utf8.RuneCountInString(text)
+		for _, side := range []int{1, -1} {
+			x := int(d.X) + side*(labelGap+width/2)
+			if box := boxAround(x, int(d.Y), width); box.Min.X >= 0 && box.Max.X <= mapWidth && !slices.ContainsFunc(taken, box.Overlaps) {
+				labels, taken = append(labels, label{x, int(d.Y), text}), append(taken, box)
+				break
+			}
+		}
+	}
+	return labels
+}
+
+func boxAround(x, y, width int) image.Rectangle {
+	return image.Rect(x-width/2, y-labelHeight/2, x+width/2, y+labelHeight/2)
+}

@@ -1,0 +1,96 @@
+package board
+
+import (
+	"errors"
+	"net/http"
+
+	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/market"
+)
+
+// shownChannels is how many channels stand above the list, which has the rest.
+const shownChannels = 12
+
+// roll is an auction's list with the bids at this node or, once it is cleared,
+// those that counted.
+func (b *board) roll(r *http.Request, a auction) (roll, error) {
+	if a.State == protocol.Opening {
+		return roll{}, errNoList
+	}
+	register, err := b.registers.get(r.Context(), a.ID)
+	if err != nil {
+		return roll{}, err
+	}
+	standing, err := b.source.Standing(a.ID)
+	switch {
+	case errors.Is(err, protocol.ErrCancelled):
+		standing, err = market.NewStanding(len(register.spots)), nil
+	case errors.Is(err, protocol.ErrCleared):
+		var result *result
+		if result, err = b.results.get(r.Context(), a.ID); err == nil {
+			standing = register.listing.StandingOn(result.roster)
+		}
+	}
+	return roll{register, standing}, err
+}
+
+// A listView is the part of a roll that one request asks for.
+type listView struct {
+	Filter   filter
+	Channels []entry // the first
+	Entries  []entry
+	Pager    pager
+	Map      siteMap
+}
+
+func (b *board) listView(r *http.Request, a auction) (*listView, error) {
+	roll, err := b.roll(r, a)
+	if err != nil {
+		return nil, err
+	}
+	f := filterOf(r)
+	wanted := f
+	if f.Search == "" && f.Role == "" {
+		wanted.Role = market.Buyer
+	}
+	found := roll.find(wanted)
+	shown, page, err := cut(r, found, pageRows)
+	if err != nil {
+		return nil, err
+	}
+	channels := roll.sellers[:min(len(roll.sellers), shownChannels)]
+	return &listView{f, roll.entries(channels), roll.entries(shown), newPager(page, f, "list"), roll.siteMap(found)}, nil
+}
+
+// listPage is there for a cleared auction, whose own page shows the outcome.
+func (b *board) listPage(w http.ResponseWriter, r *http.Request) error {
+	d, _, err := b.details(r)
+	if err != nil {
+		return err
+	}
+	list, err := b.listView(r, d.auction)
+	if err != nil {
+		return err
+	}
+	return render(w, http.StatusOK, "participants.html", auctionView{details: d, Cluster: b.cluster(), List: list})
+}
+
+func (b *board) participantsAPI(w http.ResponseWriter, r *http.Request) error {
+	a, err := b.source.Auction(r.PathValue("id"))
+	if err != nil {
+		return err
+	}
+	roll, err := b.roll(r, publicAuction(a))
+	if err != nil {
+		return err
+	}
+	shown, page, err := cut(r, roll.find(filterOf(r)), apiRows)
+	if err != nil {
+		return err
+	}
+	return writeJSON(w, http.StatusOK, struct {
+		versioned
+		paging
+		Participants []entry `json:"participants"`
+	}{v1, page, roll.entries(shown)})
+}
