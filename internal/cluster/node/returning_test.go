@@ -52,7 +52,7 @@ func TestANodeThatReturnsTakesTheRosterOfBothOthers(t *testing.T) {
 }
 
 func TestANodeThatReturnsKeepsItsReceiptAgainstOnePeer(t *testing.T) {
-	virtually(t, loopback.Options{}, func(t *testing.T, w *world, s *sale) {
+	virtually(t, loopback.Options{}, func(_ *testing.T, w *world, s *sale) {
 		s.breakRecovery(node.StepAgreed)
 		s.reach(protocol.Bound, alice)
 		w.start(bob)

@@ -48,7 +48,7 @@ var plants = []plant{
 		{nodeDir + "clearing/draw.go", "digest, c.Keys)", "s.Name, c.Keys)"},
 	}},
 	{"a bound node binds again", simulation.OneDraw, `(?s)alice is the liar.*(mid-circuit|between-openings) no. 1: forged folder: the liar binds itself with an ally`, []edit{
-		{nodeDir + "clearing/binding.go", "if !own.bound {", "if true {"},
+		{nodeDir + "clearing/binding.go", "if !own.bound {", "if !own.bound || cl.Me.Self > 0 {"}, // the liar must keep its story
 		{nodeDir + "ledger/machine.go", "rosterAgreed: protocol.Drawing,", "rosterAgreed: protocol.Bound,"},
 	}},
 	{"a node takes envelopes unchecked", simulation.Unstoppable, `(?s)are (patient|hasty)\nbidder \d is hostile`, []edit{

@@ -51,7 +51,7 @@ type secret struct {
 
 func secretBytes(name string, b []byte, holders parties) secret {
 	b = b[:tellTale]
-	return secret{name, []string{string(b), hex.EncodeToString(b), strings.Trim(fmt.Sprint(b), "[]")}, holders}
+	return secret{name, []string{string(b), hex.EncodeToString(b), strings.Trim(fmt.Sprintf("%d", b), "[]")}, holders}
 }
 
 func keySeed(key *seal.Key) []byte { return key.Bytes()[1:] }
