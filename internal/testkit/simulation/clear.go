@@ -11,6 +11,7 @@ import (
 	"auctioneer/internal/cluster/node/held"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/remote"
+	"auctioneer/internal/cluster/secure"
 	"auctioneer/internal/market"
 )
 
@@ -21,6 +22,7 @@ type draw struct {
 	coinShares [][]byte
 	coins      []byte
 	result     ddsm.Outcome
+	private    *protocol.PrivatePart // as certified; nil under public terms
 }
 
 func (w *world) drawInTheClear(envelopes held.Set, beacon []byte) (d draw, err error) {
@@ -39,6 +41,9 @@ func (w *world) drawInTheClear(envelopes held.Set, beacon []byte) (d draw, err e
 		return d, err
 	}
 	d.coins = make([]byte, d.roster.Plan.CoinBytes())
+	if w.listing.Terms.Disclosure == market.Private {
+		d.coins = make([]byte, secure.PrivateCoinBytes(d.roster.Plan))
+	}
 	for _, public := range w.announcement.ShareKeys {
 		share := w.shareKeys[public].Coins(d.digest, len(d.coins))
 		d.coinShares = append(d.coinShares, share)

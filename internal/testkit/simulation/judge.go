@@ -58,7 +58,8 @@ func (w *world) judgeOneDraw() {
 		w.violate(OneDraw, "honest nodes drew on %d rosters", len(w.rosters))
 	}
 	for _, o := range w.outcomes {
-		if first := w.outcomes[0]; o.Proof.Envelopes != first.Proof.Envelopes || !sameResult(o.Outcome, first.Outcome) {
+		if first := w.outcomes[0]; o.Proof.Envelopes != first.Proof.Envelopes || !sameResult(o.Outcome, first.Outcome) ||
+			!bytes.Equal(protocol.Encode(o.Private), protocol.Encode(first.Private)) {
 			w.violate(OneDraw, "two certified outcomes differ: %s and %s", describe(first.Outcome), describe(o.Outcome))
 		}
 	}
@@ -99,6 +100,10 @@ func (w *world) judgeOutcomes() (draws []draw) {
 			continue
 		}
 		want := protocol.NewOutcome(&w.listing, d.roster, d.result, o.RecoveredWithout)
+		if w.listing.Terms.Disclosure == market.Private {
+			d.private, want.Outcome = o.Private, d.roster.PrivateOutcome(d.result.Prices)
+			w.judgePrivate(o, d)
+		}
 		if !sameResult(o.Outcome, want.Outcome) || !slices.Equal(o.Roster, want.Roster) {
 			w.violate(Mechanism, "the outcome has %s, and the mechanism gives %s", describe(o.Outcome), describe(want.Outcome))
 		}

@@ -39,7 +39,13 @@ func rehearse(d draw) (*script, error) {
 	var s script
 	zeros := auction.Part{Pads: make([]uint32, len(d.roster.Sellers)+len(d.roster.Buyers)), Coins: make([]byte, len(d.coins))}
 	return &s, errors.Join(memlink.Run(context.Background(), nodes, func(link mpc.Link) error {
-		_, _, err := secure.Run(market.Replicated, scribe{link, &s}, d.roster.Plan, auction.Input{Masked: zeros.Pads, A: zeros, B: zeros}, nil)
+		in, plan := auction.Input{Masked: zeros.Pads, A: zeros, B: zeros}, d.roster.Plan
+		if d.private == nil {
+			_, _, err := secure.Run(market.Replicated, scribe{link, &s}, plan, in, nil)
+			return err
+		}
+		pad := make([]byte, len(d.private.Records))
+		_, _, err := secure.RunPrivate(market.Replicated, scribe{link, &s}, plan, secure.PrivateInput{Input: in, PadA: pad, PadB: pad}, nil)
 		return err
 	})...)
 }
@@ -49,6 +55,9 @@ func (d draw) mayOpen() [][]byte {
 	var prices []bool
 	for b := range bits.Len64(d.roster.Plan.TopGroup) {
 		prices = append(prices, d.result.Selling>>b&1 == 1, d.result.Group>>b&1 == 1)
+	}
+	if d.private != nil {
+		return [][]byte{pack(prices), d.private.Records}
 	}
 	return [][]byte{pack(prices), pack(slices.Concat(d.result.Sellers, d.result.Buyers))}
 }

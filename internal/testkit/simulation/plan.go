@@ -90,6 +90,9 @@ func (p *plan) planMarket() {
 	} else if terms.Mechanism != ddsm.Single && p.percent(25) {
 		terms.Selector = ddsm.Table
 	}
+	if p.percent(20) {
+		terms.Disclosure = market.Private
+	}
 	if p.liar == nobody && p.IntN(200) == 0 {
 		terms.Engine = market.Lattice
 	}
@@ -129,7 +132,7 @@ var (
 func (p *plan) schedule() []string {
 	t := p.listing.Terms
 	lines := []string{
-		fmt.Sprintf("%d entries of %d keys; %s, %s, %s, prices up to %d; open for %v, deadline %t", len(p.listing.Participants), len(p.bidders), t.Engine, t.Mechanism, t.Selector, t.MaxQuote, p.bidding, p.timed),
+		fmt.Sprintf("%d entries of %d keys; %s, %s, %s, %s, prices up to %d; open for %v, deadline %t", len(p.listing.Participants), len(p.bidders), t.Engine, t.Mechanism, t.Selector, t.Disclosure, t.MaxQuote, p.bidding, p.timed),
 		fmt.Sprintf("latency %v, to the organiser %v; a write takes %v; no key yet %t, no recovery %t", p.latency, p.farLatency, p.diskTime, p.keyless, p.noRecovery),
 		fmt.Sprintf("the operators are %s", p.habit),
 	}

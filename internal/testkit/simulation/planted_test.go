@@ -36,16 +36,19 @@ const (
 
 var plants = []plant{
 	{"the pads are zero", simulation.Secrecy, `prices up to \d{10}`, []edit{
-		{"mpc/seal/seal.go", "subtle.XORBytes(pad[:], pad[:], part)", "subtle.XORBytes(pad[:], part, part)"},
+		{"mpc/seal/seal.go", "pad[:], pad[:], export(", "pad[:], export(e, label, padSize), export("},
 	}},
 	{"a node logs its coins", simulation.Secrecy, ``, []edit{
-		{nodeDir + "clearing/draw.go", "result, cost, err := secure.Run(", `cl.Log.Debug("computing", "input", in); result, cost, err := secure.Run(`},
+		{nodeDir + "clearing/draw.go", "outcome, cost, err := d.run(", `cl.Log.Debug("computing", "input", d.input(64)); outcome, cost, err := d.run(`},
 	}},
 	{"the number of trades is opened", simulation.Openings, ``, []edit{
 		{"mpc/auction/winners.go", "buyers := b.toMembers(", "b.OpenNumbers(k); buyers := b.toMembers("},
 	}},
 	{"the coins are fresh in every attempt", simulation.Mechanism, ``, []edit{
-		{nodeDir + "clearing/draw.go", "digest, c.Keys)", "s.Name, c.Keys)"},
+		{nodeDir + "clearing/draw.go", "envelopes: digest,", "envelopes: s.Name,"},
+	}},
+	{"private results are not padded", simulation.Secrecy, `, private, `, []edit{
+		{nodeDir + "clearing/private.go", "make([]byte, layout.Bytes())\n\t\tpadder := layout.Padder(name, pads[k])", "make([]byte, layout.Bytes())\n\t\tpadder := layout.Padder(name, slices.Clone(pads[k]))"},
 	}},
 	{"a bound node binds again", simulation.OneDraw, `(?s)alice is the liar.*(mid-circuit|between-openings) no. 1: forged folder: the liar binds itself with an ally`, []edit{
 		{nodeDir + "clearing/binding.go", "if !own.bound {", "if !own.bound || cl.Me.Self > 0 {"}, // the liar must keep its story
