@@ -12,9 +12,9 @@ import (
 const (
 	maxLabelled   = 60 // dots on a map that has labels
 	maxLabelRunes = 16
-	runeWidth     = 12
-	labelHeight   = 24
-	labelGap      = 18
+	runeWidth     = 16
+	labelHeight   = 28
+	labelGap      = 20
 	namedInTitle  = 4
 )
 
