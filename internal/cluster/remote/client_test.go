@@ -11,7 +11,6 @@ import (
 	"auctioneer/internal/cluster/wire"
 	"auctioneer/internal/market"
 	"auctioneer/internal/testkit/protocoltest"
-	"auctioneer/network"
 )
 
 // Package node's tests run the client against real nodes. Those here lie to it.
@@ -31,8 +30,7 @@ var errDown = errors.New("out of order")
 // dial returns a client of three nodes that tell the truth about an auction in
 // the given state, except as lie amends them.
 func dial(t *testing.T, state protocol.State, lie func(node int, s *stub)) *Client {
-	cluster := protocoltest.Load().Cluster
-	for i := range cluster.Members {
+	return dialRoutes(t, func(i int, server *wire.Server, _ wire.AuctionStatus) {
 		d := protocoltest.Load()
 		listing, err := d.Announcement.Proposal.DecodeListing(d.Listing)
 		require.NoError(t, err)
@@ -44,7 +42,6 @@ func dial(t *testing.T, state protocol.State, lie func(node int, s *stub)) *Clie
 			},
 		}
 		lie(i, &s)
-		server := wire.NewServer(d.Cluster)
 		wire.Lookup.Handle(server, func(_ *wire.Request, r wire.LookupRequest) (wire.LookupAnswer, error) {
 			switch {
 			case r.Bidder == market.Key{}:
@@ -60,16 +57,7 @@ func dial(t *testing.T, state protocol.State, lie func(node int, s *stub)) *Clie
 			encoded := protocol.Encode(s.outcome)
 			return wire.Chunk{Size: len(encoded), Data: encoded}, nil
 		})
-		host, err := network.NewHost(protocoltest.Key(i), "/ip4/127.0.0.1/tcp/0")
-		require.NoError(t, err)
-		t.Cleanup(func() { require.NoError(t, host.Close()) })
-		server.Serve(t.Context(), host)
-		cluster.Members[i].Addrs = host.Addrs()
-	}
-	c, err := New(cluster, Options{})
-	require.NoError(t, err)
-	t.Cleanup(func() { require.NoError(t, c.Close()) })
-	return c
+	})
 }
 
 var bidderKey = protocoltest.Key(protocoltest.FirstBidder)
