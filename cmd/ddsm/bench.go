@@ -21,7 +21,7 @@ func benchCommand() *cobra.Command {
 	var ands, asJSON bool
 	var rival bench.Rival
 	one := bench.Paper
-	shape := []string{"engine", "selector", "nodes", "buyers", "sellers", "finer", "round-trip", "runs"}
+	shape := []string{"engine", "selector", "nodes", "buyers", "sellers", "finer", "round-trip", "runs", "disclosure"}
 	cmd := &cobra.Command{
 		Use:   "bench",
 		Short: "Measure time, rounds, gates, bytes and memory on a real cluster",
@@ -55,6 +55,7 @@ measures that one auction.`,
 	f.DurationVar(&one.RoundTrip, "round-trip", 0, "delay to add to a round trip between nodes, such as 50ms")
 	f.IntVar(&one.Runs, "runs", one.Runs, "clusters to start; the median one is shown")
 	f.StringVar((*string)(&one.Rules), "rules", "", "paper (the default), single-willing, recommended or welfare")
+	f.StringVar((*string)(&one.Disclosure), "disclosure", "", "public (the default) or private")
 	f.BoolVar(&one.ColdOnly, "cold-only", false, "leave out each cluster's second auction")
 	f.StringVar((*string)(&rival), "against", "", "measure another build of ddsm at `PATH` too, in turns")
 	f.BoolVar(&ands, "ands", false, "measure verified ANDs on long vectors")

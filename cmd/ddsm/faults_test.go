@@ -53,7 +53,7 @@ var faults = []fault{
 		"views", []string{"All of lattice but node 1: their bits"},
 	},
 	{
-		"the pads are short", "mpc/seal/seal.go", "binary.BigEndian.Uint32(pad)", "binary.BigEndian.Uint32(pad) &^ 1",
+		"the pads are short", "mpc/seal/seal.go", "binary.BigEndian.Uint32(pad[:])", "binary.BigEndian.Uint32(pad[:]) &^ 1",
 		"sealing", []string{"nothing of a sealed price"},
 	},
 	{
@@ -84,6 +84,27 @@ var faults = []fault{
 	{
 		"the dearest sellers win", "ddsm/winners.go", "return uint64(b.bids.Sellers[m]) <= ps", "return uint64(b.bids.Sellers[m]) >= ps",
 		"incentives winners", []string{"A misreport gains at most γ at ε = 0.1", "The winners reveal"},
+	},
+	{
+		"the results' pad is zero", "internal/cluster/secure/cover.go", "records.Bits().Xor(v.pads)", "records.Bits()",
+		"pads private-views ranges", []string{"Over many auctions", "Node 1 of replicated: their bits do not tell who won", "narrow no range for the public"},
+	},
+	{
+		"a bidder's pad is zero", "internal/market/private/pads.go", "binary.LittleEndian.Uint64(next[:])", "binary.LittleEndian.Uint64(next[:]) & 0",
+		"pads", []string{"Over many auctions", "Over many rosters"},
+	},
+	{
+		"a bidder's pad is reused for all its entries", "internal/market/private/pads.go",
+		"_, _ = p.xof.Read(next[:])", "p.start(Bidder, reader, shareKey, seed); _, _ = p.xof.Read(next[:])",
+		"pads", []string{"Over many auctions"},
+	},
+	{
+		"a pad is reused for another roster", "internal/cluster/protocol/private.go", "{announcement, envelopes, p.Plan}", "{announcement, p.Plan}",
+		"pads", []string{"Over many rosters"},
+	},
+	{
+		"winners are paired and ranked in roster order", "internal/cluster/secure/cover.go", "v.lots.Slice(l.From, l.End())", "mpc.Zeros(l.End()-l.From)",
+		"private", []string{"paired uniformly", "The odd cents"},
 	},
 }
 

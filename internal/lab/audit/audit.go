@@ -50,6 +50,10 @@ var Topics = []Topic{
 	{"incentives", incentives},
 	{"misreports", misreports},
 	{"winners", winners},
+	{"private", privateResults},
+	{"pads", privateOutcomes},
+	{"private-views", privateViews},
+	{"ranges", ranges},
 }
 
 // Run measures the topic's claims. An error means that it could not.

@@ -25,6 +25,8 @@ type Case struct {
 	Runs      int           `json:"runs"`
 
 	Rules Rules `json:"rules,omitempty"`
+	// Disclosure is that of the terms: "private", or else "public" or empty.
+	Disclosure market.Disclosure `json:"disclosure,omitempty"`
 	// ColdOnly leaves out each cluster's second auction.
 	ColdOnly bool `json:"cold_only,omitempty"`
 }
@@ -50,6 +52,9 @@ func Suite() []Case {
 		func(c *Case) { c.Rules = SingleWilling },
 		func(c *Case) { c.Rules, c.RoundTrip, c.Runs = Recommended, 50*time.Millisecond, 1 },
 		func(c *Case) { c.Rules, c.Runs, c.ColdOnly = Welfare, 1, true },
+		func(c *Case) { c.Disclosure = market.Private },
+		func(c *Case) { c.Disclosure, c.Buyers, c.Sellers, c.Runs = market.Private, 80_000, 20_000, 1 },
+		func(c *Case) { c.Disclosure, c.Rules = market.Private, SingleWilling },
 	} {
 		c := Paper
 		change(&c)
@@ -67,6 +72,9 @@ func (c Case) String() string {
 	if c.Rules != "" {
 		s += fmt.Sprintf(", %s rules", c.Rules)
 	}
+	if c.Disclosure == market.Private {
+		s += ", private results"
+	}
 	if c.Finer > 0 {
 		s += fmt.Sprintf(", prices 2^%d finer", c.Finer)
 	}
@@ -80,6 +88,9 @@ func (c Case) market(run int) (*market.Market, error) {
 	terms := market.PaperTerms(fmt.Sprint("bench-", run))
 	terms.Engine, terms.Selector = c.Engine, c.Selector
 	terms.MaxBid, terms.MaxQuote = terms.MaxBid<<c.Finer, terms.MaxQuote<<c.Finer
+	if string(c.Disclosure) != market.Public.String() {
+		terms.Disclosure = c.Disclosure
+	}
 	if err := c.Rules.apply(&terms); err != nil {
 		return nil, err
 	}

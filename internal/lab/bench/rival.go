@@ -23,6 +23,7 @@ func (r Rival) first(ctx context.Context, c Case) (Totals, error) {
 		{"engine", string(c.Engine), string(Paper.Engine)},
 		{"selector", string(c.Selector), string(Paper.Selector)},
 		{"rules", string(c.Rules), string(Paper.Rules)},
+		{"disclosure", string(c.Disclosure), string(Paper.Disclosure)},
 		{"nodes", fmt.Sprint(c.Nodes), ""},
 		{"buyers", fmt.Sprint(c.Buyers), ""},
 		{"sellers", fmt.Sprint(c.Sellers), ""},

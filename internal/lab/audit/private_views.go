@@ -1,0 +1,145 @@
+package audit
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"auctioneer/ddsm"
+	"auctioneer/internal/cluster/secure"
+	"auctioneer/internal/lab/memlink"
+	"auctioneer/internal/lab/study"
+	"auctioneer/internal/market"
+	"auctioneer/mpc"
+)
+
+// rivals are two profiles with one price. The first has three trades, and the second none.
+func rivals() (profiles [2]sample, err error) {
+	plan, err := fixedPrice(3, [][]int{{0, 1}, {2}, {3, 4}})
+	return [2]sample{
+		{plan, ddsm.Bids{Sellers: []uint32{1, 2, 1}, Buyers: []uint32{2, 3, 3, 1, 3}}},
+		{plan, ddsm.Bids{Sellers: []uint32{3, 4, 4}, Buyers: []uint32{1, 1, 1, 3, 2}}},
+	}, err
+}
+
+// privateOutcomes compares the records of two profiles, as one node sees them who takes
+// off the streams of its own two share keys. The readers never change their keys. A pad
+// that serves twice in one outcome shows in the XOR of two bits, so those count too.
+func privateOutcomes(ctx context.Context) (claims []Claim, _ error) {
+	const trials = 150
+	profiles, err := rivals()
+	if err != nil {
+		return nil, err
+	}
+	plan, r := profiles[0].plan, newReaders(3)
+	coins, same := profiles[0].privateCoins(), r.announce(plan)
+	for _, c := range []struct {
+		name     string
+		announce func() privateAuction
+	}{
+		{"Over many auctions", func() privateAuction { return r.announce(plan) }},
+		{"Over many rosters of one auction", func() privateAuction { return same }},
+	} {
+		var largest, bound float64
+		for lacking := range nodes {
+			var tallies [2]tally
+			for i, s := range profiles {
+				err := repeat(ctx, trials, func(int) ([]byte, error) {
+					pads, _, err := c.announce().pads()
+					if err != nil {
+						return nil, err
+					}
+					opened, err := s.opens(coins, xorAll(pads[:]...))
+					return xorAll(opened.Records, pads[(lacking+1)%nodes], pads[(lacking+2)%nodes]), err
+				}, func(seen []byte) { tallies[i].add(withPairs(seen)) })
+				if err != nil {
+					return nil, err
+				}
+			}
+			own, ownBound := gap(tallies[0], tallies[1])
+			largest, bound = max(largest, own), ownBound
+		}
+		claims = append(claims, atMost(c.name+", private outcomes do not tell who won", bitGap, largest, bound,
+			fmt.Sprintf("three trades against none at one price, %d outcomes of each for every node; every bit, and the XOR of every two", trials)))
+	}
+	return claims, nil
+}
+
+// withPairs is a string of bits, followed by its XOR with each of its rotations.
+func withPairs(s []byte) []byte {
+	n, all := 8*len(s), slices.Clone(s)
+	bit := func(i int) byte { return s[i%n/8] >> (i % 8) & 1 }
+	for by := 1; by <= n/2; by++ {
+		row := make([]byte, len(s))
+		for i := range n {
+			row[i/8] |= (bit(i) ^ bit(i+by)) << (i % 8)
+		}
+		all = append(all, row...)
+	}
+	return all
+}
+
+// privateViews is views for two profiles with one price and different winners. The
+// observer's inputs are the same in every run, and the pads that it lacks are real ones.
+func privateViews(ctx context.Context) (claims []Claim, _ error) {
+	profiles, err := rivals()
+	if err != nil {
+		return nil, err
+	}
+	one, r := profiles[0], newReaders(3)
+	for _, o := range observers[:nodes+1] { // one observer of lattice, whose parties are alike
+		pads, _, err := r.announce(one.plan).pads()
+		if err != nil {
+			return nil, err
+		}
+		dealt := study.DealPrivate(o.engine, nodes, one.bids, one.privateCoins(), pads[0])
+		var tallies [2]tally
+		shapes := map[string]bool{}
+		for i, s := range profiles {
+			err := repeat(ctx, o.runs, func(int) ([]trace, error) {
+				pads, _, err := r.announce(one.plan).pads()
+				if err != nil {
+					return nil, err
+				}
+				return playPrivate(ctx, o.engine, one.plan, o.swapPrivate(dealt, one.prices(), s.prices(), pads[o.lacking]))
+			}, func(traces []trace) {
+				shape, bytes := o.view(traces)
+				shapes[shape] = true
+				tallies[i].add(bytes)
+			})
+			if err != nil {
+				return nil, err
+			}
+		}
+		largest, bound := gap(tallies[0], tallies[1])
+		claims = append(claims,
+			never(o.name+": private messages have one shape, whoever wins", "other shapes", len(shapes)-1),
+			atMost(o.name+": their bits do not tell who won", bitGap, largest, bound,
+				fmt.Sprintf("%d bits received, %d runs with three trades and as many with none", len(tallies[0].ones), o.runs)))
+	}
+	return claims, nil
+}
+
+// swapPrivate is swap, and also replaces the component of the pads that the observer lacks.
+func (o observer) swapPrivate(inputs []secure.PrivateInput, from, to []uint32, pad []byte) []secure.PrivateInput {
+	inputs = slices.Clone(inputs)
+	own, previous := &inputs[o.lacking], &inputs[(o.lacking+nodes-1)%nodes]
+	own.A.Pads, own.PadA = slices.Clone(own.A.Pads), pad
+	for i := range from {
+		own.A.Pads[i] ^= from[i] ^ to[i]
+	}
+	if o.engine == market.Replicated {
+		previous.B.Pads, previous.PadB = own.A.Pads, pad
+	}
+	return inputs
+}
+
+func playPrivate(ctx context.Context, engine market.Engine, plan *ddsm.Plan, inputs []secure.PrivateInput) ([]trace, error) {
+	traces := make([]trace, nodes)
+	errs := memlink.Run(ctx, nodes, func(link mpc.Link) error {
+		_, _, err := secure.RunPrivate(engine, tap{link, &traces[link.Self()], nil}, plan, inputs[link.Self()], nil)
+		return err
+	})
+	return traces, errors.Join(errs...)
+}
