@@ -45,6 +45,9 @@ type Terms struct {
 	MaxQuote string    // the highest price that a seller may name
 	Epsilon  string    // ε: a change of one price makes no drawn price more than e^ε times as likely
 	ClosesAt time.Time // zero if the organiser closes the auction
+	// Private is whether the winners stay secret: each bidder then reads its own
+	// results, and the organiser the trades.
+	Private bool
 	// InWords are the terms for people. Show them to whoever decides on a price.
 	InWords []Clause
 
@@ -120,7 +123,7 @@ func (c *Client) newAuction(a remote.Auction) Auction {
 func (c *Client) newTerms(t market.Terms, holder protocol.Digest) Terms {
 	terms := Terms{
 		Currency: t.Currency, Tick: t.Amount(1), MaxBid: t.Amount(uint64(t.MaxBid)), MaxQuote: t.Amount(uint64(t.MaxQuote)),
-		Epsilon: t.Epsilon.String(), innerTerms: inner.Hold(t),
+		Epsilon: t.Epsilon.String(), Private: t.Disclosure == market.Private, innerTerms: inner.Hold(t),
 	}
 	if deadline, ok := t.Deadline(); ok {
 		terms.ClosesAt = deadline

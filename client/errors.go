@@ -49,6 +49,9 @@ var (
 
 	// ErrPending means that the auction has no outcome yet.
 	ErrPending = remote.ErrPending
+	// ErrPrivate means that the trades are private, and the key is not that of the
+	// organiser who opened the auction.
+	ErrPrivate = protocol.ErrNotReader
 	// ErrInvalidOutcome means that the cluster did not certify this outcome.
 	ErrInvalidOutcome = errors.New("the outcome does not verify")
 )

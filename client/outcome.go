@@ -22,8 +22,9 @@ type Outcome struct {
 	// SellingPrice goes to each winning seller, and GroupPrice is shared by the
 	// buyers of each channel. Both are empty if no buyer or no seller took part.
 	SellingPrice, GroupPrice string
-	// Trades are those that the terms make public. To learn how your own entries
-	// fared, use [Bidder.Read] and not this list.
+	// Trades are those that the terms make public, so under [Terms.Private] an empty
+	// list says nothing, and the organiser calls [Client.Settle]. To learn how your
+	// own entries fared, use [Bidder.Read] and not this list.
 	Trades []Trade
 	// RecoveredWithout names the node without which the other two finished, if they
 	// did. Caveat then says in words what the outcome rests on: show it with the result.

@@ -27,6 +27,7 @@ type EntryResult struct {
 	// The rest is empty unless it won.
 	Channel  string // the id of the channel's seller
 	Pays     string // for a buyer: its part of the group price, as a [Settlement] has it
+	Sharers  int    // for a buyer: how many entries share the channel, itself included
 	Receives string // for a seller: [Outcome.SellingPrice]
 }
 
@@ -54,26 +55,46 @@ func (b *Bidder) ended(id string, outcome *Outcome, err error) (*Result, error) 
 }
 
 // Read finds the key's results in an outcome, offline, and brings the privacy
-// total among its receipts up to date. It works without earlier receipts.
+// total among its receipts up to date. It works without earlier receipts. Private
+// results take the key that made the bid, and nothing else.
 func (b *Bidder) Read(outcome *Outcome) (*Result, error) {
 	o, err := b.client.verified(outcome)
 	if err != nil {
 		return nil, err
 	}
-	s, err := o.Terms.Settle(o.Outcome, o.Roster, o.Ranked())
-	if err != nil {
-		return nil, markedError{err, ErrInvalidOutcome}
-	}
 	result := &Result{Outcome: outcome, Spent: b.noteEnd(o.Auction, o)}
-	key, won := protocol.KeyOf(b.key.secret()), winnersOf(s)
+	wins, err := o.ReadWins(b.key.secret())
+	if err != nil {
+		return nil, err
+	}
+	key := protocol.KeyOf(b.key.secret())
 	for _, p := range o.Roster {
 		if p.Key == key {
-			entry := won[p.ID]
-			entry.Entry = newEntry(p)
+			entry, err := resultOf(p, wins[p.ID], o)
+			if err != nil {
+				return nil, markedError{err, ErrInvalidOutcome}
+			}
 			result.Entries = append(result.Entries, entry)
 		}
 	}
 	return result, result.addUp()
+}
+
+// resultOf takes a zero win for an entry that lost.
+func resultOf(p market.Participant, win protocol.Win, o *protocol.Outcome) (EntryResult, error) {
+	r := EntryResult{Entry: newEntry(p), Won: win.Channel != "", Channel: win.Channel, Sharers: win.Sharers}
+	if !r.Won {
+		return r, nil
+	}
+	price, err := o.GroupTicks()
+	switch {
+	case err != nil:
+	case p.Role == market.Buyer:
+		r.Pays = o.Terms.Part(price, win.Sharers, win.Rank)
+	default:
+		r.Receives = *o.SellingPrice
+	}
+	return r, err
 }
 
 func (r *Result) addUp() (err error) {

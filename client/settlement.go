@@ -1,6 +1,7 @@
 package client
 
 import (
+	"crypto/ed25519"
 	"encoding/json"
 	"fmt"
 	"io"
@@ -41,16 +42,23 @@ type Account struct {
 type innerSettlement = inner.Value[*market.Settlement]
 
 // Settle works out, offline, who owes what. Anyone can settle an outcome whose
-// trades are public, so organiser may then be nil.
+// trades are public, so organiser may then be nil. Private trades take the key that
+// opened the auction, and any other gives [ErrPrivate].
 func (c *Client) Settle(organiser *Key, outcome *Outcome) (*Settlement, error) {
 	o, err := c.verified(outcome)
 	if err != nil {
 		return nil, err
 	}
+	var key ed25519.PrivateKey
 	if organiser != nil {
 		c.warnIfExposed(organiser)
+		key = organiser.secret()
 	}
-	s, err := o.Terms.Settle(o.Outcome, o.Roster, o.Ranked())
+	ranked, err := o.ReadTrades(key)
+	if err != nil {
+		return nil, err
+	}
+	s, err := o.Terms.Settle(o.Outcome, o.Roster, ranked)
 	if err != nil {
 		return nil, markedError{err, ErrInvalidOutcome}
 	}
@@ -69,8 +77,8 @@ func (c *Client) Settle(organiser *Key, outcome *Outcome) (*Settlement, error) {
 // MarshalJSON writes what "ddsm-node auction settle --json" prints.
 func (s Settlement) MarshalJSON() ([]byte, error) { return json.Marshal(inner.Of(s)) }
 
-// WriteGeoJSON writes a feature for each entry that took part, for a GIS. Its
-// errors include [ErrNotOnEarth].
+// WriteGeoJSON writes a feature for each entry that took part, for a GIS. If the trades
+// are private, "won" and "channel" are null. Its errors include [ErrNotOnEarth].
 func (o *Outcome) WriteGeoJSON(w io.Writer) error {
 	if inner.Of(o) == nil {
 		return errNotMade
@@ -93,9 +101,15 @@ func (c *Client) verified(outcome *Outcome) (*protocol.Outcome, error) {
 
 func winnersOf(s *market.Settlement) map[string]EntryResult {
 	won := make(map[string]EntryResult, len(s.Entries))
+	sharers := map[string]int{}
+	for _, t := range s.Trades {
+		for _, id := range t.Buyers {
+			sharers[id] = len(t.Buyers)
+		}
+	}
 	for _, d := range s.Entries {
 		entry := Entry{ID: d.ID, Role: Role(d.Role), Description: d.Description}
-		won[d.ID] = EntryResult{Entry: entry, Won: true, Channel: d.Channel, Pays: d.Pays, Receives: d.Receives}
+		won[d.ID] = EntryResult{Entry: entry, Won: true, Channel: d.Channel, Pays: d.Pays, Sharers: sharers[d.ID], Receives: d.Receives}
 	}
 	return won
 }

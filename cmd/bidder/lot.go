@@ -57,8 +57,8 @@ func lotOf(result *client.Result) *lot {
 	case len(you.Entries) == 1:
 		e := you.Entries[0]
 		you.Participant, you.Role, you.Channel, you.Pays, you.Receives = e.ID, e.Role, e.Channel, e.Pays, e.Receives
-		if i := slices.IndexFunc(result.Outcome.Trades, func(t client.Trade) bool { return t.Seller == e.Channel }); i >= 0 && e.Pays != "" {
-			you.Pays = result.Outcome.Trades[i].EachPays
+		if price, err := you.terms.Ticks(result.Outcome.GroupPrice); err == nil && e.Pays != "" {
+			you.Pays = you.terms.EachPays(price, result.Entries[0].Sharers)
 		}
 		you.Text = e.sentence(you.terms, result.Outcome.Trades)
 	case won == 0:
@@ -76,6 +76,8 @@ func (e entryLot) sentence(terms market.Terms, trades []client.Trade) string {
 		return fmt.Sprintf("You did not win. You took part as %s %s, and no money changes hands.", e.Role, e.ID)
 	case e.Role == client.Buyer:
 		return fmt.Sprintf("You won channel %s and pay %s.", e.Channel, terms.Display(e.Pays))
+	case terms.Disclosure == market.Private:
+		return fmt.Sprintf("You won: your channel %s is leased, and you receive %s. The organiser knows who gets it.", e.ID, terms.Display(e.Receives))
 	}
 	trade := trades[slices.IndexFunc(trades, func(t client.Trade) bool { return t.Seller == e.ID })]
 	return fmt.Sprintf("You won: your channel %s goes to %s, and you receive %s.", e.ID, cli.Count(len(trade.Buyers), "buyer"), terms.Display(e.Receives))

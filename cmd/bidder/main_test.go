@@ -14,6 +14,7 @@ import (
 	"github.com/rogpeppe/go-internal/testscript"
 	"github.com/stretchr/testify/require"
 
+	"auctioneer/ddsm"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/files/config"
 	"auctioneer/internal/lab/loopback"
@@ -44,9 +45,12 @@ func startCluster(ctx context.Context, dir string) (*loopback.Cluster, error) {
 
 // openAuction opens an auction in steps of 0.5 EUR, whose ε all but fixes the
 // outcome. The two buyers conflict.
-func openAuction(ctx context.Context, c *loopback.Cluster, dir, id string) error {
+func openAuction(ctx context.Context, c *loopback.Cluster, dir, id string, amend ...func(*market.Terms)) error {
 	listing := market.Listing{Terms: market.PaperTerms(id), Conflicts: []market.Conflict{{A: 0, B: 2}}}
 	listing.Terms.Epsilon, listing.Terms.Tick, listing.Terms.Currency = 100e9, 0.5e9, "EUR"
+	for _, change := range amend {
+		change(&listing.Terms)
+	}
 	for _, p := range people {
 		key, err := config.UnlockKey(filepath.Join(dir, p.id+".key"), func() (string, error) { return "mât d'antenne 42", nil })
 		if err != nil {
@@ -58,7 +62,11 @@ func openAuction(ctx context.Context, c *loopback.Cluster, dir, id string) error
 	return err
 }
 
-// Each script has a cluster of its own, run by "cluster open|open-firm|close|cancel|recover ID"
+func privateAt20(t *market.Terms) {
+	t.Disclosure, t.Mechanism, t.ListMin, t.ListMax = market.Private, ddsm.Single, 40, 40
+}
+
+// Each script has a cluster of its own, run by "cluster open|open-firm|open-private|close|cancel|recover ID"
 // and "cluster stop|start NAME".
 func TestScripts(t *testing.T) {
 	type clusterKey struct{}
@@ -76,12 +84,13 @@ func TestScripts(t *testing.T) {
 			"cluster": func(ts *testscript.TestScript, _ bool, args []string) {
 				c, ctx, name := ts.Value(clusterKey{}).(*loopback.Cluster), t.Context(), args[1]
 				ts.Check(map[string]func() error{
-					"open":      func() error { return openAuction(ctx, c, ts.MkAbs("."), name) },
-					"open-firm": func() error { return openFirmAuction(ctx, c, ts.MkAbs("."), name) },
-					"close":     func() error { return c.Client.CloseAuction(ctx, c.OrganiserKey, name) },
-					"cancel":    func() error { return c.Client.CancelAuction(ctx, c.OrganiserKey, name) },
-					"stop":      func() error { return c.StopNode(c.Named(name)) },
-					"start":     func() error { return c.StartNode(c.Named(name)) },
+					"open":         func() error { return openAuction(ctx, c, ts.MkAbs("."), name) },
+					"open-firm":    func() error { return openFirmAuction(ctx, c, ts.MkAbs("."), name) },
+					"open-private": func() error { return openAuction(ctx, c, ts.MkAbs("."), name, privateAt20) },
+					"close":        func() error { return c.Client.CloseAuction(ctx, c.OrganiserKey, name) },
+					"cancel":       func() error { return c.Client.CancelAuction(ctx, c.OrganiserKey, name) },
+					"stop":         func() error { return c.StopNode(c.Named(name)) },
+					"start":        func() error { return c.StartNode(c.Named(name)) },
 					"recover": func() error { // without carol
 						_, first := c.Operator(0).Recover(ctx, name, "carol")
 						_, second := c.Operator(1).Recover(ctx, name, "carol")

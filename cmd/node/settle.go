@@ -72,7 +72,9 @@ func (s *settling) run(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	settlement, err := c.Settle(organiser, outcome)
-	if err != nil {
+	if errors.Is(err, client.ErrPrivate) && organiser == nil {
+		return fmt.Errorf("%w: name its file with --key", err)
+	} else if err != nil {
 		return err
 	}
 	if outcome.Caveat != "" {

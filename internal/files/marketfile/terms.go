@@ -41,7 +41,7 @@ func parseTerms(doc *textfile.Section, dir string) (Terms, error) {
 	if r.err == nil {
 		r.err = doc.Only("id", "epsilon", "max_bid", "max_quote", "tick", "currency", "conflict_distance", "conflicts", "closes_at",
 			"mechanism", "seller_share", "utility", "calibration", "split", "grouping", "engine", "selector", "version",
-			"description", "min_price", "max_price", "priority")
+			"description", "min_price", "max_price", "priority", "disclosure")
 	}
 	f := Terms{Terms: market.PaperTerms(r.text("id"))}
 	r.readAmounts(&f.Terms)
@@ -110,6 +110,7 @@ func (r *termsReader) readChoices(t *market.Terms) {
 	choose(r, "selector", &t.Selector, ddsm.Levels, ddsm.Table)
 	choose(r, "priority", &t.Priority, ddsm.ByLot, ddsm.BySize)
 	choose(r, "grouping", &t.Grouping, market.FirstFit, market.Random, market.Packed)
+	choose(r, "disclosure", &t.Disclosure, market.Public, market.Private)
 	choose(r, "engine", &t.Engine, market.Replicated, market.Lattice)
 	if t.Mechanism != ddsm.Basic && t.SellerShare != ddsm.One/2 {
 		r.fail("seller_share", `has no effect unless mechanism = "basic": set that, or remove this line`)

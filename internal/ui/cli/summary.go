@@ -35,7 +35,11 @@ func Summary(w io.Writer, o market.Outcome, terms market.Terms) error {
 		fmt.Fprintf(tw, "Group price\t%s, shared by the buyers of each channel\n", Safe(terms.Display(*o.GroupPrice)))
 	}
 	fmt.Fprintf(tw, "Groups\t%d, of %s\n", len(o.Groups), Count(buyers, "buyer"))
-	fmt.Fprintf(tw, "Trades\t%d, serving %s\n", len(o.Trades), Count(served, "buyer"))
+	if o.HidesTrades() && o.GroupPrice != nil {
+		paragraph(tw, "Trades", market.WhyHidden)
+	} else {
+		fmt.Fprintf(tw, "Trades\t%d, serving %s\n", len(o.Trades), Count(served, "buyer"))
+	}
 	if why := o.WhyNoTrade(terms); why != "" {
 		paragraph(tw, "No trade", why)
 	}
