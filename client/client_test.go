@@ -26,7 +26,7 @@ func requireOnly(t *testing.T, want, err error) {
 	for _, e := range []error{
 		client.ErrLocked, client.ErrWrongPassphrase, client.ErrTooFewNodes, client.ErrOtherCluster, client.ErrUnknownAuction,
 		client.ErrNotOpen, client.ErrCancelled, client.ErrLate, client.ErrUnlisted, client.ErrPrice, client.ErrReceipts,
-		client.ErrNotOrganiser, client.ErrIDUsed, client.ErrHasDeadline, client.ErrPending, client.ErrInvalidOutcome,
+		client.ErrNotOrganiser, client.ErrIDUsed, client.ErrHasDeadline, client.ErrPending, client.ErrInvalidOutcome, client.ErrPrivate,
 	} {
 		if errors.Is(err, e) {
 			matches++

@@ -62,6 +62,9 @@ func (b *board) winnersAPI(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
+	if result.summary.WhyHidden != "" {
+		return errHidden
+	}
 	winners, page, err := cut(r, result.find(filterOf(r)), apiRows)
 	if err != nil {
 		return err

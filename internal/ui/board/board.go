@@ -61,7 +61,7 @@ func New(source Source, log *slog.Logger) http.Handler {
 	api("/api/v1/auctions/{id}/outcome.json", b.download("outcome.json", "application/json", func(r *result) file { return r.json }))
 	api("/api/v1/auctions/{id}/winners.csv", b.download("winners.csv", "text/csv; charset=utf-8", func(r *result) file { return r.csv }))
 	api("/api/v1/auctions/{id}/settlement.csv", b.download("settlement.csv", "text/csv; charset=utf-8", func(r *result) file { return r.settlement }))
-	api("/api/v1/auctions/{id}/outcome.geojson", b.download("outcome.geojson", "application/geo+json", func(r *result) file { return r.geoJSON }))
+	api("/api/v1/auctions/{id}/outcome.geojson", b.download(geoJSONName, "application/geo+json", func(r *result) file { return r.geoJSON }))
 	api("/api/", notFound)
 
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {

@@ -42,6 +42,8 @@ func (b *board) clusterFile(w http.ResponseWriter, r *http.Request) error {
 	return err
 }
 
+const geoJSONName = "outcome.geojson"
+
 func (b *board) download(name, contentType string, pick func(*result) file) handler {
 	return func(w http.ResponseWriter, r *http.Request) error {
 		result, err := b.result(r)
@@ -49,7 +51,9 @@ func (b *board) download(name, contentType string, pick func(*result) file) hand
 			return err
 		}
 		f := pick(result)
-		if f.data == nil {
+		if f.data == nil && name != geoJSONName {
+			return errHidden
+		} else if f.data == nil {
 			return errNotOnEarth
 		}
 		if len(f.data) > largeBytes {

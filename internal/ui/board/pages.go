@@ -55,6 +55,8 @@ type outcomeView struct {
 	Winners []*winner
 	Pager   pager
 	Map     chart
+
+	GroupRows []groupRow // in place of private winners
 }
 
 // An auctionView has a View once the auction is cleared, and a List before.
@@ -71,14 +73,18 @@ func (b *board) auctionPage(w http.ResponseWriter, r *http.Request) error {
 		return err
 	}
 	var view *outcomeView
-	if result != nil {
+	if result != nil && result.summary.WhyHidden != "" {
+		if view, err = result.privateView(r); err != nil {
+			return err
+		}
+	} else if result != nil {
 		f := filterOf(r)
 		found := result.find(f)
 		winners, page, err := cut(r, found, pageRows)
 		if err != nil {
 			return err
 		}
-		view = &outcomeView{result.summary, f, result.lost(f.Search), winners, newPager(page, f, "winners"), result.chart(found)}
+		view = &outcomeView{result.summary, f, result.lost(f.Search), winners, newPager(page, f, "winners"), result.chart(found), nil}
 	}
 	var list *listView
 	if result == nil && d.State != protocol.Opening {

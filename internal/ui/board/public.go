@@ -125,6 +125,7 @@ type summary struct {
 	Notes         []string `json:"notes,omitempty"`
 	WhyNoTrade    string   `json:"why_no_trade,omitempty"`
 	Caveat        string   `json:"caveat,omitempty"`
+	WhyHidden     string   `json:"why_hidden,omitempty"` // set if the winners are private
 }
 
 // A winner is a seller who leases a channel, or a buyer who gets to use one.

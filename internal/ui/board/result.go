@@ -17,8 +17,9 @@ import (
 type result struct {
 	id                    string
 	summary               summary
-	roster                []string  // ids, in order
-	winners               []*winner // by trade, the seller first
+	roster                []string   // ids, in order
+	winners               []*winner  // by trade, the seller first
+	groups                [][]string // only where they stand in for private winners
 	ground                ground
 	json, csv, settlement file
 	geoJSON               file // empty unless the places are on the Earth
@@ -60,7 +61,10 @@ func newResult(o *protocol.Outcome) (*result, error) {
 			add(winner{ID: id, Role: market.Buyer, Channel: t.Seller, Pays: t.EachPays, trade: i})
 		}
 	}
-	r.summary = summary{o.SellingPrice, o.GroupPrice, len(o.Groups), len(o.Trades), len(r.winners) - len(o.Trades), o.Notes, o.WhyNoTrade(o.Terms), o.Caveat()}
+	r.summary = summary{o.SellingPrice, o.GroupPrice, len(o.Groups), len(o.Trades), len(r.winners) - len(o.Trades), o.Notes, o.WhyNoTrade(o.Terms), o.Caveat(), ""}
+	if o.HidesTrades() && o.GroupPrice != nil { // with an empty side, all know that nothing trades
+		r.summary.WhyHidden, r.groups = market.WhyHidden, o.Groups
+	}
 	return r, r.writeFiles(o, settlement)
 }
 
@@ -80,6 +84,10 @@ func (r *result) writeFiles(o *protocol.Outcome, settlement *market.Settlement) 
 		r.geoJSON = newFile(features.Bytes())
 	}
 	r.json, r.settlement = newFile(append(encoded, '\n')), newFile(dues.Bytes())
+	if r.summary.WhyHidden != "" {
+		r.settlement = file{}
+		return nil
+	}
 	r.csv, err = winnersCSV(r.winners, o.Currency)
 	return err
 }
