@@ -11,7 +11,7 @@ import (
 // A shuffle is a secret order on lanes: a sorting network, with the secret of which
 // of its pairs change places.
 type shuffle struct {
-	stages []private.Stage
+	stages []pairs
 	swaps  []mpc.Bits // by stage, a lane for each pair
 }
 
@@ -22,9 +22,10 @@ type shuffle struct {
 // which it differs. That takes three ANDs a bit, like any comparison and swap, but
 // only two rounds for each stage and two for each plane.
 func newShuffle(c *circuit.Circuit, lots circuit.Uint, runs []int) shuffle {
-	s := shuffle{stages: private.Network(runs)}
+	var s shuffle
 	var tied, planes []mpc.Bits
-	for _, stage := range s.stages {
+	for _, stage := range private.Network(runs) {
+		s.stages = append(s.stages, newPairs(stage, lots.Lanes()))
 		s.swaps, tied = append(s.swaps, mpc.Zeros(len(stage.Low))), append(tied, c.Ones(len(stage.Low)))
 	}
 	for b := lots.Width() - 1; b >= 0; b-- {
@@ -35,15 +36,14 @@ func newShuffle(c *circuit.Circuit, lots circuit.Uint, runs []int) shuffle {
 		from, to := max(0, step-len(planes)+1), min(step+1, len(s.stages))
 		var lows, differences []mpc.Bits
 		for k := from; k < to; k++ {
-			low, difference := pairs(planes[step-k], s.stages[k])
-			lows, differences = append(lows, low), append(differences, difference)
+			lows, differences = append(lows, s.stages[k].lower(planes[step-k])), append(differences, s.stages[k].differ(planes[step-k]))
 		}
 		products := ands(c, slices.Concat(tied[from:to], s.swaps[from:to]), slices.Concat(differences, differences))
 		deciding, following := products[:to-from], products[to-from:]
 		for i, greater := range ands(c, deciding, lows) {
 			k := from + i
 			tied[k], s.swaps[k] = tied[k].Xor(deciding[i]), s.swaps[k].Xor(greater)
-			planes[step-k] = flip(planes[step-k], s.stages[k], following[i].Xor(greater))
+			planes[step-k] = s.stages[k].flip(planes[step-k], following[i].Xor(greater))
 		}
 	}
 	return s
@@ -69,10 +69,10 @@ func (s shuffle) replay(c *circuit.Circuit, k int, x circuit.Uint) circuit.Uint 
 	planes, differences := make([]mpc.Bits, x.Width()), make([]mpc.Bits, x.Width())
 	for b := range planes {
 		planes[b] = x.Bit(b)
-		_, differences[b] = pairs(planes[b], s.stages[k])
+		differences[b] = s.stages[k].differ(planes[b])
 	}
 	for b, change := range ands(c, slices.Repeat(s.swaps[k:k+1], len(planes)), differences) {
-		planes[b] = flip(planes[b], s.stages[k], change)
+		planes[b] = s.stages[k].flip(planes[b], change)
 	}
 	return circuit.FromPlanes(mpc.Concat(planes...), len(planes))
 }
@@ -86,42 +86,4 @@ func ands(c *circuit.Circuit, xs, ys []mpc.Bits) []mpc.Bits {
 		at += x.Len()
 	}
 	return products
-}
-
-// pairs has a lane for every pair of a stage: its lower bit, and whether its bits differ.
-func pairs(x mpc.Bits, stage private.Stage) (low, difference mpc.Bits) {
-	n, words := len(stage.Low), x.Words()
-	lows, highs := make([]mpc.Word, (n+63)/64), make([]mpc.Word, (n+63)/64)
-	for w := range lows {
-		var l, h mpc.Word
-		for k, lane := range stage.Low[64*w : min(64*w+64, n)] {
-			i, j, to := uint(lane), uint(lane)+uint(stage.Distance), uint(k)%64
-			l.A |= words[i/64].A >> (i % 64) & 1 << to
-			l.B |= words[i/64].B >> (i % 64) & 1 << to
-			h.A |= words[j/64].A >> (j % 64) & 1 << to
-			h.B |= words[j/64].B >> (j % 64) & 1 << to
-		}
-		lows[w], highs[w] = l, mpc.Word{A: l.A ^ h.A, B: l.B ^ h.B}
-	}
-	return mpc.FromWords(n, lows), mpc.FromWords(n, highs)
-}
-
-// flip adds a lane of change to both bits of every pair of a stage.
-func flip(x mpc.Bits, stage private.Stage, change mpc.Bits) mpc.Bits {
-	words, changes := make([]mpc.Word, len(x.Words())), change.Words()
-	for k, lane := range stage.Low {
-		from, i := uint(k), uint(lane)
-		words[i/64].A |= changes[from/64].A >> (from % 64) & 1 << (i % 64)
-		words[i/64].B |= changes[from/64].B >> (from % 64) & 1 << (i % 64)
-	}
-	lower := mpc.FromWords(x.Len(), words)
-	return x.Xor(lower).Xor(raise(lower, stage.Distance))
-}
-
-// raise moves every lane up, and drops those that pass the end.
-func raise(x mpc.Bits, by int) mpc.Bits {
-	z := mpc.NewBuilder(x.Len())
-	z.Skip(by)
-	z.AppendSlice(x, 0, x.Len()-by)
-	return z.Bits()
 }
