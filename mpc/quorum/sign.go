@@ -47,9 +47,7 @@ func signs(key, hash, signature kyber.Point) bool {
 }
 
 // Sign returns this party's partial signature.
-func (s *Share) Sign(d Domain, msg []byte) []byte {
-	return append([]byte{0, byte(s.Index())}, marshal(bls12381.G2.Point().Mul(s.private.V, d.hash(msg)))...)
-}
+func (s *Share) Sign(d Domain, msg []byte) []byte { return s.Begin(d, msg).Partial() }
 
 // CheckPartial reports whether partial is that party's signature of msg.
 func (p *Public) CheckPartial(party int, d Domain, msg, partial []byte) error {

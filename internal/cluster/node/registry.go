@@ -69,6 +69,7 @@ func (r *registry) start(p *parts) {
 		return
 	}
 	r.workers.Go(func() { p.clearer.Runner.Run(l.Ctx) })
+	r.workers.Go(p.clearer.Prepare)
 	r.workers.Go(p.intake.Run)
 	r.workers.Go(l.KeepDeadline)
 	r.workers.Go(func() { cancelling.Canvass(l) })

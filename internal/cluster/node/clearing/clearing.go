@@ -7,6 +7,7 @@ import (
 	"context"
 	"slices"
 	"sync"
+	"sync/atomic"
 
 	"auctioneer/internal/cluster/node/attempt"
 	"auctioneer/internal/cluster/node/clusterkey"
@@ -48,6 +49,9 @@ type Clearer struct {
 	key    clusterkey.Source
 	watch  func(Progress)
 
+	opened   chan struct{} // signalled when the auction opens
+	prepared atomic.Pointer[preparedBeacon]
+
 	// differed is set once the offers of an attempt have differed. Only attempts use
 	// it, and they never overlap.
 	differed bool
@@ -61,7 +65,7 @@ type Clearer struct {
 
 // New returns a clearer. If watch is not nil, it is told how each attempt goes.
 func New(scope ledger.Scope, l Ledger, peers Peers, key clusterkey.Source, watch func(Progress)) *Clearer {
-	cl := &Clearer{Scope: scope, Runner: attempt.NewRunner(scope.Me), ledger: l, peers: peers, key: key, watch: watch}
+	cl := &Clearer{Scope: scope, Runner: attempt.NewRunner(scope.Me), ledger: l, peers: peers, key: key, watch: watch, opened: make(chan struct{}, 1)}
 	cl.Runner.Task = cl
 	return cl
 }
@@ -70,6 +74,12 @@ func New(scope ledger.Scope, l Ledger, peers Peers, key clusterkey.Source, watch
 func (cl *Clearer) LedgerChanged(from, to protocol.State) {
 	if to == protocol.Cancelled {
 		cl.Abort(protocol.ErrCancelled)
+	}
+	if to == protocol.Open {
+		select {
+		case cl.opened <- struct{}{}:
+		default:
+		}
 	}
 	if to == protocol.Closed && from != to {
 		cl.Runner.Wake()

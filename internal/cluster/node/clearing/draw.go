@@ -37,7 +37,7 @@ func (cl *Clearer) Attempt(ctx context.Context, s *attempt.Session) error {
 	}
 
 	watch.enter(Grouping)
-	beacon, err := signTogether(s, "sign the beacon", key.Share, quorum.Beacon, c.Digest)
+	beacon, err := cl.signTogether(s, "sign the beacon", cl.beacon(key.Share, c.Digest))
 	if err != nil {
 		return err
 	}
@@ -66,29 +66,12 @@ func (cl *Clearer) Attempt(ctx context.Context, s *attempt.Session) error {
 	watch.enter(Certifying)
 	outcome.Proof = protocol.Proof{Announcement: c.Digest, Envelopes: digest, Beacon: beacon, Key: key.Statement}
 	local.Reach(cl.Log, local.StepCertificate)
-	if outcome.Proof.Certificate, err = signTogether(s, "sign the outcome", key.Share, quorum.Certificate, outcome.Digest()); err != nil {
+	signed := outcome.Digest()
+	if outcome.Proof.Certificate, err = cl.signTogether(s, "sign the outcome", key.Share.Begin(quorum.Certificate, signed[:])); err != nil {
 		return err
 	}
 	watch.stop()
 	return cl.ledger.Finish(outcome)
-}
-
-// signTogether makes a threshold signature. A majority of valid shares will do,
-// among those that arrive before the link fails.
-func signTogether(s *attempt.Session, step mpc.Step, share *quorum.Share, domain quorum.Domain, d protocol.Digest) ([]byte, error) {
-	said, linkErr := s.Exchange(step, share.Sign(domain, d[:]))
-	partials := make([][]byte, share.Public().Parties())
-	for party, member := range s.Invitation.Parties {
-		partials[member] = said[party]
-	}
-	signature, err := share.Public().Recover(domain, d[:], partials)
-	switch {
-	case err == nil:
-		return signature, nil
-	case linkErr != nil:
-		return nil, linkErr
-	}
-	return nil, s.Named(mpc.BlameOthers(s, fmt.Sprintf("too few nodes signed the same thing at step %q", step)))
 }
 
 // group plans the auction, and checks that every party has the same plan.
