@@ -6,7 +6,11 @@
 // over gates. Operands of one lane stand for that value in every lane.
 package circuit
 
-import "auctioneer/mpc"
+import (
+	"fmt"
+
+	"auctioneer/mpc"
+)
 
 // A Circuit evaluates gates as they are called. Once the engine has failed, all
 // results are meaningless, nothing more is sent, and Err tells why.
@@ -18,9 +22,11 @@ type Circuit struct {
 	engine mpc.Engine
 	one    mpc.Word
 	err    error
-	// Inside Parallel: the strand that is running, and those that wait for the round.
-	running *strand
-	asking  []*strand
+	// Inside Parallel: the strand that is running, those that wait for the next round,
+	// and the products of the last.
+	running  *strand
+	asking   []*strand
+	products mpc.Bits
 }
 
 // New starts a circuit on an engine.
@@ -38,10 +44,14 @@ func (c *Circuit) Ones(n int) mpc.Bits { return c.Not(mpc.Zeros(n)) }
 // And multiplies lane by lane, in one round.
 func (c *Circuit) And(x, y mpc.Bits) mpc.Bits {
 	switch {
+	case x.Len() != y.Len():
+		panic(fmt.Sprintf("circuit: vectors of %d and %d lanes", x.Len(), y.Len()))
 	case x.Len() == 0 || c.err != nil:
 		return x
 	case c.running != nil:
-		return c.ask(x, y)
+		c.running.x, c.running.y = x, y
+		z, at := c.ask(x.Len())
+		return z.Slice(at, at+x.Len())
 	}
 	z, err := c.engine.And(x, y)
 	if err != nil {

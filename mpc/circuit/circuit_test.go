@@ -25,8 +25,10 @@ type trial struct {
 
 func forTrials(t *testing.T, property func(trial)) {
 	markettest.Check(t, 100, func(t *rapid.T) {
+		c := New(new(mpc.Clear))
+		c.Thrifty = rapid.Bool().Draw(t, "thrifty")
 		property(trial{
-			Circuit: New(new(mpc.Clear)), t: t,
+			Circuit: c, t: t,
 			random: rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0)),
 			lanes:  rapid.SampledFrom([]int{1, 2, 3, 5, 63, 64, 65, 200, rankedLanes, rankedLanes + 1, 600}).Draw(t, "lanes"),
 			width:  rapid.IntRange(1, 20).Draw(t, "width"),
@@ -74,6 +76,7 @@ func TestArithmetic(t *testing.T) {
 		tr.lanewise("clamp", tr.Clamp(x, ys[0]+1), func(i int) uint64 { return min(max(xs[i], 1), ys[0]+1) })
 		tr.lanewise("add", tr.Add(x, y, w+1), func(i int) uint64 { return xs[i] + ys[i] })
 		tr.lanewise("sub", tr.Sub(x, y, w), func(i int) uint64 { return (xs[i] - ys[i]) % (1 << w) })
+		tr.lanewise("negative", FromBit(tr.NewSum(tr.lanes, w+1).Add(x).AddComplement(y).Negative()), func(i int) uint64 { return bit(xs[i] <= ys[i]) })
 		tr.lanewise("mul", tr.Mul(x, y), func(i int) uint64 { return xs[i] * ys[i] })
 		tr.lanewise("scale", tr.Scale(x, Numbers(tr.lanes, func(i int) uint64 { return ys[i] }), w+3),
 			func(i int) uint64 { return xs[i] * ys[i] % (8 << w) })
@@ -83,6 +86,14 @@ func TestArithmetic(t *testing.T) {
 			total += xs[i] + ys[i]
 			return total
 		})
+		if total > 0 {
+			target, before := tr.random.Uint64N(total), uint64(0)
+			located := tr.NewSum(tr.lanes, bits.Len64(total)).Add(x).Add(y).Locate(func(Uint) Uint { return tr.Const(target) })
+			tr.lanewise("locate", FromBit(located), func(i int) uint64 {
+				before += xs[i] + ys[i]
+				return bit(before-xs[i]-ys[i] <= target && target < before)
+			})
+		}
 		tr.equal("rows", []uint64{total}, tr.NewSum(1, w+11).Add(x.Join(y)).Value())
 	})
 }

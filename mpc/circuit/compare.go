@@ -22,8 +22,14 @@ func (c *Circuit) AtMost(x, y Uint) mpc.Bits { return c.Not(c.Less(y, x)) }
 // Where is x in the lanes whose condition is 1, and 0 in the others: one round.
 func (c *Circuit) Where(condition mpc.Bits, x Uint) Uint {
 	x = x.spread(condition.Len())
-	mask := FromBit(condition).spread(x.lanes).planes.Tile(x.width)
-	return Uint{c.And(mask, x.planes), x.lanes, x.width}
+	condition, n := FromBit(condition).spread(x.lanes).planes, x.planes.Len()
+	products, at := c.multiply(n, func(mask, planes mpc.Draft, at int) {
+		for b := range x.width {
+			mask.Xor(at+b*x.lanes, condition, 0, x.lanes)
+		}
+		planes.Xor(at, x.planes, 0, n)
+	})
+	return Uint{products.Slice(at, at+n), x.lanes, x.width}
 }
 
 // If is then in the lanes whose condition is 1, and otherwise in the rest.

@@ -93,10 +93,11 @@ func (c *Circuit) order(x Uint, runs []int, slowly bool) Order {
 	meetings(runs, func(at, _, n, d int) { otherFirst.Xor(at+n-d, ones, 0, d) })
 	if slowly {
 		for b := range x.width {
-			own, differ := mpc.NewDraft(size), mpc.NewDraft(size)
-			lay(own, differ, 0, b)
-			own.Xor(0, otherFirst.Bits(), 0, size)
-			otherFirst.Xor(0, c.And(differ.Bits(), own.Bits()), 0, size)
+			products, at := c.multiply(size, func(own, differ mpc.Draft, at int) {
+				lay(own, differ, at, b)
+				own.Xor(at, otherFirst.Bits(), 0, size)
+			})
+			otherFirst.Xor(0, products, at, size)
 		}
 		return c.mirror(otherFirst.Bits(), runs, ones)
 	}

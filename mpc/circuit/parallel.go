@@ -8,10 +8,18 @@ import (
 
 // A strand is a piece of a circuit that pauses at every And.
 type strand struct {
-	resume  func() (struct{}, bool)
-	pause   func(struct{}) bool
-	x, y, z mpc.Bits
+	resume func() (struct{}, bool)
+	pause  func(struct{}) bool
+	// What it asks for: so many products, of x and y or else of what fill lays out.
+	lanes int
+	x, y  mpc.Bits
+	fill  operands
+	// The answer starts at this lane of the round's products.
+	at int
 }
+
+// operands adds the operands of some products to x and y, which are 0 from lane at on.
+type operands func(x, y mpc.Draft, at int)
 
 // Parallel evaluates independent pieces of the circuit in shared rounds, so that
 // together they take as many as the deepest. They run as coroutines, in a fixed
@@ -49,34 +57,50 @@ func (c *Circuit) Parallel(pieces ...func()) {
 	}
 }
 
-// ask suspends the running strand until its product is ready.
-func (c *Circuit) ask(x, y mpc.Bits) mpc.Bits {
+// multiply is And for operands that are laid out straight into the round's vectors.
+// Its products start at lane at of z. Nothing is copied on the way. Inside Parallel,
+// fill runs once every strand has paused.
+func (c *Circuit) multiply(lanes int, fill operands) (z mpc.Bits, at int) {
+	if c.running != nil && lanes > 0 && c.err == nil {
+		c.running.fill = fill
+		return c.ask(lanes)
+	}
+	x, y := mpc.NewDraft(lanes), mpc.NewDraft(lanes)
+	fill(x, y, 0)
+	return c.And(x.Bits(), y.Bits()), 0
+}
+
+// idle lets a round of the other strands pass.
+func (c *Circuit) idle() { c.running.pause(struct{}{}) }
+
+// ask suspends the running strand until its products are ready.
+func (c *Circuit) ask(lanes int) (z mpc.Bits, at int) {
 	s := c.running
-	s.x, s.y, s.z, c.asking = x, y, x, append(c.asking, s)
+	s.lanes, c.asking = lanes, append(c.asking, s)
 	s.pause(struct{}{})
-	return s.z
+	s.x, s.y, s.fill = mpc.Bits{}, mpc.Bits{}, nil
+	return c.products, s.at
 }
 
 // round multiplies for all the strands that have asked.
 func (c *Circuit) round() {
-	asking := c.asking
+	asking, lanes := c.asking, 0
 	c.asking = asking[:0]
-	if len(asking) == 1 {
-		asking[0].z = c.And(asking[0].x, asking[0].y)
+	for _, s := range asking {
+		s.at, lanes = lanes, lanes+s.lanes
+	}
+	if len(asking) == 1 && asking[0].fill == nil {
+		c.products = c.And(asking[0].x, asking[0].y)
 		return
 	}
-	lanes := 0
-	for _, s := range asking {
-		lanes += s.x.Len()
-	}
-	x, y := mpc.NewBuilder(lanes), mpc.NewBuilder(lanes)
-	for _, s := range asking {
-		x.Append(s.x)
-		y.Append(s.y)
-	}
-	products, at := c.And(x.Bits(), y.Bits()), 0
-	for _, s := range asking {
-		s.z = products.Slice(at, at+s.x.Len())
-		at += s.x.Len()
-	}
+	c.products, _ = c.multiply(lanes, func(x, y mpc.Draft, _ int) {
+		for _, s := range asking {
+			if s.fill != nil {
+				s.fill(x, y, s.at)
+			} else {
+				x.Xor(s.at, s.x, 0, s.lanes)
+				y.Xor(s.at, s.y, 0, s.lanes)
+			}
+		}
+	})
 }

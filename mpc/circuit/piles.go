@@ -75,33 +75,36 @@ func (c *Circuit) halve(p piles) piles {
 		rows[k], rows[k+1], size = rows[k]+min(n, 1), n/2, size+n/2*p.lanes
 	}
 	rows[top] += p.rows[top]
-	next, left, right := newPiles(p.lanes, rows), mpc.NewDraft(size), mpc.NewDraft(size)
-
-	bits, at := p.bits.Bits(), 0
-	for k, height := range p.rows {
-		a := p.start[k]
-		for carry := 0; height > 1 && k < top; {
-			adders := max(1, height/3)
-			n, used := adders*p.lanes, min(2*adders, height-1) // two rows make a half adder
-			height -= used
-			b := a + height*p.lanes
-			if used > 1 {
-				p.bits.Xor(b, bits, b+n, n)
-				left.Xor(at, bits, b+n, n)
-				next.bits.Xor(next.start[k+1]+carry, bits, b+n, n)
-			}
-			left.Xor(at, bits, a, n)
-			right.Xor(at, bits, b, n)
-			p.bits.Xor(a, bits, b, n)
-			at, carry = at+n, carry+n
-		}
-		next.bits.Xor(next.start[k]+(rows[k]-height)*p.lanes, bits, a, height*p.lanes)
-	}
-
-	products, at := c.And(left.Bits(), right.Bits()), 0
+	next := newPiles(p.lanes, rows)
+	products, at := c.multiply(size, func(x, y mpc.Draft, at int) { p.feed(next, x, y, at) })
 	for k, height := range p.rows[:top] {
 		next.bits.Xor(next.start[k+1], products, at, height/2*p.lanes)
 		at += height / 2 * p.lanes
 	}
 	return next
+}
+
+// feed uses up the piles. It lays out the adders' operands in x and y, and puts
+// their sums and the ⊕ c of their carries on the next piles.
+func (p piles) feed(next piles, x, y mpc.Draft, at int) {
+	bits := p.bits.Bits()
+	for k, height := range p.rows {
+		a := p.start[k]
+		for carry := 0; height > 1 && k+1 < len(p.rows); {
+			adders := max(1, height/3)
+			n, used := adders*p.lanes, min(2*adders, height-1) // two rows make a half adder
+			height -= used
+			b := a + height*p.lanes
+			if c := b + n; used > 1 {
+				p.bits.Xor(b, bits, c, n)
+				x.Xor(at, bits, c, n)
+				next.bits.Xor(next.start[k+1]+carry, bits, c, n)
+			}
+			x.Xor(at, bits, a, n)
+			y.Xor(at, bits, b, n)
+			p.bits.Xor(a, bits, b, n)
+			at, carry = at+n, carry+n
+		}
+		next.bits.Xor(next.start[k]+(next.rows[k]-height)*p.lanes, bits, a, height*p.lanes)
+	}
 }

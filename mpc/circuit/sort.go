@@ -1,43 +1,69 @@
 package circuit
 
-import "math/bits"
+import (
+	"math/bits"
+	"slices"
+)
 
 // A stage of a sorting network orders lanes low[i] and high[i], for every i.
 type stage struct{ low, high []int }
 
-// Sort puts every run of lanes in rising order; runs lists their lengths, from
-// the first lane on. With t = ⌈log₂ of the longest⌉, it takes t(t+1)/2 stages of
-// a comparison and one more round.
-func (c *Circuit) Sort(x Uint, runs []int) Uint {
-	passes := make([][]pass, bits.UintSize)
-	for t := range bits.Len(uint(x.lanes)) + 1 {
-		passes[t] = mergeExchange(t)
+func newStage(lanes int) stage { return stage{make([]int, 0, lanes/2), make([]int, 0, lanes/2)} }
+
+// partners tells for every lane which pair of the stage it is in, or −1.
+func (st stage) partners(into []int) []int {
+	for i := range into {
+		into[i] = -1
 	}
-	partner := make([]int, x.lanes)
-	st := stage{make([]int, 0, x.lanes/2), make([]int, 0, x.lanes/2)}
-	for step := 0; c.err == nil; step++ {
-		st.low, st.high = st.low[:0], st.high[:0]
-		start := 0
-		for _, n := range runs {
-			if own := passes[bits.Len(uint(n-1))]; step < len(own) {
-				own[step].addTo(&st, start, n)
-			}
-			start += n
-		}
-		if len(st.low) == 0 {
-			break
-		}
+	for i := range st.low {
+		into[st.low[i]], into[st.high[i]] = i, i
+	}
+	return into
+}
+
+// Sort puts every run of lanes in rising order; runs lists their lengths, from
+// the first lane on. With t = ⌈log₂ of the longest⌉, it takes t(t+1)/2 stages. Each
+// takes two rounds, or where gates count, a comparison and one more round.
+func (c *Circuit) Sort(x Uint, runs []int) Uint {
+	net := newNetwork(runs)
+	if !c.Thrifty && x.lanes < rippleLanes && x.width > 2 && net.depth > 1 {
+		return c.sortStaggered(x, net)
+	}
+	st, partners := newStage(x.lanes), make([]int, x.lanes)
+	for step := 0; step < net.depth && c.err == nil; step++ {
+		net.lay(&st, step)
 		low, high := x.Gather(st.low), x.Gather(st.high)
-		change := c.Where(c.roughlyLess(high, low), low.Xor(high))
-		for i := range partner {
-			partner[i] = -1
-		}
-		for i := range st.low {
-			partner[st.low[i]], partner[st.high[i]] = i, i
-		}
-		x = x.Xor(change.Gather(partner))
+		x = x.Xor(c.Where(c.roughlyLess(high, low), low.Xor(high)).Gather(st.partners(partners)))
 	}
 	return x
+}
+
+// A network is Batcher's for every run.
+type network struct {
+	runs   []int
+	passes [][]pass // by ⌈log₂⌉ of a run's length
+	depth  int
+}
+
+func newNetwork(runs []int) network {
+	net := network{runs: runs}
+	for t := range bits.Len(uint(slices.Max(runs)-1)) + 1 {
+		net.passes = append(net.passes, mergeExchange(t))
+		net.depth = len(net.passes[t])
+	}
+	return net
+}
+
+// lay overwrites a stage with that of the given step.
+func (net network) lay(st *stage, step int) {
+	st.low, st.high = st.low[:0], st.high[:0]
+	start := 0
+	for _, n := range net.runs {
+		if own := net.passes[bits.Len(uint(n-1))]; step < len(own) {
+			own[step].addTo(st, start, n)
+		}
+		start += n
+	}
 }
 
 // A pass compares every lane i with i&bit == want to lane i + distance.
@@ -68,7 +94,7 @@ func (p pass) addTo(st *stage, start, n int) {
 // Reduce combines every run of lanes into one, by a tournament of ⌈log₂ of the
 // longest run⌉ calls.
 func Reduce(x Uint, runs []int, combine func(x, y Uint) Uint) Uint {
-	st := stage{make([]int, 0, x.lanes/2), make([]int, 0, x.lanes/2)}
+	st := newStage(x.lanes)
 	next := make([]int, 0, x.lanes/2+len(runs)) // in x, followed by the combined pairs
 	for x.lanes > len(runs) {
 		st.low, st.high, next = st.low[:0], st.high[:0], next[:0]

@@ -10,9 +10,8 @@ import (
 // A Ranking is a secret order on lanes, laid out for [Circuit.Top].
 type Ranking struct {
 	order Order // if the lanes are few; otherwise there are digits
-	// A lane's key is its priority followed by a number that falls with its
-	// position and is never 0. There is an entry for every digit of the keys,
-	// highest first, whose plane d − 1 tells whether the digit is d or more.
+	// There is an entry for every digit of the priorities, highest first, whose
+	// plane d − 1 tells whether the digit is d or more.
 	digits []Uint
 }
 
@@ -31,13 +30,12 @@ func (c *Circuit) Rank(priorities Uint) Ranking {
 	if c.Orderable([]int{n}) {
 		return Ranking{order: c.order(c.complement(priorities), []int{n}, n > rankedLanes/8)}
 	}
-	keys := priorities.Above(c.Share(Numbers(n, func(i int) uint64 { return uint64(n - i) })))
 	size := digitBits(n)
-	ranking := Ranking{digits: make([]Uint, (keys.width+size-1)/size)}
+	ranking := Ranking{digits: make([]Uint, (priorities.width+size-1)/size)}
 	pieces := make([]func(), len(ranking.digits))
 	for i := range pieces {
-		to := keys.width - i*size
-		digit := keys.Field(max(0, to-size), to)
+		to := priorities.width - i*size
+		digit := priorities.Field(max(0, to-size), to)
 		unary := make([]*big.Int, 1<<digit.width)
 		for d := range unary {
 			unary[d] = big.NewInt(1<<d - 1)
@@ -61,7 +59,7 @@ func (c *Circuit) Top(ranking Ranking, eligible mpc.Bits, k Uint) mpc.Bits {
 	return c.And(eligible, c.NewSum(n, width).Add(ahead).Add(c.Const(1)).AddComplement(k).Negative())
 }
 
-// topByDigits sorts nothing: it finds the key of the best lane left out, digit by
+// topByDigits sorts nothing: it finds the priority of the best lane left out, digit by
 // digit, by counting the lanes that each value of the digit would let in. A
 // digit takes about log₂(lanes) + 3 rounds.
 func (c *Circuit) topByDigits(ranking Ranking, eligible mpc.Bits, k Uint, width int) mpc.Bits {
@@ -80,5 +78,18 @@ func (c *Circuit) topByDigits(ranking Ranking, eligible mpc.Bits, k Uint, width 
 		picked := c.Pick(cut, past.Above(from))
 		in, undecided = in.Xor(picked.Bit(1)), picked.Bit(0).Xor(picked.Bit(1))
 	}
-	return in
+	// Those that are still undecided have one priority, and the first of them fill up.
+	taken := c.counting(mpc.Concat(in, undecided), width-1).Slice(n, 2*n)
+	return in.Xor(c.And(undecided, c.AtMost(taken, k)))
+}
+
+// counting is, in lane i, the number of 1s in lanes 0 to i. It takes a round and an
+// AND a lane for each bit of the width, since a count carries at every second 1.
+func (c *Circuit) counting(ones mpc.Bits, width int) Uint {
+	planes := []mpc.Bits{Parities(ones)}
+	for b := 1; b < width; b++ {
+		ones = c.And(ones, c.Not(planes[b-1]))
+		planes = append(planes, Parities(ones))
+	}
+	return FromPlanes(mpc.Concat(planes...), width)
 }

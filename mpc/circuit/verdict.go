@@ -31,35 +31,41 @@ func carries(x, y Uint, below int) verdict {
 // final then reach the lowest position, so whether they are open is not worked out.
 func (c *Circuit) merge(v verdict, final int, below func(plane int) int) {
 	n, size := v.lanes, 0
-	each := func(value, open func(at, high, low int)) {
-		size = 0
-		for plane := range v.width {
-			if low := below(plane); low >= 0 {
-				value(size, plane*n, low*n)
-				if size += n; plane >= final {
-					open(size, plane*n, low*n)
-					size += n
-				}
+	for plane := range v.width {
+		if below(plane) >= 0 {
+			size += n
+			if plane >= final {
+				size += n
 			}
 		}
 	}
-	count := func(_, _, _ int) {}
-	each(count, count)
-
-	left, right := mpc.NewDraft(size), mpc.NewDraft(size)
-	each(func(at, high, low int) {
-		left.Xor(at, v.open.Bits(), high, n)
-		right.Xor(at, v.value.Bits(), high, n)
-		right.Xor(at, v.value.Bits(), low, n)
-	}, func(at, high, low int) {
-		left.Xor(at, v.open.Bits(), high, n)
-		right.Xor(at, v.open.Bits(), low, n)
+	products, at := c.multiply(size, func(x, y mpc.Draft, at int) {
+		for plane := range v.width {
+			high, low := plane*n, below(plane)*n
+			if low < 0 {
+				continue
+			}
+			x.Xor(at, v.open.Bits(), high, n)
+			y.Xor(at, v.value.Bits(), high, n)
+			y.Xor(at, v.value.Bits(), low, n)
+			if at += n; plane >= final {
+				x.Xor(at, v.open.Bits(), high, n)
+				y.Xor(at, v.open.Bits(), low, n)
+				v.open.Xor(high, x.Bits(), at, n) // clears the plane, which no other takes in
+				at += n
+			}
+		}
 	})
-	products := c.And(left.Bits(), right.Bits())
-	each(func(at, high, _ int) { v.value.Xor(high, products, at, n) }, func(at, high, _ int) {
-		v.open.Xor(high, left.Bits(), at, n) // which clears the plane
-		v.open.Xor(high, products, at, n)
-	})
+	for plane := range v.width {
+		if below(plane) < 0 {
+			continue
+		}
+		v.value.Xor(plane*n, products, at, n)
+		if at += n; plane >= final {
+			v.open.Xor(plane*n, products, at, n)
+			at += n
+		}
+	}
 }
 
 // sklansky is the plane that another takes in, when prefixes within blocks of span

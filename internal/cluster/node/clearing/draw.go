@@ -28,6 +28,7 @@ func (cl *Clearer) Attempt(ctx context.Context, s *attempt.Session) error {
 		return err
 	}
 	cl.Me.Counts.Attempts.Add(1)
+	defer postponeCollection()()
 	watch := cl.newStopwatch(s, c.ClosedAt)
 
 	watch.enter(Binding)

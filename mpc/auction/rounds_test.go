@@ -1,0 +1,26 @@
+package auction
+
+import (
+	"slices"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"auctioneer/ddsm"
+	"auctioneer/internal/testkit/markettest"
+	"auctioneer/mpc"
+)
+
+// Between distant sites the rounds are the whole cost, and they do not depend on the machine.
+func TestTheCircuitStaysShallow(t *testing.T) {
+	paper := ddsm.PaperRules(ddsm.One, 50, 100)
+	single := paper
+	single.Mechanism, single.Split, single.Priority = ddsm.Single, ddsm.Willing, ddsm.BySize
+	for most, rules := range map[int64]ddsm.Rules{160: paper, 115: single} {
+		a := markettest.Uniform(t, rules, 200, slices.Repeat([]int{15, 5}, 40), 1)
+		var engine mpc.Clear
+		_, err := Run(&engine, a.Plan, clearInput(a), nil)
+		require.NoError(t, err)
+		require.LessOrEqual(t, engine.Cost.Rounds, most)
+	}
+}
