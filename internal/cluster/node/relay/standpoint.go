@@ -6,8 +6,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/fxamacker/cbor/v2"
-
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/wire"
 	"auctioneer/mpc"
@@ -51,7 +49,7 @@ func isGone(err error) bool {
 		return errors.Is(err, protocol.ErrUnknownAuction) || errors.Is(err, protocol.ErrOtherCluster) || errors.Is(err, protocol.ErrStorage)
 	}
 	otherRelease := errors.As(err, new(*protocol.VersionError)) || errors.As(err, new(*network.VersionError)) ||
-		errors.As(err, new(*cbor.UnknownFieldError))
+		errors.Is(err, protocol.ErrLaterRelease)
 	return !otherRelease && !errors.Is(err, mpc.ErrIntegrity)
 }
 
