@@ -1,0 +1,19 @@
+package forecast
+
+import (
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"auctioneer/ddsm"
+	"auctioneer/internal/testkit/markettest"
+)
+
+func TestTheSamePlanGivesTheSameTrials(t *testing.T) {
+	plan := markettest.Uniform(t, ddsm.PaperRules(ddsm.One, 50, 100), 1, []int{1}, 1).Plan
+	first, err := Try(plan)
+	require.NoError(t, err)
+	again, err := Try(plan)
+	require.NoError(t, err)
+	require.Equal(t, first, again)
+}
