@@ -56,7 +56,7 @@ It then signs, and deletes the node's share of the old key. That cannot be undon
 }
 
 func abandonFlag(cmd *cobra.Command, ids *[]string) {
-	cmd.Flags().StringSliceVar(ids, "abandon", nil, "at a succession, give up the auction with this `id`, which can be neither finished nor cancelled; may be repeated")
+	cmd.Flags().StringSliceVar(ids, "abandon", nil, "at a succession, give up the auction with this `id`, which can be neither finished nor cancelled, though a node may have seen its result; may be repeated")
 }
 
 func voteCommand() *cobra.Command {

@@ -13,7 +13,7 @@ import (
 
 // loadAuctions leaves those that are damaged to the mender.
 func (n *Node) loadAuctions() (err error) {
-	folder := repair.Folder{Store: n.store, Cluster: n.me.Cluster}
+	folder := repair.Folder{Store: n.store, Cluster: n.me.Cluster, History: n.history}
 	var sound []*repair.Finding
 	if n.mender, sound, err = repair.Load(n.me, folder); err != nil {
 		return err
@@ -28,7 +28,7 @@ func (n *Node) loadAuctions() (err error) {
 func (n *Node) startRepairs() {
 	n.workers.Go(n.mender.Scrub)
 	n.workers.Go(func() {
-		strays.Sweep(n.me, n.store, func(id string) bool { return n.withheld(id) != nil || n.auctions.Using(id) != nil })
+		strays.Sweep(n.me, n.store, func(id string) bool { return n.withheld(id) != nil || n.auctions.Using(id) != nil }, n.inHistory)
 	})
 	n.workers.Go(func() {
 		n.mender.Run(func(a *repair.Finding) { n.auctions.Add(ledger.Load(n.me, n.store, a.Record, a.Table)) })
@@ -45,6 +45,16 @@ func (n *Node) withheld(id string) error {
 		return c.Reason
 	}
 	return nil
+}
+
+// countWithheld leaves out an earlier cluster's auctions, which no peer may have any more.
+func (n *Node) countWithheld() (count int) {
+	for _, c := range n.mender.Cases() {
+		if !n.inHistory(c.ID) {
+			count++
+		}
+	}
+	return count
 }
 
 // find is how a call gets at an auction. One that is repaired enters the registry

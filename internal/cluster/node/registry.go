@@ -23,6 +23,7 @@ type parts struct {
 	intake  *bids.Intake
 	relay   *relay.Relay
 	clearer *clearing.Clearer
+	ballot  *cancelling.Ballot
 }
 
 func (p *parts) view() Auction { return view.Of(p.ledger.Read(), p.clearer) }
@@ -48,7 +49,7 @@ type sharedLedger interface {
 
 // connect builds the parts around a ledger, which they reach as shared.
 func (r *registry) connect(l *ledger.Ledger, shared sharedLedger) *parts {
-	p := &parts{ledger: l, intake: bids.New(l.Scope, shared), relay: relay.New(l.Scope, shared)}
+	p := &parts{ledger: l, intake: bids.New(l.Scope, shared), relay: relay.New(l.Scope, shared), ballot: cancelling.NewBallot(l)}
 	p.clearer = clearing.New(l.Scope, shared, p.relay, r.key, r.watch)
 	l.Changed = p.clearer.LedgerChanged
 	return p
@@ -72,7 +73,7 @@ func (r *registry) start(p *parts) {
 	r.workers.Go(p.clearer.Prepare)
 	r.workers.Go(p.intake.Run)
 	r.workers.Go(l.KeepDeadline)
-	r.workers.Go(func() { cancelling.Canvass(l) })
+	r.workers.Go(p.ballot.Canvass)
 	r.workers.Go(func() { _ = c.Table.All().WorkOutPads(l.Ctx, c.Keys) }) // the draw finishes what this does not
 	for _, peer := range l.Me.Others() {
 		r.workers.Go(func() {

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 
-	"auctioneer/internal/cluster/node/cancelling"
 	"auctioneer/internal/cluster/node/succession"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/store"
@@ -48,20 +47,31 @@ func (n *Node) lineage(*wire.Request, wire.None) (wire.LineageAnswer, error) {
 	return wire.LineageAnswer{Succession: n.succession.Draft()}, nil
 }
 
-func (n *Node) vote(_ *wire.Request, request wire.VoteRequest) (protocol.Hex, error) {
+// history is the one that the cluster's key names, or until then the draft.
+func (n *Node) history() protocol.History {
+	if key, err := n.key.Get(); err == nil && key.Succession != nil {
+		return key.Succession.History
+	}
+	return n.succession.Draft().History
+}
+
+// inHistory reports whether every node has signed that an earlier cluster held the auction.
+func (n *Node) inHistory(id string) bool { return n.key.HasKey() && len(n.history().Of(id)) > 0 }
+
+func (n *Node) vote(r *wire.Request, request wire.VoteRequest) (protocol.Hex, error) {
 	a, err := n.find(request.Auction)
 	if err != nil {
 		return nil, err
 	}
-	return cancelling.Vote(a.ledger), nil
+	return a.ballot.Vote(r.Member)
 }
 
 // askToCancel takes the operator's vote.
 func (n *Node) askToCancel(a *parts) error {
-	fresh, err := cancelling.Ask(a.ledger)
+	fresh, err := a.ballot.Ask()
 	if fresh {
 		a.ledger.Log.Info("the operator votes to cancel the auction")
-		n.workers.Go(func() { cancelling.Canvass(a.ledger) })
+		n.workers.Go(a.ballot.Canvass)
 	}
 	return err
 }

@@ -9,7 +9,11 @@ import (
 )
 
 // Health reports on this node and its peers, as of the last look at each.
-func (n *Node) Health() Health { return n.monitor.Health(n.key) }
+func (n *Node) Health() Health {
+	h := n.monitor.Health(n.key)
+	h.Withheld = n.countWithheld()
+	return h
+}
 
 // Cluster is the description that the node runs on.
 func (n *Node) Cluster() protocol.Cluster { return n.me.Cluster }

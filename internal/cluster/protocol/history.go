@@ -64,6 +64,12 @@ func (h History) Of(id string) (endings History) {
 	return endings
 }
 
+// Holds reports whether some auction of the history ended in o.
+func (h History) Holds(o *Outcome) bool {
+	digest := o.Digest()
+	return slices.ContainsFunc(h, func(e Ending) bool { return bytes.Equal(e.Outcome, digest[:]) })
+}
+
 // NoOutcome is [ErrCancelled] or [ErrAbandoned] for an auction of the history
 // that ended so, and otherwise nil.
 func (h History) NoOutcome(id string) error {
@@ -109,8 +115,7 @@ func (c Cluster) certifier(o *Outcome) (Cluster, error) {
 		}
 		return old, nil
 	}
-	digest := o.Digest()
-	if !slices.ContainsFunc(c.Record.Succession.History, func(e Ending) bool { return bytes.Equal(e.Outcome, digest[:]) }) {
+	if !c.Record.Succession.History.Holds(o) {
 		return old, fmt.Errorf("%w: the outcome is not one that the earlier cluster had when it was succeeded", ErrSignature)
 	}
 	return old, nil

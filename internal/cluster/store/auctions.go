@@ -29,6 +29,7 @@ type Auction struct {
 
 	Cancellations protocol.Cancellations `cbor:",omitempty"` // of the peers that this node followed
 	CancelAsked   bool                   `cbor:",omitempty"` // the operator votes to cancel
+	VoteSigned    bool                   `cbor:",omitempty"` // a peer may hold the vote, so the node never draws
 }
 
 // ID is the auction's id.

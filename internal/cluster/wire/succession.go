@@ -11,7 +11,7 @@ import (
 var (
 	Lineage = Call[None, LineageAnswer]{kind: 30, extraSize: protocol.MaxSuccessionBytes} // for anyone
 	Leave   = Call[LeaveRequest, LeaveAnswer]{kind: 31}                                   // for the nodes of the last predecessor
-	Vote    = Call[VoteRequest, protocol.Hex]{kind: 32}                                   // for nodes; empty if the operator has not asked
+	Vote    = Call[VoteRequest, protocol.Hex]{kind: 32}                                   // for nodes whose operator has voted; empty until a majority has
 )
 
 // LineageAnswer is as much of its cluster's succession as a node has.

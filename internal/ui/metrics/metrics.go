@@ -26,9 +26,9 @@ type Source interface {
 	Counters() node.Counters
 }
 
-// Health answers 200 if the node holds its share of the cluster's key and accepts
-// connections, else 503. A peer that is down does not fail it: restarting this
-// node would not help.
+// Health answers 200 if the node holds its share of the cluster's key, accepts
+// connections and withholds no auction, else 503. A peer that is down does not fail
+// it: that is for another operator to mend.
 func Health(source Source) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
 		health := source.Health()
@@ -39,7 +39,9 @@ func Health(source Source) http.Handler {
 			NodesUp int  `json:"nodes_up"`
 
 			NotAccepting bool `json:"not_accepting,omitempty"`
-		}{Version: 1, Ready: health.HasKey && !health.NotAccepting, Nodes: len(health.Nodes), NotAccepting: health.NotAccepting}
+			Withheld     int  `json:"withheld,omitempty"`
+		}{Version: 1, Nodes: len(health.Nodes), NotAccepting: health.NotAccepting, Withheld: health.Withheld}
+		answer.Ready = health.HasKey && !health.NotAccepting && health.Withheld == 0
 		for _, peer := range health.Nodes {
 			if peer.Up {
 				answer.NodesUp++

@@ -93,3 +93,13 @@ ddsm_standing_bids 30
 ddsm_standing_envelopes 12
 `, ours.String())
 }
+
+type withholding struct{ stage }
+
+func (withholding) Health() node.Health { return node.Health{HasKey: true, Withheld: 2} }
+
+func TestHealthFailsWhileAnAuctionIsWithheld(t *testing.T) {
+	w := get(Health(withholding{}))
+	require.Equal(t, http.StatusServiceUnavailable, w.Code)
+	require.Contains(t, w.Body.String(), `"withheld":2`)
+}

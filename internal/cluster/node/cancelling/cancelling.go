@@ -1,13 +1,16 @@
 // Package cancelling lets a majority of the operators call off an auction without
 // its organiser.
 //
-// A node whose operator has asked gives its signed vote to any peer, for as long as
-// it is not drawing. A majority of votes is an order to cancel, which the ledger
-// obeys and the relay passes on like the organiser's.
+// A node whose operator has voted asks its peers for their votes, and so tells them
+// of its own. It signs its vote only once a majority has voted, so that one operator
+// holds nothing up. A node that has signed never draws. A majority of signed votes is
+// therefore an order that even a drawing node can follow.
 package cancelling
 
 import (
 	"errors"
+	"sync"
+	"time"
 
 	"auctioneer/internal/cluster/node/ledger"
 	"auctioneer/internal/cluster/protocol"
@@ -18,9 +21,20 @@ import (
 var errDrawn = errors.New("the auction may have been drawn, and a cancel never follows a draw: finish it, by a recovery if need be; " +
 	"if that can never be done, a succession gives it up with ddsm-node run --abandon")
 
+// A Ballot is one node's part in the vote on one auction. It is safe for concurrent use.
+type Ballot struct {
+	ledger *ledger.Ledger
+
+	mu    sync.Mutex
+	asked map[int]time.Time // when each peer last asked for this node's vote
+}
+
+// NewBallot returns a ballot that has heard from no peer.
+func NewBallot(l *ledger.Ledger) *Ballot { return &Ballot{ledger: l, asked: map[int]time.Time{}} }
+
 // Ask records that the node's own operator votes to cancel, and reports whether that is new.
-func Ask(l *ledger.Ledger) (fresh bool, err error) {
-	err = l.Amend(func(record *store.Auction) error {
+func (b *Ballot) Ask() (fresh bool, err error) {
+	err = b.ledger.Amend(func(record *store.Auction) error {
 		switch record.State {
 		case protocol.Drawing:
 			return errDrawn
@@ -35,33 +49,72 @@ func Ask(l *ledger.Ledger) (fresh bool, err error) {
 	return fresh && err == nil, err
 }
 
-// Vote is the node's vote, or empty.
-func Vote(l *ledger.Ledger) protocol.Hex {
-	if c := l.Read(); !c.CancelAsked || c.State == protocol.Drawing || c.State == protocol.Cleared {
-		return nil
+// voting reports whether the operator has voted, and the node has not drawn since.
+func voting(record store.Auction) bool {
+	return record.CancelAsked && record.State != protocol.Drawing && record.State != protocol.Cleared
+}
+
+// Vote answers a peer whose operator has voted. It gives this node's signed vote, once
+// that is on disk, or nothing.
+func (b *Ballot) Vote(peer int) (protocol.Hex, error) {
+	l, signed := b.ledger, false
+	if !voting(l.Read().Auction) {
+		return nil, nil
 	}
-	return protocol.NewMotion(l.Me.Cluster, l.Proposal).Vote(l.Me.Key)
+	majority := b.countAskers(peer)+1 >= l.Me.Cluster.Majority()
+	err := l.Amend(func(record *store.Auction) error {
+		signed = voting(*record) && (majority || record.VoteSigned)
+		record.VoteSigned = record.VoteSigned || signed
+		return nil
+	})
+	if err != nil || !signed {
+		return nil, err
+	}
+	return protocol.NewMotion(l.Me.Cluster, l.Proposal).Vote(l.Me.Key), nil
+}
+
+// countAskers notes that a peer asks, and counts those that have of late.
+func (b *Ballot) countAskers(peer int) (n int) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if peer != b.ledger.Me.Self {
+		b.asked[peer] = time.Now()
+	}
+	for _, last := range b.asked {
+		if time.Since(last) < 2*b.ledger.Me.Timing.Silence {
+			n++
+		}
+	}
+	return n
 }
 
 // Canvass asks the peers for their votes while this node has one to give, and
-// cancels the auction once a majority has.
-func Canvass(l *ledger.Ledger) {
-	me := l.Me
-	for l.Ctx.Err() == nil {
-		motion := protocol.NewMotion(me.Cluster, l.Proposal)
-		if motion.Votes[me.Self] = Vote(l); len(motion.Votes[me.Self]) == 0 {
-			return
+// cancels the auction once a majority has signed.
+func (b *Ballot) Canvass() {
+	l := b.ledger
+	// This node's own signature leaves it only in an order that it has obeyed.
+	motion := protocol.NewMotion(l.Me.Cluster, l.Proposal)
+	for l.Ctx.Err() == nil && voting(l.Read().Auction) {
+		motion.Votes[l.Me.Self] = motion.Vote(l.Me.Key)
+		for _, peer := range l.Me.Others() {
+			// A peer signs on the strength of the question, so this node must stay able to cancel.
+			l.HoldDraw(func() { b.collect(motion, peer) })
 		}
-		for _, peer := range me.Others() {
-			vote, err := wire.Vote.Do(l.Ctx, me.Caller, peer, wire.VoteRequest{Auction: l.ID})
-			if err != nil || motion.VerifyVote(me.Cluster, peer, vote) != nil {
-				continue
-			}
-			if motion.Votes[peer] = vote; l.Obey(motion) == nil { // it refuses too few votes
-				l.Log.Info("a majority of the operators has cancelled the auction")
-				return
-			}
-		}
-		wire.Pause(l.Ctx, me.Timing.Relay)
+		wire.Pause(l.Ctx, l.Me.Timing.Relay)
+	}
+}
+
+// collect adds a peer's vote to the motion, and obeys that if it has enough.
+func (b *Ballot) collect(motion protocol.Order, peer int) {
+	l := b.ledger
+	if l.Ctx.Err() != nil || !voting(l.Read().Auction) {
+		return
+	}
+	vote, err := wire.Vote.Do(l.Ctx, l.Me.Caller, peer, wire.VoteRequest{Auction: l.ID})
+	if err == nil && motion.VerifyVote(l.Me.Cluster, peer, vote) == nil {
+		motion.Votes[peer] = vote
+	}
+	if l.Obey(motion) == nil { // it refuses too few votes
+		l.Log.Info("a majority of the operators has cancelled the auction")
 	}
 }

@@ -70,6 +70,8 @@ func (cl *Clearer) admit(c ledger.Contents, inv wire.Invitation) error {
 	switch asked := len(inv.Parties) > 0 && slices.Equal(inv.Parties, cl.survivors(c)); {
 	case c.KeysErr != nil:
 		return c.KeysErr
+	case c.VoteSigned:
+		return ledger.ErrVoted
 	case asked && !cl.willing(c, heard):
 		return fmt.Errorf("this node has yet to see for itself that %s is gone", c.Without)
 	case asked:

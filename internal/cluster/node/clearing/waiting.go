@@ -19,6 +19,8 @@ func (cl *Clearer) Waiting(c ledger.Contents) string {
 	switch {
 	case unable != nil:
 		return unable.Error()
+	case c.VoteSigned && !c.State.Final():
+		return ledger.ErrVoted.Error()
 	case c.CancelAsked && c.State.Compare(protocol.Closed) < 0:
 		return "its operator has voted to cancel the auction, which takes a majority of the operators"
 	case c.State == protocol.Opening:

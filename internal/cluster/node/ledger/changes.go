@@ -117,10 +117,6 @@ func (l *Ledger) CatchUpWithClose(order *protocol.Order) error {
 	return nil
 }
 
-// StartDrawing records that every party of an attempt is bound. From here on a
-// cancel takes the word of every peer.
-func (l *Ledger) StartDrawing() error { return l.apply(allBound, nil) }
-
 // CheckFailed reports whether a check has failed in the auction. A record from
 // before there was a field for that shows it in its halt.
 func CheckFailed(record store.Auction) bool {

@@ -3,6 +3,7 @@ package ledger
 import (
 	"errors"
 
+	"auctioneer/internal/cluster/node/local"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/store"
 )
@@ -17,24 +18,59 @@ func (l *Ledger) FollowCancel(order protocol.Order, words protocol.Cancellations
 	if order.Action != protocol.Cancel {
 		return errors.New("the order is not a cancel")
 	}
-	words, peers := words.Valid(l.Me.Cluster, l.Proposal)
-	if len(words[l.Me.Self]) > 0 { // this node was restored, and has forgotten giving it
-		peers--
-	}
+	words, _ = words.Valid(l.Me.Cluster, l.Proposal)
 	return l.update(func(record *store.Auction, _ *write) error {
-		e := cancelOrdered
-		switch {
-		case peers == len(l.Me.Others()) && !record.Computed:
-			e = allCancelled
-		case peers > 0 || len(order.Votes) > 0:
-			e = peerCancelled
-		}
-		to, err := next(record.State, e)
-		if err == nil && to != record.State {
-			record.State, record.Order, record.Cancellations = to, &order, words
+		err := MayCancel(l.Me, *record, order, words)
+		if err == nil && record.State != protocol.Cancelled {
+			record.State, record.Order, record.Cancellations = protocol.Cancelled, &order, words
 		}
 		return err
 	})
+}
+
+// MayCancel reports why a node with that record may not follow a cancel. The order
+// and the words must have been verified. A signed vote is as good as a word, since
+// its node never draws.
+func MayCancel(me *local.Member, record store.Auction, order protocol.Order, words protocol.Cancellations) error {
+	peers := 0
+	for member, word := range words {
+		if len(word) > 0 && member != me.Self { // a restored node may have forgotten giving its own
+			peers++
+		}
+	}
+	e := cancelOrdered
+	switch voted := len(order.Votes) > 0; {
+	case !record.Computed && (voted || peers == len(me.Others())):
+		e = allCancelled
+	case voted || peers > 0:
+		e = peerCancelled
+	}
+	_, err := next(record.State, e)
+	return err
+}
+
+// ErrVoted is why a node takes no part in an auction that is not cancelled yet.
+var ErrVoted = errors.New("this node has signed a vote to cancel the auction, and will never draw it: " +
+	"it ends once a majority of the operators has run ddsm-node cancel and their nodes are up")
+
+// StartDrawing records that every party of an attempt is bound. From here on a
+// cancel takes the word of every peer, or the votes of a majority.
+func (l *Ledger) StartDrawing() error {
+	l.drawing.Lock()
+	defer l.drawing.Unlock()
+	return l.apply(allBound, func(record *store.Auction, _ *write) error {
+		if record.VoteSigned {
+			return ErrVoted
+		}
+		return nil
+	})
+}
+
+// HoldDraw keeps the node from starting to draw until f returns.
+func (l *Ledger) HoldDraw(f func()) {
+	l.drawing.Lock()
+	defer l.drawing.Unlock()
+	f()
 }
 
 // Finish stores a certified outcome, after which the share keys are deleted.

@@ -65,6 +65,7 @@ type Ledger struct {
 	store   Store
 	end     context.CancelCauseFunc
 	writing local.Lock // held from the check of the state until memory matches the disk again
+	drawing local.Lock // held, before writing, by whoever starts the draw or holds it up
 
 	keysLeft atomic.Bool // the state is final, and deleting the share keys has failed
 
@@ -77,7 +78,7 @@ func newLedger(me *local.Member, s Store, record store.Auction) *Ledger {
 	l := &Ledger{
 		Scope:   Scope{Me: me, ID: record.ID(), Proposal: record.Announcement.Proposal, Log: me.Log.With("auction", record.ID())},
 		Changed: func(_, _ protocol.State) {},
-		store:   s, writing: local.NewLock(), moved: make(chan struct{}),
+		store:   s, writing: local.NewLock(), drawing: local.NewLock(), moved: make(chan struct{}),
 		contents: Contents{Auction: record, Digest: record.Announcement.Digest(), ClosedAt: time.Now()},
 	}
 	l.Ctx, l.end = context.WithCancelCause(me.Ctx)

@@ -19,7 +19,7 @@ const (
 	certified     event = "certified"      // an outcome with a valid certificate is here
 	cancelOrdered event = "cancel"         // the organiser's word
 	peerCancelled event = "peer cancelled" // the organiser's word, and a peer has signed that it obeyed; or a majority's votes
-	allCancelled  event = "all cancelled"  // the same of every peer, and this node has never computed
+	allCancelled  event = "all cancelled"  // every peer's word, or a majority's votes; and this node has never computed
 )
 
 // transitions is an auction's whole life. An event that is not listed for a
@@ -28,8 +28,8 @@ const (
 // Bound yields to peerCancelled because no node draws before Drawing, and a
 // peer that has cancelled never says that it is bound. Drawing does not, since
 // that peer may be a cheater who has seen the outcome. It yields to allCancelled,
-// which includes an honest peer's word. A bound node that follows one peer passes
-// on that peer's word with its own, so it leaves nobody behind in Drawing.
+// which includes an honest peer's word or vote. A bound node that follows one peer
+// passes on that peer's word with its own, so it leaves nobody behind in Drawing.
 //
 // An outcome ends every state: two nodes may have recovered without this one.
 var transitions = map[protocol.State]map[event]protocol.State{

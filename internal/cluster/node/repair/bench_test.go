@@ -62,7 +62,7 @@ func BenchmarkStart(b *testing.B) {
 			for b.Loop() {
 				s, err := store.Open(store.OS{}, dir, 0)
 				require.NoError(b, err)
-				m, _, err := Load(&local.Member{Log: slog.New(slog.DiscardHandler)}, Folder{s, d.Cluster})
+				m, _, err := Load(&local.Member{Log: slog.New(slog.DiscardHandler)}, Folder{Store: s, Cluster: d.Cluster})
 				require.NoError(b, err)
 				require.Empty(b, m.Cases())
 				require.NoError(b, s.Close())

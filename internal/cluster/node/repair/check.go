@@ -1,6 +1,7 @@
 package repair
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -67,7 +68,7 @@ func (r *Report) check(s *store.Store, node market.Key) error {
 	if err != nil {
 		return err
 	}
-	folder := Folder{Store: s, Cluster: key.Cluster}
+	folder := Folder{Store: s, Cluster: key.Cluster, History: func() protocol.History { return cmp.Or(key.Succession, &protocol.Succession{}).History }}
 	ids, err := folder.IDs()
 	if r.HasKey = len(key.Statement.Signatures) > 0; err != nil || !r.HasKey && len(ids) == 0 {
 		return err

@@ -64,6 +64,10 @@ func (f Folder) verify(a protocol.Announcement, kind wire.Document, encoded []by
 	if outcome.Proof.Announcement != a.Digest() {
 		return errors.New("it is that of another auction")
 	}
+	// Nodes that have left may hold enough of the old key to certify anything.
+	if f.Cluster.Follows(a.Proposal.Cluster) && !f.History().Holds(outcome) {
+		return errors.New("it is not one that the earlier cluster had when it was succeeded")
+	}
 	return outcome.Verify(f.holder(a.Proposal))
 }
 

@@ -23,12 +23,15 @@ import (
 type Folder struct {
 	*store.Store
 	Cluster protocol.Cluster
+	// History gives the auctions of the cluster's predecessors, as far as they are known.
+	History func() protocol.History
 }
 
 // holder is the cluster against which an auction's documents are verified.
 func (f Folder) holder(p protocol.Proposal) protocol.Cluster { return f.Cluster.At(p.Cluster) }
 
-// IDs names the auctions, but for those that an earlier cluster abandoned.
+// IDs names the auctions, but for those that an earlier cluster abandoned, and lost
+// ones of which its history tells all that there is to know.
 func (f Folder) IDs() ([]string, error) {
 	ids, err := f.Store.IDs()
 	if f.Cluster.Generation() == 0 {
@@ -36,7 +39,10 @@ func (f Folder) IDs() ([]string, error) {
 	}
 	return slices.DeleteFunc(ids, func(id string) bool {
 		record, err := f.Auction(id)
-		return err == nil && !record.State.Final() && f.Cluster.Follows(record.Announcement.Proposal.Cluster)
+		if err != nil {
+			return f.History().NoOutcome(id) != nil
+		}
+		return !record.State.Final() && f.Cluster.Follows(record.Announcement.Proposal.Cluster)
 	}), err
 }
 
@@ -47,9 +53,9 @@ type Finding struct {
 	Record store.Auction
 	Table  *held.Table // the sound envelopes; nil once the state is final
 
-	recordLost, announcementBad, listingBad bool
-	loss                                    store.Loss
-	heard                                   []int // the peers that have shown all their envelopes
+	recordLost, announcementBad, orderBad, listingBad bool
+	loss                                              store.Loss
+	heard                                             []int // the peers that have shown all their envelopes
 }
 
 // Examine verifies an auction's record and, unless it is over, its list and its
@@ -61,7 +67,12 @@ func (f Folder) Examine(id string) (_ *Finding, err error) {
 	} else if err != nil {
 		return nil, err
 	}
-	if a.announcementBad = f.verifyAnnouncement(a.Record) != nil; a.announcementBad || a.Record.State.Final() {
+	if a.announcementBad = f.verifyAnnouncement(a.Record) != nil; a.announcementBad {
+		return a, nil
+	}
+	order := a.Record.Order
+	a.orderBad = order != nil && !f.validOrder(*order, a.Record.Announcement.Proposal, lastOrder(a.Record.State))
+	if a.orderBad || a.Record.State.Final() {
 		return a, nil
 	}
 	encoded, err := f.whole(id, wire.Listing)
@@ -87,6 +98,18 @@ func (f Folder) verifyAnnouncement(record store.Auction) error {
 		return a.Proposal.Verify(f.holder(a.Proposal))
 	}
 	return a.Verify(f.holder(a.Proposal))
+}
+
+// lastOrder is the kind of order that a record in that state may hold.
+func lastOrder(state protocol.State) protocol.Action {
+	if state == protocol.Cancelled {
+		return protocol.Cancel
+	}
+	return protocol.Close
+}
+
+func (f Folder) validOrder(o protocol.Order, p protocol.Proposal, action protocol.Action) bool {
+	return o.Action == action && o.Auction == p.Terms.ID && o.Proposal == p.Digest() && o.Verify(f.holder(p)) == nil
 }
 
 func (f Folder) examineEnvelopes(a *Finding) (err error) {
@@ -151,6 +174,8 @@ func (a *Finding) Problem() string {
 		return "its state and its binding are lost"
 	case a.announcementBad:
 		return "its announcement is damaged"
+	case a.orderBad:
+		return "the order that closed or cancelled it is damaged"
 	case a.listingBad:
 		return "its list is damaged"
 	case a.Table == nil:

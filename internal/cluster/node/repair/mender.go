@@ -162,6 +162,8 @@ func (m *Mender) mend(a *Finding) (err error) {
 		return m.followToEnd(a)
 	case a.announcementBad:
 		err = m.mendAnnouncement(a)
+	case a.orderBad:
+		err = m.mendOrder(a)
 	case a.listingBad:
 		err = m.mendDocument(document{a.ID, wire.Listing})
 	default:

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 
+	"auctioneer/internal/cluster/node/ledger"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/store"
 	"auctioneer/internal/cluster/wire"
@@ -47,28 +48,26 @@ func (m *Mender) followToEnd(a *Finding) error {
 	if a.Record.State.Final() {
 		return errors.New("the auction is over already")
 	}
-	var cancelled *store.Auction
-	words := make(protocol.Cancellations, len(m.me.Cluster.Members))
-	peers := 0
+	own := a.Record
+	if a.recordLost {
+		own.State = protocol.Drawing // as it may have been
+	}
+	var words protocol.Cancellations
 	for _, peer := range m.me.Others() {
 		theirs, err := m.lookUp(a.ID, peer)
-		switch {
-		case err != nil || a.Announced() && theirs.Announcement.Proposal.Digest() != a.Record.Announcement.Proposal.Digest():
+		switch p := theirs.Announcement.Proposal; {
+		case err != nil || a.Announced() && p.Digest() != own.Announcement.Proposal.Digest():
 		case theirs.State == protocol.Cleared && m.storeOutcome(theirs) == nil:
 			return nil
 		case theirs.State == protocol.Cancelled:
-			if theirs.Order, words[peer] = m.cancelAt(peer, theirs); theirs.Order != nil {
-				cancelled, peers = &theirs, peers+1
+			order, shown := m.orderAt(peer, p, protocol.Cancel)
+			if words, _ = words.Join(shown, m.folder.holder(p), p); order != nil && ledger.MayCancel(m.me, own, *order, words) == nil {
+				theirs.Order, theirs.Cancellations = order, words
+				return m.write(a.ID, store.Change{Auction: &theirs})
 			}
 		}
 	}
-	// The ledger's rule, with a lost state taken for drawing.
-	mayBeDrawing := a.recordLost || a.Record.State == protocol.Drawing
-	if peers == 0 || mayBeDrawing && (peers < len(m.me.Others()) || a.Record.Computed) {
-		return errors.New("the node takes no part in it until the others have finished or cancelled it")
-	}
-	cancelled.Cancellations = words
-	return m.write(a.ID, store.Change{Auction: cancelled})
+	return errors.New("the node takes no part in it until the others have finished or cancelled it")
 }
 
 func (m *Mender) storeOutcome(record store.Auction) error {
@@ -84,17 +83,26 @@ func (m *Mender) storeOutcome(record store.Auction) error {
 	return m.write(record.ID(), store.Change{Auction: &record, Outcome: encoded})
 }
 
-// cancelAt returns the cancel that a peer has obeyed and its signed word for that,
-// or nil.
-func (m *Mender) cancelAt(peer int, record store.Auction) (*protocol.Order, protocol.Hex) {
-	news, err := wire.Follow.Do(m.me.Ctx, m.me.Caller, peer, wire.FollowRequest{Auction: record.ID()})
-	p, order := record.Announcement.Proposal, news.Order
-	words, _ := news.Cancellations.Valid(m.me.Cluster, p)
-	if err != nil || order == nil || order.Action != protocol.Cancel || order.Proposal != p.Digest() ||
-		order.Verify(m.me.Cluster) != nil || len(words[peer]) == 0 {
+// orderAt returns the order of that kind that a peer has obeyed, verified, or nil.
+// The words of cancellation that came with it are not verified.
+func (m *Mender) orderAt(peer int, p protocol.Proposal, action protocol.Action) (*protocol.Order, protocol.Cancellations) {
+	news, err := wire.Follow.Do(m.me.Ctx, m.me.Caller, peer, wire.FollowRequest{Auction: p.Terms.ID})
+	if err != nil || news.Order == nil || !m.folder.validOrder(*news.Order, p, action) {
 		return nil, nil
 	}
-	return order, words[peer]
+	return news.Order, news.Cancellations
+}
+
+// mendOrder does without the order if no peer shows it. The node has obeyed it
+// already, and keeps it only to pass it on.
+func (m *Mender) mendOrder(a *Finding) error {
+	record := a.Record
+	for _, peer := range m.me.Others() {
+		if record.Order, _ = m.orderAt(peer, record.Announcement.Proposal, lastOrder(record.State)); record.Order != nil {
+			break
+		}
+	}
+	return m.write(a.ID, store.Change{Auction: &record})
 }
 
 // Lost reports whether the node can never take part in the auction again. No peer

@@ -18,8 +18,9 @@ type Store interface {
 }
 
 // Sweep runs until the keys of every auction that the node does not know are
-// deleted, or the node stops.
-func Sweep(me *local.Member, s Store, known func(id string) bool) {
+// deleted, or the node stops. One that is in the cluster's history is over, and no
+// peer need show it.
+func Sweep(me *local.Member, s Store, known, inHistory func(id string) bool) {
 	ids, err := s.SecretIDs()
 	if err != nil {
 		me.Log.Error("cannot list the share keys", "error", err)
@@ -29,7 +30,7 @@ func Sweep(me *local.Member, s Store, known func(id string) bool) {
 		for _, id := range ids {
 			switch {
 			case known(id):
-			case isOver(me, id) && s.DeleteSecrets(id) == nil:
+			case (inHistory(id) || isOver(me, id)) && s.DeleteSecrets(id) == nil:
 				me.Log.Info("deleted the share keys of a finished auction that this node has no record of", "auction", id)
 			default:
 				left = append(left, id)
@@ -41,8 +42,8 @@ func Sweep(me *local.Member, s Store, known func(id string) bool) {
 	}
 }
 
-// isOver reports whether the peers show a certified outcome, or the words of a
-// majority that they have cancelled.
+// isOver reports whether the peers show a certified outcome, or the words or
+// votes of a majority for a cancel.
 func isOver(me *local.Member, id string) bool {
 	words := make(protocol.Cancellations, len(me.Cluster.Members))
 	for _, peer := range me.Others() {
@@ -55,6 +56,9 @@ func isOver(me *local.Member, id string) bool {
 			if _, err := me.Caller.FetchOutcome(me.Ctx, peer, *a); err == nil {
 				return true
 			}
+		}
+		if o := news.Order; o != nil && len(o.Votes) > 0 && o.Proposal == a.Proposal.Digest() && o.Verify(me.Cluster) == nil {
+			return true
 		}
 		var signers int
 		if words, signers = words.Join(news.Cancellations, me.Cluster, a.Proposal); signers >= me.Cluster.Majority() {

@@ -113,7 +113,8 @@ func (f *Folder) addEndings(abandon []string) error {
 	}
 	if len(unfinished) > 0 {
 		return fmt.Errorf("unfinished auctions must end before a succession: %s\nStart the node on the old cluster file, and finish or cancel them. "+
-			"Without the organiser, a majority of the operators can run ddsm-node cancel\nOne that can be neither finished nor cancelled is given up with --abandon ID",
+			"Without the organiser, a majority of the operators can run ddsm-node cancel\nOne that can be neither finished nor cancelled is given up with --abandon ID. "+
+			"If it is drawing, a node may have seen the result and stalled it for that reason, so holding it again gives that node a second draw",
 			strings.Join(unfinished, ", "))
 	}
 	f.own.History = protocol.NewHistory(endings)

@@ -152,17 +152,30 @@ func (g *Gatherer) advance() error {
 		return short
 	}
 	endorsing := !g.folder.bound && g.folder.isOld()
-	draft, err := g.folder.bind(g.draft)
+	// What the peers say of the history can be asked again, and stays off the disk until
+	// all agree on it. Or a cheater could bind two nodes to histories that never merge.
+	kept := g.draft
+	if g.majorityRemains() {
+		kept.History, kept.Settled = g.folder.own.History, g.folder.own.Settled
+	}
+	draft, err := g.folder.bind(kept)
 	if err != nil {
 		return g.me.DiskFailed(g.me.Log, err)
 	}
-	if g.draft = draft; endorsing {
+	if g.draft.Endorsements = draft.Endorsements; endorsing {
 		g.me.Log.Info("this node has endorsed the succession and deleted its share of the old key: delete its older backups once the new key is made")
 	}
 	g.erase()
 	err = draft.Endorsed(c, c.Generation())
 	g.agreed = err == nil
 	return err
+}
+
+// majorityRemains reports whether the succession can do without the nodes that leave.
+func (g *Gatherer) majorityRemains() bool {
+	c := g.me.Cluster
+	old := c.Predecessors[c.Generation()-1]
+	return len(old.Members)-len(c.Retired(old)) >= old.Majority()
 }
 
 func (g *Gatherer) erase() {

@@ -91,7 +91,7 @@ func (g *Gatherer) Leave(r *wire.Request, request wire.LeaveRequest) (answer wir
 			return answer, err
 		}
 	}
-	if len(old.Members)-len(c.Retired(old)) >= old.Majority() {
+	if g.majorityRemains() {
 		theirs.History, theirs.Settled = nil, 0
 	}
 	g.lock.Lock()

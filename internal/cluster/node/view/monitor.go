@@ -26,6 +26,7 @@ type Health struct {
 	Nodes   []Peer // by member, this node included
 
 	NotAccepting bool // this node fails to accept connections
+	Withheld     int  // auctions of this cluster that it takes no part in, because its copy is damaged
 }
 
 // A Peer is how one member looks from a node.
