@@ -1,6 +1,7 @@
 package node_test
 
 import (
+	"errors"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -81,14 +82,8 @@ func TestAnotherReleaseIsNamedAndHaltsNothing(t *testing.T) {
 		virtually(t, loopback.Options{}, func(t *testing.T, w *world, s *sale) {
 			server, _, serve := w.impersonate(carol)
 			for _, call := range []wire.Call[wire.Invitation, wire.None]{wire.Invite, wire.Join} {
-				call.Handle(server, func(_ *wire.Request, inv wire.Invitation) (wire.None, error) {
-					_, err := protocol.Decode[struct {
-						Auction string
-						Parties []int
-						Nonce   protocol.Digest
-						Order   *protocol.Order
-					}](protocol.Encode(inv))
-					return wire.None{}, err
+				call.Handle(server, func(*wire.Request, wire.Invitation) (wire.None, error) {
+					return wire.None{}, errors.New("malformed message: cbor: found unknown field at map element index 4") // as revision 1 words it
 				})
 			}
 			serve()
