@@ -45,7 +45,7 @@ func (l *Link) fail(party int, step mpc.Step, err error) error {
 // have closed too, or have had a fair time to, which after an alarm is short.
 func (l *Link) Close() error {
 	if l.err != nil {
-		return nil
+		return nil //nolint:nilerr // Send or Recv has reported the failure, and ended the streams
 	}
 	l.err = errors.New("the link is closed")
 	if l.alarmed {

@@ -51,7 +51,7 @@ out of date: nothing in it shows what the node did afterwards.`,
 func checkFolder(dir string) (repair.Report, error) {
 	folder, err := config.ReadFolder(dir)
 	if err != nil {
-		return repair.Report{Problems: []repair.Problem{{Text: err.Error(), Remedy: repair.Restore}}}, nil
+		return repair.Report{Problems: []repair.Problem{{Text: err.Error(), Remedy: repair.Restore}}}, nil //nolint:nilerr // a folder that cannot be read is a finding of the check
 	}
 	return repair.Check(dir, protocol.KeyOf(folder.Key))
 }

@@ -68,7 +68,7 @@ func (w *world) leftOut() *sale {
 
 func TestANodeThatWasLeftOutOfAnOpeningLearnsHowItEnded(t *testing.T) {
 	t.Run("cleared", func(t *testing.T) {
-		virtually(t, loopback.Options{}, func(t *testing.T, w *world, _ *sale) {
+		virtually(t, loopback.Options{}, func(_ *testing.T, w *world, _ *sale) {
 			s := w.leftOut().close()
 			w.recover(s, carol) // she answers, and says that she cannot take part
 			s.cleared()
