@@ -47,7 +47,7 @@ var plants = []plant{
 	{"the coins are fresh in every attempt", simulation.Mechanism, ``, []edit{
 		{nodeDir + "clearing/draw.go", "envelopes: digest,", "envelopes: s.Name,"},
 	}},
-	{"private results are not padded", simulation.Secrecy, `, private, `, []edit{
+	{"private results are not padded", simulation.Mechanism, `, private, `, []edit{
 		{nodeDir + "clearing/private.go", "make([]byte, layout.Bytes())\n\t\tpadder := layout.Padder(name, pads[k])", "make([]byte, layout.Bytes())\n\t\tpadder := layout.Padder(name, slices.Clone(pads[k]))"},
 	}},
 	{"a bound node binds again", simulation.OneDraw, `(?s)alice is the liar.*(mid-circuit|between-openings) no. 1: forged folder: the liar binds itself with an ally`, []edit{

@@ -1,7 +1,6 @@
 package simulation
 
 import (
-	"bytes"
 	"maps"
 	"reflect"
 	"slices"
@@ -11,7 +10,8 @@ import (
 	"auctioneer/internal/market/private"
 )
 
-// judgePrivate reads a private outcome with each honest reader's key.
+// judgePrivate reads a private outcome with each honest reader's key. They read
+// the true results only if the records are under their pads.
 func (w *world) judgePrivate(o *protocol.Outcome, d draw) {
 	w.see("private results")
 	layout := private.LayoutOf(d.roster.Plan)
@@ -19,10 +19,6 @@ func (w *world) judgePrivate(o *protocol.Outcome, d draw) {
 		return
 	}
 	paired := layout.Pair(d.result, d.coins[d.roster.Plan.CoinBytes():])
-	if bare := layout.Records(paired); o.Private == nil || len(bare) >= tellTale && bytes.Equal(o.Private.Records, bare) {
-		w.violate(Secrecy, "the private results are not padded")
-		return
-	}
 	want := d.roster.OutcomeOf(d.result.Prices, paired).Trades
 	if got, err := o.ReadTrades(organiserKey); err != nil || !reflect.DeepEqual(got, want) {
 		w.violate(Mechanism, "the organiser reads %v (%v), and the mechanism gives %v", got, err, want)
