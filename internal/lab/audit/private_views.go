@@ -23,9 +23,9 @@ func rivals() (profiles [2]sample, err error) {
 	}, err
 }
 
-// privateOutcomes compares the records of two profiles, as one node sees them who takes
-// off the streams of its own two share keys. The readers never change their keys. A pad
-// that serves twice in one outcome shows in the XOR of two bits, so those count too.
+// privateOutcomes compares the records of two profiles, as published, and with the
+// streams of one node's two share keys taken off. The readers never change their keys. A
+// pad that serves twice in one outcome shows in the XOR of two bits, so those count too.
 func privateOutcomes(ctx context.Context) (claims []Claim, _ error) {
 	const trials = 150
 	profiles, err := rivals()
@@ -51,8 +51,12 @@ func privateOutcomes(ctx context.Context) (claims []Claim, _ error) {
 						return nil, err
 					}
 					opened, err := s.opens(coins, xorAll(pads[:]...))
-					return xorAll(opened.Records, pads[(lacking+1)%nodes], pads[(lacking+2)%nodes]), err
-				}, func(seen []byte) { tallies[i].add(withPairs(seen)) })
+					if err != nil {
+						return nil, err
+					}
+					stripped := xorAll(opened.Records, pads[(lacking+1)%nodes], pads[(lacking+2)%nodes])
+					return append(withPairs(opened.Records), withPairs(stripped)...), nil
+				}, tallies[i].add)
 				if err != nil {
 					return nil, err
 				}
@@ -97,16 +101,16 @@ func privateViews(ctx context.Context) (claims []Claim, _ error) {
 		var tallies [2]tally
 		shapes := map[string]bool{}
 		for i, s := range profiles {
-			err := repeat(ctx, o.runs, func(int) ([]trace, error) {
+			err := repeat(ctx, o.runs, func(int) (privateTrace, error) {
 				pads, _, err := r.announce(one.plan).pads()
 				if err != nil {
-					return nil, err
+					return privateTrace{}, err
 				}
 				return playPrivate(ctx, o.engine, one.plan, o.swapPrivate(dealt, one.prices(), s.prices(), pads[o.lacking]))
-			}, func(traces []trace) {
-				shape, bytes := o.view(traces)
+			}, func(t privateTrace) {
+				shape, bytes := o.view(t.parties)
 				shapes[shape] = true
-				tallies[i].add(bytes)
+				tallies[i].add(append(bytes, t.records...))
 			})
 			if err != nil {
 				return nil, err
@@ -116,7 +120,7 @@ func privateViews(ctx context.Context) (claims []Claim, _ error) {
 		claims = append(claims,
 			never(o.name+": private messages have one shape, whoever wins", "other shapes", len(shapes)-1),
 			atMost(o.name+": their bits do not tell who won", bitGap, largest, bound,
-				fmt.Sprintf("%d bits received, %d runs with three trades and as many with none", len(tallies[0].ones), o.runs)))
+				fmt.Sprintf("%d bits received or opened, %d runs with three trades and as many with none", len(tallies[0].ones), o.runs)))
 	}
 	return claims, nil
 }
@@ -135,11 +139,20 @@ func (o observer) swapPrivate(inputs []secure.PrivateInput, from, to []uint32, p
 	return inputs
 }
 
-func playPrivate(ctx context.Context, engine market.Engine, plan *ddsm.Plan, inputs []secure.PrivateInput) ([]trace, error) {
-	traces := make([]trace, nodes)
+// A privateTrace is every party's run, and the records that they opened.
+type privateTrace struct {
+	parties []trace
+	records []byte
+}
+
+func playPrivate(ctx context.Context, engine market.Engine, plan *ddsm.Plan, inputs []secure.PrivateInput) (privateTrace, error) {
+	t := privateTrace{parties: make([]trace, nodes)}
 	errs := memlink.Run(ctx, nodes, func(link mpc.Link) error {
-		_, _, err := secure.RunPrivate(engine, tap{link, &traces[link.Self()], nil}, plan, inputs[link.Self()], nil)
+		opened, _, err := secure.RunPrivate(engine, tap{link, &t.parties[link.Self()], nil}, plan, inputs[link.Self()], nil)
+		if link.Self() == 0 {
+			t.records = opened.Records
+		}
 		return err
 	})
-	return traces, errors.Join(errs...)
+	return t, errors.Join(errs...)
 }
