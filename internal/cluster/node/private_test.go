@@ -25,6 +25,7 @@ import (
 	"auctioneer/internal/lab/loopback"
 	"auctioneer/internal/market"
 	"auctioneer/internal/market/private"
+	"auctioneer/internal/testkit/damagetest"
 	"auctioneer/internal/testkit/memnet"
 	"auctioneer/mpc/seal"
 )
@@ -300,5 +301,26 @@ func TestNothingOnANodeDependsOnWhoWon(t *testing.T) {
 		one := sales[0].residue(alice, runs[0])
 		require.Greater(t, len(one), 15)
 		require.Equal(t, one, sales[1].residue(alice, runs[1]))
+	})
+}
+
+func TestDamagedSeedsAndRecordsAreRepairedFromThePeers(t *testing.T) {
+	privately(t, loopback.Options{}, func(t *testing.T, w *world) {
+		s := w.openMarket(privateMarket(t, "spring", nil)).bidAll()
+		e := s.revise(0, alice, bob, carol)
+		w.stop(bob)
+		damagetest.Flip(t, w.database(bob), e.Seeds[1][:])
+		w.start(bob)
+		w.awaitLog("bob: the auction is repaired")
+		outcome := s.close().clearedPrivately()
+
+		w.stop(carol)
+		damagetest.Flip(t, w.database(carol), outcome.Private.Records)
+		w.start(carol)
+		w.awaitLog("carol: a damaged document is repaired")
+		w.stop(alice, bob)
+		again, err := w.Client.Result(w.ctx, s.id)
+		require.NoError(t, err)
+		require.Equal(t, outcome, again)
 	})
 }

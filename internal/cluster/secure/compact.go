@@ -15,7 +15,7 @@ type compaction []mpc.Bits
 
 // newCompaction takes an AND a lane and a round for each bit of a lane's number.
 func newCompaction(c *circuit.Circuit, kept mpc.Bits) (steps compaction) {
-	gaps := raise(c.Not(kept), 1)
+	gaps := mpc.Concat(mpc.Zeros(1), c.Not(kept).Slice(0, kept.Len()-1))
 	for b := range bits.Len(uint(kept.Len() - 1)) {
 		if b > 0 {
 			gaps = c.And(gaps, c.Not(steps[b-1]))

@@ -26,47 +26,53 @@ func newPairs(stage private.Stage, lanes int) pairs {
 }
 
 // lower has the lower bit of every pair.
-func (p pairs) lower(x mpc.Bits) mpc.Bits {
+func (p pairs) lower(x mpc.Bits) mpc.Bits { return p.gather(x.Words(), nil) }
+
+// differ tells for every pair whether its bits differ.
+func (p pairs) differ(x mpc.Bits) mpc.Bits { return p.gather(x.Words(), x.Words()[p.distance/64:]) }
+
+// gather packs the pairs' lower lanes, plus their upper ones if upper has any words.
+func (p pairs) gather(words, upper []mpc.Word) mpc.Bits {
 	packed, at := make([]mpc.Word, p.count/64+2), uint(0)
-	for i, w := range x.Words() {
+	for i, w := range words {
+		if i < len(upper) {
+			high := window(upper, uint(64*i+p.distance%64))
+			w.A, w.B = w.A^high.A, w.B^high.B
+		}
 		m := &p.lows[i]
-		a, b, to, by := m.pack(w.A), m.pack(w.B), packed[at/64:][:2], at%64
-		to[0].A, to[0].B = to[0].A|a<<by, to[0].B|b<<by
-		to[1].A, to[1].B = a>>(64-by), b>>(64-by)
+		add(packed, at, mpc.Word{A: m.pack(w.A), B: m.pack(w.B)})
 		at += uint(bits.OnesCount64(m.lanes))
 	}
 	return mpc.FromWords(p.count, packed)
 }
 
-// differ tells for every pair whether its bits differ.
-func (p pairs) differ(x mpc.Bits) mpc.Bits {
-	upper := mpc.NewBuilder(x.Len())
-	upper.AppendSlice(x, p.distance, x.Len())
-	return p.lower(x.Xor(upper.Bits()))
-}
-
 // flip adds a lane of change to both bits of every pair.
 func (p pairs) flip(x, change mpc.Bits) mpc.Bits {
-	words, changes, at := make([]mpc.Word, len(p.lows)), change.Words(), uint(0)
-	for i := range words {
-		m := &p.lows[i]
-		if m.lanes == 0 {
-			continue
+	words, at := make([]mpc.Word, len(p.lows)+1), uint(0)
+	copy(words, x.Words())
+	for i := range p.lows {
+		if m := &p.lows[i]; m.lanes != 0 {
+			w := window(change.Words(), at)
+			w = mpc.Word{A: m.spread(w.A), B: m.spread(w.B)}
+			add(words, uint(64*i), w)
+			add(words, uint(64*i+p.distance), w)
+			at += uint(bits.OnesCount64(m.lanes))
 		}
-		low, high, by := changes[at/64], changes[min(at/64+1, uint(len(changes)-1))], at%64
-		words[i] = mpc.Word{A: m.spread(low.A>>by | high.A<<(64-by)), B: m.spread(low.B>>by | high.B<<(64-by))}
-		at += uint(bits.OnesCount64(m.lanes))
 	}
-	lower := mpc.FromWords(x.Len(), words)
-	return x.Xor(lower).Xor(raise(lower, p.distance))
+	return mpc.FromWords(x.Len(), words)
 }
 
-// raise moves every lane up, and drops those that pass the end.
-func raise(x mpc.Bits, by int) mpc.Bits {
-	z := mpc.NewBuilder(x.Len())
-	z.Skip(by)
-	z.AppendSlice(x, 0, x.Len()-by)
-	return z.Bits()
+// window is the 64 lanes from one on. Those past the end are meaningless.
+func window(words []mpc.Word, from uint) mpc.Word {
+	low, high, by := words[from/64], words[min(from/64+1, uint(len(words)-1))], from%64
+	return mpc.Word{A: low.A>>by | high.A<<(64-by), B: low.B>>by | high.B<<(64-by)}
+}
+
+// add XORs w onto the 64 lanes from one on. There must be a word to spare.
+func add(words []mpc.Word, from uint, w mpc.Word) {
+	to, by := words[from/64:][:2], from%64
+	to[0] = mpc.Word{A: to[0].A ^ w.A<<by, B: to[0].B ^ w.B<<by}
+	to[1] = mpc.Word{A: to[1].A ^ w.A>>(64-by), B: to[1].B ^ w.B>>(64-by)}
 }
 
 // A wordMask is a [compaction] of public lanes within one word.
