@@ -84,9 +84,13 @@ func TestVotesProveToARestoredNodeThatItsKeysCanGo(t *testing.T) {
 		restore()
 		w.stop(carol)
 		require.NoError(t, os.WriteFile(s.keyFile(carol), keys, 0o600))
-		s.vote(alice, bob)
-		s.ends(protocol.Cancelled, alice, bob)
-		w.stop(bob)
+		motion := protocol.NewMotion(w.Cluster.Cluster, s.announcement.Proposal)
+		for _, member := range []int{alice, bob} {
+			motion.Votes[member] = motion.Vote(w.Configs[member].Key)
+		}
+		w.stop(bob) // before alice has his word
+		_, err = wire.Order.Do(w.ctx, w.caller, alice, motion)
+		require.NoError(t, err)
 		w.start(carol)
 		settle()
 		require.NoFileExists(t, s.keyFile(carol))

@@ -51,8 +51,10 @@ func (s *Store) prepare(used bool) error {
 	if err != nil || s.readOnly {
 		return err
 	}
-	// This comes last, because it marks the folder as used.
-	return errors.Join(s.disk.MakeFolder(s.path(KeysFolder)), s.disk.SyncFolder(s.dir))
+	// This comes last, because it marks the folder as used. The last process may have
+	// died before it synced the name of a file of share keys, which this one will rely on.
+	keys := s.path(KeysFolder)
+	return errors.Join(s.disk.MakeFolder(keys), s.disk.SyncFolder(keys), s.disk.SyncFolder(s.dir))
 }
 
 // readVersion leaves the version at zero for a new database.
