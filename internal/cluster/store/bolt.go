@@ -36,8 +36,9 @@ func (OS) OpenDatabase(path string, maxBytes int) (Database, error) {
 	if err != nil {
 		return nil, err
 	}
-	// A restore from a backup may have widened the mode.
-	if err := os.Chmod(path, 0o600); err != nil {
+	// A restore from a backup may have widened the mode. And a process that was killed
+	// may have left its last write unsynced, which this one will read and act on.
+	if err := errors.Join(os.Chmod(path, 0o600), d.db.Sync()); err != nil {
 		return nil, errors.Join(err, d.Close())
 	}
 	return d, nil
