@@ -26,7 +26,7 @@ func (z *Builder) AppendSlice(x Bits, from, to int) {
 		panic(fmt.Sprintf("mpc: lanes %d to %d of %d do not fit at %d of %d", from, to, x.n, z.at, z.bits.n))
 	}
 	if head := min(-z.at&63, to-from); head > 0 {
-		z.put(x.window(from), head)
+		z.put(x.WordAt(from), head)
 		from += head
 	}
 	// The builder now stands at a word's start, so whole words can be stored.
@@ -45,7 +45,7 @@ func (z *Builder) AppendSlice(x Bits, from, to int) {
 		from += 64 * whole
 	}
 	if from < to {
-		z.put(x.window(from), to-from)
+		z.put(x.WordAt(from), to-from)
 	}
 }
 
@@ -68,8 +68,8 @@ func (z *Builder) AppendLanes(x Bits, offset int, lanes []int) {
 	}
 }
 
-// window is the 64 lanes that start at from.
-func (x Bits) window(from int) Word {
+// WordAt is the 64 lanes that start at from, which must be a lane of x.
+func (x Bits) WordAt(from int) Word {
 	i, shift := uint(from)/64, uint(from)%64
 	w := Word{x.words[i].A >> shift, x.words[i].B >> shift}
 	if i+1 < uint(len(x.words)) {

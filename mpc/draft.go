@@ -28,7 +28,7 @@ func (z Draft) Xor(at int, x Bits, from, n int) {
 		panic(fmt.Sprintf("mpc: %d lanes from %d of %d do not fit at %d of %d", n, from, x.n, at, z.bits.n))
 	}
 	if head := min(-at&63, n); head > 0 {
-		z.xorWithinWord(at, x.window(from), head)
+		z.xorWithinWord(at, x.WordAt(from), head)
 		at, from, n = at+head, from+head, n-head
 	}
 	if whole := n / 64; whole > 0 {
@@ -46,7 +46,7 @@ func (z Draft) Xor(at int, x Bits, from, n int) {
 		}
 	}
 	if tail := n % 64; tail > 0 {
-		z.xorWithinWord(at+n-tail, x.window(from+n-tail), tail)
+		z.xorWithinWord(at+n-tail, x.WordAt(from+n-tail), tail)
 	}
 }
 

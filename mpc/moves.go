@@ -95,7 +95,7 @@ func (x Bits) XorSomeRows(cols int, picked func(row int) bool) Bits {
 // x's last word.
 func (x Bits) absorb(y Bits, from int) {
 	for i := range x.words {
-		w := y.window(from + 64*i)
+		w := y.WordAt(from + 64*i)
 		x.words[i].A ^= w.A
 		x.words[i].B ^= w.B
 	}

@@ -135,6 +135,20 @@ func TestLeastAndGreatest(t *testing.T) {
 	})
 }
 
+func TestLongRunsSortWhereverTheirWordsEnd(t *testing.T) {
+	markettest.Check(t, 1, func(t *rapid.T) {
+		for _, lanes := range []int{320, 321, 383, 384, 512, 513, 1025, 1999} {
+			for _, thrifty := range []bool{false, true} {
+				tr := trial{New(new(mpc.Clear)), t, rand.New(rand.NewPCG(1, 1)), lanes, 12}
+				tr.Thrifty = thrifty
+				xs, x := tr.operand()
+				slices.Sort(xs)
+				tr.equal("sort", xs, tr.Sort(x, []int{lanes}))
+			}
+		}
+	})
+}
+
 // A network that sorts every input of 0s and 1s sorts every input.
 func TestTheNetworkSortsAllBinaryInputs(t *testing.T) {
 	for n := 1; n <= 13; n++ {

@@ -39,18 +39,22 @@ func widest(values []*big.Int) int {
 // engine with one component has no b.
 func Pack[T uint32 | uint64](width int, a, b []T) Uint {
 	lanes := len(a)
-	words := make([]mpc.Word, (width*lanes+63)/64)
-	for bit := range width {
-		for i, value := range a {
-			at := uint(bit*lanes + i)
-			words[at/64].A |= uint64(value>>bit&1) << (at % 64)
+	z := mpc.NewDraft(width * lanes)
+	word := make([]mpc.Word, 1)
+	plane := func(values []T, bit int) (packed uint64) {
+		for i, value := range values {
+			packed |= uint64(value>>uint(bit)&1) << (uint(i) % 64)
 		}
-		for i, value := range b {
-			at := uint(bit*lanes + i)
-			words[at/64].B |= uint64(value>>bit&1) << (at % 64)
+		return packed
+	}
+	for from := 0; from < lanes; from += 64 {
+		to := min(from+64, lanes)
+		for bit := range width {
+			word[0] = mpc.Word{A: plane(a[from:to], bit), B: plane(b[min(from, len(b)):min(to, len(b))], bit)}
+			z.Xor(bit*lanes+from, mpc.FromWords(64, word), 0, to-from)
 		}
 	}
-	return Uint{mpc.FromWords(width*lanes, words), lanes, width}
+	return Uint{z.Bits(), lanes, width}
 }
 
 // Share is this party's share of public numbers.

@@ -1,92 +1,36 @@
 package circuit
 
-import (
-	"math/bits"
-	"slices"
-)
-
-// A stage of a sorting network orders lanes low[i] and high[i], for every i.
-type stage struct{ low, high []int }
-
-func newStage(lanes int) stage { return stage{make([]int, 0, lanes/2), make([]int, 0, lanes/2)} }
-
-// partners tells for every lane which pair of the stage it is in, or −1.
-func (st stage) partners(into []int) []int {
-	for i := range into {
-		into[i] = -1
-	}
-	for i := range st.low {
-		into[st.low[i]], into[st.high[i]] = i, i
-	}
-	return into
-}
+import "auctioneer/mpc"
 
 // Sort puts every run of lanes in rising order; runs lists their lengths, from
 // the first lane on. With t = ⌈log₂ of the longest⌉, it takes t(t+1)/2 stages. Each
 // takes two rounds, or where gates count, a comparison and one more round.
 func (c *Circuit) Sort(x Uint, runs []int) Uint {
-	net := newNetwork(runs)
+	net, planes := newNetwork(runs, x.lanes), make([]mpc.Draft, x.width)
+	for b := range planes {
+		planes[b] = mpc.NewDraft(x.lanes)
+		planes[b].Xor(0, x.planes, b*x.lanes, x.lanes)
+	}
 	if !c.Thrifty && x.lanes < rippleLanes && x.width > 2 && net.depth > 1 {
-		return c.sortStaggered(x, net)
+		c.sortStaggered(planes, net)
+	} else {
+		c.sortInStep(planes, net)
 	}
-	st, partners := newStage(x.lanes), make([]int, x.lanes)
+	return x.move(x.lanes, func(z *mpc.Builder, start int) { z.Append(planes[start/x.lanes].Bits()) })
+}
+
+// sortInStep finishes each stage before it starts the next.
+func (c *Circuit) sortInStep(planes []mpc.Draft, net *network) {
+	st, lows, highs := net.newStage(), make([]mpc.Bits, len(planes)), make([]mpc.Bits, len(planes))
 	for step := 0; step < net.depth && c.err == nil; step++ {
-		net.lay(&st, step)
-		low, high := x.Gather(st.low), x.Gather(st.high)
-		x = x.Xor(c.Where(c.roughlyLess(high, low), low.Xor(high)).Gather(st.partners(partners)))
-	}
-	return x
-}
-
-// A network is Batcher's for every run.
-type network struct {
-	runs   []int
-	passes [][]pass // by ⌈log₂⌉ of a run's length
-	depth  int
-}
-
-func newNetwork(runs []int) network {
-	net := network{runs: runs}
-	for t := range bits.Len(uint(slices.Max(runs)-1)) + 1 {
-		net.passes = append(net.passes, mergeExchange(t))
-		net.depth = len(net.passes[t])
-	}
-	return net
-}
-
-// lay overwrites a stage with that of the given step.
-func (net network) lay(st *stage, step int) {
-	st.low, st.high = st.low[:0], st.high[:0]
-	start := 0
-	for _, n := range net.runs {
-		if own := net.passes[bits.Len(uint(n-1))]; step < len(own) {
-			own[step].addTo(st, start, n)
+		st.lay(step)
+		for b, plane := range planes {
+			lows[b], highs[b] = st.split(plane.Bits())
 		}
-		start += n
-	}
-}
-
-// A pass compares every lane i with i&bit == want to lane i + distance.
-type pass struct{ bit, want, distance int }
-
-// mergeExchange is Batcher's network for more than 2^(t−1) and up to 2^t items.
-// No pass is empty at those sizes.
-func mergeExchange(t int) []pass {
-	var passes []pass
-	top := 1 << t / 2
-	for p := top; p > 0; p /= 2 {
-		passes = append(passes, pass{p, 0, p})
-		for q := top; q > p; q /= 2 {
-			passes = append(passes, pass{p, p, q - p})
-		}
-	}
-	return passes
-}
-
-func (p pass) addTo(st *stage, start, n int) {
-	for i := range n - p.distance {
-		if i&p.bit == p.want {
-			st.low, st.high = append(st.low, start+i), append(st.high, start+i+p.distance)
+		low, high := FromPlanes(mpc.Concat(lows...), len(planes)), FromPlanes(mpc.Concat(highs...), len(planes))
+		flips := c.Where(c.roughlyLess(high, low), low.Xor(high))
+		for b, plane := range planes {
+			st.flip(plane, flips.Bit(b))
 		}
 	}
 }
@@ -94,7 +38,7 @@ func (p pass) addTo(st *stage, start, n int) {
 // Reduce combines every run of lanes into one, by a tournament of ⌈log₂ of the
 // longest run⌉ calls.
 func Reduce(x Uint, runs []int, combine func(x, y Uint) Uint) Uint {
-	st := newStage(x.lanes)
+	st := newPairs(x.lanes)
 	next := make([]int, 0, x.lanes/2+len(runs)) // in x, followed by the combined pairs
 	for x.lanes > len(runs) {
 		st.low, st.high, next = st.low[:0], st.high[:0], next[:0]

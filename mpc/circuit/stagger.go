@@ -5,7 +5,6 @@ import "auctioneer/mpc"
 // A crossing is a stage that the planes are passing through.
 type crossing struct {
 	stage
-	partner       []int
 	tied, swapped mpc.Draft // for each pair, by the planes so far
 }
 
@@ -13,38 +12,35 @@ type crossing struct {
 // first and each a round behind the last. A pair is decided by the first plane in which
 // it differs, so no plane waits for a lower one. That takes three ANDs a bit, and two
 // rounds for each stage.
-func (c *Circuit) sortStaggered(x Uint, net network) Uint {
-	crossings := make([]crossing, x.width/2+2) // as many as can be in use at once
-	planes, pieces := make([]mpc.Bits, x.width), make([]func(), x.width)
+func (c *Circuit) sortStaggered(planes []mpc.Draft, net *network) {
+	crossings := make([]crossing, len(planes)/2+2) // as many as can be in use at once
+	for i := range crossings {
+		crossings[i].stage = net.newStage()
+	}
+	pieces := make([]func(), len(planes))
 	for behind := range pieces {
-		b := x.width - 1 - behind
+		plane := planes[len(planes)-1-behind]
 		pieces[behind] = func() {
 			for range behind {
 				c.idle()
 			}
-			plane := FromBit(x.Bit(b))
 			for step := 0; step < net.depth && c.err == nil; step++ {
 				at := &crossings[step%len(crossings)]
 				if behind == 0 {
-					if at.partner == nil {
-						at.stage, at.partner = newStage(x.lanes), make([]int, x.lanes)
-					}
-					net.lay(&at.stage, step)
-					at.partners(at.partner)
+					at.lay(step)
 				}
-				plane = plane.Xor(FromBit(c.cross(at, plane, behind == 0)).Gather(at.partner))
+				at.flip(plane, c.cross(at, plane.Bits(), behind == 0))
 			}
-			planes[b] = plane.planes
 		}
 	}
 	c.Parallel(pieces...)
-	return FromPlanes(mpc.Concat(planes...), x.width)
 }
 
 // cross tells in which pairs both bits of a plane flip, in two rounds. The plane above
 // has settled at.tied before the first of them, and at.swapped before the second.
-func (c *Circuit) cross(at *crossing, plane Uint, highest bool) mpc.Bits {
-	low, high, n := plane.Gather(at.low).planes, plane.Gather(at.high).planes, len(at.low)
+func (c *Circuit) cross(at *crossing, plane mpc.Bits, highest bool) mpc.Bits {
+	low, high := at.split(plane)
+	n := low.Len()
 	differ := func(z mpc.Draft, to int) {
 		z.Xor(to, low, 0, n)
 		z.Xor(to, high, 0, n)
