@@ -48,6 +48,7 @@ func shapeOf(t *testing.T, name market.Engine, a markettest.Auction) string {
 	shape := sha256.New()
 	for _, r := range runTapped(t, name, a, -1, -1, 0) {
 		require.NoError(t, r.err)
+		require.Equal(t, a.Outcome(t), r.outcome)
 		fmt.Fprint(shape, r.sent)
 	}
 	return fmt.Sprintf("%s %s %d+%d %x\n", name, exhaust.Name(a.Plan.Rules), a.Plan.Buyers, a.Plan.Sellers, shape.Sum(nil)[:12])
