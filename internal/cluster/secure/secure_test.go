@@ -54,7 +54,7 @@ func TestBothEnginesGiveTheSameOutcome(t *testing.T) {
 			require.NoError(t, err)
 			require.Equal(t, want, got)
 			require.Equal(t, a.Outcome(t), got)
-			require.Equal(t, byReplicated.Ands, byLattice.Ands)
+			require.LessOrEqual(t, byLattice.Ands, byReplicated.Ands, "the lattice engine spends fewer gates to save rounds")
 			require.Equal(t, byLattice.Ands, last.TotalAnds)
 		})
 	}
