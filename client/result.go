@@ -17,6 +17,7 @@ type Result struct {
 	// Pays and Receives are the sums over the entries.
 	Pays, Receives string
 	Spent          Spent // with this auction as it ended
+	Organiser      bool  // the key is that of the auction's organiser: see [Client.Settle]
 }
 
 // An EntryResult says how one entry fared.
@@ -68,6 +69,7 @@ func (b *Bidder) Read(outcome *Outcome) (*Result, error) {
 		return nil, err
 	}
 	key := protocol.KeyOf(b.key.secret())
+	result.Organiser = key == b.client.cluster.At(o.Proof.Key.Cluster).Organiser
 	for _, p := range o.Roster {
 		if p.Key == key {
 			entry, err := resultOf(p, wins[p.ID], o)

@@ -29,7 +29,8 @@ type lot struct {
 	TotalPays     string     `json:"total_pays"`
 	TotalReceives string     `json:"total_receives"`
 
-	terms market.Terms
+	terms         market.Terms
+	onlyOrganised bool // the key is the organiser's, and has never spent any ε
 }
 
 // An entryLot is what an outcome means for one entry.
@@ -52,6 +53,9 @@ func lotOf(result *client.Result) *lot {
 		}
 	}
 	switch you.TookPart, you.Won = len(you.Entries) > 0, won > 0; {
+	case !you.TookPart && result.Organiser:
+		you.Text = "This is the organiser's key, and it had no bid at the close. ddsm-node auction settle says who owes what."
+		you.onlyOrganised = result.Spent.Auctions == 0
 	case !you.TookPart:
 		you.Text = "You did not win: this key had no standing bid at the close. If you did bid, check that --key names the key that you used."
 	case len(you.Entries) == 1:
@@ -104,6 +108,8 @@ func (you *lot) print(w io.Writer) error {
 		}
 		fmt.Fprintf(tw, "\nIn all, you pay %s and receive %s.\n", cli.Safe(you.terms.Display(you.TotalPays)), cli.Safe(you.terms.Display(you.TotalReceives)))
 	}
-	fmt.Fprintln(tw, you.sentence())
+	if !you.onlyOrganised {
+		fmt.Fprintln(tw, you.sentence())
+	}
 	return tw.Flush()
 }

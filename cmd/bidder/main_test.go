@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"os"
 	"path/filepath"
@@ -29,7 +30,7 @@ var people = []struct {
 	role market.Role
 }{{"north", market.Buyer}, {"owner", market.Seller}, {"south", market.Buyer}}
 
-// startCluster writes cluster.toml and a key file for each of the people to dir.
+// startCluster writes cluster.toml and a key file for the organiser and each of the people to dir.
 func startCluster(ctx context.Context, dir string) (*loopback.Cluster, error) {
 	for _, p := range people {
 		if _, err := config.CreateKey(filepath.Join(dir, p.id+".key")); err != nil {
@@ -40,7 +41,9 @@ func startCluster(ctx context.Context, dir string) (*loopback.Cluster, error) {
 	if err != nil {
 		return nil, err
 	}
-	return c, config.WriteCluster(filepath.Join(dir, "cluster.toml"), c.Cluster)
+	organiser := fmt.Sprintf("version = 1\npublic = \"%v\"\nsecret = \"%x\"\n", c.Cluster.Organiser, c.OrganiserKey.Seed())
+	return c, errors.Join(os.WriteFile(filepath.Join(dir, "organiser.key"), []byte(organiser), 0o600),
+		config.WriteCluster(filepath.Join(dir, "cluster.toml"), c.Cluster))
 }
 
 // openAuction opens an auction in steps of 0.5 EUR, whose ε all but fixes the
