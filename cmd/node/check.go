@@ -10,6 +10,7 @@ import (
 
 	"auctioneer/internal/cluster/node/repair"
 	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/cluster/store"
 	"auctioneer/internal/files/config"
 	"auctioneer/internal/ui/cli"
 )
@@ -81,7 +82,7 @@ func printReport(w io.Writer, dir string, r repair.Report) error {
 func verdictOn(dir string, r repair.Report) (err error) {
 	for _, p := range r.Problems {
 		if p.Remedy == repair.Restore {
-			return fmt.Errorf("%s is damaged, and only a backup has what is lost", dir)
+			return fmt.Errorf("%s is damaged, and only a backup has what is lost. %s", dir, store.RestoreCost)
 		}
 		err = fmt.Errorf("%s is damaged: start the node on it, and it repairs what it can from its own copies and its peers", dir)
 	}

@@ -38,13 +38,17 @@ var (
 	countKey     = []byte("count")
 )
 
+// RestoreCost goes with any advice to restore a node's folder from a backup.
+const RestoreCost = "A restored node forgets the bids and promises since its backup, so it counts as the one faulty node in the auctions under way. " +
+	`First tell the other operators, and read "Restoring" in the operator's guide`
+
 var (
 	// ErrInUse marks a folder that another process has open.
 	ErrInUse = errors.New("another process is already running a node in this folder: stop it first")
 	// ErrDamaged marks one record that is not as it was written.
 	ErrDamaged = errors.New("damaged")
 	// ErrUnusable marks a folder that a node cannot run on.
-	ErrUnusable = errors.New("restore the whole folder from a backup, into an empty place")
+	ErrUnusable = errors.New("restore the whole folder from a backup, into an empty place. " + RestoreCost)
 )
 
 // Damaged tells the operator what to do about a folder that cannot be used.

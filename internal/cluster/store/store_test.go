@@ -70,6 +70,7 @@ func TestOpenRefusesWhatItCannotUse(t *testing.T) {
 	require.NoError(t, os.WriteFile(filepath.Join(dir, DatabaseFile), make([]byte, 1<<15), 0o600))
 	_, err = Open(OS{}, dir, 0)
 	require.ErrorContains(t, err, "restore the whole folder")
+	require.ErrorContains(t, err, "counts as the one faulty node")
 }
 
 func TestDeletedSecretsAreOverwritten(t *testing.T) {

@@ -22,7 +22,7 @@ import (
 )
 
 var errLost = errors.New("the cluster has a key and this node has lost its share: stop it and restore its whole folder from a backup; " +
-	"if the cluster was never ready, one of the other nodes kept its signature back, and this node cannot tell which: set up a new cluster")
+	"if the cluster was never ready, one of the other nodes kept its signature back, and this node cannot tell which: set up a new cluster. " + store.RestoreCost)
 
 // A Key is this node's part in a key for which every node has signed.
 type Key struct {

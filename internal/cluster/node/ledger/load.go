@@ -42,7 +42,7 @@ func Load(me *local.Member, s Store, record store.Auction, table *held.Table) *L
 	var err error
 	c.Table = table
 	if c.Keys, err = l.loadKeys(record.Announcement); err != nil {
-		l.Log.Error("the auction's share keys are missing: stop the node and restore its whole folder", "error", err)
+		l.Log.Error("the auction's share keys are missing: stop the node and restore its whole folder. "+store.RestoreCost, "error", err)
 		c.KeysErr = fmt.Errorf("%w: the auction's file in %s is missing or damaged, and its operator must restore it", protocol.ErrStorage, store.KeysFolder)
 	}
 	return l
