@@ -139,15 +139,15 @@ type narrator struct {
 
 func (n *narrator) stage(s loopback.DemoStage) {
 	n.done()
-	terms, bidders := n.market.Terms, len(n.market.Participants)
+	terms, entries := n.market.Terms, len(n.market.Participants)
 	switch s {
 	case loopback.Starting:
 		fmt.Fprintf(n.w, "Starting %d nodes on loopback, which make their threshold key.\n", n.nodes)
 	case loopback.Opening:
 		fmt.Fprintf(n.w, "Opening auction %s, with ε = %v.\n", terms.ID, terms.Epsilon)
 	case loopback.Bidding:
-		fmt.Fprintf(n.w, "Sealing and sending the prices of %s.\n", cli.Count(bidders, "bidder"))
-		n.progress.Store(cli.NewProgress(n.w, "Bids with receipts", bidders))
+		fmt.Fprintf(n.w, "Sealing and sending %s, one for each entry.\n", cli.Count(entries, "price"))
+		n.progress.Store(cli.NewProgress(n.w, "Prices with receipts", entries))
 	case loopback.Clearing:
 		fmt.Fprintf(n.w, "Clearing on shares (%s engine, %s selector).\n", terms.Engine, terms.Selector)
 		n.progress.Store(cli.NewProgress(n.w, "Closing", 0))

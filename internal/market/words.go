@@ -43,7 +43,7 @@ func (e Engine) Trust(recoverable bool) string {
 	recovery := "This cluster forbids two nodes to finish without the third, so a node that is lost for good means no outcome."
 	if recoverable {
 		recovery = "Two operators may agree to finish without the third node. Either could then read prices and set the outcome " +
-			"by departing from the protocol (lattice engine), and the outcome says that two finished it."
+			"by departing from the protocol, and the outcome says that two finished it."
 	}
 	return "Your price stays secret, and the outcome is right, if at most one of the three nodes cheats. " +
 		"Two nodes together could read it (replicated engine). " + recovery
@@ -57,7 +57,9 @@ func (t Terms) describeGroups() string {
 	case Packed:
 		order = "into few and large groups, whatever they bid"
 	}
-	return fmt.Sprintf("Buyers more than %s m apart may share a channel, unless the organiser keeps them apart. They are grouped %s.",
+	return fmt.Sprintf("Buyers more than %s m apart may share a channel, unless the organiser keeps them apart. "+
+		"Where a site lists a radius, two sites must instead be more than the sum of their radii apart, and a missing radius is half that distance. "+
+		"Buyers are grouped %s.",
 		decimal(t.ConflictDistance, MetrePlaces), order)
 }
 

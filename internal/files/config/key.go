@@ -12,6 +12,7 @@ import (
 
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/files/textfile"
+	"auctioneer/internal/market"
 )
 
 // secretPrefix makes a leaked key easy to search for.
@@ -61,13 +62,26 @@ func UnlockKey(path string, passphrase Passphrase) (ed25519.PrivateKey, error) {
 		return nil, errors.New("give the name of the key file, not the secret in it")
 	}
 	file, err := textfile.ReadTOML(path)
-	if err != nil {
+	if err != nil && isPublicKey(path) {
+		return nil, errors.New("that is a public key, which cannot sign: name the secret file that ddsm-bidder keygen --out wrote")
+	} else if err != nil {
 		return nil, fmt.Errorf("cannot read the key file: %w", err)
 	}
 	if v, _ := file.Text("version"); v == lockedVersion && file.Has(keyFile.mark) {
 		return parseLockedKey(path, file, passphrase)
 	}
 	return parseKey(path, file)
+}
+
+// isPublicKey reports whether path is the line that keygen prints, or a file with only that.
+func isPublicKey(path string) bool {
+	const longest = 1 << 10
+	text, err := textfile.Read(path, longest)
+	if err != nil {
+		text = path
+	}
+	_, err = market.ParseKey(text)
+	return err == nil
 }
 
 // parseKey takes the public key as the secret's checksum.

@@ -40,7 +40,7 @@ func (r Reader) Prices(terms market.Terms, entries []market.Participant, path st
 		case !own && s.Guessed:
 			return nil, s.Errorf(row.Line, "the id is not one of this key's entries, and the text is not UTF-8: correct the id, or name the code page with --encoding")
 		case !own:
-			return nil, s.Errorf(row.Line, "the id is not one of this key's entries: correct it, or remove the row")
+			return nil, s.Errorf(row.Line, "the id is not one of this key's entries: check that the key and the table belong together, then correct the id or remove the row")
 		case lines[i] != 0:
 			return nil, s.Errorf(row.Line, "%q is also on %s: keep one row", entries[i].ID, s.Where(lines[i]))
 		}

@@ -85,6 +85,14 @@ func TestSummaryIsShortAndSafe(t *testing.T) {
 	assert.NotContains(t, out.String(), "\x1b")
 }
 
+func TestAPreviewShowsOrdinaryGroupsWhole(t *testing.T) {
+	var out bytes.Buffer
+	p := Preview{Groups: [][]string{strings.Fields("a b c d e f \x1bg"), strings.Fields(strings.Repeat("x ", shownMembers+3))}}
+	require.NoError(t, p.Write(&out))
+	assert.Contains(t, out.String(), `a, b, c, d, e, f, \x1bg`+"\n")
+	assert.Contains(t, out.String(), "x and 3 more; --json lists them all\n")
+}
+
 func TestTermsInPlainWords(t *testing.T) {
 	words := func(terms market.Terms) string {
 		var out bytes.Buffer
@@ -92,9 +100,10 @@ func TestTermsInPlainWords(t *testing.T) {
 		return strings.Join(strings.Fields(out.String()), " ")
 	}
 	terms := market.PaperTerms("a")
-	for _, want := range []string{"When the organiser closes", "bid up to 50 and", "more than 500 m apart", "All members", "ε = 1.", "at most one of the three", "agree to finish without the third"} {
+	for _, want := range []string{"When the organiser closes", "bid up to 50 and", "more than 500 m apart", "the sum of their radii", "All members", "ε = 1.", "at most one of the three", "agree to finish without the third"} {
 		assert.Contains(t, words(terms), want)
 	}
+	assert.NotContains(t, words(terms), "lattice")
 	terms.Engine, terms.Split, terms.ClosesAt = market.Lattice, ddsm.Willing, 1803902400
 	for _, want := range []string{"1 March 2027 at 12:00:00 UTC", "left out", "all nodes follow the protocol"} {
 		assert.Contains(t, words(terms), want)

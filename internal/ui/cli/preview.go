@@ -5,6 +5,7 @@ import (
 	"io"
 	"slices"
 	"strconv"
+	"strings"
 	"text/tabwriter"
 
 	"auctioneer/ddsm"
@@ -12,7 +13,12 @@ import (
 	"auctioneer/internal/market/forecast"
 )
 
-const shownGroups = 10
+// The organiser checks each group for sites that would interfere, so a market of
+// ordinary size is shown whole.
+const (
+	shownGroups  = 20
+	shownMembers = 50
+)
 
 // A Preview is what an auction would be like if everyone on its list bid.
 type Preview struct {
@@ -78,7 +84,11 @@ func (p Preview) Write(w io.Writer) error {
 		fmt.Fprint(tw, "\nGroup\tSize\tBuyers\n")
 	}
 	for l, group := range p.Groups[:min(len(p.Groups), shownGroups)] {
-		fmt.Fprintf(tw, "%d\t%d\t%s\n", l+1, len(group), someOf(group))
+		members := strings.Join(group[:min(len(group), shownMembers)], ", ")
+		if more := len(group) - shownMembers; more > 0 {
+			members += fmt.Sprintf(" and %d more; --json lists them all", more)
+		}
+		fmt.Fprintf(tw, "%d\t%d\t%s\n", l+1, len(group), Safe(members))
 	}
 	if more := len(p.Groups) - shownGroups; more > 0 {
 		fmt.Fprintf(tw, "and %d more; --json lists them all\n", more)
