@@ -28,7 +28,7 @@ func (l *Ledger) Endorse(announcement protocol.Announcement, seeds ...private.Se
 
 // ErrOtherAnnouncement is the lot of a node that was restored from before an
 // auction's opening, and made new share keys when the opening was repeated.
-var ErrOtherAnnouncement = errors.New("the auction was opened with other share keys than this node has: restore a newer backup of its folder")
+var ErrOtherAnnouncement = errors.New("the auction was opened with other share keys than this node has: restore a newer backup of its folder. " + store.RestoreCost)
 
 // Publish opens the auction on an announcement that every node has signed.
 func (l *Ledger) Publish(announcement protocol.Announcement) error {

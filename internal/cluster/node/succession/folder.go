@@ -64,7 +64,7 @@ func Open(s Store, c protocol.Cluster, key ed25519.PrivateKey, abandon []string)
 		}
 		return f, f.addEndings(abandon)
 	case c.Follows(theirs.Digest()):
-		return nil, fmt.Errorf("the folder %s is more than one succession behind the cluster file: restore its latest backup, or join with a new folder and card", s.Dir())
+		return nil, fmt.Errorf("the folder %s is more than one succession behind the cluster file: restore its latest backup, or join with a new folder and card. %s", s.Dir(), store.RestoreCost)
 	case theirs.Follows(c.Digest()):
 		return nil, fmt.Errorf("the cluster has a successor, which the folder %s has joined or endorsed for good: use the file with the fingerprint %v", s.Dir(), theirs.Digest())
 	case theirs.Generation() > 0:
