@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io/fs"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strings"
 
@@ -50,16 +51,42 @@ func (s *Store) SecretIDs() (ids []string, err error) {
 	return slices.Compact(ids), err
 }
 
-// PutSecrets replaces an auction's share keys. The id must be a valid one.
+// PutSecrets replaces an auction's share keys. The id must be a valid one. The file
+// that is replaced may hold the same keys, so it is overwritten like a deleted one,
+// once no power cut can bring it back.
 func (s *Store) PutSecrets(id string, secrets Secrets) error {
 	path := s.secretsPath(id)
 	if err := writeSynced(s.disk.Create, path+partialSuffix, protocol.Encode(secrets)); err != nil {
 		return err
 	}
-	if err := s.disk.Rename(path+partialSuffix, path); err != nil {
-		return err
+	old, size := s.openReplaced(path)
+	err := s.disk.Rename(path+partialSuffix, path)
+	if err == nil {
+		err = s.disk.SyncFolder(filepath.Dir(path))
 	}
-	return s.disk.SyncFolder(filepath.Dir(path))
+	if old != nil {
+		// The new keys stand, whether or not this works.
+		if err == nil {
+			_, _ = old.Write(make([]byte, size))
+			_ = old.Sync()
+		}
+		_ = old.Close()
+	}
+	return err
+}
+
+// openReplaced opens a file for overwriting after it has lost its name, or gives nil.
+// Windows cannot replace a file that is open.
+func (s *Store) openReplaced(path string) (File, int64) {
+	size, err := s.disk.Size(path)
+	if err != nil || runtime.GOOS == "windows" {
+		return nil, 0
+	}
+	f, err := s.disk.Overwrite(path)
+	if err != nil {
+		return nil, 0
+	}
+	return f, size
 }
 
 // DeleteSecrets overwrites and removes an auction's share keys, if there are any.
