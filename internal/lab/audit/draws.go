@@ -14,7 +14,7 @@ import (
 )
 
 const (
-	neighbourDraws = 2500
+	neighbourDraws = 5000 // enough that a doubled rate does not slip through
 	fitDraws       = 500
 )
 
