@@ -82,6 +82,12 @@ func TestANodeThatTwoRecoveriesLeftBoundApartIsToldWhatToDo(t *testing.T) {
 		w.awaitLog("alice: an attempt failed.*different rosters.*stop this node")
 		require.NotContains(t, s.view(carol).Waiting, "stop this node")
 
+		w.stop(carol) // the wrong one
+		w.recover(s, carol)
+		w.awaitLog("alice: an attempt failed.*different rosters.*have the third node started again")
+		w.start(carol)
+		settle()
+
 		w.stop(alice)
 		w.recover(s, alice)
 		s.cleared()

@@ -47,13 +47,13 @@ func (b logbook) Handle(_ context.Context, r slog.Record) error {
 	if strings.HasPrefix(r.Message, "a check has failed") {
 		l.failedCheck.Store(true)
 	}
-	if strings.Contains(line, "stop this node until") {
-		l.inTheWay.Store(true)
+	if strings.HasPrefix(r.Message, "an attempt failed") {
+		l.inTheWay.Store(strings.Contains(line, "stop this node until"))
 	}
 	if l.honest() {
 		w.weighWords(names[l.member], line)
 		for _, err := range errs {
-			w.weighError(l, err)
+			w.weighError(l, err, strings.Contains(b.attrs, "auction="))
 		}
 	}
 	if step != "" {
@@ -66,14 +66,15 @@ func (b logbook) Handle(_ context.Context, r slog.Record) error {
 var accusation = regexp.MustCompile(`(\w+) (gave a false|sent a false|sent malformed|sent envelopes|sent a \w+ of the wrong|relayed a forged|` +
 	`describes an auction falsely|answered about another|confirms another|groups the same)|invalid signature by (\w+)`)
 
-// weighError judges an error in an honest node's log.
-func (w *world) weighError(l *life, err error) {
+// weighError judges an error in an honest node's log. Only a check that fails in the
+// auction bars its recovery, and not one in the making of the cluster's key.
+func (w *world) weighError(l *life, err error, inAuction bool) {
 	who := names[l.member]
 	if !errors.Is(err, mpc.ErrIntegrity) {
 		return
 	}
 	w.see("a failed check")
-	if errors.As(err, new(*mpc.CheatError)) {
+	if inAuction && errors.As(err, new(*mpc.CheatError)) {
 		l.failedCheck.Store(true)
 		w.reach(l.member, finding)
 	}

@@ -40,7 +40,7 @@ type life struct {
 	ended chan struct{}
 
 	failedCheck atomic.Bool // it has logged one, or found one on its disk
-	inTheWay    atomic.Bool // it has advised its operator to stop it
+	inTheWay    atomic.Bool // its last failed attempt advised its operator to stop it
 }
 
 // Now is the machine's time of day.

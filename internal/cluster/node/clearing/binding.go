@@ -25,6 +25,10 @@ var (
 const standAside = "If both other operators tell you that they had begun a recovery, stop this node until they have finished it; " +
 	"if not, a node cheats, and nobody should recover"
 
+// bringBack is for two survivors that are bound apart. Neither can tell which of them
+// is in the way, and if both stood aside nobody would be left.
+const bringBack = "These two nodes cannot finish together: withdraw the request, and have the third node started again"
+
 // A claim is what a party holds at the start of an attempt.
 type claim struct {
 	bound  bool
@@ -65,7 +69,11 @@ func (cl *Clearer) bind(ctx context.Context, s *attempt.Session, c ledger.Conten
 		cl.differed = true // a peer's earlier news may have left an envelope out
 		err = fmt.Errorf("%w: %s has another, which a third node can bring about", errRostersDiffer, dissenter)
 		if boundApart(own, claims) {
-			err = fmt.Errorf("%w. %s", err, standAside)
+			advice := standAside
+			if cl.isRecovery(s.Invitation) {
+				advice = bringBack
+			}
+			err = fmt.Errorf("%w. %s", err, advice)
 		}
 	}
 	if err != nil {
