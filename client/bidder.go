@@ -44,7 +44,7 @@ type Delivery struct {
 	innerDelivery
 }
 
-type innerDelivery = inner.Value[receipts.Entry]
+type innerDelivery = inner.Value[receipts.File]
 
 // Spent is the privacy spent with a key, in any cluster, as its receipts show it.
 type Spent struct {
@@ -73,47 +73,47 @@ type Bidder struct {
 func (c *Client) Bidder(key *Key, folder string) *Bidder {
 	b := &Bidder{c, key, cmp.Or(folder, key.path+".receipts")}
 	c.warnIfExposed(key)
-	for _, err := range b.book().Unread {
+	for _, err := range b.record().Unread {
 		c.options.Warn(fmt.Errorf("left out of the total ε: %w", err))
 	}
 	return b
 }
 
-// book reads the folder afresh, since others may have written to it.
-func (b *Bidder) book() *receipts.Book {
+// record reads the folder afresh, since others may have written to it.
+func (b *Bidder) record() *receipts.Record {
 	return receipts.Open(b.folder, b.client.cluster, protocol.KeyOf(b.key.secret()))
 }
 
 // Spent reads the privacy total from the receipts.
-func (b *Bidder) Spent() Spent { return spentIn(b.book()) }
+func (b *Bidder) Spent() Spent { return spentIn(b.record()) }
 
-func spentIn(book *receipts.Book) Spent {
-	cost, auctions := book.Spent()
-	return Spent{Epsilon: cost.Each.String(), EpsilonTogether: cost.Together.String(), Auctions: auctions, Incomplete: len(book.Unread) > 0}
+func spentIn(record *receipts.Record) Spent {
+	cost, auctions := record.Spent()
+	return Spent{Epsilon: cost.Each.String(), EpsilonTogether: cost.Together.String(), Auctions: auctions, Incomplete: len(record.Unread) > 0}
 }
 
 // HasBid reports whether the receipts show a bid in the auction that counts or may count.
-func (b *Bidder) HasBid(id string) bool { return b.book().Standing(id) }
+func (b *Bidder) HasBid(id string) bool { return b.record().Standing(id) }
 
 // Deliveries lists what was sent to this cluster and those that it succeeds,
 // oldest first. It checks the
 // receipts again, and gives each delivery the status that it has now.
 func (b *Bidder) Deliveries() []Delivery {
-	book, cluster := b.book(), b.client.cluster
+	record, cluster := b.record(), b.client.cluster
 	decided := map[string]bool{}
 	var all []Delivery
-	for _, e := range slices.Backward(book.Entries) {
-		if !book.Covers(e) || e.Fate == "" {
+	for _, e := range slices.Backward(record.Files) {
+		if !record.Covers(e) || e.Fate == "" {
 			continue
 		}
-		d := newDelivery(book, e)
+		d := newDelivery(record, e)
 		proven := e.Fate == remote.Counts && len(d.SignedBy) >= cluster.At(e.Cluster).Majority()
 		switch {
 		case e.Fate == remote.Counts && !proven:
 			d.Status, d.Note = MayCount, "receipts do not verify"
 		case decided[e.Auction]:
 			d.Status, d.Note = CannotCount, "replaced"
-		case e.Kind == receipts.Bid && e.Fate != remote.CannotCount && book.EndedUndrawn(e.Auction):
+		case e.Kind == receipts.Bid && e.Fate != remote.CannotCount && record.EndedUndrawn(e.Auction):
 			d.Status, d.Note = CannotCount, "not drawn"
 		}
 		decided[e.Auction] = decided[e.Auction] || proven
@@ -123,10 +123,10 @@ func (b *Bidder) Deliveries() []Delivery {
 	return all
 }
 
-func newDelivery(book *receipts.Book, e receipts.Entry) Delivery {
+func newDelivery(record *receipts.Record, e receipts.File) Delivery {
 	d := Delivery{
 		Auction: e.Auction, Withdrawal: e.Kind == receipts.Withdrawal, Entries: slices.Clone(e.IDs), Status: MayCount,
-		SignedBy: book.Signers(e), File: e.Path, innerDelivery: inner.Hold(e),
+		SignedBy: record.Signers(e), File: e.Path, innerDelivery: inner.Hold(e),
 	}
 	if e.Fate == remote.Counts || e.Fate == remote.CannotCount { // a file may say anything
 		d.Status = Status(e.Fate)

@@ -83,12 +83,12 @@ func (f *Form) send(ctx context.Context, kind receipts.Kind, ids []string, deliv
 	c := f.bidder.client
 	d := Delivery{Auction: f.terms().ID, Withdrawal: kind == receipts.Withdrawal, Status: CannotCount}
 	err := c.call(ctx, func(*remote.Client) error {
-		book := f.bidder.book()
-		entry, sent, err := book.Record(f.sender, kind, ids, deliver, func(err error) {
+		record := f.bidder.record()
+		file, sent, err := record.Keep(f.sender, kind, ids, deliver, func(err error) {
 			c.options.Warn(fmt.Errorf("the receipts could not be saved: %w", err))
 		})
-		if entry.Path != "" {
-			d = newDelivery(book, entry)
+		if file.Path != "" {
+			d = newDelivery(record, file)
 			d.Note = sent.Problems
 		}
 		return err

@@ -112,9 +112,9 @@ func (r *Result) addUp() (err error) {
 
 // noteEnd takes a nil outcome for a cancelled auction.
 func (b *Bidder) noteEnd(id string, o *protocol.Outcome) Spent {
-	book := b.book()
-	if err := book.Settle(id, o); err != nil {
+	record := b.record()
+	if err := record.Conclude(id, o); err != nil {
 		b.client.options.Warn(fmt.Errorf("the total ε could not be saved: %w", err))
 	}
-	return spentIn(book)
+	return spentIn(record)
 }

@@ -11,7 +11,6 @@ import (
 	"auctioneer/client"
 	"auctioneer/internal/ui/cli"
 	"auctioneer/internal/ui/inner"
-	"auctioneer/internal/ui/saved"
 )
 
 // A reading is one run of result or verify.
@@ -110,7 +109,7 @@ func (r *reading) verify(cmd *cobra.Command, c *client.Client, args []string) er
 	if err != nil {
 		return err
 	}
-	outcome, err := saved.Outcome(cmd, c, args[0])
+	outcome, err := cli.ReadOutcome(cmd, c, args[0])
 	if err != nil {
 		return err
 	}

@@ -14,7 +14,6 @@ import (
 	"auctioneer/internal/market"
 	"auctioneer/internal/ui/cli"
 	"auctioneer/internal/ui/inner"
-	"auctioneer/internal/ui/saved"
 )
 
 // A settling is one run of auction settle.
@@ -64,7 +63,7 @@ func (s *settling) run(cmd *cobra.Command, args []string) error {
 	defer c.Close() //nolint:errcheck // the command's result stands, however the connections end
 	var outcome *client.Outcome
 	if namesFile(args[0]) {
-		outcome, err = saved.Outcome(cmd, c, args[0])
+		outcome, err = cli.ReadOutcome(cmd, c, args[0])
 	} else if outcome, err = c.Outcome(cmd.Context(), args[0]); errors.Is(err, client.ErrPending) {
 		err = fmt.Errorf("%w (ddsm-bidder result --wait waits for it)", err)
 	}

@@ -23,18 +23,18 @@ func TestVersion2StaysReadable(t *testing.T) {
 	require.NoError(t, err)
 	bidder, err := market.ParseKey(strings.TrimSpace(string(public)))
 	require.NoError(t, err)
-	book := receipts.Open("testdata/v2", cluster, bidder)
-	require.Empty(t, book.Unread)
-	e := book.Of("spring")[0]
+	kept := receipts.Open("testdata/v2", cluster, bidder)
+	require.Empty(t, kept.Unread)
+	e := kept.Of("spring")[0]
 	require.Equal(t, []string{"hill/1", "hill/2", "quay"}, e.IDs)
-	require.Equal(t, cluster.Names(), book.Signers(e))
-	total, _ := book.Spent()
+	require.Equal(t, cluster.Names(), kept.Signers(e))
+	total, _ := kept.Spent()
 	require.Equal(t, receipts.Cost{Each: ddsm.One, Together: 3 * ddsm.One}, total)
 }
 
 func TestSeveralEntriesSpendMoreTogether(t *testing.T) {
 	dir, key := t.TempDir(), market.Key{1}
-	open := func() *receipts.Book { return receipts.Open(dir, protocol.Cluster{}, key) }
+	open := func() *receipts.Record { return receipts.Open(dir, protocol.Cluster{}, key) }
 	requireSpent := func(together ddsm.Nano) {
 		t.Helper()
 		total, _ := open().Spent()
@@ -57,12 +57,12 @@ func TestSeveralEntriesSpendMoreTogether(t *testing.T) {
 		{9, remote.CannotCount, 1},
 		{5, remote.MayCount, 5},
 	} {
-		_, _, err := open().Record(bidder, receipts.Bid, ids[:step.standing], func() (remote.Delivery, error) { return remote.Delivery{Fate: step.fate}, nil }, nil)
+		_, _, err := open().Keep(bidder, receipts.Bid, ids[:step.standing], func() (remote.Delivery, error) { return remote.Delivery{Fate: step.fate}, nil }, nil)
 		require.NoError(t, err)
 		requireSpent(step.together)
 	}
 	outcome := &protocol.Outcome{Terms: market.PaperTerms("a"), Roster: bidder.Entries[:3]}
 	outcome.SellingPrice = new("1")
-	require.NoError(t, open().Settle("a", outcome))
+	require.NoError(t, open().Conclude("a", outcome))
 	requireSpent(3)
 }

@@ -29,7 +29,7 @@ func (b *board) auctionsAPI(w http.ResponseWriter, r *http.Request) error {
 	return writeJSON(w, http.StatusOK, struct {
 		versioned
 		paging
-		Auctions []auction `json:"auctions"`
+		Auctions []overview `json:"auctions"`
 	}{v1, page, auctions})
 }
 

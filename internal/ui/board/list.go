@@ -13,7 +13,7 @@ const shownChannels = 12
 
 // roll is an auction's list with the bids at this node or, once it is cleared,
 // those that counted.
-func (b *board) roll(r *http.Request, a auction) (roll, error) {
+func (b *board) roll(r *http.Request, a overview) (roll, error) {
 	if a.State == protocol.Opening {
 		return roll{}, errNoList
 	}
@@ -43,7 +43,7 @@ type listView struct {
 	Map      siteMap
 }
 
-func (b *board) listView(r *http.Request, a auction) (*listView, error) {
+func (b *board) listView(r *http.Request, a overview) (*listView, error) {
 	roll, err := b.roll(r, a)
 	if err != nil {
 		return nil, err
@@ -68,7 +68,7 @@ func (b *board) listPage(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	list, err := b.listView(r, d.auction)
+	list, err := b.listView(r, d.overview)
 	if err != nil {
 		return err
 	}

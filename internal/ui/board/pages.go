@@ -42,7 +42,7 @@ func (b *board) homePage(w http.ResponseWriter, r *http.Request) error {
 	}
 	return render(w, http.StatusOK, "home.html", struct {
 		Cluster  cluster
-		Auctions []auction
+		Auctions []overview
 		Pager    pager
 	}{b.cluster(), auctions, newPager(page, filter{}, "auctions")})
 }
@@ -88,7 +88,7 @@ func (b *board) auctionPage(w http.ResponseWriter, r *http.Request) error {
 	}
 	var list *listView
 	if result == nil && d.State != protocol.Opening {
-		if list, err = b.listView(r, d.auction); errors.Is(err, errBadPage) || r.Context().Err() != nil {
+		if list, err = b.listView(r, d.overview); errors.Is(err, errBadPage) || r.Context().Err() != nil {
 			return err
 		} else if err != nil { // the state and the terms are worth showing without it
 			b.log.Error("the board cannot show a list", "auction", d.ID, "error", err)

@@ -38,7 +38,7 @@ func (b *board) cluster() cluster {
 	return c
 }
 
-type auction struct {
+type overview struct {
 	ID       string         `json:"id"`
 	State    protocol.State `json:"state"`
 	Status   string         `json:"status"`
@@ -53,10 +53,10 @@ type auction struct {
 }
 
 // SharesKeys reports whether some key is known to own several entries.
-func (a auction) SharesKeys() bool { return a.Keys > 0 && a.Keys < a.Buyers+a.Sellers }
+func (a overview) SharesKeys() bool { return a.Keys > 0 && a.Keys < a.Buyers+a.Sellers }
 
-func publicAuction(a node.Auction) auction {
-	p := auction{ID: a.Terms.ID, State: a.State, Status: status(a), Halted: a.Halted, Buyers: a.Buyers, Sellers: a.Sellers, Bids: a.Bids}
+func publicAuction(a node.Auction) overview {
+	p := overview{ID: a.Terms.ID, State: a.State, Status: status(a), Halted: a.Halted, Buyers: a.Buyers, Sellers: a.Sellers, Bids: a.Bids}
 	p.Keys, p.Bidders = a.Keys, a.Bidders
 	if deadline, ok := a.Terms.Deadline(); ok {
 		p.ClosesAt = deadline
@@ -88,8 +88,8 @@ func status(a node.Auction) string {
 }
 
 // auctions lists the unfinished auctions first, and otherwise in id order.
-func (b *board) auctions() []auction {
-	var unfinished, finished []auction
+func (b *board) auctions() []overview {
+	var unfinished, finished []overview
 	for _, a := range b.source.Auctions() {
 		if a.State.Final() {
 			finished = append(finished, publicAuction(a))
@@ -102,14 +102,14 @@ func (b *board) auctions() []auction {
 
 // details are all that is said of one auction, but for its winners.
 type details struct {
-	auction
+	overview
 	Terms   market.Terms    `json:"terms"`
 	Clauses []market.Clause `json:"clauses"`
 	Outcome *summary        `json:"outcome,omitempty"`
 }
 
 func publicDetails(a node.Auction, r *result, recoverable bool) details {
-	d := details{auction: publicAuction(a), Terms: a.Terms, Clauses: a.Terms.Describe(recoverable)}
+	d := details{overview: publicAuction(a), Terms: a.Terms, Clauses: a.Terms.Describe(recoverable)}
 	if r != nil {
 		d.Outcome = &r.summary
 	}

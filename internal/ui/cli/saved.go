@@ -1,5 +1,4 @@
-// Package saved reads an outcome's file for the commands that take one.
-package saved
+package cli
 
 import (
 	"errors"
@@ -11,12 +10,11 @@ import (
 	"auctioneer/client"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/files/textfile"
-	"auctioneer/internal/ui/cli"
 )
 
-// Outcome reads and verifies the file. It uses the network only if an earlier
+// ReadOutcome reads and verifies a saved outcome. It uses the network only if an earlier
 // cluster's outcome cannot be judged without the record of the succession.
-func Outcome(cmd *cobra.Command, c *client.Client, path string) (*client.Outcome, error) {
+func ReadOutcome(cmd *cobra.Command, c *client.Client, path string) (*client.Outcome, error) {
 	text, err := textfile.Read(path, protocol.MaxOutcomeJSONBytes)
 	if err != nil {
 		return nil, err
@@ -24,14 +22,14 @@ func Outcome(cmd *cobra.Command, c *client.Client, path string) (*client.Outcome
 	if !strings.HasPrefix(strings.TrimSpace(text), "{") {
 		return nil, fmt.Errorf("%s is not an outcome in JSON: save one with ddsm-bidder result --json", path)
 	}
-	outcome, err := verify(cmd, c, []byte(text))
+	outcome, err := verifySaved(cmd, c, []byte(text))
 	if err != nil {
 		return nil, fmt.Errorf("%s does not verify: %w", path, err)
 	}
 	return outcome, nil
 }
 
-func verify(cmd *cobra.Command, c *client.Client, saved []byte) (*client.Outcome, error) {
+func verifySaved(cmd *cobra.Command, c *client.Client, saved []byte) (*client.Outcome, error) {
 	outcome, err := c.Verify(saved)
 	if !errors.Is(err, client.ErrNoRecord) {
 		return outcome, err
@@ -40,5 +38,5 @@ func verify(cmd *cobra.Command, c *client.Client, saved []byte) (*client.Outcome
 	if fetchErr != nil {
 		return nil, fmt.Errorf("%w\nThe nodes did not supply the record (%w)\nGet a cluster file that has it: ddsm-bidder succession --save writes one", err, fetchErr)
 	}
-	return client.New(recorded, client.Options{Warn: func(err error) { cli.Warn(cmd, err) }}).Verify(saved)
+	return client.New(recorded, client.Options{Warn: func(err error) { Warn(cmd, err) }}).Verify(saved)
 }

@@ -17,7 +17,7 @@ import (
 
 const fixtureBidder = "ddsm1gjinwjxnto7xa5dfjh7vd2re2joa5bma2xlsgloy4xwx3ee4chp5ghck"
 
-func spent(b *receipts.Book) ddsm.Nano {
+func spent(b *receipts.Record) ddsm.Nano {
 	total, _ := b.Spent()
 	return total.Each
 }
@@ -28,9 +28,9 @@ func bidderIn(auction string) *remote.Bidder {
 	return b
 }
 
-func record(t *testing.T, b *receipts.Book, auction string, kind receipts.Kind, fate remote.Fate) receipts.Entry {
+func record(t *testing.T, b *receipts.Record, auction string, kind receipts.Kind, fate remote.Fate) receipts.File {
 	bidder := bidderIn(auction)
-	e, _, err := b.Record(bidder, kind, nil, func() (remote.Delivery, error) {
+	e, _, err := b.Keep(bidder, kind, nil, func() (remote.Delivery, error) {
 		return remote.Delivery{Fate: fate, Sequence: bidder.After + 1}, nil
 	}, func(err error) { t.Error(err) })
 	require.NoError(t, err)
@@ -42,23 +42,23 @@ func TestVersion1StaysReadable(t *testing.T) {
 	require.NoError(t, err)
 	bidder, err := market.ParseKey(fixtureBidder)
 	require.NoError(t, err)
-	book := receipts.Open("testdata/v1", cluster, bidder)
-	require.Empty(t, book.Unread)
-	require.Equal(t, ddsm.One, spent(book))
+	kept := receipts.Open("testdata/v1", cluster, bidder)
+	require.Empty(t, kept.Unread)
+	require.Equal(t, ddsm.One, spent(kept))
 	require.Zero(t, spent(receipts.Open("testdata/v1", cluster, market.Key{1})), "another key's entries")
 
-	e := book.Of("spring")[0]
-	require.Equal(t, []string{"alice", "bob", "carol"}, book.Signers(e))
+	e := kept.Of("spring")[0]
+	require.Equal(t, []string{"alice", "bob", "carol"}, kept.Signers(e))
 	e.Receipts[1].Signature[0]++
 	e.Receipts[2] = e.Receipts[0]
-	require.Equal(t, []string{"alice"}, book.Signers(e))
+	require.Equal(t, []string{"alice"}, kept.Signers(e))
 	e.Kind = receipts.Withdrawal
-	require.Empty(t, book.Signers(e))
+	require.Empty(t, kept.Signers(e))
 }
 
 func TestTheBudgetErrsTowardsMore(t *testing.T) {
 	dir := t.TempDir()
-	open := func() *receipts.Book { return receipts.Open(dir, protocol.Cluster{}, market.Key{1}) }
+	open := func() *receipts.Record { return receipts.Open(dir, protocol.Cluster{}, market.Key{1}) }
 	for i, step := range []struct {
 		auction string
 		kind    receipts.Kind
@@ -81,15 +81,15 @@ func TestTheBudgetErrsTowardsMore(t *testing.T) {
 	record(t, elsewhere, "a", receipts.Bid, remote.Counts)
 	require.Equal(t, 3*ddsm.One, spent(open()), "the same id in another cluster")
 
-	require.NoError(t, open().Settle("a", nil))
-	require.NoError(t, open().Settle("b", &protocol.Outcome{Roster: []market.Participant{{Key: market.Key{1}}}}))
+	require.NoError(t, open().Conclude("a", nil))
+	require.NoError(t, open().Conclude("b", &protocol.Outcome{Roster: []market.Participant{{Key: market.Key{1}}}}))
 	require.Equal(t, ddsm.One, spent(open()), "cancelled, and without a draw")
 }
 
 func TestAnEntryIsOnDiskBeforeItsEnvelopeLeaves(t *testing.T) {
 	dir := t.TempDir()
-	book := receipts.Open(dir, protocol.Cluster{}, market.Key{1})
-	_, _, err := book.Record(bidderIn("a"), receipts.Bid, nil, func() (remote.Delivery, error) {
+	kept := receipts.Open(dir, protocol.Cluster{}, market.Key{1})
+	_, _, err := kept.Keep(bidderIn("a"), receipts.Bid, nil, func() (remote.Delivery, error) {
 		require.True(t, receipts.Open(dir, protocol.Cluster{}, market.Key{1}).Standing("a"))
 		return remote.Delivery{Fate: remote.CannotCount}, remote.ErrTooFewNodes
 	}, nil)
@@ -98,10 +98,10 @@ func TestAnEntryIsOnDiskBeforeItsEnvelopeLeaves(t *testing.T) {
 }
 
 func TestSequenceNumbersSurviveAClockSetBack(t *testing.T) {
-	book := receipts.Open(t.TempDir(), protocol.Cluster{}, market.Key{1})
+	kept := receipts.Open(t.TempDir(), protocol.Cluster{}, market.Key{1})
 	const farFuture = uint64(1) << 62
-	require.NoError(t, book.Save(&receipts.Entry{Auction: "a", Kind: receipts.Bid, Sequence: farFuture}))
-	require.Greater(t, record(t, book, "a", receipts.Bid, remote.Counts).Sequence, farFuture)
+	require.NoError(t, kept.Save(&receipts.File{Auction: "a", Kind: receipts.Bid, Sequence: farFuture}))
+	require.Greater(t, record(t, kept, "a", receipts.Bid, remote.Counts).Sequence, farFuture)
 }
 
 func TestDamagedFilesAreReportedAndSkipped(t *testing.T) {
@@ -109,12 +109,12 @@ func TestDamagedFilesAreReportedAndSkipped(t *testing.T) {
 	for name, text := range map[string]string{"a.json": `{"version": 1, "ki`, "b.json": `{"version": 3}`, "notes.txt": "mine"} {
 		require.NoError(t, os.WriteFile(filepath.Join(dir, name), []byte(text), 0o600))
 	}
-	book := receipts.Open(dir, protocol.Cluster{}, market.Key{1})
-	require.Len(t, book.Unread, 2)
-	require.ErrorContains(t, book.Unread[0], "a.json is damaged")
-	require.ErrorContains(t, book.Unread[1], "b.json has version 3")
-	record(t, book, "a", receipts.Bid, remote.Counts)
-	require.Equal(t, ddsm.One, spent(book))
+	kept := receipts.Open(dir, protocol.Cluster{}, market.Key{1})
+	require.Len(t, kept.Unread, 2)
+	require.ErrorContains(t, kept.Unread[0], "a.json is damaged")
+	require.ErrorContains(t, kept.Unread[1], "b.json has version 3")
+	record(t, kept, "a", receipts.Bid, remote.Counts)
+	require.Equal(t, ddsm.One, spent(kept))
 }
 
 func FuzzEntry(f *testing.F) {
@@ -128,10 +128,10 @@ func FuzzEntry(f *testing.F) {
 	f.Fuzz(func(t *testing.T, data []byte) {
 		dir := t.TempDir()
 		require.NoError(t, os.WriteFile(filepath.Join(dir, "entry.json"), data, 0o600))
-		book := receipts.Open(dir, cluster, bidder)
-		require.GreaterOrEqual(t, spent(book), ddsm.Nano(0))
-		for _, e := range book.Entries {
-			require.Subset(t, cluster.Names(), book.Signers(e))
+		kept := receipts.Open(dir, cluster, bidder)
+		require.GreaterOrEqual(t, spent(kept), ddsm.Nano(0))
+		for _, e := range kept.Files {
+			require.Subset(t, cluster.Names(), kept.Signers(e))
 		}
 	})
 }

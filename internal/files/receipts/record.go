@@ -1,7 +1,7 @@
 // Package receipts is a bidder's own record: the nodes' receipts for every
 // envelope, and from them the privacy spent with the key. It never holds a price.
 //
-// The record is a folder with one JSON file per entry, so programs that run at
+// The record is a folder with one JSON file for each envelope or ending, so programs that run at
 // the same time need no lock.
 package receipts
 
@@ -24,17 +24,17 @@ import (
 )
 
 const (
-	// An entry is written in the oldest version that holds it. Version 2 adds the
+	// A file is written in the oldest version that holds it. Version 2 adds the
 	// ids, without which a program would understate what a key has spent.
 	firstVersion, version = 1, 2
-	// maxEntryBytes holds a key's ids, even if JSON takes six bytes for each of theirs.
-	maxEntryBytes = 1 << 20
+	// maxFileBytes holds a key's ids, even if JSON takes six bytes for each of theirs.
+	maxFileBytes = 1 << 20
 )
 
-// A Kind is what an entry records.
+// A Kind is what a file records.
 type Kind string
 
-// The kinds of entry. The last two say how an auction ended for this key.
+// The kinds of file. The last two say how an auction ended for this key.
 const (
 	Bid        Kind = "bid"
 	Withdrawal Kind = "withdrawal"
@@ -42,8 +42,8 @@ const (
 	NotDrawn   Kind = "not drawn" // cancelled, without a draw, or without the key
 )
 
-// An Entry is one file of the record.
-type Entry struct {
+// A File is one file of the record.
+type File struct {
 	Version  int                `json:"version"`
 	Cluster  protocol.Digest    `json:"cluster"`
 	Auction  string             `json:"auction"`
@@ -55,21 +55,21 @@ type Entry struct {
 	Fate     remote.Fate        `json:"status,omitempty"`
 	Receipts []protocol.Receipt `json:"receipts,omitempty"`
 
-	// Path is the entry's file, once it has one.
+	// Path is where the file is, once it is saved.
 	Path string `json:"-"`
 }
 
-func (e Entry) version() int {
+func (e File) version() int {
 	if len(e.IDs) == 0 {
 		return firstVersion
 	}
 	return version
 }
 
-// A Book is one key's entries in a folder, and one cluster to write new ones for.
-type Book struct {
-	Dir     string
-	Entries []Entry // by sequence number, of every cluster
+// A Record is one key's files in a folder, and one cluster to write new ones for.
+type Record struct {
+	Dir   string
+	Files []File // by sequence number, of every cluster
 	// Unread says which files were skipped, and why. They never stop a bid.
 	Unread []error
 
@@ -78,8 +78,8 @@ type Book struct {
 }
 
 // Open reads the folder, which need not exist.
-func Open(dir string, cluster protocol.Cluster, bidder market.Key) *Book {
-	b := &Book{Dir: dir, cluster: cluster, bidder: bidder}
+func Open(dir string, cluster protocol.Cluster, bidder market.Key) *Record {
+	b := &Record{Dir: dir, cluster: cluster, bidder: bidder}
 	files, err := os.ReadDir(dir)
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		b.Unread = append(b.Unread, err)
@@ -88,30 +88,30 @@ func Open(dir string, cluster protocol.Cluster, bidder market.Key) *Book {
 		if filepath.Ext(file.Name()) != ".json" {
 			continue
 		}
-		if e, err := readEntry(filepath.Join(dir, file.Name())); err != nil {
+		if e, err := readFile(filepath.Join(dir, file.Name())); err != nil {
 			b.Unread = append(b.Unread, err)
 		} else if e.Bidder == bidder {
-			b.Entries = append(b.Entries, e)
+			b.Files = append(b.Files, e)
 		}
 	}
 	b.sort()
 	return b
 }
 
-func (b *Book) sort() {
-	slices.SortStableFunc(b.Entries, func(x, y Entry) int { return cmp.Compare(x.Sequence, y.Sequence) })
+func (b *Record) sort() {
+	slices.SortStableFunc(b.Files, func(x, y File) int { return cmp.Compare(x.Sequence, y.Sequence) })
 }
 
-func (b *Book) without(path string) []Entry {
-	return slices.DeleteFunc(b.Entries, func(e Entry) bool { return e.Path == path })
+func (b *Record) without(path string) []File {
+	return slices.DeleteFunc(b.Files, func(e File) bool { return e.Path == path })
 }
 
-func readEntry(path string) (Entry, error) {
-	text, err := textfile.Read(path, maxEntryBytes)
+func readFile(path string) (File, error) {
+	text, err := textfile.Read(path, maxFileBytes)
 	if err != nil {
-		return Entry{}, err
+		return File{}, err
 	}
-	e := Entry{Path: path}
+	e := File{Path: path}
 	switch err := json.Unmarshal([]byte(text), &e); {
 	case e.Version > version:
 		return e, fmt.Errorf("%s has version %d, and this program reads version %d", path, e.Version, version)
@@ -121,18 +121,18 @@ func readEntry(path string) (Entry, error) {
 	return e, nil
 }
 
-// Of returns the entries for one auction of the book's cluster, or of one that
+// Of returns the files for one auction of the record's cluster, or of one that
 // it succeeds. They never share an id.
-func (b *Book) Of(auction string) []Entry {
-	return slices.DeleteFunc(slices.Clone(b.Entries), func(e Entry) bool { return e.Auction != auction || !b.Covers(e) })
+func (b *Record) Of(auction string) []File {
+	return slices.DeleteFunc(slices.Clone(b.Files), func(e File) bool { return e.Auction != auction || !b.Covers(e) })
 }
 
-// Covers reports whether e is of the book's cluster, or of one that it succeeds.
-func (b *Book) Covers(e Entry) bool { return b.cluster.At(e.Cluster).Digest() == e.Cluster }
+// Covers reports whether e is of the record's cluster, or of one that it succeeds.
+func (b *Record) Covers(e File) bool { return b.cluster.At(e.Cluster).Digest() == e.Cluster }
 
-// Save enters e under the book's key, and writes it to disk. It goes under the book's
+// Save enters e under the record's key, and writes it to disk. It goes under the record's
 // cluster unless it names a predecessor. Saving the same e again replaces its file.
-func (b *Book) Save(e *Entry) error {
+func (b *Record) Save(e *File) error {
 	if err := market.CheckAuctionID(e.Auction); err != nil {
 		return err
 	}
@@ -140,7 +140,7 @@ func (b *Book) Save(e *Entry) error {
 	if e.Path == "" {
 		e.Path = filepath.Join(b.Dir, fmt.Sprintf("%s.%.12s.json", e.Auction, protocol.Sum("receipt file", e)))
 	}
-	b.Entries = append(b.without(e.Path), *e)
+	b.Files = append(b.without(e.Path), *e)
 	b.sort()
 	data, err := json.MarshalIndent(e, "", "  ")
 	if err != nil {
@@ -164,9 +164,9 @@ func (b *Book) Save(e *Entry) error {
 	return nil
 }
 
-// Signers names the nodes of the entry's cluster whose receipts in e are genuine
+// Signers names the nodes of e's cluster whose receipts in e are genuine
 // and for the envelope that e describes.
-func (b *Book) Signers(e Entry) []string {
+func (b *Record) Signers(e File) []string {
 	names := []string{}
 	for _, r := range e.Receipts {
 		fits := r.Bidder == e.Bidder && r.Sequence == e.Sequence && r.Withdrawal == (e.Kind == Withdrawal) && r.Envelope == e.Receipts[0].Envelope
