@@ -27,8 +27,15 @@ type Secrets struct {
 
 func (s *Store) secretsPath(id string) string { return filepath.Join(s.dir, KeysFolder, id+".key") }
 
+// lockSecrets keeps a reader from seeing a file that is being overwritten.
+func (s *Store) lockSecrets() (unlock func()) {
+	s.secretsTurn <- struct{}{}
+	return func() { <-s.secretsTurn }
+}
+
 // Secrets reads an auction's share keys.
 func (s *Store) Secrets(id string) (Secrets, error) {
+	defer s.lockSecrets()()
 	data, err := s.disk.ReadFile(s.secretsPath(id))
 	if err != nil {
 		return Secrets{}, err
@@ -55,6 +62,7 @@ func (s *Store) SecretIDs() (ids []string, err error) {
 // that is replaced may hold the same keys, so it is overwritten like a deleted one,
 // once no power cut can bring it back.
 func (s *Store) PutSecrets(id string, secrets Secrets) error {
+	defer s.lockSecrets()()
 	path := s.secretsPath(id)
 	if err := writeSynced(s.disk.Create, path+partialSuffix, protocol.Encode(secrets)); err != nil {
 		return err
@@ -91,6 +99,7 @@ func (s *Store) openReplaced(path string) (File, int64) {
 
 // DeleteSecrets overwrites and removes an auction's share keys, if there are any.
 func (s *Store) DeleteSecrets(id string) error {
+	defer s.lockSecrets()()
 	removed := false
 	for _, path := range []string{s.secretsPath(id) + partialSuffix, s.secretsPath(id)} {
 		size, err := s.disk.Size(path)
@@ -107,11 +116,11 @@ func (s *Store) DeleteSecrets(id string) error {
 		}
 	}
 	// An earlier call, or an earlier process, may have removed a file and not synced.
-	if !removed && s.removalsSynced.Load() {
+	if !removed && s.removalsSynced {
 		return nil
 	}
 	err := s.disk.SyncFolder(s.path(KeysFolder))
-	s.removalsSynced.Store(err == nil)
+	s.removalsSynced = err == nil
 	return err
 }
 

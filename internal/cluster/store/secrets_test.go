@@ -6,6 +6,7 @@ import (
 	"path/filepath"
 	"runtime"
 	"testing"
+	"testing/synctest"
 
 	"github.com/stretchr/testify/require"
 
@@ -90,4 +91,41 @@ func TestShareKeysOutlastAReplacementThatIsCutShort(t *testing.T) {
 	require.NoError(t, err)
 	require.Equal(t, want.Keys, got.Keys)
 	require.NoError(t, s.Close())
+}
+
+// A slowReader is a disk whose reads last until they are released.
+type slowReader struct {
+	store.Disk
+	release chan struct{}
+}
+
+func (d *slowReader) ReadFile(path string) ([]byte, error) {
+	if d.release != nil {
+		<-d.release
+	}
+	return d.Disk.ReadFile(path)
+}
+
+func TestShareKeysAreNotOverwrittenUnderAReader(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		disk := &slowReader{Disk: memdisk.New()}
+		s, err := store.Open(disk, "bob", 0)
+		require.NoError(t, err)
+		first := store.Secrets{Keys: [][]byte{{1}}}
+		require.NoError(t, s.PutSecrets("spring", first))
+
+		disk.release = make(chan struct{})
+		read, replaced := make(chan store.Secrets), make(chan error)
+		go func() {
+			secrets, _ := s.Secrets("spring")
+			read <- secrets
+		}()
+		synctest.Wait()
+		go func() { replaced <- s.PutSecrets("spring", store.Secrets{Keys: [][]byte{{2}}}) }()
+		synctest.Wait()
+		close(disk.release)
+		got := <-read
+		require.NoError(t, <-replaced)
+		require.Equal(t, first.Keys, got.Keys)
+	})
 }

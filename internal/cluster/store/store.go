@@ -12,7 +12,6 @@ import (
 	"fmt"
 	"io/fs"
 	"path/filepath"
-	"sync/atomic"
 
 	"auctioneer/internal/cluster/protocol"
 )
@@ -70,7 +69,8 @@ type Store struct {
 	last     lastWrite
 	failed   chan error
 
-	removalsSynced atomic.Bool // of files of share keys
+	secretsTurn    chan struct{} // held while a file of share keys is read or changed
+	removalsSynced bool          // of those files
 }
 
 // Open opens the folder, making or migrating it if need be, and locks it. If
@@ -93,7 +93,7 @@ func OpenReadOnly(dir string) (*Store, error) {
 }
 
 func (s *Store) open(database func(path string) (Database, error)) (_ *Store, err error) {
-	s.last.turn, s.failed = make(chan struct{}, 1), make(chan error, 1)
+	s.last.turn, s.secretsTurn, s.failed = make(chan struct{}, 1), make(chan struct{}, 1), make(chan error, 1)
 	used := s.exists(LastWriteFile) || s.exists(KeysFolder)
 	if used && !s.exists(DatabaseFile) {
 		return nil, Damaged(fmt.Errorf("%s is missing, though a node has run in this folder", s.path(DatabaseFile)))
