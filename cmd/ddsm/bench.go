@@ -31,7 +31,7 @@ of its own, and they talk over libp2p on loopback.
 A real cluster clears one auction and then idles, so every run starts new nodes and measures their
 first auction. Their second is shown beside it, as "warm".
 
-Without flags it runs the whole suite, which takes a few minutes. A flag that describes an auction
+Without flags it runs the whole suite, which takes about ten minutes. A flag that describes an auction
 measures that one auction.`,
 		Example: "  ddsm bench\n  ddsm bench --buyers 8000 --sellers 2000 --round-trip 20ms\n  ddsm bench --runs 5 --against ./older/ddsm",
 		Args:    cobra.NoArgs,
