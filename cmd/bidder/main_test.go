@@ -41,7 +41,7 @@ func startCluster(ctx context.Context, dir string) (*loopback.Cluster, error) {
 	if err != nil {
 		return nil, err
 	}
-	organiser := fmt.Sprintf("version = 1\npublic = \"%v\"\nsecret = \"%x\"\n", c.Cluster.Organiser, c.OrganiserKey.Seed())
+	organiser := fmt.Sprintf("version = 1\npublic = \"%v\"\nsecret = \"%x\"\n", c.Organiser, c.OrganiserKey.Seed())
 	return c, errors.Join(os.WriteFile(filepath.Join(dir, "organiser.key"), []byte(organiser), 0o600),
 		config.WriteCluster(filepath.Join(dir, "cluster.toml"), c.Cluster))
 }

@@ -68,7 +68,7 @@ func TestANodeWhoseVoteIsOutNeverDraws(t *testing.T) {
 }
 
 func TestOneVoteHoldsNothingUp(t *testing.T) {
-	virtually(t, loopback.Options{}, func(t *testing.T, _ *world, s *sale) {
+	virtually(t, loopback.Options{}, func(_ *testing.T, _ *world, s *sale) {
 		s.vote(bob)
 		settle()
 		s.close().cleared()
