@@ -68,7 +68,16 @@ func openings(ctx context.Context) ([]Claim, error) {
 
 // witness is every bit that the first party opens.
 func (s sample) witness(ctx context.Context, engine market.Engine, coins []byte) ([]bool, error) {
-	inputs, witnesses := study.Deal(engine, nodes, s.bids, coins), make([]witness, nodes)
+	inputs := study.Deal(engine, nodes, s.bids, coins)
+	return witnessed(ctx, engine, func(party int, e mpc.Engine) error {
+		_, err := auction.Run(e, s.plan, inputs[party], nil)
+		return err
+	})
+}
+
+// witnessed has every party run on an engine of its own, and returns the bits that the first opens.
+func witnessed(ctx context.Context, engine market.Engine, run func(party int, e mpc.Engine) error) ([]bool, error) {
+	witnesses := make([]witness, nodes)
 	errs := memlink.Run(ctx, nodes, func(link mpc.Link) (err error) {
 		w := &witnesses[link.Self()]
 		if engine == market.Replicated {
@@ -77,7 +86,7 @@ func (s sample) witness(ctx context.Context, engine market.Engine, coins []byte)
 			w.Engine, err = lattice.New(link, 0)
 		}
 		if err == nil {
-			_, err = auction.Run(w, s.plan, inputs[link.Self()], nil)
+			err = run(link.Self(), w)
 		}
 		return err
 	})

@@ -13,13 +13,10 @@ import (
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/secure"
 	"auctioneer/internal/lab/exhaust"
-	"auctioneer/internal/lab/memlink"
 	"auctioneer/internal/lab/study"
 	"auctioneer/internal/market"
 	"auctioneer/internal/market/private"
 	"auctioneer/mpc"
-	"auctioneer/mpc/lattice"
-	"auctioneer/mpc/replicated"
 )
 
 // privateResults measures what the readers of a private outcome get.
@@ -93,20 +90,12 @@ func (a privateAuction) read(o *protocol.Outcome) (won []bool, agree bool) {
 
 // witnessPrivate is what the first party opens, and how many bits that is.
 func (s sample) witnessPrivate(ctx context.Context, engine market.Engine, coins, pad []byte) (secure.PrivateOutcome, int, error) {
-	inputs, witnesses, outcomes := study.DealPrivate(engine, nodes, s.bids, coins, pad), make([]witness, nodes), make([]secure.PrivateOutcome, nodes)
-	errs := memlink.Run(ctx, nodes, func(link mpc.Link) (err error) {
-		w := &witnesses[link.Self()]
-		if engine == market.Replicated {
-			w.Engine, err = replicated.New(link)
-		} else {
-			w.Engine, err = lattice.New(link, 0)
-		}
-		if err == nil {
-			outcomes[link.Self()], err = secure.ComputePrivate(w, s.plan, inputs[link.Self()], nil)
-		}
+	inputs, outcomes := study.DealPrivate(engine, nodes, s.bids, coins, pad), make([]secure.PrivateOutcome, nodes)
+	opened, err := witnessed(ctx, engine, func(party int, e mpc.Engine) (err error) {
+		outcomes[party], err = secure.ComputePrivate(e, s.plan, inputs[party], nil)
 		return err
 	})
-	return outcomes[0], len(witnesses[0].opened), errors.Join(errs...)
+	return outcomes[0], len(opened), err
 }
 
 // pairings lets three sellers and three groups win among others, and counts how they
