@@ -8,8 +8,8 @@ import (
 	"sync/atomic"
 
 	"auctioneer/internal/cluster/node/attempt"
+	"auctioneer/internal/cluster/node/bidtable"
 	"auctioneer/internal/cluster/node/clearing"
-	"auctioneer/internal/cluster/node/held"
 	"auctioneer/internal/cluster/node/ledger"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/store"
@@ -46,7 +46,7 @@ func (l *liar) Read() ledger.Contents {
 	return c
 }
 
-func (l *liar) Keep(from ledger.Source, batch []*held.Envelope) error {
+func (l *liar) Keep(from ledger.Source, batch []*bidtable.Envelope) error {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	if l.claimed.Load() != nil {
@@ -55,7 +55,7 @@ func (l *liar) Keep(from ledger.Source, batch []*held.Envelope) error {
 	return l.Ledger.Keep(from, batch)
 }
 
-func (l *liar) Bind(set held.Set, digest protocol.Digest) error {
+func (l *liar) Bind(set bidtable.Set, digest protocol.Digest) error {
 	if l.claimed.Load() != nil {
 		return nil
 	}
@@ -148,11 +148,11 @@ func Equivocate(believer int) Cheat {
 // by participant, serves that roster to its peers, and offers it.
 func ClaimBound(changes map[uint32]*protocol.Envelope) Cheat {
 	return func(ctx context.Context, a *cheater, m *attempt.Session) error {
-		slots := map[uint32]held.Slot{}
+		slots := map[uint32]bidtable.Slot{}
 		for participant, e := range changes {
-			slots[participant] = held.Slot{}
+			slots[participant] = bidtable.Slot{}
 			if e != nil {
-				slots[participant] = held.Slot{Envelope: held.New(participant, *e)}
+				slots[participant] = bidtable.Slot{Envelope: bidtable.New(participant, *e)}
 			}
 		}
 		a.liar.mu.Lock()

@@ -8,7 +8,7 @@ import (
 
 	"github.com/jonboulle/clockwork"
 
-	"auctioneer/internal/cluster/node/local"
+	"auctioneer/internal/cluster/node/core"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/store"
 	"auctioneer/internal/cluster/wire"
@@ -27,7 +27,7 @@ type Config struct {
 	// Network, Disk and Clock are the node's ways to the world. Nil means the real one.
 	Network wire.Network // makes the host for Listen
 	Disk    store.Disk   // holds Dir
-	Clock   local.Clock  // tells the time of day, for deadlines and the pace of revisions
+	Clock   core.Clock   // tells the time of day, for deadlines and the pace of revisions
 
 	// Abandon names unfinished auctions that the node gives up, if Cluster succeeds theirs.
 	Abandon []string

@@ -6,7 +6,6 @@ import (
 
 	"auctioneer/internal/cluster/node/ledger"
 	"auctioneer/internal/cluster/node/repair"
-	"auctioneer/internal/cluster/node/strays"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/wire"
 )
@@ -28,7 +27,7 @@ func (n *Node) loadAuctions() (err error) {
 func (n *Node) startRepairs() {
 	n.workers.Go(n.mender.Scrub)
 	n.workers.Go(func() {
-		strays.Sweep(n.me, n.store, func(id string) bool { return n.withheld(id) != nil || n.auctions.Using(id) != nil }, n.inHistory)
+		repair.DeleteOrphanedKeys(n.me, n.store, func(id string) bool { return n.withheld(id) != nil || n.auctions.Using(id) != nil }, n.inHistory)
 	})
 	n.workers.Go(func() {
 		n.mender.Run(func(a *repair.Finding) { n.auctions.Add(ledger.Load(n.me, n.store, a.Record, a.Table)) })

@@ -1,7 +1,7 @@
 package node
 
 import (
-	"auctioneer/internal/cluster/node/held"
+	"auctioneer/internal/cluster/node/bidtable"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/wire"
 	"auctioneer/internal/market"
@@ -9,7 +9,7 @@ import (
 
 // soleEntry is a key's entry in an answer to a lookup, which has room for one. A
 // key with several is refused, so that no program takes one of them for all.
-func soleEntry(table *held.Table, key market.Key) (*market.Participant, error) {
+func soleEntry(table *bidtable.Table, key market.Key) (*market.Participant, error) {
 	if table == nil {
 		return nil, nil
 	}

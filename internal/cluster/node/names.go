@@ -2,7 +2,7 @@ package node
 
 import (
 	"auctioneer/internal/cluster/node/clearing"
-	"auctioneer/internal/cluster/node/local"
+	"auctioneer/internal/cluster/node/core"
 	"auctioneer/internal/cluster/node/view"
 )
 
@@ -11,11 +11,11 @@ import (
 
 type (
 	// Timing is how long a node waits for its peers.
-	Timing = local.Timing
+	Timing = core.Timing
 	// A Step is a point in a node's work, which it logs on reaching it.
-	Step = local.Step
+	Step = core.Step
 	// Counters count what has happened since the node started.
-	Counters = local.Counters
+	Counters = core.Counters
 	// Health is how the cluster looks from one node.
 	Health = view.Health
 	// A Peer is how one member looks from a node.
@@ -39,15 +39,15 @@ const (
 
 // The log attribute that holds a [Step], and the steps in order.
 const (
-	StepKey             = local.StepKey
-	StepKeyShare        = local.StepKeyShare
-	StepOpen            = local.StepOpen
-	StepReceipt         = local.StepReceipt
-	StepClosed          = local.StepClosed
-	StepAgreed          = local.StepAgreed
-	StepBound           = local.StepBound
-	StepMidCircuit      = local.StepMidCircuit
-	StepBetweenOpenings = local.StepBetweenOpenings
-	StepCertificate     = local.StepCertificate
-	StepFinal           = local.StepFinal
+	StepKey             = core.StepKey
+	StepKeyShare        = core.StepKeyShare
+	StepOpen            = core.StepOpen
+	StepReceipt         = core.StepReceipt
+	StepClosed          = core.StepClosed
+	StepAgreed          = core.StepAgreed
+	StepBound           = core.StepBound
+	StepMidCircuit      = core.StepMidCircuit
+	StepBetweenOpenings = core.StepBetweenOpenings
+	StepCertificate     = core.StepCertificate
+	StepFinal           = core.StepFinal
 )

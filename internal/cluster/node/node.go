@@ -18,7 +18,7 @@ import (
 
 	"auctioneer/internal/cluster/node/attempt"
 	"auctioneer/internal/cluster/node/clusterkey"
-	"auctioneer/internal/cluster/node/local"
+	"auctioneer/internal/cluster/node/core"
 	"auctioneer/internal/cluster/node/repair"
 	"auctioneer/internal/cluster/node/succession"
 	"auctioneer/internal/cluster/node/view"
@@ -39,7 +39,7 @@ var ErrStopped = errors.New("the node is stopping")
 
 // A Node is one running member of a cluster. It is safe for concurrent use.
 type Node struct {
-	me       *local.Member
+	me       *core.Member
 	store    *store.Store
 	host     wire.Host
 	key      *clusterkey.Keeper
@@ -67,7 +67,7 @@ func Start(config Config) (*Node, error) {
 
 func load(config Config) (*Node, error) {
 	config = config.withDefaults()
-	n := &Node{host: config.Host, me: &local.Member{
+	n := &Node{host: config.Host, me: &core.Member{
 		Cluster: config.Cluster, Key: config.Key, Epoch: attempt.NewNonce(), Clock: config.Clock, Timing: config.Timing, Log: config.Log,
 	}}
 	n.me.Ctx, n.stop = context.WithCancelCause(context.Background())

@@ -6,8 +6,6 @@ import (
 	"strings"
 	"sync"
 
-	"auctioneer/internal/cluster/node/bids"
-	"auctioneer/internal/cluster/node/cancelling"
 	"auctioneer/internal/cluster/node/clearing"
 	"auctioneer/internal/cluster/node/clusterkey"
 	"auctioneer/internal/cluster/node/ledger"
@@ -20,10 +18,10 @@ import (
 // The parts are everything that works on one auction.
 type parts struct {
 	ledger  *ledger.Ledger
-	intake  *bids.Intake
+	intake  *intake
 	relay   *relay.Relay
 	clearer *clearing.Clearer
-	ballot  *cancelling.Ballot
+	ballot  *ballot
 }
 
 func (p *parts) view() Auction { return view.Of(p.ledger.Read(), p.clearer) }
@@ -42,14 +40,14 @@ type registry struct {
 
 // sharedLedger is all that the other parts need of an auction's ledger.
 type sharedLedger interface {
-	bids.Ledger
+	intakeLedger
 	relay.Ledger
 	clearing.Ledger
 }
 
 // connect builds the parts around a ledger, which they reach as shared.
 func (r *registry) connect(l *ledger.Ledger, shared sharedLedger) *parts {
-	p := &parts{ledger: l, intake: bids.New(l.Scope, shared), relay: relay.New(l.Scope, shared), ballot: cancelling.NewBallot(l)}
+	p := &parts{ledger: l, intake: newIntake(l.Scope, shared), relay: relay.New(l.Scope, shared), ballot: newBallot(l)}
 	p.clearer = clearing.New(l.Scope, shared, p.relay, r.key, r.watch)
 	l.Changed = p.clearer.LedgerChanged
 	return p

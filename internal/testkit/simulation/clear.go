@@ -8,7 +8,7 @@ import (
 	"slices"
 
 	"auctioneer/ddsm"
-	"auctioneer/internal/cluster/node/held"
+	"auctioneer/internal/cluster/node/bidtable"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/remote"
 	"auctioneer/internal/cluster/secure"
@@ -25,7 +25,7 @@ type draw struct {
 	private    *protocol.PrivatePart // as certified; nil under public terms
 }
 
-func (w *world) drawInTheClear(envelopes held.Set, beacon []byte) (d draw, err error) {
+func (w *world) drawInTheClear(envelopes bidtable.Set, beacon []byte) (d draw, err error) {
 	prices, standing := make([]uint32, len(envelopes)), make([]bool, len(envelopes))
 	for i, b := range w.bidders {
 		own, err := w.truePrices(i, envelopes[b.slot()])
@@ -55,7 +55,7 @@ func (w *world) drawInTheClear(envelopes held.Set, beacon []byte) (d draw, err e
 
 // truePrices are what an honest bidder typed, or what a hostile one's bytes stand
 // for. They are by entry, with 0 for one that stays out.
-func (w *world) truePrices(i int, e *held.Envelope) ([]uint32, error) {
+func (w *world) truePrices(i int, e *bidtable.Envelope) ([]uint32, error) {
 	if e == nil {
 		return nil, nil
 	}

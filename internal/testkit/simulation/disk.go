@@ -6,7 +6,7 @@ import (
 	"slices"
 	"time"
 
-	"auctioneer/internal/cluster/node/held"
+	"auctioneer/internal/cluster/node/bidtable"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/store"
 	"auctioneer/internal/testkit/memdisk"
@@ -120,7 +120,7 @@ func (tx watchedTx) Put(b store.Bucket, key, value []byte) error {
 // stored is what a disk holds of the auction.
 type stored struct {
 	store.Auction
-	envelopes held.Set
+	envelopes bidtable.Set
 	receipted []protocol.Rank
 	outcome   *protocol.Outcome
 }
@@ -135,14 +135,14 @@ func (m *machine) durable() stored {
 // read leaves out whatever cannot be read, as the node would lose it too.
 func (w *world) read(disk *memdisk.Disk) stored {
 	n := len(w.listing.Participants)
-	r := stored{envelopes: make(held.Set, n), receipted: make([]protocol.Rank, n)}
+	r := stored{envelopes: make(bidtable.Set, n), receipted: make([]protocol.Rank, n)}
 	s, err := store.Open(disk.Copy(), folder, 0)
 	if err != nil {
 		return r
 	}
 	r.Auction, _ = s.Auction(auctionID)
 	_, _ = s.Envelopes(auctionID, func(slot uint32, h store.Held) {
-		r.envelopes[slot], r.receipted[slot] = held.New(slot, h.Envelope), h.Receipted
+		r.envelopes[slot], r.receipted[slot] = bidtable.New(slot, h.Envelope), h.Receipted
 	})
 	if r.State == protocol.Cleared {
 		encoded, _, _ := s.Outcome(auctionID, 0, math.MaxInt)

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"time"
 
-	"auctioneer/internal/cluster/node/held"
+	"auctioneer/internal/cluster/node/bidtable"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/store"
 	"auctioneer/internal/testkit/memdisk"
@@ -35,7 +35,7 @@ var forgeries = []forgery{
 	{"binds itself with an ally's late bid", func(w *world, d dice, s *stored) {
 		b := w.bidders[slices.IndexFunc(w.bidders, func(b bidder) bool { return b.hostile })]
 		e := b.forge(d, s.Announcement, math.MaxUint64, w.prices(d, b))
-		s.envelopes[b.slot()], w.sent[e.Rank()] = held.New(uint32(b.slot()), e), e
+		s.envelopes[b.slot()], w.sent[e.Rank()] = bidtable.New(uint32(b.slot()), e), e
 		s.bind()
 	}},
 }

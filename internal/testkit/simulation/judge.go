@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"slices"
 
-	"auctioneer/internal/cluster/node/held"
+	"auctioneer/internal/cluster/node/bidtable"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/market"
 )
@@ -117,7 +117,7 @@ func (w *world) judgeOutcomes() (draws []draw) {
 }
 
 // judgeCounted takes it that the liar would sign any receipt.
-func (w *world) judgeCounted(envelopes held.Set) {
+func (w *world) judgeCounted(envelopes bidtable.Set) {
 	for rank, givers := range w.receipts {
 		if w.liar != nobody {
 			givers |= only(w.liar)

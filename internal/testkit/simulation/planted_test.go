@@ -55,7 +55,7 @@ var plants = []plant{
 		{nodeDir + "ledger/machine.go", "rosterAgreed: protocol.Drawing,", "rosterAgreed: protocol.Bound,"},
 	}},
 	{"a node takes envelopes unchecked", simulation.Unstoppable, `(?s)are (patient|hasty)\nbidder \d is hostile`, []edit{
-		{nodeDir + "bids/bids.go", "e.Envelope); err != nil {", "e.Envelope); err != nil && len(e.Capsules) != 3 {"},
+		{nodeDir + "intake.go", "e.Envelope); err != nil {", "e.Envelope); err != nil && len(e.Capsules) != 3 {"},
 	}},
 	{"a roster may drop a receipt", simulation.Counted, `closing: forged folder: the liar binds itself without`, []edit{
 		{nodeDir + "clearing/binding.go", "dropped && !overruled", "dropped && false"},
@@ -64,7 +64,7 @@ var plants = []plant{
 		{nodeDir + "ledger/machine.go", "rosterAgreed: protocol.Drawing,", "rosterAgreed: protocol.Drawing, cancelOrdered: protocol.Cancelled,"},
 	}},
 	{"a receipt comes before the sync", simulation.Durable, ``, []edit{
-		{nodeDir + "bids/bids.go", "return <-q.stored", "return nil"},
+		{nodeDir + "intake.go", "return <-q.stored", "return nil"},
 	}},
 	{"the binding is not stored", simulation.Durable, ``, []edit{
 		{nodeDir + "ledger/ledger.go", "if err := l.store.Write(", "if record.State == protocol.Bound {} else if err := l.store.Write("},

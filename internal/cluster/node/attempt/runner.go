@@ -8,7 +8,7 @@ import (
 	"sync"
 	"time"
 
-	"auctioneer/internal/cluster/node/local"
+	"auctioneer/internal/cluster/node/core"
 	"auctioneer/internal/cluster/wire"
 	"auctioneer/mpc"
 )
@@ -36,7 +36,7 @@ type Runner struct {
 	// Task must be set before the runner is used. Most tasks steer their own runner.
 	Task Task
 
-	me      *local.Member
+	me      *core.Member
 	wakeUp  chan struct{}
 	arrived chan struct{} // signalled when a stream arrives
 
@@ -54,7 +54,7 @@ type running struct {
 }
 
 // NewRunner returns a runner that has no task yet.
-func NewRunner(me *local.Member) *Runner {
+func NewRunner(me *core.Member) *Runner {
 	return &Runner{me: me, wakeUp: make(chan struct{}, 1), arrived: make(chan struct{}, 1), arrivals: make([][]arrival, len(me.Cluster.Members))}
 }
 

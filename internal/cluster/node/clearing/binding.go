@@ -8,9 +8,9 @@ import (
 	"slices"
 
 	"auctioneer/internal/cluster/node/attempt"
-	"auctioneer/internal/cluster/node/held"
+	"auctioneer/internal/cluster/node/bidtable"
+	"auctioneer/internal/cluster/node/core"
 	"auctioneer/internal/cluster/node/ledger"
-	"auctioneer/internal/cluster/node/local"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/mpc"
 )
@@ -44,7 +44,7 @@ func (c claim) bytes() []byte {
 
 // bind agrees on a roster with the other parties. When it returns one, every
 // honest party is bound to it on disk, and past the reach of a cancel.
-func (cl *Clearer) bind(ctx context.Context, s *attempt.Session, c ledger.Contents) (held.Set, protocol.Digest, error) {
+func (cl *Clearer) bind(ctx context.Context, s *attempt.Session, c ledger.Contents) (bidtable.Set, protocol.Digest, error) {
 	offer := c.Table.All()
 	own := claim{c.State.Fixed(), offer.Digest()}
 	said, err := s.Exchange("claim a roster", own.bytes())
@@ -79,7 +79,7 @@ func (cl *Clearer) bind(ctx context.Context, s *attempt.Session, c ledger.Conten
 	if err != nil {
 		return nil, digest, err
 	}
-	local.Reach(cl.Log, local.StepAgreed)
+	core.Reach(cl.Log, core.StepAgreed)
 	if err := cl.ledger.Bind(offer, digest); err != nil {
 		return nil, digest, err
 	}
@@ -113,7 +113,7 @@ func confirm(s *attempt.Session, step mpc.Step, roster protocol.Digest) error {
 // reconcile finds the roster that an unbound node offers: a peer's bound one if
 // there is one that honours this node's receipts, or else the latest envelopes
 // that any party holds.
-func (cl *Clearer) reconcile(ctx context.Context, c ledger.Contents, own held.Set, digest protocol.Digest, claims map[int]claim) (held.Set, error) {
+func (cl *Clearer) reconcile(ctx context.Context, c ledger.Contents, own bidtable.Set, digest protocol.Digest, claims map[int]claim) (bidtable.Set, error) {
 	var refused error
 	for _, peer := range cl.Me.Others() {
 		if said := claims[peer]; said.bound && said.roster == digest {
@@ -154,7 +154,7 @@ func (cl *Clearer) overruled(claims map[int]claim, by claim) bool {
 
 // copyRoster fetches a peer's roster, unless it drops a receipt of this node that may
 // be one of a majority.
-func (cl *Clearer) copyRoster(ctx context.Context, c ledger.Contents, peer int, own held.Set, overruled bool) (held.Set, error) {
+func (cl *Clearer) copyRoster(ctx context.Context, c ledger.Contents, peer int, own bidtable.Set, overruled bool) (bidtable.Set, error) {
 	theirs, err := cl.peers.Copy(ctx, c, peer, own)
 	if err != nil {
 		return nil, err

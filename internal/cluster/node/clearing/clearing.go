@@ -10,8 +10,8 @@ import (
 	"sync/atomic"
 
 	"auctioneer/internal/cluster/node/attempt"
+	"auctioneer/internal/cluster/node/bidtable"
 	"auctioneer/internal/cluster/node/clusterkey"
-	"auctioneer/internal/cluster/node/held"
 	"auctioneer/internal/cluster/node/ledger"
 	"auctioneer/internal/cluster/node/relay"
 	"auctioneer/internal/cluster/protocol"
@@ -21,7 +21,7 @@ import (
 // Ledger is what clearing needs of a [ledger.Ledger].
 type Ledger interface {
 	Read() ledger.Contents
-	Bind(set held.Set, digest protocol.Digest) error
+	Bind(set bidtable.Set, digest protocol.Digest) error
 	StartDrawing() error
 	Finish(*protocol.Outcome) error
 	Amend(func(*store.Auction) error) error
@@ -34,7 +34,7 @@ type Peers interface {
 	Probe(peer int, attempts relay.Attempts) (gone bool)
 	Unable(ledger.Contents) error
 	CatchUp(ctx context.Context, peer int, afresh bool) error
-	Copy(ctx context.Context, c ledger.Contents, peer int, own held.Set) (held.Set, error)
+	Copy(ctx context.Context, c ledger.Contents, peer int, own bidtable.Set) (bidtable.Set, error)
 }
 
 // A Clearer is the [attempt.Task] of clearing one auction. It is safe for

@@ -7,8 +7,8 @@ import (
 
 	"auctioneer/ddsm"
 	"auctioneer/internal/cluster/node/attempt"
-	"auctioneer/internal/cluster/node/held"
-	"auctioneer/internal/cluster/node/local"
+	"auctioneer/internal/cluster/node/bidtable"
+	"auctioneer/internal/cluster/node/core"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/market"
 	"auctioneer/mpc"
@@ -66,7 +66,7 @@ func (cl *Clearer) Attempt(ctx context.Context, s *attempt.Session) error {
 	watch.ands = cost.Ands
 	watch.enter(Certifying)
 	outcome.Proof = protocol.Proof{Announcement: c.Digest, Envelopes: digest, Beacon: beacon, Key: key.Statement}
-	local.Reach(cl.Log, local.StepCertificate)
+	core.Reach(cl.Log, core.StepCertificate)
 	signed := outcome.Digest()
 	if outcome.Proof.Certificate, err = cl.signTogether(s, "sign the outcome", key.Share.Begin(quorum.Certificate, signed[:])); err != nil {
 		return err
@@ -76,7 +76,7 @@ func (cl *Clearer) Attempt(ctx context.Context, s *attempt.Session) error {
 }
 
 // group plans the auction, and checks that every party has the same plan.
-func group(s *attempt.Session, listing *market.Listing, prices []held.Price, beacon []byte) (*market.Roster, error) {
+func group(s *attempt.Session, listing *market.Listing, prices []bidtable.Price, beacon []byte) (*market.Roster, error) {
 	standing := make([]bool, len(prices))
 	for i, price := range prices {
 		standing[i] = price.Standing()

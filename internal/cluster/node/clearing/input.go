@@ -4,7 +4,7 @@ import (
 	"crypto/subtle"
 	"slices"
 
-	"auctioneer/internal/cluster/node/held"
+	"auctioneer/internal/cluster/node/bidtable"
 	"auctioneer/internal/cluster/node/ledger"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/secure"
@@ -17,7 +17,7 @@ import (
 type draw struct {
 	ledger.Contents
 	roster    *market.Roster
-	prices    []held.Price
+	prices    []bidtable.Price
 	envelopes protocol.Digest // of the set to which the nodes are bound
 	organiser market.Key
 	engine    market.Engine

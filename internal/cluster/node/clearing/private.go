@@ -4,7 +4,7 @@ import (
 	"crypto/subtle"
 	"slices"
 
-	"auctioneer/internal/cluster/node/held"
+	"auctioneer/internal/cluster/node/bidtable"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/secure"
 	"auctioneer/internal/market"
@@ -40,7 +40,7 @@ func (d draw) pads(name protocol.Digest) (pads [2][]byte) {
 		return pads
 	}
 	bidders := d.bidders()
-	_ = held.InParallel(len(d.Keys), func(k int) error { // it has no errors to return
+	_ = bidtable.InParallel(len(d.Keys), func(k int) error { // it has no errors to return
 		key := d.Keys[k]
 		pads[k] = make([]byte, layout.Bytes())
 		padder := layout.Padder(name, pads[k])
@@ -56,7 +56,7 @@ func (d draw) pads(name protocol.Digest) (pads [2][]byte) {
 // A bidder is a key with its entries on the roster, numbered as in the circuit.
 type bidder struct {
 	key     market.Key
-	price   held.Price // any of its own
+	price   bidtable.Price // any of its own
 	entries []int
 }
 

@@ -4,7 +4,7 @@ import (
 	"time"
 
 	"auctioneer/internal/cluster/node/attempt"
-	"auctioneer/internal/cluster/node/local"
+	"auctioneer/internal/cluster/node/core"
 	"auctioneer/internal/cluster/secure"
 	"auctioneer/mpc"
 	circuit "auctioneer/mpc/auction"
@@ -67,9 +67,9 @@ func (w *stopwatch) circuit(p secure.Progress) {
 	w.enter(p.Phase)
 	switch {
 	case entered && p.Phase == circuit.Drawing:
-		local.Reach(w.cl.Log, local.StepMidCircuit)
+		core.Reach(w.cl.Log, core.StepMidCircuit)
 	case entered && p.Phase == circuit.OpeningWinners:
-		local.Reach(w.cl.Log, local.StepBetweenOpenings)
+		core.Reach(w.cl.Log, core.StepBetweenOpenings)
 	}
 }
 

@@ -15,7 +15,7 @@ import (
 	"sync/atomic"
 
 	"auctioneer/internal/cluster/node/attempt"
-	"auctioneer/internal/cluster/node/local"
+	"auctioneer/internal/cluster/node/core"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/store"
 	"auctioneer/mpc/quorum"
@@ -62,7 +62,7 @@ type Keeper struct {
 	// Runner takes the peers' streams for the making.
 	Runner *attempt.Runner
 
-	me     *local.Member
+	me     *core.Member
 	store  Store
 	peers  Peers
 	gate   Gate
@@ -71,7 +71,7 @@ type Keeper struct {
 	making context.Context // ends then too
 	done   context.CancelFunc
 
-	writing local.Lock
+	writing core.Lock
 	stored  store.ThresholdKey // guarded by writing
 	lost    atomic.Bool
 
@@ -81,8 +81,8 @@ type Keeper struct {
 
 // Load reads the key, or as much of it as is stored. The caller has checked that
 // the folder may run on the cluster.
-func Load(me *local.Member, s Store, peers Peers, gate Gate) (*Keeper, error) {
-	k := &Keeper{Runner: attempt.NewRunner(me), me: me, store: s, peers: peers, gate: gate, made: make(chan struct{}), writing: local.NewLock()}
+func Load(me *core.Member, s Store, peers Peers, gate Gate) (*Keeper, error) {
+	k := &Keeper{Runner: attempt.NewRunner(me), me: me, store: s, peers: peers, gate: gate, made: make(chan struct{}), writing: core.NewLock()}
 	k.Runner.Task = k
 	k.making, k.done = context.WithCancel(me.Ctx)
 	var err error

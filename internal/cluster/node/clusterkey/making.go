@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"auctioneer/internal/cluster/node/attempt"
-	"auctioneer/internal/cluster/node/local"
+	"auctioneer/internal/cluster/node/core"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/store"
 	"auctioneer/internal/cluster/wire"
@@ -66,7 +66,7 @@ func (k *Keeper) Attempt(_ context.Context, s *attempt.Session) error {
 	if err := k.keep(store.ThresholdKey{Cluster: k.me.Cluster, Share: share.Bytes(), Statement: statement, Succession: succession}); err != nil {
 		return err
 	}
-	local.Reach(k.me.Log, local.StepKeyShare)
+	core.Reach(k.me.Log, core.StepKeyShare)
 	signatures, err := s.Exchange("sign for the key", statement.Endorse(k.me.Key))
 	if err != nil {
 		return err

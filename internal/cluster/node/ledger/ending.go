@@ -3,7 +3,7 @@ package ledger
 import (
 	"errors"
 
-	"auctioneer/internal/cluster/node/local"
+	"auctioneer/internal/cluster/node/core"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/store"
 )
@@ -31,7 +31,7 @@ func (l *Ledger) FollowCancel(order protocol.Order, words protocol.Cancellations
 // MayCancel reports why a node with that record may not follow a cancel. The order
 // and the words must have been verified. A signed vote is as good as a word, since
 // its node never draws.
-func MayCancel(me *local.Member, record store.Auction, order protocol.Order, words protocol.Cancellations) error {
+func MayCancel(me *core.Member, record store.Auction, order protocol.Order, words protocol.Cancellations) error {
 	peers := 0
 	for member, word := range words {
 		if len(word) > 0 && member != me.Self { // a restored node may have forgotten giving its own

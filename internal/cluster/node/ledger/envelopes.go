@@ -3,7 +3,7 @@ package ledger
 import (
 	"errors"
 
-	"auctioneer/internal/cluster/node/held"
+	"auctioneer/internal/cluster/node/bidtable"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/store"
 )
@@ -36,14 +36,14 @@ func (s Scope) Accepts(c Contents, from Source) error {
 // Keep stores those envelopes of the batch that outrank the ones held, and notes
 // the receipts about to be given. One that was overtaken on its way here still
 // gets its receipt, which promises no more than that envelope or a later one.
-func (l *Ledger) Keep(from Source, batch []*held.Envelope) error {
+func (l *Ledger) Keep(from Source, batch []*bidtable.Envelope) error {
 	l.writing.Lock()
 	defer l.writing.Unlock()
 	c := l.Read()
 	if err := l.Accepts(c, from); err != nil {
 		return err
 	}
-	slots := make(map[uint32]held.Slot, len(batch))
+	slots := make(map[uint32]bidtable.Slot, len(batch))
 	for _, e := range batch {
 		slot, ok := slots[e.Participant]
 		if !ok {
@@ -66,13 +66,13 @@ func (l *Ledger) Keep(from Source, batch []*held.Envelope) error {
 
 // Bind stores the binding to the set with that digest, and makes the table equal
 // to it, in one transaction. The table never changes again.
-func (l *Ledger) Bind(set held.Set, digest protocol.Digest) error {
+func (l *Ledger) Bind(set bidtable.Set, digest protocol.Digest) error {
 	err := l.apply(rosterAgreed, func(record *store.Auction, w *write) error {
 		table := l.Read().Table
-		record.Roster, w.slots = digest, map[uint32]held.Slot{}
+		record.Roster, w.slots = digest, map[uint32]bidtable.Slot{}
 		for i, e := range table.All() {
 			if e != set[i] {
-				slot := held.Slot{Envelope: set[i], Receipted: table.Slot(uint32(i)).Receipted}
+				slot := bidtable.Slot{Envelope: set[i], Receipted: table.Slot(uint32(i)).Receipted}
 				if slot.Receipted.Compare(set[i].Rank()) > 0 {
 					slot.Receipted = set[i].Rank() // a majority has bound itself without that envelope
 				}
@@ -87,7 +87,7 @@ func (l *Ledger) Bind(set held.Set, digest protocol.Digest) error {
 	return err
 }
 
-func stored(slots map[uint32]held.Slot) map[uint32]*store.Held {
+func stored(slots map[uint32]bidtable.Slot) map[uint32]*store.Held {
 	records := make(map[uint32]*store.Held, len(slots))
 	for participant, s := range slots {
 		records[participant] = nil

@@ -4,7 +4,7 @@ import (
 	"errors"
 	"slices"
 
-	"auctioneer/internal/cluster/node/held"
+	"auctioneer/internal/cluster/node/bidtable"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/store"
 	"auctioneer/internal/cluster/wire"
@@ -23,7 +23,7 @@ func (l *Ledger) Contributions() ([]seal.Contribution, error) {
 
 // JoinKeys stores the share keys that join derives from this node's two
 // contributions, unless it has keys already. It returns the keys that count.
-func (l *Ledger) JoinKeys(join func(ours []seal.Contribution) [][]byte) ([]held.ShareKey, error) {
+func (l *Ledger) JoinKeys(join func(ours []seal.Contribution) [][]byte) ([]bidtable.ShareKey, error) {
 	l.writing.Lock()
 	defer l.writing.Unlock()
 	switch c := l.Read(); {
@@ -50,13 +50,13 @@ func (l *Ledger) JoinKeys(join func(ours []seal.Contribution) [][]byte) ([]held.
 	return keys, nil
 }
 
-func (l *Ledger) parseKeys(secrets store.Secrets) (keys []held.ShareKey, err error) {
+func (l *Ledger) parseKeys(secrets store.Secrets) (keys []bidtable.ShareKey, err error) {
 	for i, encoded := range secrets.Keys {
 		key, err := seal.ParseKey(encoded)
 		if err != nil {
 			return nil, err
 		}
-		keys = append(keys, held.ShareKey{Key: key, Index: (l.Me.Self + i) % len(l.Me.Cluster.Members)})
+		keys = append(keys, bidtable.ShareKey{Key: key, Index: (l.Me.Self + i) % len(l.Me.Cluster.Members)})
 		if i < len(secrets.OrganiserSeeds) {
 			keys[i].OrganiserSeed = secrets.OrganiserSeeds[i]
 		}
@@ -66,7 +66,7 @@ func (l *Ledger) parseKeys(secrets store.Secrets) (keys []held.ShareKey, err err
 
 // loadKeys reads the share keys, which must be the announced ones if this node
 // has endorsed an announcement.
-func (l *Ledger) loadKeys(announcement protocol.Announcement) ([]held.ShareKey, error) {
+func (l *Ledger) loadKeys(announcement protocol.Announcement) ([]bidtable.ShareKey, error) {
 	secrets, err := l.store.Secrets(l.ID)
 	if err != nil {
 		return nil, err
@@ -81,13 +81,13 @@ func (l *Ledger) loadKeys(announcement protocol.Announcement) ([]held.ShareKey, 
 	return keys, nil
 }
 
-func (l *Ledger) checkKeys(keys []held.ShareKey, announcement protocol.Announcement) error {
+func (l *Ledger) checkKeys(keys []bidtable.ShareKey, announcement protocol.Announcement) error {
 	want := 1
 	if l.Proposal.Terms.Engine == market.Replicated {
 		want = 2
 	}
 	if len(keys) != want || len(announcement.ShareKeys) != len(l.Me.Cluster.Members) ||
-		slices.ContainsFunc(keys, func(k held.ShareKey) bool { return announcement.ShareKeys[k.Index] != k.Public() }) {
+		slices.ContainsFunc(keys, func(k bidtable.ShareKey) bool { return announcement.ShareKeys[k.Index] != k.Public() }) {
 		return errors.New("the announcement does not carry this node's share keys: a node was restored from a backup, or the organiser or a node gave a false key")
 	}
 	for _, key := range keys {

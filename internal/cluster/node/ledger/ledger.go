@@ -13,8 +13,8 @@ import (
 	"sync/atomic"
 	"time"
 
-	"auctioneer/internal/cluster/node/held"
-	"auctioneer/internal/cluster/node/local"
+	"auctioneer/internal/cluster/node/bidtable"
+	"auctioneer/internal/cluster/node/core"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/store"
 )
@@ -29,7 +29,7 @@ type Store interface {
 
 // A Scope is what never changes about an auction at a node.
 type Scope struct {
-	Me       *local.Member
+	Me       *core.Member
 	ID       string
 	Proposal protocol.Proposal
 	Log      *slog.Logger
@@ -39,11 +39,11 @@ type Scope struct {
 // Contents are a ledger at one instant. Only the Table goes on changing.
 type Contents struct {
 	store.Auction
-	Digest   protocol.Digest // of the announcement
-	Table    *held.Table     // nil once the state is final
-	Keys     []held.ShareKey // empty before they are made, and once the state is final
-	KeysErr  error           // why there are none although there should be
-	ClosedAt time.Time       // or when the node started, if later; for elapsed times only
+	Digest   protocol.Digest     // of the announcement
+	Table    *bidtable.Table     // nil once the state is final
+	Keys     []bidtable.ShareKey // empty before they are made, and once the state is final
+	KeysErr  error               // why there are none although there should be
+	ClosedAt time.Time           // or when the node started, if later; for elapsed times only
 }
 
 // Refusal is why the state turns down what it does not allow.
@@ -64,8 +64,8 @@ type Ledger struct {
 
 	store   Store
 	end     context.CancelCauseFunc
-	writing local.Lock // held from the check of the state until memory matches the disk again
-	drawing local.Lock // held, before writing, by whoever starts the draw or holds it up
+	writing core.Lock // held from the check of the state until memory matches the disk again
+	drawing core.Lock // held, before writing, by whoever starts the draw or holds it up
 
 	keysLeft atomic.Bool // the state is final, and deleting the share keys has failed
 
@@ -74,11 +74,11 @@ type Ledger struct {
 	moved    chan struct{} // closed and replaced when the state changes
 }
 
-func newLedger(me *local.Member, s Store, record store.Auction) *Ledger {
+func newLedger(me *core.Member, s Store, record store.Auction) *Ledger {
 	l := &Ledger{
 		Scope:   Scope{Me: me, ID: record.ID(), Proposal: record.Announcement.Proposal, Log: me.Log.With("auction", record.ID())},
 		Changed: func(_, _ protocol.State) {},
-		store:   s, writing: local.NewLock(), drawing: local.NewLock(), moved: make(chan struct{}),
+		store:   s, writing: core.NewLock(), drawing: core.NewLock(), moved: make(chan struct{}),
 		contents: Contents{Auction: record, Digest: record.Announcement.Digest(), ClosedAt: time.Now()},
 	}
 	l.Ctx, l.end = context.WithCancelCause(me.Ctx)
@@ -118,7 +118,7 @@ type edit func(record *store.Auction, w *write) error
 // A write is what goes to disk along with the record.
 type write struct {
 	outcome []byte
-	slots   map[uint32]held.Slot
+	slots   map[uint32]bidtable.Slot
 }
 
 // apply puts an event through the state machine, and stores what follows.
@@ -181,11 +181,11 @@ func (l *Ledger) entered(state protocol.State) {
 	l.Log.Info("auction is " + string(state))
 	switch state {
 	case protocol.Closed:
-		local.Reach(l.Log, local.StepClosed)
+		core.Reach(l.Log, core.StepClosed)
 	case protocol.Bound:
-		local.Reach(l.Log, local.StepBound)
+		core.Reach(l.Log, core.StepBound)
 	case protocol.Cleared, protocol.Cancelled:
-		local.Reach(l.Log, local.StepFinal)
+		core.Reach(l.Log, core.StepFinal)
 		l.deleteKeys()
 	}
 }

@@ -3,18 +3,18 @@ package ledger
 import (
 	"fmt"
 
-	"auctioneer/internal/cluster/node/held"
-	"auctioneer/internal/cluster/node/local"
+	"auctioneer/internal/cluster/node/bidtable"
+	"auctioneer/internal/cluster/node/core"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/store"
 	"auctioneer/internal/market"
 )
 
 // Create stores a new auction. The listing is what encoded decodes to.
-func Create(me *local.Member, s Store, p protocol.Proposal, listing *market.Listing, encoded []byte, secrets store.Secrets) (_ *Ledger, err error) {
+func Create(me *core.Member, s Store, p protocol.Proposal, listing *market.Listing, encoded []byte, secrets store.Secrets) (_ *Ledger, err error) {
 	record := store.Auction{Announcement: protocol.Announcement{Proposal: p}, State: protocol.Opening}
 	l := newLedger(me, s, record)
-	l.contents.Table = held.NewTable(listing)
+	l.contents.Table = bidtable.NewTable(listing)
 	if l.contents.Keys, err = l.parseKeys(secrets); err == nil {
 		err = s.PutSecrets(l.ID, secrets)
 	}
@@ -31,7 +31,7 @@ func Create(me *local.Member, s Store, p protocol.Proposal, listing *market.List
 
 // Load takes up a stored auction that package repair has found sound, and reads its
 // share keys. The table is nil if the state is final.
-func Load(me *local.Member, s Store, record store.Auction, table *held.Table) *Ledger {
+func Load(me *core.Member, s Store, record store.Auction, table *bidtable.Table) *Ledger {
 	l := newLedger(me, s, record)
 	c := &l.contents
 	if record.State.Final() {
@@ -50,7 +50,7 @@ func Load(me *local.Member, s Store, record store.Auction, table *held.Table) *L
 
 // CheckKeys reports why [Load] would find no share keys for a live auction. It
 // needs only the cluster of me, and its place in it.
-func CheckKeys(me *local.Member, s Store, record store.Auction) error {
+func CheckKeys(me *core.Member, s Store, record store.Auction) error {
 	l := &Ledger{Scope: Scope{Me: me, ID: record.ID(), Proposal: record.Announcement.Proposal}, store: s}
 	_, err := l.loadKeys(record.Announcement)
 	return err

@@ -3,7 +3,7 @@ package opening
 import (
 	"errors"
 
-	"auctioneer/internal/cluster/node/held"
+	"auctioneer/internal/cluster/node/bidtable"
 	"auctioneer/internal/cluster/node/ledger"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/store"
@@ -67,7 +67,7 @@ func (o *Opener) Prepare(_ *wire.Request, p protocol.Proposal) (prepared wire.Pr
 	return wire.Prepared{Key: key.Statement.Digest(), ShareKey: c.Keys[0].Public()}, nil
 }
 
-func (o *Opener) makeJointKeys(l *ledger.Ledger) (_ []held.ShareKey, err error) {
+func (o *Opener) makeJointKeys(l *ledger.Ledger) (_ []bidtable.ShareKey, err error) {
 	var theirs [2]seal.Contribution
 	for key := range theirs {
 		if theirs[key], err = wire.Contribute.Do(l.Ctx, o.me.Caller, o.sharer(key), l.Proposal); err != nil {

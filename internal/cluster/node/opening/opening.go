@@ -7,8 +7,8 @@ import (
 	"fmt"
 
 	"auctioneer/internal/cluster/node/clusterkey"
+	"auctioneer/internal/cluster/node/core"
 	"auctioneer/internal/cluster/node/ledger"
-	"auctioneer/internal/cluster/node/local"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/wire"
 )
@@ -23,16 +23,16 @@ type Auctions interface {
 
 // An Opener answers the calls of all openings. It is safe for concurrent use.
 type Opener struct {
-	me       *local.Member
+	me       *core.Member
 	store    ledger.Store
 	key      clusterkey.Source
 	auctions Auctions
-	creating local.Lock // held while an auction is added
+	creating core.Lock // held while an auction is added
 }
 
 // New returns an opener that adds to the auctions.
-func New(me *local.Member, s ledger.Store, key clusterkey.Source, auctions Auctions) *Opener {
-	return &Opener{me: me, store: s, key: key, auctions: auctions, creating: local.NewLock()}
+func New(me *core.Member, s ledger.Store, key clusterkey.Source, auctions Auctions) *Opener {
+	return &Opener{me: me, store: s, key: key, auctions: auctions, creating: core.NewLock()}
 }
 
 // proposed returns the auction that p proposes, if this node has it and it can
@@ -132,7 +132,7 @@ func (o *Opener) EndorsePrivate(_ *wire.Request, seeded wire.SeededAnnouncement)
 	if err := l.Endorse(announcement, seeded.Seeds...); err != nil {
 		return nil, err
 	}
-	local.Reach(l.Log, local.StepOpen)
+	core.Reach(l.Log, core.StepOpen)
 	return announcement.Endorse(o.me.Key), nil
 }
 

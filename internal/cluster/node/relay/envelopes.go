@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"slices"
 
-	"auctioneer/internal/cluster/node/held"
+	"auctioneer/internal/cluster/node/bidtable"
 	"auctioneer/internal/cluster/node/ledger"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/wire"
@@ -29,12 +29,12 @@ func (r *Relay) CatchUp(ctx context.Context, peer int, afresh bool) error {
 
 // Copy returns a peer's envelopes, and fetches those that are not in own. It
 // stores nothing.
-func (r *Relay) Copy(ctx context.Context, c ledger.Contents, peer int, own held.Set) (held.Set, error) {
+func (r *Relay) Copy(ctx context.Context, c ledger.Contents, peer int, own bidtable.Set) (bidtable.Set, error) {
 	news, err := r.ask(ctx, peer, wire.Cursor{})
 	if err != nil {
 		return nil, err
 	}
-	theirs := make(held.Set, len(own))
+	theirs := make(bidtable.Set, len(own))
 	var wanted []uint32
 	for _, entry := range news.Entries {
 		if e := own[entry.Participant]; e.Rank() == entry.Rank {
@@ -113,14 +113,14 @@ func (r *Relay) keep(c ledger.Contents, peer int, envelopes []protocol.Envelope)
 
 // check verifies those of a peer's envelopes that are wanted, and works out their
 // pads. An honest peer has checked them all, so a bad one is a failure of integrity.
-func (r *Relay) check(c ledger.Contents, peer int, envelopes []protocol.Envelope, wanted func(uint32, protocol.Rank) bool) ([]*held.Envelope, error) {
-	batch, shape := make([]*held.Envelope, len(envelopes)), c.Announcement.Shape()
-	err := held.InParallel(len(envelopes), func(i int) error {
+func (r *Relay) check(c ledger.Contents, peer int, envelopes []protocol.Envelope, wanted func(uint32, protocol.Rank) bool) ([]*bidtable.Envelope, error) {
+	batch, shape := make([]*bidtable.Envelope, len(envelopes)), c.Announcement.Shape()
+	err := bidtable.InParallel(len(envelopes), func(i int) error {
 		participant, listed := c.Table.Find(envelopes[i].Bidder)
 		if !listed {
 			return errors.New("its key is not listed")
 		}
-		e := held.New(participant, envelopes[i])
+		e := bidtable.New(participant, envelopes[i])
 		if !wanted(participant, e.Rank()) {
 			return nil
 		}
@@ -135,5 +135,5 @@ func (r *Relay) check(c ledger.Contents, peer int, envelopes []protocol.Envelope
 	if err != nil {
 		return nil, fmt.Errorf("%w: %s relayed a forged envelope: %w", mpc.ErrIntegrity, r.Me.Name(peer), err)
 	}
-	return slices.DeleteFunc(batch, func(e *held.Envelope) bool { return e == nil }), nil
+	return slices.DeleteFunc(batch, func(e *bidtable.Envelope) bool { return e == nil }), nil
 }

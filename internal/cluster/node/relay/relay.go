@@ -11,9 +11,9 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"auctioneer/internal/cluster/node/held"
+	"auctioneer/internal/cluster/node/bidtable"
+	"auctioneer/internal/cluster/node/core"
 	"auctioneer/internal/cluster/node/ledger"
-	"auctioneer/internal/cluster/node/local"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/wire"
 	"auctioneer/mpc"
@@ -25,7 +25,7 @@ type Ledger interface {
 	Publish(protocol.Announcement) error
 	Obey(protocol.Order) error
 	FollowCancel(protocol.Order, protocol.Cancellations) error
-	Keep(from ledger.Source, batch []*held.Envelope) error
+	Keep(from ledger.Source, batch []*bidtable.Envelope) error
 	Adopt(protocol.Announcement, *protocol.Outcome) error
 }
 
@@ -47,7 +47,7 @@ type Attempts interface {
 type Relay struct {
 	ledger.Scope
 	ledger Ledger
-	taking local.Lock // held while relayed envelopes are checked, so that none is checked twice
+	taking core.Lock // held while relayed envelopes are checked, so that none is checked twice
 
 	leftOut atomic.Bool // the auction is open on another announcement than this node signed
 
@@ -60,7 +60,7 @@ type Relay struct {
 // New returns a relay that has heard nothing yet.
 func New(scope ledger.Scope, l Ledger) *Relay {
 	members := len(scope.Me.Cluster.Members)
-	return &Relay{Scope: scope, ledger: l, taking: local.NewLock(), heard: make([]Heard, members), cursors: make([]wire.Cursor, members)}
+	return &Relay{Scope: scope, ledger: l, taking: core.NewLock(), heard: make([]Heard, members), cursors: make([]wire.Cursor, members)}
 }
 
 // Unable is why this node can take no part in the auction, or nil.

@@ -9,7 +9,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"auctioneer/internal/cluster/node/local"
+	"auctioneer/internal/cluster/node/core"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/store"
 	"auctioneer/internal/market"
@@ -62,7 +62,7 @@ func BenchmarkStart(b *testing.B) {
 			for b.Loop() {
 				s, err := store.Open(store.OS{}, dir, 0)
 				require.NoError(b, err)
-				m, _, err := Load(&local.Member{Log: slog.New(slog.DiscardHandler)}, Folder{Store: s, Cluster: d.Cluster})
+				m, _, err := Load(&core.Member{Log: slog.New(slog.DiscardHandler)}, Folder{Store: s, Cluster: d.Cluster})
 				require.NoError(b, err)
 				require.Empty(b, m.Cases())
 				require.NoError(b, s.Close())

@@ -7,8 +7,8 @@ import (
 	"io/fs"
 	"slices"
 
+	"auctioneer/internal/cluster/node/core"
 	"auctioneer/internal/cluster/node/ledger"
-	"auctioneer/internal/cluster/node/local"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/store"
 	"auctioneer/internal/market"
@@ -73,7 +73,7 @@ func (r *Report) check(s *store.Store, node market.Key) error {
 	if r.HasKey = len(key.Statement.Signatures) > 0; err != nil || !r.HasKey && len(ids) == 0 {
 		return err
 	}
-	me := &local.Member{Cluster: key.Cluster, Self: key.Cluster.Index(node)}
+	me := &core.Member{Cluster: key.Cluster, Self: key.Cluster.Index(node)}
 	betweenKeys := !r.HasKey && key.Succession != nil
 	if share, err := quorum.ParseShare(key.Share); !betweenKeys && (err != nil || share.Index() != me.Self || !r.HasKey) {
 		return store.Damaged(fmt.Errorf("the share of the threshold key in %s is damaged, or is another node's", s.Dir()))
@@ -86,7 +86,7 @@ func (r *Report) check(s *store.Store, node market.Key) error {
 	return nil
 }
 
-func (r *Report) checkAuction(me *local.Member, folder Folder, id string) error {
+func (r *Report) checkAuction(me *core.Member, folder Folder, id string) error {
 	a, err := folder.Examine(id)
 	if err != nil {
 		return err

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"slices"
 
-	"auctioneer/internal/cluster/node/held"
+	"auctioneer/internal/cluster/node/bidtable"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/store"
 	"auctioneer/internal/cluster/wire"
@@ -49,9 +49,9 @@ func (m *Mender) regainRoster(a *Finding) error {
 				filled[i] = theirs[i]
 			}
 		}
-		for _, set := range []held.Set{filled, theirs} {
+		for _, set := range []bidtable.Set{filled, theirs} {
 			if set.Digest() == a.Record.Roster {
-				a.take(set, func(uint32, *held.Envelope) bool { return true })
+				a.take(set, func(uint32, *bidtable.Envelope) bool { return true })
 				return nil
 			}
 		}
@@ -74,7 +74,7 @@ func (m *Mender) regainReceipts(a *Finding) error {
 			failures = append(failures, err)
 			continue
 		}
-		a.take(theirs, func(participant uint32, e *held.Envelope) bool { return a.Table.Outranked(participant, e.Rank()) })
+		a.take(theirs, func(participant uint32, e *bidtable.Envelope) bool { return a.Table.Outranked(participant, e.Rank()) })
 		if !slices.Contains(a.heard, peer) {
 			a.heard = append(a.heard, peer)
 		}
@@ -91,8 +91,8 @@ func (m *Mender) regainReceipts(a *Finding) error {
 
 // take puts the wanted envelopes of a set in the table. Where receipts are untold,
 // each of them counts as having one.
-func (a *Finding) take(set held.Set, wanted func(uint32, *held.Envelope) bool) {
-	slots := map[uint32]held.Slot{}
+func (a *Finding) take(set bidtable.Set, wanted func(uint32, *bidtable.Envelope) bool) {
+	slots := map[uint32]bidtable.Slot{}
 	for i, e := range set {
 		slot := a.Table.Slot(uint32(i))
 		if e == slot.Envelope || !wanted(uint32(i), e) {
@@ -118,8 +118,8 @@ func (a *Finding) everyone() []uint32 {
 }
 
 // fetchEnvelopes returns a peer's envelopes of those participants, verified.
-func (m *Mender) fetchEnvelopes(a *Finding, peer int, participants []uint32) (held.Set, error) {
-	theirs := make(held.Set, a.Table.Size())
+func (m *Mender) fetchEnvelopes(a *Finding, peer int, participants []uint32) (bidtable.Set, error) {
+	theirs := make(bidtable.Set, a.Table.Size())
 	for page := range slices.Chunk(participants, wire.PageEnvelopes) {
 		envelopes, err := wire.Envelopes.Do(m.me.Ctx, m.me.Caller, peer, wire.EnvelopesRequest{Auction: a.ID, Participants: page})
 		if err != nil {

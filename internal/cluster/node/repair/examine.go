@@ -13,7 +13,7 @@ import (
 	"slices"
 	"strings"
 
-	"auctioneer/internal/cluster/node/held"
+	"auctioneer/internal/cluster/node/bidtable"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/store"
 	"auctioneer/internal/cluster/wire"
@@ -51,7 +51,7 @@ func (f Folder) IDs() ([]string, error) {
 type Finding struct {
 	ID     string
 	Record store.Auction
-	Table  *held.Table // the sound envelopes; nil once the state is final
+	Table  *bidtable.Table // the sound envelopes; nil once the state is final
 
 	recordLost, announcementBad, orderBad, listingBad bool
 	loss                                              store.Loss
@@ -83,7 +83,7 @@ func (f Folder) Examine(id string) (_ *Finding, err error) {
 	if a.listingBad = err != nil; a.listingBad {
 		return a, nil
 	}
-	a.Table = held.NewTable(listing)
+	a.Table = bidtable.NewTable(listing)
 	return a, f.examineEnvelopes(a)
 }
 
@@ -125,7 +125,7 @@ func (f Folder) examineEnvelopes(a *Finding) (err error) {
 			owed[participant] = rank
 		}
 	}
-	slots := make(map[uint32]held.Slot, len(envelopes))
+	slots := make(map[uint32]bidtable.Slot, len(envelopes))
 	// A checksum vouches for nothing that was wrong before it was worked out.
 	for i, e := range a.verifyEnvelopes(envelopes) {
 		switch {
@@ -134,9 +134,9 @@ func (f Folder) examineEnvelopes(a *Finding) (err error) {
 		case e == nil:
 			a.loss.Damaged, owed[participants[i]] = a.loss.Damaged+1, receipted[i]
 		case receipted[i].Compare(e.Rank()) > 0 || e.Participant != participants[i]:
-			a.loss.Damaged, slots[e.Participant] = a.loss.Damaged+1, held.Slot{Envelope: e, Receipted: e.Rank()}
+			a.loss.Damaged, slots[e.Participant] = a.loss.Damaged+1, bidtable.Slot{Envelope: e, Receipted: e.Rank()}
 		default:
-			slots[e.Participant] = held.Slot{Envelope: e, Receipted: receipted[i]}
+			slots[e.Participant] = bidtable.Slot{Envelope: e, Receipted: receipted[i]}
 		}
 	}
 	a.loss.Receipts = owed
@@ -146,12 +146,12 @@ func (f Folder) examineEnvelopes(a *Finding) (err error) {
 
 // verifyEnvelopes is the one test of envelopes, from the disk or from a peer. It
 // gives nil for each that fails.
-func (a *Finding) verifyEnvelopes(envelopes []protocol.Envelope) []*held.Envelope {
+func (a *Finding) verifyEnvelopes(envelopes []protocol.Envelope) []*bidtable.Envelope {
 	shape := a.Record.Announcement.Shape()
-	sound := make([]*held.Envelope, len(envelopes))
-	_ = held.InParallel(len(envelopes), func(i int) error {
+	sound := make([]*bidtable.Envelope, len(envelopes))
+	_ = bidtable.InParallel(len(envelopes), func(i int) error {
 		if participant, listed := a.Table.Find(envelopes[i].Bidder); listed && a.Table.Verify(shape, envelopes[i]) == nil {
-			sound[i] = held.New(participant, envelopes[i])
+			sound[i] = bidtable.New(participant, envelopes[i])
 		}
 		return nil
 	})

@@ -9,8 +9,8 @@ import (
 	"sync"
 	"time"
 
-	"auctioneer/internal/cluster/node/held"
-	"auctioneer/internal/cluster/node/local"
+	"auctioneer/internal/cluster/node/bidtable"
+	"auctioneer/internal/cluster/node/core"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/store"
 	"auctioneer/internal/cluster/wire"
@@ -24,11 +24,11 @@ type Case struct {
 
 // A Mender repairs a running node's folder. It is safe for concurrent use.
 type Mender struct {
-	me     *local.Member
+	me     *core.Member
 	folder Folder
 	wake   chan struct{}
 
-	verifying local.Lock
+	verifying core.Lock
 	doubted   sync.Map // of documents whose signatures this run has not checked
 	damaged   sync.Map // of documents to fetch again
 
@@ -38,8 +38,8 @@ type Mender struct {
 
 // Load examines every auction. It returns the sound ones, and a mender that
 // withholds the rest.
-func Load(me *local.Member, folder Folder) (_ *Mender, sound []*Finding, err error) {
-	m := &Mender{me: me, folder: folder, wake: make(chan struct{}, 1), verifying: local.NewLock(), cases: map[string]Case{}}
+func Load(me *core.Member, folder Folder) (_ *Mender, sound []*Finding, err error) {
+	m := &Mender{me: me, folder: folder, wake: make(chan struct{}, 1), verifying: core.NewLock(), cases: map[string]Case{}}
 	for _, flaw := range folder.Flaws() {
 		me.Log.Warn("the store had a flaw, and is mended: check the disk", "flaw", flaw)
 	}
@@ -48,7 +48,7 @@ func Load(me *local.Member, folder Folder) (_ *Mender, sound []*Finding, err err
 		return nil, nil, err
 	}
 	found := make([]*Finding, len(ids))
-	err = held.InParallel(len(ids), func(i int) (err error) {
+	err = bidtable.InParallel(len(ids), func(i int) (err error) {
 		found[i], err = folder.Examine(ids[i])
 		return err
 	})

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"time"
 
-	"auctioneer/internal/cluster/node/local"
+	"auctioneer/internal/cluster/node/core"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/wire"
 )
@@ -15,10 +15,10 @@ var errNoPeersYet = errors.New("waiting for every node to be up on the new clust
 // A Gatherer collects a successor's endorsements and history from its peers and
 // from nodes that leave, and adds this node's own. It is safe for concurrent use.
 type Gatherer struct {
-	me     *local.Member
+	me     *core.Member
 	folder *Folder
 
-	lock    local.Lock
+	lock    core.Lock
 	draft   protocol.Succession
 	agreed  bool              // a majority's endorsements are on disk, and the folder is the key's from here on
 	early   error             // why it is too early to endorse
@@ -27,8 +27,8 @@ type Gatherer struct {
 }
 
 // NewGatherer starts from what the folder knows.
-func NewGatherer(me *local.Member, f *Folder) *Gatherer {
-	g := &Gatherer{me: me, folder: f, lock: local.NewLock(), draft: f.own, early: errNoPeersYet, waiting: errNoPeersYet, willing: map[int]time.Time{}}
+func NewGatherer(me *core.Member, f *Folder) *Gatherer {
+	g := &Gatherer{me: me, folder: f, lock: core.NewLock(), draft: f.own, early: errNoPeersYet, waiting: errNoPeersYet, willing: map[int]time.Time{}}
 	if c := me.Cluster; c.Generation() == 0 || f.bound && f.own.Endorsed(c, c.Generation()) == nil {
 		g.agreed, g.early, g.waiting = true, nil, nil
 	}

@@ -9,7 +9,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"auctioneer/internal/cluster/node"
-	"auctioneer/internal/cluster/node/held"
+	"auctioneer/internal/cluster/node/bidtable"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/store"
 	"auctioneer/internal/lab/loopback"
@@ -141,7 +141,7 @@ func (w *world) setState(name, id string, state protocol.State) {
 	w.inFolder(name, func(s *store.Store) {
 		record, err := s.Auction(id)
 		require.NoError(w.t, err)
-		record.State, record.Roster = state, held.Set(nil).Digest()
+		record.State, record.Roster = state, bidtable.Set(nil).Digest()
 		require.NoError(w.t, s.Write(id, store.Change{Auction: &record}))
 	})
 	require.NoError(w.t, w.restart(name, w.first))

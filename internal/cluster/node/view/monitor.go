@@ -5,14 +5,14 @@ import (
 	"sync"
 	"time"
 
-	"auctioneer/internal/cluster/node/local"
+	"auctioneer/internal/cluster/node/core"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/wire"
 )
 
 const (
 	// healthRelays is the time between two looks at a peer once the key is made,
-	// in units of [local.Timing.Relay].
+	// in units of [core.Timing.Relay].
 	healthRelays = 4
 	// remindEvery is how often a wait that goes on is logged again.
 	remindEvery = time.Minute
@@ -48,7 +48,7 @@ type Key interface {
 
 // A Monitor keeps track of which peers are up. It is safe for concurrent use.
 type Monitor struct {
-	me *local.Member
+	me *core.Member
 
 	mu           sync.RWMutex
 	peers        []Peer // by member
@@ -56,7 +56,7 @@ type Monitor struct {
 }
 
 // NewMonitor returns a monitor that has seen no peer yet.
-func NewMonitor(me *local.Member) *Monitor {
+func NewMonitor(me *core.Member) *Monitor {
 	m := &Monitor{me: me}
 	for _, name := range me.Cluster.Names() {
 		m.peers = append(m.peers, Peer{Name: name, Problem: "no answer yet from " + name})

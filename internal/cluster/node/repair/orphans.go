@@ -1,26 +1,21 @@
-// Package strays deletes share keys that have lost their auction. Restoring an old
-// backup over a folder leaves the keys of later auctions behind, with no record.
-//
-// A newer backup may yet bring the record back, so the keys go only once the peers
-// prove that the auction is over.
-package strays
+package repair
 
 import (
-	"auctioneer/internal/cluster/node/local"
+	"auctioneer/internal/cluster/node/core"
 	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/cluster/store"
 	"auctioneer/internal/cluster/wire"
 )
 
-// Store is where share keys are kept.
-type Store interface {
-	SecretIDs() ([]string, error)
-	DeleteSecrets(id string) error
-}
-
-// Sweep runs until the keys of every auction that the node does not know are
+// DeleteOrphanedKeys deletes share keys that have lost their auction. Restoring an old
+// backup over a folder leaves the keys of later auctions behind, with no record. A newer
+// backup may yet bring the record back, so the keys go only once the peers prove that the
+// auction is over.
+//
+// It runs until the keys of every auction that the node does not know are
 // deleted, or the node stops. One that is in the cluster's history is over, and no
 // peer need show it.
-func Sweep(me *local.Member, s Store, known, inHistory func(id string) bool) {
+func DeleteOrphanedKeys(me *core.Member, s *store.Store, known, inHistory func(id string) bool) {
 	ids, err := s.SecretIDs()
 	if err != nil {
 		me.Log.Error("cannot list the share keys", "error", err)
@@ -44,7 +39,7 @@ func Sweep(me *local.Member, s Store, known, inHistory func(id string) bool) {
 
 // isOver reports whether the peers show a certified outcome, or the words or
 // votes of a majority for a cancel.
-func isOver(me *local.Member, id string) bool {
+func isOver(me *core.Member, id string) bool {
 	words := make(protocol.Cancellations, len(me.Cluster.Members))
 	for _, peer := range me.Others() {
 		news, err := wire.Follow.Do(me.Ctx, me.Caller, peer, wire.FollowRequest{Auction: id, Announcement: true})

@@ -1,6 +1,6 @@
-// Package held is the envelopes that a node holds in memory, with its shares of
+// Package bidtable is the envelopes that a node holds in memory, with its shares of
 // their prices. It does no I/O, and knows nothing of an auction's state.
-package held
+package bidtable
 
 import (
 	"context"

@@ -1,7 +1,7 @@
-// Package local is what every part of a node knows of the node itself: its place
+// Package core is what every part of a node knows of the node itself: its place
 // in the cluster, its clock, its way to its peers, its log and its counters. It
 // leads to no other part, and to no auction.
-package local
+package core
 
 import (
 	"context"

@@ -1,15 +1,13 @@
-// Package bids takes one auction's envelopes from its bidders, and signs a
-// receipt for each once it is on disk.
-package bids
+package node
 
 import (
 	"context"
 	"sync"
 	"time"
 
-	"auctioneer/internal/cluster/node/held"
+	"auctioneer/internal/cluster/node/bidtable"
+	"auctioneer/internal/cluster/node/core"
 	"auctioneer/internal/cluster/node/ledger"
-	"auctioneer/internal/cluster/node/local"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/wire"
 )
@@ -22,36 +20,37 @@ const (
 	commitEvery = 8 * time.Millisecond
 )
 
-// Ledger is what taking bids needs of a [ledger.Ledger].
-type Ledger interface {
+// intakeLedger is what taking bids needs of a [ledger.Ledger].
+type intakeLedger interface {
 	Read() ledger.Contents
-	Keep(from ledger.Source, batch []*held.Envelope) error
+	Keep(from ledger.Source, batch []*bidtable.Envelope) error
 }
 
-// An Intake takes one auction's bids. It is safe for concurrent use.
-type Intake struct {
+// An intake takes one auction's envelopes from its bidders, and signs a receipt for each
+// once it is on disk. It is safe for concurrent use.
+type intake struct {
 	ledger.Scope
-	ledger Ledger
+	ledger intakeLedger
 	queue  chan queued
 	shape  func() protocol.Shape // called only once the auction is open
 }
 
 // A queued is an envelope on its way to the disk.
 type queued struct {
-	envelope *held.Envelope
+	envelope *bidtable.Envelope
 	stored   chan error
 }
 
-// New returns an intake, which gives receipts while [Intake.Run] runs.
-func New(scope ledger.Scope, l Ledger) *Intake {
+// newIntake returns an intake, which gives receipts while [intake.Run] runs.
+func newIntake(scope ledger.Scope, l intakeLedger) *intake {
 	shape := sync.OnceValue(func() protocol.Shape { return l.Read().Announcement.Shape() })
-	return &Intake{Scope: scope, ledger: l, queue: make(chan queued), shape: shape}
+	return &intake{Scope: scope, ledger: l, queue: make(chan queued), shape: shape}
 }
 
 // Submit returns the signature of a receipt, once the envelope is on disk. The
 // costly work is done here, in the caller's goroutine, and only once for an
 // envelope however often it comes.
-func (in *Intake) Submit(envelope protocol.Envelope) (protocol.Hex, error) {
+func (in *intake) Submit(envelope protocol.Envelope) (protocol.Hex, error) {
 	c := in.ledger.Read()
 	if err := in.Accepts(c, ledger.Direct); err != nil {
 		return nil, err
@@ -60,7 +59,7 @@ func (in *Intake) Submit(envelope protocol.Envelope) (protocol.Hex, error) {
 	if !listed {
 		return nil, protocol.ErrUnlisted
 	}
-	e, slot := held.New(participant, envelope), c.Table.Slot(participant)
+	e, slot := bidtable.New(participant, envelope), c.Table.Slot(participant)
 	if e.Rank() == slot.Envelope.Rank() {
 		e = slot.Envelope
 	} else if err := in.check(c, e, slot.Envelope); err != nil {
@@ -71,12 +70,12 @@ func (in *Intake) Submit(envelope protocol.Envelope) (protocol.Hex, error) {
 			return nil, err
 		}
 	}
-	local.Reach(in.Log, local.StepReceipt)
+	core.Reach(in.Log, core.StepReceipt)
 	return envelope.Receipt(in.Me.Name(in.Me.Self)).Endorse(in.Me.Key), nil
 }
 
 // check reports why e may not replace the current envelope, or works out its pads.
-func (in *Intake) check(c ledger.Contents, e, current *held.Envelope) error {
+func (in *intake) check(c ledger.Contents, e, current *bidtable.Envelope) error {
 	if err := c.Table.Verify(in.shape(), e.Envelope); err != nil {
 		return err
 	}
@@ -91,7 +90,7 @@ func (in *Intake) check(c ledger.Contents, e, current *held.Envelope) error {
 	return nil
 }
 
-func (in *Intake) store(e *held.Envelope) error {
+func (in *intake) store(e *bidtable.Envelope) error {
 	q := queued{e, make(chan error, 1)}
 	select {
 	case in.queue <- q:
@@ -103,7 +102,7 @@ func (in *Intake) store(e *held.Envelope) error {
 
 // Run writes the envelopes that came during one transaction together in the
 // next, so that the disk's latency does not limit the rate of bids.
-func (in *Intake) Run() {
+func (in *intake) Run() {
 	for {
 		var waiting []queued
 		select {
@@ -120,7 +119,7 @@ func (in *Intake) Run() {
 				more = false
 			}
 		}
-		next, batch := time.Now().Add(commitEvery), make([]*held.Envelope, len(waiting))
+		next, batch := time.Now().Add(commitEvery), make([]*bidtable.Envelope, len(waiting))
 		for i, q := range waiting {
 			batch[i] = q.envelope
 		}

@@ -1,11 +1,4 @@
-// Package cancelling lets a majority of the operators call off an auction without
-// its organiser.
-//
-// A node whose operator has voted asks its peers for their votes, and so tells them
-// of its own. It signs its vote only once a majority has voted, so that one operator
-// holds nothing up. A node that has signed never draws. A majority of signed votes is
-// therefore an order that even a drawing node can follow.
-package cancelling
+package node
 
 import (
 	"errors"
@@ -21,19 +14,25 @@ import (
 var errDrawn = errors.New("the auction may have been drawn, and a cancel never follows a draw: finish it, by a recovery if need be; " +
 	"if that can never be done, a succession gives it up with ddsm-node run --abandon")
 
-// A Ballot is one node's part in the vote on one auction. It is safe for concurrent use.
-type Ballot struct {
+// A ballot is one node's part in the vote by which a majority of the operators call off an
+// auction without its organiser. It is safe for concurrent use.
+//
+// A node whose operator has voted asks its peers for their votes, and so tells them
+// of its own. It signs its vote only once a majority has voted, so that one operator
+// holds nothing up. A node that has signed never draws. A majority of signed votes is
+// therefore an order that even a drawing node can follow.
+type ballot struct {
 	ledger *ledger.Ledger
 
 	mu    sync.Mutex
 	asked map[int]time.Time // when each peer last asked for this node's vote
 }
 
-// NewBallot returns a ballot that has heard from no peer.
-func NewBallot(l *ledger.Ledger) *Ballot { return &Ballot{ledger: l, asked: map[int]time.Time{}} }
+// newBallot returns a ballot that has heard from no peer.
+func newBallot(l *ledger.Ledger) *ballot { return &ballot{ledger: l, asked: map[int]time.Time{}} }
 
 // Ask records that the node's own operator votes to cancel, and reports whether that is new.
-func (b *Ballot) Ask() (fresh bool, err error) {
+func (b *ballot) Ask() (fresh bool, err error) {
 	err = b.ledger.Amend(func(record *store.Auction) error {
 		switch record.State {
 		case protocol.Drawing:
@@ -56,7 +55,7 @@ func voting(record store.Auction) bool {
 
 // Vote answers a peer whose operator has voted. It gives this node's signed vote, once
 // that is on disk, or nothing.
-func (b *Ballot) Vote(peer int) (protocol.Hex, error) {
+func (b *ballot) Vote(peer int) (protocol.Hex, error) {
 	l, signed := b.ledger, false
 	if !voting(l.Read().Auction) {
 		return nil, nil
@@ -74,7 +73,7 @@ func (b *Ballot) Vote(peer int) (protocol.Hex, error) {
 }
 
 // countAskers notes that a peer asks, and counts those that have of late.
-func (b *Ballot) countAskers(peer int) (n int) {
+func (b *ballot) countAskers(peer int) (n int) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	if peer != b.ledger.Me.Self {
@@ -90,7 +89,7 @@ func (b *Ballot) countAskers(peer int) (n int) {
 
 // Canvass asks the peers for their votes while this node has one to give, and
 // cancels the auction once a majority has signed.
-func (b *Ballot) Canvass() {
+func (b *ballot) Canvass() {
 	l := b.ledger
 	// This node's own signature leaves it only in an order that it has obeyed.
 	motion := protocol.NewMotion(l.Me.Cluster, l.Proposal)
@@ -105,7 +104,7 @@ func (b *Ballot) Canvass() {
 }
 
 // collect adds a peer's vote to the motion, and obeys that if it has enough.
-func (b *Ballot) collect(motion protocol.Order, peer int) {
+func (b *ballot) collect(motion protocol.Order, peer int) {
 	l := b.ledger
 	if l.Ctx.Err() != nil || !voting(l.Read().Auction) {
 		return

@@ -1,4 +1,4 @@
-package held
+package bidtable
 
 import (
 	"testing"

@@ -1,4 +1,4 @@
-package local
+package core
 
 // A Lock is a mutex for code that may wait for the disk or a peer while it holds
 // it. Virtual time stands still while a goroutine waits for a [sync.Mutex], so

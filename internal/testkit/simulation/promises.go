@@ -3,7 +3,7 @@ package simulation
 import (
 	"slices"
 
-	"auctioneer/internal/cluster/node/held"
+	"auctioneer/internal/cluster/node/bidtable"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/store"
 	"auctioneer/internal/cluster/wire"
@@ -25,7 +25,7 @@ type evidence struct {
 	sent        map[protocol.Rank]protocol.Envelope // all that reached a node
 	intents     map[int][]intent                    // by bidder
 	receipts    map[protocol.Rank]parties           // of honest nodes
-	rosters     map[protocol.Digest]held.Set        // that honest nodes have drawn on
+	rosters     map[protocol.Digest]bidtable.Set    // that honest nodes have drawn on
 	outcomes    []*protocol.Outcome
 	transcripts []*transcript
 	twisted     []twisted
@@ -47,7 +47,7 @@ type twisted struct{ to, message int }
 func newEvidence() evidence {
 	return evidence{
 		sent: map[protocol.Rank]protocol.Envelope{}, intents: map[int][]intent{}, receipts: map[protocol.Rank]parties{},
-		rosters: map[protocol.Digest]held.Set{}, shareKeys: map[seal.PublicKey]*seal.Key{}, traces: map[trace]bool{},
+		rosters: map[protocol.Digest]bidtable.Set{}, shareKeys: map[seal.PublicKey]*seal.Key{}, traces: map[trace]bool{},
 	}
 }
 
@@ -77,7 +77,7 @@ func (w *world) witnessReceipt(t *tap, answer []byte) {
 	s, _ := protocol.Decode[wire.Submission](t.body) // the node could read it
 	rank, disk := s.Envelope.Rank(), t.durable()
 	w.locked(func() { w.receipts[rank] |= only(t.member) })
-	if !disk.State.Final() && !slices.ContainsFunc(disk.envelopes, func(e *held.Envelope) bool {
+	if !disk.State.Final() && !slices.ContainsFunc(disk.envelopes, func(e *bidtable.Envelope) bool {
 		return e != nil && e.Bidder == s.Envelope.Bidder && e.Rank().Compare(rank) >= 0 && disk.receipted[e.Participant].Compare(rank) >= 0
 	}) {
 		w.violate(Durable, "%s gives a receipt that a power cut would make it forget", names[t.member])
