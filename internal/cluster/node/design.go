@@ -1,0 +1,28 @@
+package node
+
+// # The parts of a node
+//
+// In this package, intake.go takes envelopes from bidders and gives receipts, and
+// ballot.go holds the operators' votes to cancel.
+//
+//	Package     Job
+//	----------  ------------------------------------------------------------------------------
+//	core        What every part knows: the node's place in the cluster, its clock, its log and
+//	             its counters
+//	attempt     Brings the parties together for a task, and tries again until it is done
+//	clusterkey  Makes and holds the share of the threshold key
+//	succession  Endorses a successor cluster, and gathers its endorsements and history
+//	bidtable    Envelopes in memory, with their pads
+//	ledger      One auction's state, envelopes and share keys. Only it writes them
+//	opening     The organiser's steps, and the making of share keys
+//	relay       Learns from peers, and answers them
+//	clearing    Binding, the draw, halts and recovery
+//	repair      Verifies what is stored, and fetches again what is damaged. Deletes share keys
+//	             that a restore left without their auction
+//	view        How the auctions and the peers stand
+//
+// A node reaches the network, the disk and the time of day only through its Config.
+// Tests replace them with internal/testkit/memnet, internal/testkit/memdisk and a
+// skewed clock, and run whole clusters in the virtual time of testing/synctest. That
+// time stands still while a goroutine waits for a sync.Mutex, so code that waits for
+// the disk or a peer holds a core.Lock instead.

@@ -1,0 +1,50 @@
+package wire
+
+// The calls, who may make them, and their sizes. docs/spec/formats.md gives the
+// encoding.
+//
+// Calls use the libp2p protocol /ddsm/call. A stream carries one request at a time, in
+// a length-prefixed frame: the version, the call's number, the cluster's digest and
+// the value. The answer is a value that holds a refusal or a result. After invite or
+// join, the stream serves the attempt. Its frames then have version 2, and are data, a
+// heartbeat, "I lost party n", or the alarm that a check failed.
+//
+//	Calls                         Who may make them              Largest answer
+//	----------------------------  -----------------------------  -----------------------------
+//	status, lookup                anyone                         32 KiB
+//	list, which leaves out        anyone                         64 auctions
+//	 auctions that the first
+//	 release cannot read, and
+//	 list all
+//	standing: which entries have  anyone                         one bit for each entry
+//	 a bid
+//	entries of a key              anyone                         256 entries
+//	fetch a list or an outcome    anyone                         a chunk of 128 KiB
+//	submit                        a listed key's signature       32 KiB
+//	propose, upload, prepare,     a connection with the          32 KiB
+//	 endorse (which has a second   organiser's key
+//	 form, with seeds for
+//	 private results), publish
+//	order                         the organiser's signature,     32 KiB
+//	                               which names the proposal
+//	command                       the node's own signature       32 KiB
+//	follow                        nodes                          one rank for each key
+//	envelopes                     nodes                          1,024 envelopes, with 200,000
+//	                                                              prices in all
+//	contribute, invite, join      nodes                          32 KiB
+//
+// A request is at most 16 KiB. The list that follows upload is at most 100 MiB, and a
+// node reads it only after it has verified the organiser's signature of its size.
+//
+// lookup has room for one entry. It refuses a key with several, in words that tell the
+// user of an older ddsm-bidder to upgrade. A newer client then asks for entries.
+//
+// These calls serve a succession:
+//
+//	Call     Who may make it               Answer
+//	-------  ----------------------------  ---------------------------------------------------
+//	lineage  anyone                        the endorsements and the history so far, and the
+//	                                        key statement once it is made
+//	leave    the last predecessor's nodes  whether it is time to endorse
+//	vote     nodes                         a signed vote to cancel, once a majority of the
+//	                                        operators has voted

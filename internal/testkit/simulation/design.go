@@ -1,0 +1,121 @@
+package simulation
+
+// # Running it
+//
+//	Command                                       Runs
+//	--------------------------------------------  --------------------------------------------
+//	go test ./internal/testkit/simulation         12 seeds, as the quick suite does
+//	make test-sim                                 Seeds 1 to 10,000, on every core. It ends
+//	                                               with a count of each thing that happened
+//	make test-sim SEEDS=20001-21000               Another range
+//	go test ./internal/testkit/simulation -run    One seed, with its schedule and every log
+//	 Seeds -v -journal -seeds 49                   line
+//	go test -tags slow                            The planted faults
+//	 ./internal/testkit/simulation -run Planted
+//
+// A seed takes about 0.15 CPU-seconds, of which threshold signatures are the largest
+// part. A failure prints the seed, the oracle and the schedule:
+//
+//	seed 129
+//	  VIOLATED keys gone: carol still has a share key
+//	  4 entries of 4 keys; replicated, single, levels, public, prices up to 6; open for 1.04s, deadline false
+//	  0s after carol's write no. 39: failed writes: carol, for 455.9ms
+//	  673.8ms after the opening: power cut everywhere: 33.3ms
+//
+// # What happens in a run
+//
+// Markets have three to five entries, and some keys own several. A fifth have private
+// results. Faults start during the first 16 virtual seconds. Each waits for a time, a
+// step in a node's log, a node's nth write, or its nth message in an attempt. Then the
+// liar reforms, and the auction has 90 seconds to end.
+//
+//	Who              Does what
+//	---------------  -------------------------------------------------------------------------
+//	Machines         Are killed, lose power and all unsynced writes, fail their writes, stall
+//	                  their disks, have wrong clocks, or are lost for good
+//	The network      Delays every message, and holds traffic one way or both
+//	The organiser    Repeats open and close as their errors advise, and cancels in a race with
+//	                  the binding
+//	Honest bidders   Bid, revise and withdraw, up to the moment of the close
+//	Hostile bidders  Give each node another envelope, with capsules that do not open, prices
+//	                  out of range, or a wrong shape
+//	Operators        Retry after every halt, stop a node that tells them to, vote to cancel,
+//	                  and ask to recover. Some ask to recover with the liar. Others trust an
+//	                  honest partner, or withdraw
+//
+// In half of the seeds one node lies. It runs the real code, and the simulation
+// changes what it sends and stores:
+//
+//   - In an attempt it flips a bit, drops, repeats or lengthens a message, raises a
+//     false alarm, or hangs up. It does so at any step, to one peer or both.
+//   - In calls it flips bits, keeps silent, makes up news, hides or forges envelopes,
+//     changes invitations, signs any receipt, or misleads clients.
+//   - It keeps a signed cancel from its own node, and shows it to a peer later.
+//   - It rewrites its folder, so that it is bound without one bid, bound with an
+//     ally's late bid, or not bound any more.
+//
+// Most seeds start from copies of three folders that already hold the cluster's key.
+// In 3% the nodes make it under the faults.
+//
+// # The oracles
+//
+//	Oracle       Holds if
+//	-----------  -----------------------------------------------------------------------------
+//	secrecy      No price or coin is in anything that a node writes, logs or sends. A share
+//	              key is only on its holders' disks
+//	openings     Every message of the circuit has the size that it has on other secrets. The
+//	              opened shares, in broken attempts too, add up to the prices and the flags,
+//	              or the private records
+//	mechanism    The outcome is that of package ddsm, on the prices that the bidders typed and
+//	              the coins of the share keys. The organiser and each honest bidder read their
+//	              true private results
+//	one draw     Honest nodes draw on one roster, and all certified outcomes agree
+//	unstoppable  No check fails unless a node lies, whatever the bidders send
+//	counted      The roster has every envelope with a majority of receipts, or a later one.
+//	              The liar counts as having signed them all
+//	cancel       After a draw, no client has been told that the auction is cancelled, and no
+//	              honest node stays cancelled
+//	durable      A receipt or a binding would survive a power cut at the instant when it is
+//	              sent
+//	recovery     An honest node recovers only as the rules in docs/spec/protocol.md allow
+//	blame        Every accusation by an honest node or a client includes the liar
+//	keys gone    No honest node keeps a share key after the end, nor gets one back in a power
+//	              cut
+//	finishes     All honest nodes come to the same end once the faults stop
+//
+// planted_test.go shows that each oracle can fail. It builds the simulation on a
+// changed copy of the product, such as one that gives a receipt before the write, and
+// runs the first seeds whose schedules suit that fault.
+//
+// # Limits
+//
+//   - A seed fixes the schedule and all randomness, but not the order of goroutines.
+//     Each process uses one core, and delays differ by nanoseconds, so few things
+//     happen at the same instant. Of 20 seeds run three times each, 18 had the same
+//     events at the same times. So run a failing seed a few times before you take it
+//     for cured. A change to the plans gives every seed another meaning.
+//   - A recovery with the liar is outside the guarantees. The rules allow one when the
+//     third node is really gone. Such a run is counted, and only the oracles from
+//     durable down, unstoppable and the search for prices and keys apply to it. If the
+//     liar also rewrote its folder, the auction need not end.
+//   - The search for secrets finds plain copies, in binary, CBOR, decimal or
+//     hexadecimal. It looks for prices only in the fifth of the seeds where they have
+//     29 bits or more. ddsm audit tests what a node could infer.
+//   - The openings are checked on the replicated engine, in auctions that reach an
+//     outcome.
+//   - libp2p, bbolt, damaged files, successions and clusters of other sizes are not
+//     simulated. They have tests of their own.
+//
+// # Adding to it
+//
+//	To add                                        Edit
+//	--------------------------------------------  --------------------------------------------
+//	A term of the auction                         planMarket in plan.go
+//	A fault, or a lie                             faults.go; liar.go, liar_calls.go or
+//	                                               forgery.go
+//	Something that is opened, or a field of the   mayOpen in openings.go; judge.go or
+//	 outcome                                       private.go
+//	A message before the circuit                  The list in tap.go
+//
+// Virtual time stands still while a goroutine waits for a sync.Mutex. If a seed hangs,
+// look for one that is held across a call or a write.

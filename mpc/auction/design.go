@@ -1,0 +1,86 @@
+package auction
+
+// How the circuit computes each step, and why it picks that method.
+//
+// Values are bit-sliced, 64 lanes to a word. XOR and moves are local, and each layer
+// of ANDs is one round. Independent work shares rounds.
+//
+//	Phase                       Method
+//	--------------------------  --------------------------------------------------------------
+//	Sorting                     Clamp the prices, form the group bids, and sort both sides.
+//	                             Under single neither side is sorted: count the quotes and
+//	                             group bids that reach each listed price. In the same rounds,
+//	                             put the priorities in order, which needs no bid.
+//	Drawing, levels             Shift the lists by K*, multiply the areas by the public
+//	                             ladder, and compare running totals with a secret uniform
+//	                             number.
+//	Drawing, table              Weigh each row of the table as a whole, from the ends of the
+//	                             levels that cross it. Pick a row, work out K for its cells,
+//	                             and pick one with what is left of the same number. That is
+//	                             the pair that weighing every cell would give.
+//	Drawing, table under basic  Work out every K = Σ_k [q_k ≤ ps]·[g_k ≥ pg]. The terms are 1
+//	                             up to K and then 0, so bit b of K is the XOR of the terms
+//	                             whose k is a multiple of 2^b: a matrix product over GF(2).
+//	Drawing, single             Look up the weight of each listed price, and compare running
+//	                             totals with a secret uniform number.
+//	Choosing                    Every seller and group counts the eligible ones ahead of it,
+//	                             and wins if it is eligible and they are fewer than K.
+//	Opening                     Verify what is left, open the prices, then open the flags, or
+//	                             the padded records.
+//
+// The winners are computed while the prices are still secret. So the whole circuit is
+// verified before the first bit of the outcome is opened. The checks themselves open
+// only values that no bid or coin affects.
+//
+// # Rounds against gates
+//
+// Comparing every pair of items takes few rounds, but its gates grow with the square
+// of the items. So each step picks its method by size. A gate costs far more under
+// lattice, which changes over sooner. No method changes the outcome.
+//
+//	Step                   Compares every pair    Under lattice, up to  Above that
+//	                        up to
+//	---------------------  ---------------------  --------------------  ----------------------
+//	Sorting a side         256 items              the same              Batcher's network
+//	Ordering the           256 items              90                    No order is made. The
+//	 priorities                                                          choice finds the
+//	                                                                     highest priority that
+//	                                                                     loses, a digit at a
+//	                                                                     time, by counting.
+//	Group bids under       buyers × largest       8,192                 Batcher's network
+//	 willing                group = 65,536                               inside each group,
+//	                                                                     then a tournament.
+//	                                                                     welfare always does
+//	                                                                     this.
+//
+// Under replicated and below 16,384 items, the bits of the numbers pass through
+// Batcher's network one behind the other, highest first. A stage then takes two
+// rounds, whatever the width of the prices. Sums keep their carries until the end, so
+// a running total needs only one carry chain.
+//
+// # The cost of table
+//
+// Under basic, each trade that the roster could make costs a gate for every cell of
+// the Q × G table, and some 64 for every price. Under improved the circuit weighs
+// whole rows, and finds the same pair for less.
+//
+// # Scoring by welfare
+//
+//	Step     Method
+//	-------  ---------------------------------------------------------------------------------
+//	Columns  At one selling price, W changes only where a group drops out, or under willing a
+//	          buyer. So one column stands for a whole run of group prices, whose ends are
+//	          secret. The paper's market has some 80 columns for 800 prices
+//	Totals   For each selling price and each column, sort the eligible by priority, and add up
+//	          the first 1, 2, 3, … quotes or bids
+//	Scores   Each cell takes the groups' total at the number of eligible sellers, and the
+//	          sellers' total at the number of eligible groups. Both are matrix products over
+//	          GF(2)
+//	Weights  Look each score up in the ladder. With the index split into high and low bits,
+//	          that takes about 2·√(steps × bits of a weight) ANDs
+//	Draw     A column weighs its weight times its length. One secret number picks the row,
+//	          then the column, and by a division the price inside it. basic draws the row with
+//	          a number of its own, and weighs only that row
+//
+// basic takes fewer gates than improved. willing has a column for every buyer, and
+// takes up to ten times as many as all.
