@@ -10,9 +10,6 @@ import (
 	"crypto/ed25519"
 	"errors"
 	"fmt"
-	"math"
-	"slices"
-	"strings"
 
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/store"
@@ -54,10 +51,10 @@ func Open(s Store, c protocol.Cluster, key ed25519.PrivateKey, abandon []string)
 	}
 	switch theirs, last := stored.Cluster, c.Generation()-1; {
 	case !made && stored.Succession == nil:
-		return f, nil // the folder has no past
+		return f, f.checkAbandoned(abandon, nil) // the folder has no past
 	case theirs.Digest() == c.Digest():
 		f.bound, f.keyed = true, made
-		return f, nil
+		return f, f.checkAbandoned(abandon, nil)
 	case last >= 0 && theirs.Digest() == c.Ancestor(last).Digest():
 		if made {
 			f.own.Settled = last
@@ -74,64 +71,6 @@ func Open(s Store, c protocol.Cluster, key ed25519.PrivateKey, abandon []string)
 		return nil, fmt.Errorf("the folder %s belongs to another cluster: %s; use the old cluster file, or one made from it with ddsm-node cluster --succeeds",
 			s.Dir(), c.Difference(theirs))
 	}
-}
-
-// addEndings enters the auctions of the last predecessor in the history.
-func (f *Folder) addEndings(abandon []string) error {
-	ids, err := f.store.IDs()
-	if err != nil {
-		return store.Damaged(err)
-	}
-	last := f.cluster.Generation() - 1
-	old, endings := f.cluster.Ancestor(last).Digest(), slices.Clone(f.own.History)
-	entered := map[string]bool{}
-	for _, e := range endings {
-		entered[e.Auction] = true
-	}
-	var unfinished []string
-	for _, id := range ids {
-		if entered[id] {
-			continue
-		}
-		record, err := f.store.Auction(id)
-		ending := protocol.Ending{Generation: last, Auction: id, Abandoned: !record.State.Final()}
-		if err == nil && record.Announcement.Proposal.Cluster != old {
-			continue
-		}
-		if err == nil && record.State == protocol.Cleared {
-			ending.Outcome, err = f.outcomeDigest(id)
-		}
-		switch given := slices.Contains(abandon, id); {
-		case err != nil && !given:
-			return fmt.Errorf("auction %s is damaged (%w): run the node on the old cluster file until it has repaired it, or give it up with --abandon", id, err)
-		case err != nil:
-			ending.Abandoned = true
-		case ending.Abandoned && !given:
-			unfinished = append(unfinished, fmt.Sprintf("%s is %s", id, record.State))
-		}
-		endings = append(endings, ending)
-	}
-	if len(unfinished) > 0 {
-		return fmt.Errorf("unfinished auctions must end before a succession: %s\nStart the node on the old cluster file, and finish or cancel them. "+
-			"Without the organiser, a majority of the operators can run ddsm-node cancel\nOne that can be neither finished nor cancelled is given up with --abandon ID. "+
-			"If it is drawing, a node may have seen the result and stalled it for that reason, so holding it again gives that node a second draw",
-			strings.Join(unfinished, ", "))
-	}
-	f.own.History = protocol.NewHistory(endings)
-	return f.own.Check(f.cluster)
-}
-
-func (f *Folder) outcomeDigest(id string) (protocol.Hex, error) {
-	encoded, _, err := f.store.Outcome(id, 0, math.MaxInt)
-	if err != nil {
-		return nil, err
-	}
-	outcome, err := protocol.DecodeOutcome(encoded)
-	if err != nil {
-		return nil, err
-	}
-	digest := outcome.Digest()
-	return digest[:], nil
 }
 
 // isOld reports whether the node is one of the last predecessor.

@@ -194,3 +194,21 @@ func TestUnfinishedAuctionsAreCancelledOrAbandonedFirst(t *testing.T) {
 		})
 	})
 }
+
+func TestOnlyAnUnfinishedAuctionCanBeAbandoned(t *testing.T) {
+	inWorld(t, func(t *testing.T, w *world) {
+		w.hold(w.first, "spring")
+		w.openEmpty(w.first, "summer")
+		next := w.cluster("alice", "bob", "dave").Succeeding(w.first)
+		for _, id := range []string{"sumer", "Summer", "spring"} {
+			require.ErrorContains(t, w.restart("alice", next, id), `"`+id+`" is not among this node's unfinished auctions: summer is open`)
+			require.ErrorContains(t, w.restart("alice", next, "summer", id), `no unfinished auction "`+id+`"`)
+		}
+		require.ErrorContains(t, w.restart("alice", w.first, "summer"), "of a cluster that the file succeeds")
+		require.ErrorContains(t, w.restart("dave", next, "summer"), "leave it out")
+
+		w.moveTo(next, "summer")
+		w.moveTo(next, "summer") // the same command, after a restart
+		require.ErrorContains(t, w.restart("alice", next, "sumer"), "leave it out")
+	})
+}

@@ -95,11 +95,15 @@ func (w *world) stopAll() {
 	}
 }
 
-// start runs the cluster's nodes and no others.
+// start runs the cluster's nodes and no others. Those of the first cluster abandon.
 func (w *world) start(c protocol.Cluster, abandon ...string) {
 	w.stopAll()
 	for _, name := range c.Names() {
-		require.NoError(w.t, w.restart(name, c, abandon...))
+		if w.first.Named(name) >= 0 {
+			require.NoError(w.t, w.restart(name, c, abandon...))
+		} else {
+			require.NoError(w.t, w.restart(name, c))
+		}
 	}
 }
 

@@ -1,0 +1,87 @@
+package succession
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/cluster/store"
+)
+
+// addEndings enters the auctions of the last predecessor in the history.
+func (f *Folder) addEndings(abandon []string) error {
+	ids, err := f.store.IDs()
+	if err != nil {
+		return store.Damaged(err)
+	}
+	last := f.cluster.Generation() - 1
+	old, endings := f.cluster.Ancestor(last).Digest(), slices.Clone(f.own.History)
+	entered := map[string]bool{}
+	for _, e := range endings {
+		entered[e.Auction] = true
+	}
+	var unfinished []string
+	for _, id := range ids {
+		if entered[id] {
+			continue
+		}
+		record, err := f.store.Auction(id)
+		ending := protocol.Ending{Generation: last, Auction: id, Abandoned: !record.State.Final()}
+		if err == nil && record.Announcement.Proposal.Cluster != old {
+			continue
+		}
+		if err == nil && record.State == protocol.Cleared {
+			ending.Outcome, err = f.outcomeDigest(id)
+		}
+		switch given := slices.Contains(abandon, id); {
+		case err != nil && !given:
+			return fmt.Errorf("auction %s is damaged (%w): run the node on the old cluster file until it has repaired it, or give it up with --abandon", id, err)
+		case err != nil:
+			ending.Abandoned = true
+		case ending.Abandoned && !given:
+			unfinished = append(unfinished, fmt.Sprintf("%s is %s", id, record.State))
+		}
+		endings = append(endings, ending)
+	}
+	f.own.History = protocol.NewHistory(endings)
+	if err := f.checkAbandoned(abandon, unfinished); err != nil {
+		return err
+	}
+	if len(unfinished) > 0 {
+		return fmt.Errorf("unfinished auctions must end before a succession: %s\nStart the node on the old cluster file, and finish or cancel them. "+
+			"Without the organiser, a majority of the operators can run ddsm-node cancel\nOne that can be neither finished nor cancelled is given up with --abandon ID. "+
+			"If it is drawing, a node may have seen the result and stalled it for that reason, so holding it again gives that node a second draw",
+			strings.Join(unfinished, ", "))
+	}
+	return f.own.Check(f.cluster)
+}
+
+// checkAbandoned refuses an id that the history does not have as abandoned, by this
+// start or an earlier one. The operator would believe in something that never happened.
+func (f *Folder) checkAbandoned(abandon, unfinished []string) error {
+	for _, id := range abandon {
+		if slices.ContainsFunc(f.own.History, func(e protocol.Ending) bool { return e.Auction == id && e.Abandoned }) {
+			continue
+		}
+		if len(unfinished) > 0 {
+			return fmt.Errorf("--abandon: %.80q is not among this node's unfinished auctions: %s", id, strings.Join(unfinished, ", "))
+		}
+		return fmt.Errorf("--abandon: this node has no unfinished auction %.80q of a cluster that the file succeeds: leave it out", id)
+	}
+	return nil
+}
+
+func (f *Folder) outcomeDigest(id string) (protocol.Hex, error) {
+	encoded, _, err := f.store.Outcome(id, 0, math.MaxInt)
+	if err != nil {
+		return nil, err
+	}
+	outcome, err := protocol.DecodeOutcome(encoded)
+	if err != nil {
+		return nil, err
+	}
+	digest := outcome.Digest()
+	return digest[:], nil
+}
