@@ -6,7 +6,7 @@
 // may be killed at any instant and started again on the same folder.
 //
 // The work is done by the packages in this folder. This one connects them, and
-// routes calls to them. docs/cluster.md has the map and the arguments.
+// routes calls to them. design.go has the map.
 package node
 
 import (

@@ -1,5 +1,5 @@
 // Package simulation runs one auction on three real nodes in virtual time, through
-// faults that a seed chooses, and judges what came of it. docs/simulation.md says
+// faults that a seed chooses, and judges what came of it. design.go says
 // how to run it.
 //
 // The nodes are untouched. Faults and lies enter through their network, disk and
@@ -18,7 +18,7 @@ import (
 // An Oracle is one thing that must hold in every run.
 type Oracle string
 
-// The oracles. The first six are the guarantees of docs/protocol.md.
+// The oracles. The first six are the guarantees of docs/spec/threat-model.md.
 const (
 	Secrecy     Oracle = "secrecy"     // no price, coin or other node's key is written, logged or sent
 	Openings    Oracle = "openings"    // only the prices and flags are opened, in messages of public sizes

@@ -14,7 +14,7 @@ import (
 	"auctioneer/network"
 )
 
-// The wire format, as an eavesdropper would learn it from docs/cluster.md.
+// The wire format, as an eavesdropper would learn it from package wire.
 const (
 	frameHeader = 6 // version, kind, length
 	callVersion = 1
