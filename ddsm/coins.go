@@ -2,9 +2,9 @@ package ddsm
 
 import "math/big"
 
-// chance makes the random choices of a draw. A run takes them from coins;
+// sampler makes the random choices of a draw. A run takes them from coins;
 // SamplerLaw walks through all of them.
-type chance interface {
+type sampler interface {
 	// weighted picks an index with probability in proportion to its weight.
 	weighted(weights []*big.Int, from Span) int
 	// below picks a number from 0 to n − 1.

@@ -35,15 +35,15 @@ type Conflicts struct {
 // It fills one group at a time, which comes to the same: a group takes, in
 // order, every buyer still waiting that conflicts with none of its members.
 func FirstFit(order []int, c Conflicts) [][]int {
-	return c.field(len(order)).firstFit(order, len(order))
+	return c.siteMap(len(order)).firstFit(order, len(order))
 }
 
 // firstFit closes a group once it has most members.
-func (f *field) firstFit(order []int, most int) [][]int {
+func (sm *siteMap) firstFit(order []int, most int) [][]int {
 	if len(order) == 0 {
 		return nil
 	}
-	waiting := newWaitingTree(order, f)
+	waiting := newWaitingTree(order, sm)
 	var groups [][]int
 	for waiting.startGroup() {
 		var group []int
@@ -52,10 +52,10 @@ func (f *field) firstFit(order []int, most int) [][]int {
 			if len(group) == most {
 				break
 			}
-			if f.discs[buyer] != offMap {
+			if sm.discs[buyer] != offMap {
 				waiting.barNear(buyer)
 			}
-			for _, other := range f.listed[buyer] {
+			for _, other := range sm.listed[buyer] {
 				waiting.bar(int(other))
 			}
 		}

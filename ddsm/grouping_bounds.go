@@ -10,11 +10,11 @@ func (c Conflicts) Bounds(buyers int) (largest, inTurn, packed int) {
 	if buyers == 0 || buyers > maxGraphBuyers {
 		return buyers, buyers, buyers
 	}
-	g := c.field(buyers).graph()
-	everyone, rivals := g.everyone()
+	g := c.siteMap(buyers).graph()
+	everyone, neighbours := g.everyone()
 	for buyer := range g {
-		// A group that had room and left this buyer out holds one of its rivals.
-		inTurn = max(inTurn, rivals[buyer]+1)
+		// A group that had room and left this buyer out holds one of its neighbours.
+		inTurn = max(inTurn, neighbours[buyer]+1)
 		for i := range everyone {
 			g[buyer][i] ^= everyone[i]
 		}

@@ -41,19 +41,19 @@ func (s buyerSet) all() iter.Seq[int] {
 	}
 }
 
-// A graph holds each buyer's rivals: the others that it conflicts with.
+// A graph holds each buyer's neighbours: the others that it conflicts with.
 type graph []buyerSet
 
-func (f *field) graph() graph {
-	g := make(graph, len(f.discs))
+func (sm *siteMap) graph() graph {
+	g := make(graph, len(sm.discs))
 	for a := range g {
 		g[a] = newBuyerSet(len(g))
-		for _, b := range f.listed[a] {
+		for _, b := range sm.listed[a] {
 			g[a].add(int(b))
 		}
 		g[a].remove(a)
 		for b := range a {
-			if f.near(a, b) {
+			if sm.near(a, b) {
 				g[a].add(b)
 				g[b].add(a)
 			}
@@ -66,19 +66,19 @@ func (f *field) graph() graph {
 // are made as large as they can be, and the rest so as to leave few groups. It
 // takes about buyers³/200 word operations at worst.
 func (g graph) fill(wide, most int) (groups [][]int) {
-	waiting, rivals := g.everyone()
+	waiting, neighbours := g.everyone()
 	for left := len(g); left > 0; {
 		var group []int
 		free := slices.Clone(waiting) // those that conflict with no member
 		for len(group) < most {
-			rank := mostBarredRivals
+			rank := mostBarredNeighbours
 			switch {
 			case len(groups) < wide:
-				rank = fewestFreeRivals
+				rank = fewestFreeNeighbours
 			case len(group) == 0:
-				rank = mostFreeRivals
+				rank = mostFreeNeighbours
 			}
-			member, ok := g.next(free, rivals, rank)
+			member, ok := g.next(free, neighbours, rank)
 			if !ok {
 				break
 			}
@@ -87,28 +87,28 @@ func (g graph) fill(wide, most int) (groups [][]int) {
 			free.removeAll(g[member])
 		}
 		for _, member := range group {
-			g.leave(member, waiting, rivals)
+			g.leave(member, waiting, neighbours)
 		}
 		groups, left = append(groups, group), left-len(group)
 	}
 	return inOrder(groups)
 }
 
-// A ranking scores a buyer by how many of its waiting rivals are free to join
+// A ranking scores a buyer by how many of its waiting neighbours are free to join
 // the group, and how many are barred from it. The lowest score joins next.
 type ranking func(free, barred int) int
 
-func fewestFreeRivals(free, barred int) int { return free*maxGraphBuyers - barred }
-func mostBarredRivals(free, barred int) int { return free - barred*maxGraphBuyers }
-func mostFreeRivals(free, _ int) int        { return -free }
+func fewestFreeNeighbours(free, barred int) int { return free*maxGraphBuyers - barred }
+func mostBarredNeighbours(free, barred int) int { return free - barred*maxGraphBuyers }
+func mostFreeNeighbours(free, _ int) int        { return -free }
 
 // next is the first free buyer of the lowest score, given how many waiting
-// rivals each has.
-func (g graph) next(free buyerSet, rivals []int, rank ranking) (best int, ok bool) {
+// neighbours each has.
+func (g graph) next(free buyerSet, neighbours []int, rank ranking) (best int, ok bool) {
 	lowest := 0
 	for buyer := range free.all() {
 		freeRivals := g[buyer].common(free)
-		if score := rank(freeRivals, rivals[buyer]-freeRivals); !ok || score < lowest {
+		if score := rank(freeRivals, neighbours[buyer]-freeRivals); !ok || score < lowest {
 			best, lowest, ok = buyer, score, true
 		}
 	}
@@ -116,36 +116,36 @@ func (g graph) next(free buyerSet, rivals []int, rank ranking) (best int, ok boo
 }
 
 // smallestLast is Matula and Beck's order: again and again, the first buyer
-// with the fewest rivals left goes to the back.
+// with the fewest neighbours left goes to the back.
 func (g graph) smallestLast() []int {
-	waiting, rivals := g.everyone()
+	waiting, neighbours := g.everyone()
 	order := make([]int, len(g))
 	for place := len(g) - 1; place >= 0; place-- {
 		last := -1
 		for buyer := range waiting.all() {
-			if last < 0 || rivals[buyer] < rivals[last] {
+			if last < 0 || neighbours[buyer] < neighbours[last] {
 				last = buyer
 			}
 		}
 		order[place] = last
-		g.leave(last, waiting, rivals)
+		g.leave(last, waiting, neighbours)
 	}
 	return order
 }
 
-// everyone is all the buyers waiting, and how many waiting rivals each has.
-func (g graph) everyone() (waiting buyerSet, rivals []int) {
-	waiting, rivals = newBuyerSet(len(g)), make([]int, len(g))
+// everyone is all the buyers waiting, and how many waiting neighbours each has.
+func (g graph) everyone() (waiting buyerSet, neighbours []int) {
+	waiting, neighbours = newBuyerSet(len(g)), make([]int, len(g))
 	for buyer := range g {
 		waiting.add(buyer)
-		rivals[buyer] = g[buyer].common(g[buyer])
+		neighbours[buyer] = g[buyer].common(g[buyer])
 	}
-	return waiting, rivals
+	return waiting, neighbours
 }
 
-func (g graph) leave(buyer int, waiting buyerSet, rivals []int) {
+func (g graph) leave(buyer int, waiting buyerSet, neighbours []int) {
 	waiting.remove(buyer)
-	for rival := range g[buyer].all() {
-		rivals[rival]--
+	for neighbour := range g[buyer].all() {
+		neighbours[neighbour]--
 	}
 }

@@ -19,14 +19,14 @@ const maxGraphBuyers = 4096
 // largest only where that gains more than one buyer for each channel.
 //
 // Whoever verifies an outcome groups its buyers again, so the result for given
-// arguments never changes. docs/grouping.md states the rule.
+// arguments never changes. design.go states the rule.
 func Packed(buyers, sellers int, c Conflicts) [][]int {
-	f := c.field(buyers)
+	sm := c.siteMap(buyers)
 	order := make([]int, buyers)
 	for i := range order {
 		order[i] = i
 	}
-	firstFit := f.firstFit(order, buyers)
+	firstFit := sm.firstFit(order, buyers)
 	if len(firstFit) <= 1 {
 		return firstFit
 	}
@@ -34,14 +34,14 @@ func Packed(buyers, sellers int, c Conflicts) [][]int {
 
 	var capped, uncapped [][]int
 	if buyers <= maxGraphBuyers {
-		g := f.graph()
-		capped = better(sellers, g.fill(0, largest), f.firstFit(g.smallestLast(), largest))
+		g := sm.graph()
+		capped = better(sellers, g.fill(0, largest), sm.firstFit(g.smallestLast(), largest))
 		uncapped = better(sellers, g.fill(0, buyers), g.fill(sellers, buyers))
 	} else {
-		f.sweep(order, sellers < len(firstFit))
+		sm.sweep(order, sellers < len(firstFit))
 		var beside sync.WaitGroup
-		beside.Go(func() { capped = f.firstFit(order, largest) })
-		uncapped = f.firstFit(order, buyers)
+		beside.Go(func() { capped = sm.firstFit(order, largest) })
+		uncapped = sm.firstFit(order, buyers)
 		beside.Wait()
 	}
 	capped = better(sellers, firstFit, capped)
@@ -55,17 +55,17 @@ func Packed(buyers, sellers int, c Conflicts) [][]int {
 // sweep sorts the buyers by how many listed conflicts they have, and then from
 // one edge of the map to the other, so that a group's members lie close. Where
 // channels are scarce the easy buyers go first, and otherwise the hard ones.
-func (f *field) sweep(order []int, scarce bool) {
+func (sm *siteMap) sweep(order []int, scarce bool) {
 	listed := make([]int, len(order))
-	for buyer, others := range f.listed {
+	for buyer, others := range sm.listed {
 		slices.Sort(others)
-		f.listed[buyer] = slices.DeleteFunc(slices.Compact(others), func(other int32) bool { return int(other) == buyer })
-		if listed[buyer] = len(f.listed[buyer]); !scarce {
+		sm.listed[buyer] = slices.DeleteFunc(slices.Compact(others), func(other int32) bool { return int(other) == buyer })
+		if listed[buyer] = len(sm.listed[buyer]); !scarce {
 			listed[buyer] = -listed[buyer]
 		}
 	}
 	slices.SortFunc(order, func(a, b int) int {
-		p, q := &f.discs[a], &f.discs[b]
+		p, q := &sm.discs[a], &sm.discs[b]
 		return cmp.Or(
 			listed[a]-listed[b],
 			cmp.Compare(2*p.at[0]+p.diameter, 2*q.at[0]+q.diameter),

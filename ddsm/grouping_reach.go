@@ -12,45 +12,45 @@ type disc struct {
 // offMap stands for a buyer without a site. No disc reaches it.
 var offMap = disc{at: Point{0, 0, 3 * MaxCoordinate}}
 
-// A field is [Conflicts] laid out by buyer.
-type field struct {
+// A siteMap is [Conflicts] laid out by buyer.
+type siteMap struct {
 	discs  []disc
 	listed [][]int32 // the other buyer of each pair
 	curved bool
 }
 
-func (c Conflicts) field(buyers int) *field {
-	f := &field{discs: slices.Repeat([]disc{offMap}, buyers), listed: make([][]int32, buyers), curved: c.Curved}
+func (c Conflicts) siteMap(buyers int) *siteMap {
+	sm := &siteMap{discs: slices.Repeat([]disc{offMap}, buyers), listed: make([][]int32, buyers), curved: c.Curved}
 	for _, s := range c.Sites {
-		f.discs[s.Buyer] = disc{s.At, max(c.Distance, -c.Distance)}
+		sm.discs[s.Buyer] = disc{s.At, max(c.Distance, -c.Distance)}
 	}
 	for _, r := range c.Radii {
-		if f.discs[r.Buyer] != offMap {
-			f.discs[r.Buyer].diameter = 2 * r.Length
+		if sm.discs[r.Buyer] != offMap {
+			sm.discs[r.Buyer].diameter = 2 * r.Length
 		}
 	}
 	for _, p := range c.Pairs {
-		f.listed[p[0]] = append(f.listed[p[0]], int32(p[1]))
-		f.listed[p[1]] = append(f.listed[p[1]], int32(p[0]))
+		sm.listed[p[0]] = append(sm.listed[p[0]], int32(p[1]))
+		sm.listed[p[1]] = append(sm.listed[p[1]], int32(p[0]))
 	}
-	return f
+	return sm
 }
 
 // near reports whether two buyers conflict by their places.
-func (f *field) near(a, b int) bool {
-	p, q := &f.discs[a], &f.discs[b]
+func (sm *siteMap) near(a, b int) bool {
+	p, q := &sm.discs[a], &sm.discs[b]
 	var apart area
 	for axis := range p.at {
 		apart = apart.plusSquare(p.at[axis] - q.at[axis])
 	}
-	return f.touch(apart, p.diameter+q.diameter) && *p != offMap && *q != offMap
+	return sm.touch(apart, p.diameter+q.diameter) && *p != offMap && *q != offMap
 }
 
 // touch reports whether two discs meet, given the squared straight distance
 // between their centres and the sum of their diameters. A larger sum never
 // parts them.
-func (f *field) touch(apart area, diameters int64) bool {
-	if !f.curved {
+func (sm *siteMap) touch(apart area, diameters int64) bool {
+	if !sm.curved {
 		return !apart.timesFour().exceeds(square(diameters))
 	}
 	// A chord is shorter than its arc by at most arc³/24R², and 24R² > 2⁶⁹. That

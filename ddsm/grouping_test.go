@@ -153,7 +153,7 @@ func TestConflictsAtExactlyTheSumOfTheRadii(t *testing.T) {
 }
 
 func TestTouchOnEarthIsTheChordExactly(t *testing.T) {
-	random, f := rand.New(rand.NewPCG(5, 5)), field{curved: true}
+	random, f := rand.New(rand.NewPCG(5, 5)), siteMap{curved: true}
 	for range 20_000 {
 		arc := random.Int64N(MaxCoordinate) >> random.IntN(40)
 		require.True(t, f.touch(square(Chord(arc)), 2*arc), arc)

@@ -11,7 +11,7 @@ import "math"
 // depends on it. The diameter is a fourth axis, so a few wide discs among many
 // narrow ones get branches of their own.
 type waitingTree struct {
-	*field
+	*siteMap
 	root     *waitingNode
 	order    []int   // buyers by rank
 	barredIn []int32 // by buyer: the last group to bar it by name
@@ -42,13 +42,13 @@ type rankedPoint struct {
 	rank int32
 }
 
-func newWaitingTree(order []int, f *field) *waitingTree {
+func newWaitingTree(order []int, sm *siteMap) *waitingTree {
 	points := make([]rankedPoint, len(order))
 	for rank, buyer := range order {
-		d := f.discs[buyer]
+		d := sm.discs[buyer]
 		points[rank] = rankedPoint{corner{d.at[0], d.at[1], d.at[2], d.diameter}, int32(rank)}
 	}
-	return &waitingTree{field: f, root: newWaitingNode(points), order: order, barredIn: make([]int32, len(order))}
+	return &waitingTree{siteMap: sm, root: newWaitingNode(points), order: order, barredIn: make([]int32, len(order))}
 }
 
 // newWaitingNode cuts the points' box across its longest side.

@@ -57,9 +57,9 @@ func TestOutcomesAreRationalAndBalanced(t *testing.T) {
 }
 
 func TestNoMisreportGainsMoreThanGamma(t *testing.T) {
-	for _, epsilon := range []ddsm.Nano{ddsm.One / 100, 2 * ddsm.One} {
+	for i, epsilon := range []ddsm.Nano{ddsm.One / 100, 2 * ddsm.One} {
 		most := 0.0
-		for _, rules := range exhaust.AllRules(epsilon, exhaust.TopPrice, exhaust.TopPrice) {
+		for _, rules := range markettest.Sample(exhaust.AllRules(epsilon, exhaust.TopPrice, exhaust.TopPrice), 5, i) {
 			gain, err := exhaust.BestGain(rules)
 			require.NoError(t, err)
 			require.LessOrEqual(t, gain, exhaust.Gamma(epsilon), "ε = %v, %s", epsilon, exhaust.Name(rules))

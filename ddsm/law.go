@@ -22,7 +22,7 @@ type Pair struct {
 // [Plan.Grid], by brute force from the paper's formulas. Only Welfare looks at
 // the coins, for the priorities; otherwise they may be nil.
 func (p *Plan) Law(bids Bids, coins []byte) ([]Pair, error) {
-	b, err := p.lawBook(bids, coins, MaxLawPairs)
+	m, err := p.lawMarket(bids, coins, MaxLawPairs)
 	if err != nil || p.MostTrades() == 0 {
 		return nil, err
 	}
@@ -30,11 +30,11 @@ func (p *Plan) Law(bids Bids, coins []byte) ([]Pair, error) {
 	var probabilities []float64
 	switch p.Mechanism {
 	case Single:
-		probabilities = softmax(b.listScores(), p.rate(budgets[0]))
+		probabilities = softmax(m.listScores(), p.rate(budgets[0]))
 	case Improved:
-		probabilities = softmax(slices.Concat(b.scores()...), p.rate(budgets[0]))
+		probabilities = softmax(slices.Concat(m.scores()...), p.rate(budgets[0]))
 	default:
-		scores := b.scores()
+		scores := m.scores()
 		for row, first := range softmax(scores.rowBests(), p.rate(budgets[0])) {
 			for _, second := range softmax(scores[row], p.rate(budgets[1])) {
 				probabilities = append(probabilities, first*second)
@@ -43,19 +43,19 @@ func (p *Plan) Law(bids Bids, coins []byte) ([]Pair, error) {
 	}
 	law := make([]Pair, len(probabilities))
 	for i, prices := range p.Grid() {
-		law[i] = Pair{prices, b.trades(prices), probabilities[i]}
+		law[i] = Pair{prices, m.trades(prices), probabilities[i]}
 	}
 	return law, nil
 }
 
-func (p *Plan) lawBook(bids Bids, coins []byte, mostPairs int64) (*book, error) {
+func (p *Plan) lawMarket(bids Bids, coins []byte, mostPairs int64) (*market, error) {
 	if p.Pairs().Cmp(big.NewInt(mostPairs)) > 0 {
 		return nil, fmt.Errorf("the grid has %v price pairs, and a law lists up to %d: use a coarser tick or lower maximum prices", p.Pairs(), mostPairs)
 	}
 	if p.Utility == Trades {
 		coins = make([]byte, p.CoinBytes())
 	}
-	return p.newBook(bids, coins)
+	return p.newMarket(bids, coins)
 }
 
 // softmax measures the scores from the best one, so that no weight overflows
@@ -83,18 +83,18 @@ func (p *Plan) EstimateLaw(bids Bids, coins []byte, draws int, random rand.Sourc
 	if p.Utility == Trades {
 		quickest.Selector, coins = Levels, make([]byte, p.CoinBytes())
 	}
-	b, err := quickest.newBook(bids, coins)
+	m, err := quickest.newMarket(bids, coins)
 	if err != nil || p.MostTrades() == 0 {
 		return nil, err
 	}
 	var law []Pair
-	fresh := slices.Clone(b.coins)
+	fresh := slices.Clone(m.coins)
 	for range draws {
 		for i := p.Draws[0].Choice.From / 8; i < len(fresh); i++ {
 			fresh[i] = byte(random.Uint64())
 		}
-		prices := b.drawPrices(fresh)
-		law = append(law, Pair{prices, b.trades(prices), 1 / float64(draws)})
+		prices := m.drawPrices(fresh)
+		law = append(law, Pair{prices, m.trades(prices), 1 / float64(draws)})
 	}
 	return law, nil
 }

@@ -11,28 +11,28 @@ type level struct{ a, b uint64 }
 
 // slots lines up the best levels from the top down, one for each step of the
 // ladder. The last slot, and those below the first level, hold the whole range.
-func (b *book) slots(draw Draw, best int, whole level) []level {
+func (m *market) slots(draw Draw, best int, whole level) []level {
 	slots := make([]level, len(draw.Ladder))
 	for j := range slots {
 		slots[j] = whole
 		if j < best && j < len(slots)-1 {
-			slots[j] = level{b.q[best-1-j], b.g[best-1-j]}
+			slots[j] = level{m.q[best-1-j], m.g[best-1-j]}
 		}
 	}
 	return slots
 }
 
 // bestTrades is K*, the largest K on the grid.
-func (b *book) bestTrades() int {
+func (m *market) bestTrades() int {
 	best := 0
-	for best < len(b.q) && b.q[best] <= b.g[best] {
+	for best < len(m.q) && m.q[best] <= m.g[best] {
 		best++
 	}
 	return best
 }
 
 // pickLevel picks a slot by its step times its size.
-func pickLevel(by chance, draw Draw, slots []level, size func(level) *big.Int) level {
+func pickLevel(by sampler, draw Draw, slots []level, size func(level) *big.Int) level {
 	weights := draw.Steps()
 	for j, step := range weights {
 		weights[j] = new(big.Int).Mul(step, size(slots[j]))
@@ -42,21 +42,21 @@ func pickLevel(by chance, draw Draw, slots []level, size func(level) *big.Int) l
 
 // trapezoid measures a level. It has h rows of n, n − 1, … pairs, so two copies
 // of it fill a rectangle of h rows and w columns.
-func (b *book) trapezoid(l level) (n, h, w uint64) {
+func (m *market) trapezoid(l level) (n, h, w uint64) {
 	n = l.b - l.a + 1
-	h = min(l.b, b.TopSelling) - l.a + 1
+	h = min(l.b, m.TopSelling) - l.a + 1
 	return n, h, 2*n - h + 1
 }
 
 // pairByLevels is the improved mechanism.
-func (b *book) pairByLevels(by chance) Prices {
-	draw := b.Draws[0]
-	slots := b.slots(draw, b.bestTrades(), level{1, b.TopGroup})
+func (m *market) pairByLevels(by sampler) Prices {
+	draw := m.Draws[0]
+	slots := m.slots(draw, m.bestTrades(), level{1, m.TopGroup})
 	picked := pickLevel(by, draw, slots, func(l level) *big.Int {
-		_, h, w := b.trapezoid(l)
+		_, h, w := m.trapezoid(l)
 		return product(h, w)
 	})
-	n, h, w := b.trapezoid(picked)
+	n, h, w := m.trapezoid(picked)
 	i, c := by.below(h, draw.Row), by.below(w, draw.Column)
 	if c >= n-i { // the point lies in the second copy
 		i, c = h-1-i, c-(n-i)
@@ -66,21 +66,21 @@ func (b *book) pairByLevels(by chance) Prices {
 
 // inTurnByLevels is the basic mechanism. A selling price scores the best K that
 // it allows, which is K(ps, ps).
-func (b *book) inTurnByLevels(by chance) Prices {
-	first := b.slots(b.Draws[0], b.bestTrades(), level{1, b.TopGroup})
+func (m *market) inTurnByLevels(by sampler) Prices {
+	first := m.slots(m.Draws[0], m.bestTrades(), level{1, m.TopGroup})
 	for j := range first {
-		first[j].b = min(first[j].b, b.TopSelling)
+		first[j].b = min(first[j].b, m.TopSelling)
 	}
-	ps := pickInInterval(by, b.Draws[0], first)
+	ps := pickInInterval(by, m.Draws[0], first)
 
-	second := b.slots(b.Draws[1], b.trades(Prices{ps, ps}), level{ps, b.TopGroup})
+	second := m.slots(m.Draws[1], m.trades(Prices{ps, ps}), level{ps, m.TopGroup})
 	for j := range second {
 		second[j].a = ps
 	}
-	return Prices{ps, pickInInterval(by, b.Draws[1], second)}
+	return Prices{ps, pickInInterval(by, m.Draws[1], second)}
 }
 
-func pickInInterval(by chance, draw Draw, slots []level) uint64 {
+func pickInInterval(by sampler, draw Draw, slots []level) uint64 {
 	picked := pickLevel(by, draw, slots, func(l level) *big.Int { return new(big.Int).SetUint64(l.b - l.a + 1) })
 	return picked.a + by.below(picked.b-picked.a+1, draw.Row)
 }

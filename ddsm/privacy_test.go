@@ -15,8 +15,8 @@ import (
 func ones(n int) []int { return slices.Repeat([]int{1}, n) }
 
 func TestExactPrivacyLossIsAtMostEpsilon(t *testing.T) {
-	for _, epsilon := range []ddsm.Nano{2 * ddsm.MinEpsilon, ddsm.One, 20 * ddsm.One, ddsm.MaxEpsilon} {
-		for _, rules := range exhaust.AllRules(epsilon, exhaust.TopPrice, exhaust.TopPrice) {
+	for i, epsilon := range []ddsm.Nano{2 * ddsm.MinEpsilon, ddsm.One, 20 * ddsm.One, ddsm.MaxEpsilon} {
+		for _, rules := range markettest.Sample(exhaust.AllRules(epsilon, exhaust.TopPrice, exhaust.TopPrice), 4, i) {
 			t.Run(epsilon.String()+","+exhaust.Name(rules), func(t *testing.T) {
 				worst, err := exhaust.WorstRatio(rules)
 				require.NoError(t, err)

@@ -91,7 +91,7 @@ type Priority string
 // The priorities.
 const (
 	ByLot  Priority = ""     // by their secret priorities; "random" in a terms file
-	BySize Priority = "size" // those with more members first, and then by lot
+	BySize Priority = "size" // those with more members first, and then by random priority
 )
 
 // String is the priority's name in a terms file.

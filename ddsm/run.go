@@ -21,20 +21,20 @@ type Outcome struct {
 // Run clears the auction on the first [Plan.CoinBytes] of coins, which must be
 // uniformly random and stay secret for the prices to be private.
 func (p *Plan) Run(bids Bids, coins []byte) (Outcome, error) {
-	b, err := p.newBook(bids, coins)
+	m, err := p.newMarket(bids, coins)
 	if err != nil || p.MostTrades() == 0 {
 		return p.NoTrade(), err
 	}
-	return b.winners(b.drawPrices(b.coins)), nil
+	return m.winners(m.drawPrices(m.coins)), nil
 }
 
 // RunAt is the outcome that Run would give if it drew these prices.
 func (p *Plan) RunAt(bids Bids, coins []byte, prices Prices) (Outcome, error) {
-	b, err := p.newBook(bids, coins)
+	m, err := p.newMarket(bids, coins)
 	if err != nil || p.MostTrades() == 0 {
 		return p.NoTrade(), err
 	}
-	return b.winners(prices), nil
+	return m.winners(prices), nil
 }
 
 // NoTrade is the outcome without prices and winners.
@@ -67,8 +67,8 @@ func falling(group []int, buyers []uint32) []uint64 {
 	return bids
 }
 
-// A book is an auction with its secrets.
-type book struct {
+// A market is an auction with its secrets.
+type market struct {
 	*Plan
 	bids      Bids
 	coins     coins
@@ -78,7 +78,7 @@ type book struct {
 	q, g []uint64
 }
 
-func (p *Plan) newBook(bids Bids, coins []byte) (*book, error) {
+func (p *Plan) newMarket(bids Bids, coins []byte) (*market, error) {
 	if err := checkSide("seller", bids.Sellers, p.Sellers, p.MaxQuote); err != nil {
 		return nil, err
 	}
@@ -88,14 +88,14 @@ func (p *Plan) newBook(bids Bids, coins []byte) (*book, error) {
 	if len(coins) < p.CoinBytes() {
 		return nil, fmt.Errorf("got %d bytes of coins, need %d", len(coins), p.CoinBytes())
 	}
-	b := &book{Plan: p, bids: bids, coins: coins, groupBids: p.GroupBids(bids.Buyers)}
+	m := &market{Plan: p, bids: bids, coins: coins, groupBids: p.GroupBids(bids.Buyers)}
 	for _, quote := range slices.Sorted(slices.Values(bids.Sellers))[:p.MostTrades()] {
-		b.q = append(b.q, uint64(quote))
+		m.q = append(m.q, uint64(quote))
 	}
-	b.g = slices.Sorted(slices.Values(b.groupBids))
-	slices.Reverse(b.g)
-	b.g = b.g[:p.MostTrades()]
-	return b, nil
+	m.g = slices.Sorted(slices.Values(m.groupBids))
+	slices.Reverse(m.g)
+	m.g = m.g[:p.MostTrades()]
+	return m, nil
 }
 
 func checkSide(role string, prices []uint32, count int, most uint32) error {
@@ -111,21 +111,21 @@ func checkSide(role string, prices []uint32, count int, most uint32) error {
 }
 
 // trades is K(ps, pg) = min(#quotes ≤ ps, #group bids ≥ pg).
-func (b *book) trades(at Prices) int {
-	return sort.Search(len(b.q), func(k int) bool { return b.q[k] > at.Selling || b.g[k] < at.Group })
+func (m *market) trades(at Prices) int {
+	return sort.Search(len(m.q), func(k int) bool { return m.q[k] > at.Selling || m.g[k] < at.Group })
 }
 
-func (b *book) drawPrices(by chance) Prices {
+func (m *market) drawPrices(by sampler) Prices {
 	switch {
-	case b.Mechanism == Single:
-		return b.singlePrice(by)
-	case b.Selector == Table && b.Mechanism == Improved:
-		return b.pairByTable(by)
-	case b.Selector == Table:
-		return b.inTurnByTable(by)
-	case b.Mechanism == Improved:
-		return b.pairByLevels(by)
+	case m.Mechanism == Single:
+		return m.singlePrice(by)
+	case m.Selector == Table && m.Mechanism == Improved:
+		return m.pairByTable(by)
+	case m.Selector == Table:
+		return m.inTurnByTable(by)
+	case m.Mechanism == Improved:
+		return m.pairByLevels(by)
 	default:
-		return b.inTurnByLevels(by)
+		return m.inTurnByLevels(by)
 	}
 }

@@ -10,7 +10,7 @@ const maxWalkedPairs = 1 << 12
 // every path of its random choices, so it is for small markets. The coins are as
 // for [Plan.Law].
 func (p *Plan) SamplerLaw(bids Bids, coins []byte) ([]*big.Rat, error) {
-	b, err := p.lawBook(bids, coins, maxWalkedPairs)
+	m, err := p.lawMarket(bids, coins, maxWalkedPairs)
 	if err != nil || p.MostTrades() == 0 {
 		return nil, err
 	}
@@ -21,7 +21,7 @@ func (p *Plan) SamplerLaw(bids Bids, coins []byte) ([]*big.Rat, error) {
 	}
 	var w walk
 	for more := true; more; more = w.advance() {
-		count := counts[b.drawPrices(&w)]
+		count := counts[m.drawPrices(&w)]
 		count.Add(count, w.path[len(w.path)-1].ways())
 	}
 	all := power(w.path[len(w.path)-1].coins) // every path takes the same spans
@@ -32,7 +32,7 @@ func (p *Plan) SamplerLaw(bids Bids, coins []byte) ([]*big.Rat, error) {
 	return law, nil
 }
 
-// A walk is a chance that takes every path in turn, depth first.
+// A walk is a sampler that takes every path in turn, depth first.
 type walk struct {
 	path  []fork
 	depth int // of the next choice on the path

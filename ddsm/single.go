@@ -47,17 +47,17 @@ func (p *Plan) listPrices() {
 }
 
 // listScores is K(p, p) for every listed price.
-func (b *book) listScores() []int {
-	scores := make([]int, len(b.List))
-	for i, price := range b.List {
-		scores[i] = b.trades(Prices{price, price})
+func (m *market) listScores() []int {
+	scores := make([]int, len(m.List))
+	for i, price := range m.List {
+		scores[i] = m.trades(Prices{price, price})
 	}
 	return scores
 }
 
 // singlePrice is the single mechanism. The list is short, so both selectors
 // weigh every price on it.
-func (b *book) singlePrice(by chance) Prices {
-	price := b.List[pickByScore(by, b.Draws[0], b.listScores())]
+func (m *market) singlePrice(by sampler) Prices {
+	price := m.List[pickByScore(by, m.Draws[0], m.listScores())]
 	return Prices{price, price}
 }

@@ -107,9 +107,9 @@ func TestLargerGroupsGoFirstBySize(t *testing.T) {
 	require.NoError(t, err)
 	bids := ddsm.Bids{Sellers: []uint32{1, 1}, Buyers: []uint32{9, 9, 9, 9, 9, 9, 9, 9, 1, 1, 1, 1}}
 	coins := make([]byte, plan.CoinBytes())
-	coins[plan.GroupPriorities.From/8] = 0b10101 // the lots favour groups 0, 2 and 4
+	coins[plan.GroupPriorities.From/8] = 0b10101 // the priorities favour groups 0, 2 and 4
 	outcome, err := plan.RunAt(bids, coins, ddsm.Prices{Selling: 5, Group: 5})
 	require.NoError(t, err)
 	require.Equal(t, []ddsm.Trade{{Seller: 0, Group: 2, Buyers: []int{3, 4}}, {Seller: 1, Group: 3, Buyers: []int{5, 6, 7}}}, plan.Trades(outcome),
-		"the largest cannot pay, and lots decide between the two pairs")
+		"the largest cannot pay, and priorities decide between the two pairs")
 }

@@ -27,18 +27,18 @@ func (p *Plan) Grid() []Prices {
 }
 
 // scores is the utility of every price pair.
-func (b *book) scores() table {
-	scores := make(table, b.TopSelling)
+func (m *market) scores() table {
+	scores := make(table, m.TopSelling)
 	for row := range scores {
-		scores[row] = make([]int, int(b.TopGroup)-row)
+		scores[row] = make([]int, int(m.TopGroup)-row)
 	}
-	if b.Utility == Welfare {
-		b.fillWelfare(scores)
+	if m.Utility == Welfare {
+		m.fillWelfare(scores)
 		return scores
 	}
 	for row := range scores {
 		for c := range scores[row] {
-			scores[row][c] = b.trades(Prices{uint64(row + 1), uint64(row + 1 + c)})
+			scores[row][c] = m.trades(Prices{uint64(row + 1), uint64(row + 1 + c)})
 		}
 	}
 	return scores
@@ -54,7 +54,7 @@ func (t table) rowBests() []int {
 }
 
 // pickByScore is the exponential mechanism on a list of scores.
-func pickByScore(by chance, draw Draw, scores []int) int {
+func pickByScore(by sampler, draw Draw, scores []int) int {
 	best := slices.Max(scores)
 	weights := make([]*big.Int, len(scores))
 	for i, score := range scores {
@@ -64,14 +64,14 @@ func pickByScore(by chance, draw Draw, scores []int) int {
 }
 
 // pairByTable is the paper's Algorithm 2.
-func (b *book) pairByTable(by chance) Prices {
-	return b.Grid()[pickByScore(by, b.Draws[0], slices.Concat(b.scores()...))]
+func (m *market) pairByTable(by sampler) Prices {
+	return m.Grid()[pickByScore(by, m.Draws[0], slices.Concat(m.scores()...))]
 }
 
 // inTurnByTable is the paper's Algorithm 1.
-func (b *book) inTurnByTable(by chance) Prices {
-	scores := b.scores()
-	row := pickByScore(by, b.Draws[0], scores.rowBests())
-	c := pickByScore(by, b.Draws[1], scores[row])
+func (m *market) inTurnByTable(by sampler) Prices {
+	scores := m.scores()
+	row := pickByScore(by, m.Draws[0], scores.rowBests())
+	c := pickByScore(by, m.Draws[1], scores[row])
 	return Prices{uint64(row + 1), uint64(row + 1 + c)}
 }

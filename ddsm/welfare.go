@@ -18,15 +18,15 @@ func wonTotal(won []bool, prices []uint32) int64 {
 
 // fillWelfare scores every pair by the surplus of its outcome. The priorities
 // are the same at every pair, so one bid changes at most one trade.
-func (b *book) fillWelfare(scores table) {
-	sellers, groups := b.byPriority(b.SellerPriorities), b.groupOrder()
+func (m *market) fillWelfare(scores table) {
+	sellers, groups := m.byPriority(m.SellerPriorities), m.groupOrder()
 	// from[pg] lists the groups whose highest bidders can just share pg, and what those bid.
 	type served struct{ group, worth int }
-	from, worth := map[uint64][]served{}, make([]int, len(b.Groups))
-	for l, group := range b.Groups {
+	from, worth := map[uint64][]served{}, make([]int, len(m.Groups))
+	for l, group := range m.Groups {
 		total := 0
-		for j, bid := range falling(group, b.bids.Buyers) {
-			if total += int(bid); b.Split == Willing || j+1 == len(group) {
+		for j, bid := range falling(group, m.bids.Buyers) {
+			if total += int(bid); m.Split == Willing || j+1 == len(group) {
 				from[uint64(j+1)*bid] = append(from[uint64(j+1)*bid], served{l, total})
 			}
 		}
@@ -34,16 +34,16 @@ func (b *book) fillWelfare(scores table) {
 
 	costs := make([][]int, len(scores))
 	for row := range costs {
-		winners := firstEligible(sellers, b.MostTrades(), b.sellsAt(uint64(row+1)))
-		costs[row] = runningTotals(winners, func(m int) int { return int(b.bids.Sellers[m]) })
+		winners := firstEligible(sellers, m.MostTrades(), m.sellsAt(uint64(row+1)))
+		costs[row] = runningTotals(winners, func(i int) int { return int(m.bids.Sellers[i]) })
 	}
 	values := []int{0}
-	for pg := int(b.TopGroup); pg >= 1; pg-- {
+	for pg := int(m.TopGroup); pg >= 1; pg-- {
 		if more := from[uint64(pg)]; len(more) > 0 {
 			for _, s := range more {
 				worth[s.group] = max(worth[s.group], s.worth)
 			}
-			winners := firstEligible(groups, b.MostTrades(), b.buysAt(uint64(pg)))
+			winners := firstEligible(groups, m.MostTrades(), m.buysAt(uint64(pg)))
 			values = runningTotals(winners, func(l int) int { return worth[l] })
 		}
 		for row := range min(pg, len(scores)) {

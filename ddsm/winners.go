@@ -7,35 +7,35 @@ import (
 
 // winners gives the K trades to the eligible sellers and groups of highest
 // priority. Beyond making it eligible, a bid has no say in who wins.
-func (b *book) winners(at Prices) Outcome {
-	outcome := b.NoTrade()
+func (m *market) winners(at Prices) Outcome {
+	outcome := m.NoTrade()
 	outcome.Prices = at
-	k := b.trades(at)
-	for _, seller := range firstEligible(b.byPriority(b.SellerPriorities), k, b.sellsAt(at.Selling)) {
+	k := m.trades(at)
+	for _, seller := range firstEligible(m.byPriority(m.SellerPriorities), k, m.sellsAt(at.Selling)) {
 		outcome.Sellers[seller] = true
 	}
-	for _, l := range firstEligible(b.groupOrder(), k, b.buysAt(at.Group)) {
-		lowest := b.lowestServed(b.Groups[l], at.Group)
-		for _, buyer := range b.Groups[l] {
-			outcome.Buyers[buyer] = uint64(b.bids.Buyers[buyer]) >= lowest
+	for _, l := range firstEligible(m.groupOrder(), k, m.buysAt(at.Group)) {
+		lowest := m.lowestServed(m.Groups[l], at.Group)
+		for _, buyer := range m.Groups[l] {
+			outcome.Buyers[buyer] = uint64(m.bids.Buyers[buyer]) >= lowest
 		}
 	}
 	return outcome
 }
 
-func (b *book) sellsAt(ps uint64) func(seller int) bool {
-	return func(m int) bool { return uint64(b.bids.Sellers[m]) <= ps }
+func (m *market) sellsAt(ps uint64) func(seller int) bool {
+	return func(i int) bool { return uint64(m.bids.Sellers[i]) <= ps }
 }
 
-func (b *book) buysAt(pg uint64) func(group int) bool {
-	return func(l int) bool { return b.groupBids[l] >= pg }
+func (m *market) buysAt(pg uint64) func(group int) bool {
+	return func(l int) bool { return m.groupBids[l] >= pg }
 }
 
 // lowestServed is the j-th highest bid of an eligible group, for the largest j
 // that can share pg equally. The next bid down is lower, or j + 1 could share it
 // too. Under All, j is the whole group.
-func (b *book) lowestServed(group []int, pg uint64) uint64 {
-	bids := falling(group, b.bids.Buyers)
+func (m *market) lowestServed(group []int, pg uint64) uint64 {
+	bids := falling(group, m.bids.Buyers)
 	j := len(bids)
 	for uint64(j)*bids[j-1] < pg {
 		j--
@@ -44,8 +44,8 @@ func (b *book) lowestServed(group []int, pg uint64) uint64 {
 }
 
 // byPriority orders one side from the highest priority down, ties by position.
-func (b *book) byPriority(from Span) []int {
-	priorities := b.coins.priorities(from)
+func (m *market) byPriority(from Span) []int {
+	priorities := m.coins.priorities(from)
 	order := make([]int, len(priorities))
 	for i := range order {
 		order[i] = i
@@ -55,10 +55,10 @@ func (b *book) byPriority(from Span) []int {
 }
 
 // groupOrder is the order in which eligible groups win.
-func (b *book) groupOrder() []int {
-	order := b.byPriority(b.GroupPriorities)
-	if b.Priority == BySize {
-		slices.SortStableFunc(order, func(l, m int) int { return len(b.Groups[m]) - len(b.Groups[l]) })
+func (m *market) groupOrder() []int {
+	order := m.byPriority(m.GroupPriorities)
+	if m.Priority == BySize {
+		slices.SortStableFunc(order, func(i, j int) int { return len(m.Groups[j]) - len(m.Groups[i]) })
 	}
 	return order
 }

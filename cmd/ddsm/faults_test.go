@@ -26,11 +26,11 @@ type fault struct {
 
 var faults = []fault{
 	{
-		"the ANDs are not verified", "mpc/replicated/verdict.go", "if !holds(left, right) {", "if false {",
+		"the ANDs are not verified", "mpc/replicated/check.go", "if !holds(left, right) {", "if false {",
 		"cheating", []string{"is caught", "never gives another outcome"},
 	},
 	{
-		"the proof's sums are not checked", "mpc/replicated/verdict.go", "ok = ok && left[i].add(right[i]) == 0", "",
+		"the proof's sums are not checked", "mpc/replicated/check.go", "ok = ok && left[i].add(right[i]) == 0", "",
 		"cheating", []string{"is caught"},
 	},
 	{
@@ -78,11 +78,11 @@ var faults = []fault{
 		"privacy draws", []string{"ε-private at ε = 1", "no privacy loss above", "Secure draws fit the law"},
 	},
 	{
-		"K is opened", "mpc/auction/winners.go", "buyers := b.toMembers(", "b.OpenNumbers(k); buyers := b.toMembers(",
+		"K is opened", "mpc/auction/winners.go", "buyers := m.toMembers(", "m.OpenNumbers(k); buyers := m.toMembers(",
 		"openings", []string{"and nothing else"},
 	},
 	{
-		"the dearest sellers win", "ddsm/winners.go", "return uint64(b.bids.Sellers[m]) <= ps", "return uint64(b.bids.Sellers[m]) >= ps",
+		"the dearest sellers win", "ddsm/winners.go", "return uint64(m.bids.Sellers[i]) <= ps", "return uint64(m.bids.Sellers[i]) >= ps",
 		"incentives winners", []string{"A misreport gains at most γ at ε = 0.1", "The winners reveal"},
 	},
 	{

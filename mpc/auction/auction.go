@@ -67,9 +67,9 @@ func RunCovered(engine mpc.Engine, plan *ddsm.Plan, in Input, cover Cover, watch
 	if err := in.check(plan); err != nil || plan.MostTrades() == 0 {
 		return ddsm.Prices{}, nil, err
 	}
-	b := newBook(circuit.New(engine), plan, in)
+	m := newMarket(circuit.New(engine), plan, in)
 	phase := func(name Phase, work func()) {
-		if b.Err() != nil {
+		if m.Err() != nil {
 			return
 		}
 		if watch != nil {
@@ -84,17 +84,17 @@ func RunCovered(engine mpc.Engine, plan *ddsm.Plan, in Input, cover Cover, watch
 		pair   []uint64
 		opened []bool
 	)
-	b.Parallel(func() {
-		phase(Sorting, func() { b.Parallel(b.readSellers, b.readBuyers, b.rank) })
-		phase(Drawing, func() { drawn = b.drawPrices() })
-		phase(Choosing, func() { won = b.winners(drawn) })
-	}, func() { cover.Prepare(b.Circuit) })
-	if b.Err() == nil {
-		won = cover.Apply(b.Circuit, won)
+	m.Parallel(func() {
+		phase(Sorting, func() { m.Parallel(m.readSellers, m.readBuyers, m.rank) })
+		phase(Drawing, func() { drawn = m.drawPrices() })
+		phase(Choosing, func() { won = m.winners(drawn) })
+	}, func() { cover.Prepare(m.Circuit) })
+	if m.Err() == nil {
+		won = cover.Apply(m.Circuit, won)
 	}
-	phase(OpeningPrices, func() { pair = b.OpenNumbers(drawn.selling.Join(drawn.group)) })
-	phase(OpeningWinners, func() { opened = b.Open(won) })
-	if err := b.Err(); err != nil {
+	phase(OpeningPrices, func() { pair = m.OpenNumbers(drawn.selling.Join(drawn.group)) })
+	phase(OpeningWinners, func() { opened = m.Open(won) })
+	if err := m.Err(); err != nil {
 		return ddsm.Prices{}, nil, err
 	}
 	return ddsm.Prices{Selling: pair[0], Group: pair[1]}, opened, nil
@@ -114,13 +114,13 @@ func (in Input) check(plan *ddsm.Plan) error {
 
 // unmask shares the prices of the participants from from up to to, at the width
 // of the highest one allowed.
-func (b *book) unmask(from, to int, most uint32) circuit.Uint {
+func (m *market) unmask(from, to int, most uint32) circuit.Uint {
 	width := bits.Len32(most)
-	masked := circuit.Numbers(to-from, func(i int) uint64 { return uint64(b.in.Masked[from+i]) })
+	masked := circuit.Numbers(to-from, func(i int) uint64 { return uint64(m.in.Masked[from+i]) })
 	var second []uint32
-	if len(b.in.B.Pads) > 0 {
-		second = b.in.B.Pads[from:to]
+	if len(m.in.B.Pads) > 0 {
+		second = m.in.B.Pads[from:to]
 	}
-	pads := circuit.Pack(width, b.in.A.Pads[from:to], second)
-	return b.Clamp(b.Share(masked).Resize(width).Xor(pads), uint64(most))
+	pads := circuit.Pack(width, m.in.A.Pads[from:to], second)
+	return m.Clamp(m.Share(masked).Resize(width).Xor(pads), uint64(most))
 }

@@ -8,8 +8,8 @@ import (
 
 // OpenTable computes the K table as one party, and opens it.
 func OpenTable(engine mpc.Engine, plan *ddsm.Plan, in Input) ([]uint64, error) {
-	b := newBook(circuit.New(engine), plan, in)
-	b.Parallel(b.readSellers, b.readBuyers)
-	table := b.OpenNumbers(b.tradesTable())
-	return table, b.Err()
+	m := newMarket(circuit.New(engine), plan, in)
+	m.Parallel(m.readSellers, m.readBuyers)
+	table := m.OpenNumbers(m.tradesTable())
+	return table, m.Err()
 }

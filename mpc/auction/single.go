@@ -10,28 +10,28 @@ import (
 // listScores is K(p) = min(supply, demand) for every listed price, and the best
 // of them. Supply rises and demand falls, so K is best on one side or the other
 // of the place where they cross.
-func (b *book) listScores() (scores, best circuit.Uint) {
-	n, width := len(b.plan.List), bits.Len(uint(b.plan.MostTrades()))
-	crossed := b.AtMost(b.demand, b.supply)
-	crossing := circuit.First(mpc.Concat(crossed, b.Ones(1))) // past the end, if they never cross
+func (m *market) listScores() (scores, best circuit.Uint) {
+	n, width := len(m.plan.List), bits.Len(uint(m.plan.MostTrades()))
+	crossed := m.AtMost(m.demand, m.supply)
+	crossing := circuit.First(mpc.Concat(crossed, m.Ones(1))) // past the end, if they never cross
 	var before, after circuit.Uint
-	b.Parallel(
-		func() { scores = b.If(crossed, b.demand, b.supply).Resize(width) },
-		func() { before = b.Pick(crossing.Slice(1, n+1), b.supply).Resize(width) },
-		func() { after = b.Pick(crossing.Slice(0, n), b.demand).Resize(width) },
+	m.Parallel(
+		func() { scores = m.If(crossed, m.demand, m.supply).Resize(width) },
+		func() { before = m.Pick(crossing.Slice(1, n+1), m.supply).Resize(width) },
+		func() { after = m.Pick(crossing.Slice(0, n), m.demand).Resize(width) },
 	)
-	return scores, b.Max(before, after)
+	return scores, m.Max(before, after)
 }
 
 // singlePrice is the single mechanism. The list is short, so both selectors
 // weigh every price on it.
-func (b *book) singlePrice() prices {
-	draw, list := b.plan.Draws[0], b.plan.List
-	scores, best := b.listScores()
-	weights := b.Lookup(b.rungs(draw, scores, best), draw.Ladder)
-	drawn := b.NewSum(len(list), draw.WeightBits).Add(weights).Locate(b.uniform(draw.Choice))
+func (m *market) singlePrice() prices {
+	draw, list := m.plan.Draws[0], m.plan.List
+	scores, best := m.listScores()
+	weights := m.Lookup(m.rungs(draw, scores, best), draw.Ladder)
+	drawn := m.NewSum(len(list), draw.WeightBits).Add(weights).Locate(m.uniform(draw.Choice))
 
-	b.listedTrades = b.Pick(drawn, scores)
-	price := circuit.Numbers(len(list), func(i int) uint64 { return list[i] }).Pick(drawn).Resize(b.groupBits)
+	m.listedTrades = m.Pick(drawn, scores)
+	price := circuit.Numbers(len(list), func(i int) uint64 { return list[i] }).Pick(drawn).Resize(m.groupBits)
 	return prices{price, price}
 }

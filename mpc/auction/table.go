@@ -18,20 +18,20 @@ const comparisonLanes = 1 << 21
 // The terms are 1 up to K and 0 after, so bit b of K is the XOR of those whose k
 // is a multiple of 2^b: a matrix product over GF(2). Each k goes into one block,
 // by the number of zeros that it ends in, and bit b adds the blocks from b up.
-func (b *book) tradesTable() circuit.Uint {
-	rows, cols, most := int(b.plan.TopSelling), int(b.plan.TopGroup), b.plan.MostTrades()
+func (m *market) tradesTable() circuit.Uint {
+	rows, cols, most := int(m.plan.TopSelling), int(m.plan.TopGroup), m.plan.MostTrades()
 	planes := make([]mpc.Bits, bits.Len(uint(most)))
 	for bit := range planes {
 		planes[bit] = mpc.Zeros(rows * cols)
 	}
-	selling, group := b.Share(upTo(rows)), b.Share(upTo(cols))
+	selling, group := m.Share(upTo(rows)), m.Share(upTo(cols))
 	step := max(1, comparisonLanes/(rows+cols))
-	for from := 0; from < most && b.Err() == nil; from += step {
+	for from := 0; from < most && m.Err() == nil; from += step {
 		n := min(step, most-from)
 		var u, v mpc.Bits
-		b.Parallel(
-			func() { u = b.AtMost(b.q.Slice(from, from+n).Stretch(rows), selling.Tile(n)) },
-			func() { v = b.AtMost(group.Tile(n), b.g.Slice(from, from+n).Stretch(cols)) },
+		m.Parallel(
+			func() { u = m.AtMost(m.q.Slice(from, from+n).Stretch(rows), selling.Tile(n)) },
+			func() { v = m.AtMost(group.Tile(n), m.g.Slice(from, from+n).Stretch(cols)) },
 		)
 		var zeros []int // of each block's k
 		var blocks []mpc.Block
@@ -44,7 +44,7 @@ func (b *book) tradesTable() circuit.Uint {
 			block.U = append(block.U, u.Slice(i*rows, (i+1)*rows))
 			block.V = append(block.V, v.Slice(i*cols, (i+1)*cols))
 		}
-		for i, product := range b.MatMul(blocks) {
+		for i, product := range m.MatMul(blocks) {
 			for bit := range zeros[i] + 1 {
 				planes[bit] = planes[bit].Xor(product)
 			}
@@ -59,32 +59,32 @@ func upTo(top int) circuit.Public {
 }
 
 // cell is the lane of a price pair in the table.
-func (b *book) cell(at ddsm.Prices) int { return int((at.Selling-1)*b.plan.TopGroup + at.Group - 1) }
+func (m *market) cell(at ddsm.Prices) int { return int((at.Selling-1)*m.plan.TopGroup + at.Group - 1) }
 
 // rungs is where each score stands on the ladder.
-func (b *book) rungs(draw ddsm.Draw, scores, best circuit.Uint) circuit.Uint {
-	behind := b.Sub(best, scores, best.Width())
-	if last := len(draw.Ladder) - 1; last < b.plan.MostTrades() {
-		return b.Min(behind, b.Const(uint64(last)))
+func (m *market) rungs(draw ddsm.Draw, scores, best circuit.Uint) circuit.Uint {
+	behind := m.Sub(best, scores, best.Width())
+	if last := len(draw.Ladder) - 1; last < m.plan.MostTrades() {
+		return m.Min(behind, m.Const(uint64(last)))
 	}
 	return behind
 }
 
 // inTurnByTable is the paper's Algorithm 1. A selling price scores the best K
 // that it allows, which is K(ps, ps).
-func (b *book) inTurnByTable() prices {
-	first, second := b.plan.Draws[0], b.plan.Draws[1]
-	rows, cols := int(b.plan.TopSelling), int(b.plan.TopGroup)
+func (m *market) inTurnByTable() prices {
+	first, second := m.plan.Draws[0], m.plan.Draws[1]
+	rows, cols := int(m.plan.TopSelling), int(m.plan.TopGroup)
 	price := func(i int) uint64 { return uint64(i + 1) }
-	scores := b.tradesTable()
-	rowBests := scores.Gather(circuit.Indices(rows, func(i int) int { return b.cell(ddsm.Prices{Selling: price(i), Group: price(i)}) }))
-	ps := b.priceByRung(first, b.rungs(first, rowBests, circuit.Leading(b.possibleAtBest())), b.uniform(first.Choice))
+	scores := m.tradesTable()
+	rowBests := scores.Gather(circuit.Indices(rows, func(i int) int { return m.cell(ddsm.Prices{Selling: price(i), Group: price(i)}) }))
+	ps := m.priceByRung(first, m.rungs(first, rowBests, circuit.Leading(m.possibleAtBest())), m.uniform(first.Choice))
 
-	onGrid := b.AtMost(ps, b.Share(upTo(cols)))
+	onGrid := m.AtMost(ps, m.Share(upTo(cols)))
 	row := circuit.First(onGrid).Slice(0, rows)
-	rungs := b.rungs(second, b.Pick(row, scores), b.Pick(row, rowBests))
-	return prices{ps, b.priceByRung(second, b.If(onGrid, rungs, b.offLadder(second)), b.uniform(second.Choice))}
+	rungs := m.rungs(second, m.Pick(row, scores), m.Pick(row, rowBests))
+	return prices{ps, m.priceByRung(second, m.If(onGrid, rungs, m.offLadder(second)), m.uniform(second.Choice))}
 }
 
 // offLadder is the rung that weighs nothing.
-func (b *book) offLadder(draw ddsm.Draw) circuit.Uint { return b.Const(uint64(len(draw.Ladder))) }
+func (m *market) offLadder(draw ddsm.Draw) circuit.Uint { return m.Const(uint64(len(draw.Ladder))) }

@@ -8,49 +8,49 @@ import (
 
 // winners gives the K trades to the eligible sellers and groups of highest
 // priority. It has a lane for every seller, and then for every buyer.
-func (b *book) winners(at prices) mpc.Bits {
+func (m *market) winners(at prices) mpc.Bits {
 	var k circuit.Uint
 	var sellers, groups, served mpc.Bits
-	b.Parallel(
-		func() { k = b.trades(at) },
-		func() { sellers = b.AtMost(b.quotes, at.selling) },
-		func() { groups = b.AtMost(at.group, b.groupBids) },
+	m.Parallel(
+		func() { k = m.trades(at) },
+		func() { sellers = m.AtMost(m.quotes, at.selling) },
+		func() { groups = m.AtMost(at.group, m.groupBids) },
 	)
-	b.Parallel(
-		func() { sellers = b.Top(b.sellerRanking, sellers, k) },
-		func() { groups = b.Top(b.groupRanking, groups, k) },
+	m.Parallel(
+		func() { sellers = m.Top(m.sellerRanking, sellers, k) },
+		func() { groups = m.Top(m.groupRanking, groups, k) },
 		func() {
-			if b.plan.Split == ddsm.Willing {
-				served = b.served(at.group)
+			if m.plan.Split == ddsm.Willing {
+				served = m.served(at.group)
 			}
 		},
 	)
-	buyers := b.toMembers(circuit.FromBit(groups)).Planes()
-	if b.plan.Split == ddsm.Willing {
-		buyers = b.And(buyers, served)
+	buyers := m.toMembers(circuit.FromBit(groups)).Planes()
+	if m.plan.Split == ddsm.Willing {
+		buyers = m.And(buyers, served)
 	}
 	return mpc.Concat(sellers, buyers)
 }
 
 // served marks, in every eligible group, the most buyers who can share pg equally:
 // those from the lowest bid up whose offer is enough.
-func (b *book) served(pg circuit.Uint) mpc.Bits {
-	enough := b.AtMost(pg, b.offers)
-	if b.bidOrder == nil {
-		lowest := circuit.Reduce(b.If(enough, b.rising, b.Const(uint64(b.plan.MaxBid))), b.sizes, b.Min)
-		return b.AtMost(b.toMembers(lowest), b.bids)
+func (m *market) served(pg circuit.Uint) mpc.Bits {
+	enough := m.AtMost(pg, m.offers)
+	if m.bidOrder == nil {
+		lowest := circuit.Reduce(m.If(enough, m.rising, m.Const(uint64(m.plan.MaxBid))), m.sizes, m.Min)
+		return m.AtMost(m.toMembers(lowest), m.bids)
 	}
-	lanes := make([]int, b.plan.Buyers)
-	for lane, buyer := range b.members {
+	lanes := make([]int, m.plan.Buyers)
+	for lane, buyer := range m.members {
 		lanes[buyer] = lane
 	}
-	return circuit.FromBit(b.FromFirst(*b.bidOrder, enough)).Gather(lanes).Planes()
+	return circuit.FromBit(m.FromFirst(*m.bidOrder, enough)).Gather(lanes).Planes()
 }
 
 // toMembers gives every buyer the lane of its group.
-func (b *book) toMembers(x circuit.Uint) circuit.Uint {
-	groupOf := make([]int, b.plan.Buyers)
-	for l, group := range b.plan.Groups {
+func (m *market) toMembers(x circuit.Uint) circuit.Uint {
+	groupOf := make([]int, m.plan.Buyers)
+	for l, group := range m.plan.Groups {
 		for _, buyer := range group {
 			groupOf[buyer] = l
 		}

@@ -22,10 +22,10 @@ type Circuit struct {
 	engine mpc.Engine
 	one    mpc.Word
 	err    error
-	// Inside Parallel: the strand that is running, those that wait for the next round,
+	// Inside Parallel: the task that is running, those that wait for the next round,
 	// and the products of the last.
-	running  *strand
-	asking   []*strand
+	running  *task
+	requests []*task
 	products mpc.Bits
 }
 
@@ -50,7 +50,7 @@ func (c *Circuit) And(x, y mpc.Bits) mpc.Bits {
 		return x
 	case c.running != nil:
 		c.running.x, c.running.y = x, y
-		z, at := c.ask(x.Len())
+		z, at := c.request(x.Len())
 		return z.Slice(at, at+x.Len())
 	}
 	z, err := c.engine.And(x, y)

@@ -2,17 +2,17 @@ package circuit
 
 import "auctioneer/mpc"
 
-// roughlyLess is x < y where they differ, and anything where they are equal. It
+// lessOrTied is x < y where they differ, and anything where they are equal. It
 // takes ⌈log₂ width⌉ rounds.
-func (c *Circuit) roughlyLess(x, y Uint) mpc.Bits { return c.decide(c.comparison(x, y, 0)) }
+func (c *Circuit) lessOrTied(x, y Uint) mpc.Bits { return c.decide(c.comparison(x, y, 0)) }
 
 // Less is x < y. It takes ⌈log₂(width + 1)⌉ rounds and two ANDs a bit.
 func (c *Circuit) Less(x, y Uint) mpc.Bits { return c.decide(c.comparison(x, y, 1)) }
 
 // comparison lays out x < y, above the given number of positions that say no.
-func (c *Circuit) comparison(x, y Uint, below int) verdict {
+func (c *Circuit) comparison(x, y Uint, below int) carryChain {
 	v := carries(y, x, below)
-	v.open.Not(c.one)
+	v.propagate.Not(c.one)
 	return v
 }
 
@@ -39,11 +39,11 @@ func (c *Circuit) If(condition mpc.Bits, then, otherwise Uint) Uint {
 
 // Min is the smaller operand, in one round more than a comparison.
 func (c *Circuit) Min(x, y Uint) Uint {
-	return c.If(c.roughlyLess(x, y), x, y).Resize(min(x.width, y.width))
+	return c.If(c.lessOrTied(x, y), x, y).Resize(min(x.width, y.width))
 }
 
 // Max is the larger operand, in one round more than a comparison.
-func (c *Circuit) Max(x, y Uint) Uint { return c.If(c.roughlyLess(x, y), y, x) }
+func (c *Circuit) Max(x, y Uint) Uint { return c.If(c.lessOrTied(x, y), y, x) }
 
 // Clamp is the number from 1 to most that is nearest to x.
 func (c *Circuit) Clamp(x Uint, most uint64) Uint {
@@ -51,13 +51,13 @@ func (c *Circuit) Clamp(x Uint, most uint64) Uint {
 	var zero mpc.Bits
 	c.Parallel(
 		func() { capped = c.Min(x, c.Const(most)) },
-		func() { zero = c.none(x) },
+		func() { zero = c.isZero(x) },
 	)
 	return capped.Xor(FromBit(zero))
 }
 
-// none is x = 0.
-func (c *Circuit) none(x Uint) mpc.Bits {
+// isZero is x = 0.
+func (c *Circuit) isZero(x Uint) mpc.Bits {
 	for x = c.complement(x); x.width > 1; {
 		half := x.width / 2
 		both := c.And(x.Field(0, half).planes, x.Field(half, 2*half).planes)

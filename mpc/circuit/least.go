@@ -18,7 +18,7 @@ func (c *Circuit) Least(x Uint, n int) Uint {
 	}
 	// With many narrow numbers, a few more rounds save half of the comparisons' gates.
 	order := c.order(x, []int{x.lanes}, x.lanes > rankedLanes/2 && x.width <= 8)
-	belongs := c.Lookup(c.tally(order.ahead, x.lanes, 0), places).planes.Transpose(n)
+	belongs := c.Lookup(c.sumRows(order.ahead, x.lanes, 0), places).planes.Transpose(n)
 	return c.PickEach(belongs, x)
 }
 

@@ -24,8 +24,8 @@ func TestAnOrderKnowsEveryRun(t *testing.T) {
 			}
 			runs, largest, start = append(runs, n), append(largest, xs[sorted[n-1]]), start+n
 		}
-		for _, slowly := range []bool{false, true} {
-			o := tr.order(x, runs, slowly)
+		for _, ripple := range []bool{false, true} {
+			o := tr.order(x, runs, ripple)
 			tr.equal("places", places, tr.Places(o))
 			tr.equal("reversed", reversed, tr.Places(o.Reverse()))
 			tr.equal("from first", fromFirst, FromBit(tr.FromFirst(o, Pack(1, marks, nil).Planes())))

@@ -12,15 +12,15 @@ func (c *Circuit) Sort(x Uint, runs []int) Uint {
 		planes[b].Xor(0, x.planes, b*x.lanes, x.lanes)
 	}
 	if !c.Thrifty && x.lanes < rippleLanes && x.width > 2 && net.depth > 1 {
-		c.sortStaggered(planes, net)
+		c.sortPipelined(planes, net)
 	} else {
-		c.sortInStep(planes, net)
+		c.sortByStages(planes, net)
 	}
 	return x.move(x.lanes, func(z *mpc.Builder, start int) { z.Append(planes[start/x.lanes].Bits()) })
 }
 
-// sortInStep finishes each stage before it starts the next.
-func (c *Circuit) sortInStep(planes []mpc.Draft, net *network) {
+// sortByStages finishes each stage before it starts the next.
+func (c *Circuit) sortByStages(planes []mpc.Draft, net *network) {
 	st, lows, highs := net.newStage(), make([]mpc.Bits, len(planes)), make([]mpc.Bits, len(planes))
 	for step := 0; step < net.depth && c.err == nil; step++ {
 		st.lay(step)
@@ -28,7 +28,7 @@ func (c *Circuit) sortInStep(planes []mpc.Draft, net *network) {
 			lows[b], highs[b] = st.split(plane.Bits())
 		}
 		low, high := FromPlanes(mpc.Concat(lows...), len(planes)), FromPlanes(mpc.Concat(highs...), len(planes))
-		flips := c.Where(c.roughlyLess(high, low), low.Xor(high))
+		flips := c.Where(c.lessOrTied(high, low), low.Xor(high))
 		for b, plane := range planes {
 			st.flip(plane, flips.Bit(b))
 		}

@@ -3,7 +3,7 @@ package circuit
 import "auctioneer/mpc"
 
 // A Sum adds up many terms modulo 2^width, with one carry chain for all of them.
-// It collects their bits by weight, and full adders then halve the tallest pile
+// It collects their bits by weight, and full adders then halve the tallest column
 // in every round, at one AND for each bit collected.
 type Sum struct {
 	c     *Circuit
@@ -36,7 +36,7 @@ func (s *Sum) AddComplement(x Uint) *Sum { return s.Add(s.c.complement(x.Resize(
 // AddScaled adds x·y for a public y.
 func (s *Sum) AddScaled(x Uint, y Public) *Sum { return s.addPartials(x, y.value, mpc.Bits.Keep) }
 
-// addPartials puts every product of bit i of x and bit b − i of y on pile b.
+// addPartials puts every product of bit i of x and bit b − i of y on column b.
 func (s *Sum) addPartials(x, y Uint, multiply func(x, y mpc.Bits) mpc.Bits) *Sum {
 	x, y = x.spread(s.lanes), y.spread(s.lanes)
 	reversed := y.bits(y.width, func(i int) int { return y.width - 1 - i })

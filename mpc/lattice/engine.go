@@ -7,7 +7,7 @@
 // messages: it can change the result and learn secrets. Malformed messages are
 // refused with [mpc.ErrIntegrity].
 //
-// docs/lattice.md has the protocol and works out its bounds.
+// design.go has the protocol and works out its bounds.
 package lattice
 
 import (

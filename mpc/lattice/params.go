@@ -7,7 +7,7 @@ import (
 	"github.com/tuneinsight/lattigo/v5/schemes/bgv"
 )
 
-// These constants hold one another up: docs/lattice.md derives the relations
+// These constants hold one another up: design.go derives the relations
 // between them and params_test.go checks them. All are part of the wire format.
 const (
 	version = 2

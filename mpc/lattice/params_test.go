@@ -23,7 +23,7 @@ func TestParametersMeetTheGuidelines(t *testing.T) {
 	require.Equal(t, slots, p.MaxSlots())
 }
 
-// noiseBound is the worst case of docs/lattice.md.
+// noiseBound is the worst case of design.go.
 func noiseBound(parties, terms int) float64 {
 	n, e := float64(parties), math.Round(parameters().Xe().(ring.DiscreteGaussian).Bound)
 	return float64(terms)*(e+1)*slots*n*n*plainModulus + 2*e*slots*n*n + n
@@ -51,7 +51,7 @@ func TestDecryptionCannotFail(t *testing.T) {
 // A shift by one moves the square root of a mask's law by less than maskNorm/m.
 const maskNorm = 1.6
 
-// The proof in docs/lattice.md holds for every m. This works out small ones.
+// The proof in design.go holds for every m. This works out small ones.
 func TestAShiftMovesAMasksLawNoMoreThanProved(t *testing.T) {
 	for _, m := range []int{1, 2, 3, 10, 100, 1000} {
 		law := []float64{1}

@@ -6,7 +6,7 @@
 // before it. Every party proves to the other two that it sent the right bits,
 // with the distributed zero-knowledge proof of Boneh et al. (2019) and Boyle et
 // al. (2019), in the form for binary circuits of Li et al. (2023). No secret is
-// opened until every product has been verified. docs/protocol.md argues for the
+// opened until every product has been verified. design.go argues for the
 // steps that are this project's own.
 package replicated
 

@@ -42,6 +42,25 @@ func Check(t *testing.T, cases int, property func(*rapid.T)) {
 	rapid.Check(t, property)
 }
 
+// Sample is every n-th of some cases, from case first on, and under the build tag
+// slow all of them. A loop around it can pass its own index as first.
+func Sample[T any](cases []T, n, first int) (some []T) {
+	for i, c := range cases {
+		if slow || i%n == first%n {
+			some = append(some, c)
+		}
+	}
+	return some
+}
+
+// Repetitions is all under the build tag slow, and otherwise a quarter of that.
+func Repetitions(all int) int {
+	if slow {
+		return all
+	}
+	return (all + 3) / 4
+}
+
 // Coins is random coins for a plan.
 func Coins(plan *ddsm.Plan, random *rand.Rand) []byte {
 	coins := make([]byte, plan.CoinBytes())

@@ -42,7 +42,7 @@ var plants = []plant{
 		{nodeDir + "clearing/draw.go", "outcome, cost, err := d.run(", `cl.Log.Debug("computing", "input", d.input(64)); outcome, cost, err := d.run(`},
 	}},
 	{"the number of trades is opened", simulation.Openings, ``, []edit{
-		{"mpc/auction/winners.go", "buyers := b.toMembers(", "b.OpenNumbers(k); buyers := b.toMembers("},
+		{"mpc/auction/winners.go", "buyers := m.toMembers(", "m.OpenNumbers(k); buyers := m.toMembers("},
 	}},
 	{"the coins are fresh in every attempt", simulation.Mechanism, ``, []edit{
 		{nodeDir + "clearing/draw.go", "envelopes: digest,", "envelopes: s.Name,"},

@@ -2,20 +2,20 @@ package circuit
 
 import "auctioneer/mpc"
 
-// A crossing is a stage that the planes are passing through.
-type crossing struct {
+// A comparator is a stage that the planes are passing through.
+type comparator struct {
 	stage
 	tied, swapped mpc.Draft // for each pair, by the planes so far
 }
 
-// sortStaggered sends the planes through the network one after the other, the highest
+// sortPipelined sends the planes through the network one after the other, the highest
 // first and each a round behind the last. A pair is decided by the first plane in which
 // it differs, so no plane waits for a lower one. That takes three ANDs a bit, and two
 // rounds for each stage.
-func (c *Circuit) sortStaggered(planes []mpc.Draft, net *network) {
-	crossings := make([]crossing, len(planes)/2+2) // as many as can be in use at once
-	for i := range crossings {
-		crossings[i].stage = net.newStage()
+func (c *Circuit) sortPipelined(planes []mpc.Draft, net *network) {
+	comparators := make([]comparator, len(planes)/2+2) // as many as can be in use at once
+	for i := range comparators {
+		comparators[i].stage = net.newStage()
 	}
 	pieces := make([]func(), len(planes))
 	for behind := range pieces {
@@ -25,20 +25,20 @@ func (c *Circuit) sortStaggered(planes []mpc.Draft, net *network) {
 				c.idle()
 			}
 			for step := 0; step < net.depth && c.err == nil; step++ {
-				at := &crossings[step%len(crossings)]
+				at := &comparators[step%len(comparators)]
 				if behind == 0 {
 					at.lay(step)
 				}
-				at.flip(plane, c.cross(at, plane.Bits(), behind == 0))
+				at.flip(plane, c.compareBit(at, plane.Bits(), behind == 0))
 			}
 		}
 	}
 	c.Parallel(pieces...)
 }
 
-// cross tells in which pairs both bits of a plane flip, in two rounds. The plane above
+// compareBit tells in which pairs both bits of a plane flip, in two rounds. The plane above
 // has settled at.tied before the first of them, and at.swapped before the second.
-func (c *Circuit) cross(at *crossing, plane mpc.Bits, highest bool) mpc.Bits {
+func (c *Circuit) compareBit(at *comparator, plane mpc.Bits, highest bool) mpc.Bits {
 	low, high := at.split(plane)
 	n := low.Len()
 	differ := func(z mpc.Draft, to int) {

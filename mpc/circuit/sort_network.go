@@ -98,17 +98,17 @@ func (st *listStage) flip(plane mpc.Draft, flips mpc.Bits) {
 }
 
 // A wordStage moves 64 lanes at a time, in a single long run. The lower lanes fill
-// either whole words or half of every word, and then two words mesh like combs into
+// either whole words or half of every word, and then two words are interleaved into
 // one. Lanes that stand for no pair are 0 on both sides, and so never flip.
 type wordStage struct {
 	*network
 	distance int
-	teeth    []tooth
+	words    []stageWord
 	spread   []mpc.Word // scratch
 }
 
-// A tooth is the lower lanes in one word of a plane, and where their pairs go.
-type tooth struct {
+// A stageWord is the lower lanes in one word of a plane, and where their pairs go.
+type stageWord struct {
 	mask           uint64
 	word, to, turn int
 }
@@ -121,35 +121,35 @@ func (st *wordStage) lay(step int) {
 			within |= 1 << i
 		}
 	}
-	st.distance, st.teeth = p.distance, st.teeth[:0]
+	st.distance, st.words = p.distance, st.words[:0]
 	for from, end := 0, st.lanes-p.distance; from < end; from += 64 {
-		mask, k := within&(1<<min(64, end-from)-1), len(st.teeth)
+		mask, k := within&(1<<min(64, end-from)-1), len(st.words)
 		if p.bit < 64 {
-			st.teeth = append(st.teeth, tooth{mask, from / 64, k / 2, k % 2 * p.bit})
+			st.words = append(st.words, stageWord{mask, from / 64, k / 2, k % 2 * p.bit})
 		} else if from&p.bit == p.want {
-			st.teeth = append(st.teeth, tooth{mask, from / 64, k, 0})
+			st.words = append(st.words, stageWord{mask, from / 64, k, 0})
 		}
 	}
 }
 
 func (st *wordStage) split(plane mpc.Bits) (low, high mpc.Bits) {
-	n := st.teeth[len(st.teeth)-1].to + 1
+	n := st.words[len(st.words)-1].to + 1
 	lows, highs := make([]mpc.Word, n), make([]mpc.Word, n)
-	for _, t := range st.teeth {
-		t.mesh(&lows[t.to], plane.Words()[t.word])
-		t.mesh(&highs[t.to], plane.WordAt(64*t.word+st.distance))
+	for _, t := range st.words {
+		t.interleave(&lows[t.to], plane.Words()[t.word])
+		t.interleave(&highs[t.to], plane.WordAt(64*t.word+st.distance))
 	}
 	return mpc.FromWords(64*n, lows), mpc.FromWords(64*n, highs)
 }
 
-func (t tooth) mesh(into *mpc.Word, w mpc.Word) {
+func (t stageWord) interleave(into *mpc.Word, w mpc.Word) {
 	into.A |= bits.RotateLeft64(w.A&t.mask, t.turn)
 	into.B |= bits.RotateLeft64(w.B&t.mask, t.turn)
 }
 
 func (st *wordStage) flip(plane mpc.Draft, flips mpc.Bits) {
 	clear(st.spread)
-	for _, t := range st.teeth {
+	for _, t := range st.words {
 		w := flips.Words()[t.to]
 		st.spread[t.word] = mpc.Word{A: bits.RotateLeft64(w.A, -t.turn) & t.mask, B: bits.RotateLeft64(w.B, -t.turn) & t.mask}
 	}

@@ -2,34 +2,34 @@ package circuit
 
 import "auctioneer/mpc"
 
-// A verdict sums up runs of neighbouring bit positions, each in the plane of its
-// highest position. A run that is open defers to the run below; any other gives its
-// value. A comparison is open where the operands agree, and a carry where they
-// differ. The lowest run never counts as open.
-type verdict struct {
-	value, open  mpc.Draft
-	lanes, width int
+// A carryChain sums up runs of neighbouring bit positions, each in the plane of its
+// highest position. A run that propagates defers to the run below; any other gives its
+// value. A comparison propagates where the operands agree, and a carry where they
+// differ. The lowest run never propagates.
+type carryChain struct {
+	value, propagate mpc.Draft
+	lanes, width     int
 }
 
-func newVerdict(lanes, width int) verdict {
-	return verdict{mpc.NewDraft(lanes * width), mpc.NewDraft(lanes * width), lanes, width}
+func newCarryChain(lanes, width int) carryChain {
+	return carryChain{mpc.NewDraft(lanes * width), mpc.NewDraft(lanes * width), lanes, width}
 }
 
 // carries lays out the carries of x + y, above the given number of positions that
 // carry nothing.
-func carries(x, y Uint, below int) verdict {
+func carries(x, y Uint, below int) carryChain {
 	x, y = align(x, y)
-	v, at, n := newVerdict(x.lanes, below+x.width), below*x.lanes, x.planes.Len()
+	v, at, n := newCarryChain(x.lanes, below+x.width), below*x.lanes, x.planes.Len()
 	v.value.Xor(at, x.planes, 0, n)
-	v.open.Xor(at, x.planes, 0, n)
-	v.open.Xor(at, y.planes, 0, n)
+	v.propagate.Xor(at, x.planes, 0, n)
+	v.propagate.Xor(at, y.planes, 0, n)
 	return v
 }
 
 // merge has runs take in those just below them, in one round. Below names the plane
 // of the run that each plane takes in, or is negative for none. The planes under
-// final then reach the lowest position, so whether they are open is not worked out.
-func (c *Circuit) merge(v verdict, final int, below func(plane int) int) {
+// final then reach the lowest position, so whether they propagate is not worked out.
+func (c *Circuit) merge(v carryChain, final int, below func(plane int) int) {
 	n, size := v.lanes, 0
 	for plane := range v.width {
 		if below(plane) >= 0 {
@@ -45,13 +45,13 @@ func (c *Circuit) merge(v verdict, final int, below func(plane int) int) {
 			if low < 0 {
 				continue
 			}
-			x.Xor(at, v.open.Bits(), high, n)
+			x.Xor(at, v.propagate.Bits(), high, n)
 			y.Xor(at, v.value.Bits(), high, n)
 			y.Xor(at, v.value.Bits(), low, n)
 			if at += n; plane >= final {
-				x.Xor(at, v.open.Bits(), high, n)
-				y.Xor(at, v.open.Bits(), low, n)
-				v.open.Xor(high, x.Bits(), at, n) // clears the plane, which no other takes in
+				x.Xor(at, v.propagate.Bits(), high, n)
+				y.Xor(at, v.propagate.Bits(), low, n)
+				v.propagate.Xor(high, x.Bits(), at, n) // clears the plane, which no other takes in
 				at += n
 			}
 		}
@@ -62,7 +62,7 @@ func (c *Circuit) merge(v verdict, final int, below func(plane int) int) {
 		}
 		v.value.Xor(plane*n, products, at, n)
 		if at += n; plane >= final {
-			v.open.Xor(plane*n, products, at, n)
+			v.propagate.Xor(plane*n, products, at, n)
 			at += n
 		}
 	}
@@ -78,7 +78,7 @@ func sklansky(plane, span int) int {
 }
 
 // decide is the value of all positions together: log₂ rounds, two ANDs a position.
-func (c *Circuit) decide(v verdict) mpc.Bits {
+func (c *Circuit) decide(v carryChain) mpc.Bits {
 	for span := 1; span < v.width; span *= 2 {
 		c.merge(v, 2*span, func(plane int) int {
 			if (plane+1)&(2*span-1) != 0 && plane != v.width-1 {
@@ -91,14 +91,14 @@ func (c *Circuit) decide(v verdict) mpc.Bits {
 }
 
 // lookAhead decides every prefix of the positions, in log₂ rounds.
-func (c *Circuit) lookAhead(v verdict) {
+func (c *Circuit) lookAhead(v carryChain) {
 	for span := 1; span < v.width; span *= 2 {
 		c.merge(v, 2*span, func(plane int) int { return sklansky(plane, span) })
 	}
 }
 
 // ripple decides every prefix of the positions, one a round.
-func (c *Circuit) ripple(v verdict) {
+func (c *Circuit) ripple(v carryChain) {
 	for next := 1; next < v.width; next++ {
 		c.merge(v, v.width, func(plane int) int {
 			if plane != next {

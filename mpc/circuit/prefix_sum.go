@@ -2,52 +2,52 @@ package circuit
 
 import "auctioneer/mpc"
 
-// A lazy number is x + y, with the carries left for later.
-type lazy struct{ x, y Uint }
+// A carrySave number is x + y, with the carries left for later.
+type carrySave struct{ x, y Uint }
 
-func (s *Sum) lazy() lazy {
+func (s *Sum) carrySave() carrySave {
 	x, y, _ := s.twoTerms()
-	return lazy{x, y}
+	return carrySave{x, y}
 }
 
-func (v lazy) gather(n int, lane func(i int) int) lazy {
+func (v carrySave) gather(n int, lane func(i int) int) carrySave {
 	lanes := Indices(n, lane)
-	return lazy{v.x.Gather(lanes), v.y.Gather(lanes)}
+	return carrySave{v.x.Gather(lanes), v.y.Gather(lanes)}
 }
 
-func (v lazy) join(w lazy) lazy { return lazy{v.x.Join(w.x), v.y.Join(w.y)} }
+func (v carrySave) join(w carrySave) carrySave { return carrySave{v.x.Join(w.x), v.y.Join(w.y)} }
 
 // plus adds lane by lane, in two rounds.
-func (c *Circuit) plus(v, w lazy) lazy {
-	return c.NewSum(v.x.lanes, v.x.width).Add(v.x).Add(v.y).Add(w.x).Add(w.y).lazy()
+func (c *Circuit) plus(v, w carrySave) carrySave {
+	return c.NewSum(v.x.lanes, v.x.width).Add(v.x).Add(v.y).Add(w.x).Add(w.y).carrySave()
 }
 
 // Running finishes the sum and totals it across the lanes: lane i of the result
 // is lanes 0 to i together. It takes two more rounds for every doubling of the
 // lanes.
 func (s *Sum) Running() Uint {
-	v := s.c.totals(s.lazy())
+	v := s.c.sklanskyTotals(s.carrySave())
 	return s.c.Add(v.x, v.y, s.width)
 }
 
 // Locate marks the first lane whose running total is above a number, which is made
 // from the total of all lanes and must be below that. The total must fit the sum's
 // width, with no term that wraps round. It is known sooner than the running totals,
-// so these are worked out beside the number, at leisure.
+// so these are worked out beside the number, with fewer gates.
 func (s *Sum) Locate(number func(total Uint) Uint) mpc.Bits {
-	c, v := s.c, s.lazy()
+	c, v := s.c, s.carrySave()
 	var target Uint
-	var running lazy
+	var running carrySave
 	c.Parallel(
 		func() { target = number(c.NewSum(1, s.width).Add(v.x).Add(v.y).Value()) },
-		func() { running = c.leisurelyTotals(lazy{v.x.Resize(s.width + 1), v.y.Resize(s.width + 1)}) },
+		func() { running = c.brentKungTotals(carrySave{v.x.Resize(s.width + 1), v.y.Resize(s.width + 1)}) },
 	)
 	// No carry has been dropped from the wider numbers, since no total reaches 2^width.
 	return First(c.Not(c.NewSum(s.lanes, s.width+1).Add(running.x).Add(running.y).AddComplement(target).Negative()))
 }
 
-// totals is the running totals by Sklansky's method.
-func (c *Circuit) totals(v lazy) lazy {
+// sklanskyTotals is the running totals by Sklansky's method.
+func (c *Circuit) sklanskyTotals(v carrySave) carrySave {
 	n := v.x.lanes
 	for span := 1; span < n; span *= 2 {
 		var targets []int
@@ -65,16 +65,16 @@ func (c *Circuit) totals(v lazy) lazy {
 	return v
 }
 
-// leisurelyTotals is the running totals by Brent and Kung's method, which takes
+// brentKungTotals is the running totals by Brent and Kung's method, which takes
 // twice the rounds but only two additions a lane.
-func (c *Circuit) leisurelyTotals(v lazy) lazy {
+func (c *Circuit) brentKungTotals(v carrySave) carrySave {
 	n := v.x.lanes
 	if n <= 16 {
-		return c.totals(v)
+		return c.sklanskyTotals(v)
 	}
 	even := v.gather((n+1)/2, func(i int) int { return 2 * i })
 	odd := v.gather(n/2, func(i int) int { return 2*i + 1 })
-	odd = c.leisurelyTotals(c.plus(lazy{even.x.Slice(0, n/2), even.y.Slice(0, n/2)}, odd))
+	odd = c.brentKungTotals(c.plus(carrySave{even.x.Slice(0, n/2), even.y.Slice(0, n/2)}, odd))
 	even = c.plus(even, odd.gather((n+1)/2, func(i int) int { return i - 1 }))
 	return even.join(odd).gather(n, func(i int) int { return i%2*((n+1)/2) + i/2 })
 }

@@ -1,0 +1,5 @@
+//go:build !slow
+
+package markettest
+
+const slow = false

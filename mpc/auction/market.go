@@ -1,0 +1,175 @@
+package auction
+
+import (
+	"math/bits"
+	"slices"
+
+	"auctioneer/ddsm"
+	"auctioneer/mpc"
+	"auctioneer/mpc/circuit"
+)
+
+// A market is an auction with its shared secrets.
+type market struct {
+	*circuit.Circuit
+	plan  *ddsm.Plan
+	in    Input
+	coins mpc.Bits
+
+	sizes   []int // of the groups
+	members []int // the buyers, group by group
+
+	// The widths of a selling price and of a group price.
+	sellingBits, groupBits int
+
+	quotes, bids circuit.Uint // in roster order
+	groupBids    circuit.Uint
+	// Under Willing: every group's bids in rising order, and what the buyers
+	// from each one up would pay together.
+	// Small groups need no sorting: offers then follows members, and bidOrder
+	// stands in for rising.
+	rising, offers circuit.Uint
+	bidOrder       *circuit.Order
+	// The k-th trade needs ps ≥ q[k−1] and pg ≤ g[k−1]: q rises and g falls.
+	q, g circuit.Uint
+	// Under Single, in place of q and g: how many sellers and how many groups are
+	// eligible at each listed price.
+	supply, demand circuit.Uint
+	listedTrades   circuit.Uint // K at the listed price that was drawn
+
+	sellerRanking, groupRanking circuit.Ranking
+}
+
+// prices are one lane each.
+type prices struct{ selling, group circuit.Uint }
+
+func newMarket(c *circuit.Circuit, plan *ddsm.Plan, in Input) *market {
+	c.Thrifty = in.Thrifty
+	return &market{
+		Circuit: c, plan: plan, in: in,
+		coins:       mpc.FromBytes(8*plan.CoinBytes(), in.A.Coins, in.B.Coins),
+		sizes:       circuit.Indices(len(plan.Groups), func(l int) int { return len(plan.Groups[l]) }),
+		members:     slices.Concat(plan.Groups...),
+		sellingBits: bits.Len64(plan.TopSelling),
+		groupBits:   bits.Len64(plan.TopGroup),
+	}
+}
+
+func (m *market) readSellers() {
+	m.quotes = m.unmask(0, m.plan.Sellers, m.plan.MaxQuote)
+	if m.plan.Mechanism == ddsm.Single {
+		m.supply = m.CountAtMost(m.quotes, m.plan.List)
+	} else {
+		m.q = m.Least(m.quotes, m.plan.MostTrades())
+	}
+}
+
+func (m *market) readBuyers() {
+	m.bids = m.unmask(m.plan.Sellers, m.plan.Sellers+m.plan.Buyers, m.plan.MaxBid)
+	grouped := m.bids.Gather(m.members)
+	switch {
+	case m.plan.Split == ddsm.All:
+		m.groupBids = m.Scale(circuit.Reduce(grouped, m.sizes, m.Min), numbers(m.sizes), m.groupBits)
+	case m.Orderable(m.sizes) && m.plan.Utility != ddsm.Welfare:
+		order := m.Order(grouped, m.sizes)
+		m.bidOrder, m.offers = &order, m.Mul(grouped, m.Places(order.Reverse())).Resize(m.groupBits)
+		m.groupBids = m.Largest(m.offers, m.sizes)
+	default:
+		var sharers []int
+		for _, size := range m.sizes {
+			sharers = append(sharers, circuit.Indices(size, func(i int) int { return size - i })...)
+		}
+		m.rising = m.Sort(grouped, m.sizes)
+		m.offers = m.Scale(m.rising, numbers(sharers), m.groupBits)
+		m.groupBids = circuit.Reduce(m.offers, m.sizes, m.Max)
+	}
+	if m.plan.Mechanism == ddsm.Single {
+		m.demand = m.CountAtLeast(m.groupBids, m.plan.List)
+	} else {
+		m.g = m.Greatest(m.groupBids, m.plan.MostTrades())
+	}
+}
+
+// rank needs no bid, so it shares the rounds of the sorting.
+func (m *market) rank() {
+	m.Parallel(
+		func() { m.sellerRanking = m.Rank(m.randomNumbers(m.plan.SellerPriorities, ddsm.PriorityBits)) },
+		func() { m.groupRanking = m.Rank(m.groupPriorities()) },
+	)
+}
+
+// groupPriorities is a number for every group: the higher, the sooner it wins.
+func (m *market) groupPriorities() circuit.Uint {
+	priorities := m.randomNumbers(m.plan.GroupPriorities, ddsm.PriorityBits)
+	if m.plan.Priority == ddsm.BySize {
+		return m.Share(numbers(m.sizes)).Above(priorities)
+	}
+	return priorities
+}
+
+// possible tells for every k whether the prices allow k trades: K is the number
+// of its 1s, and they come first.
+func (m *market) possible(at prices) mpc.Bits {
+	var sells, buys mpc.Bits
+	m.Parallel(
+		func() { sells = m.AtMost(m.q, at.selling) },
+		func() { buys = m.AtMost(at.group, m.g) },
+	)
+	return m.And(sells, buys)
+}
+
+// trades is K at the prices that were drawn.
+func (m *market) trades(at prices) circuit.Uint {
+	if m.plan.Mechanism == ddsm.Single {
+		return m.listedTrades
+	}
+	return circuit.Leading(m.possible(at))
+}
+
+// possibleAtBest is possible at the best prices, so it counts to K*.
+func (m *market) possibleAtBest() mpc.Bits { return m.AtMost(m.q, m.g) }
+
+func (m *market) drawPrices() prices {
+	switch {
+	case m.plan.Mechanism == ddsm.Single:
+		return m.singlePrice()
+	case m.plan.Utility == ddsm.Welfare && m.plan.Mechanism == ddsm.Improved:
+		return m.pairByWelfare()
+	case m.plan.Utility == ddsm.Welfare:
+		return m.inTurnByWelfare()
+	case m.plan.Selector == ddsm.Table && m.plan.Mechanism == ddsm.Improved:
+		return m.pairByTable()
+	case m.plan.Selector == ddsm.Table:
+		return m.inTurnByTable()
+	case m.plan.Mechanism == ddsm.Improved:
+		return m.pairByLevels()
+	default:
+		return m.inTurnByLevels()
+	}
+}
+
+// randomNumbers reads a span of coins as numbers of the given width.
+func (m *market) randomNumbers(from ddsm.Span, width int) circuit.Uint {
+	return circuit.FromPlanes(m.coins.Slice(from.From, from.From+from.Len), width)
+}
+
+// below is ⌊R·n / 2^s⌋, where R is the s coins of the span.
+func (m *market) below(n circuit.Uint, from ddsm.Span) circuit.Uint {
+	return m.Mul(m.randomNumbers(from, from.Len), n).Field(from.Len, from.Len+n.Width())
+}
+
+// uniform is [market.below], for a total that is not known yet.
+func (m *market) uniform(from ddsm.Span) func(total circuit.Uint) circuit.Uint {
+	return func(total circuit.Uint) circuit.Uint { return m.below(total, from) }
+}
+
+// weighted picks a lane by its weight, given their running totals. It marks the
+// lane, and returns the number below the total that fell on it.
+func (m *market) weighted(running circuit.Uint, from ddsm.Span) (mpc.Bits, circuit.Uint) {
+	target := m.below(running.Slice(running.Lanes()-1, running.Lanes()), from)
+	return circuit.First(m.Less(target, running)), target
+}
+
+func numbers(values []int) circuit.Public {
+	return circuit.Numbers(len(values), func(i int) uint64 { return uint64(values[i]) })
+}
