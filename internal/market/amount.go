@@ -42,13 +42,13 @@ func (t Terms) Display(amount string) string {
 }
 
 // Figure writes an amount with at least the tick's decimals. One that is finer
-// than the tick has at least those of a cent.
+// than the tick has at least those of the currency's minor unit.
 func (t Terms) Figure(amount string) string {
 	_, ofTick, _ := strings.Cut(t.Amount(1), ".")
 	whole, decimals, _ := strings.Cut(amount, ".")
 	wanted := len(ofTick)
 	if len(decimals) > wanted {
-		wanted = centPlaces
+		wanted = t.MinorPlaces()
 	}
 	if amount == "" || len(decimals) >= wanted {
 		return amount

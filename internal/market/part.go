@@ -7,20 +7,6 @@ import (
 	"auctioneer/ddsm"
 )
 
-const (
-	cent       = ddsm.One / 100
-	centPlaces = 2
-)
-
-// Unit is the smallest amount on an invoice: a cent, or the tick where cents do
-// not divide it. So a tick is always a whole number of units.
-func (t Terms) Unit() ddsm.Nano {
-	if t.Tick%cent == 0 {
-		return cent
-	}
-	return t.Tick
-}
-
 // Part is what one of the j buyers of a channel owes of its price, which is in
 // ticks. The buyer's rank among them is from 0 to j−1. With the price as
 // P = q·j + r units and 0 ≤ r < j, the first r buyers owe q+1 and the others q.
@@ -30,7 +16,7 @@ func (t Terms) Unit() ddsm.Nano {
 // b ≥ ⌈P/j⌉, which is q+1 if r > 0 and q otherwise.
 func (t Terms) Part(price uint64, j, rank int) string { return nanoDecimal(t.part(price, j, rank)) }
 
-// part is [Terms.Part] in units of [ddsm.Nano].
+// part is [Terms.Part] in billionths.
 func (t Terms) part(price uint64, j, rank int) *big.Int {
 	units := new(big.Int).SetUint64(price)
 	units.Mul(units, big.NewInt(int64(t.Tick/t.Unit())))

@@ -20,6 +20,8 @@ func rational(t *testing.T, amount string) *big.Rat {
 	return r
 }
 
+const cent = ddsm.One / 100
+
 var someTicks = []ddsm.Nano{1, ddsm.One / 1000, cent, ddsm.One / 40, 5 * cent, ddsm.One, 250 * ddsm.One, maxTick - 1, maxTick}
 
 func TestPart(t *testing.T) {
@@ -40,6 +42,19 @@ func TestPart(t *testing.T) {
 	}
 }
 
+func TestPartsAreInTheCurrencysMinorUnit(t *testing.T) {
+	for currency, want := range map[string][2]string{
+		"JPY": {"334", "333"}, "krw": {"334", "333"}, "¥": {"334", "333"},
+		"EUR": {"333.34", "333.33"}, "RSD": {"333.34", "333.33"}, "credits": {"333.34", "333.33"},
+		"KWD": {"333.334", "333.333"}, "IQD": {"333.334", "333.333"},
+	} {
+		terms := Terms{Tick: ddsm.One, Currency: currency}
+		require.Equal(t, want, [2]string{terms.Part(1000, 3, 0), terms.Part(1000, 3, 1)}, currency)
+	}
+	require.Equal(t, "0.5", Terms{Tick: ddsm.One / 2, Currency: "JPY"}.Unit().String(), "the tick is finer than the yen")
+	require.Equal(t, "4.500 KWD", Terms{Tick: ddsm.One, Currency: "KWD"}.Display("4.5"))
+}
+
 // The bids and prices are those of cleared markets, so the test also holds the
 // mechanism to what the proof of Part assumes of it.
 func TestSettlementsAddUpAndPassNoBid(t *testing.T) {
@@ -47,6 +62,7 @@ func TestSettlementsAddUpAndPassNoBid(t *testing.T) {
 	for seed := range uint64(300) {
 		terms := PaperTerms("sale")
 		terms.Tick, terms.Epsilon = someTicks[random.IntN(len(someTicks))], 10*ddsm.One
+		terms.Currency = []string{"", "EUR", "JPY", "KWD", "CLF"}[seed%5]
 		if seed%2 == 0 {
 			terms.Split = ddsm.Willing
 		}

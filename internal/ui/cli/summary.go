@@ -84,7 +84,7 @@ func paragraph(w io.Writer, topic, text string) {
 	fmt.Fprintf(w, "%s\t%s\n", topic, line)
 }
 
-// eachOwes is what a trade's buyers are invoiced, which may differ by a cent.
+// eachOwes is what a trade's buyers are invoiced, which may differ by one minor unit.
 func eachOwes(terms market.Terms, o market.Outcome, t market.Trade) string {
 	j := len(t.Buyers)
 	if o.GroupPrice != nil && j > 0 {
