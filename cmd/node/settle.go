@@ -11,6 +11,7 @@ import (
 
 	"auctioneer/client"
 	"auctioneer/internal/files/marketfile"
+	"auctioneer/internal/files/textfile"
 	"auctioneer/internal/market"
 	"auctioneer/internal/ui/cli"
 	"auctioneer/internal/ui/inner"
@@ -19,21 +20,25 @@ import (
 // A settling is one run of auction settle.
 type settling struct {
 	cli.Flags
-	key            string
+	key, out       string
 	byKey, geoJSON bool
 }
 
 func settleCommand() *cobra.Command {
 	s := new(settling)
 	cmd := &cobra.Command{
-		Use:   "settle --cluster FILE [--key FILE] [--by-key] ID|OUTCOME.json",
+		Use:   "settle --cluster FILE [--key FILE] [--by-key] [--out FILE] ID|OUTCOME.json",
 		Short: "Say who owes what, in amounts that can be invoiced",
 		Long: `Say who owes what, as a CSV table with a row for each winning entry. Each key's
 totals stand on its first row. Given an outcome's file, it works offline.
 
-Amounts are whole cents, or whole ticks where cents do not divide the tick. Those
-of a channel's buyers add up exactly to the group price, and none passes a bid.
-The sums, and the surplus that goes to no seller, go to standard error.`,
+Amounts are in the currency's minor unit, such as cents or whole yen, or in whole
+ticks where that does not divide the tick. Those of a channel's buyers add up
+exactly to the group price, and none passes a bid. The sums, and the surplus that
+goes to no seller, go to standard error.
+
+For a spreadsheet, use --out invoices.xlsx. It keeps ids like 0042 and 12/1, which
+a spreadsheet turns into numbers and dates when it opens a CSV file.`,
 		Args: cobra.ExactArgs(1),
 		RunE: s.run,
 	}
@@ -41,7 +46,9 @@ The sums, and the surplus that goes to no seller, go to standard error.`,
 	cmd.Flags().StringVar(&s.key, "key", "", "the organiser's key `file`, which public trades do not need")
 	cmd.Flags().BoolVar(&s.byKey, "by-key", false, "print one row for each key, with its totals")
 	cmd.Flags().BoolVar(&s.geoJSON, "geojson", false, "print who won which channel as GeoJSON, for a GIS")
+	cmd.Flags().StringVar(&s.out, "out", "", "write the table to a new `file`: a workbook if its name ends in .xlsx, and otherwise CSV that Excel can open")
 	cmd.MarkFlagsMutuallyExclusive("json", "by-key", "geojson")
+	cmd.MarkFlagsMutuallyExclusive("json", "out", "geojson")
 	return cmd
 }
 
@@ -89,7 +96,7 @@ func namesFile(arg string) bool {
 }
 
 func (s *settling) print(out, notes io.Writer, settlement *client.Settlement) error {
-	o, dues, write := inner.Of(settlement.Outcome), inner.Of(settlement), marketfile.WriteSettlement
+	o, dues, sheet := inner.Of(settlement.Outcome), inner.Of(settlement), marketfile.SettlementSheet
 	switch {
 	case s.JSON:
 		return cli.JSON(out, dues)
@@ -98,9 +105,9 @@ func (s *settling) print(out, notes io.Writer, settlement *client.Settlement) er
 		traded.Trades = dues.Trades
 		return marketfile.WriteGeoJSON(out, traded, o.Roster)
 	case s.byKey:
-		write = marketfile.WriteTotals
+		sheet = marketfile.TotalsSheet
 	}
-	if err := write(out, o.Terms, dues); err != nil {
+	if err := s.write(out, sheet(o.Terms, dues)); err != nil {
 		return err
 	}
 	sums := fmt.Sprintf("%s: buyers pay %s, and sellers receive %s.", cli.Count(len(dues.Trades), "trade"), o.Terms.Display(dues.Paid), o.Terms.Display(dues.Received))
@@ -108,5 +115,18 @@ func (s *settling) print(out, notes io.Writer, settlement *client.Settlement) er
 		sums += fmt.Sprintf(" The surplus of %s goes to no seller.", o.Terms.Display(dues.Surplus))
 	}
 	_, err := fmt.Fprintln(notes, cli.Safe(sums))
+	return err
+}
+
+func (s *settling) write(out io.Writer, sheet textfile.Sheet) error {
+	if s.out == "" {
+		return textfile.WriteCSV(out, sheet.Rows)
+	}
+	if err := sheet.Save(s.out); errors.Is(err, os.ErrExist) {
+		return fmt.Errorf("%s exists: name another file, or remove it", s.out)
+	} else if err != nil {
+		return err
+	}
+	_, err := fmt.Fprintf(out, "Wrote %s, with %s.\n", cli.Safe(s.out), cli.Count(len(sheet.Rows)-1, "row"))
 	return err
 }

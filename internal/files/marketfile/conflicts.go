@@ -11,15 +11,15 @@ import (
 
 var conflictsLayout = textfile.Layout{MaxRows: market.MaxConflicts, Ragged: true, Columns: []textfile.Column{
 	colA: {
-		Names: []string{"a", "buyer a", "buyer 1", "id a", "id 1"}, Vague: []string{"from", "source", "first"},
-		LastResort: []string{"id", "buyer", "site", "site a", "site 1", "station", "station a", "station 1"},
+		Names:     []string{"a", "buyer a", "buyer 1", "id a", "id 1"},
+		Fallbacks: [][]string{{"from", "source", "first"}, {"id", "buyer", "site", "site a", "site 1", "station", "station a", "station 1"}},
 	},
 	colB: {
-		Names: []string{"b", "buyer b", "buyer 2", "id b", "id 2"}, Vague: []string{"to", "target", "second"},
-		LastResort: []string{
+		Names: []string{"b", "buyer b", "buyer 2", "id b", "id 2"},
+		Fallbacks: [][]string{{"to", "target", "second"}, {
 			"b1", "conflict", "conflicts", "conflict 1", "conflicts with", "interferes with", "neighbours", "neighbors",
 			"site b", "site 2", "station b", "station 2",
-		},
+		}},
 	},
 }}
 

@@ -14,7 +14,7 @@ import (
 type source struct {
 	heading                          // of the column with the whole coordinate, or its degrees
 	minutes, seconds, hemisphere int // columns, or none
-	marks                        textfile.Marks
+	notation                     textfile.Notation
 	second                       bool // whether it is the second of a pair in one cell
 	mixedSides                   bool // whether the hemisphere's column names a negative one
 }
@@ -55,7 +55,7 @@ func (c source) read(row textfile.Row) (int64, error) {
 
 func (c source) value(row textfile.Row) (int64, error) {
 	if !c.axis.onEarth() {
-		return readLength(row, c.heading, c.marks)
+		return readLength(row, c.heading, c.notation)
 	}
 	a, err := c.angle(row)
 	if err != nil {

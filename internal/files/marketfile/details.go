@@ -16,9 +16,9 @@ func (t *people) readRadii() error {
 		return err
 	}
 	// 1.500 must not shrink to a metre and a half on a guess.
-	marks := t.ProvenMark(h.column)
+	notation := t.ProvenNotation(h.column)
 	if unitOf(h).metres.Cmp(big.NewRat(1, 1)) > 0 {
-		marks = t.LikelyMark(h.column)
+		notation = t.LikelyNotation(h.column)
 	}
 	var unplaced tally
 	var widest int64
@@ -28,7 +28,7 @@ func (t *people) readRadii() error {
 		case s.Place.On == market.Nowhere:
 			unplaced.add(s.ID)
 		default:
-			v, err := readLength(s.row, h, marks)
+			v, err := readLength(s.row, h, notation)
 			if err != nil {
 				return s.errorf("the radius %.20q %w", cell, err)
 			}

@@ -52,7 +52,7 @@ func measure(row textfile.Row, column int) (textfile.Measure, error) {
 
 // readLength reads a cell into millimetres. A unit in the cell, or in its
 // format, goes before that of the heading.
-func readLength(row textfile.Row, h heading, trusted textfile.Marks) (int64, error) {
+func readLength(row textfile.Row, h heading, known textfile.Notation) (int64, error) {
 	cell, err := measure(row, h.column)
 	if err != nil {
 		return 0, err
@@ -66,13 +66,12 @@ func readLength(row textfile.Row, h heading, trusted textfile.Marks) (int64, err
 	} else if name == "" {
 		name = cell.Unit
 	}
-	v, err := textfile.Number(number, trusted)
+	v, err := textfile.Number(number, known)
 	if err != nil {
 		return 0, err
 	}
 	if name != "" {
-		var known bool
-		if unit, known = lengthUnits[strings.ToLower(name)]; !known {
+		if unit = lengthUnits[strings.ToLower(name)]; unit.metres == nil {
 			return 0, fmt.Errorf("has the unit %.20q: write a length in m, km, ft or mi, and degrees under lat and lon", name)
 		}
 	}

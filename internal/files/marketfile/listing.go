@@ -3,6 +3,7 @@ package marketfile
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"auctioneer/internal/files/textfile"
 	"auctioneer/internal/market"
@@ -82,7 +83,7 @@ func (r Reader) assemble(terms Terms, paths []string, own []textfile.Column, rea
 	}()
 	for _, path := range paths {
 		t := new(people)
-		s, err := r.open(path, t.layout(own))
+		s, err := r.openByID(path, t.layout(own), distinct)
 		if err != nil {
 			return nil, err
 		}
@@ -100,4 +101,9 @@ func (r Reader) assemble(terms Terms, paths []string, own []textfile.Column, rea
 		return nil, err
 	}
 	return m, nil
+}
+
+// distinct reports whether every row has an id of its own.
+func distinct(ids []string) bool {
+	return !slices.Contains(ids, "") && len(slices.Compact(slices.Sorted(slices.Values(ids)))) == len(ids)
 }

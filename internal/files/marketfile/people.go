@@ -60,19 +60,24 @@ const (
 	colOwn // the price or the key
 	colBid
 	colAsk
+	colCurrency
 	colRole
 )
 
 var (
 	idColumn = textfile.Column{
-		Names: []string{"id", "identifier", "participant id", "bidder id"}, Vague: []string{"name", "participant", "bidder"},
-		LastResort: []string{"entry", "entry id", "site", "site id", "site name", "station", "station id", "call sign", textfile.FeatureID},
+		Names: []string{"id", "identifier", "participant id", "bidder id"},
+		Fallbacks: [][]string{
+			{"name", "participant", "bidder"},
+			{"entry id", "site id", "station id"},
+			{"entry", "site", "site name", "station", "call sign", textfile.FeatureID},
+		},
 	}
-	roleColumn = textfile.Column{Names: []string{"role"}, Vague: []string{"side", "type", "kind"}}
-	keyColumns = []textfile.Column{{Names: []string{"key", "public key", "pubkey"}}, {Optional: true}, {Optional: true}}
+	roleColumn = textfile.Column{Names: []string{"role"}, Fallbacks: [][]string{{"side", "type", "kind"}}}
+	keyColumns = []textfile.Column{{Names: []string{"key", "public key", "pubkey"}}, {Optional: true}, {Optional: true}, {Optional: true}}
 )
 
-// layout looks for own, which are colOwn, colBid and colAsk, and sets t.headings.
+// layout looks for own, which are colOwn to colCurrency, and sets t.headings.
 func (t *people) layout(own []textfile.Column) textfile.Layout {
 	columns := slices.Concat([]textfile.Column{idColumn}, own, []textfile.Column{roleColumn})
 	return textfile.Layout{MaxRows: ddsm.MaxParticipants, Columns: columns, More: func(header []string) []textfile.Pick {

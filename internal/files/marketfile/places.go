@@ -38,9 +38,9 @@ func (t *people) readPlaces() error {
 	for _, c := range slices.Concat(byAxis[axisX], byAxis[axisY]) {
 		columns = append(columns, c.column)
 	}
-	for a, marks := first, t.LikelyMark(columns...); a <= first+1; a++ {
+	for a, notation := first, t.LikelyNotation(columns...); a <= first+1; a++ {
 		for i := range byAxis[a] {
-			byAxis[a][i].marks = marks
+			byAxis[a][i].notation = notation
 		}
 		if err := t.readAxis(byAxis[a]); err != nil {
 			return err

@@ -18,23 +18,15 @@ func ParsePrice(t market.Terms, role market.Role, text string) (uint32, error) {
 	return parsePrice(t, role, text, 0)
 }
 
-// parsePrice is ParsePrice where other prices have shown the decimal mark.
-func parsePrice(t market.Terms, role market.Role, text string, proven textfile.Marks) (uint32, error) {
+// parsePrice is ParsePrice where other prices have shown the notation.
+func parsePrice(t market.Terms, role market.Role, text string, known textfile.Notation) (uint32, error) {
 	if text = withoutCurrency(text, t.Currency); text == "" {
 		return 0, errNoPrice
 	}
-	if t.Tick%(ddsm.One/100) == 0 {
-		proven &^= textfile.Comma // 1,000 is no way to write a price that has two decimals at most
-	}
-	most := new(big.Rat).SetInt64(int64(t.MaxPrice(role)))
-	amount, err := textfile.Number(text, proven)
-	if errors.Is(err, textfile.ErrAmbiguous) {
-		// 12.500 is a decimal where 12500 would be out of range.
-		if v, notPoint := textfile.Number(text, textfile.Point); notPoint == nil && t.InTicks(new(big.Rat).Mul(v, big.NewRat(1000, 1))).Cmp(most) > 0 {
-			amount, err = v, nil
-		}
-	}
-	if err != nil {
+	amount, err := readAmount(t, role, text, known)
+	if errors.Is(err, textfile.ErrNotNumber) && t.Currency != "" {
+		return 0, fmt.Errorf("the price %w, in %s", err, t.Currency)
+	} else if err != nil {
 		return 0, fmt.Errorf("the price %w", err)
 	}
 	switch ticks := t.InTicks(amount); {
@@ -43,7 +35,7 @@ func parsePrice(t market.Terms, role market.Role, text string, proven textfile.M
 	case ticks.Sign() == 0:
 		return 0, fmt.Errorf("the price is out of range: a bid of 0 buys nothing. To stay out, send no bid, leave the price empty "+
 			"in a table of prices, or remove the row from a market. The lowest bid is %s", t.Money(1))
-	case ticks.Sign() < 0 || ticks.Cmp(most) > 0:
+	case ticks.Sign() < 0 || ticks.Cmp(big.NewRat(int64(t.MaxPrice(role)), 1)) > 0:
 		return 0, fmt.Errorf("the price is out of range: a %s may name from %s to %s", role, t.Amount(1), t.Money(uint64(t.MaxPrice(role))))
 	case !ticks.IsInt():
 		return 0, fmt.Errorf("the price is off the tick: it must be a whole multiple of %s", t.Money(1))
@@ -54,23 +46,27 @@ func parsePrice(t market.Terms, role market.Role, text string, proven textfile.M
 
 var errNoPrice = errors.New("the price is missing")
 
-var currencySigns = map[string]string{"EUR": "€", "GBP": "£", "USD": "$", "JPY": "¥"}
+// readAmount lets the terms decide a mark before three digits where the notation does not.
+func readAmount(t market.Terms, role market.Role, text string, known textfile.Notation) (*big.Rat, error) {
+	amount, err := textfile.Number(text, known)
+	switch {
+	case err == nil && inCents(t) && strings.Contains(text, ",") && known&textfile.Comma != 0:
+		return textfile.Number(text, 0) // 1,000 is no way to write a price that has two decimals at most
+	case errors.Is(err, textfile.ErrAmbiguous) && known&textfile.Comma == 0 && !inCents(t) && t.MinorPlaces() >= 3, // as dinars are written
+		errors.Is(err, textfile.ErrAmbiguous) && cannotBeThousands(t, role, text):
+		return textfile.Number(text, textfile.Point)
+	}
+	return amount, err
+}
 
-// withoutCurrency takes the auction's own currency off an amount. Any other
-// stays, and makes the amount unreadable.
-func withoutCurrency(text, currency string) string {
-	text = strings.TrimSpace(text)
-	if strings.ContainsAny(currency, "0123456789") {
-		return text
-	}
-	for _, unit := range []string{currency, currencySigns[strings.ToUpper(currency)]} {
-		switch n := len(text) - len(unit); {
-		case unit == "" || n < 0:
-		case strings.EqualFold(text[n:], unit):
-			return strings.TrimSpace(text[:n])
-		case strings.EqualFold(text[:len(unit)], unit):
-			return strings.TrimSpace(text[len(unit):])
-		}
-	}
-	return text
+func inCents(t market.Terms) bool { return t.Tick%(ddsm.One/100) == 0 }
+
+// cannotBeThousands reports whether nobody would write text like 12.500 for thousands.
+// Being over the cap is not enough, since people do name such prices. It must be ten
+// times the cap, and either the cap has no thousands or the text is no round number.
+func cannotBeThousands(t market.Terms, role market.Role, text string) bool {
+	thousands, err := textfile.Number(text, textfile.Comma|textfile.Grouped)
+	limit := new(big.Rat).Mul(big.NewRat(int64(t.MaxPrice(role)), 1), big.NewRat(int64(t.Tick), int64(ddsm.One)))
+	return err == nil && thousands.Cmp(new(big.Rat).Mul(limit, big.NewRat(10, 1))) >= 0 &&
+		(limit.Cmp(big.NewRat(1000, 1)) < 0 || !strings.HasSuffix(text, "0"))
 }

@@ -3,28 +3,29 @@ package marketfile
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
-	"unicode"
-
-	"golang.org/x/text/currency"
 
 	"auctioneer/internal/files/textfile"
 	"auctioneer/internal/market"
 )
 
-// priceColumns are colOwn, colBid and colAsk.
+// priceColumns are colOwn to colCurrency.
 func priceColumns(t market.Terms) []textfile.Column {
 	inCurrency := func(names ...string) (all []string) {
 		for _, name := range names {
-			all = append(all, name, name+t.Currency, name+currencySigns[strings.ToUpper(t.Currency)])
+			for _, sign := range append([]string{""}, signsOf(t.Currency)...) {
+				all = append(all, name+sign)
+			}
 		}
 		return all
 	}
 	bid, ask := inCurrency("bid", "bid price"), inCurrency("ask", "ask price", "quote", "quotation")
 	return []textfile.Column{
-		{Names: append(append(inCurrency("price", "bid/quote", "bid/ask"), bid...), ask...), Vague: []string{"amount", "value", "offer"}, SplitInto: []int{colBid, colAsk}},
+		{Names: append(append(inCurrency("price", "bid/quote", "bid/ask"), bid...), ask...), Fallbacks: [][]string{{"amount", "value", "offer"}}, SplitInto: []int{colBid, colAsk}},
 		{Names: bid, Optional: true},
 		{Names: ask, Optional: true},
+		{Names: []string{"currency"}, Optional: true},
 	}
 }
 
@@ -32,13 +33,16 @@ func priceColumns(t market.Terms) []textfile.Column {
 // errors and warnings never hold a price.
 type priceCells struct {
 	*sheet
-	terms market.Terms
-	mark  textfile.Marks
-	sign  string // the currency that the cells' formats have shown so far
+	terms    market.Terms
+	notation textfile.Notation
+	sign     string // the currency that the cells' formats have shown so far
 }
 
 func newPriceCells(s *sheet, terms market.Terms) *priceCells {
-	p := &priceCells{sheet: s, terms: terms, mark: s.ProvenMark(colOwn, colBid, colAsk)}
+	p := &priceCells{sheet: s, terms: terms, notation: s.ProvenNotation(colOwn, colBid, colAsk)}
+	if !inCents(terms) && p.notation&(textfile.Point|textfile.Comma) == 0 && slices.ContainsFunc(s.Rows, p.showsThirdDecimal) {
+		p.notation |= textfile.Point
+	}
 	if p.split() {
 		s.use("buyers' prices", colBid)
 		s.use("sellers' prices", colAsk)
@@ -46,6 +50,16 @@ func newPriceCells(s *sheet, terms market.Terms) *priceCells {
 		s.use("price", colOwn)
 	}
 	return p
+}
+
+// showsThirdDecimal reports whether a row has a price like 750.125, which proves
+// that the point comes before decimals although three digits follow it.
+func (p *priceCells) showsThirdDecimal(row textfile.Row) bool {
+	return slices.ContainsFunc(row.Cells[colOwn:colCurrency], func(cell string) bool {
+		text := withoutCurrency(cell, p.terms.Currency)
+		_, err := textfile.Number(text, p.notation)
+		return errors.Is(err, textfile.ErrAmbiguous) && cannotBeThousands(p.terms, market.Buyer, text) && cannotBeThousands(p.terms, market.Seller, text)
+	})
 }
 
 func (p *priceCells) split() bool { return p.Has(colBid) && p.Has(colAsk) }
@@ -71,19 +85,22 @@ func (p *priceCells) read(row textfile.Row, role market.Role) (uint32, error) {
 	case err != nil:
 		return 0, fmt.Errorf("the price %w", err)
 	}
+	if named, label := row.Cells[colCurrency], p.terms.Currency; named != "" && label != "" && !isSignOf(label, named) {
+		return 0, fmt.Errorf("column %s names another currency than the auction's, which is %s: convert the price, and correct that cell", p.Name(colCurrency), label)
+	}
 	if err := p.checkSign(cell.Unit); err != nil {
 		return 0, err
 	}
-	return parsePrice(p.terms, role, cell.Text, p.mark)
+	return parsePrice(p.terms, role, cell.Text, p.notation)
 }
 
 // checkSign refuses a cell format that shows another currency than the terms',
 // or than other cells do.
 func (p *priceCells) checkSign(sign string) error {
 	label := p.terms.Currency
-	own, known := currencyOf(label)
+	_, known := currencyOf(label)
 	switch {
-	case !isCurrency(sign), sign == p.sign, strings.EqualFold(sign, label), known && writes(own, sign):
+	case !isCurrency(sign), sign == p.sign, isSignOf(label, sign):
 		return nil
 	case known:
 		return fmt.Errorf("the price is formatted in %.10q, and the auction is in %s: convert the amount, and change the cell's format", sign, label)
@@ -94,39 +111,6 @@ func (p *priceCells) checkSign(sign string) error {
 	}
 	p.sign = sign
 	return nil
-}
-
-// currencyOf knows ISO codes, and the signs of currencySigns.
-func currencyOf(label string) (currency.Unit, bool) {
-	for code, sign := range currencySigns {
-		if label == sign {
-			label = code
-		}
-	}
-	unit, err := currency.ParseISO(label)
-	return unit, err == nil
-}
-
-// writes reports whether sign is a way to write the currency: "CAD", "CA$" or "$".
-func writes(unit currency.Unit, sign string) bool {
-	code, narrow := unit.String(), fmt.Sprint(currency.NarrowSymbol(unit))
-	for _, form := range []string{code, narrow, code[:1] + narrow, code[:2] + narrow, fmt.Sprint(currency.Symbol(unit))} {
-		if textfile.Keyword(form) == textfile.Keyword(sign) {
-			return true
-		}
-	}
-	return code == "CHF" && textfile.Keyword(sign) == "fr"
-}
-
-var signsInLetters = wordsIn("kr zł kč ft lei fr r rp rm лв")
-
-func isCurrency(sign string) bool {
-	_, notCode := currency.ParseISO(sign)
-	return notCode == nil || signsInLetters.has(textfile.Keyword(sign)) || hasCurrencySign(sign)
-}
-
-func hasCurrencySign(text string) bool {
-	return strings.ContainsFunc(text, func(r rune) bool { return unicode.Is(unicode.Sc, r) })
 }
 
 func (t *people) readPrices(terms market.Terms) (err error) {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"auctioneer/internal/files/textfile"
@@ -56,6 +57,23 @@ func (r Reader) open(path string, layout textfile.Layout) (*sheet, error) {
 	return &sheet{Table: table}, nil
 }
 
+// openByID is open for a layout that starts with idColumn. If the column that goes
+// first by its name has ids that are not usable, a later fallback that has is taken.
+func (r Reader) openByID(path string, layout textfile.Layout, usable func(ids []string) bool) (*sheet, error) {
+	first, err := r.open(path, layout)
+	if err != nil || usable(first.ids()) {
+		return first, err
+	}
+	layout.Columns = slices.Clone(layout.Columns)
+	for id := &layout.Columns[colID]; len(id.Fallbacks) > 1; {
+		id.Fallbacks = id.Fallbacks[1:]
+		if s, err := r.open(path, layout); err == nil && usable(s.ids()) {
+			return s, nil
+		}
+	}
+	return first, nil
+}
+
 // report passes on what reading s has shown. After an error that is only the
 // warnings, which may explain it.
 func (r Reader) report(s *sheet, err error) {
@@ -71,6 +89,15 @@ func (r Reader) report(s *sheet, err error) {
 type sheet struct {
 	*textfile.Table
 	uses []string
+}
+
+// ids are the cells of colID, in lower case.
+func (s *sheet) ids() []string {
+	ids := make([]string, len(s.Rows))
+	for i, row := range s.Rows {
+		ids[i] = strings.ToLower(row.Label(colID))
+	}
+	return ids
 }
 
 // use notes what some columns were read as, unless the file has none of them.

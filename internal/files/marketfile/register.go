@@ -30,7 +30,8 @@ func (all *register) add(t *people) error {
 		}
 		for _, id := range slices.Compact(append([]string{s.ID}, s.ids()...)) {
 			if other, taken := all.byName[strings.ToLower(id)]; taken {
-				return s.errorf("duplicate id %q, already %s: ids must differ by more than letter case", id, other.seenFrom(s))
+				return s.errorf("duplicate id %q, already %s: column %s is read as the id, and ids must differ by more than letter case",
+					id, other.seenFrom(s), t.Name(colID))
 			}
 			all.byName[strings.ToLower(id)] = s
 		}

@@ -8,9 +8,14 @@ import (
 	"auctioneer/internal/market"
 )
 
-// WriteSettlement writes a CSV table with a row for each winning entry, key by
-// key. A key's totals stand on its first row only, so every column can be summed.
+// WriteSettlement writes the [SettlementSheet] as CSV.
 func WriteSettlement(w io.Writer, terms market.Terms, s *market.Settlement) error {
+	return textfile.WriteCSV(w, SettlementSheet(terms, s).Rows)
+}
+
+// SettlementSheet has a row for each winning entry, key by key. A key's totals
+// stand on its first row only, so every column can be summed.
+func SettlementSheet(terms market.Terms, s *market.Settlement) textfile.Sheet {
 	dues := make(map[string]market.Due, len(s.Entries))
 	for _, due := range s.Entries {
 		dues[due.ID] = due
@@ -26,14 +31,14 @@ func WriteSettlement(w io.Writer, terms market.Terms, s *market.Settlement) erro
 			pays, receives = "", ""
 		}
 	}
-	return textfile.WriteCSV(w, rows)
+	return textfile.Sheet{Name: "invoices", Rows: rows, Numbers: []string{"pays", "receives", "key_pays", "key_receives"}}
 }
 
-// WriteTotals writes a CSV table with a row for each key that won.
-func WriteTotals(w io.Writer, terms market.Terms, s *market.Settlement) error {
+// TotalsSheet has a row for each key that won.
+func TotalsSheet(terms market.Terms, s *market.Settlement) textfile.Sheet {
 	rows := [][]string{{"key", "first_id", "entries", "pays", "receives", "currency"}}
 	for _, t := range s.Keys {
 		rows = append(rows, []string{t.Key.String(), t.Entries[0], strconv.Itoa(len(t.Entries)), terms.Figure(t.Pays), terms.Figure(t.Receives), s.Currency})
 	}
-	return textfile.WriteCSV(w, rows)
+	return textfile.Sheet{Name: "totals", Rows: rows, Numbers: []string{"entries", "pays", "receives"}}
 }

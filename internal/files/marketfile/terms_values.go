@@ -28,8 +28,8 @@ func ParseEpsilon(text string) (ddsm.Nano, error) {
 // TOML allows an underscore between any two digits.
 var digitGap = regexp.MustCompile(`_(\d)`)
 
-func (r *termsReader) number(key, text string, trusted textfile.Marks) *big.Rat {
-	v, err := textfile.Number(digitGap.ReplaceAllString(text, "$1"), trusted)
+func (r *termsReader) number(key, text string, known textfile.Notation) *big.Rat {
+	v, err := textfile.Number(digitGap.ReplaceAllString(text, "$1"), known)
 	if err != nil {
 		r.fail(key, "%.40q %v", r.text(key), err)
 		return new(big.Rat)

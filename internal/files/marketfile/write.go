@@ -1,7 +1,11 @@
 package marketfile
 
 import (
+	"errors"
+	"fmt"
 	"io"
+	"os"
+	"slices"
 
 	"auctioneer/internal/files/textfile"
 	"auctioneer/internal/market"
@@ -14,4 +18,45 @@ func WriteMarket(w io.Writer, m *market.Market) error {
 		table = append(table, []string{r.ID, string(r.Role), r.Price, r.X, r.Y})
 	}
 	return textfile.WriteCSV(w, table)
+}
+
+// WritePrices writes a CSV table of a bidder's entries, with the prices left to fill in.
+func WritePrices(w io.Writer, entries []market.Participant) error {
+	return textfile.WriteCSV(w, priceSheet(entries, "", "").Rows)
+}
+
+// SavePrices is [WritePrices] to a new file, as by [textfile.Sheet.Save]. A workbook
+// also names the auction and its currency, and [Reader.Prices] refuses it in another.
+func SavePrices(path string, terms market.Terms, entries []market.Participant) error {
+	sheet := priceSheet(entries, "", "")
+	if textfile.IsWorkbook(path) {
+		sheet = priceSheet(entries, terms.Currency, terms.ID)
+	}
+	err := sheet.Save(path)
+	if errors.Is(err, os.ErrExist) {
+		return fmt.Errorf("%s exists, and may hold your prices: name another file, or remove it", path)
+	}
+	return err
+}
+
+// priceSheet has the price, and those other columns that say something.
+func priceSheet(entries []market.Participant, currency, auction string) textfile.Sheet {
+	full := [][]string{{"id", "role", "description", "lat", "lon", "x", "y", "price", "currency", "auction"}}
+	for _, p := range entries {
+		var lat, lon string
+		x, y := p.Place.Coordinates()
+		if p.Place.On == market.Earth {
+			lat, lon, x, y = y, x, "", ""
+		}
+		full = append(full, []string{p.ID, string(p.Role), p.Description, lat, lon, x, y, "", currency, auction})
+	}
+	rows := make([][]string, len(full))
+	for c, name := range full[0] {
+		if name == "price" || slices.ContainsFunc(full[1:], func(row []string) bool { return row[c] != "" }) {
+			for i, row := range full {
+				rows[i] = append(rows[i], row[c])
+			}
+		}
+	}
+	return textfile.Sheet{Name: "prices", Rows: rows, Numbers: []string{"lat", "lon", "x", "y", "price"}}
 }

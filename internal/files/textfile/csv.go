@@ -79,22 +79,24 @@ func cutQuoted(text string) (cell, rest string, closed bool) {
 }
 
 var (
-	formulaStart   = regexp.MustCompile(`^'*[-+=@\t\r\n－＋＝＠]`)
+	formulaStart   = regexp.MustCompile(`^[ "']*[-+=@\t\r\n－＋＝＠]`)
 	negativeNumber = regexp.MustCompile(`^-\d+(\.\d+)?$`)
+	// A spreadsheet that splits at semicolons or tabs heeds no quote that follows
+	// a comma, so each of these pieces may start a cell.
+	cellPiece = regexp.MustCompile(`[^;\t\r\n]*[;\t\r\n]?`)
 )
 
-// WriteCSV writes rows with commas between the cells. A cell that a spreadsheet
-// would run as a formula gets an apostrophe in front, which [ReadTable] takes
-// off again.
+// WriteCSV writes rows with commas between the cells. Whatever a spreadsheet would
+// run as a formula, at any separator, gets an apostrophe in front, which
+// [ReadTable] takes off again.
 func WriteCSV(w io.Writer, rows [][]string) error {
 	out := bufio.NewWriter(w)
 	for _, row := range rows {
 		cells := make([]string, len(row))
 		for i, cell := range row {
-			if formulaStart.MatchString(strings.TrimLeft(cell, " ")) && !negativeNumber.MatchString(cell) {
-				cell = "'" + cell
+			if i == 0 || !negativeNumber.MatchString(cell) { // the first cell may be read as one with the rest
+				cell = guard(cell)
 			}
-			// Some spreadsheets split at semicolons and tabs too.
 			if strings.ContainsAny(cell, ",;\t\"\r\n") {
 				cell = `"` + strings.ReplaceAll(cell, `"`, `""`) + `"`
 			}
@@ -107,9 +109,23 @@ func WriteCSV(w io.Writer, rows [][]string) error {
 	return out.Flush()
 }
 
+func guard(cell string) string {
+	return cellPiece.ReplaceAllStringFunc(cell, func(piece string) string {
+		if formulaStart.MatchString(piece) {
+			return "'" + piece
+		}
+		return piece
+	})
+}
+
 func unguard(cell string) string {
-	if strings.HasPrefix(cell, "'") && formulaStart.MatchString(cell) {
-		return cell[1:]
+	if !strings.Contains(cell, "'") {
+		return cell
 	}
-	return cell
+	return cellPiece.ReplaceAllStringFunc(cell, func(piece string) string {
+		if formulaStart.MatchString(piece) {
+			return strings.TrimPrefix(piece, "'")
+		}
+		return piece
+	})
 }

@@ -14,10 +14,9 @@ const (
 
 // A Column is one that a table may have. Names are matched as by [Keyword].
 type Column struct {
-	Names      []string // the usual name, then its synonyms
-	Vague      []string // names that count only if none of Names is there
-	LastResort []string // names that count only if none of Vague is there either
-	Optional   bool
+	Names     []string   // the usual name, then its synonyms
+	Fallbacks [][]string // names that count only if none of Names is there, nor any of an earlier list
+	Optional  bool
 	// SplitInto are columns of the layout that may stand for this one together.
 	SplitInto []int
 }
@@ -63,7 +62,7 @@ func (t *Table) findHeader(records iter.Seq[record]) {
 
 // matches is the positions of the cells that name c.
 func (c Column) matches(cells []string) (positions []int) {
-	for _, names := range [][]string{c.Names, c.Vague, c.LastResort} {
+	for _, names := range append([][]string{c.Names}, c.Fallbacks...) {
 		keywords := make([]string, len(names))
 		for i, name := range names {
 			keywords[i] = Keyword(name)

@@ -10,15 +10,6 @@ import (
 	"golang.org/x/text/unicode/norm"
 )
 
-// Marks is a set of decimal marks.
-type Marks uint8
-
-// The decimal marks.
-const (
-	Point Marks = 1 << iota
-	Comma
-)
-
 // The errors of [Number].
 var (
 	ErrNotNumber = errors.New("is not a number: write it like 1234.5")
@@ -38,22 +29,32 @@ var (
 type numeral struct {
 	whole, fraction string
 	exponent        int
-	mark            Marks // the decimal mark that it has or implies, if any
-	ambiguous       bool  // the mark could as well part thousands
+	notation        Notation // the decimal mark that it has or implies, and whether it is Grouped
+	ambiguous       bool     // the mark could as well part thousands
+}
+
+func (n numeral) mayBeStored() bool {
+	return n.notation == Point && !strings.HasSuffix(n.fraction, "0")
 }
 
 // Number reads a decimal exactly. It takes a point or a comma as the decimal
 // mark, an exponent, and thousands parted by the other mark, spaces or
 // apostrophes.
 //
-// Text like 1,500 or 1.500 is read as a decimal if its mark is among the
-// trusted ones, and is otherwise [ErrAmbiguous]. It is never read as thousands.
-func Number(text string, trusted Marks) (*big.Rat, error) {
+// Text like 1,500 or 1.500 is [ErrAmbiguous], unless what is known decides it.
+func Number(text string, known Notation) (*big.Rat, error) {
 	n, ok := parseNumeral(text)
-	if !ok {
+	switch {
+	case !ok:
 		return nil, ErrNotNumber
-	}
-	if n.ambiguous && n.mark&trusted == 0 {
+	case !n.ambiguous, known&n.notation != 0:
+	case known&stored != 0 && n.mayBeStored():
+		if known&Grouped != 0 { // the cell may as well be text, like its neighbours
+			return nil, ErrAmbiguous
+		}
+	case known&Grouped != 0 && known&(Point|Comma) != 0:
+		n.whole, n.fraction = n.whole+n.fraction, ""
+	default:
 		return nil, ErrAmbiguous
 	}
 	return n.value(), nil
@@ -71,7 +72,7 @@ func parseNumeral(text string) (numeral, bool) {
 	}
 	text = strings.TrimSpace(text)
 	if m := plainNumber.FindStringSubmatch(text); m != nil {
-		n, digits := numeral{whole: m[1], fraction: m[3], mark: markOf(m[2])}, strings.TrimLeft(m[1], "+-")
+		n, digits := numeral{whole: m[1], fraction: m[3], notation: markOf(m[2])}, strings.TrimLeft(m[1], "+-")
 		n.exponent, _ = strconv.Atoi(m[4]) // 0 if there is none
 		n.ambiguous = len(n.fraction) == 3 && m[4] == "" && digits != "" && len(digits) <= 3 && digits[0] != '0'
 		return n, digits+n.fraction != ""
@@ -81,14 +82,14 @@ func parseNumeral(text string) (numeral, bool) {
 		return numeral{}, false
 	}
 	thousands := strings.Join(m[2:6], "") // only one of them matched
-	n := numeral{whole: strings.ReplaceAll(m[1], thousands, ""), fraction: m[7], mark: markOf(m[6])}
+	n := numeral{whole: strings.ReplaceAll(m[1], thousands, ""), fraction: m[7], notation: markOf(m[6])}
 	if markOf(thousands) != 0 {
-		n.mark = (Point | Comma) &^ markOf(thousands)
+		n.notation = (Point | Comma | Grouped) &^ markOf(thousands)
 	}
 	return n, thousands != m[6]
 }
 
-func markOf(s string) Marks {
+func markOf(s string) Notation {
 	switch s {
 	case ".":
 		return Point

@@ -26,12 +26,15 @@ func TestNumber(t *testing.T) {
 }
 
 func TestNumberNeverGuessesThousands(t *testing.T) {
-	for text, mark := range map[string]Marks{"1,500": Comma, "1.500": Point} {
+	for text, mark := range map[string]Notation{"1,500": Comma, "1.500": Point} {
 		_, err := Number(text, (Point|Comma)&^mark)
 		require.ErrorIs(t, err, ErrAmbiguous)
 		got, err := Number(text, mark)
 		require.NoError(t, err)
 		assert.Equal(t, "3/2", got.RatString())
+		got, err = Number(text, (Point|Comma|Grouped)&^mark)
+		require.NoError(t, err)
+		assert.Equal(t, "1500", got.RatString())
 	}
 }
 
@@ -41,7 +44,7 @@ func FuzzNumber(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, text string) {
 		sure, err := Number(text, 0)
-		for _, trusted := range []Marks{Point, Comma} {
+		for _, trusted := range []Notation{Point, Comma} {
 			if got, gotErr := Number(text, trusted); err == nil {
 				require.NoError(t, gotErr)
 				require.Zero(t, sure.Cmp(got), "trust changed a number that was not ambiguous")

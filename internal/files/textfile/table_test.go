@@ -2,6 +2,7 @@ package textfile
 
 import (
 	"bytes"
+	"regexp"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -9,7 +10,7 @@ import (
 )
 
 var testLayout = Layout{MaxRows: 3, Columns: []Column{
-	{Names: []string{"id"}, Vague: []string{"name"}},
+	{Names: []string{"id"}, Fallbacks: [][]string{{"name"}}},
 	{Names: []string{"price", "bid"}},
 	{Names: []string{"x"}, Optional: true},
 }}
@@ -63,17 +64,18 @@ func TestTableErrors(t *testing.T) {
 }
 
 func TestDecimalMarks(t *testing.T) {
-	for text, want := range map[string][2]Marks{
-		"id;price\na;1,500\nb;2,5":   {Comma, Comma},
-		"id;price\na;1.500\nb;2.5":   {Point, Point},
-		"id;price\na;1.500\nb;2":     {0, 0},
-		"id,price\na,1.500\nb,2":     {0, Point},
-		"id\tprice\na\t1.5\nb\t2,5":  {0, 0},
-		"id;price\na;1.000.000\nb;2": {Comma, Comma},
+	for text, want := range map[string][2]Notation{
+		"id;price\na;1,500\nb;2,5":       {Comma, Comma},
+		"id;price\na;1.500\nb;2.5":       {Point, Point},
+		"id;price\na;1.500\nb;2":         {0, 0},
+		"id,price\na,1.500\nb,2":         {0, Point},
+		"id\tprice\na\t1.5\nb\t2,5":      {0, 0},
+		"id;price\na;1.000.000\nb;2":     {Comma | Grouped, Comma | Grouped},
+		"id;price\na;$2.25\nb;$1,250.50": {Point | Grouped, Point | Grouped},
 	} {
 		table, err := ParseTable("f.csv", []byte(text), testLayout)
 		require.NoError(t, err)
-		assert.Equal(t, want, [2]Marks{table.ProvenMark(1), table.LikelyMark(1)}, "%q", text)
+		assert.Equal(t, want, [2]Notation{table.ProvenNotation(1), table.LikelyNotation(1)}, "%q", text)
 	}
 }
 
@@ -81,10 +83,23 @@ func TestWriteCSVKeepsFormulasAsText(t *testing.T) {
 	rows := [][]string{{"id", "price", "x"}, {"=1+1", "@A1", "-2.5"}, {"-1+2", "a;=b", `say "hi"`}, {"'+x", "'y", "+1"}}
 	var out bytes.Buffer
 	require.NoError(t, WriteCSV(&out, rows))
-	assert.Equal(t, "id,price,x\n'=1+1,'@A1,-2.5\n'-1+2,\"a;=b\",\"say \"\"hi\"\"\"\n''+x,'y,'+1\n", out.String())
+	assert.Equal(t, "id,price,x\n'=1+1,'@A1,-2.5\n'-1+2,\"a;'=b\",\"say \"\"hi\"\"\"\n''+x,'y,'+1\n", out.String())
 	table, err := ParseTable("f.csv", out.Bytes(), testLayout)
 	require.NoError(t, err)
 	assert.Equal(t, rows[1:], cellsOf(table))
+}
+
+func TestNoSeparatorMakesAFormula(t *testing.T) {
+	formula := regexp.MustCompile(`(^|[;\t\n])[ "]*[-+=@]`)
+	for _, text := range []string{"north;=2+3;south", "a\t@b", "a; +1", `a;"=1"`, "a;;-1;=2", "a\n=1", "a;'=1", "-5", "it's; fine"} {
+		rows := [][]string{{"id", "price", "x"}, {text, "1", text}}
+		var out bytes.Buffer
+		require.NoError(t, WriteCSV(&out, rows))
+		assert.NotRegexp(t, formula, out.String())
+		table, err := ParseTable("f.csv", out.Bytes(), testLayout)
+		require.NoError(t, err)
+		assert.Equal(t, rows[1:], cellsOf(table))
+	}
 }
 
 func FuzzTable(f *testing.F) {

@@ -65,7 +65,9 @@ func TestWorkbookNeedsOneSuchSheet(t *testing.T) {
 	table, err := parseBook(t, book)
 	require.NoError(t, err)
 	assert.Equal(t, [][]string{{"a", "2.125", ""}}, cellsOf(table))
-	assert.Equal(t, Point, table.ProvenMark(1))
+	price, err := Number("2.125", table.ProvenNotation(1))
+	require.NoError(t, err)
+	assert.Equal(t, "17/8", price.RatString())
 }
 
 func TestHiddenRowsAreReadWithAWarning(t *testing.T) {
