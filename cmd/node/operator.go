@@ -89,6 +89,8 @@ func operatorCommand(cmd *cobra.Command, give giver) *cobra.Command {
 		report, done, err := give(cmd.Context(), operator, args[0])
 		if errors.Is(err, wire.ErrNotSent) {
 			return fmt.Errorf("%w; start it with ddsm-node run, and give this command on the same host", err)
+		} else if err != nil && !errors.As(err, new(*wire.Refusal)) {
+			return fmt.Errorf("%w; the command may be in force all the same: see ddsm-node status once the node runs", err)
 		} else if err != nil {
 			return err
 		}

@@ -29,13 +29,20 @@ func (OS) OpenDatabase(path string, maxBytes int) (Database, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := d.db.Close(); err != nil {
+	if d.freelistDamaged {
+		err = forgetFreelist(path)
+	}
+	if err := errors.Join(err, d.db.Close()); err != nil {
 		return nil, err
 	}
 	d.db, err = openBolt(path, bbolt.Options{MaxSize: maxBytes, FreelistType: bbolt.FreelistMapType, NoFreelistSync: true})
 	if err != nil {
 		return nil, err
 	}
+	// Without a stored list of free pages, bbolt follows each failed commit with a scan of
+	// the whole tree, in a goroutine whose panic nothing can catch. The option is off only
+	// from here on, or opening would write the list, and fail on a full disk.
+	d.db.NoFreelistSync = false
 	// A restore from a backup may have widened the mode. And a process that was killed
 	// may have left its last write unsynced, which this one will read and act on.
 	if err := errors.Join(os.Chmod(path, 0o600), d.db.Sync()); err != nil {
@@ -92,7 +99,10 @@ func openChecked(path string) (*boltDatabase, error) {
 	}
 	h, err := readHeaders(f) // again, now that nobody writes
 	if err == nil {
-		err = checkPages(f, h)
+		d.file, err = f.Stat()
+	}
+	if err == nil {
+		_, d.freelistDamaged, err = checkPages(f, h)
 	}
 	if err != nil {
 		return nil, errors.Join(Damaged(fmt.Errorf("%s %w", path, err)), d.Close())
@@ -103,12 +113,16 @@ func openChecked(path string) (*boltDatabase, error) {
 }
 
 type boltDatabase struct {
-	db          *bbolt.DB
-	path        string
-	mayBeBehind bool
-	wiping      sync.RWMutex          // held for reading by every transaction
-	committed   atomic.Int64          // a transaction that no later one may precede
-	broken      atomic.Pointer[error] // once set, bbolt is not called again: it may hold its locks
+	db   *bbolt.DB
+	path string
+	file fs.FileInfo
+
+	mayBeBehind, freelistDamaged bool // when it was opened
+
+	wiping    sync.RWMutex          // held for reading by every transaction
+	writing   sync.Mutex            // held until it is known what became of a write
+	committed atomic.Int64          // a transaction that no later one may precede
+	broken    atomic.Pointer[error] // once set, bbolt is not called again: it may hold its locks
 }
 
 func (d *boltDatabase) View(f func(Tx) error) error { return d.transact(false, f) }
@@ -124,6 +138,10 @@ func (d *boltDatabase) transact(write bool, f func(Tx) error) error {
 // transactUnlocked turns damage that came after the check into an error. It does not use
 // bbolt's Update, which after a panic scans the tree in a goroutine of its own.
 func (d *boltDatabase) transactUnlocked(write bool, f func(Tx) error) (err error) {
+	if write {
+		d.writing.Lock()
+		defer d.writing.Unlock()
+	}
 	if broken := d.broken.Load(); broken != nil {
 		return *broken
 	}
@@ -146,19 +164,41 @@ func (d *boltDatabase) transactUnlocked(write bool, f func(Tx) error) (err error
 	if err := f(boltTx{tx}); err != nil || !write {
 		return err
 	}
-	if err = tx.Commit(); err == nil {
-		d.committed.Store(id)
+	if err := tx.Commit(); err != nil {
+		return d.failedCommit(id, err)
 	}
-	return err
+	d.committed.Store(id)
+	return nil
+}
+
+// failedCommit finds out how far a transaction got. bbolt writes its header and then
+// syncs, so a commit can fail and be in force. Another sync would prove nothing, since
+// the system reports a lost write only once.
+func (d *boltDatabase) failedCommit(id int64, cause error) error {
+	if tx, err := d.db.Begin(false); err == nil {
+		defer tx.Rollback() //nolint:errcheck // it only reads
+		if int64(tx.ID()) < id {
+			return cause
+		}
+	}
+	return d.stop(fmt.Errorf("%s: %w: %w", d.path, cause, ErrUncertain))
 }
 
 func (d *boltDatabase) fail(cause string) error {
-	err := Damaged(fmt.Errorf("%s was damaged while the node ran: %s", d.path, cause))
+	return d.stop(fmt.Errorf("%s was damaged while the node ran: %s. Mend the disk, and run ddsm-node check; only if that finds the same, %w", d.path, cause, ErrUnusable))
+}
+
+func (d *boltDatabase) stop(err error) error {
 	d.broken.Store(&err)
 	return err
 }
 
 func (d *boltDatabase) MayBeBehind() bool { return d.mayBeBehind }
+
+func (d *boltDatabase) Displaced() bool {
+	now, err := os.Stat(d.path)
+	return err != nil || !os.SameFile(d.file, now)
+}
 
 func (d *boltDatabase) Close() error {
 	if d.broken.Load() == nil {

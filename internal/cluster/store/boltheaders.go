@@ -32,14 +32,42 @@ var native = binary.NativeEndian
 // A header is what bbolt calls a meta page. Pages 0 and 1 hold one each, and
 // transactions write them in turn.
 type header struct {
-	Magic, Version, PageBytes, _                    uint32
-	Root, _, Freelist, Pages, Transaction, Checksum uint64
+	Magic, Version, PageBytes, Flags                       uint32
+	Root, Sequence, Freelist, Pages, Transaction, Checksum uint64
 }
 
 // headers is the header that bbolt will use.
 type headers struct {
 	header
-	alone bool // the other is damaged, and may have been the later one
+	offset int64 // of its page
+	alone  bool  // the other is damaged, and may have been the later one
+}
+
+func (h header) bytes() []byte {
+	data, _ := binary.Append(nil, native, h) // every field has a fixed size
+	return data
+}
+
+func (h header) sum() uint64 {
+	data, sum := h.bytes(), fnv.New64a()
+	_, _ = sum.Write(data[:len(data)-8])
+	return sum.Sum64()
+}
+
+// forgetFreelist takes the list of free pages out of the header in force, so that
+// bbolt works it out from the tree.
+func forgetFreelist(path string) error {
+	f, err := os.OpenFile(path, os.O_RDWR, 0)
+	if err != nil {
+		return err
+	}
+	h, err := readHeaders(f)
+	if err == nil {
+		h.Freelist = noFreelist
+		h.Checksum = h.sum()
+		_, err = f.WriteAt(h.bytes(), h.offset+pageHeadBytes)
+	}
+	return errors.Join(err, f.Sync(), f.Close())
 }
 
 func readHeader(f *os.File, offset int64) (h header, sound bool) {
@@ -48,9 +76,7 @@ func readHeader(f *os.File, offset int64) (h header, sound bool) {
 		return h, false
 	}
 	_, _ = binary.Decode(data, native, &h) // the size is right
-	sum := fnv.New64a()
-	_, _ = sum.Write(data[:len(data)-8])
-	return h, h.Magic == boltMagic && h.Version == boltVersion && h.Checksum == sum.Sum64() &&
+	return h, h.Magic == boltMagic && h.Version == boltVersion && h.Checksum == h.sum() &&
 		h.PageBytes >= leastPageBytes && h.PageBytes <= mostPageBytes
 }
 
@@ -63,9 +89,9 @@ func readHeaders(f *os.File) (headers, error) {
 		second, secondSound = readHeader(f, int64(offset))
 		secondSound = secondSound && second.PageBytes == offset
 	}
-	h := headers{first, firstSound != secondSound}
+	h := headers{header: first, alone: firstSound != secondSound}
 	if secondSound && (!firstSound || second.Transaction > first.Transaction) {
-		h.header = second
+		h.header, h.offset = second, int64(second.PageBytes)
 	}
 	info, err := f.Stat()
 	switch {

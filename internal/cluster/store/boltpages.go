@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"slices"
 
 	"go.etcd.io/bbolt"
 )
@@ -12,19 +13,16 @@ import (
 // bbolt trusts its pages. It reads them through a memory map, some in a goroutine
 // of its own, so a bad one ends the process. checkPages walks the tree first, with
 // plain reads. It reads keys and no values, so large documents cost it nothing.
-func checkPages(f *os.File, h headers) error {
-	_, err := usedPages(f, h)
-	return err
-}
-
-// usedPages marks the pages that are in the tree, or in a stored list of free pages.
-func usedPages(f *os.File, h headers) ([]bool, error) {
+//
+// It marks the pages that hold the tree or the list of free pages. Damage to that list
+// is no error, since the tree shows which pages are free.
+func checkPages(f *os.File, h headers) (used []bool, freelistDamaged bool, err error) {
 	w := &walk{file: f, pageBytes: int64(h.PageBytes), used: make([]bool, h.Pages)}
-	_, _, err := w.tree(h.Root, 0)
-	if err == nil && h.Freelist != noFreelist {
-		err = w.freelist(h.Freelist)
+	if _, _, err = w.tree(h.Root, 0); err != nil {
+		return nil, false, err
 	}
-	return w.used, err
+	freelistDamaged = h.Freelist != noFreelist && w.freelist(h.Freelist) != nil
+	return w.used, freelistDamaged, nil
 }
 
 // maxDepth is far more than the levels of any real tree, nested buckets included.
@@ -163,7 +161,7 @@ func (w *walk) value(p page, flags uint32, at, size int64, depth int) (err error
 	return err
 }
 
-// freelist checks the list of free pages, which a new or a compacted file has.
+// freelist checks that the list of free pages names none twice, and none that is in use.
 func (w *walk) freelist(id uint64) error {
 	p, err := w.open(id)
 	if err != nil {
@@ -177,8 +175,9 @@ func (w *walk) freelist(id uint64) error {
 	if ids == nil || p.kind() != freelistPage {
 		return p.damaged()
 	}
+	free := walk{used: slices.Clone(w.used)}
 	for i := range count {
-		if !w.claim(native.Uint64(ids[8*i:])) {
+		if !free.claim(native.Uint64(ids[8*i:])) {
 			return p.damaged()
 		}
 	}

@@ -191,11 +191,7 @@ func TestDamageWhileOpenIsAnErrorAndNoCrash(t *testing.T) {
 		"cut short":   func(t *testing.T, path string) { require.NoError(t, os.Truncate(path, int64(2*size))) },
 		"overwritten": func(t *testing.T, path string) { damagetest.Overwrite(t, path, 2*size, make([]byte, 40*size)) },
 		"gone back": func(t *testing.T, path string) {
-			f, err := os.Open(path)
-			require.NoError(t, err)
-			h, err := readHeaders(f)
-			require.NoError(t, errors.Join(err, f.Close()))
-			damagetest.Overwrite(t, path, int(h.Transaction%2)*size, make([]byte, 100))
+			damagetest.Overwrite(t, path, int(headerOf(t, path).offset), make([]byte, 100))
 		},
 	} {
 		t.Run(name, func(t *testing.T) {

@@ -37,11 +37,15 @@ type File interface {
 type Database interface {
 	// View reads one state of the database.
 	View(func(Tx) error) error
-	// Update makes all of its changes durable, or returns an error and shows none.
+	// Update makes all of its changes durable, or returns an error and makes none.
+	// After [ErrUncertain] the next opening may show all or none, and until then
+	// every transaction fails.
 	Update(func(Tx) error) error
 	// MayBeBehind reports that the database, when it was opened, could not tell
 	// whether it had lost its last update.
 	MayBeBehind() bool
+	// Displaced reports that the database's path no longer leads to it.
+	Displaced() bool
 	Close() error
 }
 

@@ -2,6 +2,7 @@ package store
 
 import (
 	"encoding/binary"
+	"errors"
 	"fmt"
 )
 
@@ -25,6 +26,9 @@ func (r records) writes() (uint64, error) {
 
 // update is the one way to change the database.
 func (s *Store) update(f func(records) error) error {
+	if s.db.Displaced() {
+		return ErrDisplaced
+	}
 	var count uint64
 	err := s.db.Update(func(tx Tx) (err error) {
 		r := records{tx: tx}
@@ -85,4 +89,18 @@ func (s *Store) checkWrites(count uint64) error {
 		s.flaws = append(s.flaws, LastWriteFile+" is missing or damaged, so nothing shows whether "+DatabaseFile+" is the latest")
 	}
 	return nil
+}
+
+// confirmWrites writes once more, unless the database with that count and the folder
+// agree. A write that was never noted may be one whose sync failed: the system then
+// shows it from memory, and no later sync takes it to the disk. A new write does.
+func (s *Store) confirmWrites(count uint64) error {
+	if s.readOnly || count == s.last.count && len(s.flaws) == 0 {
+		return nil
+	}
+	unnoted := s.last.count > 0 && count > s.last.count
+	if err := s.update(func(records) error { return nil }); err != nil && (unnoted || errors.Is(err, ErrUncertain)) {
+		return fmt.Errorf("cannot make sure that the last write to %s is on the disk; check the disk, and that it has space: %w", s.path(DatabaseFile), err)
+	}
+	return nil // any later write mends a flaw
 }

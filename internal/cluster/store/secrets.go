@@ -60,7 +60,8 @@ func (s *Store) SecretIDs() (ids []string, err error) {
 
 // PutSecrets replaces an auction's share keys. The id must be a valid one. The file
 // that is replaced may hold the same keys, so it is overwritten like a deleted one,
-// once no power cut can bring it back.
+// once no power cut can bring it back. After an error either file may be the one that
+// stays, so a caller must have promised nothing on the new one alone.
 func (s *Store) PutSecrets(id string, secrets Secrets) error {
 	defer s.lockSecrets()()
 	path := s.secretsPath(id)

@@ -2,9 +2,10 @@
 // file of share keys for each auction that is not over. It reaches them through
 // a [Disk]. docs/storage.md gives the format.
 //
-// A write that returns nil is on disk, and one that fails changes nothing that
-// this process will read. A read returns what was written, or [ErrDamaged]. The
-// store keeps what it is given and checks no signature.
+// A write that returns nil is on disk. A failed write to the database changes
+// nothing, unless it gives [ErrUncertain]; then the store serves nothing more. A read
+// returns what was written, or [ErrDamaged]. The store keeps what it is given and
+// checks no signature.
 package store
 
 import (
@@ -41,11 +42,23 @@ var (
 const RestoreCost = "A restored node forgets the bids and promises since its backup, so it counts as the one faulty node in the auctions under way. " +
 	`First tell the other operators, and read "Restoring" in the operator's guide`
 
+// KeysAdvice is for a lost file of share keys. It never changes once the auction is
+// open, and is verified against the announcement, so any copy is as good as the newest.
+const KeysAdvice = "copy that one file into " + KeysFolder + " from any backup taken since the auction opened"
+
 var (
 	// ErrInUse marks a folder that another process has open.
 	ErrInUse = errors.New("another process is already running a node in this folder: stop it first")
 	// ErrDamaged marks one record that is not as it was written.
 	ErrDamaged = errors.New("damaged")
+	// ErrUncertain marks a write that failed too late to be taken back.
+	ErrUncertain = errors.New("a write failed at its last step, and may be in force after a restart: " +
+		"mend the disk, start the node, and see in ddsm-node status whether it is")
+	// ErrDisplaced marks an open database whose file has lost its name. What is written
+	// to it would not be there at the next start.
+	ErrDisplaced = errors.New(DatabaseFile + " was moved, replaced or deleted while the node ran, so it stores nothing until that file is back")
+	// ErrLaterVersion marks a folder that this program is too old for.
+	ErrLaterVersion = errors.New("run the release that wrote it")
 	// ErrUnusable marks a folder that a node cannot run on.
 	ErrUnusable = errors.New("restore the whole folder from a backup, into an empty place. " + RestoreCost)
 )
@@ -96,7 +109,7 @@ func (s *Store) open(database func(path string) (Database, error)) (_ *Store, er
 	s.last.turn, s.secretsTurn, s.failed = make(chan struct{}, 1), make(chan struct{}, 1), make(chan error, 1)
 	used := s.exists(LastWriteFile) || s.exists(KeysFolder)
 	if used && !s.exists(DatabaseFile) {
-		return nil, Damaged(fmt.Errorf("%s is missing, though a node has run in this folder", s.path(DatabaseFile)))
+		return nil, Damaged(fmt.Errorf("%s is missing, though a node has run in this folder; if it was only moved, put it back instead", s.path(DatabaseFile)))
 	}
 	if s.db, err = database(s.path(DatabaseFile)); err != nil {
 		return nil, err
@@ -119,7 +132,7 @@ func (s *Store) view(f func(records) error) error {
 }
 
 func (s *Store) watch(err error) error {
-	if errors.Is(err, ErrUnusable) {
+	if errors.Is(err, ErrUnusable) || errors.Is(err, ErrUncertain) {
 		select {
 		case s.failed <- err:
 		default:
@@ -130,6 +143,9 @@ func (s *Store) watch(err error) error {
 
 // Failed says why, if the database as a whole goes bad while it is open.
 func (s *Store) Failed() <-chan error { return s.failed }
+
+// Displaced reports whether writes now fail with [ErrDisplaced].
+func (s *Store) Displaced() bool { return s.db.Displaced() }
 
 // Flaws are what Open found wrong that loses nothing. Open mends them if the disk
 // lets it, and OpenReadOnly leaves them.

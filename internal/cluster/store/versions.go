@@ -20,7 +20,7 @@ var firstBuckets = []Bucket{nodeBucket, auctionsBucket, listingsBucket, outcomes
 func (s *Store) Version() int { return int(s.version) }
 
 // prepare checks the database, and brings a new or an old one to this version. It
-// needs no write to a current one, so a node starts on a full disk.
+// needs no more space for a current one, so a node starts on a full disk.
 func (s *Store) prepare(used bool) error {
 	var count uint64
 	err := s.view(func(r records) (err error) {
@@ -38,10 +38,9 @@ func (s *Store) prepare(used bool) error {
 	case s.readOnly && s.version == 0:
 		return fs.ErrNotExist
 	case s.version == Version:
-		if (len(s.flaws) > 0 || s.last.count == 0) && !s.readOnly {
-			_ = s.update(func(records) error { return nil }) // any write mends them, now or later
+		if err = s.confirmWrites(count); err == nil {
+			err = s.mendCopies()
 		}
-		err = s.mendCopies()
 	case !s.readOnly:
 		if err := s.update(migrate); err != nil {
 			return fmt.Errorf("cannot write version %d of %s, which is left as it was; check that the disk has space: %w", Version, s.path(DatabaseFile), err)
@@ -66,8 +65,8 @@ func (s *Store) readVersion(tx Tx, used bool, writes uint64) error {
 	case !slices.ContainsFunc(firstBuckets, tx.Has):
 		return nil
 	case len(version) == 1 && version[0] > Version:
-		return fmt.Errorf("%s has version %d and this program reads up to version %d: run the release that wrote it; if there is none, %w",
-			path, version[0], Version, ErrUnusable)
+		return fmt.Errorf("%s has version %d and this program reads up to version %d: %w; if there is none, %w",
+			path, version[0], Version, ErrLaterVersion, ErrUnusable)
 	case len(version) != 1 || version[0] == 0 || (version[0] == 1) != (writes == 0):
 		return Damaged(fmt.Errorf("the version of %s is damaged", path))
 	}

@@ -19,7 +19,7 @@ func (s *Store) Wipe() error {
 func (d *boltDatabase) wipeFreePages() (err error) {
 	d.wiping.Lock() // an open transaction may be reading pages that are free by now
 	defer d.wiping.Unlock()
-	// After an empty update both headers lead to the same pages, so either will do after damage.
+	// After an empty update both headers lead to the same tree, so either will do after damage.
 	if err := d.transactUnlocked(true, func(Tx) error { return nil }); err != nil {
 		return err
 	}
@@ -32,7 +32,7 @@ func (d *boltDatabase) wipeFreePages() (err error) {
 	if err != nil {
 		return err
 	}
-	used, err := usedPages(f, h)
+	used, _, err := checkPages(f, h)
 	zeros, page := make([]byte, h.PageBytes), make([]byte, h.PageBytes)
 	for id := 2; id < len(used) && err == nil; id++ { // 0 and 1 are the headers
 		if used[id] {

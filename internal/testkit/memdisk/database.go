@@ -21,26 +21,48 @@ var (
 type database struct {
 	updating sync.Mutex
 	current  atomic.Pointer[buckets] // never changed, only replaced
+	synced   atomic.Pointer[buckets] // behind current after a failed sync, until the next update
+	failSync atomic.Bool
 	locked   atomic.Bool
 }
 
 // buckets are one state of a database, and serve as a transaction.
 type buckets map[store.Bucket]map[string][]byte
 
-func newDatabase(b *buckets) *database {
+func newDatabase(current, synced *buckets) *database {
 	db := &database{}
-	db.current.Store(b)
+	db.current.Store(current)
+	db.synced.Store(synced)
 	return db
 }
 
-func (db *database) copy() *database { return newDatabase(db.current.Load()) }
+// copy reads synced first, so that it is never the later of the two.
+func (db *database) copy() *database {
+	synced := db.synced.Load()
+	return newDatabase(db.current.Load(), synced)
+}
+
+func (db *database) afterPowerCut() *database {
+	synced := db.synced.Load()
+	return newDatabase(synced, synced)
+}
+
+// FailNextSync makes the next update of each database end in [store.ErrUncertain].
+// The next process finds that update, unless the power is cut before another succeeds.
+func (d *Disk) FailNextSync() {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	for _, db := range d.databases {
+		db.failSync.Store(true)
+	}
+}
 
 // OpenDatabase implements [store.Disk]. The limit counts keys and values.
 func (d *Disk) OpenDatabase(path string, maxBytes int) (store.Database, error) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	if d.databases[path] == nil {
-		d.databases[path] = newDatabase(&buckets{})
+		d.databases[path] = newDatabase(&buckets{}, &buckets{})
 	}
 	db := d.databases[path]
 	if db.locked.Swap(true) {
@@ -51,24 +73,35 @@ func (d *Disk) OpenDatabase(path string, maxBytes int) (store.Database, error) {
 
 // A handle is an open database.
 type handle struct {
-	db       *database
-	maxBytes int
-	closed   atomic.Bool
+	db        *database
+	maxBytes  int
+	closed    atomic.Bool
+	uncertain atomic.Bool
+}
+
+func (h *handle) refusal() error {
+	switch {
+	case h.closed.Load():
+		return errClosed
+	case h.uncertain.Load():
+		return store.ErrUncertain
+	}
+	return nil
 }
 
 func (h *handle) View(f func(store.Tx) error) error {
-	if h.closed.Load() {
-		return errClosed
+	if err := h.refusal(); err != nil {
+		return err
 	}
 	return f(*h.db.current.Load())
 }
 
 func (h *handle) Update(f func(store.Tx) error) error {
-	if h.closed.Load() {
-		return errClosed
-	}
 	h.db.updating.Lock()
 	defer h.db.updating.Unlock()
+	if err := h.refusal(); err != nil {
+		return err
+	}
 	next := buckets{}
 	for b, values := range *h.db.current.Load() {
 		next[b] = maps.Clone(values)
@@ -80,8 +113,15 @@ func (h *handle) Update(f func(store.Tx) error) error {
 		return errFull
 	}
 	h.db.current.Store(&next)
+	if h.db.failSync.Swap(false) {
+		h.uncertain.Store(true)
+		return store.ErrUncertain
+	}
+	h.db.synced.Store(&next)
 	return nil
 }
+
+func (h *handle) Displaced() bool { return false }
 
 func (h *handle) MayBeBehind() bool { return false }
 

@@ -38,7 +38,7 @@ func (d *Disk) AfterPowerCut() *Disk {
 	}
 	after.synced = maps.Clone(after.names)
 	for path, db := range d.databases {
-		after.databases[path] = db.copy()
+		after.databases[path] = db.afterPowerCut()
 	}
 	return after
 }

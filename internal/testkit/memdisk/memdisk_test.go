@@ -5,6 +5,8 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/require"
+
+	"auctioneer/internal/cluster/store"
 )
 
 func TestAPowerCutKeepsOnlyWhatWasSynced(t *testing.T) {
@@ -33,4 +35,35 @@ func TestAPowerCutKeepsOnlyWhatWasSynced(t *testing.T) {
 	require.NoError(t, d.SyncFolder("."))
 	_, err = survivor()
 	require.ErrorIs(t, err, fs.ErrNotExist)
+}
+
+func TestAWriteWhoseSyncFailedIsDurableBeforeAStoreShowsIt(t *testing.T) {
+	open := func(d *Disk) (*store.Store, string) {
+		s, err := store.Open(d, "node", 0)
+		require.NoError(t, err)
+		key, err := s.ThresholdKey()
+		require.NoError(t, err)
+		return s, string(key.Share)
+	}
+	d := New()
+	s, _ := open(d)
+	d.FailNextSync()
+	require.ErrorIs(t, s.PutThresholdKey(store.ThresholdKey{Share: []byte("share")}), store.ErrUncertain)
+	require.ErrorIs(t, <-s.Failed(), store.ErrUncertain)
+	_, err := s.ThresholdKey()
+	require.ErrorIs(t, err, store.ErrUncertain)
+
+	_, share := open(d.AfterPowerCut())
+	require.Empty(t, share)
+
+	stillFailing := d.Copy()
+	stillFailing.FailNextSync()
+	_, err = store.Open(stillFailing, "node", 0)
+	require.ErrorContains(t, err, "cannot make sure")
+
+	restarted := d.Copy()
+	_, share = open(restarted)
+	require.Equal(t, "share", share)
+	_, share = open(restarted.AfterPowerCut())
+	require.Equal(t, "share", share)
 }

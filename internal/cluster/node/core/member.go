@@ -6,12 +6,15 @@ package core
 import (
 	"context"
 	"crypto/ed25519"
+	"errors"
+	"fmt"
 	"log/slog"
 	"slices"
 	"sync/atomic"
 	"time"
 
 	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/cluster/store"
 	"auctioneer/internal/cluster/wire"
 )
 
@@ -66,6 +69,13 @@ func (m *Member) Everyone() []int {
 // Others is the positions of this node's peers.
 func (m *Member) Others() []int { return slices.Delete(m.Everyone(), m.Self, m.Self+1) }
 
+// DiskFailing reports whether the disk has failed lately. Whatever waits for the
+// disk tries it again within that time, so a failure that lasts always shows.
+func (m *Member) DiskFailing() bool {
+	last := m.diskAlarm.Load()
+	return last != nil && time.Since(*last) < diskAlarmEvery+m.Timing.MaxBackoff+m.Timing.Silence
+}
+
 // DiskFailed logs the cause of a failed write, and returns what callers are told
 // in its place. A full disk fails every bid, so the log is spared most of them.
 func (m *Member) DiskFailed(log *slog.Logger, err error) error {
@@ -73,6 +83,9 @@ func (m *Member) DiskFailed(log *slog.Logger, err error) error {
 	now, last := time.Now(), m.diskAlarm.Load()
 	if (last == nil || now.Sub(*last) >= diskAlarmEvery) && m.diskAlarm.CompareAndSwap(last, &now) {
 		log.Error("cannot use the disk: check that it has space", "error", err)
+	}
+	if errors.Is(err, store.ErrUncertain) {
+		return fmt.Errorf("%w: %w", protocol.ErrStorage, store.ErrUncertain)
 	}
 	return protocol.ErrStorage
 }
