@@ -4,6 +4,10 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -12,6 +16,7 @@ import (
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/store"
 	"auctioneer/internal/files/config"
+	"auctioneer/internal/market"
 	"auctioneer/internal/ui/cli"
 )
 
@@ -49,12 +54,38 @@ out of date: nothing in it shows what the node did afterwards.`,
 	return cmd
 }
 
+// checkFolder goes on to the store if the key or the settings cannot be read, since
+// only the worst problem tells what the operator should do.
 func checkFolder(dir string) (repair.Report, error) {
-	folder, err := config.ReadFolder(dir)
-	if err != nil {
-		return repair.Report{Problems: []repair.Problem{{Text: err.Error(), Remedy: repair.Restore}}}, nil //nolint:nilerr // a folder that cannot be read is a finding of the check
+	folder, unread := config.ReadFolder(dir)
+	if errors.Is(unread, fs.ErrPermission) {
+		return repair.Report{}, fmt.Errorf("%w; run this as the user who runs the node", unread)
 	}
-	return repair.Check(dir, protocol.KeyOf(folder.Key))
+	var key market.Key
+	if folder.Key != nil {
+		key = protocol.KeyOf(folder.Key)
+	}
+	if !slices.ContainsFunc(nodeFiles, func(name string) bool { return exists(filepath.Join(dir, name)) }) {
+		return repair.Report{Problems: []repair.Problem{{Text: dir + " has none of a node's files", Remedy: repair.Path}}}, nil
+	}
+	report, err := repair.Check(dir, key)
+	switch {
+	case unread == nil:
+	case folder.Key != nil:
+		report.Problems = append(report.Problems, repair.Problem{Text: unread.Error(), Remedy: repair.Settings})
+	default:
+		text := config.KeyName + " is missing or damaged: copy that one file from any backup of this node"
+		report.Problems = append(report.Problems, repair.Problem{Text: text, Remedy: repair.OneFile})
+	}
+	return report, err
+}
+
+// nodeFiles are what only a node's folder has. Its card is handed round.
+var nodeFiles = []string{config.KeyName, config.SettingsName, store.DatabaseFile, store.LastWriteFile, store.KeysFolder}
+
+func exists(path string) bool {
+	_, err := os.Lstat(path)
+	return err == nil
 }
 
 func printReport(w io.Writer, dir string, r repair.Report) error {
@@ -79,12 +110,21 @@ func printReport(w io.Writer, dir string, r repair.Report) error {
 }
 
 // verdictOn gives the advice for the worst problem, or nil if there is none.
-func verdictOn(dir string, r repair.Report) (err error) {
-	for _, p := range r.Problems {
-		if p.Remedy == repair.Restore {
-			return fmt.Errorf("%s is damaged, and only a backup has what is lost. %s", dir, store.RestoreCost)
-		}
-		err = fmt.Errorf("%s is damaged: start the node on it, and it repairs what it can from its own copies and its peers", dir)
+func verdictOn(dir string, r repair.Report) error {
+	needs := func(remedy repair.Remedy) bool {
+		return slices.ContainsFunc(r.Problems, func(p repair.Problem) bool { return p.Remedy == remedy })
 	}
-	return err
+	switch {
+	case len(r.Problems) == 0:
+		return nil
+	case needs(repair.Path):
+		return fmt.Errorf("%s is not a node's folder: check --dir, and that its disk is mounted", dir)
+	case needs(repair.Restore):
+		return fmt.Errorf("%s is damaged, and only a backup has what is lost. %s", dir, store.RestoreCost)
+	case needs(repair.OneFile):
+		return fmt.Errorf("%s needs only the files named above: copy them in, and keep the rest of the folder as it is", dir)
+	case needs(repair.Settings):
+		return fmt.Errorf("correct %s, which only says where the node listens", filepath.Join(dir, config.SettingsName))
+	}
+	return fmt.Errorf("%s is damaged: start the node on it, and it repairs what it can from its own copies and its peers", dir)
 }

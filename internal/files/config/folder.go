@@ -64,10 +64,12 @@ func Init(dir, name string, listen, announce []string) (card protocol.Member, er
 	return card, nil
 }
 
-// ReadFolder reads what [Init] wrote, but for the card.
+// ReadFolder reads what [Init] wrote, but for the card. If only the settings cannot be
+// read, it returns the key with the error.
 func ReadFolder(dir string) (f Folder, err error) {
 	if f.Key, err = ReadKey(filepath.Join(dir, KeyName)); errors.Is(err, fs.ErrNotExist) {
-		return f, fmt.Errorf("%s is not a node's folder, as it has no %s: make one with ddsm-node init, or restore the backup", dir, KeyName)
+		return f, fmt.Errorf("%s is not a node's folder, as it has no %s: check --dir, and that its disk is mounted; "+
+			"ddsm-node init makes a new node, and ddsm-node check says what an old one's folder needs", dir, KeyName)
 	} else if err != nil {
 		return f, err
 	}

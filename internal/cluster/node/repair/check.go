@@ -20,9 +20,12 @@ type Remedy string
 
 // The remedies.
 const (
-	AtStart   Remedy = "start"   // the node mends it alone
-	FromPeers Remedy = "peers"   // the running node fetches what is lost, if a peer has it
-	Restore   Remedy = "restore" // only a backup has it
+	Path      Remedy = "path"     // no node has the folder
+	Settings  Remedy = "settings" // the operator corrects the node's settings
+	OneFile   Remedy = "file"     // it never changes, so any backup that has it will do
+	AtStart   Remedy = "start"    // the node mends it alone
+	FromPeers Remedy = "peers"    // the running node fetches what is lost, if a peer has it
+	Restore   Remedy = "restore"  // only a backup has it
 )
 
 // A Problem is one thing that is wrong in a folder.
@@ -43,7 +46,7 @@ type Report struct {
 }
 
 // Check verifies all that the stopped node with that key has stored, and changes
-// nothing. An error means that it could not look.
+// nothing. The key is zero if it is lost. An error means that it could not look.
 func Check(dir string, node market.Key) (Report, error) {
 	r := Report{Problems: []Problem{}}
 	s, err := store.OpenReadOnly(dir)
@@ -51,6 +54,8 @@ func Check(dir string, node market.Key) (Report, error) {
 		err = errors.Join(r.check(s, node), s.Close())
 	}
 	switch {
+	case errors.Is(err, store.ErrLaterVersion):
+		return r, err
 	case errors.Is(err, store.ErrUnusable):
 		r.Problems = append(r.Problems, Problem{Text: err.Error(), Remedy: Restore})
 	case !errors.Is(err, fs.ErrNotExist):
@@ -74,9 +79,15 @@ func (r *Report) check(s *store.Store, node market.Key) error {
 		return err
 	}
 	me := &core.Member{Cluster: key.Cluster, Self: key.Cluster.Index(node)}
-	betweenKeys := !r.HasKey && key.Succession != nil
-	if share, err := quorum.ParseShare(key.Share); !betweenKeys && (err != nil || share.Index() != me.Self || !r.HasKey) {
-		return store.Damaged(fmt.Errorf("the share of the threshold key in %s is damaged, or is another node's", s.Dir()))
+	if betweenKeys := !r.HasKey && key.Succession != nil; !betweenKeys {
+		share, err := quorum.ParseShare(key.Share)
+		if err != nil || !r.HasKey || share.Index() >= len(key.Cluster.Members) {
+			return store.Damaged(fmt.Errorf("the share of the threshold key in %s is damaged", s.Dir()))
+		}
+		if me.Self = share.Index(); node != (market.Key{}) && node != key.Cluster.Members[me.Self].Key {
+			text := fmt.Sprintf("%s is that of %s, and the node's key is not: put that node's own key file in its place", store.DatabaseFile, me.Name(me.Self))
+			r.Problems = append(r.Problems, Problem{Text: text, Remedy: OneFile})
+		}
 	}
 	for _, id := range ids {
 		if err := r.checkAuction(me, folder, id); err != nil {
@@ -102,7 +113,7 @@ func (r *Report) checkAuction(me *core.Member, folder Folder, id string) error {
 	case !a.Announced():
 	case !a.Record.State.Final():
 		if ledger.CheckKeys(me, folder, a.Record) != nil {
-			r.Problems = append(r.Problems, Problem{id, "its file in " + store.KeysFolder + " is missing or damaged", Restore})
+			r.Problems = append(r.Problems, Problem{id, "its file in " + store.KeysFolder + " is missing or damaged: " + store.KeysAdvice, OneFile})
 		}
 	default:
 		for _, kind := range Documents(a.Record.State) {
