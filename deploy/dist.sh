@@ -39,7 +39,7 @@ for platform; do
 	cp -R docs configs "$stage/$name"
 	readme >"$stage/$name/README.md"
 	mkdir "$stage/$name/deploy"
-	cp deploy/ddsm-node.service "$stage/$name/deploy"
+	cp deploy/ddsm-node.service deploy/alerts.yml "$stage/$name/deploy"
 	notices >"$stage/$name/THIRD-PARTY.txt"
 	if [ "$GOOS" = windows ]; then
 		(cd "$stage" && zip -qrX "$name.zip" "$name")

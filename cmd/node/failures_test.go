@@ -85,8 +85,8 @@ func TestBackupAndRestore(t *testing.T) {
 	s.nodes[bob].awaitLog("share keys are missing")
 	s.close()
 	out, err := s.command("status", "--cluster", s.clusterFile())
-	require.NoError(t, err)
-	require.Regexp(t, "at bob: .*share-keys is missing", out)
+	require.Error(t, err)
+	require.Regexp(t, `(?s)bob +faulty.*at bob: .*share-keys is missing`, out)
 	_, err = s.client.Result(s.ctx, auctionID)
 	require.ErrorIs(t, err, remote.ErrPending)
 

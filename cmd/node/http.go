@@ -14,7 +14,6 @@ import (
 	"auctioneer/internal/cluster/node"
 	"auctioneer/internal/ui/board"
 	"auctioneer/internal/ui/cli"
-	"auctioneer/internal/ui/metrics"
 )
 
 const (
@@ -37,8 +36,8 @@ func listenHTTP(addr string) (net.Listener, error) {
 func serveHTTP(listener net.Listener, n *node.Node, log *slog.Logger) (stop func()) {
 	mux := http.NewServeMux()
 	mux.Handle("/", board.New(n, log))
-	mux.Handle("GET /healthz", metrics.Health(n))
-	mux.Handle("GET /metrics", metrics.Prometheus(n, cli.Version()))
+	mux.Handle("GET /healthz", healthHandler(n))
+	mux.Handle("GET /metrics", metricsHandler(n, cli.Version()))
 	server := &http.Server{
 		Handler:           mux,
 		ReadHeaderTimeout: 5 * time.Second,

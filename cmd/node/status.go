@@ -40,7 +40,7 @@ func statusCommand() *cobra.Command {
 	var wait time.Duration
 	cmd := &cobra.Command{
 		Use:   "status --cluster FILE",
-		Short: "Show the nodes and unfinished auctions; succeed if every node is up and has the key",
+		Short: "Show the nodes and unfinished auctions; succeed if every node is up, has the key and reports no fault",
 		Args:  cobra.NoArgs,
 		RunE: flags.WithClient(func(cmd *cobra.Command, c *remote.Client, _ []string) error {
 			s := clusterStatus{Fingerprint: flags.Cluster.Digest(), Auctions: []cli.Auction{}}
@@ -82,12 +82,17 @@ func (s *clusterStatus) askNodes(ctx context.Context, c *remote.Client) error {
 			faults = append(faults, n.Name+" is down or turns us away")
 		} else if !n.HasKey {
 			faults = append(faults, n.Name+" has no key")
+		} else if n.Problem != "" {
+			faults = append(faults, n.Name+" reports a fault")
 		}
 	}
 	if s.Ready = faults == nil; s.Ready {
 		return nil
 	}
-	return fmt.Errorf("the cluster is not ready: %s; every node must run, with this cluster file", strings.Join(faults, ", "))
+	if slices.ContainsFunc(s.Nodes, func(n nodeStatus) bool { return !n.HasKey }) {
+		return fmt.Errorf("the cluster is not ready: %s; every node must run, with this cluster file", strings.Join(faults, ", "))
+	}
+	return fmt.Errorf("the cluster is not ready: %s", strings.Join(faults, ", "))
 }
 
 func (s *clusterStatus) listAuctions(cmd *cobra.Command, c *remote.Client) {
@@ -106,10 +111,13 @@ func (s *clusterStatus) print(w io.Writer) error {
 	fmt.Fprintf(tw, "Cluster %v\n\nNode\tState\tDetail\n", s.Fingerprint)
 	for _, n := range s.Nodes {
 		state, detail := "down", cli.Safe(n.Problem)
-		if n.HasKey {
+		switch {
+		case n.HasKey && n.Problem != "":
+			state = "faulty"
+		case n.HasKey:
 			skew := (time.Duration(n.Skew) * time.Millisecond).Round(time.Second / 10)
 			state, detail = "ready", fmt.Sprintf("answered in %d ms, clock %+.1f s from ours", n.RoundTrip, skew.Seconds())
-		} else if n.Up {
+		case n.Up:
 			state = "up"
 		}
 		fmt.Fprintf(tw, "%s\t%s\t%s\n", n.Name, state, detail)

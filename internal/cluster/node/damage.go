@@ -7,8 +7,13 @@ import (
 	"auctioneer/internal/cluster/node/ledger"
 	"auctioneer/internal/cluster/node/repair"
 	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/cluster/store"
 	"auctioneer/internal/cluster/wire"
 )
+
+// keyFileRelays is the time between two looks at the files of share keys, in units
+// of [Timing.Relay].
+const keyFileRelays = 20
 
 // loadAuctions leaves those that are damaged to the mender.
 func (n *Node) loadAuctions() (err error) {
@@ -26,12 +31,33 @@ func (n *Node) loadAuctions() (err error) {
 
 func (n *Node) startRepairs() {
 	n.workers.Go(n.mender.Scrub)
+	n.workers.Go(n.watchKeyFiles)
 	n.workers.Go(func() {
 		repair.DeleteOrphanedKeys(n.me, n.store, func(id string) bool { return n.withheld(id) != nil || n.auctions.Using(id) != nil }, n.inHistory)
 	})
 	n.workers.Go(func() {
 		n.mender.Run(func(a *repair.Finding) { n.auctions.Add(ledger.Load(n.me, n.store, a.Record, a.Table)) })
 	})
+}
+
+// watchKeyFiles counts the live auctions whose share keys are not on disk, until the
+// node stops. A running node has them in memory, and would miss them only at a restart.
+func (n *Node) watchKeyFiles() {
+	var lost []*ledger.Ledger
+	for more := true; more; more = wire.Pause(n.me.Ctx, keyFileRelays*n.me.Timing.Relay) {
+		before := lost
+		lost = nil
+		for _, a := range n.auctions.all() {
+			err := a.ledger.CheckKeyFile()
+			if err == nil {
+				continue
+			}
+			if lost = append(lost, a.ledger); !slices.Contains(before, a.ledger) && a.ledger.Read().KeysErr == nil {
+				a.ledger.Log.Error("the auction's file of share keys is missing or damaged: keep the node running, since it has the keys in memory, and "+store.KeysAdvice, "error", err)
+			}
+		}
+		n.monitor.NoteKeysLost(len(lost))
+	}
 }
 
 // Failed says why, if the database as a whole goes bad while the node runs. The

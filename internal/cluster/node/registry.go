@@ -24,9 +24,11 @@ type parts struct {
 	ballot  *ballot
 }
 
-func (p *parts) view() Auction { return view.Of(p.ledger.Read(), p.clearer) }
+func (p *parts) view() Auction { return view.Of(p.ledger.Me, p.ledger.Read(), p.clearer) }
 
-func (p *parts) status() wire.AuctionStatus { return view.Status(p.ledger.Read(), p.clearer) }
+func (p *parts) status() wire.AuctionStatus {
+	return view.Status(p.ledger.Me, p.ledger.Read(), p.clearer)
+}
 
 // A registry is a node's auctions. It connects the parts of each, and runs them.
 type registry struct {

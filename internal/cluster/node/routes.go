@@ -43,7 +43,7 @@ func (n *Node) routes() *wire.Server {
 func (n *Node) status(*wire.Request, wire.None) (wire.NodeStatus, error) {
 	status := wire.NodeStatus{Waiting: wire.Plain(n.key.Waiting()), Clock: n.me.Clock.Now().UnixMilli()}
 	if key, err := n.key.Get(); err == nil {
-		status.Key = &key.Statement
+		status.Key, status.Waiting = &key.Statement, n.Health().Fault()
 	}
 	return status, nil
 }

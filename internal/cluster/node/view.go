@@ -11,7 +11,7 @@ import (
 // Health reports on this node and its peers, as of the last look at each.
 func (n *Node) Health() Health {
 	h := n.monitor.Health(n.key)
-	h.Withheld = n.countWithheld()
+	h.Displaced, h.Withheld = n.store.Displaced(), n.countWithheld()
 	return h
 }
 

@@ -12,12 +12,12 @@ type NodeStatus struct {
 	Name      string
 	Up        bool          // it answered, as a member of this cluster
 	HasKey    bool          // it holds its share of the cluster's key
-	Problem   string        // why either is false
+	Problem   string        // why either is false, or else what it says that its operator must mend
 	RoundTrip time.Duration // of the request, connecting included
 	Skew      time.Duration // its clock minus ours, to within RoundTrip
 }
 
-// Status asks every node how it is. The cluster is ready when all have the key.
+// Status asks every node how it is. The cluster is ready when none has a problem.
 func (c *Client) Status(ctx context.Context) []NodeStatus {
 	statuses := make([]NodeStatus, len(c.cluster.Members))
 	for i, a := range ask(ctx, c, c.statusOf, nil, 0) {
@@ -42,7 +42,7 @@ func (c *Client) statusOf(ctx context.Context, node int) (NodeStatus, error) {
 	} else if _, err := theirs.Key.Verify(c.cluster); err != nil {
 		s.Problem = err.Error()
 	} else {
-		s.HasKey = true
+		s.HasKey, s.Problem = true, wire.Plain(theirs.Waiting)
 	}
 	return s, nil
 }

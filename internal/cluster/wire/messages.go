@@ -70,7 +70,7 @@ type None struct{}
 // NodeStatus is a node's word on itself.
 type NodeStatus struct {
 	Key     *protocol.KeyStatement // nil until the node holds a share of a key that all have signed for
-	Waiting string                 // what keeps the key from being made, in words
+	Waiting string                 // what keeps the key from being made or, with a key, what its operator must mend
 	Clock   int64                  // Unix milliseconds
 }
 

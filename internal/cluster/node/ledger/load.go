@@ -42,8 +42,8 @@ func Load(me *core.Member, s Store, record store.Auction, table *bidtable.Table)
 	var err error
 	c.Table = table
 	if c.Keys, err = l.loadKeys(record.Announcement); err != nil {
-		l.Log.Error("the auction's share keys are missing: stop the node and restore its whole folder. "+store.RestoreCost, "error", err)
-		c.KeysErr = fmt.Errorf("%w: the auction's file in %s is missing or damaged, and its operator must restore it", protocol.ErrStorage, store.KeysFolder)
+		l.Log.Error("the auction's share keys are missing: "+store.KeysAdvice+", and restart the node", "error", err)
+		c.KeysErr = fmt.Errorf("%w: the auction's file in %s is missing or damaged, and its operator must put that one file back", protocol.ErrStorage, store.KeysFolder)
 	}
 	return l
 }
@@ -53,5 +53,18 @@ func Load(me *core.Member, s Store, record store.Auction, table *bidtable.Table)
 func CheckKeys(me *core.Member, s Store, record store.Auction) error {
 	l := &Ledger{Scope: Scope{Me: me, ID: record.ID(), Proposal: record.Announcement.Proposal}, store: s}
 	_, err := l.loadKeys(record.Announcement)
+	return err
+}
+
+// CheckKeyFile reports why the node lacks the share keys of a live auction, or would
+// lack them after a restart.
+func (l *Ledger) CheckKeyFile() error {
+	l.writing.Lock()
+	defer l.writing.Unlock()
+	c := l.Read()
+	if c.State.Final() || c.KeysErr != nil {
+		return c.KeysErr
+	}
+	_, err := l.loadKeys(c.Announcement)
 	return err
 }

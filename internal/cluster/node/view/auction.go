@@ -6,9 +6,12 @@
 package view
 
 import (
+	"cmp"
 	"fmt"
+	"time"
 
 	"auctioneer/internal/cluster/node/clearing"
+	"auctioneer/internal/cluster/node/core"
 	"auctioneer/internal/cluster/node/ledger"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/wire"
@@ -32,17 +35,18 @@ type Auction struct {
 	Halted          bool              // after a failed integrity check, until the operator's retry
 	Without         string            // the node without which it is to be, or was, recovered
 	Waiting         string            // what holds it up, in words
+	Waited          time.Duration     // since the close, until the state is final
 	Progress        clearing.Progress // zero unless an attempt is under way
 	Run             *clearing.Run     // nil unless this process computed the outcome
 }
 
 // Of shows an auction.
-func Of(c ledger.Contents, attempts Attempts) Auction {
+func Of(me *core.Member, c ledger.Contents, attempts Attempts) Auction {
 	p := c.Announcement.Proposal
 	progress, run := attempts.Progress()
 	v := Auction{
 		Cluster: p.Cluster, Terms: p.Terms, Buyers: p.Buyers, Sellers: p.Sellers, State: c.State, Bids: c.Counted,
-		Halted: c.Halt != "" && !c.State.Final(), Without: c.Without, Waiting: attempts.Waiting(c), Run: run,
+		Halted: c.Halt != "" && !c.State.Final(), Without: c.Without, Waiting: attempts.Waiting(c), Waited: waited(me, c), Run: run,
 	}
 	if c.Table != nil {
 		v.Bids, v.Bidders = c.Table.Bids()
@@ -51,9 +55,24 @@ func Of(c ledger.Contents, attempts Attempts) Auction {
 	return v
 }
 
-// Status shows an auction to a caller.
-func Status(c ledger.Contents, attempts Attempts) wire.AuctionStatus {
-	v, announcement := Of(c, attempts), c.Announcement
+// waited counts from the deadline even if the node has failed to store the close. No
+// time is stored with a close by order, so there it starts again with the process.
+func waited(me *core.Member, c ledger.Contents) time.Duration {
+	switch deadline, timed := c.Announcement.Proposal.Terms.Deadline(); {
+	case c.State == protocol.Opening || c.State.Final():
+		return 0
+	case timed:
+		return max(0, me.Clock.Now().Sub(deadline))
+	case c.State == protocol.Open:
+		return 0
+	}
+	return time.Since(c.ClosedAt)
+}
+
+// Status shows an auction to a caller. A long wait shows whether or not the node
+// knows its cause.
+func Status(me *core.Member, c ledger.Contents, attempts Attempts) wire.AuctionStatus {
+	v, announcement := Of(me, c, attempts), c.Announcement
 	if len(announcement.Signatures) == 0 {
 		announcement = protocol.Announcement{Proposal: announcement.Proposal}
 	}
@@ -61,6 +80,12 @@ func Status(c ledger.Contents, attempts Attempts) wire.AuctionStatus {
 		v.Waiting = fmt.Sprintf("%s, %d%% done", p.Phase, 100*p.Cost.Ands/p.TotalAnds)
 	} else if v.Waiting == "" {
 		v.Waiting = string(p.Phase)
+	}
+	if v.Waiting == "" && !v.State.Final() && me.DiskFailing() {
+		v.Waiting = protocol.ErrStorage.Error()
+	}
+	if v.Waited >= time.Minute {
+		v.Waiting = fmt.Sprintf("no outcome %d min after the close: %s", v.Waited/time.Minute, cmp.Or(v.Waiting, "no attempt is under way here"))
 	}
 	return wire.AuctionStatus{Announcement: announcement, State: v.State, Bids: v.Bids, Halted: v.Halted, Without: v.Without, Waiting: wire.Plain(v.Waiting)}
 }

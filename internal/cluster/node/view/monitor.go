@@ -7,6 +7,7 @@ import (
 
 	"auctioneer/internal/cluster/node/core"
 	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/cluster/store"
 	"auctioneer/internal/cluster/wire"
 )
 
@@ -26,7 +27,28 @@ type Health struct {
 	Nodes   []Peer // by member, this node included
 
 	NotAccepting bool // this node fails to accept connections
+	DiskFailing  bool // its disk has failed lately
+	Displaced    bool // its database's file is no longer in its folder
+	KeysLost     int  // live auctions whose file of share keys is missing or damaged
 	Withheld     int  // auctions of this cluster that it takes no part in, because its copy is damaged
+}
+
+// Fault says what this node's own operator has to mend, or is empty. It names no path
+// or address, so anyone may see it.
+func (h Health) Fault() string {
+	switch {
+	case h.Displaced:
+		return store.ErrDisplaced.Error()
+	case h.DiskFailing:
+		return "its disk is full or failing, or was in the last minute"
+	case h.NotAccepting:
+		return "it fails to accept new connections"
+	case h.KeysLost > 0:
+		return "an auction's file in " + store.KeysFolder + " is missing or damaged, and its log says which"
+	case h.Withheld > 0:
+		return "it withholds a damaged auction, until its peers have repaired it"
+	}
+	return ""
 }
 
 // A Peer is how one member looks from a node.
@@ -53,6 +75,7 @@ type Monitor struct {
 	mu           sync.RWMutex
 	peers        []Peer // by member
 	notAccepting bool
+	keysLost     int
 }
 
 // NewMonitor returns a monitor that has seen no peer yet.
@@ -121,6 +144,13 @@ func (m *Monitor) NoteListeners(problem error) {
 	m.notAccepting = problem != nil
 }
 
+// NoteKeysLost hears how many live auctions lack their file of share keys.
+func (m *Monitor) NoteKeysLost(auctions int) {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	m.keysLost = auctions
+}
+
 // Absent says what is wrong with each peer that is not up.
 func (m *Monitor) Absent() (problems []string) {
 	m.mu.RLock()
@@ -135,10 +165,10 @@ func (m *Monitor) Absent() (problems []string) {
 
 // Health reports on this node and its peers, as of the last look at each.
 func (m *Monitor) Health(key Key) Health {
-	h := Health{Name: m.me.Name(m.me.Self), HasKey: key.HasKey(), Waiting: key.Waiting()}
+	h := Health{Name: m.me.Name(m.me.Self), HasKey: key.HasKey(), Waiting: key.Waiting(), DiskFailing: m.me.DiskFailing()}
 	m.mu.RLock()
 	defer m.mu.RUnlock()
-	h.Nodes, h.NotAccepting = slices.Clone(m.peers), m.notAccepting
+	h.Nodes, h.NotAccepting, h.KeysLost = slices.Clone(m.peers), m.notAccepting, m.keysLost
 	h.Nodes[m.me.Self] = Peer{Name: h.Name, Up: true, HasKey: h.HasKey, LastSeen: m.me.Clock.Now()}
 	return h
 }

@@ -1,4 +1,4 @@
-package metrics
+package main
 
 import (
 	"fmt"
@@ -6,6 +6,7 @@ import (
 	"net/http/httptest"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/require"
 
@@ -14,20 +15,20 @@ import (
 	"auctioneer/internal/market"
 )
 
-const private = "dial 10.1.2.3:4001"
+const privateText = "dial 10.1.2.3:4001"
 
-type stage struct {
+type fixedView struct {
 	hasKey   bool
 	auctions []node.Auction
 }
 
-func (s stage) Health() node.Health {
-	return node.Health{HasKey: s.hasKey, Waiting: private, Nodes: []node.Peer{{Name: "alice", Up: true}, {Name: `b"ob`, Problem: private}}}
+func (s fixedView) Health() node.Health {
+	return node.Health{HasKey: s.hasKey, Waiting: privateText, Nodes: []node.Peer{{Name: "alice", Up: true}, {Name: `b"ob`, Problem: privateText}}}
 }
 
-func (s stage) Auctions() []node.Auction { return s.auctions }
+func (s fixedView) Auctions() []node.Auction { return s.auctions }
 
-func (stage) Counters() node.Counters {
+func (fixedView) Counters() node.Counters {
 	return node.Counters{
 		Receipts: 1, Refusals: 2, Relayed: 3, Checked: 4, Attempts: 5, FailedAttempts: 6,
 		IntegrityFailures: 7, DiskErrors: 8, Rounds: 9, Ands: 10, BytesSent: 11,
@@ -42,21 +43,22 @@ func get(h http.Handler) *httptest.ResponseRecorder {
 
 func TestHealthFollowsTheKeyAndNotThePeers(t *testing.T) {
 	for hasKey, status := range map[bool]int{false: http.StatusServiceUnavailable, true: http.StatusOK} {
-		w := get(Health(stage{hasKey: hasKey}))
+		w := get(healthHandler(fixedView{hasKey: hasKey}))
 		require.Equal(t, status, w.Code)
 		require.JSONEq(t, fmt.Sprintf(`{"version": 1, "ready": %t, "nodes": 2, "nodes_up": 1}`, hasKey), w.Body.String())
 	}
 }
 
 func TestSeriesAreFixedAndSayNothingPrivate(t *testing.T) {
-	s := stage{hasKey: true}
+	s := fixedView{hasKey: true}
 	for i, state := range []protocol.State{protocol.Open, protocol.Open, protocol.Drawing, protocol.Cleared} {
 		s.auctions = append(s.auctions, node.Auction{
-			Terms: market.PaperTerms(fmt.Sprint("auction", i)), State: state, Bids: 10, Bidders: 4, Halted: state == protocol.Drawing, Waiting: private,
+			Terms: market.PaperTerms(fmt.Sprint("auction", i)), State: state, Bids: 10, Bidders: 4, Halted: state == protocol.Drawing, Waiting: privateText,
+			Waited: time.Duration(i) * time.Second,
 		})
 	}
-	page := get(Prometheus(s, "1.2.3")).Body.String()
-	require.NotContains(t, page, private)
+	page := get(metricsHandler(s, "1.2.3")).Body.String()
+	require.NotContains(t, page, privateText)
 	require.Contains(t, page, "\ngo_goroutines ")
 	var ours strings.Builder
 	for line := range strings.Lines(page) {
@@ -67,6 +69,7 @@ func TestSeriesAreFixedAndSayNothingPrivate(t *testing.T) {
 	require.Equal(t, `ddsm_accepting 1
 ddsm_and_gates_total 10
 ddsm_attempts_total 5
+ddsm_auction_wait_seconds 3
 ddsm_auctions{state="bound"} 0
 ddsm_auctions{state="cancelled"} 0
 ddsm_auctions{state="cleared"} 1
@@ -80,6 +83,7 @@ ddsm_disk_errors_total 8
 ddsm_envelopes_checked_total 4
 ddsm_envelopes_relayed_total 3
 ddsm_failed_attempts_total 6
+ddsm_faulty 0
 ddsm_has_key 1
 ddsm_integrity_failures_total 7
 ddsm_listener_outages_total 0
@@ -94,12 +98,12 @@ ddsm_standing_envelopes 12
 `, ours.String())
 }
 
-type withholding struct{ stage }
+type withholding struct{ fixedView }
 
 func (withholding) Health() node.Health { return node.Health{HasKey: true, Withheld: 2} }
 
 func TestHealthFailsWhileAnAuctionIsWithheld(t *testing.T) {
-	w := get(Health(withholding{}))
+	w := get(healthHandler(withholding{}))
 	require.Equal(t, http.StatusServiceUnavailable, w.Code)
 	require.Contains(t, w.Body.String(), `"withheld":2`)
 }

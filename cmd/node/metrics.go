@@ -1,12 +1,6 @@
-// Package metrics reports on a node to its operator's tools: a health check,
-// and metrics for Prometheus.
-//
-// It reads the node's public view alone. Labels are node names and auction
-// states, so the number of series does not grow with use.
-package metrics
+package main
 
 import (
-	"encoding/json"
 	"net/http"
 
 	"github.com/prometheus/client_golang/prometheus"
@@ -19,45 +13,9 @@ import (
 
 const scrapesAtOnce = 4
 
-// A Source is the read-only view of a [node.Node].
-type Source interface {
-	Health() node.Health
-	Auctions() []node.Auction
-	Counters() node.Counters
-}
-
-// Health answers 200 if the node holds its share of the cluster's key, accepts
-// connections and withholds no auction, else 503. A peer that is down does not fail
-// it: that is for another operator to mend.
-func Health(source Source) http.Handler {
-	return http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
-		health := source.Health()
-		answer := struct {
-			Version int  `json:"version"`
-			Ready   bool `json:"ready"`
-			Nodes   int  `json:"nodes"`
-			NodesUp int  `json:"nodes_up"`
-
-			NotAccepting bool `json:"not_accepting,omitempty"`
-			Withheld     int  `json:"withheld,omitempty"`
-		}{Version: 1, Nodes: len(health.Nodes), NotAccepting: health.NotAccepting, Withheld: health.Withheld}
-		answer.Ready = health.HasKey && !health.NotAccepting && health.Withheld == 0
-		for _, peer := range health.Nodes {
-			if peer.Up {
-				answer.NodesUp++
-			}
-		}
-		w.Header().Set("Content-Type", "application/json")
-		w.Header().Set("Cache-Control", "no-store")
-		if !answer.Ready {
-			w.WriteHeader(http.StatusServiceUnavailable)
-		}
-		_ = json.NewEncoder(w).Encode(answer) // it fails only if the caller has left
-	})
-}
-
-// Prometheus serves the node's metrics, and those of its process.
-func Prometheus(source Source, version string) http.Handler {
+// metricsHandler serves the node's metrics for Prometheus, and those of its process.
+// Labels are node names and auction states, so the number of series does not grow with use.
+func metricsHandler(source nodeView, version string) http.Handler {
 	registry := prometheus.NewRegistry()
 	registry.MustRegister(
 		collectors.NewGoCollector(),
@@ -77,6 +35,7 @@ type scrape chan<- prometheus.Metric
 func (s scrape) health(h node.Health) {
 	s.gauge("has_key", "Whether this node holds its share of the cluster's key.", oneIf(h.HasKey))
 	s.gauge("accepting", "Whether this node accepts connections.", oneIf(!h.NotAccepting))
+	s.gauge("faulty", "Whether this node has a fault that its own operator must mend; /healthz names it.", oneIf(h.Fault() != ""))
 	for _, peer := range h.Nodes {
 		s.labelled("node_up", "Whether a node answered when this one last asked.", "node", peer.Name, oneIf(peer.Up))
 	}
@@ -96,6 +55,7 @@ func (s scrape) auctions(auctions []node.Auction) {
 		s.labelled("auctions", "Auctions by state.", "state", string(state), inState[state])
 	}
 	s.gauge("auctions_halted", "Auctions that wait for the operator, as after a failed integrity check.", halted)
+	s.gauge("auction_wait_seconds", "The longest time for which a closed auction has had no outcome.", int(longestWait(auctions).Seconds()))
 	s.gauge("standing_bids", "Sealed prices held for unfinished auctions, one for each entry.", bids)
 	s.gauge("standing_envelopes", "Envelopes that hold those prices, one for each key in each auction.", bidders)
 }

@@ -1,0 +1,62 @@
+package main
+
+import (
+	"encoding/json"
+	"net/http"
+	"time"
+
+	"auctioneer/internal/cluster/node"
+)
+
+// overdueAfter is how long a closed auction may go without an outcome. The alert in
+// deploy/alerts.yml has the same limit.
+const overdueAfter = 10 * time.Minute
+
+// A nodeView is what anyone may see of a [node.Node].
+type nodeView interface {
+	Health() node.Health
+	Auctions() []node.Auction
+	Counters() node.Counters
+}
+
+type healthAnswer struct {
+	Version int  `json:"version"`
+	Ready   bool `json:"ready"`
+	Nodes   int  `json:"nodes"`
+	NodesUp int  `json:"nodes_up"`
+
+	Fault        string `json:"fault,omitempty"`
+	NotAccepting bool   `json:"not_accepting,omitempty"`
+	Withheld     int    `json:"withheld,omitempty"`
+	Overdue      bool   `json:"auction_overdue,omitempty"`
+}
+
+// healthHandler answers 200 if the node holds its share of the cluster's key, has no
+// fault and no overdue auction, else 503. A peer that is down fails it only once that
+// holds an auction up.
+func healthHandler(source nodeView) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
+		health := source.Health()
+		answer := healthAnswer{
+			Version: 1, Nodes: len(health.Nodes), Fault: health.Fault(), NotAccepting: health.NotAccepting, Withheld: health.Withheld,
+			Overdue: longestWait(source.Auctions()) > overdueAfter,
+		}
+		answer.Ready = health.HasKey && answer.Fault == "" && !answer.Overdue
+		for _, peer := range health.Nodes {
+			answer.NodesUp += oneIf(peer.Up)
+		}
+		w.Header().Set("Content-Type", "application/json")
+		w.Header().Set("Cache-Control", "no-store")
+		if !answer.Ready {
+			w.WriteHeader(http.StatusServiceUnavailable)
+		}
+		_ = json.NewEncoder(w).Encode(answer) // it fails only if the caller has left
+	})
+}
+
+func longestWait(auctions []node.Auction) (longest time.Duration) {
+	for _, a := range auctions {
+		longest = max(longest, a.Waited)
+	}
+	return longest
+}
