@@ -89,7 +89,9 @@ func parseAngle(text string, packed bool) (a angle, err error) {
 func (a *angle) readSize(text string, packed bool) error {
 	if m := inParts.FindStringSubmatch(text); m != nil {
 		// A spreadsheet makes 12-05-24 of 12.05, and shows 48:06:30.5 as 06:30.5.
-		if between := strings.TrimSpace(m[2]); a.side == nowhere && (between == "-" || between != "°" && m[4] == "" && !strings.HasSuffix(text, "'")) {
+		// And 48 1 may have lost its decimal mark.
+		between, bareMinutes := strings.TrimSpace(m[2]), m[4] == "" && !strings.HasSuffix(text, "'")
+		if a.side == nowhere && (between == "-" || bareMinutes && (between == ":" || between == "" && !strings.ContainsAny(m[3], ".,"))) {
 			return errAngle
 		}
 		return a.join(m[1], m[3], m[4])

@@ -40,7 +40,7 @@ var (
 // A pair may be listed twice, and either way round.
 func (set *conflictSet) readFile(s *sheet) error {
 	others, doubtful := set.idColumns(s)
-	mayBeEmpty := slices.ContainsFunc(headerWords(s.Heading(colB)), conflictWords.has) // as in a row for every buyer
+	mayBeEmpty := len(others) > 1 || listsNeighbours(s)
 	s.use("a buyer", colA)
 	s.use("those it conflicts with", others...)
 	for _, row := range s.Rows {
@@ -73,6 +73,18 @@ func (set *conflictSet) readFile(s *sheet) error {
 		s.warnf("a row with several ids makes the first conflict with each of the others, but not those with one another: give such pairs rows of their own")
 	}
 	return nil
+}
+
+// listsNeighbours reports whether the header is that of a row for every buyer, with
+// any number of others, and not that of pairs.
+func listsNeighbours(s *sheet) bool {
+	for name := range s.Samples {
+		further := name != s.Heading(colA) && name != s.Heading(colB)
+		if keyword := textfile.Keyword(name); further && (moreOfB.MatchString(keyword) && hasDigit(keyword) || moreIDs.MatchString(keyword)) {
+			return true
+		}
+	}
+	return slices.ContainsFunc(headerWords(s.Heading(colB)), conflictWords.has)
 }
 
 // idColumns are colB and the further columns that hold ids. They are doubtful

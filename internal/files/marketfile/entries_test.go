@@ -102,6 +102,8 @@ func TestConflictsThatListManyIDs(t *testing.T) {
 		"a,b,c\na,b,Old Mill":                        {star, "not those with one another"},
 		"a;b\na;b;Old Mill":                          {star, "not those with one another"},
 		"a,b\na,b,Old Mill,a":                        {star, "not those with one another"},
+		"a,b,b2\na,b,\nOld Mill,,":                   {"a-b q/1-q/2"},
+		"a,b\na,b,Old Mill\nq":                       {star, "not those with one another"},
 		"a,b,d\na,b,350":                             {"a-b q/1-q/2"},
 		"a,b":                                        {"q/1-q/2", "no conflict below the header"},
 		"a,b,note\na,b,behind the hill":              {"a-b q/1-q/2"},
@@ -154,6 +156,26 @@ func TestEachFirmsTableAsItCame(t *testing.T) {
 		"z32.csv z33.csv":     `z33.csv, line 2: the zones differ: column "zone" has "33U" here and "UTM 32" in z32.csv, line 2`,
 	} {
 		_, err := r.listing(terms, strings.Fields(paths))
+		assert.ErrorContains(t, err, want)
+	}
+}
+
+func TestTheIDIsTheFirstColumnThatTellsRowsApart(t *testing.T) {
+	for table, want := range map[string]string{
+		"SITE_ID,NAME,role,price\n1,Tower,seller,1\n2,Mill,seller,1":      `read "NAME" as id`,
+		"SITE_ID,NAME,role,price\n1,Tower,seller,1\n2,tower,seller,1":     `read "SITE_ID" as id`,
+		"Call Sign,Name,role,price\nW1,Tower,seller,1\nW2,,seller,1":      `read "Call Sign" as id`,
+		"Site Name,Site ID,role,price\nTower,1,seller,1\nMill,2,seller,1": `read "Site ID" as id`,
+	} {
+		_, n, err := readNoting(t, leastTerms, "m.csv", table)
+		require.NoError(t, err, table)
+		assert.Contains(t, n.columns, want)
+	}
+	for table, want := range map[string]string{
+		"SITE_ID,NAME,role,price\n1,Tower,seller,1\n1,Tower,seller,1": `column "NAME" is read as the id`,
+		"id,name,role,price\n1,Tower,seller,1\n1,Mill,seller,1":       `column "id" is read as the id`,
+	} {
+		_, _, err := readNoting(t, leastTerms, "m.csv", table)
 		assert.ErrorContains(t, err, want)
 	}
 }

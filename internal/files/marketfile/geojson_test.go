@@ -18,9 +18,12 @@ const testLayer = `{"type": "FeatureCollection", "crs": {"type": "name", "proper
 
 func TestGeoJSONIsATable(t *testing.T) {
 	for name, text := range map[string]string{
-		"as exported":      testLayer,
-		"feature ids":      strings.NewReplacer(`"id": 1`, `"id": "b"`, `"id": 2`, `"id": "s"`, `"id": "b", "role"`, `"name": "x", "role"`, `"id": "s", "desc`, `"desc`).Replace(testLayer),
-		"with coordinates": strings.Replace(testLayer, `"price": 12.500`, `"price": 1.25e1, "lat": 33.86, "lat_dir": "S", "lon": -0.30001`, 1),
+		"as exported":        testLayer,
+		"feature ids":        strings.NewReplacer(`"id": 1`, `"id": "b"`, `"id": 2`, `"id": "s"`, `"id": "b", "role"`, `"name": "x", "role"`, `"id": "s", "desc`, `"desc`).Replace(testLayer),
+		"ETRS89":             strings.Replace(testLayer, "OGC:1.3:CRS84", "EPSG::4258", 1),
+		"GDA2020":            strings.Replace(testLayer, "OGC:1.3:CRS84", "EPSG::7844", 1),
+		"one of many points": strings.NewReplacer(`"Point"`, `"MultiPoint"`, "[-0.3, -33.86, 40]", "[[-0.3, -33.86]]").Replace(testLayer),
+		"with coordinates":   strings.Replace(testLayer, `"price": 12.500`, `"price": 1.25e1, "lat": 33.86, "lat_dir": "S", "lon": -0.30001`, 1),
 	} {
 		m, n, err := readNoting(t, halvesTerms, "m.csv", "\ufeff"+text)
 		require.NoError(t, err, name)
@@ -35,8 +38,10 @@ func TestGeoJSONIsATable(t *testing.T) {
 
 func TestGeoJSONErrors(t *testing.T) {
 	for change, want := range map[[2]string]string{
-		{"OGC:1.3:CRS84", "EPSG::25832"}:                         `(crs) is "urn:ogc:def:crs:EPSG::25832"`,
-		{`"Point"`, `"Polygon"`}:                                 `m.csv: feature 1: the geometry is a "Polygon"`,
+		{"OGC:1.3:CRS84", "EPSG::25832"}: `(crs) is "urn:ogc:def:crs:EPSG::25832"`,
+		{`"Point"`, `"Polygon"`}:         `m.csv: feature 1: the geometry is a "Polygon"`,
+		{"OGC:1.3:CRS84", "EPSG::4267"}:  "export the layer in WGS 84",
+		{`"Point", "coordinates": [-0.3, -33.86, 40]`, `"MultiPoint", "coordinates": [[1, 2], [3, 4]]`}: "only single points",
 		{"-0.3, -33.86, 40", "-0.3"}:                             "does not have two numbers",
 		{"-0.3, -33.86, 40", "-0.3, null"}:                       "does not have two numbers",
 		{"-0.3, -33.86", "705900, 5765200"}:                      "export the layer in WGS 84",

@@ -137,7 +137,7 @@ func classify(words []string) heading {
 			h.unit = words[at]
 		}
 		return h
-	case some(rangeWords) && only(rangeWords, reachWords, siteWords, unitNames), some(wordsIn("distance")) && (some(reachWords) || some(rangeWords)):
+	case some(rangeWords) && !some(nonLengths), some(unitNames) && !only(siteWords, unitNames) && only(reachWords, clashWords, siteWords, unitNames):
 		return heading{topic: aboutRadius, vague: true}
 	case some(quantityWords):
 		return heading{topic: aboutQuantity, vague: !only(quantityWords, countedWords)}
@@ -145,7 +145,8 @@ func classify(words []string) heading {
 		return heading{topic: aboutQuantity, vague: true}
 	case some(conflictWords), some(clashWords):
 		return heading{topic: aboutConflicts, vague: !only(conflictWords, wordsIn("with id ids buyer buyers site sites"))}
-	case some(zoneWords) && only(zoneWords, datumWords, siteWords, fillerWords, wordsIn("code number no letter band name horizontal")):
+	case some(zoneWords) && only(zoneWords, datumWords, siteWords, fillerWords, wordsIn("number no letter band name id type horizontal map national")),
+		some(systemWords) && !only(systemWords, wordsIn("code")) && only(systemWords, datumWords, fillerWords, wordsIn("map ref reference spatial")):
 		return heading{topic: aboutZone}
 	case some(placeWords), some(wordsIn("utm mga")), some(wordsIn("grid")) && some(wordsIn("ref reference square")):
 		return heading{topic: aboutPair, vague: true}

@@ -144,11 +144,12 @@ func (s *site) readIdentity() error {
 	return nil
 }
 
-// find is the one filled column about a topic. It warns of those that only look like it.
+// find is the one filled column about a topic. It warns of those that only look like it, and hold numbers.
 func (t *people) find(about topic, name, hint string) (found heading, ok bool, err error) {
 	for _, h := range t.headings {
 		switch {
 		case h.topic != about || t.sample(h.column) == "":
+		case h.vague && !slices.ContainsFunc(t.Rows, func(row textfile.Row) bool { return hasDigit(row.Cell(h.column)) }):
 		case h.vague:
 			t.warnf("column %s is not read, although it looks like %s: %s", t.Name(h.column), name, hint)
 		case ok:

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"auctioneer/ddsm"
 	"auctioneer/internal/files/textfile"
@@ -119,6 +120,9 @@ func (t *people) readAxis(sources []source) error {
 			return err
 		case differs == nil:
 			t.use(main.purpose(), c.columns()...)
+		case c.rank() == main.rank() && main.axis.onEarth() && !strings.ContainsAny(t.sample(main.column), ".,° "):
+			return t.Errorf(differs.row.Line, "columns %s could both be the %v, and they differ: if they are its parts, name them %[2]v_deg, %[2]v_min and %[2]v_sec",
+				t.names(main.column, c.column), main.axis)
 		case c.rank() == main.rank() || adds:
 			return t.Errorf(differs.row.Line, "columns %s could both be the %v, and they differ: remove or rename the one that is not the site's",
 				t.names(main.column, c.column), main.axis)

@@ -26,9 +26,9 @@ var (
 	usualWords = wordsIn("x y easting northing lon long lng longitude lat latitude")
 	weakWords  = wordsIn("x y long länge laenge breite")
 	partWords  = [...]wordSet{
-		degrees:    wordsIn("deg degs degree degrees degrés grad grados d"),
-		minutes:    wordsIn("min mins minute minutes minuten minutos m mm"),
-		seconds:    wordsIn("sec secs second seconds sek sekunde sekunden secondes segundos ss"),
+		degrees:    wordsIn("deg degs degree degrees degrés grad grados graus gradi dg d"),
+		minutes:    wordsIn("min mins minute minutes minuten minutos minuti primi mn m mm"),
+		seconds:    wordsIn("sec secs second seconds sek sekunde sekunden secondes segundos secondi seg sc ss"),
 		hemisphere: wordsIn("dir direction hem hemi hemisphere ns ew ref ind indicator sign richtung"),
 	}
 	sideWords = map[string]side{
@@ -39,13 +39,15 @@ var (
 	fillerWords = wordsIn("coord coords coordinate coordinates koordinate pos position geo geographic geografische geographische " +
 		"decimal dec dd dezimal of in the value code")
 	datumWords    = wordsIn("wgs etrs nad gda nzgd rgf ed osgb dhdn potsdam agd utm mga epsg gk bng zone grid")
-	oldDatum      = regexp.MustCompile(`(?i)nad[ _-]?(19)?27|\bed[ _-]?50|osgb|dhdn|potsdam|agd[ _-]?(66|84)`)
+	oldDatum      = regexp.MustCompile(`(?i)nad[ _-]?(19)?27|(nad|datum).* (19)?27$|\bed[ _-]?50|osgb|dhdn|potsdam|agd[ _-]?(66|84)|\b42(02|03|30|67|77)\b`)
 	siteWords     = wordsIn("site station tx transmitter rx receiver antenna mast tower location centre center gps")
 	placeWords    = wordsIn("coord coords coordinate coordinates koordinaten wkt geometry geom ngr gridref mgrs locator geohash gps")
-	zoneWords     = wordsIn("zone fuseau huso epsg crs srid srs datum projection")
+	zoneWords     = wordsIn("zone fuseau huso epsg crs srid srs wkid datum nad grid projection proj koordinatensystem bezugssystem")
+	systemWords   = wordsIn("system sys")
 	radiusWords   = wordsIn("radius radii")
 	reachWords    = wordsIn("site coverage interference protection conflict service cell") // may stand beside "radius"
-	rangeWords    = wordsIn("range reach reichweite rayon separation")
+	rangeWords    = wordsIn("range reach coverage buffer footprint contour distance diameter separation reichweite umkreis rayon portée alcance raggio")
+	nonLengths    = wordsIn("frequency freq hz khz mhz ghz band channel price date db dbm") // beside "range", it is no distance
 	quantityWords = wordsIn("quantity qty")
 	countedWords  = wordsIn("channel channels wanted offered requested of") // may stand beside "quantity"
 	countWords    = wordsIn("quantities channels units lots blocks demand anzahl menge quantité cantidad")
@@ -54,7 +56,7 @@ var (
 
 	// joinable are the words that headers run together, as in "latdeg".
 	joinable = slices.Concat(slices.Concat(axisWords[:]...), slices.Concat(partWords[:]...), packedWords, fillerWords, datumWords, siteWords,
-		radiusWords, wordsIn("km ft metres meters with"), conflictWords)
+		radiusWords, systemWords, wordsIn("km ft metres meters with"), conflictWords)
 )
 
 var (

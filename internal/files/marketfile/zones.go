@@ -21,11 +21,15 @@ var (
 	utmZone  = regexp.MustCompile(`^(?:\D.*?)?(?:UTM|MGA|ZONE|^) ?0?(\d\d?) ?([C-X])?$`)
 	utmCode  = regexp.MustCompile(`^(?:EPSG\D*)?(326|327|258|269)(\d\d)$`)
 	mercator = regexp.MustCompile(`\b(3857|900913|3395)\b|(WEB|PSEUDO|WORLD)[ _-]?MERCATOR`)
-	inDegree = regexp.MustCompile(`\b(4326|4258|4269|4283)\b|CRS:?84`)
+	inDegree = regexp.MustCompile(`\b(` + textfile.NearWGS84 + `)\b|CRS:?84`)
+	gridRef  = regexp.MustCompile(`^[A-Z]{1,2} ?\d{2,} ?\d{2,}$`) // a place, such as TQ 300 800, and no map
 )
 
 func parseGrid(text string) grid {
 	g := grid{text: strings.ToUpper(text)}
+	if gridRef.MatchString(g.text) {
+		return grid{}
+	}
 	if m := utmCode.FindStringSubmatch(g.text); m != nil {
 		if g.zone, _ = strconv.Atoi(m[2]); m[1] == "327" {
 			g.band = 'C'
@@ -111,7 +115,7 @@ func (t *people) compareGrids(seen map[string]gridSeen, h heading, textOf func(*
 			t.warnf("column %s differs between buyers, and is not read: x and y are taken to be on one map", t.Name(h.column))
 			return nil
 		default:
-			return t.Errorf(s.row.Line, "the zones differ: column %s has %.40q here and %.40q %s, so distances would be wrong: %s",
+			return t.Errorf(s.row.Line, "the zones differ: column %s has %.40q here and %.40q %s, so distances would be wrong: %s, or rename a column that names no map",
 				t.Name(h.column), g.text, first.text, first.by.seenFrom(s), hintDegrees)
 		}
 	}
@@ -128,7 +132,9 @@ func (t *people) compareGrids(seen map[string]gridSeen, h heading, textOf func(*
 func (t *people) checkDatums() {
 	for _, h := range t.headings {
 		old := h.column == t.read[0].column && oldDatum.MatchString(h.grid)
-		if old || h.topic == aboutZone && t.firstBuyer(func(row textfile.Row) bool { return oldDatum.MatchString(row.Cell(h.column)) }) != nil {
+		if old || h.topic == aboutZone && t.firstBuyer(func(row textfile.Row) bool {
+			return oldDatum.MatchString(t.Heading(h.column) + " " + row.Cell(h.column))
+		}) != nil {
 			t.warnf("column %s names an old datum, but all places are taken as WGS 84: they may be a few hundred metres off", t.Name(h.column))
 		}
 	}

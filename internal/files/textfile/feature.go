@@ -87,7 +87,7 @@ func valueText(value json.RawMessage) string {
 	return cellText(text, "")
 }
 
-// position matches two or three numbers. Package orb would take a missing one for 0.
+// position matches two or three numbers. A missing one would be read as 0.
 var position = regexp.MustCompile(`^\[\s*[-\d][^\s,]*\s*,\s*[-\d]`)
 
 func readPoint(geometry json.RawMessage) (orb.Point, error) {
@@ -101,14 +101,16 @@ func readPoint(geometry json.RawMessage) (orb.Point, error) {
 	if err := checkCRS(head.CRS); err != nil {
 		return orb.Point{}, err
 	}
-	if head.Type != geojson.TypePoint {
-		return orb.Point{}, fmt.Errorf("the geometry is a %.40q, and only points are read: give each site a Point, and a radius for its extent", head.Type)
+	var points []json.RawMessage
+	if head.Type == geojson.TypeMultiPoint && json.Unmarshal(head.Coordinates, &points) == nil && len(points) == 1 {
+		head.Coordinates = points[0]
+	} else if head.Type != geojson.TypePoint {
+		return orb.Point{}, fmt.Errorf("the geometry is a %.40q, and only single points are read: give each site a Point, and a radius for its extent", head.Type)
 	}
-	g, err := geojson.UnmarshalGeometry(geometry)
-	if err != nil || !position.Match(head.Coordinates) {
+	var p orb.Point
+	if json.Unmarshal(head.Coordinates, &p) != nil || !position.Match(head.Coordinates) {
 		return orb.Point{}, errors.New("the point does not have two numbers, longitude and then latitude")
 	}
-	p, _ := g.Coordinates.(orb.Point)
 	if earth := (orb.Bound{Min: orb.Point{-180, -90}, Max: orb.Point{180, 90}}); !earth.Contains(p) {
 		return p, errors.New("the point is not a longitude and then a latitude in degrees: " + exportHint)
 	}
@@ -117,9 +119,13 @@ func readPoint(geometry json.RawMessage) (orb.Point, error) {
 
 const exportHint = "export the layer in WGS 84 (EPSG:4326)"
 
-var wgs84 = regexp.MustCompile(`(?i)(CRS:?84h?|EPSG[:/\d.]*[:/](4326|4979))$`)
+// NearWGS84 is a pattern of the EPSG codes of degrees on WGS 84, or on a datum within about 2 m of it:
+// ETRS89, RGF93, SWEREF99, NAD83, SIRGAS 2000, GDA94, GDA2020, NZGD2000, JGD2000, JGD2011 and CGCS2000.
+const NearWGS84 = "4326|4979|4258|4937|4171|4619|4269|4617|6318|4674|4283|7843|7844|4167|4612|6668|4490"
 
-// checkCRS refuses the "crs" member of GeoJSON before RFC 7946, unless it names WGS 84.
+var wgs84 = regexp.MustCompile(`(?i)(CRS:?8[34]h?|EPSG[:/\d.]*[:/](` + NearWGS84 + `))$`)
+
+// checkCRS refuses the "crs" member of GeoJSON before RFC 7946, unless it is [NearWGS84].
 func checkCRS(member json.RawMessage) error {
 	if isNull(member) {
 		return nil

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"iter"
+	"regexp"
 	"slices"
 	"strings"
 )
@@ -62,13 +63,28 @@ func ReadTable(path string, layout Layout) (*Table, error) {
 	return ParseTable(path, data, layout)
 }
 
+// otherFormats are those that people bring for a table, by how they start.
+var otherFormats = []struct {
+	start  *regexp.Regexp
+	advice string
+}{
+	{regexp.MustCompile(`^ÐÏ\x11à`), "this is an old .xls file or has a password: save it as CSV, or as .xlsx with no password"},
+	{regexp.MustCompile(`(?s)^\s*<(.*<)?kml\b|^PK\x03\x04.*\.kml`), "this is KML or KMZ, which is not read: export the layer as GeoJSON"},
+	{regexp.MustCompile(`(?s)^\s*<.*(\bgpx|opengis)|^SQLite format|^\x00\x00'|^PK\x03\x04.*\.(shp|shx|dbf|prj|cpg)`),
+		"this is a shapefile, a GeoPackage, GPX or GML, which are not read: export the layer as GeoJSON"},
+	{regexp.MustCompile(`(?s)^\s*<(\?xml|(?i:!doctype|html|table))|^%PDF|^PK\x03\x04.*opendocument`), "this is XML, HTML, PDF or OpenDocument, which are not read: save the table as CSV or .xlsx"},
+}
+
 // ParseTable is [ReadTable] for a file's bytes.
 func ParseTable(name string, data []byte, layout Layout) (*Table, error) {
-	switch {
-	case bytes.HasPrefix(data, []byte("PK\x03\x04")):
+	start := data[:min(len(data), 256)]
+	for _, format := range otherFormats {
+		if format.start.Match(start) || format.start.MatchString(Decode(start)) {
+			return nil, errorAt(name, 0, "%s", format.advice)
+		}
+	}
+	if bytes.HasPrefix(data, []byte("PK\x03\x04")) {
 		return parseWorkbook(name, data, layout)
-	case bytes.HasPrefix(data, []byte("\xD0\xCF\x11\xE0")):
-		return nil, errorAt(name, 0, "this is an old .xls file or has a password: save it as CSV, or as .xlsx with no password")
 	}
 	text, guessed, err := decodeAs(data, layout.Encoding)
 	if err != nil {

@@ -29,6 +29,7 @@ func TestTablesAsPeopleSaveThem(t *testing.T) {
 		"tabs":            "id\tx\tprice\nZoë\t7\t1.5\nb\t\t2\n",
 		"spaces":          " ID , \"Price\" ,X\n  \n \"Zoë\" , 1.5\u00a0, 7\nb,2,\n",
 		"title":           "\"Spring\" auction; id, list\nPrice\n\nid,price,x\nZoë,1.5,7\nb,2,\n",
+		"title in angles": "<draft>\nid,price,x\nZoë,1.5,7\nb,2,\n",
 		"synonyms":        "Name,Bid,X\nZoë,1.5,7\nb,2,\n",
 		"id before name":  "name,id,price,x\nn,Zoë,1.5,7\nm,b,2,\n",
 		"extra columns":   ",note,x,price,id\n0,\"two\nlines, \"\"quoted\"\"\",7,1.5,Zoë\n1,5\" dish,,2,b\n",
@@ -56,6 +57,11 @@ func TestTableErrors(t *testing.T) {
 		"id,price\na,1\nb,1\nc,1\n\nd,1\n":        "line 6: the table is over the limit of 3 rows",
 		"id,price\na,1\n\xcc\xee\xf1\xea\xe2,2\n": "line 3: the text is neither Unicode",
 		"\xd0\xcf\x11\xe0":                        "old .xls",
+		"\ufeff<?xml version='1.0'?>\n<kml>":      "KML or KMZ, which is not read: export the layer as GeoJSON",
+		"PK\x03\x04\x14\x00\xff doc.kml":          "KML or KMZ",
+		"\x00\x00'\n\x00\x00\x00\x00":             "a shapefile",
+		"SQLite format 3\x00\nid,price\n":         "a GeoPackage",
+		"<HTML><table>":                           "save the table as CSV",
 		"PK\x03\x04 and no more":                  "not an xlsx workbook",
 	} {
 		_, err := ParseTable("f.csv", []byte(text), testLayout)
