@@ -27,6 +27,10 @@ func (z Draft) Xor(at int, x Bits, from, n int) {
 	if at|from|n < 0 || from+n > x.n || at+n > z.bits.n {
 		panic(fmt.Sprintf("mpc: %d lanes from %d of %d do not fit at %d of %d", n, from, x.n, at, z.bits.n))
 	}
+	if 0 < n && n <= 64-at&63 {
+		z.xorWithinWord(at, x.WordAt(from), n)
+		return
+	}
 	if head := min(-at&63, n); head > 0 {
 		z.xorWithinWord(at, x.WordAt(from), head)
 		at, from, n = at+head, from+head, n-head
@@ -51,7 +55,7 @@ func (z Draft) Xor(at int, x Bits, from, n int) {
 }
 
 func (z Draft) xorWithinWord(at int, w Word, n int) {
-	keep, shift, to := uint64(1)<<(uint(n)%64)-1, uint(at)%64, &z.bits.words[uint(at)/64]
+	keep, shift, to := ^uint64(0)>>(uint(64-n)%64), uint(at)%64, &z.bits.words[uint(at)/64]
 	to.A ^= w.A & keep << shift
 	to.B ^= w.B & keep << shift
 }

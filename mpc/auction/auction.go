@@ -3,10 +3,11 @@
 //
 // The circuit opens the price pair, then one flag for each participant, and
 // nothing else. Both are computed before either is opened. Its shape, and so the
-// size of every message, depends on the plan and on [Input.Thrifty] alone.
+// size of every message, depends on the plans and on [Input.Thrifty] alone.
 package auction
 
 import (
+	"cmp"
 	"fmt"
 	"math/bits"
 	"slices"
@@ -51,7 +52,7 @@ const (
 // Run clears the auction as one party. It tells watch, which may be nil, when
 // each phase starts.
 func Run(engine mpc.Engine, plan *ddsm.Plan, in Input, watch func(Phase)) (ddsm.Outcome, error) {
-	drawn, flags, err := RunCovered(engine, plan, in, uncovered{}, watch)
+	drawn, flags, err := RunCovered(engine, plan, in, nil, watch)
 	switch {
 	case err != nil:
 		return ddsm.Outcome{}, err
@@ -64,40 +65,47 @@ func Run(engine mpc.Engine, plan *ddsm.Plan, in Input, watch func(Phase)) (ddsm.
 // RunCovered is [Run], but opens what the cover makes of the winners in their
 // place. If a side is empty, it computes and opens nothing.
 func RunCovered(engine mpc.Engine, plan *ddsm.Plan, in Input, cover Cover, watch func(Phase)) (ddsm.Prices, []bool, error) {
-	if err := in.check(plan); err != nil || plan.MostTrades() == 0 {
+	if watch == nil {
+		watch = func(Phase) {}
+	}
+	outputs, err := Compute(engine, []Market{{plan, in, cover}}, func(phase Phase, _ int) { watch(phase) })
+	if err != nil || plan.MostTrades() == 0 {
 		return ddsm.Prices{}, nil, err
 	}
-	m := newMarket(circuit.New(engine), plan, in)
-	phase := func(name Phase, work func()) {
-		if m.Err() != nil {
-			return
-		}
-		if watch != nil {
-			watch(name)
-		}
-		work()
+	c := circuit.New(engine)
+	watch(OpeningPrices)
+	pair := c.OpenNumbers(circuit.FromPlanes(outputs[0].Prices, bits.Len64(plan.TopGroup)))
+	if err := c.Err(); err != nil {
+		return ddsm.Prices{}, nil, err
 	}
+	watch(OpeningWinners)
+	flags, err := engine.Open(outputs[0].Flags)
+	if err != nil {
+		return ddsm.Prices{}, nil, err
+	}
+	return ddsm.Prices{Selling: pair[0], Group: pair[1]}, flags, nil
+}
 
-	var (
-		drawn  prices
-		won    mpc.Bits
-		pair   []uint64
-		opened []bool
-	)
+// computeOne is one market's circuit.
+func computeOne(c *circuit.Circuit, in Market, start func(Phase)) Output {
+	m, cover := newMarket(c, in.Plan, in.Input), cmp.Or[Cover](in.Cover, uncovered{})
+	phase := func(name Phase, work func()) {
+		if m.Err() == nil {
+			start(name)
+			work()
+		}
+	}
+	var drawn prices
+	var won mpc.Bits
 	m.Parallel(func() {
 		phase(Sorting, func() { m.Parallel(m.readSellers, m.readBuyers, m.rank) })
 		phase(Drawing, func() { drawn = m.drawPrices() })
 		phase(Choosing, func() { won = m.winners(drawn) })
-	}, func() { cover.Prepare(m.Circuit) })
-	if m.Err() == nil {
-		won = cover.Apply(m.Circuit, won)
+	}, func() { cover.Prepare(c) })
+	if m.Err() != nil {
+		return Output{}
 	}
-	phase(OpeningPrices, func() { pair = m.OpenNumbers(drawn.selling.Join(drawn.group)) })
-	phase(OpeningWinners, func() { opened = m.Open(won) })
-	if err := m.Err(); err != nil {
-		return ddsm.Prices{}, nil, err
-	}
-	return ddsm.Prices{Selling: pair[0], Group: pair[1]}, opened, nil
+	return Output{drawn.selling.Join(drawn.group).Resize(m.groupBits).Planes(), cover.Apply(c, won)}
 }
 
 func (in Input) check(plan *ddsm.Plan) error {

@@ -44,7 +44,6 @@ type market struct {
 type prices struct{ selling, group circuit.Uint }
 
 func newMarket(c *circuit.Circuit, plan *ddsm.Plan, in Input) *market {
-	c.Thrifty = in.Thrifty
 	return &market{
 		Circuit: c, plan: plan, in: in,
 		coins:       mpc.FromBytes(8*plan.CoinBytes(), in.A.Coins, in.B.Coins),

@@ -28,8 +28,13 @@ func (m *market) listScores() (scores, best circuit.Uint) {
 func (m *market) singlePrice() prices {
 	draw, list := m.plan.Draws[0], m.plan.List
 	scores, best := m.listScores()
-	weights := m.Lookup(m.rungs(draw, scores, best), draw.Ladder)
-	drawn := m.NewSum(len(list), draw.WeightBits).Add(weights).Locate(m.uniform(draw.Choice))
+	rungs := m.rungs(draw, scores, best)
+	var drawn mpc.Bits
+	if m.Thrifty {
+		drawn = m.pickByRung(draw, rungs, m.uniform(draw.Choice))
+	} else {
+		drawn = m.NewSum(len(list), draw.WeightBits).Add(m.Lookup(rungs, draw.Ladder)).Locate(m.uniform(draw.Choice))
+	}
 
 	m.listedTrades = m.Pick(drawn, scores)
 	price := circuit.Numbers(len(list), func(i int) uint64 { return list[i] }).Pick(drawn).Resize(m.groupBits)

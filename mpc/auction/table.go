@@ -61,15 +61,6 @@ func upTo(top int) circuit.Public {
 // cell is the lane of a price pair in the table.
 func (m *market) cell(at ddsm.Prices) int { return int((at.Selling-1)*m.plan.TopGroup + at.Group - 1) }
 
-// rungs is where each score stands on the ladder.
-func (m *market) rungs(draw ddsm.Draw, scores, best circuit.Uint) circuit.Uint {
-	behind := m.Sub(best, scores, best.Width())
-	if last := len(draw.Ladder) - 1; last < m.plan.MostTrades() {
-		return m.Min(behind, m.Const(uint64(last)))
-	}
-	return behind
-}
-
 // inTurnByTable is the paper's Algorithm 1. A selling price scores the best K
 // that it allows, which is K(ps, ps).
 func (m *market) inTurnByTable() prices {
@@ -85,6 +76,3 @@ func (m *market) inTurnByTable() prices {
 	rungs := m.rungs(second, m.Pick(row, scores), m.Pick(row, rowBests))
 	return prices{ps, m.priceByRung(second, m.If(onGrid, rungs, m.offLadder(second)), m.uniform(second.Choice))}
 }
-
-// offLadder is the rung that weighs nothing.
-func (m *market) offLadder(draw ddsm.Draw) circuit.Uint { return m.Const(uint64(len(draw.Ladder))) }

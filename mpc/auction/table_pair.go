@@ -1,8 +1,6 @@
 package auction
 
 import (
-	"math/big"
-	"math/bits"
 	"slices"
 
 	"auctioneer/ddsm"
@@ -80,26 +78,4 @@ func between(first, last int) []uint64 {
 		list[i] = uint64(first + i)
 	}
 	return list
-}
-
-// priceByRung is the exponential mechanism over the prices from 1 up: it gives each
-// the weight of its rung, and returns the one on which a number below their total
-// falls. Running totals of all the prices would be dear, so it picks among blocks of
-// them first, and then inside the block, with what is left of the same number.
-func (m *market) priceByRung(draw ddsm.Draw, rungs circuit.Uint, number func(total circuit.Uint) circuit.Uint) circuit.Uint {
-	n := rungs.Lanes()
-	size := 1 << (bits.Len(uint(n)) / 2)
-	blocks := (n + size - 1) / size
-	rungs = rungs.Join(m.offLadder(draw).Stretch(blocks*size - n))
-	ladder := append(slices.Clone(draw.Ladder), new(big.Int))
-
-	running := m.NewSum(blocks, draw.WeightBits).Add(m.Lookup(rungs.Transpose(blocks), ladder)).Running()
-	target := number(running.Slice(blocks-1, blocks))
-	block := circuit.First(m.Less(target, running))
-
-	inside := m.NewSum(size, draw.WeightBits).Add(m.Lookup(m.Pick(block, rungs), ladder))
-	lane := inside.Locate(func(circuit.Uint) circuit.Uint {
-		return m.Sub(target, m.Pick(block, previous(running)), draw.WeightBits)
-	})
-	return m.Pick(lane, circuit.Numbers(blocks*size, func(i int) uint64 { return uint64(min(i+1, n)) }).Pick(block))
 }

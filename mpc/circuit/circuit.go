@@ -8,6 +8,7 @@ package circuit
 
 import (
 	"fmt"
+	"slices"
 
 	"auctioneer/mpc"
 )
@@ -22,11 +23,7 @@ type Circuit struct {
 	engine mpc.Engine
 	one    mpc.Word
 	err    error
-	// Inside Parallel: the task that is running, those that wait for the next round,
-	// and the products of the last.
-	running  *task
-	requests []*task
-	products mpc.Bits
+	scheduler
 }
 
 // New starts a circuit on an engine.
@@ -49,9 +46,8 @@ func (c *Circuit) And(x, y mpc.Bits) mpc.Bits {
 	case x.Len() == 0 || c.err != nil:
 		return x
 	case c.running != nil:
-		c.running.x, c.running.y = x, y
-		z, at := c.request(x.Len())
-		return z.Slice(at, at+x.Len())
+		at := c.await(request{lanes: x.Len(), x: x, y: y})
+		return c.products.Slice(at, at+x.Len())
 	}
 	z, err := c.engine.And(x, y)
 	if err != nil {
@@ -61,8 +57,12 @@ func (c *Circuit) And(x, y mpc.Bits) mpc.Bits {
 	return z
 }
 
-// MatMul is the engine's matrix product. It does not share rounds in Parallel.
+// MatMul is the engine's matrix product.
 func (c *Circuit) MatMul(blocks []mpc.Block) []mpc.Bits {
+	if c.running != nil && len(blocks) > 0 {
+		at := c.await(request{blocks: blocks})
+		return slices.Clip(c.matrices[at : at+len(blocks)])
+	}
 	var products []mpc.Bits
 	if c.err == nil {
 		products, c.err = c.engine.MatMul(blocks)

@@ -2,59 +2,123 @@ package circuit
 
 import (
 	"iter"
+	"slices"
 
 	"auctioneer/mpc"
 )
 
-// A task is a piece of a circuit that pauses at every And.
+// A task is a coroutine that evaluates one piece of a circuit after another, and
+// pauses at every product.
 type task struct {
 	resume func() (struct{}, bool)
+	stop   func()
 	pause  func(struct{}) bool
-	// What it asks for: so many products, of x and y or else of what fill lays out.
-	lanes int
-	x, y  mpc.Bits
-	fill  operands
-	// The answer starts at this lane of the round's products.
-	at int
+	job    job
+	request
+}
+
+// A job is a piece that has not started, or else a task that can go on.
+type job struct {
+	piece  func()
+	fork   *fork
+	paused *task
+}
+
+// A fork is one call of Parallel.
+type fork struct {
+	unfinished int
+	waiter     *task // the caller, once it has finished its own piece
+}
+
+// A request is for so many products, of x and y or else of what fill lays out, or
+// for the products of some blocks. The answer starts at index at of the round's.
+type request struct {
+	lanes  int
+	x, y   mpc.Bits
+	fill   operands
+	blocks []mpc.Block
+	at     int
 }
 
 // operands adds the operands of some products to x and y, which are 0 from lane at on.
 type operands func(x, y mpc.Draft, at int)
 
+// A scheduler is the state of the outermost Parallel.
+type scheduler struct {
+	running  *task
+	ready    []job   // a stack
+	waiting  []*task // for the next round
+	unused   []*task // kept, since a new coroutine has to grow its stack again
+	products mpc.Bits
+	matrices []mpc.Bits
+}
+
 // Parallel evaluates independent pieces of the circuit in shared rounds, so that
 // together they take as many as the deepest. They run as coroutines, in a fixed
 // order, and may call Parallel themselves.
 func (c *Circuit) Parallel(pieces ...func()) {
-	tasks := make([]*task, len(pieces))
-	for i, piece := range pieces {
-		s := new(task)
-		var stop func()
-		s.resume, stop = iter.Pull(func(pause func(struct{}) bool) {
-			s.pause = pause
-			piece()
-		})
-		defer stop()
-		tasks[i] = s
+	if len(pieces) == 0 {
+		return
 	}
-	outer := c.running
-	for {
-		waiting := tasks[:0]
-		for _, s := range tasks {
-			c.running = s
-			if _, paused := s.resume(); paused {
-				waiting = append(waiting, s)
+	caller := c.running
+	if caller == nil {
+		c.schedule(func() { c.Parallel(pieces...) })
+		return
+	}
+	f := &fork{unfinished: len(pieces) - 1}
+	for _, piece := range slices.Backward(pieces[1:]) {
+		c.ready = append(c.ready, job{piece: piece, fork: f})
+	}
+	if pieces[0](); f.unfinished > 0 {
+		f.waiter = caller
+		caller.pause(struct{}{})
+	}
+}
+
+// schedule runs a piece and all that it forks, round by round.
+func (c *Circuit) schedule(piece func()) {
+	defer func() {
+		for _, t := range c.unused {
+			t.stop()
+		}
+		c.scheduler = scheduler{}
+	}()
+	for c.ready = []job{{piece: piece, fork: new(fork)}}; len(c.ready) > 0; c.round() {
+		for len(c.ready) > 0 {
+			next := pop(&c.ready)
+			if c.running = next.paused; c.running == nil {
+				c.running = c.unusedTask()
+				c.running.job = next
 			}
+			c.running.resume()
 		}
-		tasks, c.running = waiting, outer
-		switch {
-		case len(tasks) == 0:
-			return
-		case outer == nil:
-			c.round()
-		default: // only the outermost call joins operands, so they are copied once
-			outer.pause(struct{}{})
-		}
+		c.running = nil
 	}
+}
+
+func (c *Circuit) unusedTask() *task {
+	if len(c.unused) > 0 {
+		return pop(&c.unused)
+	}
+	t := new(task)
+	t.resume, t.stop = iter.Pull(func(pause func(struct{}) bool) {
+		t.pause = pause
+		for more := true; more; more = pause(struct{}{}) {
+			t.job.piece()
+			f := t.job.fork
+			if f.unfinished--; f.unfinished == 0 && f.waiter != nil {
+				c.ready = append(c.ready, job{paused: f.waiter})
+			}
+			t.job, c.unused = job{}, append(c.unused, t)
+		}
+	})
+	return t
+}
+
+func pop[T any](stack *[]T) (top T) {
+	last := len(*stack) - 1
+	top, (*stack)[last], *stack = (*stack)[last], top, (*stack)[:last]
+	return top
 }
 
 // multiply is And for operands that are laid out straight into the round's vectors.
@@ -62,8 +126,8 @@ func (c *Circuit) Parallel(pieces ...func()) {
 // fill runs once every task has paused.
 func (c *Circuit) multiply(lanes int, fill operands) (z mpc.Bits, at int) {
 	if c.running != nil && lanes > 0 && c.err == nil {
-		c.running.fill = fill
-		return c.request(lanes)
+		at = c.await(request{lanes: lanes, fill: fill})
+		return c.products, at
 	}
 	x, y := mpc.NewDraft(lanes), mpc.NewDraft(lanes)
 	fill(x, y, 0)
@@ -71,36 +135,48 @@ func (c *Circuit) multiply(lanes int, fill operands) (z mpc.Bits, at int) {
 }
 
 // idle lets a round of the other tasks pass.
-func (c *Circuit) idle() { c.running.pause(struct{}{}) }
+func (c *Circuit) idle() { c.await(request{}) }
 
-// request suspends the running task until its products are ready.
-func (c *Circuit) request(lanes int) (z mpc.Bits, at int) {
-	s := c.running
-	s.lanes, c.requests = lanes, append(c.requests, s)
-	s.pause(struct{}{})
-	s.x, s.y, s.fill = mpc.Bits{}, mpc.Bits{}, nil
-	return c.products, s.at
+// await suspends the running task for a round, and tells where its answer starts.
+func (c *Circuit) await(r request) (at int) {
+	t := c.running
+	t.request, c.waiting = r, append(c.waiting, t)
+	t.pause(struct{}{})
+	at, t.request = t.at, request{}
+	return at
 }
 
-// round multiplies for all the tasks that have asked.
+// round answers the tasks that wait, and has them go on in the same order.
 func (c *Circuit) round() {
-	requests, lanes := c.requests, 0
-	c.requests = requests[:0]
-	for _, s := range requests {
-		s.at, lanes = lanes, lanes+s.lanes
-	}
-	if len(requests) == 1 && requests[0].fill == nil {
-		c.products = c.And(requests[0].x, requests[0].y)
-		return
-	}
-	c.products, _ = c.multiply(lanes, func(x, y mpc.Draft, _ int) {
-		for _, s := range requests {
-			if s.fill != nil {
-				s.fill(x, y, s.at)
-			} else {
-				x.Xor(s.at, s.x, 0, s.lanes)
-				y.Xor(s.at, s.y, 0, s.lanes)
-			}
+	var blocks []mpc.Block
+	lanes := 0
+	for _, t := range c.waiting {
+		if t.blocks != nil {
+			t.at, blocks = len(blocks), append(blocks, t.blocks...)
+		} else {
+			t.at, lanes = lanes, lanes+t.lanes
 		}
-	})
+	}
+	if len(c.waiting) == 1 && c.waiting[0].fill == nil {
+		c.products = c.And(c.waiting[0].x, c.waiting[0].y)
+	} else {
+		c.products, _ = c.multiply(lanes, c.layOperands)
+	}
+	if c.matrices = nil; blocks != nil {
+		c.matrices = c.MatMul(blocks)
+	}
+	for len(c.waiting) > 0 {
+		c.ready = append(c.ready, job{paused: pop(&c.waiting)})
+	}
+}
+
+func (c *Circuit) layOperands(x, y mpc.Draft, _ int) {
+	for _, t := range c.waiting {
+		if t.fill != nil {
+			t.fill(x, y, t.at)
+		} else if t.lanes > 0 {
+			x.Xor(t.at, t.x, 0, t.lanes)
+			y.Xor(t.at, t.y, 0, t.lanes)
+		}
+	}
 }
