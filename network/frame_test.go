@@ -4,11 +4,12 @@ import (
 	"bytes"
 	"io"
 	"os"
-	"runtime"
 	"testing"
 	"testing/iotest"
 
 	"github.com/stretchr/testify/require"
+
+	"auctioneer/internal/testkit/alloctest"
 )
 
 func TestFramesOfVersion1StayReadable(t *testing.T) {
@@ -43,18 +44,18 @@ func TestBadFramesAreRefused(t *testing.T) {
 
 func TestAClaimedLengthAllocatesNothing(t *testing.T) {
 	const claimed = 1 << 30
-	var before, after runtime.MemStats
-	runtime.ReadMemStats(&before)
-	_, err := ReadFrame(bytes.NewReader(append(callFrames.appendHeader(nil, frameData, claimed), "little"...)), claimed)
-	runtime.ReadMemStats(&after)
-	require.ErrorIs(t, err, io.ErrUnexpectedEOF)
-	require.Less(t, after.TotalAlloc-before.TotalAlloc, uint64(claimed/64))
+	wire := append(callFrames.appendHeader(nil, frameData, claimed), "little"...)
+	alloctest.RequireProportional(t, wire, func() {
+		_, err := ReadFrame(bytes.NewReader(wire), claimed)
+		require.ErrorIs(t, err, io.ErrUnexpectedEOF)
+	})
 }
 
 func FuzzReadFrame(f *testing.F) {
 	f.Add(callFrames.whole(frameData, make([]byte, 9000)))
 	f.Add(callFrames.whole(frameBlame, []byte{1}))
 	f.Fuzz(func(t *testing.T, wire []byte) {
+		alloctest.RequireProportional(t, wire, func() { _, _ = ReadFrame(bytes.NewReader(wire), maxFramePayload) })
 		r := bytes.NewReader(wire)
 		if payload, err := ReadFrame(r, 10000); err == nil {
 			require.LessOrEqual(t, len(payload), 10000)

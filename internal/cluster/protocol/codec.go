@@ -61,7 +61,8 @@ func Encode[T any](v T) []byte {
 	return append([]byte{Version}, must(encoder.Marshal(v))...)
 }
 
-// Decode reads what [Encode] wrote. The result shares no memory with data.
+// Decode reads what [Encode] wrote. The result shares no memory with data, and takes
+// at most a small multiple of its size.
 func Decode[T any](data []byte) (T, error) {
 	var v T
 	if len(data) == 0 {
@@ -70,7 +71,11 @@ func Decode[T any](data []byte) (T, error) {
 	if data[0] != Version {
 		return v, &VersionError{int(data[0])}
 	}
-	if err := decoder.Unmarshal(data[1:], &v); errors.As(err, new(*cbor.UnknownFieldError)) {
+	err := checkLimits[T](data[1:])
+	if err == nil {
+		err = decoder.Unmarshal(data[1:], &v)
+	}
+	if errors.As(err, new(*cbor.UnknownFieldError)) {
 		return v, fmt.Errorf("a message has an unknown field: %w", ErrLaterRelease)
 	} else if err != nil {
 		return v, fmt.Errorf("malformed message: %w", err)

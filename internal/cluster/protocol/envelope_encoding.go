@@ -37,9 +37,6 @@ type envelopeV2 struct {
 	Seeds        []MaskedSeed   `cbor:"9,keyasint,omitempty"`
 }
 
-// cborMap is the major type of a map, in the top three bits of its first byte.
-const cborMap = 5
-
 func (e Envelope) fitsV1() bool { return len(e.Prices) == 0 && len(e.Seeds) == 0 }
 
 // MarshalCBOR writes the oldest form that holds e.
@@ -60,12 +57,18 @@ func (e Envelope) MarshalCBOR() ([]byte, error) {
 // envelope needs. It does not verify.
 func (e *Envelope) UnmarshalCBOR(data []byte) error {
 	if len(data) == 0 || data[0]>>5 != cborMap {
+		if err := checkLimits[envelopeV1](data); err != nil {
+			return err
+		}
 		var v envelopeV1
 		err := decoder.Unmarshal(data, &v)
 		*e = Envelope{
 			Announcement: v.Announcement, Bidder: v.Bidder, Sequence: v.Sequence, Withdrawal: v.Withdrawal,
 			Masked: v.Masked, Capsules: v.Capsules, Signature: v.Signature,
 		}
+		return err
+	}
+	if err := checkLimits[envelopeV2](data); err != nil {
 		return err
 	}
 	var v envelopeV2

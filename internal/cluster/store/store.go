@@ -1,6 +1,6 @@
 // Package store is a node's folder: one database, a count of its writes, and a
 // file of share keys for each auction that is not over. It reaches them through
-// a [Disk]. docs/storage.md gives the format.
+// a [Disk]. design.go gives the format.
 //
 // A write that returns nil is on disk. A failed write to the database changes
 // nothing, unless it gives [ErrUncertain]; then the store serves nothing more. A read

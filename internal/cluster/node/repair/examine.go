@@ -3,7 +3,7 @@
 //
 // An auction with damage that bears on a promise is withheld: the node gives no
 // receipt for it and joins no attempt until it can keep its promises again, or the
-// auction has ended without it. Other auctions go on. docs/storage.md has the argument.
+// auction has ended without it. Other auctions go on. design.go has the argument.
 package repair
 
 import (
