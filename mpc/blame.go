@@ -12,6 +12,7 @@ type CheatError struct {
 	Finding  string
 	Suspects []int    // at least one of these parties broke the protocol
 	Names    []string // by party, or nil to call them by their numbers
+	Reporter string   // the party that raised an alarm, if the finding is only its word
 }
 
 func (e *CheatError) Error() string {

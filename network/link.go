@@ -164,6 +164,6 @@ func (l *Link) caught(party int, finding string) error {
 
 func (l *Link) alarmFrom(party int) error {
 	err := mpc.BlameOthers(l, l.names[party]+" reports a failed check")
-	err.Names = l.names
+	err.Names, err.Reporter = l.names, l.names[party]
 	return err
 }

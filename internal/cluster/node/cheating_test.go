@@ -136,7 +136,7 @@ func TestCheatingInTheCircuitIsCaughtAndChangesNothing(t *testing.T) {
 
 func TestAFalseShareOfASignatureIsOutvoted(t *testing.T) {
 	w := running(t)
-	for id, cheat := range map[string]node.Cheat{"beacon": node.FlipBit("", "sign the beacon"), "certificate": node.FlipBit("", "sign the outcome")} {
+	for id, cheat := range map[string]node.Cheat{"beacon": node.FlipBit("", "sign the beacon"), "covered": node.FlipBit("", "sign the covered outcome")} {
 		s := w.open(market.PaperTerms(id)).bidAll()
 		w.turn(bob, s.id, cheat)
 		s.close().cleared()

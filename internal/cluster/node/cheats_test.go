@@ -13,6 +13,7 @@ import (
 	"auctioneer/internal/cluster/node/ledger"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/store"
+	"auctioneer/internal/cluster/wire"
 	"auctioneer/mpc"
 	circuit "auctioneer/mpc/auction"
 	"auctioneer/mpc/quorum"
@@ -36,6 +37,18 @@ type liar struct {
 	*ledger.Ledger
 	mu      sync.Mutex // held while the table changes
 	claimed atomic.Pointer[protocol.Digest]
+	shown   chan<- wire.Uncovering // if set, it takes a covered outcome in place of the disk
+}
+
+func (l *liar) KeepCovered(covered *protocol.CoveredOutcome) error {
+	if l.shown == nil {
+		return l.Ledger.KeepCovered(covered)
+	}
+	select {
+	case l.shown <- wire.Uncovering{Covered: covered}:
+	default:
+	}
+	return errors.New("keeping it")
 }
 
 func (l *liar) Read() ledger.Contents {

@@ -48,7 +48,7 @@ func crashAtEveryStep(t *testing.T, victim func(turn int) int) {
 	s.standing[0] = true // it was on disk before the receipt was due
 	s.close().cleared()
 
-	steps := []node.Step{node.StepClosed, node.StepAgreed, node.StepBound, node.StepMidCircuit, node.StepBetweenOpenings, node.StepCertificate, node.StepFinal}
+	steps := []node.Step{node.StepClosed, node.StepAgreed, node.StepBound, node.StepMidCircuit, node.StepBetweenOpenings, node.StepCovered, node.StepCertificate, node.StepFinal}
 	for turn, step := range steps {
 		s := w.open(market.PaperTerms(string(step))).bidAll()
 		crashed := w.crashAt(victim(turn), step)

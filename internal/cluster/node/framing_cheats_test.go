@@ -6,7 +6,9 @@ import (
 
 	"auctioneer/internal/cluster/node/attempt"
 	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/cluster/wire"
 	"auctioneer/mpc"
+	circuit "auctioneer/mpc/auction"
 	"auctioneer/mpc/quorum"
 )
 
@@ -60,9 +62,32 @@ func StallThree(ctx context.Context, a *cheater, m *attempt.Session) error {
 }
 
 // FailUnheard stands for an honest node whose check fails after its peers have left.
-func FailUnheard(_ context.Context, _ *cheater, m *attempt.Session) error {
-	m.Link = tamperingLink{m.Link, func(int, mpc.Step, []byte) ([]byte, error) { return nil, errors.New("nobody listens") }}
-	return mpc.BlameOthers(m, "a proof does not hold")
+func FailUnheard(step mpc.Step) Cheat {
+	return func(ctx context.Context, a *cheater, m *attempt.Session) error {
+		failed := false
+		m.Link = tamperingLink{m.Link, func(_ int, at mpc.Step, msg []byte) ([]byte, error) {
+			if failed = failed || at == step; failed {
+				return nil, mpc.BlameOthers(m, "a proof does not hold")
+			}
+			return msg, nil
+		}}
+		return a.clearer.Attempt(ctx, m)
+	}
+}
+
+// FalseAlarm says that a check has failed, in place of the message of that step.
+func FalseAlarm(step mpc.Step) Cheat {
+	return func(ctx context.Context, a *cheater, m *attempt.Session) error {
+		link := m.Link
+		m.Link = tamperingLink{link, func(_ int, at mpc.Step, msg []byte) ([]byte, error) {
+			if at == step {
+				mpc.Alarm(link)
+				return nil, errors.New("hanging up")
+			}
+			return msg, nil
+		}}
+		return a.clearer.Attempt(ctx, m)
+	}
 }
 
 // ConfirmTo confirms the binding to one party alone, which leaves that one drawing
@@ -89,4 +114,35 @@ func Certify(o *protocol.Outcome, nodes ...*Node) (err error) {
 	}
 	o.Proof.Certificate, err = public.Recover(quorum.Certificate, digest[:], partials)
 	return err
+}
+
+// KeepSignatures keeps the last opening from carol, so that alice alone signs the covered
+// outcome. It gives no signature, and tells shown of the covered outcome that only it has.
+func KeepSignatures(shown chan<- wire.Uncovering) Cheat {
+	return func(ctx context.Context, a *cheater, m *attempt.Session) error {
+		a.liar.shown = shown
+		m.Link = muteLink{m.Link, func(to int, step mpc.Step) bool {
+			return step == "sign the covered outcome" || to == 2 && a.view().Progress.Phase == circuit.OpeningWinners
+		}}
+		return a.clearer.Attempt(ctx, m)
+	}
+}
+
+type muteLink struct {
+	mpc.Link
+	mute func(to int, step mpc.Step) bool
+}
+
+func (l muteLink) Send(to int, step mpc.Step, msg []byte) error {
+	if l.mute(to, step) {
+		return nil
+	}
+	return l.Link.Send(to, step, msg)
+}
+
+func (l muteLink) Recv(from int, step mpc.Step, size int) ([]byte, error) {
+	if from == 2 && step == "sign the covered outcome" {
+		return nil, errors.New("not waiting for carol")
+	}
+	return l.Link.Recv(from, step, size)
 }

@@ -48,6 +48,7 @@ const (
 	StepBound           = core.StepBound
 	StepMidCircuit      = core.StepMidCircuit
 	StepBetweenOpenings = core.StepBetweenOpenings
+	StepCovered         = core.StepCovered
 	StepCertificate     = core.StepCertificate
 	StepFinal           = core.StepFinal
 )

@@ -95,9 +95,9 @@ func TestOneOperatorAloneCannotRecover(t *testing.T) {
 
 func TestRecoveryGetsPastACheaterWhoStaysUp(t *testing.T) {
 	w, s := ready(t)
-	w.turn(alice, s.id, node.HangUpAt("sign the outcome")) // she has seen it, and dislikes it
+	w.turn(alice, s.id, node.HangUpAt("open"))
 	s.close()
-	w.awaitLog("bob: an attempt failed.*alice at step \"sign the outcome\"")
+	w.awaitLog("bob: an attempt failed.*alice at step \"open\"")
 	bound := node.RosterOf(w.Nodes[bob], s.id)
 	w.recoverTrusting(s, alice)
 	require.Equal(t, bound, s.cleared().Proof.Envelopes)

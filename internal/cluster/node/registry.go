@@ -80,6 +80,7 @@ func (r *registry) start(p *parts) {
 			p.relay.Follow(peer, p.clearer)
 			p.relay.Settle(peer)
 		})
+		r.workers.Go(func() { p.clearer.Uncover(peer) })
 	}
 }
 

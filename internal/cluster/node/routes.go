@@ -34,6 +34,7 @@ func (n *Node) routes() *wire.Server {
 	wire.Contribute.HandleMembers(s, opener.Contribute)
 	wire.Follow.HandleMembers(s, n.news)
 	wire.Envelopes.HandleMembers(s, n.envelopes)
+	wire.Uncover.HandleMembers(s, n.uncover)
 	wire.Invite.HandleMembers(s, n.invite)
 	wire.Join.HandleMembers(s, n.join)
 	n.routeSuccession(s)
@@ -136,6 +137,14 @@ func (n *Node) envelopes(_ *wire.Request, request wire.EnvelopesRequest) ([]prot
 		return nil, err
 	}
 	return a.relay.Envelopes(request.Participants)
+}
+
+func (n *Node) uncover(_ *wire.Request, request wire.UncoverRequest) (wire.Uncovering, error) {
+	a, err := n.find(request.Auction)
+	if err != nil {
+		return wire.Uncovering{}, err
+	}
+	return a.clearer.Uncovering(request)
 }
 
 func (n *Node) invite(r *wire.Request, inv wire.Invitation) (none wire.None, err error) {

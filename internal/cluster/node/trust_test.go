@@ -1,6 +1,7 @@
 package node_test
 
 import (
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -47,7 +48,7 @@ func TestAFailedCheckRulesOutRecoveryForGood(t *testing.T) {
 		s.close()
 		w.awaitLog("alice: a peer broke the protocol.*do not recover.*bob or carol cheated, and this node cannot tell which")
 		s.askTrusting(carol, bob)
-		const refusal = "check has failed in this auction, and the cheater may be carol.*carol could read bids and set the outcome"
+		const refusal = "(the cheater may be carol|either bob lies, or carol cheated).*carol could read bids and set the outcome"
 		require.Regexp(t, refusal, s.ask(alice, bob))
 
 		w.stop(bob, carol)
@@ -68,13 +69,82 @@ func TestAFailedCheckRulesOutRecoveryForGood(t *testing.T) {
 
 func TestAFailedCheckThatOnlyTheNamedNodeSawRulesOutRecovery(t *testing.T) {
 	virtually(t, loopback.Options{}, func(t *testing.T, w *world, s *sale) {
-		w.turn(bob, s.id, node.FailUnheard)
+		w.turn(bob, s.id, node.FailUnheard("check"))
 		s.close()
 		w.awaitLog("alice: a check has failed, by the news from a peer")
 		require.False(t, s.view(alice).Halted)
 		w.stop(bob, carol)
 		w.restart(alice)
-		require.ErrorContains(t, s.ask(alice, bob), "an integrity check has failed")
+		require.ErrorContains(t, s.ask(alice, bob), "bob has said that an integrity check failed. This node has only its word: either bob lies, or carol cheated")
+		require.Contains(t, s.view(alice).Waiting, "bob has said that a check failed")
+	})
+}
+
+// giveNews has an impostor answer for bob, until the returned function is called.
+func (w *world) giveNews(news *atomic.Pointer[wire.News]) (vanish func()) {
+	server, _, serve := w.impersonate(bob)
+	wire.Follow.Handle(server, func(*wire.Request, wire.FollowRequest) (wire.News, error) {
+		if n := news.Load(); n != nil {
+			return *n, nil
+		}
+		return wire.News{}, protocol.ErrUnknownAuction
+	})
+	serve()
+	settle()
+	return func() { news.Store(nil) }
+}
+
+func TestAWordOfAFailedCheckBeforeAnyComputationIsShownAndBarsNothing(t *testing.T) {
+	for name, claim := range map[string]func(*world, *sale){
+		"in the news": func(w *world, s *sale) {
+			var news atomic.Pointer[wire.News]
+			news.Store(&wire.News{State: protocol.Open, FailedCheck: true})
+			w.giveNews(&news)()
+			s.close()
+		},
+		"in an alarm": func(w *world, s *sale) {
+			w.turn(bob, s.id, node.FalseAlarm("offer a roster"))
+			s.close()
+			settle()
+			w.stop(bob)
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			virtually(t, loopback.Options{}, func(t *testing.T, w *world, s *sale) {
+				claim(w, s)
+				w.restart(alice)
+				require.Contains(t, s.view(alice).Waiting, "has said that a check failed")
+				require.NoError(t, s.ask(alice, bob))
+			})
+		})
+	}
+}
+
+func TestAWordOfAFailedCheckCountsUntilItIsTakenBack(t *testing.T) {
+	virtually(t, loopback.Options{}, func(t *testing.T, w *world, s *sale) {
+		w.turn(bob, s.id, node.HangUpAt("check"))
+		s.close()
+		w.awaitLog("alice: an attempt failed.*computing on shares")
+		var news atomic.Pointer[wire.News]
+		news.Store(&wire.News{State: protocol.Drawing, FailedCheck: true})
+		vanish := w.giveNews(&news)
+		require.ErrorContains(t, s.ask(alice, bob), "bob has said that an integrity check failed")
+		news.Store(&wire.News{State: protocol.Drawing})
+		settle()
+		vanish()
+		require.NoError(t, s.ask(alice, bob))
+	})
+}
+
+func TestAPeerThatIsCaughtBarsOnlyARecoveryWithItself(t *testing.T) {
+	virtually(t, loopback.Options{}, func(t *testing.T, w *world, s *sale) {
+		var news atomic.Pointer[wire.News]
+		news.Store(&wire.News{State: "no such state"})
+		w.giveNews(&news)()
+		s.close()
+		w.stop(carol)
+		require.ErrorContains(t, s.ask(alice, carol), "a message from bob that no honest node sends")
+		require.NoError(t, s.ask(alice, bob))
 	})
 }
 

@@ -21,18 +21,22 @@ type PrivatePart struct {
 
 // NewPrivatePart is that of an auction's plan. The caller fills in the records.
 func NewPrivatePart(a Announcement, plan *ddsm.Plan) *PrivatePart {
+	return &PrivatePart{Version: private.Version, Plan: planDigest(plan), SeedScope: a.seedScope(), OrganiserSeeds: a.OrganiserSeeds}
+}
+
+// planDigest covers the rules, the groups and the use of the coins.
+func planDigest(plan *ddsm.Plan) Digest {
 	spans := []ddsm.Span{plan.SellerPriorities, plan.GroupPriorities, {Len: 8 * plan.CoinBytes()}}
 	for _, draw := range plan.Draws {
 		spans = append(spans, draw.Choice, draw.Row, draw.Column)
 	}
-	digest := Sum("plan", struct {
+	return Sum("plan", struct {
 		Rules   ddsm.Rules
 		Sellers int
 		Groups  [][]int
 		List    []uint64
 		Coins   []ddsm.Span
 	}{plan.Rules, plan.Sellers, plan.Groups, plan.List, spans})
-	return &PrivatePart{Version: private.Version, Plan: digest, SeedScope: a.seedScope(), OrganiserSeeds: a.OrganiserSeeds}
 }
 
 // Draw names all that fixes the records: the announcement, the set of envelopes and

@@ -2,6 +2,7 @@ package secure
 
 import (
 	"auctioneer/ddsm"
+	"auctioneer/internal/market/private"
 	"auctioneer/mpc"
 	"auctioneer/mpc/auction"
 )
@@ -13,15 +14,14 @@ type census struct {
 }
 
 // count measures a plan's circuit on the lattice engine. Its shape does not depend on its input.
-func count(plan *ddsm.Plan) (census, error) {
-	var c census
-	_, err := auction.Run(&c, plan, blank(plan, plan.CoinBytes()), nil)
+func count(plan *ddsm.Plan, secret bool) (c census, _ error) {
+	zeros, in := make([]uint32, plan.Sellers+plan.Buyers), Shares{Private: secret}
+	in.Input = auction.Input{Masked: zeros, A: auction.Part{Pads: zeros, Coins: make([]byte, CoinBytes(plan, secret))}, Thrifty: true}
+	if secret {
+		in.PadA = make([]byte, private.LayoutOf(plan).Bytes())
+	}
+	err := compute(&c, plan, in, nil)
 	return c, err
-}
-
-func blank(plan *ddsm.Plan, coinBytes int) auction.Input {
-	zeros := make([]uint32, plan.Sellers+plan.Buyers)
-	return auction.Input{Masked: zeros, A: auction.Part{Pads: zeros, Coins: make([]byte, coinBytes)}, Thrifty: true}
 }
 
 func (*census) One() mpc.Word { return mpc.Word{} }

@@ -22,6 +22,14 @@ func PrivateCoinBytes(plan *ddsm.Plan) int {
 	return plan.CoinBytes() + private.LayoutOf(plan).CoinBytes()
 }
 
+// CoinBytes is how many coins a run takes.
+func CoinBytes(plan *ddsm.Plan, secret bool) int {
+	if secret {
+		return PrivateCoinBytes(plan)
+	}
+	return plan.CoinBytes()
+}
+
 // A PrivateOutcome is all that a private run opens.
 type PrivateOutcome struct {
 	ddsm.Prices        // zero when a side is empty
@@ -29,18 +37,12 @@ type PrivateOutcome struct {
 }
 
 // RunPrivate is [Run] for an auction whose winners stay secret.
-func RunPrivate(name market.Engine, link mpc.Link, plan *ddsm.Plan, in PrivateInput, watch func(Progress)) (outcome PrivateOutcome, _ mpc.Cost, _ error) {
-	if plan.MostTrades() == 0 {
-		return outcome, mpc.Cost{}, nil
+func RunPrivate(name market.Engine, link mpc.Link, plan *ddsm.Plan, in PrivateInput, watch func(Progress)) (PrivateOutcome, mpc.Cost, error) {
+	opened, cost, err := Open(name, link, plan, Shares{PrivateInput: in, Private: true}, watch)
+	if err != nil {
+		return PrivateOutcome{}, cost, err
 	}
-	r := &run{meter: &mpc.Meter{Link: link}, watch: watch}
-	r.enter(Preparing)
-	in.Thrifty = name == market.Lattice
-	err := r.start(name, func() (census, error) { return countPrivate(plan) })
-	if err == nil {
-		outcome, err = ComputePrivate(r, plan, in, r.enter)
-	}
-	return outcome, r.meter.Cost, err
+	return ReadPrivate(plan, opened), cost, nil
 }
 
 // ComputePrivate is the circuit of [RunPrivate], on an engine of the caller's.
@@ -50,20 +52,9 @@ func ComputePrivate(engine mpc.Engine, plan *ddsm.Plan, in PrivateInput, watch f
 	if !fits(in.A, in.PadA) || len(in.B.Coins)+len(in.PadB) > 0 && !fits(in.B, in.PadB) {
 		return PrivateOutcome{}, fmt.Errorf("the input does not fit the plan, which takes %d bytes of coins and %d of pads", coins, size)
 	}
-	prices, opened, err := auction.RunCovered(engine, plan, in.Input, newCover(plan, in), watch)
+	prices, opened, err := auction.RunCovered(engine, plan, in.Input, newRecorder(plan, in), watch)
 	if err != nil {
 		return PrivateOutcome{}, err
 	}
-	records := make([]byte, size)
-	for i, set := range opened {
-		if set {
-			records[i/8] |= 1 << (i % 8)
-		}
-	}
-	return PrivateOutcome{prices, records}, nil
-}
-
-func countPrivate(plan *ddsm.Plan) (c census, err error) {
-	_, err = ComputePrivate(&c, plan, PrivateInput{Input: blank(plan, PrivateCoinBytes(plan)), PadA: make([]byte, private.LayoutOf(plan).Bytes())}, nil)
-	return c, err
+	return PrivateOutcome{prices, pack(opened)}, nil
 }

@@ -27,23 +27,56 @@ type Progress struct {
 	TotalAnds int64
 }
 
-// Run clears an auction as one party. It tells watch, which may be nil, when
-// each phase starts, and again every few seconds while the phase lasts.
-func Run(name market.Engine, link mpc.Link, plan *ddsm.Plan, in auction.Input, watch func(Progress)) (ddsm.Outcome, mpc.Cost, error) {
-	if plan.MostTrades() == 0 {
-		return plan.NoTrade(), mpc.Cost{}, nil
-	}
-	r := &run{meter: &mpc.Meter{Link: link}, watch: watch}
-	r.enter(Preparing)
-	in.Thrifty = name == market.Lattice
-	if err := r.start(name, func() (census, error) { return count(plan) }); err != nil {
-		return ddsm.Outcome{}, r.meter.Cost, err
-	}
-	outcome, err := auction.Run(r, plan, in, r.enter)
-	return outcome, r.meter.Cost, err
+// Shares are all that one party brings to a run.
+type Shares struct {
+	PrivateInput // with no pads unless Private is set
+	Private      bool
+	// CoverA and CoverB are the components of a secret that is added to all that is
+	// opened. Both are empty, or have [OpenedBytes].
+	CoverA, CoverB []byte
 }
 
-// A run is an engine that counts its products and reports progress.
+// Open runs the circuit as one party, and returns the bytes that it opens. It tells
+// watch, which may be nil, when each phase starts, and again every few seconds while
+// the phase lasts.
+func Open(name market.Engine, link mpc.Link, plan *ddsm.Plan, in Shares, watch func(Progress)) ([]byte, mpc.Cost, error) {
+	if plan.MostTrades() == 0 {
+		return nil, mpc.Cost{}, nil
+	}
+	size := OpenedBytes(plan, in.Private)
+	if len(in.CoverA) != len(in.CoverB) || len(in.CoverA) != 0 && len(in.CoverA) != size {
+		return nil, mpc.Cost{}, fmt.Errorf("the cover does not fit the plan, which opens %d bytes", size)
+	}
+	r := &run{meter: &mpc.Meter{Link: link}, watch: watch, cover: mpc.FromBytes(8*size, in.CoverA, in.CoverB)}
+	r.enter(Preparing)
+	in.Thrifty = name == market.Lattice
+	err := r.start(name, func() (census, error) { return count(plan, in.Private) })
+	if err == nil {
+		err = compute(r, plan, in, r.enter)
+	}
+	return r.opened, r.meter.Cost, err
+}
+
+// compute leaves it to the engine to keep what is opened.
+func compute(engine mpc.Engine, plan *ddsm.Plan, in Shares, watch func(auction.Phase)) (err error) {
+	if in.Private {
+		_, err = ComputePrivate(engine, plan, in.PrivateInput, watch)
+	} else {
+		_, err = auction.Run(engine, plan, in.Input, watch)
+	}
+	return err
+}
+
+// Run is [Open] and [Read], for a public auction with no cover.
+func Run(name market.Engine, link mpc.Link, plan *ddsm.Plan, in auction.Input, watch func(Progress)) (ddsm.Outcome, mpc.Cost, error) {
+	opened, cost, err := Open(name, link, plan, Shares{PrivateInput: PrivateInput{Input: in}}, watch)
+	if err != nil {
+		return ddsm.Outcome{}, cost, err
+	}
+	return Read(plan, opened), cost, nil
+}
+
+// A run is an engine that counts its products, reports progress, and covers what it opens.
 type run struct {
 	mpc.Engine
 	meter    *mpc.Meter
@@ -51,6 +84,8 @@ type run struct {
 	phase    auction.Phase
 	total    int64
 	reported time.Time
+	cover    mpc.Bits
+	opened   []byte // each opening starts at a whole byte
 }
 
 func (r *run) start(name market.Engine, count func() (census, error)) (err error) {
@@ -91,6 +126,13 @@ func (r *run) And(x, y mpc.Bits) (mpc.Bits, error) {
 func (r *run) MatMul(blocks []mpc.Block) ([]mpc.Bits, error) {
 	defer r.add(terms(blocks))
 	return r.Engine.MatMul(blocks)
+}
+
+func (r *run) Open(x mpc.Bits) ([]bool, error) {
+	from := 8 * len(r.opened)
+	lanes, err := r.Engine.Open(x.Xor(r.cover.Slice(from, from+x.Len())))
+	r.opened = append(r.opened, pack(lanes)...)
+	return lanes, err
 }
 
 func terms(blocks []mpc.Block) int64 {

@@ -21,7 +21,7 @@ type Auction struct {
 	Without      string          // the node without which the operator has asked to recover
 
 	// Each of the rest is left out while zero.
-	FailedCheck  bool `cbor:",omitempty"` // in any attempt so far; nothing clears it
+	FailedCheck  bool `cbor:",omitempty"` // one of this node's own, which either peer may have spoilt; nothing clears it
 	TrustPartner bool `cbor:",omitempty"` // the request to recover stands whatever speaks against it
 	Computed     bool `cbor:",omitempty"` // an attempt has reached the circuit, so there may have been a draw
 	Broken       int  `cbor:",omitempty"` // such attempts of all the nodes, since the operator last allowed more
@@ -30,6 +30,15 @@ type Auction struct {
 	Cancellations protocol.Cancellations `cbor:",omitempty"` // of the peers that this node followed
 	CancelAsked   bool                   `cbor:",omitempty"` // the operator votes to cancel
 	VoteSigned    bool                   `cbor:",omitempty"` // a peer may hold the vote, so the node never draws
+
+	Suspicions []Suspicion              `cbor:",omitempty"` // at most one of each kind for each peer
+	Covered    *protocol.CoveredOutcome `cbor:",omitempty"` // until the outcome is certified
+}
+
+// A Suspicion is a failed check that points at one peer, or is only a peer's word.
+type Suspicion struct {
+	Suspect  string // with whom a recovery takes trust; empty if the word counts against nobody
+	Reporter string // empty if this node holds the evidence itself
 }
 
 // ID is the auction's id.

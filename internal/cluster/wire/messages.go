@@ -159,7 +159,7 @@ type News struct {
 	Cursor       Cursor
 	Entries      []Entry // that changed after the request's cursor
 
-	FailedCheck   bool                   `cbor:",omitempty"` // the node knows of one, halted or not
+	FailedCheck   bool                   `cbor:",omitempty"` // one of the node's own, halted or not
 	Unable        bool                   `cbor:",omitempty"` // it lacks the auction's share keys
 	Cancellations protocol.Cancellations `cbor:",omitempty"` // its own, and those that it followed
 }

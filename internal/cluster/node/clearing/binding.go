@@ -42,14 +42,14 @@ func (c claim) bytes() []byte {
 	return append([]byte{0}, c.roster[:]...)
 }
 
-// bind agrees on a roster with the other parties. When it returns one, every
+// bind agrees on a roster with the other parties. When it returns nil, every
 // honest party is bound to it on disk, and past the reach of a cancel.
-func (cl *Clearer) bind(ctx context.Context, s *attempt.Session, c ledger.Contents) (bidtable.Set, protocol.Digest, error) {
+func (cl *Clearer) bind(ctx context.Context, s *attempt.Session, c ledger.Contents) error {
 	offer := c.Table.All()
 	own := claim{c.State.Fixed(), offer.Digest()}
 	said, err := s.Exchange("claim a roster", own.bytes())
 	if err != nil {
-		return nil, own.roster, err
+		return err
 	}
 	claims := map[int]claim{}
 	for party, member := range s.Invitation.Parties {
@@ -59,7 +59,7 @@ func (cl *Clearer) bind(ctx context.Context, s *attempt.Session, c ledger.Conten
 	}
 	if !own.bound {
 		if offer, err = cl.reconcile(ctx, c, offer, own.roster, claims); err != nil {
-			return nil, own.roster, err
+			return err
 		}
 	}
 
@@ -77,22 +77,22 @@ func (cl *Clearer) bind(ctx context.Context, s *attempt.Session, c ledger.Conten
 		}
 	}
 	if err != nil {
-		return nil, digest, err
+		return err
 	}
 	core.Reach(cl.Log, core.StepAgreed)
 	if err := cl.ledger.Bind(offer, digest); err != nil {
-		return nil, digest, err
+		return err
 	}
 
 	if err := confirm(s, "confirm the binding", digest); err != nil {
-		return nil, digest, err
+		return err
 	}
 	if err := cl.ledger.StartDrawing(); err != nil {
-		return nil, digest, err
+		return err
 	}
 	// One honest share gives a cheater the beacon, and with it the random groups.
 	// It must not be able to pass a cancel to the other honest node after that.
-	return offer, digest, confirm(s, "start the draw", digest)
+	return confirm(s, "start the draw", digest)
 }
 
 // boundApart reports whether this node is bound, some peer is too, and none to its roster.

@@ -12,6 +12,7 @@ import (
 	"auctioneer/internal/cluster/node/attempt"
 	"auctioneer/internal/cluster/node/bidtable"
 	"auctioneer/internal/cluster/node/clusterkey"
+	"auctioneer/internal/cluster/node/core"
 	"auctioneer/internal/cluster/node/ledger"
 	"auctioneer/internal/cluster/node/relay"
 	"auctioneer/internal/cluster/protocol"
@@ -23,6 +24,8 @@ type Ledger interface {
 	Read() ledger.Contents
 	Bind(set bidtable.Set, digest protocol.Digest) error
 	StartDrawing() error
+	Await(context.Context, protocol.State) error
+	KeepCovered(*protocol.CoveredOutcome) error
 	Finish(*protocol.Outcome) error
 	Amend(func(*store.Auction) error) error
 	Insist(func(*store.Auction))
@@ -52,6 +55,8 @@ type Clearer struct {
 	opened   chan struct{} // signalled when the auction opens
 	prepared atomic.Pointer[preparedBeacon]
 
+	uncovering uncovering
+
 	// differed is set once the offers of an attempt have differed. Only attempts use
 	// it, and they never overlap.
 	differed bool
@@ -66,7 +71,7 @@ type Clearer struct {
 // New returns a clearer. If watch is not nil, it is told how each attempt goes.
 func New(scope ledger.Scope, l Ledger, peers Peers, key clusterkey.Source, watch func(Progress)) *Clearer {
 	cl := &Clearer{Scope: scope, Runner: attempt.NewRunner(scope.Me), ledger: l, peers: peers, key: key, watch: watch, opened: make(chan struct{}, 1)}
-	cl.Runner.Task = cl
+	cl.Runner.Task, cl.uncovering.turn = cl, core.NewLock()
 	return cl
 }
 

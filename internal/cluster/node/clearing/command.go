@@ -56,9 +56,7 @@ func (cl *Clearer) changeFor(c protocol.Command) (func(*store.Auction) error, er
 
 // retry lifts a halt, and forgets no failed check.
 func retry(record *store.Auction) error {
-	if ledger.CheckFailed(*record) {
-		noteFailedCheck(record)
-	}
+	record.FailedCheck = ledger.CheckFailed(*record)
 	if record.Halt = ""; record.Broken >= MaxComputations {
 		record.Broken = 0
 	}
@@ -74,6 +72,9 @@ func (cl *Clearer) request(c protocol.Command) (func(*store.Auction) error, erro
 	}
 	gone := !c.TrustPartner && cl.peers.Probe(lost, cl)
 	return func(record *store.Auction) error {
+		if record.Covered != nil {
+			return fmt.Errorf("no recovery: %w", errCovered)
+		}
 		if err := cl.objection(*record, lost, gone); err != nil && !c.TrustPartner {
 			return err
 		}

@@ -46,6 +46,10 @@ package clearing
 // goes on asking each peer until that peer has cancelled too, and takes the outcome if
 // there is one.
 //
+// No node can look, and then veto. cover.go and uncover.go have the argument. It needs
+// both honest nodes to keep their share keys, and they do: no cancel follows a
+// computation, and a node that holds a covered outcome refuses to abandon the auction.
+//
 // # Votes to cancel
 //
 // One vote holds nothing up. A node signs its vote only when enough peers ask for it
@@ -74,11 +78,12 @@ package clearing
 // node until they have finished it. The same advice is given to a node that two broken
 // recoveries have left bound to a roster of its own.
 //
-// A cheater who kept the last signature shares to itself can hold a certified outcome
-// while the others recover. The two documents then have the same prices, groups and
-// trades, and differ in how they say that they were computed.
+// A cheater can keep a covered outcome to itself, and show it while the others recover.
+// Then both ways may end in a certificate. The two documents have the same prices,
+// groups and trades, and differ in how they say that they were computed.
 //
-// A request lapses when the named node answers again or a check fails, and a recovery
+// A request lapses when the named node answers again or a failed check counts
+// against the partner, and a recovery
 // under way is dropped. After a start, a node first looks whether the named node is
 // still gone. A request with --trust-partner does not lapse, so the third node cannot
 // get in the way: while both requests stand, the survivors refuse its invitations and

@@ -1,97 +1,143 @@
 package clearing
 
 import (
-	"context"
-	"fmt"
+	"crypto/subtle"
 	"slices"
 
-	"auctioneer/ddsm"
-	"auctioneer/internal/cluster/node/attempt"
 	"auctioneer/internal/cluster/node/bidtable"
-	"auctioneer/internal/cluster/node/core"
+	"auctioneer/internal/cluster/node/ledger"
 	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/cluster/secure"
 	"auctioneer/internal/market"
-	"auctioneer/mpc"
-	"auctioneer/mpc/quorum"
+	"auctioneer/internal/market/private"
+	circuit "auctioneer/mpc/auction"
 )
 
-// Attempt takes a closed auction as far as it can towards a certified outcome.
-// Everything after the binding is a function of the roster and the share keys,
-// so every attempt that gets that far gives the same outcome.
-func (cl *Clearer) Attempt(ctx context.Context, s *attempt.Session) error {
-	c := cl.ledger.Read()
-	if c.Table == nil {
-		return c.Refusal()
-	}
-	key, err := cl.key.Get()
-	if err != nil {
-		return err
-	}
-	cl.Me.Counts.Attempts.Add(1)
-	defer postponeCollection()()
-	watch := cl.newStopwatch(s, c.ClosedAt)
-
-	watch.enter(Binding)
-	envelopes, digest, err := cl.bind(ctx, s, c)
-	if err != nil {
-		return err
-	}
-
-	watch.enter(Grouping)
-	beacon, err := cl.signTogether(s, "sign the beacon", cl.beacon(key.Share, c.Digest))
-	if err != nil {
-		return err
-	}
-	prices := c.Table.Prices(envelopes)
-	roster, err := group(s, c.Table.Listing, prices, beacon)
-	if err != nil {
-		return err
-	}
-	if err := envelopes.WorkOutPads(ctx, c.Keys); err != nil {
-		return context.Cause(ctx)
-	}
-
-	d := draw{Contents: c, roster: roster, prices: prices, envelopes: digest, organiser: cl.Me.Cluster.Organiser, engine: cl.Proposal.Terms.Engine}
-	if lost := slices.IndexFunc(cl.Me.Everyone(), func(i int) bool { return !slices.Contains(s.Invitation.Parties, i) }); lost >= 0 {
-		d.engine, d.without, d.folds = market.Lattice, cl.Me.Name(lost), lost == (cl.Me.Self+1)%protocol.ReplicatedNodes
-	}
-	if err := cl.countComputation(s.Invitation); err != nil {
-		return err
-	}
-	outcome, cost, err := d.run(s, watch.circuit)
-	if err != nil {
-		return fmt.Errorf("computing on shares (%s): %w", s.Numbers(), s.Named(err))
-	}
-
-	watch.ands = cost.Ands
-	watch.enter(Certifying)
-	outcome.Proof = protocol.Proof{Announcement: c.Digest, Envelopes: digest, Beacon: beacon, Key: key.Statement}
-	core.Reach(cl.Log, core.StepCertificate)
-	signed := outcome.Digest()
-	if outcome.Proof.Certificate, err = cl.signTogether(s, "sign the outcome", key.Share.Begin(quorum.Certificate, signed[:])); err != nil {
-		return err
-	}
-	watch.stop()
-	return cl.ledger.Finish(outcome)
+// A draw is the auction that a bound node computes. It is the same in every attempt.
+type draw struct {
+	ledger.Contents
+	roster    *market.Roster
+	prices    []bidtable.Price
+	beacon    []byte
+	organiser market.Key
 }
 
-// group plans the auction, and checks that every party has the same plan.
-func group(s *attempt.Session, listing *market.Listing, prices []bidtable.Price, beacon []byte) (*market.Roster, error) {
-	standing := make([]bool, len(prices))
-	for i, price := range prices {
+// newDraw groups the buyers of a node that is bound.
+func (cl *Clearer) newDraw(c ledger.Contents, beacon []byte) (d *draw, err error) {
+	if c.Table == nil {
+		return nil, c.Refusal()
+	}
+	d = &draw{Contents: c, prices: c.Table.Prices(c.Table.All()), beacon: beacon, organiser: cl.Me.Cluster.Organiser}
+	standing := make([]bool, len(d.prices))
+	for i, price := range d.prices {
 		standing[i] = price.Standing()
 	}
-	roster, err := listing.Roster(standing, beacon)
-	if err != nil {
-		return nil, err
+	d.roster, err = c.Table.Listing.Roster(standing, beacon)
+	return d, err
+}
+
+func (d *draw) private() bool { return d.Announcement.Proposal.Private() }
+
+// A sharing says which of a node's keys add up to each of its two components in the
+// engine. They are named by their places in [ledger.Contents.Keys].
+type sharing [2][]int
+
+// shares lays out this node's components of the prices, the coins and the readers' pads.
+func (d *draw) shares(s sharing) secure.Shares {
+	order := slices.Concat(d.roster.Sellers, d.roster.Buyers)
+	in := secure.Shares{Private: d.private()}
+	in.Masked = make([]uint32, len(order))
+	for i, participant := range order {
+		in.Masked[i] = d.prices[participant].Masked
 	}
-	dissenter, err := s.Compare("compare the groups", protocol.Sum("groups", struct {
-		Groups   [][]int
-		Selector ddsm.Selector
-		Coins    int
-	}{roster.Groups, roster.Plan.Selector, roster.Plan.CoinBytes()}))
-	if err == nil && dissenter != "" {
-		err = fmt.Errorf("%w: %s groups the same buyers differently", mpc.ErrIntegrity, dissenter)
+	for component, part := range []*circuit.Part{&in.A, &in.B} {
+		if len(s[component]) > 0 {
+			*part = d.part(order, s[component])
+		}
 	}
-	return roster, err
+	if in.Private {
+		in.PadA, in.PadB = d.pads(order, s)
+	}
+	return in
+}
+
+func (d *draw) part(order, keys []int) circuit.Part {
+	part := circuit.Part{Pads: make([]uint32, len(order)), Coins: make([]byte, secure.CoinBytes(d.roster.Plan, d.private()))}
+	for _, k := range keys {
+		subtle.XORBytes(part.Coins, part.Coins, d.Keys[k].Coins(d.Roster, len(part.Coins)))
+		for i, participant := range order {
+			part.Pads[i] ^= d.prices[participant].Pad(d.Keys, k)
+		}
+	}
+	return part
+}
+
+// pads are this node's components of all readers' pads.
+func (d *draw) pads(order []int, s sharing) (a, b []byte) {
+	layout := private.LayoutOf(d.roster.Plan)
+	if layout.Empty() {
+		return nil, nil
+	}
+	name, bidders := protocol.NewPrivatePart(d.Announcement, d.roster.Plan).Draw(d.Digest, d.Roster), d.bidders(order)
+	var pads [len(s)][]byte
+	_ = bidtable.InParallel(len(s), func(component int) error { // it has no errors to return
+		for _, k := range s[component] {
+			key, pad := d.Keys[k], make([]byte, layout.Bytes())
+			padder := layout.Padder(name, pad)
+			padder.Organiser(d.organiser, key.Index, key.OrganiserSeed)
+			for _, b := range bidders {
+				padder.Bidder(b.key, key.Index, b.price.Seed(d.Keys, k), b.entries)
+			}
+			subtle.XORBytes(pad, pad, pads[component])
+			pads[component] = pad
+		}
+		return nil
+	})
+	return pads[0], pads[1]
+}
+
+// A bidder is a key with its entries on the roster, numbered as in the circuit.
+type bidder struct {
+	key     market.Key
+	price   bidtable.Price // any of its own
+	entries []int
+}
+
+func (d *draw) bidders(order []int) []bidder {
+	bidders, place := make([]bidder, 0, d.Table.Keys()), make([]int32, len(d.prices)) // from 1, by slot
+	for entry, participant := range order {
+		price := d.prices[participant]
+		slot := price.Slot()
+		if place[slot] == 0 {
+			bidders = append(bidders, bidder{key: d.Table.Listing.Participants[participant].Key, price: price})
+			place[slot] = int32(len(bidders))
+		}
+		b := &bidders[place[slot]-1]
+		b.entries = append(b.entries, entry)
+	}
+	return bidders
+}
+
+// coverSeeds are those of this node's keys, in their order.
+func (d *draw) coverSeeds() (seeds []protocol.CoverSeed) {
+	scope := protocol.CoverScope(d.Digest, d.Roster, d.roster.Plan)
+	for _, key := range d.Keys {
+		seeds = append(seeds, protocol.NewCoverSeed(key.Key, scope))
+	}
+	return seeds
+}
+
+func (d *draw) openedBytes() int { return secure.OpenedBytes(d.roster.Plan, d.private()) }
+
+// outcome lays out what the circuit has opened, with no cover on it. It has no certificate yet.
+func (d *draw) outcome(opened []byte, key protocol.KeyStatement, recoveredWithout string) (o *protocol.Outcome) {
+	if plan := d.roster.Plan; d.private() {
+		result, part := secure.ReadPrivate(plan, opened), protocol.NewPrivatePart(d.Announcement, plan)
+		part.Records = result.Records
+		o = protocol.NewPrivateOutcome(d.Table.Listing, d.roster, result.Prices, part, recoveredWithout)
+	} else {
+		o = protocol.NewOutcome(d.Table.Listing, d.roster, secure.Read(plan, opened), recoveredWithout)
+	}
+	o.Proof = protocol.Proof{Announcement: d.Digest, Envelopes: d.Roster, Beacon: d.beacon, Key: key}
+	return o
 }

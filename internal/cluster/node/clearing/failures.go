@@ -37,7 +37,7 @@ func (cl *Clearer) isRecovery(inv wire.Invitation) bool {
 func (cl *Clearer) countComputation(inv wire.Invitation) error {
 	return cl.ledger.Amend(func(record *store.Auction) error {
 		switch recovery := cl.isRecovery(inv); {
-		case record.State != protocol.Drawing:
+		case record.State != protocol.Drawing || recovery && record.Covered != nil:
 			return attempt.ErrReplaced
 		case recovery && record.Recoveries >= MaxRecoveries:
 			return errTooManyRecoveries
@@ -57,9 +57,7 @@ func (cl *Clearer) countComputation(inv wire.Invitation) error {
 // would do harm or no good.
 func (cl *Clearer) Failed(inv wire.Invitation, err error) {
 	integrity := errors.Is(err, mpc.ErrIntegrity)
-	cl.mu.Lock()
-	cl.progress = Progress{}
-	cl.mu.Unlock()
+	cl.endProgress()
 	if !integrity && (cl.Ctx.Err() != nil || errors.Is(err, attempt.ErrReplaced)) {
 		return
 	}
@@ -100,11 +98,11 @@ func (cl *Clearer) halt(cause error, inv wire.Invitation) {
 		if record.State.Final() {
 			return
 		}
-		if errors.Is(cause, mpc.ErrIntegrity) || ledger.CheckFailed(*record) {
-			noteFailedCheck(record)
+		if record.FailedCheck = ledger.CheckFailed(*record); errors.Is(cause, mpc.ErrIntegrity) {
+			cl.noteFailedCheck(record, cause)
 		}
 		record.Halt = wire.Plain(cause.Error())
-		if cl.isRecovery(inv) {
+		if cl.isRecovery(inv) || cl.barred(*record) {
 			dropRequest(record)
 		}
 	})

@@ -15,7 +15,7 @@ import (
 // for, or nil.
 func (cl *Clearer) survivors(c ledger.Contents) []int {
 	lost := cl.Me.Cluster.Named(c.Without)
-	if lost < 0 || c.State.Final() || cl.Me.Cluster.NoRecovery || ledger.CheckFailed(c.Auction) && !c.TrustPartner {
+	if lost < 0 || c.State.Final() || cl.Me.Cluster.NoRecovery || c.Covered != nil || cl.barred(c.Auction) {
 		return nil
 	}
 	return cl.without(lost)
@@ -68,6 +68,8 @@ func (cl *Clearer) admit(c ledger.Contents, inv wire.Invitation) error {
 	heard := cl.peers.Heard()
 	_, recovering := cl.parties(c, heard)
 	switch asked := len(inv.Parties) > 0 && slices.Equal(inv.Parties, cl.survivors(c)); {
+	case c.Covered != nil:
+		return errCovered
 	case c.KeysErr != nil:
 		return c.KeysErr
 	case c.VoteSigned:

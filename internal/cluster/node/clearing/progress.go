@@ -108,6 +108,12 @@ func (w *stopwatch) stop() {
 	w.cl.run, w.cl.progress = &w.run, Progress{}
 }
 
+func (cl *Clearer) endProgress() {
+	cl.mu.Lock()
+	defer cl.mu.Unlock()
+	cl.progress = Progress{}
+}
+
 // Progress is how far the attempt under way is, and zero if there is none. The
 // run is nil unless this process has computed the outcome.
 func (cl *Clearer) Progress() (Progress, *Run) {

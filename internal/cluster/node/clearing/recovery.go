@@ -3,8 +3,8 @@ package clearing
 import (
 	"errors"
 	"fmt"
+	"slices"
 
-	"auctioneer/internal/cluster/node/ledger"
 	"auctioneer/internal/cluster/node/relay"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/store"
@@ -13,9 +13,9 @@ import (
 
 // A recovery runs on an engine that checks nothing, so a cheater's best move is
 // to get an honest node to recover with it. Unless its operator says that they
-// trust the partner, a node therefore recovers only while no check has failed
-// and it sees for itself that the named node is gone. A peer's word can rule a
-// recovery out, and never bring one about.
+// trust the partner, a node therefore recovers only while no failed check counts
+// against the partner, and it sees for itself that the named node is gone. A peer's word
+// can rule a recovery out, and never bring one about.
 
 // lost is the peer without which a command asks to recover.
 func (cl *Clearer) lost(c protocol.Command) (int, error) {
@@ -35,10 +35,9 @@ func (cl *Clearer) lost(c protocol.Command) (int, error) {
 // or nil.
 func (cl *Clearer) objection(record store.Auction, lost int, gone bool) error {
 	name, partner := cl.Me.Name(lost), cl.Me.Name(cl.partner(cl.without(lost)))
-	var reason string
+	reason := distrust(record, partner)
 	switch {
-	case ledger.CheckFailed(record):
-		reason = fmt.Sprintf("an integrity check has failed in this auction, and the cheater may be %s, whatever the messages seem to show", partner)
+	case reason != "":
 	case record.Recoveries >= MaxRecoveries:
 		reason = fmt.Sprintf("%d attempts with %s broke off during the computation", MaxRecoveries, partner)
 	case !gone:
@@ -52,41 +51,45 @@ func (cl *Clearer) objection(record store.Auction, lost int, gone bool) error {
 
 func dropRequest(record *store.Auction) { record.Without, record.TrustPartner = "", false }
 
-// noteFailedCheck records a failed check for good, and drops a request that was
-// made on the strength of there being none.
-func noteFailedCheck(record *store.Auction) {
-	if record.FailedCheck = true; !record.TrustPartner {
-		dropRequest(record)
-	}
+// barred reports whether the operator has asked to recover, and a failed check has since
+// taken away the ground for that.
+func (cl *Clearer) barred(record store.Auction) bool {
+	lost := cl.Me.Cluster.Named(record.Without)
+	return lost >= 0 && !record.TrustPartner && distrust(record, cl.Me.Name(cl.partner(cl.without(lost)))) != ""
 }
 
 // Hear implements [relay.Attempts]. A request lapses when the named node returns:
 // left standing, it would start a recovery at that node's next restart.
 func (cl *Clearer) Hear(peer int, h relay.Heard) {
 	name := cl.Me.Name(peer)
-	returned := func(record store.Auction) bool {
-		return record.Without == name && !record.TrustPartner && !h.Gone && !h.State.Final()
-	}
-	before := cl.ledger.Read().Auction
-	failed := h.FailedCheck && !before.FailedCheck
-	if before.State.Final() || !failed && !returned(before) {
-		return
-	}
-	cl.ledger.Insist(func(record *store.Auction) {
-		if record.State.Final() {
+	note := func(record *store.Auction) {
+		reported := slices.ContainsFunc(record.Suspicions, func(s store.Suspicion) bool { return s.Reporter == name })
+		switch {
+		case record.State.Final():
 			return
+		case h.Caught:
+			suspect(record, store.Suspicion{Suspect: name})
+		case h.FailedCheck:
+			suspect(record, cl.reportOf(*record, peer))
+		case reported && h.State != "" && !h.State.Final():
+			suspect(record, store.Suspicion{Reporter: name})
 		}
-		if failed {
-			noteFailedCheck(record)
-		}
-		if returned(*record) {
+		if returned := record.Without == name && !record.TrustPartner && !h.Gone && !h.State.Final(); returned || cl.barred(*record) {
 			dropRequest(record)
 		}
-	})
-	if failed {
+	}
+	before := cl.ledger.Read().Auction
+	after := before
+	if note(&after); after.Without == before.Without && slices.Equal(after.Suspicions, before.Suspicions) {
+		return
+	}
+	cl.ledger.Insist(note)
+	if len(after.Suspicions) > len(before.Suspicions) && h.Caught {
+		cl.Log.Warn("a check has failed on a peer's answer", "peer", name)
+	} else if len(after.Suspicions) > len(before.Suspicions) {
 		cl.Log.Warn("a check has failed, by the news from a peer; that does not show who cheated", "peer", name)
 	}
-	if before.Without != "" && cl.ledger.Read().Without == "" {
+	if after.Without != before.Without {
 		cl.Log.Warn("the request to recover has lapsed, since the named node answers or a check has failed", "without", before.Without)
 	}
 	cl.Reconsider()

@@ -9,14 +9,27 @@ import (
 )
 
 // Waiting says in words what holds up the auction with those contents, if
-// anything does.
+// anything does, and which failed checks might.
 func (cl *Clearer) Waiting(c ledger.Contents) string {
+	var words []string
+	if wait := cl.wait(c); wait != "" {
+		words = append(words, wait)
+	}
+	if !c.State.Final() {
+		words = append(words, failedChecks(c.Auction)...)
+	}
+	return strings.Join(words, "; ")
+}
+
+func (cl *Clearer) wait(c ledger.Contents) string {
 	heard := cl.peers.Heard()
 	parties, recovery := cl.parties(c, heard)
 	pair, unable := cl.survivors(c), cl.peers.Unable(c)
 	cl.mu.RLock()
 	defer cl.mu.RUnlock()
 	switch {
+	case c.Covered != nil && cl.progress.Phase == "":
+		return errCovered.Error()
 	case unable != nil:
 		return unable.Error()
 	case c.VoteSigned && !c.State.Final():

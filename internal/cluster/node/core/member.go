@@ -89,3 +89,18 @@ func (m *Member) DiskFailed(log *slog.Logger, err error) error {
 	}
 	return protocol.ErrStorage
 }
+
+// Hold is how long a node keeps a peer's request for which it has no news. The caller
+// waits for three times as long.
+func (t Timing) Hold() time.Duration { return t.Silence / 3 }
+
+// Poll calls ask until ctx ends. A call that brought nothing new is followed by the next
+// no sooner than Relay after its start, so a peer that answers at once cannot keep the
+// node busy.
+func (t Timing) Poll(ctx context.Context, ask func() (progress bool)) {
+	for ctx.Err() == nil {
+		if next := time.Now().Add(t.Relay); !ask() {
+			wire.Pause(ctx, time.Until(next))
+		}
+	}
+}

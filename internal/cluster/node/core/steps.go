@@ -18,7 +18,8 @@ const (
 	StepAgreed          Step = "agreed"             // the offers agree, and it is not yet bound
 	StepBound           Step = "bind"               // the binding is stored, and the peers not yet told
 	StepMidCircuit      Step = "mid-circuit"        // the bids are sorted
-	StepBetweenOpenings Step = "between-openings"   // the prices are open, the winners not
+	StepBetweenOpenings Step = "between-openings"   // the first of the two openings is done
+	StepCovered         Step = "covered"            // a covered outcome is stored, and no seed has left
 	StepCertificate     Step = "before-certificate" // it knows the outcome, and has not signed it
 	StepFinal           Step = "final"              // cleared or cancelled, with the share keys not yet deleted
 )

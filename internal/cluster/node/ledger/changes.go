@@ -2,6 +2,7 @@ package ledger
 
 import (
 	"errors"
+	"slices"
 	"strings"
 
 	"auctioneer/internal/cluster/protocol"
@@ -117,14 +118,19 @@ func (l *Ledger) CatchUpWithClose(order *protocol.Order) error {
 	return nil
 }
 
-// CheckFailed reports whether a check has failed in the auction. A record from
-// before there was a field for that shows it in its halt.
+// CheckFailed reports whether a check has failed that either peer may have spoilt. A
+// record from before there were fields for that shows it in its halt.
 func CheckFailed(record store.Auction) bool {
-	return record.FailedCheck || strings.Contains(record.Halt, mpc.ErrIntegrity.Error())
+	return record.FailedCheck || len(record.Suspicions) == 0 && strings.Contains(record.Halt, mpc.ErrIntegrity.Error())
+}
+
+// HasFinding reports whether any check of this node's own has failed.
+func HasFinding(record store.Auction) bool {
+	return CheckFailed(record) || slices.ContainsFunc(record.Suspicions, func(s store.Suspicion) bool { return s.Reporter == "" })
 }
 
 // Amend changes what the record says about attempts, such as a halt. The
-// announcement, the state and the binding change by events alone.
+// announcement, the state, the binding and the covered outcome change by events alone.
 func (l *Ledger) Amend(amend func(record *store.Auction) error) error {
 	return l.update(func(record *store.Auction, _ *write) error { return amendFreeFields(record, amend) })
 }
@@ -149,6 +155,6 @@ func (l *Ledger) Insist(amend func(record *store.Auction)) {
 func amendFreeFields(record *store.Auction, amend func(*store.Auction) error) error {
 	before := *record
 	err := amend(record)
-	record.Announcement, record.State, record.Roster = before.Announcement, before.State, before.Roster
+	record.Announcement, record.State, record.Roster, record.Covered = before.Announcement, before.State, before.Roster, before.Covered
 	return err
 }

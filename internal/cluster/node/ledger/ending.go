@@ -73,6 +73,26 @@ func (l *Ledger) HoldDraw(f func()) {
 	f()
 }
 
+// KeepCovered stores a covered outcome of the roster that this node draws on, unless it
+// has one. That ends any request to recover, since two nodes can now do without.
+func (l *Ledger) KeepCovered(covered *protocol.CoveredOutcome) error {
+	c := l.Read()
+	if err := covered.Verify(l.Me.Cluster, c.Digest); err != nil {
+		return err
+	}
+	return l.update(func(record *store.Auction, _ *write) error {
+		switch {
+		case record.State != protocol.Drawing:
+			return refusals[record.State]
+		case record.Roster != covered.Envelopes:
+			return errors.New("the covered outcome is of another roster than this node is bound to")
+		case record.Covered == nil:
+			record.Covered, record.Computed, record.Without, record.TrustPartner = covered, true, "", false
+		}
+		return nil
+	})
+}
+
 // Finish stores a certified outcome, after which the share keys are deleted.
 func (l *Ledger) Finish(outcome *protocol.Outcome) error {
 	return l.finish(l.Read().Announcement, outcome)
@@ -93,7 +113,7 @@ func (l *Ledger) finish(announcement protocol.Announcement, outcome *protocol.Ou
 			record.Order, record.Cancellations = nil, nil
 		}
 		record.Announcement, record.Counted, record.Without = announcement, len(outcome.Roster), outcome.RecoveredWithout
-		record.Halt, record.TrustPartner, record.Broken, record.Recoveries, record.Computed = "", false, 0, 0, false
+		record.Halt, record.TrustPartner, record.Broken, record.Recoveries, record.Computed, record.Covered = "", false, 0, 0, false, nil
 		w.outcome = protocol.Encode(outcome)
 		return nil
 	})

@@ -14,7 +14,7 @@ func (r *Relay) News(request wire.FollowRequest) wire.News {
 	case c.State == protocol.Cancelled:
 		news.Cancellations = c.Cancellations.With(r.Me.Cluster, r.Proposal, r.Me.Key)
 	case !c.State.Final():
-		news.FailedCheck, news.Unable = ledger.CheckFailed(c.Auction), r.Unable(c) != nil
+		news.FailedCheck, news.Unable = ledger.HasFinding(c.Auction), r.Unable(c) != nil
 	}
 	if request.Announcement && len(c.Announcement.Signatures) > 0 {
 		news.Announcement = &c.Announcement

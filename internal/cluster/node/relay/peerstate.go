@@ -15,9 +15,9 @@ import (
 // probeTimeout is well within what an operator's command waits for.
 const probeTimeout = 5 * time.Second
 
-// A Standpoint is what this node knows of a peer, from that peer alone, that
+// A PeerState is what this node knows of a peer, from that peer alone, that
 // decides whether an attempt with it can succeed.
-type Standpoint struct {
+type PeerState struct {
 	State   protocol.State // empty if there is no news
 	Halted  bool
 	Without string
@@ -25,21 +25,23 @@ type Standpoint struct {
 	// Gone is set if the peer does not answer, or says that it lacks a sound copy of
 	// the auction or its keys. It is never set for a reason that another node could give it.
 	Gone bool
-	// FailedCheck is set if the peer knows of one, or its answer fails one.
+	// FailedCheck is the peer's word that one of its checks has failed.
 	FailedCheck bool
+	// Caught is set if its answer is one that no honest node gives.
+	Caught bool
 }
 
 // Heard is what came of the last request for a peer's news.
 type Heard struct {
-	Standpoint
+	PeerState
 	Problem string // why there is no news
 }
 
 func hear(news wire.News, err error) Heard {
 	if err != nil {
-		return Heard{Standpoint{Gone: isGone(err), FailedCheck: errors.Is(err, mpc.ErrIntegrity)}, err.Error()}
+		return Heard{PeerState{Gone: isGone(err), Caught: errors.Is(err, mpc.ErrIntegrity)}, err.Error()}
 	}
-	return Heard{Standpoint: Standpoint{news.State, news.Halted, news.Without, news.Cursor.Epoch, news.Unable, news.FailedCheck}}
+	return Heard{PeerState: PeerState{news.State, news.Halted, news.Without, news.Cursor.Epoch, news.Unable, news.FailedCheck, false}}
 }
 
 // isGone reports whether a failed request for news shows that the peer cannot
@@ -64,7 +66,7 @@ func (r *Relay) Heard() []Heard {
 func (r *Relay) note(peer int, h Heard, attempts Attempts) {
 	attempts.Hear(peer, h) // first, so that no attempt starts on what this rules out
 	r.mu.Lock()
-	changed := r.heard[peer].Standpoint != h.Standpoint
+	changed := r.heard[peer].PeerState != h.PeerState
 	r.heard[peer] = h
 	r.mu.Unlock()
 	if changed {

@@ -33,7 +33,7 @@ type Ledger interface {
 type Attempts interface {
 	// Hear is told what came of each look at a peer.
 	Hear(peer int, h Heard)
-	// Reconsider hears that a peer's [Standpoint] has changed.
+	// Reconsider hears that a peer's [PeerState] has changed.
 	Reconsider()
 	// LogWait is called after each look at a peer.
 	LogWait()

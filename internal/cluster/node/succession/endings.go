@@ -36,6 +36,9 @@ func (f *Folder) addEndings(abandon []string) error {
 			ending.Outcome, err = f.outcomeDigest(id)
 		}
 		switch given := slices.Contains(abandon, id); {
+		case err == nil && record.Covered != nil:
+			return fmt.Errorf("auction %s cannot be given up: its outcome is computed, and a node may have seen it. "+
+				"Start this node and one other on the old cluster file, and they finish it by themselves", id)
 		case err != nil && !given:
 			return fmt.Errorf("auction %s is damaged (%w): run the node on the old cluster file until it has repaired it, or give it up with --abandon", id, err)
 		case err != nil:
@@ -52,7 +55,7 @@ func (f *Folder) addEndings(abandon []string) error {
 	if len(unfinished) > 0 {
 		return fmt.Errorf("unfinished auctions must end before a succession: %s\nStart the node on the old cluster file, and finish or cancel them. "+
 			"Without the organiser, a majority of the operators can run ddsm-node cancel\nOne that can be neither finished nor cancelled is given up with --abandon ID. "+
-			"If it is drawing, a node may have seen the result and stalled it for that reason, so holding it again gives that node a second draw",
+			"No node has seen its outcome then, unless it ran on the lattice engine, in a recovery, or under an earlier release",
 			strings.Join(unfinished, ", "))
 	}
 	return f.own.Check(f.cluster)

@@ -36,7 +36,7 @@ func TestCoverMessagesOfVersion2(t *testing.T) {
 			rules.Split = split
 			plan := markettest.Uniform(t, rules, sellers, slices.Repeat([]int{3, 15}, 40), 1).Plan
 			var engine layers
-			c, v := circuit.New(&engine), newCover(plan, PrivateInput{})
+			c, v := circuit.New(&engine), newRecorder(plan, PrivateInput{})
 			v.Prepare(c)
 			early := len(engine.sizes)
 			opened := v.Apply(c, mpc.Zeros(plan.Sellers+plan.Buyers))

@@ -9,19 +9,19 @@ import (
 	"auctioneer/mpc/circuit"
 )
 
-// A cover turns the winners into padded records. On the same coins it follows
+// A recorder turns the winners into padded records. On the same coins it follows
 // [private.Layout.Pair] and [private.Layout.Records] bit for bit.
-type cover struct {
+type recorder struct {
 	*private.Layout
 	lots, pads mpc.Bits
 
 	side, members shuffle
 }
 
-func newCover(plan *ddsm.Plan, in PrivateInput) *cover {
+func newRecorder(plan *ddsm.Plan, in PrivateInput) *recorder {
 	l := private.LayoutOf(plan)
 	lots := func(coins []byte) []byte { return coins[min(plan.CoinBytes(), len(coins)):] }
-	return &cover{
+	return &recorder{
 		Layout: l,
 		lots:   mpc.FromBytes(8*l.CoinBytes(), lots(in.A.Coins), lots(in.B.Coins)),
 		pads:   mpc.FromBytes(8*l.Bytes(), in.PadA, in.PadB),
@@ -29,7 +29,7 @@ func newCover(plan *ddsm.Plan, in PrivateInput) *cover {
 }
 
 // Prepare draws the secret orders.
-func (v *cover) Prepare(c *circuit.Circuit) {
+func (v *recorder) Prepare(c *circuit.Circuit) {
 	lots := func(l private.Lots) circuit.Uint { return circuit.FromPlanes(v.lots.Slice(l.From, l.End()), l.Bits) }
 	c.Parallel(
 		func() { v.side = newShuffle(c, lots(v.SideLots()), []int{v.SideLots().Count}) },
@@ -42,7 +42,7 @@ func (v *cover) Prepare(c *circuit.Circuit) {
 }
 
 // Apply is the records under their pads.
-func (v *cover) Apply(c *circuit.Circuit, won mpc.Bits) mpc.Bits {
+func (v *recorder) Apply(c *circuit.Circuit, won mpc.Bits) mpc.Bits {
 	sold, bought := won.Slice(0, v.Sellers), won.Slice(v.Sellers, won.Len())
 	members := slices.Concat(v.Groups...)
 	groupOf, laneOf := make([]int, v.Buyers), make([]int, v.Buyers)
@@ -89,7 +89,7 @@ func (v *cover) Apply(c *circuit.Circuit, won mpc.Bits) mpc.Bits {
 }
 
 // groupsWon tells for every group whether any member is served.
-func (v *cover) groupsWon(c *circuit.Circuit, served circuit.Uint) mpc.Bits {
+func (v *recorder) groupsWon(c *circuit.Circuit, served circuit.Uint) mpc.Bits {
 	return circuit.Reduce(served, v.Sizes(), func(x, y circuit.Uint) circuit.Uint {
 		if !v.Willing {
 			return x // all members win or none does
@@ -100,7 +100,7 @@ func (v *cover) groupsWon(c *circuit.Circuit, served circuit.Uint) mpc.Bits {
 
 // pair is, for every winning group, the number of its seller. The winning sellers'
 // numbers are packed together, and spread out over the winning groups.
-func (v *cover) pair(c *circuit.Circuit, sold, groupsWon mpc.Bits) circuit.Uint {
+func (v *recorder) pair(c *circuit.Circuit, sold, groupsWon mpc.Bits) circuit.Uint {
 	numbers := circuit.Numbers(v.Sellers, func(i int) uint64 { return uint64(i + 1) }).Where(sold)
 	var groups compaction
 	c.Parallel(

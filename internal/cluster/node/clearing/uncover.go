@@ -1,0 +1,205 @@
+package clearing
+
+import (
+	"errors"
+	"slices"
+	"sync"
+
+	"auctioneer/internal/cluster/node/core"
+	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/cluster/wire"
+	"auctioneer/mpc/quorum"
+)
+
+// A node gives its cover seeds only after it has stored a covered outcome, and always with
+// that. So a cheater who has an honest node's seeds cannot keep the other honest node from
+// getting the same. That one stores the covered outcome too, halted or not, and gives its
+// own seeds. Both then have the outcome, and their two shares make the certificate. No
+// attempt is part of this, and all of it follows from the disk again after a crash.
+
+// An uncovering is how far a node is from a covered outcome to a certified one.
+type uncovering struct {
+	turn     core.Lock // held while any of the next four is used
+	draw     *draw
+	outcome  *protocol.Outcome // once all the seeds are here
+	signing  *quorum.Signing
+	partials [protocol.ReplicatedNodes][]byte // by member, not verified
+
+	changed core.Signal
+	mu      sync.Mutex
+	shown   wire.Uncovering // all that peers may have
+	planned *draw           // by this process's last attempt, which watch has timed
+	watch   *stopwatch
+}
+
+func (u *uncovering) expect(d *draw, watch *stopwatch) {
+	u.mu.Lock()
+	defer u.mu.Unlock()
+	u.planned, u.watch = d, watch
+}
+
+func (u *uncovering) read() wire.Uncovering {
+	u.mu.Lock()
+	defer u.mu.Unlock()
+	return u.shown
+}
+
+func (u *uncovering) show(shown wire.Uncovering) {
+	u.mu.Lock()
+	u.shown = shown
+	u.mu.Unlock()
+	u.changed.Raise()
+}
+
+// Uncovering answers a peer.
+func (cl *Clearer) Uncovering(request wire.UncoverRequest) (answer wire.Uncovering, _ error) {
+	u := &cl.uncovering
+	u.changed.Await(cl.Ctx, cl.Me.Timing.Hold(), func() bool {
+		if answer = u.read(); request.Uncovered {
+			answer = wire.Uncovering{Partial: answer.Partial}
+		}
+		return answer.Covered != nil || answer.Partial != nil
+	})
+	return answer, nil
+}
+
+// Uncover asks one peer for what this node lacks, from the start of the draw until the
+// auction is over.
+func (cl *Clearer) Uncover(peer int) {
+	if !cl.covers() || cl.ledger.Await(cl.Ctx, protocol.Drawing) != nil {
+		return
+	}
+	defer cl.forgetCover()
+	var complained string
+	take := func(news wire.Uncovering) bool {
+		progress, err := cl.takeUncovering(peer, news)
+		if err != nil && cl.Ctx.Err() == nil && err.Error() != complained {
+			complained = err.Error()
+			cl.Log.Warn("cannot uncover the outcome yet", "peer", cl.Me.Name(peer), "error", err)
+		}
+		return progress
+	}
+	take(wire.Uncovering{}) // the disk may hold a covered outcome
+	cl.Me.Timing.Poll(cl.Ctx, func() bool {
+		// The relay reports a peer that does not answer.
+		news, _ := wire.Uncover.Do(cl.Ctx, cl.Me.Caller, peer, wire.UncoverRequest{Auction: cl.ID, Uncovered: cl.uncovering.read().Partial != nil})
+		return take(news)
+	})
+}
+
+// takeUncovering goes as far as it can with what a member has sent, and reports whether
+// this node has more to show than before.
+func (cl *Clearer) takeUncovering(from int, news wire.Uncovering) (progress bool, err error) {
+	u := &cl.uncovering
+	u.turn.Lock()
+	defer u.turn.Unlock()
+	if cl.Ctx.Err() != nil {
+		return false, nil
+	}
+	if news.Covered != nil && cl.ledger.Read().Covered == nil {
+		if err := cl.ledger.KeepCovered(news.Covered); err != nil {
+			return false, err
+		}
+		core.Reach(cl.Log, core.StepCovered)
+		cl.Reconsider() // which drops a recovery
+	}
+	shown := u.read()
+	if progress = shown.Covered == nil; progress {
+		if shown, err = cl.ownSeeds(); shown.Covered == nil {
+			return false, err
+		}
+	}
+	for key, seed := range news.Seeds {
+		if shown.Seeds[key] == nil && seed != nil && seed.Hash() == shown.Covered.SeedHashes[key] {
+			shown.Seeds[key], progress = seed, true
+		}
+	}
+	if progress {
+		u.show(shown)
+	}
+	if u.signing == nil && !slices.Contains(shown.Seeds[:], nil) {
+		if err := cl.signUncovered(shown); err != nil {
+			return progress, err
+		}
+	}
+	if len(news.Partial) > 0 {
+		u.partials[from] = news.Partial
+	}
+	return progress, cl.certifyUncovered()
+}
+
+// ownSeeds returns the stored covered outcome with this node's seeds, if there is one.
+func (cl *Clearer) ownSeeds() (shown wire.Uncovering, err error) {
+	c, u := cl.ledger.Read(), &cl.uncovering
+	if c.Covered == nil {
+		return shown, nil
+	}
+	u.mu.Lock()
+	u.draw = u.planned
+	u.mu.Unlock()
+	if u.draw == nil {
+		if u.draw, err = cl.newDraw(c, c.Covered.Beacon); err != nil {
+			return shown, err
+		}
+	}
+	for k, seed := range u.draw.coverSeeds() {
+		key := u.draw.Keys[k].Index
+		if shown.Seeds[key] = &seed; seed.Hash() != c.Covered.SeedHashes[key] || len(c.Covered.Bytes) != u.draw.openedBytes() {
+			return wire.Uncovering{}, errors.New("the covered outcome is of another plan than this node's: install the release that computed it")
+		}
+	}
+	shown.Covered = c.Covered
+	return shown, nil
+}
+
+// signUncovered takes the cover off, and shows this node's share of the certificate.
+func (cl *Clearer) signUncovered(shown wire.Uncovering) error {
+	key, err := cl.key.Get()
+	if err != nil {
+		return err
+	}
+	u, opened := &cl.uncovering, slices.Clone(shown.Covered.Bytes)
+	for _, seed := range shown.Seeds {
+		seed.AddTo(opened)
+	}
+	u.outcome = u.draw.outcome(opened, key.Statement, "")
+	core.Reach(cl.Log, core.StepCertificate)
+	signed := u.outcome.Digest()
+	u.signing = key.Share.Begin(quorum.Certificate, signed[:])
+	shown.Partial, u.partials[cl.Me.Self] = u.signing.Partial(), u.signing.Partial()
+	u.show(shown)
+	return nil
+}
+
+// certifyUncovered stores the outcome, if a peer's share of the certificate is right.
+func (cl *Clearer) certifyUncovered() (err error) {
+	u := &cl.uncovering
+	if u.signing == nil || !slices.ContainsFunc(cl.Me.Others(), func(peer int) bool { return u.partials[peer] != nil }) {
+		return nil
+	}
+	if u.outcome.Proof.Certificate, err = u.signing.Finish(u.partials[:]); err != nil {
+		for _, peer := range cl.Me.Others() {
+			u.partials[peer] = nil
+		}
+		return errors.New("a share of the certificate is wrong")
+	}
+	u.mu.Lock()
+	watch := u.watch
+	u.watch = nil
+	u.mu.Unlock()
+	if watch != nil {
+		watch.stop()
+	}
+	return cl.ledger.Finish(u.outcome)
+}
+
+// forgetCover drops the share keys and the seeds of an auction that is over. A slower
+// peer may still want the share of the certificate.
+func (cl *Clearer) forgetCover() {
+	u := &cl.uncovering
+	u.turn.Lock()
+	defer u.turn.Unlock()
+	u.draw, u.outcome, u.signing = nil, nil, nil
+	u.expect(nil, nil)
+	u.show(wire.Uncovering{Partial: u.read().Partial})
+}
