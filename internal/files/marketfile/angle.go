@@ -11,41 +11,41 @@ import (
 	"auctioneer/internal/files/textfile"
 )
 
-// A side is a hemisphere.
-type side int
+// A direction names a hemisphere.
+type direction int
 
 const (
-	nowhere side = iota
+	noDirection direction = iota
 	north
 	south
 	east
 	west
 )
 
-func (s side) axis() axis {
+func (s direction) axis() axis {
 	if s >= east {
 		return axisLon
 	}
 	return axisLat
 }
 
-func (s side) negative() bool { return s == south || s == west }
+func (s direction) negative() bool { return s == south || s == west }
 
 // An angle is a latitude or a longitude as it was written.
 type angle struct {
-	size  *big.Rat // in degrees, not negative
-	minus bool
-	side  side
-	step  *big.Rat // the last of several parts as degrees, such as 1/3600; nil for a single number
+	size      *big.Rat // in degrees, not negative
+	minus     bool
+	direction direction
+	step      *big.Rat // the last of several parts as degrees, such as 1/3600; nil for a single number
 }
 
 var (
-	errAngle     = errors.New(`is not a number of degrees: write it like -48.1, 48.1 S or 48°06'00"S`)
-	errSixty     = errors.New("has minutes or seconds over 60")
-	errFraction  = errors.New("has decimals in its degrees or minutes, and a smaller part as well: keep one of them")
-	errTwoSides  = errors.New("is given two different hemispheres")
-	errMinusSide = errors.New("has a minus sign and the hemisphere N or E: keep the one that is right")
-	errLetterO   = errors.New("has the hemisphere O, which is east in German and west in French and Spanish: write E or W")
+	errAngle          = errors.New(`is not a number of degrees: write it like -48.1, 48.1 S or 48°06'00"S`)
+	errSixty          = errors.New("has minutes or seconds over 60")
+	errFraction       = errors.New("has decimals in its degrees or minutes, and a smaller part as well: keep one of them")
+	errTwoDirections  = errors.New("is given two different hemispheres")
+	errMinusDirection = errors.New("has a minus sign and the hemisphere N or E: keep the one that is right")
+	errLetterO        = errors.New("has the hemisphere O, which is east in German and west in French and Spanish: write E or W")
 )
 
 const anyMark = textfile.Point | textfile.Comma // degrees have no thousands
@@ -55,16 +55,16 @@ var (
 		"′", "'", "’", "'", "‘", "'", "´", "'", "`", "'", "−", "-", "–", "-")
 	lettered = regexp.MustCompile(`^(.*\d) ?[dD] ?([\d.,]+) ?[m'](?: ?([\d.,]+) ?[s"])?(.*)$`) // 48d06m00s
 	// 13E24'34" and 13E2434, with the hemisphere after the degrees
-	sideInside = regexp.MustCompile(`^(\d{1,3}) ?([NSEWO]) ?(\d\d)(?:[' ]*(\d\d(?:[.,]\d+)?)"?|')?$`)
-	sideAtEnds = regexp.MustCompile(`^(\pL*) *([-+]?) *(.*?) *(\pL*)$`)
-	inParts    = regexp.MustCompile(`^(\d{1,3})( ?° ?|[-: ] ?)(\d{1,2}(?:[.,]\d+)?)(?:(?: ?' ?|[-: ] ?)(\d{1,2}(?:[.,]\d+)?) ?"?| ?')?$`)
-	inDigits   = regexp.MustCompile(`^(\d{1,3})(\d\d)(\d\d(?:[.,]\d+)?)$`)
+	directionInside = regexp.MustCompile(`^(\d{1,3}) ?([NSEWO]) ?(\d\d)(?:[' ]*(\d\d(?:[.,]\d+)?)"?|')?$`)
+	directionAtEnds = regexp.MustCompile(`^(\pL*) *([-+]?) *(.*?) *(\pL*)$`)
+	inParts         = regexp.MustCompile(`^(\d{1,3})( ?° ?|[-: ] ?)(\d{1,2}(?:[.,]\d+)?)(?:(?: ?' ?|[-: ] ?)(\d{1,2}(?:[.,]\d+)?) ?"?| ?')?$`)
+	inDigits        = regexp.MustCompile(`^(\d{1,3})(\d\d)(\d\d(?:[.,]\d+)?)$`)
 )
 
 // parseAngle reads decimal degrees, or degrees, minutes and seconds. With
 // packed, a bare number is the digits of all three.
 func parseAngle(text string, packed bool) (a angle, err error) {
-	if v, err := textfile.Number(text, anyMark); err == nil && !packed && !sideInside.MatchString(text) { // 13E24 has no exponent
+	if v, err := textfile.Number(text, anyMark); err == nil && !packed && !directionInside.MatchString(text) { // 13E24 has no exponent
 		return angle{minus: v.Sign() < 0 || strings.HasPrefix(angleSigns.Replace(text), "-"), size: v.Abs(v)}, nil
 	}
 	if text = angleSigns.Replace(text); len(text) > 100 {
@@ -72,14 +72,14 @@ func parseAngle(text string, packed bool) (a angle, err error) {
 	}
 	if m := lettered.FindStringSubmatch(text); m != nil {
 		text = m[1] + "°" + m[2] + "'" + m[3] + m[4]
-	} else if m := sideInside.FindStringSubmatch(text); m != nil {
+	} else if m := directionInside.FindStringSubmatch(text); m != nil {
 		text = m[1] + "°" + m[3] + "'" + m[4] + m[2]
 	}
-	m := sideAtEnds.FindStringSubmatch(text)
+	m := directionAtEnds.FindStringSubmatch(text)
 	if m == nil || m[3] == "" || m[1] != "" && m[4] != "" {
 		return a, errAngle
 	}
-	if a.side, err = parseSide(m[1] + m[4]); err != nil {
+	if a.direction, err = parseDirection(m[1] + m[4]); err != nil {
 		return a, err
 	}
 	a.minus = m[2] == "-"
@@ -91,12 +91,12 @@ func (a *angle) readSize(text string, packed bool) error {
 		// A spreadsheet makes 12-05-24 of 12.05, and shows 48:06:30.5 as 06:30.5.
 		// And 48 1 may have lost its decimal mark.
 		between, bareMinutes := strings.TrimSpace(m[2]), m[4] == "" && !strings.HasSuffix(text, "'")
-		if a.side == nowhere && (between == "-" || bareMinutes && (between == ":" || between == "" && !strings.ContainsAny(m[3], ".,"))) {
+		if a.direction == noDirection && (between == "-" || bareMinutes && (between == ":" || between == "" && !strings.ContainsAny(m[3], ".,"))) {
 			return errAngle
 		}
 		return a.join(m[1], m[3], m[4])
 	}
-	if m := inDigits.FindStringSubmatch(text); m != nil && (packed || a.side != nowhere && len(m[1]) >= 2) {
+	if m := inDigits.FindStringSubmatch(text); m != nil && (packed || a.direction != noDirection && len(m[1]) >= 2) {
 		return a.join(m[1], m[2], m[3])
 	}
 	v, err := textfile.Number(strings.TrimRight(text, " °"), anyMark)
@@ -135,35 +135,35 @@ func (a *angle) join(parts ...string) error {
 	return nil
 }
 
-func parseSide(text string) (side, error) {
+func parseDirection(text string) (direction, error) {
 	word := strings.ToLower(text)
-	switch s := sideWords[word]; {
+	switch s := directionWords[word]; {
 	case word == "o":
-		return nowhere, errLetterO
-	case s == nowhere && word != "":
-		return nowhere, errAngle
+		return noDirection, errLetterO
+	case s == noDirection && word != "":
+		return noDirection, errAngle
 	default:
 		return s, nil
 	}
 }
 
 // place puts the angle in a hemisphere that was given apart from it.
-func (a *angle) place(s side) error {
-	if s != nowhere && a.side != nowhere && s != a.side {
-		return errTwoSides
+func (a *angle) place(s direction) error {
+	if s != noDirection && a.direction != noDirection && s != a.direction {
+		return errTwoDirections
 	}
-	a.side = cmp.Or(a.side, s)
+	a.direction = cmp.Or(a.direction, s)
 	return nil
 }
 
 // degrees is the angle with its sign. -0.3 W is west, said twice.
 func (a angle) degrees(on axis) (*big.Rat, error) {
 	switch {
-	case a.side != nowhere && a.side.axis() != on:
+	case a.direction != noDirection && a.direction.axis() != on:
 		return nil, fmt.Errorf("has a hemisphere of %v: are lat and lon swapped?", on.partner())
-	case a.minus && a.side != nowhere && !a.side.negative() && a.size.Sign() != 0:
-		return nil, errMinusSide
-	case a.minus || a.side.negative():
+	case a.minus && a.direction != noDirection && !a.direction.negative() && a.size.Sign() != 0:
+		return nil, errMinusDirection
+	case a.minus || a.direction.negative():
 		return new(big.Rat).Neg(a.size), nil
 	}
 	return a.size, nil
@@ -178,10 +178,10 @@ func cellAngle(row textfile.Row, column int, packed bool) (angle, error) {
 	case err == nil:
 		return parseAngle(cell.Text+strings.ReplaceAll(cell.Unit, " ", ""), packed)
 	}
-	face, _ := row.Face(column)
-	shown, notAngle := parseAngle(face.Shown, false)
-	stored, notNumber := textfile.Number(face.Stored, textfile.Point)
-	if notAngle != nil || notNumber != nil || shown.step == nil || stored.Sign() < 0 && !shown.minus && !shown.side.negative() {
+	number, _ := row.Formatted(column)
+	shown, notAngle := parseAngle(number.Shown, false)
+	stored, notNumber := textfile.Number(number.Stored, textfile.Point)
+	if notAngle != nil || notNumber != nil || shown.step == nil || stored.Sign() < 0 && !shown.minus && !shown.direction.negative() {
 		return angle{}, err
 	}
 	// People keep degrees as hours, since a spreadsheet divides those by 60. It stores days.
@@ -191,8 +191,8 @@ func cellAngle(row textfile.Row, column int, packed bool) (angle, error) {
 		return shown, nil
 	}
 	// Or the format only puts the signs between the digits of 480600.
-	digits := strings.TrimLeft(notDigit.ReplaceAllString(face.Shown, ""), "0")
-	if digits == strings.TrimLeft(notDigit.ReplaceAllString(face.Stored, ""), "0") && (stored.IsInt() || stored.Cmp(big.NewRat(180, 1)) > 0) {
+	digits := strings.TrimLeft(notDigit.ReplaceAllString(number.Shown, ""), "0")
+	if digits == strings.TrimLeft(notDigit.ReplaceAllString(number.Stored, ""), "0") && (stored.IsInt() || stored.Cmp(big.NewRat(180, 1)) > 0) {
 		return shown, nil
 	}
 	return angle{}, err

@@ -7,15 +7,15 @@ import (
 
 // classifyAxis reads the name of a coordinate's column. Unknown words before
 // the axis say whose place it is. One after it could be a unit or change the
-// meaning ("latitude error"), and makes the heading vague.
+// meaning ("latitude error"), and makes the heading unclear.
 func classifyAxis(words []string) heading {
 	at, h := findAxis(words)
 	if at == none {
 		return heading{}
 	}
-	var owner, grid []string
+	var qualifier, grid []string
 	var parts []part
-	var sides []side
+	var directions []direction
 	for i, word := range words {
 		p := part(slices.IndexFunc(partWords[:], func(s wordSet) bool { return s.has(word) }))
 		switch {
@@ -23,7 +23,7 @@ func classifyAxis(words []string) heading {
 		case h.axis.onEarth() && axisWords[h.axis.partner()].has(word):
 			h.topic, h.weak = aboutPair, false
 		case !h.axis.onEarth() && unitNames.has(word):
-			h.unit, h.vague = word, h.vague || h.unit != "" || i > 0 && isNumber(words[i-1]) && strings.HasSuffix(words[i-1], "0") // "x (100 m)"
+			h.unit, h.unclear = word, h.unclear || h.unit != "" || i > 0 && isNumber(words[i-1]) && strings.HasSuffix(words[i-1], "0") // "x (100 m)"
 		case p == degrees && !h.axis.onEarth() && word != "d":
 			h.axis, h.plain = h.axis+axisLon, false // x in degrees is a longitude
 			parts = append(parts, p)
@@ -31,31 +31,31 @@ func classifyAxis(words []string) heading {
 			grid = append(grid, word)
 		case h.axis.onEarth() && p > whole:
 			parts = append(parts, p)
-		case h.axis.onEarth() && sideWords[word] != nowhere:
-			sides = append(sides, sideWords[word])
+		case h.axis.onEarth() && directionWords[word] != noDirection:
+			directions = append(directions, directionWords[word])
 		case word == "o" && strings.HasSuffix(words[at], "nge"): // "Länge (O)"
-			sides = append(sides, east)
+			directions = append(directions, east)
 		case packedWords.has(word):
 			h.packed = true
 		case fillerWords.has(word):
 			h.plain = false
 		case i < at, siteWords.has(word), isNumber(word):
-			owner = append(owner, word)
+			qualifier = append(qualifier, word)
 		default:
-			h.vague = true
+			h.unclear = true
 		}
 	}
-	h.owner, h.grid = strings.Join(owner, " "), strings.Join(grid, " ")
-	h.plain = h.plain && owner == nil && grid == nil && !h.packed && unitOf(h).name == "metres"
+	h.qualifier, h.grid = strings.Join(qualifier, " "), strings.Join(grid, " ")
+	h.plain = h.plain && qualifier == nil && grid == nil && !h.packed && unitOf(h).name == "metres"
 	switch parts = slices.Compact(parts); {
 	case len(parts) > 1: // "Latitude (deg min sec)"
 		h.packed = true
 	case len(parts) == 1:
 		h.part = parts[0]
 	}
-	if len(sides) == 1 {
-		h.side = sides[0]
-	} else if len(sides) > 1 && h.part == whole {
+	if len(directions) == 1 {
+		h.direction = directions[0]
+	} else if len(directions) > 1 && h.part == whole {
 		h.part = hemisphere // or the whole coordinate with a letter: the cells will tell
 	}
 	return h
@@ -78,7 +78,7 @@ func findAxis(words []string) (int, heading) {
 		last--
 	}
 	if last >= 0 && (len(words[last]) > 1 || datumWords.has(words[0])) {
-		switch sideWords[words[last]] {
+		switch directionWords[words[last]] {
 		case east:
 			return last, heading{topic: aboutAxis, axis: axisX, weak: true}
 		case north:

@@ -39,7 +39,7 @@ var (
 // readFile reads rows in which the buyer under a conflicts with every other id.
 // A pair may be listed twice, and either way round.
 func (set *conflictSet) readFile(s *sheet) error {
-	others, doubtful := set.idColumns(s)
+	others, ambiguous := set.idColumns(s)
 	mayBeEmpty := len(others) > 1 || listsNeighbours(s)
 	s.use("a buyer", colA)
 	s.use("those it conflicts with", others...)
@@ -69,7 +69,7 @@ func (set *conflictSet) readFile(s *sheet) error {
 	if len(s.Rows) == 0 {
 		s.warnf("there is no conflict below the header")
 	}
-	if doubtful {
+	if ambiguous {
 		s.warnf("a row with several ids makes the first conflict with each of the others, but not those with one another: give such pairs rows of their own")
 	}
 	return nil
@@ -87,9 +87,9 @@ func listsNeighbours(s *sheet) bool {
 	return slices.ContainsFunc(headerWords(s.Heading(colB)), conflictWords.has)
 }
 
-// idColumns are colB and the further columns that hold ids. They are doubtful
+// idColumns are colB and the further columns that hold ids. They are ambiguous
 // if a row could also mean that all its buyers conflict with one another.
-func (set *conflictSet) idColumns(s *sheet) (columns []int, doubtful bool) {
+func (set *conflictSet) idColumns(s *sheet) (columns []int, ambiguous bool) {
 	filled, named := make([]bool, s.Width()), make([]bool, s.Width())
 	for _, row := range s.Rows {
 		for c := colB + 1; c < len(row.Cells); c++ {
@@ -107,7 +107,7 @@ func (set *conflictSet) idColumns(s *sheet) (columns []int, doubtful bool) {
 		case moreOfB.MatchString(name) && (named[c] || name != "conflict"):
 			columns = append(columns, c)
 		case moreIDs.MatchString(name), (spilled || len(name) == 1) && named[c]:
-			columns, doubtful = append(columns, c), true
+			columns, ambiguous = append(columns, c), true
 		case named[c], spilled, name == "c":
 			unread = append(unread, c)
 		}
@@ -115,7 +115,7 @@ func (set *conflictSet) idColumns(s *sheet) (columns []int, doubtful bool) {
 	if unread != nil {
 		s.warnf("not read, although it may hold ids: %s. Name such columns b2, b3 and so on if they list more conflicts", s.names(unread...))
 	}
-	return columns, doubtful
+	return columns, ambiguous
 }
 
 // split is the ids in a cell. An id may itself hold a space or a comma.
@@ -142,12 +142,12 @@ func (set *conflictSet) split(cell string) (ids []string) {
 
 // readColumn reads the columns of a participants' table that list each buyer's
 // conflicts, and reports whether there is one.
-func (set *conflictSet) readColumn(t *people) (found bool, err error) {
+func (set *conflictSet) readColumn(t *participantTable) (found bool, err error) {
 	for _, h := range t.headings {
 		if h.topic != aboutConflicts || t.sample(h.column) == "" {
 			continue
 		}
-		if h.vague || t.firstBuyer(func(row textfile.Row) bool { return slices.ContainsFunc(set.split(row.Label(h.column)), set.knows) }) == nil {
+		if h.unclear || t.firstBuyer(func(row textfile.Row) bool { return slices.ContainsFunc(set.split(row.Label(h.column)), set.knows) }) == nil {
 			t.warnf(`column %s is not read, although it looks like conflicts: list buyers' ids under "conflicts", or in a conflicts file`, t.Name(h.column))
 			continue
 		}

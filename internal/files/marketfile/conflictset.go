@@ -9,7 +9,7 @@ import (
 )
 
 // conflicts gathers those of the participants' tables and of the file at path, if any.
-func (r Reader) conflicts(all *register, entries []market.Participant, path string) ([]market.Conflict, error) {
+func (r Reader) conflicts(all *siteList, entries []market.Participant, path string) ([]market.Conflict, error) {
 	set := newConflictSet(all, entries)
 	for _, t := range all.tables {
 		listed, err := set.readColumn(t)
@@ -47,7 +47,7 @@ const maxNamedPairs = 4 * market.MaxConflicts
 
 var errTooManyConflicts = fmt.Errorf("the listed conflicts are over the limit of %d pairs of entries: give the buyers places, or lower the quantities", market.MaxConflicts)
 
-func newConflictSet(all *register, entries []market.Participant) *conflictSet {
+func newConflictSet(all *siteList, entries []market.Participant) *conflictSet {
 	set := &conflictSet{entries: entries, names: make(map[string]uint32, len(entries))}
 	for i, p := range entries {
 		set.names[strings.ToLower(p.ID)] = uint32(i)

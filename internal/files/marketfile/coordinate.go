@@ -16,13 +16,13 @@ type source struct {
 	minutes, seconds, hemisphere int // columns, or none
 	notation                     textfile.Notation
 	second                       bool // whether it is the second of a pair in one cell
-	mixedSides                   bool // whether the hemisphere's column names a negative one
+	mixedDirections              bool // whether the hemisphere's column names a negative one
 }
 
 // Of several sources of one coordinate, that of the highest rank counts.
 func (c source) rank() int {
 	switch {
-	case c.owner == "geometry":
+	case c.qualifier == "geometry":
 		return 2
 	case c.plain:
 		return 1
@@ -42,8 +42,8 @@ func (c source) read(row textfile.Row) (int64, error) {
 	if err != nil {
 		var cells []string
 		for _, column := range c.columns() {
-			if face, formatted := row.Face(column); formatted {
-				cells = append(cells, face.Shown)
+			if number, formatted := row.Formatted(column); formatted {
+				cells = append(cells, number.Shown)
 			} else if row.Cell(column) != "" {
 				cells = append(cells, row.Cell(column))
 			}
@@ -61,11 +61,11 @@ func (c source) value(row textfile.Row) (int64, error) {
 	if err != nil {
 		return 0, err
 	}
-	if c.side.negative() && a.minus {
+	if c.direction.negative() && a.minus {
 		return 0, errors.New("has a minus sign under a name that says south or west, which has two readings: take the hemisphere out of the name")
 	}
-	if a.side == nowhere && !a.minus {
-		a.side = c.side
+	if a.direction == noDirection && !a.minus {
+		a.direction = c.direction
 	}
 	if err := c.placeAngle(&a, row.Cell(c.hemisphere)); err != nil {
 		return 0, err
@@ -107,29 +107,29 @@ func (c source) angle(row textfile.Row) (angle, error) {
 }
 
 func (c source) placeAngle(a *angle, cell string) error {
-	s, err := c.axis.parseSide(cell)
+	s, err := c.axis.parseDirection(cell)
 	switch {
 	case err != nil:
 		return err
-	case s == nowhere && c.mixedSides && a.side == nowhere && !a.minus && a.size.Sign() != 0:
+	case s == noDirection && c.mixedDirections && a.direction == noDirection && !a.minus && a.size.Sign() != 0:
 		return errors.New("has no hemisphere, while other rows have one: fill it in")
 	}
 	return a.place(s)
 }
 
-// parseSide reads a cell of a hemisphere's column.
-func (a axis) parseSide(cell string) (side, error) {
-	positive := map[axis]side{axisLat: north, axisLon: east}[a]
+// parseDirection reads a cell of a hemisphere's column.
+func (a axis) parseDirection(cell string) (direction, error) {
+	positive := map[axis]direction{axisLat: north, axisLon: east}[a]
 	switch cell {
 	case "+", "1", "+1":
 		return positive, nil
 	case "-", "-1":
 		return positive + 1, nil
 	}
-	if len(cell) == 2 && bothSides.MatchString(cell) {
+	if len(cell) == 2 && bothDirections.MatchString(cell) {
 		cell = map[axis]string{axisLat: cell[:1], axisLon: cell[1:]}[a]
 	}
-	s, err := parseSide(cell)
+	s, err := parseDirection(cell)
 	if errors.Is(err, errAngle) {
 		err = errors.New("has an unknown hemisphere: write N, S, E or W")
 	}
@@ -137,7 +137,7 @@ func (a axis) parseSide(cell string) (side, error) {
 }
 
 var (
-	bothSides = regexp.MustCompile(`(?i)^[NS][EW]$`)
+	bothDirections = regexp.MustCompile(`(?i)^[NS][EW]$`)
 	// The ways to part two angles in one cell. None takes a decimal comma for the gap.
 	pairForms = []*regexp.Regexp{
 		regexp.MustCompile(`^([^;/]+?) *[;/] *([^;/]+)$`),
@@ -161,10 +161,10 @@ func (c source) half(cell string) (angle, error) {
 		switch isFirst := !c.second; {
 		case err1 != nil || err2 != nil:
 			continue
-		case first.side != nowhere && second.side != nowhere:
-			isFirst = first.side.axis() == c.axis
+		case first.direction != noDirection && second.direction != noDirection:
+			isFirst = first.direction.axis() == c.axis
 			fallthrough
-		case !c.vague:
+		case !c.unclear:
 			return map[bool]angle{true: first, false: second}[isFirst], nil
 		}
 	}

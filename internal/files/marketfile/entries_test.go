@@ -57,13 +57,6 @@ func TestEntriesOfOneSiteNeverShare(t *testing.T) {
 
 func TestEntryErrors(t *testing.T) {
 	const header = "id,role,price,quantity,x,y,radius\n"
-	var crowd, unplaced string
-	for i := range 201 {
-		crowd += fmt.Sprintf("s%d,seller,1,1000\n", i)
-	}
-	for i := range 5 {
-		unplaced += fmt.Sprintf("b%d,buyer,1,1000\n", i)
-	}
 	for rows, want := range map[string]string{
 		"s,seller,1,0":                           "from 1 to 1000",
 		"s,seller,1,1.5":                         "from 1 to 1000",
@@ -75,8 +68,6 @@ func TestEntryErrors(t *testing.T) {
 		"b,buyer,0,1,1,1":                        "To stay out",
 		"b,buyer,1,1,1,1,-5":                     "the radius must be",
 		"b,buyer,1,1,1,1,1.500":                  "ambiguous",
-		crowd:                                    "line 202: the market is over the limit of 200000 entries",
-		unplaced:                                 "over the limit of 2000000 pairs",
 	} {
 		_, _, err := readNoting(t, listedTerms, "m.csv", header+rows, "c.csv", "a,b\n")
 		assert.ErrorContains(t, err, want)

@@ -50,20 +50,20 @@ const (
 
 // A heading is what a column's name says.
 type heading struct {
-	column int // in a row's cells
-	at     int // in the header
-	topic  topic
-	vague  bool // it looks like its topic, but cannot be read as that
+	column  int // in a row's cells
+	at      int // in the header
+	topic   topic
+	unclear bool // it looks like its topic, but cannot be read as that
 
-	axis   axis // of a pair, the first
-	part   part
-	owner  string // the words that tell one place from another, such as "transmitter"
-	plain  bool   // the name is a usual one, with no more than a part or "metres" beside it
-	weak   bool
-	side   side   // the hemisphere of all its values
-	packed bool   // 480600 is 48°06′00″
-	unit   string // of a length
-	grid   string // the datum or zone, as in "utm 32"
+	axis      axis // of a pair, the first
+	part      part
+	qualifier string // the words that tell one place from another, such as "transmitter"
+	plain     bool   // the name is a usual one, with no more than a part or "metres" beside it
+	weak      bool
+	direction direction // the hemisphere of all its values
+	packed    bool      // 480600 is 48°06′00″
+	unit      string    // of a length
+	grid      string    // the datum or zone, as in "utm 32"
 }
 
 // readHeadings judges every name in a header, and keeps the related ones.
@@ -82,16 +82,18 @@ func readHeadings(header []string) (related []heading) {
 	inheritAxes(related)
 	for i, h := range related {
 		sibling := func(a axis, p part) bool {
-			return slices.ContainsFunc(related, func(o heading) bool { return o.topic == aboutAxis && o.axis == a && o.part == p && o.owner == h.owner })
+			return slices.ContainsFunc(related, func(o heading) bool {
+				return o.topic == aboutAxis && o.axis == a && o.part == p && o.qualifier == h.qualifier
+			})
 		}
 		switch {
 		case h.topic != aboutAxis:
-		case h.side == south && h.part == whole && (h.axis == axisLon || sibling(h.axis, minutes)):
-			related[i].part, related[i].side = seconds, nowhere // lat_d, lat_m, lat_s
-		case h.side != nowhere && h.side.axis() != h.axis:
-			related[i].vague = true
+		case h.direction == south && h.part == whole && (h.axis == axisLon || sibling(h.axis, minutes)):
+			related[i].part, related[i].direction = seconds, noDirection // lat_d, lat_m, lat_s
+		case h.direction != noDirection && h.direction.axis() != h.axis:
+			related[i].unclear = true
 		case h.weak && !sibling(h.axis.partner(), whole) && !sibling(h.axis.partner(), degrees):
-			related[i].vague = true
+			related[i].unclear = true
 		}
 	}
 	return related
@@ -107,7 +109,7 @@ func inheritAxes(related []heading) {
 	for i := 1; i < len(inherited); i++ {
 		h, before := &inherited[i], inherited[i-1]
 		if h.topic == aboutPart && before.topic == aboutAxis && before.axis.onEarth() && before.at == h.at-1 {
-			h.topic, h.axis, h.owner = aboutAxis, before.axis, before.owner
+			h.topic, h.axis, h.qualifier = aboutAxis, before.axis, before.qualifier
 			follows[h.part][h.axis-axisLon] = true
 		}
 	}
@@ -132,26 +134,26 @@ func classify(words []string) heading {
 	case name == "description" || name == "site description":
 		return heading{topic: aboutDescription}
 	case some(radiusWords):
-		h := heading{topic: aboutRadius, vague: !only(radiusWords, reachWords, fillerWords, unitNames)}
+		h := heading{topic: aboutRadius, unclear: !only(radiusWords, reachWords, fillerWords, unitNames)}
 		if at := slices.IndexFunc(words, unitNames.has); at >= 0 {
 			h.unit = words[at]
 		}
 		return h
 	case some(rangeWords) && !some(nonLengths), some(unitNames) && !only(siteWords, unitNames) && only(reachWords, clashWords, siteWords, unitNames):
-		return heading{topic: aboutRadius, vague: true}
+		return heading{topic: aboutRadius, unclear: true}
 	case some(quantityWords):
-		return heading{topic: aboutQuantity, vague: !only(quantityWords, countedWords)}
+		return heading{topic: aboutQuantity, unclear: !only(quantityWords, countedWords)}
 	case some(countWords), name == "count", name == "number of sites", name == "channel count":
-		return heading{topic: aboutQuantity, vague: true}
+		return heading{topic: aboutQuantity, unclear: true}
 	case some(conflictWords), some(clashWords):
-		return heading{topic: aboutConflicts, vague: !only(conflictWords, wordsIn("with id ids buyer buyers site sites"))}
+		return heading{topic: aboutConflicts, unclear: !only(conflictWords, wordsIn("with id ids buyer buyers site sites"))}
 	case some(zoneWords) && only(zoneWords, datumWords, siteWords, fillerWords, wordsIn("number no letter band name id type horizontal map national")),
 		some(systemWords) && !only(systemWords, wordsIn("code")) && only(systemWords, datumWords, fillerWords, wordsIn("map ref reference spatial")):
 		return heading{topic: aboutZone}
 	case some(placeWords), some(wordsIn("utm mga")), some(wordsIn("grid")) && some(wordsIn("ref reference square")):
-		return heading{topic: aboutPair, vague: true}
+		return heading{topic: aboutPair, unclear: true}
 	case only(wordsIn("location position place point site")):
-		return heading{topic: aboutPair, vague: true, weak: true}
+		return heading{topic: aboutPair, unclear: true, weak: true}
 	}
 	return classifyPart(slices.DeleteFunc(words, isNumber))
 }
@@ -181,7 +183,7 @@ func picks(related []heading, first int) []textfile.Pick {
 	picked := make([]textfile.Pick, len(related))
 	for i, h := range related {
 		related[i].column = first + i
-		picked[i] = textfile.Pick{At: h.at, Checked: h.topic == aboutAxis && !h.vague}
+		picked[i] = textfile.Pick{At: h.at, Checked: h.topic == aboutAxis && !h.unclear}
 	}
 	return picked
 }

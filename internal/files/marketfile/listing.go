@@ -9,20 +9,10 @@ import (
 	"auctioneer/internal/market"
 )
 
-// ReadMarket is [Reader.Market] with no notices.
-func ReadMarket(terms Terms, path string) (*market.Market, error) {
-	return Reader{}.Market(terms, path)
-}
-
-// ReadListing is [Reader.Listing] with no notices.
-func ReadListing(termsPath string, participantsPaths ...string) (*market.Listing, error) {
-	return Reader{}.Listing(termsPath, participantsPaths...)
-}
-
 // Market reads a table of participants with their prices, and the terms'
 // conflicts file.
 func (r Reader) Market(terms Terms, path string) (*market.Market, error) {
-	m, err := r.assemble(terms, []string{path}, priceColumns(terms.Terms), func(t *people) error { return t.readPrices(terms.Terms) })
+	m, err := r.assemble(terms, []string{path}, priceColumns(terms.Terms), func(t *participantTable) error { return t.readPrices(terms.Terms) })
 	if err != nil {
 		return nil, err
 	}
@@ -52,7 +42,7 @@ func (r Reader) Listing(termsPath string, participantsPaths ...string) (*market.
 
 func (r Reader) listing(terms Terms, paths []string) (*market.Listing, error) {
 	owned := map[market.Key]int{}
-	m, err := r.assemble(terms, paths, keyColumns, func(t *people) (err error) {
+	m, err := r.assemble(terms, paths, keyColumns, func(t *participantTable) (err error) {
 		for _, s := range t.sites {
 			if s.Key, err = market.ParseKey(s.row.Cells[colOwn]); err != nil {
 				return s.errorf("%q: %w", s.ID, err)
@@ -71,18 +61,18 @@ func (r Reader) listing(terms Terms, paths []string) (*market.Listing, error) {
 }
 
 // assemble reads tables in which readOwn understands the columns own.
-func (r Reader) assemble(terms Terms, paths []string, own []textfile.Column, readOwn func(*people) error) (m *market.Market, err error) {
+func (r Reader) assemble(terms Terms, paths []string, own []textfile.Column, readOwn func(*participantTable) error) (m *market.Market, err error) {
 	if len(paths) == 0 {
 		return nil, errors.New("no file of participants is named")
 	}
-	all := register{byName: map[string]*site{}, grids: map[string]gridSeen{}}
+	all := siteList{byName: map[string]*site{}, grids: map[string]gridSeen{}}
 	defer func() {
 		for _, s := range all.sheets {
 			r.report(s, err)
 		}
 	}()
 	for _, path := range paths {
-		t := new(people)
+		t := new(participantTable)
 		s, err := r.openByID(path, t.layout(own), distinct)
 		if err != nil {
 			return nil, err
@@ -95,7 +85,7 @@ func (r Reader) assemble(terms Terms, paths []string, own []textfile.Column, rea
 			return nil, err
 		}
 	}
-	all.warnOfStrays()
+	all.warnOfOutliers()
 	m = all.market(terms.Terms)
 	if m.Conflicts, err = r.conflicts(&all, m.Participants, terms.ConflictsPath); err != nil {
 		return nil, err

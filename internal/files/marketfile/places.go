@@ -15,7 +15,7 @@ import (
 var errTwoSurfaces = errors.New("places are given both as x,y and as lat,lon: keep one kind")
 
 // readPlaces sets the place of every buyer that has one.
-func (t *people) readPlaces() error {
+func (t *participantTable) readPlaces() error {
 	all, err := t.sources()
 	if err != nil {
 		return err
@@ -24,7 +24,7 @@ func (t *people) readPlaces() error {
 	for _, c := range all {
 		byAxis[c.axis] = append(byAxis[c.axis], c)
 	}
-	if err := t.checkHalves(byAxis); err != nil {
+	if err := t.checkBothAxes(byAxis); err != nil {
 		return err
 	}
 	for a := range byAxis {
@@ -51,9 +51,9 @@ func (t *people) readPlaces() error {
 	return nil
 }
 
-// checkHalves refuses a row with half a place. It does so for a seller too:
+// checkBothAxes refuses a row with half a place. It does so for a seller too:
 // this is how a price of 1,000 without quotes shows.
-func (t *people) checkHalves(byAxis [axisLat + 1][]source) error {
+func (t *participantTable) checkBothAxes(byAxis [axisLat + 1][]source) error {
 	for _, s := range t.sites {
 		for _, a := range []axis{axisX, axisLon} {
 			filled := func(c source) bool { return c.filled(s.row) }
@@ -73,7 +73,7 @@ func (t *people) checkHalves(byAxis [axisLat + 1][]source) error {
 }
 
 // chooseSurface is axisX, axisLon or none. The columns that it passes over are unread.
-func (t *people) chooseSurface(byAxis [axisLat + 1][]source) (axis, error) {
+func (t *participantTable) chooseSurface(byAxis [axisLat + 1][]source) (axis, error) {
 	rank := func(a axis) int {
 		if len(byAxis[a]) == 0 || len(byAxis[a+1]) == 0 {
 			return none
@@ -110,7 +110,7 @@ func (t *people) chooseSurface(byAxis [axisLat + 1][]source) (axis, error) {
 
 // readAxis reads the first source. Another one that agrees with it fills its
 // gaps. One that differs is passed over if it is of a lower rank and no buyer needs it.
-func (t *people) readAxis(sources []source) error {
+func (t *participantTable) readAxis(sources []source) error {
 	main := sources[0]
 	values := make(map[*site]int64, len(t.sites))
 	for i, c := range sources {
@@ -145,7 +145,7 @@ func (t *people) readAxis(sources []source) error {
 
 // merge adds c's values for the buyers that have none, and finds the first
 // buyer on whom c differs from what is there.
-func (t *people) merge(values map[*site]int64, c source, first bool) (differs *site, adds bool, err error) {
+func (t *participantTable) merge(values map[*site]int64, c source, first bool) (differs *site, adds bool, err error) {
 	tolerance := ddsm.Metre
 	if c.axis.onEarth() {
 		tolerance = int64(ddsm.One) / 3000 // a little over the second to which registers round
@@ -177,7 +177,7 @@ func (c source) purpose() string {
 	return fmt.Sprintf("%v in %s", c.axis, unitOf(c.heading).name)
 }
 
-func (t *people) firstBuyer(has func(textfile.Row) bool) *site {
+func (t *participantTable) firstBuyer(has func(textfile.Row) bool) *site {
 	for _, s := range t.sites {
 		if s.Role == market.Buyer && has(s.row) {
 			return s

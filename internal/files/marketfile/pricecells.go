@@ -113,7 +113,7 @@ func (p *priceCells) checkSign(sign string) error {
 	return nil
 }
 
-func (t *people) readPrices(terms market.Terms) (err error) {
+func (t *participantTable) readPrices(terms market.Terms) (err error) {
 	cells := newPriceCells(t.sheet, terms)
 	for _, s := range t.sites {
 		if s.price, err = cells.read(s.row, s.Role); err != nil {

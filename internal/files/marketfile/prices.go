@@ -47,6 +47,8 @@ func (r Reader) Prices(terms market.Terms, entries []market.Participant, path st
 		switch first, several := index[id+"/1"]; {
 		case !own && row.Cells[colOwn]+row.Cells[colBid]+row.Cells[colAsk] == "":
 			continue // another key's entry, or a note
+		case id == "":
+			return nil, s.Errorf(row.Line, "the id is missing: fill it in, or remove the row if it holds totals or notes")
 		case !own && several:
 			return nil, s.Errorf(row.Line, "the site has several entries: give each a row of its own, starting with %q", entries[first].ID)
 		case !own:

@@ -48,6 +48,7 @@ func TestPricesErrorsKeepTheSecret(t *testing.T) {
 		"id,price\nMast/1,1,770":              "more cells",
 		"id,price\nMast/1,0":                  "leave the price empty",
 		"id,price\n77,Mast/1":                 "not one of this key's entries",
+		"id,price\n,77":                       "the id is missing",
 		"id,price\nMast,77":                   `starting with "Mast/1"`,
 		"id,price\ns,77\nS,77":                `line 3: "s" is also on line 2`,
 		"id,price,auction\nother,77,spring77": `another auction than "t"`,

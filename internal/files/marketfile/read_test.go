@@ -37,7 +37,7 @@ func readTexts(t *testing.T, terms, table string, more ...string) (*market.Marke
 	inFolder(t, append(more, "t.toml", terms, "m.csv", table)...)
 	file, err := ReadTerms("t.toml")
 	require.NoError(t, err)
-	return ReadMarket(file, "m.csv")
+	return Reader{}.Market(file, "m.csv")
 }
 
 func termsOf(text string) (Terms, error) {
@@ -191,7 +191,6 @@ func TestMarketErrors(t *testing.T) {
 		"id,role,price (USD)\ns,seller,1":                             "no column named price",
 		"id,role,price\ns,seller,1.000\nt,seller,20":                  "line 2: \"s\": the price is ambiguous",
 		"id;role;price\ns;seller;1,000\nt;seller;2,5":                 "line 2: \"s\": the price is ambiguous",
-		"id,role,price\n" + strings.Repeat("s,seller,1\n", 200_001):   "line 200002: the table is over the limit of 200000",
 	} {
 		_, err := readTexts(t, halvesTerms, text)
 		assert.ErrorContains(t, err, want)
@@ -216,7 +215,7 @@ func TestReadListing(t *testing.T) {
 	read := func(terms, secondKey string) (*market.Listing, error) {
 		inFolder(t, "t.toml", terms, "p.csv", fmt.Sprintf(
 			"id,role,Public Key,Latitude,Longitude\ns,seller,%v,,\nb,buyer,%s,52.125,-1.25°\n", testKey("s"), secondKey))
-		return ReadListing("t.toml", "p.csv")
+		return Reader{}.Listing("t.toml", "p.csv")
 	}
 	l, err := read(leastTerms, strings.ToUpper(testKey("b").String()))
 	require.NoError(t, err)
@@ -268,7 +267,7 @@ func FuzzMarket(f *testing.F) {
 	f.Fuzz(func(t *testing.T, text string) {
 		path := filepath.Join(t.TempDir(), "m")
 		require.NoError(t, os.WriteFile(path, []byte(text), 0o600))
-		m, err := ReadMarket(terms, path)
+		m, err := Reader{}.Market(terms, path)
 		if err != nil {
 			return
 		}

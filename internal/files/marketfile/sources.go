@@ -9,7 +9,7 @@ import (
 
 // sources puts together the columns of each coordinate. It leaves the headings
 // that it does not use in t.unread.
-func (t *people) sources() (all []source, err error) {
+func (t *participantTable) sources() (all []source, err error) {
 	var parts []heading
 	for _, h := range t.headings {
 		sample := t.sample(h.column)
@@ -28,7 +28,7 @@ func (t *people) sources() (all []source, err error) {
 				t.unread = append(t.unread, h)
 			}
 		case h.topic != aboutAxis && h.topic != aboutPart:
-		case h.vague:
+		case h.unclear:
 			t.unread = append(t.unread, h)
 		case h.part <= degrees:
 			all = append(all, c)
@@ -46,8 +46,8 @@ func (t *people) sources() (all []source, err error) {
 }
 
 // attach gives a column of minutes, seconds or hemispheres to the sources that
-// it completes: those of the same owner, or failing that those of any.
-func (t *people) attach(all []source, h heading) error {
+// it completes: those of the same qualifier, or failing that those of any.
+func (t *participantTable) attach(all []source, h heading) error {
 	if h.topic == aboutPart && (h.part != hemisphere || h.weak) {
 		t.unread = append(t.unread, h)
 		return nil
@@ -55,8 +55,8 @@ func (t *people) attach(all []source, h heading) error {
 	var fitting []*source
 	for i := range all {
 		c := &all[i]
-		s, _ := c.axis.parseSide(t.sample(h.column))
-		if c.topic == aboutAxis && c.axis.onEarth() && c.rank() < 2 && (h.topic == aboutAxis && c.axis == h.axis || h.topic == aboutPart && s != nowhere && s.axis() == c.axis) {
+		s, _ := c.axis.parseDirection(t.sample(h.column))
+		if c.topic == aboutAxis && c.axis.onEarth() && c.rank() < 2 && (h.topic == aboutAxis && c.axis == h.axis || h.topic == aboutPart && s != noDirection && s.axis() == c.axis) {
 			fitting = append(fitting, c)
 		}
 	}
@@ -65,7 +65,7 @@ func (t *people) attach(all []source, h heading) error {
 			fitting = slices.DeleteFunc(fitting, func(c *source) bool { return !good(c) })
 		}
 	}
-	prefer(func(c *source) bool { return c.owner == h.owner })
+	prefer(func(c *source) bool { return c.qualifier == h.qualifier })
 	prefer(func(c *source) bool { return c.grid == h.grid })
 	if h.part != hemisphere {
 		prefer(func(c *source) bool { return c.part == degrees })
@@ -87,8 +87,8 @@ func (t *people) attach(all []source, h heading) error {
 			return t.Errorf(0, "column %s has seconds, but no column has the minutes: name that one %v_min", t.Name(h.column), c.axis)
 		}
 		*slot = h.column
-		c.mixedSides = c.mixedSides || h.part == hemisphere && slices.ContainsFunc(t.Rows, func(row textfile.Row) bool {
-			s, _ := c.axis.parseSide(row.Cell(h.column))
+		c.mixedDirections = c.mixedDirections || h.part == hemisphere && slices.ContainsFunc(t.Rows, func(row textfile.Row) bool {
+			s, _ := c.axis.parseDirection(row.Cell(h.column))
 			return s.negative()
 		})
 	}

@@ -12,11 +12,11 @@ import (
 var placeLike = regexp.MustCompile(`\d ?[°º]\s*\d|\d[NSEW]\d\d|\d\.\d{2,}[,; ]+-?\d+\.\d\d|(?i:POINT ?Z? ?\()|^-?\d{1,3}[.,]\d{4,}°? ?[NSEW]?$`)
 
 // warnOfUnread names the filled columns that look like a place, and were not read.
-func (t *people) warnOfUnread() {
+func (t *participantTable) warnOfUnread() {
 	var columns []int
 	for _, h := range t.unread {
 		sample := t.sample(h.column)
-		likely := sample != "" && (!h.weak || !h.vague || placeLike.MatchString(sample) || h.topic == aboutAxis && !t.placed() && isNumber(strings.TrimLeft(sample, "-")+" "))
+		likely := sample != "" && (!h.weak || !h.unclear || placeLike.MatchString(sample) || h.topic == aboutAxis && !t.placed() && isNumber(strings.TrimLeft(sample, "-")+" "))
 		if h.topic == aboutPart { // only beside a coordinate is a lone "min" or "dir" a part of one
 			likely = sample != "" && t.placed() && t.read[0].axis.onEarth() && (!h.weak || t.follows(h) && (h.part != hemisphere || !isNumber(sample)))
 		} else if h.part == hemisphere && t.placed() && !t.read[0].axis.onEarth() {
@@ -41,37 +41,37 @@ func (t *people) warnOfUnread() {
 	}
 }
 
-func (t *people) isOwn(name string) bool {
+func (t *participantTable) isOwn(name string) bool {
 	return slices.ContainsFunc([]int{colID, colOwn, colBid, colAsk}, func(c int) bool { return t.Has(c) && t.Heading(c) == name })
 }
 
 // follows reports whether h stands right after a column of the place.
-func (t *people) follows(h heading) bool {
+func (t *participantTable) follows(h heading) bool {
 	return slices.ContainsFunc(slices.Concat(t.read[0].columns(), t.read[1].columns()), func(c int) bool { return c != none && t.Position(c) == h.at-1 })
 }
 
-// checkStrayParts refuses an unread column that is likely to complete a latitude
+// checkUnreadParts refuses an unread column that is likely to complete a latitude
 // or a longitude. The places are coarse if they are all whole degrees.
-func (t *people) checkStrayParts(coarse bool) error {
+func (t *participantTable) checkUnreadParts(coarse bool) error {
 	for _, h := range t.headings {
 		sample := t.sample(h.column)
-		letter, _ := parseSide(sample)
-		stray := false
+		letter, _ := parseDirection(sample)
+		isPart := false
 		switch c := t.read[h.axis%2]; {
 		case sample == "":
 		case h.topic == unnamed, h.topic == aboutPart && h.part != hemisphere && t.follows(h):
-			stray = coarse || letter != nowhere
-		case h.topic == aboutAxis && h.vague && h.axis == c.axis && c.rank() < 2:
-			stray = h.part == minutes && coarse || h.part == seconds && c.minutes != none && c.seconds == none || letter != nowhere && c.hemisphere == none
+			isPart = coarse || letter != noDirection
+		case h.topic == aboutAxis && h.unclear && h.axis == c.axis && c.rank() < 2:
+			isPart = h.part == minutes && coarse || h.part == seconds && c.minutes != none && c.seconds == none || letter != noDirection && c.hemisphere == none
 		}
-		if stray {
+		if isPart {
 			return t.Errorf(0, "column %s may hold minutes, seconds or hemispheres: name the columns like lat_deg, lat_min, lat_sec and lat_dir, "+
 				"in a header of one row", t.Name(h.column))
 		}
 	}
 	for _, h := range t.headings {
 		negative := func(row textfile.Row) bool {
-			s, _ := parseSide(row.Cell(h.column))
+			s, _ := parseDirection(row.Cell(h.column))
 			return s.negative() && s.axis() == h.axis
 		}
 		switch {

@@ -11,7 +11,7 @@ import (
 	"auctioneer/internal/market"
 )
 
-// WriteMarket writes a generated market as [ReadMarket] reads it.
+// WriteMarket writes a generated market as [Reader.Market] reads it.
 func WriteMarket(w io.Writer, m *market.Market) error {
 	table := [][]string{{"id", "role", "price", "x", "y"}}
 	for _, r := range m.Rows() {

@@ -64,7 +64,7 @@ const hintDegrees = "convert the places to latitude and longitude"
 
 // checkGrids refuses x and y that are not on one flat map. It compares with
 // what earlier tables have put in seen.
-func (t *people) checkGrids(seen map[string]gridSeen) error {
+func (t *participantTable) checkGrids(seen map[string]gridSeen) error {
 	x := t.read[0]
 	if !t.placed() {
 		return nil
@@ -88,7 +88,7 @@ func (t *people) checkGrids(seen map[string]gridSeen) error {
 	return nil
 }
 
-func (t *people) compareGrids(seen map[string]gridSeen, h heading, textOf func(*site) string) error {
+func (t *participantTable) compareGrids(seen map[string]gridSeen, h heading, textOf func(*site) string) error {
 	var blank tally
 	stated := false
 	for _, s := range t.sites {
@@ -116,7 +116,7 @@ func (t *people) compareGrids(seen map[string]gridSeen, h heading, textOf func(*
 			return nil
 		default:
 			return t.Errorf(s.row.Line, "the zones differ: column %s has %.40q here and %.40q %s, so distances would be wrong: %s, or rename a column that names no map",
-				t.Name(h.column), g.text, first.text, first.by.seenFrom(s), hintDegrees)
+				t.Name(h.column), g.text, first.text, first.by.location(s), hintDegrees)
 		}
 	}
 	if stated && h.topic != aboutAxis {
@@ -129,7 +129,7 @@ func (t *people) compareGrids(seen map[string]gridSeen, h heading, textOf func(*
 }
 
 // checkDatums warns of degrees on a datum that is far from WGS 84.
-func (t *people) checkDatums() {
+func (t *participantTable) checkDatums() {
 	for _, h := range t.headings {
 		old := h.column == t.read[0].column && oldDatum.MatchString(h.grid)
 		if old || h.topic == aboutZone && t.firstBuyer(func(row textfile.Row) bool {

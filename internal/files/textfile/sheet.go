@@ -63,7 +63,8 @@ func (s Sheet) WriteWorkbook(w io.Writer) error {
 	book := excelize.NewFile()
 	defer book.Close() //nolint:errcheck // it has no file of its own
 	header := &excelize.Panes{Freeze: true, YSplit: 1, TopLeftCell: "A2", ActivePane: "bottomLeft"}
-	if err := errors.Join(book.SetSheetName(book.GetSheetName(0), s.Name), book.SetPanes(s.Name, header)); err != nil {
+	last, err := excelize.CoordinatesToCellName(len(s.Rows[0]), len(s.Rows))
+	if err = errors.Join(err, book.SetSheetName(book.GetSheetName(0), s.Name), book.SetSheetDimension(s.Name, "A1:"+last), book.SetPanes(s.Name, header)); err != nil {
 		return err
 	}
 	out := sheetWriter{Sheet: s, book: book, styles: map[string]int{}}

@@ -31,9 +31,9 @@ type Table struct {
 // A Row has one trimmed cell for each column of the layout, then one for each
 // column that [Layout.More] picked.
 type Row struct {
-	Line  int
-	Cells []string
-	faces []Face
+	Line      int
+	Cells     []string
+	formatted []FormattedNumber
 }
 
 // Cell is empty where the row has no such cell.
@@ -46,11 +46,11 @@ func (r Row) Cell(column int) string {
 
 // A record is a row as it stands in the file.
 type record struct {
-	line   int
-	cells  []string
-	faces  []Face
-	hidden bool
-	err    error
+	line      int
+	cells     []string
+	formatted []FormattedNumber
+	hidden    bool
+	err       error
 }
 
 // ReadTable reads an xlsx workbook, GeoJSON points, or text with commas,
@@ -154,8 +154,8 @@ func (t *Table) add(r record) error {
 		if t.Guessed && i < len(t.layout.Columns) && !looksWestern(row.Cells[i]) {
 			return fmt.Errorf("%w, or name its code page with --encoding", errCodePage)
 		}
-		if f := slices.IndexFunc(r.faces, func(f Face) bool { return f.column == at }); f >= 0 {
-			row.faces = append(row.faces, Face{i, r.faces[f].Stored, r.faces[f].Shown})
+		if f := slices.IndexFunc(r.formatted, func(f FormattedNumber) bool { return f.column == at }); f >= 0 {
+			row.formatted = append(row.formatted, FormattedNumber{i, r.formatted[f].Stored, r.formatted[f].Shown})
 		}
 	}
 	for at, cell := range r.cells[:min(len(r.cells), len(t.samples))] {

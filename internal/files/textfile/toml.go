@@ -54,6 +54,9 @@ func ParseTOML(name string, data []byte) (*Section, error) {
 	if fault, ok := errors.AsType[*unstable.ParserError](r.Error()); ok {
 		// The highlight is a part of the data, so their capacities give its offset.
 		r.advance(cap(r.Data()) - cap(fault.Highlight))
+		if guessed && !looksWestern(text) {
+			return nil, &Error{name, r.line, errCodePage}
+		}
 		return nil, errorAt(name, r.line, `not TOML (%s): write each line as key = "value"`, fault.Message)
 	}
 	return r.top, r.Error()

@@ -77,3 +77,8 @@ func FuzzTOML(f *testing.F) {
 		}
 	})
 }
+
+func TestACodePageThatBreaksTheSyntaxIsNamed(t *testing.T) {
+	_, err := ParseTOML("f", []byte("name = \"\x95\x5c\x8e\xa6\"")) // in Shift JIS, a character may end in a backslash
+	assert.ErrorIs(t, err, errCodePage)
+}

@@ -114,20 +114,20 @@ func sheetRecords(book *excelize.File, sheet string) iter.Seq[record] {
 		line, formatted := 1, hasNumberFormats(book)
 		for ; err1 == nil && err2 == nil && stored.Next(); line++ {
 			r := record{line: line, hidden: stored.GetRowOpts().Hidden}
-			var cells, faces []string
+			var cells, displayed []string
 			cells, err1 = stored.Columns(excelize.Options{RawCellValue: true})
 			if formatted && shown.Next() {
-				faces, err2 = shown.Columns()
+				displayed, err2 = shown.Columns()
 			}
 			if cmp.Or(err1, err2) != nil {
 				break
 			}
-			faces = append(faces, make([]string, max(0, len(cells)-len(faces)))...)
+			displayed = append(displayed, make([]string, max(0, len(cells)-len(displayed)))...)
 			for i, cell := range cells {
-				if faces[i] != "" && faces[i] != cell && storedNumber.MatchString(cell) {
-					r.faces = append(r.faces, Face{i, cellText(cell, ""), tidy(faces[i])})
+				if displayed[i] != "" && displayed[i] != cell && storedNumber.MatchString(cell) {
+					r.formatted = append(r.formatted, FormattedNumber{i, cellText(cell, ""), tidy(displayed[i])})
 				}
-				cells[i] = tidy(cellText(cell, faces[i]))
+				cells[i] = tidy(cellText(cell, displayed[i]))
 			}
 			if r.cells = cells; !yield(r) {
 				return

@@ -8,10 +8,10 @@ import (
 	"auctioneer/internal/market"
 )
 
-// A register is the sites of all tables.
-type register struct {
+// A siteList is the sites of all tables.
+type siteList struct {
 	sheets  []*sheet // all that were opened
-	tables  []*people
+	tables  []*participantTable
 	sites   []*site
 	byName  map[string]*site // by its own id and by those of its entries, in lower case
 	entries int
@@ -20,7 +20,7 @@ type register struct {
 }
 
 // add parses a table, and checks it against those before it.
-func (all *register) add(t *people) error {
+func (all *siteList) add(t *participantTable) error {
 	if err := t.parse(all.grids); err != nil {
 		return err
 	}
@@ -31,7 +31,7 @@ func (all *register) add(t *people) error {
 		for _, id := range slices.Compact(append([]string{s.ID}, s.ids()...)) {
 			if other, taken := all.byName[strings.ToLower(id)]; taken {
 				return s.errorf("duplicate id %q, already %s: column %s is read as the id, and ids must differ by more than letter case",
-					id, other.seenFrom(s), t.Name(colID))
+					id, other.location(s), t.Name(colID))
 			}
 			all.byName[strings.ToLower(id)] = s
 		}
@@ -47,7 +47,7 @@ func (all *register) add(t *people) error {
 }
 
 // market lists the entries in id order, without conflicts.
-func (all *register) market(terms market.Terms) *market.Market {
+func (all *siteList) market(terms market.Terms) *market.Market {
 	type entry struct {
 		id   string
 		site *site
@@ -68,7 +68,7 @@ func (all *register) market(terms market.Terms) *market.Market {
 }
 
 // checkUnplaced refuses buyers without a place, unless conflicts are listed.
-func (t *people) checkUnplaced(listed bool, surface market.Surface) error {
+func (t *participantTable) checkUnplaced(listed bool, surface market.Surface) error {
 	var unplaced tally
 	for _, s := range t.sites {
 		if s.Role != market.Buyer || s.Place.On != market.Nowhere {

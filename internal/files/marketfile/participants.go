@@ -16,7 +16,7 @@ type site struct {
 	quantity int
 	price    uint32
 	row      textfile.Row
-	table    *people
+	table    *participantTable
 }
 
 // ids are those of the site's entries.
@@ -35,16 +35,16 @@ func (s *site) errorf(format string, args ...any) error {
 	return s.table.Errorf(s.row.Line, format, args...)
 }
 
-// seenFrom says where s stands, in a message about another site.
-func (s *site) seenFrom(other *site) string {
+// location says where s stands, in a message about another site.
+func (s *site) location(other *site) string {
 	if s.table == other.table {
 		return "on " + s.table.Where(s.row.Line)
 	}
 	return fmt.Sprintf("in %s, %s", s.table.File(), s.table.Where(s.row.Line))
 }
 
-// people is a table of participants that is being read.
-type people struct {
+// A participantTable is a table of participants that is being read.
+type participantTable struct {
 	*sheet
 	headings []heading
 	unread   []heading // those about places that were passed over
@@ -52,7 +52,7 @@ type people struct {
 	sites    []*site
 }
 
-func (t *people) placed() bool { return t.read[0].topic != unrelated }
+func (t *participantTable) placed() bool { return t.read[0].topic != unrelated }
 
 // The columns of a layout for participants or prices. Those of the headings follow.
 const (
@@ -78,7 +78,7 @@ var (
 )
 
 // layout looks for own, which are colOwn to colCurrency, and sets t.headings.
-func (t *people) layout(own []textfile.Column) textfile.Layout {
+func (t *participantTable) layout(own []textfile.Column) textfile.Layout {
 	columns := slices.Concat([]textfile.Column{idColumn}, own, []textfile.Column{roleColumn})
 	return textfile.Layout{MaxRows: ddsm.MaxParticipants, Columns: columns, More: func(header []string) []textfile.Pick {
 		t.headings = readHeadings(header)
@@ -87,7 +87,7 @@ func (t *people) layout(own []textfile.Column) textfile.Layout {
 }
 
 // parse reads all of a table but colOwn and the conflicts.
-func (t *people) parse(grids map[string]gridSeen) error {
+func (t *participantTable) parse(grids map[string]gridSeen) error {
 	if len(t.Rows) == 0 {
 		return t.Errorf(0, "there is nobody below the header")
 	}
@@ -110,7 +110,7 @@ func (t *people) parse(grids map[string]gridSeen) error {
 			return err
 		}
 	}
-	t.warnOfGuess()
+	t.warnOfCodePage()
 	for _, s := range t.sites {
 		longest := s.Participant
 		if s.quantity > 1 {
@@ -145,12 +145,12 @@ func (s *site) readIdentity() error {
 }
 
 // find is the one filled column about a topic. It warns of those that only look like it, and hold numbers.
-func (t *people) find(about topic, name, hint string) (found heading, ok bool, err error) {
+func (t *participantTable) find(about topic, name, hint string) (found heading, ok bool, err error) {
 	for _, h := range t.headings {
 		switch {
 		case h.topic != about || t.sample(h.column) == "":
-		case h.vague && !slices.ContainsFunc(t.Rows, func(row textfile.Row) bool { return hasDigit(row.Cell(h.column)) }):
-		case h.vague:
+		case h.unclear && !slices.ContainsFunc(t.Rows, func(row textfile.Row) bool { return hasDigit(row.Cell(h.column)) }):
+		case h.unclear:
 			t.warnf("column %s is not read, although it looks like %s: %s", t.Name(h.column), name, hint)
 		case ok:
 			return found, false, t.Errorf(0, "columns %s could both be %s: merge them or rename one", t.names(found.column, h.column), name)

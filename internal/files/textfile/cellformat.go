@@ -9,20 +9,20 @@ import (
 	"unicode"
 )
 
-// A Face is a number in a workbook that its format shows as something else.
-type Face struct {
+// A FormattedNumber is a number in a workbook that its format shows as something else.
+type FormattedNumber struct {
 	column        int
 	Stored, Shown string
 }
 
-// Face is false for text, and for a number that is shown as it is stored.
-func (r Row) Face(column int) (Face, bool) {
-	for _, f := range r.faces {
+// Formatted is false for text, and for a number that is shown as it is stored.
+func (r Row) Formatted(column int) (FormattedNumber, bool) {
+	for _, f := range r.formatted {
 		if f.column == column {
 			return f, true
 		}
 	}
-	return Face{}, false
+	return FormattedNumber{}, false
 }
 
 // ErrFormat is the error of a cell that shows one thing and stores another.
@@ -45,7 +45,7 @@ type Measure struct {
 // Measure takes a cell's format into account. Its error is [ErrFormat].
 func (r Row) Measure(column int) (Measure, error) {
 	typed := Measure{Text: r.Cell(column)}
-	f, formatted := r.Face(column)
+	f, formatted := r.Formatted(column)
 	if !formatted || !strings.ContainsAny(f.Shown, "0123456789") && f.Stored == "0" {
 		return typed, nil
 	}
@@ -75,7 +75,7 @@ func (r Row) Measure(column int) (Measure, error) {
 // as in "S-007", is part of the name.
 func (r Row) Label(column int) string {
 	if m, err := r.Measure(column); err == nil && strings.ContainsFunc(m.Unit, unicode.IsLetter) {
-		f, _ := r.Face(column)
+		f, _ := r.Formatted(column)
 		return f.Shown
 	}
 	return r.Cell(column)

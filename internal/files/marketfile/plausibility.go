@@ -14,7 +14,7 @@ import (
 )
 
 // checkDegrees looks for minutes, seconds and signs that went unread.
-func (t *people) checkDegrees() error {
+func (t *participantTable) checkDegrees() error {
 	if !t.placed() || !t.read[0].axis.onEarth() {
 		return nil
 	}
@@ -30,7 +30,7 @@ func (t *people) checkDegrees() error {
 			}
 		}
 	}
-	if err := t.checkStrayParts(coarse); err != nil {
+	if err := t.checkUnreadParts(coarse); err != nil {
 		return err
 	}
 	if zero.n > 0 {
@@ -44,9 +44,9 @@ func (t *people) checkDegrees() error {
 	return nil
 }
 
-func (t *people) mayHaveLostSign(s *site) bool {
+func (t *participantTable) mayHaveLostSign(s *site) bool {
 	for i, v := range []int64{s.Place.X, s.Place.Y} {
-		if c := t.read[i]; c.minutes != none && c.hemisphere == none && c.side == nowhere && v > 0 && v < int64(ddsm.One) && s.row.Cell(c.column) == "0" {
+		if c := t.read[i]; c.minutes != none && c.hemisphere == none && c.direction == noDirection && v > 0 && v < int64(ddsm.One) && s.row.Cell(c.column) == "0" {
 			return true
 		}
 	}
@@ -54,7 +54,7 @@ func (t *people) mayHaveLostSign(s *site) bool {
 }
 
 // checkMetres looks for x and y that are something else.
-func (t *people) checkMetres() {
+func (t *participantTable) checkMetres() {
 	if !t.placed() || t.read[0].axis.onEarth() {
 		return
 	}
@@ -88,9 +88,9 @@ func (t *people) checkMetres() {
 	}
 }
 
-// warnOfStrays finds the buyers who are far from the others, and would be among
+// warnOfOutliers finds the buyers who are far from the others, and would be among
 // them with the other sign, or with latitude and longitude swapped.
-func (all *register) warnOfStrays() {
+func (all *siteList) warnOfOutliers() {
 	const far = 500_000 // metres
 	placed := slices.DeleteFunc(slices.Clone(all.sites), func(s *site) bool { return s.Place.On != market.Earth })
 	if len(placed) < 2 {
@@ -99,23 +99,23 @@ func (all *register) warnOfStrays() {
 	slices.SortStableFunc(placed, func(a, b *site) int { return cmp.Compare(a.Place.X, b.Place.X) })
 	middle := placed[(len(placed)-1)/2]
 	for _, t := range all.tables {
-		var strays tally
+		var outliers tally
 		for _, s := range t.sites {
 			p := pointOf(s.Place)
 			distance := geo.DistanceHaversine(p, pointOf(middle.Place))
 			near := func(q orb.Point) bool { return geo.DistanceHaversine(q, pointOf(middle.Place)) < distance/5 }
 			if s.Place.On == market.Earth && distance > far && slices.ContainsFunc([]orb.Point{{-p[0], p[1]}, {p[0], -p[1]}, {p[1], p[0]}}, near) {
-				strays.add(s.ID)
+				outliers.add(s.ID)
 			}
 		}
-		if strays.n > 0 {
-			t.warnf("check %s: far from %q, but near it with the other hemisphere, or with lat and lon swapped", strays.buyers(), middle.ID)
+		if outliers.n > 0 {
+			t.warnf("check %s: far from %q, but near it with the other hemisphere, or with lat and lon swapped", outliers.buyers(), middle.ID)
 		}
 	}
 }
 
-// warnOfGuess shows one name that depends on the code page.
-func (t *people) warnOfGuess() {
+// warnOfCodePage shows one name that depends on the code page.
+func (t *participantTable) warnOfCodePage() {
 	for _, s := range t.sites {
 		for _, text := range []string{s.ID, s.Description} {
 			if t.Guessed && strings.ContainsFunc(text, func(r rune) bool { return r > 0x7f }) {

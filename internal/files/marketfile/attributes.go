@@ -10,7 +10,7 @@ import (
 	"auctioneer/internal/market"
 )
 
-func (t *people) readRadii() error {
+func (t *participantTable) readRadii() error {
 	h, ok, err := t.find(aboutRadius, "a radius", `if it is how far a site's signal reaches, name it "radius (m)" or "radius (km)"`)
 	if !ok {
 		return err
@@ -45,7 +45,7 @@ func (t *people) readRadii() error {
 	return nil
 }
 
-func (t *people) readQuantities() error {
+func (t *participantTable) readQuantities() error {
 	h, ok, err := t.find(aboutQuantity, "a quantity", `each row counts as one channel, unless a column named "quantity" says otherwise`)
 	if !ok {
 		return err
@@ -70,7 +70,7 @@ func (t *people) readQuantities() error {
 }
 
 // readDescriptions refuses no text: a description decides nothing.
-func (t *people) readDescriptions() error {
+func (t *participantTable) readDescriptions() error {
 	h, ok, err := t.find(aboutDescription, "the description", "")
 	if !ok {
 		return err

@@ -31,7 +31,7 @@ var (
 		seconds:    wordsIn("sec secs second seconds sek sekunde sekunden secondes segundos secondi seg sc ss"),
 		hemisphere: wordsIn("dir direction hem hemi hemisphere ns ew ref ind indicator sign richtung"),
 	}
-	sideWords = map[string]side{
+	directionWords = map[string]direction{
 		"n": north, "north": north, "nord": north, "s": south, "south": south, "süd": south, "sud": south,
 		"e": east, "east": east, "ost": east, "w": west, "west": west,
 	}
@@ -71,7 +71,7 @@ func headerWords(header string) (words []string) {
 		return nil
 	}
 	for _, word := range headerWord.FindAllString(norm.NFKC.String(headerSigns.Replace(header)), -1) {
-		pieces := unjoin(strings.ToLower(word), 3)
+		pieces := splitCompound(strings.ToLower(word), 3)
 		if pieces == nil {
 			for _, piece := range camelWord.FindAllString(word, -1) {
 				pieces = append(pieces, strings.ToLower(piece))
@@ -85,8 +85,8 @@ func headerWords(header string) (words []string) {
 	return words
 }
 
-// unjoin splits text into at most so many known words, or is nil.
-func unjoin(text string, most int) []string {
+// splitCompound splits text into at most so many known words, or is nil.
+func splitCompound(text string, most int) []string {
 	if joinable.has(text) || placeWords.has(text) {
 		return []string{text}
 	}
@@ -95,7 +95,7 @@ func unjoin(text string, most int) []string {
 	}
 	for cut := len(text) - 1; cut > 0 && most > 1; cut-- {
 		if head := text[:cut]; joinable.has(head) && (cut > 1 || head == "x" || head == "y") {
-			if rest := unjoin(text[cut:], most-1); rest != nil {
+			if rest := splitCompound(text[cut:], most-1); rest != nil {
 				return append([]string{head}, rest...)
 			}
 		}
