@@ -47,6 +47,7 @@ func TestAFailedCheckRulesOutRecoveryForGood(t *testing.T) {
 		w.turn(carol, s.id, node.Frame(bob))
 		s.close()
 		w.awaitLog("alice: a peer broke the protocol.*do not recover.*bob or carol cheated, and this node cannot tell which")
+		settle()
 		s.askTrusting(carol, bob)
 		const refusal = "(the cheater may be carol|either bob lies, or carol cheated).*carol could read bids and set the outcome"
 		require.Regexp(t, refusal, s.ask(alice, bob))

@@ -71,7 +71,7 @@ func (cl *Clearer) Hear(peer int, h relay.Heard) {
 			suspect(record, store.Suspicion{Suspect: name})
 		case h.FailedCheck:
 			suspect(record, cl.reportOf(*record, peer))
-		case reported && h.State != "" && !h.State.Final():
+		case reported && record.Halt == "" && h.State != "" && !h.State.Final(): // an alarm may overtake the news
 			suspect(record, store.Suspicion{Reporter: name})
 		}
 		if returned := record.Without == name && !record.TrustPartner && !h.Gone && !h.State.Final(); returned || cl.barred(*record) {
