@@ -17,7 +17,7 @@ func endorseCommand() *cobra.Command {
 	var (
 		flags   cli.Flags
 		dir     string
-		abandon []string
+		choices successionFlags
 	)
 	cmd := &cobra.Command{
 		Use:   "endorse --dir FOLDER --cluster FILE",
@@ -26,7 +26,10 @@ func endorseCommand() *cobra.Command {
 that stays needs no such command: it endorses by running on the new file.
 
 This waits until all the new nodes are up and a majority of the old ones is willing.
-It then signs, and deletes the node's share of the old key. That cannot be undone.`,
+It then signs, and deletes the node's share of the old key. That cannot be undone.
+
+If one of the new nodes is lost meanwhile, the operators make a file that succeeds the
+new one. Run this again on that file.`,
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			folder, err := config.ReadFolder(dir)
@@ -36,8 +39,12 @@ It then signs, and deletes the node's share of the old key. That cannot be undon
 			if err := flags.Load(); err != nil {
 				return err
 			}
+			via, err := choices.fingerprints()
+			if err != nil {
+				return err
+			}
 			waiting := func(reason string) { fmt.Fprintf(cmd.ErrOrStderr(), "Waiting: %s\n", cli.Safe(reason)) }
-			if err := node.Leave(cmd.Context(), node.Config{Dir: dir, Key: folder.Key, Cluster: flags.Cluster, Abandon: abandon}, waiting); err != nil {
+			if err := node.Leave(cmd.Context(), node.Config{Dir: dir, Key: folder.Key, Cluster: flags.Cluster, Abandon: choices.abandon, Via: via}, waiting); err != nil {
 				return err
 			}
 			if flags.JSON {
@@ -51,12 +58,8 @@ It then signs, and deletes the node's share of the old key. That cannot be undon
 	}
 	dirFlag(cmd, &dir)
 	flags.RegisterOffline(cmd)
-	abandonFlag(cmd, &abandon)
+	choices.register(cmd)
 	return cmd
-}
-
-func abandonFlag(cmd *cobra.Command, ids *[]string) {
-	cmd.Flags().StringSliceVar(ids, "abandon", nil, "at a succession, give up the auction with this `id`, which can be neither finished nor cancelled, though a node may have seen its result; may be repeated")
 }
 
 func voteCommand() *cobra.Command {

@@ -32,7 +32,7 @@ type runFlags struct {
 	logFormat, logLevel string
 	timing              node.Timing
 	waitForAddress      bool
-	abandon             []string
+	succession          successionFlags
 }
 
 func runCommand() *cobra.Command {
@@ -58,7 +58,7 @@ Running on a file made with "cluster --succeeds" endorses that succession.`,
 	f.DurationVar(&flags.timing.Silence, "peer-timeout", 15*time.Second, "how long a peer may be silent; use the same on every node")
 	f.DurationVar(&flags.timing.Patience, "step-timeout", 10*time.Minute, "how long a live peer may take over one step of a computation")
 	f.BoolVar(&flags.waitForAddress, "wait-for-address", false, "keep trying if an address to listen on is busy or not yet assigned")
-	abandonFlag(cmd, &flags.abandon)
+	flags.succession.register(cmd)
 	cli.Require(cmd, "cluster")
 	return cmd
 }
@@ -97,6 +97,10 @@ func (f *runFlags) runOnce(cmd *cobra.Command, log *slog.Logger) error {
 	if err != nil {
 		return err
 	}
+	via, err := f.succession.fingerprints()
+	if err != nil {
+		return err
+	}
 	var listener net.Listener
 	if f.http != "" {
 		if listener, err = listenHTTP(f.http); err != nil {
@@ -104,7 +108,9 @@ func (f *runFlags) runOnce(cmd *cobra.Command, log *slog.Logger) error {
 		}
 		defer listener.Close() //nolint:errcheck // the server has closed it, unless the node did not start
 	}
-	n, err := node.Start(node.Config{Dir: f.dir, Key: folder.Key, Listen: folder.Listen, Cluster: cluster, Log: log, Timing: f.timing, Abandon: f.abandon})
+	n, err := node.Start(node.Config{
+		Dir: f.dir, Key: folder.Key, Listen: folder.Listen, Cluster: cluster, Log: log, Timing: f.timing, Abandon: f.succession.abandon, Via: via,
+	})
 	if err != nil {
 		return err
 	}

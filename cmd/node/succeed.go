@@ -12,6 +12,28 @@ import (
 	"auctioneer/internal/market"
 )
 
+// successionFlags are what an operator may agree to besides the successor itself.
+type successionFlags struct{ abandon, via []string }
+
+func (f *successionFlags) register(cmd *cobra.Command) {
+	cmd.Flags().StringSliceVar(&f.abandon, "abandon", nil,
+		"at a succession, give up the auction with this `id`, which can be neither finished nor cancelled, though a node may have seen its result; may be repeated")
+	cmd.Flags().StringArrayVar(&f.via, "via", nil,
+		"also endorse this cluster `file`, which you had agreed to, and which --cluster succeeds because it never made its key; may be repeated")
+}
+
+// fingerprints reads the files of --via.
+func (f *successionFlags) fingerprints() (digests []protocol.Digest, _ error) {
+	for _, path := range f.via {
+		c, err := config.ReadCluster(path)
+		if err != nil {
+			return nil, fmt.Errorf("--via: %w", err)
+		}
+		digests = append(digests, c.Digest())
+	}
+	return digests, nil
+}
+
 // assemble makes the cluster that the flags describe. A successor takes the rules
 // that they leave open from its predecessor.
 func (f *clusterFlags) assemble(cmd *cobra.Command, members []protocol.Member, organiser market.Key) (protocol.Cluster, error) {
@@ -60,7 +82,7 @@ func describeSuccession(c protocol.Cluster) *successionJSON {
 	}
 	old := c.Ancestor(c.Generation() - 1)
 	leaving := append([]string{}, c.Retired(old)...)
-	return &successionJSON{old.Digest(), c.Changes(), leaving, max(0, old.Majority()-len(old.Members)+len(leaving))}
+	return &successionJSON{old.Digest(), c.Changes(), leaving, c.LeaversNeeded(old)}
 }
 
 // handoverSteps says what a successor changes, and what makes it take effect.

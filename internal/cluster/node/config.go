@@ -31,6 +31,8 @@ type Config struct {
 
 	// Abandon names unfinished auctions that the node gives up, if Cluster succeeds theirs.
 	Abandon []string
+	// Via names predecessors of Cluster that the node has not endorsed, and endorses with it.
+	Via []protocol.Digest
 
 	Log *slog.Logger
 	// Timing is how long the node waits for its peers. A zero field takes its default.

@@ -87,7 +87,7 @@ func (n *Node) open(config Config) (err error) {
 	}
 	key := protocol.KeyOf(me.Key)
 	if me.Self = me.Cluster.Index(key); me.Self < 0 {
-		if last := me.Cluster.Generation() - 1; last >= 0 && me.Cluster.Predecessors[last].Index(key) >= 0 {
+		if me.Cluster.HadMember(key) {
 			return errors.New("this node is not in the cluster file, which succeeds the node's cluster without it: to agree to that, run ddsm-node endorse")
 		}
 		return fmt.Errorf("this node's key, %v, is not in the cluster file, which has %s: make the file again with this node's card",
@@ -99,7 +99,7 @@ func (n *Node) open(config Config) (err error) {
 	if _, err := repair.VerifyKey(n.store); err != nil {
 		return err
 	}
-	folder, err := succession.Open(n.store, me.Cluster, me.Key, config.Abandon)
+	folder, err := succession.Open(n.store, me.Cluster, me.Key, config.Abandon, config.Via)
 	if err != nil {
 		return err
 	}

@@ -22,7 +22,7 @@ func Leave(ctx context.Context, config Config, waiting func(reason string)) (err
 		return err
 	}
 	defer func() { err = errors.Join(err, s.Close()) }()
-	folder, err := succession.Open(s, config.Cluster, config.Key, config.Abandon)
+	folder, err := succession.Open(s, config.Cluster, config.Key, config.Abandon, config.Via)
 	if err != nil {
 		return err
 	}

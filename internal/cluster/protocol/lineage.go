@@ -3,6 +3,8 @@ package protocol
 import (
 	"fmt"
 	"slices"
+
+	"auctioneer/internal/market"
 )
 
 // MaxPredecessors bounds a chain of successions, so that a cluster's
@@ -57,6 +59,16 @@ func (c Cluster) Retired(old Cluster) (names []string) {
 		}
 	}
 	return names
+}
+
+// LeaversNeeded is how many nodes of old that are not in c must endorse, if all that remain do.
+func (c Cluster) LeaversNeeded(old Cluster) int {
+	return max(0, old.Majority()-len(old.Members)+len(c.Retired(old)))
+}
+
+// HadMember reports whether the key is that of a node of one of c's predecessors.
+func (c Cluster) HadMember(key market.Key) bool {
+	return slices.ContainsFunc(c.Predecessors, func(old Cluster) bool { return old.Index(key) >= 0 })
 }
 
 // NameList names the members in a sentence.

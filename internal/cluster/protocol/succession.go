@@ -92,6 +92,11 @@ func (s Succession) Merge(other Succession) (Succession, error) {
 	return merged, nil
 }
 
+// Holds reports whether s has the endorsement of a generation's member.
+func (s Succession) Holds(generation, member int) bool {
+	return slices.ContainsFunc(s.Endorsements, func(e Endorsement) bool { return e.Generation == generation && e.Member == member })
+}
+
 // Endorsers names the nodes of a generation whose endorsement a checked s holds.
 func (s Succession) Endorsers(c Cluster, generation int) (names []string) {
 	for _, e := range s.Endorsements {

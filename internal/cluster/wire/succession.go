@@ -10,7 +10,7 @@ import (
 // The calls of a succession, and of a cancel by the operators.
 var (
 	Lineage = Call[None, LineageAnswer]{kind: 30, extraSize: protocol.MaxSuccessionBytes} // for anyone
-	Leave   = Call[LeaveRequest, LeaveAnswer]{kind: 31}                                   // for the nodes of the last predecessor
+	Leave   = Call[LeaveRequest, LeaveAnswer]{kind: 31}                                   // for the nodes of a predecessor
 	Vote    = Call[VoteRequest, protocol.Hex]{kind: 32}                                   // for nodes whose operator has voted; empty until a majority has
 )
 

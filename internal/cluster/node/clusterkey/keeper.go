@@ -21,8 +21,11 @@ import (
 	"auctioneer/mpc/quorum"
 )
 
-var errLost = errors.New("the cluster has a key and this node has lost its share: stop it and restore its whole folder from a backup; " +
-	"if the cluster was never ready, one of the other nodes kept its signature back, and this node cannot tell which: set up a new cluster. " + store.RestoreCost)
+var errLost = errors.New("the cluster has a key and this node has lost its share: make a successor of the cluster, or restore a backup made since the key. " +
+	"If the cluster was never ready, another node may have kept its signature back; this one cannot tell which. " + store.RestoreCost)
+
+// maxReasonRunes leaves room for the advice in a status.
+const maxReasonRunes = 250
 
 // A Key is this node's part in a key for which every node has signed.
 type Key struct {
@@ -36,6 +39,8 @@ type Key struct {
 type Gate interface {
 	// Agreed returns the succession, if the cluster has one, or why it is too early.
 	Agreed() (*protocol.Succession, error)
+	// Advice says what the operators can do if the wait never ends, or nothing.
+	Advice() string
 }
 
 // A Source gives the key, or [protocol.ErrNoKey] until it is made. It is all that
@@ -132,7 +137,7 @@ func (k *Keeper) Made() <-chan struct{} { return k.made }
 // PeerReturned says that an attempt is worth making at once.
 func (k *Keeper) PeerReturned() { k.Runner.Wake() }
 
-// Waiting says what keeps the key from being made.
+// Waiting says what keeps the key from being made, and what to do about it.
 func (k *Keeper) Waiting() string {
 	if k.HasKey() {
 		return ""
@@ -140,6 +145,14 @@ func (k *Keeper) Waiting() string {
 	if k.lost.Load() {
 		return errLost.Error()
 	}
+	reason := k.obstacle()
+	if advice := k.gate.Advice(); reason != "" && advice != "" {
+		return fmt.Sprintf("%.*s. %s", maxReasonRunes, reason, advice)
+	}
+	return cmp.Or(reason, "making the key")
+}
+
+func (k *Keeper) obstacle() string {
 	if absent := k.peers.Absent(); len(absent) > 0 {
 		return "waiting for its peers: " + strings.Join(absent, "; ")
 	}
@@ -148,5 +161,5 @@ func (k *Keeper) Waiting() string {
 	}
 	k.mu.Lock()
 	defer k.mu.Unlock()
-	return cmp.Or(k.failure, "making the key")
+	return k.failure
 }

@@ -10,14 +10,13 @@ import (
 	"auctioneer/internal/cluster/store"
 )
 
-// addEndings enters the auctions of the last predecessor in the history.
+// addEndings enters the auctions of the folder's own cluster in the history.
 func (f *Folder) addEndings(abandon []string) error {
 	ids, err := f.store.IDs()
 	if err != nil {
 		return store.Damaged(err)
 	}
-	last := f.cluster.Generation() - 1
-	old, endings := f.cluster.Ancestor(last).Digest(), slices.Clone(f.own.History)
+	old, endings := f.cluster.Ancestor(f.generation).Digest(), slices.Clone(f.own.History)
 	entered := map[string]bool{}
 	for _, e := range endings {
 		entered[e.Auction] = true
@@ -28,7 +27,7 @@ func (f *Folder) addEndings(abandon []string) error {
 			continue
 		}
 		record, err := f.store.Auction(id)
-		ending := protocol.Ending{Generation: last, Auction: id, Abandoned: !record.State.Final()}
+		ending := protocol.Ending{Generation: f.generation, Auction: id, Abandoned: !record.State.Final()}
 		if err == nil && record.Announcement.Proposal.Cluster != old {
 			continue
 		}

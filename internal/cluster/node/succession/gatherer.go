@@ -3,11 +3,13 @@ package succession
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"auctioneer/internal/cluster/node/core"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/wire"
+	"auctioneer/internal/market"
 )
 
 var errNoPeersYet = errors.New("waiting for every node to be up on the new cluster file")
@@ -20,21 +22,19 @@ type Gatherer struct {
 
 	lock    core.Lock
 	draft   protocol.Succession
-	agreed  bool              // a majority's endorsements are on disk, and the folder is the key's from here on
-	early   error             // why it is too early to endorse
-	waiting error             // why it is not agreed
-	willing map[int]time.Time // when each node that leaves last called, by old position
+	agreed  bool                     // a majority's endorsements are on disk, and the folder is the key's from here on
+	early   error                    // why it is too early to endorse
+	waiting error                    // why it is not agreed
+	willing map[market.Key]time.Time // when each node that leaves last called
 }
 
 // NewGatherer starts from what the folder knows.
 func NewGatherer(me *core.Member, f *Folder) *Gatherer {
-	g := &Gatherer{me: me, folder: f, lock: core.NewLock(), draft: f.own, early: errNoPeersYet, waiting: errNoPeersYet, willing: map[int]time.Time{}}
-	if c := me.Cluster; c.Generation() == 0 || f.bound && f.own.Endorsed(c, c.Generation()) == nil {
+	g := &Gatherer{me: me, folder: f, lock: core.NewLock(), draft: f.own, early: errNoPeersYet, waiting: errNoPeersYet, willing: map[market.Key]time.Time{}}
+	if c := me.Cluster; c.Generation() == 0 || f.bound() && f.own.Endorsed(c, c.Generation()) == nil {
 		g.agreed, g.early, g.waiting = true, nil, nil
 	}
-	if !f.keyed {
-		g.erase() // in case the last run stopped just short of it
-	}
+	g.erase() // in case the last run stopped just short of it
 	return g
 }
 
@@ -48,6 +48,28 @@ func (g *Gatherer) Agreed() (*protocol.Succession, error) {
 	defer g.lock.Unlock()
 	draft := g.draft
 	return &draft, g.waiting
+}
+
+// Draft is what this node has gathered so far.
+func (g *Gatherer) Draft() protocol.Succession {
+	g.lock.Lock()
+	defer g.lock.Unlock()
+	return g.draft
+}
+
+// Advice says what the operators can do if the wait for the key never ends.
+func (g *Gatherer) Advice() string {
+	g.lock.Lock()
+	defer g.lock.Unlock()
+	switch {
+	case g.me.Cluster.Generation() == 0:
+		return ""
+	case g.folder.bound():
+		return "This node is bound to the file. If a node is lost for good, replace it in a file made from this one with ddsm-node cluster --succeeds. " +
+			"If half are lost, it takes a majority of old nodes that have not endorsed, or a new cluster"
+	}
+	return "This node has not endorsed the file. If a node is lost for good, stop the others and ask their operators. If none has endorsed, " +
+		"or that node never came up, correct the file. Otherwise replace it in a file that succeeds this one"
 }
 
 // Run gathers until made is closed or the node stops. It calls ready whenever the
@@ -94,7 +116,7 @@ func (g *Gatherer) round() (alike bool, _ error) {
 	g.early = absent
 	for peer, theirs := range answers {
 		if err := g.merge(theirs); err != nil {
-			g.early = fmt.Errorf("cannot take what %s has of the succession: %w", g.me.Name(peer), err)
+			g.early = fmt.Errorf("cannot take what %s has of the succession (%w): some node cheats or has an outdated folder, and counts as lost", g.me.Name(peer), err)
 		}
 	}
 	if g.early == nil {
@@ -121,23 +143,18 @@ func (g *Gatherer) merge(theirs protocol.Succession) (err error) {
 // nodes that remain have just been seen on the new file.
 func (g *Gatherer) lacking() error {
 	c := g.me.Cluster
-	last := c.Generation() - 1
-	if err := g.draft.Endorsed(c, last); err != nil {
-		return err
-	}
-	old, willing := c.Predecessors[last], 0
-	endorsed := map[int]bool{}
-	for _, e := range g.draft.Endorsements {
-		endorsed[e.Member] = endorsed[e.Member] || e.Generation == last
-	}
-	for i, m := range old.Members {
-		if called, ok := g.willing[i]; c.Index(m.Key) >= 0 || endorsed[i] || ok && time.Since(called) < g.me.Timing.Silence {
-			willing++
+	for generation, old := range c.Predecessors {
+		willing := 0
+		for member, m := range old.Members {
+			called, ok := g.willing[m.Key]
+			if c.Index(m.Key) >= 0 || g.draft.Holds(generation, member) || ok && time.Since(called) < g.me.Timing.Silence {
+				willing++
+			}
 		}
-	}
-	if willing < old.Majority() {
-		return fmt.Errorf("%w: it takes %d of %s, so %d more of those that leave must run ddsm-node endorse",
-			protocol.ErrNotEndorsed, old.Majority(), old.NameList(), old.Majority()-willing)
+		if willing < old.Majority() {
+			return fmt.Errorf("%w: it takes %d of %s, so %d more of those that leave must run ddsm-node endorse",
+				protocol.ErrNotEndorsed, old.Majority(), old.NameList(), old.Majority()-willing)
+		}
 	}
 	return nil
 }
@@ -147,35 +164,43 @@ func (g *Gatherer) advance() error {
 	if g.early != nil {
 		return g.early
 	}
+	if len(g.folder.due()) > 0 {
+		if err := g.folder.endorse(); err != nil {
+			return g.me.DiskFailed(g.me.Log, err)
+		}
+		g.me.Log.Info("this node has endorsed the succession and deleted its share of the old key: delete its older backups once the new key is made")
+		g.erase()
+		if err := g.merge(protocol.Succession{Endorsements: g.folder.own.Endorsements}); err != nil {
+			return err
+		}
+	}
 	c := g.me.Cluster
-	if short := g.draft.Endorsed(c, c.Generation()); short != nil && (g.folder.bound || !g.folder.isOld()) {
-		return short
+	if err := g.draft.Endorsed(c, c.Generation()-1); err != nil {
+		return fmt.Errorf("%w; the others need --via, with the file that succeeded theirs", err)
 	}
-	endorsing := !g.folder.bound && g.folder.isOld()
-	// What the peers say of the history can be asked again, and stays off the disk until
-	// all agree on it. Or a cheater could bind two nodes to histories that never merge.
-	kept := g.draft
-	if g.majorityRemains() {
-		kept.History, kept.Settled = g.folder.own.History, g.folder.own.Settled
+	if err := g.draft.Endorsed(c, c.Generation()); err != nil {
+		return err
 	}
-	draft, err := g.folder.bind(kept)
-	if err != nil {
+	if err := g.folder.bind(c.Generation(), g.durable()); err != nil {
 		return g.me.DiskFailed(g.me.Log, err)
 	}
-	if g.draft.Endorsements = draft.Endorsements; endorsing {
-		g.me.Log.Info("this node has endorsed the succession and deleted its share of the old key: delete its older backups once the new key is made")
-	}
-	g.erase()
-	err = draft.Endorsed(c, c.Generation())
-	g.agreed = err == nil
-	return err
+	g.agreed = true
+	return nil
 }
 
-// majorityRemains reports whether the succession can do without the nodes that leave.
-func (g *Gatherer) majorityRemains() bool {
-	c := g.me.Cluster
-	old := c.Predecessors[c.Generation()-1]
-	return len(old.Members)-len(c.Retired(old)) >= old.Majority()
+// durable is as much of the draft as goes on the disk before the key. Lists that the peers
+// can give again stay off it, or a cheater could bind two nodes to lists that never merge.
+func (g *Gatherer) durable() protocol.Succession {
+	c, s := g.me.Cluster, g.draft
+	if !slices.ContainsFunc(c.Predecessors[min(s.Settled, c.Generation()-1):], g.needsLeavers) {
+		s.History, s.Settled = g.folder.own.History, g.folder.own.Settled
+	}
+	return s
+}
+
+// needsLeavers reports whether too few of a predecessor's nodes remain for its majority.
+func (g *Gatherer) needsLeavers(old protocol.Cluster) bool {
+	return g.me.Cluster.LeaversNeeded(old) > 0
 }
 
 func (g *Gatherer) erase() {

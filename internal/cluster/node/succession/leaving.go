@@ -8,6 +8,7 @@ import (
 
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/wire"
+	"auctioneer/internal/market"
 )
 
 // Leave endorses the successor for a node that is not in it, and hands the
@@ -19,13 +20,15 @@ func (f *Folder) Leave(ctx context.Context, caller *wire.Caller, pause time.Dura
 		return errors.New("the cluster file succeeds no other: give the new one, made with ddsm-node cluster --succeeds")
 	case c.Index(protocol.KeyOf(f.key)) >= 0:
 		return errors.New("this node is in the new cluster: it endorses by running on the new file, with ddsm-node run")
-	case !f.isOld():
-		return fmt.Errorf("this node is not one of %s, whose cluster the file succeeds", c.Ancestor(c.Generation()-1).NameList())
+	case f.generation == noPast && len(f.due()) == 0:
+		return fmt.Errorf("this node is not one of %s, whose cluster the file succeeds; if it left an earlier one, give the file that succeeded that with --via",
+			c.Ancestor(c.Generation()-1).NameList())
 	}
 	for told := ""; ; {
-		done, early := f.call(ctx, caller)
-		if early == nil && !f.bound {
-			if _, err := f.bind(f.own); err != nil {
+		endorsed := len(f.due()) == 0
+		done, early := f.call(ctx, caller, endorsed)
+		if early == nil && !endorsed {
+			if err := f.endorse(); err != nil {
 				return err
 			}
 			continue
@@ -38,21 +41,26 @@ func (f *Folder) Leave(ctx context.Context, caller *wire.Caller, pause time.Dura
 			waiting(told)
 		}
 		if !wire.Pause(ctx, pause) {
-			state := map[bool]string{false: "has endorsed nothing", true: "has endorsed, and the same command hands that in"}[f.bound]
+			state := "has endorsed nothing"
+			if endorsed {
+				state = "has endorsed, and the same command hands that in. If a node of the file is lost for good, give it the file that succeeds this one"
+			} else if !f.keyed && f.generation != noPast {
+				state = "has not endorsed this file"
+			}
 			return errors.Join(fmt.Errorf("stopped waiting (%w): this node %s", context.Cause(ctx), state), f.erase())
 		}
 	}
 }
 
 // call tells every new node how far this one is. The error says why it is too early to endorse.
-func (f *Folder) call(ctx context.Context, caller *wire.Caller) (done bool, early error) {
+func (f *Folder) call(ctx context.Context, caller *wire.Caller, endorsed bool) (done bool, early error) {
 	var attachment []byte
-	if f.bound {
+	if endorsed {
 		attachment = protocol.Encode(f.own)
 	}
-	done = f.bound
+	done = endorsed
 	for member, m := range f.cluster.Members {
-		answer, stream, err := wire.Leave.Open(ctx, caller, member, wire.LeaveRequest{Endorsed: f.bound}, attachment)
+		answer, stream, err := wire.Leave.Open(ctx, caller, member, wire.LeaveRequest{Endorsed: endorsed}, attachment)
 		if err == nil {
 			_ = stream.Close()
 		}
@@ -66,45 +74,48 @@ func (f *Folder) call(ctx context.Context, caller *wire.Caller) (done bool, earl
 	return done, early
 }
 
-// Draft is what this node has gathered so far.
-func (g *Gatherer) Draft() protocol.Succession {
-	g.lock.Lock()
-	defer g.lock.Unlock()
-	return g.draft
-}
-
-// Leave answers a node that leaves. Its history counts only where too few remain
-// for a majority, so that it cannot hold up a succession that does not need it.
+// Leave answers a node of a predecessor that is not in the cluster.
 func (g *Gatherer) Leave(r *wire.Request, request wire.LeaveRequest) (answer wire.LeaveAnswer, err error) {
-	c := g.me.Cluster
-	if c.Generation() == 0 || c.Predecessors[c.Generation()-1].Index(r.From) < 0 {
+	if !g.me.Cluster.HadMember(r.From) {
 		return answer, protocol.ErrNotMember
 	}
-	old := c.Predecessors[c.Generation()-1]
-	var theirs protocol.Succession
+	var encoded []byte
 	if request.Endorsed {
-		encoded, err := r.Attachment(protocol.MaxSuccessionBytes)
-		if err != nil {
+		if encoded, err = r.Attachment(protocol.MaxSuccessionBytes); err != nil {
 			return answer, err
 		}
-		if theirs, err = protocol.Decode[protocol.Succession](encoded); err != nil {
-			return answer, err
-		}
-	}
-	if g.majorityRemains() {
-		theirs.History, theirs.Settled = nil, 0
 	}
 	g.lock.Lock()
 	defer g.lock.Unlock()
-	g.willing[old.Index(r.From)] = time.Now()
-	if !g.agreed {
-		err = g.merge(theirs)
+	if g.agreed {
+		return wire.LeaveAnswer{Endorsed: true}, nil
+	}
+	g.willing[r.From] = time.Now()
+	// Until the peers are heard, the draft may lack endorsements that make this one needless.
+	if request.Endorsed && !errors.Is(g.early, errNoPeersYet) {
+		err = g.takeFromLeaver(r.From, encoded)
 	}
 	if errors.Is(g.early, protocol.ErrNotEndorsed) {
 		g.early = g.lacking() // the caller may be the one that was missing
 	}
-	if answer.Endorsed = g.agreed; !g.agreed && g.early != nil {
+	if g.early != nil {
 		answer.Waiting = wire.Plain(g.early.Error())
 	}
 	return answer, err
+}
+
+// takeFromLeaver counts a leaver's list only where a majority still needs the leaver,
+// so that it cannot hold up a succession that can do without it.
+func (g *Gatherer) takeFromLeaver(leaver market.Key, encoded []byte) error {
+	theirs, err := protocol.Decode[protocol.Succession](encoded)
+	if err != nil {
+		return err
+	}
+	c := g.me.Cluster
+	for generation, old := range c.Predecessors {
+		if old.Index(leaver) >= 0 && g.needsLeavers(old) && len(g.draft.Endorsers(c, generation)) < old.Majority() {
+			return g.merge(theirs)
+		}
+	}
+	return g.merge(protocol.Succession{Endorsements: theirs.Endorsements})
 }
