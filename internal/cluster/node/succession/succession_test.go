@@ -117,12 +117,7 @@ func TestASuccessorThatNeverMadeItsKeyCanBeSucceeded(t *testing.T) {
 		w.hold(w.first, "spring")
 		second := w.cluster("alice", "bob", "dave").Succeeding(w.first)
 		w.stopAll()
-		full := w.config("dave", second)
-		full.Disk = &fillingDisk{Disk: full.Disk}
-		dave, err := node.Start(full)
-		require.NoError(t, err)
-		w.operators["dave"].node = dave
-		full.Disk.(*fillingDisk).full.Store(true)
+		w.startOnFullDisk("dave", second)
 		require.NoError(t, w.restart("alice", second))
 		require.NoError(t, w.restart("bob", second))
 		time.Sleep(2 * time.Second)
@@ -131,7 +126,7 @@ func TestASuccessorThatNeverMadeItsKeyCanBeSucceeded(t *testing.T) {
 
 		third := w.cluster("alice", "bob", "erin").Succeeding(second)
 		w.moveTo(third)
-		_, err = w.client(third).Result(w.ctx, "spring")
+		_, err := w.client(third).Result(w.ctx, "spring")
 		require.NoError(t, err)
 	})
 }

@@ -3,7 +3,6 @@ package succession_test
 import (
 	"context"
 	"crypto/ed25519"
-	"errors"
 	"fmt"
 	"sync/atomic"
 	"testing"
@@ -44,25 +43,43 @@ type world struct {
 func inWorld(t *testing.T, test func(*testing.T, *world)) {
 	t.Parallel()
 	synctest.Test(t, func(t *testing.T) {
-		ctx, cancel := context.WithTimeout(t.Context(), 2*time.Minute)
-		defer cancel()
-		w := &world{t: t, ctx: ctx, network: new(memnet.Network).NewHost, organiser: loopback.NewKey(), operators: map[string]*operator{}}
-		for i, name := range []string{"alice", "bob", "carol", "dave", "erin", "frank"} {
-			key := loopback.NewKey()
-			member := protocol.Member{Name: name, Key: protocol.KeyOf(key), Addrs: []string{fmt.Sprint("/ip4/127.0.0.1/tcp/", 4001+i)}}
-			w.operators[name] = &operator{member: member, key: key, disk: memdisk.New()}
-		}
+		w := newWorld(t, new(memnet.Network))
 		defer w.stopAll()
-		w.first = w.cluster("alice", "bob", "carol")
+		for _, name := range []string{"dave", "erin", "frank"} {
+			w.recruit(name)
+		}
 		w.moveTo(w.first)
 		test(t, w)
 	})
 }
 
+// newWorld has the operators of the first cluster, whose nodes have never run.
+func newWorld(t *testing.T, network *memnet.Network) *world {
+	ctx, cancel := context.WithTimeout(t.Context(), 5*time.Minute)
+	t.Cleanup(cancel)
+	w := &world{t: t, ctx: ctx, network: network.NewHost, organiser: loopback.NewKey(), operators: map[string]*operator{}}
+	names := []string{"alice", "bob", "carol"}
+	for _, name := range names {
+		w.recruit(name)
+	}
+	w.first = w.cluster(names...)
+	return w
+}
+
+func (w *world) recruit(name string) {
+	key := loopback.NewKey()
+	member := protocol.Member{Name: name, Key: protocol.KeyOf(key), Addrs: []string{fmt.Sprint("/ip4/127.0.0.1/tcp/", 4001+len(w.operators))}}
+	w.operators[name] = &operator{member: member, key: key, disk: memdisk.New()}
+}
+
+// cluster has the replicated engine, if that runs on so many nodes.
 func (w *world) cluster(names ...string) protocol.Cluster {
 	c := protocol.Cluster{Organiser: protocol.KeyOf(w.organiser), Engines: []market.Engine{market.Replicated}}
 	for _, name := range names {
 		c.Members = append(c.Members, w.operators[name].member)
+	}
+	if c.Validate() != nil {
+		c.Engines = []market.Engine{market.Lattice}
 	}
 	return c
 }
@@ -134,7 +151,9 @@ func (w *world) vote(name, id string) error {
 
 // open opens a small auction, and has everyone bid.
 func (w *world) open(c protocol.Cluster, id string) error {
-	m, err := market.Generate(market.PaperTerms(id), 2, 1, 1)
+	terms := market.PaperTerms(id)
+	terms.Engine = c.Engines[0]
+	m, err := market.Generate(terms, 2, 1, 1)
 	require.NoError(w.t, err)
 	users := loopback.Cluster{Client: w.client(c), OrganiserKey: w.organiser}
 	announcement, keys, err := users.Open(w.ctx, &m.Listing)
@@ -189,6 +208,18 @@ func (w *world) openEmpty(c protocol.Cluster, id string) {
 	require.NoError(w.t, err)
 }
 
+// startOnFullDisk starts a stopped node, and returns the switch that keeps its disk full.
+func (w *world) startOnFullDisk(name string, c protocol.Cluster) *atomic.Bool {
+	config := w.config(name, c)
+	disk := &fillingDisk{Disk: config.Disk}
+	config.Disk = disk
+	var err error
+	w.operators[name].node, err = node.Start(config)
+	require.NoError(w.t, err)
+	disk.full.Store(true)
+	return &disk.full
+}
+
 // A fillingDisk fails every write to the database once it is full.
 type fillingDisk struct {
 	store.Disk
@@ -203,7 +234,7 @@ func (d *fillingDisk) OpenDatabase(path string, maxBytes int) (_ store.Database,
 
 func (d *fillingDisk) Update(f func(store.Tx) error) error {
 	if d.full.Load() {
-		return errors.New("the disk is full")
+		return errDisk
 	}
 	return d.Database.Update(f)
 }
