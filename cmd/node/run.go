@@ -45,7 +45,8 @@ func runCommand() *cobra.Command {
 A node may be stopped or killed at any time: it carries on from its folder.
 It exits with status 1 if the folder is too damaged for that.
 
-Running on a file made with "cluster --succeeds" endorses that succession.`,
+Running on a file made with "cluster --succeeds" endorses that succession.
+If it then waits for a node that is lost, "ddsm-node status" says how to go on.`,
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error { return flags.run(cmd) },
 	}

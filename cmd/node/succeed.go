@@ -2,7 +2,6 @@ package main
 
 import (
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -48,16 +47,16 @@ func (f *clusterFlags) assemble(cmd *cobra.Command, members []protocol.Member, o
 	}
 	engines := f.engines
 	if engines == nil {
-		if n := len(members); n != protocol.ReplicatedNodes && slices.Contains(old.Engines, market.Replicated) {
-			return old, fmt.Errorf("the old cluster has the replicated engine, which needs exactly 3 nodes, and there are %d cards: "+
-				"give the cards of all nodes, old and new, or accept an engine that does not catch a cheater with --engines lattice", n)
-		}
 		for _, engine := range old.Engines {
 			engines = append(engines, string(engine))
 		}
 	}
 	c, err := config.NewCluster(members, organiser, engines)
 	if err != nil {
+		if _, other := config.NewCluster(members, organiser, []string{string(market.Lattice)}); other == nil && f.engines == nil {
+			err = fmt.Errorf("a successor keeps the old cluster's engines, but %w\nGive the cards of all nodes, old and new, "+
+				"or accept an engine that does not catch a cheater with --engines lattice", err)
+		}
 		return c, err
 	}
 	if c.NoRecovery = old.NoRecovery; cmd.Flags().Changed("no-recovery") {

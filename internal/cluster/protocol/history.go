@@ -36,9 +36,16 @@ type Ending struct {
 }
 
 func (e Ending) compare(other Ending) int {
-	rank := map[bool]int{true: 1}
 	return cmp.Or(cmp.Compare(e.Generation, other.Generation), strings.Compare(e.Auction, other.Auction),
-		bytes.Compare(e.Outcome, other.Outcome), cmp.Compare(rank[e.Abandoned], rank[other.Abandoned]))
+		bytes.Compare(e.Outcome, other.Outcome), cmp.Compare(e.rank(), other.rank()))
+}
+
+// rank puts an abandoned auction after a cancelled one.
+func (e Ending) rank() int {
+	if e.Abandoned {
+		return 1
+	}
+	return 0
 }
 
 // A History is the auctions of a cluster's predecessors, in order. One that

@@ -116,8 +116,11 @@ func (c Cluster) Changes() (changes []string) {
 	if !slices.Equal(old.engineSet(), c.engineSet()) {
 		note("the engines change from %s to %s", old.EngineList(), c.EngineList())
 	}
-	if old.NoRecovery != c.NoRecovery {
-		note("recovery is now %s", map[bool]string{false: "allowed", true: "forbidden"}[c.NoRecovery])
+	switch {
+	case c.NoRecovery && !old.NoRecovery:
+		note("recovery is now forbidden")
+	case old.NoRecovery && !c.NoRecovery:
+		note("recovery is now allowed")
 	}
 	return append(changes, "the nodes make a new threshold key")
 }

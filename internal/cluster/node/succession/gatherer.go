@@ -12,7 +12,7 @@ import (
 	"auctioneer/internal/market"
 )
 
-var errNoPeersYet = errors.New("waiting for every node to be up on the new cluster file")
+var errPeersAbsent = errors.New("waiting for every node to be up on the new cluster file")
 
 // A Gatherer collects a successor's endorsements and history from its peers and
 // from nodes that leave, and adds this node's own. It is safe for concurrent use.
@@ -20,19 +20,19 @@ type Gatherer struct {
 	me     *core.Member
 	folder *Folder
 
-	lock    core.Lock
-	draft   protocol.Succession
-	agreed  bool                     // a majority's endorsements are on disk, and the folder is the key's from here on
-	early   error                    // why it is too early to endorse
-	waiting error                    // why it is not agreed
-	willing map[market.Key]time.Time // when each node that leaves last called
+	lock     core.Lock
+	draft    protocol.Succession
+	agreed   bool                     // a majority's endorsements are on disk, and the folder is the key's from here on
+	notReady error                    // why it is too early to endorse
+	waiting  error                    // why it is not agreed
+	willing  map[market.Key]time.Time // when each node that leaves last called
 }
 
 // NewGatherer starts from what the folder knows.
 func NewGatherer(me *core.Member, f *Folder) *Gatherer {
-	g := &Gatherer{me: me, folder: f, lock: core.NewLock(), draft: f.own, early: errNoPeersYet, waiting: errNoPeersYet, willing: map[market.Key]time.Time{}}
+	g := &Gatherer{me: me, folder: f, lock: core.NewLock(), draft: f.own, notReady: errPeersAbsent, waiting: errPeersAbsent, willing: map[market.Key]time.Time{}}
 	if c := me.Cluster; c.Generation() == 0 || f.bound() && f.own.Endorsed(c, c.Generation()) == nil {
-		g.agreed, g.early, g.waiting = true, nil, nil
+		g.agreed, g.notReady, g.waiting = true, nil, nil
 	}
 	g.erase() // in case the last run stopped just short of it
 	return g
@@ -72,17 +72,19 @@ func (g *Gatherer) Advice() string {
 		"or that node never came up, correct the file. Otherwise replace it in a file that succeeds this one"
 }
 
-// Run gathers until made is closed or the node stops. It calls ready whenever the
+// Run gathers until made is closed or the node stops. It calls wake whenever the
 // key is worth trying for.
-func (g *Gatherer) Run(made <-chan struct{}, ready func()) {
-	var told string
-	for wasReady := false; g.me.Cluster.Generation() > 0; {
+func (g *Gatherer) Run(made <-chan struct{}, wake func()) {
+	if g.me.Cluster.Generation() == 0 {
+		return
+	}
+	for told, wasReady := "", false; ; {
 		select {
 		case <-made:
 			return
 		default:
 		}
-		alike, err := g.round()
+		allReady, err := g.round()
 		if g.me.Ctx.Err() != nil {
 			return
 		}
@@ -90,46 +92,46 @@ func (g *Gatherer) Run(made <-chan struct{}, ready func()) {
 			told = err.Error()
 			g.me.Log.Info("the succession is held up", "reason", told)
 		}
-		if alike && !wasReady {
-			ready()
+		if allReady && !wasReady {
+			wake()
 		}
-		if wasReady = alike; !wire.Pause(g.me.Ctx, g.me.Timing.Relay) {
+		if wasReady = allReady; !wire.Pause(g.me.Ctx, g.me.Timing.Relay) {
 			return
 		}
 	}
 }
 
 // round asks every peer once, and reports whether all are ready to make the key.
-func (g *Gatherer) round() (alike bool, _ error) {
+func (g *Gatherer) round() (allReady bool, _ error) {
 	c, answers := g.me.Cluster, map[int]protocol.Succession{}
 	var absent error
 	for _, peer := range g.me.Others() {
 		answer, err := wire.Lineage.Do(g.me.Ctx, g.me.Caller, peer, wire.None{})
 		if err != nil {
-			absent = fmt.Errorf("%w: %w", errNoPeersYet, err)
+			absent = fmt.Errorf("%w: %w", errPeersAbsent, err)
 			break
 		}
 		answers[peer] = answer.Succession
 	}
 	g.lock.Lock()
 	defer g.lock.Unlock()
-	g.early = absent
+	g.notReady = absent
 	for peer, theirs := range answers {
 		if err := g.merge(theirs); err != nil {
-			g.early = fmt.Errorf("cannot take what %s has of the succession (%w): some node cheats or has an outdated folder, and counts as lost", g.me.Name(peer), err)
+			g.notReady = fmt.Errorf("cannot take what %s has of the succession (%w): some node cheats or has an outdated folder, and counts as lost", g.me.Name(peer), err)
 		}
 	}
-	if g.early == nil {
-		g.early = g.lacking()
+	if g.notReady == nil {
+		g.notReady = g.checkWilling()
 	}
 	if !g.agreed {
 		g.waiting = g.advance()
 	}
-	alike = g.agreed && g.early == nil
+	allReady = g.agreed && g.notReady == nil
 	for _, theirs := range answers {
-		alike = alike && len(theirs.History) == len(g.draft.History) && theirs.Endorsed(c, c.Generation()) == nil
+		allReady = allReady && len(theirs.History) == len(g.draft.History) && theirs.Endorsed(c, c.Generation()) == nil
 	}
-	return alike, g.waiting
+	return allReady, g.waiting
 }
 
 func (g *Gatherer) merge(theirs protocol.Succession) (err error) {
@@ -139,9 +141,9 @@ func (g *Gatherer) merge(theirs protocol.Succession) (err error) {
 	return err
 }
 
-// lacking says why an endorsement given now might never get its majority. All the
+// checkWilling says why an endorsement given now might never get its majority. All the
 // nodes that remain have just been seen on the new file.
-func (g *Gatherer) lacking() error {
+func (g *Gatherer) checkWilling() error {
 	c := g.me.Cluster
 	for generation, old := range c.Predecessors {
 		willing := 0
@@ -161,8 +163,8 @@ func (g *Gatherer) lacking() error {
 
 // advance endorses, and stores a majority's endorsements, when it is time to.
 func (g *Gatherer) advance() error {
-	if g.early != nil {
-		return g.early
+	if g.notReady != nil {
+		return g.notReady
 	}
 	if len(g.folder.due()) > 0 {
 		if err := g.folder.endorse(); err != nil {

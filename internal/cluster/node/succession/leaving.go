@@ -26,8 +26,8 @@ func (f *Folder) Leave(ctx context.Context, caller *wire.Caller, pause time.Dura
 	}
 	for told := ""; ; {
 		endorsed := len(f.due()) == 0
-		done, early := f.call(ctx, caller, endorsed)
-		if early == nil && !endorsed {
+		done, notReady := f.call(ctx, caller, endorsed)
+		if notReady == nil && !endorsed {
 			if err := f.endorse(); err != nil {
 				return err
 			}
@@ -36,8 +36,8 @@ func (f *Folder) Leave(ctx context.Context, caller *wire.Caller, pause time.Dura
 		if done {
 			return f.erase()
 		}
-		if early != nil && ctx.Err() == nil && early.Error() != told {
-			told = early.Error()
+		if notReady != nil && ctx.Err() == nil && notReady.Error() != told {
+			told = notReady.Error()
 			waiting(told)
 		}
 		if !wire.Pause(ctx, pause) {
@@ -53,7 +53,7 @@ func (f *Folder) Leave(ctx context.Context, caller *wire.Caller, pause time.Dura
 }
 
 // call tells every new node how far this one is. The error says why it is too early to endorse.
-func (f *Folder) call(ctx context.Context, caller *wire.Caller, endorsed bool) (done bool, early error) {
+func (f *Folder) call(ctx context.Context, caller *wire.Caller, endorsed bool) (done bool, notReady error) {
 	var attachment []byte
 	if endorsed {
 		attachment = protocol.Encode(f.own)
@@ -67,11 +67,11 @@ func (f *Folder) call(ctx context.Context, caller *wire.Caller, endorsed bool) (
 		if done = done && answer.Endorsed; err == nil && answer.Waiting != "" {
 			err = fmt.Errorf("%s says: %s", m.Name, wire.Plain(answer.Waiting))
 		}
-		if early == nil {
-			early = err
+		if notReady == nil {
+			notReady = err
 		}
 	}
-	return done, early
+	return done, notReady
 }
 
 // Leave answers a node of a predecessor that is not in the cluster.
@@ -92,14 +92,14 @@ func (g *Gatherer) Leave(r *wire.Request, request wire.LeaveRequest) (answer wir
 	}
 	g.willing[r.From] = time.Now()
 	// Until the peers are heard, the draft may lack endorsements that make this one needless.
-	if request.Endorsed && !errors.Is(g.early, errNoPeersYet) {
+	if request.Endorsed && !errors.Is(g.notReady, errPeersAbsent) {
 		err = g.takeFromLeaver(r.From, encoded)
 	}
-	if errors.Is(g.early, protocol.ErrNotEndorsed) {
-		g.early = g.lacking() // the caller may be the one that was missing
+	if errors.Is(g.notReady, protocol.ErrNotEndorsed) {
+		g.notReady = g.checkWilling() // the caller may be the one that was missing
 	}
-	if g.early != nil {
-		answer.Waiting = wire.Plain(g.early.Error())
+	if g.notReady != nil {
+		answer.Waiting = wire.Plain(g.notReady.Error())
 	}
 	return answer, err
 }
