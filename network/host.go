@@ -78,7 +78,7 @@ func NewHost(key ed25519.PrivateKey, listen ...string) (*Host, error) {
 	if h.resources, err = newResources(); err != nil {
 		return nil, err
 	}
-	if h.swarm, err = newSwarm(identity, h.resources, h.outage.steady); err != nil {
+	if h.swarm, err = newSwarm(identity, h.resources, h.outage.retrying); err != nil {
 		return nil, errors.Join(err, h.resources.Close())
 	}
 	h.ctx, h.stop = context.WithCancel(context.Background())
@@ -114,7 +114,7 @@ func newSwarm(identity crypto.PrivKey, limits p2p.ResourceManager, wrap func(man
 		return nil, err
 	}
 	// With port reuse, a second process could listen on a node's port unnoticed.
-	transport, err := tcp.NewTCPTransport(steadyUpgrader{upgrade, wrap}, limits, nil, tcp.DisableReuseport())
+	transport, err := tcp.NewTCPTransport(wrappingUpgrader{upgrade, wrap}, limits, nil, tcp.DisableReuseport())
 	if err != nil {
 		return nil, err
 	}

@@ -8,11 +8,11 @@ import (
 
 // An inbox reads a stream under the link's two timeouts.
 type inbox struct {
-	stream  Stream
-	silence time.Duration
-	giveUp  time.Time
-	header  [frameHeaderSize]byte
-	astray  bool // a read has failed, so the next byte may not start a frame
+	stream     Stream
+	silence    time.Duration
+	giveUp     time.Time
+	header     [frameHeaderSize]byte
+	misaligned bool // a read has failed, so the next byte may not start a frame
 
 	deadline time.Time
 }
@@ -37,12 +37,12 @@ func (in *inbox) Read(p []byte) (int, error) {
 
 // drain reads to the end of the stream, and reports whether an alarm came by.
 func (in *inbox) drain() (alarm bool, err error) {
-	for !in.astray && !alarm {
+	for !in.misaligned && !alarm {
 		kind, size, err := linkFrames.readHeader(in, &in.header)
 		if err == nil {
 			_, err = io.CopyN(io.Discard, in, size)
 		}
-		alarm, in.astray = err == nil && kind == frameAlarm, err != nil
+		alarm, in.misaligned = err == nil && kind == frameAlarm, err != nil
 		if errors.Is(err, ErrSilent) || errors.Is(err, ErrStalled) {
 			return false, err
 		}

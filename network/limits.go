@@ -81,8 +81,8 @@ type resources struct {
 	memberHandshakes  p2p.ResourceManager // outgoing, or from a member's address
 	unknownHandshakes p2p.ResourceManager
 
-	origins origins                     // of established strangers
-	swarm   atomic.Pointer[swarm.Swarm] // set by Reserve, to make room in
+	siteLimits siteLimits                  // of established strangers
+	swarm      atomic.Pointer[swarm.Swarm] // set by Reserve, to make room in
 
 	memberIDs atomic.Pointer[map[peer.ID]bool]
 	memberIPs atomic.Pointer[map[netip.Addr]bool]
@@ -127,7 +127,7 @@ func (r *resources) OpenStream(id peer.ID, dir p2p.Direction) (p2p.StreamManagem
 	if err != nil || dir == p2p.DirOutbound || r.isMember(id) {
 		return scope, err
 	}
-	return r.origins.charge(id, scope)
+	return r.siteLimits.charge(id, scope)
 }
 
 func (r *resources) ViewPeer(id peer.ID, view func(p2p.PeerScope) error) error {
@@ -151,7 +151,7 @@ type connScope struct {
 func (c *connScope) SetPeer(id peer.ID) error {
 	pool := c.resources.poolOf(id)
 	scope, err := pool.OpenConnection(c.dir, c.usesFD, c.remote)
-	for tries := 0; err != nil && tries < roomTries && c.resources.makeRoom(id, c.remote, err); tries++ {
+	for tries := 0; err != nil && tries < evictionTries && c.resources.evictIdle(id, c.remote, err); tries++ {
 		scope, err = pool.OpenConnection(c.dir, c.usesFD, c.remote)
 	}
 	if err != nil {
@@ -163,7 +163,7 @@ func (c *connScope) SetPeer(id peer.ID) error {
 	}
 	c.Done()
 	ip, _ := ipOf(c.remote)
-	c.ConnManagementScope, c.leave = scope, c.resources.origins.enter(id, ip)
+	c.ConnManagementScope, c.leave = scope, c.resources.siteLimits.enter(id, ip)
 	return nil
 }
 

@@ -133,8 +133,8 @@ func TestManyIdentitiesAtOneAddressShareItsStreams(t *testing.T) {
 		for _, scope := range append(scopes, conn, stream) {
 			scope.Done()
 		}
-		require.Empty(t, r.origins.peers)
-		require.Empty(t, r.origins.streams)
+		require.Empty(t, r.siteLimits.peers)
+		require.Empty(t, r.siteLimits.streams)
 	}
 }
 

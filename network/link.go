@@ -125,7 +125,7 @@ func (l *Link) Recv(from int, step mpc.Step, size int) ([]byte, error) {
 	in.giveUp = time.Now().Add(l.timeouts.Patience)
 	msg, err := l.next(from, size)
 	if err != nil {
-		in.astray = true
+		in.misaligned = true
 		return nil, l.fail(from, step, err)
 	}
 	return msg, nil

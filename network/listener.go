@@ -76,19 +76,19 @@ func (o *outage) stopReporting() {
 	o.report = nil
 }
 
-// steadyUpgrader puts a wrapper around each socket that libp2p listens on.
-type steadyUpgrader struct {
+// wrappingUpgrader puts a wrapper around each socket that libp2p listens on.
+type wrappingUpgrader struct {
 	transport.Upgrader
 	wrap func(manet.Listener) manet.Listener
 }
 
-func (u steadyUpgrader) GateMaListener(socket manet.Listener) transport.GatedMaListener {
+func (u wrappingUpgrader) GateMaListener(socket manet.Listener) transport.GatedMaListener {
 	return u.Upgrader.GateMaListener(u.wrap(socket))
 }
 
-// A steadyListener fails only once it is closed. libp2p would give a listener
+// A retryingListener fails only once it is closed. libp2p would give a listener
 // up for good after most errors of accept, and retry the others in silence.
-type steadyListener struct {
+type retryingListener struct {
 	addr    ma.Multiaddr
 	netAddr net.Addr
 	outage  *outage
@@ -98,14 +98,14 @@ type steadyListener struct {
 	socket manet.Listener // nil while there is none
 }
 
-func (o *outage) steady(socket manet.Listener) manet.Listener {
-	return &steadyListener{addr: socket.Multiaddr(), netAddr: socket.Addr(), outage: o, closed: make(chan struct{}), socket: socket}
+func (o *outage) retrying(socket manet.Listener) manet.Listener {
+	return &retryingListener{addr: socket.Multiaddr(), netAddr: socket.Addr(), outage: o, closed: make(chan struct{}), socket: socket}
 }
 
-func (l *steadyListener) Multiaddr() ma.Multiaddr { return l.addr }
-func (l *steadyListener) Addr() net.Addr          { return l.netAddr }
+func (l *retryingListener) Multiaddr() ma.Multiaddr { return l.addr }
+func (l *retryingListener) Addr() net.Addr          { return l.netAddr }
 
-func (l *steadyListener) Accept() (manet.Conn, error) {
+func (l *retryingListener) Accept() (manet.Conn, error) {
 	for pause := firstAcceptPause; ; pause = min(2*pause, longestAcceptPause) {
 		conn, err := l.acceptOnce()
 		if err == nil {
@@ -127,7 +127,7 @@ func (l *steadyListener) Accept() (manet.Conn, error) {
 
 // acceptOnce keeps the socket, and those who wait on it, through a shortage.
 // After any other failure the socket may be broken, so the next call makes a new one.
-func (l *steadyListener) acceptOnce() (manet.Conn, error) {
+func (l *retryingListener) acceptOnce() (manet.Conn, error) {
 	socket, err := l.open()
 	if err != nil {
 		return nil, err
@@ -148,7 +148,7 @@ func isShortage(err error) bool {
 		(errno == syscall.EMFILE || errno == syscall.ENFILE || errno == syscall.ENOBUFS || errno == syscall.ENOMEM)
 }
 
-func (l *steadyListener) open() (socket manet.Listener, err error) {
+func (l *retryingListener) open() (socket manet.Listener, err error) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	if l.isClosed() {
@@ -160,7 +160,7 @@ func (l *steadyListener) open() (socket manet.Listener, err error) {
 	return l.socket, err
 }
 
-func (l *steadyListener) isClosed() bool {
+func (l *retryingListener) isClosed() bool {
 	select {
 	case <-l.closed:
 		return true
@@ -169,7 +169,7 @@ func (l *steadyListener) isClosed() bool {
 	}
 }
 
-func (l *steadyListener) Close() error {
+func (l *retryingListener) Close() error {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	if l.isClosed() {

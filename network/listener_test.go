@@ -47,7 +47,7 @@ func TestAHostListensOnAfterAFailedAccept(t *testing.T) {
 			var err error
 			server.swarm, err = newSwarm(identityOf(t, "alice"), server.resources, func(l manet.Listener) manet.Listener {
 				socket.Listener = l
-				return server.outage.steady(socket)
+				return server.outage.retrying(socket)
 			})
 			require.NoError(t, err)
 			server.swarm.SetStreamHandler(server.accept)
@@ -78,7 +78,7 @@ func TestAListenerWaitsForItsPortAndEndsWhenClosed(t *testing.T) {
 
 	reports := make(chan error, 16)
 	o := &outage{report: func(problem error) { reports <- problem }}
-	l := o.steady(squatter).(*steadyListener)
+	l := o.retrying(squatter).(*retryingListener)
 	l.socket = nil // as after a failure, with the port taken by another
 	ended := make(chan error)
 	go func() {

@@ -57,6 +57,15 @@ package store
 // stopped halfway, or from bbolt, which falls back on its older header without a word.
 // So a node syncs last-write after each write, and only then acts on the write.
 //
+// # A write that fails
+//
+// bbolt syncs a transaction's pages, writes its header, and syncs again. A failure
+// before the header changes nothing. After it, the write may or may not reach the disk,
+// so the store gives ErrUncertain and the node exits. A start that finds a write which
+// last-write does not count writes once more, and only then acts on what it has read.
+//
+// A store also writes nothing while node.db is not the file that it opened.
+//
 // # Version 1
 //
 // A node migrates its folder at its first start, in one transaction, so a crash leaves

@@ -81,18 +81,18 @@ func (r records) getTwice(b Bucket, key []byte) ([]byte, error) {
 	return nil, fmt.Errorf("both copies of %q in %q are %w", key, b.Name, ErrDamaged)
 }
 
-// A lone record is the one sound copy of two.
-type lone struct {
+// A singleCopy is the one sound copy of two.
+type singleCopy struct {
 	bucket    Bucket
 	key, data []byte
 }
 
-func (r records) lones() (found []lone, err error) {
+func (r records) singleCopies() (found []singleCopy, err error) {
 	for _, b := range twinned {
 		for _, pair := range [][2]Bucket{{b, twin(b)}, {twin(b), b}} {
 			err := r.tx.ForEach(pair[0], func(key, value []byte) error {
 				if data := r.unwrap(pair[0], key, value); data != nil && r.get(pair[1], key) == nil {
-					found = append(found, lone{b, slices.Clone(key), slices.Clone(data)})
+					found = append(found, singleCopy{b, slices.Clone(key), slices.Clone(data)})
 				}
 				return nil
 			})
@@ -106,9 +106,9 @@ func (r records) lones() (found []lone, err error) {
 
 // mendCopies notes each record with one sound copy, and writes the other again.
 func (s *Store) mendCopies() error {
-	var found []lone
+	var found []singleCopy
 	err := s.view(func(r records) (err error) {
-		found, err = r.lones()
+		found, err = r.singleCopies()
 		return err
 	})
 	for _, l := range found {

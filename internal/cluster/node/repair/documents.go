@@ -91,12 +91,12 @@ func (m *Mender) Read(id string, kind wire.Document, offset, limit int) (part []
 // verifyOnce checks the signatures of a document that the start passed over. From
 // then on its checksums vouch for it.
 func (m *Mender) verifyOnce(d document) error {
-	if _, doubted := m.doubted.Load(d); !doubted {
+	if _, unverified := m.unverified.Load(d); !unverified {
 		return nil
 	}
 	m.verifying.Lock()
 	defer m.verifying.Unlock()
-	if _, doubted := m.doubted.Load(d); !doubted {
+	if _, unverified := m.unverified.Load(d); !unverified {
 		return nil
 	}
 	if _, known := m.damaged.Load(d); known {
@@ -107,7 +107,7 @@ func (m *Mender) verifyOnce(d document) error {
 		err = m.folder.VerifyDocument(record.Announcement, d.kind)
 	}
 	if err == nil {
-		m.doubted.Delete(d)
+		m.unverified.Delete(d)
 	}
 	return err
 }
@@ -172,7 +172,7 @@ func (m *Mender) mendDocument(d document) error {
 	if err := m.write(d.id, change); err != nil {
 		return err
 	}
-	m.doubted.Delete(d)
+	m.unverified.Delete(d)
 	m.damaged.Delete(d)
 	m.me.Log.Info("a damaged document is repaired", "auction", d.id, "document", d.kind)
 	return nil

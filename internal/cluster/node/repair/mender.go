@@ -28,9 +28,9 @@ type Mender struct {
 	folder Folder
 	wake   chan struct{}
 
-	verifying core.Lock
-	doubted   sync.Map // of documents whose signatures this run has not checked
-	damaged   sync.Map // of documents to fetch again
+	verifying  core.Lock
+	unverified sync.Map // of documents whose signatures this run has not checked
+	damaged    sync.Map // of documents to fetch again
 
 	mu    sync.RWMutex
 	cases map[string]Case // by id in lower case
@@ -57,7 +57,7 @@ func Load(me *core.Member, folder Folder) (_ *Mender, sound []*Finding, err erro
 	}
 	for _, a := range found {
 		if a.Problem() == "" {
-			m.doubtDocuments(a)
+			m.markUnverified(a)
 			sound = append(sound, a)
 			continue
 		}
@@ -68,10 +68,10 @@ func Load(me *core.Member, folder Folder) (_ *Mender, sound []*Finding, err erro
 	return m, sound, nil
 }
 
-func (m *Mender) doubtDocuments(a *Finding) {
+func (m *Mender) markUnverified(a *Finding) {
 	if a.Record.State.Final() {
 		for _, kind := range Documents(a.Record.State) {
-			m.doubted.Store(document{a.ID, kind}, true)
+			m.unverified.Store(document{a.ID, kind}, true)
 		}
 	}
 }
@@ -147,7 +147,7 @@ func (m *Mender) settle(a *Finding, resume func(*Finding)) (sound bool) {
 		m.withhold(a, errors.New("it is asking its peers"))
 		return false
 	}
-	m.doubtDocuments(a)
+	m.markUnverified(a)
 	resume(a)
 	m.mu.Lock()
 	delete(m.cases, strings.ToLower(a.ID))

@@ -44,5 +44,5 @@ func TestAFullSiteIsToldFromAFullNode(t *testing.T) {
 		_, refusal = admit(r, officeAddr, strangerID(i))
 		return refusal
 	})
-	require.NotErrorIs(t, refusal, p2p.ErrResourceLimitExceeded, "makeRoom would close another site's connection for nothing")
+	require.NotErrorIs(t, refusal, p2p.ErrResourceLimitExceeded, "evictIdle would close another site's connection for nothing")
 }

@@ -27,14 +27,14 @@ func (l *Link) fail(party int, step mpc.Step, err error) error {
 	default:
 		err = fmt.Errorf("%w (%w)", ErrHungUp, err)
 	}
-	partings := l.leave(func(peer int) parting {
+	results := l.leave(func(peer int) closeResult {
 		// A peer of another version needs the time to read a frame, and see that too.
-		if (l.in[peer].astray || peer == party && errors.Is(err, ErrStalled)) && !errors.As(err, new(*VersionError)) {
+		if (l.in[peer].misaligned || peer == party && errors.Is(err, ErrStalled)) && !errors.As(err, new(*VersionError)) {
 			return l.hangUp(peer, last, 0, 0)
 		}
 		return l.hangUp(peer, last, farewell, farewell)
 	})
-	if peer := slices.IndexFunc(partings, func(p parting) bool { return p.alarm }); peer >= 0 && !errors.Is(err, mpc.ErrIntegrity) {
+	if peer := slices.IndexFunc(results, func(p closeResult) bool { return p.alarm }); peer >= 0 && !errors.Is(err, mpc.ErrIntegrity) {
 		err = l.alarmFrom(peer)
 	}
 	l.err = &LinkError{Peer: l.names[party], Step: step, Err: err}
@@ -49,39 +49,39 @@ func (l *Link) Close() error {
 	}
 	l.err = errors.New("the link is closed")
 	if l.alarmed {
-		l.leave(func(peer int) parting { return l.hangUp(peer, nil, farewell, farewell) })
+		l.leave(func(peer int) closeResult { return l.hangUp(peer, nil, farewell, farewell) })
 		return nil
 	}
 	var errs []error
-	for _, p := range l.leave(func(peer int) parting { return l.hangUp(peer, nil, l.timeouts.Patience, l.timeouts.Silence) }) {
+	for _, p := range l.leave(func(peer int) closeResult { return l.hangUp(peer, nil, l.timeouts.Patience, l.timeouts.Silence) }) {
 		errs = append(errs, p.err)
 	}
 	return errors.Join(errs...)
 }
 
-// A parting is how one stream ended.
-type parting struct {
+// A closeResult is how one stream ended.
+type closeResult struct {
 	alarm bool  // the peer raised one among the frames that were never awaited
 	err   error // it did not take all that was sent
 }
 
 // leave ends all streams side by side.
-func (l *Link) leave(hangUp func(peer int) parting) []parting {
+func (l *Link) leave(hangUp func(peer int) closeResult) []closeResult {
 	defer l.release()
-	partings := make([]parting, len(l.names))
+	results := make([]closeResult, len(l.names))
 	var closing sync.WaitGroup
-	for peer := range partings {
+	for peer := range results {
 		if peer != l.self {
-			closing.Go(func() { partings[peer] = hangUp(peer) })
+			closing.Go(func() { results[peer] = hangUp(peer) })
 		}
 	}
 	closing.Wait()
-	return partings
+	return results
 }
 
 // hangUp gives the backlog and last a time to go out, and then the peer a time
 // to close.
-func (l *Link) hangUp(party int, last []byte, flushing, lingering time.Duration) (p parting) {
+func (l *Link) hangUp(party int, last []byte, flushing, lingering time.Duration) (p closeResult) {
 	in, out := l.in[party], l.out[party]
 	out.finish(last)
 

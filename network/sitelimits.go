@@ -15,16 +15,16 @@ const (
 	ipv6SiteBits      = 56
 )
 
-// origins limits strangers' streams by address. libp2p limits them by identity
+// siteLimits limits strangers' streams by address. libp2p limits them by identity
 // alone, and identities cost nothing. The zero value is ready to use.
-type origins struct {
+type siteLimits struct {
 	mu      sync.Mutex
-	peers   map[peer.ID]origin
+	peers   map[peer.ID]peerSite
 	streams map[netip.Prefix]int
 }
 
-// An origin is where the first of a peer's open connections came from.
-type origin struct {
+// A peerSite is where the first of a peer's open connections came from.
+type peerSite struct {
 	site  netip.Prefix
 	conns int
 }
@@ -38,25 +38,25 @@ func siteOf(ip netip.Addr) netip.Prefix {
 }
 
 // enter notes a connection, and returns what to call when it ends.
-func (o *origins) enter(id peer.ID, ip netip.Addr) (leave func()) {
+func (o *siteLimits) enter(id peer.ID, ip netip.Addr) (leave func()) {
 	if !ip.IsValid() || ip.IsLoopback() {
 		return func() {}
 	}
 	o.mu.Lock()
 	defer o.mu.Unlock()
 	if o.peers == nil {
-		o.peers, o.streams = make(map[peer.ID]origin), make(map[netip.Prefix]int)
+		o.peers, o.streams = make(map[peer.ID]peerSite), make(map[netip.Prefix]int)
 	}
 	from, known := o.peers[id]
 	if !known {
 		from.site = siteOf(ip)
 	}
-	o.peers[id] = origin{from.site, from.conns + 1}
+	o.peers[id] = peerSite{from.site, from.conns + 1}
 	return sync.OnceFunc(func() {
 		o.mu.Lock()
 		defer o.mu.Unlock()
 		if from := o.peers[id]; from.conns > 1 {
-			o.peers[id] = origin{from.site, from.conns - 1}
+			o.peers[id] = peerSite{from.site, from.conns - 1}
 		} else {
 			delete(o.peers, id)
 		}
@@ -64,7 +64,7 @@ func (o *origins) enter(id peer.ID, ip netip.Addr) (leave func()) {
 }
 
 // charge counts a stream against its peer's address, or ends it.
-func (o *origins) charge(id peer.ID, scope p2p.StreamManagementScope) (p2p.StreamManagementScope, error) {
+func (o *siteLimits) charge(id peer.ID, scope p2p.StreamManagementScope) (p2p.StreamManagementScope, error) {
 	o.mu.Lock()
 	defer o.mu.Unlock()
 	from, known := o.peers[id]

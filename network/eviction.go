@@ -9,8 +9,8 @@ import (
 	ma "github.com/multiformats/go-multiaddr"
 )
 
-// roomTries allows for other newcomers that take the room first.
-const roomTries = 3
+// evictionTries allows for other newcomers that take the room first.
+const evictionTries = 3
 
 // SiteOf is the IPv4 address or the IPv6 /56 that a stream comes from, which is what
 // limits go by. It is zero for this machine, and for a stream that is not a [Host]'s.
@@ -27,10 +27,10 @@ func siteAt(addr ma.Multiaddr) netip.Prefix {
 	return siteOf(ip)
 }
 
-// makeRoom closes the oldest stranger's connection that has no stream, for a
+// evictIdle closes the oldest stranger's connection that has no stream, for a
 // stranger who was refused one. So callers who only look in now and then keep no
 // bidder out. It reports whether it found one.
-func (r *resources) makeRoom(id peer.ID, remote ma.Multiaddr, refusal error) bool {
+func (r *resources) evictIdle(id peer.ID, remote ma.Multiaddr, refusal error) bool {
 	s := r.swarm.Load()
 	if s == nil || r.isMember(id) {
 		return false
