@@ -17,11 +17,7 @@ import (
 
 func TestCheckAdvisesTheLeastThatWillDo(t *testing.T) {
 	t.Parallel()
-	s := newSite(t)
-	s.start(alice, bob, carol)
-	s.awaitReady()
-	s.open()
-	s.stop(alice, bob, carol)
+	s, _ := openedSite(t)
 	remove := func(names ...string) func(string) error {
 		return func(dir string) (err error) {
 			for _, name := range names {

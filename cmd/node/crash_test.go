@@ -5,10 +5,13 @@ package main
 import (
 	"crypto/subtle"
 	"fmt"
+	"io/fs"
 	"os"
 	"path/filepath"
+	"sync"
 	"syscall"
 	"testing"
+	"testing/fstest"
 
 	"github.com/stretchr/testify/require"
 
@@ -18,27 +21,54 @@ import (
 	"auctioneer/mpc/seal"
 )
 
-// victimsPerStep nodes fail at each step, taking turns. The slow suite has all three.
-var victimsPerStep = 1
+// victimsPerStep nodes fail at each of the killSteps, taking turns. The slow suite has
+// all three, and every step. Package node's quick tests crash at every step, in one process.
+var (
+	victimsPerStep = 1
+	killSteps      = []node.Step{node.StepReceipt, node.StepBound, node.StepFinal}
+)
 
 func othersOf(member int) []int { return []int{(member + 1) % 3, (member + 2) % 3} }
+
+// opened is made once, for all the tests that start from an open auction.
+var opened struct {
+	once    sync.Once
+	site    *site
+	files   fstest.MapFS
+	outcome *protocol.Outcome
+}
 
 // openedSite returns a stopped site whose auction is open, and the outcome that
 // an undisturbed copy of it gives.
 func openedSite(t *testing.T) (*site, *protocol.Outcome) {
-	s := newSite(t)
-	s.start(alice, bob, carol)
-	s.awaitReady()
-	s.open()
-	s.stop(alice, bob, carol)
+	opened.once.Do(func() {
+		s := newSite(t)
+		s.start(alice, bob, carol)
+		s.awaitReady()
+		s.open()
+		s.stop(alice, bob, carol)
+		opened.site, opened.files = s, readFiles(t, os.DirFS(s.dir))
 
-	calm := s.twin(t)
-	calm.start(alice, bob, carol)
-	calm.bid(calm.envelopes)
-	calm.close()
-	want := calm.outcome()
-	calm.stop(alice, bob, carol)
-	return s, want
+		s.start(alice, bob, carol)
+		s.bid(s.envelopes)
+		s.close()
+		opened.outcome = s.outcome()
+		s.stop(alice, bob, carol)
+	})
+	require.NotNil(t, opened.outcome, "another test failed to make the site")
+	return opened.site.twin(t, opened.files), opened.outcome
+}
+
+func readFiles(t *testing.T, folder fs.FS) fstest.MapFS {
+	files := fstest.MapFS{}
+	require.NoError(t, fs.WalkDir(folder, ".", func(path string, entry fs.DirEntry, err error) error {
+		if err == nil && !entry.IsDir() {
+			files[path] = &fstest.MapFile{}
+			files[path].Data, err = fs.ReadFile(folder, path)
+		}
+		return err
+	}))
+	return files
 }
 
 func eachVictim(t *testing.T, steps []node.Step, test func(t *testing.T, victim int, step node.Step)) {
@@ -107,13 +137,8 @@ func (s *site) shareKeys() map[seal.PublicKey]*seal.Key {
 
 func TestKilledDuringAnAuction(t *testing.T) {
 	t.Parallel()
-	base, want := openedSite(t)
-	steps := []node.Step{
-		node.StepReceipt, node.StepClosed, node.StepAgreed, node.StepBound,
-		node.StepMidCircuit, node.StepBetweenOpenings, node.StepCertificate, node.StepFinal,
-	}
-	eachVictim(t, steps, func(t *testing.T, victim int, step node.Step) {
-		s := base.twin(t)
+	eachVictim(t, killSteps, func(t *testing.T, victim int, step node.Step) {
+		s, want := openedSite(t)
 		s.start(othersOf(victim)...)
 		s.launch(victim, trip(step, syscall.SIGKILL))
 		s.bid(s.envelopes)
@@ -157,9 +182,8 @@ func TestReceiptsSurviveKillsAndAbsence(t *testing.T) {
 
 func TestAFrozenNodeIsNamedAndThaws(t *testing.T) {
 	t.Parallel()
-	base, want := openedSite(t)
 	eachVictim(t, []node.Step{node.StepMidCircuit}, func(t *testing.T, victim int, step node.Step) {
-		s := base.twin(t)
+		s, want := openedSite(t)
 		for _, member := range othersOf(victim) {
 			s.launch(member, nil, "--peer-timeout", "2s")
 		}

@@ -66,7 +66,7 @@ func TestADifferentClusterFileIsNamed(t *testing.T) {
 func TestBackupAndRestore(t *testing.T) {
 	t.Parallel()
 	backup, want := openedSite(t)
-	s := backup.twin(t)
+	s, _ := openedSite(t)
 	s.start(alice, bob, carol)
 	s.bid(s.envelopes)
 	s.stop(bob)

@@ -55,7 +55,7 @@ func TestHTTPFollowsANodeFromItsStartToAnOutcome(t *testing.T) {
 	visit("/auctions/unknown", http.StatusNotFound)
 	s.close()
 	certified := s.outcome()
-	p.awaitLog(`"step":"final"`)
+	s.awaitCleared(alice)
 
 	require.Contains(t, visit("/auctions/"+auctionID, http.StatusOK), "16 bids counted")
 	downloaded, err := protocol.ParseOutcome([]byte(visit("/api/v1/auctions/"+auctionID+"/outcome.json", http.StatusOK)))

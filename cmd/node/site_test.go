@@ -7,10 +7,12 @@ import (
 	"context"
 	"crypto/ed25519"
 	"fmt"
+	"io/fs"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"sync"
 	"syscall"
@@ -69,11 +71,11 @@ func newSite(t *testing.T) *site {
 	return s
 }
 
-// twin copies a stopped site to other folders and ports.
-func (s *site) twin(t *testing.T) *site {
+// twin makes a stopped site with those files, on other ports.
+func (s *site) twin(t *testing.T, files fs.FS) *site {
 	twin := *s
 	twin.t, twin.dir, twin.nodes, twin.cluster.Members = t, t.TempDir(), [3]*process{}, nil
-	require.NoError(t, os.CopyFS(twin.dir, os.DirFS(s.dir)))
+	require.NoError(t, os.CopyFS(twin.dir, files))
 	for i, m := range s.cluster.Members {
 		m.Addrs = []string{freeAddr()}
 		twin.cluster.Members = append(twin.cluster.Members, m)
@@ -184,6 +186,14 @@ func (s *site) outcome() *protocol.Outcome {
 	require.NoError(s.t, err)
 	require.Equal(s.t, s.market.Participants, outcome.Roster)
 	return outcome
+}
+
+// awaitCleared waits until the node itself shows the outcome.
+func (s *site) awaitCleared(member int) {
+	require.Eventually(s.t, func() bool {
+		auction, _ := s.client.Auction(s.ctx, auctionID)
+		return slices.ContainsFunc(auction.Nodes, func(r remote.Report) bool { return r.Node == s.name(member) && r.State == protocol.Cleared })
+	}, patience, 20*time.Millisecond)
 }
 
 // A process is one run of a node.

@@ -2,4 +2,9 @@
 
 package main
 
-func init() { victimsPerStep = 3 }
+import "auctioneer/internal/cluster/node"
+
+func init() {
+	victimsPerStep = 3
+	killSteps = append(killSteps, node.StepClosed, node.StepAgreed, node.StepMidCircuit, node.StepBetweenOpenings, node.StepCertificate)
+}
