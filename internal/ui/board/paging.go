@@ -5,9 +5,6 @@ import (
 	"net/http"
 	"net/url"
 	"strconv"
-	"strings"
-
-	"auctioneer/internal/market"
 )
 
 // Rows of a table at a time.
@@ -34,11 +31,6 @@ func cut[T any](r *http.Request, items []T, size int) ([]T, paging, error) {
 		return []T{}, p, nil
 	}
 	return items[(page-1)*size : min(page*size, len(items))], p, nil
-}
-
-func filterOf(r *http.Request) filter {
-	query := r.URL.Query()
-	return filter{Search: strings.TrimSpace(query.Get("q")), Channel: query.Get("channel"), Role: market.Role(query.Get("role"))}
 }
 
 // A pager links to a table's other pages.

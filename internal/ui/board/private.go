@@ -34,13 +34,17 @@ type groupRow struct {
 	Members            []string // the first of those that the search finds
 }
 
-// findGroups lists the groups that have a member with the text in its id.
-func (r *result) findGroups(search string) (rows []groupRow) {
-	part := strings.ToLower(search)
+// findGroups lists the groups that have a member whom the search finds.
+func (r *result) findGroups(f filter) (rows []groupRow) {
+	matches := f.matcher()
+	missed := func(id string) bool {
+		i, counted := slices.BinarySearch(r.roster, id)
+		return !counted || !matches(strings.ToLower(id), r.keys[i])
+	}
 	for i, members := range r.groups {
 		row := groupRow{Number: i + 1, Size: len(members)}
-		if part != "" {
-			members = slices.DeleteFunc(slices.Clone(members), func(id string) bool { return !strings.Contains(strings.ToLower(id), part) })
+		if f.Search != "" {
+			members = slices.DeleteFunc(slices.Clone(members), missed)
 		}
 		if len(members) > 0 {
 			row.Members = members[:min(len(members), shownMembers)]
@@ -54,6 +58,6 @@ func (r *result) findGroups(search string) (rows []groupRow) {
 // privateView shows the prices, the groups and the buyers' places.
 func (r *result) privateView(request *http.Request) (*outcomeView, error) {
 	f := filter{Search: filterOf(request).Search}
-	rows, page, err := cut(request, r.findGroups(f.Search), pageRows)
+	rows, page, err := cut(request, r.findGroups(f), pageRows)
 	return &outcomeView{summary: r.summary, Filter: f, GroupRows: rows, Pager: newPager(page, f, "groups"), Map: r.chart(nil)}, err
 }

@@ -139,6 +139,7 @@ type winner struct {
 	owed   string // as it is invoiced; Pays is the trade's each_pays
 	trade  int
 	folded string // ID in lower case
+	key    market.Key
 	at     spot
 }
 

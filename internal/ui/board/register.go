@@ -41,11 +41,10 @@ func (r *register) size() int { return r.bytes }
 
 // find takes a search for part of an id or a description, or for a whole key.
 func (r *register) find(f filter) (found []int) {
-	part := strings.ToLower(f.Search)
-	key, notKey := market.ParseKey(f.Search)
+	matches := f.matcher()
 	for i := range r.listing.Participants {
 		p := &r.listing.Participants[i]
-		if (f.Role == "" || f.Role == p.Role) && (notKey == nil && p.Key == key || strings.Contains(r.folded[i], part)) {
+		if (f.Role == "" || f.Role == p.Role) && matches(r.folded[i], p.Key) {
 			found = append(found, i)
 		}
 	}

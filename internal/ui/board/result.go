@@ -17,9 +17,10 @@ import (
 type result struct {
 	id                    string
 	summary               summary
-	roster                []string   // ids, in order
-	winners               []*winner  // by trade, the seller first
-	groups                [][]string // only where they stand in for private winners
+	roster                []string     // ids, in order
+	keys                  []market.Key // of the roster
+	winners               []*winner    // by trade, the seller first
+	groups                [][]string   // only where they stand in for private winners
 	ground                ground
 	json, csv, settlement file
 	geoJSON               file // empty unless the places are on the Earth
@@ -38,6 +39,9 @@ func (b *board) makeResult(id string) (*result, error) {
 
 func newResult(o *protocol.Outcome) (*result, error) {
 	r := &result{id: o.Auction, roster: o.RosterIDs()}
+	for _, p := range o.Roster {
+		r.keys = append(r.keys, p.Key)
+	}
 	settlement, err := o.Terms.Settle(o.Outcome, o.Roster, o.Ranked())
 	if err != nil {
 		return nil, err
@@ -51,7 +55,7 @@ func newResult(o *protocol.Outcome) (*result, error) {
 	add := func(w winner) {
 		w.folded, w.owed = strings.ToLower(w.ID), owed[w.ID]
 		if i, listed := slices.BinarySearch(r.roster, w.ID); listed {
-			w.at = spots[i]
+			w.key, w.at = r.keys[i], spots[i]
 		}
 		r.winners = append(r.winners, &w)
 	}
@@ -107,29 +111,25 @@ func (r *result) size() int {
 	return 2*len(r.json.data) + len(r.csv.data) + len(r.settlement.data) + len(r.geoJSON.data)
 }
 
-// A filter narrows the winners or the list down. An empty field lets all pass.
-type filter struct {
-	Search  string      // part of an id, in any letter case
-	Channel string      // for winners: a seller's id
-	Role    market.Role // for the list
-}
-
 func (r *result) find(f filter) []*winner {
 	if f == (filter{}) {
 		return r.winners
 	}
 	var found []*winner
-	part := strings.ToLower(f.Search)
+	matches := f.matcher()
 	for _, w := range r.winners {
-		if (f.Channel == "" || f.Channel == w.Channel) && strings.Contains(w.folded, part) {
+		if (f.Channel == "" || f.Channel == w.Channel) && matches(w.folded, w.key) {
 			found = append(found, w)
 		}
 	}
 	return found
 }
 
-// lost reports whether id is exactly that of someone whose bid counted and did not win.
-func (r *result) lost(id string) bool {
-	_, counted := slices.BinarySearch(r.roster, id)
-	return counted && !slices.ContainsFunc(r.winners, func(w *winner) bool { return w.ID == id })
+// lost reports whether the search is exactly an id or a key whose bid counted and won nothing.
+func (r *result) lost(search string) bool {
+	if key, err := market.ParseKey(search); err == nil {
+		return slices.Contains(r.keys, key) && !slices.ContainsFunc(r.winners, func(w *winner) bool { return w.key == key })
+	}
+	_, counted := slices.BinarySearch(r.roster, search)
+	return counted && !slices.ContainsFunc(r.winners, func(w *winner) bool { return w.ID == search })
 }
