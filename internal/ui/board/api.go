@@ -22,7 +22,7 @@ func (b *board) clusterAPI(w http.ResponseWriter, _ *http.Request) error {
 }
 
 func (b *board) auctionsAPI(w http.ResponseWriter, r *http.Request) error {
-	auctions, page, err := cut(r, b.auctions(), apiRows)
+	auctions, page, err := paginate(r, b.auctions(), apiRows)
 	if err != nil {
 		return err
 	}
@@ -65,7 +65,7 @@ func (b *board) winnersAPI(w http.ResponseWriter, r *http.Request) error {
 	if result.summary.WhyHidden != "" {
 		return errHidden
 	}
-	winners, page, err := cut(r, result.find(filterOf(r)), apiRows)
+	winners, page, err := paginate(r, result.find(filterOf(r)), apiRows)
 	if err != nil {
 		return err
 	}

@@ -33,14 +33,14 @@ type board struct {
 	source    Source
 	log       *slog.Logger
 	results   *cache[*result]
-	registers *cache[*register]
+	lists     *cache[*listIndex]
 	downloads chan struct{} // holds a token for each large one under way
 }
 
 // New returns the board of source. It logs the errors that it keeps from visitors.
 func New(source Source, log *slog.Logger) http.Handler {
 	b := &board{source: source, log: log, downloads: make(chan struct{}, largeDownloads)}
-	b.results, b.registers = newCache(b.makeResult, resultBytes), newCache(b.makeRegister, registerBytes)
+	b.results, b.lists = newCache(b.makeResult, resultBytes), newCache(b.makeListIndex, listBytes)
 	mux := http.NewServeMux()
 	page := func(path string, h handler) { mux.Handle("GET "+path, b.serve(h, pageFailure)) }
 	api := func(path string, h handler) { mux.Handle("GET "+path, b.serve(h, apiFailure)) }

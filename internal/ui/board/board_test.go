@@ -23,7 +23,7 @@ var update = flag.Bool("update", false, "rewrite the fixture of the API")
 
 func TestAPIKeepsItsFirstVersion(t *testing.T) {
 	const fixture = "testdata/api-v1.txt"
-	s := new(stage)
+	s := new(fakeSource)
 	s.show(smallOutcome("autumn"))
 	s.add("spring", protocol.Open).Terms.ClosesAt = 1803902400
 	wording := regexp.MustCompile(`"(text|status|error)":"[^"]+"`) // is not part of the format
@@ -41,7 +41,7 @@ func TestAPIKeepsItsFirstVersion(t *testing.T) {
 }
 
 func TestNoErrorTextOrAddressReachesAVisitor(t *testing.T) {
-	s := &stage{broken: errors.New(private)}
+	s := &fakeSource{broken: errors.New(private)}
 	for _, state := range protocol.States() {
 		s.add(string(state), state)
 	}
@@ -64,7 +64,7 @@ func TestNoErrorTextOrAddressReachesAVisitor(t *testing.T) {
 }
 
 func TestPagesSayWhatRecoveryMeans(t *testing.T) {
-	s, recovered := new(stage), smallOutcome("recovered")
+	s, recovered := new(fakeSource), smallOutcome("recovered")
 	recovered.RecoveredWithout = "bob"
 	s.show(recovered)
 	s.show(smallOutcome("done"))
@@ -79,7 +79,7 @@ func TestPagesSayWhatRecoveryMeans(t *testing.T) {
 }
 
 func TestPagesSayHowThingsStand(t *testing.T) {
-	s := new(stage)
+	s := new(fakeSource)
 	require.Contains(t, body(t, s.board(), "/"), "No auction has been opened yet")
 	s.add("spring", protocol.Open).Terms.ClosesAt = 1803902400
 	s.add("halted", protocol.Drawing).Halted = true
@@ -118,7 +118,7 @@ func TestPagesSayHowThingsStand(t *testing.T) {
 }
 
 func TestUsersTextStaysText(t *testing.T) {
-	s := new(stage)
+	s := new(fakeSource)
 	s.show(smallOutcome("a"))
 	for _, path := range []string{"/", "/auctions/a", "/auctions/a?q=" + url.QueryEscape(htmlID), "/auctions/a?channel=" + url.QueryEscape(htmlOwner)} {
 		page := body(t, s.board(), path)
@@ -129,7 +129,7 @@ func TestUsersTextStaysText(t *testing.T) {
 }
 
 func TestSearch(t *testing.T) {
-	s := new(stage)
+	s := new(fakeSource)
 	s.show(smallOutcome("a"))
 	for query, want := range map[string][]string{
 		"q=+ZO%C3%8B+":                          {"Zoë"},
@@ -146,7 +146,7 @@ func TestSearch(t *testing.T) {
 }
 
 func TestBadRequests(t *testing.T) {
-	s := new(stage)
+	s := new(fakeSource)
 	s.show(smallOutcome("a"))
 	s.add("open", protocol.Open)
 	for path, status := range map[string]int{
@@ -175,7 +175,7 @@ func TestBadRequests(t *testing.T) {
 
 func TestDownloadIsNamedAndNotSentTwice(t *testing.T) {
 	const path = "/api/v1/auctions/a/outcome.json"
-	s := new(stage)
+	s := new(fakeSource)
 	s.show(smallOutcome("a"))
 	first := get(s.board(), path)
 	require.Equal(t, `attachment; filename="a-outcome.json"`, first.Header().Get("Content-Disposition"))

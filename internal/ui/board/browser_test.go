@@ -125,7 +125,7 @@ func (b tab) look(name string) {
 }
 
 func TestBrowserShowsAwkwardNamesAsText(t *testing.T) {
-	s := new(stage)
+	s := new(fakeSource)
 	s.show(smallOutcome("small"))
 	s.list("spring-2027", smallList(), 1).Terms.ClosesAt = 1803902400
 	s.add(strings.Repeat("w", 64), protocol.Drawing).Halted = true
@@ -159,7 +159,7 @@ func TestBrowserShowsAwkwardNamesAsText(t *testing.T) {
 }
 
 func TestBrowserPagesThroughTheLargestAuction(t *testing.T) {
-	s := new(stage)
+	s := new(fakeSource)
 	s.show(largeOutcome(t, "large", ddsm.MaxParticipants*4/5, ddsm.MaxParticipants/5))
 	b := newTab(t, s.board())
 	b.visit("/auctions/large")

@@ -8,8 +8,8 @@ import (
 
 // What the results, and the registers, may take of the node's memory.
 const (
-	resultBytes   = 256 << 20
-	registerBytes = 128 << 20
+	resultBytes = 256 << 20
+	listBytes   = 128 << 20
 )
 
 // A sized value estimates the memory that it takes.

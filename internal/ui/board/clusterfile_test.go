@@ -14,8 +14,8 @@ import (
 	"auctioneer/internal/testkit/protocoltest"
 )
 
-// realCluster is a stage with a cluster that a file can hold.
-type realCluster struct{ *stage }
+// realCluster is a fakeSource with a cluster that a file can hold.
+type realCluster struct{ *fakeSource }
 
 func (realCluster) Cluster() protocol.Cluster {
 	c := protocoltest.Load().Cluster
@@ -26,7 +26,7 @@ func (realCluster) Cluster() protocol.Cluster {
 }
 
 func TestTheClusterFileHasTheFingerprintShown(t *testing.T) {
-	h, path := New(realCluster{new(stage)}, slog.New(slog.DiscardHandler)), filepath.Join(t.TempDir(), "cluster.toml")
+	h, path := New(realCluster{new(fakeSource)}, slog.New(slog.DiscardHandler)), filepath.Join(t.TempDir(), "cluster.toml")
 	require.NoError(t, os.WriteFile(path, []byte(body(t, h, "/cluster.toml")), 0o600))
 	downloaded, err := config.ReadCluster(path)
 	require.NoError(t, err)

@@ -9,7 +9,7 @@ import (
 )
 
 func TestEntriesAndTheirKeysAreCountedApart(t *testing.T) {
-	s := new(stage)
+	s := new(fakeSource)
 	s.add("singles", protocol.Open).Keys = 10
 	firms := s.add("firms", protocol.Open)
 	firms.Keys, firms.Bidders = 3, 2

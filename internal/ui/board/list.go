@@ -11,30 +11,30 @@ import (
 // shownChannels is how many channels stand above the list, which has the rest.
 const shownChannels = 12
 
-// roll is an auction's list with the bids at this node or, once it is cleared,
+// bidList is an auction's list with the bids at this node or, once it is cleared,
 // those that counted.
-func (b *board) roll(r *http.Request, a overview) (roll, error) {
+func (b *board) bidList(r *http.Request, a overview) (bidList, error) {
 	if a.State == protocol.Opening {
-		return roll{}, errNoList
+		return bidList{}, errNoList
 	}
-	register, err := b.registers.get(r.Context(), a.ID)
+	index, err := b.lists.get(r.Context(), a.ID)
 	if err != nil {
-		return roll{}, err
+		return bidList{}, err
 	}
 	standing, err := b.source.Standing(a.ID)
 	switch {
 	case errors.Is(err, protocol.ErrCancelled):
-		standing, err = market.NewStanding(len(register.spots)), nil
+		standing, err = market.NewStanding(len(index.points)), nil
 	case errors.Is(err, protocol.ErrCleared):
 		var result *result
 		if result, err = b.results.get(r.Context(), a.ID); err == nil {
-			standing = register.listing.StandingOn(result.roster)
+			standing = index.listing.StandingOn(result.roster)
 		}
 	}
-	return roll{register, standing}, err
+	return bidList{index, standing}, err
 }
 
-// A listView is the part of a roll that one request asks for.
+// A listView is the part of a bidList that one request asks for.
 type listView struct {
 	Filter   filter
 	Channels []entry // the first
@@ -44,7 +44,7 @@ type listView struct {
 }
 
 func (b *board) listView(r *http.Request, a overview) (*listView, error) {
-	roll, err := b.roll(r, a)
+	bids, err := b.bidList(r, a)
 	if err != nil {
 		return nil, err
 	}
@@ -53,13 +53,13 @@ func (b *board) listView(r *http.Request, a overview) (*listView, error) {
 	if f.Search == "" && f.Role == "" {
 		wanted.Role = market.Buyer
 	}
-	found := roll.find(wanted)
-	shown, page, err := cut(r, found, pageRows)
+	found := bids.find(wanted)
+	shown, page, err := paginate(r, found, pageRows)
 	if err != nil {
 		return nil, err
 	}
-	channels := roll.sellers[:min(len(roll.sellers), shownChannels)]
-	return &listView{f, roll.entries(channels), roll.entries(shown), newPager(page, f, "list"), roll.siteMap(found)}, nil
+	channels := bids.sellers[:min(len(bids.sellers), shownChannels)]
+	return &listView{f, bids.entries(channels), bids.entries(shown), newPager(page, f, "list"), bids.siteMap(found)}, nil
 }
 
 // listPage is there for a cleared auction, whose own page shows the outcome.
@@ -80,11 +80,11 @@ func (b *board) participantsAPI(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	roll, err := b.roll(r, publicAuction(a))
+	bids, err := b.bidList(r, publicAuction(a))
 	if err != nil {
 		return err
 	}
-	shown, page, err := cut(r, roll.find(filterOf(r)), apiRows)
+	shown, page, err := paginate(r, bids.find(filterOf(r)), apiRows)
 	if err != nil {
 		return err
 	}
@@ -92,5 +92,5 @@ func (b *board) participantsAPI(w http.ResponseWriter, r *http.Request) error {
 		versioned
 		paging
 		Participants []entry `json:"participants"`
-	}{v1, page, roll.entries(shown)})
+	}{v1, page, bids.entries(shown)})
 }

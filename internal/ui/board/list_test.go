@@ -39,7 +39,7 @@ func bidsOn(t *testing.T, h http.Handler, id, query string) (ids []string) {
 }
 
 func TestTheListShowsWhoHasBid(t *testing.T) {
-	s := new(stage)
+	s := new(fakeSource)
 	s.list("a", smallList(), 1).Terms.Description = "The <b>band</b>"
 	h := s.board()
 	for query, want := range map[string][]string{
@@ -67,7 +67,7 @@ func TestTheListShowsWhoHasBid(t *testing.T) {
 }
 
 func TestAListThatCannotBeReadHidesNoTerms(t *testing.T) {
-	s := &stage{noList: errors.New(private)}
+	s := &fakeSource{noList: errors.New(private)}
 	s.list("a", smallList())
 	page := body(t, s.board(), "/auctions/a")
 	require.Contains(t, page, "cannot show the list")
@@ -80,7 +80,7 @@ func TestAListThatCannotBeReadHidesNoTerms(t *testing.T) {
 func TestTheLargestListIsPaged(t *testing.T) {
 	m, err := market.Generate(market.PaperTerms("a"), ddsm.MaxParticipants*4/5, ddsm.MaxParticipants/5, 1)
 	require.NoError(t, err)
-	s := new(stage)
+	s := new(fakeSource)
 	s.list("a", m.Participants, 0)
 	h := s.board()
 	for _, query := range []string{"", "?q=b1", "?role=seller"} {
@@ -104,7 +104,7 @@ func shareOutcome() *protocol.Outcome {
 }
 
 func TestAnOutcomeIsShownAsItIsInvoiced(t *testing.T) {
-	s := new(stage)
+	s := new(fakeSource)
 	s.show(shareOutcome())
 	s.show(smallOutcome("plane"))
 	page := body(t, s.board(), "/auctions/b")
@@ -120,7 +120,7 @@ func TestAnOutcomeIsShownAsItIsInvoiced(t *testing.T) {
 
 func TestTheAPIOfListsKeepsItsFirstVersion(t *testing.T) {
 	const fixture = "testdata/lists-v1.txt"
-	s := new(stage)
+	s := new(fakeSource)
 	s.list("a", smallList(), 1)
 	s.show(shareOutcome())
 	got := body(t, s.board(), "/api/v1/auctions/a/participants") + body(t, s.board(), "/api/v1/auctions/b/settlement.csv")

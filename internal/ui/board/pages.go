@@ -36,7 +36,7 @@ func asset(name, contentType string) handler {
 }
 
 func (b *board) homePage(w http.ResponseWriter, r *http.Request) error {
-	auctions, page, err := cut(r, b.auctions(), pageRows)
+	auctions, page, err := paginate(r, b.auctions(), pageRows)
 	if err != nil {
 		return err
 	}
@@ -54,7 +54,7 @@ type outcomeView struct {
 	Lost    bool // the search names someone who did not win
 	Winners []*winner
 	Pager   pager
-	Map     chart
+	Map     winnerMap
 
 	GroupRows []groupRow // in place of private winners
 }
@@ -80,11 +80,11 @@ func (b *board) auctionPage(w http.ResponseWriter, r *http.Request) error {
 	} else if result != nil {
 		f := filterOf(r)
 		found := result.find(f)
-		winners, page, err := cut(r, found, pageRows)
+		winners, page, err := paginate(r, found, pageRows)
 		if err != nil {
 			return err
 		}
-		view = &outcomeView{result.summary, f, result.lost(f.Search), winners, newPager(page, f, "winners"), result.chart(found), nil}
+		view = &outcomeView{result.summary, f, result.lost(f.Search), winners, newPager(page, f, "winners"), result.winnerMap(found), nil}
 	}
 	var list *listView
 	if result == nil && d.State != protocol.Opening {

@@ -20,8 +20,8 @@ type paging struct {
 	Total int `json:"total"`
 }
 
-// cut picks the page that the request asks for. One past the end is empty.
-func cut[T any](r *http.Request, items []T, size int) ([]T, paging, error) {
+// paginate picks the page that the request asks for. One past the end is empty.
+func paginate[T any](r *http.Request, items []T, size int) ([]T, paging, error) {
 	page, err := strconv.Atoi(cmp.Or(r.URL.Query().Get("page"), "1"))
 	if err != nil || page < 1 {
 		return nil, paging{}, errBadPage

@@ -58,6 +58,6 @@ func (r *result) findGroups(f filter) (rows []groupRow) {
 // privateView shows the prices, the groups and the buyers' places.
 func (r *result) privateView(request *http.Request) (*outcomeView, error) {
 	f := filter{Search: filterOf(request).Search}
-	rows, page, err := cut(request, r.findGroups(f), pageRows)
-	return &outcomeView{summary: r.summary, Filter: f, GroupRows: rows, Pager: newPager(page, f, "groups"), Map: r.chart(nil)}, err
+	rows, page, err := paginate(request, r.findGroups(f), pageRows)
+	return &outcomeView{summary: r.summary, Filter: f, GroupRows: rows, Pager: newPager(page, f, "groups"), Map: r.winnerMap(nil)}, err
 }

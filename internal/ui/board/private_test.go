@@ -10,7 +10,7 @@ import (
 )
 
 func TestPrivateResultsImplyNoWinnerAndNoLoser(t *testing.T) {
-	o, s := smallOutcome("spring"), new(stage)
+	o, s := smallOutcome("spring"), new(fakeSource)
 	o.Terms.Disclosure, o.Version, o.Trades = market.Private, market.PrivateOutcomeVersion, nil
 	for i := range 4 {
 		o.Roster[i].Place = market.Place{On: market.Earth, X: int64(i) * 1e6, Y: int64(i) * 1e6}

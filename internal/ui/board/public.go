@@ -140,7 +140,7 @@ type winner struct {
 	trade  int
 	folded string // ID in lower case
 	key    market.Key
-	at     spot
+	at     point
 }
 
 // Amount is what w pays or receives.

@@ -21,7 +21,7 @@ type result struct {
 	keys                  []market.Key // of the roster
 	winners               []*winner    // by trade, the seller first
 	groups                [][]string   // only where they stand in for private winners
-	ground                ground
+	baseMap               baseMap
 	json, csv, settlement file
 	geoJSON               file // empty unless the places are on the Earth
 }
@@ -50,12 +50,12 @@ func newResult(o *protocol.Outcome) (*result, error) {
 	for _, due := range settlement.Entries {
 		owed[due.ID] = cmp.Or(due.Pays, due.Receives)
 	}
-	var spots []spot
-	r.ground, spots = survey(o.Roster)
+	var points []point
+	r.baseMap, points = project(o.Roster)
 	add := func(w winner) {
 		w.folded, w.owed = strings.ToLower(w.ID), owed[w.ID]
 		if i, listed := slices.BinarySearch(r.roster, w.ID); listed {
-			w.key, w.at = r.keys[i], spots[i]
+			w.key, w.at = r.keys[i], points[i]
 		}
 		r.winners = append(r.winners, &w)
 	}
@@ -81,7 +81,7 @@ func (r *result) writeFiles(o *protocol.Outcome, settlement *market.Settlement) 
 	if err := marketfile.WriteSettlement(&dues, o.Terms, settlement); err != nil {
 		return err
 	}
-	if r.ground.OnEarth {
+	if r.baseMap.OnEarth {
 		if err := marketfile.WriteGeoJSON(&features, o.Outcome, o.Roster); err != nil {
 			return err
 		}

@@ -10,7 +10,7 @@ import (
 )
 
 func TestASearchByKeyFindsItsWinners(t *testing.T) {
-	o, s := shareOutcome(), new(stage)
+	o, s := shareOutcome(), new(fakeSource)
 	o.Trades[0].Buyers = []string{"hill/2", "hill/1"}
 	s.show(o)
 	h := s.board()
@@ -31,7 +31,7 @@ func TestASearchByKeyFindsItsWinners(t *testing.T) {
 }
 
 func TestASearchByKeyFindsItsGroupsInPrivateResults(t *testing.T) {
-	o, s := shareOutcome(), new(stage)
+	o, s := shareOutcome(), new(fakeSource)
 	o.Terms.Disclosure, o.Version, o.Trades = market.Private, market.PrivateOutcomeVersion, nil
 	o.Groups = [][]string{{htmlID}, {"hill/1"}, {"hill/2"}}
 	s.show(o)

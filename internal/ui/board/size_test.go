@@ -16,7 +16,7 @@ import (
 
 func TestLargestAuctionStaysUsable(t *testing.T) {
 	const sellers = ddsm.MaxParticipants / 5
-	s := new(stage)
+	s := new(fakeSource)
 	s.show(largeOutcome(t, "a", ddsm.MaxParticipants-sellers, sellers))
 	h := s.board()
 	var visitors sync.WaitGroup
@@ -67,7 +67,7 @@ func (s stalled) Write([]byte) (int, error) {
 }
 
 func TestPagesListEveryAuctionOnce(t *testing.T) {
-	s := new(stage)
+	s := new(fakeSource)
 	for i := range 2 * pageRows {
 		s.add(fmt.Sprint("old", i), protocol.Cancelled)
 	}
@@ -80,7 +80,7 @@ func TestPagesListEveryAuctionOnce(t *testing.T) {
 }
 
 func TestCacheDropsTheLeastUsed(t *testing.T) {
-	s := new(stage)
+	s := new(fakeSource)
 	for _, id := range []string{"a", "b", "c"} {
 		s.show(smallOutcome(id))
 	}
@@ -98,7 +98,7 @@ func TestCacheDropsTheLeastUsed(t *testing.T) {
 }
 
 func BenchmarkLargestAuction(b *testing.B) {
-	s := new(stage)
+	s := new(fakeSource)
 	s.show(largeOutcome(b, "a", ddsm.MaxParticipants*4/5, ddsm.MaxParticipants/5))
 	b.Run("first", func(b *testing.B) {
 		for b.Loop() {

@@ -27,8 +27,8 @@ const (
 	private = "open /srv/alice/node.db: dial 10.1.2.3:4001"
 )
 
-// A stage is a [Source] that shows what a test puts on it.
-type stage struct {
+// A fakeSource is a [Source] that shows what a test puts on it.
+type fakeSource struct {
 	auctions []node.Auction
 	outcomes map[string]*protocol.Outcome
 	lists    map[string][]market.Participant
@@ -40,7 +40,7 @@ type stage struct {
 	noRecovery bool
 }
 
-func (s *stage) Cluster() protocol.Cluster {
+func (s *fakeSource) Cluster() protocol.Cluster {
 	c := protocol.Cluster{Organiser: market.Key{9}, Engines: []market.Engine{market.Replicated}, NoRecovery: s.noRecovery}
 	for i, name := range []string{"alice", "bob", "<b>carol</b>"} {
 		c.Members = append(c.Members, protocol.Member{Name: name, Key: market.Key{byte(i + 1)}, Addrs: []string{"/ip4/10.1.2.3/tcp/4001"}})
@@ -48,7 +48,7 @@ func (s *stage) Cluster() protocol.Cluster {
 	return c
 }
 
-func (s *stage) Health() node.Health {
+func (s *fakeSource) Health() node.Health {
 	seen := time.Date(2027, 3, 1, 12, 0, 0, 5, time.UTC)
 	return node.Health{Name: "alice", HasKey: true, Waiting: private, Nodes: []node.Peer{
 		{Name: "alice", Up: true, HasKey: true, LastSeen: seen},
@@ -57,9 +57,9 @@ func (s *stage) Health() node.Health {
 	}}
 }
 
-func (s *stage) Auctions() []node.Auction { return s.auctions }
+func (s *fakeSource) Auctions() []node.Auction { return s.auctions }
 
-func (s *stage) Auction(id string) (node.Auction, error) {
+func (s *fakeSource) Auction(id string) (node.Auction, error) {
 	i := slices.IndexFunc(s.auctions, func(a node.Auction) bool { return a.Terms.ID == id })
 	if i < 0 {
 		return node.Auction{}, protocol.ErrUnknownAuction
@@ -67,22 +67,22 @@ func (s *stage) Auction(id string) (node.Auction, error) {
 	return s.auctions[i], nil
 }
 
-func (s *stage) Outcome(id string) (*protocol.Outcome, error) {
+func (s *fakeSource) Outcome(id string) (*protocol.Outcome, error) {
 	s.reads.Add(1)
 	return s.outcomes[id], s.broken
 }
 
-func (s *stage) Listing(id string) (*market.Listing, error) {
+func (s *fakeSource) Listing(id string) (*market.Listing, error) {
 	return &market.Listing{Participants: s.lists[id]}, s.noList
 }
 
-func (s *stage) Standing(id string) (market.Standing, error) {
+func (s *fakeSource) Standing(id string) (market.Standing, error) {
 	a, _ := s.Auction(id)
 	return s.standing[id], map[protocol.State]error{protocol.Cleared: protocol.ErrCleared, protocol.Cancelled: protocol.ErrCancelled}[a.State]
 }
 
 // list adds an open auction in which the entries at those positions have bid.
-func (s *stage) list(id string, entries []market.Participant, bids ...int) *node.Auction {
+func (s *fakeSource) list(id string, entries []market.Participant, bids ...int) *node.Auction {
 	if s.lists == nil {
 		s.lists, s.standing = map[string][]market.Participant{}, map[string]market.Standing{}
 	}
@@ -96,13 +96,13 @@ func (s *stage) list(id string, entries []market.Participant, bids ...int) *node
 	return a
 }
 
-func (s *stage) add(id string, state protocol.State) *node.Auction {
+func (s *fakeSource) add(id string, state protocol.State) *node.Auction {
 	s.auctions = append(s.auctions, node.Auction{Terms: market.PaperTerms(id), State: state, Buyers: 8, Sellers: 2, Bids: 7, Waiting: private})
 	return &s.auctions[len(s.auctions)-1]
 }
 
 // show adds a cleared auction.
-func (s *stage) show(o *protocol.Outcome) {
+func (s *fakeSource) show(o *protocol.Outcome) {
 	a := s.add(o.Auction, protocol.Cleared)
 	a.Terms, a.Bids, a.Buyers = o.Terms, len(o.Roster), len(slices.Concat(o.Groups...))
 	a.Sellers = a.Bids - a.Buyers
@@ -112,7 +112,7 @@ func (s *stage) show(o *protocol.Outcome) {
 	s.outcomes[o.Auction] = o
 }
 
-func (s *stage) board() http.Handler { return New(s, slog.New(slog.DiscardHandler)) }
+func (s *fakeSource) board() http.Handler { return New(s, slog.New(slog.DiscardHandler)) }
 
 func onPlane(x, y int64) market.Place {
 	return market.Place{On: market.Plane, X: x * ddsm.Metre, Y: y * ddsm.Metre}

@@ -7,26 +7,26 @@ import (
 	"auctioneer/internal/market"
 )
 
-// bytesPerEntry is about what a register takes for an entry, its texts aside.
+// bytesPerEntry is about what a listIndex takes for an entry, its texts aside.
 const bytesPerEntry = 160
 
-// A register is an auction's list made ready to show. It never changes.
-type register struct {
+// A listIndex is an auction's list made ready to show. It never changes.
+type listIndex struct {
 	listing *market.Listing
 	folded  []string // by entry: its id and description in lower case
-	spots   []spot
-	ground  ground
+	points  []point
+	baseMap baseMap
 	sellers []int
 	bytes   int
 }
 
-func (b *board) makeRegister(id string) (*register, error) {
+func (b *board) makeListIndex(id string) (*listIndex, error) {
 	listing, err := b.source.Listing(id)
 	if err != nil {
 		return nil, err
 	}
-	r := &register{listing: listing, folded: make([]string, len(listing.Participants)), bytes: 8 * len(listing.Conflicts)}
-	r.ground, r.spots = survey(listing.Participants)
+	r := &listIndex{listing: listing, folded: make([]string, len(listing.Participants)), bytes: 8 * len(listing.Conflicts)}
+	r.baseMap, r.points = project(listing.Participants)
 	for i, p := range listing.Participants {
 		r.folded[i] = strings.ToLower(p.ID + "\n" + p.Description)
 		r.bytes += bytesPerEntry + 2*len(r.folded[i])
@@ -37,10 +37,10 @@ func (b *board) makeRegister(id string) (*register, error) {
 	return r, nil
 }
 
-func (r *register) size() int { return r.bytes }
+func (r *listIndex) size() int { return r.bytes }
 
 // find takes a search for part of an id or a description, or for a whole key.
-func (r *register) find(f filter) (found []int) {
+func (r *listIndex) find(f filter) (found []int) {
 	matches := f.matcher()
 	for i := range r.listing.Participants {
 		p := &r.listing.Participants[i]
@@ -51,9 +51,9 @@ func (r *register) find(f filter) (found []int) {
 	return found
 }
 
-// A roll is a register with the bids that stand now.
-type roll struct {
-	*register
+// A bidList is a listIndex with the bids that stand now.
+type bidList struct {
+	*listIndex
 	standing market.Standing
 }
 
@@ -71,7 +71,7 @@ type entry struct {
 	HasBid      bool        `json:"has_bid"`
 }
 
-func (r roll) entries(positions []int) []entry {
+func (r bidList) entries(positions []int) []entry {
 	entries := make([]entry, len(positions))
 	for k, i := range positions {
 		p := r.listing.Participants[i]
@@ -88,30 +88,30 @@ func (r roll) entries(positions []int) []entry {
 
 // A siteMap is the map of some of a list's buyers.
 type siteMap struct {
-	ground
+	baseMap
 	Sites        []site
 	Names        []label
 	Drawn, Found int // buyers with a place
 }
 
-// A site is a dot that shows whether any of its entries has a bid.
+// A site is a marker that shows whether any of its entries has a bid.
 type site struct {
-	dot
+	marker
 	ID     string // of the first
 	HasBid bool
 }
 
-func (r roll) siteMap(found []int) siteMap {
-	placed := slices.DeleteFunc(slices.Clone(found), func(i int) bool { return r.spots[i] == spot{} })
+func (r bidList) siteMap(found []int) siteMap {
+	placed := slices.DeleteFunc(slices.Clone(found), func(i int) bool { return r.points[i] == point{} })
 	id := func(i int) string { return r.listing.Participants[i].ID }
-	dots := dotsAt(placed, r.spots, func(i int) string {
+	markers := markersAt(placed, r.points, func(i int) string {
 		if r.standing.Has(i) {
 			return id(i) + ", with a bid"
 		}
 		return id(i) + ", with no bid"
 	})
-	m := siteMap{ground: r.ground, Names: labelsOf(dots, id), Drawn: min(len(placed), maxMarks), Found: len(placed)}
-	for _, d := range dots {
+	m := siteMap{baseMap: r.baseMap, Names: labelsOf(markers, id), Drawn: min(len(placed), maxMarks), Found: len(placed)}
+	for _, d := range markers {
 		m.Sites = append(m.Sites, site{d, id(d.entries[0]), slices.ContainsFunc(d.entries, r.standing.Has)})
 	}
 	return m

@@ -6,7 +6,7 @@ import (
 	"auctioneer/internal/market"
 )
 
-// maxMarks bounds the winners on a map, and so too the dots beneath them.
+// maxMarks bounds the winners on a map, and so too the markers beneath them.
 const maxMarks = 1500
 
 // The numbers of colours in board.css and of shapes in outcome.html. They have
@@ -22,9 +22,9 @@ type style struct{ Colour, Shape int }
 
 func styleOf(trade int) style { return style{trade % colours, trade % shapes} }
 
-// A chart is the map of some of a result's winners.
-type chart struct {
-	ground
+// A winnerMap is the map of some of a result's winners.
+type winnerMap struct {
+	baseMap
 	Layers       []layer
 	Drawn, Found int       // winners with a place
 	Legend       []*winner // the first sellers, as far as their styles differ
@@ -34,29 +34,29 @@ type chart struct {
 type layer struct {
 	style
 	Channel string
-	Marks   []mark
+	Symbols []symbol
 }
 
-type mark struct {
-	spot
+type symbol struct {
+	point
 	ID string
 }
 
-func (r *result) chart(found []*winner) chart {
+func (r *result) winnerMap(found []*winner) winnerMap {
 	var placed []*winner
 	for _, w := range found {
-		if w.at != (spot{}) {
+		if w.at != (point{}) {
 			placed = append(placed, w)
 		}
 	}
-	drawn := thin(placed, maxMarks)
-	c := chart{ground: r.ground, Drawn: len(drawn), Found: len(placed)}
+	drawn := sample(placed, maxMarks)
+	c := winnerMap{baseMap: r.baseMap, Drawn: len(drawn), Found: len(placed)}
 	for i, w := range drawn {
 		if i == 0 || w.trade != drawn[i-1].trade {
 			c.Layers = append(c.Layers, layer{style: w.Style(), Channel: w.Channel})
 		}
 		last := &c.Layers[len(c.Layers)-1]
-		last.Marks = append(last.Marks, mark{w.at, w.ID})
+		last.Symbols = append(last.Symbols, symbol{w.at, w.ID})
 	}
 	for _, w := range r.winners {
 		if w.trade == styles {
@@ -69,9 +69,9 @@ func (r *result) chart(found []*winner) chart {
 	return c
 }
 
-// thin takes at most limit items, in order, and always the same ones. Even steps
+// sample takes at most limit items, in order, and always the same ones. Even steps
 // would beat against the cycle of colours.
-func thin[T any](items []T, limit int) []T {
+func sample[T any](items []T, limit int) []T {
 	if len(items) <= limit {
 		return items
 	}

@@ -10,7 +10,7 @@ import (
 
 // Labels, in the map's units. Their size is that in board.css.
 const (
-	maxLabelled   = 60 // dots on a map that has labels
+	maxLabelled   = 60 // markers on a map that has labels
 	maxLabelRunes = 16
 	runeWidth     = 16
 	labelHeight   = 28
@@ -18,25 +18,25 @@ const (
 	namedInTitle  = 4
 )
 
-// A dot stands for the entries at one spot.
-type dot struct {
-	spot
+// A marker stands for the entries at one point.
+type marker struct {
+	point
 	Title   string
 	entries []int // positions in the list or the roster
 }
 
-// dotsAt has a dot for each spot of a sample of the entries, with a title from their names.
-func dotsAt(entries []int, spots []spot, name func(int) string) (dots []dot) {
-	index := map[spot]int{}
-	for _, i := range thin(entries, maxMarks) {
-		k, seen := index[spots[i]]
+// markersAt has a marker for each point of a sample of the entries, with a title from their names.
+func markersAt(entries []int, points []point, name func(int) string) (markers []marker) {
+	index := map[point]int{}
+	for _, i := range sample(entries, maxMarks) {
+		k, seen := index[points[i]]
 		if !seen {
-			k, index[spots[i]] = len(dots), len(dots)
-			dots = append(dots, dot{spot: spots[i]})
+			k, index[points[i]] = len(markers), len(markers)
+			markers = append(markers, marker{point: points[i]})
 		}
-		dots[k].entries = append(dots[k].entries, i)
+		markers[k].entries = append(markers[k].entries, i)
 	}
-	for k, d := range dots {
+	for k, d := range markers {
 		var names []string
 		for _, i := range d.entries[:min(len(d.entries), namedInTitle)] {
 			names = append(names, name(i))
@@ -44,27 +44,27 @@ func dotsAt(entries []int, spots []spot, name func(int) string) (dots []dot) {
 		if more := len(d.entries) - namedInTitle; more > 0 {
 			names = append(names, fmt.Sprintf("and %d more", more))
 		}
-		dots[k].Title = strings.Join(names, "\n")
+		markers[k].Title = strings.Join(names, "\n")
 	}
-	return dots
+	return markers
 }
 
-// A label is written beside a dot, for a screen with no pointer to hover.
+// A label is written beside a marker, for a screen with no pointer to hover.
 type label struct {
 	X, Y int // the middle of its text
 	Text string
 }
 
-// labelsOf labels a sparse map's dots, as far as there is room on either side.
-func labelsOf(dots []dot, id func(int) string) (labels []label) {
-	if len(dots) > maxLabelled {
+// labelsOf labels a sparse map's markers, as far as there is room on either side.
+func labelsOf(markers []marker, id func(int) string) (labels []label) {
+	if len(markers) > maxLabelled {
 		return nil
 	}
 	var taken []image.Rectangle
-	for _, d := range dots {
+	for _, d := range markers {
 		taken = append(taken, boxAround(int(d.X), int(d.Y), labelGap))
 	}
-	for _, d := range dots {
+	for _, d := range markers {
 		text := id(d.entries[0])
 		if utf8.RuneCountInString(text) > maxLabelRunes {
 			text = fmt.Sprintf("%.*s…", maxLabelRunes-1, text)

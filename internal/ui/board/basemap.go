@@ -19,14 +19,14 @@ const (
 // is decided by it.
 const metresPerDegree = 111_195
 
-// A spot is a position on the map, from its top left corner. The margin leaves
-// the zero spot to stand for no place.
-type spot struct{ X, Y int16 }
+// A point is a position on the map, from its top left corner. The margin leaves
+// the zero point to stand for no place.
+type point struct{ X, Y int16 }
 
-// The ground is the part of a map that no filter changes.
-type ground struct {
+// The baseMap is the part of a map that no filter changes.
+type baseMap struct {
 	Width, Height    int
-	Dots             []dot // for at most maxMarks buyers
+	Markers          []marker // for at most maxMarks buyers
 	Labels           []label
 	Placed, Unplaced int // buyers
 	OnEarth          bool
@@ -34,28 +34,28 @@ type ground struct {
 	BarLabel         string
 }
 
-// Thinned reports whether the dots are only a sample.
-func (g ground) Thinned() bool { return g.Placed > maxMarks }
+// Sampled reports whether the markers are only a sample.
+func (m baseMap) Sampled() bool { return m.Placed > maxMarks }
 
-// survey fits the roster's buyers on a map, with north or y upwards and one
-// scale for both axes. It returns a spot for each participant.
-func survey(roster []market.Participant) (ground, []spot) {
-	g, spots := ground{Width: mapWidth}, make([]spot, len(roster))
+// project fits the roster's buyers on a map, with north or y upwards and one
+// scale for both axes. It returns a point for each participant.
+func project(roster []market.Participant) (baseMap, []point) {
+	m, points := baseMap{Width: mapWidth}, make([]point, len(roster))
 	var placed []int
 	var xs, ys []float64
 	for i, p := range roster {
 		if p.Place.On != market.Nowhere {
 			placed, xs, ys = append(placed, i), append(xs, float64(p.Place.X)), append(ys, float64(p.Place.Y))
-			g.OnEarth = p.Place.On == market.Earth
+			m.OnEarth = p.Place.On == market.Earth
 		} else if p.Role == market.Buyer {
-			g.Unplaced++
+			m.Unplaced++
 		}
 	}
-	if g.Placed = len(placed); g.Placed == 0 {
-		return g, spots
+	if m.Placed = len(placed); m.Placed == 0 {
+		return m, points
 	}
 	xMetres, yMetres := 1/float64(ddsm.Metre), 1/float64(ddsm.Metre)
-	if g.OnEarth {
+	if m.OnEarth {
 		unwrap(xs)
 		latitude, _ := extent(ys)
 		yMetres = metresPerDegree / float64(ddsm.One)
@@ -65,19 +65,19 @@ func survey(roster []market.Participant) (ground, []spot) {
 	yMiddle, ySpan := extent(ys)
 	metres := max(xSpan*xMetres, ySpan*yMetres, 1)
 	scale := (mapWidth - 2*mapMargin) / metres
-	g.Height = max(leastHeight, int(math.Round(ySpan*yMetres*scale))+2*mapMargin)
+	m.Height = max(leastHeight, int(math.Round(ySpan*yMetres*scale))+2*mapMargin)
 	for k, i := range placed {
-		spots[i] = spot{
+		points[i] = point{
 			X: int16(math.Round(mapWidth/2 + (xs[k]-xMiddle)*xMetres*scale)),
-			Y: int16(math.Round(float64(g.Height)/2 - (ys[k]-yMiddle)*yMetres*scale)),
+			Y: int16(math.Round(float64(m.Height)/2 - (ys[k]-yMiddle)*yMetres*scale)),
 		}
 	}
 	id := func(i int) string { return roster[i].ID }
-	g.Dots = dotsAt(placed, spots, id)
-	g.Labels = labelsOf(g.Dots, id)
+	m.Markers = markersAt(placed, points, id)
+	m.Labels = labelsOf(m.Markers, id)
 	bar := roundLength(metres / 4)
-	g.BarLength, g.BarLabel = int(math.Round(bar*scale)), lengthLabel(bar)
-	return g, spots
+	m.BarLength, m.BarLabel = int(math.Round(bar*scale)), lengthLabel(bar)
+	return m, points
 }
 
 func extent(values []float64) (middle, span float64) {
