@@ -2,7 +2,6 @@ package release
 
 import (
 	"archive/zip"
-	"bytes"
 	"context"
 	"fmt"
 	"io/fs"
@@ -25,28 +24,42 @@ type cluster struct {
 	t *testing.T
 	programs
 	dir   string
-	nodes map[string]*exec.Cmd
+	nodes map[string]node
+}
+
+type node struct {
+	*exec.Cmd
+	log *nodeLog
 }
 
 func startCluster(t *testing.T, p programs, dir string) *cluster {
-	c := &cluster{t, p, dir, make(map[string]*exec.Cmd)}
-	for _, name := range nodeNames {
+	return startNodes(t, p, dir, nodeNames...)
+}
+
+func startNodes(t *testing.T, p programs, dir string, names ...string) *cluster {
+	c := &cluster{t, p, dir, make(map[string]node)}
+	for _, name := range names {
 		c.start(name, "cluster.toml")
 	}
-	c.do("ddsm-node status --cluster cluster.toml --wait 2m")
+	if len(names) == len(nodeNames) {
+		c.do("ddsm-node status --cluster cluster.toml --wait 2m")
+		return c
+	}
+	for _, name := range names {
+		c.nodes[name].log.await(t, "node started")
+	}
 	return c
 }
 
 func (c *cluster) start(name, file string) {
-	var log bytes.Buffer
-	node := c.command(context.Background(), c.dir, "ddsm-node run --cluster "+file+" --dir "+name)
-	node.Stderr = &log
-	require.NoError(c.t, node.Start())
-	c.nodes[name] = node
+	n := node{c.command(context.Background(), c.dir, "ddsm-node run --log-level debug --cluster "+file+" --dir "+name), newNodeLog()}
+	n.Stderr = n.log
+	require.NoError(c.t, n.Start())
+	c.nodes[name] = n
 	c.t.Cleanup(func() {
 		c.kill(name)
 		if c.t.Failed() {
-			c.t.Logf("%s's log:\n%s", name, &log)
+			c.t.Logf("%s's log:\n%s", name, n.log)
 		}
 	})
 }
@@ -56,14 +69,18 @@ func (c *cluster) kill(name string) {
 	_ = c.nodes[name].Wait()
 }
 
-// do runs a command line, or "kill NODE".
+// do runs a command line, "start NODE" or "kill NODE".
 func (c *cluster) do(line string) string {
 	c.t.Helper()
-	if name, found := strings.CutPrefix(line, "kill "); found {
+	switch verb, name, _ := strings.Cut(line, " "); verb {
+	case "start":
+		c.start(name, "cluster.toml")
+	case "kill":
 		c.kill(name)
-		return ""
+	default:
+		return c.run(c.t, c.dir, line)
 	}
-	return c.run(c.t, c.dir, line)
+	return ""
 }
 
 var loopbackAddr = regexp.MustCompile(`/ip4/127\.0\.0\.1/tcp/\d+`)
@@ -82,9 +99,9 @@ func freeAddr() string {
 	}
 }
 
-// storedCluster unpacks what the release left behind, and moves its nodes to free ports.
-func storedCluster(t *testing.T) string {
-	archive, err := zip.OpenReader(filepath.Join(fixtures, "cluster.zip"))
+// unpack copies a snapshot into a new folder, and moves its nodes to free ports.
+func unpack(t *testing.T, path string) string {
+	archive, err := zip.OpenReader(path)
 	require.NoError(t, err)
 	defer func() { require.NoError(t, archive.Close()) }()
 	dir := withInputs(t)
@@ -110,5 +127,9 @@ func storedCluster(t *testing.T) string {
 }
 
 func TestAStoredClusterFinishesItsAuctions(t *testing.T) {
-	replay(t, "cluster.txtar", startCluster(t, today(t), storedCluster(t)).do)
+	eachRelease(t, func(t *testing.T, r release) {
+		for _, s := range r.snapshots {
+			t.Run(s.name, func(t *testing.T) { replay(t, r.path(s.name+".txtar"), r.resume(t, s, today(t)).do) })
+		}
+	})
 }

@@ -1,7 +1,6 @@
 package release
 
 import (
-	"path/filepath"
 	"strings"
 	"testing"
 
@@ -11,18 +10,27 @@ import (
 // commands.txt has every released command, with a value for each of its flags.
 // A program parses them all before it looks at --help.
 func TestEveryCommandAndFlagIsStillThere(t *testing.T) {
-	p := today(t)
-	for line := range strings.Lines(read(t, filepath.Join(fixtures, "commands.txt"))) {
-		command, _, _ := strings.Cut(line, " -")
-		assert.Regexp(t, `Usage:\n  `+command+`( [^a-z]|\n)`, p.run(t, "", line))
-	}
+	eachRelease(t, func(t *testing.T, r release) {
+		for line := range strings.Lines(read(t, r.path("commands.txt"))) {
+			command, _, _ := strings.Cut(line, " -")
+			assert.Regexp(t, `Usage:\n  `+command+`( [^a-z]|\n)`, today(t).run(t, "", line))
+		}
+	})
 }
 
-func TestSeededStudiesGiveTheSameResults(t *testing.T) { replayOffline(t, today(t), "study.txtar") }
+// offlineTranscripts have seeded studies, and the commands that set a cluster up.
+var offlineTranscripts = []string{"study.txtar", "setup.txtar"}
 
-func TestSettingUpPrintsTheSame(t *testing.T) { replayOffline(t, today(t), "setup.txtar") }
+func TestOfflineCommandsPrintTheSame(t *testing.T) {
+	eachRelease(t, func(t *testing.T, r release) {
+		for _, name := range offlineTranscripts {
+			t.Run(name, func(t *testing.T) { replay(t, r.path(name), offline(t, today(t))) })
+		}
+	})
+}
 
-func replayOffline(t *testing.T, p programs, name string) {
+// offline runs command lines in a new folder with the inputs.
+func offline(t *testing.T, p programs) func(line string) string {
 	dir := withInputs(t)
-	replay(t, name, func(line string) string { return p.run(t, dir, line) })
+	return func(line string) string { return p.run(t, dir, line) }
 }

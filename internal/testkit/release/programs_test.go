@@ -18,7 +18,6 @@ import (
 
 const (
 	checkout = "../../.."
-	fixtures = "testdata/v1"
 	// patience ends a command that hangs, so that the failure names it.
 	patience = 3 * time.Minute
 )
@@ -101,7 +100,9 @@ func (p programs) run(t *testing.T, dir, line string) string {
 // tests' own, so that the examples in configs are free to change.
 func withInputs(t *testing.T) string {
 	dir := t.TempDir()
-	require.NoError(t, os.CopyFS(dir, os.DirFS(filepath.Join(fixtures, "inputs"))))
+	for _, r := range releases {
+		require.NoError(t, os.CopyFS(dir, os.DirFS(r.path("inputs"))))
+	}
 	return dir
 }
 

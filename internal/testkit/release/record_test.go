@@ -21,21 +21,27 @@ var record = flag.Bool("record", false, "let the released programs write the fix
 
 // The fixtures must be what the release does, and not what later code did.
 func TestTheFixturesAreTheReleases(t *testing.T) {
-	p := released(t)
-	commands := listCommands(t, p, "ddsm") + listCommands(t, p, "ddsm-bidder") + listCommands(t, p, "ddsm-node")
-	if *record {
-		recordFile(t, "commands.txt", func() string { return commands })
-		recordFile(t, "cluster.zip", func() string { return pack(t, leaveHalfDone(t, p)) })
-		for _, name := range []string{"study.txtar", "setup.txtar"} {
-			dir := withInputs(t)
-			recordTranscript(t, name, func(line string) string { return p.run(t, dir, line) })
+	eachRelease(t, func(t *testing.T, r release) {
+		p := r.programs(t)
+		commands := listCommands(t, p, "ddsm") + listCommands(t, p, "ddsm-bidder") + listCommands(t, p, "ddsm-node")
+		if *record {
+			recordFile(t, r.path("commands.txt"), func() string { return commands })
+			for _, name := range offlineTranscripts {
+				recordTranscript(t, r.path(name), offline(t, p))
+			}
+			for _, s := range r.snapshots {
+				recordFile(t, r.path(s.name+".zip"), func() string { return pack(t, scenarios[s.name](t, p)) })
+				recordTranscript(t, r.path(s.name+".txtar"), r.resume(t, s, p).do)
+			}
 		}
-		recordTranscript(t, "cluster.txtar", startCluster(t, p, storedCluster(t)).do)
-	}
-	require.Equal(t, commands, read(t, filepath.Join(fixtures, "commands.txt")))
-	replayOffline(t, p, "study.txtar")
-	replayOffline(t, p, "setup.txtar")
-	replay(t, "cluster.txtar", startCluster(t, p, storedCluster(t)).do)
+		require.Equal(t, commands, read(t, r.path("commands.txt")))
+		for _, name := range offlineTranscripts {
+			replay(t, r.path(name), offline(t, p))
+		}
+		for _, s := range r.snapshots {
+			replay(t, r.path(s.name+".txtar"), r.resume(t, s, p).do)
+		}
+	})
 }
 
 var (
@@ -69,14 +75,13 @@ func listCommands(t *testing.T, p programs, command string) string {
 	return list
 }
 
-func recordFile(t *testing.T, name string, content func() string) {
-	if _, err := os.Stat(filepath.Join(fixtures, name)); os.IsNotExist(err) {
-		write(t, filepath.Join(fixtures, name), content())
+func recordFile(t *testing.T, path string, content func() string) {
+	if _, err := os.Stat(path); os.IsNotExist(err) {
+		write(t, path, content())
 	}
 }
 
-func recordTranscript(t *testing.T, name string, run func(line string) string) {
-	path := filepath.Join(fixtures, name)
+func recordTranscript(t *testing.T, path string, run func(line string) string) {
 	archive := txtar.Parse([]byte(read(t, path)))
 	for i, entry := range archive.Files {
 		line, _ := splitEntry(entry)
@@ -90,9 +95,10 @@ func recordTranscript(t *testing.T, name string, run func(line string) string) {
 // pack zips the files of dir, but for the inputs.
 func pack(t *testing.T, dir string) string {
 	var packed bytes.Buffer
+	inputs := withInputs(t)
 	archive := zip.NewWriter(&packed)
 	require.NoError(t, fs.WalkDir(os.DirFS(dir), ".", func(name string, entry fs.DirEntry, err error) error {
-		if _, missing := os.Stat(filepath.Join(fixtures, "inputs", name)); err != nil || entry.IsDir() || missing == nil {
+		if _, missing := os.Stat(filepath.Join(inputs, name)); err != nil || entry.IsDir() || missing == nil {
 			return err
 		}
 		file, err := archive.Create(name)

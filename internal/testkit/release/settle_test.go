@@ -10,7 +10,7 @@ import (
 
 // No node runs here.
 func TestAReleasedOutcomeIsSettledOffline(t *testing.T) {
-	p, dir := today(t), storedCluster(t)
+	p, dir := today(t), unpack(t, first.path("cluster.zip"))
 	key := func(name string) string {
 		return strings.TrimSpace(p.run(t, dir, "ddsm-bidder pubkey --key "+name+".key"))
 	}

@@ -17,7 +17,7 @@ func (c *cluster) refused(line string) string {
 }
 
 func TestAStoredClusterLosesANodeAndItsOrganiser(t *testing.T) {
-	c := startCluster(t, today(t), storedCluster(t))
+	c := startCluster(t, today(t), unpack(t, first.path("cluster.zip")))
 	c.kill("carol")
 	c.do("ddsm-node init --dir dave --name dave --listen " + freeAddr())
 	succeed := "ddsm-node cluster --succeeds cluster.toml --organiser " + strings.TrimSpace(c.do("ddsm-bidder keygen --out second.key"))

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"maps"
 	"math"
-	"path/filepath"
 	"reflect"
 	"slices"
 	"strings"
@@ -19,8 +18,8 @@ import (
 // A transcript is a txtar file of command lines, each with what the release
 // printed for it. A line may end in "# varies: FIELD...", for JSON fields whose
 // values differ from run to run, or in "# varies: all". "FIELD?" may also be absent.
-func transcript(t *testing.T, name string) []txtar.File {
-	archive, err := txtar.ParseFile(filepath.Join(fixtures, name))
+func transcript(t *testing.T, path string) []txtar.File {
+	archive, err := txtar.ParseFile(path)
 	require.NoError(t, err)
 	require.NotEmpty(t, archive.Files)
 	return archive.Files
@@ -32,8 +31,8 @@ func splitEntry(entry txtar.File) (line string, varies []string) {
 }
 
 // replay runs a transcript's commands in order, and compares what they print.
-func replay(t *testing.T, name string, run func(line string) string) {
-	for _, entry := range transcript(t, name) {
+func replay(t *testing.T, path string, run func(line string) string) {
+	for _, entry := range transcript(t, path) {
 		line, varies := splitEntry(entry)
 		assert.NoError(t, compareOutput(string(entry.Data), run(line), varies), line)
 	}
