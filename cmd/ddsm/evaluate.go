@@ -23,7 +23,11 @@ func evaluateCommand() *cobra.Command {
 		Short: "Repeat the paper's experiments, as CSV and plots",
 		Long: `Repeat the paper's six experiments, and compare its rules and groupings with the others,
 on its own market and on markets that are small, scarce in channels or generously capped.
-Each experiment gives one CSV file and one plot; files of the same names are replaced.`,
+Each experiment gives one CSV file and one plot; files of the same names are replaced.
+
+On those markets, welfare is set against two yardsticks. ratio_local_search is the share
+of the best allocation that a local search finds with no fixed groups. ratio_efficient is
+the share of the best allocation of the auction's own groups, and is the milder.`,
 		Example: "  ddsm evaluate --out results",
 		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
@@ -69,6 +73,12 @@ func printResults(w io.Writer, dir string, results []evaluate.Result) error {
 		named[r.Name] = r
 		fmt.Fprintf(tw, "  %s\t%s\n", r.Name, r.Title)
 	}
+	ofLocalSearch := func(p evaluate.Point) string { return fmt.Sprintf("%.2f", p.OfLocalSearch.Mean) }
+	fmt.Fprint(tw, "\nWelfare as a share of the best that a local search finds with no fixed groups.\nBy grouping, under single, size, tight and willing:\n")
+	printByMarket(tw, named["9-groupings"], ofLocalSearch)
+	fmt.Fprint(tw, "\nThe same share by rules, on first-fit groups:\n")
+	printByMarket(tw, named["8-markets"], ofLocalSearch)
+	fmt.Fprint(tw, "\nThe shares below are milder: their yardsticks keep the auction's own groups.\n")
 	fmt.Fprint(tw, "\nWelfare as a share of the best price pair's / the efficient allocation's:\n  Rules\tε = 0.1\tε = 0.5\tε = 1")
 	for _, s := range named["7-rules"].Series {
 		fmt.Fprintf(tw, "\n  %s", s.Rules)

@@ -15,6 +15,8 @@ import (
 
 	"golang.org/x/sync/errgroup"
 	"gonum.org/v1/gonum/stat"
+
+	"auctioneer/internal/market/forecast"
 )
 
 // Config says how much to measure.
@@ -48,6 +50,9 @@ type Point struct {
 	Welfare     Estimate `json:"welfare"`
 	OfBestPair  Estimate `json:"ratio_best_pair"`
 	OfEfficient Estimate `json:"ratio_efficient"`
+	// OfLocalSearch is the share of the best allocation found with no fixed groups.
+	// Only the experiments on markets of real size report it.
+	OfLocalSearch *Estimate `json:"ratio_local_search,omitempty"`
 	// Milliseconds is the median time to plan and clear once, given the groups.
 	// It is zero except where an experiment reports it.
 	Milliseconds float64 `json:"milliseconds,omitempty"`
@@ -72,10 +77,10 @@ func (c Config) Validate() error {
 	return nil
 }
 
-// Steps is how many times [Run] reports a step: once for each market.
+// Steps is how many times [Run] reports a step: once for each market, and for each local search.
 func (c Config) Steps() int {
-	_, settings := layOut(experiments)
-	return len(settings) * c.Runs
+	results, settings := layOut(experiments)
+	return (len(settings) + len(searchedShapes(results))) * c.Runs
 }
 
 // Run does every experiment on all cores, and calls step from any of them.
@@ -96,15 +101,29 @@ func run(ctx context.Context, c Config, experiments []experiment, step func()) (
 	}
 	workers, ctx := errgroup.WithContext(ctx)
 	workers.SetLimit(runtime.GOMAXPROCS(0))
-	seeds := rand.New(rand.NewPCG(c.Seed, 0))
+	seeds, searched := rand.New(rand.NewPCG(c.Seed, 0)), map[shape][]float64{}
+	for _, s := range searchedShapes(results) {
+		searched[s] = make([]float64, c.Runs)
+	}
+	start := func(job func() error) {
+		workers.Go(func() error {
+			if err := ctx.Err(); err != nil {
+				return err
+			}
+			defer step()
+			return job()
+		})
+	}
 	for run := range c.Runs {
 		seed := seeds.Uint64()
+		for shape, welfares := range searched {
+			start(func() (err error) {
+				welfares[run], err = localSearchWelfare(shape, seed)
+				return err
+			})
+		}
 		for shape, ofShape := range settings {
-			workers.Go(func() error {
-				if err := ctx.Err(); err != nil {
-					return err
-				}
-				defer step()
+			start(func() error {
 				t, err := newTrial(shape, seed)
 				for i := 0; i < len(ofShape) && err == nil; i++ {
 					samples[ofShape[i]][run], err = t.measure(ofShape[i], c.Draws)
@@ -117,7 +136,7 @@ func run(ctx context.Context, c Config, experiments []experiment, step func()) (
 		return nil, err
 	}
 	for _, r := range results {
-		r.fill(samples)
+		r.fill(samples, searched)
 	}
 	return results, nil
 }
@@ -141,7 +160,20 @@ func layOut(experiments []experiment) ([]Result, map[shape][]setting) {
 	return results, settings
 }
 
-func (r Result) fill(samples map[setting][]sample) {
+// searchedShapes lists, once each, the markets whose welfare is set against a local search.
+func searchedShapes(results []Result) (shapes []shape) {
+	for _, r := range results {
+		for _, p := range r.Series[0].Points {
+			if s := p.setting.packed(); r.searched() && !slices.Contains(shapes, s) {
+				shapes = append(shapes, s)
+			}
+		}
+	}
+	return shapes
+}
+
+// fill takes, for each run, the samples of every setting and the welfare of every local search.
+func (r Result) fill(samples map[setting][]sample, searched map[shape][]float64) {
 	for _, series := range r.Series {
 		for i := range series.Points {
 			p := &series.Points[i]
@@ -151,6 +183,13 @@ func (r Result) fill(samples map[setting][]sample) {
 				ofEfficient, times = append(ofEfficient, s.ofEfficient), append(times, s.milliseconds)
 			}
 			p.Welfare, p.OfBestPair, p.OfEfficient = estimate(welfares), estimate(ofBest), estimate(ofEfficient)
+			if r.searched() {
+				var shares []float64
+				for run, found := range searched[p.setting.packed()] {
+					shares = append(shares, forecast.Share(welfares[run], found))
+				}
+				p.OfLocalSearch = new(estimate(shares))
+			}
 			if slices.Sort(times); r.timed() {
 				p.Milliseconds = times[len(times)/2]
 			}
@@ -159,6 +198,8 @@ func (r Result) fill(samples map[setting][]sample) {
 }
 
 func (r Result) timed() bool { return slices.Contains(r.experiment.panels, milliseconds) }
+
+func (r Result) searched() bool { return slices.Contains(r.experiment.panels, ofLocalSearch) }
 
 func estimate(values []float64) Estimate {
 	if len(values) == 1 {

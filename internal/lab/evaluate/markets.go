@@ -33,6 +33,12 @@ type shape struct {
 
 var paperShape = shape{even, market.PaperBuyers, market.PaperSellers, 50, market.FirstFit}
 
+// packed is s under the packed grouping. One local search on it serves every grouping.
+func (s shape) packed() shape {
+	s.grouping = market.Packed
+	return s
+}
+
 func (s shape) terms() market.Terms {
 	t := market.PaperTerms("evaluation")
 	t.MaxBid, t.MaxQuote, t.Grouping = s.maxBid, 2*s.maxBid, s.grouping

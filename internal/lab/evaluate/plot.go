@@ -12,11 +12,12 @@ import (
 type measure string
 
 const (
-	welfare      measure = "Welfare"
-	ofFirstFit   measure = "Welfare ÷ that on first-fit groups"
-	ofBestPair   measure = "Welfare ÷ that of the best price pair"
-	ofEfficient  measure = "Welfare ÷ that of the efficient allocation"
-	milliseconds measure = "Milliseconds to clear a market"
+	welfare       measure = "Welfare"
+	ofFirstFit    measure = "Welfare ÷ that on first-fit groups"
+	ofBestPair    measure = "Welfare ÷ that of the best price pair"
+	ofEfficient   measure = "Welfare ÷ that of the efficient allocation of its groups"
+	ofLocalSearch measure = "Welfare ÷ that of a search with no fixed groups"
+	milliseconds  measure = "Milliseconds to clear a market"
 )
 
 // value is a measure of one series at one step.
@@ -31,6 +32,8 @@ func (r Result) value(m measure, series, step int) float64 {
 		return p.OfBestPair.Mean
 	case ofEfficient:
 		return p.OfEfficient.Mean
+	case ofLocalSearch:
+		return p.OfLocalSearch.Mean
 	}
 	return p.Milliseconds
 }
@@ -49,7 +52,7 @@ func (r Result) chart() chart.Chart {
 		c.Series = append(c.Series, chart.Series{Name: e.legend(s), Style: i / len(e.sellers), Dashed: i%len(e.sellers) > 0})
 	}
 	for _, m := range e.panels {
-		panel := chart.Panel{Label: string(m), Share: m == ofBestPair || m == ofEfficient, Values: make([][]float64, len(r.Series))}
+		panel := chart.Panel{Label: string(m), Share: m == ofBestPair || m == ofEfficient || m == ofLocalSearch, Values: make([][]float64, len(r.Series))}
 		for i := range r.Series {
 			for step := range c.Steps {
 				panel.Values[i] = append(panel.Values[i], r.value(m, i, step))

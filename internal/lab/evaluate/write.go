@@ -32,15 +32,24 @@ func (r Result) rows() [][]string {
 	if r.timed() {
 		header = append(header, "milliseconds")
 	}
+	if r.searched() {
+		header = append(header, "ratio_local_search", "ratio_local_search_se")
+	}
 	rows := [][]string{header}
 	for _, s := range r.Series {
 		for _, p := range s.Points {
 			row := []string{s.Rules, strconv.Itoa(p.setting.sellers), cmp.Or(p.Market, strconv.FormatFloat(p.X, 'f', -1, 64))}
-			for _, v := range []float64{p.Welfare.Mean, p.Welfare.Error, p.OfBestPair.Mean, p.OfBestPair.Error,
-				p.OfEfficient.Mean, p.OfEfficient.Error, p.Milliseconds} {
+			figures := []float64{p.Welfare.Mean, p.Welfare.Error, p.OfBestPair.Mean, p.OfBestPair.Error, p.OfEfficient.Mean, p.OfEfficient.Error}
+			if r.timed() {
+				figures = append(figures, p.Milliseconds)
+			}
+			if r.searched() {
+				figures = append(figures, p.OfLocalSearch.Mean, p.OfLocalSearch.Error)
+			}
+			for _, v := range figures {
 				row = append(row, strconv.FormatFloat(v, 'f', 4, 64))
 			}
-			rows = append(rows, row[:len(header)])
+			rows = append(rows, row)
 		}
 	}
 	return rows
