@@ -18,9 +18,9 @@ import (
 
 // leaks names the exported declarations whose types mention an internal package,
 // or an unexported name that could stand for one. It also reports what an
-// embedded field would promote, unless that is an inner.Value, which has nothing.
+// embedded field would promote.
 func leaks(files ...*ast.File) (found []string) {
-	hidden, sealed := map[string]bool{}, map[string]bool{}
+	hidden := map[string]bool{}
 	var specs []*ast.TypeSpec
 	for _, file := range files {
 		for _, spec := range file.Imports {
@@ -35,9 +35,6 @@ func leaks(files ...*ast.File) (found []string) {
 				specs = append(specs, spec)
 			} else if ok {
 				hidden[spec.Name.Name] = true
-				if generic, ok := spec.Type.(*ast.IndexExpr); ok {
-					sealed[spec.Name.Name] = fmt.Sprint(generic.X) == "&{inner Value}"
-				}
 			}
 		}
 	}
@@ -47,7 +44,7 @@ func leaks(files ...*ast.File) (found []string) {
 			switch n := n.(type) {
 			case *ast.StructType:
 				for _, f := range n.Fields.List {
-					if slices.ContainsFunc(f.Names, (*ast.Ident).IsExported) || f.Names == nil && !sealed[fmt.Sprint(f.Type)] {
+					if slices.ContainsFunc(f.Names, (*ast.Ident).IsExported) || f.Names == nil {
 						look(name, f.Type)
 					}
 				}

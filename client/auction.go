@@ -2,12 +2,9 @@ package client
 
 import (
 	"context"
-	"time"
 
-	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/remote"
 	"auctioneer/internal/market"
-	"auctioneer/internal/ui/inner"
 )
 
 // A State is a stage in an auction's life.
@@ -22,6 +19,12 @@ const (
 	Cancelled State = "cancelled" // there will be none
 )
 
+// The later stages of a [Closed] auction. Only a field named Stage has them.
+const (
+	Bound   State = "bound"   // the nodes have fixed which bids take part
+	Drawing State = "drawing" // they draw the prices
+)
+
 // An Auction is what the nodes say of one auction. Its terms are verified; its
 // state is the word of the nodes that answered.
 type Auction struct {
@@ -31,33 +34,23 @@ type Auction struct {
 	Terms Terms
 	// Buyers and Sellers count the entries on the organiser's list.
 	Buyers, Sellers int
-
-	innerAuction
+	// Stage is State, but for a closed auction it may be [Bound] or [Drawing].
+	Stage State
+	// Reports are the word of each node that answered, which nothing verifies.
+	Reports []NodeReport
+	// UnknownTo names the nodes that have lost the auction while it is live.
+	UnknownTo []string
 }
 
-// Terms are the public terms of an auction. The fields are those that it takes
-// to bid. [Terms.MarshalJSON] has them all.
-type Terms struct {
-	_        extensible
-	Currency string    // a label; may be empty
-	Tick     string    // every price is a whole multiple of it, and at least one
-	MaxBid   string    // the highest price that a buyer may name
-	MaxQuote string    // the highest price that a seller may name
-	Epsilon  string    // ε: a change of one price makes no drawn price more than e^ε times as likely
-	ClosesAt time.Time // zero if the organiser closes the auction
-	// Private is whether the winners stay secret: each bidder then reads its own
-	// results, and the organiser the trades.
-	Private bool
-	// InWords are the terms for people. Show them to whoever decides on a price.
-	InWords []Clause
-
-	innerTerms
-}
-
-// A Clause is one of the terms in plain words, which may change.
-type Clause struct {
-	_           extensible
-	Topic, Text string
+// A NodeReport is one node's word on an auction.
+type NodeReport struct {
+	_       extensible
+	Node    string
+	Stage   State
+	Bids    int    // standing ones
+	Halted  bool   // after a failed integrity check, until its operator's retry
+	Without string // the node without which its operator has asked to recover
+	Waiting string // what holds the auction up, in words
 }
 
 // A Role is a side of the market.
@@ -77,11 +70,6 @@ type Entry struct {
 	Role        Role
 	Description string // the organiser's; may be empty
 }
-
-type (
-	innerAuction = inner.Value[remote.Auction]
-	innerTerms   = inner.Value[market.Terms]
-)
 
 // Auctions lists every auction, in the order of their ids. It warns of any that
 // it leaves out with [ErrLaterRelease].
@@ -108,30 +96,18 @@ func (c *Client) Auction(ctx context.Context, id string) (auction Auction, err e
 	return auction, err
 }
 
-// MarshalJSON writes all the terms, with the keys and units of a terms file.
-func (t Terms) MarshalJSON() ([]byte, error) { return inner.Of(t).MarshalJSON() }
-
 func (c *Client) newAuction(a remote.Auction) Auction {
-	state := State(a.State)
-	if a.State == protocol.Bound || a.State == protocol.Drawing {
-		state = Closed
+	auction := Auction{
+		ID: a.Terms.ID, State: State(a.State), Stage: State(a.State), Buyers: a.Buyers, Sellers: a.Sellers,
+		Terms: c.newTerms(a.Terms, a.Announcement.Proposal.Cluster), UnknownTo: a.LostBy(),
 	}
-	return Auction{ID: a.Terms.ID, State: state, Terms: c.newTerms(a.Terms, a.Announcement.Proposal.Cluster), Buyers: a.Buyers, Sellers: a.Sellers, innerAuction: inner.Hold(a)}
-}
-
-// newTerms describes terms under the rules of the cluster that holds or held the auction.
-func (c *Client) newTerms(t market.Terms, holder protocol.Digest) Terms {
-	terms := Terms{
-		Currency: t.Currency, Tick: t.Amount(1), MaxBid: t.Amount(uint64(t.MaxBid)), MaxQuote: t.Amount(uint64(t.MaxQuote)),
-		Epsilon: t.Epsilon.String(), Private: t.Disclosure == market.Private, innerTerms: inner.Hold(t),
+	if auction.Stage == Bound || auction.Stage == Drawing {
+		auction.State = Closed
 	}
-	if deadline, ok := t.Deadline(); ok {
-		terms.ClosesAt = deadline
+	for _, r := range a.Nodes {
+		auction.Reports = append(auction.Reports, NodeReport{Node: r.Node, Stage: State(r.State), Bids: r.Bids, Halted: r.Halted, Without: r.Without, Waiting: r.Waiting})
 	}
-	for _, clause := range t.Describe(c.cluster.At(holder).AllowsRecovery()) {
-		terms.InWords = append(terms.InWords, Clause{Topic: clause.Topic, Text: clause.Text})
-	}
-	return terms
+	return auction
 }
 
 func newEntry(p market.Participant) Entry {

@@ -2,13 +2,13 @@ package client
 
 import (
 	"cmp"
+	"encoding/json"
 	"fmt"
 	"slices"
 
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/remote"
 	"auctioneer/internal/files/receipts"
-	"auctioneer/internal/ui/inner"
 )
 
 // A Status says whether a bid or a withdrawal counts.
@@ -38,13 +38,22 @@ type Delivery struct {
 	// Note is for people. From a [Form], it says why some nodes gave no receipt.
 	// From [Bidder.Deliveries], it says why the status is no longer the first one.
 	Note     string
-	SignedBy []string // the nodes whose receipts verify
-	File     string   // where the receipts are kept; empty if nothing was recorded
-
-	innerDelivery
+	SignedBy []string  // the nodes whose receipts verify
+	File     string    // where the receipts are kept; empty if nothing was recorded
+	Sequence uint64    // rises with each delivery of the key in the auction
+	Receipts []Receipt // as they are in File, whether they verify or not
 }
 
-type innerDelivery = inner.Value[receipts.File]
+// A Receipt is a node's signed word that it has stored a delivery in time.
+type Receipt struct {
+	_    extensible
+	Node string
+
+	signed protocol.Receipt
+}
+
+// MarshalJSON writes what the node signed, and its signature.
+func (r Receipt) MarshalJSON() ([]byte, error) { return json.Marshal(r.signed) }
 
 // Spent is the privacy spent with a key, in any cluster, as its receipts show it.
 type Spent struct {
@@ -126,7 +135,10 @@ func (b *Bidder) Deliveries() []Delivery {
 func newDelivery(record *receipts.Record, e receipts.File) Delivery {
 	d := Delivery{
 		Auction: e.Auction, Withdrawal: e.Kind == receipts.Withdrawal, Entries: slices.Clone(e.IDs), Status: MayCount,
-		SignedBy: record.Signers(e), File: e.Path, innerDelivery: inner.Hold(e),
+		SignedBy: record.Signers(e), File: e.Path, Sequence: e.Sequence,
+	}
+	for _, r := range e.Receipts {
+		d.Receipts = append(d.Receipts, Receipt{Node: r.Node, signed: r})
 	}
 	if e.Fate == remote.Counts || e.Fate == remote.CannotCount { // a file may say anything
 		d.Status = Status(e.Fate)

@@ -44,6 +44,6 @@ func TestAFirmBidsForSeveralEntries(t *testing.T) {
 	check(c.CloseAuction(ctx, organiser, "spring"))
 
 	result := must(firm.Await(ctx, "spring", nil))
-	require.Equal(t, []client.EntryResult{{Entry: form.Entries[0]}, {Entry: form.Entries[1], Won: true, Channel: "owner", Pays: "20", Sharers: 1}}, result.Entries)
+	require.Equal(t, []client.EntryResult{{Entry: form.Entries[0]}, {Entry: form.Entries[1], Won: true, Channel: "owner", Pays: "20", EachPays: "20", Sharers: 1}}, result.Entries)
 	require.Equal(t, client.Spent{Epsilon: "100", EpsilonTogether: "200", Auctions: 1}, result.Spent)
 }

@@ -3,13 +3,11 @@ package client
 import (
 	"context"
 	"fmt"
-	"slices"
 	"sync"
 
 	"auctioneer/internal/cluster/remote"
 	"auctioneer/internal/files/receipts"
 	"auctioneer/internal/market"
-	"auctioneer/internal/ui/inner"
 )
 
 // A Form is what a key fills in to bid in one auction. It can be used again, to
@@ -19,14 +17,13 @@ type Form struct {
 	Auction string
 	Terms   Terms
 	Entries []Entry // those that the key owns, in the order of their ids; at least one
+	// Listed are the same entries with their key and places. Their Bid is empty.
+	Listed []Participant
 
 	bidder *Bidder
 	mu     sync.Mutex // keeps revisions in order
 	sender *remote.Bidder
-	innerEntries
 }
-
-type innerEntries = inner.Value[[]market.Participant]
 
 // Enter finds the key's entries in an open auction, and sends no bid. Its errors
 // include [ErrUnlisted], [ErrLate], [ErrCancelled] and [ErrUnknownAuction].
@@ -38,10 +35,10 @@ func (b *Bidder) Enter(ctx context.Context, id string) (form *Form, err error) {
 		}
 		form = &Form{
 			Auction: id, Terms: b.client.newTerms(sender.Announcement.Proposal.Terms, sender.Announcement.Proposal.Cluster),
-			bidder: b, sender: sender, innerEntries: inner.Hold(slices.Clone(sender.Entries)),
+			bidder: b, sender: sender,
 		}
 		for _, p := range sender.Entries {
-			form.Entries = append(form.Entries, newEntry(p))
+			form.Entries, form.Listed = append(form.Entries, newEntry(p)), append(form.Listed, newParticipant(p))
 		}
 		return nil
 	})

@@ -29,6 +29,18 @@ type Files struct {
 	Encoding string
 	// EncodingOf overrides Encoding for single files, by path or by base name.
 	EncodingOf map[string]string
+	// Columns, unless it is nil, is told for each table which columns were read and as what.
+	Columns func(string)
+}
+
+func (f Files) reader(warn func(string)) marketfile.Reader {
+	return marketfile.Reader{Encoding: f.Encoding, EncodingOf: f.EncodingOf, Notify: func(n marketfile.Notice) {
+		if n.Warning {
+			warn(n.String())
+		} else if f.Columns != nil {
+			f.Columns(n.String())
+		}
+	}}
 }
 
 // LoadListing is [Files.LoadListing] with no encoding named.
@@ -39,14 +51,13 @@ func LoadListing(terms string, participants ...string) (*Listing, error) {
 // LoadListing reads and checks a terms file and tables of participants, as
 // "ddsm-node auction open" does. An error ends in the warnings, which may explain it.
 func (f Files) LoadListing(terms string, participants ...string) (*Listing, error) {
-	l := new(Listing)
-	reader := marketfile.Reader{Encoding: f.Encoding, EncodingOf: f.EncodingOf, Notify: func(n marketfile.Notice) {
-		if n.Warning {
-			l.Warnings = append(l.Warnings, n.String())
-		} else {
-			l.Columns = append(l.Columns, n.String())
+	l, tell := new(Listing), f.Columns
+	f.Columns = func(columns string) {
+		if l.Columns = append(l.Columns, columns); tell != nil {
+			tell(columns)
 		}
-	}}
+	}
+	reader := f.reader(func(warning string) { l.Warnings = append(l.Warnings, warning) })
 	var err error
 	if l.listing, err = reader.Listing(terms, participants...); err != nil {
 		for _, warning := range l.Warnings {

@@ -5,13 +5,19 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
+	"slices"
 
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/remote"
 	"auctioneer/internal/cluster/wire"
+	"auctioneer/internal/files/marketfile"
 	"auctioneer/internal/files/textfile"
-	"auctioneer/internal/ui/inner"
+	"auctioneer/internal/market"
 )
+
+// ErrNotOnEarth means that an auction's places are x and y, which GeoJSON cannot hold.
+var ErrNotOnEarth = marketfile.ErrNotOnEarth
 
 // An Outcome is the public result of an auction, verified. Only a [Client]
 // makes one, and a change to its fields changes nothing that methods do.
@@ -29,10 +35,14 @@ type Outcome struct {
 	// RecoveredWithout names the node without which the other two finished, if they
 	// did. Caveat then says in words what the outcome rests on: show it with the result.
 	RecoveredWithout, Caveat string
+	// Groups has the ids of the buyers who competed together for a channel.
+	Groups [][]string
+	// WhyNoTrade says in words why nobody trades. It is empty if some do, or may.
+	WhyNoTrade string
+	Notes      []string // the nodes' remarks on how they cleared the auction
 
-	cluster   protocol.Digest // of the client that verified it
-	certifier protocol.Digest // the same, or a predecessor
-	innerOutcome
+	cluster  protocol.Digest // of the client that verified it
+	verified *protocol.Outcome
 }
 
 // A Trade leases one seller's channel to buyers who can share it. It names
@@ -42,9 +52,9 @@ type Trade struct {
 	Seller   string
 	Buyers   []string
 	EachPays string // an equal part of the group price, rounded up to 1/10,000 of a tick; to invoice, see [Settlement]
+	// LeastPays and MostPays bound what a buyer is invoiced. They differ by one unit at most.
+	LeastPays, MostPays string
 }
-
-type innerOutcome = inner.Value[*protocol.Outcome]
 
 // Outcome fetches and verifies an auction's outcome. One node that holds it is
 // enough. Its errors include [ErrPending] and [ErrCancelled].
@@ -105,18 +115,55 @@ func (c *Client) Verify(saved []byte) (*Outcome, error) {
 
 // MarshalJSON writes the whole outcome with its certificate, for [Client.Verify].
 func (o Outcome) MarshalJSON() ([]byte, error) {
-	if inner.Of(o) == nil {
+	if o.verified == nil {
 		return nil, errNotMade
 	}
-	return json.Marshal(inner.Of(o))
+	return json.Marshal(o.verified)
 }
 
 func (c *Client) newOutcome(o *protocol.Outcome) *Outcome {
-	outcome := &Outcome{Auction: o.Auction, Terms: c.newTerms(o.Terms, o.Proof.Key.Cluster), cluster: c.cluster.Digest(), certifier: o.Proof.Key.Cluster, innerOutcome: inner.Hold(o)}
+	outcome := &Outcome{Auction: o.Auction, Terms: c.newTerms(o.Terms, o.Proof.Key.Cluster), cluster: c.cluster.Digest(), verified: o}
 	outcome.RecoveredWithout, outcome.Caveat = o.RecoveredWithout, o.Caveat()
 	if o.SellingPrice != nil && o.GroupPrice != nil {
 		outcome.SellingPrice, outcome.GroupPrice = *o.SellingPrice, *o.GroupPrice
 	}
-	outcome.Trades = newTrades(o.Trades)
+	outcome.Trades, outcome.WhyNoTrade, outcome.Notes = newTrades(o, o.Trades), o.WhyNoTrade(o.Terms), slices.Clone(o.Notes)
+	for _, group := range o.Groups {
+		outcome.Groups = append(outcome.Groups, slices.Clone(group))
+	}
 	return outcome
+}
+
+func newTrades(o *protocol.Outcome, trades []market.Trade) (copies []Trade) {
+	for _, t := range trades {
+		trade := Trade{Seller: t.Seller, Buyers: slices.Clone(t.Buyers), EachPays: t.EachPays}
+		if price, err := o.GroupTicks(); err == nil && len(t.Buyers) > 0 {
+			j := len(t.Buyers)
+			trade.LeastPays, trade.MostPays = o.Terms.Part(price, j, j-1), o.Terms.Part(price, j, 0)
+		}
+		copies = append(copies, trade)
+	}
+	return copies
+}
+
+// WriteGeoJSON writes a feature for each entry that took part, for a GIS. If the trades
+// are private, "won" and "channel" are null. Its errors include [ErrNotOnEarth].
+func (o *Outcome) WriteGeoJSON(w io.Writer) error {
+	if o.verified == nil {
+		return errNotMade
+	}
+	return marketfile.WriteGeoJSON(w, o.verified.Outcome, o.verified.Roster)
+}
+
+var errNotMade = fmt.Errorf("%w: no client made it", ErrInvalidOutcome)
+
+// verified is the outcome as a client of c's cluster verified it.
+func (c *Client) verified(outcome *Outcome) (*protocol.Outcome, error) {
+	switch {
+	case outcome == nil || outcome.verified == nil:
+		return nil, errNotMade
+	case outcome.cluster != c.cluster.Digest():
+		return nil, markedError{ErrOtherCluster, ErrInvalidOutcome}
+	}
+	return outcome.verified, nil
 }

@@ -5,7 +5,6 @@ import (
 
 	"auctioneer/internal/cluster/remote"
 	"auctioneer/internal/market"
-	"auctioneer/internal/ui/inner"
 )
 
 // A List is an auction's entries as the organiser signed them, and who has bid.
@@ -13,8 +12,7 @@ type List struct {
 	_            extensible
 	Auction      Auction
 	Participants []Participant // in id order
-
-	innerList
+	Conflicts    [][2]string   // the ids of buyers whom the organiser keeps apart, whatever their places
 }
 
 // A Participant is one entry on a [List].
@@ -39,8 +37,6 @@ const (
 	Unconfirmed Standing = "unconfirmed" // no majority says either; [Options.Warn] is told why
 )
 
-type innerList = inner.Value[*remote.Participants]
-
 // Participants fetches an auction's list and verifies it. It needs no key.
 func (c *Client) Participants(ctx context.Context, id string) (*List, error) {
 	var found *remote.Participants
@@ -54,15 +50,24 @@ func (c *Client) Participants(ctx context.Context, id string) (*List, error) {
 	if found.Doubt != nil {
 		c.options.Warn(found.Doubt)
 	}
-	list := &List{Auction: c.newAuction(found.Auction), innerList: inner.Hold(found)}
-	for i, p := range found.Listing.Participants {
-		entry := Participant{Entry: newEntry(p), Key: p.Key.String(), Radius: p.Radius.String(), Bid: Standing(found.Bids[i])}
-		if x, y := p.Place.Coordinates(); p.Place.On == market.Earth {
-			entry.Lon, entry.Lat = x, y
-		} else {
-			entry.X, entry.Y = x, y
-		}
+	list, listed := &List{Auction: c.newAuction(found.Auction)}, found.Listing.Participants
+	for i, p := range listed {
+		entry := newParticipant(p)
+		entry.Bid = Standing(found.Bids[i])
 		list.Participants = append(list.Participants, entry)
 	}
+	for _, pair := range found.Listing.Conflicts {
+		list.Conflicts = append(list.Conflicts, [2]string{listed[pair.A].ID, listed[pair.B].ID})
+	}
 	return list, nil
+}
+
+func newParticipant(p market.Participant) Participant {
+	entry := Participant{Entry: newEntry(p), Key: p.Key.String(), Radius: p.Radius.String()}
+	if x, y := p.Place.Coordinates(); p.Place.On == market.Earth {
+		entry.Lon, entry.Lat = x, y
+	} else {
+		entry.X, entry.Y = x, y
+	}
+	return entry
 }

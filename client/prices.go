@@ -3,6 +3,7 @@ package client
 import (
 	"errors"
 	"fmt"
+	"io"
 	"math/big"
 	"regexp"
 	"slices"
@@ -21,15 +22,43 @@ type Price struct {
 	Amount string
 }
 
+// ParsePrice reads an entry's price as people type it, such as "1.250,50 €". It
+// refuses one that could be read in two ways. Every error matches [ErrPrice], and
+// none repeats the text.
+func (f *Form) ParsePrice(entry, text string) (Price, error) {
+	i := f.entryIndex(entry)
+	if i < 0 {
+		return Price{}, fmt.Errorf("%w: it names none of this key's entries", ErrPrice)
+	}
+	own := f.sender.Entries[i]
+	ticks, err := marketfile.ParsePrice(f.terms(), own.Role, text)
+	if err != nil {
+		return Price{}, markedError{err, ErrPrice}
+	}
+	return Price{Entry: own.ID, Amount: f.terms().Amount(uint64(ticks))}, nil
+}
+
+// entryIndex is −1 for an id that the key does not own. An empty id names its only entry.
+func (f *Form) entryIndex(id string) int {
+	entries := f.sender.Entries
+	return slices.IndexFunc(entries, func(p market.Participant) bool { return p.ID == id || id == "" && len(entries) == 1 })
+}
+
+// WritePrices writes a CSV table of the key's entries, with the prices left to fill in.
+func (f *Form) WritePrices(w io.Writer) error { return marketfile.WritePrices(w, f.sender.Entries) }
+
+// SavePrices is [Form.WritePrices] to a new file that only its owner can read. If the
+// name ends in .xlsx it is a workbook, which names the auction and its currency, so
+// that [Files.LoadPrices] refuses it in any other.
+func (f *Form) SavePrices(path string) error {
+	return marketfile.SavePrices(path, f.terms(), f.sender.Entries)
+}
+
 // LoadPrices reads a table with the columns id and price, as "ddsm-bidder submit
 // --prices" does, for [Form.Submit]. An entry whose price is empty is left out. So
 // is one that has no row, with a warning to [Options.Warn].
 func (f Files) LoadPrices(form *Form, path string) (prices []Price, _ error) {
-	reader := marketfile.Reader{Encoding: f.Encoding, EncodingOf: f.EncodingOf, Notify: func(n marketfile.Notice) {
-		if n.Warning {
-			form.bidder.client.options.Warn(errors.New(n.String()))
-		}
-	}}
+	reader := f.reader(func(warning string) { form.bidder.client.options.Warn(errors.New(warning)) })
 	terms, entries := form.terms(), form.sender.Entries
 	ticks, err := reader.Prices(terms, entries, path)
 	for i, price := range ticks {
@@ -49,7 +78,7 @@ func (f *Form) ticks(prices []Price) (ticks []uint32, err error) {
 	entries := f.sender.Entries
 	ticks = make([]uint32, len(entries))
 	for n, price := range prices {
-		i := slices.IndexFunc(entries, func(p market.Participant) bool { return p.ID == price.Entry || price.Entry == "" && len(entries) == 1 })
+		i := f.entryIndex(price.Entry)
 		switch {
 		case i < 0 && price.Entry == "":
 			return nil, fmt.Errorf("%w: prices[%d] names no entry, and this key owns %d", ErrPrice, n, len(entries))

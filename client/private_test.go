@@ -39,7 +39,7 @@ func TestPrivateResultsAreReadWithKeysAlone(t *testing.T) {
 	requireOnly(t, client.ErrPrivate, failure(c.Settle(nil, outcome)))
 	requireOnly(t, client.ErrPrivate, failure(c.Settle(key("north"), outcome)))
 	s := must(c.Settle(organiser, outcome))
-	require.Equal(t, []client.Trade{{Seller: "owner", Buyers: []string{"a", "b", "c"}, EachPays: "4.6667"}}, s.Trades)
+	require.Equal(t, []client.Trade{{Seller: "owner", Buyers: []string{"a", "b", "c"}, EachPays: "4.6667", LeastPays: "4.66", MostPays: "4.67"}}, s.Trades)
 	require.Equal(t, []string{"14", "14"}, []string{s.Paid, s.Received})
 
 	for i, name := range []string{"north", "south", "owner"} {

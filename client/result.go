@@ -28,6 +28,7 @@ type EntryResult struct {
 	// The rest is empty unless it won.
 	Channel  string // the id of the channel's seller
 	Pays     string // for a buyer: its part of the group price, as a [Settlement] has it
+	EachPays string // for a buyer: its trade's [Trade.EachPays]
 	Sharers  int    // for a buyer: how many entries share the channel, itself included
 	Receives string // for a seller: [Outcome.SellingPrice]
 }
@@ -92,7 +93,7 @@ func resultOf(p market.Participant, win protocol.Win, o *protocol.Outcome) (Entr
 	switch {
 	case err != nil:
 	case p.Role == market.Buyer:
-		r.Pays = o.Terms.Part(price, win.Sharers, win.Rank)
+		r.Pays, r.EachPays = o.Terms.Part(price, win.Sharers, win.Rank), o.Terms.EachPays(price, win.Sharers)
 	default:
 		r.Receives = *o.SellingPrice
 	}

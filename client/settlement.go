@@ -3,21 +3,16 @@ package client
 import (
 	"crypto/ed25519"
 	"encoding/json"
-	"fmt"
 	"io"
-	"slices"
 
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/files/marketfile"
+	"auctioneer/internal/files/textfile"
 	"auctioneer/internal/market"
-	"auctioneer/internal/ui/inner"
 )
 
-// ErrNotOnEarth means that an auction's places are x and y, which GeoJSON cannot hold.
-var ErrNotOnEarth = marketfile.ErrNotOnEarth
-
-// A Settlement says who owes what. Its amounts are whole cents, or whole ticks
-// where cents do not divide the tick. Those of a channel's buyers add up exactly
+// A Settlement says who owes what. Its amounts are in the currency's minor unit, or in
+// whole ticks where that does not divide the tick. Those of a channel's buyers add up exactly
 // to the group price, differ by one unit at most, and never pass a bid.
 type Settlement struct {
 	_       extensible
@@ -28,7 +23,8 @@ type Settlement struct {
 	// is left where the group price is above the selling price.
 	Paid, Received, Surplus string
 
-	innerSettlement
+	verified *protocol.Outcome
+	dues     *market.Settlement
 }
 
 // An Account is one key's part of a [Settlement].
@@ -38,8 +34,6 @@ type Account struct {
 	Entries        []EntryResult // those that won, in id order
 	Pays, Receives string        // for all of them
 }
-
-type innerSettlement = inner.Value[*market.Settlement]
 
 // Settle works out, offline, who owes what. Anyone can settle an outcome whose
 // trades are public, so organiser may then be nil. Private trades take the key that
@@ -62,7 +56,7 @@ func (c *Client) Settle(organiser *Key, outcome *Outcome) (*Settlement, error) {
 	if err != nil {
 		return nil, markedError{err, ErrInvalidOutcome}
 	}
-	settlement := &Settlement{Outcome: outcome, Trades: newTrades(s.Trades), Paid: s.Paid, Received: s.Received, Surplus: s.Surplus, innerSettlement: inner.Hold(s)}
+	settlement := &Settlement{Outcome: outcome, Trades: newTrades(o, s.Trades), Paid: s.Paid, Received: s.Received, Surplus: s.Surplus, verified: o, dues: s}
 	won := winnersOf(s)
 	for _, total := range s.Keys {
 		account := Account{Key: total.Key.String(), Pays: total.Pays, Receives: total.Receives}
@@ -75,48 +69,68 @@ func (c *Client) Settle(organiser *Key, outcome *Outcome) (*Settlement, error) {
 }
 
 // MarshalJSON writes what "ddsm-node auction settle --json" prints.
-func (s Settlement) MarshalJSON() ([]byte, error) { return json.Marshal(inner.Of(s)) }
+func (s Settlement) MarshalJSON() ([]byte, error) { return json.Marshal(s.dues) }
 
-// WriteGeoJSON writes a feature for each entry that took part, for a GIS. If the trades
-// are private, "won" and "channel" are null. Its errors include [ErrNotOnEarth].
-func (o *Outcome) WriteGeoJSON(w io.Writer) error {
-	if inner.Of(o) == nil {
+// WriteGeoJSON is [Outcome.WriteGeoJSON] with the trades, even if those are private.
+func (s *Settlement) WriteGeoJSON(w io.Writer) error {
+	if s.dues == nil {
 		return errNotMade
 	}
-	return marketfile.WriteGeoJSON(w, inner.Of(o).Outcome, inner.Of(o).Roster)
+	traded := s.verified.Outcome
+	traded.Trades = s.dues.Trades
+	return marketfile.WriteGeoJSON(w, traded, s.verified.Roster)
 }
 
-var errNotMade = fmt.Errorf("%w: no client made it", ErrInvalidOutcome)
+// Rows says what each row of a table of invoices stands for.
+type Rows int
 
-// verified is the outcome as a client of c's cluster verified it.
-func (c *Client) verified(outcome *Outcome) (*protocol.Outcome, error) {
-	switch {
-	case outcome == nil || inner.Of(outcome) == nil:
-		return nil, errNotMade
-	case outcome.cluster != c.cluster.Digest():
-		return nil, markedError{ErrOtherCluster, ErrInvalidOutcome}
+// The tables of a settlement.
+const (
+	ByEntry Rows = iota // a winning entry, with each key's totals on its first row
+	ByKey               // a key that won, with its totals
+)
+
+// WriteCSV writes a table of invoices.
+func (s *Settlement) WriteCSV(w io.Writer, rows Rows) error {
+	sheet, err := s.sheet(rows)
+	if err != nil {
+		return err
 	}
-	return inner.Of(outcome), nil
+	return textfile.WriteCSV(w, sheet.Rows)
+}
+
+// Save writes a table of invoices to a new file: a workbook if its name ends in
+// .xlsx, and otherwise CSV. If the file exists, the error is [io/fs.ErrExist].
+func (s *Settlement) Save(path string, rows Rows) error {
+	sheet, err := s.sheet(rows)
+	if err != nil {
+		return err
+	}
+	return sheet.Save(path)
+}
+
+func (s *Settlement) sheet(rows Rows) (textfile.Sheet, error) {
+	switch {
+	case s.dues == nil:
+		return textfile.Sheet{}, errNotMade
+	case rows == ByKey:
+		return marketfile.TotalsSheet(s.verified.Terms, s.dues), nil
+	}
+	return marketfile.SettlementSheet(s.verified.Terms, s.dues), nil
 }
 
 func winnersOf(s *market.Settlement) map[string]EntryResult {
 	won := make(map[string]EntryResult, len(s.Entries))
-	sharers := map[string]int{}
+	tradeOf := map[string]market.Trade{}
 	for _, t := range s.Trades {
 		for _, id := range t.Buyers {
-			sharers[id] = len(t.Buyers)
+			tradeOf[id] = t
 		}
 	}
 	for _, d := range s.Entries {
 		entry := Entry{ID: d.ID, Role: Role(d.Role), Description: d.Description}
-		won[d.ID] = EntryResult{Entry: entry, Won: true, Channel: d.Channel, Pays: d.Pays, Sharers: sharers[d.ID], Receives: d.Receives}
+		t := tradeOf[d.ID]
+		won[d.ID] = EntryResult{Entry: entry, Won: true, Channel: d.Channel, Pays: d.Pays, EachPays: t.EachPays, Sharers: len(t.Buyers), Receives: d.Receives}
 	}
 	return won
-}
-
-func newTrades(trades []market.Trade) (copies []Trade) {
-	for _, t := range trades {
-		copies = append(copies, Trade{Seller: t.Seller, Buyers: slices.Clone(t.Buyers), EachPays: t.EachPays})
-	}
-	return copies
 }

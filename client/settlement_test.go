@@ -43,10 +43,19 @@ func TestAnAuctionIsListedAndSettled(t *testing.T) {
 	require.Equal(t, []string{"4.67", "4.66", "9.33", "0"}, []string{result.Entries[0].Pays, result.Entries[1].Pays, result.Pays, result.Receives})
 	s := must(c.Settle(organiser, result.Outcome))
 	require.Equal(t, "4.6667", s.Trades[0].EachPays)
+	require.Equal(t, []string{"4.66", "4.67", "4.6667"}, []string{s.Trades[0].LeastPays, s.Trades[0].MostPays, result.Entries[0].EachPays})
+	require.Equal(t, [][]string{{"a", "b", "c"}}, result.Outcome.Groups)
 	require.Equal(t, client.Account{Key: north, Entries: result.Entries, Pays: "9.33", Receives: "0"}, s.Keys[0])
 	require.Equal(t, []string{"4.67", "14", "14", "14", "0"}, []string{s.Keys[1].Pays, s.Keys[2].Receives, s.Paid, s.Received, s.Surplus})
 	require.Contains(t, string(must(json.Marshal(s))), `"unit":"0.01"`)
 	requireOnly(t, client.ErrInvalidOutcome, failure(c.Settle(nil, new(client.Outcome))))
+
+	var totals bytes.Buffer
+	check(s.WriteCSV(&totals, client.ByKey))
+	require.Contains(t, totals.String(), north+",a,2,9.33,0.0,EUR\n")
+	check(s.Save("invoices.xlsx", client.ByEntry))
+	require.ErrorIs(t, s.Save("invoices.xlsx", client.ByEntry), os.ErrExist)
+	requireOnly(t, client.ErrInvalidOutcome, new(client.Settlement).WriteCSV(&totals, client.ByEntry))
 
 	var features bytes.Buffer
 	check(result.Outcome.WriteGeoJSON(&features))

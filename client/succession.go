@@ -82,5 +82,8 @@ func (c *Client) CheckSuccession(ctx context.Context, old *Cluster) (*Cluster, [
 // CertifiedBy names the nodes of the cluster that held the auction, which may be
 // one that the client's cluster succeeds.
 func (c *Client) CertifiedBy(outcome *Outcome) []string {
-	return c.cluster.At(outcome.certifier).Names()
+	if outcome.verified == nil {
+		return nil
+	}
+	return c.cluster.At(outcome.verified.Proof.Key.Cluster).Names()
 }

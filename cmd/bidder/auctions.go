@@ -8,9 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"auctioneer/client"
-	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/ui/cli"
-	"auctioneer/internal/ui/inner"
 )
 
 // describedAtOnce is how many open auctions a list spells out the terms of.
@@ -34,7 +32,7 @@ func auctionsCommand() *cobra.Command {
 			}
 			shown := []cli.Auction{}
 			for _, a := range found {
-				shown = append(shown, cli.Show(inner.Of(a))...)
+				shown = append(shown, cli.ShowAuction(a))
 			}
 			if flags.JSON {
 				return cli.JSON(cmd.OutOrStdout(), shown)
@@ -56,7 +54,7 @@ func printAuctions(w io.Writer, auctions []cli.Auction) error {
 		return err
 	}
 	if len(auctions) > 1 {
-		auctions = slices.DeleteFunc(auctions, func(a cli.Auction) bool { return a.State != protocol.Open })
+		auctions = slices.DeleteFunc(auctions, func(a cli.Auction) bool { return client.State(a.State) != client.Open })
 	}
 	if len(auctions) > describedAtOnce {
 		_, err := fmt.Fprintln(w, "\nAdd an auction's id to this command to read its terms.")

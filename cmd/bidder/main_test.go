@@ -69,7 +69,9 @@ func privateAt20(t *market.Terms) {
 	t.Disclosure, t.Mechanism, t.ListMin, t.ListMax = market.Private, ddsm.Single, 40, 40
 }
 
-// Each script has a cluster of its own, run by "cluster open|open-firm|open-private|close|cancel|recover ID"
+func capAt5000(t *market.Terms) { t.Tick, t.MaxBid, t.MaxQuote = ddsm.One/100, 500_000, 500_000 }
+
+// Each script has a cluster of its own, run by "cluster open|open-firm|open-private|open-cents|close|cancel|recover ID"
 // and "cluster stop|start NAME".
 func TestScripts(t *testing.T) {
 	type clusterKey struct{}
@@ -90,6 +92,7 @@ func TestScripts(t *testing.T) {
 					"open":         func() error { return openAuction(ctx, c, ts.MkAbs("."), name) },
 					"open-firm":    func() error { return openFirmAuction(ctx, c, ts.MkAbs("."), name) },
 					"open-private": func() error { return openAuction(ctx, c, ts.MkAbs("."), name, privateAt20) },
+					"open-cents":   func() error { return openAuction(ctx, c, ts.MkAbs("."), name, capAt5000) },
 					"close":        func() error { return c.Client.CloseAuction(ctx, c.OrganiserKey, name) },
 					"cancel":       func() error { return c.Client.CancelAuction(ctx, c.OrganiserKey, name) },
 					"stop":         func() error { return c.StopNode(c.Named(name)) },
@@ -101,6 +104,7 @@ func TestScripts(t *testing.T) {
 					},
 				}[args[0]]())
 			},
+			"fill": fillWorkbook,
 			// edit FILE PATTERN REPLACEMENT NEWFILE
 			"edit": func(ts *testscript.TestScript, _ bool, args []string) {
 				text := regexp.MustCompile(args[1]).ReplaceAllString(ts.ReadFile(args[0]), args[2])

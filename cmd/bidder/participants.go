@@ -9,7 +9,6 @@ import (
 
 	"auctioneer/client"
 	"auctioneer/internal/ui/cli"
-	"auctioneer/internal/ui/inner"
 )
 
 // shownKey is how much of a key tells firms apart in a table.
@@ -29,16 +28,25 @@ type list struct {
 }
 
 type listed struct {
+	entryJSON
+	HasBid *bool `json:"has_bid"` // nil if unconfirmed
+}
+
+// An entryJSON has the columns of a table of participants.
+type entryJSON struct {
 	ID          string      `json:"id"`
 	Role        client.Role `json:"role"`
 	Key         string      `json:"key"`
-	Description string      `json:"description,omitempty"`
-	Lat         string      `json:"lat,omitempty"`
-	Lon         string      `json:"lon,omitempty"`
 	X           string      `json:"x,omitempty"`
 	Y           string      `json:"y,omitempty"`
+	Lat         string      `json:"lat,omitempty"`
+	Lon         string      `json:"lon,omitempty"`
 	Radius      string      `json:"radius,omitempty"`
-	HasBid      *bool       `json:"has_bid"` // nil if unconfirmed
+	Description string      `json:"description,omitempty"`
+}
+
+func newEntryJSON(p client.Participant) entryJSON {
+	return entryJSON{p.ID, p.Role, p.Key, p.X, p.Y, p.Lat, p.Lon, p.Radius, p.Description}
 }
 
 func participantsCommand() *cobra.Command {
@@ -69,13 +77,13 @@ signed. Who has a standing bid is the word of a majority of the nodes, and
 }
 
 func listOf(found *client.List, cluster *client.Cluster) list {
-	a, listing := found.Auction, inner.Of(found).Listing
+	a := found.Auction
 	l := list{
-		Auction: a.ID, State: a.State, Description: listing.Terms.Description, Fingerprint: cluster.Fingerprint(),
-		Buyers: a.Buyers, Sellers: a.Sellers, Conflicts: [][2]string{},
+		Auction: a.ID, State: a.State, Description: a.Terms.Description, Fingerprint: cluster.Fingerprint(),
+		Buyers: a.Buyers, Sellers: a.Sellers, Conflicts: append([][2]string{}, found.Conflicts...),
 	}
 	for _, p := range found.Participants {
-		entry := listed{p.ID, p.Role, p.Key, p.Description, p.Lat, p.Lon, p.X, p.Y, p.Radius, nil}
+		entry := listed{entryJSON: newEntryJSON(p)}
 		if p.Bid != client.Unconfirmed {
 			entry.HasBid = new(p.Bid == client.BidStands)
 		}
@@ -83,9 +91,6 @@ func listOf(found *client.List, cluster *client.Cluster) list {
 			l.Bids++
 		}
 		l.Participants = append(l.Participants, entry)
-	}
-	for _, c := range listing.Conflicts {
-		l.Conflicts = append(l.Conflicts, [2]string{listing.Participants[c.A].ID, listing.Participants[c.B].ID})
 	}
 	return l
 }

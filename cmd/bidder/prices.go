@@ -13,9 +13,7 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
-	"auctioneer/ddsm"
-	"auctioneer/internal/files/marketfile"
-	"auctioneer/internal/market"
+	"auctioneer/client"
 	"auctioneer/internal/ui/cli"
 )
 
@@ -25,8 +23,7 @@ type priceFlags struct {
 	price, table string
 	yes          bool
 
-	inWords  []market.Clause // the terms, to show before asking
-	prompted bool            // a person has been shown the terms
+	prompted bool // a person has been shown the terms
 }
 
 func (f *priceFlags) register(cmd *cobra.Command) {
@@ -37,27 +34,27 @@ func (f *priceFlags) register(cmd *cobra.Command) {
 	f.Register(cmd)
 }
 
-// read takes prices as people write them. It returns one in ticks for each of the
-// key's own entries, and 0 for one that stays out.
-func (f *priceFlags) read(cmd *cobra.Command, terms market.Terms, own []market.Participant, replaces bool) ([]uint32, error) {
+// read takes prices as people write them. An entry that stays out has none.
+func (f *priceFlags) read(cmd *cobra.Command, form *client.Form, replaces bool) ([]client.Price, error) {
 	switch {
 	case cmd.Flags().Changed("prices"):
-		prices, err := f.Reader(cmd).Prices(terms, own, f.table)
+		prices, err := f.Files(cmd).LoadPrices(form, f.table)
 		if terminal, ok := cli.Terminal(cmd); ok && err == nil && !f.yes {
 			f.prompted = true
-			err = confirm(cmd, terminal, preview(terms, f.inWords, own, prices, replaces))
+			err = confirm(cmd, terminal, preview(form, prices, replaces))
 		}
 		return prices, err
-	case len(own) > 1:
+	case len(form.Entries) > 1:
 		return nil, fmt.Errorf("this key has %s in %s, and each needs its own price: write them to a table with "+
-			"ddsm-bidder entries --out prices.csv, fill that in, and submit it with --prices prices.csv", entries(len(own)), terms.ID)
+			"ddsm-bidder entries --out prices.csv, fill that in, and submit it with --prices prices.csv", entries(len(form.Entries)), form.Auction)
 	}
-	price, err := f.readOne(cmd, terms, own[0])
-	return []uint32{price}, err
+	price, err := f.readOne(cmd, form)
+	return []client.Price{price}, err
 }
 
-func (f *priceFlags) readOne(cmd *cobra.Command, terms market.Terms, entry market.Participant) (uint32, error) {
-	parse := func(text string) (uint32, error) { return marketfile.ParsePrice(terms, entry.Role, text) }
+func (f *priceFlags) readOne(cmd *cobra.Command, form *client.Form) (client.Price, error) {
+	entry, terms := form.Entries[0], form.Terms
+	parse := func(text string) (client.Price, error) { return form.ParsePrice(entry.ID, text) }
 	if cmd.Flags().Changed("price") {
 		return parse(f.price)
 	}
@@ -65,58 +62,68 @@ func (f *priceFlags) readOne(cmd *cobra.Command, terms market.Terms, entry marke
 	if !ok {
 		text, err := pipedPrice(cmd)
 		if err != nil {
-			return 0, err
+			return client.Price{}, err
 		}
 		return parse(text)
 	}
 	f.prompted = true
-	if err := cli.Terms(cmd.ErrOrStderr(), terms.ID, f.inWords); err != nil {
-		return 0, err
+	if err := cli.Terms(cmd.ErrOrStderr(), form.Auction, cli.Clauses(terms)); err != nil {
+		return client.Price{}, err
+	}
+	most := terms.MaxBid
+	if entry.Role == client.Seller {
+		most = terms.MaxQuote
 	}
 	return askPrice(cmd, terminal, fmt.Sprintf("\nYour %s as %s %s, from %s to %s (not shown): ",
-		priceNoun(entry.Role), entry.Role, cli.Safe(entry.ID), terms.Amount(1), cli.Safe(terms.Money(uint64(terms.MaxPrice(entry.Role))))), parse)
+		priceNoun(entry.Role), entry.Role, cli.Safe(entry.ID), terms.Tick, cli.Safe(terms.Display(most))), parse)
 }
 
-func priceNoun(role market.Role) string {
-	if role == market.Seller {
+func priceNoun(role client.Role) string {
+	if role == client.Seller {
 		return "quote"
 	}
 	return "bid"
 }
 
+func amountsByEntry(prices []client.Price) map[string]string {
+	amounts := make(map[string]string, len(prices))
+	for _, p := range prices {
+		amounts[p.Entry] = p.Amount
+	}
+	return amounts
+}
+
 // preview is the terms, and the prices as they were understood.
-func preview(terms market.Terms, inWords []market.Clause, own []market.Participant, prices []uint32, replaces bool) string {
+func preview(form *client.Form, prices []client.Price, replaces bool) string {
 	var text strings.Builder
-	_ = cli.Terms(&text, terms.ID, inWords) // a Builder takes everything
-	tw, standing := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0), 0
+	_ = cli.Terms(&text, form.Auction, cli.Clauses(form.Terms)) // a Builder takes everything
+	tw, amounts := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0), amountsByEntry(prices)
 	fmt.Fprint(tw, "\nEntry\tRole\tWill be sealed\n")
-	for i, entry := range own {
+	for _, entry := range form.Entries {
 		sealed := "nothing: it stays out"
-		if prices[i] != 0 {
-			limit := map[market.Role]string{market.Buyer: "pay at most ", market.Seller: "receive at least "}[entry.Role]
-			sealed, standing = limit+terms.Money(uint64(prices[i])), standing+1
+		if amount, priced := amounts[entry.ID]; priced {
+			sealed = map[client.Role]string{client.Buyer: "pay at most ", client.Seller: "receive at least "}[entry.Role] + form.Terms.Display(amount)
 		}
 		fmt.Fprintf(tw, "%s\t%s\t%s\n", cli.Safe(entry.ID), entry.Role, cli.Safe(sealed))
 	}
 	_ = tw.Flush()
-	lines := aboutSeveral(terms, standing)
+	lines := aboutSeveral(form.Terms, len(prices))
 	if replaces {
 		lines = append(lines, "This replaces all the prices that you sent before.")
 	}
 	fmt.Fprintln(&text)
 	_ = printLines(&text, lines...)
-	fmt.Fprintf(&text, "Seal and send %s? [y/N] ", cli.Count(standing, "price"))
+	fmt.Fprintf(&text, "Seal and send %s? [y/N] ", cli.Count(len(prices), "price"))
 	return text.String()
 }
 
 // aboutSeveral says which promises are weaker for a key with so many standing entries.
-func aboutSeveral(terms market.Terms, standing int) []string {
+func aboutSeveral(terms client.Terms, standing int) []string {
 	if standing < 2 {
 		return nil
 	}
-	together := terms.Epsilon * ddsm.Nano(standing)
 	return []string{
-		fmt.Sprintf("Privacy: ε = %v protects each of your %d prices on its own. For all of them together it is ε = %v.", terms.Epsilon, standing, together),
+		fmt.Sprintf("Privacy: ε = %s protects each of your %d prices on its own. For all of them together it is ε = %s.", terms.Epsilon, standing, terms.EpsilonTogether(standing)),
 		"A larger ε hides less, so the outcome can say more about your prices as a whole than about any one.",
 		"The case for naming your true value is made for one entry. An owner of several can gain by holding some back.",
 	}

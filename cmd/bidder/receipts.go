@@ -10,9 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"auctioneer/client"
-	"auctioneer/internal/files/receipts"
 	"auctioneer/internal/ui/cli"
-	"auctioneer/internal/ui/inner"
 )
 
 // A budget is the privacy spent with a key.
@@ -34,10 +32,24 @@ func (b budget) sentence() string {
 	return fmt.Sprintf("Total privacy spent with this key: ε = %s, in %s.", b.Epsilon, cli.Count(b.Auctions, "auction"))
 }
 
+type envelopeKind string
+
+const (
+	bid        envelopeKind = "bid"
+	withdrawal envelopeKind = "withdrawal"
+)
+
+func kindOf(d client.Delivery) envelopeKind {
+	if d.Withdrawal {
+		return withdrawal
+	}
+	return bid
+}
+
 // A keptEnvelope is a delivery in JSON.
 type keptEnvelope struct {
 	Auction  string        `json:"auction"`
-	Kind     receipts.Kind `json:"kind"`
+	Kind     envelopeKind  `json:"kind"`
 	Sequence uint64        `json:"sequence"`
 	Detail   string        `json:"status"` // the note in place of the status, if there is one
 	Status   client.Status `json:"bid_status"`
@@ -63,8 +75,7 @@ func receiptsCommand() *cobra.Command {
 			}
 			kept := []keptEnvelope{}
 			for _, d := range deliveries {
-				e := inner.Of(d)
-				kept = append(kept, keptEnvelope{d.Auction, e.Kind, e.Sequence, cmp.Or(d.Note, string(d.Status)), d.Status, d.SignedBy, d.File, d.Entries})
+				kept = append(kept, keptEnvelope{d.Auction, kindOf(d), d.Sequence, cmp.Or(d.Note, string(d.Status)), d.Status, d.SignedBy, d.File, d.Entries})
 			}
 			return cli.JSON(cmd.OutOrStdout(), struct {
 				Envelopes []keptEnvelope `json:"envelopes"`
@@ -90,11 +101,11 @@ func printDeliveries(w io.Writer, deliveries []client.Delivery, spent budget) er
 		if d.Note != "" {
 			status += " (" + d.Note + ")"
 		}
-		fmt.Fprintf(tw, "%s\t%s\t%s\t%s\t%s\n", cli.Safe(d.Auction), inner.Of(d).Kind, status, cli.Safe(strings.Join(d.SignedBy, ", ")), cli.Safe(d.File))
+		fmt.Fprintf(tw, "%s\t%s\t%s\t%s\t%s\n", cli.Safe(d.Auction), kindOf(d), status, cli.Safe(strings.Join(d.SignedBy, ", ")), cli.Safe(d.File))
 	}
 	for _, d := range deliveries {
 		if len(d.Entries) > 0 && d.Status != client.CannotCount {
-			fmt.Fprintf(tw, "The bid in %s that %s is for %s: %s.\n", cli.Safe(d.Auction), d.Status, entries(len(d.Entries)), cli.Safe(someOf(d.Entries)))
+			fmt.Fprintf(tw, "The bid in %s that %s is for %s: %s.\n", cli.Safe(d.Auction), d.Status, entries(len(d.Entries)), cli.SomeOf(d.Entries))
 		}
 	}
 	fmt.Fprintln(tw, spent.sentence())

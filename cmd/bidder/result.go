@@ -10,7 +10,6 @@ import (
 
 	"auctioneer/client"
 	"auctioneer/internal/ui/cli"
-	"auctioneer/internal/ui/inner"
 )
 
 // A reading is one run of result or verify.
@@ -80,9 +79,9 @@ func (r *reading) result(cmd *cobra.Command, c *client.Client, args []string) er
 	} else if err != nil {
 		return err
 	}
-	var you *lot
+	var you *keyResult
 	if result != nil {
-		outcome, you = result.Outcome, lotOf(result)
+		outcome, you = result.Outcome, newKeyResult(result)
 	}
 	if !r.JSON && !r.geoJSON {
 		return r.print(cmd.OutOrStdout(), c, outcome, you)
@@ -91,7 +90,7 @@ func (r *reading) result(cmd *cobra.Command, c *client.Client, args []string) er
 }
 
 // export keeps standard output for the outcome alone.
-func (r *reading) export(cmd *cobra.Command, outcome *client.Outcome, you *lot) error {
+func (r *reading) export(cmd *cobra.Command, outcome *client.Outcome, you *keyResult) error {
 	if you != nil {
 		_ = you.print(cmd.ErrOrStderr())
 	}
@@ -113,13 +112,13 @@ func (r *reading) verify(cmd *cobra.Command, c *client.Client, args []string) er
 	if err != nil {
 		return err
 	}
-	var you *lot
+	var you *keyResult
 	if bidder != nil {
 		result, err := bidder.Read(outcome)
 		if err != nil {
 			return err
 		}
-		you = lotOf(result)
+		you = newKeyResult(result)
 	}
 	if r.geoJSON {
 		return r.export(cmd, outcome, you)
@@ -128,17 +127,16 @@ func (r *reading) verify(cmd *cobra.Command, c *client.Client, args []string) er
 		return r.print(cmd.OutOrStdout(), c, outcome, you)
 	}
 	return cli.JSON(cmd.OutOrStdout(), struct {
-		Auction  string `json:"auction"`
-		Verified bool   `json:"verified"`
-		Without  string `json:"recovered_without,omitempty"`
-		Caveat   string `json:"caveat,omitempty"`
-		You      *lot   `json:"you,omitempty"`
+		Auction  string     `json:"auction"`
+		Verified bool       `json:"verified"`
+		Without  string     `json:"recovered_without,omitempty"`
+		Caveat   string     `json:"caveat,omitempty"`
+		You      *keyResult `json:"you,omitempty"`
 	}{outcome.Auction, true, outcome.RecoveredWithout, outcome.Caveat, you})
 }
 
-func (r *reading) print(w io.Writer, c *client.Client, outcome *client.Outcome, you *lot) error {
-	o := inner.Of(outcome)
-	if err := cli.Summary(w, o.Outcome, o.Terms); err != nil {
+func (r *reading) print(w io.Writer, c *client.Client, outcome *client.Outcome, you *keyResult) error {
+	if err := cli.Outcome(w, outcome); err != nil {
 		return err
 	}
 	lines := []string{"", "Verified: certified by the cluster of " + strings.Join(c.CertifiedBy(outcome), ", ") + "."}

@@ -9,11 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"auctioneer/client"
-	"auctioneer/internal/cluster/protocol"
-	"auctioneer/internal/files/receipts"
-	"auctioneer/internal/market"
 	"auctioneer/internal/ui/cli"
-	"auctioneer/internal/ui/inner"
 )
 
 // A sending is one run of submit or withdraw.
@@ -24,25 +20,25 @@ type sending struct {
 }
 
 type sendReport struct {
-	Auction     string             `json:"auction"`
-	Kind        receipts.Kind      `json:"kind"`
-	Status      client.Status      `json:"status"`
-	Error       string             `json:"error,omitempty"`
-	Participant string             `json:"participant,omitempty"` // with Role: of a key that has one entry
-	Role        market.Role        `json:"role,omitempty"`
-	Entries     []string           `json:"entries,omitempty"`     // those with a price
-	StayOut     []string           `json:"staying_out,omitempty"` // the key's others
-	Receipts    []protocol.Receipt `json:"receipts"`
-	Problems    string             `json:"problems,omitempty"`
-	File        string             `json:"file,omitempty"`
-	Terms       *market.Terms      `json:"terms,omitempty"`
-	InWords     []market.Clause    `json:"terms_in_words,omitempty"`
+	Auction     string           `json:"auction"`
+	Kind        envelopeKind     `json:"kind"`
+	Status      client.Status    `json:"status"`
+	Error       string           `json:"error,omitempty"`
+	Participant string           `json:"participant,omitempty"` // with Role: of a key that has one entry
+	Role        client.Role      `json:"role,omitempty"`
+	Entries     []string         `json:"entries,omitempty"`     // those with a price
+	StayOut     []string         `json:"staying_out,omitempty"` // the key's others
+	Receipts    []client.Receipt `json:"receipts"`
+	Problems    string           `json:"problems,omitempty"`
+	File        string           `json:"file,omitempty"`
+	Terms       *client.Terms    `json:"terms,omitempty"`
+	InWords     []cli.Clause     `json:"terms_in_words,omitempty"`
 	budget
 }
 
 func submitCommand() *cobra.Command {
 	s := new(sending)
-	cmd := s.command(receipts.Bid, &cobra.Command{
+	cmd := s.command(bid, &cobra.Command{
 		Use:        "submit --cluster FILE --key FILE [--price AMOUNT | --prices FILE] ID",
 		Short:      "Seal a bid or a quote and send it; again to revise it",
 		SuggestFor: []string{"bid", "quote"},
@@ -61,14 +57,14 @@ at all, and a revision replaces them all. On a terminal they are shown first.`,
 }
 
 func withdrawCommand() *cobra.Command {
-	return new(sending).command(receipts.Withdrawal, &cobra.Command{
+	return new(sending).command(withdrawal, &cobra.Command{
 		Use:   "withdraw --cluster FILE --key FILE ID",
 		Short: "Take your bid back, for all your entries, while the auction is open",
 	})
 }
 
-func (s *sending) command(kind receipts.Kind, cmd *cobra.Command) *cobra.Command {
-	s.report = sendReport{Kind: kind, Status: client.CannotCount, Receipts: []protocol.Receipt{}}
+func (s *sending) command(kind envelopeKind, cmd *cobra.Command) *cobra.Command {
+	s.report = sendReport{Kind: kind, Status: client.CannotCount, Receipts: []client.Receipt{}}
 	cmd.Args, cmd.RunE = cli.AuctionID, s.withClient(s.run)
 	s.Register(cmd)
 	s.registerKey(cmd)
@@ -107,33 +103,32 @@ func (s *sending) run(cmd *cobra.Command, c *client.Client, args []string) error
 }
 
 func (s *sending) send(cmd *cobra.Command, form *client.Form, hadBid bool) (err error) {
-	r, terms, own := &s.report, inner.Of(form.Terms), inner.Of(form)
-	r.Terms, r.InWords = &terms, terms.Describe(s.cluster.AllowsRecovery())
-	s.prices.inWords = r.InWords
-	if len(own) == 1 {
-		r.Participant, r.Role = own[0].ID, own[0].Role
+	r := &s.report
+	r.Terms, r.InWords = &form.Terms, cli.Clauses(form.Terms)
+	if len(form.Entries) == 1 {
+		r.Participant, r.Role = form.Entries[0].ID, form.Entries[0].Role
 	}
-	ticks := make([]uint32, len(own))
-	if r.Kind == receipts.Bid {
-		if ticks, err = s.prices.read(cmd, terms, own, hadBid); err != nil {
+	var prices []client.Price
+	if r.Kind == bid {
+		if prices, err = s.prices.read(cmd, form, hadBid); err != nil {
 			return err
 		}
 	}
-	var prices []client.Price
-	for i, entry := range own {
-		if ticks[i] == 0 {
-			r.StayOut = append(r.StayOut, entry.ID)
+	amounts := amountsByEntry(prices)
+	for _, entry := range form.Entries {
+		if _, priced := amounts[entry.ID]; priced {
+			r.Entries = append(r.Entries, entry.ID)
 		} else {
-			r.Entries, prices = append(r.Entries, entry.ID), append(prices, client.Price{Entry: entry.ID, Amount: terms.Amount(uint64(ticks[i]))})
+			r.StayOut = append(r.StayOut, entry.ID)
 		}
 	}
 	var d client.Delivery
-	if r.Kind == receipts.Withdrawal {
+	if r.Kind == withdrawal {
 		d, err = form.Withdraw(cmd.Context())
 	} else {
 		d, err = form.Submit(cmd.Context(), prices...)
 	}
-	r.Status, r.Receipts, r.Problems, r.File = d.Status, append(r.Receipts, inner.Of(d).Receipts...), d.Note, d.File
+	r.Status, r.Receipts, r.Problems, r.File = d.Status, append(r.Receipts, d.Receipts...), d.Note, d.File
 	if errors.Is(err, client.ErrReceipts) {
 		return fmt.Errorf("%w; name a folder that you can write to with --receipts", err)
 	}
@@ -141,7 +136,7 @@ func (s *sending) send(cmd *cobra.Command, form *client.Form, hadBid bool) (err 
 }
 
 func (r sendReport) noun() string {
-	if r.Kind == receipts.Bid {
+	if r.Kind == bid {
 		return priceNoun(r.Role)
 	}
 	return string(r.Kind)
@@ -177,7 +172,7 @@ func (r sendReport) explain(err error, hadBid bool) error {
 
 func (s *sending) print(w io.Writer, hadBid bool) error {
 	r := s.report
-	if r.Kind == receipts.Bid && !s.prices.prompted {
+	if r.Kind == bid && !s.prices.prompted {
 		if err := cli.Terms(w, r.Auction, r.InWords); err != nil {
 			return err
 		}
@@ -188,13 +183,13 @@ func (s *sending) print(w io.Writer, hadBid bool) error {
 		nodes = append(nodes, receipt.Node)
 	}
 	lines := []string{fmt.Sprintf("Your %s %s in %s counts.", r.noun(), r.whose(), r.Auction)}
-	if r.Kind == receipts.Withdrawal {
+	if r.Kind == withdrawal {
 		lines[0] += " You take no part unless you submit again."
 	} else if hadBid {
 		lines[0] += " It replaces your earlier one."
 	}
-	if r.Kind == receipts.Bid && len(r.StayOut) > 0 {
-		lines = append(lines, "Staying out: "+someOf(r.StayOut)+".")
+	if r.Kind == bid && len(r.StayOut) > 0 {
+		lines = append(lines, "Staying out: "+cli.SomeOf(r.StayOut)+".")
 	}
 	lines = append(lines, fmt.Sprintf("%d of %d nodes gave a receipt (%s), kept in %s.", len(nodes), len(s.cluster.Nodes()), strings.Join(nodes, ", "), r.File))
 	if r.Problems != "" {

@@ -10,11 +10,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"auctioneer/client"
-	"auctioneer/internal/files/marketfile"
-	"auctioneer/internal/files/textfile"
 	"auctioneer/internal/market"
 	"auctioneer/internal/ui/cli"
-	"auctioneer/internal/ui/inner"
 )
 
 // A settling is one run of auction settle.
@@ -96,37 +93,40 @@ func namesFile(arg string) bool {
 }
 
 func (s *settling) print(out, notes io.Writer, settlement *client.Settlement) error {
-	o, dues, sheet := inner.Of(settlement.Outcome), inner.Of(settlement), marketfile.SettlementSheet
 	switch {
 	case s.JSON:
-		return cli.JSON(out, dues)
+		return cli.JSON(out, settlement)
 	case s.geoJSON:
-		traded := o.Outcome
-		traded.Trades = dues.Trades
-		return marketfile.WriteGeoJSON(out, traded, o.Roster)
-	case s.byKey:
-		sheet = marketfile.TotalsSheet
+		return settlement.WriteGeoJSON(out)
 	}
-	if err := s.write(out, sheet(o.Terms, dues)); err != nil {
+	if err := s.writeTable(out, settlement); err != nil {
 		return err
 	}
-	sums := fmt.Sprintf("%s: buyers pay %s, and sellers receive %s.", cli.Count(len(dues.Trades), "trade"), o.Terms.Display(dues.Paid), o.Terms.Display(dues.Received))
-	if dues.Surplus != "0" {
-		sums += fmt.Sprintf(" The surplus of %s goes to no seller.", o.Terms.Display(dues.Surplus))
+	terms := settlement.Outcome.Terms
+	sums := fmt.Sprintf("%s: buyers pay %s, and sellers receive %s.", cli.Count(len(settlement.Trades), "trade"), terms.Display(settlement.Paid), terms.Display(settlement.Received))
+	if settlement.Surplus != "0" {
+		sums += fmt.Sprintf(" The surplus of %s goes to no seller.", terms.Display(settlement.Surplus))
 	}
 	_, err := fmt.Fprintln(notes, cli.Safe(sums))
 	return err
 }
 
-func (s *settling) write(out io.Writer, sheet textfile.Sheet) error {
-	if s.out == "" {
-		return textfile.WriteCSV(out, sheet.Rows)
+func (s *settling) writeTable(out io.Writer, settlement *client.Settlement) error {
+	rows, count := client.ByEntry, 0
+	for _, account := range settlement.Keys {
+		count += len(account.Entries)
 	}
-	if err := sheet.Save(s.out); errors.Is(err, os.ErrExist) {
+	if s.byKey {
+		rows, count = client.ByKey, len(settlement.Keys)
+	}
+	if s.out == "" {
+		return settlement.WriteCSV(out, rows)
+	}
+	if err := settlement.Save(s.out, rows); errors.Is(err, os.ErrExist) {
 		return fmt.Errorf("%s exists: name another file, or remove it", s.out)
 	} else if err != nil {
 		return err
 	}
-	_, err := fmt.Fprintf(out, "Wrote %s, with %s.\n", cli.Safe(s.out), cli.Count(len(sheet.Rows)-1, "row"))
+	_, err := fmt.Fprintf(out, "Wrote %s, with %s.\n", cli.Safe(s.out), cli.Count(count, "row"))
 	return err
 }

@@ -31,6 +31,14 @@ type Auction struct {
 	Announcement protocol.Announcement
 }
 
+// LostBy names the nodes that should know the auction and do not.
+func (a Auction) LostBy() []string {
+	if a.State == protocol.Opening || a.State.Final() {
+		return nil
+	}
+	return a.UnknownTo
+}
+
 // A Report is one node's word on an auction.
 type Report struct {
 	Node    string

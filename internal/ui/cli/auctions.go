@@ -1,25 +1,30 @@
 package cli
 
 import (
+	"encoding/json"
 	"fmt"
 	"io"
 	"text/tabwriter"
+	"time"
 
+	"auctioneer/client"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/remote"
-	"auctioneer/internal/market"
 )
 
-// An Auction is how commands print a [remote.Auction].
+// An Auction is how commands print a [remote.Auction] or a [client.Auction].
 type Auction struct {
-	ID        string          `json:"id"`
-	State     protocol.State  `json:"state"`
-	Buyers    int             `json:"buyers"`
-	Sellers   int             `json:"sellers"`
-	Terms     market.Terms    `json:"terms"`
-	InWords   []market.Clause `json:"terms_in_words"`
-	Nodes     []Report        `json:"nodes"`
-	UnknownTo []string        `json:"unknown_to,omitempty"` // nodes that have lost a live auction
+	ID        string         `json:"id"`
+	State     protocol.State `json:"state"`
+	Buyers    int            `json:"buyers"`
+	Sellers   int            `json:"sellers"`
+	Terms     json.Marshaler `json:"terms"`
+	InWords   []Clause       `json:"terms_in_words"`
+	Nodes     []Report       `json:"nodes"`
+	UnknownTo []string       `json:"unknown_to,omitempty"` // nodes that have lost a live auction
+
+	closesAt        time.Time // zero if the organiser closes it
+	epsilon, engine string
 }
 
 // A Report is how commands print a [remote.Report].
@@ -36,13 +41,28 @@ type Report struct {
 func Show(auctions ...remote.Auction) []Auction {
 	shown := make([]Auction, len(auctions))
 	for i, a := range auctions {
-		shown[i] = Auction{ID: a.Terms.ID, State: a.State, Buyers: a.Buyers, Sellers: a.Sellers, Terms: a.Terms, InWords: a.Terms.Describe(a.Recoverable)}
-		if a.State != protocol.Opening && !a.State.Final() {
-			shown[i].UnknownTo = a.UnknownTo
+		shown[i] = Auction{
+			ID: a.Terms.ID, State: a.State, Buyers: a.Buyers, Sellers: a.Sellers, Terms: a.Terms, InWords: a.Terms.Describe(a.Recoverable),
+			UnknownTo: a.LostBy(), epsilon: a.Terms.Epsilon.String(), engine: string(a.Terms.Engine),
+		}
+		if deadline, ok := a.Terms.Deadline(); ok {
+			shown[i].closesAt = deadline
 		}
 		for _, r := range a.Nodes {
 			shown[i].Nodes = append(shown[i].Nodes, Report(r))
 		}
+	}
+	return shown
+}
+
+// ShowAuction is [Show] for an auction that package client has looked up.
+func ShowAuction(a client.Auction) Auction {
+	shown := Auction{
+		ID: a.ID, State: protocol.State(a.Stage), Buyers: a.Buyers, Sellers: a.Sellers, Terms: a.Terms, InWords: Clauses(a.Terms),
+		UnknownTo: a.UnknownTo, closesAt: a.Terms.ClosesAt, epsilon: a.Terms.Epsilon, engine: a.Terms.Engine,
+	}
+	for _, r := range a.Reports {
+		shown.Nodes = append(shown.Nodes, Report{Node: r.Node, State: protocol.State(r.Stage), Bids: r.Bids, Halted: r.Halted, Without: r.Without, Waiting: r.Waiting})
 	}
 	return shown
 }
@@ -53,14 +73,14 @@ func Table(w io.Writer, auctions []Auction) error {
 	fmt.Fprint(tw, "Auction\tState\tCloses\tBids\tε\tEngine\n")
 	for _, a := range auctions {
 		closes := "by the organiser"
-		if deadline, ok := a.Terms.Deadline(); ok {
-			closes = deadline.Format("2006-01-02 15:04:05 UTC")
+		if !a.closesAt.IsZero() {
+			closes = a.closesAt.Format("2006-01-02 15:04:05 UTC")
 		}
 		bids := 0
 		for _, r := range a.Nodes {
 			bids = max(bids, r.Bids)
 		}
-		fmt.Fprintf(tw, "%s\t%s\t%s\t%d of %d\t%v\t%s\n", a.ID, a.State, closes, bids, a.Buyers+a.Sellers, a.Terms.Epsilon, a.Terms.Engine)
+		fmt.Fprintf(tw, "%s\t%s\t%s\t%d of %d\t%s\t%s\n", a.ID, a.State, closes, bids, a.Buyers+a.Sellers, a.epsilon, a.engine)
 	}
 	for _, a := range auctions {
 		for _, name := range a.UnknownTo {

@@ -7,62 +7,115 @@ import (
 	"text/tabwriter"
 	"unicode/utf8"
 
+	"auctioneer/client"
 	"auctioneer/internal/market"
 )
 
 // A summary fits one screen; the JSON form has the rest.
 const (
 	shownTrades = 10
-	shownBuyers = 5
+	shownIDs    = 5
 	textWidth   = 68
 )
 
-// Summary writes an outcome for people to read.
+// money writes amounts for people.
+type money interface {
+	Display(amount string) string
+	Figure(amount string) string
+}
+
+// Outcome writes a verified outcome for people to read.
+func Outcome(w io.Writer, o *client.Outcome) error {
+	return summary{o, o.Terms, o.Terms.Private, nil}.print(w)
+}
+
+// Summary is [Outcome] for one that was worked out on this machine.
 func Summary(w io.Writer, o market.Outcome, terms market.Terms) error {
-	buyers, served := 0, 0
-	for _, g := range o.Groups {
-		buyers += len(g)
+	shown := &client.Outcome{Auction: o.Auction, Groups: o.Groups, WhyNoTrade: o.WhyNoTrade(terms), Notes: o.Notes}
+	if o.SellingPrice != nil && o.GroupPrice != nil {
+		shown.SellingPrice, shown.GroupPrice = *o.SellingPrice, *o.GroupPrice
 	}
 	for _, t := range o.Trades {
+		price, err := terms.Ticks(shown.GroupPrice)
+		if err != nil {
+			return err
+		}
+		j := len(t.Buyers)
+		shown.Trades = append(shown.Trades, client.Trade{Seller: t.Seller, Buyers: t.Buyers, LeastPays: terms.Part(price, j, j-1), MostPays: terms.Part(price, j, 0)})
+	}
+	return summary{shown, terms, o.HidesTrades(), o.Cost}.print(w)
+}
+
+type summary struct {
+	*client.Outcome
+	money
+	hidesTrades bool
+	cost        *market.Cost
+}
+
+func (s summary) print(w io.Writer) error {
+	buyers, served := 0, 0
+	for _, g := range s.Groups {
+		buyers += len(g)
+	}
+	for _, t := range s.Trades {
 		served += len(t.Buyers)
 	}
 	tw := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
-	fmt.Fprintf(tw, "Auction\t%s\n", Safe(o.Auction))
-	if o.SellingPrice == nil || o.GroupPrice == nil {
+	fmt.Fprintf(tw, "Auction\t%s\n", Safe(s.Auction))
+	if s.GroupPrice == "" {
 		fmt.Fprint(tw, "Prices\tnone: there was no buyer or no seller\n")
 	} else {
-		fmt.Fprintf(tw, "Selling price\t%s, paid to each winning seller\n", Safe(terms.Display(*o.SellingPrice)))
-		fmt.Fprintf(tw, "Group price\t%s, shared by the buyers of each channel\n", Safe(terms.Display(*o.GroupPrice)))
+		fmt.Fprintf(tw, "Selling price\t%s, paid to each winning seller\n", Safe(s.Display(s.SellingPrice)))
+		fmt.Fprintf(tw, "Group price\t%s, shared by the buyers of each channel\n", Safe(s.Display(s.GroupPrice)))
 	}
-	fmt.Fprintf(tw, "Groups\t%d, of %s\n", len(o.Groups), Count(buyers, "buyer"))
-	if o.HidesTrades() && o.GroupPrice != nil {
+	fmt.Fprintf(tw, "Groups\t%d, of %s\n", len(s.Groups), Count(buyers, "buyer"))
+	if s.hidesTrades && s.GroupPrice != "" {
 		paragraph(tw, "Trades", market.WhyHidden)
 	} else {
-		fmt.Fprintf(tw, "Trades\t%d, serving %s\n", len(o.Trades), Count(served, "buyer"))
+		fmt.Fprintf(tw, "Trades\t%d, serving %s\n", len(s.Trades), Count(served, "buyer"))
 	}
-	if why := o.WhyNoTrade(terms); why != "" {
-		paragraph(tw, "No trade", why)
+	if s.WhyNoTrade != "" {
+		paragraph(tw, "No trade", s.WhyNoTrade)
 	}
-	if c := o.Cost; c != nil {
+	if c := s.cost; c != nil {
 		fmt.Fprintf(tw, "Cost\t%.2f s, %d rounds, %d AND gates, %s sent by the busiest node\n", c.Seconds, c.Rounds, c.AndGates, Bytes(c.BytesSent))
 	}
-	for _, note := range o.Notes {
+	for _, note := range s.Notes {
 		paragraph(tw, "Note", note)
 	}
-	if len(o.Trades) > 0 {
+	if len(s.Trades) > 0 {
 		fmt.Fprint(tw, "\nSeller\tEach pays\tBuyers\n")
 	}
-	for _, t := range o.Trades[:min(len(o.Trades), shownTrades)] {
-		fmt.Fprintf(tw, "%s\t%s\t%s\n", Safe(t.Seller), Safe(eachOwes(terms, o, t)), someOf(t.Buyers))
+	for _, t := range s.Trades[:min(len(s.Trades), shownTrades)] {
+		fmt.Fprintf(tw, "%s\t%s\t%s\n", Safe(t.Seller), Safe(s.eachOwes(t)), SomeOf(t.Buyers))
 	}
-	if more := len(o.Trades) - shownTrades; more > 0 {
+	if more := len(s.Trades) - shownTrades; more > 0 {
 		fmt.Fprintf(tw, "and %d more; --json lists them all\n", more)
 	}
 	return tw.Flush()
 }
 
+func (s summary) eachOwes(t client.Trade) string {
+	if t.LeastPays == t.MostPays {
+		return s.Display(t.MostPays)
+	}
+	return s.Figure(t.LeastPays) + " or " + s.Display(t.MostPays)
+}
+
+// A Clause is one of the terms in plain words, as commands print it.
+type Clause = market.Clause
+
+// Clauses converts terms for printing.
+func Clauses(terms client.Terms) (clauses []Clause) {
+	for _, c := range terms.InWords {
+		clauses = append(clauses, Clause{Topic: c.Topic, Text: c.Text})
+	}
+	return clauses
+}
+
 // Terms writes the terms in plain words.
-func Terms(w io.Writer, id string, clauses []market.Clause) error {
+func Terms(w io.Writer, id string, clauses []Clause) error {
 	tw := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
 	fmt.Fprintf(tw, "Auction\t%s\n", Safe(id))
 	for _, c := range clauses {
@@ -84,24 +137,10 @@ func paragraph(w io.Writer, topic, text string) {
 	fmt.Fprintf(w, "%s\t%s\n", topic, line)
 }
 
-// eachOwes is what a trade's buyers are invoiced, which may differ by one minor unit.
-func eachOwes(terms market.Terms, o market.Outcome, t market.Trade) string {
-	j := len(t.Buyers)
-	if o.GroupPrice != nil && j > 0 {
-		if price, err := terms.Ticks(*o.GroupPrice); err == nil {
-			least, most := terms.Part(price, j, j-1), terms.Part(price, j, 0)
-			if least == most {
-				return terms.Display(most)
-			}
-			return terms.Figure(least) + " or " + terms.Display(most)
-		}
-	}
-	return terms.Display(t.EachPays)
-}
-
-func someOf(ids []string) string {
-	text := Safe(strings.Join(ids[:min(len(ids), shownBuyers)], ", "))
-	if more := len(ids) - shownBuyers; more > 0 {
+// SomeOf lists ids, or the first few of many.
+func SomeOf(ids []string) string {
+	text := Safe(strings.Join(ids[:min(len(ids), shownIDs)], ", "))
+	if more := len(ids) - shownIDs; more > 0 {
 		text += fmt.Sprintf(" and %d more", more)
 	}
 	return text

@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"auctioneer/client"
 	"auctioneer/internal/files/marketfile"
 	"auctioneer/internal/files/textfile"
 )
@@ -32,6 +33,13 @@ func (f *TableFlags) Reader(cmd *cobra.Command) marketfile.Reader {
 		} else {
 			fmt.Fprintln(cmd.ErrOrStderr(), Safe(n.String()))
 		}
+	}}
+}
+
+// Files is [TableFlags.Reader] for package client, which has its own way to warn.
+func (f *TableFlags) Files(cmd *cobra.Command) client.Files {
+	return client.Files{Encoding: f.encodings.all, EncodingOf: f.encodings.byFile, Columns: func(columns string) {
+		fmt.Fprintln(cmd.ErrOrStderr(), Safe(columns))
 	}}
 }
 

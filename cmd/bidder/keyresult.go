@@ -7,15 +7,13 @@ import (
 	"text/tabwriter"
 
 	"auctioneer/client"
-	"auctioneer/internal/market"
 	"auctioneer/internal/ui/cli"
-	"auctioneer/internal/ui/inner"
 )
 
-// A lot is what an outcome means for one key. Participant, Role, Channel, Pays and
+// A keyResult is what an outcome means for one key. Participant, Role, Channel, Pays and
 // Receives are set only if just one entry took part. Pays is then its trade's
 // each_pays, and the amount to invoice is among the entries.
-type lot struct {
+type keyResult struct {
 	TookPart    bool        `json:"took_part"`
 	Participant string      `json:"participant,omitempty"`
 	Role        client.Role `json:"role,omitempty"`
@@ -25,16 +23,16 @@ type lot struct {
 	Receives    string      `json:"receives,omitempty"`
 	Text        string      `json:"text"`
 	budget
-	Entries       []entryLot `json:"entries"` // those that took part
-	TotalPays     string     `json:"total_pays"`
-	TotalReceives string     `json:"total_receives"`
+	Entries       []entryResult `json:"entries"` // those that took part
+	TotalPays     string        `json:"total_pays"`
+	TotalReceives string        `json:"total_receives"`
 
-	terms         market.Terms
+	terms         client.Terms
 	onlyOrganised bool // the key is the organiser's, and has never spent any ε
 }
 
-// An entryLot is what an outcome means for one entry.
-type entryLot struct {
+// An entryResult is what an outcome means for one entry.
+type entryResult struct {
 	ID       string      `json:"id"`
 	Role     client.Role `json:"role"`
 	Won      bool        `json:"won"`
@@ -43,11 +41,11 @@ type entryLot struct {
 	Receives string      `json:"receives,omitempty"`
 }
 
-func lotOf(result *client.Result) *lot {
-	you, won := &lot{budget: budgetOf(result.Spent), Entries: []entryLot{}, terms: inner.Of(result.Outcome.Terms)}, 0
+func newKeyResult(result *client.Result) *keyResult {
+	you, won := &keyResult{budget: budgetOf(result.Spent), Entries: []entryResult{}, terms: result.Outcome.Terms}, 0
 	you.TotalPays, you.TotalReceives = result.Pays, result.Receives
 	for _, e := range result.Entries {
-		you.Entries = append(you.Entries, entryLot{e.ID, e.Role, e.Won, e.Channel, e.Pays, e.Receives})
+		you.Entries = append(you.Entries, entryResult{e.ID, e.Role, e.Won, e.Channel, e.Pays, e.Receives})
 		if e.Won {
 			won++
 		}
@@ -60,10 +58,7 @@ func lotOf(result *client.Result) *lot {
 		you.Text = "You did not win: this key had no standing bid at the close. If you did bid, check that --key names the key that you used."
 	case len(you.Entries) == 1:
 		e := you.Entries[0]
-		you.Participant, you.Role, you.Channel, you.Pays, you.Receives = e.ID, e.Role, e.Channel, e.Pays, e.Receives
-		if price, err := you.terms.Ticks(result.Outcome.GroupPrice); err == nil && e.Pays != "" {
-			you.Pays = you.terms.EachPays(price, result.Entries[0].Sharers)
-		}
+		you.Participant, you.Role, you.Channel, you.Pays, you.Receives = e.ID, e.Role, e.Channel, result.Entries[0].EachPays, e.Receives
 		you.Text = e.sentence(you.terms, result.Outcome.Trades)
 	case won == 0:
 		you.Text = fmt.Sprintf("You did not win. You took part with %s, and no money changes hands.", entries(len(you.Entries)))
@@ -74,13 +69,13 @@ func lotOf(result *client.Result) *lot {
 }
 
 // sentence is for a key's only entry on the roster.
-func (e entryLot) sentence(terms market.Terms, trades []client.Trade) string {
+func (e entryResult) sentence(terms client.Terms, trades []client.Trade) string {
 	switch {
 	case !e.Won:
 		return fmt.Sprintf("You did not win. You took part as %s %s, and no money changes hands.", e.Role, e.ID)
 	case e.Role == client.Buyer:
 		return fmt.Sprintf("You won channel %s and pay %s.", e.Channel, terms.Display(e.Pays))
-	case terms.Disclosure == market.Private:
+	case terms.Private:
 		return fmt.Sprintf("You won: your channel %s is leased, and you receive %s. The organiser knows who gets it.", e.ID, terms.Display(e.Receives))
 	}
 	trade := trades[slices.IndexFunc(trades, func(t client.Trade) bool { return t.Seller == e.ID })]
@@ -88,7 +83,7 @@ func (e entryLot) sentence(terms market.Terms, trades []client.Trade) string {
 }
 
 // cell is for a row among several.
-func (e entryLot) cell(terms market.Terms) string {
+func (e entryResult) cell(terms client.Terms) string {
 	switch {
 	case !e.Won:
 		return "did not win"
@@ -98,7 +93,7 @@ func (e entryLot) cell(terms market.Terms) string {
 	return "leased, receives " + terms.Display(e.Receives)
 }
 
-func (you *lot) print(w io.Writer) error {
+func (you *keyResult) print(w io.Writer) error {
 	tw := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
 	fmt.Fprintln(tw, cli.Safe(you.Text))
 	if len(you.Entries) > 1 && you.Won {

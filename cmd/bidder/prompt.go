@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"auctioneer/client"
 	"auctioneer/internal/files/textfile"
 	"auctioneer/internal/ui/cli"
 )
@@ -17,23 +18,23 @@ const maxPriceBytes = 1024
 
 // askPrice has a price typed twice, since it is not shown. What parse makes of
 // the two must agree.
-func askPrice(cmd *cobra.Command, terminal *os.File, prompt string, parse func(string) (uint32, error)) (uint32, error) {
-	ask := func(prompt string) (uint32, error) {
+func askPrice(cmd *cobra.Command, terminal *os.File, prompt string, parse func(string) (client.Price, error)) (client.Price, error) {
+	ask := func(prompt string) (client.Price, error) {
 		text, err := priceLine(cli.AskUnseen(cmd.Context(), terminal, cmd.ErrOrStderr(), prompt))
 		if err != nil {
-			return 0, err
+			return client.Price{}, err
 		}
 		return parse(text)
 	}
 	first, err := ask(prompt)
 	if err != nil {
-		return 0, err
+		return client.Price{}, err
 	}
 	switch second, err := ask("The same price again: "); {
 	case err != nil:
-		return 0, fmt.Errorf("the second time, %w", err)
-	case second != first:
-		return 0, errors.New("the two prices differ, so nothing was sent: submit again")
+		return client.Price{}, fmt.Errorf("the second time, %w", err)
+	case second.Amount != first.Amount:
+		return client.Price{}, errors.New("the two prices differ, so nothing was sent: submit again")
 	}
 	return first, nil
 }
