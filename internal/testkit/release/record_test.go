@@ -21,7 +21,7 @@ var record = flag.Bool("record", false, "let the released programs write the fix
 
 // The fixtures must be what the release does, and not what later code did.
 func TestTheFixturesAreTheReleases(t *testing.T) {
-	eachRelease(t, func(t *testing.T, r release) {
+	eachOf(t, releases, func(t *testing.T, r release) {
 		p := r.programs(t)
 		commands := listCommands(t, p, "ddsm") + listCommands(t, p, "ddsm-bidder") + listCommands(t, p, "ddsm-node")
 		if *record {
@@ -55,10 +55,12 @@ func listCommands(t *testing.T, p programs, command string) string {
 	list := command
 	for _, match := range flagLine.FindAllStringSubmatch(usage, -1) {
 		for _, name := range strings.Fields(match[1] + " " + match[2]) {
-			switch list += " " + name; match[3] {
-			case "":
-			case "duration":
+			switch list += " " + name; {
+			case match[3] == "":
+			case match[3] == "duration":
 				list += "=1s"
+			case name == "--encoding":
+				list += "=cp850"
 			default:
 				list += "=10"
 			}
