@@ -100,9 +100,9 @@ var experiments = []experiment{
 	{"7-rules", "The paper's rules against tight and willing (800 buyers, 200 sellers)",
 		byEpsilon, []variant{basic, improved, tight, willing, tightWilling}, paperSellers, bothRatios},
 	{"8-markets", "Small, scarce and generously capped markets (first-fit groups, ε = 1 unless stated)",
-		byMarket, []variant{improved, tightWilling, singleSize}, ownSellers, []measure{ofLocalSearch, ofEfficient}},
+		byMarket, []variant{improved, tightWilling, singleSize}, ownSellers, []measure{ofLocalSearch}},
 	{"9-groupings", "Groupings under single, size, tight and willing (ε = 1 unless stated)",
-		byMarket, []variant{grouped(market.FirstFit), grouped(market.Random), grouped(market.Packed)}, ownSellers, []measure{ofLocalSearch, ofFirstFit}},
+		byMarket, []variant{grouped(market.FirstFit), grouped(market.Random), grouped(market.Packed)}, ownSellers, []measure{ofLocalSearch}},
 }
 
 // layOut lists the experiment's points, with nothing measured yet.

@@ -5,7 +5,6 @@ import (
 	"strings"
 
 	"auctioneer/internal/lab/chart"
-	"auctioneer/internal/market/forecast"
 )
 
 // A measure is what one panel of a plot shows; its value is the axis label.
@@ -13,9 +12,8 @@ type measure string
 
 const (
 	welfare       measure = "Welfare"
-	ofFirstFit    measure = "Welfare ÷ that on first-fit groups"
 	ofBestPair    measure = "Welfare ÷ that of the best price pair"
-	ofEfficient   measure = "Welfare ÷ that of the efficient allocation of its groups"
+	ofEfficient   measure = "Welfare ÷ that of the efficient allocation"
 	ofLocalSearch measure = "Welfare ÷ that of a search with no fixed groups"
 	milliseconds  measure = "Milliseconds to clear a market"
 )
@@ -26,8 +24,6 @@ func (r Result) value(m measure, series, step int) float64 {
 	switch m {
 	case welfare:
 		return p.Welfare.Mean
-	case ofFirstFit:
-		return forecast.Share(p.Welfare.Mean, r.Series[0].Points[step].Welfare.Mean)
 	case ofBestPair:
 		return p.OfBestPair.Mean
 	case ofEfficient:
