@@ -10,10 +10,12 @@ import (
 
 func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"ddsm": main}) }
 
-// Each script starts with a copy of the configs folder.
-func TestScripts(t *testing.T) {
+func TestScripts(t *testing.T) { runScripts(t, "testdata") }
+
+// runScripts starts each script with a copy of the configs folder.
+func runScripts(t *testing.T, dir string) {
 	testscript.Run(t, testscript.Params{
-		Dir: "testdata",
+		Dir: dir,
 		Setup: func(env *testscript.Env) error {
 			return os.CopyFS(filepath.Join(env.WorkDir, "configs"), os.DirFS("../../configs"))
 		},

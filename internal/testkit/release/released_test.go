@@ -12,7 +12,7 @@ import (
 )
 
 func TestTodaysProgramsTakeOverFromTheRelease(t *testing.T) {
-	eachRelease(t, func(t *testing.T, r release) {
+	eachOf(t, releases, func(t *testing.T, r release) {
 		old := r.programs(t)
 		dir := leaveHalfDone(t, old)
 		c := startCluster(t, today(t), dir)
@@ -36,7 +36,7 @@ func TestTodaysProgramsTakeOverFromTheRelease(t *testing.T) {
 }
 
 func TestReleasedBiddersAndOrganisersUseTodaysCluster(t *testing.T) {
-	eachRelease(t, func(t *testing.T, r release) {
+	eachOf(t, releases, func(t *testing.T, r release) {
 		old := r.programs(t)
 		dir := leaveHalfDone(t, today(t))
 		c := startCluster(t, today(t), dir)
@@ -65,7 +65,7 @@ func TestReleasedBiddersAndOrganisersUseTodaysCluster(t *testing.T) {
 }
 
 func TestTodaysBidderListsAReleasedCluster(t *testing.T) {
-	eachRelease(t, func(t *testing.T, r release) {
+	eachOf(t, releases, func(t *testing.T, r release) {
 		old := r.programs(t)
 		dir := leaveHalfDone(t, old)
 		startCluster(t, old, dir)

@@ -29,8 +29,8 @@ var (
 
 func (r release) path(name string) string { return filepath.Join(r.folder, name) }
 
-func eachRelease(t *testing.T, test func(*testing.T, release)) {
-	for _, r := range releases {
+func eachOf(t *testing.T, chosen []release, test func(*testing.T, release)) {
+	for _, r := range chosen {
 		t.Run(r.commit, func(t *testing.T) { test(t, r) })
 	}
 }

@@ -3,6 +3,7 @@ package board
 import (
 	"encoding/json"
 	"errors"
+	"fmt"
 	"net/http"
 	"net/url"
 	"os"
@@ -77,8 +78,8 @@ func TestAListThatCannotBeReadHidesNoTerms(t *testing.T) {
 	require.NotContains(t, page+w.Body.String(), "/srv")
 }
 
-func TestTheLargestListIsPaged(t *testing.T) {
-	m, err := market.Generate(market.PaperTerms("a"), ddsm.MaxParticipants*4/5, ddsm.MaxParticipants/5, 1)
+func TestALargeListIsPaged(t *testing.T) {
+	m, err := market.Generate(market.PaperTerms("a"), largeSize*4/5, largeSize/5, 1)
 	require.NoError(t, err)
 	s := new(fakeSource)
 	s.list("a", m.Participants, 0)
@@ -89,8 +90,9 @@ func TestTheLargestListIsPaged(t *testing.T) {
 		require.Equal(t, pageRows, strings.Count(page, `<th scope="row">`))
 	}
 	require.Contains(t, body(t, h, "/auctions/a?role=seller"), `href="?page=2&amp;role=seller#list"`)
-	require.Contains(t, body(t, h, "/auctions/a?q=b123457"), "<title>b123457, with no bid")
-	require.Len(t, bidsOn(t, h, "a", "page=200"), apiRows)
+	lastBuyer := fmt.Sprint("b", largeSize*4/5)
+	require.Contains(t, body(t, h, "/auctions/a?q="+lastBuyer), "<title>"+lastBuyer+", with no bid")
+	require.Len(t, bidsOn(t, h, "a", fmt.Sprint("page=", largeSize/apiRows)), apiRows)
 }
 
 // shareOutcome has three buyers on the Earth who share a price that three do not divide.

@@ -14,10 +14,14 @@ import (
 	"auctioneer/internal/cluster/protocol"
 )
 
-func TestLargestAuctionStaysUsable(t *testing.T) {
-	const sellers = ddsm.MaxParticipants / 5
+// largeSize is how many take part in a large auction. The slow suite has the most that may.
+var largeSize = ddsm.MaxParticipants / 10
+
+func TestALargeAuctionStaysUsable(t *testing.T) {
+	sellers := largeSize / 5
+	lastBuyer, lastPage := fmt.Sprint("b", largeSize-sellers), largeSize/apiRows
 	s := new(fakeSource)
-	s.show(largeOutcome(t, "a", ddsm.MaxParticipants-sellers, sellers))
+	s.show(largeOutcome(t, "a", largeSize-sellers, sellers))
 	h := s.board()
 	var visitors sync.WaitGroup
 	for range 4 {
@@ -32,12 +36,12 @@ func TestLargestAuctionStaysUsable(t *testing.T) {
 	for colour := range colours {
 		require.Contains(t, page, fmt.Sprintf(`<a class="c%d"`, colour))
 	}
-	require.Contains(t, page, "a sample of 1500 out of 160000 winners")
-	require.Contains(t, body(t, h, "/auctions/a?q=b123457"), "<title>b123457, on the channel of")
+	require.Contains(t, page, fmt.Sprintf("a sample of 1500 out of %d winners", largeSize-sellers))
+	require.Contains(t, body(t, h, "/auctions/a?q="+lastBuyer), "<title>"+lastBuyer+", on the channel of")
 	require.Contains(t, body(t, h, "/auctions/a?q=b&page=2"), `href="?page=3&amp;q=b#winners"`)
-	require.Len(t, winnerIDs(t, h, "/api/v1/auctions/a/winners?page=200"), apiRows)
-	require.Empty(t, winnerIDs(t, h, "/api/v1/auctions/a/winners?page=201"))
-	require.Equal(t, 1+ddsm.MaxParticipants, strings.Count(body(t, h, "/api/v1/auctions/a/winners.csv"), "\n"))
+	require.Len(t, winnerIDs(t, h, fmt.Sprint("/api/v1/auctions/a/winners?page=", lastPage)), apiRows)
+	require.Empty(t, winnerIDs(t, h, fmt.Sprint("/api/v1/auctions/a/winners?page=", lastPage+1)))
+	require.Equal(t, 1+largeSize, strings.Count(body(t, h, "/api/v1/auctions/a/winners.csv"), "\n"))
 	require.EqualValues(t, 1, s.reads.Load())
 
 	started, release := make(chan struct{}), make(chan struct{})
@@ -47,11 +51,11 @@ func TestLargestAuctionStaysUsable(t *testing.T) {
 		})
 		<-started
 	}
-	require.Equal(t, http.StatusServiceUnavailable, get(h, "/api/v1/auctions/a/winners.csv").Code)
+	require.Equal(t, http.StatusServiceUnavailable, get(h, "/api/v1/auctions/a/outcome.json").Code)
 	require.Equal(t, http.StatusOK, get(h, "/auctions/a").Code)
 	close(release)
 	visitors.Wait()
-	require.Equal(t, http.StatusOK, get(h, "/api/v1/auctions/a/winners.csv").Code)
+	require.Equal(t, http.StatusOK, get(h, "/api/v1/auctions/a/outcome.json").Code)
 }
 
 // stalled is a visitor who reads nothing, and then leaves.

@@ -1,0 +1,5 @@
+//go:build slow
+
+package release
+
+func init() { replayedOffline = releases }
