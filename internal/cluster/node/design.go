@@ -26,3 +26,14 @@ package node
 // skewed clock, and run whole clusters in the virtual time of testing/synctest. That
 // time stands still while a goroutine waits for a sync.Mutex, so code that waits for
 // the disk or a peer holds a core.Lock instead.
+//
+// # The path of a bid
+//
+//  1. client notes it in the receipts folder. cluster/remote seals the prices with
+//     mpc/seal, and sends one envelope to every node.
+//  2. node verifies the envelope, has node/ledger store it, and signs a receipt.
+//  3. After the close, node/clearing binds the nodes to one roster. market groups it
+//     into a ddsm.Plan.
+//  4. cluster/secure runs mpc/auction on the terms' engine, over a network.Link.
+//  5. The nodes certify the outcome with mpc/quorum. cluster/protocol verifies it
+//     wherever it is read.

@@ -45,6 +45,6 @@ package wire
 //	-------  ----------------------------  ---------------------------------------------------
 //	lineage  anyone                        the endorsements and the history so far, and the
 //	                                        key statement once it is made
-//	leave    the last predecessor's nodes  whether it is time to endorse
+//	leave    the nodes of any predecessor  whether it is time to endorse
 //	vote     nodes                         a signed vote to cancel, once a majority of the
 //	                                        operators has voted
