@@ -105,7 +105,7 @@ func Load(me *core.Member, s Store, peers Peers, gate Gate) (*Keeper, error) {
 		return nil, store.Damaged(err)
 	}
 	if share.Index() != me.Self {
-		return nil, fmt.Errorf("the store in %s is not that of %s: restore this node's own", s.Dir(), me.Name(me.Self))
+		return nil, fmt.Errorf("the store in %s is not that of %s: check --dir, and run ddsm-node check on the folder", s.Dir(), me.Name(me.Self))
 	}
 	k.hold(&Key{share, k.stored.Statement, k.stored.Succession})
 	return k, nil

@@ -96,7 +96,7 @@ func (f *Folder) checkApproved() error {
 	for generation := f.generation; generation < f.cluster.Generation(); generation++ {
 		if next := f.cluster.Ancestor(generation + 1); f.position(generation) >= 0 && !f.approves(generation) {
 			return fmt.Errorf("the folder %s is more than one succession behind the cluster file, and has not endorsed a cluster in between: %s\n"+
-				"If that one never made its key, and you had agreed to it, add --via with your own copy of its file. That endorses it too, and a majority of %s then decides what follows\n"+
+				"Check --dir and --cluster. If that one never made its key, and you had agreed to it, add --via with your own copy of its file. That endorses it too, and a majority of %s then decides what follows\n"+
 				"If it did make its key, restore this folder's latest backup, or join with a new folder and card. %s",
 				f.store.Dir(), strings.Join(next.Changes(), "; "), next.NameList(), store.RestoreCost)
 		}

@@ -118,7 +118,8 @@ func (g *Gatherer) round() (allReady bool, _ error) {
 	g.notReady = absent
 	for peer, theirs := range answers {
 		if err := g.merge(theirs); err != nil {
-			g.notReady = fmt.Errorf("cannot take what %s has of the succession (%w): some node cheats or has an outdated folder, and counts as lost", g.me.Name(peer), err)
+			g.notReady = fmt.Errorf("cannot take what %s has of the succession (%w): "+
+				"a node cheats or has an outdated folder, and this one cannot tell which", g.me.Name(peer), err)
 		}
 	}
 	if g.notReady == nil {
