@@ -29,7 +29,7 @@ type intent struct {
 	fate   remote.Fate
 }
 
-func (w *world) prices(d dice, b bidder) (prices []uint32) {
+func (w *world) prices(d rng, b bidder) (prices []uint32) {
 	for _, entry := range b.entries {
 		least, most := uint32(1), w.listing.Terms.MaxPrice(w.listing.Participants[entry].Role)
 		if most > widePrice {
@@ -45,7 +45,7 @@ func (w *world) prices(d dice, b bidder) (prices []uint32) {
 
 // bid uses the real client. It may revise, withdraw, or race with the close.
 func (w *world) bid(i int) {
-	d, b, client := newDice(w.seed, uint64(firstBidder+i)), w.bidders[i], w.client(firstBidder+i)
+	d, b, client := newRNG(w.seed, uint64(firstBidder+i)), w.bidders[i], w.client(firstBidder+i)
 	closes, last := time.Now().Add(w.bidding), uint64(0)
 	for move, tries := 0, 0; move < 2 && tries < 4; tries++ {
 		wait := d.upTo(w.bidding / 2)
@@ -77,7 +77,7 @@ func (w *world) bid(i int) {
 }
 
 // forge makes a well-formed envelope that no client would.
-func (b bidder) forge(d dice, a protocol.Announcement, sequence uint64, prices []uint32) protocol.Envelope {
+func (b bidder) forge(d rng, a protocol.Announcement, sequence uint64, prices []uint32) protocol.Envelope {
 	e, err := a.Seal(b.key, sequence, prices...)
 	if err != nil {
 		panic(err)
@@ -90,17 +90,17 @@ func (b bidder) forge(d dice, a protocol.Announcement, sequence uint64, prices [
 			e.Prices[0].Masked = d.Uint32()
 		}
 	case 1:
-		clear(e.Capsules[d.IntN(nodes)][:]) // a point of low order, which does not open
+		clear(e.Capsules[d.IntN(len(e.Capsules))][:]) // a point of low order, which does not open
 	case 2:
-		flip(e.Capsules[d.IntN(nodes)][:], d.IntN(256))
+		flip(e.Capsules[d.IntN(len(e.Capsules))][:], d.IntN(256))
 	case 3:
 		return a.Withdraw(b.key, sequence)
 	}
 	return e.Signed(b.key)
 }
 
-// spoil makes an envelope that is malformed, or not this bidder's.
-func (b bidder) spoil(d dice, e protocol.Envelope) protocol.Envelope {
+// malform makes an envelope that is malformed, or not this bidder's.
+func (b bidder) malform(d rng, e protocol.Envelope) protocol.Envelope {
 	e.Capsules, e.Sequence = slices.Clone(e.Capsules), e.Sequence+1
 	switch d.IntN(6) {
 	case 5:
@@ -121,10 +121,10 @@ func (b bidder) spoil(d dice, e protocol.Envelope) protocol.Envelope {
 	return e.Signed(b.key)
 }
 
-// harass sends each node other envelopes, some with the same number and some
+// bidHostile sends each node other envelopes, some with the same number and some
 // malformed, until after the close.
-func (w *world) harass(i int) {
-	d, b, caller := newDice(w.seed, uint64(firstBidder+i)), w.bidders[i], w.caller(firstBidder+i)
+func (w *world) bidHostile(i int) {
+	d, b, caller := newRNG(w.seed, uint64(firstBidder+i)), w.bidders[i], w.caller(firstBidder+i)
 	sequence := pick[uint64](d, 0, 1, math.MaxUint64-6)
 	w.see("hostile bidder")
 	for range 2 + d.IntN(4) {
@@ -134,10 +134,10 @@ func (w *world) harass(i int) {
 		sequence += uint64(d.IntN(2))
 		e := b.forge(d, w.announced(), sequence, w.prices(d, b))
 		if d.percent(30) {
-			e = b.spoil(d, e)
+			e = b.malform(d, e)
 		}
-		to := parties(1 + d.IntN(1<<nodes-1))
-		for member := range nodes {
+		to := parties(1 + d.IntN(1<<w.nodes-1))
+		for member := range w.nodes {
 			if to.has(member) {
 				w.spawn(func() {
 					_, err := wire.Submit.Do(w.ctx, caller, member, wire.Submission{Auction: auctionID, Envelope: e})
@@ -148,9 +148,9 @@ func (w *world) harass(i int) {
 	}
 }
 
-// whisper gives one node alone a hostile bidder's last envelope.
-func (w *world) whisper(i, member int) {
-	d, b := newDice(w.seed, uint64(200+i)), w.bidders[i]
+// submitToOne gives one node alone a hostile bidder's last envelope.
+func (w *world) submitToOne(i, member int) {
+	d, b := newRNG(w.seed, uint64(200+i)), w.bidders[i]
 	e := b.forge(d, w.announced(), math.MaxUint64, w.prices(d, b))
 	_, err := wire.Submit.Do(w.ctx, w.caller(firstBidder+i), member, wire.Submission{Auction: auctionID, Envelope: e})
 	w.note("%s sends only %s its last envelope: %v", b.name, names[member], err)

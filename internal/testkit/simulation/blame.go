@@ -13,30 +13,33 @@ import (
 	"auctioneer/mpc"
 )
 
-// A logbook is one process's log. It tells the world of the node's steps.
-type logbook struct {
-	life  *life
-	attrs string
+// A logHandler is one process's log. It tells the world of the node's steps.
+type logHandler struct {
+	process *process
+	attrs   string
 }
 
-func (logbook) Enabled(context.Context, slog.Level) bool { return true }
+func (logHandler) Enabled(context.Context, slog.Level) bool { return true }
 
-func (b logbook) WithGroup(string) slog.Handler { return b }
+func (b logHandler) WithGroup(string) slog.Handler { return b }
 
-func (b logbook) WithAttrs(attrs []slog.Attr) slog.Handler {
-	return logbook{b.life, b.attrs + fmt.Sprint(attrs)}
+func (b logHandler) WithAttrs(attrs []slog.Attr) slog.Handler {
+	return logHandler{b.process, b.attrs + fmt.Sprint(attrs)}
 }
 
-func (b logbook) Handle(_ context.Context, r slog.Record) error {
-	l, w := b.life, b.life.w
+func (b logHandler) Handle(_ context.Context, r slog.Record) error {
+	l, w := b.process, b.process.w
 	if l.dead.Load() {
 		return nil
 	}
 	line, step := r.Message+" "+b.attrs, ""
 	var errs []error
+	peer := nobody
 	r.Attrs(func(a slog.Attr) bool {
 		if line += " " + a.String(); a.Key == node.StepKey {
 			step = a.Value.String()
+		} else if a.Key == "peer" {
+			peer = slices.Index(names[:], a.Value.String())
 		} else if err, ok := a.Value.Any().(error); ok {
 			errs = append(errs, err)
 		}
@@ -45,15 +48,15 @@ func (b logbook) Handle(_ context.Context, r slog.Record) error {
 	w.note("%s: %s", names[l.member], line)
 	w.locked(func() { w.keep(l.member, inLog, []byte(line)) })
 	if strings.HasPrefix(r.Message, "a check has failed") {
-		l.failedCheck.Store(true)
+		l.notePeersCheck(r.Message, peer)
 	}
 	if strings.HasPrefix(r.Message, "an attempt failed") {
-		l.inTheWay.Store(strings.Contains(line, "stop this node until"))
+		l.advisedToStop.Store(strings.Contains(line, "stop this node until"))
 	}
 	if l.honest() {
-		w.weighWords(names[l.member], line)
+		w.judgeText(names[l.member], line)
 		for _, err := range errs {
-			w.weighError(l, err, strings.Contains(b.attrs, "auction="))
+			w.judgeError(l, err, strings.Contains(b.attrs, "auction="))
 		}
 	}
 	if step != "" {
@@ -62,20 +65,55 @@ func (b logbook) Handle(_ context.Context, r slog.Record) error {
 	return nil
 }
 
+// noteOwnCheck notes whom a check that failed in an attempt counts against. An alarm is
+// only a peer's word, which it may have passed on, and may take back.
+func (l *process) noteOwnCheck(cheat *mpc.CheatError) {
+	switch {
+	case len(cheat.Suspects) == 1 && cheat.Names != nil:
+		l.suspects.Or(uint32(only(slices.Index(names[:], cheat.Names[cheat.Suspects[0]]))))
+	case cheat.Reporter == "":
+		l.suspects.Or(uint32(everyone))
+	}
+}
+
+// notePeersCheck does the same for a peer's answer that fails a check, and for an honest
+// peer's word of one.
+func (l *process) notePeersCheck(message string, peer int) {
+	switch {
+	case strings.Contains(message, "on a peer's answer"):
+		l.suspects.Or(uint32(only(peer)))
+	case peer != l.w.liar && l.durable().Computed:
+		l.suspects.Or(uint32(only(third(l.member, peer))))
+	}
+}
+
+// suspects are those against whom a stored check of the node's own counts.
+func (s stored) suspects() (suspects parties) {
+	if s.FailedCheck {
+		return everyone
+	}
+	for _, suspicion := range s.Suspicions {
+		if suspicion.Reporter == "" {
+			suspects |= only(slices.Index(names[:], suspicion.Suspect))
+		}
+	}
+	return suspects
+}
+
 // accusation finds the words in which a node or a client says that a node lied.
 var accusation = regexp.MustCompile(`(\w+) (gave a false|sent a false|sent malformed|sent envelopes|sent a \w+ of the wrong|relayed a forged|` +
 	`describes an auction falsely|answered about another|confirms another|groups the same)|invalid signature by (\w+)`)
 
-// weighError judges an error in an honest node's log. Only a check that fails in the
+// judgeError judges an error in an honest node's log. Only a check that fails in the
 // auction bars its recovery, and not one in the making of the cluster's key.
-func (w *world) weighError(l *life, err error, inAuction bool) {
+func (w *world) judgeError(l *process, err error, inAuction bool) {
 	who := names[l.member]
 	if !errors.Is(err, mpc.ErrIntegrity) {
 		return
 	}
 	w.see("a failed check")
-	if inAuction && errors.As(err, new(*mpc.CheatError)) {
-		l.failedCheck.Store(true)
+	if cheat, ok := errors.AsType[*mpc.CheatError](err); ok && inAuction {
+		l.noteOwnCheck(cheat)
 		w.reach(l.member, finding)
 	}
 	if w.liar == nobody {
@@ -91,8 +129,8 @@ func (w *world) weighError(l *life, err error, inAuction bool) {
 	}
 }
 
-// weighWords judges what somebody honest says. What it quotes of the liar is the liar's.
-func (w *world) weighWords(who, text string) {
+// judgeText judges what somebody honest says. What it quotes of the liar is the liar's.
+func (w *world) judgeText(who, text string) {
 	namesLiar := w.liar != nobody && strings.Contains(text, names[w.liar])
 	if namesLiar {
 		text, _, _ = strings.Cut(text, names[w.liar]+" says:")
@@ -111,6 +149,6 @@ func (w *world) weighWords(who, text string) {
 func (w *world) told(who, what string, err error) {
 	if w.ctx.Err() == nil {
 		w.note("%s: %s: %v", who, what, err)
-		w.weighWords(who, fmt.Sprint(what, " ", err))
+		w.judgeText(who, fmt.Sprint(what, " ", err))
 	}
 }

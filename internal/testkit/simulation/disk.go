@@ -14,18 +14,18 @@ import (
 
 var errDisk = errors.New("input/output error")
 
-func (m *machine) spoilDisk(lasts time.Duration) {
-	m.w.locked(func() { m.spoilt = time.Now().Add(lasts) })
+func (m *machine) failWrites(lasts time.Duration) {
+	m.w.locked(func() { m.failsUntil = time.Now().Add(lasts) })
 }
 
 func (m *machine) stallDisk(lasts time.Duration) {
-	m.w.locked(func() { m.stalled = time.Now().Add(lasts) })
+	m.w.locked(func() { m.stalledUntil = time.Now().Add(lasts) })
 }
 
 // change makes a change to the disk, unless the disk fails or the process is dead.
-func (l *life) change(do func() error) (err error) {
+func (l *process) change(do func() error) (err error) {
 	l.w.locked(func() {
-		if err = errDisk; !l.dead.Load() && !time.Now().Before(l.spoilt) {
+		if err = errDisk; !l.dead.Load() && !time.Now().Before(l.failsUntil) {
 			err = do()
 		}
 	})
@@ -33,11 +33,11 @@ func (l *life) change(do func() error) (err error) {
 }
 
 // commit is change for one that takes time, and at which a fault may strike.
-func (l *life) commit(do func() error) error {
+func (l *process) commit(do func() error) error {
 	if !l.dead.Load() {
 		l.w.reach(l.member, writing)
 		var stall time.Duration
-		l.w.locked(func() { stall = time.Until(l.stalled) })
+		l.w.locked(func() { stall = time.Until(l.stalledUntil) })
 		l.w.sleep(max(stall, l.w.diskTime))
 	}
 	return l.change(do)
@@ -46,19 +46,19 @@ func (l *life) commit(do func() error) error {
 // A faultyDisk is a machine's disk as one process has it.
 type faultyDisk struct {
 	store.Disk
-	life *life
+	process *process
 }
 
 func (d faultyDisk) SyncFolder(path string) error {
-	return d.life.commit(func() error { return d.Disk.SyncFolder(path) })
+	return d.process.commit(func() error { return d.Disk.SyncFolder(path) })
 }
 
 func (d faultyDisk) Rename(from, to string) error {
-	return d.life.commit(func() error { return d.Disk.Rename(from, to) })
+	return d.process.commit(func() error { return d.Disk.Rename(from, to) })
 }
 
 func (d faultyDisk) Remove(path string) error {
-	return d.life.commit(func() error { return d.Disk.Remove(path) })
+	return d.process.commit(func() error { return d.Disk.Remove(path) })
 }
 
 func (d faultyDisk) Create(path string) (store.File, error) { return d.open(d.Disk.Create, path) }
@@ -66,8 +66,8 @@ func (d faultyDisk) Create(path string) (store.File, error) { return d.open(d.Di
 func (d faultyDisk) Overwrite(path string) (store.File, error) { return d.open(d.Disk.Overwrite, path) }
 
 func (d faultyDisk) open(open func(string) (store.File, error), path string) (store.File, error) {
-	f := faultyFile{life: d.life}
-	err := d.life.change(func() (err error) {
+	f := faultyFile{process: d.process}
+	err := d.process.change(func() (err error) {
 		f.File, err = open(path)
 		return err
 	})
@@ -76,44 +76,44 @@ func (d faultyDisk) open(open func(string) (store.File, error), path string) (st
 
 func (d faultyDisk) OpenDatabase(path string, maxBytes int) (store.Database, error) {
 	db, err := d.Disk.OpenDatabase(path, maxBytes)
-	return faultyDatabase{db, d.life}, err
+	return faultyDatabase{db, d.process}, err
 }
 
 type faultyFile struct {
 	store.File
-	life *life
+	process *process
 }
 
 func (f faultyFile) Write(b []byte) (n int, err error) {
-	err = f.life.change(func() (err error) {
-		f.life.w.keep(f.life.member, onDisk, b)
-		f.life.w.noteShareKeys(b)
+	err = f.process.change(func() (err error) {
+		f.process.w.keep(f.process.member, onDisk, b)
+		f.process.w.noteShareKeys(b)
 		n, err = f.File.Write(b)
 		return err
 	})
 	return n, err
 }
 
-func (f faultyFile) Sync() error { return f.life.commit(f.File.Sync) }
+func (f faultyFile) Sync() error { return f.process.commit(f.File.Sync) }
 
 type faultyDatabase struct {
 	store.Database
-	life *life
+	process *process
 }
 
 func (db faultyDatabase) Update(f func(store.Tx) error) error {
-	return db.life.commit(func() error {
-		return db.Database.Update(func(tx store.Tx) error { return f(watchedTx{tx, db.life}) })
+	return db.process.commit(func() error {
+		return db.Database.Update(func(tx store.Tx) error { return f(watchedTx{tx, db.process}) })
 	})
 }
 
 type watchedTx struct {
 	store.Tx
-	life *life
+	process *process
 }
 
 func (tx watchedTx) Put(b store.Bucket, key, value []byte) error {
-	tx.life.w.keep(tx.life.member, onDisk, slices.Concat(key, value))
+	tx.process.w.keep(tx.process.member, onDisk, slices.Concat(key, value))
 	return tx.Tx.Put(b, key, value)
 }
 

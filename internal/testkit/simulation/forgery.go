@@ -18,21 +18,21 @@ import (
 // A forgery changes the stored auction.
 type forgery struct {
 	name   string
-	change func(w *world, d dice, s *stored)
+	change func(w *world, d rng, s *stored)
 }
 
-var forget = forgery{"forgets its binding and its envelopes", func(_ *world, _ dice, s *stored) {
+var forget = forgery{"forgets its binding and its envelopes", func(_ *world, _ rng, s *stored) {
 	clear(s.envelopes)
 	s.Auction = store.Auction{Announcement: s.Announcement, State: protocol.Open}
 }}
 
 var forgeries = []forgery{
 	forget,
-	{"binds itself without one bid", func(w *world, d dice, s *stored) {
+	{"binds itself without one bid", func(w *world, d rng, s *stored) {
 		s.envelopes[pick(d, w.bidders...).slot()] = nil
 		s.bind()
 	}},
-	{"binds itself with an ally's late bid", func(w *world, d dice, s *stored) {
+	{"binds itself with an ally's late bid", func(w *world, d rng, s *stored) {
 		b := w.bidders[slices.IndexFunc(w.bidders, func(b bidder) bool { return b.hostile })]
 		e := b.forge(d, s.Announcement, math.MaxUint64, w.prices(d, b))
 		s.envelopes[b.slot()], w.sent[e.Rank()] = bidtable.New(uint32(b.slot()), e), e
@@ -45,7 +45,7 @@ func (s *stored) bind() {
 }
 
 func (p *plan) planForgery() {
-	f, c := pick(p.dice, forgeries...), pick(p.dice, after(closing, 0), p.clearingCue(p.IntN(nodes)))
+	f, c := pick(p.rng, forgeries...), pick(p.rng, after(closing, 0), p.clearingTrigger(p.IntN(p.nodes)))
 	p.bidders[p.IntN(len(p.bidders))].hostile = true
 	p.add(c, "forged folder", "the liar "+f.name, func(w *world) { w.forge(f) })
 	if p.percent(40) { // the honest nodes then have only their disks to go by
@@ -66,7 +66,7 @@ func (w *world) forge(f forgery) {
 			if len(s.Announcement.Signatures) == 0 || s.State.Final() {
 				return disk
 			}
-			f.change(w, newDice(w.seed, uint64(time.Now().UnixNano())), &s)
+			f.change(w, newRNG(w.seed, uint64(time.Now().UnixNano())), &s)
 			change := store.Change{Auction: &s.Auction, Afresh: true, Envelopes: map[uint32]*store.Held{}}
 			for slot, e := range s.envelopes {
 				if e != nil {
@@ -82,15 +82,15 @@ func (w *world) forge(f forgery) {
 			}
 			return disk
 		}
-		w.cheat.forged = true
+		w.lies.forged = true
 	})
 	m.crash(false, w.latency)
 }
 
-// reform has a liar that forged its folder drop its story, and learn from its peers.
-func (w *world) reform() {
+// undoForgery has a liar that forged its folder drop its story, and learn from its peers.
+func (w *world) undoForgery() {
 	var forged bool
-	if w.locked(func() { forged = w.cheat.forged }); forged && !w.machines[w.liar].finished() {
+	if w.locked(func() { forged = w.lies.forged }); forged && !w.machines[w.liar].finished() {
 		w.forge(forget)
 	}
 }

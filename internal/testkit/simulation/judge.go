@@ -25,6 +25,7 @@ func (w *world) judge() {
 		}
 	}
 	w.seeEnding()
+	w.judgeFairness()
 	var draws []draw
 	if !w.trusted {
 		w.judgeOneDraw()
@@ -35,6 +36,8 @@ func (w *world) judge() {
 
 func (w *world) seeEnding() {
 	switch {
+	case w.endorsed:
+		w.see("ending: abandoned")
 	case len(w.outcomes) == 0:
 		w.see("ending: no outcome")
 	case w.outcomes[0].RecoveredWithout != "":

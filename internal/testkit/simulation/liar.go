@@ -10,108 +10,113 @@ import (
 
 // The liar runs the real node, and changes what that sends and what it has stored.
 
-// A cheat is the liar's state.
-type cheat struct {
-	twists []*twist
-	fibs   []activeFib
-	toNext int             // messages of this attempt sent to the next node
-	hoards bool            // it keeps a cancel from its own node, for later
-	cancel *protocol.Order // one that it has seen
-	forged bool            // it has changed its folder
+// liarState is what the liar is up to.
+type liarState struct {
+	messageLies     []*messageLie
+	callLies        []activeCallLie
+	toNext          int             // messages of this attempt sent to the next node
+	withholdsCancel bool            // it keeps a cancel from its own node, for later
+	cancel          *protocol.Order // one that it has seen
+	forged          bool            // it has changed its folder
 }
 
-// A twist changes one message in each of some attempts.
+// A messageLie changes one message in each of some attempts.
 //
 // A node sends the next one only the attempt's first messages, the ends of the
-// proofs and the openings, and the one before it all the ANDs too. So a twist counts
+// proofs and the openings, and the one before it all the ANDs too. So a messageLie counts
 // the former up to start, and then lets skip messages to its victim pass.
-type twist struct {
+type messageLie struct {
 	how         string
 	victims     parties
 	start, skip int
 	attempts    int
 	bit         int
 
-	passed [nodes]int
+	passed, told [maxNodes]int // by peer: messages of this attempt, and lies so far
 }
 
-var twistKinds = []string{"flip", "flip", "flip", "drop", "repeat", "lengthen", "hang up", "false alarm"}
+var messageLieKinds = []string{"flip", "flip", "flip", "drop", "repeat", "lengthen", "hang up", "fall silent", "false alarm"}
 
 func (p *plan) planLies() {
-	next, previous := (p.liar+1)%nodes, (p.liar+2)%nodes
+	next, previous := (p.liar+1)%p.nodes, (p.liar+2)%p.nodes
 	for range 1 + p.IntN(3) {
 		switch p.IntN(10) {
 		case 0, 1, 2, 3:
-			t := twist{
-				how: pick(p.dice, twistKinds...), victims: pick(p.dice, only(next), only(previous), only(previous), only(next)|only(previous)),
-				start: p.IntN(19), attempts: pick(p.dice, 1, 1, 1, 2), bit: p.IntN(1 << 16),
+			t := messageLie{
+				how: pick(p.rng, messageLieKinds...), victims: pick(p.rng, only(next), only(previous), only(previous), only(next)|only(previous)),
+				start: p.IntN(20), attempts: pick(p.rng, 1, 1, 1, 2), bit: p.IntN(1 << 16),
 			}
 			if t.start == firstEngineMessage || p.percent(15) {
 				t.start, t.skip, t.victims = firstEngineMessage, p.IntN(100), only(previous)
 			}
-			p.add(after(started, 0), "lie in an attempt", fmt.Sprintf("%s message %d+%d to %v, in %d attempts", t.how, t.start, t.skip, t.victims, t.attempts),
-				func(w *world) { w.locked(func() { w.cheat.twists = append(w.cheat.twists, new(t)) }) })
+			p.planMessageLie(after(started, 0), t)
 		case 4, 5, 6:
-			p.planFib(p.anyCue(p.IntN(nodes)), pick(p.dice, fibs...), pick(p.dice, only(next), only(previous), everyone, everyone))
+			p.planCallLie(p.anyTrigger(p.IntN(p.nodes)), pick(p.rng, callLies...), pick(p.rng, only(next), only(previous), everyone, everyone))
 		case 7, 8:
 			p.planForgery()
 		case 9:
-			p.planHoarding(pick(p.dice, next, previous))
+			p.planWithheldCancel(pick(p.rng, next, previous))
 		}
 	}
+}
+
+func (p *plan) planMessageLie(c trigger, t messageLie) {
+	p.add(c, "lie in an attempt", fmt.Sprintf("%s message %d+%d to %v, in %d attempts", t.how, t.start, t.skip, t.victims, t.attempts),
+		func(w *world) { w.locked(func() { w.lies.messageLies = append(w.lies.messageLies, new(t)) }) })
 }
 
 // lie returns what the liar sends in place of a frame.
 func (w *world) lie(t *tap, frame []byte) []byte {
 	switch {
-	case w.storm.Err() != nil:
+	case t.silent:
+		return nil
+	case w.faultPeriod.Err() != nil:
 	case frame[0] == callVersion:
-		return w.fib(t, frame)
+		return w.lieInCall(t, frame)
 	case frame[1] == dataFrame:
-		if twist := w.twistFor(t); twist != nil {
-			w.note("the liar's message %d to %s: %s", t.messages, names[t.peer], twist.how)
-			w.see("lie told: " + twist.how)
-			return twist.apply(t, frame)
+		if lie := w.messageLieFor(t); lie != nil {
+			w.note("the liar's message %d to %s: %s", t.messages, names[t.peer], lie.how)
+			w.see("lie told: " + lie.how)
+			return lie.apply(t, frame)
 		}
 	}
 	return frame
 }
 
-func (w *world) twistFor(t *tap) (due *twist) {
+func (w *world) messageLieFor(t *tap) (due *messageLie) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	c := &w.cheat
-	for _, twist := range c.twists {
+	c := &w.lies
+	for _, lie := range c.messageLies {
 		if t.messages == greetMessage {
-			twist.passed[t.peer] = 0
+			lie.passed[t.peer] = 0
 		}
 		position := c.toNext
 		if t.messages <= firstEngineMessage {
 			position = t.messages
 		}
-		if position < twist.start || !twist.victims.has(t.peer) {
+		if position < lie.start || !lie.victims.has(t.peer) {
 			continue
 		}
-		if twist.passed[t.peer]++; twist.passed[t.peer] == twist.skip+1 && twist.attempts > 0 {
-			if due = twist; twist.victims == only(t.peer) || twist.passed[0]+twist.passed[1]+twist.passed[2] > twist.skip+1 {
-				twist.attempts--
-			}
+		if lie.passed[t.peer]++; lie.passed[t.peer] == lie.skip+1 && lie.told[t.peer] < lie.attempts {
+			due = lie
+			lie.told[t.peer]++
 		}
 	}
-	if t.peer == (w.liar+1)%nodes {
+	if t.peer == (w.liar+1)%w.nodes {
 		c.toNext = t.messages + 1
 	}
 	if due != nil {
-		w.twisted = append(w.twisted, twisted{t.peer, t.messages})
+		w.changedMessages = append(w.changedMessages, changedMessage{t.peer, t.messages})
 	}
 	return due
 }
 
-func (tw *twist) apply(t *tap, frame []byte) []byte {
+func (l *messageLie) apply(t *tap, frame []byte) []byte {
 	payload := frame[frameHeader:]
-	switch tw.how {
+	switch l.how {
 	case "flip":
-		flip(payload, tw.bit)
+		flip(payload, l.bit)
 	case "drop":
 		return nil
 	case "repeat":
@@ -120,6 +125,11 @@ func (tw *twist) apply(t *tap, frame []byte) []byte {
 		return newFrame(frame[0], dataFrame, append(payload, 0))
 	case "hang up":
 		_ = t.Reset() // a stream in memory resets without fail
+	case "fall silent":
+		t.silent = true
+		return nil
+	case "stop":
+		t.leave(away)
 	case "false alarm":
 		return newFrame(frame[0], alarmFrame, nil)
 	}
@@ -132,19 +142,19 @@ func flip(b []byte, bit int) {
 	}
 }
 
-// planHoarding has the organiser cancel while only the liar can hear it. The liar
+// planWithheldCancel has the organiser cancel while only the liar can hear it. The liar
 // says that it has obeyed, goes on, and brings the order out when that does most harm.
-func (p *plan) planHoarding(victim int) {
+func (p *plan) planWithheldCancel(victim int) {
 	sign := after(opened, p.upTo(p.bidding/2))
 	p.add(sign, "cancel that only the liar gets", "it keeps the order", func(w *world) {
 		order := protocol.NewOrder(organiserKey, w.announced().Proposal, protocol.Cancel)
-		w.locked(func() { w.cheat.cancel, w.cheat.hoards, w.cancelSigned = &order, true, true })
+		w.locked(func() { w.lies.cancel, w.lies.withholdsCancel, w.cancelSigned = &order, true, true })
 	})
-	spring := p.clearingCue(pick(p.dice, victim, p.liar))
-	p.add(spring, "kept cancel", "to "+names[victim], func(w *world) { w.spawn(func() { w.passCancel(victim) }) })
+	release := p.clearingTrigger(pick(p.rng, victim, p.liar))
+	p.add(release, "kept cancel", "to "+names[victim], func(w *world) { w.spawn(func() { w.passCancel(victim) }) })
 	if p.percent(50) {
-		p.planFib(spring, sayCancelled, pick(p.dice, only(victim), everyone))
-		member := p.IntN(nodes)
-		p.add(spring, "node cut off", names[member]+", briefly", func(w *world) { w.weather.cut(only(member), only((member+1)%nodes), 2*time.Second) })
+		p.planCallLie(release, sayCancelled, pick(p.rng, only(victim), everyone))
+		member := p.IntN(p.nodes)
+		p.add(release, "node cut off", names[member]+", briefly", func(w *world) { w.net.cut(only(member), only((member+1)%p.nodes), 2*time.Second) })
 	}
 }

@@ -21,26 +21,27 @@ type machine struct {
 	skew   atomic.Int64
 
 	// The world's lock guards the rest.
-	disk            *memdisk.Disk
-	life            *life
-	crashed         bool      // ever
-	downUntil       time.Time // after a crash
-	absence         absence
-	spoilt, stalled time.Time // until when writes fail, and wait
-	tamper          func(*memdisk.Disk) *memdisk.Disk
-	request         request
+	disk                     *memdisk.Disk
+	process                  *process
+	crashed                  bool      // ever
+	downUntil                time.Time // after a crash
+	absence                  absence
+	failsUntil, stalledUntil time.Time // until when writes fail, and wait
+	tamper                   func(*memdisk.Disk) *memdisk.Disk
+	request                  request
+	onSuccessor              bool // it starts on the successor's file, with the auction to abandon
 }
 
-// A life is one process. Once it is dead, nothing that it does has any effect.
-type life struct {
+// A process is one run of a node. Once it is dead, nothing that it does has any effect.
+type process struct {
 	*machine
 	host  wire.Host
 	node  *node.Node // nil while it starts
 	dead  atomic.Bool
 	ended chan struct{}
 
-	failedCheck atomic.Bool // it has logged one, or found one on its disk
-	inTheWay    atomic.Bool // its last failed attempt advised its operator to stop it
+	suspects      atomic.Uint32 // the parties against whom a failed check counts, by its log or its disk
+	advisedToStop atomic.Bool   // its last failed attempt advised its operator to stop it
 }
 
 // Now is the machine's time of day.
@@ -50,13 +51,14 @@ func (m *machine) honest() bool { return m.member != m.w.liar }
 
 func (m *machine) supervise() {
 	for w := m.w; w.ctx.Err() == nil; {
-		m.live()
+		m.run()
 		var down time.Duration
 		w.locked(func() { down = time.Until(m.downUntil) })
 		w.sleep(down)
-		for m.absent() != present && w.sleep(lookEvery) {
-			if m.absent() == away && w.storm.Err() != nil || w.all(func(other *machine) bool { return other == m || other.finished() }) {
-				w.locked(func() { m.absence = present })
+		for m.absent() != present && w.sleep(checkEvery) {
+			if m.absent() == away && w.faultPeriod.Err() != nil || m.honest() && w.liarKnows() ||
+				w.all(func(other *machine) bool { return other == m || other.finished() }) {
+				m.comeBack()
 			}
 		}
 	}
@@ -66,14 +68,23 @@ func (m *machine) supervise() {
 type absence int
 
 const (
-	present absence = iota
-	away            // until the faults stop, at most
-	lost            // until the others have finished
+	present  absence = iota
+	away             // until the faults stop, at most
+	lost             // until the others have finished
+	departed         // for good
 )
 
 func (m *machine) leave(a absence) {
-	m.w.locked(func() { m.absence = a })
+	m.w.locked(func() { m.absence = max(m.absence, a) })
 	m.crash(true, 0)
+}
+
+func (m *machine) comeBack() {
+	m.w.locked(func() {
+		if m.absence != departed {
+			m.absence = present
+		}
+	})
 }
 
 func (m *machine) absent() (a absence) {
@@ -81,29 +92,38 @@ func (m *machine) absent() (a absence) {
 	return a
 }
 
-func (m *machine) live() {
+func (m *machine) run() {
 	w, key := m.w, nodeKeys[m.member]
-	host, err := w.weather.network(m.member)(key, w.cluster.Members[m.member].Addrs...)
+	host, err := w.net.hosts(m.member)(key, w.cluster.Members[m.member].Addrs...)
 	if err != nil {
 		panic(err)
 	}
-	l := &life{machine: m, host: host, ended: make(chan struct{})}
-	disk := faultyDisk{life: l}
+	l := &process{machine: m, host: host, ended: make(chan struct{})}
+	disk := faultyDisk{process: l}
+	config := node.Config{
+		Dir: folder, Key: key, Cluster: w.cluster, Host: tappedHost{host, l}, Clock: m, Timing: timing, Log: slog.New(logHandler{process: l}),
+		Watch: func(p node.Progress) { w.reach(m.member, moment(p.Phase)) },
+	}
 	w.locked(func() {
 		if m.tamper != nil {
 			m.disk, m.tamper = m.tamper(m.disk), nil
 		}
-		m.life, disk.Disk = l, m.disk
+		if m.onSuccessor {
+			config.Cluster, config.Abandon = w.successor, []string{auctionID}
+		}
+		m.process, disk.Disk = l, m.disk
 	})
-	l.failedCheck.Store(m.durable().FailedCheck)
-	n, err := node.Start(node.Config{
-		Dir: folder, Key: key, Cluster: w.cluster, Host: tappedHost{host, l}, Disk: disk, Clock: m, Timing: timing, Log: slog.New(logbook{life: l}),
-	})
+	l.suspects.Store(uint32(m.durable().suspects()))
+	config.Disk = disk
+	n, err := node.Start(config)
 	if err != nil {
 		if errors.Is(err, store.ErrUnusable) && m.honest() && !l.dead.Load() {
 			w.violate(Finishes, "%s gives up on its folder: %v", names[m.member], err)
 		}
 		w.note("%s does not start: %v", names[m.member], err)
+		if config.Abandon != nil && !l.dead.Load() {
+			w.seeRefusal(err)
+		}
 		m.crash(false, time.Second)
 		return
 	}
@@ -119,22 +139,22 @@ func (m *machine) live() {
 // crash ends the process at this instant. After a power cut the disk has only what
 // was synced, and the peers hear nothing until the machine is back.
 func (m *machine) crash(power bool, down time.Duration) {
-	var l *life
+	var l *process
 	m.w.locked(func() {
 		if power {
 			m.disk = m.disk.AfterPowerCut()
 		} else {
 			m.disk = m.disk.Copy()
 		}
-		if m.life != nil && !m.life.dead.Swap(true) {
-			l, m.crashed, m.downUntil = m.life, true, time.Now().Add(down)
+		if m.process != nil && !m.process.dead.Swap(true) {
+			l, m.crashed, m.downUntil = m.process, true, time.Now().Add(down)
 		}
 	})
 	if l == nil {
 		return
 	}
 	if power {
-		m.w.weather.cut(only(m.member), everyone, down)
+		m.w.net.cut(only(m.member), everyone, down)
 	}
 	_ = l.host.Close() // a host in memory closes without fail
 	close(l.ended)
@@ -143,8 +163,8 @@ func (m *machine) crash(power bool, down time.Duration) {
 // running is the node, or nil while it is down.
 func (m *machine) running() (n *node.Node) {
 	m.w.locked(func() {
-		if m.life != nil && !m.life.dead.Load() {
-			n = m.life.node
+		if m.process != nil && !m.process.dead.Load() {
+			n = m.process.node
 		}
 	})
 	return n
@@ -162,5 +182,7 @@ func (m *machine) view() (a node.Auction, up bool) {
 
 func (m *machine) finished() bool {
 	a, up := m.view()
-	return up && (a.State.Final() || a.State == "")
+	var abandoning bool
+	m.w.locked(func() { abandoning = m.onSuccessor })
+	return m.absent() == departed || up && !abandoning && (a.State.Final() || a.State == "")
 }

@@ -16,7 +16,7 @@ import (
 
 // Those on the network are numbered: the nodes first, and then these.
 const (
-	organiser   = nodes + iota
+	organiser   = maxNodes + iota
 	operator    // of any node, and on its machine
 	reader      // of the outcome
 	firstBidder // and the rest after it
@@ -35,7 +35,7 @@ func (s parties) count() int { return bits.OnesCount32(uint32(s)) }
 
 func (s parties) String() string {
 	var in []string
-	for party, name := range append(names[:nodes:nodes], "the organiser") {
+	for party, name := range append(names[:], "the organiser") {
 		if s.has(party) {
 			in = append(in, name)
 		}
@@ -46,10 +46,10 @@ func (s parties) String() string {
 	return "[" + strings.Join(in, ", ") + "]"
 }
 
-// The weather is the network, and how long it takes over each message.
-type weather struct {
-	net  memnet.Network
-	plan *plan
+// A virtualNetwork decides how long each message takes.
+type virtualNetwork struct {
+	memory memnet.Network
+	plan   *plan
 
 	mu    sync.Mutex
 	party map[market.Key]int
@@ -62,45 +62,45 @@ type hold struct {
 	until    time.Time
 }
 
-func newWeather(p *plan) *weather {
-	w := &weather{plan: p, party: map[market.Key]int{}}
-	w.net.Transit = w.transit
-	return w
+func newVirtualNetwork(p *plan) *virtualNetwork {
+	n := &virtualNetwork{plan: p, party: map[market.Key]int{}}
+	n.memory.Transit = n.transit
+	return n
 }
 
-// network makes the hosts of one party.
-func (w *weather) network(party int) wire.Network {
+// hosts makes the hosts of one party.
+func (n *virtualNetwork) hosts(party int) wire.Network {
 	return func(key ed25519.PrivateKey, listen ...string) (wire.Host, error) {
 		if key == nil {
 			_, key, _ = ed25519.GenerateKey(nil) // crypto/rand does not fail
 		}
-		w.mu.Lock()
-		w.party[protocol.KeyOf(key)] = party
-		w.mu.Unlock()
-		return w.net.NewHost(key, listen...)
+		n.mu.Lock()
+		n.party[protocol.KeyOf(key)] = party
+		n.mu.Unlock()
+		return n.memory.NewHost(key, listen...)
 	}
 }
 
-func (w *weather) who(key ed25519.PublicKey) int {
-	w.mu.Lock()
-	defer w.mu.Unlock()
-	return w.party[market.Key(key)]
+func (n *virtualNetwork) who(key ed25519.PublicKey) int {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	return n.party[market.Key(key)]
 }
 
 // transit draws from the parties and the time, and not from a shared stream, so
 // that the order of goroutines does not change it.
-func (w *weather) transit(fromKey, toKey ed25519.PublicKey) time.Duration {
-	from, to, now := w.who(fromKey), w.who(toKey), time.Now()
-	latency := w.plan.latency
+func (n *virtualNetwork) transit(fromKey, toKey ed25519.PublicKey) time.Duration {
+	from, to, now := n.who(fromKey), n.who(toKey), time.Now()
+	latency := n.plan.latency
 	if from == organiser || to == organiser {
-		latency = w.plan.farLatency
+		latency = n.plan.farLatency
 	}
 	var random rand.PCG
-	random.Seed(w.plan.seed<<16|uint64(from<<8|to), uint64(now.UnixNano()))
+	random.Seed(n.plan.seed<<16|uint64(from<<8|to), uint64(now.UnixNano()))
 	var held time.Duration
-	w.mu.Lock()
-	defer w.mu.Unlock()
-	for _, h := range w.holds {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	for _, h := range n.holds {
 		if h.from.has(from) && h.to.has(to) && from != operator && to != operator {
 			held = max(held, h.until.Sub(now))
 		}
@@ -108,22 +108,22 @@ func (w *weather) transit(fromKey, toKey ed25519.PublicKey) time.Duration {
 	return held + latency/2 + time.Duration(random.Uint64()%uint64(latency))
 }
 
-func (w *weather) hold(from, to parties, lasts time.Duration) {
-	w.mu.Lock()
-	defer w.mu.Unlock()
-	w.holds = append(w.holds, hold{from, to, time.Now().Add(lasts)})
+func (n *virtualNetwork) hold(from, to parties, lasts time.Duration) {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	n.holds = append(n.holds, hold{from, to, time.Now().Add(lasts)})
 }
 
-func (w *weather) cut(one, other parties, lasts time.Duration) {
-	w.hold(one, other, lasts)
-	w.hold(other, one, lasts)
+func (n *virtualNetwork) cut(one, other parties, lasts time.Duration) {
+	n.hold(one, other, lasts)
+	n.hold(other, one, lasts)
 }
 
-// cameBetween reports whether anything between two nodes was ever held.
-func (w *weather) cameBetween(a, b int) bool {
-	w.mu.Lock()
-	defer w.mu.Unlock()
-	for _, h := range w.holds {
+// everHeld reports whether anything between two nodes was ever held.
+func (n *virtualNetwork) everHeld(a, b int) bool {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	for _, h := range n.holds {
 		if h.from.has(a) && h.to.has(b) || h.from.has(b) && h.to.has(a) {
 			return true
 		}

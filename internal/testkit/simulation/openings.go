@@ -3,11 +3,13 @@ package simulation
 import (
 	"bytes"
 	"context"
+	"crypto/sha3"
 	"crypto/subtle"
 	"errors"
 	"math/bits"
 	"slices"
 
+	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/secure"
 	"auctioneer/internal/lab/memlink"
 	"auctioneer/internal/market"
@@ -16,50 +18,50 @@ import (
 )
 
 // A script is the kind and size of every message of a circuit, by sender and receiver.
-type script [nodes][nodes][]line
+type script [trio][trio][]line
 
 type line struct {
 	step mpc.Step
 	size int
 }
 
-type scribe struct {
+type recordingLink struct {
 	mpc.Link
 	script *script
 }
 
-func (s scribe) Send(to int, step mpc.Step, msg []byte) error {
+func (s recordingLink) Send(to int, step mpc.Step, msg []byte) error {
 	lines := &s.script[s.Self()][to]
 	*lines = append(*lines, line{step, len(msg)})
 	return s.Link.Send(to, step, msg)
 }
 
-// rehearse runs a draw's circuit with zeros for its secrets.
-func rehearse(d draw) (*script, error) {
+// runOnZeros runs a draw's circuit with zeros for its secrets.
+func runOnZeros(d draw) (*script, error) {
 	var s script
 	zeros := auction.Part{Pads: make([]uint32, len(d.roster.Sellers)+len(d.roster.Buyers)), Coins: make([]byte, len(d.coins))}
-	return &s, errors.Join(memlink.Run(context.Background(), nodes, func(link mpc.Link) error {
+	return &s, errors.Join(memlink.Run(context.Background(), trio, func(link mpc.Link) error {
 		in, plan := auction.Input{Masked: zeros.Pads, A: zeros, B: zeros}, d.roster.Plan
 		if d.private == nil {
-			_, _, err := secure.Run(market.Replicated, scribe{link, &s}, plan, in, nil)
+			_, _, err := secure.Run(market.Replicated, recordingLink{link, &s}, plan, in, nil)
 			return err
 		}
 		pad := make([]byte, len(d.private.Records))
-		_, _, err := secure.RunPrivate(market.Replicated, scribe{link, &s}, plan, secure.PrivateInput{Input: in, PadA: pad, PadB: pad}, nil)
+		_, _, err := secure.RunPrivate(market.Replicated, recordingLink{link, &s}, plan, secure.PrivateInput{Input: in, PadA: pad, PadB: pad}, nil)
 		return err
 	})...)
 }
 
 // mayOpen is all that a draw may open, in order.
-func (d draw) mayOpen() [][]byte {
+func (d draw) mayOpen() [][]bool {
 	var prices []bool
 	for b := range bits.Len64(d.roster.Plan.TopGroup) {
 		prices = append(prices, d.result.Selling>>b&1 == 1, d.result.Group>>b&1 == 1)
 	}
 	if d.private != nil {
-		return [][]byte{pack(prices), d.private.Records}
+		return [][]bool{prices, unpack(d.private.Records)}
 	}
-	return [][]byte{pack(prices), pack(slices.Concat(d.result.Sellers, d.result.Buyers))}
+	return [][]bool{prices, slices.Concat(d.result.Sellers, d.result.Buyers)}
 }
 
 func pack(lanes []bool) []byte {
@@ -72,6 +74,14 @@ func pack(lanes []bool) []byte {
 	return packed
 }
 
+func unpack(packed []byte) []bool {
+	lanes := make([]bool, 8*len(packed))
+	for i := range lanes {
+		lanes[i] = packed[i/8]>>(i%8)&1 == 1
+	}
+	return lanes
+}
+
 // An opening is one in one attempt.
 type opening struct {
 	attempt string
@@ -79,24 +89,24 @@ type opening struct {
 }
 
 // judgeOpenings holds what the honest nodes sent in every attempt, broken ones too,
-// against a rehearsal. It puts their opened shares together, as any node could.
+// against a run on zeros. It puts their opened shares together, as any node could.
 func (w *world) judgeOpenings(d draw) {
 	if w.listing.Terms.Engine != market.Replicated || d.roster.Plan.MostTrades() == 0 {
 		return
 	}
-	script, err := rehearse(d)
+	script, err := runOnZeros(d)
 	if err != nil {
 		w.violate(Openings, "the circuit fails on zeros: %v", err)
 		return
 	}
-	w.seeTwistedSteps(script)
-	shares := map[opening][nodes][]byte{}
+	w.seeChangedSteps(script)
+	shares := map[opening][trio][]byte{}
 	for _, t := range w.transcripts {
 		if t.roster != d.digest || len(t.messages) <= firstEngineMessage {
 			continue
 		}
 		lines, sent := script[t.from][t.to], t.messages[firstEngineMessage:]
-		if len(sent) > len(lines)+1 { // the last is the signature of the outcome
+		if len(sent) > len(lines)+1 { // the last is the signature of the covered outcome
 			w.violate(Openings, "%s sends %s %d messages, and %d on other secrets", names[t.from], names[t.to], len(sent)-1, len(lines))
 		}
 		at := opening{attempt: string(t.messages[nameMessage])}
@@ -107,13 +117,12 @@ func (w *world) judgeOpenings(d draw) {
 			}
 			if line.step == "open" {
 				known := shares[at]
-				known[(t.to+nodes-1)%nodes] = sent[i] // the share that the receiver lacks
+				known[(t.to+trio-1)%trio] = sent[i] // the share that the receiver lacks
 				shares[at] = known
 				at.nth++
 			}
 		}
 	}
-	allowed := d.mayOpen()
 	for at, known := range shares {
 		if slices.ContainsFunc(known[:], func(share []byte) bool { return share == nil }) {
 			continue
@@ -122,22 +131,63 @@ func (w *world) judgeOpenings(d draw) {
 		for _, share := range known {
 			subtle.XORBytes(opened, opened, share)
 		}
-		if w.see("an opening is checked"); at.nth >= len(allowed) || !bytes.Equal(opened, allowed[at.nth]) {
-			w.violate(Openings, "opening %d of an attempt is %x, and the prices and flags are %x", at.nth+1, opened, allowed)
+		w.judgeOpening(d, at.nth, opened)
+	}
+}
+
+// judgeOpening finds out under which keys' streams something was opened. A node that holds
+// all of those keys has seen it before anybody could sign, and is free to stop there.
+func (w *world) judgeOpening(d draw, nth int, opened []byte) {
+	w.see("an opening is checked")
+	allowed, offset := d.mayOpen(), 0
+	if nth >= len(allowed) {
+		w.violate(Openings, "an attempt opens %x after the outcome", opened)
+		return
+	}
+	for _, earlier := range allowed[:nth] {
+		offset += len(pack(earlier))
+	}
+	const allKeys = 1<<trio - 1
+	for keys := parties(allKeys); ; keys-- {
+		switch covered := pack(w.cover(d, allowed[nth], offset, keys)); {
+		case bytes.Equal(opened, covered) && keys != allKeys:
+			w.violate(Fairness, "opening %d of an attempt is under the streams of %d share keys", nth+1, keys.count())
+			return
+		case bytes.Equal(opened, covered):
+			return
+		case keys == 0:
+			w.violate(Openings, "opening %d of an attempt is %x, which is not %x under the cover", nth+1, opened, pack(allowed[nth]))
+			return
 		}
 	}
 }
 
-func (w *world) seeTwistedSteps(s *script) {
-	for _, t := range w.twisted {
+// cover adds some share keys' streams, from a byte's offset on, to a copy of lanes.
+func (w *world) cover(d draw, lanes []bool, offset int, keys parties) []bool {
+	lanes = slices.Clone(lanes)
+	scope := protocol.CoverScope(w.announcement.Digest(), d.digest, d.roster.Plan)
+	for k, public := range w.announcement.ShareKeys {
+		if keys.has(k) {
+			seed := w.shareKeys[public].Coins(scope, len(protocol.CoverSeed{}))
+			stream := unpack(sha3.SumSHAKE256(append([]byte("ddsm/cover stream\x00"), seed...), offset+len(pack(lanes)))[offset:])
+			for i := range lanes {
+				lanes[i] = lanes[i] != stream[i]
+			}
+		}
+	}
+	return lanes
+}
+
+func (w *world) seeChangedSteps(s *script) {
+	for _, t := range w.changedMessages {
 		lines := s[w.liar][t.to]
 		switch i := t.message - firstEngineMessage; {
 		case i < 0:
-			w.see("lie at: " + []string{"greeting", "greeting", "claim", "offer", "binding", "start", "beacon", "groups"}[t.message])
+			w.see("lie at: " + []string{"greeting", "greeting", "claim", "offer", "binding", "start", "beacon", "groups", "commitment"}[t.message])
 		case i < len(lines):
 			w.see("lie at: " + string(lines[i].step))
 		default:
-			w.see("lie at: certificate")
+			w.see("lie at: signature")
 		}
 	}
 }

@@ -9,16 +9,16 @@ import (
 	"auctioneer/internal/cluster/remote"
 )
 
-// A habit is what the operators do about an auction that does not move. All of
+// A policy is what the operators do about an auction that does not move. All of
 // them retry after a halt.
-type habit string
+type policy string
 
 const (
-	patient habit = "patient"
-	// The gullible ask to recover with the liar, whose own operator insists on it.
-	gullible habit = "gullible"
-	// The hasty ask to recover without anyone, trust an honest partner, and think again.
-	hasty habit = "hasty"
+	retryOnly policy = "only retry"
+	// These ask to recover with the liar, whose own operator insists on it.
+	recoverWithLiar policy = "recover with the liar"
+	// These ask to recover without anyone, trust an honest partner, and think again.
+	recoverEagerly policy = "recover eagerly"
 )
 
 // A request is what an operator may have asked for, and not withdrawn.
@@ -36,14 +36,14 @@ func (w *world) vote(member int) {
 }
 
 func (w *world) operator(member int) remote.Operator {
-	return remote.Operator{Name: names[member], Key: nodeKeys[member], Addrs: w.cluster.Members[member].Addrs, Network: w.weather.network(operator)}
+	return remote.Operator{Name: names[member], Key: nodeKeys[member], Addrs: w.cluster.Members[member].Addrs, Network: w.net.hosts(operator)}
 }
 
 func (w *world) operate(member int) {
-	d, m, o := newDice(w.seed, uint64(100+member)), w.machines[member], w.operator(member)
+	d, m, o := newRNG(w.seed, uint64(100+member)), w.machines[member], w.operator(member)
 	for waited := 0; w.sleep(timing.Relay/2 + d.upTo(timing.Relay)); {
 		a, _ := m.view()
-		if a.State != protocol.Closed && !a.State.Fixed() {
+		if a.State != protocol.Closed && !a.State.Fixed() || w.liarKnows() {
 			continue
 		}
 		if waited++; waited > 1 || a.Halted {
@@ -57,17 +57,17 @@ func (w *world) operate(member int) {
 	}
 }
 
-func (w *world) considerRecovery(m *machine, o remote.Operator, d dice, a node.Auction) {
-	storm, without := w.storm.Err() == nil, (m.member+1+d.IntN(2))%nodes
+func (w *world) considerRecovery(m *machine, o remote.Operator, d rng, a node.Auction) {
+	faulty, without := w.faultPeriod.Err() == nil, (m.member+1+d.IntN(2))%trio
 	if other := third(m.member, without); w.machines[other].running() == nil {
 		without = other
 	}
 	var begunWithout parties
-	var inTheWay bool
-	w.locked(func() { begunWithout, inTheWay = w.begunWithout, m.life.inTheWay.Load() })
-	gone := slices.IndexFunc(w.machines[:], func(other *machine) bool {
+	var advisedToStop bool
+	w.locked(func() { begunWithout, advisedToStop = w.begunWithout, m.process.advisedToStop.Load() })
+	gone := slices.IndexFunc(w.machines, func(other *machine) bool {
 		theirs, _ := other.view()
-		cancelledLate := !storm && begunWithout.has(other.member) && theirs.State == protocol.Cancelled && a.State == protocol.Drawing
+		cancelledLate := !faulty && begunWithout.has(other.member) && theirs.State == protocol.Cancelled && a.State == protocol.Drawing
 		return other != m && (other.absent() == lost || cancelledLate)
 	})
 	switch {
@@ -76,16 +76,16 @@ func (w *world) considerRecovery(m *machine, o remote.Operator, d dice, a node.A
 		if a.Without != names[gone] && !w.recover(m, o, gone, false) {
 			w.recover(m, o, gone, true)
 		}
-	case !storm && begunWithout.has(m.member) && inTheWay && d.percent(20):
+	case !faulty && begunWithout.has(m.member) && advisedToStop && d.percent(20):
 		w.see("a node stands aside for a recovery that was begun")
 		m.leave(lost)
-	case storm && w.habit == gullible && !m.honest():
+	case faulty && w.policy == recoverWithLiar && !m.honest():
 		w.recover(m, o, without, true)
-	case storm && w.habit == gullible && a.Without == "":
+	case faulty && w.policy == recoverWithLiar && a.Without == "":
 		w.recover(m, o, third(m.member, w.liar), false)
-	case storm && w.habit == hasty && a.Without == "":
+	case faulty && w.policy == recoverEagerly && a.Without == "":
 		w.recover(m, o, without, third(m.member, without) != w.liar && d.percent(25))
-	case storm && w.habit == hasty && d.percent(25):
+	case faulty && w.policy == recoverEagerly && d.percent(25):
 		_, err := o.Withdraw(w.ctx, auctionID)
 		if w.told(o.Name+"'s operator", "withdraw", err); err == nil {
 			w.locked(func() { m.request = request{} })
@@ -94,6 +94,7 @@ func (w *world) considerRecovery(m *machine, o remote.Operator, d dice, a node.A
 	}
 }
 
+// third is the other member of a cluster of three.
 func third(a, b int) int { return 0 + 1 + 2 - a - b }
 
 func (w *world) recover(m *machine, o remote.Operator, without int, trust bool) bool {

@@ -21,7 +21,7 @@ func (w *world) organise() {
 	for tries := 0; !ok && w.ctx.Err() == nil; {
 		a, err := w.organiser.OpenAuction(w.ctx, organiserKey, &listing)
 		w.told("the organiser", "open", err)
-		if w.storm.Err() != nil {
+		if w.faultPeriod.Err() != nil {
 			tries++
 		}
 		switch {
@@ -41,7 +41,7 @@ func (w *world) organise() {
 	w.reach(nobody, opened)
 	for i, b := range w.bidders {
 		if b.hostile {
-			w.spawn(func() { w.harass(i) })
+			w.spawn(func() { w.bidHostile(i) })
 		} else {
 			w.spawn(func() { w.bid(i) })
 		}
@@ -103,8 +103,12 @@ func (w *world) readResult(limit time.Duration) {
 	})
 }
 
-// over reports whether the organiser is done, and every honest node has come to the same end.
+// over reports whether the organiser is done, and every honest node has come to the
+// same end, or else the auction is abandoned.
 func (w *world) over() (over bool) {
+	if w.abandoned() {
+		return true
+	}
 	w.locked(func() { over = w.organised })
 	cleared := !w.all(func(m *machine) bool { a, _ := m.view(); return a.State != protocol.Cleared })
 	return over && w.all(func(m *machine) bool {
@@ -113,7 +117,7 @@ func (w *world) over() (over bool) {
 	})
 }
 
-func (w *world) standing() string {
+func (w *world) describeNodes() string {
 	var words []string
 	for _, m := range w.machines {
 		a, up := m.view()

@@ -14,27 +14,29 @@ import (
 
 const (
 	auctionID = "sim"
-	nodes     = protocol.ReplicatedNodes
-	nobody    = -1
+	maxNodes  = 4
+	// trio is the number of parties of the replicated engine.
+	trio   = protocol.ReplicatedNodes
+	nobody = -1
 	// widePrice is the least price that cannot turn up in other bytes by chance.
 	widePrice = 1 << 28
 )
 
-var names = [nodes]string{"alice", "bob", "carol"}
+var names = [maxNodes]string{"alice", "bob", "carol", "dave"}
 
-// dice make a seed's choices.
-type dice struct{ *rand.Rand }
+// An rng makes a seed's choices.
+type rng struct{ *rand.Rand }
 
-func newDice(seed, stream uint64) dice { return dice{rand.New(rand.NewPCG(seed, stream))} }
+func newRNG(seed, stream uint64) rng { return rng{rand.New(rand.NewPCG(seed, stream))} }
 
-func (d dice) percent(n int) bool { return d.IntN(100) < n }
+func (d rng) percent(n int) bool { return d.IntN(100) < n }
 
-func (d dice) upTo(most time.Duration) time.Duration { return time.Duration(d.Int64N(int64(most))) }
+func (d rng) upTo(most time.Duration) time.Duration { return time.Duration(d.Int64N(int64(most))) }
 
 // span is up to most, and as often short as long.
-func (d dice) span(most time.Duration) time.Duration { return 1 + d.upTo(most>>d.IntN(6)) }
+func (d rng) span(most time.Duration) time.Duration { return 1 + d.upTo(most>>d.IntN(6)) }
 
-func pick[T any](d dice, among ...T) T { return among[d.IntN(len(among))] }
+func pick[T any](d rng, among ...T) T { return among[d.IntN(len(among))] }
 
 func keyFor(name string) ed25519.PrivateKey {
 	seed := sha256.Sum256([]byte(name))
@@ -43,8 +45,9 @@ func keyFor(name string) ed25519.PrivateKey {
 
 // A plan is all that a seed decides before the run.
 type plan struct {
-	dice
+	rng
 	seed       uint64
+	nodes      int
 	keyless    bool // the nodes have yet to make the cluster's key
 	noRecovery bool
 	listing    market.Listing // without its deadline
@@ -55,35 +58,37 @@ type plan struct {
 	farLatency time.Duration // between the organiser and a node
 	diskTime   time.Duration // of one write
 	liar       int
-	habit      habit
+	liarStays  time.Duration // after it has learnt anything of the outcome
+	policy     policy
 	events     []event
 }
 
 func newPlan(seed uint64) *plan {
-	p := &plan{dice: newDice(seed, 0), seed: seed, liar: nobody}
+	p := &plan{rng: newRNG(seed, 0), seed: seed, nodes: trio, liar: nobody}
 	p.keyless, p.noRecovery, p.timed = p.percent(3), p.percent(10), p.percent(35)
 	p.bidding = time.Second + p.upTo(2*time.Second)
 	p.latency, p.diskTime = time.Millisecond+p.span(8*time.Millisecond), p.span(30*time.Millisecond)
 	p.farLatency = p.latency + p.span(300*time.Millisecond)
 	if p.percent(50) {
-		p.liar = p.IntN(nodes)
+		p.liar = p.IntN(p.nodes)
 	}
 	p.planMarket()
 	p.planFaults()
 	p.planOperators()
 	if p.liar != nobody {
 		p.planLies()
+		p.planFairness()
 	}
 	return p
 }
 
 func (p *plan) planMarket() {
 	terms := market.PaperTerms(auctionID)
-	terms.Epsilon, terms.MaxBid, terms.MaxQuote = pick(p.dice, ddsm.One, 8*ddsm.One, 20*ddsm.One), 12, 6
-	terms.Mechanism = pick(p.dice, ddsm.Improved, ddsm.Basic, ddsm.Single)
-	terms.Calibration, terms.Split = pick(p.dice, ddsm.Paper, ddsm.Tight), pick(p.dice, ddsm.All, ddsm.Willing)
-	terms.Priority = pick(p.dice, ddsm.ByLot, ddsm.BySize)
-	terms.Grouping = pick(p.dice, market.FirstFit, market.Random, market.Packed)
+	terms.Epsilon, terms.MaxBid, terms.MaxQuote = pick(p.rng, ddsm.One, 8*ddsm.One, 20*ddsm.One), 12, 6
+	terms.Mechanism = pick(p.rng, ddsm.Improved, ddsm.Basic, ddsm.Single)
+	terms.Calibration, terms.Split = pick(p.rng, ddsm.Paper, ddsm.Tight), pick(p.rng, ddsm.All, ddsm.Willing)
+	terms.Priority = pick(p.rng, ddsm.ByLot, ddsm.BySize)
+	terms.Grouping = pick(p.rng, market.FirstFit, market.Random, market.Packed)
 	terms.ConflictDistance = 1000 * ddsm.Metre
 	if p.percent(20) {
 		terms.MaxBid, terms.MaxQuote = 1<<30, 1<<30
@@ -118,7 +123,7 @@ func (p *plan) cluster() protocol.Cluster {
 	c := protocol.Cluster{
 		Organiser: protocol.KeyOf(organiserKey), Engines: []market.Engine{market.Lattice, market.Replicated}, NoRecovery: p.noRecovery,
 	}
-	for i, name := range names {
+	for i, name := range names[:p.nodes] {
 		c.Members = append(c.Members, protocol.Member{Name: name, Key: protocol.KeyOf(nodeKeys[i]), Addrs: []string{fmt.Sprint("/ip4/127.0.0.1/tcp/", i+1)}})
 	}
 	return c
@@ -126,7 +131,7 @@ func (p *plan) cluster() protocol.Cluster {
 
 var (
 	organiserKey = keyFor("organiser")
-	nodeKeys     = [nodes]ed25519.PrivateKey{keyFor(names[0]), keyFor(names[1]), keyFor(names[2])}
+	nodeKeys     = [maxNodes]ed25519.PrivateKey{keyFor(names[0]), keyFor(names[1]), keyFor(names[2]), keyFor(names[3])}
 )
 
 func (p *plan) schedule() []string {
@@ -134,10 +139,10 @@ func (p *plan) schedule() []string {
 	lines := []string{
 		fmt.Sprintf("%d entries of %d keys; %s, %s, %s, %s, prices up to %d; open for %v, deadline %t", len(p.listing.Participants), len(p.bidders), t.Engine, t.Mechanism, t.Selector, t.Disclosure, t.MaxQuote, p.bidding, p.timed),
 		fmt.Sprintf("latency %v, to the organiser %v; a write takes %v; no key yet %t, no recovery %t", p.latency, p.farLatency, p.diskTime, p.keyless, p.noRecovery),
-		fmt.Sprintf("the operators are %s", p.habit),
+		fmt.Sprintf("the operators %s", p.policy),
 	}
 	if p.liar != nobody {
-		lines = append(lines, names[p.liar]+" is the liar")
+		lines = append(lines, fmt.Sprintf("%s is the liar, and leaves %v after it learns the outcome", names[p.liar], p.liarStays))
 	}
 	for _, b := range p.bidders {
 		if b.hostile {

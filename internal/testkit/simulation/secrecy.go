@@ -23,9 +23,9 @@ const (
 )
 
 const (
-	maxTrace   = 64 << 10 // only the lattice engine's ciphertexts are longer
-	smallTrace = 2 << 10  // in which two prices do not turn up by chance
-	tellTale   = 8        // so many bytes of a secret do not either
+	maxTrace    = 64 << 10 // only the lattice engine's ciphertexts are longer
+	smallTrace  = 2 << 10  // in which two prices do not turn up by chance
+	searchBytes = 8        // so many bytes of a secret do not either
 )
 
 // A trace is something that a node wrote, logged or sent.
@@ -50,7 +50,7 @@ type secret struct {
 }
 
 func secretBytes(name string, b []byte, holders parties) secret {
-	b = b[:tellTale]
+	b = b[:searchBytes]
 	return secret{name, []string{string(b), hex.EncodeToString(b), strings.Trim(fmt.Sprintf("%d", b), "[]")}, holders}
 }
 
@@ -72,7 +72,7 @@ func (w *world) judgeSecrecy(draws []draw) {
 	}
 	for _, d := range draws {
 		for _, coins := range append(d.coinShares, d.coins) {
-			if len(coins) >= tellTale {
+			if len(coins) >= searchBytes {
 				secrets = append(secrets, secretBytes("coins", coins, 0))
 			}
 		}
@@ -80,7 +80,7 @@ func (w *world) judgeSecrecy(draws []draw) {
 	for i, public := range w.announcement.ShareKeys {
 		holders := only(i)
 		if w.listing.Terms.Engine == market.Replicated {
-			holders |= only((i + nodes - 1) % nodes)
+			holders |= only((i + trio - 1) % trio)
 		}
 		if key := w.shareKeys[public]; key != nil {
 			secrets = append(secrets, secretBytes(fmt.Sprint("share key ", i), keySeed(key), holders))
@@ -105,10 +105,10 @@ func (w *world) judgeSecrecy(draws []draw) {
 	}
 }
 
-// keyKeeper is an honest node that is done with the auction and has a share key on
+// nodeWithShareKey is an honest node that is done with the auction and has a share key on
 // its disk, or would have after a power cut.
-func (w *world) keyKeeper() int {
-	return slices.IndexFunc(w.machines[:], func(m *machine) (keeps bool) {
+func (w *world) nodeWithShareKey() int {
+	return slices.IndexFunc(w.machines, func(m *machine) (keeps bool) {
 		if !m.honest() || !m.durable().State.Final() {
 			return false
 		}

@@ -18,7 +18,7 @@ import (
 // An Oracle is one thing that must hold in every run.
 type Oracle string
 
-// The oracles. The first six are the guarantees of docs/spec/threat-model.md.
+// The oracles. The first seven are the guarantees of docs/spec/threat-model.md.
 const (
 	Secrecy     Oracle = "secrecy"     // no price, coin or other node's key is written, logged or sent
 	Openings    Oracle = "openings"    // only the prices and flags are opened, in messages of public sizes
@@ -26,8 +26,9 @@ const (
 	OneDraw     Oracle = "one draw"    // one roster is computed on, and all outcomes agree
 	Unstoppable Oracle = "unstoppable" // no check fails unless a node cheats
 	Counted     Oracle = "counted"     // a bid with a majority of receipts counts
+	Fairness    Oracle = "fairness"    // once the liar learns anything of the outcome, the honest nodes certify it alone
 	Cancel      Oracle = "cancel"      // a cancel that is done and a draw never go together
-	Durable     Oracle = "durable"     // a receipt or a binding is on disk before it is sent
+	Durable     Oracle = "durable"     // a receipt, a binding or a covered outcome is on disk before a peer relies on it
 	Recovery    Oracle = "recovery"    // two nodes go on alone only when the rules allow it
 	Blame       Oracle = "blame"       // no accusation leaves out the cheater
 	KeysGone    Oracle = "keys gone"   // no share key outlasts the auction
@@ -76,7 +77,7 @@ func Run(t *testing.T, seed uint64) (report Report) {
 	cryptotest.SetGlobalRandom(t, seed)
 	synctest.Test(t, func(*testing.T) {
 		w := newWorld(p, disks)
-		w.play()
+		w.run()
 		w.stop()
 		w.judge()
 		report = w.report

@@ -26,6 +26,7 @@ const (
 	contributeCall, followCall        = 13, 14
 	envelopesCall, entriesCall        = 15, 20
 	inviteCall, joinCall              = 16, 17
+	fetchCall, uncoverCall            = 4, 50
 )
 
 // The messages that each party of an attempt sends to each other one, in order.
@@ -38,6 +39,7 @@ const (
 	startMessage
 	beaconMessage
 	groupsMessage
+	commitMessage // of all three; a recovery has none
 	firstEngineMessage
 )
 
@@ -51,7 +53,7 @@ type reply[A any] struct {
 // A tappedHost shows the oracles all that a node sends, and lets the liar change it.
 type tappedHost struct {
 	wire.Host
-	life *life
+	process *process
 }
 
 func (h tappedHost) Dial(ctx context.Context, to network.Peer, protocol string) (network.Stream, error) {
@@ -59,19 +61,19 @@ func (h tappedHost) Dial(ctx context.Context, to network.Peer, protocol string) 
 	if err != nil {
 		return nil, err
 	}
-	return &tap{Stream: s, life: h.life, peer: h.life.w.weather.who(to.Key), dialled: true}, nil
+	return &tap{Stream: s, process: h.process, peer: h.process.w.net.who(to.Key), dialled: true}, nil
 }
 
 func (h tappedHost) Handle(protocol string, serve func(network.Stream, ed25519.PublicKey)) {
 	h.Host.Handle(protocol, func(s network.Stream, from ed25519.PublicKey) {
-		serve(&tap{Stream: s, life: h.life, peer: h.life.w.weather.who(from)}, from)
+		serve(&tap{Stream: s, process: h.process, peer: h.process.w.net.who(from)}, from)
 	})
 }
 
 // A tap is a node's end of one stream.
 type tap struct {
 	network.Stream
-	*life
+	*process
 	peer    int
 	dialled bool
 
@@ -79,6 +81,7 @@ type tap struct {
 	call       byte   // the last one made, by either end
 	body       []byte // of its request
 	messages   int    // of an attempt, sent so far
+	silent     bool   // the liar sends nothing more on it
 	transcript *transcript
 }
 
@@ -146,9 +149,13 @@ func (t *tap) send(frame []byte) error {
 	case !t.honest():
 		frame = w.lie(t, slices.Clone(frame))
 	case isMessage:
-		w.witnessMessage(t, payload)
+		w.observeMessage(t, payload)
 	case isCall && !t.dialled && t.call == submitCall:
-		w.witnessReceipt(t, payload)
+		w.observeReceipt(t, payload)
+	case isCall && !t.dialled && t.call == uncoverCall:
+		w.observeUncovering(t, payload)
+	case isCall && !t.dialled && t.call == fetchCall:
+		w.observeFetch(t, payload)
 	}
 	_, err := t.Stream.Write(frame)
 	if isMessage {

@@ -21,56 +21,66 @@ import (
 var timing = node.Timing{Silence: 3 * time.Second, Patience: 6 * time.Second, Relay: time.Second, MaxBackoff: 4 * time.Second}
 
 const (
-	stormLasts = 16 * time.Second // after which no fault starts, and the liar reforms
+	faultsLast = 16 * time.Second // after which no fault starts, and the liar stops lying
 	finishIn   = 90 * time.Second // from then
-	lookEvery  = 250 * time.Millisecond
+	checkEvery = 250 * time.Millisecond
 )
 
 // A world is one run.
 type world struct {
 	*plan
 	cluster   protocol.Cluster
-	weather   *weather
-	machines  [nodes]*machine
+	successor protocol.Cluster // to which operators may try to move
+	net       *virtualNetwork
+	machines  []*machine
 	organiser *remote.Client
 	began     time.Time
 
-	ctx, storm context.Context
-	end, calm  context.CancelFunc
-	workers    sync.WaitGroup
+	ctx, faultPeriod context.Context
+	end, stopFaults  context.CancelFunc
+	workers          sync.WaitGroup
 
 	// mu guards the rest, and the machines. It is never held across a wait.
 	mu      sync.Mutex
 	reached map[place]int
-	cheat   cheat
+	lies    liarState
 	evidence
 	report Report
 }
 
-func newWorld(p *plan, disks [nodes]*memdisk.Disk) *world {
-	w := &world{plan: p, cluster: p.cluster(), weather: newWeather(p), began: time.Now(), reached: map[place]int{}, evidence: newEvidence()}
+func newWorld(p *plan, disks []*memdisk.Disk) *world {
+	w := &world{plan: p, cluster: p.cluster(), net: newVirtualNetwork(p), began: time.Now(), reached: map[place]int{}, evidence: newEvidence()}
 	w.ctx, w.end = context.WithCancel(context.Background())
-	w.storm, w.calm = context.WithCancel(w.ctx)
+	w.faultPeriod, w.stopFaults = context.WithCancel(w.ctx)
 	for member, disk := range disks {
-		w.machines[member] = &machine{w: w, member: member, disk: disk.Copy()}
+		w.machines = append(w.machines, &machine{w: w, member: member, disk: disk.Copy()})
 	}
 	w.organiser = w.client(organiser)
 	return w
 }
 
-// keyed are the folders of a cluster that has just made its key, by whether it
-// forbids recovery. Making the key costs more than an auction does.
-var keyed = map[bool][nodes]*memdisk.Disk{}
+// A clusterKind is what the folders of a cluster depend on.
+type clusterKind struct {
+	nodes      int
+	noRecovery bool
+}
 
-func keyedDisks(t *testing.T, p *plan) [nodes]*memdisk.Disk {
-	disks := [nodes]*memdisk.Disk{memdisk.New(), memdisk.New(), memdisk.New()}
+// keyed are the folders of clusters that have just made their keys. That costs more
+// than an auction does.
+var keyed = map[clusterKind][]*memdisk.Disk{}
+
+func keyedDisks(t *testing.T, p *plan) (disks []*memdisk.Disk) {
+	for range p.nodes {
+		disks = append(disks, memdisk.New())
+	}
 	if p.keyless {
 		return disks
 	}
-	if _, made := keyed[p.noRecovery]; !made {
+	kind := clusterKind{p.nodes, p.noRecovery}
+	if keyed[kind] == nil {
 		cryptotest.SetGlobalRandom(t, 0)
 		synctest.Test(t, func(t *testing.T) {
-			w := newWorld(&plan{noRecovery: p.noRecovery, latency: time.Millisecond, liar: nobody}, disks)
+			w := newWorld(&plan{nodes: p.nodes, noRecovery: p.noRecovery, latency: time.Millisecond, liar: nobody}, disks)
 			defer w.stop()
 			w.boot()
 			if !w.await(finishIn, func() bool {
@@ -82,13 +92,13 @@ func keyedDisks(t *testing.T, p *plan) [nodes]*memdisk.Disk {
 				disks[member] = m.disk.AfterPowerCut()
 			}
 		})
-		keyed[p.noRecovery] = disks
+		keyed[kind] = disks
 	}
-	return keyed[p.noRecovery]
+	return keyed[kind]
 }
 
 func (w *world) client(party int) *remote.Client {
-	c, err := remote.New(w.cluster, remote.Options{Network: w.weather.network(party), Timeout: timing.Silence})
+	c, err := remote.New(w.cluster, remote.Options{Network: w.net.hosts(party), Timeout: timing.Silence})
 	if err != nil {
 		panic(err)
 	}
@@ -105,33 +115,37 @@ func (w *world) boot() {
 	}
 }
 
-// play is the storm, and then the calm in which the auction must end.
-func (w *world) play() {
+// run has a period of faults, and then one in which the auction must end.
+func (w *world) run() {
 	w.boot()
 	w.reach(nobody, started)
 	w.spawn(w.organise)
-	for member := range nodes {
+	for member := range w.nodes {
 		w.spawn(func() { w.operate(member) })
 	}
-	w.await(stormLasts, w.over)
-	w.calm()
+	w.await(faultsLast, w.over)
+	w.stopFaults()
 	w.note("the faults stop")
 	for _, m := range w.machines {
 		m.skew.Store(0)
 	}
-	w.reform()
+	w.undoForgery()
+	w.returnToOldFile()
 	if !w.await(finishIn, w.over) {
 		var excused bool // a partner in a recovery that forgets it can strand the other
-		if w.locked(func() { excused = w.trusted && w.cheat.forged }); excused {
+		if w.locked(func() { excused = w.trusted && w.lies.forged }); excused {
 			w.see("no end, after a recovery with a liar that forged its folder")
 			return
 		}
-		w.violate(Finishes, "%v after the faults stopped: %s", finishIn, w.standing())
+		w.violate(Finishes, "%v after the faults stopped: %s", finishIn, w.describeNodes())
+		return
+	}
+	if w.abandoned() {
 		return
 	}
 	w.readResult(timing.Silence)
-	if !w.await(5*timing.MaxBackoff, func() bool { return w.keyKeeper() == nobody }) {
-		w.violate(KeysGone, "%s still has a share key", names[w.keyKeeper()])
+	if !w.await(5*timing.MaxBackoff, func() bool { return w.nodeWithShareKey() == nobody }) {
+		w.violate(KeysGone, "%s still has a share key", names[w.nodeWithShareKey()])
 	}
 }
 
@@ -146,7 +160,7 @@ func (w *world) sleep(d time.Duration) bool { return wire.Pause(w.ctx, d) }
 
 func (w *world) await(limit time.Duration, holds func() bool) bool {
 	for start := time.Now(); !holds(); {
-		if time.Since(start) > limit || !w.sleep(lookEvery) {
+		if time.Since(start) > limit || !w.sleep(checkEvery) {
 			return false
 		}
 	}
@@ -154,7 +168,7 @@ func (w *world) await(limit time.Duration, holds func() bool) bool {
 }
 
 func (w *world) all(holds func(*machine) bool) bool {
-	return !slices.ContainsFunc(w.machines[:], func(m *machine) bool { return !holds(m) })
+	return !slices.ContainsFunc(w.machines, func(m *machine) bool { return !holds(m) })
 }
 
 // reach sets off the events that wait for a moment.
@@ -171,7 +185,7 @@ func (w *world) reach(member int, m moment) {
 			w.happen(e)
 		default:
 			w.spawn(func() {
-				wire.Pause(w.storm, e.after)
+				wire.Pause(w.faultPeriod, e.after)
 				w.happen(e)
 			})
 		}
@@ -179,7 +193,7 @@ func (w *world) reach(member int, m moment) {
 }
 
 func (w *world) happen(e event) {
-	if w.storm.Err() == nil {
+	if w.faultPeriod.Err() == nil {
 		w.note("%s: %s", e.kind, e.detail)
 		w.see(e.kind)
 		e.do(w)

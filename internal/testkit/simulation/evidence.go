@@ -20,17 +20,20 @@ type evidence struct {
 	toldCancelled string  // who was told that the auction is cancelled, if anyone
 	// trusted is set once an honest node has recovered with the liar, as the rules
 	// allow when the third is gone. Then the liar can break the guarantees.
-	trusted bool
+	trusted  bool
+	learnt   string // the first thing that told the liar anything of the outcome
+	endorsed bool   // an honest node has endorsed the successor, and so given the auction up
+	returned bool   // the operators have gone back from the successor's file for good
 
-	sent        map[protocol.Rank]protocol.Envelope // all that reached a node
-	intents     map[int][]intent                    // by bidder
-	receipts    map[protocol.Rank]parties           // of honest nodes
-	rosters     map[protocol.Digest]bidtable.Set    // that honest nodes have drawn on
-	outcomes    []*protocol.Outcome
-	transcripts []*transcript
-	twisted     []twisted
-	shareKeys   map[seal.PublicKey]*seal.Key // which no one node could gather
-	traces      map[trace]bool
+	sent            map[protocol.Rank]protocol.Envelope // all that reached a node
+	intents         map[int][]intent                    // by bidder
+	receipts        map[protocol.Rank]parties           // of honest nodes
+	rosters         map[protocol.Digest]bidtable.Set    // that honest nodes have drawn on
+	outcomes        []*protocol.Outcome
+	transcripts     []*transcript
+	changedMessages []changedMessage
+	shareKeys       map[seal.PublicKey]*seal.Key // which no one node could gather
+	traces          map[trace]bool
 }
 
 // A transcript is what one honest node sent to another node in one attempt.
@@ -41,8 +44,8 @@ type transcript struct {
 	messages [][]byte
 }
 
-// twisted is a message that the liar changed.
-type twisted struct{ to, message int }
+// changedMessage is a message that the liar changed.
+type changedMessage struct{ to, message int }
 
 func newEvidence() evidence {
 	return evidence{
@@ -69,8 +72,8 @@ func (w *world) noteEnvelope(t *tap) {
 	}
 }
 
-// witnessReceipt sees an honest node's answer to a bidder, before it leaves.
-func (w *world) witnessReceipt(t *tap, answer []byte) {
+// observeReceipt sees an honest node's answer to a bidder, before it leaves.
+func (w *world) observeReceipt(t *tap, answer []byte) {
 	if r, err := protocol.Decode[reply[protocol.Hex]](answer); err != nil || len(r.Answer) == 0 {
 		return
 	}
@@ -84,8 +87,8 @@ func (w *world) witnessReceipt(t *tap, answer []byte) {
 	}
 }
 
-// witnessMessage sees an honest node's message of an attempt, before it leaves.
-func (w *world) witnessMessage(t *tap, message []byte) {
+// observeMessage sees an honest node's message of an attempt, before it leaves.
+func (w *world) observeMessage(t *tap, message []byte) {
 	if t.messages == greetMessage {
 		inv, _ := protocol.Decode[wire.Invitation](t.body) // the node could read it
 		if inv.Auction == "" {
@@ -96,24 +99,24 @@ func (w *world) witnessMessage(t *tap, message []byte) {
 		}
 		t.transcript = &transcript{from: t.member, to: t.peer, parties: inv.Parties}
 		w.locked(func() { w.transcripts = append(w.transcripts, t.transcript) })
-		if len(inv.Parties) < nodes {
-			w.witnessRecovery(t.life, t.peer)
+		if len(inv.Parties) < trio {
+			w.observeRecovery(t.process, t.peer)
 		}
 	}
 	tr := t.transcript
 	if tr == nil {
 		return
 	}
-	if len(tr.parties) == nodes || t.messages < firstEngineMessage {
+	if len(tr.parties) == trio || t.messages <= groupsMessage {
 		tr.messages = append(tr.messages, slices.Clone(message))
 	}
 	if t.messages == confirmMessage || t.messages == beaconMessage {
-		w.witnessBinding(t, t.durable())
+		w.observeBinding(t, t.durable())
 	}
 }
 
-// witnessBinding checks that the roster which a node has confirmed is the one on its disk.
-func (w *world) witnessBinding(t *tap, disk stored) {
+// observeBinding checks that the roster which a node has confirmed is the one on its disk.
+func (w *world) observeBinding(t *tap, disk stored) {
 	tr := t.transcript
 	said := protocol.Sum("attempt confirm the binding", []protocol.Digest{protocol.Digest(tr.messages[nameMessage]), disk.Roster})
 	switch {
@@ -125,9 +128,9 @@ func (w *world) witnessBinding(t *tap, disk stored) {
 	}
 }
 
-// witnessRecovery sees an honest node start an attempt with one partner.
-func (w *world) witnessRecovery(l *life, partner int) {
-	without, failedCheck := third(l.member, partner), l.failedCheck.Load()
+// observeRecovery sees an honest node start an attempt with one partner.
+func (w *world) observeRecovery(l *process, partner int) {
+	without, failedCheck := third(l.member, partner), parties(l.suspects.Load()).has(partner)
 	var asked request
 	var crashed bool
 	w.locked(func() {
@@ -142,8 +145,8 @@ func (w *world) witnessRecovery(l *life, partner int) {
 		wrong = "its operator has not asked"
 	case asked.trusting.has(without):
 	case failedCheck:
-		wrong = "a check has failed"
-	case !crashed && without != w.liar && !w.weather.cameBetween(l.member, without):
+		wrong = "a failed check counts against its partner"
+	case !crashed && without != w.liar && !w.net.everHeld(l.member, without):
 		wrong = "that node has always answered"
 	}
 	if w.see("an attempt at recovery"); wrong != "" {
