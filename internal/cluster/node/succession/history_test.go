@@ -78,7 +78,7 @@ func TestWhatAnEarlierClusterLeftInAFolderIsPutToRest(t *testing.T) {
 		})
 		w.write("alice", "lost", store.Change{Auction: &store.Auction{}}) // it reads as damaged
 		next := w.cluster("alice", "bob", "dave").Succeeding(w.first)
-		require.ErrorContains(t, w.restart("bob", next), "gives that node a second draw")
+		require.ErrorContains(t, w.restart("bob", next), "given up with --abandon ID")
 		w.moveTo(next, "lost")
 
 		w.inFolder("alice", func(s *store.Store) { require.NoError(t, s.PutSecrets("lost", secrets)) }) // as a restore over the folder does
