@@ -87,12 +87,13 @@ func operatorCommand(cmd *cobra.Command, give giver) *cobra.Command {
 			operator.Addrs = append(operator.Addrs, network.Local(addr))
 		}
 		report, done, err := give(cmd.Context(), operator, args[0])
-		if errors.Is(err, wire.ErrNotSent) {
+		switch {
+		case errors.Is(err, wire.ErrNotSent):
 			return fmt.Errorf("%w; start it with ddsm-node run, and give this command on the same host", err)
-		} else if err != nil && !errors.As(err, new(*wire.Refusal)) {
-			return fmt.Errorf("%w; the command may be in force all the same: see ddsm-node status once the node runs", err)
-		} else if err != nil {
+		case errors.As(err, new(*wire.Refusal)):
 			return err
+		case err != nil:
+			return fmt.Errorf("%w; the command may be in force all the same: see ddsm-node status once the node runs", err)
 		}
 		out := cmd.OutOrStdout()
 		if asJSON {

@@ -78,11 +78,12 @@ func (s *clusterStatus) askNodes(ctx context.Context, c *remote.Client) error {
 	s.Nodes = nil
 	for _, n := range c.Status(ctx) {
 		s.Nodes = append(s.Nodes, nodeStatus{n.Name, n.Up, n.HasKey, n.Problem, n.RoundTrip.Milliseconds(), n.Skew.Milliseconds()})
-		if !n.Up {
+		switch {
+		case !n.Up:
 			faults = append(faults, n.Name+" is down or turns us away")
-		} else if !n.HasKey {
+		case !n.HasKey:
 			faults = append(faults, n.Name+" has no key")
-		} else if n.Problem != "" {
+		case n.Problem != "":
 			faults = append(faults, n.Name+" reports a fault")
 		}
 	}
