@@ -75,14 +75,14 @@ func (c *Client) fetch(ctx context.Context, get func(*remote.Client) (*protocol.
 		if err == nil {
 			outcome = c.newOutcome(o)
 		}
-		return unlessHearsay(err)
+		return distrustLoneCancellation(err)
 	})
 	return outcome, err
 }
 
-// unlessHearsay keeps one node's refusal from passing for a cancellation, which
+// distrustLoneCancellation keeps one node's refusal from passing for a cancellation, which
 // takes a majority's word and gives the auction's ε back.
-func unlessHearsay(err error) error {
+func distrustLoneCancellation(err error) error {
 	if refusal, ok := errors.AsType[*wire.Refusal](err); ok && errors.Is(refusal, ErrCancelled) {
 		return fmt.Errorf("%w to confirm it (%s)", ErrTooFewNodes, err.Error())
 	}

@@ -10,8 +10,8 @@ import (
 )
 
 func TestOneNodesRefusalIsNoCancellation(t *testing.T) {
-	err := unlessHearsay(fmt.Errorf("stopped waiting: %w", &wire.Refusal{Node: "bob", Text: "cancelled", Reason: ErrCancelled}))
+	err := distrustLoneCancellation(fmt.Errorf("stopped waiting: %w", &wire.Refusal{Node: "bob", Text: "cancelled", Reason: ErrCancelled}))
 	require.ErrorIs(t, err, ErrTooFewNodes)
 	require.NotErrorIs(t, err, ErrCancelled)
-	require.ErrorIs(t, unlessHearsay(ErrCancelled), ErrCancelled)
+	require.ErrorIs(t, distrustLoneCancellation(ErrCancelled), ErrCancelled)
 }

@@ -172,7 +172,7 @@ func (c *Client) deliver(ctx context.Context, id string, e protocol.Envelope, ta
 	if ended >= majority {
 		return d, nil, ErrLate
 	}
-	if err = got.verdict(majority); ended > 0 && errors.Is(err, ErrTooFewNodes) {
+	if err = got.confirmedFailure(majority); ended > 0 && errors.Is(err, ErrTooFewNodes) {
 		err = fmt.Errorf("%w%s", err, c.wrongClocks(ctx, got.reached()))
 	}
 	return d, later, err

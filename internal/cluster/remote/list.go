@@ -15,8 +15,8 @@ import (
 // maxListPages bounds what one node can make a client list.
 const maxListPages = 256
 
-// A catalogue is one node's auctions by id. Those of a later release are nil.
-type catalogue map[string]*wire.AuctionStatus
+// A statusByID is one node's auctions by id. Those of a later release are nil.
+type statusByID map[string]*wire.AuctionStatus
 
 // Auctions lists, in id order, every auction of the nodes that answer, as far as
 // this program can read them.
@@ -27,7 +27,7 @@ func (c *Client) Auctions(ctx context.Context) ([]Auction, error) {
 // List is [Client.Auctions] that gives warn a [protocol.ErrLaterRelease] if it
 // leaves out an auction that most of those nodes hold.
 func (c *Client) List(ctx context.Context, warn func(error)) ([]Auction, error) {
-	got := ask(ctx, c, c.list, majorityOf[catalogue](c), readGrace)
+	got := ask(ctx, c, c.list, majorityOf[statusByID](c), readGrace)
 	if got.succeeded() == 0 {
 		return nil, got.failure(1)
 	}
@@ -62,8 +62,8 @@ func (c *Client) List(ctx context.Context, warn func(error)) ([]Auction, error) 
 	return auctions, nil
 }
 
-func (c *Client) list(ctx context.Context, node int) (catalogue, error) {
-	byID, name := catalogue{}, c.cluster.Members[node].Name
+func (c *Client) list(ctx context.Context, node int) (statusByID, error) {
+	byID, name := statusByID{}, c.cluster.Members[node].Name
 	var request wire.ListRequest
 	for range maxListPages {
 		page, err := c.listPage(ctx, node, request)

@@ -185,8 +185,8 @@ func (c *Client) obeyed(got answers[protocol.State], consequence string) error {
 	case len(names) >= c.cluster.Majority():
 		return nil
 	case len(names) == 0:
-		return got.verdict(1)
+		return got.confirmedFailure(1)
 	}
 	return fmt.Errorf("%s: %s took the order and will pass it on\nRepeat the command to confirm it, since %w",
-		consequence, strings.Join(names, " and "), got.verdict(c.cluster.Majority()))
+		consequence, strings.Join(names, " and "), got.confirmedFailure(c.cluster.Majority()))
 }

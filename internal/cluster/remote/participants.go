@@ -64,9 +64,9 @@ func (c *Client) Participants(ctx context.Context, id string) (*Participants, er
 			words = append(words, a.value)
 		}
 	}
-	if doubted := p.tally(c.cluster.Majority(), words...); doubted > 0 {
+	if unconfirmed := p.tally(c.cluster.Majority(), words...); unconfirmed > 0 {
 		why := cmp.Or(got.problems(), "they differ, as when a bid is on its way")
-		p.Doubt = fmt.Errorf("for %d of %d entries, no majority of the nodes says whether there is a bid (%s)", doubted, len(p.Bids), why)
+		p.Doubt = fmt.Errorf("for %d of %d entries, no majority of the nodes says whether there is a bid (%s)", unconfirmed, len(p.Bids), why)
 	}
 	return p, ctx.Err()
 }
@@ -108,7 +108,7 @@ func (c *Client) askStanding(ctx context.Context, id string, listing *market.Lis
 }
 
 // tally sets the bids to what enough of the words say, and counts the rest.
-func (p *Participants) tally(enough int, words ...market.Standing) (doubted int) {
+func (p *Participants) tally(enough int, words ...market.Standing) (unconfirmed int) {
 	p.Bids = make([]Bid, len(p.Listing.Participants))
 	for i := range p.Bids {
 		yes := 0
@@ -124,8 +124,8 @@ func (p *Participants) tally(enough int, words ...market.Standing) (doubted int)
 			p.Bids[i] = NoBid
 		default:
 			p.Bids[i] = Unconfirmed
-			doubted++
+			unconfirmed++
 		}
 	}
-	return doubted
+	return unconfirmed
 }

@@ -31,8 +31,8 @@ func (c *Client) Await(ctx context.Context, id string, waiting func(reason strin
 	return c.result(ctx, wire.LookupRequest{Auction: id, Wait: true}, waiting)
 }
 
-// A sighting is one answer of one node, with the outcome if it has one.
-type sighting struct {
+// An update is one answer of one node, with the outcome if it has one.
+type update struct {
 	answer[wire.LookupAnswer]
 	outcome *protocol.Outcome
 }
@@ -44,16 +44,16 @@ func (c *Client) result(ctx context.Context, request wire.LookupRequest, waiting
 	defer cancel()
 
 	got := make(answers[wire.LookupAnswer], len(c.cluster.Members))
-	sightings := make(chan sighting)
+	updates := make(chan update)
 	downloading := make(chan struct{}, 1) // a lock; virtual time stands still for a sync.Mutex
 	for i := range got {
 		got[i] = answer[wire.LookupAnswer]{node: i, err: lateError(c.cluster.Members[i].Name)}
-		watchers.Go(func() { c.watch(ctx, i, request, downloading, sightings) })
+		watchers.Go(func() { c.watch(ctx, i, request, downloading, updates) })
 	}
 	var told string
 	for heard := 1; ; heard++ {
 		select {
-		case s := <-sightings:
+		case s := <-updates:
 			if s.outcome != nil {
 				return s.outcome, nil
 			}
@@ -70,7 +70,7 @@ func (c *Client) result(ctx context.Context, request wire.LookupRequest, waiting
 		case cancelled >= c.cluster.Majority():
 			return nil, protocol.ErrCancelled
 		case !past && got.succeeded() == 0 && got.failedWith(protocol.ErrUnknownAuction, protocol.ErrOtherCluster) >= c.cluster.Majority():
-			return nil, nameUnknown(request.Auction, got.verdict(1))
+			return nil, nameUnknown(request.Auction, got.confirmedFailure(1))
 		case !request.Wait && heard == len(got):
 			return nil, c.whyNoOutcome(got)
 		}
@@ -86,11 +86,11 @@ func (c *Client) result(ctx context.Context, request wire.LookupRequest, waiting
 }
 
 // watch reports what one node says: once or, if the request is to wait, until ctx ends.
-func (c *Client) watch(ctx context.Context, node int, request wire.LookupRequest, downloading chan struct{}, sightings chan<- sighting) {
+func (c *Client) watch(ctx context.Context, node int, request wire.LookupRequest, downloading chan struct{}, updates chan<- update) {
 	repeat := request.Wait
 	for request.Wait = false; ; request.Wait = true {
 		start := time.Now()
-		s := sighting{answer: answer[wire.LookupAnswer]{node: node}}
+		s := update{answer: answer[wire.LookupAnswer]{node: node}}
 		if s.value, s.err = c.lookUp(ctx, node, request); s.err == nil && s.value.Status.State == protocol.Cleared {
 			downloading <- struct{}{}
 			if s.outcome, s.err = c.fetchOutcome(ctx, node, s.value.Status.Announcement); s.err == nil {
@@ -103,7 +103,7 @@ func (c *Client) watch(ctx context.Context, node int, request wire.LookupRequest
 			_, _ = c.recordAt(ctx, node) // the history may have the auction; without it, the node's word stands
 		}
 		select {
-		case sightings <- s:
+		case updates <- s:
 		case <-ctx.Done():
 		}
 		pause := lookupPause
@@ -118,7 +118,7 @@ func (c *Client) watch(ctx context.Context, node int, request wire.LookupRequest
 
 func (c *Client) whyNoOutcome(got answers[wire.LookupAnswer]) error {
 	if got.succeeded() == 0 {
-		return got.verdict(1)
+		return got.confirmedFailure(1)
 	}
 	auction := c.merge(got)
 	err := fmt.Errorf("%w: the auction is %s", ErrPending, auction.State)

@@ -11,7 +11,7 @@ import (
 )
 
 func TestOneNodesRefusalIsNoVerdict(t *testing.T) {
-	for _, v := range verdicts {
+	for _, v := range finalRefusals {
 		refusal := func(node string) answer[wire.LookupAnswer] {
 			return answer[wire.LookupAnswer]{err: &wire.Refusal{Node: node, Text: v.Error(), Reason: v}}
 		}
@@ -54,7 +54,7 @@ func TestOneNodeTellsTheOrganiserNothingFinal(t *testing.T) {
 	}
 
 	c := &Client{cluster: protocoltest.Load().Cluster}
-	for _, v := range verdicts {
+	for _, v := range finalRefusals {
 		refused := answer[protocol.State]{err: &wire.Refusal{Node: "alice", Text: v.Error(), Reason: v}}
 		down, obeyed := answer[protocol.State]{err: errDown}, answer[protocol.State]{node: 1}
 		require.NotErrorIs(t, c.obeyed(answers[protocol.State]{refused, down, down}, ""), v)

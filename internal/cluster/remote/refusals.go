@@ -15,17 +15,17 @@ import (
 // notableSkew is how far a node's clock must be from ours to be named.
 const notableSkew = 5 * time.Second
 
-// verdicts are the refusals on which a bidder or the organiser would give up.
-var verdicts = []error{
+// finalRefusals are the refusals on which a bidder or the organiser would give up.
+var finalRefusals = []error{
 	protocol.ErrUnknownAuction, protocol.ErrUnlisted, protocol.ErrNotOpen,
 	protocol.ErrClosed, protocol.ErrBound, protocol.ErrCleared, protocol.ErrCancelled,
 }
 
-// verdict is [answers.failure], except that one of the verdicts takes a majority.
+// confirmedFailure is [answers.failure], except that one of the finalRefusals takes a majority.
 // From fewer nodes it is quoted as their word, and [errors.Is] does not find it.
-func (as answers[A]) verdict(need int) error {
+func (as answers[A]) confirmedFailure(need int) error {
 	err := as.failure(need)
-	for _, v := range verdicts {
+	for _, v := range finalRefusals {
 		if errors.Is(err, v) && as.failedWith(v) <= len(as)/2 {
 			return fmt.Errorf("%w: no majority agrees (%s)", ErrTooFewNodes, as.problems())
 		}
@@ -33,10 +33,10 @@ func (as answers[A]) verdict(need int) error {
 	return err
 }
 
-// ifConfirmed returns a verdict that follows from an auction's state, if a majority
+// ifConfirmed returns a refusal that follows from an auction's state, if a majority
 // bears that state out. An organiser who took one node's word for a cancellation
 // might sell the same channels again.
-func (c *Client) ifConfirmed(a Auction, verdict error) error {
+func (c *Client) ifConfirmed(a Auction, refusal error) error {
 	backers, words := 0, make([]string, len(a.Nodes))
 	if a.State == protocol.Opening {
 		backers = len(a.UnknownTo)
@@ -50,7 +50,7 @@ func (c *Client) ifConfirmed(a Auction, verdict error) error {
 	if backers < c.cluster.Majority() {
 		return fmt.Errorf("%w: no majority agrees (%s)", ErrTooFewNodes, strings.Join(words, "; "))
 	}
-	return verdict
+	return refusal
 }
 
 // reached are the nodes that gave any answer.
@@ -81,7 +81,7 @@ func (c *Client) whyNoEntry(ctx context.Context, id string, got answers[wire.Loo
 	case open >= majority:
 		return fmt.Errorf("%w: those that answer disagree on the entries of this key (%s)", ErrTooFewNodes, got.problems())
 	case open == got.succeeded():
-		return nameUnknown(id, got.verdict(majority))
+		return nameUnknown(id, got.confirmedFailure(majority))
 	}
 	var words []string
 	for _, a := range got {
