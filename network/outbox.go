@@ -12,6 +12,8 @@ const (
 	// the stream between half of inlineWait and all of it to take it.
 	inlineSize = 64 << 10
 	inlineWait = 20 * time.Millisecond
+	// headSize is how much of a larger message is copied, so that its header does not travel alone.
+	headSize = 4 << 10
 	// backlogLimit is the backlog in bytes at which a sender has to wait.
 	backlogLimit = 256 << 20
 )
@@ -62,7 +64,10 @@ func (o *outbox) send(msg []byte, patience time.Duration) error {
 	case o.backlog >= o.limit:
 		return ErrStalled
 	case o.backlog > 0 || len(msg) > inlineSize:
-		head := min(len(msg), inlineSize)
+		head := len(msg)
+		if head > inlineSize {
+			head = headSize
+		}
 		o.enqueue(append(linkFrames.appendHeader(nil, frameData, len(msg)), msg[:head]...))
 		o.enqueue(msg[head:])
 		return nil
