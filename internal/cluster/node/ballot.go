@@ -2,6 +2,7 @@ package node
 
 import (
 	"errors"
+	"slices"
 	"sync"
 	"time"
 
@@ -60,6 +61,9 @@ func (b *ballot) Vote(peer int) (protocol.Hex, error) {
 	if !voting(l.Read().Auction) {
 		return nil, nil
 	}
+	if l.Spare { // a vote binds nobody there: it only lets the nodes decide on a cancel
+		return protocol.NewMotion(l.Me.Cluster, l.Proposal).Vote(l.Me.Key), nil
+	}
 	majority := b.countAskers(peer)+1 >= l.Me.Cluster.Majority()
 	err := l.Amend(func(record *store.Auction) error {
 		signed = voting(*record) && (majority || record.VoteSigned)
@@ -93,7 +97,7 @@ func (b *ballot) Canvass() {
 	l := b.ledger
 	// This node's own signature leaves it only in an order that it has obeyed.
 	motion := protocol.NewMotion(l.Me.Cluster, l.Proposal)
-	for l.Ctx.Err() == nil && voting(l.Read().Auction) {
+	for l.Ctx.Err() == nil && voting(l.Read().Auction) && l.Read().Motion == nil {
 		motion.Votes[l.Me.Self] = motion.Vote(l.Me.Key)
 		for _, peer := range l.Me.Others() {
 			// A peer signs on the strength of the question, so this node must stay able to cancel.
@@ -113,7 +117,8 @@ func (b *ballot) collect(motion protocol.Order, peer int) {
 	if err == nil && motion.VerifyVote(l.Me.Cluster, peer, vote) == nil {
 		motion.Votes[peer] = vote
 	}
-	if l.Obey(motion) == nil { // it refuses too few votes
-		l.Log.Info("a majority of the operators has cancelled the auction")
+	motion.Votes = slices.Clone(motion.Votes)
+	if l.Read().Motion == nil && l.Obey(motion) == nil { // it refuses too few votes
+		l.Log.Info("a majority of the operators has voted to cancel the auction")
 	}
 }

@@ -88,6 +88,12 @@ func StartCheating(config Config, id string, cheat Cheat) (*Node, error) {
 	c := &cheater{liar: &liar{Ledger: honest.ledger}, cheat: cheat}
 	c.parts = n.auctions.connect(honest.ledger, c.liar)
 	c.Task, c.clearer.Runner.Task = c.clearer, c
+	for absent := range n.me.Cluster.Members {
+		if r, err := c.clearer.RunnerFor(wire.Invitation{Parties: protocol.Trio(absent)}); err == nil && c.ledger.Spare {
+			inTrio := *c
+			inTrio.Task, r.Task = r.Task, &inTrio
+		}
+	}
 	n.auctions.put(c.parts)
 	n.launch()
 	return n, nil
@@ -98,7 +104,7 @@ func Once(cheat Cheat) Cheat {
 	var done atomic.Bool
 	return func(ctx context.Context, a *cheater, m *attempt.Session) error {
 		if done.Swap(true) {
-			return a.clearer.Attempt(ctx, m)
+			return a.Task.Attempt(ctx, m)
 		}
 		return cheat(ctx, a, m)
 	}
@@ -127,7 +133,7 @@ func FlipBit(phase circuit.Phase, step mpc.Step) Cheat {
 			}
 			return msg, nil
 		}}
-		return a.clearer.Attempt(ctx, m)
+		return a.Task.Attempt(ctx, m)
 	}
 }
 
@@ -140,7 +146,7 @@ func HangUpAt(step mpc.Step) Cheat {
 			}
 			return msg, nil
 		}}
-		return a.clearer.Attempt(ctx, m)
+		return a.Task.Attempt(ctx, m)
 	}
 }
 
@@ -153,7 +159,7 @@ func Equivocate(believer int) Cheat {
 			}
 			return msg, nil
 		}}
-		return a.clearer.Attempt(ctx, m)
+		return a.Task.Attempt(ctx, m)
 	}
 }
 
@@ -173,7 +179,7 @@ func ClaimBound(changes map[uint32]*protocol.Envelope) Cheat {
 		table.Put(slots)
 		a.liar.claimed.Store(new(table.All().Digest()))
 		a.liar.mu.Unlock()
-		return a.clearer.Attempt(ctx, m)
+		return a.Task.Attempt(ctx, m)
 	}
 }
 

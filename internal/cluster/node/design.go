@@ -3,7 +3,8 @@ package node
 // # The parts of a node
 //
 // In this package, intake.go takes envelopes from bidders and gives receipts, and
-// ballot.go holds the operators' votes to cancel.
+// ballot.go holds the operators' votes to cancel. Files named spare.go, here and below, have
+// what only a cluster of four needs.
 //
 //	Package     Job
 //	----------  ------------------------------------------------------------------------------
@@ -16,7 +17,8 @@ package node
 //	ledger      One auction's state, envelopes and share keys. Only it writes them
 //	opening     The organiser's steps, and the making of share keys
 //	relay       Learns from peers, and answers them
-//	clearing    Binding, the draw, halts and recovery
+//	agreement   Among four nodes, decides between a roster and a cancel
+//	clearing    Binding, the draw, the cover, trios, halts and recovery
 //	repair      Verifies what is stored, and fetches again what is damaged. Deletes share keys
 //	             that a restore left without their auction
 //	view        How the auctions and the peers stand

@@ -3,6 +3,7 @@ package node
 import (
 	"context"
 	"errors"
+	"time"
 
 	"auctioneer/internal/cluster/node/attempt"
 	"auctioneer/internal/cluster/protocol"
@@ -41,7 +42,7 @@ func Frame(victim int) Cheat {
 	return func(ctx context.Context, a *cheater, m *attempt.Session) error {
 		if m.Parties() == 2 {
 			m.Link = &skewedOpening{Link: m.Link}
-			return a.clearer.Attempt(ctx, m)
+			return a.Task.Attempt(ctx, m)
 		}
 		m.Link = tamperingLink{m.Link, func(to int, step mpc.Step, msg []byte) ([]byte, error) {
 			if to == victim && step == "check" {
@@ -49,7 +50,7 @@ func Frame(victim int) Cheat {
 			}
 			return msg, nil
 		}}
-		return a.clearer.Attempt(ctx, m)
+		return a.Task.Attempt(ctx, m)
 	}
 }
 
@@ -58,7 +59,7 @@ func StallThree(ctx context.Context, a *cheater, m *attempt.Session) error {
 	if m.Parties() > 2 {
 		return errors.New("hanging up")
 	}
-	return a.clearer.Attempt(ctx, m)
+	return a.Task.Attempt(ctx, m)
 }
 
 // FailUnheard stands for an honest node whose check fails after its peers have left.
@@ -71,7 +72,7 @@ func FailUnheard(step mpc.Step) Cheat {
 			}
 			return msg, nil
 		}}
-		return a.clearer.Attempt(ctx, m)
+		return a.Task.Attempt(ctx, m)
 	}
 }
 
@@ -86,7 +87,7 @@ func FalseAlarm(step mpc.Step) Cheat {
 			}
 			return msg, nil
 		}}
-		return a.clearer.Attempt(ctx, m)
+		return a.Task.Attempt(ctx, m)
 	}
 }
 
@@ -124,7 +125,7 @@ func KeepSignatures(shown chan<- wire.Uncovering) Cheat {
 		m.Link = muteLink{m.Link, func(to int, step mpc.Step) bool {
 			return step == "sign the covered outcome" || to == 2 && a.view().Progress.Phase == circuit.OpeningWinners
 		}}
-		return a.clearer.Attempt(ctx, m)
+		return a.Task.Attempt(ctx, m)
 	}
 }
 
@@ -145,4 +146,13 @@ func (l muteLink) Recv(from int, step mpc.Step, size int) ([]byte, error) {
 		return nil, errors.New("not waiting for carol")
 	}
 	return l.Link.Recv(from, step, size)
+}
+
+// Drip takes its time over every message.
+func Drip(ctx context.Context, a *cheater, m *attempt.Session) error {
+	m.Link = tamperingLink{m.Link, func(_ int, _ mpc.Step, msg []byte) ([]byte, error) {
+		wire.Pause(ctx, 10*time.Second)
+		return msg, nil
+	}}
+	return a.Task.Attempt(ctx, m)
 }

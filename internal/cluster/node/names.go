@@ -44,6 +44,7 @@ const (
 	StepOpen            = core.StepOpen
 	StepReceipt         = core.StepReceipt
 	StepClosed          = core.StepClosed
+	StepVoted           = core.StepVoted
 	StepAgreed          = core.StepAgreed
 	StepBound           = core.StepBound
 	StepMidCircuit      = core.StepMidCircuit

@@ -19,6 +19,7 @@ import (
 	"auctioneer/internal/cluster/node/attempt"
 	"auctioneer/internal/cluster/node/clusterkey"
 	"auctioneer/internal/cluster/node/core"
+	"auctioneer/internal/cluster/node/opening"
 	"auctioneer/internal/cluster/node/repair"
 	"auctioneer/internal/cluster/node/succession"
 	"auctioneer/internal/cluster/node/view"
@@ -137,10 +138,14 @@ func (n *Node) launch() {
 	n.workers.Go(n.key.Run)
 	n.workers.Go(func() { n.succession.Run(n.key.Made(), n.key.Runner.Wake) })
 	n.startRepairs()
-	n.waitHandlers = n.routes().Serve(me.Ctx, n.host)
+	opener := opening.New(me, n.store, n.key, n.auctions)
+	n.waitHandlers = n.routes(opener).Serve(me.Ctx, n.host)
 	me.Log.Info("node started", "name", me.Name(me.Self), "addresses", n.host.Addrs(), "cluster", me.Cluster.Digest().String()[:16], "auctions", len(auctions))
 	for _, peer := range me.Others() {
 		n.workers.Go(func() { n.monitor.Watch(peer, n.key) })
+		if me.Cluster.HasSpare() {
+			n.workers.Go(func() { opener.Discover(peer, func(id string) bool { return n.withheld(id) != nil }) })
+		}
 	}
 }
 

@@ -6,9 +6,11 @@ import (
 	"strings"
 	"sync"
 
+	"auctioneer/internal/cluster/node/agreement"
 	"auctioneer/internal/cluster/node/clearing"
 	"auctioneer/internal/cluster/node/clusterkey"
 	"auctioneer/internal/cluster/node/ledger"
+	"auctioneer/internal/cluster/node/opening"
 	"auctioneer/internal/cluster/node/relay"
 	"auctioneer/internal/cluster/node/view"
 	"auctioneer/internal/cluster/protocol"
@@ -22,6 +24,8 @@ type parts struct {
 	relay   *relay.Relay
 	clearer *clearing.Clearer
 	ballot  *ballot
+
+	agreement *agreement.Agreement // nil unless a node can be spared
 }
 
 func (p *parts) view() Auction { return view.Of(p.ledger.Me, p.ledger.Read(), p.clearer) }
@@ -35,6 +39,8 @@ type registry struct {
 	key     clusterkey.Source
 	watch   func(Progress)
 	workers *sync.WaitGroup
+
+	directory directory
 
 	mu   sync.RWMutex
 	byID map[string]*parts // by id in lower case
@@ -52,6 +58,15 @@ func (r *registry) connect(l *ledger.Ledger, shared sharedLedger) *parts {
 	p := &parts{ledger: l, intake: newIntake(l.Scope, shared), relay: relay.New(l.Scope, shared), ballot: newBallot(l)}
 	p.clearer = clearing.New(l.Scope, shared, p.relay, r.key, r.watch)
 	l.Changed = p.clearer.LedgerChanged
+	if l.Spare {
+		p.agreement = agreement.New(l, p.relay)
+		l.Changed = func(from, to protocol.State) {
+			p.clearer.LedgerChanged(from, to)
+			if p.agreement.Wake(); from == protocol.Opening && to == protocol.Open {
+				r.directory.add(l.ID, true)
+			}
+		}
+	}
 	return p
 }
 
@@ -60,7 +75,7 @@ func (r *registry) start(p *parts) {
 	l, c := p.ledger, p.ledger.Read()
 	r.workers.Go(l.RetryDeletion)
 	if c.State.Final() {
-		p.clearer.Runner.Shut()
+		p.clearer.Shut()
 		if l.Me.Cluster.Follows(l.Proposal.Cluster) {
 			return // the history has settled it
 		}
@@ -69,7 +84,17 @@ func (r *registry) start(p *parts) {
 		}
 		return
 	}
-	r.workers.Go(func() { p.clearer.Runner.Run(l.Ctx) })
+	if l.Spare {
+		r.workers.Go(p.agreement.Run)
+		r.workers.Go(func() {
+			opening.KeepKeys(l)
+			p.clearer.Reconsider()
+		})
+		for _, peer := range l.Me.Others() {
+			r.workers.Go(func() { p.agreement.Follow(peer) })
+		}
+	}
+	r.workers.Go(p.clearer.Run)
 	r.workers.Go(p.clearer.Prepare)
 	r.workers.Go(p.intake.Run)
 	r.workers.Go(l.KeepDeadline)
@@ -87,7 +112,10 @@ func (r *registry) start(p *parts) {
 func (r *registry) put(p *parts) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	r.byID[strings.ToLower(p.ledger.ID)] = p
+	l := p.ledger
+	if r.byID[strings.ToLower(l.ID)] = p; l.Spare && l.Proposal.Cluster == l.Me.Cluster.Digest() {
+		r.directory.add(l.ID, len(l.Read().Announcement.Signatures) > 0)
+	}
 }
 
 // Add sets a new auction going.

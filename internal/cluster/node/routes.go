@@ -10,7 +10,7 @@ import (
 )
 
 // routes says who may make which call, and what answers it.
-func (n *Node) routes() *wire.Server {
+func (n *Node) routes(opener *opening.Opener) *wire.Server {
 	s := wire.NewServer(n.me.Cluster)
 	wire.Status.Handle(s, n.status)
 	wire.List.Handle(s, n.list)
@@ -23,7 +23,6 @@ func (n *Node) routes() *wire.Server {
 	wire.Order.Handle(s, n.order)
 	wire.Command.Handle(s, n.command)
 
-	opener := opening.New(n.me, n.store, n.key, n.auctions)
 	wire.Propose.HandleOrganiser(s, unlessWithheld(n, opener.Propose))
 	wire.Upload.HandleOrganiser(s, unlessWithheld(n, opener.Upload))
 	wire.Prepare.HandleOrganiser(s, opener.Prepare)
@@ -38,6 +37,7 @@ func (n *Node) routes() *wire.Server {
 	wire.Invite.HandleMembers(s, n.invite)
 	wire.Join.HandleMembers(s, n.join)
 	n.routeSuccession(s)
+	n.routeSpare(s, opener)
 	return s
 }
 
@@ -97,7 +97,9 @@ func (n *Node) order(_ *wire.Request, order protocol.Order) (protocol.State, err
 	if err != nil {
 		return "", err
 	}
-	err = a.ledger.Obey(order)
+	if err = a.ledger.Obey(order); err == nil && a.ledger.Spare && order.Action == protocol.Cancel {
+		err = n.awaitCancel(a)
+	}
 	return a.ledger.Read().State, err
 }
 
@@ -129,8 +131,11 @@ func (n *Node) news(_ *wire.Request, request wire.FollowRequest) (wire.News, err
 }
 
 func (n *Node) envelopes(_ *wire.Request, request wire.EnvelopesRequest) ([]protocol.Envelope, error) {
+	if request.Set != nil {
+		return n.envelopesOfSet(request)
+	}
 	if c := n.mender.Withheld(request.Auction); c != nil && c.Table != nil {
-		return c.Table.Page(request.Participants) // two damaged nodes can mend each other
+		return c.Table.All().Page(request.Participants) // two damaged nodes can mend each other
 	}
 	a, err := n.find(request.Auction)
 	if err != nil {
@@ -155,9 +160,17 @@ func (n *Node) invite(r *wire.Request, inv wire.Invitation) (none wire.None, err
 	if err != nil {
 		return none, err
 	}
-	// If closing fails, the runner refuses an auction that is still open.
-	_ = a.ledger.CatchUpWithClose(inv.Order)
-	return none, a.clearer.Runner.Invite(r, inv)
+	runner, err := a.clearer.RunnerFor(inv)
+	if err != nil {
+		return none, err
+	}
+	// The leader may be a moment ahead. If this node does not catch up, the runner refuses.
+	if a.ledger.Spare {
+		n.awaitDecision(a)
+	} else {
+		_ = a.ledger.CatchUpWithClose(inv.Order)
+	}
+	return none, runner.Invite(r, inv)
 }
 
 func (n *Node) join(r *wire.Request, inv wire.Invitation) (none wire.None, err error) {
@@ -167,7 +180,9 @@ func (n *Node) join(r *wire.Request, inv wire.Invitation) (none wire.None, err e
 		if err != nil {
 			return none, err
 		}
-		runner = a.clearer.Runner
+		if runner, err = a.clearer.RunnerFor(inv); err != nil {
+			return none, err
+		}
 	}
 	return none, runner.Join(r, inv)
 }

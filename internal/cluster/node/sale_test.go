@@ -50,15 +50,23 @@ func (w *world) openMarket(m *market.Market) *sale {
 }
 
 func (w *world) opened(m *market.Market, announcement protocol.Announcement, keys []ed25519.PrivateKey) *sale {
-	s := &sale{Market: m, w: w, id: m.Terms.ID, announcement: announcement, keys: keys, standing: make([]bool, len(keys))}
+	s := &sale{Market: m, w: w, id: m.Terms.ID, announcement: announcement, keys: keys, standing: make([]bool, len(keys)), shareKeys: make([]*seal.Key, len(w.Members))}
 	for member := range w.Members {
+		if w.Nodes[member] == nil && w.HasSpare() {
+			continue
+		}
+		if w.HasSpare() {
+			s.awaitKeys(member)
+		}
 		data, err := os.ReadFile(s.keyFile(member))
 		require.NoError(w.t, err)
 		secrets, err := protocol.Decode[store.Secrets](data)
 		require.NoError(w.t, err)
-		key, err := seal.ParseKey(secrets.Keys[0])
-		require.NoError(w.t, err)
-		s.shareKeys = append(s.shareKeys, key)
+		for _, encoded := range secrets.Keys {
+			key, err := seal.ParseKey(encoded)
+			require.NoError(w.t, err)
+			s.shareKeys[slices.Index(announcement.ShareKeys, key.Public())] = key
+		}
 	}
 	return s
 }

@@ -31,6 +31,7 @@ const (
 	alice = iota
 	bob
 	carol
+	dave
 )
 
 // A world is a cluster whose logs a test can wait on.

@@ -4,6 +4,7 @@ import (
 	"crypto/ed25519"
 	"errors"
 	"fmt"
+	"slices"
 
 	"auctioneer/internal/market"
 	"auctioneer/mpc/seal"
@@ -91,8 +92,7 @@ func (p Proposal) DecodeListing(encoded []byte) (*market.Listing, error) {
 type Announcement struct {
 	Proposal Proposal
 	Key      Digest // of the cluster's [KeyStatement]
-	// ShareKeys has one key for each member. Member i holds key i, and under
-	// the replicated engine key i+1 (mod 3) too.
+	// ShareKeys has one key for each member. [Cluster.HeldBy] says who holds which.
 	ShareKeys  []seal.PublicKey
 	Signatures []Hex // by member
 
@@ -109,19 +109,53 @@ func (a Announcement) Digest() Digest {
 // Endorse returns one node's signature.
 func (a Announcement) Endorse(node ed25519.PrivateKey) Hex { return sign(node, a.Digest()) }
 
-// Verify checks that the organiser and every node of c have signed a.
+// VerifyEndorsement checks the signature of the member at a position.
+func (a Announcement) VerifyEndorsement(c Cluster, member int, signature Hex) error {
+	if err := verify(c.Members[member].Key, a.Digest(), signature); err != nil {
+		return fmt.Errorf("the announcement: %w by %s", err, c.Members[member].Name)
+	}
+	return nil
+}
+
+// Verify checks that the organiser and every node of c have signed a. Where c can spare a
+// node, three of the four will do.
 func (a Announcement) Verify(c Cluster) error {
+	if err := a.VerifyUnsigned(c); err != nil {
+		return err
+	}
+	spare := 0
+	if c.Spares(a.Proposal) {
+		spare = 1
+	}
+	if err := c.verifyAllBut(spare, a.Digest(), a.Signatures); err != nil {
+		return fmt.Errorf("the announcement: %w", err)
+	}
+	return nil
+}
+
+// VerifyUnsigned is [Announcement.Verify] without the nodes' signatures.
+func (a Announcement) VerifyUnsigned(c Cluster) error {
 	if err := a.Proposal.Verify(c); err != nil {
 		return err
 	}
 	if len(a.ShareKeys) != len(c.Members) {
 		return fmt.Errorf("the announcement has %d share keys for %d nodes", len(a.ShareKeys), len(c.Members))
 	}
-	if err := a.checkSeedCount(); err != nil {
-		return err
+	for i, key := range a.ShareKeys {
+		if c.Spares(a.Proposal) && slices.Contains(a.ShareKeys[:i], key) {
+			return errors.New("the announcement has one share key twice") // its coins would cancel out
+		}
 	}
-	if err := c.verifyAll(a.Digest(), a.Signatures); err != nil {
-		return fmt.Errorf("the announcement: %w", err)
+	return a.checkSeedCount()
+}
+
+// HeldBy lists the share keys that a member holds in the proposed auction.
+func (c Cluster) HeldBy(member int, p Proposal) []int {
+	switch {
+	case c.Spares(p):
+		return Trio(member)
+	case p.Terms.Engine == market.Replicated:
+		return []int{member, (member + 1) % ReplicatedNodes}
 	}
-	return nil
+	return []int{member}
 }

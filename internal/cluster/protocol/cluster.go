@@ -17,7 +17,7 @@ import (
 const (
 	MinNodes        = 2
 	MaxNodes        = 7
-	ReplicatedNodes = 3 // the one size at which the replicated engine runs
+	ReplicatedNodes = 3 // that compute together on the replicated engine
 	maxNameBytes    = 64
 )
 
@@ -98,8 +98,8 @@ func (c Cluster) validateRules() error {
 		switch {
 		case engine != market.Replicated && engine != market.Lattice:
 			return fmt.Errorf("there is no engine %.40q: choose %q or %q", engine, market.Replicated, market.Lattice)
-		case engine == market.Replicated && len(c.Members) != ReplicatedNodes:
-			return fmt.Errorf("the %q engine needs exactly %d nodes, and there are %d: use %q", engine, ReplicatedNodes, len(c.Members), market.Lattice)
+		case engine == market.Replicated && len(c.Members) != ReplicatedNodes && len(c.Members) != NodesWithSpare:
+			return fmt.Errorf("the %q engine needs %d or %d nodes, and there are %d: use %q", engine, ReplicatedNodes, NodesWithSpare, len(c.Members), market.Lattice)
 		}
 	}
 	return nil
@@ -223,12 +223,17 @@ func inWords[S ~string](names []S) string {
 }
 
 // verifyAll checks one signature of d by each member, in order.
-func (c Cluster) verifyAll(d Digest, signatures []Hex) error {
+func (c Cluster) verifyAll(d Digest, signatures []Hex) error { return c.verifyAllBut(0, d, signatures) }
+
+// verifyAllBut lets so many of the signatures be empty.
+func (c Cluster) verifyAllBut(spare int, d Digest, signatures []Hex) error {
 	if len(signatures) != len(c.Members) {
 		return fmt.Errorf("%w: %d of %d nodes have signed", ErrSignature, len(signatures), len(c.Members))
 	}
 	for i, m := range c.Members {
-		if err := verify(m.Key, d, signatures[i]); err != nil {
+		if len(signatures[i]) == 0 && spare > 0 {
+			spare--
+		} else if err := verify(m.Key, d, signatures[i]); err != nil {
 			return fmt.Errorf("%w by %s", err, m.Name)
 		}
 	}

@@ -18,6 +18,7 @@ var (
 	ErrBound     = errors.New("the auction is closed and its roster is fixed")
 	ErrCleared   = errors.New("the auction is over")
 	ErrCancelled = errors.New("the auction was cancelled")
+	ErrUndecided = errors.New("the cancel is passed on, and counts only once three nodes have decided on it: repeat the command when they are up")
 	ErrHalted    = errors.New("the auction is halted after a failed integrity check, until the node's operator runs ddsm-node retry")
 
 	ErrUnlisted   = errors.New("this key is not on the auction's list of participants: use the key that you gave the organiser")

@@ -4,6 +4,7 @@ import (
 	"crypto/ed25519"
 	"fmt"
 
+	"auctioneer/internal/cluster/tendermint"
 	"auctioneer/internal/market"
 )
 
@@ -32,6 +33,8 @@ type Order struct {
 	// Votes stand in for the signature on a cancel by a majority of the operators.
 	// They are by member, and empty for one that has not voted.
 	Votes []Hex `cbor:",omitempty"`
+	// Decision stands in for both where a cluster has a spare. There nothing else cancels.
+	Decision []tendermint.Message `cbor:",omitempty"`
 }
 
 // NewOrder signs an order.
@@ -51,6 +54,8 @@ func (o Order) Verify(c Cluster) error {
 	switch {
 	case o.Cluster != c.Digest():
 		return ErrOtherCluster
+	case len(o.Decision) > 0:
+		return o.verifyDecision(c)
 	case len(o.Votes) > 0:
 		return o.verifyVotes(c)
 	case verify(c.Organiser, o.digest(), o.Signature) != nil:

@@ -8,7 +8,9 @@ import (
 
 // AllowsRecovery reports whether two of c's nodes may finish an auction without
 // the third.
-func (c Cluster) AllowsRecovery() bool { return !c.NoRecovery && c.Allows(market.Replicated) == nil }
+func (c Cluster) AllowsRecovery() bool {
+	return !c.NoRecovery && !c.HasSpare() && c.Allows(market.Replicated) == nil
+}
 
 // Caveat says in words that o rests on less than its terms promised, or is empty.
 // It is no part of what is certified.

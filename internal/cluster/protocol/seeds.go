@@ -41,14 +41,6 @@ func (a *Announcement) CommitSeeds(organiser ed25519.PrivateKey) (seeds []privat
 	return seeds
 }
 
-// HeldBy lists the share keys that a member holds, its own first.
-func (a Announcement) HeldBy(member int) []int {
-	if a.Proposal.Terms.Engine == market.Replicated {
-		return []int{member, (member + 1) % ReplicatedNodes}
-	}
-	return []int{member}
-}
-
 // CheckSeed reports whether a seed is the one that the organiser announced for a share key.
 func (a Announcement) CheckSeed(shareKey int, seed private.Seed) error {
 	if err := a.checkSeedCount(); err != nil || !a.Proposal.Private() {

@@ -47,6 +47,8 @@ type Report struct {
 	Halted  bool   // after a failed integrity check, until its operator's retry
 	Without string // the node without which its operator has asked to recover
 	Waiting string // what holds the auction up, or how far the attempt is, in words
+
+	FailedTrios []string // among four nodes, the names of each three that failed a check
 }
 
 func newReport(node string, s wire.AuctionStatus) Report {
@@ -60,7 +62,13 @@ func (a *Auction) add(c protocol.Cluster, node int, s wire.AuctionStatus) {
 		a.Announcement, a.Terms, a.Buyers, a.Sellers = s.Announcement, p.Terms, p.Buyers, p.Sellers
 		a.Recoverable = c.At(p.Cluster).AllowsRecovery()
 	}
-	a.Nodes = append(a.Nodes, newReport(c.Members[node].Name, s))
+	report, holder := newReport(c.Members[node].Name, s), c.At(s.Announcement.Proposal.Cluster)
+	for absent := range holder.Members {
+		if holder.HasSpare() && slices.Contains(s.FailedTrios, absent) {
+			report.FailedTrios = append(report.FailedTrios, holder.TrioNames(absent))
+		}
+	}
+	a.Nodes = append(a.Nodes, report)
 	sorted := slices.SortedFunc(slices.Values(a.Nodes), func(x, y Report) int { return x.State.Compare(y.State) })
 	a.State = sorted[(len(sorted)-1)/2].State
 }

@@ -1,11 +1,13 @@
 package store
 
 import (
+	"errors"
 	"fmt"
 	"maps"
 	"slices"
 
 	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/cluster/tendermint"
 )
 
 // An Auction is how far an auction has come at this node.
@@ -33,6 +35,31 @@ type Auction struct {
 
 	Suspicions []Suspicion              `cbor:",omitempty"` // at most one of each kind for each peer
 	Covered    *protocol.CoveredOutcome `cbor:",omitempty"` // until the outcome is certified
+
+	// The rest is for a cluster with a spare.
+	Draft     *protocol.Draft `cbor:",omitempty"` // the last whose keys the node has held, while it is opening
+	Motion    *protocol.Order `cbor:",omitempty"` // to cancel; it binds nobody
+	Agreement *Agreement      `cbor:",omitempty"`
+	Trios     []Trio          `cbor:",omitempty"` // by the member that each lacks
+}
+
+// An Agreement is a node's votes and locks, and in the end the proof of the decision.
+type Agreement struct {
+	State tendermint.State
+	Valid *Roster // if the state's valid value is one
+}
+
+// A Roster is a set of envelopes beside the node's own, which it leaves as they are.
+type Roster struct {
+	Inventoried []uint32 // the participants for which it has the node's own
+	Others      []protocol.Envelope
+}
+
+// A Trio is how the attempts of three nodes among four have gone.
+type Trio struct {
+	Broken      int    // attempts that reached the circuit
+	FailedCheck string // the last one; nothing clears it
+	Retired     bool   // by that, until the operator's retry
 }
 
 // A Suspicion is a failed check that points at one peer, or is only a peer's word.
@@ -78,6 +105,14 @@ func (s *Store) Write(id string, c Change) error {
 			}
 		}
 		return r.putEnvelopes(id, c.Envelopes)
+	})
+}
+
+// Discard deletes an auction that never opened, and so has no envelopes.
+func (s *Store) Discard(id string) error {
+	key := []byte(id)
+	return s.update(func(r records) error {
+		return errors.Join(r.deleteTwice(auctionsBucket, key), r.tx.Delete(listingsBucket, key), r.tx.Delete(sumsOf(listingsBucket), key))
 	})
 }
 

@@ -23,6 +23,7 @@ type Secrets struct {
 	Keys          [][]byte            // as [seal.Key.Bytes] writes them
 
 	OrganiserSeeds []private.Seed `cbor:",omitempty"` // by key, under private terms
+	Offered        [][]byte       `cbor:",omitempty"` // among four nodes, the keys that it has made for an announcement to choose from
 }
 
 func (s *Store) secretsPath(id string) string { return filepath.Join(s.dir, KeysFolder, id+".key") }

@@ -11,7 +11,7 @@ import (
 )
 
 // Version is that of the folders that this program writes.
-const Version = 2
+const Version = 3
 
 // firstBuckets are in a database of any version.
 var firstBuckets = []Bucket{nodeBucket, auctionsBucket, listingsBucket, outcomesBucket, envelopesBucket}
@@ -42,10 +42,11 @@ func (s *Store) prepare(used bool) error {
 			err = s.mendCopies()
 		}
 	case !s.readOnly:
-		if err := s.update(migrate); err != nil {
+		if err := s.update(s.migrate); err != nil {
 			return fmt.Errorf("cannot write version %d of %s, which is left as it was; check that the disk has space: %w", Version, s.path(DatabaseFile), err)
 		}
 		s.version = Version
+		err = s.mendCopies()
 	}
 	if err != nil || s.readOnly {
 		return err
@@ -79,10 +80,21 @@ func (s *Store) readVersion(tx Tx, used bool, writes uint64) error {
 	return nil
 }
 
-// migrate makes version 2 of an empty database or of version 1. It is one
-// transaction, so a crash leaves one version or the other. Lists and outcomes stay
-// where they lie.
-func migrate(r records) error {
+// migrate brings a database to this version. It is one transaction, so a crash leaves one
+// version or the other. Version 3 only adds fields, but a release that overlooked a covered
+// outcome or a lock would break the promise that it stands for.
+func (s *Store) migrate(r records) error {
+	if s.version < 2 {
+		if err := addChecksums(r); err != nil {
+			return err
+		}
+	}
+	return r.tx.Put(nodeBucket, versionKey, []byte{Version})
+}
+
+// addChecksums makes version 2 of an empty database or of version 1. Lists and outcomes
+// stay where they lie.
+func addChecksums(r records) error {
 	for _, b := range firstBuckets {
 		if err := r.tx.Make(b); err != nil {
 			return err
@@ -102,10 +114,7 @@ func migrate(r records) error {
 	if key := r.tx.Get(nodeBucket, thresholdKey); key != nil && err == nil {
 		err = r.putTwice(nodeBucket, thresholdKey, key)
 	}
-	if err != nil {
-		return err
-	}
-	return r.tx.Put(nodeBucket, versionKey, []byte{Version})
+	return err
 }
 
 func migrateEnvelopes(r records, id string) error {

@@ -59,7 +59,7 @@ func examples() (*Server, []example) {
 		exampleOf(s, "follow", Follow, FollowRequest{"spring", cursor, true}, News{
 			State: protocol.Open, Halted: true, Without: "carol", Announcement: &a, Order: &d.Order, Cursor: cursor, Entries: []Entry{{Participant: 6, Rank: d.Bid.Rank()}},
 		}),
-		exampleOf(s, "envelopes", Envelopes, EnvelopesRequest{"spring", []uint32{6, 7}}, []protocol.Envelope{d.Bid, d.Withdrawal}),
+		exampleOf(s, "envelopes", Envelopes, EnvelopesRequest{Auction: "spring", Participants: []uint32{6, 7}}, []protocol.Envelope{d.Bid, d.Withdrawal}),
 		exampleOf(s, "invite", Invite, invitation, None{}),
 		exampleOf(s, "join", Join, invitation, None{}),
 	}

@@ -21,6 +21,8 @@ const (
 	maxRequest = 16 << 10
 	maxReply   = 32 << 10 // unless the call says otherwise
 
+	maxRankBytes = 52 // of an encoded Entry
+
 	PageAuctions  = 64        // in an answer to List
 	ChunkBytes    = 128 << 10 // in an answer to Fetch
 	PageEnvelopes = 1024      // in a request for Envelopes
@@ -58,7 +60,7 @@ var (
 // Calls between nodes.
 var (
 	Contribute = Call[protocol.Proposal, seal.Contribution]{kind: 13}
-	Follow     = Call[FollowRequest, News]{kind: 14, extraSize: ddsm.MaxParticipants * 52}
+	Follow     = Call[FollowRequest, News]{kind: 14, extraSize: ddsm.MaxParticipants * maxRankBytes}
 	Envelopes  = Call[EnvelopesRequest, []protocol.Envelope]{kind: 15, extraSize: PageEnvelopes*maxEnvelopeBytes + ddsm.MaxParticipants*maxMaskedPriceBytes}
 	Invite     = Call[Invitation, None]{kind: 16} // from the leader; the stream then serves the attempt
 	Join       = Call[Invitation, None]{kind: 17} // the same between two followers
@@ -83,6 +85,8 @@ type AuctionStatus struct {
 	Halted       bool   // until the operator's retry
 	Without      string // the node without which the operator has asked to recover
 	Waiting      string // what holds the auction up, or how far the attempt is, in words
+
+	FailedTrios []int `cbor:",omitempty"` // among four nodes, those that failed a check, each named by the member that it lacks
 }
 
 // ListRequest asks for the auctions whose ids come after After, in id order.
@@ -176,10 +180,11 @@ type Entry struct {
 type EnvelopesRequest struct {
 	Auction      string
 	Participants []uint32
+	Set          *protocol.Digest `cbor:",omitempty"` // of four nodes' agreement, in place of the node's own envelopes
 }
 
 // An Invitation starts an attempt among Parties, which are positions in the
-// cluster, in increasing order. The first party leads.
+// cluster. The first party leads.
 type Invitation struct {
 	Auction string // empty for the making of the cluster's key
 	Parties []int

@@ -9,7 +9,7 @@ import (
 var EndorsePrivate = Call[SeededAnnouncement, protocol.Hex]{kind: 40}
 
 // A SeededAnnouncement brings a node the organiser's secret seeds for the share keys
-// that it holds, in the order of [protocol.Announcement.HeldBy].
+// that it holds, in the order of [protocol.Cluster.HeldBy].
 type SeededAnnouncement struct {
 	Announcement protocol.Announcement
 	Seeds        []private.Seed

@@ -168,7 +168,9 @@ func WriteCluster(path string, c protocol.Cluster) error {
 // FormatCluster is the text of a cluster file.
 func FormatCluster(c protocol.Cluster) (string, error) {
 	needs := version
-	if c.NoRecovery || c.Generation() > 0 {
+	if c.HasSpare() || slices.ContainsFunc(c.Predecessors, protocol.Cluster.HasSpare) {
+		needs = spareVersion
+	} else if c.NoRecovery || c.Generation() > 0 {
 		needs = laterVersion
 	}
 	text := "# A cluster. This file is public, and everyone must use the same one.\nversion = " + needs + "\n" + formatRules(c)

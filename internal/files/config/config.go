@@ -24,7 +24,8 @@ import (
 
 // A file has the later version only if it uses a key that the first lacks, so
 // that older programs read every file that they can understand, and no other.
-const version, laterVersion = "1", "2"
+// A cluster file with a spare has a third, since earlier programs know no such cluster.
+const version, laterVersion, spareVersion = "1", "2", "3"
 
 // A kind of file is known by a key that only it has at the top level.
 type kind struct {
@@ -59,7 +60,7 @@ func (k kind) check(path string, file *textfile.Section, keys ...string) (*textf
 	}
 	if v, err := file.Text("version"); err != nil {
 		return nil, err
-	} else if v == laterVersion && slices.ContainsFunc(k.laterKeys, file.Has) {
+	} else if v == laterVersion && slices.ContainsFunc(k.laterKeys, file.Has) || v == spareVersion && k.mark == clusterFile.mark {
 		keys = append(keys, k.laterKeys...)
 	} else if v != version {
 		return nil, file.Errorf("version", "the file has version %.8s, and this program cannot read it: use the release that wrote it", v)

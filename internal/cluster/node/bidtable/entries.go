@@ -1,11 +1,7 @@
 package bidtable
 
 import (
-	"errors"
-
-	"auctioneer/ddsm"
 	"auctioneer/internal/cluster/protocol"
-	"auctioneer/internal/cluster/wire"
 	"auctioneer/internal/market"
 	"auctioneer/internal/market/private"
 )
@@ -37,24 +33,6 @@ func (t *Table) Verify(shape protocol.Shape, e protocol.Envelope) error {
 		return protocol.ErrUnlisted
 	}
 	return e.Verify(shape, len(owned))
-}
-
-// Page returns the envelopes in those slots, if one answer to a peer can hold them.
-func (t *Table) Page(participants []uint32) (envelopes []protocol.Envelope, _ error) {
-	prices := 0
-	for _, participant := range participants {
-		if participant >= t.Size() {
-			return nil, protocol.ErrUnlisted
-		}
-		if e := t.Slot(participant).Envelope; e != nil {
-			envelopes, prices = append(envelopes, e.Envelope), prices+len(e.Prices)
-		}
-	}
-	// Only a request that repeats a slot can come to more prices than a list has entries.
-	if len(participants) > wire.PageEnvelopes || prices > ddsm.MaxParticipants {
-		return nil, errors.New("too many envelopes in one request")
-	}
-	return envelopes, nil
 }
 
 // A Price is one entry's sealed price. The zero Price is that of an entry that takes no part.

@@ -6,15 +6,21 @@ import (
 	"context"
 	"crypto/sha256"
 	"encoding/binary"
+	"errors"
 	"runtime"
 	"sync"
 
 	"golang.org/x/sync/errgroup"
 
+	"auctioneer/ddsm"
 	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/cluster/wire"
 	"auctioneer/internal/market/private"
 	"auctioneer/mpc/seal"
 )
+
+// maxKeys is how many share keys a node holds at most.
+const maxKeys = protocol.NodesWithSpare - 1
 
 // A ShareKey is a private share key with its place in the announcement.
 type ShareKey struct {
@@ -33,7 +39,7 @@ type Envelope struct {
 	rank protocol.Rank
 	once sync.Once
 	// These are never stored. There are seeds under private terms alone.
-	pads  [2][]uint32
+	pads  [maxKeys][]uint32
 	seeds []private.Seed
 }
 
@@ -43,8 +49,11 @@ func New(participant uint32, e protocol.Envelope) *Envelope {
 }
 
 // Pads are this node's shares of the prices, by key and then as in
-// [protocol.Envelope.Sealed]. The first call works them out.
-func (e *Envelope) Pads(keys []ShareKey) [2][]uint32 {
+// [protocol.Envelope.Sealed]. The first call with any keys works them out.
+func (e *Envelope) Pads(keys []ShareKey) (none [maxKeys][]uint32) {
+	if len(keys) == 0 {
+		return none
+	}
 	e.once.Do(func() {
 		for i, key := range keys {
 			var seed private.Seed
@@ -84,6 +93,34 @@ func (s Set) Digest() protocol.Digest {
 		}
 	}
 	return protocol.Sum("roster", h.Sum(nil))
+}
+
+// Index lists the envelopes for a peer.
+func (s Set) Index() (entries []wire.Entry) {
+	for participant, e := range s {
+		if e != nil {
+			entries = append(entries, wire.Entry{Participant: uint32(participant), Rank: e.rank})
+		}
+	}
+	return entries
+}
+
+// Page returns the envelopes in those slots, if one answer to a peer can hold them.
+func (s Set) Page(participants []uint32) (envelopes []protocol.Envelope, _ error) {
+	prices := 0
+	for _, participant := range participants {
+		if int(participant) >= len(s) {
+			return nil, protocol.ErrUnlisted
+		}
+		if e := s[participant]; e != nil {
+			envelopes, prices = append(envelopes, e.Envelope), prices+len(e.Prices)
+		}
+	}
+	// Only a request that repeats a slot can come to more prices than a list has entries.
+	if len(participants) > wire.PageEnvelopes || prices > ddsm.MaxParticipants {
+		return nil, errors.New("too many envelopes in one request")
+	}
+	return envelopes, nil
 }
 
 // WorkOutPads works out the pads that are still missing, as after a restart.

@@ -105,7 +105,7 @@ func boundApart(own claim, claims map[int]claim) bool {
 func confirm(s *attempt.Session, step mpc.Step, roster protocol.Digest) error {
 	dissenter, err := s.Compare(step, roster)
 	if err == nil && dissenter != "" {
-		err = fmt.Errorf("%w: %s confirms another roster than it offered", mpc.ErrIntegrity, dissenter)
+		err = fmt.Errorf("%w: %s confirms another roster than the one agreed", mpc.ErrIntegrity, dissenter)
 	}
 	return err
 }

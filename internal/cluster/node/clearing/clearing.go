@@ -5,6 +5,7 @@ package clearing
 
 import (
 	"context"
+	"errors"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -17,6 +18,7 @@ import (
 	"auctioneer/internal/cluster/node/relay"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/store"
+	"auctioneer/internal/cluster/wire"
 )
 
 // Ledger is what clearing needs of a [ledger.Ledger].
@@ -44,8 +46,11 @@ type Peers interface {
 // concurrent use.
 type Clearer struct {
 	ledger.Scope
-	// Runner takes the peers' streams, and must be run.
+	// Runner makes the attempts of all nodes, and recoveries. Among four nodes each of
+	// the trios has a runner of its own instead.
 	Runner *attempt.Runner
+	trios  []*trio
+	turns  atomic.Int32 // how many trios have had their turn to start
 
 	ledger Ledger
 	peers  Peers
@@ -72,7 +77,58 @@ type Clearer struct {
 func New(scope ledger.Scope, l Ledger, peers Peers, key clusterkey.Source, watch func(Progress)) *Clearer {
 	cl := &Clearer{Scope: scope, Runner: attempt.NewRunner(scope.Me), ledger: l, peers: peers, key: key, watch: watch, opened: make(chan struct{}, 1)}
 	cl.Runner.Task, cl.uncovering.turn = cl, core.NewLock()
+	if cl.Spare {
+		cl.trios = cl.newTrios()
+	}
 	return cl
+}
+
+func (cl *Clearer) runners() (runners []*attempt.Runner) {
+	if !cl.Spare {
+		return []*attempt.Runner{cl.Runner}
+	}
+	for _, t := range cl.trios {
+		runners = append(runners, t.runner)
+	}
+	return runners
+}
+
+// RunnerFor is the runner that takes a peer's stream for the attempt.
+func (cl *Clearer) RunnerFor(inv wire.Invitation) (*attempt.Runner, error) {
+	if !cl.Spare {
+		return cl.Runner, nil
+	}
+	for _, t := range cl.trios {
+		if slices.Equal(inv.Parties, protocol.Trio(t.absent)) {
+			return t.runner, nil
+		}
+	}
+	return nil, errors.New("this node is in no such trio")
+}
+
+// Run makes attempts until the auction is over.
+func (cl *Clearer) Run() {
+	var running sync.WaitGroup
+	for _, r := range cl.runners() {
+		running.Go(func() { r.Run(cl.Ctx) })
+	}
+	if cl.Spare {
+		cl.staggerTrios()
+	}
+	running.Wait()
+}
+
+// Shut takes the place of [Clearer.Run] for an auction that is over.
+func (cl *Clearer) Shut() {
+	for _, r := range cl.runners() {
+		r.Shut()
+	}
+}
+
+func (cl *Clearer) wake() {
+	for _, r := range cl.runners() {
+		r.Wake()
+	}
 }
 
 // LedgerChanged hears of each change to the auction's record.
@@ -87,7 +143,7 @@ func (cl *Clearer) LedgerChanged(from, to protocol.State) {
 		}
 	}
 	if to == protocol.Closed && from != to {
-		cl.Runner.Wake()
+		cl.wake()
 	}
 }
 
@@ -95,7 +151,7 @@ func (cl *Clearer) LedgerChanged(from, to protocol.State) {
 // not wait for one that involves the lost node, and one that this node's operator
 // no longer asks for does not go on.
 func (cl *Clearer) Reconsider() {
-	if c := cl.ledger.Read(); !c.State.Final() {
+	if c := cl.ledger.Read(); !c.State.Final() && !cl.Spare {
 		_, recovery := cl.parties(c, cl.peers.Heard())
 		cl.Runner.AbortIf(func(parties []int) bool {
 			if slices.Equal(parties, cl.Me.Everyone()) {
@@ -104,11 +160,24 @@ func (cl *Clearer) Reconsider() {
 			return !slices.Equal(parties, cl.survivors(c))
 		}, attempt.ErrReplaced)
 	}
-	cl.Runner.Wake()
+	cl.wake()
 }
 
-// AwaitIdle implements [relay.Attempts].
-func (cl *Clearer) AwaitIdle() { cl.Runner.AwaitIdle(cl.Ctx, cl.Me.Timing.Silence) }
+// AwaitIdle implements [relay.Attempts]. Among four nodes, the attempt may be with a peer
+// who draws it out.
+func (cl *Clearer) AwaitIdle() {
+	limit := cl.Me.Timing.Silence
+	if cl.Spare {
+		limit = cl.Me.Timing.Relay
+	}
+	for _, r := range cl.runners() {
+		r.AwaitIdle(cl.Ctx, limit)
+	}
+}
 
 // Abort implements [relay.Attempts].
-func (cl *Clearer) Abort(cause error) { cl.Runner.Abort(cause) }
+func (cl *Clearer) Abort(cause error) {
+	for _, r := range cl.runners() {
+		r.Abort(cause)
+	}
+}

@@ -54,11 +54,14 @@ func (cl *Clearer) changeFor(c protocol.Command) (func(*store.Auction) error, er
 	return nil, fmt.Errorf("there is no command %.40q", c.Action)
 }
 
-// retry lifts a halt, and forgets no failed check.
+// retry lifts a halt or brings retired trios back, and forgets no failed check.
 func retry(record *store.Auction) error {
 	record.FailedCheck = ledger.CheckFailed(*record)
 	if record.Halt = ""; record.Broken >= MaxComputations {
 		record.Broken = 0
+	}
+	for absent := range record.Trios {
+		amendTrio(record, absent, func(t *store.Trio) { t.Retired = false })
 	}
 	return nil
 }

@@ -21,7 +21,7 @@ import (
 var errCovered = errors.New("the outcome is computed and covered, and any two nodes finish it by themselves: it waits only for one other node to be up, on this cluster file")
 
 // covers reports whether the auction's outcome is opened under a cover.
-func (cl *Clearer) covers() bool { return cl.Proposal.Terms.Engine == market.Replicated }
+func (cl *Clearer) covers() bool { return cl.Proposal.Terms.Engine == market.Replicated && !cl.Spare }
 
 // drawCovered is the rest of an attempt of all three, up to a stored covered outcome.
 func (cl *Clearer) drawCovered(s *attempt.Session, d *draw, watch *stopwatch) (err error) {

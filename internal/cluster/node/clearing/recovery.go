@@ -21,6 +21,8 @@ import (
 func (cl *Clearer) lost(c protocol.Command) (int, error) {
 	me, lost := cl.Me, cl.Me.Cluster.Named(c.Without)
 	switch {
+	case cl.Spare:
+		return lost, errors.New("there is no recovery among four nodes: any three finish the auction by themselves, so start a third")
 	case me.Cluster.NoRecovery:
 		return lost, errors.New("the cluster file forbids recovery, and bidders rely on that: the auction needs every node")
 	case cl.Proposal.Terms.Engine != market.Replicated:
@@ -61,6 +63,9 @@ func (cl *Clearer) barred(record store.Auction) bool {
 // Hear implements [relay.Attempts]. A request lapses when the named node returns:
 // left standing, it would start a recovery at that node's next restart.
 func (cl *Clearer) Hear(peer int, h relay.Heard) {
+	if cl.Spare {
+		return // only what happens inside an attempt retires a trio
+	}
 	name := cl.Me.Name(peer)
 	note := func(record *store.Auction) {
 		reported := slices.ContainsFunc(record.Suspicions, func(s store.Suspicion) bool { return s.Reporter == name })

@@ -12,7 +12,9 @@ import (
 // anything does, and which failed checks might.
 func (cl *Clearer) Waiting(c ledger.Contents) string {
 	var words []string
-	if wait := cl.wait(c); wait != "" {
+	if cl.Spare {
+		words = cl.waitAmongFour(c)
+	} else if wait := cl.wait(c); wait != "" {
 		words = append(words, wait)
 	}
 	if !c.State.Final() {

@@ -15,7 +15,8 @@ const (
 	StepOpen            Step = "open"               // it has endorsed an announcement, and not yet said so
 	StepReceipt         Step = "receipt"            // an envelope is stored, and its receipt not yet sent
 	StepClosed          Step = "close"              // the close is stored
-	StepAgreed          Step = "agreed"             // the offers agree, and it is not yet bound
+	StepVoted           Step = "voted"              // among four nodes, a vote is stored and not yet shown
+	StepAgreed          Step = "agreed"             // the offers agree or the roster is decided, and it is not yet bound
 	StepBound           Step = "bind"               // the binding is stored, and the peers not yet told
 	StepMidCircuit      Step = "mid-circuit"        // the bids are sorted
 	StepBetweenOpenings Step = "between-openings"   // the first of the two openings is done

@@ -31,16 +31,17 @@ func (l *Ledger) Endorse(announcement protocol.Announcement, seeds ...private.Se
 // auction's opening, and made new share keys when the opening was repeated.
 var ErrOtherAnnouncement = errors.New("the auction was opened with other share keys than this node has: restore a newer backup of its folder. " + store.RestoreCost)
 
-// Publish opens the auction on an announcement that every node has signed.
+// Publish opens the auction on an announcement that the nodes have signed.
 func (l *Ledger) Publish(announcement protocol.Announcement) error {
 	if err := l.checkAnnouncement(announcement); err != nil {
 		return err
 	}
 	return l.apply(announced, func(record *store.Auction, _ *write) error {
-		if announcement.Digest() != record.Announcement.Digest() {
+		// Among four nodes there is only one with three signatures, whatever this node has signed.
+		if !l.Spare && announcement.Digest() != record.Announcement.Digest() {
 			return ErrOtherAnnouncement
 		}
-		record.Announcement = announcement
+		record.Announcement, record.Draft = announcement, nil
 		return nil
 	})
 }
@@ -69,6 +70,8 @@ func (l *Ledger) Obey(order protocol.Order) error {
 	}
 	e := closeDue
 	switch _, timed := l.Proposal.Terms.Deadline(); {
+	case l.Spare && order.Action == protocol.Cancel && len(order.Decision) == 0:
+		return l.move(order)
 	case len(order.Votes) > 0:
 		e = peerCancelled
 	case order.Action == protocol.Cancel:

@@ -32,6 +32,11 @@ func (l *Ledger) FollowCancel(order protocol.Order, words protocol.Cancellations
 // and the words must have been verified. A signed vote is as good as a word, since
 // its node never draws.
 func MayCancel(me *core.Member, record store.Auction, order protocol.Order, words protocol.Cancellations) error {
+	if me.Cluster.Spares(record.Announcement.Proposal) && len(order.Decision) == 0 {
+		return protocol.ErrUndecided
+	} else if len(order.Decision) > 0 && record.State != protocol.Cleared {
+		return nil // no roster is decided, so nothing was drawn
+	}
 	peers := 0
 	for member, word := range words {
 		if len(word) > 0 && member != me.Self { // a restored node may have forgotten giving its own

@@ -6,6 +6,7 @@ import (
 	"auctioneer/internal/cluster/node/bidtable"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/store"
+	"auctioneer/internal/cluster/tendermint"
 )
 
 // A Source is where an envelope comes from.
@@ -27,8 +28,13 @@ func (s Scope) Accepts(c Contents, from Source) error {
 	if _, err := next(c.State, e); err != nil {
 		return err
 	}
-	if from == Direct && s.Due() {
+	switch {
+	case from == Direct && s.Due():
 		return protocol.ErrClosed
+	case s.Spare && c.State == protocol.Closed:
+		return protocol.ErrClosed // what it holds is its inventory
+	case s.Spare:
+		return nil // it fetches any keys that it lacks
 	}
 	return c.KeysErr
 }
@@ -67,11 +73,20 @@ func (l *Ledger) Keep(from Source, batch []*bidtable.Envelope) error {
 // Bind stores the binding to the set with that digest, and makes the table equal
 // to it, in one transaction. The table never changes again.
 func (l *Ledger) Bind(set bidtable.Set, digest protocol.Digest) error {
-	err := l.apply(rosterAgreed, func(record *store.Auction, w *write) error {
+	return l.bind(rosterAgreed, set, digest, nil)
+}
+
+// BindDecided is [Ledger.Bind] for the roster that four nodes have decided on. The state holds the proof.
+func (l *Ledger) BindDecided(set bidtable.Set, digest protocol.Digest, state tendermint.State) error {
+	return l.bind(rosterDecided, set, digest, &store.Agreement{State: state})
+}
+
+func (l *Ledger) bind(e event, set bidtable.Set, digest protocol.Digest, decision *store.Agreement) error {
+	err := l.apply(e, func(record *store.Auction, w *write) error {
 		table := l.Read().Table
-		record.Roster, w.slots = digest, map[uint32]bidtable.Slot{}
+		record.Roster, record.Agreement, record.Motion, w.slots = digest, decision, nil, map[uint32]bidtable.Slot{}
 		for i, e := range table.All() {
-			if e != set[i] {
+			if e.Rank() != set[i].Rank() {
 				slot := bidtable.Slot{Envelope: set[i], Receipted: table.Slot(uint32(i)).Receipted}
 				if slot.Receipted.Compare(set[i].Rank()) > 0 {
 					slot.Receipted = set[i].Rank() // a majority has bound itself without that envelope

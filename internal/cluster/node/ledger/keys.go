@@ -8,7 +8,6 @@ import (
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/store"
 	"auctioneer/internal/cluster/wire"
-	"auctioneer/internal/market"
 	"auctioneer/mpc/seal"
 )
 
@@ -51,12 +50,13 @@ func (l *Ledger) JoinKeys(join func(ours []seal.Contribution) [][]byte) ([]bidta
 }
 
 func (l *Ledger) parseKeys(secrets store.Secrets) (keys []bidtable.ShareKey, err error) {
-	for i, encoded := range secrets.Keys {
+	held := l.Me.Cluster.HeldBy(l.Me.Self, l.Proposal)
+	for i, encoded := range secrets.Keys[:min(len(secrets.Keys), len(held))] {
 		key, err := seal.ParseKey(encoded)
 		if err != nil {
 			return nil, err
 		}
-		keys = append(keys, bidtable.ShareKey{Key: key, Index: (l.Me.Self + i) % len(l.Me.Cluster.Members)})
+		keys = append(keys, bidtable.ShareKey{Key: key, Index: held[i]})
 		if i < len(secrets.OrganiserSeeds) {
 			keys[i].OrganiserSeed = secrets.OrganiserSeeds[i]
 		}
@@ -82,11 +82,7 @@ func (l *Ledger) loadKeys(announcement protocol.Announcement) ([]bidtable.ShareK
 }
 
 func (l *Ledger) checkKeys(keys []bidtable.ShareKey, announcement protocol.Announcement) error {
-	want := 1
-	if l.Proposal.Terms.Engine == market.Replicated {
-		want = 2
-	}
-	if len(keys) != want || len(announcement.ShareKeys) != len(l.Me.Cluster.Members) ||
+	if len(keys) != len(l.Me.Cluster.HeldBy(l.Me.Self, l.Proposal)) || len(announcement.ShareKeys) != len(l.Me.Cluster.Members) ||
 		slices.ContainsFunc(keys, func(k bidtable.ShareKey) bool { return announcement.ShareKeys[k.Index] != k.Public() }) {
 		return errors.New("the announcement does not carry this node's share keys: a node was restored from a backup, or the organiser or a node gave a false key")
 	}

@@ -22,6 +22,7 @@ import (
 // Store is the part of a node's folder that holds auctions.
 type Store interface {
 	Write(id string, c store.Change) error
+	Discard(id string) error
 	Secrets(id string) (store.Secrets, error)
 	PutSecrets(id string, secrets store.Secrets) error
 	DeleteSecrets(id string) error
@@ -32,6 +33,7 @@ type Scope struct {
 	Me       *core.Member
 	ID       string
 	Proposal protocol.Proposal
+	Spare    bool // any three of four nodes finish it
 	Log      *slog.Logger
 	Ctx      context.Context // ends with the node, or when the state is final
 }
@@ -67,6 +69,8 @@ type Ledger struct {
 	writing core.Lock // held from the check of the state until memory matches the disk again
 	drawing core.Lock // held, before writing, by whoever starts the draw or holds it up
 
+	discarded bool // another auction has taken its id; writing guards it
+
 	keysLeft atomic.Bool // the state is final, and deleting the share keys has failed
 
 	mu       sync.RWMutex
@@ -76,7 +80,7 @@ type Ledger struct {
 
 func newLedger(me *core.Member, s Store, record store.Auction) *Ledger {
 	l := &Ledger{
-		Scope:   Scope{Me: me, ID: record.ID(), Proposal: record.Announcement.Proposal, Log: me.Log.With("auction", record.ID())},
+		Scope:   Scope{Me: me, ID: record.ID(), Proposal: record.Announcement.Proposal, Spare: me.Cluster.Spares(record.Announcement.Proposal), Log: me.Log.With("auction", record.ID())},
 		Changed: func(_, _ protocol.State) {},
 		store:   s, writing: core.NewLock(), drawing: core.NewLock(), moved: make(chan struct{}),
 		contents: Contents{Auction: record, Digest: record.Announcement.Digest(), ClosedAt: time.Now()},
@@ -137,9 +141,15 @@ func (l *Ledger) update(amend edit) error {
 	l.writing.Lock()
 	defer l.writing.Unlock()
 	before := l.Read()
+	if l.discarded {
+		return errDiscarded
+	}
 	record, w := before.Auction, write{}
 	if err := amend(&record, &w); err != nil || reflect.DeepEqual(record, before.Auction) {
 		return err
+	}
+	if record.State.Final() {
+		record.Draft, record.Motion, record.Agreement = nil, nil, nil
 	}
 	if err := l.store.Write(l.ID, store.Change{Auction: &record, Outcome: w.outcome, Envelopes: stored(w.slots)}); err != nil {
 		return l.Me.DiskFailed(l.Log, err)
@@ -163,6 +173,7 @@ func (l *Ledger) show(record store.Auction) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	c := &l.contents
+	opened := c.State == protocol.Opening && record.State == protocol.Open
 	if record.State != c.State {
 		close(l.moved)
 		l.moved = make(chan struct{})
@@ -171,6 +182,9 @@ func (l *Ledger) show(record store.Auction) {
 		}
 	}
 	c.Auction, c.Digest = record, record.Announcement.Digest()
+	if l.Spare && opened && l.checkKeys(c.Keys, c.Announcement) != nil {
+		c.Keys, c.KeysErr = nil, errFetchingKeys // it has none, or those of a draft that came to nothing
+	}
 	if record.State.Final() {
 		c.Table, c.Keys, c.KeysErr = nil, nil, nil
 	}

@@ -41,7 +41,9 @@ func Load(me *core.Member, s Store, record store.Auction, table *bidtable.Table)
 	}
 	var err error
 	c.Table = table
-	if c.Keys, err = l.loadKeys(record.Announcement); err != nil {
+	if c.Keys, err = l.loadKeys(record.Announcement); err != nil && l.Spare {
+		c.KeysErr = errFetchingKeys
+	} else if err != nil {
 		l.Log.Error("the auction's share keys are missing: "+store.KeysAdvice+", and restart the node", "error", err)
 		c.KeysErr = fmt.Errorf("%w: the auction's file in %s is missing or damaged, and its operator must put that one file back", protocol.ErrStorage, store.KeysFolder)
 	}
@@ -62,6 +64,9 @@ func (l *Ledger) CheckKeyFile() error {
 	l.writing.Lock()
 	defer l.writing.Unlock()
 	c := l.Read()
+	if l.Spare {
+		return nil // the peers have them
+	}
 	if c.State.Final() || c.KeysErr != nil {
 		return c.KeysErr
 	}

@@ -16,8 +16,9 @@ const (
 	closeDue      event = "close"          // the deadline, or the organiser's word
 	rosterAgreed  event = "agreed"         // all offers in one attempt were equal
 	allBound      event = "all bound"      // every party of the attempt says it is bound
+	rosterDecided event = "decided"        // four nodes' agreement has chosen a roster
 	certified     event = "certified"      // an outcome with a valid certificate is here
-	cancelOrdered event = "cancel"         // the organiser's word
+	cancelOrdered event = "cancel"         // the organiser's word; among four nodes, their decision
 	peerCancelled event = "peer cancelled" // the organiser's word, and a peer has signed that it obeyed; or a majority's votes
 	allCancelled  event = "all cancelled"  // every peer's word, or a majority's votes; and this node has never computed
 )
@@ -45,6 +46,7 @@ var transitions = map[protocol.State]map[event]protocol.State{
 		bidArrived:    protocol.Open,
 		bidRelayed:    protocol.Open,
 		closeDue:      protocol.Closed,
+		rosterDecided: protocol.Drawing,
 		certified:     protocol.Cleared,
 		cancelOrdered: protocol.Cancelled,
 		peerCancelled: protocol.Cancelled,
@@ -53,6 +55,7 @@ var transitions = map[protocol.State]map[event]protocol.State{
 	protocol.Closed: {
 		bidRelayed:    protocol.Closed,
 		closeDue:      protocol.Closed,
+		rosterDecided: protocol.Drawing,
 		rosterAgreed:  protocol.Bound,
 		certified:     protocol.Cleared,
 		cancelOrdered: protocol.Cancelled,

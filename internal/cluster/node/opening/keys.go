@@ -12,13 +12,20 @@ import (
 	"auctioneer/mpc/seal"
 )
 
-// newSecrets draws a key of the node's own or, under the replicated engine, its
-// parts of the two keys that it will hold with its neighbours.
-func newSecrets(engine market.Engine) store.Secrets {
-	if engine == market.Replicated {
-		return store.Secrets{Contributions: []seal.Contribution{seal.NewContribution(), seal.NewContribution()}}
+// newSecrets draws a key of the node's own or, under the replicated engine, its parts of the
+// two keys that it will hold with its neighbours. Among four nodes it offers three keys.
+func (o *Opener) newSecrets(p protocol.Proposal) (secrets store.Secrets) {
+	switch {
+	case o.me.Cluster.Spares(p):
+		for range o.me.Cluster.HeldBy(o.me.Self, p) {
+			secrets.Offered = append(secrets.Offered, seal.NewKey().Bytes())
+		}
+	case p.Terms.Engine == market.Replicated:
+		secrets.Contributions = []seal.Contribution{seal.NewContribution(), seal.NewContribution()}
+	default:
+		secrets.Keys = [][]byte{seal.NewKey().Bytes()}
 	}
-	return store.Secrets{Keys: [][]byte{seal.NewKey().Bytes()}}
+	return secrets
 }
 
 // sharer is the other holder of this node's own key (0) or of the next (1),
@@ -56,6 +63,9 @@ func (o *Opener) Prepare(_ *wire.Request, p protocol.Proposal) (prepared wire.Pr
 		return prepared, err
 	}
 	c := l.Read()
+	if l.Spare {
+		return prepared, errors.New("four nodes make their share keys in other steps: upgrade the organiser's program")
+	}
 	if c.KeysErr != nil {
 		return prepared, c.KeysErr
 	}

@@ -41,12 +41,8 @@ func (o *Opener) proposed(p protocol.Proposal) (*ledger.Ledger, error) {
 	if err := p.Verify(o.me.Cluster); err != nil {
 		return nil, err
 	}
-	key, err := o.key.Get()
-	if err != nil {
+	if err := o.checkUnused(p); err != nil {
 		return nil, err
-	}
-	if key.Succession != nil && len(key.Succession.History.Of(p.Terms.ID)) > 0 {
-		return nil, fmt.Errorf("an earlier cluster held auction %s: %w", p.Terms.ID, protocol.ErrIDUsed)
 	}
 	l := o.auctions.Using(p.Terms.ID)
 	if l == nil {
@@ -59,6 +55,15 @@ func (o *Opener) proposed(p protocol.Proposal) (*ledger.Ledger, error) {
 		return nil, fmt.Errorf("auction %s is %s: %w", l.ID, state, protocol.ErrIDUsed)
 	}
 	return l, nil
+}
+
+// checkUnused refuses an id that an earlier cluster has used.
+func (o *Opener) checkUnused(p protocol.Proposal) error {
+	key, err := o.key.Get()
+	if err == nil && key.Succession != nil && len(key.Succession.History.Of(p.Terms.ID)) > 0 {
+		err = fmt.Errorf("an earlier cluster held auction %s: %w", p.Terms.ID, protocol.ErrIDUsed)
+	}
+	return err
 }
 
 // uploaded is proposed for the steps that come after the upload.
@@ -88,24 +93,32 @@ func (o *Opener) Upload(r *wire.Request, p protocol.Proposal) (none wire.None, e
 	if err != nil {
 		return none, err
 	}
+	return none, o.create(p, encoded, func() (wanted bool, _ error) {
+		l, err := o.proposed(p)
+		return l == nil, err
+	})
+}
+
+// create stores a new auction, if it is still wanted once its list is checked.
+func (o *Opener) create(p protocol.Proposal, encoded []byte, wanted func() (bool, error)) error {
 	listing, err := p.DecodeListing(encoded)
 	if err != nil {
-		return none, err
+		return err
 	}
 	if err := listing.Validate(); err != nil {
-		return none, err
+		return err
 	}
 
 	o.creating.Lock()
 	defer o.creating.Unlock()
-	if l, err := o.proposed(p); l != nil || err != nil {
-		return none, err
+	if still, err := wanted(); !still || err != nil {
+		return err
 	}
-	l, err := ledger.Create(o.me, o.store, p, listing, encoded, newSecrets(p.Terms.Engine))
+	l, err := ledger.Create(o.me, o.store, p, listing, encoded, o.newSecrets(p))
 	if err == nil {
 		o.auctions.Add(l)
 	}
-	return none, err
+	return err
 }
 
 // Endorse signs an announcement with this node's keys in it, and never a second
@@ -121,22 +134,30 @@ func (o *Opener) EndorsePrivate(_ *wire.Request, seeded wire.SeededAnnouncement)
 	if err != nil {
 		return nil, err
 	}
-	key, err := o.key.Get()
-	if err != nil {
+	if err := o.checkKeyName(announcement); err != nil {
 		return nil, err
 	}
-	if announcement.Key != key.Statement.Digest() {
-		return nil, errors.New("the announcement names another threshold key than this node's: the organiser, or the node that it had the name from, is at fault")
+	if announcement.Signatures = nil; l.Spare {
+		err = o.endorseHeld(l, announcement, seeded.Seeds)
+	} else {
+		err = l.Endorse(announcement, seeded.Seeds...)
 	}
-	announcement.Signatures = nil
-	if err := l.Endorse(announcement, seeded.Seeds...); err != nil {
+	if err != nil {
 		return nil, err
 	}
 	core.Reach(l.Log, core.StepOpen)
 	return announcement.Endorse(o.me.Key), nil
 }
 
-// Publish opens the auction on an announcement that every node has signed.
+func (o *Opener) checkKeyName(a protocol.Announcement) error {
+	key, err := o.key.Get()
+	if err == nil && a.Key != key.Statement.Digest() {
+		err = errors.New("the announcement names another threshold key than this node's: the organiser, or the node that it had the name from, is at fault")
+	}
+	return err
+}
+
+// Publish opens the auction on an announcement that the nodes have signed.
 func (o *Opener) Publish(_ *wire.Request, announcement protocol.Announcement) (none wire.None, err error) {
 	l, err := o.uploaded(announcement.Proposal)
 	if err != nil {

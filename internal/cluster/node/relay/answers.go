@@ -34,5 +34,5 @@ func (r *Relay) Envelopes(participants []uint32) ([]protocol.Envelope, error) {
 	if c.Table == nil {
 		return nil, c.Refusal()
 	}
-	return c.Table.Page(participants)
+	return c.Table.All().Page(participants)
 }

@@ -34,17 +34,42 @@ func (r *Relay) Copy(ctx context.Context, c ledger.Contents, peer int, own bidta
 	if err != nil {
 		return nil, err
 	}
-	theirs := make(bidtable.Set, len(own))
+	return r.copyEntries(ctx, c, peer, nil, news.Entries, []bidtable.Set{own})
+}
+
+// CopySet is [Relay.Copy] for a set that the peer holds under that digest. It fetches only
+// the envelopes that are neither in the node's table nor in any of the known sets.
+func (r *Relay) CopySet(ctx context.Context, peer int, digest protocol.Digest, known []bidtable.Set) (bidtable.Set, error) {
+	c := r.ledger.Read()
+	if c.Table == nil {
+		return nil, c.Refusal()
+	}
+	entries, err := wire.Index.Do(ctx, r.Me.Caller, peer, wire.IndexRequest{Auction: r.ID, Set: digest})
+	if err != nil {
+		return nil, err
+	}
+	if !r.listed(entries) {
+		return nil, fmt.Errorf("%w: %s sent malformed news", mpc.ErrIntegrity, r.Me.Name(peer))
+	}
+	set, err := r.copyEntries(ctx, c, peer, &digest, entries, append(known, c.Table.All()))
+	if err == nil && set.Digest() != digest {
+		err = fmt.Errorf("%w: %s sent envelopes that are not the set that it names", mpc.ErrIntegrity, r.Me.Name(peer))
+	}
+	return set, err
+}
+
+func (r *Relay) copyEntries(ctx context.Context, c ledger.Contents, peer int, from *protocol.Digest, entries []wire.Entry, known []bidtable.Set) (bidtable.Set, error) {
+	theirs := make(bidtable.Set, c.Table.Size())
 	var wanted []uint32
-	for _, entry := range news.Entries {
-		if e := own[entry.Participant]; e.Rank() == entry.Rank {
-			theirs[entry.Participant] = e
+	for _, entry := range entries {
+		if i := slices.IndexFunc(known, func(s bidtable.Set) bool { return s[entry.Participant].Rank() == entry.Rank }); i >= 0 {
+			theirs[entry.Participant] = known[i][entry.Participant]
 		} else {
 			wanted = append(wanted, entry.Participant)
 		}
 	}
 	for page := range slices.Chunk(wanted, wire.PageEnvelopes) {
-		envelopes, err := r.fetch(ctx, peer, page)
+		envelopes, err := r.fetch(ctx, peer, from, page)
 		if err != nil {
 			return nil, err
 		}
@@ -75,7 +100,7 @@ func (r *Relay) takeIn(ctx context.Context, peer int, news wire.News) error {
 		if len(wanted) == 0 {
 			break
 		}
-		envelopes, err := r.fetch(ctx, peer, wanted)
+		envelopes, err := r.fetch(ctx, peer, nil, wanted)
 		if err == nil {
 			err = r.keep(c, peer, envelopes)
 		}
@@ -89,8 +114,8 @@ func (r *Relay) takeIn(ctx context.Context, peer int, news wire.News) error {
 	return nil
 }
 
-func (r *Relay) fetch(ctx context.Context, peer int, participants []uint32) ([]protocol.Envelope, error) {
-	envelopes, err := wire.Envelopes.Do(ctx, r.Me.Caller, peer, wire.EnvelopesRequest{Auction: r.ID, Participants: participants})
+func (r *Relay) fetch(ctx context.Context, peer int, from *protocol.Digest, participants []uint32) ([]protocol.Envelope, error) {
+	envelopes, err := wire.Envelopes.Do(ctx, r.Me.Caller, peer, wire.EnvelopesRequest{Auction: r.ID, Participants: participants, Set: from})
 	if len(envelopes) > len(participants) {
 		return nil, fmt.Errorf("%w: %s sent envelopes that nobody asked for", mpc.ErrIntegrity, r.Me.Name(peer))
 	}

@@ -112,12 +112,16 @@ func (r *Relay) cursor(peer int) wire.Cursor {
 func (r *Relay) ask(ctx context.Context, peer int, since wire.Cursor) (wire.News, error) {
 	request := wire.FollowRequest{Auction: r.ID, Since: since, Announcement: len(r.ledger.Read().Announcement.Signatures) == 0}
 	news, err := wire.Follow.Do(ctx, r.Me.Caller, peer, request)
-	listed := uint32(r.Proposal.Buyers + r.Proposal.Sellers)
-	if err == nil && (!slices.Contains(protocol.States(), news.State) || len(news.Entries) > int(listed) ||
-		slices.ContainsFunc(news.Entries, func(e wire.Entry) bool { return e.Participant >= listed })) {
+	if err == nil && (!slices.Contains(protocol.States(), news.State) || !r.listed(news.Entries)) {
 		return wire.News{}, fmt.Errorf("%w: %s sent malformed news", mpc.ErrIntegrity, r.Me.Name(peer))
 	}
 	return news, err
+}
+
+// listed reports whether the entries fit the auction's list.
+func (r *Relay) listed(entries []wire.Entry) bool {
+	size := r.Proposal.Buyers + r.Proposal.Sellers
+	return len(entries) <= size && !slices.ContainsFunc(entries, func(e wire.Entry) bool { return e.Participant >= uint32(size) })
 }
 
 // learn acts on news. The end of the auction comes first, since it holds whatever

@@ -52,7 +52,7 @@ func isOver(me *core.Member, id string) bool {
 				return true
 			}
 		}
-		if o := news.Order; o != nil && len(o.Votes) > 0 && o.Proposal == a.Proposal.Digest() && o.Verify(me.Cluster) == nil {
+		if o := news.Order; o != nil && (len(o.Decision) > 0 || len(o.Votes) > 0 && !me.Cluster.Spares(a.Proposal)) && o.Proposal == a.Proposal.Digest() && o.Verify(me.Cluster) == nil {
 			return true
 		}
 		var signers int

@@ -54,7 +54,7 @@ func (f *Folder) addEndings(abandon []string) error {
 	if len(unfinished) > 0 {
 		return fmt.Errorf("unfinished auctions must end before a succession: %s\nStart the node on the old cluster file, and finish or cancel them. "+
 			"Without the organiser, a majority of the operators can run ddsm-node cancel\nOne that can be neither finished nor cancelled is given up with --abandon ID. "+
-			"No node has seen its outcome then, unless it ran on the lattice engine, in a recovery, or under an earlier release",
+			"No node has seen its outcome then, unless it ran on the lattice engine, on four nodes, in a recovery, or under an earlier release",
 			strings.Join(unfinished, ", "))
 	}
 	return f.own.Check(f.cluster)

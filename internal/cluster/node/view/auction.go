@@ -35,6 +35,7 @@ type Auction struct {
 	Halted          bool              // after a failed integrity check, until the operator's retry
 	Without         string            // the node without which it is to be, or was, recovered
 	Waiting         string            // what holds it up, in words
+	FailedTrios     []int             // among four nodes, those that failed a check, each named by the member that it lacks
 	Waited          time.Duration     // since the close, until the state is final
 	Progress        clearing.Progress // zero unless an attempt is under way
 	Run             *clearing.Run     // nil unless this process computed the outcome
@@ -47,6 +48,7 @@ func Of(me *core.Member, c ledger.Contents, attempts Attempts) Auction {
 	v := Auction{
 		Cluster: p.Cluster, Terms: p.Terms, Buyers: p.Buyers, Sellers: p.Sellers, State: c.State, Bids: c.Counted,
 		Halted: c.Halt != "" && !c.State.Final(), Without: c.Without, Waiting: attempts.Waiting(c), Waited: waited(me, c), Run: run,
+		FailedTrios: clearing.FailedTrios(c.Auction),
 	}
 	if c.Table != nil {
 		v.Bids, v.Bidders = c.Table.Bids()
@@ -87,5 +89,5 @@ func Status(me *core.Member, c ledger.Contents, attempts Attempts) wire.AuctionS
 	if v.Waited >= time.Minute {
 		v.Waiting = fmt.Sprintf("no outcome %d min after the close: %s", v.Waited/time.Minute, cmp.Or(v.Waiting, "no attempt is under way here"))
 	}
-	return wire.AuctionStatus{Announcement: announcement, State: v.State, Bids: v.Bids, Halted: v.Halted, Without: v.Without, Waiting: wire.Plain(v.Waiting)}
+	return wire.AuctionStatus{Announcement: announcement, State: v.State, Bids: v.Bids, Halted: v.Halted, Without: v.Without, Waiting: wire.Plain(v.Waiting), FailedTrios: v.FailedTrios}
 }

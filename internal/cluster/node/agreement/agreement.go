@@ -1,0 +1,187 @@
+// Package agreement has four nodes decide, once, between a roster and a cancel. It brings
+// package tendermint its messages, its timers, its disk and its values.
+//
+// Binding once would not do among four: a cheater could bind one honest node to one roster,
+// and the other two to another. A value here is valid on one of two grounds:
+//
+//   - A cancel, if the organiser has ordered it or three operators have voted for it.
+//   - A roster, if it is the highest envelope of each key in three signed inventories. A
+//     node's envelopes stop changing when it closes, and they are its inventory. A bid that
+//     counts has three receipts, two of them honest, so one of any three inventories is
+//     that of an honest node which holds it or a later one.
+//
+// A node votes for a roster only once it holds every envelope, and locks on one only once
+// they are on its disk. So two honest nodes can serve a roster that is decided.
+package agreement
+
+import (
+	"context"
+	"reflect"
+	"slices"
+	"sync"
+	"time"
+
+	"auctioneer/internal/cluster/node/core"
+	"auctioneer/internal/cluster/node/ledger"
+	"auctioneer/internal/cluster/node/relay"
+	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/cluster/store"
+	"auctioneer/internal/cluster/tendermint"
+	"auctioneer/internal/cluster/wire"
+)
+
+// An Agreement is one node's part in the decision on one auction. It is safe for concurrent use.
+type Agreement struct {
+	ledger  *ledger.Ledger
+	relay   *relay.Relay
+	machine tendermint.Machine
+	rosters *rosters
+
+	turn  core.Lock        // held while the state is used
+	state tendermint.State // as stored, with what the peers have sent since
+	wake  chan struct{}
+
+	undecided context.Context // ends when the decision is carried out
+	decided   context.CancelFunc
+
+	changed core.Signal
+	mu      sync.Mutex
+	shown   wire.Gossip
+}
+
+// New takes up the agreement where the ledger has it.
+func New(l *ledger.Ledger, r *relay.Relay) *Agreement {
+	a := &Agreement{ledger: l, relay: r, rosters: newRosters(l), turn: core.NewLock(), wake: make(chan struct{}, 1)}
+	a.machine = tendermint.Machine{Group: l.Me.Cluster.Agreement(l.Proposal.Digest()), Self: l.Me.Self, Key: l.Me.Key, Values: a.rosters}
+	if stored := l.Read().Agreement; stored != nil {
+		a.state = stored.State
+	}
+	a.undecided, a.decided = context.WithCancel(l.Ctx)
+	a.shown.Cursor.Epoch = l.Me.Epoch
+	return a
+}
+
+// Wake says that the ledger or the values at hand have changed.
+func (a *Agreement) Wake() {
+	select {
+	case a.wake <- struct{}{}:
+	default:
+	}
+}
+
+// Run keeps the timers until the decision is carried out.
+func (a *Agreement) Run() {
+	l, due := a.ledger, map[tendermint.Timeout]time.Time{}
+	defer a.rosters.forget()
+	defer a.decided()
+	for l.Ctx.Err() == nil {
+		state, err := a.advance(func(s tendermint.State) tendermint.State {
+			for timeout, at := range due {
+				if !time.Now().Before(at) {
+					s = a.machine.Expire(s, timeout)
+				}
+			}
+			return a.machine.Receive(s, nil)
+		})
+		if l.Read().State == protocol.Drawing {
+			return
+		}
+		running, next := map[tendermint.Timeout]time.Time{}, time.Now().Add(l.Me.Timing.MaxBackoff)
+		for _, timeout := range state.Timeouts() {
+			if running[timeout] = due[timeout]; due[timeout].IsZero() {
+				running[timeout] = time.Now().Add(a.lasts(timeout))
+			}
+			if running[timeout].Before(next) {
+				next = running[timeout]
+			}
+		}
+		if due = running; err != nil {
+			next = time.Now().Add(l.Me.Timing.Relay) // the disk may take it then
+		}
+		select {
+		case <-a.wake:
+		case <-time.After(time.Until(next)):
+		case <-l.Ctx.Done():
+		}
+	}
+}
+
+// lasts grows with the round, so that in the end it covers any delay and any fetching.
+func (a *Agreement) lasts(t tendermint.Timeout) time.Duration {
+	d := time.Duration(t.Round+1) * a.ledger.Me.Timing.Relay
+	if t.Step == tendermint.Propose {
+		d *= 2
+	}
+	return d
+}
+
+// advance takes one step of the machine. Whatever this node has signed or locked in it is
+// on disk before any of it is shown, and a step that cannot be stored is not taken.
+func (a *Agreement) advance(step func(tendermint.State) tendermint.State) (_ tendermint.State, err error) {
+	a.turn.Lock()
+	defer a.turn.Unlock()
+	l, before := a.ledger, a.state
+	if state := l.Read().State; state.Compare(protocol.Closed) <= 0 {
+		a.rosters.takeInventory()
+		if after := step(before); !promises(before, after, l.Me.Self) {
+			a.state = after
+		} else if err = l.KeepAgreement(store.Agreement{State: after, Valid: a.rosters.keep(after.Valid)}); err == nil {
+			a.state = after
+			core.Reach(l.Log, core.StepVoted)
+		}
+		if err == nil {
+			err = a.carryOut()
+		}
+	}
+	a.show()
+	return a.state, err
+}
+
+// promises reports whether a step did more than take in the messages of peers.
+func promises(before, after tendermint.State, self int) bool {
+	signed := slices.ContainsFunc(after.Messages, func(m tendermint.Message) bool { return m.Sender == self && !slices.Contains(before.Messages, m) })
+	return signed || after.Round != before.Round || after.Valid != before.Valid
+}
+
+// carryOut stores the decision, once there is one and the node holds its roster.
+func (a *Agreement) carryOut() error {
+	l := a.ledger
+	value, proof := a.state.Decision()
+	if proof == nil {
+		return nil
+	}
+	if value == protocol.CancelValue() {
+		return l.Obey(protocol.NewDecidedCancel(l.Proposal, proof))
+	}
+	set, held := a.rosters.find(protocol.Digest(value))
+	if !held {
+		return nil
+	}
+	core.Reach(l.Log, core.StepAgreed)
+	return l.BindDecided(set, protocol.Digest(value), a.state)
+}
+
+// show lets the peers see what has changed. It needs a.turn held.
+func (a *Agreement) show() {
+	next := wire.Gossip{Messages: a.state.Messages, Motion: a.ledger.Read().Motion}
+	next.Inventory, next.Basis = a.rosters.shown(a.state.Proposed())
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	if next.Cursor = a.shown.Cursor; !reflect.DeepEqual(next, a.shown) {
+		next.Cursor.Changes++
+		a.shown = next
+		a.changed.Raise()
+	}
+}
+
+func (a *Agreement) read() wire.Gossip {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	return a.shown
+}
+
+// Gossip answers a peer.
+func (a *Agreement) Gossip(since wire.Cursor) wire.Gossip {
+	a.changed.Await(a.ledger.Ctx, a.ledger.Me.Timing.Hold(), func() bool { return a.read().Cursor != since })
+	return a.read()
+}

@@ -1,0 +1,247 @@
+package clearing
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"sync/atomic"
+	"time"
+
+	"auctioneer/internal/cluster/node/attempt"
+	"auctioneer/internal/cluster/node/ledger"
+	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/cluster/store"
+	"auctioneer/internal/cluster/wire"
+	"auctioneer/internal/market"
+	"auctioneer/mpc"
+)
+
+// Among four nodes the roster is decided before any attempt, and any three compute on it.
+// This is player elimination on replicated shares, as in Fantastic Four (Dalskov, Escudero
+// and Keller, 2021). A price, the coins and the pads are XORs over four keys. In a trio, the
+// key that each member lacks is held by the other two, which is the engine's own sharing.
+// The absent node's key is known to all three, and enters as a constant. So every trio
+// gets the same outcome, and a cheater lacks the same key in each. One trio is all honest,
+// and nothing that happens in another stops it. That is why no cover is needed.
+
+const (
+	// A trio starts beside the one before it after staggerRelays times [core.Timing.Relay],
+	// and staggerPerEntry for each listed entry. That is more than a run takes on one
+	// network, so as a rule only the first one computes.
+	staggerRelays   = 8
+	staggerPerEntry = 400 * time.Microsecond
+	// slowBackoffs times [core.Timing.MaxBackoff] lie between two computations of a trio
+	// that has used up [MaxComputations]. It cannot halt, since a cheater may be cutting its links.
+	slowBackoffs = 20
+)
+
+// A trio is the [attempt.Task] of this node and two others, without the fourth.
+type trio struct {
+	*Clearer
+	absent int
+	runner *attempt.Runner
+
+	failed   atomic.Bool // an attempt has, in this process
+	computed time.Time   // when the last attempt reached the circuit, or the process started
+}
+
+func (cl *Clearer) newTrios() (trios []*trio) {
+	for _, absent := range cl.Me.Others() {
+		t := &trio{Clearer: cl, absent: absent, runner: attempt.NewRunner(cl.Me), computed: time.Now()}
+		t.runner.Task, trios = t, append(trios, t)
+	}
+	return trios
+}
+
+func trioOf(record store.Auction, absent int) (t store.Trio) {
+	if absent < len(record.Trios) {
+		t = record.Trios[absent]
+	}
+	return t
+}
+
+// amendTrio leaves the record's old slice as it is, since readers share it.
+func amendTrio(record *store.Auction, absent int, amend func(*store.Trio)) {
+	trios := make([]store.Trio, protocol.NodesWithSpare)
+	copy(trios, record.Trios)
+	amend(&trios[absent])
+	record.Trios = trios
+}
+
+// FailedTrios are those that have failed a check, each named by the member that it lacks.
+func FailedTrios(record store.Auction) (absent []int) {
+	for member, t := range record.Trios {
+		if t.FailedCheck != "" {
+			absent = append(absent, member)
+		}
+	}
+	return absent
+}
+
+func (cl *Clearer) stagger() time.Duration {
+	return staggerRelays*cl.Me.Timing.Relay + time.Duration(cl.Proposal.Buyers+cl.Proposal.Sellers)*staggerPerEntry
+}
+
+// staggerTrios wakes this node's trios whenever another's time is up.
+func (cl *Clearer) staggerTrios() {
+	if cl.ledger.Await(cl.Ctx, protocol.Drawing) != nil {
+		return
+	}
+	for range cl.Me.Self + 1 {
+		cl.turns.Add(1)
+		if cl.wake(); !wire.Pause(cl.Ctx, cl.stagger()) {
+			return
+		}
+	}
+}
+
+// Invitation implements [attempt.Task]. Member i leads the i-th trio, and first gives each
+// earlier one its time, unless it sees that that one cannot finish.
+func (t *trio) Invitation() (wire.Invitation, bool) {
+	inv := wire.Invitation{Auction: t.ID, Parties: protocol.Trio(t.absent)}
+	c, heard, ahead := t.ledger.Read(), t.peers.Heard(), 0
+	for leader := range t.Me.Self {
+		absent := (leader + protocol.NodesWithSpare - 1) % protocol.NodesWithSpare
+		gone := slices.ContainsFunc(protocol.Trio(absent), func(member int) bool { return heard[member].Gone })
+		failed := slices.ContainsFunc(t.trios, func(other *trio) bool { return other.absent == absent && other.failed.Load() })
+		if !gone && !failed && !trioOf(c.Auction, absent).Retired {
+			ahead++
+		}
+	}
+	return inv, inv.Parties[0] == t.Me.Self && int(t.turns.Load()) > ahead && t.Admit(inv) == nil
+}
+
+// Admit implements [attempt.Task].
+func (t *trio) Admit(wire.Invitation) error {
+	c := t.ledger.Read()
+	if err := ledger.Clearable(c.State); err != nil {
+		return err
+	}
+	switch _, err := t.key.Get(); {
+	case err != nil:
+		return err
+	case c.State != protocol.Drawing:
+		return errors.New("this node has yet to learn which roster is decided")
+	case trioOf(c.Auction, t.absent).Retired:
+		return errors.New("a check has failed among these three nodes, so this one computes with other peers")
+	}
+	return c.KeysErr
+}
+
+// Attempt implements [attempt.Task].
+func (t *trio) Attempt(ctx context.Context, s *attempt.Session) error {
+	c := t.ledger.Read()
+	t.Me.Counts.Attempts.Add(1)
+	defer postponeCollection()()
+	watch := t.newStopwatch(s, c.ClosedAt)
+
+	watch.enter(Binding)
+	if err := confirm(s, "start the draw", c.Roster); err != nil {
+		return err
+	}
+	d, err := t.group(ctx, s, watch)
+	if err != nil {
+		return err
+	}
+	if err := t.countComputation(); err != nil {
+		return err
+	}
+	opened, err := compute(s, market.Replicated, d, d.shares(t.sharing(s.Self())), watch)
+	if err == nil {
+		err = t.certify(s, d, opened, "", watch)
+	}
+	for _, other := range t.trios {
+		if err == nil && other != t {
+			other.runner.Abort(attempt.ErrReplaced)
+		}
+	}
+	return err
+}
+
+// sharing gives party p the engine's components p and p+1. Component p+2 is the key that
+// party p lacks, and the constant goes into component 0.
+func (t *trio) sharing(party int) (s sharing) {
+	parties, held := protocol.Trio(t.absent), t.Me.Cluster.HeldBy(t.Me.Self, t.Proposal)
+	for i := range s {
+		component := (party + i) % len(parties)
+		if s[i] = []int{slices.Index(held, parties[(component+1)%len(parties)])}; component == 0 {
+			s[i] = append(s[i], slices.Index(held, t.absent))
+		}
+	}
+	return s
+}
+
+// countComputation counts an attempt that reaches the circuit, or refuses it for now.
+func (t *trio) countComputation() error {
+	if trioOf(t.ledger.Read().Auction, t.absent).Broken >= MaxComputations && time.Since(t.computed) < slowBackoffs*t.Me.Timing.MaxBackoff {
+		return fmt.Errorf("%w, so these three try only now and then", errTooManyAttempts)
+	}
+	t.computed = time.Now()
+	return t.ledger.Amend(func(record *store.Auction) error {
+		if record.State != protocol.Drawing {
+			return attempt.ErrReplaced
+		}
+		amendTrio(record, t.absent, func(stored *store.Trio) { stored.Broken++ })
+		return nil
+	})
+}
+
+// Failed implements [attempt.Task]. A failed check retires this trio, and no other.
+func (t *trio) Failed(_ wire.Invitation, err error) {
+	t.endProgress()
+	integrity, names := errors.Is(err, mpc.ErrIntegrity), t.Me.Cluster.TrioNames(t.absent)
+	if !integrity && (t.Ctx.Err() != nil || errors.Is(err, attempt.ErrReplaced)) {
+		return
+	}
+	t.Me.Counts.FailedAttempts.Add(1)
+	t.noteFailure(fmt.Errorf("among %s: %w", names, err))
+	if integrity {
+		t.Me.Counts.IntegrityFailures.Add(1)
+		t.ledger.Insist(func(record *store.Auction) {
+			amendTrio(record, t.absent, func(stored *store.Trio) { stored.FailedCheck, stored.Retired = wire.Plain(err.Error()), true })
+		})
+		t.Log.Error("a peer broke the protocol, so these three nodes compute together no more; other three finish the auction. "+
+			"Compare logs with the other operators", "nodes", names, "error", err)
+	} else {
+		t.Log.Warn("an attempt failed, and will be tried again", "nodes", names, "error", err)
+	}
+	if !t.failed.Swap(true) {
+		t.wake()
+	}
+}
+
+// waitAmongFour is [Clearer.Waiting] where a node can be spared. One peer that is away holds
+// nothing up, but is named while the auction lasts.
+func (cl *Clearer) waitAmongFour(c ledger.Contents) (words []string) {
+	if c.State.Final() {
+		return nil
+	}
+	heard := cl.peers.Heard()
+	cl.mu.RLock()
+	defer cl.mu.RUnlock()
+	switch {
+	case c.KeysErr != nil:
+		words = append(words, c.KeysErr.Error())
+	case c.Motion != nil:
+		words = append(words, "waiting for three nodes to decide on a cancel")
+	case c.CancelAsked && c.State != protocol.Drawing:
+		words = append(words, "its operator has voted to cancel the auction, which takes three operators")
+	case c.State == protocol.Opening:
+		return []string{"waiting for the organiser to finish opening it"}
+	case c.State == protocol.Open:
+		return nil
+	case c.State == protocol.Closed:
+		words = append(words, "waiting for three nodes to close, and to decide on the roster")
+	case cl.progress.Phase != "":
+		return nil
+	case cl.failure != "":
+		words = append(words, "the last attempt failed "+cl.failure)
+	}
+	for member, peer := range heard {
+		if peer.Problem != "" {
+			words = append(words, fmt.Sprintf("no news of %s: %s", cl.Me.Name(member), peer.Problem))
+		}
+	}
+	return words
+}

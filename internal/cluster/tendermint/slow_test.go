@@ -1,0 +1,5 @@
+//go:build slow
+
+package tendermint
+
+const seeds = 3000
