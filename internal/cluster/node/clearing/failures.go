@@ -70,7 +70,7 @@ func (cl *Clearer) Failed(inv wire.Invitation, err error) {
 	case integrity:
 		cl.Me.Counts.IntegrityFailures.Add(1)
 		cl.halt(err, inv)
-		cl.Log.Error("a peer broke the protocol, so the auction is halted: compare logs with the other operators, then run ddsm-node retry; "+
+		cl.Log.Error("a peer broke the protocol, so the auction is halted: keep this node running, compare logs with the other operators, then run ddsm-node retry; "+
 			"do not recover, since the partner may be the cheater", "error", err)
 	case errors.Is(err, lattice.ErrTooLarge), errors.Is(err, errTooManyAttempts), errors.Is(err, errTooManyRecoveries):
 		cl.halt(err, inv)
