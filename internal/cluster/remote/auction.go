@@ -26,6 +26,7 @@ type Auction struct {
 	Recoverable     bool           // by the rules of the cluster that holds or held it
 	Nodes           []Report
 	UnknownTo       []string // nodes that answered, and have no such auction
+	FailedTrios     []FailedTrio
 
 	// Announcement has only its Proposal if the auction never got to be open.
 	Announcement protocol.Announcement
@@ -47,8 +48,12 @@ type Report struct {
 	Halted  bool   // after a failed integrity check, until its operator's retry
 	Without string // the node without which its operator has asked to recover
 	Waiting string // what holds the auction up, or how far the attempt is, in words
+}
 
-	FailedTrios []string // among four nodes, the names of each three that failed a check
+// A FailedTrio is one node's word that a check failed among three of four nodes.
+type FailedTrio struct {
+	Nodes    string // their names, in a sentence
+	Reporter string
 }
 
 func newReport(node string, s wire.AuctionStatus) Report {
@@ -64,8 +69,9 @@ func (a *Auction) add(c protocol.Cluster, node int, s wire.AuctionStatus) {
 	}
 	report, holder := newReport(c.Members[node].Name, s), c.At(s.Announcement.Proposal.Cluster)
 	for absent := range holder.Members {
-		if holder.HasSpare() && slices.Contains(s.FailedTrios, absent) {
-			report.FailedTrios = append(report.FailedTrios, holder.TrioNames(absent))
+		// A node knows of no check in the trio that it is not in.
+		if holder.HasSpare() && slices.Contains(s.FailedTrios, absent) && holder.Members[absent].Key != c.Members[node].Key {
+			a.FailedTrios = append(a.FailedTrios, FailedTrio{holder.TrioNames(absent), report.Node})
 		}
 	}
 	a.Nodes = append(a.Nodes, report)
