@@ -147,7 +147,7 @@ func TestClusters(t *testing.T) {
 		problem, difference string
 	}{
 		{func(c *protocol.Cluster) { c.Members = c.Members[:1] }, "2 to 7 nodes", "its nodes are alice, but the file used here has alice, bob and carol"},
-		{func(c *protocol.Cluster) { c.Members = c.Members[:2] }, "needs exactly 3 nodes", "its nodes are"},
+		{func(c *protocol.Cluster) { c.Members = c.Members[:2] }, "needs 3 or 4 nodes", "its nodes are"},
 		{func(c *protocol.Cluster) { c.Members[1].Name = "Alice" }, "two nodes are called", "its nodes are"},
 		{func(c *protocol.Cluster) { c.Members[1].Name = "b\x1b[0m" }, "plain text", `"b\x1b[0m"`},
 		{func(c *protocol.Cluster) { c.Members[1].Key = c.Members[0].Key }, "the same key", "its key for bob"},

@@ -98,7 +98,7 @@ func TestTheLargestMessagesFitTheirLimits(t *testing.T) {
 	e := d.Bid
 	e.Sequence, e.Masked, e.Capsules = math.MaxUint64, math.MaxUint32, make([]seal.Capsule, protocol.MaxNodes)
 	require.Less(t, len(protocol.Encode(e))*PageEnvelopes, Envelopes.extraSize)
-	wanted := EnvelopesRequest{strings.Repeat("x", 64), slices.Repeat([]uint32{ddsm.MaxParticipants}, PageEnvelopes)}
+	wanted := EnvelopesRequest{strings.Repeat("x", 64), slices.Repeat([]uint32{ddsm.MaxParticipants}, PageEnvelopes), new(protocol.Digest)}
 	require.Less(t, len(Envelopes.encode(protocol.Digest{}, wanted)), maxRequest)
 
 	a := d.Announcement

@@ -47,5 +47,5 @@ func TestRefusesAnImpossibleCluster(t *testing.T) {
 	_, err := New(Options{Nodes: 8})
 	require.ErrorContains(t, err, "2 to 7 nodes")
 	_, err = New(Options{Nodes: 2, Engines: []market.Engine{market.Replicated}})
-	require.ErrorContains(t, err, "needs exactly 3 nodes")
+	require.ErrorContains(t, err, "needs 3 or 4 nodes")
 }

@@ -28,7 +28,7 @@ func TestAStoredClusterLosesANodeAndItsOrganiser(t *testing.T) {
 		card, settings := filepath.Join(c.dir, name, "card.toml"), read(t, filepath.Join(c.dir, name, "node.toml"))
 		write(t, card, loopbackAddr.ReplaceAllString(read(t, card), loopbackAddr.FindString(settings)))
 	}
-	require.Contains(t, c.refused(succeed+" --out next.toml alice/card.toml bob/card.toml"), "needs exactly 3 nodes")
+	require.Contains(t, c.refused(succeed+" --out next.toml alice/card.toml bob/card.toml"), "needs 3 or 4 nodes")
 	require.Regexp(t, `(?s)carol leaves.*dave joins.*the organiser is now`, c.do(succeed+" --out next.toml"+cards))
 	require.Contains(t, c.do(succeed+" --no-recovery --out rival.toml"+cards), "recovery is now forbidden")
 	require.Contains(t, c.do(strings.Replace(succeed, "cluster.toml", "rival.toml", 1)+" --out heir.toml"+cards), "Recovery is forbidden")
