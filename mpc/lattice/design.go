@@ -42,8 +42,8 @@ package lattice
 // Σ sᵢ. Key generation, encryption from shares and decryption to shares follow the
 // multiparty scheme of Mouchet, Troncoso-Pastoriza, Bossuat and Hubaux, on which
 // Lattigo's mhe package is built. Some choices are this project's own, and rest on the
-// arguments below: d0 is never sent, masks join at decryption, decryption shares are
-// rounded, and a mask is the sum of three draws.
+// arguments below: d0 is never sent, masks join at decryption, d1 and decryption shares
+// are rounded, and a mask is the sum of three draws.
 //
 // Whenever polynomials are added up, one node, the collector, receives the parts and
 // adds them. The nodes take turns.
@@ -61,7 +61,9 @@ package lattice
 //     collector returns the sum c0 to all.
 //  2. Multiply. Node i computes (d0ᵢ, d1ᵢ) = yᵢ·(c0, c1) + u·(b, a) + (0, e), with a
 //     fresh ternary u and error e. For k terms, the first part is a sum over k
-//     ciphertexts. It sends d1ᵢ alone, and the collector returns the sum d1.
+//     ciphertexts. It rounds each coefficient of d1ᵢ to a multiple of the last prime,
+//     q₃, as in modulus switching. It sends d1ᵢ alone, without its residues modulo
+//     q₃, which are 0. The collector returns the sum d1.
 //  3. Decrypt. Each node but the collector draws a mask rᵢ for every slot and flooding
 //     noise fᵢ. It divides d0ᵢ + d1·sᵢ + rᵢ/t + fᵢ by the last three primes, rounds,
 //     and sends that. The collector adds its own part, which it sends to nobody, and
@@ -73,9 +75,9 @@ package lattice
 // u.
 //
 // AND. A product of random bits gives 8192 Beaver triples. They are made on all cores,
-// in waves of up to 48 ciphertexts, when the stock runs short. A wave is filled with
-// what the run still expects; without that number, batches double in size. An AND then
-// takes one round and two bits to each peer.
+// in waves that grow from 12 to 48 ciphertexts, when the store runs short. A wave is
+// filled with what the run still expects; without that number, batches double in size.
+// An AND then takes one round and two bits to each peer.
 //
 // Matrix product. UᵀV is cut into tiles of at most N cells. U[k] is encrypted once for
 // a whole row of tiles, multiplied by the shares of V[k], and summed over k on the
@@ -96,7 +98,9 @@ package lattice
 //     time with another uniform polynomial and a fresh error. These are ring-LWE
 //     samples, and hide xₕ.
 //  3. Its parts of d1. yₕ·c1 alone would give yₕ away, since c1 is public. The added
-//     u·a + e is a ring-LWE sample in the fresh secret u, and hides it. d0ₕ is never
+//     u·a + e is a ring-LWE sample in the fresh secret u, and hides it. The rounding
+//     comes after e is added, and can reveal no more. What it takes away depends on
+//     yₕ, and reaches the coalition only as part of the noise of step 1. d0ₕ is never
 //     sent by itself.
 //  4. The value w. The coalition knows every mask but rₕ, which hides z.
 //
@@ -113,11 +117,13 @@ package lattice
 //	Σ yᵢ                                            n·t
 //	their product, over t                           20·N·n²·t
 //	the encryptions of zero: (Σ u)(Σ eᵢ) + (Σ e)·s  38·N·n²
+//	the roundings of d1, times s                    N·n²·q₃/2
 //	carries from adding the masks                   n
 //
-// A ciphertext of k terms thus has noise of at most k·20·N·n²·t + 38·N·n² + n. At n =
-// 7 that is under k·2⁸⁰, and under 2⁸⁷ for the largest product. go test -v -run Noise
-// ./mpc/lattice prints the noise that such a product really has.
+// A ciphertext of k terms thus has noise of at most k·20·N·n²·t + (38 + q₃/2)·N·n² + n.
+// At n = 7 that is under (980·k + 0.4)·2⁷⁰, so under k·2⁸⁰, and under 2⁸⁷ for the largest
+// product. go test -tags slow -v -run Noise ./mpc/lattice prints the noise that such a
+// product really has.
 //
 // # Flooding
 //
@@ -187,17 +193,20 @@ package lattice
 // expansion as uniform is the usual random-oracle assumption of lattice schemes with
 // seeded public values.
 //
-// Two of Lattigo v5.0.7's samplers are avoided. The Gaussian one works in floating
-// point, which serves for σ = 3.2 but not for flooding. The ternary one, at density
-// 2/3, reuses a coefficient's sign bit in drawing the next coefficient, so neighbours
-// are correlated and a key has less entropy than the guidelines assume.
+// Lattigo v5.0.7's samplers serve only for the error in the public key share. Its
+// ternary one, at density 2/3, reuses a coefficient's sign bit in drawing the next
+// coefficient, so neighbours are correlated and a key has less entropy than the
+// guidelines assume. Its Gaussian one works in floating point, which does not serve for
+// flooding, and it and the uniform one are slow. Errors have the same law as Lattigo's,
+// and are drawn by inversion from a table of 63-bit tails, computed in double precision.
 //
 // # Messages
 //
-// The format has version 2; mpc/lattice/testdata/wire-v2.json holds a sample of each
-// kind. Version 1 has a modulus of 218 bits, and the two refuse each other at the
-// hello, before any key is made: "speaks version 1 of the lattice protocol, not 2".
-// Nothing stored depends on the version.
+// The format has version 3; mpc/lattice/testdata/wire-v3.json holds a sample of each
+// kind. Version 2 sends d1 whole and residues in whole bytes, and version 1 also has a
+// modulus of 218 bits. Different versions refuse each other at the hello, before any key
+// is made: "speaks version 2 of the lattice protocol, not 3". Nothing stored depends on
+// the version.
 //
 // Integers are little-endian. The receiver knows every size beforehand, and refuses
 // any other size, or a residue that is not below its prime, with mpc.ErrIntegrity.
@@ -206,9 +215,10 @@ package lattice
 //	------------------------------------  -------------------------------------  -------------
 //	lattice hello                         version (1 byte), nodes (1), expected  42
 //	                                       ANDs (8), seed (32)
-//	lattice key, lattice encrypt,         a polynomial in NTT form, last prime   237,568
-//	 lattice product                       first; 7 bytes a residue, 8 for the
+//	lattice key, lattice encrypt          a polynomial in NTT form, last prime   222,208
+//	                                       first; 51 bits a residue, 64 for the
 //	                                       first prime
+//	lattice product                       the same, without the last prime       169,984
 //	lattice decrypt                       a polynomial's coefficients modulo     65,536
 //	                                       the first prime
 //	and, open                             shares, eight lanes a byte             at most 1 MiB

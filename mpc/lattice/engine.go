@@ -37,11 +37,11 @@ type Engine struct {
 	turn      int    // the party that collects the next polynomial
 	encrypted uint64 // ciphertexts so far; it numbers the common polynomials
 	spent     int64  // slot products so far, of maxProducts
-	stock     stock
+	store     store
 
 	// The ciphertexts (c0, c1) of a batch's left factors, and this party's
 	// parts (d0, d1) of a wave's products.
-	c0, c1, d0, d1 bank
+	c0, c1, d0, d1 polyPool
 }
 
 // New makes a fresh collective key with the other parties on the link, who call
@@ -58,7 +58,7 @@ func New(link mpc.Link, expectedAnds int64) (*Engine, error) {
 	if expectedAnds > maxProducts {
 		return nil, errOverCap
 	}
-	e := &Engine{link: link, stock: stock{expected: expectedAnds}}
+	e := &Engine{link: link, store: store{expected: expectedAnds}}
 	if err := e.makeKey(expectedAnds); err != nil {
 		return nil, fmt.Errorf("making the collective key: %w", err)
 	}
@@ -127,11 +127,11 @@ func (e *Engine) spend(products int64) error {
 	return nil
 }
 
-// A bank keeps polynomials from one batch to the next.
-type bank []ring.Poly
+// A polyPool keeps polynomials from one batch to the next.
+type polyPool []ring.Poly
 
 // first returns n polynomials, with whatever their last use left in them.
-func (b *bank) first(n int) []ring.Poly {
+func (b *polyPool) first(n int) []ring.Poly {
 	for len(*b) < n {
 		*b = append(*b, parameters().RingQ().NewPoly())
 	}

@@ -12,11 +12,12 @@ import (
 
 	"auctioneer/internal/lab/memlink"
 	"auctioneer/internal/testkit/enginetest"
+	"auctioneer/internal/testkit/markettest"
 	"auctioneer/mpc"
 )
 
 func TestConformance(t *testing.T) {
-	for parties, expectedAnds := range map[int]int64{2: 0, 3: 100_000, 7: 10} {
+	for parties, expectedAnds := range markettest.Scaled(map[int]int64{2: 0, 3: 100_000}, map[int]int64{2: 0, 3: 100_000, 7: 10}) {
 		t.Run(fmt.Sprintf("parties=%d/expected=%d", parties, expectedAnds), func(t *testing.T) {
 			enginetest.Run(t, enginetest.Kind{
 				Parties: parties,
@@ -55,22 +56,23 @@ func TestAndWithEveryNumberOfParties(t *testing.T) {
 
 func TestOrderOfTriples(t *testing.T) {
 	for name, c := range map[string]struct {
-		stock   stock
+		store   store
 		missing int
 		allowed int64
 		want    int
 	}{
-		"all that is expected":          {stock{expected: 3*slots + 1}, 1, maxProducts, 4},
-		"a wave at a time":              {stock{expected: 1000 * slots}, 1, maxProducts, wave},
-		"whole waves for a wide gate":   {stock{expected: 1000 * slots}, wave*slots + 1, maxProducts, 2 * wave},
-		"the rest of what is expected":  {stock{expected: 50 * slots, made: 48 * slots}, 1, maxProducts, 2},
-		"more than was expected":        {stock{expected: 1}, 5 * slots, maxProducts, 5},
-		"little at first when unknown":  {stock{}, 1, maxProducts, 1},
-		"doubling when unknown":         {stock{made: 4 * slots}, 1, maxProducts, 4},
-		"no spares that pass the cap":   {stock{made: 40 * slots}, 1, 3 * slots, 3},
-		"what is needed, even past cap": {stock{}, 2 * slots, 0, 2},
+		"all that is expected":          {store{expected: 3*slots + 1}, 1, maxProducts, 4},
+		"a small wave at first":         {store{expected: 1000 * slots}, 1, maxProducts, firstWave},
+		"a wave at a time":              {store{expected: 1000 * slots, made: 200 * slots}, 1, maxProducts, wave},
+		"whole waves for a wide gate":   {store{expected: 1000 * slots, made: 200 * slots}, wave*slots + 1, maxProducts, 2 * wave},
+		"the rest of what is expected":  {store{expected: 50 * slots, made: 48 * slots}, 1, maxProducts, 2},
+		"more than was expected":        {store{expected: 1}, 5 * slots, maxProducts, 5},
+		"little at first when unknown":  {store{}, 1, maxProducts, 1},
+		"doubling when unknown":         {store{made: 4 * slots}, 1, maxProducts, 4},
+		"no spares that pass the cap":   {store{made: 40 * slots}, 1, 3 * slots, 3},
+		"what is needed, even past cap": {store{}, 2 * slots, 0, 2},
 	} {
-		assert.Equal(t, c.want, c.stock.order(c.missing, c.allowed), name)
+		assert.Equal(t, c.want, c.store.order(c.missing, c.allowed), name)
 	}
 }
 

@@ -80,10 +80,9 @@ func (e *Engine) collects(i int) bool { return e.collector(i) == e.link.Self() }
 func (e *Engine) passTurn(n int) { e.turn = e.collector(n) }
 
 // sumForAll replaces each of at most a wave of polynomials by its sum over all
-// parties, in two rounds.
-func (e *Engine) sumForAll(step mpc.Step, polys []ring.Poly) error {
+// parties, at r's level, in two rounds.
+func (e *Engine) sumForAll(step mpc.Step, r *ring.Ring, polys []ring.Poly) error {
 	defer e.passTurn(len(polys))
-	r := parameters().RingQ()
 	if err := e.sumForCollectors(step, r, polys); err != nil {
 		return err
 	}

@@ -34,7 +34,8 @@ func (e *Engine) makeKey(expectedAnds int64) error {
 
 	// The protocol draws its error from a generator that crypto/rand keys.
 	protocol := mhe.NewPublicKeyGenProtocol(params)
-	a, share := protocol.SampleCRP(commonStream(common, 0)), protocol.AllocateShare()
+	a, share := mhe.PublicKeyGenCRP{Value: params.RingQP().NewPoly()}, protocol.AllocateShare()
+	commonStream(common, 0).uniform(r, a.Value.Q)
 	protocol.GenShare(secret, a, &share)
 
 	e.key = &key{common: common, secret: secret.Value.Q, public: [2]ring.Poly{share.Value.Q, a.Value.Q}}
@@ -42,7 +43,7 @@ func (e *Engine) makeKey(expectedAnds int64) error {
 		e.workers = append(e.workers, newWorker(e.key))
 	}
 	// The share becomes the sum of all shares, in place.
-	if err := e.sumForAll(stepKey, e.key.public[:1]); err != nil {
+	if err := e.sumForAll(stepKey, r, e.key.public[:1]); err != nil {
 		return e.fail(err)
 	}
 	return nil

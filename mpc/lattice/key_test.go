@@ -1,11 +1,14 @@
 package lattice
 
 import (
+	"math"
+	"math/big"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 	"github.com/tuneinsight/lattigo/v5/ring"
+	"gonum.org/v1/gonum/stat/distuv"
 
 	"auctioneer/mpc"
 )
@@ -75,7 +78,7 @@ func TestAnEncryptionCarriesAnError(t *testing.T) {
 }
 
 // With a right factor of zero, a party's part of a product is its encryption of
-// zero alone: u·(public key) + (0, e), for a fresh ternary u and an error e.
+// zero alone: u·(public key), for a fresh ternary u, and a small change to d1.
 func TestAProductIsRerandomised(t *testing.T) {
 	r := parameters().RingQ()
 	var (
@@ -113,10 +116,60 @@ func TestAProductIsRerandomised(t *testing.T) {
 			seen[u.Coeffs[0][0]] = true
 			r.MulCoeffsMontgomeryThenSub(u, public[1], rest)
 		}
-		_, rms := measure(rest)
-		require.InEpsilon(t, 2*3.2*3.2, rms*rms, 0.15)
+		largest, _ := measure(rest)
+		require.Less(t, largest, 2*(errorBound+float64(r.SubRings[r.Level()].Modulus/2)))
 	}
 	require.Len(t, seen, 4)
+}
+
+// Halfway between two multiples of the last prime, the error's sign decides the rounding.
+func TestAProductGetsAnErrorAndIsThenRounded(t *testing.T) {
+	r, d1 := parameters().RingQ(), newPoly()
+	last := r.SubRings[r.Level()].Modulus
+	r.AddScalar(d1, last/2, d1)
+	r.NTT(d1, d1)
+	w := newWorker(nil)
+	w.random = newStream(seed{3})
+	w.finishProduct(d1)
+	r.INTT(d1, d1)
+	errors := make([]uint64, slots)
+	newStream(seed{3}).gaussian(errors)
+	for i, c := range integers(d1) {
+		want := int64(0)
+		if int64(errors[i]) > 0 {
+			want = int64(last)
+		}
+		require.Equal(t, big.NewInt(want).String(), c.String())
+	}
+}
+
+func TestErrorsAreRoundedGaussians(t *testing.T) {
+	errors, counts := make([]uint64, 1<<22), map[int64]float64{}
+	newStream(seed{4}).gaussian(errors)
+	for _, e := range errors {
+		counts[int64(e)]++
+	}
+	normal := distuv.Normal{Sigma: 3.2}
+	for e := int64(-19); e <= 19; e++ {
+		want := float64(len(errors)) * (normal.CDF(float64(e)+0.5) - normal.CDF(float64(e)-0.5))
+		assert.InDelta(t, want, counts[e], 1+4*math.Sqrt(want), "error %d", e)
+		delete(counts, e)
+	}
+	assert.Empty(t, counts)
+	assert.Len(t, errorLaw().above, 20)
+}
+
+func TestCommonPolynomialsAreDrawnAgainAboveThePrime(t *testing.T) {
+	const q = 65537 // half of all draws of its length are too large
+	r, err := ring.NewRing(slots, []uint64{q})
+	require.NoError(t, err)
+	p, upper := r.NewPoly(), 0
+	newStream(seed{5}).uniform(r, p)
+	for _, c := range p.Coeffs[0] {
+		require.Less(t, c, uint64(q))
+		upper += int(2 * c / q)
+	}
+	assert.InDelta(t, slots/2, upper, 200)
 }
 
 func TestTernaryNeighboursAreIndependent(t *testing.T) {

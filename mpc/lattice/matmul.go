@@ -23,7 +23,7 @@ func (e *Engine) MatMul(blocks []mpc.Block) ([]mpc.Bits, error) {
 		layouts[i] = newLayout(block)
 		products = append(products, layouts[i].products()...)
 	}
-	if err := e.multiply(products); err != nil {
+	if err := e.multiply(products, maxTerms); err != nil {
 		return nil, e.fail(err)
 	}
 	results := make([]mpc.Bits, len(blocks))

@@ -15,6 +15,7 @@ import (
 	"github.com/tuneinsight/lattigo/v5/ring"
 
 	"auctioneer/internal/lab/memlink"
+	"auctioneer/internal/testkit/markettest"
 	"auctioneer/mpc"
 )
 
@@ -47,9 +48,9 @@ func TestNoiseOfTheLargestProductStaysUnderTheBound(t *testing.T) {
 	rng := rand.New(rand.NewPCG(5, 6))
 	// Random shares make large coefficients. Slot 0, where every share is 1,
 	// holds the largest sum.
-	var x, y [maxTerms]shared
-	want := mpc.Zeros(slots)
-	for k := range maxTerms {
+	terms := markettest.Scaled(4, maxTerms)
+	x, y, want := make([]shared, terms), make([]shared, terms), mpc.Zeros(slots)
+	for k := range terms {
 		x[k], y[k] = randomShared(rng, maxParties, slots), randomShared(rng, maxParties, slots)
 		for _, share := range slices.Concat(x[k], y[k]) {
 			share.Words()[0].A |= 1
@@ -65,7 +66,7 @@ func TestNoiseOfTheLargestProductStaysUnderTheBound(t *testing.T) {
 	together(t, maxParties, 0, func(e *Engine) error {
 		self := e.link.Self()
 		outputs, err := e.encrypt([]*product{{
-			terms: maxTerms, outputs: 1,
+			terms: terms, outputs: 1,
 			left:  func(k int, values []uint64) { spread(x[k][self], values) },
 			right: func(_, k int, values []uint64) { spread(y[k][self], values) },
 		}})
@@ -93,7 +94,7 @@ func TestNoiseOfTheLargestProductStaysUnderTheBound(t *testing.T) {
 	}
 	r.MulScalar(phase, plainModulus, phase)
 	largest, _ := measure(phase)
-	noise, bound := largest/plainModulus, noiseBound(maxParties, maxTerms)
+	noise, bound := largest/plainModulus, noiseBound(maxParties, terms)
 	t.Logf("noise of %.1f bits, bound of %.1f", math.Log2(noise), math.Log2(bound))
 	require.Less(t, noise, bound)
 	require.Greater(t, noise, float64(plainModulus), "the product must have grown the noise")
@@ -160,7 +161,7 @@ func TestSharesOnTheWireAreMaskedAndFlooded(t *testing.T) {
 			// Noise of up to 2¹⁵², divided by primes of 2¹⁵³, tips the rounding of
 			// one coefficient in 4. Half or twice the width would show.
 			require.NoError(t, w.encoder.Encode(w.values, w.plain))
-			w.shrink(w.plain.Value)
+			w.rescale(w.plain.Value)
 			tipped := 0
 			for i, c := range w.plain.Value.Coeffs[0] {
 				if c != share.Coeffs[0][i] {

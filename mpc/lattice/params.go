@@ -10,7 +10,7 @@ import (
 // These constants hold one another up: design.go derives the relations
 // between them and params_test.go checks them. All are part of the wire format.
 const (
-	version = 2
+	version = 3
 
 	minParties = 2
 	maxParties = 7
@@ -20,6 +20,9 @@ const (
 
 	// plainModulus is t, the largest prime below 2⁵⁷ that is 1 modulo 2·slots.
 	plainModulus = 0x1fffffffffc0001
+
+	// An error is a Gaussian of this deviation, cut off at this size and rounded.
+	errorSigma, errorBound = 3.2, 19.2
 
 	// maxTerms is the most products that one ciphertext sums.
 	maxTerms = 128
@@ -38,6 +41,9 @@ const (
 	// wave is how many polynomials are exchanged at a time. With maxTerms it
 	// bounds memory and the bytes in flight.
 	wave = 48
+	// firstWave is how many ciphertexts of triples are made at first. Memory that is
+	// touched for the first time costs more than the rounds of a few more waves.
+	firstWave = 12
 
 	// maxRevealLanes is how many lanes of a share one message opens.
 	maxRevealLanes = 1 << 23
@@ -50,7 +56,7 @@ var parameters = sync.OnceValue(func() bgv.Parameters {
 		LogN:             logSlots,
 		Q:                []uint64{0x1ffffffffffa4001, 0x7fffffffe0001, 0x7fffffffcc001, 0x7fffffffbc001},
 		Xs:               ring.Ternary{P: 2.0 / 3},
-		Xe:               ring.DiscreteGaussian{Sigma: 3.2, Bound: 19.2},
+		Xe:               ring.DiscreteGaussian{Sigma: errorSigma, Bound: errorBound},
 		PlaintextModulus: plainModulus,
 	})
 	if err != nil {
@@ -58,6 +64,10 @@ var parameters = sync.OnceValue(func() bgv.Parameters {
 	}
 	return p
 })
+
+// productRing is the ring in which d1 is sent: it lacks the last prime, of which
+// every d1 is a multiple.
+func productRing() *ring.Ring { return parameters().RingQ().AtLevel(parameters().MaxLevel() - 1) }
 
 // maskRange is m: a mask is the sum of three uniform draws below it. It is as
 // large as it can be if the largest product and the masks of all parties but

@@ -26,7 +26,8 @@ func TestParametersMeetTheGuidelines(t *testing.T) {
 // noiseBound is the worst case of design.go.
 func noiseBound(parties, terms int) float64 {
 	n, e := float64(parties), math.Round(parameters().Xe().(ring.DiscreteGaussian).Bound)
-	return float64(terms)*(e+1)*slots*n*n*plainModulus + 2*e*slots*n*n + n
+	rounding := float64(parameters().Q()[parameters().MaxLevel()] / 2)
+	return float64(terms)*(e+1)*slots*n*n*plainModulus + (2*e+rounding)*slots*n*n + n
 }
 
 func TestFloodingCoversTheNoiseOfAWholeRun(t *testing.T) {

@@ -25,8 +25,9 @@ type output struct {
 	c0, c1 []ring.Poly // the encrypted left factors
 }
 
-// multiply computes products, or none of them if they pass the run's cap.
-func (e *Engine) multiply(products []*product) error {
+// multiply computes products, or none of them if they pass the run's cap. It
+// takes as many together as have the given number of terms, but at least one.
+func (e *Engine) multiply(products []*product, batchTerms int) error {
 	var cost int64
 	for _, p := range products {
 		cost += slots * int64(p.terms) * int64(p.outputs)
@@ -36,7 +37,7 @@ func (e *Engine) multiply(products []*product) error {
 	}
 	for len(products) > 0 {
 		n, terms := 1, products[0].terms
-		for ; n < len(products) && terms+products[n].terms <= maxTerms; n++ {
+		for ; n < len(products) && terms+products[n].terms <= batchTerms; n++ {
 			terms += products[n].terms
 		}
 		if err := e.multiplyBatch(products[:n]); err != nil {
@@ -90,7 +91,7 @@ func (e *Engine) encrypt(products []*product) ([]output, error) {
 		return nil, err
 	}
 	for some := range slices.Chunk(c0, wave) {
-		if err := e.sumForAll(stepEncrypt, some); err != nil {
+		if err := e.sumForAll(stepEncrypt, parameters().RingQ(), some); err != nil {
 			return nil, err
 		}
 	}
@@ -110,7 +111,7 @@ func (e *Engine) evaluate(outputs []output) (d0, d1 []ring.Poly, err error) {
 	d0, d1 = e.d0.first(len(outputs)), e.d1.first(len(outputs))
 	err = e.each(len(outputs), func(w *worker, i int) error {
 		out := outputs[i]
-		w.encryptZero(d0[i], d1[i])
+		w.startProduct(d0[i], d1[i])
 		for k := range out.terms {
 			clear(w.values)
 			out.right(out.index, k, w.values)
@@ -118,12 +119,13 @@ func (e *Engine) evaluate(outputs []output) (d0, d1 []ring.Poly, err error) {
 				return err
 			}
 		}
+		w.finishProduct(d1[i])
 		return nil
 	})
 	if err != nil {
 		return nil, nil, err
 	}
-	return d0, d1, e.sumForAll(stepProduct, d1)
+	return d0, d1, e.sumForAll(stepProduct, productRing(), d1)
 }
 
 // decrypt turns ciphertexts into XOR shares of their slots' parities. Each has a
@@ -133,11 +135,11 @@ func (e *Engine) decrypt(d0, d1 []ring.Poly) ([]mpc.Bits, error) {
 	defer e.passTurn(len(d0))
 	shares, parties := make([]mpc.Bits, len(d0)), e.link.Parties()
 	err := e.each(len(d0), func(w *worker, i int) (err error) {
-		w.unlock(d0[i], d1[i])
+		w.decryptPartly(d0[i], d1[i])
 		if !e.collects(i) {
-			shares[i], err = w.hide(d0[i], parties)
+			shares[i], err = w.maskAndFlood(d0[i], parties)
 		}
-		w.shrink(d0[i])
+		w.rescale(d0[i])
 		return err
 	})
 	if err != nil {

@@ -9,8 +9,8 @@ func (t triples) slice(from, to int) triples {
 	return triples{t.a.Slice(from, to), t.b.Slice(from, to), t.c.Slice(from, to)}
 }
 
-// A stock holds the triples that are made and not yet used.
-type stock struct {
+// A store holds the triples that are made and not yet used.
+type store struct {
 	triples
 	used     int   // lanes of triples
 	made     int64 // in the whole run
@@ -19,9 +19,9 @@ type stock struct {
 
 // takeTriples hands out n triples, each of them once.
 func (e *Engine) takeTriples(n int) (triples, error) {
-	s := &e.stock
+	s := &e.store
 	if missing := n - (s.a.Len() - s.used); missing > 0 {
-		if err := e.restock(s.order(missing, maxProducts-e.spent)); err != nil {
+		if err := e.makeTriples(s.order(missing, maxProducts-e.spent)); err != nil {
 			return triples{}, err
 		}
 	}
@@ -32,19 +32,22 @@ func (e *Engine) takeTriples(n int) (triples, error) {
 // order is how many ciphertexts' worth of triples to make when some are missing.
 // It fills up the last wave with what the run still expects or, past that, with
 // as many as were made so far, but never by so much that it passes the cap.
-func (s *stock) order(missing int, allowed int64) int {
+// Waves start small, and grow with the run.
+func (s *store) order(missing int, allowed int64) int {
 	ahead := s.expected - s.made
 	if ahead <= 0 {
 		ahead = s.made
 	}
-	needed := ceilDiv(missing, slots)
-	filled := int64(ceilDiv(needed, wave) * wave)
+	needed, size := ceilDiv(missing, slots), s.waveSize()
+	filled := int64(ceilDiv(needed, size) * size)
 	return max(needed, int(min(filled, (ahead+slots-1)/slots, allowed/slots)))
 }
 
-// restock adds n ciphertexts' worth of triples to those that are left.
-func (e *Engine) restock(n int) error {
-	s, random := &e.stock, e.workers[0].random
+func (s *store) waveSize() int { return min(wave, max(firstWave, int(s.made/slots/2))) }
+
+// makeTriples adds n ciphertexts' worth of triples to those that are left.
+func (e *Engine) makeTriples(n int) error {
+	s, random := &e.store, e.workers[0].random
 	left := s.slice(s.used, s.a.Len())
 	a, b := random.lanes(n*slots), random.lanes(n*slots)
 	c := mpc.NewBuilder(left.c.Len() + n*slots)
@@ -52,8 +55,10 @@ func (e *Engine) restock(n int) error {
 	products := make([]*product, n)
 	for i := range products {
 		spread := func(x mpc.Bits, values []uint64) {
-			for slot := range values {
-				values[slot] = lane(x, i*slots+slot)
+			for k, word := range x.Words()[i*slots/64:][:slots/64] {
+				for bit := range values[64*k:][:64] {
+					values[64*k+bit] = word.A >> bit & 1
+				}
 			}
 		}
 		products[i] = &product{
@@ -63,7 +68,7 @@ func (e *Engine) restock(n int) error {
 			done:  func(_ int, share mpc.Bits) { c.Append(share) },
 		}
 	}
-	if err := e.multiply(products); err != nil {
+	if err := e.multiply(products, s.waveSize()); err != nil {
 		return err
 	}
 	s.triples = triples{mpc.Concat(left.a, a), mpc.Concat(left.b, b), c.Bits()}

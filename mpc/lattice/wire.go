@@ -2,6 +2,7 @@ package lattice
 
 import (
 	"encoding/binary"
+	"errors"
 	"fmt"
 	"math/bits"
 
@@ -54,32 +55,47 @@ func (h hello) agrees(peer hello) error {
 	return nil
 }
 
-// residueSize is the bytes that a residue takes.
-func residueSize(sub *ring.SubRing) int { return ceilDiv(bits.Len64(sub.Modulus), 8) }
+// residueBits is how many bits a residue takes: as many as its prime has, if a
+// word that starts at a byte can always hold them, and otherwise a whole word.
+func residueBits(sub *ring.SubRing) uint {
+	if n := bits.Len64(sub.Modulus); n <= 64-7 {
+		return uint(n)
+	}
+	return 64
+}
+
+// rowSize is the bytes that the residues modulo one prime take.
+func rowSize(sub *ring.SubRing) int { return sub.N * int(residueBits(sub)) / 8 }
 
 // polySize is the bytes that a polynomial takes at r's level.
 func polySize(r *ring.Ring) int {
 	size := 0
 	for _, sub := range r.SubRings[:r.Level()+1] {
-		size += r.N() * residueSize(sub)
+		size += rowSize(sub)
 	}
 	return size
 }
 
-// encodePoly lists p's residues, little-endian, from the prime of r's level
+// encodePoly lists p's residues, lowest bit first, from the prime of r's level
 // down to the first. That one's residues fill eight bytes, so a whole word can
 // be stored or loaded at the place of every residue.
 func encodePoly(r *ring.Ring, p ring.Poly) []byte {
 	msg := make([]byte, polySize(r))
-	at := 0
-	for level := r.Level(); level >= 0; level-- {
-		size := residueSize(r.SubRings[level])
-		for _, residue := range p.Coeffs[level] {
-			binary.LittleEndian.PutUint64(msg[at:], residue)
-			at += size
-		}
+	for level, rest := r.Level(), msg; level >= 0; level-- {
+		packRow(rest, p.Coeffs[level], residueBits(r.SubRings[level]))
+		rest = rest[rowSize(r.SubRings[level]):]
 	}
 	return msg
+}
+
+func packRow(msg []byte, row []uint64, width uint) {
+	var at uint        // in bits
+	var partial uint64 // the bits of its byte that come before at
+	for _, residue := range row {
+		word := partial | residue<<(at%8)
+		binary.LittleEndian.PutUint64(msg[at/8:at/8+8], word)
+		partial, at = word>>((at%8+width)&^7), at+width
+	}
 }
 
 // addEncoded adds the polynomial in msg to sum. After an error, sum is spoilt.
@@ -87,21 +103,27 @@ func addEncoded(r *ring.Ring, msg []byte, sum ring.Poly) error {
 	if len(msg) != polySize(r) {
 		return fmt.Errorf("a polynomial of %d bytes, not %d", len(msg), polySize(r))
 	}
-	at := 0
 	for level := r.Level(); level >= 0; level-- {
-		q, size := r.SubRings[level].Modulus, residueSize(r.SubRings[level])
-		keep := ^uint64(0) >> (64 - 8*size)
-		row := sum.Coeffs[level]
-		for i := range row {
-			residue := binary.LittleEndian.Uint64(msg[at:]) & keep
-			if residue >= q {
-				return fmt.Errorf("a polynomial whose coefficient %d is out of range", i)
-			}
-			row[i] = ring.CRed(row[i]+residue, q)
-			at += size
+		sub := r.SubRings[level]
+		if !addRow(msg, sum.Coeffs[level], residueBits(sub), sub.Modulus) {
+			return errors.New("a polynomial with a coefficient that is out of range")
 		}
+		msg = msg[rowSize(sub):]
 	}
 	return nil
+}
+
+func addRow(msg []byte, row []uint64, width uint, q uint64) (ok bool) {
+	keep, at := ^uint64(0)>>(64-width), uint(0)
+	for i := range row {
+		residue := binary.LittleEndian.Uint64(msg[at/8:at/8+8]) >> (at % 8) & keep
+		if residue >= q {
+			return false
+		}
+		sum := row[i] + residue
+		row[i], at = min(sum, sum-q), at+width
+	}
+	return true
 }
 
 // encodeLanes packs component A eight lanes to a byte, for [mpc.FromBytes].

@@ -78,7 +78,7 @@ func TestOtherMessagesOfTheWrongSizeAreRefused(t *testing.T) {
 
 func TestADifferentHelloIsNamed(t *testing.T) {
 	for at, want := range []string{
-		"party 1 speaks version 5 of the lattice protocol, not 2",
+		"party 1 speaks version 5 of the lattice protocol, not 3",
 		"party 1 counts 5 nodes, not 2",
 		"party 1 expects 5 AND gates, not 0",
 	} {
@@ -97,7 +97,7 @@ func smallRing(tb testing.TB) *ring.Ring {
 }
 
 // samples is one of each kind of message, in hexadecimal.
-type samples struct{ Hello, Polynomial, Share, Lanes string }
+type samples struct{ Hello, Polynomial, Product, Share, Lanes string }
 
 func readSamples(t *testing.T, version int) (fixture samples) {
 	file, err := os.ReadFile(fmt.Sprintf("testdata/wire-v%d.json", version))
@@ -106,18 +106,20 @@ func readSamples(t *testing.T, version int) (fixture samples) {
 	return fixture
 }
 
-// Version 1 has other primes and messages of the same sizes, so only its hello
-// keeps it from being misread. That is no cheating, and must not halt an auction.
-func TestAPeerOfVersion1IsRefusedByName(t *testing.T) {
-	released, err := hex.DecodeString(readSamples(t, 1).Hello)
-	require.NoError(t, err)
-	err = tampered(t, stepHello, 1, func([]byte) []byte { return released })
-	require.ErrorContains(t, err, "party 1 speaks version 1 of the lattice protocol, not 2; run the same release on every node")
-	require.NotErrorIs(t, err, mpc.ErrIntegrity)
+// Only its hello keeps an earlier version from being misread. That is no cheating,
+// and must not halt an auction.
+func TestAPeerOfAnEarlierVersionIsRefusedByName(t *testing.T) {
+	for earlier := 1; earlier < version; earlier++ {
+		released, err := hex.DecodeString(readSamples(t, earlier).Hello)
+		require.NoError(t, err)
+		err = tampered(t, stepHello, 1, func([]byte) []byte { return released })
+		require.ErrorContains(t, err, fmt.Sprintf("party 1 speaks version %d of the lattice protocol, not 3; run the same release on every node", earlier))
+		require.NotErrorIs(t, err, mpc.ErrIntegrity)
+	}
 }
 
 func TestWireFormatMatchesItsFixture(t *testing.T) {
-	fixture := readSamples(t, 2)
+	fixture := readSamples(t, version)
 	unhex := func(s string) []byte {
 		msg, err := hex.DecodeString(s)
 		require.NoError(t, err)
@@ -130,7 +132,9 @@ func TestWireFormatMatchesItsFixture(t *testing.T) {
 	// The polynomial is the start of a common one, which pins their expansion.
 	r := smallRing(t)
 	p, decoded := r.NewPoly(), r.NewPoly()
-	for level, row := range ring.NewUniformSampler(commonStream(h.seed, 7), parameters().RingQ()).ReadNew().Coeffs {
+	common := newPoly()
+	commonStream(h.seed, 7).uniform(parameters().RingQ(), common)
+	for level, row := range common.Coeffs {
 		copy(p.Coeffs[level], row)
 	}
 	require.NoError(t, addEncoded(r, unhex(fixture.Polynomial), decoded))
@@ -139,6 +143,7 @@ func TestWireFormatMatchesItsFixture(t *testing.T) {
 	require.Equal(t, fixture, samples{
 		Hello:      hex.EncodeToString(h.encode()),
 		Polynomial: hex.EncodeToString(encodePoly(r, p)),
+		Product:    hex.EncodeToString(encodePoly(r.AtLevel(productRing().Level()), p)),
 		Share:      hex.EncodeToString(encodePoly(r.AtLevel(0), p)),
 		Lanes:      hex.EncodeToString(encodeLanes(mpc.Public(70, func(i int) bool { return i%3 == 0 }))),
 	})
@@ -150,7 +155,9 @@ func FuzzPolynomial(f *testing.F) {
 	full := smallRing(f)
 	for level := range full.SubRings {
 		r := full.AtLevel(level)
-		f.Add(encodePoly(r, ring.NewUniformSampler(newStream(seed{}), r).ReadNew()), uint8(level))
+		p := full.NewPoly()
+		newStream(seed{}).uniform(full, p)
+		f.Add(encodePoly(r, p), uint8(level))
 		f.Add(bytes.Repeat([]byte{0xff}, polySize(r)), uint8(level))
 	}
 	f.Add([]byte{}, uint8(0))

@@ -16,11 +16,10 @@ type worker struct {
 	ring    *ring.Ring
 	encoder *bgv.Encoder
 	random  *stream
-	errors  *ring.GaussianSampler
 
-	values []uint64 // one for each slot: the plaintext that the next step reads
-	plain  *rlwe.Plaintext
-	factor rlwe.MetaData // how a plaintext is encoded to multiply a ciphertext
+	values  []uint64 // one for each slot: the plaintext that the next step reads
+	scratch []uint64
+	plain   *rlwe.Plaintext // as coefficients
 }
 
 func newWorker(k *key) *worker {
@@ -31,13 +30,19 @@ func newWorker(k *key) *worker {
 		encoder: bgv.NewEncoder(params),
 		random:  newStream(freshSeed()),
 		values:  make([]uint64, slots),
+		scratch: make([]uint64, slots),
 		plain:   bgv.NewPlaintext(params, params.MaxLevel()),
 	}
-	w.errors = ring.NewGaussianSampler(w.random, w.ring, params.Xe().(ring.DiscreteGaussian), false)
-	w.factor = *w.plain.MetaData
-	w.factor.IsMontgomery = true
 	w.plain.IsNTT = false
 	return w
+}
+
+// addSigned adds numbers in two's complement, which are smaller than q, to residues modulo q.
+func addSigned(row, numbers []uint64, q uint64) {
+	for i, n := range numbers[:len(row)] {
+		sum := row[i] + n
+		row[i] = min(sum, sum+q, sum-q)
+	}
 }
 
 // encrypt makes this party's part of the ciphertext of that number, for the
@@ -50,69 +55,94 @@ func (w *worker) encrypt(number uint64, c0, c1 ring.Poly) error {
 	if err := w.encoder.Encode(w.values, w.plain); err != nil {
 		return err
 	}
-	w.errors.ReadAndAdd(w.plain.Value)
+	w.random.gaussian(w.scratch)
+	for level, sub := range w.ring.SubRings {
+		addSigned(w.plain.Value.Coeffs[level], w.scratch, sub.Modulus)
+	}
 	w.ring.NTT(w.plain.Value, c0)
-	ring.NewUniformSampler(commonStream(w.key.common, number), w.ring).Read(c1)
+	commonStream(w.key.common, number).uniform(w.ring, c1)
 	w.ring.MulCoeffsMontgomeryThenSub(c1, w.key.secret, c0)
 	return nil
 }
 
-// encryptZero starts a product from a fresh encryption of zero:
-//
-//	(d0, d1) = u·(public key) + (0, e)
-//
-// Without it, whoever sees d1 could divide by c1 and read this party's factor.
-// d0 needs no error of its own, as it leaves only under the flooding noise.
-func (w *worker) encryptZero(d0, d1 ring.Poly) {
+// startProduct sets (d0, d1) to u·(public key), for a fresh ternary u. With the error
+// that finishProduct adds to d1, that is a fresh encryption of zero. Without it, whoever
+// sees d1 could divide by c1 and read this party's factor. d0 needs no error of its own,
+// as it leaves only under the flooding noise.
+func (w *worker) startProduct(d0, d1 ring.Poly) {
 	u := w.plain.Value
 	w.random.ternary(w.ring, u)
-	w.ring.NTT(u, u)
+	w.ring.NTTLazy(u, u)
 	w.ring.MulCoeffsMontgomery(u, w.key.public[0], d0)
-	w.errors.Read(d1)
-	w.ring.NTT(d1, d1)
-	w.ring.MulCoeffsMontgomeryThenAdd(u, w.key.public[1], d1)
+	w.ring.MulCoeffsMontgomery(u, w.key.public[1], d1)
 }
 
 // addProduct adds yᵢ·(c0, c1) to (d0, d1), for the share yᵢ in w.values.
 func (w *worker) addProduct(c0, c1, d0, d1 ring.Poly) error {
 	y := w.plain.Value
-	if err := w.encoder.Embed(w.values, false, &w.factor, y); err != nil {
+	if err := w.encoder.Embed(w.values, false, w.plain.MetaData, y); err != nil {
 		return err
 	}
+	w.ring.NTTLazy(y, y)
+	w.ring.MForm(y, y)
 	w.ring.MulCoeffsMontgomeryThenAdd(c0, y, d0)
 	w.ring.MulCoeffsMontgomeryThenAdd(c1, y, d1)
 	return nil
 }
 
-// unlock turns this party's d0 into d0 + d1·sᵢ, as coefficients, where d1 is the
-// sum over all parties. That would give sᵢ away: it must not leave unhidden.
-func (w *worker) unlock(d0, d1 ring.Poly) {
-	w.ring.MulCoeffsMontgomeryThenAdd(d1, w.key.secret, d0)
+// finishProduct adds a fresh error to d1, and then rounds each coefficient to the nearest
+// multiple of the last prime, whose residues thus need not be sent.
+func (w *worker) finishProduct(d1 ring.Poly) {
+	level, change := w.ring.Level(), w.scratch
+	last, remainders := w.ring.SubRings[level], d1.Coeffs[level]
+	w.random.gaussian(change)
+	last.INTT(remainders, remainders)
+	addSigned(remainders, change, last.Modulus)
+	for i, remainder := range remainders {
+		if remainder > last.Modulus/2 {
+			remainder -= last.Modulus
+		}
+		change[i] -= remainder
+	}
+	clear(remainders)
+	for l, sub := range w.ring.SubRings[:level] {
+		row := w.plain.Value.Coeffs[l]
+		clear(row)
+		addSigned(row, change, sub.Modulus)
+		sub.NTT(row, row)
+		sub.Add(d1.Coeffs[l], row, d1.Coeffs[l])
+	}
+}
+
+// decryptPartly turns this party's d0 into d0 + d1·sᵢ, as coefficients, where d1 is the
+// sum over all parties. That would give sᵢ away: it must not leave without mask and flood.
+func (w *worker) decryptPartly(d0, d1 ring.Poly) {
+	productRing().MulCoeffsMontgomeryThenAdd(d1, w.key.secret, d0)
 	w.ring.INTT(d0, d0)
 }
 
-// hide adds a mask to every slot of a decryption share and floods its noise. It
+// maskAndFlood adds a mask to every slot of a decryption share and floods its noise. It
 // returns the parities of the masks.
-func (w *worker) hide(share ring.Poly, parties int) (mpc.Bits, error) {
-	m := maskRange(parties)
-	for i := range w.values {
-		w.values[i] = w.random.below(m) + w.random.below(m) + w.random.below(m)
+func (w *worker) maskAndFlood(share ring.Poly, parties int) (mpc.Bits, error) {
+	clear(w.values)
+	for range 3 {
+		w.random.addBelow(maskRange(parties), w.values, w.scratch)
 	}
 	masks := parities(w.values)
 	if err := w.encoder.Encode(w.values, w.plain); err != nil {
 		return mpc.Bits{}, err
 	}
 	w.ring.Add(share, w.plain.Value, share)
-	w.random.flood(w.ring, share, w.values)
+	w.random.flood(w.ring, share, w.scratch)
 	return masks, nil
 }
 
-// shrink divides a decryption share by all primes but the first, and rounds.
-func (w *worker) shrink(share ring.Poly) {
+// rescale divides a decryption share by all primes but the first, and rounds.
+func (w *worker) rescale(share ring.Poly) {
 	w.ring.DivRoundByLastModulusMany(w.ring.Level(), share, share, share)
 }
 
-// decode reads the sum of all parties' shrunk shares into w.values.
+// decode reads the sum of all parties' rescaled shares into w.values.
 func (w *worker) decode(sum ring.Poly) error {
 	meta := *w.plain.MetaData
 	for _, sub := range w.ring.SubRings[1:] {

@@ -53,12 +53,12 @@ func Sample[T any](cases []T, n, first int) (some []T) {
 	return some
 }
 
-// Repetitions is all under the build tag slow, and otherwise a quarter of that.
-func Repetitions(all int) int {
+// Scaled is a test's size in the quick suite, or under the build tag slow.
+func Scaled[T any](inQuick, inSlow T) T {
 	if slow {
-		return all
+		return inSlow
 	}
-	return (all + 3) / 4
+	return inQuick
 }
 
 // Coins is random coins for a plan.
