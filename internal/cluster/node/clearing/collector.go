@@ -1,7 +1,9 @@
 package clearing
 
 import (
+	"os"
 	"runtime/debug"
+	"runtime/metrics"
 	"sync"
 	"time"
 )
@@ -12,7 +14,17 @@ const (
 	headroom = 60
 	// headroomFor is too short for a large auction to reach its peak of memory.
 	headroomFor = 500 * time.Millisecond
+
+	// warmEvery is shorter than the two minutes after which an idle process collects its
+	// garbage, and starts to give the pages back.
+	warmEvery = time.Minute
+	// largestWarmHeap leaves alone a heap that the bidding has grown, and so has touched.
+	largestWarmHeap = 160 << 20
 )
+
+// latticeFloor raises the node's heap floor, so that the heap that is warmed also holds
+// the ciphertexts of a short run. Like that floor, it is never touched.
+var latticeFloor = sync.OnceValue(func() []byte { return make([]byte, 32<<20) })
 
 // collector is the state of [postponeCollection], which the process shares.
 var collector struct {
@@ -46,4 +58,34 @@ func postponeCollection() (resume func()) {
 		timer.Stop()
 		restore()
 	}
+}
+
+// warmHeap touches the pages that the heap will grow into before its next collection,
+// unless the process has them already. It does so by making garbage. A page that is
+// touched for the first time costs more than all that the circuit computes on it.
+func warmHeap() {
+	if heap := readHeap(); heap.goal > largestWarmHeap || heap.inUse+heap.free >= heap.goal {
+		return
+	}
+	defer postponeCollection()()
+	const piece = 1 << 20
+	for heap := readHeap(); heap.inUse+piece < heap.goal; heap.inUse += piece {
+		garbage := make([]byte, piece)
+		for i := 0; i < piece; i += os.Getpagesize() {
+			garbage[i] = 1
+		}
+	}
+}
+
+// A heapState is in bytes. Free pages are those that the system has not been given back.
+type heapState struct{ goal, inUse, free uint64 }
+
+func readHeap() heapState {
+	samples := []metrics.Sample{
+		{Name: "/gc/heap/goal:bytes"},
+		{Name: "/memory/classes/heap/objects:bytes"},
+		{Name: "/memory/classes/heap/free:bytes"},
+	}
+	metrics.Read(samples)
+	return heapState{samples[0].Value.Uint64(), samples[1].Value.Uint64(), samples[2].Value.Uint64()}
 }

@@ -1,6 +1,7 @@
 package clearing
 
 import (
+	"runtime"
 	"runtime/debug"
 	"testing"
 	"testing/synctest"
@@ -29,4 +30,23 @@ func TestCollectionResumesAsItWasSet(t *testing.T) {
 			require.Zero(t, collector.attempts)
 		})
 	}
+}
+
+func TestWarmingTouchesTheHeapUpToItsGoalOnce(t *testing.T) {
+	defer debug.SetGCPercent(debug.SetGCPercent(100))
+	floor := make([]byte, 16<<20)
+	debug.FreeOSMemory()
+	cold := readHeap()
+	require.Less(t, cold.inUse+cold.free, cold.goal)
+
+	warmHeap()
+	warm := readHeap()
+	require.GreaterOrEqual(t, warm.inUse+warm.free, cold.goal)
+
+	var before, after runtime.MemStats
+	runtime.ReadMemStats(&before)
+	warmHeap()
+	runtime.ReadMemStats(&after)
+	require.Less(t, after.TotalAlloc-before.TotalAlloc, uint64(1<<20))
+	runtime.KeepAlive(floor)
 }

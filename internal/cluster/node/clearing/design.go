@@ -92,8 +92,8 @@ package clearing
 //
 // # Work before the close
 //
-// A node does two things while bidding is still open. It derives its shares of each
+// A node does three things while bidding is still open. It derives its shares of each
 // bid as the bid arrives. It also works out its part of the beacon, which it sends
-// only once the roster is bound. No gate is computed before the close. For the first
-// half second of an attempt the node raises its garbage collector's threshold, so that
-// a short run is not interrupted.
+// only once the roster is bound. And it touches the memory that a short run will use.
+// No gate is computed before the close. For the first half second of an attempt the
+// node raises its garbage collector's threshold, so that a short run is not interrupted.

@@ -2,9 +2,11 @@ package clearing
 
 import (
 	"fmt"
+	"time"
 
 	"auctioneer/internal/cluster/node/attempt"
 	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/market"
 	"auctioneer/mpc"
 	"auctioneer/mpc/quorum"
 )
@@ -18,7 +20,7 @@ type preparedBeacon struct {
 
 // Prepare works out this node's part of the beacon once the auction is open, so that
 // the close need not wait for that. The part stays in memory, beside the key share
-// that it comes from, until the roster is bound.
+// that it comes from, until the roster is bound. It then keeps the heap warm until the close.
 func (cl *Clearer) Prepare() {
 	if cl.ledger.Read().State != protocol.Open {
 		select {
@@ -29,6 +31,17 @@ func (cl *Clearer) Prepare() {
 	}
 	if key, err := cl.key.Get(); err == nil {
 		cl.beacon(key.Share, cl.ledger.Read().Digest)
+	}
+	if cl.Proposal.Terms.Engine == market.Lattice {
+		latticeFloor()
+	}
+	for cl.ledger.Read().State == protocol.Open {
+		warmHeap()
+		select {
+		case <-time.After(warmEvery):
+		case <-cl.Ctx.Done():
+			return
+		}
 	}
 }
 
