@@ -37,14 +37,16 @@ func (c welfareCase) check(t *testing.T) {
 	rules.Mechanism, rules.Utility, rules.Split = c.mechanism, ddsm.Welfare, c.split
 	a := markettest.Uniform(t, rules, c.sellers, append(slices.Repeat([]int{c.size}, c.groups-1), 1), 1)
 	prices := slices.Concat(a.Bids.Sellers, a.Bids.Buyers)
-	var engine twiceTheTerms
-	got, err := auction.Run(&engine, a.Plan, auction.Input{Masked: prices, A: auction.Part{Pads: make([]uint32, len(prices)), Coins: a.Coins}}, nil)
-	require.NoError(t, err, c)
-	require.Equal(t, a.Outcome(t), got, c)
-
 	gates, steps := a.Plan.WelfareBounds()
-	t.Logf("%v: %d gates of at most %d", c, engine.Cost.Ands, gates)
-	assert.LessOrEqual(t, uint64(engine.Cost.Ands), gates, c)
+	for _, thrifty := range markettest.Sample([]bool{true, false}, 2, 0) {
+		var engine twiceTheTerms
+		in := auction.Input{Masked: prices, A: auction.Part{Pads: make([]uint32, len(prices)), Coins: a.Coins}, Thrifty: thrifty}
+		got, err := auction.Run(&engine, a.Plan, in, nil)
+		require.NoError(t, err, c)
+		require.Equal(t, a.Outcome(t), got, c)
+		t.Logf("%v: %d gates of at most %d", c, engine.Cost.Ands, gates)
+		assert.LessOrEqual(t, uint64(engine.Cost.Ands), gates, c)
+	}
 	for _, draw := range a.Plan.Draws {
 		assert.LessOrEqual(t, uint64(len(draw.Ladder)), steps, c)
 	}

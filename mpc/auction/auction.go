@@ -121,7 +121,7 @@ func (in Input) check(plan *ddsm.Plan) error {
 }
 
 // unmask shares the prices of the participants from from up to to, at the width
-// of the highest one allowed.
+// of the highest one allowed. They have yet to be clamped.
 func (m *market) unmask(from, to int, most uint32) circuit.Uint {
 	width := bits.Len32(most)
 	masked := circuit.Numbers(to-from, func(i int) uint64 { return uint64(m.in.Masked[from+i]) })
@@ -130,5 +130,5 @@ func (m *market) unmask(from, to int, most uint32) circuit.Uint {
 		second = m.in.B.Pads[from:to]
 	}
 	pads := circuit.Pack(width, m.in.A.Pads[from:to], second)
-	return m.Clamp(m.Share(masked).Resize(width).Xor(pads), uint64(most))
+	return m.Share(masked).Resize(width).Xor(pads)
 }

@@ -24,9 +24,11 @@ func clearInput(a markettest.Auction) Input {
 func TestCircuitEqualsTheMechanism(t *testing.T) {
 	for _, rules := range exhaust.SharedRules(ddsm.One, 1, 1) {
 		t.Run(exhaust.Name(rules), func(t *testing.T) {
-			markettest.Check(t, 40, func(t *rapid.T) {
+			markettest.Check(t, markettest.Scaled(20, 200), func(t *rapid.T) {
 				a := markettest.Any(rules).Draw(t, "auction")
-				got, err := Run(new(mpc.Clear), a.Plan, clearInput(a), nil)
+				in := clearInput(a)
+				in.Thrifty = rapid.Bool().Draw(t, "thrifty")
+				got, err := Run(new(mpc.Clear), a.Plan, in, nil)
 				require.NoError(t, err)
 				require.Equal(t, a.Outcome(t), got)
 			})
@@ -61,7 +63,8 @@ func TestLargeMarketsEqualTheMechanism(t *testing.T) {
 func TestAnyBytesMeanAnAllowedPrice(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	for seed := range uint64(30) {
-		a := markettest.Uniform(t, ddsm.PaperRules(5*ddsm.One, 5, 9), 12, []int{1, 2, 1, 1, 3, 1}, seed)
+		all := exhaust.SharedRules(5*ddsm.One, 5, 9)
+		a := markettest.Uniform(t, all[int(seed)%len(all)], 12, []int{1, 2, 1, 1, 3, 1}, seed)
 		in := clearInput(a)
 		garble := func(side []uint32, from int, most uint32) {
 			for i := range side {
@@ -119,7 +122,7 @@ func TestAFailedEngineIsAskedNothingMore(t *testing.T) {
 		var whole spy
 		_, err := Run(&whole, a.Plan, clearInput(a), nil)
 		require.NoError(t, err)
-		for failAt := len(whole.ands); failAt > 0; failAt -= 7 {
+		for failAt := len(whole.ands); failAt > 0; failAt -= 1 + len(whole.ands)/markettest.Scaled(6, 60) {
 			engine := spy{failAt: failAt}
 			_, err := Run(&engine, a.Plan, clearInput(a), nil)
 			require.ErrorIs(t, err, errPlanted)

@@ -22,7 +22,8 @@ package auction
 //	                             up to K and then 0, so bit b of K is the XOR of the terms
 //	                             whose k is a multiple of 2^b: a matrix product over GF(2).
 //	Drawing, single             Look up the weight of each listed price, and compare running
-//	                             totals with a secret uniform number.
+//	                             totals with a secret uniform number. Where gates count, pick
+//	                             a block of prices first, and then a price inside it.
 //	Choosing                    Every seller and group counts the eligible ones ahead of it,
 //	                             and wins if it is eligible and they are fewer than K.
 //	Opening                     Verify what is left, open the prices, then open the flags, or
@@ -34,29 +35,32 @@ package auction
 //
 // # Rounds against gates
 //
-// Comparing every pair of items takes few rounds, but its gates grow with the square
-// of the items. So each step picks its method by size. A gate costs far more under
-// lattice, which changes over sooner. No method changes the outcome.
+// Most steps have a method of few rounds and one of few gates, and pick by size. A
+// thrifty circuit changes over sooner. It runs on lattice, where a gate costs far more,
+// and for many markets at once, where a round is shared. mpc/circuit/cost.go has the
+// limits. No method changes the outcome.
 //
-//	Step                   Compares every pair    Under lattice, up to  Above that
-//	                        up to
-//	---------------------  ---------------------  --------------------  ----------------------
-//	Sorting a side         256 items              the same              Batcher's network
-//	Ordering the           256 items              90                    No order is made. The
-//	 priorities                                                          choice finds the
-//	                                                                     highest priority that
-//	                                                                     loses, a digit at a
-//	                                                                     time, by counting.
-//	Group bids under       buyers × largest       8,192                 Batcher's network
-//	 willing                group = 65,536                               inside each group,
-//	                                                                     then a tournament.
-//	                                                                     welfare always does
-//	                                                                     this.
+//	Step                      Few rounds           Few gates
+//	------------------------  -------------------  -------------------------------------------
+//	Sorting a side            Compare every pair   Batcher's network
+//	Ordering the priorities   Compare every pair   No order is made. The choice finds the
+//	                                                highest priority that loses, a digit at a
+//	                                                time, by counting.
+//	Group bids under willing  Compare every pair   Batcher's network inside each group, then a
+//	                           inside each group    tournament. welfare always does this.
+//	Carries, running totals   Sklansky's method    Brent and Kung's, or a ripple
+//	Times a public weight     A term for each bit  A term for each digit of four bits
 //
-// Under replicated and below 16,384 items, the bits of the numbers pass through
-// Batcher's network one behind the other, highest first. A stage then takes two
-// rounds, whatever the width of the prices. Sums keep their carries until the end, so
-// a running total needs only one carry chain.
+// Unless the items are very many, their bits pass through Batcher's network one behind
+// the other, highest first. A stage then takes two rounds, whatever the width of the
+// prices. Sums keep their carries until the end, so a running total needs only one
+// carry chain.
+//
+// # Many markets
+//
+// Compute runs each market's circuit as coroutines, and joins their ANDs into common
+// rounds. A wave takes as many markets as fit an estimate of their memory, which
+// follows from the plans alone. Only the outputs outlast a wave.
 //
 // # The cost of table
 //

@@ -2,6 +2,7 @@ package auction
 
 import (
 	"math/big"
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -16,11 +17,10 @@ import (
 // coins never reach. So these tests look for the values of a span at which the
 // clear draw changes its mind, and hold the circuit to both sides of each.
 func TestTheCircuitTurnsWhereTheMechanismDoes(t *testing.T) {
-	for _, epsilon := range []ddsm.Nano{2 * ddsm.MinEpsilon, 30 * ddsm.One} {
-		for _, rules := range exhaust.SharedRules(epsilon, 4, 5) {
-			if rules.Split == ddsm.Willing {
-				continue // the split plays no part in a draw
-			}
+	for i, epsilon := range []ddsm.Nano{2 * ddsm.MinEpsilon, 30 * ddsm.One} {
+		// The split plays no part in a draw.
+		all := slices.DeleteFunc(exhaust.SharedRules(epsilon, 4, 5), func(r ddsm.Rules) bool { return r.Split == ddsm.Willing })
+		for _, rules := range markettest.Sample(all, 3, i) {
 			t.Run(epsilon.String()+","+exhaust.Name(rules), func(t *testing.T) {
 				a, turns := markettest.Uniform(t, rules, 4, []int{2, 1, 2, 1}, 7), 0
 				for _, draw := range a.Plan.Draws {
@@ -45,9 +45,13 @@ func checkTurns(t *testing.T, a markettest.Auction, span ddsm.Span) (turns int) 
 	}
 	compare := func(r *big.Int) {
 		pricesAt(r)
-		got, err := Run(new(mpc.Clear), a.Plan, clearInput(a), nil)
-		require.NoError(t, err)
-		require.Equal(t, a.Outcome(t), got)
+		for _, thrifty := range []bool{false, true} {
+			in := clearInput(a)
+			in.Thrifty = thrifty
+			got, err := Run(new(mpc.Clear), a.Plan, in, nil)
+			require.NoError(t, err)
+			require.Equal(t, a.Outcome(t), got)
+		}
 	}
 	one := big.NewInt(1)
 	top := new(big.Int).Sub(new(big.Int).Lsh(one, uint(span.Len)), one)

@@ -22,7 +22,8 @@ type market struct {
 	// The widths of a selling price and of a group price.
 	sellingBits, groupBits int
 
-	quotes, bids circuit.Uint // in roster order
+	// In roster order. Only Willing and Welfare need each buyer's bid.
+	quotes, bids circuit.Uint
 	groupBids    circuit.Uint
 	// Under Willing: every group's bids in rising order, and what the buyers
 	// from each one up would pay together.
@@ -55,7 +56,7 @@ func newMarket(c *circuit.Circuit, plan *ddsm.Plan, in Input) *market {
 }
 
 func (m *market) readSellers() {
-	m.quotes = m.unmask(0, m.plan.Sellers, m.plan.MaxQuote)
+	m.quotes = m.Clamp(m.unmask(0, m.plan.Sellers, m.plan.MaxQuote), uint64(m.plan.MaxQuote))
 	if m.plan.Mechanism == ddsm.Single {
 		m.supply = m.CountAtMost(m.quotes, m.plan.List)
 	} else {
@@ -64,29 +65,43 @@ func (m *market) readSellers() {
 }
 
 func (m *market) readBuyers() {
-	m.bids = m.unmask(m.plan.Sellers, m.plan.Sellers+m.plan.Buyers, m.plan.MaxBid)
-	grouped := m.bids.Gather(m.members)
-	switch {
-	case m.plan.Split == ddsm.All:
-		m.groupBids = m.Scale(circuit.Reduce(grouped, m.sizes, m.Min), numbers(m.sizes), m.groupBits)
-	case m.Orderable(m.sizes) && m.plan.Utility != ddsm.Welfare:
-		order := m.Order(grouped, m.sizes)
-		m.bidOrder, m.offers = &order, m.Mul(grouped, m.Places(order.Reverse())).Resize(m.groupBits)
-		m.groupBids = m.Largest(m.offers, m.sizes)
-	default:
-		var sharers []int
-		for _, size := range m.sizes {
-			sharers = append(sharers, circuit.Indices(size, func(i int) int { return size - i })...)
-		}
-		m.rising = m.Sort(grouped, m.sizes)
-		m.offers = m.Scale(m.rising, numbers(sharers), m.groupBits)
-		m.groupBids = circuit.Reduce(m.offers, m.sizes, m.Max)
+	bids, most := m.unmask(m.plan.Sellers, m.plan.Sellers+m.plan.Buyers, m.plan.MaxBid), uint64(m.plan.MaxBid)
+	clampEach := func() { m.bids = m.Clamp(bids, most) }
+	if m.plan.Split == ddsm.Willing {
+		clampEach()
+		m.groupBids = m.bestOffers(m.bids.Gather(m.members))
+	} else {
+		// Clamping keeps the order, so it can wait for the lowest bid of each group.
+		m.Parallel(func() {
+			lowest := m.Clamp(circuit.Reduce(bids.Gather(m.members), m.sizes, m.Min), most)
+			m.groupBids = m.Scale(lowest, numbers(m.sizes), m.groupBits)
+		}, func() {
+			if m.plan.Utility == ddsm.Welfare {
+				clampEach()
+			}
+		})
 	}
 	if m.plan.Mechanism == ddsm.Single {
 		m.demand = m.CountAtLeast(m.groupBids, m.plan.List)
 	} else {
 		m.g = m.Greatest(m.groupBids, m.plan.MostTrades())
 	}
+}
+
+// bestOffers is every group's bid under Willing: the largest j times its j-th highest bid.
+func (m *market) bestOffers(grouped circuit.Uint) circuit.Uint {
+	if m.Orderable(m.sizes) && m.plan.Utility != ddsm.Welfare {
+		order := m.Order(grouped, m.sizes)
+		m.bidOrder, m.offers = &order, m.Mul(grouped, m.Places(order.Reverse())).Resize(m.groupBits)
+		return m.Largest(m.offers, m.sizes)
+	}
+	var sharers []int
+	for _, size := range m.sizes {
+		sharers = append(sharers, circuit.Indices(size, func(i int) int { return size - i })...)
+	}
+	m.rising = m.Sort(grouped, m.sizes)
+	m.offers = m.Scale(m.rising, numbers(sharers), m.groupBits)
+	return circuit.Reduce(m.offers, m.sizes, m.Max)
 }
 
 // rank needs no bid, so it shares the rounds of the sorting.

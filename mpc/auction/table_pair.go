@@ -1,6 +1,7 @@
 package auction
 
 import (
+	"math/big"
 	"slices"
 
 	"auctioneer/ddsm"
@@ -17,12 +18,7 @@ func (m *market) pairByTable() prices {
 	slots := m.slots(draw, m.possibleAtBest())
 	rows, cols := int(m.plan.TopSelling), int(m.plan.TopGroup)
 
-	var inRow, inColumn mpc.Bits // for each price, the slots that reach it
-	var rowWeights circuit.Uint
-	m.Parallel(
-		func() { inRow, rowWeights = m.weighRows(draw, slots) },
-		func() { inColumn = m.AtLeast(slots.b, between(1, cols)) },
-	)
+	inRow, rowWeights := m.weighRows(draw, slots)
 	running := m.NewSum(rows, draw.WeightBits).Add(rowWeights).Running()
 	row, target := m.weighted(running, draw.Choice)
 
@@ -31,7 +27,8 @@ func (m *market) pairByTable() prices {
 		func() { left = m.Sub(target, m.Pick(row, previous(running)), draw.WeightBits) },
 		func() {
 			// A pair's rung is the number of slots that it lies outside.
-			inside := m.And(m.Pick(row, circuit.FromBit(inRow)).Planes().Tile(cols), inColumn)
+			ends := m.Where(m.Pick(row, circuit.FromBit(inRow)).Planes(), slots.b)
+			inside := m.AtLeast(ends, between(1, cols))
 			onGrid := circuit.Parities(mpc.Concat(row, mpc.Zeros(cols-rows)))
 			rungs = m.If(onGrid, circuit.LeadingRows(m.Not(inside).Transpose(cols), cols), m.offLadder(draw))
 		},
@@ -63,12 +60,35 @@ func (m *market) weighRows(draw ddsm.Draw, slots levels) (inRow mpc.Bits, weight
 	)
 	bySlot := inRow.Transpose(rows)
 	first := circuit.FromPlanes(bySlot.Xor(mpc.Concat(mpc.Zeros(rows), bySlot.Slice(0, (n-1)*rows))), n)
+	negated := make([]*big.Int, n) // the ladder, modulo 2^width
+	for j, entry := range draw.Ladder {
+		negated[j] = new(big.Int).Lsh(big.NewInt(1), uint(width))
+		negated[j].Sub(negated[j], entry)
+	}
 	return inRow, m.inBatches(rows, n, func(from, to int) circuit.Uint {
-		marks := first.Slice(from, to).Planes()
-		upToEnds := m.PickEach(marks, fromEach)
-		belowRow := m.NewSum(to-from, width).AddScaled(circuit.BigNumbers(draw.Ladder).PickEach(marks), circuit.Numbers(to-from, func(i int) uint64 { return uint64(from + i) }))
-		return m.Sub(upToEnds, belowRow.Value(), width)
+		marks := first.Slice(from, to)
+		belowRow := circuit.Numbers(to-from, func(i int) uint64 { return uint64(from + i) })
+		sum := m.NewSum(to-from, width).AddScaled(circuit.BigNumbers(negated).PickEach(marks.Planes()), belowRow)
+		return sum.Add(m.pickFalling(draw, marks, fromEach)).Value()
 	})
+}
+
+// pickFalling is the lane of fromEach that each lane of marks has a 1 for. Lane j is at
+// most Ladder[j] times the highest price, so the later ones take fewer bits and gates.
+func (m *market) pickFalling(draw ddsm.Draw, marks, fromEach circuit.Uint) circuit.Uint {
+	n := len(draw.Ladder)
+	step := max(8, n/8)
+	parts, picks := make([]circuit.Uint, (n+step-1)/step), []func(){}
+	for i := range parts {
+		from, to := i*step, min((i+1)*step, n)
+		lanes := fromEach.Slice(from, to).Resize(draw.Ladder[from].BitLen() + m.groupBits)
+		picks = append(picks, func() { parts[i] = m.PickEach(marks.Field(from, to).Planes(), lanes) })
+	}
+	m.Parallel(picks...)
+	for _, part := range parts[1:] {
+		parts[0] = parts[0].Xor(part)
+	}
+	return parts[0]
 }
 
 // between lists the prices from first to last.

@@ -103,7 +103,7 @@ func TestWavesShareRounds(t *testing.T) {
 	requireOutcomes(t, all, got)
 	require.Greater(t, len(waveStarts), 1)
 	require.Less(t, engine.Cost.Rounds, int64(300*len(waveStarts)))
-	require.Less(t, engine.Cost.Ands, int64(120_000*len(all)))
+	require.Less(t, engine.Cost.Ands, int64(100_000*len(all)))
 }
 
 func TestAMarketThatDoesNotFitIsNamed(t *testing.T) {

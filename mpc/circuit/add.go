@@ -1,17 +1,16 @@
 package circuit
 
-// rippleLanes is the length from which a vector's gates cost more than the
-// rounds that they would save.
-const rippleLanes = 1 << 14
-
-// Add is x + y modulo 2^width, in ⌈log₂ width⌉ rounds.
+// Add is x + y modulo 2^width, in ⌈log₂ width⌉ rounds unless gates count for more.
 func (c *Circuit) Add(x, y Uint, width int) Uint {
 	x, y = align(x.Resize(width), y.Resize(width))
 	// Position b gets the carry out of those below it, and the lowest gets 0.
 	v := carries(x.Resize(width-1), y.Resize(width-1), 1)
-	if x.lanes >= rippleLanes {
+	switch limits := c.limits(); {
+	case x.lanes >= limits.rippleAdd:
 		c.ripple(v)
-	} else {
+	case x.lanes*width >= limits.brentKungBits:
+		c.brentKung(v)
+	default:
 		c.lookAhead(v)
 	}
 	v.value.Xor(0, x.planes, 0, x.planes.Len())

@@ -1,6 +1,10 @@
 package circuit
 
-import "auctioneer/mpc"
+import (
+	"math/bits"
+
+	"auctioneer/mpc"
+)
 
 // A carryChain sums up runs of neighbouring bit positions, each in the plane of its
 // highest position. A run that propagates defers to the run below; any other gives its
@@ -77,8 +81,19 @@ func sklansky(plane, span int) int {
 	return plane&^(span-1) - 1
 }
 
-// decide is the value of all positions together: log₂ rounds, two ANDs a position.
+// decide is the value of all positions together: log₂ rounds and two ANDs a position,
+// or a ripple.
 func (c *Circuit) decide(v carryChain) mpc.Bits {
+	if v.lanes >= c.limits().rippleCompare {
+		c.ripple(v)
+	} else {
+		c.mergeUpwards(v)
+	}
+	return v.value.Bits().Slice((v.width-1)*v.lanes, v.width*v.lanes)
+}
+
+// mergeUpwards merges runs in pairs until one is left, in the highest plane.
+func (c *Circuit) mergeUpwards(v carryChain) {
 	for span := 1; span < v.width; span *= 2 {
 		c.merge(v, 2*span, func(plane int) int {
 			if (plane+1)&(2*span-1) != 0 && plane != v.width-1 {
@@ -87,7 +102,19 @@ func (c *Circuit) decide(v carryChain) mpc.Bits {
 			return sklansky(plane, span)
 		})
 	}
-	return v.value.Bits().Slice((v.width-1)*v.lanes, v.width*v.lanes)
+}
+
+// brentKung decides every prefix of the positions, in 2·log₂ rounds.
+func (c *Circuit) brentKung(v carryChain) {
+	c.mergeUpwards(v)
+	for span := 1 << bits.Len(uint(v.width)) / 4; span > 0; span /= 2 {
+		c.merge(v, v.width, func(plane int) int {
+			if (plane+1)&(2*span-1) != span || plane < span || plane == v.width-1 {
+				return -1
+			}
+			return plane - span
+		})
+	}
 }
 
 // lookAhead decides every prefix of the positions, in log₂ rounds.
@@ -99,12 +126,13 @@ func (c *Circuit) lookAhead(v carryChain) {
 
 // ripple decides every prefix of the positions, one a round.
 func (c *Circuit) ripple(v carryChain) {
-	for next := 1; next < v.width; next++ {
-		c.merge(v, v.width, func(plane int) int {
-			if plane != next {
-				return -1
-			}
-			return plane - 1
+	n := v.lanes
+	for high := n; high < v.width*n; high += n {
+		products, at := c.multiply(n, func(x, y mpc.Draft, at int) {
+			x.Xor(at, v.propagate.Bits(), high, n)
+			y.Xor(at, v.value.Bits(), high, n)
+			y.Xor(at, v.value.Bits(), high-n, n)
 		})
+		v.value.Xor(high, products, at, n)
 	}
 }

@@ -3,7 +3,8 @@
 // Every operation works on all lanes of its operands at once, and what it sends
 // depends on their sizes alone. XOR is free; a layer of ANDs is a round, and
 // between distant sites the rounds are the cost, so the operations favour depth
-// over gates. Operands of one lane stand for that value in every lane.
+// over gates. The rounds that their comments state can be more if the circuit is
+// thrifty, or the vectors are very long. Operands of one lane stand for that value in every lane.
 package circuit
 
 import (

@@ -30,7 +30,7 @@ func forTrials(t *testing.T, property func(trial)) {
 		property(trial{
 			Circuit: c, t: t,
 			random: rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0)),
-			lanes:  rapid.SampledFrom([]int{1, 2, 3, 5, 63, 64, 65, 200, rankedLanes, rankedLanes + 1, 600}).Draw(t, "lanes"),
+			lanes:  rapid.SampledFrom([]int{1, 2, 3, 5, 63, 64, 65, 200, 16, 17, 33, 256, 257, 600, 1024}).Draw(t, "lanes"),
 			width:  rapid.IntRange(1, 20).Draw(t, "width"),
 		})
 	})
@@ -98,14 +98,35 @@ func TestArithmetic(t *testing.T) {
 	})
 }
 
+func TestEveryAdderCarriesThroughEveryWidth(t *testing.T) {
+	for width := 1; width <= 64; width++ {
+		// Lane i carries from bit i up to the top, and lane width + i from the bottom up to bit i.
+		all := ^uint64(0) >> (64 - width)
+		var xs, ys, sums []uint64
+		for i := range 2 * width {
+			x, y := all, uint64(1)<<i
+			if i >= width {
+				x, y = all&^(1<<(i-width)), 1
+			}
+			xs, ys, sums = append(xs, x), append(ys, y), append(sums, (x+y)&all)
+		}
+		for _, copies := range []int{1, 4, 256} {
+			c := New(new(mpc.Clear))
+			c.Thrifty = copies > 1
+			got := c.Add(Pack(width, xs, nil).Tile(copies), Pack(width, ys, nil).Tile(copies), width)
+			require.Equal(t, sums, c.OpenNumbers(got.Slice(0, len(sums))), "%d copies of %d bits", copies, width)
+		}
+	}
+}
+
 func TestLongVectorsAddByRipple(t *testing.T) {
 	markettest.Check(t, 1, func(t *rapid.T) {
 		engine := new(mpc.Clear)
-		tr := trial{New(engine), t, rand.New(rand.NewPCG(1, 1)), rippleLanes, 9}
+		tr := trial{New(engine), t, rand.New(rand.NewPCG(1, 1)), fewRounds.rippleAdd, 9}
 		xs, x := tr.operand()
 		ys, y := tr.operand()
 		tr.lanewise("add", tr.Add(x, y, 10), func(i int) uint64 { return xs[i] + ys[i] })
-		require.EqualValues(t, 9*rippleLanes, engine.Cost.Ands)
+		require.EqualValues(t, 9*fewRounds.rippleAdd, engine.Cost.Ands)
 	})
 }
 
@@ -166,6 +187,11 @@ func TestSecretIndices(t *testing.T) {
 		rising := mpc.Public(tr.lanes, func(i int) bool { return i >= at })
 		tr.equal("pick", xs[at:at+1], tr.Pick(First(rising), x))
 		tr.equal("pick public", xs[at:at+1], Numbers(tr.lanes, func(i int) uint64 { return xs[i] }).Pick(First(rising)))
+		chosen := tr.each(func(int) uint64 { return tr.random.Uint64N(uint64(tr.lanes) + 1) })[:min(tr.lanes, 9)]
+		marks := mpc.Public(tr.lanes*len(chosen), func(i int) bool { return chosen[i%len(chosen)] == uint64(i/len(chosen)) })
+		for i, got := range tr.OpenNumbers(tr.PickEach(marks, x)) {
+			require.Equal(tr.t, slices.Concat(xs, []uint64{0})[chosen[i]], got, "pick each")
+		}
 		from := Leading(tr.Not(rising))
 		tr.equal("leading", []uint64{uint64(at)}, from)
 		n := 1 + tr.random.IntN(tr.lanes)
@@ -194,6 +220,32 @@ func TestTopTakesTheHighestEligible(t *testing.T) {
 		}
 		tr.equal("top", want, FromBit(tr.Top(tr.Rank(x), Pack(1, eligible, nil).Planes(), tr.Const(k))))
 	})
+}
+
+// A matMulCounter counts the calls of MatMul.
+type matMulCounter struct {
+	mpc.Clear
+	calls int
+}
+
+func (e *matMulCounter) MatMul(blocks []mpc.Block) ([]mpc.Bits, error) {
+	e.calls++
+	return e.Clear.MatMul(blocks)
+}
+
+func TestParallelPiecesShareAMatrixProduct(t *testing.T) {
+	engine := new(matMulCounter)
+	c := New(engine)
+	ones := func(n int) mpc.Block { return mpc.Block{U: []mpc.Bits{c.Ones(n)}, V: []mpc.Bits{c.Ones(1)}} }
+	var first, second []mpc.Bits
+	var between mpc.Bits
+	c.Parallel(
+		func() { first = c.MatMul([]mpc.Block{ones(1), ones(2)}) },
+		func() { between = c.And(c.Ones(4), c.Ones(4)) },
+		func() { second = c.MatMul([]mpc.Block{ones(3)}) },
+	)
+	require.Equal(t, []mpc.Bits{c.Ones(1), c.Ones(2), c.Ones(3), c.Ones(4)}, append(slices.Concat(first, second), between))
+	require.Equal(t, 1, engine.calls)
 }
 
 func TestParallelPiecesShareRounds(t *testing.T) {

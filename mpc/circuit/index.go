@@ -20,9 +20,22 @@ func (c *Circuit) Pick(row mpc.Bits, x Uint) Uint {
 
 // PickEach picks a lane of x for every column of marks, which has a row for each lane
 // of x and at most one 1 in a column. It takes one round.
+//
+// By Winograd's inner product, two lanes x and y with marks m and n share their ANDs:
+// m·x ⊕ n·y = (m ⊕ y)·(n ⊕ x) ⊕ x·y, since m·n = 0, and x·y is the same in every column.
 func (c *Circuit) PickEach(marks mpc.Bits, x Uint) Uint {
-	cols := marks.Len() / x.lanes
-	return c.Where(marks, x.Stretch(cols)).xorRows(cols)
+	cols, half := marks.Len()/x.lanes, (x.lanes+1)/2
+	first, second := x.Slice(0, half), x.Slice(half, 2*half)
+	plusMarks := func(values Uint, fromRow int) mpc.Bits {
+		rows := FromBit(marks).Slice(fromRow*cols, (fromRow+half)*cols)
+		return values.Stretch(cols).planes.Xor(rows.planes.Tile(x.width))
+	}
+	var mixed, common mpc.Bits
+	c.Parallel(
+		func() { mixed = c.And(plusMarks(second, 0), plusMarks(first, half)) },
+		func() { common = c.And(first.planes, second.planes) },
+	)
+	return FromPlanes(mixed, x.width).xorRows(cols).Xor(FromPlanes(common, x.width).xorRows(1))
 }
 
 // Parities is, in lane i, the XOR of lanes 0 to i. It undoes [First], and is free.
@@ -123,19 +136,24 @@ func (c *Circuit) monomials(x Uint, terms int) mpc.Bits {
 	return all.Bits()
 }
 
-// polynomial is the Möbius transform: table[i] is the XOR of the coefficients
-// whose index has no bit outside i.
+// polynomial lists the coefficients of a table, as a polynomial in the index's bits.
 func polynomial(table []*big.Int) []*big.Int {
 	coefficients := make([]*big.Int, len(table))
 	for j, entry := range table {
 		coefficients[j] = new(big.Int).Set(entry)
 	}
-	for bit := 1; bit < len(table); bit *= 2 {
-		for j, coefficient := range coefficients {
+	moebius(coefficients, func(x, y *big.Int) *big.Int { return x.Xor(x, y) })
+	return coefficients
+}
+
+// moebius is the Möbius transform, in place: entry i is the XOR of the coefficients
+// whose index has no bit outside i.
+func moebius[T any](entries []T, xor func(x, y T) T) {
+	for bit := 1; bit < len(entries); bit *= 2 {
+		for j := range entries {
 			if j&bit != 0 {
-				coefficient.Xor(coefficient, coefficients[j^bit])
+				entries[j] = xor(entries[j], entries[j^bit])
 			}
 		}
 	}
-	return coefficients
 }

@@ -6,7 +6,7 @@ import (
 
 // Least is the n smallest lanes of x, in rising order.
 func (c *Circuit) Least(x Uint, n int) Uint {
-	if x.lanes > rankedLanes {
+	if x.lanes > c.limits().rankedLanes {
 		return c.Sort(x, []int{x.lanes}).Slice(0, n)
 	}
 	// Plane k tells for every lane whether it belongs in place k.
@@ -17,7 +17,7 @@ func (c *Circuit) Least(x Uint, n int) Uint {
 		}
 	}
 	// With many narrow numbers, a few more rounds save half of the comparisons' gates.
-	order := c.order(x, []int{x.lanes}, x.lanes > rankedLanes/2 && x.width <= 8)
+	order := c.order(x, []int{x.lanes}, x.lanes > 128 && x.width <= 8)
 	belongs := c.Lookup(c.sumRows(order.ahead, x.lanes, 0), places).planes.Transpose(n)
 	return c.PickEach(belongs, x)
 }

@@ -7,11 +7,6 @@ import (
 	"auctioneer/mpc"
 )
 
-// rankedLanes is the longest single run for which comparing every pair is worth the
-// rounds that it saves. That holds between distant sites on any engine, and on one
-// machine where gates are cheap.
-const rankedLanes = 256
-
 // An Order is a secret order within every run of lanes, as the answer for every
 // pair. Nothing is moved. Think of a run as a circle: row d − 1 has a bit for each
 // lane, about the lane d places further round.
@@ -24,14 +19,11 @@ type Order struct {
 
 // Orderable reports whether runs of these lengths are short and few enough for an Order.
 func (c *Circuit) Orderable(runs []int) bool {
-	lanes, most := 0, rankedLanes*rankedLanes
+	lanes := 0
 	for _, n := range runs {
 		lanes += n
 	}
-	if c.Thrifty {
-		most /= 8
-	}
-	return lanes <= most/slices.Max(runs)
+	return lanes <= c.limits().orderedPairs/slices.Max(runs)
 }
 
 // Order puts every run in rising order, ties by position, in the rounds of one

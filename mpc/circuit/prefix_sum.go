@@ -26,22 +26,29 @@ func (c *Circuit) plus(v, w carrySave) carrySave {
 // is lanes 0 to i together. It takes two more rounds for every doubling of the
 // lanes.
 func (s *Sum) Running() Uint {
-	v := s.c.sklanskyTotals(s.carrySave())
+	totals := s.c.sklanskyTotals
+	if s.c.Thrifty {
+		totals = s.c.brentKungTotals
+	}
+	v := totals(s.carrySave())
 	return s.c.Add(v.x, v.y, s.width)
 }
 
 // Locate marks the first lane whose running total is above a number, which is made
 // from the total of all lanes and must be below that. The total must fit the sum's
-// width, with no term that wraps round. It is known sooner than the running totals,
-// so these are worked out beside the number, with fewer gates.
+// width, with no term that wraps round. Where rounds count, it is added up by
+// itself, and the running totals are worked out beside the number.
 func (s *Sum) Locate(number func(total Uint) Uint) mpc.Bits {
 	c, v := s.c, s.carrySave()
 	var target Uint
 	var running carrySave
-	c.Parallel(
-		func() { target = number(c.NewSum(1, s.width).Add(v.x).Add(v.y).Value()) },
-		func() { running = c.brentKungTotals(carrySave{v.x.Resize(s.width + 1), v.y.Resize(s.width + 1)}) },
-	)
+	run := func() { running = c.brentKungTotals(carrySave{v.x.Resize(s.width + 1), v.y.Resize(s.width + 1)}) }
+	if c.Thrifty {
+		run()
+		target = number(c.Add(running.x.Slice(s.lanes-1, s.lanes), running.y.Slice(s.lanes-1, s.lanes), s.width))
+	} else {
+		c.Parallel(func() { target = number(c.NewSum(1, s.width).Add(v.x).Add(v.y).Value()) }, run)
+	}
 	// No carry has been dropped from the wider numbers, since no total reaches 2^width.
 	return First(c.Not(c.NewSum(s.lanes, s.width+1).Add(running.x).Add(running.y).AddComplement(target).Negative()))
 }
@@ -69,7 +76,7 @@ func (c *Circuit) sklanskyTotals(v carrySave) carrySave {
 // twice the rounds but only two additions a lane.
 func (c *Circuit) brentKungTotals(v carrySave) carrySave {
 	n := v.x.lanes
-	if n <= 16 {
+	if n <= c.limits().sklanskyLanes {
 		return c.sklanskyTotals(v)
 	}
 	even := v.gather((n+1)/2, func(i int) int { return 2 * i })

@@ -11,7 +11,7 @@ func (c *Circuit) Sort(x Uint, runs []int) Uint {
 		planes[b] = mpc.NewDraft(x.lanes)
 		planes[b].Xor(0, x.planes, b*x.lanes, x.lanes)
 	}
-	if !c.Thrifty && x.lanes < rippleLanes && x.width > 2 && net.depth > 1 {
+	if x.lanes < c.limits().pipelinedLanes && x.width > 2 && net.depth > 1 {
 		c.sortPipelined(planes, net)
 	} else {
 		c.sortByStages(planes, net)

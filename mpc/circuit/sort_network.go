@@ -51,7 +51,7 @@ type stage interface {
 }
 
 func (net *network) newStage() stage {
-	if len(net.runs) == 1 && net.lanes > rankedLanes {
+	if len(net.runs) == 1 && net.lanes > 256 {
 		return &wordStage{network: net, spread: make([]mpc.Word, (net.lanes+63)/64)}
 	}
 	return &listStage{net, newPairs(net.lanes), make([]int, net.lanes)}

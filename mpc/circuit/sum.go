@@ -34,7 +34,42 @@ func (s *Sum) Add(x Uint) *Sum {
 func (s *Sum) AddComplement(x Uint) *Sum { return s.Add(s.c.complement(x.Resize(s.width))) }
 
 // AddScaled adds x·y for a public y.
-func (s *Sum) AddScaled(x Uint, y Public) *Sum { return s.addPartials(x, y.value, mpc.Bits.Keep) }
+func (s *Sum) AddScaled(x Uint, y Public) *Sum {
+	if s.c.Thrifty && y.value.width >= 1<<scaledDigitBits && x.lanes <= s.lanes {
+		return s.addMultiples(x.spread(s.lanes), y.value.spread(s.lanes))
+	}
+	return s.addPartials(x, y.value, mpc.Bits.Keep)
+}
+
+// scaledDigitBits is the size of the digits by which a wide public number is multiplied.
+const scaledDigitBits = 4
+
+// addMultiples adds one term for each digit of x, and not one for each bit. As in
+// [Circuit.Lookup], a digit's multiple of the public y is a polynomial in the digit's bits.
+func (s *Sum) addMultiples(x, y Uint) *Sum {
+	width, public := y.width+scaledDigitBits, New(new(mpc.Clear))
+	coefficients := []Uint{{mpc.Zeros(width * x.lanes), x.lanes, width}}
+	for len(coefficients) < 1<<min(x.width, scaledDigitBits) {
+		coefficients = append(coefficients, public.Add(coefficients[len(coefficients)-1], y, width))
+	}
+	moebius(coefficients, Uint.Xor)
+
+	monomials := make([]mpc.Bits, (x.width+scaledDigitBits-1)/scaledDigitBits)
+	pieces := make([]func(), len(monomials))
+	for i := range pieces {
+		digit := x.Field(i*scaledDigitBits, min(x.width, (i+1)*scaledDigitBits))
+		pieces[i] = func() { monomials[i] = s.c.monomials(digit, 1<<digit.width) }
+	}
+	s.c.Parallel(pieces...)
+	for i, rows := range monomials {
+		multiple, shift := coefficients[0], i*scaledDigitBits
+		for j := 1; j < rows.Len()/x.lanes; j++ {
+			multiple = multiple.Xor(Public{coefficients[j]}.Where(rows.Slice(j*x.lanes, (j+1)*x.lanes)))
+		}
+		s.terms = append(s.terms, term{multiple.planes, min(shift+width, s.width), func(b int) int { return max(0, b+1-shift) * x.lanes }})
+	}
+	return s
+}
 
 // addPartials puts every product of bit i of x and bit b − i of y on column b.
 func (s *Sum) addPartials(x, y Uint, multiply func(x, y mpc.Bits) mpc.Bits) *Sum {

@@ -65,32 +65,54 @@ func (s *Sum) twoTerms() (x, y Uint, done int) {
 	return Uint{first.Bits(), n, s.width}, Uint{second.Bits(), n, s.width}, done
 }
 
-// halve leaves one row of every column, and puts its carries on the next. A full
-// adder's sum is free and can layAdders further adders at once, so all the carries
+// halve leaves one or two rows of every column, and puts its carries on the next. A
+// full adder's sum is free and can feed further adders at once, so all the carries
 // take a single round: the majority of a, b and c is (a⊕c)·(b⊕c) ⊕ c.
 func (c *Circuit) halve(cols columns) columns {
-	top, size := len(cols.rows)-1, 0
-	rows := make([]int, top+1) // a column's carries come first, and then what it keeps
-	for k, n := range cols.rows[:top] {
-		rows[k], rows[k+1], size = rows[k]+min(n, 1), n/2, size+n/2*cols.lanes
+	carries, rows, size := cols.carries(c.Thrifty), make([]int, len(cols.rows)), 0
+	for k := range rows { // a column's carries come first, and then what it keeps
+		rows[k] += max(min(cols.rows[k], 1), cols.rows[k]-2*carries[k])
+		if carries[k] > 0 {
+			rows[k+1], size = carries[k], size+carries[k]*cols.lanes
+		}
 	}
-	rows[top] += cols.rows[top]
 	next := newColumns(cols.lanes, rows)
-	products, at := c.multiply(size, func(x, y mpc.Draft, at int) { cols.layAdders(next, x, y, at) })
-	for k, height := range cols.rows[:top] {
-		next.bits.Xor(next.start[k+1], products, at, height/2*cols.lanes)
-		at += height / 2 * cols.lanes
+	products, at := c.multiply(size, func(x, y mpc.Draft, at int) { cols.layAdders(carries, next, x, y, at) })
+	for k, n := range carries[:len(carries)-1] {
+		next.bits.Xor(next.start[k+1], products, at, n*cols.lanes)
+		at += n * cols.lanes
 	}
 	return next
 }
 
+// carries is how many adders each column takes in a round. A half adder removes no bit
+// from the sum. So if gates count, a column that is left with two rows takes one only if
+// it would otherwise stand out, as in Dadda's multiplier. The lowest takes one to be
+// finished, unless the next is as tall, and so would need one too.
+func (cols columns) carries(thrifty bool) []int {
+	carries, below := make([]int, len(cols.rows)), cols.rows[:len(cols.rows)-1]
+	tallest := 2
+	for k := 1; k < len(below); k++ {
+		tallest = max(tallest, min(below[k], 1)+below[k-1]/2)
+	}
+	incoming, lowest := 0, true
+	for k, height := range below {
+		finishes := lowest && (height == 2 || height != cols.rows[k+1])
+		if carries[k] = height / 2; thrifty && height > 0 && height%2 == 0 && 2+incoming <= tallest && !finishes {
+			carries[k]--
+		}
+		incoming, lowest = carries[k], lowest && height <= 1
+	}
+	return carries
+}
+
 // layAdders uses up the columns. It lays out the adders' operands in x and y, and puts
 // their sums and the ⊕ c of their carries on the next columns.
-func (cols columns) layAdders(next columns, x, y mpc.Draft, at int) {
+func (cols columns) layAdders(carries []int, next columns, x, y mpc.Draft, at int) {
 	bits := cols.bits.Bits()
 	for k, height := range cols.rows {
 		a := cols.start[k]
-		for carry := 0; height > 1 && k+1 < len(cols.rows); {
+		for carry := 0; carry < carries[k]*cols.lanes; {
 			adders := max(1, height/3)
 			n, used := adders*cols.lanes, min(2*adders, height-1) // two rows make a half adder
 			height -= used

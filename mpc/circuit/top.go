@@ -16,8 +16,11 @@ type Ranking struct {
 }
 
 // digitBits trades gates, which double with every bit, against rounds.
-func digitBits(lanes int) int {
-	if lanes <= 512 {
+func (c *Circuit) digitBits(lanes int) int {
+	switch {
+	case c.Thrifty:
+		return 2
+	case lanes <= 512:
 		return 5
 	}
 	return 4
@@ -28,9 +31,9 @@ func digitBits(lanes int) int {
 func (c *Circuit) Rank(priorities Uint) Ranking {
 	n := priorities.lanes
 	if c.Orderable([]int{n}) {
-		return Ranking{order: c.order(c.complement(priorities), []int{n}, n > rankedLanes/8)}
+		return Ranking{order: c.order(c.complement(priorities), []int{n}, n > 32)}
 	}
-	size := digitBits(n)
+	size := c.digitBits(n)
 	ranking := Ranking{digits: make([]Uint, (priorities.width+size-1)/size)}
 	pieces := make([]func(), len(ranking.digits))
 	for i := range pieces {
@@ -71,12 +74,13 @@ func (c *Circuit) topByDigits(ranking Ranking, eligible mpc.Bits, k Uint, width 
 		reaching := c.Where(undecided, atLeast).planes
 		admitted := reaching.Xor(in.Tile(values)).Transpose(values)
 		short := c.NewSum(values, width).Add(FromBit(admitted)).AddComplement(k).Negative()
-		// The cut is the highest d that lets in more than k, or else 0.
+		// The cut is the highest d that lets in more than k, or else 0. The undecided
+		// lanes whose digit is above it are let in, and those at it stay undecided.
+		above := mpc.Concat(mpc.Zeros(1), short)
 		cut := First(mpc.Concat(short, c.Ones(1)))
-		from := FromBit(mpc.Concat(undecided, reaching))
-		past := FromBit(mpc.Concat(reaching, mpc.Zeros(n)))
-		picked := c.Pick(cut, past.Above(from))
-		in, undecided = in.Xor(picked.Bit(1)), picked.Bit(0).Xor(picked.Bit(1))
+		digitIs := mpc.Concat(undecided, reaching).Xor(mpc.Concat(reaching, mpc.Zeros(n)))
+		picked := c.PickEach(digitIs, FromBit(above).Above(FromBit(cut)))
+		in, undecided = in.Xor(picked.Bit(1)), picked.Bit(0)
 	}
 	// Those that are still undecided have one priority, and the first of them fill up.
 	taken := c.counting(mpc.Concat(in, undecided), width-1).Slice(n, 2*n)
