@@ -32,6 +32,14 @@ func (t Terms) Amount(ticks uint64) string {
 	return t.scale(new(big.Int).SetUint64(ticks), 0)
 }
 
+// optionalAmount is empty for 0.
+func (t Terms) optionalAmount(ticks uint64) string {
+	if ticks == 0 {
+		return ""
+	}
+	return t.Amount(ticks)
+}
+
 // Money is a number of ticks as [Terms.Display] writes it.
 func (t Terms) Money(ticks uint64) string { return t.Display(t.Amount(ticks)) }
 

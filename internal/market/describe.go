@@ -23,6 +23,9 @@ func (t Terms) Describe(recoverable bool) []Clause {
 	if t.Description != "" {
 		clauses = append(clauses, Clause{"On offer", t.Description})
 	}
+	if t.Replaces != "" {
+		clauses = append(clauses, Clause{"Replaces", "The cancelled auction " + t.Replaces + ". No bid is carried over from it."})
+	}
 	clauses = append(clauses, []Clause{
 		{"Closes", closes},
 		{"Prices", fmt.Sprintf("Buyers bid up to %s and sellers quote up to %s, in steps of %s.",
@@ -32,6 +35,12 @@ func (t Terms) Describe(recoverable bool) []Clause {
 		{"Draw", t.describeDraw()},
 	}...)
 	return append(append(clauses, t.describePrivacy()...), Clause{"Trust", t.Engine.Trust(recoverable)})
+}
+
+// DescribePools is the further clause of an auction with so many pools.
+func DescribePools(pools int) Clause {
+	return Clause{"Pools", fmt.Sprintf("The auction has %d. An entry trades only within its own pool, and each pool has its own groups and prices. "+
+		"Sites in different pools are not kept apart.", pools)}
 }
 
 // Trust says what a bidder has to assume of the nodes.

@@ -2,6 +2,7 @@ package market
 
 import (
 	"cmp"
+	"slices"
 
 	"auctioneer/ddsm"
 )
@@ -18,18 +19,28 @@ const (
 // String is the disclosure's name in a terms file.
 func (d Disclosure) String() string { return cmp.Or(string(d), "public") }
 
-// PrivateOutcomeVersion is the version of an outcome whose trades are null.
-const PrivateOutcomeVersion = 2
+// Hidden is what everyone may know of o under [Private].
+func (o Outcome) Hidden() Outcome {
+	pools := slices.Clone(o.ByPool())
+	for i := range pools {
+		pools[i].Trades = nil
+	}
+	if o.Version = PrivateOutcomeVersion; len(o.Pools) > 0 {
+		o.Version = PrivatePoolsOutcomeVersion
+	}
+	return o.withPools(pools)
+}
 
-// PrivateOutcome is what everyone may know of r.Plan's result under [Private].
+// PrivateOutcome is the hidden outcome of an auction without pools.
 func (r *Roster) PrivateOutcome(prices ddsm.Prices) Outcome {
-	o := r.OutcomeOf(prices, nil)
-	o.Version, o.Trades = PrivateOutcomeVersion, nil
-	return o
+	return r.OutcomeOf(prices, nil).Hidden()
 }
 
 // HidesTrades reports whether o does not say who won, nor whether anyone did.
-func (o Outcome) HidesTrades() bool { return o.Version == PrivateOutcomeVersion && o.Trades == nil }
+func (o Outcome) HidesTrades() bool {
+	return (o.Version == PrivateOutcomeVersion || o.Version == PrivatePoolsOutcomeVersion) &&
+		!slices.ContainsFunc(o.ByPool(), func(p PoolOutcome) bool { return p.Trades != nil })
+}
 
 // WhyHidden says in words why an outcome names no winners.
 const WhyHidden = "The terms keep the results private, so the outcome does not show who won, or whether anyone did. " +

@@ -35,6 +35,7 @@ type termsJSON struct {
 	Engine           Engine           `json:"engine"`
 	Selector         ddsm.Selector    `json:"selector"`
 	Disclosure       Disclosure       `json:"disclosure,omitempty"`
+	Replaces         string           `json:"replaces,omitempty"`
 	ClosesAt         time.Time        `json:"closes_at,omitzero"`
 }
 
@@ -46,13 +47,8 @@ func (t Terms) MarshalJSON() ([]byte, error) {
 		Tick: t.Tick.String(), Currency: t.Currency, ConflictDistance: decimal(t.ConflictDistance, MetrePlaces),
 		Mechanism: t.Mechanism, SellerShare: t.SellerShare.String(), Utility: t.Utility, Calibration: t.Calibration,
 		Split: t.Split, Grouping: t.Grouping, Engine: t.Engine, Selector: t.Selector,
-		Description: t.Description, Priority: t.Priority, Disclosure: t.Disclosure,
-	}
-	if t.ListMin != 0 {
-		j.ListMin = t.Amount(t.ListMin)
-	}
-	if t.ListMax != 0 {
-		j.ListMax = t.Amount(t.ListMax)
+		Description: t.Description, Priority: t.Priority, Disclosure: t.Disclosure, Replaces: t.Replaces,
+		ListMin: t.optionalAmount(t.ListMin), ListMax: t.optionalAmount(t.ListMax),
 	}
 	if deadline, ok := t.Deadline(); ok {
 		j.ClosesAt = deadline
@@ -70,7 +66,7 @@ func (t *Terms) UnmarshalJSON(data []byte) error {
 	tick := ddsm.Nano(e.scaled(j.Tick, NanoPlaces))
 	*t = Terms{
 		ID: j.ID, Tick: tick, Currency: j.Currency, ConflictDistance: e.scaled(j.ConflictDistance, MetrePlaces),
-		Grouping: j.Grouping, Engine: j.Engine, Description: j.Description, Disclosure: j.Disclosure,
+		Grouping: j.Grouping, Engine: j.Engine, Description: j.Description, Disclosure: j.Disclosure, Replaces: j.Replaces,
 		Rules: ddsm.Rules{
 			Epsilon: ddsm.Nano(e.scaled(j.Epsilon, NanoPlaces)), SellerShare: ddsm.Nano(e.scaled(j.SellerShare, NanoPlaces)),
 			MaxBid: e.ticks(j.MaxBid, tick), MaxQuote: e.ticks(j.MaxQuote, tick),

@@ -28,6 +28,9 @@ type Listing struct {
 	Terms        Terms
 	Participants []Participant // in id order, which compares the ids' UTF-8 bytes
 	Conflicts    []Conflict    // in increasing order
+	// PoolTerms are in the order of their names, for the pools that have any. They are
+	// no part of Terms, which go whole into every word on an auction.
+	PoolTerms []PoolTerms `cbor:",omitempty"`
 }
 
 // Validate reports why a cluster could not hold this auction. It assumes
@@ -36,7 +39,7 @@ func (l *Listing) Validate() error {
 	if err := l.Terms.Validate(); err != nil {
 		return err
 	}
-	for _, check := range []func() error{l.checkParticipants, l.checkKeys, l.checkConflicts, l.CheckWelfare, l.CheckTable} {
+	for _, check := range []func() error{l.checkParticipants, l.checkKeys, l.checkPools, l.checkConflicts, l.CheckWelfare, l.CheckTable} {
 		if err := check(); err != nil {
 			return err
 		}
@@ -64,7 +67,7 @@ func (l *Listing) checkParticipants() error {
 }
 
 func (l *Listing) checkKeys() error {
-	owned := map[Key]int{}
+	owned, firms := map[Key]int{}, map[Key]string{}
 	for _, p := range l.Participants {
 		if p.Key == (Key{}) {
 			return fmt.Errorf("participant %q has no key", p.ID)
@@ -72,6 +75,10 @@ func (l *Listing) checkKeys() error {
 		if owned[p.Key]++; owned[p.Key] > MaxEntriesPerKey {
 			return fmt.Errorf("the key of participant %q has over %d entries, which is the limit: give the firm a second key", p.ID, MaxEntriesPerKey)
 		}
+		if owned[p.Key] > 1 && firms[p.Key] != p.Firm {
+			return fmt.Errorf("participant %q names the firm %q, and another entry of its key %q", p.ID, p.Firm, firms[p.Key])
+		}
+		firms[p.Key] = p.Firm
 	}
 	return nil
 }
@@ -84,6 +91,8 @@ func (l *Listing) checkConflicts() error {
 		switch {
 		case c.A >= c.B || c.B >= uint32(len(l.Participants)) || l.Participants[c.A].Role != Buyer || l.Participants[c.B].Role != Buyer:
 			return fmt.Errorf("conflict %d is not a pair of two listed buyers", i+1)
+		case l.Participants[c.A].Pool != l.Participants[c.B].Pool:
+			return fmt.Errorf("conflict %d is between two pools, which know nothing of each other", i+1)
 		case i > 0 && l.Conflicts[i-1].Compare(c) >= 0:
 			return fmt.Errorf("conflict %d is listed twice or out of order", i+1)
 		}
@@ -102,14 +111,13 @@ func (l *Listing) CheckTable() error {
 	if l.Terms.Grouping == Random {
 		inIDOrder.Terms.Grouping = FirstFit
 	}
-	roster, err := inIDOrder.Roster(nil, nil)
-	if err != nil {
-		return err
+	rosters, err := inIDOrder.Rosters(nil, nil)
+	for _, r := range rosters {
+		if r.fellBack() {
+			return inPool(r.Pool, badTerm("selector", `"table" takes at most %d price pairs and %d gates, and this market's %v pairs for up to %d trades `+
+				`are too many: use selector = "levels", which has the same law, or a coarser tick`,
+				ddsm.MaxTablePairs, ddsm.MaxTableGates, r.Plan.Pairs(), r.Plan.MostTrades()))
+		}
 	}
-	if roster.fellBack() {
-		return badTerm("selector", `"table" takes at most %d price pairs and %d gates, and this market's %v pairs for up to %d trades `+
-			`are too many: use selector = "levels", which has the same law, or a coarser tick`,
-			ddsm.MaxTablePairs, ddsm.MaxTableGates, roster.Plan.Pairs(), roster.Plan.MostTrades())
-	}
-	return nil
+	return err
 }

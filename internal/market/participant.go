@@ -1,8 +1,10 @@
 package market
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -18,7 +20,9 @@ const (
 	// MaxEntryDescriptionBytes bounds [Participant.Description].
 	MaxEntryDescriptionBytes = 200
 	// MaxEntriesPerKey bounds the participants that one key stands for.
-	MaxEntriesPerKey = 1000
+	MaxEntriesPerKey = 32_000
+	// MaxNameBytes bounds the name of a pool and of a firm.
+	MaxNameBytes = 100
 )
 
 // Role is a participant's side of the market.
@@ -38,6 +42,16 @@ type Participant struct {
 	Key         Key    // zero in a market that is only studied
 	Radius      Radius // only with a place
 	Description string // one line of plain text; may be empty
+	Pool        string // empty in an auction without pools
+	Firm        string // the name of the key's owner; may be empty
+}
+
+// Find looks an id up among participants that are in id order.
+func Find(participants []Participant, id string) (Participant, bool) {
+	if i, found := slices.BinarySearchFunc(participants, id, func(p Participant, id string) int { return strings.Compare(p.ID, id) }); found {
+		return participants[i], true
+	}
+	return Participant{}, false
 }
 
 // A Radius is how far a buyer's signal reaches. Two buyers conflict when they
@@ -131,7 +145,18 @@ func (p Participant) Validate() error {
 	case !plainText(p.Description):
 		return errors.New("the description has a line break, a control character or a space at one end")
 	}
-	return p.Place.validate()
+	return cmp.Or(CheckName("pool", p.Pool), CheckName("firm", p.Firm), p.Place.validate())
+}
+
+// CheckName reports what is wrong with the name of a pool or a firm, as kind says.
+func CheckName(kind, name string) error {
+	switch {
+	case len(name) > MaxNameBytes:
+		return fmt.Errorf("the %s's name is longer than %d bytes", kind, MaxNameBytes)
+	case !plainText(name):
+		return fmt.Errorf("the %s's name has a line break, a control character or a space at one end", kind)
+	}
+	return nil
 }
 
 // plainText reports whether s is one trimmed line that cannot steer a terminal

@@ -2,14 +2,13 @@ package market
 
 import (
 	"encoding/json"
-	"errors"
 	"fmt"
 
 	"github.com/fxamacker/cbor/v2"
 )
 
-// participantV1 is the CBOR form of a participant with no radius and no
-// description. Digests and signatures depend on its bytes.
+// participantV1 is the CBOR form of a participant with no more than these fields.
+// Digests and signatures depend on its bytes.
 type participantV1 struct {
 	_     struct{} `cbor:",toarray"`
 	ID    string
@@ -18,7 +17,7 @@ type participantV1 struct {
 	Key   Key
 }
 
-// participantV2 is the form of all others. A program that knows only version 1
+// participantV2 adds a radius and a description. A program that knows only version 1
 // refuses it for its length.
 type participantV2 struct {
 	_           struct{} `cbor:",toarray"`
@@ -31,44 +30,78 @@ type participantV2 struct {
 	Description string
 }
 
-const participantV2Head = 0x87 // an array of seven items
+// participantV3 adds a pool and a firm.
+type participantV3 struct {
+	_           struct{} `cbor:",toarray"`
+	Version     int
+	ID          string
+	Role        Role
+	Place       Place
+	Key         Key
+	Radius      *int64
+	Description string
+	Pool, Firm  string
+}
 
-func (p Participant) fitsV1() bool { return !p.Radius.Given && p.Description == "" }
+// The first bytes of arrays of seven and of nine items.
+const participantV2Head, participantV3Head = 0x87, 0x89
+
+// version is that of the oldest form that holds p.
+func (p Participant) version() int {
+	switch {
+	case p.Pool != "" || p.Firm != "":
+		return 3
+	case p.Radius.Given || p.Description != "":
+		return 2
+	}
+	return 1
+}
 
 // MarshalCBOR writes the oldest form that holds p.
 func (p Participant) MarshalCBOR() ([]byte, error) {
-	if p.fitsV1() {
-		return cbor.Marshal(&participantV1{ID: p.ID, Role: p.Role, Place: p.Place, Key: p.Key})
-	}
-	v := participantV2{Version: 2, ID: p.ID, Role: p.Role, Place: p.Place, Key: p.Key, Description: p.Description}
+	var radius *int64
 	if p.Radius.Given {
-		v.Radius = new(p.Radius.Millimetres)
+		radius = new(p.Radius.Millimetres)
 	}
-	return cbor.Marshal(&v)
+	switch p.version() {
+	case 1:
+		return cbor.Marshal(&participantV1{ID: p.ID, Role: p.Role, Place: p.Place, Key: p.Key})
+	case 2:
+		return cbor.Marshal(&participantV2{Version: 2, ID: p.ID, Role: p.Role, Place: p.Place, Key: p.Key, Radius: radius, Description: p.Description})
+	}
+	return cbor.Marshal(&participantV3{
+		Version: 3, ID: p.ID, Role: p.Role, Place: p.Place, Key: p.Key, Radius: radius, Description: p.Description, Pool: p.Pool, Firm: p.Firm,
+	})
 }
 
 // UnmarshalCBOR reads [Participant.MarshalCBOR], and refuses a newer form than
 // the participant needs. It does not validate.
-func (p *Participant) UnmarshalCBOR(data []byte) error {
-	if len(data) == 0 || data[0] != participantV2Head {
-		var v participantV1
-		err := cbor.Unmarshal(data, &v)
-		*p = Participant{ID: v.ID, Role: v.Role, Place: v.Place, Key: v.Key}
-		return err
+func (p *Participant) UnmarshalCBOR(data []byte) (err error) {
+	var v participantV3
+	form := 3
+	switch {
+	case len(data) > 0 && data[0] == participantV3Head:
+		err = cbor.Unmarshal(data, &v)
+	case len(data) > 0 && data[0] == participantV2Head:
+		var old participantV2
+		form, err = 2, cbor.Unmarshal(data, &old)
+		v = participantV3{Version: old.Version, ID: old.ID, Role: old.Role, Place: old.Place, Key: old.Key, Radius: old.Radius, Description: old.Description}
+	default:
+		var old participantV1
+		form, err = 1, cbor.Unmarshal(data, &old)
+		v = participantV3{Version: 1, ID: old.ID, Role: old.Role, Place: old.Place, Key: old.Key}
 	}
-	var v participantV2
-	if err := cbor.Unmarshal(data, &v); err != nil {
-		return err
-	}
-	*p = Participant{ID: v.ID, Role: v.Role, Place: v.Place, Key: v.Key, Description: v.Description}
+	*p = Participant{ID: v.ID, Role: v.Role, Place: v.Place, Key: v.Key, Description: v.Description, Pool: v.Pool, Firm: v.Firm}
 	if v.Radius != nil {
 		p.Radius = RadiusOf(*v.Radius)
 	}
 	switch {
-	case v.Version != 2:
+	case err != nil:
+		return err
+	case v.Version != form:
 		return fmt.Errorf("a participant is written in version %d, which this program does not know: install a newer release", v.Version)
-	case p.fitsV1():
-		return errors.New("a participant with no radius and no description is not written in version 1")
+	case p.version() != form:
+		return fmt.Errorf("a participant with no newer field is not written in version %d", p.version())
 	}
 	return nil
 }
@@ -84,11 +117,13 @@ type participantJSON struct {
 	Lon         string `json:"lon,omitempty"`
 	Radius      string `json:"radius,omitempty"`
 	Description string `json:"description,omitempty"`
+	Pool        string `json:"pool,omitempty"`
+	Firm        string `json:"firm,omitempty"`
 }
 
 // MarshalJSON writes the participant with the columns of a participants file.
 func (p Participant) MarshalJSON() ([]byte, error) {
-	j := participantJSON{ID: p.ID, Role: p.Role, Key: p.Key, Radius: p.Radius.String(), Description: p.Description}
+	j := participantJSON{ID: p.ID, Role: p.Role, Key: p.Key, Radius: p.Radius.String(), Description: p.Description, Pool: p.Pool, Firm: p.Firm}
 	if p.Place.On == Earth {
 		j.Lon, j.Lat = p.Place.Coordinates()
 	} else {
@@ -104,7 +139,7 @@ func (p *Participant) UnmarshalJSON(data []byte) error {
 		return err
 	}
 	var e exactReader
-	*p = Participant{ID: j.ID, Role: j.Role, Key: j.Key, Description: j.Description}
+	*p = Participant{ID: j.ID, Role: j.Role, Key: j.Key, Description: j.Description, Pool: j.Pool, Firm: j.Firm}
 	switch plane, earth := j.X+j.Y != "", j.Lat+j.Lon != ""; {
 	case plane && earth:
 		return fmt.Errorf("participant %.80q has both x,y and lat,lon", j.ID)

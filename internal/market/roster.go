@@ -12,45 +12,74 @@ import (
 // orderLabel starts the hashes that order the buyers under Random.
 const orderLabel = "ddsm grouping 1"
 
-// A Roster is the participants with a standing bid, grouped and ready to clear.
+// A Roster is one pool's participants with a standing bid, grouped and ready to clear.
 type Roster struct {
+	Pool            string
 	Sellers, Buyers []int   // indices in Listing.Participants, in id order: the order of ddsm.Bids
 	Groups          [][]int // indices in Buyers
 	Plan            *ddsm.Plan
 
 	listing *Listing
+	listed  []Conflict // those of the pool
 }
 
-// Roster groups the participants i with standing[i]; nil stands for everyone.
+// Rosters has one for each listed pool, in the order of their names. It is never empty.
+type Rosters []*Roster
+
+// Named reports whether the auction has pools.
+func (rs Rosters) Named() bool { return rs[0].Pool != "" }
+
+// Rosters groups the participants i with standing[i]; nil stands for everyone.
 // The listing must be valid.
 //
-// Only Random reads the beacon. It takes the buyers in increasing order of
-// SHA-256("ddsm grouping 1" ‖ SHA-256(beacon) ‖ id).
-func (l *Listing) Roster(standing []bool, beacon []byte) (*Roster, error) {
+// Only Random reads the beacon. It takes a pool's buyers in increasing order of
+// SHA-256("ddsm grouping 1" ‖ seed ‖ id). The seed is SHA-256(beacon) without
+// pools, and otherwise SHA-256(SHA-256(beacon) ‖ pool).
+func (l *Listing) Rosters(standing []bool, beacon []byte) (Rosters, error) {
 	if standing != nil && len(standing) != len(l.Participants) {
 		return nil, errors.New("the roster does not match the list of participants")
 	}
 	if l.Terms.Grouping == Random && len(beacon) == 0 {
 		return nil, errors.New(`grouping = "random" needs a beacon`)
 	}
-	r := l.ungrouped(standing)
-	if l.Terms.Grouping == Packed {
-		r.Groups = ddsm.Packed(len(r.Buyers), len(r.Sellers), r.conflicts())
-	} else {
-		r.Groups = ddsm.FirstFit(r.order(beacon), r.conflicts())
+	rosters := l.ungrouped(standing)
+	for _, r := range rosters {
+		if l.Terms.Grouping == Packed {
+			r.Groups = ddsm.Packed(len(r.Buyers), len(r.Sellers), r.Conflicts())
+		} else {
+			r.Groups = ddsm.FirstFit(r.order(beacon), r.Conflicts())
+		}
+		var err error
+		if r.Plan, err = ddsm.NewPlan(r.Terms().Rules, len(r.Sellers), r.Groups); err != nil {
+			return nil, inPool(r.Pool, err)
+		}
 	}
-	var err error
-	if r.Plan, err = ddsm.NewPlan(l.Terms.Rules, len(r.Sellers), r.Groups); err != nil {
-		return nil, err
-	}
-	return r, nil
+	return rosters, nil
 }
 
-// ungrouped is a roster of the two sides alone.
-func (l *Listing) ungrouped(standing []bool) *Roster {
-	r := &Roster{listing: l}
+// Roster is [Listing.Rosters] for what can only work on a market without pools.
+func (l *Listing) Roster(standing []bool, beacon []byte) (*Roster, error) {
+	rosters, err := l.Rosters(standing, beacon)
+	if err != nil {
+		return nil, err
+	} else if rosters.Named() {
+		return nil, errors.New("this takes a market without pools")
+	}
+	return rosters[0], nil
+}
+
+// ungrouped are rosters of the two sides alone.
+func (l *Listing) ungrouped(standing []bool) (rosters Rosters) {
+	names, byName := l.Pools(), map[string]*Roster{}
+	if len(names) == 0 || slices.ContainsFunc(l.Participants, func(p Participant) bool { return p.Pool == "" }) {
+		names = slices.Insert(names, 0, "")
+	}
+	for _, name := range names {
+		byName[name] = &Roster{Pool: name, listing: l}
+		rosters = append(rosters, byName[name])
+	}
 	for i, p := range l.Participants {
-		switch {
+		switch r := byName[p.Pool]; {
 		case standing != nil && !standing[i]:
 		case p.Role == Seller:
 			r.Sellers = append(r.Sellers, i)
@@ -58,8 +87,18 @@ func (l *Listing) ungrouped(standing []bool) *Roster {
 			r.Buyers = append(r.Buyers, i)
 		}
 	}
-	return r
+	for _, c := range l.Conflicts {
+		r := byName[l.Participants[c.A].Pool]
+		r.listed = append(r.listed, c)
+	}
+	return rosters
 }
+
+// Terms are those that hold in the pool.
+func (r *Roster) Terms() Terms { return r.listing.Terms.In(r.Pool, r.listing.PoolTerms) }
+
+// Entries is Sellers and then Buyers, which is the order of the circuit.
+func (r *Roster) Entries() []int { return slices.Concat(r.Sellers, r.Buyers) }
 
 // Bids picks the roster's prices from one price for each listed participant.
 func (r *Roster) Bids(prices []uint32) ddsm.Bids {
@@ -104,6 +143,9 @@ func (r *Roster) order(beacon []byte) []int {
 		return order
 	}
 	seed := sha256.Sum256(beacon)
+	if r.Pool != "" {
+		seed = sha256.Sum256(append(seed[:], r.Pool...))
+	}
 	ranks := make([][sha256.Size]byte, len(order))
 	for i, id := range r.buyerIDs(order) {
 		ranks[i] = sha256.Sum256(slices.Concat([]byte(orderLabel), seed[:], []byte(id)))
@@ -112,8 +154,8 @@ func (r *Roster) order(beacon []byte) []int {
 	return order
 }
 
-// conflicts are those among the roster's buyers.
-func (r *Roster) conflicts() ddsm.Conflicts {
+// Conflicts are those among the roster's buyers.
+func (r *Roster) Conflicts() ddsm.Conflicts {
 	l := r.listing
 	c := ddsm.Conflicts{Distance: l.Terms.ConflictDistance}
 	for i, b := range r.Buyers {
@@ -125,7 +167,7 @@ func (r *Roster) conflicts() ddsm.Conflicts {
 			c.Radii = append(c.Radii, ddsm.Radius{Buyer: i, Length: p.Radius.Millimetres})
 		}
 	}
-	for _, pair := range l.Conflicts {
+	for _, pair := range r.listed {
 		a, hasA := slices.BinarySearch(r.Buyers, int(pair.A))
 		b, hasB := slices.BinarySearch(r.Buyers, int(pair.B))
 		if hasA && hasB {

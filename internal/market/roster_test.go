@@ -107,6 +107,6 @@ func TestPackedRosterCountsTheStandingSellers(t *testing.T) {
 	}
 	all, scarce := rosterOf(t, &m.Listing, nil, ""), rosterOf(t, &m.Listing, standing, "")
 	assert.LessOrEqual(t, len(all.Groups), 72)
-	assert.Equal(t, ddsm.Packed(800, 20, all.conflicts()), scarce.Groups)
+	assert.Equal(t, ddsm.Packed(800, 20, all.Conflicts()), scarce.Groups)
 	assert.NotEqual(t, all.Groups, scarce.Groups)
 }

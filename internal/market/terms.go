@@ -10,6 +10,7 @@ package market
 import (
 	"fmt"
 	"regexp"
+	"strings"
 	"time"
 
 	"auctioneer/ddsm"
@@ -57,6 +58,7 @@ type Terms struct {
 
 	Description string     `cbor:",omitempty"` // what is on offer, in the organiser's words
 	Disclosure  Disclosure `cbor:",omitempty"`
+	Replaces    string     `cbor:",omitempty"` // the id of a cancelled auction
 }
 
 // PaperTerms are the terms of the paper's experiments, which are also the
@@ -93,6 +95,8 @@ func (t Terms) Validate() error {
 		return badTerm("engine", "is %.40q: it must be %q or %q", t.Engine, Replicated, Lattice)
 	case t.Disclosure != Public && t.Disclosure != Private:
 		return badTerm("disclosure", "is %.40q: it must be %q or %q", string(t.Disclosure), Public, Private)
+	case t.Replaces != "" && (CheckAuctionID(t.Replaces) != nil || strings.EqualFold(t.Replaces, t.ID)):
+		return badTerm("replaces", "is %.80q: it must be the id of another auction, which was cancelled", t.Replaces)
 	case t.ClosesAt < 0 || t.ClosesAt > maxDeadline:
 		return badTerm("closes_at", "must lie in the years 1970 to 9999")
 	}

@@ -9,10 +9,15 @@ func (l *Listing) CheckWelfare() error {
 	if l.Terms.Utility != ddsm.Welfare {
 		return nil
 	}
-	everyone := l.ungrouped(nil)
-	largest, groups, packed := everyone.conflicts().Bounds(len(everyone.Buyers))
-	if l.Terms.Grouping == Packed {
-		groups = packed
+	for _, everyone := range l.ungrouped(nil) {
+		largest, groups, packed := everyone.Conflicts().Bounds(len(everyone.Buyers))
+		if l.Terms.Grouping == Packed {
+			groups = packed
+		}
+		size := ddsm.Size{Sellers: len(everyone.Sellers), Buyers: len(everyone.Buyers), Groups: groups, LargestGroup: largest}
+		if err := everyone.Terms().CheckShares(size); err != nil {
+			return inPool(everyone.Pool, err)
+		}
 	}
-	return l.Terms.CheckShares(ddsm.Size{Sellers: len(everyone.Sellers), Buyers: len(everyone.Buyers), Groups: groups, LargestGroup: largest})
+	return nil
 }

@@ -11,7 +11,7 @@ import (
 )
 
 // MaxListingBytes bounds an encoded [market.Listing]. Every valid one fits.
-const MaxListingBytes = 100 << 20
+const MaxListingBytes = 160 << 20
 
 // A Proposal is the organiser's word that an auction is to be held. It names
 // the list of participants by digest, so it stays small. The same listing
@@ -25,24 +25,49 @@ type Proposal struct {
 	Listing      Digest
 	ListingBytes int
 	Signature    Hex
+
+	// The fields below are left out while they are zero. A program that does not know
+	// them could not read the list either, and is thereby told to upgrade.
+
+	Pools     int    `cbor:",omitempty" json:",omitempty"`
+	Firms     int    `cbor:",omitempty" json:",omitempty"`
+	PoolTerms Digest `cbor:",omitzero" json:",omitzero"` // of the list's, so that a bidder need not fetch all of it
 }
 
 // Propose signs a listing, and returns it encoded too.
 func Propose(c Cluster, organiser ed25519.PrivateKey, listing *market.Listing) (Proposal, []byte) {
 	encoded := Encode(listing)
-	p := Proposal{Version: Version, Cluster: c.Digest(), Terms: listing.Terms, Listing: Sum("listing", encoded), ListingBytes: len(encoded)}
-	p.Buyers, p.Sellers = countRoles(listing)
+	p := Proposal{Version: Version, Cluster: c.Digest(), Listing: Sum("listing", encoded), ListingBytes: len(encoded)}.summarising(listing)
 	p.Signature = sign(organiser, p.Digest())
 	return p, encoded
 }
 
-func countRoles(listing *market.Listing) (buyers, sellers int) {
-	for _, p := range listing.Participants {
-		if p.Role == market.Buyer {
-			buyers++
+// summarising is p with all that it repeats of a listing.
+func (p Proposal) summarising(listing *market.Listing) Proposal {
+	p.Terms, p.Buyers = listing.Terms, 0
+	for _, entry := range listing.Participants {
+		if entry.Role == market.Buyer {
+			p.Buyers++
 		}
 	}
-	return buyers, len(listing.Participants) - buyers
+	p.Sellers, p.Pools, p.Firms = len(listing.Participants)-p.Buyers, len(listing.Pools()), len(listing.Firms())
+	p.PoolTerms = poolTermsDigest(listing.PoolTerms)
+	return p
+}
+
+func poolTermsDigest(pools []market.PoolTerms) Digest {
+	if len(pools) == 0 {
+		return Digest{}
+	}
+	return Sum("pool terms", pools)
+}
+
+// CheckPoolTerms reports whether these are the pools' terms that the organiser signed.
+func (p Proposal) CheckPoolTerms(pools []market.PoolTerms) error {
+	if poolTermsDigest(pools) != p.PoolTerms {
+		return errors.New("the terms of the pools are not those that the organiser signed")
+	}
+	return nil
 }
 
 // Digest names the proposal.
@@ -81,7 +106,7 @@ func (p Proposal) DecodeListing(encoded []byte) (*market.Listing, error) {
 	if err != nil {
 		return nil, err
 	}
-	if buyers, sellers := countRoles(&listing); listing.Terms != p.Terms || buyers != p.Buyers || sellers != p.Sellers {
+	if p.summarising(&listing).Digest() != p.Digest() {
 		return nil, mismatch
 	}
 	return &listing, nil

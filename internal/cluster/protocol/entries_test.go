@@ -82,7 +82,7 @@ func TestEveryPriceHasItsOwnPads(t *testing.T) {
 
 	for _, prices := range [][]uint32{nil, {0, 0}, slices.Repeat([]uint32{1}, market.MaxEntriesPerKey+1)} {
 		_, err := a.Seal(firm, 1, prices...)
-		require.ErrorContains(t, err, "from 1 to 1000 prices")
+		require.ErrorContains(t, err, "from 1 to 32000 prices")
 	}
 }
 
