@@ -59,9 +59,9 @@ func TestValidateListing(t *testing.T) {
 		"use one kind":           func(l *Listing) { l.Participants[2].Place.On = Earth },
 		"a seller has no place":  func(l *Listing) { l.Participants[4].Place.On = Plane },
 		"has no key":             func(l *Listing) { l.Participants[0].Key = Key{} },
-		"over 1000 entries": func(l *Listing) {
+		"over 32000 entries": func(l *Listing) {
 			for i := range MaxEntriesPerKey {
-				l.Participants = append(l.Participants, Participant{ID: fmt.Sprintf("z%04d", i), Role: Buyer, Key: testKey("t")})
+				l.Participants = append(l.Participants, Participant{ID: fmt.Sprintf("z%05d", i), Role: Buyer, Key: testKey("t")})
 			}
 		},
 		"conflict 1 is not":    func(l *Listing) { l.Conflicts[0].B = math.MaxUint32 },

@@ -137,7 +137,9 @@ type Result struct {
 func (r *Roster) Result(won ddsm.Outcome) Result { return Result{won.Prices, r.Plan.Trades(won)} }
 
 // Outcome is [Rosters.Outcome] for the winners of an auction without pools.
-func (r *Roster) Outcome(won ddsm.Outcome) Outcome { return r.OutcomeOf(won.Prices, r.Plan.Trades(won)) }
+func (r *Roster) Outcome(won ddsm.Outcome) Outcome {
+	return r.OutcomeOf(won.Prices, r.Plan.Trades(won))
+}
 
 // OutcomeOf is [Roster.Outcome] for winners who are paired already.
 func (r *Roster) OutcomeOf(prices ddsm.Prices, trades []ddsm.Trade) Outcome {

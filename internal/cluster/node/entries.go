@@ -33,3 +33,15 @@ func (n *Node) entries(_ *wire.Request, request wire.EntriesRequest) ([]market.P
 	}
 	return c.Table.Entries(request.Bidder, int(request.Skip), wire.PageEntries), nil
 }
+
+func (n *Node) poolTerms(_ *wire.Request, request wire.PoolTermsRequest) ([]market.PoolTerms, error) {
+	a, err := n.find(request.Auction)
+	if err != nil {
+		return nil, err
+	}
+	c := a.ledger.Read()
+	if c.Table == nil {
+		return nil, c.Refusal()
+	}
+	return c.Table.Listing.PoolTerms, nil
+}

@@ -18,6 +18,7 @@ func (n *Node) routes(opener *opening.Opener) *wire.Server {
 	wire.Standing.Handle(s, n.standing)
 	wire.Lookup.Handle(s, n.lookUp)
 	wire.Entries.Handle(s, n.entries)
+	wire.PoolTerms.Handle(s, n.poolTerms)
 	wire.Fetch.Handle(s, n.fetch)
 	wire.Submit.Handle(s, n.submit)
 	wire.Order.Handle(s, n.order)

@@ -67,18 +67,19 @@ func TestAnEnvelopeOfVersionTwoStillOpens(t *testing.T) {
 
 func TestEveryPriceHasItsOwnPads(t *testing.T) {
 	a, open := withKnownKeys()
+	const entries = 1000
 	masks := map[uint32]bool{}
 	for range 2 {
-		e, err := a.Seal(firm, 1, slices.Repeat([]uint32{5}, market.MaxEntriesPerKey)...)
+		e, err := a.Seal(firm, 1, slices.Repeat([]uint32{5}, entries)...)
 		require.NoError(t, err)
-		require.NoError(t, e.Verify(a.Shape(), market.MaxEntriesPerKey))
+		require.NoError(t, e.Verify(a.Shape(), entries))
 		prices := open(e)
 		for _, p := range e.Prices {
 			require.EqualValues(t, 5, prices[p.Entry])
 			masks[p.Masked] = true
 		}
 	}
-	require.Greater(t, len(masks), 2*market.MaxEntriesPerKey-3, "all but chance collisions differ")
+	require.Greater(t, len(masks), 2*entries-3, "all but chance collisions differ")
 
 	for _, prices := range [][]uint32{nil, {0, 0}, slices.Repeat([]uint32{1}, market.MaxEntriesPerKey+1)} {
 		_, err := a.Seal(firm, 1, prices...)

@@ -19,8 +19,9 @@ package wire
 //	standing: which entries have  anyone                         one bit for each entry
 //	 a bid
 //	entries of a key              anyone                         256 entries
+//	the pools' own terms          anyone                         those of 20,000 pools
 //	fetch a list or an outcome    anyone                         a chunk of 128 KiB
-//	submit                        a listed key's signature       32 KiB
+//	submit                        a listed key's signature       an envelope
 //	propose, upload, prepare,     a connection with the          32 KiB
 //	 endorse (which has a second   organiser's key
 //	 form, with seeds for
@@ -33,8 +34,9 @@ package wire
 //	                                                              prices in all
 //	contribute, invite, join      nodes                          32 KiB
 //
-// A request is at most 16 KiB. The list that follows upload is at most 100 MiB, and a
-// node reads it only after it has verified the organiser's signature of its size.
+// A request is at most 16 KiB, and submit may add 9 bytes for each of 32,000 prices.
+// The list that follows upload is at most 160 MiB, and a node
+// reads it only after it has verified the organiser's signature of its size.
 //
 // lookup has room for one entry. It refuses a key with several, in words that tell the
 // user of an older ddsm-bidder to upgrade. A newer client then asks for entries.

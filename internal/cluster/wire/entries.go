@@ -11,9 +11,11 @@ const (
 	// PageEntries is the most entries in an answer to [Entries].
 	PageEntries = 256
 
-	maxEntryBytes       = 512  // a participant with the longest id and description
+	maxEntryBytes       = 768  // a participant with the longest id, description and names
 	maxEnvelopeBytes    = 1024 // without its list of prices
 	maxMaskedPriceBytes = 9
+	// maxPricesBytes is what the prices of the largest key add to a request or an answer.
+	maxPricesBytes = market.MaxEntriesPerKey * maxMaskedPriceBytes
 )
 
 // Entries is for a key that owns several, which [Lookup] refuses with

@@ -44,6 +44,7 @@ func TestTheMessagesOfTheLargestKeyFitTheirLimits(t *testing.T) {
 	entry := market.Participant{
 		ID: strings.Repeat("x", market.MaxIDBytes), Role: market.Seller, Place: market.Place{On: market.Earth, X: math.MinInt64, Y: math.MinInt64},
 		Radius: market.RadiusOf(market.MaxRadius), Description: strings.Repeat("x", market.MaxEntryDescriptionBytes),
+		Pool: strings.Repeat("x", market.MaxNameBytes), Firm: strings.Repeat("x", market.MaxNameBytes),
 	}
 	require.Less(t, len(protocol.Encode(entry)), maxEntryBytes)
 
@@ -53,7 +54,7 @@ func TestTheMessagesOfTheLargestKeyFitTheirLimits(t *testing.T) {
 	e.Sequence, e.Capsules = math.MaxUint64, make([]seal.Capsule, protocol.MaxNodes)
 	e.Prices = slices.Repeat([]protocol.MaskedPrice{price}, market.MaxEntriesPerKey)
 	require.Less(t, len(protocol.Encode(e)), maxEnvelopeBytes+len(e.Prices)*maxMaskedPriceBytes)
-	require.Less(t, len(Submit.encode(protocol.Digest{}, Submission{strings.Repeat("x", 64), e})), maxRequest)
+	require.Less(t, len(Submit.encode(protocol.Digest{}, Submission{strings.Repeat("x", 64), e})), maxRequest+maxPricesBytes)
 	superseded, _ := refuse(newFault(&SupersededError{e}))
-	require.Less(t, len(superseded), maxReply)
+	require.Less(t, len(superseded), maxReply+Submit.extraSize)
 }

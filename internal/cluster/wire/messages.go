@@ -18,7 +18,7 @@ import (
 
 // Sizes of messages.
 const (
-	maxRequest = 16 << 10
+	maxRequest = 16 << 10 // but for the prices in a Submission
 	maxReply   = 32 << 10 // unless the call says otherwise
 
 	maxRankBytes = 52 // of an encoded Entry
@@ -43,7 +43,7 @@ var (
 	List    = Call[ListRequest, []AuctionStatus]{kind: 2, extraSize: PageAuctions * 8 << 10} // see [AuctionStatus.FitsList]
 	Lookup  = Call[LookupRequest, LookupAnswer]{kind: 3}
 	Fetch   = Call[FetchRequest, Chunk]{kind: 4, extraSize: ChunkBytes}
-	Submit  = Call[Submission, protocol.Hex]{kind: 5} // answered by the receipt's signature
+	Submit  = Call[Submission, protocol.Hex]{kind: 5, extraSize: maxPricesBytes} // answered by the receipt's signature
 	Order   = Call[protocol.Order, protocol.State]{kind: 6}
 	Command = Call[protocol.Command, AuctionStatus]{kind: 7}
 )

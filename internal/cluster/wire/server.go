@@ -31,7 +31,7 @@ type Server struct {
 	earlier  map[protocol.Digest]bool // of its predecessors
 	handlers map[byte]handler
 
-	waiters waitingRoom
+	waiters, largeSenders waitingRoom
 
 	mu      sync.Mutex
 	stopped bool
@@ -150,13 +150,13 @@ func (s *Server) enter() bool {
 func (s *Server) converse(r *Request) (handOver bool) {
 	for r.heir == nil {
 		_ = r.stream.SetReadDeadline(time.Now().Add(idleTimeout)) // a broken stream fails the read too
-		message, err := network.ReadFrame(r.stream, maxRequest)
+		message, err := s.readRequest(r)
 		var answer []byte
 		var ok bool
 		switch {
 		case err == nil:
 			answer, ok = s.answer(r, message)
-		case errors.Is(err, network.ErrTooLarge), errors.As(err, new(*network.VersionError)):
+		case errors.Is(err, network.ErrTooLarge), errors.Is(err, errNoRoom), errors.As(err, new(*network.VersionError)):
 			answer, ok = refuse(newFault(err))
 		default:
 			return false

@@ -36,8 +36,10 @@ type seat struct {
 // MayWait reports whether there is room to hold the request. If there is none, the
 // handler must answer at once, and the stream ends with that answer. Callers take
 // that for a wait that is over, and ask again a moment later.
-func (r *Request) MayWait() bool {
-	s, room := &r.seat, r.seat.room
+func (r *Request) MayWait() bool { return r.seat.take() }
+
+func (s *seat) take() bool {
+	room := s.room
 	if s.taken {
 		return true
 	}
