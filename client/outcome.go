@@ -40,9 +40,22 @@ type Outcome struct {
 	// WhyNoTrade says in words why nobody trades. It is empty if some do, or may.
 	WhyNoTrade string
 	Notes      []string // the nodes' remarks on how they cleared the auction
+	// Pools has each pool's own result, in the order of their names, if the auction has
+	// pools. The prices above are then empty, and Trades and Groups are those of all pools.
+	Pools []PoolOutcome
 
 	cluster  protocol.Digest // of the client that verified it
 	verified *protocol.Outcome
+}
+
+// A PoolOutcome is the result in one pool, with the fields of an [Outcome].
+type PoolOutcome struct {
+	_                        extensible
+	Pool, Description        string
+	SellingPrice, GroupPrice string
+	Trades                   []Trade
+	Groups                   [][]string
+	WhyNoTrade               string
 }
 
 // A Trade leases one seller's channel to buyers who can share it. It names
@@ -54,6 +67,8 @@ type Trade struct {
 	EachPays string // an equal part of the group price, rounded up to 1/10,000 of a tick; to invoice, see [Settlement]
 	// LeastPays and MostPays bound what a buyer is invoiced. They differ by one unit at most.
 	LeastPays, MostPays string
+	Pool                string
+	Description         string // of the channel: its seller's, or else its pool's
 }
 
 // Outcome fetches and verifies an auction's outcome. One node that holds it is
