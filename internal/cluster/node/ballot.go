@@ -15,6 +15,8 @@ import (
 var errDrawn = errors.New("the auction may have been drawn, and a cancel never follows a draw: finish it, by a recovery if need be; " +
 	"if that can never be done, a succession gives it up with ddsm-node run --abandon")
 
+var errDecided = errors.New("the roster is decided, and a cancel never follows a draw: any three nodes that are up finish the auction")
+
 // A ballot is one node's part in the vote by which a majority of the operators call off an
 // auction without its organiser. It is safe for concurrent use.
 //
@@ -37,6 +39,9 @@ func (b *ballot) Ask() (fresh bool, err error) {
 	err = b.ledger.Amend(func(record *store.Auction) error {
 		switch record.State {
 		case protocol.Drawing:
+			if b.ledger.Spare {
+				return errDecided
+			}
 			return errDrawn
 		case protocol.Cleared:
 			return protocol.ErrCleared

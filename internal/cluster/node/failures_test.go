@@ -216,7 +216,7 @@ func TestAnIncompleteBackupIsNamed(t *testing.T) {
 	w.Configs[bob].Dir = t.TempDir()
 	w.start(bob)
 	w.awaitLog("bob: the cluster has a key and this node has lost its share")
-	require.Contains(t, w.Client.Status(w.ctx)[bob].Problem, "restore its whole folder")
+	require.Contains(t, w.Client.Status(w.ctx)[bob].Problem, "restore a backup made since the key")
 
 	w.stop(bob)
 	w.Configs[bob].Dir = folder

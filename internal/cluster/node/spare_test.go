@@ -21,7 +21,7 @@ import (
 func onFour(t *testing.T, test func(*testing.T, *world)) {
 	t.Parallel()
 	synctest.Test(t, func(t *testing.T) {
-		options := loopback.Options{Nodes: protocol.NodesWithSpare, Engines: []market.Engine{market.Replicated}, Network: new(memnet.Network).NewHost}
+		options := loopback.Options{Nodes: protocol.NodesWithSpare, Engines: []market.Engine{market.Replicated, market.Lattice}, Network: new(memnet.Network).NewHost}
 		test(t, newWorld(t, options).startAll())
 	})
 }
@@ -135,8 +135,16 @@ func TestNoNodeIsGivenTheKeyThatItMustLack(t *testing.T) {
 }
 
 func TestAnAnnouncedAuctionReplacesWhatTheOrganiserGaveOneNode(t *testing.T) {
+	for _, engine := range []market.Engine{market.Replicated, market.Lattice} {
+		t.Run(string(engine), func(t *testing.T) { replaceADecoy(t, engine) })
+	}
+}
+
+func replaceADecoy(t *testing.T, engine market.Engine) {
 	onFour(t, func(t *testing.T, w *world) {
-		decoy, err := market.Generate(market.PaperTerms("Spring"), 2, 1, 1)
+		terms := market.PaperTerms("Spring")
+		terms.Engine = engine
+		decoy, err := market.Generate(terms, 2, 1, 1)
 		require.NoError(t, err)
 		for i := range decoy.Participants {
 			decoy.Participants[i].Key = protocol.KeyOf(loopback.NewKey())
@@ -145,6 +153,10 @@ func TestAnAnnouncedAuctionReplacesWhatTheOrganiserGaveOneNode(t *testing.T) {
 		_, stream, err := wire.Upload.Open(w.ctx, w.organiser, dave, proposal, encoded)
 		require.NoError(t, err)
 		require.NoError(t, stream.Close())
+		if engine == market.Lattice { // there one node cancels on the organiser's word alone
+			_, err = wire.Order.Do(w.ctx, w.caller, dave, protocol.NewOrder(w.OrganiserKey, proposal, protocol.Cancel))
+			require.NoError(t, err)
+		}
 		w.stop(dave)
 
 		s := w.open(market.PaperTerms("spring")).bidAll()
@@ -214,6 +226,44 @@ func TestACheaterAmongFourStopsNothing(t *testing.T) {
 			})
 		})
 	}
+}
+
+func TestNobodyAbandonsWhatATrioHasComputed(t *testing.T) {
+	onFour(t, func(t *testing.T, w *world) {
+		s := w.open(market.PaperTerms("spring")).bidAll()
+		w.stop(dave)
+		w.turn(carol, s.id, node.HangUpAt("sign the outcome"))
+		s.close()
+		w.awaitLog("alice: an attempt failed.*sign the outcome")
+		_, err := w.Operator(alice).Cancel(w.ctx, s.id)
+		require.ErrorContains(t, err, "any three nodes that are up finish the auction")
+		w.stop(alice)
+		config := w.Configs[alice]
+		config.Cluster, config.Abandon = config.Cluster.Succeeding(config.Cluster), []string{s.id}
+		_, err = node.Start(config)
+		require.ErrorContains(t, err, "a node may have seen its outcome")
+		w.start(alice, dave)
+		s.cleared()
+	})
+}
+
+func TestADrippingNodeDoesNotKeepTheOutcomeFromAReader(t *testing.T) {
+	onFour(t, func(t *testing.T, w *world) {
+		s := w.open(market.PaperTerms("spring")).bidAll()
+		server, _, serve := w.impersonate(dave)
+		wire.Lookup.Handle(server, func(*wire.Request, wire.LookupRequest) (wire.LookupAnswer, error) {
+			return wire.LookupAnswer{Status: wire.AuctionStatus{Announcement: s.announcement, State: protocol.Cleared}}, nil
+		})
+		wire.Fetch.Handle(server, func(*wire.Request, wire.FetchRequest) (wire.Chunk, error) {
+			wire.Pause(w.ctx, 14*time.Second)
+			return wire.Chunk{}, nil
+		})
+		serve()
+		start := time.Now()
+		time.AfterFunc(time.Second, func() { _ = s.tell(alice, protocol.Close) }) // the reader sees whether it closed
+		s.cleared()
+		require.Less(t, time.Since(start), 10*time.Second, "in virtual time")
+	})
 }
 
 func TestThereIsNoRecoveryAmongFour(t *testing.T) {

@@ -15,6 +15,10 @@ import (
 // lookupPause is the least time between two questions to one node.
 const lookupPause = 250 * time.Millisecond
 
+// downloadTurn is how long one node has to deliver the outcome, before the others are asked
+// beside it. It may be drawing that out.
+const downloadTurn = 3 * time.Second
+
 // ErrPending marks an auction that has no outcome yet.
 var ErrPending = errors.New("there is no outcome yet")
 
@@ -92,12 +96,17 @@ func (c *Client) watch(ctx context.Context, node int, request wire.LookupRequest
 		start := time.Now()
 		s := update{answer: answer[wire.LookupAnswer]{node: node}}
 		if s.value, s.err = c.lookUp(ctx, node, request); s.err == nil && s.value.Status.State == protocol.Cleared {
-			downloading <- struct{}{}
+			release := func() {}
+			select {
+			case downloading <- struct{}{}:
+				release = func() { <-downloading }
+			case <-time.After(downloadTurn):
+			}
 			if s.outcome, s.err = c.fetchOutcome(ctx, node, s.value.Status.Announcement); s.err == nil {
-				defer func() { <-downloading }() // held until the outcome is handed over, so that it is fetched once
+				defer release() // held until the outcome is handed over, so that it is fetched once
 				repeat = false
 			} else {
-				<-downloading
+				release()
 			}
 		} else if errors.Is(s.err, protocol.ErrUnknownAuction) && c.cluster.Generation() > 0 {
 			_, _ = c.recordAt(ctx, node) // the history may have the auction; without it, the node's word stands

@@ -17,7 +17,8 @@ import (
 //
 // A node signs only one announcement, so an opening that was interrupted must go on with the
 // draft that it had come to. That is the latest: no later one is sent while three nodes hold
-// an earlier. Failing that, each pair of nodes in turn supplies the keys, and one pair is honest.
+// an earlier. Failing all drafts, each pair of nodes in turn supplies the keys, and one pair is
+// honest. Two faults at once can leave honest nodes signing different drafts.
 func (o opening) draft(ctx context.Context, p protocol.Proposal) (protocol.Announcement, error) {
 	offers, err := step(ctx, o, func(ctx context.Context, i int) (wire.Offered, error) { return wire.Offer.Do(ctx, o.caller, i, p) })
 	if err != nil {
@@ -40,9 +41,9 @@ func (o opening) draft(ctx context.Context, p protocol.Proposal) (protocol.Annou
 		}
 	}
 	number := uint64(max(0, time.Now().UnixMicro()))
-	if len(drafts) > 0 {
-		latest := slices.MaxFunc(drafts, func(a, b protocol.Draft) int { return cmp.Compare(a.Number, b.Number) })
-		number, fresh = max(number, latest.Number), slices.Insert(fresh, 0, latest.Announcement)
+	slices.SortFunc(drafts, func(a, b protocol.Draft) int { return cmp.Compare(a.Number, b.Number) })
+	for _, d := range slices.CompactFunc(drafts, func(a, b protocol.Draft) bool { return a.Number == b.Number }) {
+		number, fresh = max(number, d.Number), slices.Insert(fresh, 0, d.Announcement)
 	}
 	err = errors.New("no two nodes offer share keys")
 	for _, a := range fresh {
@@ -51,7 +52,7 @@ func (o opening) draft(ctx context.Context, p protocol.Proposal) (protocol.Annou
 			return a, nil
 		}
 	}
-	return protocol.Announcement{}, fmt.Errorf("no three nodes hold the same share keys: %w", err)
+	return protocol.Announcement{}, fmt.Errorf("no three nodes hold the same share keys (if that lasts with all nodes up, cancel the auction and use another id): %w", err)
 }
 
 // hold has the nodes get their keys of a draft.

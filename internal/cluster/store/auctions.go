@@ -57,7 +57,7 @@ type Roster struct {
 
 // A Trio is how the attempts of three nodes among four have gone.
 type Trio struct {
-	Broken      int    // attempts that reached the circuit
+	Broken      int    // attempts that reached the circuit, since the operator's last retry
 	FailedCheck string // the last one; nothing clears it
 	Retired     bool   // by that, until the operator's retry
 }

@@ -34,7 +34,8 @@ const LookupHold = 2 * time.Second
 // A Call is one kind of request Q, with its answer A.
 type Call[Q, A any] struct {
 	kind      byte
-	extraSize int // what the answer may take beyond maxReply
+	extraSize int  // what the answer may take beyond maxReply
+	held      bool // the node may keep it waiting, so it must not take the turn of another call
 }
 
 // Calls that anyone may make. Those that change something carry a signature.

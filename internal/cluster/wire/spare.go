@@ -22,8 +22,8 @@ var (
 var (
 	ShareKeys = Call[protocol.Announcement, HeldKeys]{kind: 53}
 	Index     = Call[IndexRequest, []Entry]{kind: 54, extraSize: ddsm.MaxParticipants * maxRankBytes}
-	Directory = Call[Cursor, DirectoryPage]{kind: 55}
-	Agree     = Call[AgreeRequest, Gossip]{kind: 56}
+	Directory = Call[Cursor, DirectoryPage]{kind: 55, held: true}
+	Agree     = Call[AgreeRequest, Gossip]{kind: 56, held: true}
 )
 
 // Offered is what a node has towards an announcement.
@@ -75,7 +75,7 @@ type DirectoryEntry struct {
 // An AgreeRequest asks for a node's part in the agreement on one auction.
 type AgreeRequest struct {
 	Auction string
-	Since   Cursor
+	Since   Cursor // the zero one gets an answer at once
 }
 
 // Gossip is all that a node can show of the agreement. Every part is signed.

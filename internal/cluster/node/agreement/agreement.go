@@ -72,8 +72,7 @@ func (a *Agreement) Wake() {
 // Run keeps the timers until the decision is carried out.
 func (a *Agreement) Run() {
 	l, due := a.ledger, map[tendermint.Timeout]time.Time{}
-	defer a.rosters.forget()
-	defer a.decided()
+	defer a.end()
 	for l.Ctx.Err() == nil {
 		state, err := a.advance(func(s tendermint.State) tendermint.State {
 			for timeout, at := range due {
@@ -106,6 +105,14 @@ func (a *Agreement) Run() {
 	}
 }
 
+// end lets go of every set of envelopes, between two steps of the machine. None follows.
+func (a *Agreement) end() {
+	a.decided()
+	a.turn.Lock()
+	defer a.turn.Unlock()
+	a.rosters.forget()
+}
+
 // lasts grows with the round, so that in the end it covers any delay and any fetching.
 func (a *Agreement) lasts(t tendermint.Timeout) time.Duration {
 	d := time.Duration(t.Round+1) * a.ledger.Me.Timing.Relay
@@ -121,7 +128,7 @@ func (a *Agreement) advance(step func(tendermint.State) tendermint.State) (_ ten
 	a.turn.Lock()
 	defer a.turn.Unlock()
 	l, before := a.ledger, a.state
-	if state := l.Read().State; state.Compare(protocol.Closed) <= 0 {
+	if state := l.Read().State; state.Compare(protocol.Closed) <= 0 && a.undecided.Err() == nil {
 		a.rosters.takeInventory()
 		if after := step(before); !promises(before, after, l.Me.Self) {
 			a.state = after

@@ -10,6 +10,15 @@ import (
 	"auctioneer/internal/cluster/wire"
 )
 
+// idleRelays is the time between two looks at a peer while this node has nothing to decide,
+// in units of [core.Timing.Relay].
+const idleRelays = 2
+
+func (a *Agreement) active() bool {
+	shown := a.read()
+	return shown.Inventory != nil || shown.Motion != nil || len(shown.Messages) > 0
+}
+
 // Follow learns from one peer until the decision is carried out. It fetches envelopes from
 // that peer alone, so one that is slow or lies holds up nothing but itself.
 func (a *Agreement) Follow(peer int) {
@@ -18,6 +27,10 @@ func (a *Agreement) Follow(peer int) {
 	var complained string
 	burst := 0
 	l.Me.Timing.Poll(a.undecided, func() (progress bool) {
+		// An auction may be open for weeks. Until there is something to decide, no request is kept waiting.
+		if a.changed.Await(a.undecided, idleRelays*l.Me.Timing.Relay, a.active); !a.active() {
+			since = wire.Cursor{}
+		}
 		gossip, err := wire.Agree.Do(a.undecided, l.Me.Caller, peer, wire.AgreeRequest{Auction: l.ID, Since: since})
 		if err != nil {
 			return false // the relay reports a peer that does not answer

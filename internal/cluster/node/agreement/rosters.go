@@ -217,14 +217,13 @@ func (r *rosters) shown(proposed tendermint.Value) (own *protocol.Inventory, bas
 func (a *Agreement) change(alter func(*rosters)) {
 	a.turn.Lock()
 	defer a.turn.Unlock()
-	if a.ledger.Read().State.Compare(protocol.Closed) <= 0 {
+	if a.undecided.Err() == nil {
 		a.rosters.mu.Lock()
 		defer a.rosters.mu.Unlock()
 		alter(a.rosters)
 	}
 }
 
-// forget lets go of every set, once the ledger has the one that counts.
 func (r *rosters) forget() {
 	r.mu.Lock()
 	defer r.mu.Unlock()

@@ -61,7 +61,7 @@ func retry(record *store.Auction) error {
 		record.Broken = 0
 	}
 	for absent := range record.Trios {
-		amendTrio(record, absent, func(t *store.Trio) { t.Retired = false })
+		amendTrio(record, absent, func(t *store.Trio) { t.Retired, t.Broken = false, 0 })
 	}
 	return nil
 }

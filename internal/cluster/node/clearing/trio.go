@@ -42,13 +42,14 @@ type trio struct {
 	absent int
 	runner *attempt.Runner
 
-	failed   atomic.Bool // an attempt has, in this process
-	computed time.Time   // when the last attempt reached the circuit, or the process started
+	failed   atomic.Bool               // an attempt has, in this process
+	computed atomic.Pointer[time.Time] // when the last attempt reached the circuit, or the process started
 }
 
 func (cl *Clearer) newTrios() (trios []*trio) {
 	for _, absent := range cl.Me.Others() {
-		t := &trio{Clearer: cl, absent: absent, runner: attempt.NewRunner(cl.Me), computed: time.Now()}
+		t := &trio{Clearer: cl, absent: absent, runner: attempt.NewRunner(cl.Me)}
+		t.computed.Store(new(time.Now()))
 		t.runner.Task, trios = t, append(trios, t)
 	}
 	return trios
@@ -109,11 +110,19 @@ func (t *trio) Invitation() (wire.Invitation, bool) {
 			ahead++
 		}
 	}
-	return inv, inv.Parties[0] == t.Me.Self && int(t.turns.Load()) > ahead && t.Admit(inv) == nil
+	return inv, inv.Parties[0] == t.Me.Self && int(t.turns.Load()) > ahead && t.ready() == nil
 }
 
-// Admit implements [attempt.Task].
+// Admit implements [attempt.Task]. A member's pause starts again only once all three have
+// admitted an attempt, so the three pauses do come to an end together.
 func (t *trio) Admit(wire.Invitation) error {
+	if trioOf(t.ledger.Read().Auction, t.absent).Broken >= MaxComputations && time.Since(*t.computed.Load()) < slowBackoffs*t.Me.Timing.MaxBackoff {
+		return fmt.Errorf("%w, so these three try only now and then", errTooManyAttempts)
+	}
+	return t.ready()
+}
+
+func (t *trio) ready() error {
 	c := t.ledger.Read()
 	if err := ledger.Clearable(c.State); err != nil {
 		return err
@@ -172,17 +181,15 @@ func (t *trio) sharing(party int) (s sharing) {
 	return s
 }
 
-// countComputation counts an attempt that reaches the circuit, or refuses it for now.
+// countComputation counts an attempt that reaches the circuit.
 func (t *trio) countComputation() error {
-	if trioOf(t.ledger.Read().Auction, t.absent).Broken >= MaxComputations && time.Since(t.computed) < slowBackoffs*t.Me.Timing.MaxBackoff {
-		return fmt.Errorf("%w, so these three try only now and then", errTooManyAttempts)
-	}
-	t.computed = time.Now()
+	t.computed.Store(new(time.Now()))
 	return t.ledger.Amend(func(record *store.Auction) error {
 		if record.State != protocol.Drawing {
 			return attempt.ErrReplaced
 		}
 		amendTrio(record, t.absent, func(stored *store.Trio) { stored.Broken++ })
+		record.Computed = true
 		return nil
 	})
 }

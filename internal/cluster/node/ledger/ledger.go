@@ -46,6 +46,8 @@ type Contents struct {
 	Keys     []bidtable.ShareKey // empty before they are made, and once the state is final
 	KeysErr  error               // why there are none although there should be
 	ClosedAt time.Time           // or when the node started, if later; for elapsed times only
+
+	Discarded bool // another auction has taken its id, and nothing more is written
 }
 
 // Refusal is why the state turns down what it does not allow.
@@ -68,8 +70,6 @@ type Ledger struct {
 	end     context.CancelCauseFunc
 	writing core.Lock // held from the check of the state until memory matches the disk again
 	drawing core.Lock // held, before writing, by whoever starts the draw or holds it up
-
-	discarded bool // another auction has taken its id; writing guards it
 
 	keysLeft atomic.Bool // the state is final, and deleting the share keys has failed
 
@@ -141,7 +141,7 @@ func (l *Ledger) update(amend edit) error {
 	l.writing.Lock()
 	defer l.writing.Unlock()
 	before := l.Read()
-	if l.discarded {
+	if before.Discarded {
 		return errDiscarded
 	}
 	record, w := before.Auction, write{}

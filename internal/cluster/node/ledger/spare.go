@@ -34,7 +34,7 @@ func (l *Ledger) HoldKeys(a protocol.Announcement, keys []bidtable.ShareKey) err
 	l.writing.Lock()
 	defer l.writing.Unlock()
 	switch c := l.Read(); {
-	case l.discarded:
+	case c.Discarded:
 		return errDiscarded
 	case c.State.Final():
 		return c.Refusal()
@@ -82,16 +82,19 @@ func (l *Ledger) EndorseHeld(a protocol.Announcement) error {
 	})
 }
 
-// Discard deletes an auction that is still opening, so that an announced one can have its id.
+// Discard deletes an auction that has never opened, so that an announced one can have its id.
 // Two honest nodes have signed that one, and so never held this. No quorum can have decided
-// anything on it.
+// anything on it, though on the lattice engine the organiser may have cancelled it here.
 func (l *Ledger) Discard() error {
 	l.writing.Lock()
 	defer l.writing.Unlock()
-	if l.Read().State != protocol.Opening {
+	if len(l.Read().Announcement.Signatures) > 0 {
 		return protocol.ErrIDUsed
 	}
-	l.discarded = true
+	l.mu.Lock()
+	l.contents.Discarded = true
+	l.mu.Unlock()
+	l.keysLeft.Store(false)
 	l.end(errDiscarded)
 	if err := errors.Join(l.store.DeleteSecrets(l.ID), l.store.Discard(l.ID)); err != nil {
 		return l.Me.DiskFailed(l.Log, err)

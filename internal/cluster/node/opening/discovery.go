@@ -22,7 +22,7 @@ func (o *Opener) Discover(peer int, withheld func(id string) bool) {
 		}
 		for _, entry := range page.Auctions[:min(len(page.Auctions), wire.PageDirectory)] {
 			own := o.auctions.Using(entry.ID)
-			if withheld(entry.ID) || own != nil && (!entry.Announced || own.Read().State != protocol.Opening) {
+			if withheld(entry.ID) || own != nil && (!entry.Announced || len(own.Read().Announcement.Signatures) > 0) {
 				continue
 			}
 			if !entry.Announced && !secondPass || o.fetchAuction(peer, entry.ID) != nil {
@@ -38,8 +38,8 @@ func (o *Opener) Discover(peer int, withheld func(id string) bool) {
 	})
 }
 
-// fetchAuction takes an auction from a peer. An announced one replaces whatever is opening
-// here under its id. The relay then brings the rest.
+// fetchAuction takes an auction from a peer. An announced one replaces whatever has never
+// opened here under its id. The relay then brings the rest.
 func (o *Opener) fetchAuction(peer int, id string) error {
 	found, err := wire.Lookup.Do(o.me.Ctx, o.me.Caller, peer, wire.LookupRequest{Auction: id})
 	a, announced := found.Status.Announcement, len(found.Status.Announcement.Signatures) > 0
@@ -64,7 +64,10 @@ func (o *Opener) fetchAuction(peer int, id string) error {
 	if err != nil || !announced {
 		return err
 	}
-	return o.auctions.Using(id).Publish(a)
+	if err = o.auctions.Using(id).Publish(a); errors.Is(err, protocol.ErrCancelled) {
+		return nil
+	}
+	return err
 }
 
 func (o *Opener) fetchListing(peer int, p protocol.Proposal, announced bool) error {

@@ -61,6 +61,7 @@ func (m *Mender) followToEnd(a *Finding) error {
 			return nil
 		case theirs.State == protocol.Cancelled:
 			order, shown := m.orderAt(peer, p, protocol.Cancel)
+			own.Announcement.Proposal = p // whose rules decide, though the node has lost it
 			if words, _ = words.Join(shown, m.folder.holder(p), p); order != nil && ledger.MayCancel(m.me, own, *order, words) == nil {
 				theirs.Order, theirs.Cancellations = order, words
 				return m.write(a.ID, store.Change{Auction: &theirs})

@@ -38,6 +38,9 @@ func (f *Folder) addEndings(abandon []string) error {
 		case err == nil && record.Covered != nil:
 			return fmt.Errorf("auction %s cannot be given up: its outcome is computed, and a node may have seen it. "+
 				"Start this node and one other on the old cluster file, and they finish it by themselves", id)
+		case err == nil && record.State == protocol.Drawing && len(record.Trios) > 0:
+			return fmt.Errorf("auction %s cannot be given up: a node may have seen its outcome. "+
+				"Start any three nodes on the old cluster file, and they finish it by themselves", id)
 		case err != nil && !given:
 			return fmt.Errorf("auction %s is damaged (%w): run the node on the old cluster file until it has repaired it, or give it up with --abandon", id, err)
 		case err != nil:
@@ -54,7 +57,7 @@ func (f *Folder) addEndings(abandon []string) error {
 	if len(unfinished) > 0 {
 		return fmt.Errorf("unfinished auctions must end before a succession: %s\nStart the node on the old cluster file, and finish or cancel them. "+
 			"Without the organiser, a majority of the operators can run ddsm-node cancel\nOne that can be neither finished nor cancelled is given up with --abandon ID. "+
-			"No node has seen its outcome then, unless it ran on the lattice engine, on four nodes, in a recovery, or under an earlier release",
+			"No node has seen its outcome then, unless it ran on the lattice engine, in a recovery, or under an earlier release",
 			strings.Join(unfinished, ", "))
 	}
 	return f.own.Check(f.cluster)
