@@ -39,22 +39,22 @@ var plants = []plant{
 		{"mpc/seal/seal.go", "pad[:], pad[:], export(", "pad[:], export(e, label, padSize), export("},
 	}},
 	{"a node logs its coins", simulation.Secrecy, ``, []edit{
-		{nodeDir + "clearing/draw.go", "outcome, cost, err := d.run(", `cl.Log.Debug("computing", "input", d.input(64)); outcome, cost, err := d.run(`},
+		{nodeDir + "clearing/cover.go", "seeds[0].AddTo(in.CoverA)", `seeds[0].AddTo(in.CoverA); cl.Log.Debug("computing", "input", in.A.Coins)`},
 	}},
 	{"the number of trades is opened", simulation.Openings, ``, []edit{
 		{"mpc/auction/winners.go", "buyers := m.toMembers(", "m.OpenNumbers(k); buyers := m.toMembers("},
 	}},
 	{"the coins are fresh in every attempt", simulation.Mechanism, ``, []edit{
-		{nodeDir + "clearing/draw.go", "envelopes: digest,", "envelopes: s.Name,"},
+		{nodeDir + "clearing/cover.go", "in := d.shares(", "fresh := *d; fresh.Roster = s.Name; in := fresh.shares("},
 	}},
 	{"private results are not padded", simulation.Mechanism, `, private, `, []edit{
-		{nodeDir + "clearing/private.go", "make([]byte, layout.Bytes())\n\t\tpadder := layout.Padder(name, pads[k])", "make([]byte, layout.Bytes())\n\t\tpadder := layout.Padder(name, slices.Clone(pads[k]))"},
+		{nodeDir + "clearing/draw.go", "subtle.XORBytes(pad, pad, pads[component])", "clear(pad)"},
 	}},
 	{"a bound node binds again", simulation.OneDraw, `(?s)alice is the liar.*(mid-circuit|between-openings) no. 1: forged folder: the liar binds itself with an ally`, []edit{
 		{nodeDir + "clearing/binding.go", "if !own.bound {", "if !own.bound || cl.Me.Self > 0 {"}, // the liar must keep its story
 		{nodeDir + "ledger/machine.go", "rosterAgreed: protocol.Drawing,", "rosterAgreed: protocol.Bound,"},
 	}},
-	{"a node takes envelopes unchecked", simulation.Unstoppable, `(?s)are (patient|hasty)\nbidder \d is hostile`, []edit{
+	{"a node takes envelopes unchecked", simulation.Unstoppable, `(?s)operators (only retry|recover eagerly)\nbidder \d is hostile`, []edit{
 		{nodeDir + "intake.go", "e.Envelope); err != nil {", "e.Envelope); err != nil && len(e.Capsules) != 3 {"},
 	}},
 	{"a roster may drop a receipt", simulation.Counted, `closing: forged folder: the liar binds itself without`, []edit{
@@ -70,8 +70,22 @@ var plants = []plant{
 		{nodeDir + "ledger/ledger.go", "if err := l.store.Write(", "if record.State == protocol.Bound {} else if err := l.store.Write("},
 	}},
 	{"a failed check does not bar a recovery", simulation.Recovery, `(?s)no recovery false.*finding no.*(lengthen|false alarm)`, []edit{
-		{nodeDir + "clearing/recovery.go", "case ledger.CheckFailed(record):", "case false && ledger.CheckFailed(record):"},
-		{nodeDir + "clearing/parties.go", "ledger.CheckFailed(c.Auction) && !c.TrustPartner", "false"},
+		{nodeDir + "clearing/suspicion.go", "partner string) string {", `partner string) string { return "";`},
+	}},
+	{"a seed is given before the covered outcome is stored", simulation.Durable, ``, []edit{
+		{nodeDir + "ledger/ledger.go", "if err := l.store.Write(", "if record.Covered != nil {} else if err := l.store.Write("},
+	}},
+	{"one signature is taken for two", simulation.Fairness, `(?s)opening the winners no. 1: lie.*forges a covered outcome`, []edit{
+		{"internal/cluster/protocol/covered.go", "if signers < c.Majority() {", "if signers < 1 {"},
+	}},
+	{"a seed is taken without its hash", simulation.Fairness, `(?s)leaves 0s after.*gives false seeds`, []edit{
+		{nodeDir + "clearing/uncover.go", " && seed.Hash() == shown.Covered.SeedHashes[key]", ""},
+	}},
+	{"the cover is zero", simulation.Fairness, ``, []edit{
+		{"internal/cluster/protocol/covered.go", "subtle.XORBytes(b, b, ", "subtle.XORBytes(make([]byte, len(b)), b, "},
+	}},
+	{"a covered outcome may be abandoned", simulation.Fairness, `(covered|before-certificate) no. 1: abandon: \w+, for a successor with the liar false`, []edit{
+		{nodeDir + "succession/endings.go", "record.Covered != nil", "false"},
 	}},
 	{"a failed check names one peer", simulation.Blame, flips, []edit{
 		{"mpc/blame.go", "e.Suspects = append(e.Suspects, party)", "e.Suspects = []int{party}"},
