@@ -47,6 +47,7 @@ var Topics = []Topic{
 	{"views", views},
 	{"openings", openings},
 	{"aborts", aborts},
+	{"fairness", fairness},
 	{"incentives", incentives},
 	{"misreports", misreports},
 	{"winners", winners},

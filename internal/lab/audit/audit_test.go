@@ -9,21 +9,33 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
-// The slow suite runs every topic, and plants faults in the product.
+func requireAllHold(t *testing.T, claims []Claim, err error) {
+	t.Helper()
+	require.NoError(t, err)
+	require.NotEmpty(t, claims)
+	for _, claim := range claims {
+		require.True(t, claim.Holds, "%+v", claim)
+	}
+}
+
+// The slow suite of cmd/ddsm runs every topic, and plants faults in the product.
 func TestQuickTopicsHold(t *testing.T) {
 	cryptotest.SetGlobalRandom(t, 1)
 	for _, topic := range Topics {
 		if slices.Contains([]string{"sealing", "aborts", "winners"}, topic.Name) {
 			t.Run(topic.Name, func(t *testing.T) {
 				claims, err := topic.Run(t.Context())
-				require.NoError(t, err)
-				require.NotEmpty(t, claims)
-				for _, claim := range claims {
-					require.True(t, claim.Holds, "%+v", claim)
-				}
+				requireAllHold(t, claims, err)
 			})
 		}
 	}
+}
+
+func TestACheaterStopsBlindlyOrTooLate(t *testing.T) {
+	claims, err := fairnessAt(t.Context(), []stop{{0, 0, []int{1, 2}}, {1, 1, []int{2, 0}}, {2, 3, []int{0}}})
+	requireAllHold(t, claims, err)
+	require.Contains(t, claims[0].Details, "stopped before the prices       looked in 0 of 1 auctions")
+	require.Contains(t, claims[0].Details, "stopped before its signature    looked in 1 of 1 auctions")
 }
 
 func TestClopperPearsonEnds(t *testing.T) {

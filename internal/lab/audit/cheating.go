@@ -33,7 +33,7 @@ func cheating(ctx context.Context) ([]Claim, error) {
 	if err != nil {
 		return nil, err
 	}
-	honest, err := play(ctx, market.Replicated, s.plan, study.Deal(market.Replicated, nodes, s.bids, s.coins()), nil)
+	honest, err := runParties(ctx, market.Replicated, s.plan, study.Deal(market.Replicated, nodes, s.bids, s.coins()), nil)
 	if err != nil {
 		return nil, err
 	}
@@ -79,7 +79,7 @@ func (s sample) cheat(ctx context.Context, node int, script []message, step mpc.
 	if err != nil {
 		return cheat{}, err
 	}
-	traces, _ := play(ctx, market.Replicated, s.plan, study.Deal(market.Replicated, nodes, s.bids, coins), func(from, n int, body []byte) {
+	traces, _ := runParties(ctx, market.Replicated, s.plan, study.Deal(market.Replicated, nodes, s.bids, coins), func(from, n int, body []byte) {
 		if from == node && n == target {
 			bit := rand.IntN(8*len(body) - 7) // the rest of the last byte may be padding
 			body[bit/8] ^= 1 << (bit % 8)

@@ -44,7 +44,7 @@ func (s sample) draw(ctx context.Context, n int) (map[ddsm.Prices]int, error) {
 		if err != nil {
 			return ddsm.Prices{}, err
 		}
-		traces, err := play(ctx, market.Replicated, s.plan, inputs, nil)
+		traces, err := runParties(ctx, market.Replicated, s.plan, inputs, nil)
 		return traces[0].outcome.Prices, err
 	}, func(prices ddsm.Prices) { counts[prices]++ })
 }

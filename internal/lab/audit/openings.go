@@ -18,13 +18,13 @@ import (
 	"auctioneer/mpc/replicated"
 )
 
-// A witness is an engine that writes down every bit that it opens.
-type witness struct {
+// A openingRecorder is an engine that writes down every bit that it opens.
+type openingRecorder struct {
 	mpc.Engine
 	opened []bool
 }
 
-func (w *witness) Open(x mpc.Bits) ([]bool, error) {
+func (w *openingRecorder) Open(x mpc.Bits) ([]bool, error) {
 	opened, err := w.Engine.Open(x)
 	w.opened = append(w.opened, opened...)
 	return opened, err
@@ -44,7 +44,7 @@ func openings(ctx context.Context) ([]Claim, error) {
 			if err != nil {
 				return nil, err
 			}
-			opened, err := s.witness(ctx, engine, coins)
+			opened, err := s.openings(ctx, engine, coins)
 			if err != nil {
 				return nil, err
 			}
@@ -56,8 +56,8 @@ func openings(ctx context.Context) ([]Claim, error) {
 			if runs++; example == nil {
 				split := min(len(prices), len(opened))
 				example = []string{
-					fmt.Sprintf("for example %s: the bits of ps = %d and pg = %d in turn, lowest first", binary01(opened[:split]), outcome.Selling, outcome.Group),
-					fmt.Sprintf("and then %s: who won, of %d sellers and %d buyers", binary01(opened[split:]), s.plan.Sellers, s.plan.Buyers),
+					fmt.Sprintf("for example %s: the bits of ps = %d and pg = %d in turn, lowest first", bitString(opened[:split]), outcome.Selling, outcome.Group),
+					fmt.Sprintf("and then %s: who won, of %d sellers and %d buyers", bitString(opened[split:]), s.plan.Sellers, s.plan.Buyers),
 				}
 			}
 		}
@@ -66,18 +66,18 @@ func openings(ctx context.Context) ([]Claim, error) {
 	return []Claim{never("The nodes open the prices and the winners, and nothing else", "other bits opened", stray, details...)}, nil
 }
 
-// witness is every bit that the first party opens.
-func (s sample) witness(ctx context.Context, engine market.Engine, coins []byte) ([]bool, error) {
+// openingRecorder is every bit that the first party opens.
+func (s sample) openings(ctx context.Context, engine market.Engine, coins []byte) ([]bool, error) {
 	inputs := study.Deal(engine, nodes, s.bids, coins)
-	return witnessed(ctx, engine, func(party int, e mpc.Engine) error {
+	return recordOpenings(ctx, engine, func(party int, e mpc.Engine) error {
 		_, err := auction.Run(e, s.plan, inputs[party], nil)
 		return err
 	})
 }
 
-// witnessed has every party run on an engine of its own, and returns the bits that the first opens.
-func witnessed(ctx context.Context, engine market.Engine, run func(party int, e mpc.Engine) error) ([]bool, error) {
-	witnesses := make([]witness, nodes)
+// recordOpenings has every party run on an engine of its own, and returns the bits that the first opens.
+func recordOpenings(ctx context.Context, engine market.Engine, run func(party int, e mpc.Engine) error) ([]bool, error) {
+	witnesses := make([]openingRecorder, nodes)
 	errs := memlink.Run(ctx, nodes, func(link mpc.Link) (err error) {
 		w := &witnesses[link.Self()]
 		if engine == market.Replicated {
@@ -101,7 +101,7 @@ func priceBits(plan *ddsm.Plan, prices ddsm.Prices) []bool {
 	return all
 }
 
-func binary01(all []bool) string {
+func bitString(all []bool) string {
 	digits := make([]byte, len(all))
 	for i, set := range all {
 		digits[i] = '0' + byte(count(set))

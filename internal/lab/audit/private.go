@@ -47,7 +47,7 @@ func readings(ctx context.Context) ([]Claim, error) {
 			if err != nil {
 				return nil, err
 			}
-			opened, size, err := s.witnessPrivate(ctx, engine, coins, xorAll(pads[:]...))
+			opened, size, err := s.privateOpenings(ctx, engine, coins, xorAll(pads[:]...))
 			if err != nil {
 				return nil, err
 			}
@@ -88,10 +88,10 @@ func (a privateAuction) read(o *protocol.Outcome) (won []bool, agree bool) {
 	return won, err == nil && maps.Equal(told, own)
 }
 
-// witnessPrivate is what the first party opens, and how many bits that is.
-func (s sample) witnessPrivate(ctx context.Context, engine market.Engine, coins, pad []byte) (secure.PrivateOutcome, int, error) {
+// privateOpenings is what the first party opens, and how many bits that is.
+func (s sample) privateOpenings(ctx context.Context, engine market.Engine, coins, pad []byte) (secure.PrivateOutcome, int, error) {
 	inputs, outcomes := study.DealPrivate(engine, nodes, s.bids, coins, pad), make([]secure.PrivateOutcome, nodes)
-	opened, err := witnessed(ctx, engine, func(party int, e mpc.Engine) (err error) {
+	opened, err := recordOpenings(ctx, engine, func(party int, e mpc.Engine) (err error) {
 		outcomes[party], err = secure.ComputePrivate(e, s.plan, inputs[party], nil)
 		return err
 	})

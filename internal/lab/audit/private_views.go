@@ -14,8 +14,8 @@ import (
 	"auctioneer/mpc"
 )
 
-// rivals are two profiles with one price. The first has three trades, and the second none.
-func rivals() (profiles [2]sample, err error) {
+// swappedWinners are two profiles with one price. The first has three trades, and the second none.
+func swappedWinners() (profiles [2]sample, err error) {
 	plan, err := fixedPrice(3, [][]int{{0, 1}, {2}, {3, 4}})
 	return [2]sample{
 		{plan, ddsm.Bids{Sellers: []uint32{1, 2, 1}, Buyers: []uint32{2, 3, 3, 1, 3}}},
@@ -28,7 +28,7 @@ func rivals() (profiles [2]sample, err error) {
 // pad that serves twice in one outcome shows in the XOR of two bits, so those count too.
 func privateOutcomes(ctx context.Context) (claims []Claim, _ error) {
 	const trials = 150
-	profiles, err := rivals()
+	profiles, err := swappedWinners()
 	if err != nil {
 		return nil, err
 	}
@@ -87,7 +87,7 @@ func withPairs(s []byte) []byte {
 // privateViews is views for two profiles with one price and different winners. The
 // observer's inputs are the same in every run, and the pads that it lacks are real ones.
 func privateViews(ctx context.Context) (claims []Claim, _ error) {
-	profiles, err := rivals()
+	profiles, err := swappedWinners()
 	if err != nil {
 		return nil, err
 	}
@@ -106,7 +106,7 @@ func privateViews(ctx context.Context) (claims []Claim, _ error) {
 				if err != nil {
 					return privateTrace{}, err
 				}
-				return playPrivate(ctx, o.engine, one.plan, o.swapPrivate(dealt, one.prices(), s.prices(), pads[o.lacking]))
+				return runPrivateParties(ctx, o.engine, one.plan, o.swapPrivate(dealt, one.prices(), s.prices(), pads[o.lacking]))
 			}, func(t privateTrace) {
 				shape, bytes := o.view(t.parties)
 				shapes[shape] = true
@@ -145,7 +145,7 @@ type privateTrace struct {
 	records []byte
 }
 
-func playPrivate(ctx context.Context, engine market.Engine, plan *ddsm.Plan, inputs []secure.PrivateInput) (privateTrace, error) {
+func runPrivateParties(ctx context.Context, engine market.Engine, plan *ddsm.Plan, inputs []secure.PrivateInput) (privateTrace, error) {
 	t := privateTrace{parties: make([]trace, nodes)}
 	errs := memlink.Run(ctx, nodes, func(link mpc.Link) error {
 		opened, _, err := secure.RunPrivate(engine, tap{link, &t.parties[link.Self()], nil}, plan, inputs[link.Self()], nil)

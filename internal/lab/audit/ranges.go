@@ -19,20 +19,20 @@ const (
 	firmShare                               = 10 // the firm owns every tenth entry
 )
 
-// An onlooker is the public or the firm, under one disclosure.
-type onlooker struct {
+// An outsider is the public or the firm, under one disclosure.
+type outsider struct {
 	firm       bool
 	disclosure market.Disclosure
 }
 
-var onlookers = [...]onlooker{{false, market.Public}, {true, market.Public}, {false, market.Private}, {true, market.Private}}
+var outsiders = [...]outsider{{false, market.Public}, {true, market.Public}, {false, market.Private}, {true, market.Private}}
 
-func (o onlooker) owns(entry int) bool { return o.firm && entry%firmShare == 0 }
+func (o outsider) owns(entry int) bool { return o.firm && entry%firmShare == 0 }
 
 // A narrowing counts the others' entries, and those whose range has narrowed.
 type narrowing struct{ quotes, narrowedQuotes, bids, narrowedBids, mistaken int }
 
-func (n *narrowing) add(o onlooker, s sample, known []span) {
+func (n *narrowing) add(o outsider, s sample, known []span) {
 	whole, prices := allowed(s.plan), s.prices()
 	for i, k := range known {
 		switch n.mistaken += count(uint64(prices[i]) < k.low || uint64(prices[i]) > k.high); {
@@ -50,10 +50,10 @@ func (n narrowing) String() string {
 }
 
 // ranges measures how many others' prices can be bounded for certain, after one
-// auction and after twelve. These are lower bounds: a cleverer onlooker may get further.
+// auction and after twelve. These are lower bounds: a cleverer outsider may get further.
 func ranges(ctx context.Context) (claims []Claim, _ error) {
 	for _, terms := range []market.Terms{market.PaperTerms("audit"), recommendedTerms()} {
-		var first, last [len(onlookers)]narrowing
+		var first, last [len(outsiders)]narrowing
 		for seed := range uint64(rangeMarkets) {
 			s, err := generate(terms, rangeBuyers, rangeSellers, seed)
 			if err == nil {
@@ -65,7 +65,7 @@ func ranges(ctx context.Context) (claims []Claim, _ error) {
 		}
 		var details []string
 		mistaken, leaked := 0, 0
-		for i, o := range onlookers {
+		for i, o := range outsiders {
 			who := "the public"
 			if o.firm {
 				who = "a firm with a tenth of the entries"
@@ -84,9 +84,9 @@ func ranges(ctx context.Context) (claims []Claim, _ error) {
 	return claims, nil
 }
 
-// watchAuctions clears the sample again and again, and lets every onlooker add up what it sees.
-func (s sample) watchAuctions(first, last *[len(onlookers)]narrowing) error {
-	var known [len(onlookers)][]span
+// watchAuctions clears the sample again and again, and lets every outsider add up what it sees.
+func (s sample) watchAuctions(first, last *[len(outsiders)]narrowing) error {
+	var known [len(outsiders)][]span
 	for i := range known {
 		known[i] = allowed(s.plan)
 	}
@@ -105,7 +105,7 @@ func (s sample) watchAuctions(first, last *[len(onlookers)]narrowing) error {
 		if err != nil {
 			return err
 		}
-		for i, o := range onlookers {
+		for i, o := range outsiders {
 			for entry, learnt := range o.deduce(s, outcome, coins[s.plan.CoinBytes():], opened.Records) {
 				known[i][entry] = span{max(known[i][entry].low, learnt.low), min(known[i][entry].high, learnt.high)}
 			}
@@ -120,14 +120,14 @@ func (s sample) watchAuctions(first, last *[len(onlookers)]narrowing) error {
 	return nil
 }
 
-// deduce is what one auction shows the onlooker.
-func (o onlooker) deduce(s sample, outcome ddsm.Outcome, lots, records []byte) []span {
+// deduce is what one auction shows the outsider.
+func (o outsider) deduce(s sample, outcome ddsm.Outcome, lots, records []byte) []span {
 	spans, layout := allowed(s.plan), private.LayoutOf(s.plan)
 	// Records that make sense as they stand have no pads, and so name the winners.
 	trades, err := layout.Trades(records)
 	if o.disclosure == market.Public || err == nil && bytes.Equal(layout.Records(trades), records) {
 		narrowByTrades(spans, s.plan, outcome)
-		if o.lostByLot(s, outcome) {
+		if o.lostByPriority(s, outcome) {
 			s.narrowByShortSide(spans, outcome)
 		}
 		return spans
@@ -138,9 +138,9 @@ func (o onlooker) deduce(s sample, outcome ddsm.Outcome, lots, records []byte) [
 	return spans
 }
 
-// lostByLot reports whether one of the onlooker's entries lost although its price alone
+// lostByPriority reports whether one of the outsider's entries lost although its price alone
 // made it eligible. That shows which side ran out.
-func (o onlooker) lostByLot(s sample, outcome ddsm.Outcome) bool {
+func (o outsider) lostByPriority(s sample, outcome ddsm.Outcome) bool {
 	for seller, quote := range s.bids.Sellers {
 		if o.owns(seller) && !outcome.Sellers[seller] && uint64(quote) <= outcome.Selling {
 			return true
@@ -154,7 +154,7 @@ func (o onlooker) lostByLot(s sample, outcome ddsm.Outcome) bool {
 }
 
 // narrowByPurchase uses what a trade's buyers learn: its seller, and how many they are.
-func (o onlooker) narrowByPurchase(spans []span, plan *ddsm.Plan, at ddsm.Prices, trade ddsm.Trade) {
+func (o outsider) narrowByPurchase(spans []span, plan *ddsm.Plan, at ddsm.Prices, trade ddsm.Trade) {
 	own := 0
 	for _, buyer := range trade.Buyers {
 		own += count(o.owns(plan.Sellers + buyer))
@@ -175,7 +175,7 @@ func (o onlooker) narrowByPurchase(spans []span, plan *ddsm.Plan, at ddsm.Prices
 	}
 }
 
-func (o onlooker) ownedIn(plan *ddsm.Plan, group []int) (n int) {
+func (o outsider) ownedIn(plan *ddsm.Plan, group []int) (n int) {
 	for _, buyer := range group {
 		n += count(o.owns(plan.Sellers + buyer))
 	}

@@ -52,7 +52,7 @@ func views(ctx context.Context) ([]Claim, error) {
 		var tallies [2]tally
 		shapes := map[string]bool{}
 		for i, in := range [][]auction.Input{inputs, o.swap(inputs, one.prices(), other.prices())} {
-			err := repeat(ctx, o.runs, func(int) ([]trace, error) { return play(ctx, o.engine, one.plan, in, nil) }, func(traces []trace) {
+			err := repeat(ctx, o.runs, func(int) ([]trace, error) { return runParties(ctx, o.engine, one.plan, in, nil) }, func(traces []trace) {
 				shape, bytes := o.view(traces)
 				shapes[shape] = true
 				tallies[i].add(bytes)

@@ -74,8 +74,8 @@ func (t tap) Send(to int, step mpc.Step, body []byte) error {
 	return t.Link.Send(to, step, body)
 }
 
-// play runs every party. The error is the first party's to have one.
-func play(ctx context.Context, engine market.Engine, plan *ddsm.Plan, inputs []auction.Input, change tamper) ([]trace, error) {
+// runParties runs every party. The error is the first party's to have one.
+func runParties(ctx context.Context, engine market.Engine, plan *ddsm.Plan, inputs []auction.Input, change tamper) ([]trace, error) {
 	traces := make([]trace, nodes)
 	memlink.Run(ctx, nodes, func(link mpc.Link) error {
 		t := &traces[link.Self()]
