@@ -142,11 +142,13 @@ func (cl *Clearer) ownSeeds() (shown wire.Uncovering, err error) {
 			return shown, err
 		}
 	}
+	fits := len(c.Covered.Bytes) == u.draw.openedBytes() // all that a node without its keys can check
 	for k, seed := range u.draw.coverSeeds() {
 		key := u.draw.Keys[k].Index
-		if shown.Seeds[key] = &seed; seed.Hash() != c.Covered.SeedHashes[key] || len(c.Covered.Bytes) != u.draw.openedBytes() {
-			return wire.Uncovering{}, errors.New("the covered outcome is of another plan than this node's: install the release that computed it")
-		}
+		shown.Seeds[key], fits = &seed, fits && seed.Hash() == c.Covered.SeedHashes[key]
+	}
+	if !fits {
+		return wire.Uncovering{}, errors.New("the covered outcome is of another plan than this node's: install the release that computed it")
 	}
 	shown.Covered = c.Covered
 	return shown, nil
