@@ -18,7 +18,7 @@ import (
 	"auctioneer/mpc/replicated"
 )
 
-// A openingRecorder is an engine that writes down every bit that it opens.
+// An openingRecorder is an engine that writes down every bit that it opens.
 type openingRecorder struct {
 	mpc.Engine
 	opened []bool
@@ -66,7 +66,7 @@ func openings(ctx context.Context) ([]Claim, error) {
 	return []Claim{never("The nodes open the prices and the winners, and nothing else", "other bits opened", stray, details...)}, nil
 }
 
-// openingRecorder is every bit that the first party opens.
+// openings is every bit that the first party opens.
 func (s sample) openings(ctx context.Context, engine market.Engine, coins []byte) ([]bool, error) {
 	inputs := study.Deal(engine, nodes, s.bids, coins)
 	return recordOpenings(ctx, engine, func(party int, e mpc.Engine) error {

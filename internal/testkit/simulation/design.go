@@ -27,7 +27,7 @@ package simulation
 // Markets have three to five entries, and some keys own several. A fifth have private
 // results. Faults start during the first 16 virtual seconds. Each waits for a time, a
 // step in a node's log, a node's nth write, or its nth message in an attempt. Then the
-// liar reforms, and the auction has 90 seconds to end.
+// liar stops lying, and the auction has 90 seconds to end.
 //
 //	Who              Does what
 //	---------------  -------------------------------------------------------------------------
@@ -41,18 +41,25 @@ package simulation
 //	                  out of range, or a wrong shape
 //	Operators        Retry after every halt, stop a node that tells them to, vote to cancel,
 //	                  and ask to recover. Some ask to recover with the liar. Others trust an
-//	                  honest partner, or withdraw
+//	                  honest partner, or withdraw. Some restart on a successor's file with
+//	                  --abandon, and go back if no node has endorsed
 //
 // In half of the seeds one node lies. It runs the real code, and the simulation
 // changes what it sends and stores:
 //
 //   - In an attempt it flips a bit, drops, repeats or lengthens a message, raises a
-//     false alarm, or hangs up. It does so at any step, to one peer or both.
+//     false alarm, falls silent, hangs up, or stops. It does so at any step, to one peer
+//     or both, and most often after the last gate.
+//   - In the Uncover call it withholds or forges the covered outcome, and gives false
+//     seeds or a false share of the certificate.
 //   - In calls it flips bits, keeps silent, makes up news, hides or forges envelopes,
 //     changes invitations, signs any receipt, or misleads clients.
 //   - It keeps a signed cancel from its own node, and shows it to a peer later.
 //   - It rewrites its folder, so that it is bound without one bid, bound with an
 //     ally's late bid, or not bound any more.
+//
+// Once it has been sent anything that tells of the outcome, the liar leaves for good,
+// at once or within two seconds. From then on the operators neither retry nor recover.
 //
 // Most seeds start from copies of three folders that already hold the cluster's key.
 // In 3% the nodes make it under the faults.
@@ -65,7 +72,7 @@ package simulation
 //	              key is only on its holders' disks
 //	openings     Every message of the circuit has the size that it has on other secrets. The
 //	              opened shares, in broken attempts too, add up to the prices and the flags,
-//	              or the private records
+//	              or the private records, under the cover
 //	mechanism    The outcome is that of package ddsm, on the prices that the bidders typed and
 //	              the coins of the share keys. The organiser and each honest bidder read their
 //	              true private results
@@ -73,10 +80,14 @@ package simulation
 //	unstoppable  No check fails unless a node lies, whatever the bidders send
 //	counted      The roster has every envelope with a majority of receipts, or a later one.
 //	              The liar counts as having signed them all
+//	fairness     Every opening is under all three streams. A seed leaves only with a covered
+//	              outcome that two nodes signed. If the liar is sent the seed that it lacks,
+//	              a share of the certificate or the outcome, both honest nodes come to hold
+//	              the certified outcome
 //	cancel       After a draw, no client has been told that the auction is cancelled, and no
 //	              honest node stays cancelled
 //	durable      A receipt or a binding would survive a power cut at the instant when it is
-//	              sent
+//	              sent. So would the covered outcome when a seed is
 //	recovery     An honest node recovers only as the rules in docs/spec/protocol.md allow
 //	blame        Every accusation by an honest node or a client includes the liar
 //	keys gone    No honest node keeps a share key after the end, nor gets one back in a power
@@ -103,16 +114,19 @@ package simulation
 //     29 bits or more. ddsm audit tests what a node could infer.
 //   - The openings are checked on the replicated engine, in auctions that reach an
 //     outcome.
-//   - libp2p, bbolt, damaged files, successions and clusters of other sizes are not
-//     simulated. They have tests of their own.
+//   - libp2p, bbolt, damaged files and clusters of other sizes are not simulated. They
+//     have tests of their own. A run ends when a node endorses a successor, and package
+//     succession simulates the rest.
+//   - The plan has the number of nodes, which is always three. The recoveries, the
+//     cover and the check of the openings take it for granted.
 //
 // # Adding to it
 //
 //	To add                                        Edit
 //	--------------------------------------------  --------------------------------------------
 //	A term of the auction                         planMarket in plan.go
-//	A fault, or a lie                             faults.go; liar.go, liar_calls.go or
-//	                                               forgery.go
+//	A fault, or a lie                             faults.go; liar.go, liar_calls.go,
+//	                                               liar_opening.go or forgery.go
 //	Something that is opened, or a field of the   mayOpen in openings.go; judge.go or
 //	 outcome                                       private.go
 //	A message before the circuit                  The list in tap.go
