@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 	"sync/atomic"
+	"time"
 
 	"auctioneer/internal/cluster/node"
 	"auctioneer/internal/cluster/protocol"
@@ -142,6 +143,11 @@ type limitedStream struct {
 	pending []byte // a frame that is not whole yet
 	sent    int64
 	closed  bool
+}
+
+// SetWriteDeadline lifts the deadline, since Write cannot take up a frame that was half sent.
+func (s *limitedStream) SetWriteDeadline(time.Time) error {
+	return s.Stream.SetWriteDeadline(time.Time{})
 }
 
 func (s *limitedStream) Write(b []byte) (int, error) {
