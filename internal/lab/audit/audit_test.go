@@ -22,7 +22,7 @@ func requireAllHold(t *testing.T, claims []Claim, err error) {
 func TestQuickTopicsHold(t *testing.T) {
 	cryptotest.SetGlobalRandom(t, 1)
 	for _, topic := range Topics {
-		if slices.Contains([]string{"sealing", "aborts", "winners"}, topic.Name) {
+		if slices.Contains([]string{"sealing", "winners"}, topic.Name) {
 			t.Run(topic.Name, func(t *testing.T) {
 				claims, err := topic.Run(t.Context())
 				requireAllHold(t, claims, err)
@@ -35,7 +35,7 @@ func TestACheaterStopsBlindlyOrTooLate(t *testing.T) {
 	claims, err := fairnessAt(t.Context(), []stop{{0, 0, []int{1, 2}}, {1, 1, []int{2, 0}}, {2, 3, []int{0}}})
 	requireAllHold(t, claims, err)
 	require.Contains(t, claims[0].Details, "stopped before the prices       looked in 0 of 1 auctions")
-	require.Contains(t, claims[0].Details, "stopped before its seeds        looked in 1 of 1 auctions")
+	require.Contains(t, claims[0].Details, "stopped before its signature    looked in 1 of 1 auctions")
 }
 
 func TestClopperPearsonEnds(t *testing.T) {

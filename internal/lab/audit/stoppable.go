@@ -39,6 +39,7 @@ type stoppableCluster struct {
 // A limit is how many messages of an attempt a node may send each peer.
 type limit struct {
 	messages [nodes]int64
+	hangUp   bool          // at the limit, since the node would wait in vain for a peer that waits for it
 	reached  atomic.Bool   // for either peer; the node then makes and answers no calls
 	ended    chan struct{} // signalled when the node's attempt has given it all that it will
 }
@@ -91,7 +92,7 @@ func (c *stoppableCluster) awaitAll(ctx context.Context, id string) (*protocol.O
 // closeAndStop closes the auction, stops the cheater's node once its attempt is over, and
 // returns what that has stored.
 func (c *stoppableCluster) closeAndStop(ctx context.Context, id string, s stop) (record store.Auction, err error) {
-	l := &limit{ended: make(chan struct{}, 1)}
+	l := &limit{hangUp: s.withheld > 1, ended: make(chan struct{}, 1)}
 	for _, peer := range peersOf(s.cheater) {
 		l.messages[peer] = c.messages[s.cheater][peer].Load() - int64(s.withheld*count(slices.Contains(s.from, peer)))
 	}
@@ -183,7 +184,7 @@ func (s *limitedStream) send(frame []byte) error {
 		}
 	}
 	_, err := s.Stream.Write(frame)
-	if s.closed {
+	if s.closed && l.hangUp {
 		err = errors.Join(err, s.CloseWrite())
 	}
 	return err
