@@ -47,6 +47,7 @@ type Look struct {
 // a plane, and in the metres of Mercator's projection on the Earth, which keeps a reach round.
 type Site struct {
 	ID    string  `json:"id"`
+	Pool  string  `json:"pool,omitempty"`
 	X     float64 `json:"x"`
 	Y     float64 `json:"y"`
 	Reach float64 `json:"reach"`
@@ -74,7 +75,7 @@ func New(terms market.Terms, entries []market.Participant, look func(i int) Look
 		if p.Radius.Given {
 			reach = metres(p.Radius.Millimetres)
 		}
-		m.Sites = append(m.Sites, Site{p.ID, round(x), round(y), round(reach * stretch), look(i)})
+		m.Sites = append(m.Sites, Site{p.ID, p.Pool, round(x), round(y), round(reach * stretch), look(i)})
 	}
 	return m
 }

@@ -1,6 +1,6 @@
 // <site-map> draws the JSON form of a sitemap.Map.
 //
-//   show(map)      draws it, and keeps the reader's view unless the places have changed
+//   show(map)      draws it, and keeps the reader's view unless the sites have left it
 //   highlight(id)  rings a site, and brings it into view; any other id rings none
 //   "choose"       is the event of a click or Enter on a site; detail.ids are the entries there
 //
@@ -159,7 +159,9 @@ class SiteMap extends HTMLElement {
     this.#onEarth = map.on_earth;
     this.#points = pointsOf(map.sites);
     this.#bounds = boundsOf(this.#points);
-    if (JSON.stringify(this.#bounds) !== before) this.#view = null;
+    this.#draw();
+    if (this.#marks.length || JSON.stringify(this.#bounds) === before) return;
+    this.#view = null;
     this.#draw();
   }
 

@@ -23,12 +23,12 @@ func TestAPlaneKeepsItsMetresAndLeavesOutWhatHasNoPlace(t *testing.T) {
 	place := market.Place{On: market.Plane, X: -3 * ddsm.Metre, Y: 4500}
 	encoded, err := json.Marshal(mapOf(
 		market.Participant{ID: "band", Role: market.Seller},
-		market.Participant{ID: "hill", Place: place},
+		market.Participant{ID: "hill", Place: place, Pool: "north"},
 		market.Participant{ID: "shed", Place: place, Radius: market.RadiusOf(0)},
 	))
 	require.NoError(t, err)
 	require.JSONEq(t, `{"on_earth": false, "sites": [
-		{"id": "hill", "x": -3, "y": 4.5, "reach": 250, "mark": "channel", "channel": 1},
+		{"id": "hill", "pool": "north", "x": -3, "y": 4.5, "reach": 250, "mark": "channel", "channel": 1},
 		{"id": "shed", "x": -3, "y": 4.5, "reach": 0, "mark": "channel", "channel": 2}]}`, string(encoded))
 }
 
