@@ -88,7 +88,7 @@ func waveLength(markets []Market, listed []int) int {
 // footprint estimates the bytes that a market holds at its widest: the stacks of its
 // coroutines, and some copies of its longest vector, at two bits a lane.
 func footprint(plan *ddsm.Plan) int {
-	const stacks, pairsUpTo = 96 << 10, 256
+	const stacks, pairsUpTo = 96 << 10, 32
 	entries, draw := plan.Sellers+plan.Buyers, plan.Draws[0]
 	rows, cols := int(min(plan.TopSelling, ddsm.MaxTablePairs)), int(min(plan.TopGroup, ddsm.MaxTablePairs))
 	lanes := entries * min(entries, pairsUpTo) * bits.Len64(plan.TopGroup)
@@ -96,7 +96,7 @@ func footprint(plan *ddsm.Plan) int {
 	case plan.Mechanism == ddsm.Single:
 		lanes += len(plan.List) * (entries + len(draw.Ladder) + draw.WeightBits)
 	case plan.Utility == ddsm.Welfare:
-		lanes += rows*min(cols, plan.Buyers+1)*draw.WeightBits*bits.Len64(plan.TopGroup) + rows*entries*draw.WeightBits + 16*len(draw.Ladder)*draw.WeightBits
+		lanes += (2*rows*entries + len(draw.Ladder)) * draw.WeightBits
 	case plan.Selector == ddsm.Table && plan.Mechanism == ddsm.Basic:
 		lanes += rows*cols*plan.MostTrades() + (rows+cols)*draw.WeightBits*plan.MostTrades()
 	case plan.Selector == ddsm.Table:
