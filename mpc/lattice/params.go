@@ -65,6 +65,10 @@ var parameters = sync.OnceValue(func() bgv.Parameters {
 	return p
 })
 
+// Precompute works out the public tables that a process's first [New] would otherwise
+// wait for. Calling it is optional.
+func Precompute() { parameters() }
+
 // productRing is the ring in which d1 is sent: it lacks the last prime, of which
 // every d1 is a multiple.
 func productRing() *ring.Ring { return parameters().RingQ().AtLevel(parameters().MaxLevel() - 1) }

@@ -2,6 +2,7 @@ package clearing
 
 import (
 	"os"
+	"runtime"
 	"runtime/debug"
 	"runtime/metrics"
 	"sync"
@@ -24,7 +25,10 @@ const (
 
 // latticeFloor raises the node's heap floor, so that the heap that is warmed also holds
 // the ciphertexts of a short run. Like that floor, it is never touched.
-var latticeFloor = sync.OnceValue(func() []byte { return make([]byte, 32<<20) })
+var latticeFloor = sync.OnceValue(func() []byte {
+	defer runtime.GC() // which sets the heap's goal
+	return make([]byte, 32<<20)
+})
 
 // collector is the state of [postponeCollection], which the process shares.
 var collector struct {

@@ -8,6 +8,7 @@ import (
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/market"
 	"auctioneer/mpc"
+	"auctioneer/mpc/lattice"
 	"auctioneer/mpc/quorum"
 )
 
@@ -33,6 +34,7 @@ func (cl *Clearer) Prepare() {
 		cl.beacon(key.Share, cl.ledger.Read().Digest)
 	}
 	if cl.Proposal.Terms.Engine == market.Lattice {
+		lattice.Precompute()
 		latticeFloor()
 	}
 	for cl.ledger.Read().State == protocol.Open {
