@@ -24,7 +24,9 @@ func (cl *Clearer) Attempt(ctx context.Context, s *attempt.Session) error {
 		return c.Refusal()
 	}
 	cl.Me.Counts.Attempts.Add(1)
-	defer postponeCollection()()
+	if cl.Proposal.Terms.Engine == market.Replicated { // lattice would only reach untouched pages
+		defer postponeCollection()()
+	}
 	watch := cl.newStopwatch(s, c.ClosedAt)
 
 	watch.enter(Binding)
