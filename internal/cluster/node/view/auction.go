@@ -29,10 +29,12 @@ type Auction struct {
 	Cluster         protocol.Digest // of the one that holds or held it
 	Terms           market.Terms
 	Buyers, Sellers int // listed
+	Pools           int // listed; 0 in an auction without pools
 	State           protocol.State
 	Bids            int               // entries with a standing price here or, once cleared, that counted
 	Keys, Bidders   int               // listed keys, and those with a standing bid; 0 once the state is final
 	Halted          bool              // after a failed integrity check, until the operator's retry
+	Covered         bool              // among three nodes, the outcome is computed, and any two finish it
 	Without         string            // the node without which it is to be, or was, recovered
 	Waiting         string            // what holds it up, in words
 	FailedTrios     []int             // among four nodes, those that failed a check, each named by the member that it lacks
@@ -48,7 +50,7 @@ func Of(me *core.Member, c ledger.Contents, attempts Attempts) Auction {
 	v := Auction{
 		Cluster: p.Cluster, Terms: p.Terms, Buyers: p.Buyers, Sellers: p.Sellers, State: c.State, Bids: c.Counted,
 		Halted: c.Halt != "" && !c.State.Final(), Without: c.Without, Waiting: attempts.Waiting(c), Waited: waited(me, c), Run: run,
-		FailedTrios: clearing.FailedTrios(c.Auction),
+		FailedTrios: clearing.FailedTrios(c.Auction), Covered: c.Covered != nil && !c.State.Final(), Pools: p.Pools,
 	}
 	if c.Table != nil {
 		v.Bids, v.Bidders = c.Table.Bids()
