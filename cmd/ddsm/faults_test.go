@@ -61,12 +61,12 @@ var faults = []fault{
 		"sealing draws", []string{"nothing of the coins", "Secure draws fit the law"},
 	},
 	{
-		"the coins are fresh in every attempt", "internal/cluster/node/clearing/draw.go",
-		"envelopes: digest, organiser:", "envelopes: s.Name, organiser:",
+		"the coins are fresh in every attempt", "internal/cluster/node/clearing/cover.go",
+		"in := d.shares(", "fresh := *d; fresh.Roster = s.Name; in := fresh.shares(",
 		"aborts", []string{"Forced aborts"},
 	},
 	{
-		"a node ignores its coins", "internal/cluster/node/clearing/input.go", "d.Keys[k].Coins(d.envelopes, coinBytes)", "make([]byte, coinBytes)",
+		"a node ignores its coins", "internal/cluster/node/clearing/draw.go", "d.Keys[k].Coins(d.Roster, len(part.Coins))", "make([]byte, len(part.Coins))",
 		"aborts", []string{"on the coins of its secret share keys"},
 	},
 	{
@@ -86,7 +86,7 @@ var faults = []fault{
 		"incentives winners", []string{"A misreport gains at most γ at ε = 0.1", "The winners reveal"},
 	},
 	{
-		"the results' pad is zero", "internal/cluster/secure/cover.go", "records.Bits().Xor(v.pads)", "records.Bits()",
+		"the results' pad is zero", "internal/cluster/secure/records.go", "records.Bits().Xor(v.pads)", "records.Bits()",
 		"pads private-views ranges", []string{"Over many auctions", "Node 1 of replicated: their bits do not tell who won", "narrow no range for the public"},
 	},
 	{
@@ -103,8 +103,16 @@ var faults = []fault{
 		"pads", []string{"Over many rosters"},
 	},
 	{
-		"winners are paired and ranked in roster order", "internal/cluster/secure/cover.go", "v.lots.Slice(l.From, l.End())", "mpc.Zeros(l.End()-l.From)",
+		"winners are paired and ranked in roster order", "internal/cluster/secure/records.go", "v.lots.Slice(l.From, l.End())", "mpc.Zeros(l.End()-l.From)",
 		"private", []string{"paired uniformly", "The odd cents"},
+	},
+	{
+		"the cover is zero", "internal/cluster/protocol/covered.go", "subtle.XORBytes(b, b, ", "subtle.XORBytes(make([]byte, len(b)), b, ",
+		"fairness", []string{"with its own seeds"},
+	},
+	{
+		"a seed is taken without its hash", "internal/cluster/node/clearing/uncover.go", " && seed.Hash() == shown.Covered.SeedHashes[key]", "",
+		"fairness", []string{"certify it alone"},
 	},
 }
 
