@@ -58,7 +58,7 @@ func (c *Client) newTerms(t market.Terms, holder protocol.Digest) Terms {
 	if deadline, ok := t.Deadline(); ok {
 		terms.ClosesAt = deadline
 	}
-	for _, clause := range t.Describe(c.cluster.At(holder).AllowsRecovery()) {
+	for _, clause := range t.Describe(c.cluster.At(holder).Fallback()) {
 		terms.InWords = append(terms.InWords, Clause{Topic: clause.Topic, Text: clause.Text})
 	}
 	return terms

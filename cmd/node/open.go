@@ -106,7 +106,7 @@ func (f *openFlags) print(cmd *cobra.Command, o opening) error {
 		headline = "Auction %s would be open to %s and %s. Nothing was opened.\n\n"
 	}
 	fmt.Fprintf(out, headline, o.Auction, cli.Count(o.Buyers, "buyer"), cli.Count(o.Sellers, "seller"))
-	if err := cli.Terms(out, o.Auction, o.Terms.Describe(f.Cluster.AllowsRecovery())); err != nil {
+	if err := cli.Terms(out, o.Auction, o.Terms.Describe(f.Cluster.Fallback())); err != nil {
 		return err
 	}
 	fmt.Fprintln(out)

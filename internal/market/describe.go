@@ -13,8 +13,7 @@ type Clause struct {
 }
 
 // Describe puts the terms in plain words, for bidders.
-// Recoverable is whether the cluster lets two nodes finish without the third.
-func (t Terms) Describe(recoverable bool) []Clause {
+func (t Terms) Describe(fallback Fallback) []Clause {
 	closes := "When the organiser closes it."
 	if deadline, ok := t.Deadline(); ok {
 		closes = deadline.Format("2 January 2006 at 15:04:05 UTC.")
@@ -34,28 +33,13 @@ func (t Terms) Describe(recoverable bool) []Clause {
 		{"Payment", t.describePayment()},
 		{"Draw", t.describeDraw()},
 	}...)
-	return append(append(clauses, t.describePrivacy()...), Clause{"Trust", t.Engine.Trust(recoverable)})
+	return append(append(clauses, t.describePrivacy()...), Clause{"Trust", t.Engine.Trust(fallback)})
 }
 
 // DescribePools is the further clause of an auction with so many pools.
 func DescribePools(pools int) Clause {
 	return Clause{"Pools", fmt.Sprintf("The auction has %d. An entry trades only within its own pool, and each pool has its own groups and prices. "+
 		"Sites in different pools are not kept apart.", pools)}
-}
-
-// Trust says what a bidder has to assume of the nodes.
-func (e Engine) Trust(recoverable bool) string {
-	if e == Lattice {
-		return "Your price stays secret if at least one node keeps its secrets and all nodes follow the protocol. " +
-			"A node that departs from the protocol is not detected (lattice engine)."
-	}
-	recovery := "This cluster forbids two nodes to finish without the third, so a node that is lost for good means no outcome."
-	if recoverable {
-		recovery = "Two operators may agree to finish without the third node. Either could then read prices and set the outcome " +
-			"by departing from the protocol, and the outcome says that two finished it."
-	}
-	return "Your price stays secret, and the outcome is right, if at most one of the three nodes cheats. " +
-		"Two nodes together could read it (replicated engine). " + recovery
 }
 
 func (t Terms) describeGroups() string {

@@ -12,6 +12,17 @@ func (c Cluster) AllowsRecovery() bool {
 	return !c.NoRecovery && !c.HasSpare() && c.Allows(market.Replicated) == nil
 }
 
+// Fallback is how c finishes a replicated auction without one of its nodes.
+func (c Cluster) Fallback() market.Fallback {
+	switch {
+	case c.HasSpare():
+		return market.SpareNode
+	case c.AllowsRecovery():
+		return market.Recovery
+	}
+	return market.NoFallback
+}
+
 // Caveat says in words that o rests on less than its terms promised, or is empty.
 // It is no part of what is certified.
 func (o *Outcome) Caveat() string {

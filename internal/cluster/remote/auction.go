@@ -21,9 +21,9 @@ const readGrace = time.Second
 // verified; the rest is their word.
 type Auction struct {
 	Terms           market.Terms
-	Buyers, Sellers int            // listed
-	State           protocol.State // the furthest that more than half of them have reached
-	Recoverable     bool           // by the rules of the cluster that holds or held it
+	Buyers, Sellers int             // listed
+	State           protocol.State  // the furthest that more than half of them have reached
+	Fallback        market.Fallback // by the rules of the cluster that holds or held it
 	Nodes           []Report
 	UnknownTo       []string // nodes that answered, and have no such auction
 	FailedTrios     []FailedTrio
@@ -65,7 +65,7 @@ func (a *Auction) add(c protocol.Cluster, node int, s wire.AuctionStatus) {
 	if len(a.Announcement.Signatures) == 0 {
 		p := s.Announcement.Proposal
 		a.Announcement, a.Terms, a.Buyers, a.Sellers = s.Announcement, p.Terms, p.Buyers, p.Sellers
-		a.Recoverable = c.At(p.Cluster).AllowsRecovery()
+		a.Fallback = c.At(p.Cluster).Fallback()
 	}
 	report, holder := newReport(c.Members[node].Name, s), c.At(s.Announcement.Proposal.Cluster)
 	for absent := range holder.Members {

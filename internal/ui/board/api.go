@@ -54,7 +54,7 @@ func (b *board) details(r *http.Request) (details, *result, error) {
 	if err != nil {
 		return details{}, nil, err
 	}
-	return publicDetails(a, result, b.source.Cluster().At(a.Cluster).AllowsRecovery()), result, nil
+	return publicDetails(a, result, b.source.Cluster().At(a.Cluster).Fallback()), result, nil
 }
 
 func (b *board) winnersAPI(w http.ResponseWriter, r *http.Request) error {

@@ -108,8 +108,8 @@ type details struct {
 	Outcome *summary        `json:"outcome,omitempty"`
 }
 
-func publicDetails(a node.Auction, r *result, recoverable bool) details {
-	d := details{overview: publicAuction(a), Terms: a.Terms, Clauses: a.Terms.Describe(recoverable)}
+func publicDetails(a node.Auction, r *result, fallback market.Fallback) details {
+	d := details{overview: publicAuction(a), Terms: a.Terms, Clauses: a.Terms.Describe(fallback)}
 	if r != nil {
 		d.Outcome = &r.summary
 	}

@@ -42,7 +42,7 @@ func Show(auctions ...remote.Auction) []Auction {
 	shown := make([]Auction, len(auctions))
 	for i, a := range auctions {
 		shown[i] = Auction{
-			ID: a.Terms.ID, State: a.State, Buyers: a.Buyers, Sellers: a.Sellers, Terms: a.Terms, InWords: a.Terms.Describe(a.Recoverable),
+			ID: a.Terms.ID, State: a.State, Buyers: a.Buyers, Sellers: a.Sellers, Terms: a.Terms, InWords: a.Terms.Describe(a.Fallback),
 			UnknownTo: a.LostBy(), epsilon: a.Terms.Epsilon.String(), engine: string(a.Terms.Engine),
 		}
 		if deadline, ok := a.Terms.Deadline(); ok {

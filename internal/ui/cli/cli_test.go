@@ -96,7 +96,7 @@ func TestAPreviewShowsOrdinaryGroupsWhole(t *testing.T) {
 func TestTermsInPlainWords(t *testing.T) {
 	words := func(terms market.Terms) string {
 		var out bytes.Buffer
-		require.NoError(t, Terms(&out, terms.ID, terms.Describe(true)))
+		require.NoError(t, Terms(&out, terms.ID, terms.Describe(market.Recovery)))
 		return strings.Join(strings.Fields(out.String()), " ")
 	}
 	terms := market.PaperTerms("a")

@@ -13,6 +13,7 @@ import (
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/store"
 	"auctioneer/internal/lab/loopback"
+	"auctioneer/internal/market"
 )
 
 func TestTheHistoryOutlivesTwoNodesAndTheOrganiser(t *testing.T) {
@@ -42,7 +43,7 @@ func TestTheHistoryOutlivesTwoNodesAndTheOrganiser(t *testing.T) {
 		all, err := w.client(third).Auctions(w.ctx)
 		require.NoError(t, err)
 		require.Len(t, all, 2)
-		require.True(t, all[0].Recoverable, "an old auction keeps its own cluster's rules")
+		require.Equal(t, market.Recovery, all[0].Fallback, "an old auction keeps its own cluster's rules")
 		require.ErrorIs(t, w.open(third, "SPRING"), protocol.ErrIDUsed)
 
 		require.ErrorIs(t, spring.Verify(third), protocol.ErrNoRecord, "alice and bob have both left")
