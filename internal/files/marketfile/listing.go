@@ -42,22 +42,25 @@ func (r Reader) Listing(termsPath string, participantsPaths ...string) (*market.
 
 func (r Reader) listing(terms Terms, paths []string) (*market.Listing, error) {
 	owned := map[market.Key]int{}
-	m, err := r.assemble(terms, paths, keyColumns, func(t *participantTable) (err error) {
-		for _, s := range t.sites {
-			if s.Key, err = market.ParseKey(s.row.Cells[colOwn]); err != nil {
-				return s.errorf("%q: %w", s.ID, err)
-			}
-			if owned[s.Key] += s.quantity; owned[s.Key] > market.MaxEntriesPerKey {
-				return s.errorf("%q: its key now has over %d entries, which is the limit: give the firm a second key", s.ID, market.MaxEntriesPerKey)
-			}
-		}
-		t.use("key", colOwn)
-		return nil
-	})
+	m, err := r.assemble(terms, paths, keyColumns, func(t *participantTable) error { return t.readKeys(owned) })
 	if err != nil {
 		return nil, err
 	}
 	return &m.Listing, nil
+}
+
+// readKeys adds to owned how many entries each key has.
+func (t *participantTable) readKeys(owned map[market.Key]int) (err error) {
+	for _, s := range t.sites {
+		if s.Key, err = market.ParseKey(s.row.Cells[colOwn]); err != nil {
+			return s.errorf("%q: %w", s.ID, err)
+		}
+		if owned[s.Key] += s.quantity; owned[s.Key] > market.MaxEntriesPerKey {
+			return s.errorf("%q: its key now has over %d entries, which is the limit: give the firm a second key", s.ID, market.MaxEntriesPerKey)
+		}
+	}
+	t.use("key", colOwn)
+	return nil
 }
 
 // assemble reads tables in which readOwn understands the columns own.

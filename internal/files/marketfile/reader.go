@@ -21,6 +21,8 @@ type Reader struct {
 	EncodingOf map[string]string
 	// Notify, if set, gets the notices. Of a file that is refused, it gets the warnings.
 	Notify func(Notice)
+	// Content, unless it is nil, is read in place of the file, whose path then only names it.
+	Content []byte
 }
 
 // A Notice says which of a table's columns were used, or warns of something in
@@ -50,7 +52,13 @@ func (r Reader) warnf(file, format string, args ...any) {
 
 func (r Reader) open(path string, layout textfile.Layout) (*sheet, error) {
 	layout.Encoding = cmp.Or(r.EncodingOf[filepath.Clean(path)], r.EncodingOf[filepath.Base(path)], r.Encoding)
-	table, err := textfile.ReadTable(path, layout)
+	read := textfile.ReadTable
+	if r.Content != nil {
+		read = func(name string, layout textfile.Layout) (*textfile.Table, error) {
+			return textfile.ParseTable(name, r.Content, layout)
+		}
+	}
+	table, err := read(path, layout)
 	if err != nil {
 		return nil, err
 	}

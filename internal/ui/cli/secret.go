@@ -23,6 +23,9 @@ const (
 	maxPassphraseBytes = 4096
 )
 
+// NewPassphraseFlag names the file for [NewPassphrase] in a command that changes one.
+const NewPassphraseFlag = "new-passphrase-file"
+
 // PassphraseFileFlag adds --passphrase-file to cmd. [Run] does so for every
 // command that has --key.
 func PassphraseFileFlag(cmd *cobra.Command) {
@@ -32,19 +35,30 @@ func PassphraseFileFlag(cmd *cobra.Command) {
 // Passphrase gets the passphrase of a key file from --passphrase-file, or else
 // from the terminal.
 func Passphrase(cmd *cobra.Command, keyPath string) config.Passphrase {
-	return func() (string, error) { return passphrase(cmd, "Passphrase for "+Safe(keyPath)+" (not shown): ") }
-}
-
-// NewPassphrase is [Passphrase] for a key that is being made. It is typed twice.
-func NewPassphrase(cmd *cobra.Command, keyPath string) config.Passphrase {
 	return func() (string, error) {
-		return passphrase(cmd, "New passphrase for "+Safe(keyPath)+" (not shown): ", "The same passphrase again: ")
+		return passphrase(cmd, passphraseFlag, "Passphrase for "+Safe(keyPath)+" (not shown): ")
 	}
 }
 
-func passphrase(cmd *cobra.Command, prompts ...string) (string, error) {
-	if flag := cmd.Flags().Lookup(passphraseFlag); flag != nil && flag.Changed {
-		return readPassphrase(cmd, flag.Value.String())
+// NewPassphrase is [Passphrase] for one that is being set. It is typed twice. A command
+// that also takes an old one names the new one's file with [NewPassphraseFlag].
+func NewPassphrase(cmd *cobra.Command, keyPath string) config.Passphrase {
+	fileFlag := passphraseFlag
+	if cmd.Flags().Lookup(NewPassphraseFlag) != nil {
+		fileFlag = NewPassphraseFlag
+	}
+	return func() (string, error) {
+		return passphrase(cmd, fileFlag, "New passphrase for "+Safe(keyPath)+" (not shown): ", "The same passphrase again: ")
+	}
+}
+
+func passphrase(cmd *cobra.Command, fileFlag string, prompts ...string) (string, error) {
+	source := "--" + fileFlag
+	if variable, ok := variables[fileFlag]; ok {
+		source += " or " + variable
+	}
+	if flag := cmd.Flags().Lookup(fileFlag); flag != nil && flag.Changed {
+		return readPassphrase(cmd, source, flag.Value.String())
 	}
 	in, ok := Terminal(cmd)
 	out := cmd.ErrOrStderr()
@@ -60,7 +74,7 @@ func passphrase(cmd *cobra.Command, prompts ...string) (string, error) {
 		}
 	}
 	if !ok {
-		return "", fmt.Errorf("a passphrase is needed, and there is no terminal to ask on: put it in a file, and name that with --%s or %s", passphraseFlag, passphraseVariable)
+		return "", fmt.Errorf("a passphrase is needed, and there is no terminal to ask on: put it in a file, and name that with %s", source)
 	}
 	var first string
 	for i, prompt := range prompts {
@@ -71,14 +85,14 @@ func passphrase(cmd *cobra.Command, prompts ...string) (string, error) {
 		case i == 0:
 			first = text
 		case text != first:
-			return "", errors.New("the two passphrases differ, so no key was made: try again")
+			return "", errors.New("the two passphrases differ, so nothing was written: try again")
 		}
 	}
 	return first, nil
 }
 
 // readPassphrase never repeats the path, which may be the passphrase itself.
-func readPassphrase(cmd *cobra.Command, path string) (string, error) {
+func readPassphrase(cmd *cobra.Command, source, path string) (string, error) {
 	var data []byte
 	f, err := os.Open(path)
 	if err == nil {
@@ -89,7 +103,7 @@ func readPassphrase(cmd *cobra.Command, path string) (string, error) {
 		err = pathErr.Err
 	}
 	if err != nil {
-		return "", fmt.Errorf("cannot read the passphrase file that --%s or %s names: %w", passphraseFlag, passphraseVariable, err)
+		return "", fmt.Errorf("cannot read the passphrase file that %s names: %w", source, err)
 	}
 	text := strings.TrimSpace(textfile.Decode(data))
 	if len(data) > maxPassphraseBytes || strings.Contains(text, "\n") {
