@@ -100,7 +100,7 @@ func (o *Outcome) GroupTicks() (uint64, error) {
 func (o *Outcome) ReadWins(bidder ed25519.PrivateKey) (map[string]Win, error) {
 	key := KeyOf(bidder)
 	if o.Private == nil {
-		return o.publicWins(key), nil
+		return o.PublicWins(key), nil
 	}
 	r, err := o.newReading()
 	if err != nil || r.Empty() {
@@ -142,7 +142,8 @@ func (r *reading) wins(key market.Key) (map[string]Win, error) {
 	return wins, nil
 }
 
-func (o *Outcome) publicWins(key market.Key) map[string]Win {
+// PublicWins is [Outcome.ReadWins] where the trades are public, which takes no secret.
+func (o *Outcome) PublicWins(key market.Key) map[string]Win {
 	all, wins := map[string]Win{}, map[string]Win{}
 	for _, trade := range o.Ranked() {
 		all[trade.Seller] = Win{Channel: trade.Seller}
