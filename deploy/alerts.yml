@@ -11,6 +11,15 @@ groups:
         expr: ddsm_auctions_halted > 0
         annotations:
           summary: An auction is halted. Read the log and talk to the other operators. Do not run recover.
+      - alert: DDSMTrioFailed
+        expr: delta(ddsm_trio_failed_auctions[1d]) > 0
+        annotations:
+          summary: "A check failed among {{ $labels.nodes }}. Another three finish the auction. Compare logs with all other operators."
+      - alert: DDSMWithoutSpare
+        expr: ddsm_without_spare == 1
+        for: 5m
+        annotations:
+          summary: The cluster is running without its spare node, so a second fault would stop it. Run ddsm-node status to see which is away.
       - alert: DDSMNodeFaulty
         expr: ddsm_faulty == 1
         for: 1m

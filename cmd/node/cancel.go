@@ -17,6 +17,7 @@ func voteCommand() *cobra.Command {
 lost. It is cancelled once a majority of the operators has done the same.
 
 A vote cannot be taken back. It is refused once the auction may have been drawn.
+Among four nodes it takes three votes, and until then the auction may still clear.
 The organiser cancels with ddsm-node auction cancel.`,
 	}, func(ctx context.Context, o remote.Operator, id string) (remote.Report, string, error) {
 		report, err := o.Cancel(ctx, id)

@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"io"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -30,6 +31,9 @@ func clusterCommand() *cobra.Command {
 Each operator runs this. The same cards, in any order, give the same file, so
 compare the fingerprints.
 
+For real money, give four cards and --engines replicated: any three of those nodes
+finish an auction by themselves. Any two can still read the bids.
+
 With --succeeds, the file replaces nodes or the organiser of an older cluster, and
 keeps its history. The engines and --no-recovery stay unless you give them. An
 operator endorses it by starting the node on it, and it takes a majority of the old nodes.`,
@@ -38,9 +42,9 @@ operator endorses it by starting the node on it, and it takes a majority of the 
 	}
 	f := cmd.Flags()
 	f.StringVar(&flags.organiser, "organiser", "", "the organiser's public `key`, from ddsm-bidder keygen")
-	f.StringSliceVar(&flags.engines, "engines", nil, "the `engines` that auctions may use: replicated, lattice (default: replicated for 3 nodes, else lattice)")
+	f.StringSliceVar(&flags.engines, "engines", nil, "the `engines` that auctions may use: replicated (3 or 4 nodes), lattice (default: replicated for 3 nodes, else lattice)")
 	f.StringVar(&flags.succeeds, "succeeds", "", "the `file` of the cluster that this one replaces")
-	f.BoolVar(&flags.noRecovery, "no-recovery", false, "forbid two nodes to finish an auction without the third")
+	f.BoolVar(&flags.noRecovery, "no-recovery", false, "among three nodes, forbid two to finish an auction without the third")
 	f.StringVar(&flags.out, "out", "", "the `file` to write")
 	cli.Require(cmd, "organiser", "out")
 	cli.JSONFlag(cmd, &flags.json)
@@ -68,10 +72,7 @@ func (f *clusterFlags) run(cmd *cobra.Command, paths []string) error {
 	if err := config.WriteCluster(f.out, c); err != nil {
 		return err
 	}
-	if n := len(c.Members); n != protocol.ReplicatedNodes && f.engines == nil && c.Generation() == 0 {
-		fmt.Fprintf(cmd.ErrOrStderr(), "Warning: with %d cards the engine is lattice, which does not catch a node that cheats. Only replicated does, and it needs exactly 3.\n"+
-			"If a card is missing or extra, delete %s and run this again. If you mean it, say --engines lattice.\n", n, cli.Safe(f.out))
-	}
+	f.warn(cmd.ErrOrStderr(), c)
 	if !f.json {
 		_, err := fmt.Fprintf(cmd.OutOrStdout(), "Wrote %s: nodes %s; engines %s.\nFingerprint %v\n%s\n",
 			cli.Safe(f.out), strings.Join(c.Names(), ", "), c.EngineList(), c.Digest(), strings.Join(append(assumptions(c), handoverSteps(c)...), "\n"))
@@ -93,9 +94,27 @@ func (f *clusterFlags) run(cmd *cobra.Command, paths []string) error {
 	}{f.out, c.Digest(), c.Organiser, c.Engines, cards, c.NoRecovery, assumptions(c), describeSuccession(c)})
 }
 
+// warn points out what the operator may not have meant.
+func (f *clusterFlags) warn(w io.Writer, c protocol.Cluster) {
+	const unchecked = "Warning: with %d cards the engine is lattice, which does not catch a node that cheats. %s If you mean it, say --engines lattice.\n"
+	switch n, out := len(c.Members), cli.Safe(f.out); {
+	case c.HasSpare() && f.noRecovery:
+		fmt.Fprintln(w, "Warning: four nodes never recover, so --no-recovery changes only the fingerprint. All operators must give it, or none.")
+	case n == protocol.ReplicatedNodes || f.engines != nil || c.Generation() > 0:
+	case n == protocol.NodesWithSpare:
+		fmt.Fprintf(w, unchecked, n, "Replicated does, and any three of the four then finish an auction.\n"+
+			"To use it, delete "+out+" and run this again with --engines replicated.")
+	default:
+		fmt.Fprintf(w, unchecked, n, "Only replicated does, and it needs 3 or 4.\nIf a card is missing or extra, delete "+out+" and run this again.")
+	}
+}
+
 // assumptions says whom the users of c have to trust.
 func assumptions(c protocol.Cluster) (lines []string) {
-	if c.Allows(market.Replicated) == nil {
+	if c.HasSpare() {
+		lines = append(lines, "Under replicated, bids stay secret and outcomes are right if at most one of the 4 nodes cheats. Any two together can still read the bids.",
+			"Any three nodes finish such an auction by themselves, so one may be down or cheat. There is no recovery by two.")
+	} else if c.Allows(market.Replicated) == nil {
 		recovery := "Recovery is allowed: if a node is lost, the other two may finish an auction, and both must then be honest."
 		if c.NoRecovery {
 			recovery = "Recovery is forbidden: if a node is lost for good, its unfinished auctions get no outcome."

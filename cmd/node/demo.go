@@ -37,7 +37,7 @@ func demoCommand() *cobra.Command {
 auction on shares and verify the outcome. The nodes are the real ones.
 
 With no flags the market is random, of 800 buyers and 200 sellers.`,
-		Example: "  ddsm-node demo --terms configs/example/terms.toml --market configs/example/market.csv",
+		Example: "  ddsm-node demo --terms configs/example/terms.toml --market configs/example/market.csv\n  ddsm-node demo --nodes 4 --engine replicated",
 		Args:    cobra.NoArgs,
 		RunE:    func(cmd *cobra.Command, _ []string) error { return flags.run(cmd) },
 	}
@@ -46,7 +46,7 @@ With no flags the market is random, of 800 buyers and 200 sellers.`,
 	f.StringVar(&flags.market, "market", "", "the `file` of participants and their prices (default: a random market)")
 	f.StringVar(&flags.engine, "engine", "", "replicated or lattice, in place of the terms' engine")
 	f.StringVar(&flags.selector, "selector", "", "levels or table, in place of the terms' selector")
-	f.IntVar(&flags.nodes, "nodes", protocol.ReplicatedNodes, "how many nodes: 3, or from 2 to 7 on the lattice engine")
+	f.IntVar(&flags.nodes, "nodes", protocol.ReplicatedNodes, "how many nodes: 3, 4 with --engine replicated, or from 2 to 7 on the lattice engine")
 	f.StringVar(&flags.saveCluster, "save-cluster", "", "write the cluster `file`, to try ddsm-bidder verify on the outcome")
 	flags.tables.Register(cmd)
 	cli.JSONFlag(cmd, &flags.json)
@@ -123,8 +123,8 @@ func (f *demoFlags) loadTerms() (terms marketfile.Terms, err error) {
 	if f.selector != "" {
 		terms.Selector = ddsm.Selector(strings.ToLower(f.selector))
 	}
-	if terms.Engine == market.Replicated && f.nodes != protocol.ReplicatedNodes {
-		return terms, fmt.Errorf("the replicated engine needs exactly %d nodes: add --engine lattice", protocol.ReplicatedNodes)
+	if terms.Engine == market.Replicated && f.nodes != protocol.ReplicatedNodes && f.nodes != protocol.NodesWithSpare {
+		return terms, fmt.Errorf("the replicated engine needs %d or %d nodes: add --engine lattice", protocol.ReplicatedNodes, protocol.NodesWithSpare)
 	}
 	return terms, terms.Validate()
 }

@@ -3,9 +3,11 @@ package main
 import (
 	"encoding/json"
 	"net/http"
+	"slices"
 	"time"
 
 	"auctioneer/internal/cluster/node"
+	"auctioneer/internal/cluster/protocol"
 )
 
 // overdueAfter is how long a closed auction may go without an outcome. The alert in
@@ -14,6 +16,7 @@ const overdueAfter = 10 * time.Minute
 
 // A nodeView is what anyone may see of a [node.Node].
 type nodeView interface {
+	Cluster() protocol.Cluster
 	Health() node.Health
 	Auctions() []node.Auction
 	Counters() node.Counters
@@ -29,6 +32,7 @@ type healthAnswer struct {
 	NotAccepting bool   `json:"not_accepting,omitempty"`
 	Withheld     int    `json:"withheld,omitempty"`
 	Overdue      bool   `json:"auction_overdue,omitempty"`
+	WithoutSpare bool   `json:"without_spare,omitempty"`
 }
 
 // healthHandler answers 200 if the node holds its share of the cluster's key, has no
@@ -39,7 +43,7 @@ func healthHandler(source nodeView) http.Handler {
 		health := source.Health()
 		answer := healthAnswer{
 			Version: 1, Nodes: len(health.Nodes), Fault: health.Fault(), NotAccepting: health.NotAccepting, Withheld: health.Withheld,
-			Overdue: longestWait(source.Auctions()) > overdueAfter,
+			Overdue: longestWait(source.Auctions()) > overdueAfter, WithoutSpare: withoutSpare(source.Cluster(), health),
 		}
 		answer.Ready = health.HasKey && answer.Fault == "" && !answer.Overdue
 		for _, peer := range health.Nodes {
@@ -52,6 +56,11 @@ func healthHandler(source nodeView) http.Handler {
 		}
 		_ = json.NewEncoder(w).Encode(answer) // it fails only if the caller has left
 	})
+}
+
+// withoutSpare reports whether the cluster could do without one node, and has to.
+func withoutSpare(c protocol.Cluster, h node.Health) bool {
+	return c.HasSpare() && slices.ContainsFunc(h.Nodes, func(p node.Peer) bool { return !p.Up || !p.HasKey })
 }
 
 func longestWait(auctions []node.Auction) (longest time.Duration) {

@@ -27,6 +27,7 @@ import (
 	"auctioneer/internal/market"
 	"auctioneer/internal/testkit/memdisk"
 	"auctioneer/internal/testkit/memnet"
+	"auctioneer/internal/testkit/protocoltest"
 )
 
 // A watchedHost lets the test say what a host would about its listeners.
@@ -207,7 +208,7 @@ func TestTheAlertsNameMetricsThatExist(t *testing.T) {
 	decoder := yaml.NewDecoder(bytes.NewReader(text))
 	decoder.KnownFields(true)
 	require.NoError(t, decoder.Decode(&file))
-	page := get(metricsHandler(fixedView{}, "")).Body.String()
+	page := get(metricsHandler(fixedView{cluster: protocoltest.WithSpare()}, "")).Body.String()
 	for _, rule := range file.Groups[0].Rules {
 		require.NotEmpty(t, rule.Annotations.Summary, rule.Alert)
 		for _, metric := range regexp.MustCompile(`ddsm_\w+`).FindAllString(rule.Expr, -1) {

@@ -67,7 +67,7 @@ func freeAddr() string {
 }
 
 // Each script has the real ddsm-bidder, a copy of the configs folder, and free
-// addresses in $ADDR1 to $ADDR3.
+// addresses in $ADDR1 to $ADDR4.
 func TestScripts(t *testing.T) {
 	bin := t.TempDir()
 	if _, err := os.ReadDir("../bidder"); err != nil { // reading it makes a change there rerun this test
@@ -80,7 +80,7 @@ func TestScripts(t *testing.T) {
 		Dir: "testdata",
 		Setup: func(env *testscript.Env) error {
 			env.Setenv("PATH", bin+string(os.PathListSeparator)+env.Getenv("PATH"))
-			for i := 1; i <= 3; i++ {
+			for i := 1; i <= 4; i++ {
 				env.Setenv(fmt.Sprint("ADDR", i), freeAddr())
 			}
 			return os.CopyFS(filepath.Join(env.WorkDir, "configs"), os.DirFS("../../configs"))

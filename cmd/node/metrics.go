@@ -23,8 +23,12 @@ func metricsHandler(source nodeView, version string) http.Handler {
 		prometheus.CollectorFunc(func(out chan<- prometheus.Metric) {
 			s := scrape(out)
 			s.labelled("build_info", "The program's version.", "version", version, 1)
-			s.health(source.Health())
-			s.auctions(source.Auctions())
+			cluster, health, auctions := source.Cluster(), source.Health(), source.Auctions()
+			s.health(health)
+			s.auctions(auctions)
+			if cluster.HasSpare() {
+				s.spare(cluster, health, auctions)
+			}
 			s.counters(source.Counters())
 		}))
 	return promhttp.HandlerFor(registry, promhttp.HandlerOpts{MaxRequestsInFlight: scrapesAtOnce})
@@ -58,6 +62,21 @@ func (s scrape) auctions(auctions []node.Auction) {
 	s.gauge("auction_wait_seconds", "The longest time for which a closed auction has had no outcome.", int(longestWait(auctions).Seconds()))
 	s.gauge("standing_bids", "Sealed prices held for unfinished auctions, one for each entry.", bids)
 	s.gauge("standing_envelopes", "Envelopes that hold those prices, one for each key in each auction.", bidders)
+}
+
+func (s scrape) spare(c protocol.Cluster, h node.Health, auctions []node.Auction) {
+	s.gauge("without_spare", "Whether one or more of the four nodes is away.", oneIf(withoutSpare(c, h)))
+	failed, own := make([]int, len(c.Members)), c.Digest()
+	for _, a := range auctions {
+		for _, absent := range a.FailedTrios {
+			if a.Cluster == own {
+				failed[absent]++
+			}
+		}
+	}
+	for absent, count := range failed {
+		s.labelled("trio_failed_auctions", "Auctions, finished ones too, in which this node saw a check fail among these three.", "nodes", c.TrioNames(absent), count)
+	}
 }
 
 func (s scrape) counters(c node.Counters) {

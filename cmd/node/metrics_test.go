@@ -13,6 +13,7 @@ import (
 	"auctioneer/internal/cluster/node"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/market"
+	"auctioneer/internal/testkit/protocoltest"
 )
 
 const privateText = "dial 10.1.2.3:4001"
@@ -20,7 +21,10 @@ const privateText = "dial 10.1.2.3:4001"
 type fixedView struct {
 	hasKey   bool
 	auctions []node.Auction
+	cluster  protocol.Cluster
 }
+
+func (s fixedView) Cluster() protocol.Cluster { return s.cluster }
 
 func (s fixedView) Health() node.Health {
 	return node.Health{HasKey: s.hasKey, Waiting: privateText, Nodes: []node.Peer{{Name: "alice", Up: true}, {Name: `b"ob`, Problem: privateText}}}
@@ -96,6 +100,26 @@ ddsm_sent_bytes_total 11
 ddsm_standing_bids 30
 ddsm_standing_envelopes 12
 `, ours.String())
+}
+
+func TestFourNodesShowAMissingSpareAndFailedTrios(t *testing.T) {
+	s := fixedView{hasKey: true, cluster: protocoltest.WithSpare()}
+	s.auctions = []node.Auction{
+		{Cluster: s.cluster.Digest(), State: protocol.Cleared, FailedTrios: []int{0, 3}},
+		{Cluster: s.cluster.Digest(), State: protocol.Drawing, FailedTrios: []int{3}},
+		{Cluster: protocol.Digest{1}, State: protocol.Cleared, FailedTrios: []int{1}},
+	}
+	page := get(metricsHandler(s, "")).Body.String()
+	require.Contains(t, page, "\nddsm_without_spare 1\n")
+	require.Contains(t, page, `
+ddsm_trio_failed_auctions{nodes="alice, bob and carol"} 2
+ddsm_trio_failed_auctions{nodes="alice, bob and dave"} 0
+ddsm_trio_failed_auctions{nodes="alice, carol and dave"} 0
+ddsm_trio_failed_auctions{nodes="bob, carol and dave"} 1
+`)
+	w := get(healthHandler(s))
+	require.Equal(t, http.StatusOK, w.Code)
+	require.Contains(t, w.Body.String(), `"without_spare":true`)
 }
 
 type withholding struct{ fixedView }

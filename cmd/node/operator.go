@@ -20,11 +20,14 @@ func retryCommand() *cobra.Command {
 		Short: "Let your node try an auction again after a failed integrity check",
 		Long: `Let your running node try an auction again after a failed integrity check.
 
-Compare logs with both other operators first: a failed check seldom shows which
-node caused it. Trying again with all the nodes cannot change the outcome.`,
+Compare logs with all other operators first: a failed check seldom shows which
+node caused it. Trying again cannot change the outcome.
+
+Four replicated nodes do not halt, since another three finish the auction. There
+this lets three that have failed a check compute together again.`,
 	}, func(ctx context.Context, o remote.Operator, id string) (remote.Report, string, error) {
 		report, err := o.Retry(ctx, id)
-		return report, "Your node goes on with " + id + ". If it had halted, the halt is lifted.", err
+		return report, "Your node goes on with " + id + ". If a failed check had stopped its attempts, they start again.", err
 	})
 }
 
@@ -33,9 +36,10 @@ func recoverCommand() *cobra.Command {
 	var trust, withdraw bool
 	cmd := operatorCommand(&cobra.Command{
 		Use:   "recover --dir FOLDER (--without NAME [--trust-partner] | --withdraw) ID",
-		Short: "Finish a closed auction without a node that is lost for good",
+		Short: "Among three nodes, finish a closed auction without one that is lost for good",
 		Long: `Ask your running node to finish a closed auction of the replicated engine without
 a node that is lost for good. It starts once the other operator has asked too.
+This is for clusters of three. Among four, any three nodes finish by themselves.
 
 The two compute on the lattice engine, which checks nothing. If both follow the
 protocol, the outcome is the one that all three would have given. If your partner

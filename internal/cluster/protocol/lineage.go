@@ -116,10 +116,17 @@ func (c Cluster) Changes() (changes []string) {
 	if !slices.Equal(old.engineSet(), c.engineSet()) {
 		note("the engines change from %s to %s", old.EngineList(), c.EngineList())
 	}
+	if old.HasSpare() && !c.HasSpare() {
+		note("there is no spare node any more, so one node can stop an auction")
+	}
 	switch {
+	case c.HasSpare():
+		if !old.HasSpare() {
+			note("any three of the four nodes now finish a replicated auction, and there is no recovery")
+		}
 	case c.NoRecovery && !old.NoRecovery:
 		note("recovery is now forbidden")
-	case old.NoRecovery && !c.NoRecovery:
+	case old.NoRecovery && !c.NoRecovery, old.HasSpare() && c.AllowsRecovery():
 		note("recovery is now allowed")
 	}
 	return append(changes, "the nodes make a new threshold key")

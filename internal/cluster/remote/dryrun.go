@@ -26,7 +26,7 @@ func (c *Client) RehearseOpening(ctx context.Context, organiser ed25519.PrivateK
 	}
 	known, err := c.Auctions(ctx)
 	if err != nil {
-		r.Doubt = fmt.Errorf("opening takes every node, and none could say whether the id is free: %w", err)
+		r.Doubt = fmt.Errorf("the nodes were asked, and none could say whether the id is free: %w", err)
 	}
 	for _, a := range known {
 		same := a.Announcement.Proposal.Digest() == r.Proposal.Digest() && a.State.Compare(protocol.Open) <= 0

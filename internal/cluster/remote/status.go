@@ -17,10 +17,17 @@ type NodeStatus struct {
 	Skew      time.Duration // its clock minus ours, to within RoundTrip
 }
 
-// Status asks every node how it is. The cluster is ready when none has a problem.
+// spareGraceParts divides the client's timeout, to give the last of four nodes its time.
+const spareGraceParts = 5
+
+// Status asks every node how it is. The cluster is ready when none has a problem. If it
+// has a spare, one node that is frozen is not waited out.
 func (c *Client) Status(ctx context.Context) []NodeStatus {
 	statuses := make([]NodeStatus, len(c.cluster.Members))
-	for i, a := range ask(ctx, c, c.statusOf, nil, 0) {
+	enough := func(got answers[NodeStatus]) bool {
+		return c.cluster.HasSpare() && got.succeeded() >= c.cluster.Majority()
+	}
+	for i, a := range ask(ctx, c, c.statusOf, enough, c.timeout/spareGraceParts) {
 		statuses[i] = a.value
 		statuses[i].Name = c.cluster.Members[i].Name
 		if a.err != nil {

@@ -28,7 +28,7 @@ var names = [protocol.MaxNodes]string{"alice", "bob", "carol", "dave", "erin", "
 // Options describe a cluster. The zero value gives three quiet nodes.
 type Options struct {
 	Nodes int
-	// Engines defaults to all that this number of nodes can run.
+	// Engines defaults to both for three nodes, and otherwise to the lattice.
 	Engines []market.Engine
 	// NoRecovery forbids two nodes to finish an auction without the third.
 	NoRecovery bool

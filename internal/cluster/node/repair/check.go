@@ -112,8 +112,12 @@ func (r *Report) checkAuction(me *core.Member, folder Folder, id string) error {
 	switch {
 	case !a.Announced():
 	case !a.Record.State.Final():
+		advice, remedy := store.KeysAdvice, OneFile
+		if me.Cluster.Spares(a.Record.Announcement.Proposal) {
+			advice, remedy = "the running node fetches the keys from its peers", FromPeers
+		}
 		if ledger.CheckKeys(me, folder, a.Record) != nil {
-			r.Problems = append(r.Problems, Problem{id, "its file in " + store.KeysFolder + " is missing or damaged: " + store.KeysAdvice, OneFile})
+			r.Problems = append(r.Problems, Problem{id, "its file in " + store.KeysFolder + " is missing or damaged: " + advice, remedy})
 		}
 	default:
 		for _, kind := range Documents(a.Record.State) {

@@ -29,7 +29,8 @@ package repair
 //	Both copies of an auction's state             withholds that auction until the others have
 //	                                               finished or cancelled it
 //	A file of share keys                          takes no part in that auction until the file
-//	                                               is restored
+//	                                               is restored; among four nodes it fetches
+//	                                               the keys from its peers
 //
 // # Why a repair keeps the guarantees
 //
@@ -46,5 +47,5 @@ package repair
 //     earlier envelope that no honest node can better. So this node counts as the one
 //     faulty node in that auction, as after a restore.
 //   - A node that lost an auction's state cannot know what it was bound to, and never
-//     takes part again. The other two can recover without it, and it then stores their
-//     outcome.
+//     takes part again. The other two can recover without it, or the other three finish,
+//     and it then stores their outcome.
