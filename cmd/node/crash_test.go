@@ -100,27 +100,30 @@ func TestKilledWhileKeysAreMade(t *testing.T) {
 		s.start(victim)
 		s.awaitReady()
 		s.open()
-		keys := s.shareKeys()
+		keys := s.shareKeys(alice, bob, carol)
 		s.bid(s.envelopes)
 		s.close()
-		got := s.outcome()
-
-		roster, err := s.market.Roster(nil, got.Proof.Beacon)
-		require.NoError(t, err)
-		coins := make([]byte, roster.Plan.CoinBytes())
-		for _, key := range keys {
-			subtle.XORBytes(coins, coins, key.Coins(got.Proof.Envelopes, len(coins)))
-		}
-		want, err := roster.Plan.Run(roster.Bids(s.market.Prices), coins)
-		require.NoError(t, err)
-		require.Equal(t, roster.Outcome(want), got.Outcome)
+		s.requireDrawnWith(keys, s.outcome())
 	})
 }
 
-// shareKeys does what no operator can: it reads all three folders.
-func (s *site) shareKeys() map[seal.PublicKey]*seal.Key {
+// requireDrawnWith compares an outcome with the mechanism in the clear, on the keys' coins.
+func (s *site) requireDrawnWith(keys map[seal.PublicKey]*seal.Key, got *protocol.Outcome) {
+	roster, err := s.market.Roster(nil, got.Proof.Beacon)
+	require.NoError(s.t, err)
+	coins := make([]byte, roster.Plan.CoinBytes())
+	for _, key := range keys {
+		subtle.XORBytes(coins, coins, key.Coins(got.Proof.Envelopes, len(coins)))
+	}
+	want, err := roster.Plan.Run(roster.Bids(s.market.Prices), coins)
+	require.NoError(s.t, err)
+	require.Equal(s.t, roster.Outcome(want), got.Outcome)
+}
+
+// shareKeys does what no operator can: it reads the folders of several nodes.
+func (s *site) shareKeys(members ...int) map[seal.PublicKey]*seal.Key {
 	keys := map[seal.PublicKey]*seal.Key{}
-	for member := range s.nodes {
+	for _, member := range members {
 		data, err := os.ReadFile(filepath.Join(s.folder(member), store.KeysFolder, auctionID+".key"))
 		require.NoError(s.t, err)
 		secrets, err := protocol.Decode[store.Secrets](data)
@@ -131,7 +134,7 @@ func (s *site) shareKeys() map[seal.PublicKey]*seal.Key {
 			keys[key.Public()] = key
 		}
 	}
-	require.Len(s.t, keys, 3)
+	require.Len(s.t, keys, len(s.nodes))
 	return keys
 }
 

@@ -20,6 +20,7 @@ import (
 	"time"
 
 	"github.com/stretchr/testify/require"
+	"golang.org/x/sync/errgroup"
 
 	"auctioneer/internal/cluster/node"
 	"auctioneer/internal/cluster/protocol"
@@ -30,20 +31,20 @@ import (
 )
 
 const (
-	alice, bob, carol = 0, 1, 2
-	auctionID         = "spring"
+	alice, bob, carol, dave = 0, 1, 2, 3
+	auctionID               = "spring"
 	// patience bounds a test that has gone wrong.
 	patience = 2 * time.Minute
 )
 
-// A site is a cluster of three real processes, with one small auction.
+// A site is a cluster of real processes, with one small auction.
 type site struct {
 	t       *testing.T
 	ctx     context.Context
 	dir     string
 	cluster protocol.Cluster
 	client  *remote.Client
-	nodes   [3]*process
+	nodes   []*process
 
 	organiser ed25519.PrivateKey
 	market    *market.Market
@@ -51,11 +52,13 @@ type site struct {
 	envelopes []protocol.Envelope // once it is open
 }
 
-// newSite sets the folders up, and starts nothing.
-func newSite(t *testing.T) *site {
-	s := &site{t: t, dir: t.TempDir(), organiser: loopback.NewKey()}
+// newSite sets the folders of three nodes up, and starts nothing.
+func newSite(t *testing.T) *site { return newSiteOf(t, "alice", "bob", "carol") }
+
+func newSiteOf(t *testing.T, names ...string) *site {
+	s := &site{t: t, dir: t.TempDir(), nodes: make([]*process, len(names)), organiser: loopback.NewKey()}
 	s.cluster = protocol.Cluster{Organiser: protocol.KeyOf(s.organiser), Engines: []market.Engine{market.Replicated}}
-	for _, name := range []string{"alice", "bob", "carol"} {
+	for _, name := range names {
 		card, err := config.Init(filepath.Join(s.dir, name), name, []string{freeAddr()}, nil)
 		require.NoError(t, err)
 		s.cluster.Members = append(s.cluster.Members, card)
@@ -74,7 +77,7 @@ func newSite(t *testing.T) *site {
 // twin makes a stopped site with those files, on other ports.
 func (s *site) twin(t *testing.T, files fs.FS) *site {
 	twin := *s
-	twin.t, twin.dir, twin.nodes, twin.cluster.Members = t, t.TempDir(), [3]*process{}, nil
+	twin.t, twin.dir, twin.nodes, twin.cluster.Members = t, t.TempDir(), make([]*process, len(s.nodes)), nil
 	require.NoError(t, os.CopyFS(twin.dir, files))
 	for i, m := range s.cluster.Members {
 		m.Addrs = []string{freeAddr()}
@@ -172,10 +175,14 @@ func (s *site) open() {
 
 // bid expects a majority of receipts for each envelope.
 func (s *site) bid(envelopes []protocol.Envelope) {
+	var bidders errgroup.Group
 	for _, envelope := range envelopes {
-		_, err := s.client.Deliver(s.ctx, auctionID, envelope)
-		require.NoError(s.t, err)
+		bidders.Go(func() error {
+			_, err := s.client.Deliver(s.ctx, auctionID, envelope)
+			return err
+		})
 	}
+	require.NoError(s.t, bidders.Wait())
 }
 
 func (s *site) close() { require.NoError(s.t, s.client.CloseAuction(s.ctx, s.organiser, auctionID)) }
