@@ -19,7 +19,7 @@ package store
 //
 // # The format
 //
-// The store has version 2. Values are encoded as the cluster's documents are: see
+// The store has version 3. Values are encoded as the cluster's documents are: see
 // docs/spec/formats.md.
 //
 //	Bucket                        Key                            Value
@@ -74,8 +74,14 @@ package store
 // valid state to another, or an envelope that is gone from an auction that is not yet
 // bound.
 //
+// # Version 2
+//
+// It has the same layout, so its migration writes the version alone. Version 3 adds to an
+// auction's record the covered outcome and, among four nodes, the votes and locks.
+//
 // # Tests
 //
-// internal/cluster/store/testdata has a folder of version 2. Two seeded sweeps cut a
-// database short, overwrite its pages and flip its bits. One reads every record back,
+// internal/cluster/store/testdata has a folder of version 2, and internal/cluster/node/testdata
+// has whole clusters of versions 1 and 3. Two seeded sweeps cut a database short,
+// overwrite its pages and flip its bits. One reads every record back,
 // and the other starts a node among its peers. The slow tag makes both larger.

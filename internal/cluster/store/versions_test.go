@@ -4,7 +4,6 @@ import (
 	"archive/zip"
 	"encoding/binary"
 	"errors"
-	"flag"
 	"os"
 	"path/filepath"
 	"testing"
@@ -14,22 +13,17 @@ import (
 	"auctioneer/internal/cluster/protocol"
 )
 
-var update = flag.Bool("update", false, "write the fixture of the current version, if there is none")
-
 const fixture = "testdata/folder-v2.zip"
 
 func TestAFolderOfVersionTwoOpens(t *testing.T) {
-	dir, _, want := filled(t)
-	if *update {
-		f, err := os.OpenFile(fixture, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o644)
-		require.NoError(t, err)
-		archive := zip.NewWriter(f)
-		require.NoError(t, errors.Join(archive.AddFS(os.DirFS(dir)), archive.Close(), f.Close()))
-	}
+	_, _, want := filled(t)
 	archive, err := zip.OpenReader(fixture)
 	require.NoError(t, err)
-	dir = t.TempDir()
+	dir := t.TempDir()
 	require.NoError(t, errors.Join(os.CopyFS(dir, archive), archive.Close()))
+	old, err := OpenReadOnly(dir)
+	require.NoError(t, err)
+	requireHolds(t, old, 2, want)
 	requireHolds(t, open(t, dir, 0), Version, want)
 }
 

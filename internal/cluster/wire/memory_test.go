@@ -34,7 +34,7 @@ func samples() []sample {
 	succession := protocol.Succession{Endorsements: make([]protocol.Endorsement, 1), History: make(protocol.History, 1)}
 	successor := d.Cluster
 	successor.Predecessors = []protocol.Cluster{d.Cluster}
-	all := []sample{
+	return slices.Concat(samplesOf(examples()), samplesOf(spareExamples()), []sample{
 		sampleOf(d.Outcome),
 		sampleOf(market.Listing{Participants: d.Outcome.Roster, Conflicts: make([]market.Conflict, 1)}),
 		sampleOf(Submission{Envelope: sealed}),
@@ -43,8 +43,10 @@ func samples() []sample {
 		sampleOf(reply[[]market.Participant]{Answer: d.Outcome.Roster}),
 		sampleOf(reply[LineageAnswer]{Answer: LineageAnswer{succession, &d.Outcome.Proof.Key}}),
 		sampleOf(reply[News]{Answer: News{Cancellations: signatures, Order: &protocol.Order{Votes: signatures}}}),
-	}
-	s, calls := examples()
+	})
+}
+
+func samplesOf(s *Server, calls []example) (all []sample) {
 	for _, call := range calls {
 		all = append(all, sample{call.request, func(data []byte) error {
 			s.answer(&Request{}, data)

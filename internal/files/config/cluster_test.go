@@ -77,3 +77,27 @@ func TestASuccessorsFileCarriesItsProof(t *testing.T) {
 		require.ErrorContains(t, err, problem)
 	}
 }
+
+func TestFourReplicatedNodesNeedTheThirdVersion(t *testing.T) {
+	const fixture = "testdata/v3/cluster.toml"
+	c, err := config.ReadCluster(fixture)
+	require.NoError(t, err)
+	require.Equal(t, protocoltest.WithSpare().Digest(), c.Digest())
+	require.True(t, c.HasSpare())
+	committed, err := os.ReadFile(fixture)
+	require.NoError(t, err)
+	text, err := config.FormatCluster(c)
+	require.NoError(t, err)
+	require.Equal(t, strings.ReplaceAll(string(committed), "\r", ""), text)
+
+	three := c
+	three.Members = c.Members[:3]
+	text, err = config.FormatCluster(three.Succeeding(c))
+	require.NoError(t, err)
+	require.Contains(t, text, "version = 3\n", "an earlier program could not check the predecessor")
+
+	path := filepath.Join(t.TempDir(), "cluster.toml")
+	require.NoError(t, os.WriteFile(path, []byte(strings.Replace(text, "version = 3", "version = 4", 1)), 0o600))
+	_, err = config.ReadCluster(path)
+	require.ErrorContains(t, err, "use the release that wrote it")
+}
