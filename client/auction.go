@@ -2,6 +2,8 @@ package client
 
 import (
 	"context"
+	"errors"
+	"fmt"
 
 	"auctioneer/internal/cluster/remote"
 	"auctioneer/internal/market"
@@ -40,6 +42,8 @@ type Auction struct {
 	Reports []NodeReport
 	// UnknownTo names the nodes that have lost the auction while it is live.
 	UnknownTo []string
+	// ReplacedBy is the id of the auction that is held in place of a cancelled one, if there is one.
+	ReplacedBy string
 }
 
 // A NodeReport is one node's word on an auction.
@@ -63,12 +67,14 @@ const (
 )
 
 // An Entry is one channel that is offered, or one that is wanted at one site. A
-// key owns up to 1,000, in either role.
+// key owns up to 32,000, in either role.
 type Entry struct {
 	_           extensible
 	ID          string
 	Role        Role
 	Description string // the organiser's; may be empty
+	Pool        string // empty if the auction has no pools
+	Firm        string // the name of the key's owner, if the list has one
 }
 
 // Auctions lists every auction, in the order of their ids. It warns of any that
@@ -81,6 +87,11 @@ func (c *Client) Auctions(ctx context.Context) (auctions []Auction, err error) {
 		}
 		return err
 	})
+	for i, a := range auctions {
+		if a.State == Cancelled {
+			auctions[i].ReplacedBy = replacementOf(a.ID, auctions)
+		}
+	}
 	return auctions, err
 }
 
@@ -93,13 +104,42 @@ func (c *Client) Auction(ctx context.Context, id string) (auction Auction, err e
 		}
 		return err
 	})
+	if auction.State == Cancelled {
+		auction.ReplacedBy = c.findReplacement(ctx, id)
+	}
 	return auction, err
+}
+
+// replacementOf prefers a replacement that was not cancelled in its turn.
+func replacementOf(id string, all []Auction) (replacement string) {
+	for _, a := range all {
+		if a.Terms.Replaces == id && (replacement == "" || a.State != Cancelled) {
+			replacement = a.ID
+		}
+	}
+	return replacement
+}
+
+// findReplacement is only a pointer, so it is empty if the auctions cannot be listed.
+func (c *Client) findReplacement(ctx context.Context, id string) string {
+	all, _ := c.Auctions(ctx)
+	return replacementOf(id, all)
+}
+
+// withReplacement names in an [ErrCancelled] the auction that replaces this one.
+func (c *Client) withReplacement(ctx context.Context, id string, err error) error {
+	if errors.Is(err, ErrCancelled) {
+		if other := c.findReplacement(ctx, id); other != "" {
+			return fmt.Errorf("%w: auction %s replaces it, and needs a new bid", err, other)
+		}
+	}
+	return err
 }
 
 func (c *Client) newAuction(a remote.Auction) Auction {
 	auction := Auction{
 		ID: a.Terms.ID, State: State(a.State), Stage: State(a.State), Buyers: a.Buyers, Sellers: a.Sellers,
-		Terms: c.newTerms(a.Terms, a.Announcement.Proposal.Cluster), UnknownTo: a.LostBy(),
+		Terms: c.newTerms(a.Terms, a.Announcement.Proposal.Pools, a.Announcement.Proposal.Cluster), UnknownTo: a.LostBy(),
 	}
 	if auction.Stage == Bound || auction.Stage == Drawing {
 		auction.State = Closed
@@ -111,5 +151,5 @@ func (c *Client) newAuction(a remote.Auction) Auction {
 }
 
 func newEntry(p market.Participant) Entry {
-	return Entry{ID: p.ID, Role: Role(p.Role), Description: p.Description}
+	return Entry{ID: p.ID, Role: Role(p.Role), Description: p.Description, Pool: p.Pool, Firm: p.Firm}
 }

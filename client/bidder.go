@@ -90,7 +90,7 @@ func (c *Client) Bidder(key *Key, folder string) *Bidder {
 
 // record reads the folder afresh, since others may have written to it.
 func (b *Bidder) record() *receipts.Record {
-	return receipts.Open(b.folder, b.client.cluster, protocol.KeyOf(b.key.secret()))
+	return receipts.Open(b.folder, b.client.cluster, b.key.public)
 }
 
 // Spent reads the privacy total from the receipts.

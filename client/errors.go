@@ -13,7 +13,7 @@ import (
 // The errors to test for with [errors.Is]. Their words may change. A call that
 // fails after its context has ended also matches the context's error.
 var (
-	// ErrLocked means that a key file needs a passphrase, and none was offered.
+	// ErrLocked means that a key needs its passphrase, and none was offered.
 	ErrLocked = config.ErrLocked
 	// ErrWrongPassphrase means that the passphrase does not open the key file.
 	ErrWrongPassphrase = config.ErrWrongPassphrase
@@ -28,7 +28,7 @@ var (
 	ErrUnknownAuction = protocol.ErrUnknownAuction
 	// ErrNotOpen means that the organiser has not finished opening the auction.
 	ErrNotOpen = protocol.ErrNotOpen
-	// ErrCancelled means that the auction was called off.
+	// ErrCancelled means that the auction was called off. The words name any that replaces it.
 	ErrCancelled = protocol.ErrCancelled
 	// ErrLate means that it is too late to submit, withdraw or cancel.
 	ErrLate = remote.ErrLate

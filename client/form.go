@@ -19,30 +19,41 @@ type Form struct {
 	Entries []Entry // those that the key owns, in the order of their ids; at least one
 	// Listed are the same entries with their key and places. Their Bid is empty.
 	Listed []Participant
+	Pools  []Pool // those that the entries are in, in the order of their names
 
-	bidder *Bidder
-	mu     sync.Mutex // keeps revisions in order
-	sender *remote.Bidder
+	bidder    *Bidder
+	mu        sync.Mutex // keeps revisions in order
+	sender    *remote.Bidder
+	poolTerms []market.PoolTerms
 }
 
 // Enter finds the key's entries in an open auction, and sends no bid. Its errors
 // include [ErrUnlisted], [ErrLate], [ErrCancelled] and [ErrUnknownAuction].
 func (b *Bidder) Enter(ctx context.Context, id string) (form *Form, err error) {
+	secret, err := b.key.secret()
+	if err != nil {
+		return nil, err
+	}
 	err = b.client.call(ctx, func(nodes *remote.Client) error {
-		sender, err := nodes.Enter(ctx, id, b.key.secret())
+		sender, err := nodes.Enter(ctx, id, secret)
+		if err != nil {
+			return err
+		}
+		proposal := sender.Announcement.Proposal
+		poolTerms, err := nodes.PoolTerms(ctx, proposal)
 		if err != nil {
 			return err
 		}
 		form = &Form{
-			Auction: id, Terms: b.client.newTerms(sender.Announcement.Proposal.Terms, sender.Announcement.Proposal.Cluster),
-			bidder: b, sender: sender,
+			Auction: id, Terms: b.client.newTerms(proposal.Terms, proposal.Pools, proposal.Cluster),
+			Pools: poolsOf(sender.Entries, proposal.Terms, poolTerms), bidder: b, sender: sender, poolTerms: poolTerms,
 		}
 		for _, p := range sender.Entries {
 			form.Entries, form.Listed = append(form.Entries, newEntry(p)), append(form.Listed, newParticipant(p))
 		}
 		return nil
 	})
-	return form, err
+	return form, b.client.withReplacement(ctx, id, err)
 }
 
 // Submit seals the prices and sends them to every node, as one bid that replaces
@@ -90,5 +101,5 @@ func (f *Form) send(ctx context.Context, kind receipts.Kind, ids []string, deliv
 		}
 		return err
 	})
-	return d, err
+	return d, c.withReplacement(ctx, d.Auction, err)
 }

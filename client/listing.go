@@ -70,3 +70,14 @@ func (f Files) LoadListing(terms string, participants ...string) (*Listing, erro
 
 // ID is the auction's id.
 func (l *Listing) ID() string { return l.listing.Terms.ID }
+
+// LoadSites reads one firm's table of participants as [Files.LoadListing] would, so that
+// the firm can check it before sending it in. The entries are in id order. Conflicts are
+// not read, and a table with no keys is only warned of. The warnings may explain an error.
+func (f Files) LoadSites(path string) (entries []Participant, warnings []string, _ error) {
+	found, err := f.reader(func(warning string) { warnings = append(warnings, warning) }).Sites(path)
+	for _, p := range found {
+		entries = append(entries, newParticipant(p))
+	}
+	return entries, warnings, err
+}

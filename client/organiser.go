@@ -2,6 +2,7 @@ package client
 
 import (
 	"context"
+	"crypto/ed25519"
 	"errors"
 
 	"auctioneer/internal/cluster/protocol"
@@ -12,12 +13,11 @@ import (
 // the same call completes it, and on an open auction that call changes nothing.
 // Any other use of an old id is [ErrIDUsed].
 func (c *Client) OpenAuction(ctx context.Context, organiser *Key, listing *Listing) error {
-	c.warnIfExposed(organiser)
 	for _, warning := range listing.Warnings {
 		c.options.Warn(errors.New(warning))
 	}
-	return c.call(ctx, func(nodes *remote.Client) error {
-		_, err := nodes.OpenAuction(ctx, organiser.secret(), listing.listing)
+	return c.organise(ctx, organiser, func(nodes *remote.Client, secret ed25519.PrivateKey) error {
+		_, err := nodes.OpenAuction(ctx, secret, listing.listing)
 		return err
 	})
 }
@@ -25,17 +25,29 @@ func (c *Client) OpenAuction(ctx context.Context, organiser *Key, listing *Listi
 // CloseAuction ends the bidding in an auction that has no deadline. The nodes
 // then clear it: see [Client.Await].
 func (c *Client) CloseAuction(ctx context.Context, organiser *Key, id string) error {
-	c.warnIfExposed(organiser)
-	return c.call(ctx, func(nodes *remote.Client) error { return nodes.CloseAuction(ctx, organiser.secret(), id) })
+	return c.organise(ctx, organiser, func(nodes *remote.Client, secret ed25519.PrivateKey) error {
+		return nodes.CloseAuction(ctx, secret, id)
+	})
 }
 
 // CancelAuction calls an auction off. It is [ErrLate] once the nodes have fixed
 // which bids take part.
 func (c *Client) CancelAuction(ctx context.Context, organiser *Key, id string) error {
-	c.warnIfExposed(organiser)
-	err := c.call(ctx, func(nodes *remote.Client) error { return nodes.CancelAuction(ctx, organiser.secret(), id) })
+	err := c.organise(ctx, organiser, func(nodes *remote.Client, secret ed25519.PrivateKey) error {
+		return nodes.CancelAuction(ctx, secret, id)
+	})
 	if errors.Is(err, protocol.ErrBound) || errors.Is(err, protocol.ErrCleared) {
 		return markedError{err, ErrLate}
 	}
 	return err
+}
+
+// organise runs f on the nodes, with the organiser's secret.
+func (c *Client) organise(ctx context.Context, organiser *Key, f func(*remote.Client, ed25519.PrivateKey) error) error {
+	c.warnIfExposed(organiser)
+	secret, err := organiser.secret()
+	if err != nil {
+		return err
+	}
+	return c.call(ctx, func(nodes *remote.Client) error { return f(nodes, secret) })
 }

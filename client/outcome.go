@@ -69,22 +69,23 @@ type Trade struct {
 	LeastPays, MostPays string
 	Pool                string
 	Description         string // of the channel: its seller's, or else its pool's
+	Firm                string // the seller's
 }
 
 // Outcome fetches and verifies an auction's outcome. One node that holds it is
 // enough. Its errors include [ErrPending] and [ErrCancelled].
 func (c *Client) Outcome(ctx context.Context, id string) (*Outcome, error) {
-	return c.fetch(ctx, func(nodes *remote.Client) (*protocol.Outcome, error) { return nodes.Result(ctx, id) })
+	return c.fetch(ctx, id, func(nodes *remote.Client) (*protocol.Outcome, error) { return nodes.Result(ctx, id) })
 }
 
 // Await is [Client.Outcome] that waits, through restarts of nodes too, until the
 // auction is over or ctx ends. Unless waiting is nil, it is told in words
 // whenever the reason for the wait changes.
 func (c *Client) Await(ctx context.Context, id string, waiting func(reason string)) (*Outcome, error) {
-	return c.fetch(ctx, func(nodes *remote.Client) (*protocol.Outcome, error) { return nodes.Await(ctx, id, waiting) })
+	return c.fetch(ctx, id, func(nodes *remote.Client) (*protocol.Outcome, error) { return nodes.Await(ctx, id, waiting) })
 }
 
-func (c *Client) fetch(ctx context.Context, get func(*remote.Client) (*protocol.Outcome, error)) (outcome *Outcome, err error) {
+func (c *Client) fetch(ctx context.Context, id string, get func(*remote.Client) (*protocol.Outcome, error)) (outcome *Outcome, err error) {
 	err = c.call(ctx, func(nodes *remote.Client) error {
 		o, err := get(nodes)
 		if err == nil {
@@ -92,7 +93,7 @@ func (c *Client) fetch(ctx context.Context, get func(*remote.Client) (*protocol.
 		}
 		return distrustLoneCancellation(err)
 	})
-	return outcome, err
+	return outcome, c.withReplacement(ctx, id, err)
 }
 
 // distrustLoneCancellation keeps one node's refusal from passing for a cancellation, which
@@ -137,24 +138,39 @@ func (o Outcome) MarshalJSON() ([]byte, error) {
 }
 
 func (c *Client) newOutcome(o *protocol.Outcome) *Outcome {
-	outcome := &Outcome{Auction: o.Auction, Terms: c.newTerms(o.Terms, o.Proof.Key.Cluster), cluster: c.cluster.Digest(), verified: o}
+	outcome := &Outcome{Auction: o.Auction, Terms: c.newTerms(o.Terms, len(o.Pools), o.Proof.Key.Cluster), cluster: c.cluster.Digest(), verified: o}
 	outcome.RecoveredWithout, outcome.Caveat = o.RecoveredWithout, o.Caveat()
-	if o.SellingPrice != nil && o.GroupPrice != nil {
-		outcome.SellingPrice, outcome.GroupPrice = *o.SellingPrice, *o.GroupPrice
-	}
-	outcome.Trades, outcome.WhyNoTrade, outcome.Notes = newTrades(o, o.Trades), o.WhyNoTrade(o.Terms), slices.Clone(o.Notes)
-	for _, group := range o.Groups {
-		outcome.Groups = append(outcome.Groups, slices.Clone(group))
+	outcome.WhyNoTrade, outcome.Notes = o.WhyNoTrade(o.Terms), slices.Clone(o.Notes)
+	for _, p := range o.ByPool() {
+		pool := PoolOutcome{Pool: p.Pool, Description: p.Description, Trades: newTrades(o, p)}
+		if p.SellingPrice != nil && p.GroupPrice != nil {
+			pool.SellingPrice, pool.GroupPrice = *p.SellingPrice, *p.GroupPrice
+		}
+		for _, group := range p.Groups {
+			pool.Groups = append(pool.Groups, slices.Clone(group))
+		}
+		outcome.Trades, outcome.Groups = append(outcome.Trades, pool.Trades...), append(outcome.Groups, pool.Groups...)
+		if p.Pool == "" {
+			outcome.SellingPrice, outcome.GroupPrice = pool.SellingPrice, pool.GroupPrice
+		} else {
+			pool.WhyNoTrade = o.WhyNoTradeIn(p, o.Terms)
+			outcome.Pools = append(outcome.Pools, pool)
+		}
 	}
 	return outcome
 }
 
-func newTrades(o *protocol.Outcome, trades []market.Trade) (copies []Trade) {
-	for _, t := range trades {
-		trade := Trade{Seller: t.Seller, Buyers: slices.Clone(t.Buyers), EachPays: t.EachPays}
-		if price, err := o.GroupTicks(); err == nil && len(t.Buyers) > 0 {
-			j := len(t.Buyers)
-			trade.LeastPays, trade.MostPays = o.Terms.Part(price, j, j-1), o.Terms.Part(price, j, 0)
+// newTrades copies the trades that one of o's pools shows.
+func newTrades(o *protocol.Outcome, pool market.PoolOutcome) (copies []Trade) {
+	prices, err := pool.Prices(o.Terms)
+	for _, t := range pool.Trades {
+		seller, _ := market.Find(o.Roster, t.Seller)
+		trade := Trade{
+			Seller: t.Seller, Buyers: slices.Clone(t.Buyers), EachPays: t.EachPays,
+			Pool: pool.Pool, Description: pool.ChannelDescription(seller), Firm: seller.Firm,
+		}
+		if j := len(t.Buyers); err == nil && j > 0 {
+			trade.LeastPays, trade.MostPays = o.Terms.Part(prices.Group, j, j-1), o.Terms.Part(prices.Group, j, 0)
 		}
 		copies = append(copies, trade)
 	}

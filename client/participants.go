@@ -13,6 +13,7 @@ type List struct {
 	Auction      Auction
 	Participants []Participant // in id order
 	Conflicts    [][2]string   // the ids of buyers whom the organiser keeps apart, whatever their places
+	Pools        []Pool        // in the order of their names
 }
 
 // A Participant is one entry on a [List].
@@ -51,6 +52,7 @@ func (c *Client) Participants(ctx context.Context, id string) (*List, error) {
 		c.options.Warn(found.Doubt)
 	}
 	list, listed := &List{Auction: c.newAuction(found.Auction)}, found.Listing.Participants
+	list.Pools = poolsOf(listed, found.Listing.Terms, found.Listing.PoolTerms)
 	for i, p := range listed {
 		entry := newParticipant(p)
 		entry.Bid = Standing(found.Bids[i])
@@ -63,7 +65,10 @@ func (c *Client) Participants(ctx context.Context, id string) (*List, error) {
 }
 
 func newParticipant(p market.Participant) Participant {
-	entry := Participant{Entry: newEntry(p), Key: p.Key.String(), Radius: p.Radius.String()}
+	entry := Participant{Entry: newEntry(p), Radius: p.Radius.String()}
+	if p.Key != (market.Key{}) {
+		entry.Key = p.Key.String()
+	}
 	if x, y := p.Place.Coordinates(); p.Place.On == market.Earth {
 		entry.Lon, entry.Lat = x, y
 	} else {

@@ -3,10 +3,10 @@ package client
 import (
 	"errors"
 	"fmt"
-	"io"
 	"math/big"
 	"regexp"
 	"slices"
+	"strings"
 
 	"auctioneer/internal/files/marketfile"
 	"auctioneer/internal/market"
@@ -41,32 +41,11 @@ func (f *Form) ParsePrice(entry, text string) (Price, error) {
 // entryIndex is −1 for an id that the key does not own. An empty id names its only entry.
 func (f *Form) entryIndex(id string) int {
 	entries := f.sender.Entries
-	return slices.IndexFunc(entries, func(p market.Participant) bool { return p.ID == id || id == "" && len(entries) == 1 })
-}
-
-// WritePrices writes a CSV table of the key's entries, with the prices left to fill in.
-func (f *Form) WritePrices(w io.Writer) error { return marketfile.WritePrices(w, f.sender.Entries) }
-
-// SavePrices is [Form.WritePrices] to a new file that only its owner can read. If the
-// name ends in .xlsx it is a workbook, which names the auction and its currency, so
-// that [Files.LoadPrices] refuses it in any other.
-func (f *Form) SavePrices(path string) error {
-	return marketfile.SavePrices(path, f.terms(), f.sender.Entries)
-}
-
-// LoadPrices reads a table with the columns id and price, as "ddsm-bidder submit
-// --prices" does, for [Form.Submit]. An entry whose price is empty is left out. So
-// is one that has no row, with a warning to [Options.Warn].
-func (f Files) LoadPrices(form *Form, path string) (prices []Price, _ error) {
-	reader := f.reader(func(warning string) { form.bidder.client.options.Warn(errors.New(warning)) })
-	terms, entries := form.terms(), form.sender.Entries
-	ticks, err := reader.Prices(terms, entries, path)
-	for i, price := range ticks {
-		if price != 0 {
-			prices = append(prices, Price{Entry: entries[i].ID, Amount: terms.Amount(uint64(price))})
-		}
+	i, found := slices.BinarySearchFunc(entries, id, func(p market.Participant, id string) int { return strings.Compare(p.ID, id) })
+	if !found && (id != "" || len(entries) > 1) {
+		return -1
 	}
-	return prices, err
+	return i
 }
 
 // ticks gives a price for each of the key's entries, and 0 for one that stays out.

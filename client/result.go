@@ -14,6 +14,7 @@ type Result struct {
 	_       extensible
 	Outcome *Outcome
 	Entries []EntryResult // those that took part; none if no bid stood at the close
+	Listed  []Participant // the same entries with their key and places; their Bid is empty
 	// Pays and Receives are the sums over the entries.
 	Pays, Receives string
 	Spent          Spent // with this auction as it ended
@@ -30,7 +31,9 @@ type EntryResult struct {
 	Pays     string // for a buyer: its part of the group price, as a [Settlement] has it
 	EachPays string // for a buyer: its trade's [Trade.EachPays]
 	Sharers  int    // for a buyer: how many entries share the channel, itself included
-	Receives string // for a seller: [Outcome.SellingPrice]
+	Receives string // for a seller: the selling price
+	// ChannelDescription and ChannelFirm are [Trade.Description] and [Trade.Firm].
+	ChannelDescription, ChannelFirm string
 }
 
 // Result is [Client.Outcome] and then [Bidder.Read]. If the auction was
@@ -58,18 +61,18 @@ func (b *Bidder) ended(id string, outcome *Outcome, err error) (*Result, error) 
 
 // Read finds the key's results in an outcome, offline, and brings the privacy
 // total among its receipts up to date. It works without earlier receipts. Private
-// results take the key that made the bid, and nothing else.
+// results take the key that made the bid, unlocked, and nothing else.
 func (b *Bidder) Read(outcome *Outcome) (*Result, error) {
 	o, err := b.client.verified(outcome)
 	if err != nil {
 		return nil, err
 	}
 	result := &Result{Outcome: outcome, Spent: b.noteEnd(o.Auction, o)}
-	wins, err := o.ReadWins(b.key.secret())
+	wins, err := b.wins(o)
 	if err != nil {
 		return nil, err
 	}
-	key := protocol.KeyOf(b.key.secret())
+	key := b.key.public
 	result.Organiser = key == b.client.cluster.At(o.Proof.Key.Cluster).Organiser
 	for _, p := range o.Roster {
 		if p.Key == key {
@@ -77,10 +80,21 @@ func (b *Bidder) Read(outcome *Outcome) (*Result, error) {
 			if err != nil {
 				return nil, markedError{err, ErrInvalidOutcome}
 			}
-			result.Entries = append(result.Entries, entry)
+			result.Entries, result.Listed = append(result.Entries, entry), append(result.Listed, newParticipant(p))
 		}
 	}
 	return result, result.addUp()
+}
+
+func (b *Bidder) wins(o *protocol.Outcome) (map[string]protocol.Win, error) {
+	if o.Private == nil {
+		return o.PublicWins(b.key.public), nil
+	}
+	secret, err := b.key.secret()
+	if err != nil {
+		return nil, err
+	}
+	return o.ReadWins(secret)
 }
 
 // resultOf takes a zero win for an entry that lost.
@@ -89,13 +103,16 @@ func resultOf(p market.Participant, win protocol.Win, o *protocol.Outcome) (Entr
 	if !r.Won {
 		return r, nil
 	}
-	price, err := o.GroupTicks()
+	pool := o.Pool(p.Pool)
+	seller, _ := market.Find(o.Roster, win.Channel)
+	r.ChannelDescription, r.ChannelFirm = pool.ChannelDescription(seller), seller.Firm
+	prices, err := pool.Prices(o.Terms)
 	switch {
 	case err != nil:
 	case p.Role == market.Buyer:
-		r.Pays, r.EachPays = o.Terms.Part(price, win.Sharers, win.Rank), o.Terms.EachPays(price, win.Sharers)
+		r.Pays, r.EachPays = o.Terms.Part(prices.Group, win.Sharers, win.Rank), o.Terms.EachPays(prices.Group, win.Sharers)
 	default:
-		r.Receives = *o.SellingPrice
+		r.Receives = *pool.SellingPrice
 	}
 	return r, err
 }

@@ -30,7 +30,8 @@ type Settlement struct {
 // An Account is one key's part of a [Settlement].
 type Account struct {
 	_              extensible
-	Key            string        // as [Key.Public] writes it
+	Key            string // as [Key.Public] writes it
+	Firm           string
 	Entries        []EntryResult // those that won, in id order
 	Pays, Receives string        // for all of them
 }
@@ -46,7 +47,9 @@ func (c *Client) Settle(organiser *Key, outcome *Outcome) (*Settlement, error) {
 	var key ed25519.PrivateKey
 	if organiser != nil {
 		c.warnIfExposed(organiser)
-		key = organiser.secret()
+		if key, err = organiser.secret(); err != nil && o.Private != nil {
+			return nil, err
+		}
 	}
 	ranked, err := o.ReadTrades(key)
 	if err != nil {
@@ -56,10 +59,13 @@ func (c *Client) Settle(organiser *Key, outcome *Outcome) (*Settlement, error) {
 	if err != nil {
 		return nil, markedError{err, ErrInvalidOutcome}
 	}
-	settlement := &Settlement{Outcome: outcome, Trades: newTrades(o, s.Trades), Paid: s.Paid, Received: s.Received, Surplus: s.Surplus, verified: o, dues: s}
-	won := winnersOf(s)
+	settlement := &Settlement{Outcome: outcome, Paid: s.Paid, Received: s.Received, Surplus: s.Surplus, verified: o, dues: s}
+	for _, pool := range s.Traded(o.Outcome).ByPool() {
+		settlement.Trades = append(settlement.Trades, newTrades(o, pool)...)
+	}
+	won := winnersOf(s.Entries, settlement.Trades)
 	for _, total := range s.Keys {
-		account := Account{Key: total.Key.String(), Pays: total.Pays, Receives: total.Receives}
+		account := Account{Key: total.Key.String(), Firm: total.Firm, Pays: total.Pays, Receives: total.Receives}
 		for _, id := range total.Entries {
 			account.Entries = append(account.Entries, won[id])
 		}
@@ -76,9 +82,7 @@ func (s *Settlement) WriteGeoJSON(w io.Writer) error {
 	if s.dues == nil {
 		return errNotMade
 	}
-	traded := s.verified.Outcome
-	traded.Trades = s.dues.Trades
-	return marketfile.WriteGeoJSON(w, traded, s.verified.Roster)
+	return marketfile.WriteGeoJSON(w, s.dues.Traded(s.verified.Outcome), s.verified.Roster)
 }
 
 // Rows says what each row of a table of invoices stands for.
@@ -119,18 +123,22 @@ func (s *Settlement) sheet(rows Rows) (textfile.Sheet, error) {
 	return marketfile.SettlementSheet(s.verified.Terms, s.dues), nil
 }
 
-func winnersOf(s *market.Settlement) map[string]EntryResult {
-	won := make(map[string]EntryResult, len(s.Entries))
-	tradeOf := map[string]market.Trade{}
-	for _, t := range s.Trades {
-		for _, id := range t.Buyers {
-			tradeOf[id] = t
-		}
+func winnersOf(dues []market.Due, trades []Trade) map[string]EntryResult {
+	tradeOf := make(map[string]Trade, len(trades))
+	for _, t := range trades {
+		tradeOf[t.Seller] = t
 	}
-	for _, d := range s.Entries {
-		entry := Entry{ID: d.ID, Role: Role(d.Role), Description: d.Description}
-		t := tradeOf[d.ID]
-		won[d.ID] = EntryResult{Entry: entry, Won: true, Channel: d.Channel, Pays: d.Pays, EachPays: t.EachPays, Sharers: len(t.Buyers), Receives: d.Receives}
+	won := make(map[string]EntryResult, len(dues))
+	for _, d := range dues {
+		t := tradeOf[d.Channel]
+		r := EntryResult{
+			Entry: Entry{ID: d.ID, Role: Role(d.Role), Description: d.Description, Pool: d.Pool, Firm: d.Firm},
+			Won:   true, Channel: d.Channel, ChannelDescription: t.Description, ChannelFirm: t.Firm, Pays: d.Pays, Receives: d.Receives,
+		}
+		if r.Role == Buyer {
+			r.EachPays, r.Sharers = t.EachPays, len(t.Buyers)
+		}
+		won[d.ID] = r
 	}
 	return won
 }

@@ -23,6 +23,8 @@ type Terms struct {
 	Private     bool
 	Description string // what is on offer, in the organiser's words; may be empty
 	Engine      string // the protocol that computes on the sealed prices
+	Pools       int    // how many the auction has; 0 if all its channels are alike
+	Replaces    string // the id of a cancelled auction; may be empty
 	// InWords are the terms for people. Show them to whoever decides on a price.
 	InWords []Clause
 
@@ -50,15 +52,20 @@ func (t Terms) EpsilonTogether(prices int) string {
 }
 
 // newTerms describes terms under the rules of the cluster that holds or held the auction.
-func (c *Client) newTerms(t market.Terms, holder protocol.Digest) Terms {
+func (c *Client) newTerms(t market.Terms, pools int, holder protocol.Digest) Terms {
 	terms := Terms{
 		Currency: t.Currency, Tick: t.Amount(1), MaxBid: t.Amount(uint64(t.MaxBid)), MaxQuote: t.Amount(uint64(t.MaxQuote)),
-		Epsilon: t.Epsilon.String(), Private: t.Disclosure == market.Private, Description: t.Description, Engine: string(t.Engine), terms: t,
+		Epsilon: t.Epsilon.String(), Private: t.Disclosure == market.Private, Description: t.Description, Engine: string(t.Engine),
+		Pools: pools, Replaces: t.Replaces, terms: t,
 	}
 	if deadline, ok := t.Deadline(); ok {
 		terms.ClosesAt = deadline
 	}
-	for _, clause := range t.Describe(c.cluster.At(holder).Fallback()) {
+	clauses := t.Describe(c.cluster.At(holder).Fallback())
+	if pools > 0 {
+		clauses = append(clauses, market.DescribePools(pools))
+	}
+	for _, clause := range clauses {
 		terms.InWords = append(terms.InWords, Clause{Topic: clause.Topic, Text: clause.Text})
 	}
 	return terms

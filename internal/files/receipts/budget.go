@@ -50,9 +50,9 @@ func (b *Record) Conclude(auction string, outcome *protocol.Outcome) error {
 	} else if outcome != nil {
 		e.Cluster = outcome.Proof.Key.Cluster
 	}
-	if outcome != nil && outcome.SellingPrice != nil {
+	if outcome != nil {
 		for _, p := range outcome.Roster {
-			if p.Key == b.bidder {
+			if p.Key == b.bidder && outcome.Pool(p.Pool).SellingPrice != nil {
 				e.Kind, e.Epsilon, e.IDs = Drawn, outcome.Terms.Epsilon, append(e.IDs, p.ID)
 			}
 		}
@@ -68,6 +68,17 @@ func (b *Record) Conclude(auction string, outcome *protocol.Outcome) error {
 
 // Standing reports whether a bid of the key stands in the auction, or may.
 func (b *Record) Standing(auction string) bool { return spentOn(b.Of(auction)).Each > 0 }
+
+// BidSince names the last auction but this one, of any cluster, in which the key has
+// sent a bid after the given time. It is empty if there is none.
+func (b *Record) BidSince(since time.Time, except string) string {
+	for _, e := range slices.Backward(b.Files) {
+		if e.Kind == Bid && (e.Auction != except || !b.Covers(e)) && e.Sequence > uint64(max(0, since.UnixMicro())) {
+			return e.Auction
+		}
+	}
+	return ""
+}
 
 // EndedUndrawn reports whether the auction is known to have ended, by a cancel
 // for one, without a draw on a bid of the key.

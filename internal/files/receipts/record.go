@@ -28,7 +28,7 @@ const (
 	// ids, without which a program would understate what a key has spent.
 	firstVersion, version = 1, 2
 	// maxFileBytes holds a key's ids, even if JSON takes six bytes for each of theirs.
-	maxFileBytes = 1 << 20
+	maxFileBytes = 1<<20 + market.MaxEntriesPerKey*6*market.MaxIDBytes
 )
 
 // A Kind is what a file records.
@@ -149,19 +149,7 @@ func (b *Record) Save(e *File) error {
 	if err := os.MkdirAll(b.Dir, 0o700); err != nil {
 		return err
 	}
-	f, err := os.CreateTemp(b.Dir, "unfinished-")
-	if err != nil {
-		return err
-	}
-	_, err = f.Write(append(data, '\n'))
-	if err = errors.Join(err, f.Sync(), f.Close()); err == nil {
-		err = os.Rename(f.Name(), e.Path)
-	}
-	if err != nil {
-		return errors.Join(err, os.Remove(f.Name()))
-	}
-	_ = files.SyncFolder(b.Dir) // not every file system can
-	return nil
+	return files.Replace(e.Path, append(data, '\n'))
 }
 
 // Signers names the nodes of e's cluster whose receipts in e are genuine
