@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"slices"
@@ -13,6 +14,11 @@ import (
 
 // describedAtOnce is how many open auctions a list spells out the terms of.
 const describedAtOnce = 3
+
+type auctionJSON struct {
+	cli.Auction
+	ReplacedBy string `json:"replaced_by,omitempty"`
+}
 
 func auctionsCommand() *cobra.Command {
 	var flags clientFlags
@@ -30,9 +36,9 @@ func auctionsCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			shown := []cli.Auction{}
+			shown := []auctionJSON{}
 			for _, a := range found {
-				shown = append(shown, cli.ShowAuction(a))
+				shown = append(shown, auctionJSON{cli.ShowAuction(a), a.ReplacedBy})
 			}
 			if flags.JSON {
 				return cli.JSON(cmd.OutOrStdout(), shown)
@@ -45,12 +51,19 @@ func auctionsCommand() *cobra.Command {
 	return cmd
 }
 
-func printAuctions(w io.Writer, auctions []cli.Auction) error {
-	if len(auctions) == 0 {
+func printAuctions(w io.Writer, shown []auctionJSON) error {
+	if len(shown) == 0 {
 		_, err := fmt.Fprintln(w, "This cluster has no auctions yet.")
 		return err
 	}
-	if err := cli.Table(w, auctions); err != nil {
+	var auctions []cli.Auction
+	var replaced []string
+	for _, a := range shown {
+		if auctions = append(auctions, a.Auction); a.ReplacedBy != "" {
+			replaced = append(replaced, fmt.Sprintf("%s was cancelled, and %s replaces it.", a.ID, a.ReplacedBy))
+		}
+	}
+	if err := errors.Join(cli.Table(w, auctions), printLines(w, replaced...)); err != nil {
 		return err
 	}
 	if len(auctions) > 1 {

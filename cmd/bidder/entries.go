@@ -26,7 +26,7 @@ refuses it in another. It also keeps ids like 0042 and 12/1, which a spreadsheet
 turns into numbers and dates when it opens a CSV file.`,
 		Args: cli.AuctionID,
 		RunE: flags.withClient(func(cmd *cobra.Command, c *client.Client, args []string) error {
-			bidder, err := flags.bidder(cmd, c)
+			bidder, err := flags.unlockedBidder(cmd, c)
 			if err != nil {
 				return err
 			}
@@ -35,7 +35,7 @@ turns into numbers and dates when it opens a CSV file.`,
 			case err != nil:
 				return err
 			case flags.JSON:
-				return cli.JSON(cmd.OutOrStdout(), entriesJSON(form))
+				return cli.JSON(cmd.OutOrStdout(), entriesJSON(form.Listed))
 			case out == "":
 				return form.WritePrices(cmd.OutOrStdout())
 			}
@@ -53,8 +53,8 @@ turns into numbers and dates when it opens a CSV file.`,
 	return cmd
 }
 
-func entriesJSON(form *client.Form) (rows []entryJSON) {
-	for _, p := range form.Listed {
+func entriesJSON(listed []client.Participant) (rows []entryJSON) {
+	for _, p := range listed {
 		rows = append(rows, newEntryJSON(p))
 	}
 	return rows

@@ -10,13 +10,14 @@ import (
 // clientFlags name a cluster and, for some commands, a key and its receipts.
 type clientFlags struct {
 	cli.Flags
-	key, receipts string
+	keyFile, receipts string
 
 	cluster *client.Cluster // set by withClient
+	key     *client.Key     // set by bidder
 }
 
 func (f *clientFlags) registerKey(cmd *cobra.Command) {
-	cmd.Flags().StringVar(&f.key, "key", "", "your key `file`")
+	cmd.Flags().StringVar(&f.keyFile, "key", "", "your key `file`")
 	cmd.Flags().StringVar(&f.receipts, "receipts", "", "the `folder` of your receipts (default: the key file's name plus .receipts)")
 }
 
@@ -35,14 +36,25 @@ func (f *clientFlags) withClient(run func(*cobra.Command, *client.Client, []stri
 	}
 }
 
-// bidder is nil without --key.
-func (f *clientFlags) bidder(cmd *cobra.Command, c *client.Client) (*client.Bidder, error) {
+// bidder is nil without --key. It asks for no passphrase, so its key may be locked.
+func (f *clientFlags) bidder(cmd *cobra.Command, c *client.Client) (_ *client.Bidder, err error) {
 	if !cmd.Flags().Changed("key") {
 		return nil, nil
 	}
-	key, err := client.LoadKey(f.key, cli.Passphrase(cmd, f.key))
+	if f.key, err = client.OpenKey(f.keyFile); err != nil {
+		return nil, err
+	}
+	return c.Bidder(f.key, f.receipts), nil
+}
+
+func (f *clientFlags) unlock(cmd *cobra.Command) error {
+	return f.key.Unlock(cli.Passphrase(cmd, f.keyFile))
+}
+
+func (f *clientFlags) unlockedBidder(cmd *cobra.Command, c *client.Client) (*client.Bidder, error) {
+	bidder, err := f.bidder(cmd, c)
 	if err != nil {
 		return nil, err
 	}
-	return c.Bidder(key, f.receipts), nil
+	return bidder, f.unlock(cmd)
 }

@@ -1,10 +1,11 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"slices"
-	"text/tabwriter"
+	"strings"
 
 	"auctioneer/client"
 	"auctioneer/internal/ui/cli"
@@ -22,6 +23,7 @@ type keyResult struct {
 	Pays        string      `json:"pays,omitempty"`
 	Receives    string      `json:"receives,omitempty"`
 	Text        string      `json:"text"`
+	Firm        string      `json:"firm,omitempty"`
 	budget
 	Entries       []entryResult `json:"entries"` // those that took part
 	TotalPays     string        `json:"total_pays"`
@@ -39,13 +41,18 @@ type entryResult struct {
 	Channel  string      `json:"channel,omitempty"`
 	Pays     string      `json:"pays,omitempty"`
 	Receives string      `json:"receives,omitempty"`
+
+	Pool               string `json:"pool,omitempty"`
+	ChannelDescription string `json:"channel_description,omitempty"`
+	ChannelFirm        string `json:"channel_firm,omitempty"`
 }
 
 func newKeyResult(result *client.Result) *keyResult {
 	you, won := &keyResult{budget: budgetOf(result.Spent), Entries: []entryResult{}, terms: result.Outcome.Terms}, 0
 	you.TotalPays, you.TotalReceives = result.Pays, result.Receives
 	for _, e := range result.Entries {
-		you.Entries = append(you.Entries, entryResult{e.ID, e.Role, e.Won, e.Channel, e.Pays, e.Receives})
+		you.Firm = e.Firm
+		you.Entries = append(you.Entries, entryResult{e.ID, e.Role, e.Won, e.Channel, e.Pays, e.Receives, e.Pool, e.ChannelDescription, e.ChannelFirm})
 		if e.Won {
 			won++
 		}
@@ -74,12 +81,21 @@ func (e entryResult) sentence(terms client.Terms, trades []client.Trade) string 
 	case !e.Won:
 		return fmt.Sprintf("You did not win. You took part as %s %s, and no money changes hands.", e.Role, e.ID)
 	case e.Role == client.Buyer:
-		return fmt.Sprintf("You won channel %s and pay %s.", e.Channel, terms.Display(e.Pays))
+		return fmt.Sprintf("You won channel %s and pay %s.", e.Channel+e.details(), terms.Display(e.Pays))
 	case terms.Private:
 		return fmt.Sprintf("You won: your channel %s is leased, and you receive %s. The organiser knows who gets it.", e.ID, terms.Display(e.Receives))
 	}
 	trade := trades[slices.IndexFunc(trades, func(t client.Trade) bool { return t.Seller == e.ID })]
 	return fmt.Sprintf("You won: your channel %s goes to %s, and you receive %s.", e.ID, cli.Count(len(trade.Buyers), "buyer"), terms.Display(e.Receives))
+}
+
+// details says in brackets what is known of the channel besides its id.
+func (e entryResult) details() string {
+	known := slices.DeleteFunc([]string{e.ChannelDescription, e.Pool, e.ChannelFirm}, func(s string) bool { return s == "" })
+	if len(known) == 0 {
+		return ""
+	}
+	return " (" + strings.Join(known, "; ") + ")"
 }
 
 // cell is for a row among several.
@@ -93,18 +109,26 @@ func (e entryResult) cell(terms client.Terms) string {
 	return "leased, receives " + terms.Display(e.Receives)
 }
 
-func (you *keyResult) print(w io.Writer) error {
-	tw := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
-	fmt.Fprintln(tw, cli.Safe(you.Text))
+// print leaves out the entries that lost, and then the last, if there are many and not all are wanted.
+func (you *keyResult) print(w io.Writer, all bool) error {
+	err := printLines(w, you.Text)
 	if len(you.Entries) > 1 && you.Won {
-		fmt.Fprint(tw, "\nEntry\tRole\tResult\n")
+		all = all || len(you.Entries) <= shownRows
+		t := table{{"Entry", "Role", "Pool", "Result", "Channel", "Seller"}}
 		for _, e := range you.Entries {
-			fmt.Fprintf(tw, "%s\t%s\t%s\n", cli.Safe(e.ID), e.Role, cli.Safe(e.cell(you.terms)))
+			if all || e.Won {
+				t.add(e.ID, string(e.Role), e.Pool, e.cell(you.terms), e.ChannelDescription, e.ChannelFirm)
+			}
 		}
-		fmt.Fprintf(tw, "\nIn all, you pay %s and receive %s.\n", cli.Safe(you.terms.Display(you.TotalPays)), cli.Safe(you.terms.Display(you.TotalReceives)))
+		if all {
+			err = errors.Join(err, t.print(w))
+		} else {
+			err = errors.Join(err, t.printFirst(w, "--all lists every entry"))
+		}
+		err = errors.Join(err, printLines(w, "", fmt.Sprintf("In all, you pay %s and receive %s.", you.terms.Display(you.TotalPays), you.terms.Display(you.TotalReceives))))
 	}
 	if !you.onlyOrganised {
-		fmt.Fprintln(tw, you.sentence())
+		err = errors.Join(err, printLines(w, you.sentence()))
 	}
-	return tw.Flush()
+	return err
 }

@@ -20,6 +20,8 @@ Your price is sealed on this machine. No node can read it, and it is not stored.
 	root.AddCommand(
 		keygenCommand(),
 		pubkeyCommand(),
+		passphraseCommand(),
+		sitesCommand(),
 		fingerprintCommand(),
 		auctionsCommand(),
 		participantsCommand(),

@@ -1,8 +1,11 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"io"
+	"slices"
+	"strconv"
 	"text/tabwriter"
 
 	"github.com/spf13/cobra"
@@ -16,15 +19,42 @@ const shownKey = 13
 
 // A list is how participants prints a [client.List] as JSON.
 type list struct {
-	Auction      string       `json:"auction"`
-	State        client.State `json:"state"`
-	Description  string       `json:"description,omitempty"`
-	Fingerprint  string       `json:"fingerprint"`
-	Buyers       int          `json:"buyers"`
-	Sellers      int          `json:"sellers"`
-	Bids         int          `json:"bids"`
+	Auction     string       `json:"auction"`
+	State       client.State `json:"state"`
+	Description string       `json:"description,omitempty"`
+	Fingerprint string       `json:"fingerprint"`
+	counts
 	Participants []listed     `json:"participants"`
 	Conflicts    [][2]string  `json:"conflicts"` // the pairs that the organiser keeps apart
+	Pools        []listedPool `json:"pools,omitempty"`
+	ReplacedBy   string       `json:"replaced_by,omitempty"`
+}
+
+type listedPool struct {
+	Pool        string `json:"pool"`
+	Description string `json:"description,omitempty"`
+	MinPrice    string `json:"min_price,omitempty"`
+	MaxPrice    string `json:"max_price,omitempty"`
+	counts
+}
+
+type counts struct {
+	Buyers  int `json:"buyers"`
+	Sellers int `json:"sellers"`
+	Bids    int `json:"bids"` // that stand
+}
+
+// with is c after one more entry.
+func (c counts) with(p client.Participant) counts {
+	if p.Role == client.Buyer {
+		c.Buyers++
+	} else {
+		c.Sellers++
+	}
+	if p.Bid == client.BidStands {
+		c.Bids++
+	}
+	return c
 }
 
 type listed struct {
@@ -43,61 +73,91 @@ type entryJSON struct {
 	Lon         string      `json:"lon,omitempty"`
 	Radius      string      `json:"radius,omitempty"`
 	Description string      `json:"description,omitempty"`
+	Pool        string      `json:"pool,omitempty"`
+	Firm        string      `json:"firm,omitempty"`
 }
 
 func newEntryJSON(p client.Participant) entryJSON {
-	return entryJSON{p.ID, p.Role, p.Key, p.X, p.Y, p.Lat, p.Lon, p.Radius, p.Description}
+	return entryJSON{p.ID, p.Role, p.Key, p.X, p.Y, p.Lat, p.Lon, p.Radius, p.Description, p.Pool, p.Firm}
 }
 
 func participantsCommand() *cobra.Command {
 	var flags clientFlags
+	var pool string
 	cmd := &cobra.Command{
-		Use:   "participants --cluster FILE ID",
+		Use:   "participants --cluster FILE [--pool NAME] ID",
 		Short: "Show an auction's list: the channels on offer, the buyers, and who has bid",
 		Long: `Show an auction's list: the channels on offer, the buyers, and who has bid.
 
 The list is checked against the announcement that the organiser and every node
 signed. Who has a standing bid is the word of a majority of the nodes, and
-"unconfirmed" without one. --json has whole keys and the listed conflicts too.`,
+"unconfirmed" without one. --json has whole keys and the listed conflicts too.
+
+Of a large auction with pools it shows the pools alone, and --pool the entries of one.`,
 		Args: cli.AuctionID,
 		RunE: flags.withClient(func(cmd *cobra.Command, c *client.Client, args []string) error {
 			found, err := c.Participants(cmd.Context(), args[0])
 			if err != nil {
 				return err
 			}
+			if cmd.Flags().Changed("pool") {
+				if err := keepPool(found, pool); err != nil {
+					return err
+				}
+			}
 			l := listOf(found, flags.cluster)
 			if flags.JSON {
 				return cli.JSON(cmd.OutOrStdout(), l)
 			}
-			return l.print(cmd.OutOrStdout(), found.Participants)
+			return l.print(cmd.OutOrStdout(), found)
 		}),
 	}
 	flags.Register(cmd)
+	cmd.Flags().StringVar(&pool, "pool", "", "show only the pool of this `name`")
 	return cmd
+}
+
+// keepPool takes all other pools off the list.
+func keepPool(l *client.List, name string) error {
+	if l.Pools = slices.DeleteFunc(l.Pools, func(p client.Pool) bool { return p.Name != name }); len(l.Pools) == 0 {
+		return fmt.Errorf("the auction has no pool %q: leave --pool out to see which it has", name)
+	}
+	l.Participants = slices.DeleteFunc(l.Participants, func(p client.Participant) bool { return p.Pool != name })
+	kept := map[string]bool{}
+	for _, p := range l.Participants {
+		kept[p.ID] = true
+	}
+	l.Conflicts = slices.DeleteFunc(l.Conflicts, func(pair [2]string) bool { return !kept[pair[0]] })
+	return nil
 }
 
 func listOf(found *client.List, cluster *client.Cluster) list {
 	a := found.Auction
 	l := list{
 		Auction: a.ID, State: a.State, Description: a.Terms.Description, Fingerprint: cluster.Fingerprint(),
-		Buyers: a.Buyers, Sellers: a.Sellers, Conflicts: append([][2]string{}, found.Conflicts...),
+		Conflicts: append([][2]string{}, found.Conflicts...), ReplacedBy: a.ReplacedBy,
 	}
+	byPool := map[string]counts{}
 	for _, p := range found.Participants {
 		entry := listed{entryJSON: newEntryJSON(p)}
 		if p.Bid != client.Unconfirmed {
 			entry.HasBid = new(p.Bid == client.BidStands)
 		}
-		if p.Bid == client.BidStands {
-			l.Bids++
-		}
 		l.Participants = append(l.Participants, entry)
+		l.counts, byPool[p.Pool] = l.with(p), byPool[p.Pool].with(p)
+	}
+	for _, p := range found.Pools {
+		l.Pools = append(l.Pools, listedPool{p.Name, p.Description, p.MinPrice, p.MaxPrice, byPool[p.Name]})
 	}
 	return l
 }
 
-func (l list) print(w io.Writer, participants []client.Participant) error {
+func (l list) print(w io.Writer, found *client.List) error {
 	tw := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
 	fmt.Fprintf(tw, "Auction\t%s, %s\n", l.Auction, l.State)
+	if l.ReplacedBy != "" {
+		fmt.Fprintf(tw, "Replaced by\t%s\n", l.ReplacedBy)
+	}
 	if l.Description != "" {
 		fmt.Fprintf(tw, "On offer\t%s\n", cli.Safe(l.Description))
 	}
@@ -106,23 +166,33 @@ func (l list) print(w io.Writer, participants []client.Participant) error {
 		fmt.Fprintf(tw, "Kept apart\t%s of buyers, which --json lists\n", cli.Count(len(l.Conflicts), "pair"))
 	}
 	fmt.Fprintf(tw, "Cluster\t%s\n", l.Fingerprint)
-	for _, role := range []client.Role{client.Seller, client.Buyer} {
-		heading := "\nChannel\tHas bid\tKey\tDescription\n"
-		if role == client.Buyer {
-			heading = "\nBuyer\tHas bid\tKey\tPlace\tDescription\n"
-		}
-		for _, p := range participants {
-			if p.Role != role {
-				continue
-			}
-			fmt.Fprintf(tw, "%s%s\t%s\t%s…\t", heading, cli.Safe(p.ID), p.Bid, p.Key[:shownKey])
-			if heading = ""; role == client.Buyer {
-				fmt.Fprintf(tw, "%s\t", placeOf(p))
-			}
-			fmt.Fprintln(tw, cli.Safe(p.Description))
+	pools, terms := table{{"Pool", "Channels", "Buyers", "Bids", "Lowest price", "Highest price", "Description"}}, found.Auction.Terms
+	for _, p := range l.Pools {
+		pools.add(p.Pool, strconv.Itoa(p.Sellers), strconv.Itoa(p.Buyers), strconv.Itoa(p.Bids), terms.Figure(p.MinPrice), terms.Figure(p.MaxPrice), p.Description)
+	}
+	if err := errors.Join(tw.Flush(), pools.print(w)); err != nil {
+		return err
+	}
+	if len(l.Pools) > 1 && len(found.Participants) > shownRows {
+		return printLines(w, "", "--pool NAME shows the entries of one pool.")
+	}
+	sellers := table{{"Channel", "Pool", "Has bid", "Key", "Firm", "Description"}}
+	buyers := table{{"Buyer", "Pool", "Has bid", "Key", "Firm", "Place", "Description"}}
+	for _, p := range found.Participants {
+		if p.Role == client.Seller {
+			sellers.add(p.ID, p.Pool, string(p.Bid), shortKey(p), p.Firm, p.Description)
+		} else {
+			buyers.add(p.ID, p.Pool, string(p.Bid), shortKey(p), p.Firm, placeOf(p), p.Description)
 		}
 	}
-	return tw.Flush()
+	return errors.Join(sellers.print(w), buyers.print(w))
+}
+
+func shortKey(p client.Participant) string {
+	if p.Key == "" {
+		return ""
+	}
+	return p.Key[:shownKey] + "…"
 }
 
 func placeOf(p client.Participant) (place string) {

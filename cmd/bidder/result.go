@@ -15,7 +15,7 @@ import (
 // A reading is one run of result or verify.
 type reading struct {
 	clientFlags
-	wait, geoJSON bool
+	wait, geoJSON, all bool
 }
 
 func resultCommand() *cobra.Command {
@@ -24,6 +24,7 @@ func resultCommand() *cobra.Command {
 		Use:   "result --cluster FILE [--key FILE] [--wait] ID",
 		Short: "Fetch an auction's outcome, verify it, and say what you won",
 		Long: `Fetch an auction's outcome, verify it, and with --key say what you won.
+The passphrase is asked for only if the results are private.
 
 --json prints the certified outcome alone, ready for verify. What it means for
 --key then goes to standard error; verify --key --json gives that as JSON.`,
@@ -52,6 +53,7 @@ func verifyCommand() *cobra.Command {
 func (r *reading) registerReading(cmd *cobra.Command) {
 	r.registerKey(cmd)
 	cmd.Flags().BoolVar(&r.geoJSON, "geojson", false, "print the outcome as GeoJSON, for a GIS")
+	cmd.Flags().BoolVar(&r.all, "all", false, "show every entry of the key, however many")
 	cmd.MarkFlagsMutuallyExclusive("json", "geojson")
 }
 
@@ -74,6 +76,9 @@ func (r *reading) result(cmd *cobra.Command, c *client.Client, args []string) er
 	default:
 		outcome, err = c.Outcome(ctx, id)
 	}
+	if errors.Is(err, client.ErrLocked) {
+		outcome, err = c.Outcome(ctx, id)
+	}
 	if !r.wait && errors.Is(err, client.ErrPending) {
 		return fmt.Errorf("%w (--wait waits for it)", err)
 	} else if err != nil {
@@ -82,17 +87,36 @@ func (r *reading) result(cmd *cobra.Command, c *client.Client, args []string) er
 	var you *keyResult
 	if result != nil {
 		outcome, you = result.Outcome, newKeyResult(result)
+	} else {
+		you, err = r.read(cmd, bidder, outcome) // the public part is shown whatever comes of this
 	}
 	if !r.JSON && !r.geoJSON {
-		return r.print(cmd.OutOrStdout(), c, outcome, you)
+		return errors.Join(r.print(cmd.OutOrStdout(), c, outcome, you), err)
 	}
-	return r.export(cmd, outcome, you)
+	return errors.Join(r.export(cmd, outcome, you), err)
+}
+
+// read unlocks the key if the results are private. It gives nil without a bidder.
+func (r *reading) read(cmd *cobra.Command, bidder *client.Bidder, outcome *client.Outcome) (*keyResult, error) {
+	if bidder == nil {
+		return nil, nil
+	}
+	if outcome.Terms.Private {
+		if err := r.unlock(cmd); err != nil {
+			return nil, fmt.Errorf("your own results are private, and only the unlocked key reads them: %w", err)
+		}
+	}
+	result, err := bidder.Read(outcome)
+	if err != nil {
+		return nil, err
+	}
+	return newKeyResult(result), nil
 }
 
 // export keeps standard output for the outcome alone.
 func (r *reading) export(cmd *cobra.Command, outcome *client.Outcome, you *keyResult) error {
 	if you != nil {
-		_ = you.print(cmd.ErrOrStderr())
+		_ = you.print(cmd.ErrOrStderr(), r.all)
 	}
 	if outcome.Caveat != "" {
 		cli.Warn(cmd, errors.New(outcome.Caveat))
@@ -112,13 +136,9 @@ func (r *reading) verify(cmd *cobra.Command, c *client.Client, args []string) er
 	if err != nil {
 		return err
 	}
-	var you *keyResult
-	if bidder != nil {
-		result, err := bidder.Read(outcome)
-		if err != nil {
-			return err
-		}
-		you = newKeyResult(result)
+	you, err := r.read(cmd, bidder, outcome)
+	if err != nil {
+		return err
 	}
 	if r.geoJSON {
 		return r.export(cmd, outcome, you)
@@ -146,5 +166,5 @@ func (r *reading) print(w io.Writer, c *client.Client, outcome *client.Outcome, 
 	if err := printLines(w, lines...); err != nil || you == nil {
 		return err
 	}
-	return you.print(w)
+	return you.print(w, r.all)
 }

@@ -16,6 +16,7 @@ import (
 type sending struct {
 	clientFlags
 	prices priceFlags
+	past   history
 	report sendReport
 }
 
@@ -50,7 +51,8 @@ input. That keeps it out of your shell's history and the list of processes.
 
 A key with several entries sends all its prices at once, from a table that the
 entries command writes. An empty price stays out. The prices count together or not
-at all, and a revision replaces them all. On a terminal they are shown first.`,
+at all, and a revision replaces them all. On a terminal they are shown first, with the
+most that you could owe, and a mark on any that looks like a slip.`,
 	})
 	s.prices.register(cmd)
 	return cmd
@@ -73,22 +75,22 @@ func (s *sending) command(kind envelopeKind, cmd *cobra.Command) *cobra.Command 
 }
 
 func (s *sending) run(cmd *cobra.Command, c *client.Client, args []string) error {
-	bidder, err := s.bidder(cmd, c)
+	bidder, err := s.unlockedBidder(cmd, c)
 	if err != nil {
 		return err
 	}
 	r := &s.report
 	r.Auction = args[0]
-	hadBid := bidder.HasBid(r.Auction)
+	s.past = historyOf(bidder, r.Auction)
 	form, err := bidder.Enter(cmd.Context(), r.Auction)
 	if err == nil {
-		err = s.send(cmd, form, hadBid)
+		err = s.send(cmd, form)
 	}
 	spent := bidder.Spent()
 	r.budget = budgetOf(spent)
 	if err != nil {
 		// A folder that cannot be used does not show whether there was a bid.
-		mayHaveBid := hadBid || spent.Incomplete || errors.Is(err, client.ErrReceipts)
+		mayHaveBid := s.past.hasBid || spent.Incomplete || errors.Is(err, client.ErrReceipts)
 		err = r.explain(err, mayHaveBid && !errors.Is(err, client.ErrCancelled))
 		r.Error = err.Error()
 	}
@@ -98,11 +100,11 @@ func (s *sending) run(cmd *cobra.Command, c *client.Client, args []string) error
 	case err != nil:
 		return err
 	default:
-		return s.print(out, hadBid)
+		return s.print(out)
 	}
 }
 
-func (s *sending) send(cmd *cobra.Command, form *client.Form, hadBid bool) (err error) {
+func (s *sending) send(cmd *cobra.Command, form *client.Form) (err error) {
 	r := &s.report
 	r.Terms, r.InWords = &form.Terms, cli.Clauses(form.Terms)
 	if len(form.Entries) == 1 {
@@ -110,7 +112,10 @@ func (s *sending) send(cmd *cobra.Command, form *client.Form, hadBid bool) (err 
 	}
 	var prices []client.Price
 	if r.Kind == bid {
-		if prices, err = s.prices.read(cmd, form, hadBid); err != nil {
+		if prices, err = s.prices.read(cmd, form, s.past); err != nil {
+			return err
+		}
+		if err := s.prices.review(cmd, form, prices, s.past); err != nil {
 			return err
 		}
 	}
@@ -170,10 +175,10 @@ func (r sendReport) explain(err error, hadBid bool) error {
 	return fmt.Errorf("%w\n%s", err, meaning)
 }
 
-func (s *sending) print(w io.Writer, hadBid bool) error {
+func (s *sending) print(w io.Writer) error {
 	r := s.report
 	if r.Kind == bid && !s.prices.prompted {
-		if err := cli.Terms(w, r.Auction, r.InWords); err != nil {
+		if err := s.past.printTerms(w, r.Auction, *r.Terms); err != nil {
 			return err
 		}
 		fmt.Fprintln(w)
@@ -185,7 +190,7 @@ func (s *sending) print(w io.Writer, hadBid bool) error {
 	lines := []string{fmt.Sprintf("Your %s %s in %s counts.", r.noun(), r.whose(), r.Auction)}
 	if r.Kind == withdrawal {
 		lines[0] += " You take no part unless you submit again."
-	} else if hadBid {
+	} else if s.past.hasBid {
 		lines[0] += " It replaces your earlier one."
 	}
 	if r.Kind == bid && len(r.StayOut) > 0 {
@@ -195,7 +200,7 @@ func (s *sending) print(w io.Writer, hadBid bool) error {
 	if r.Problems != "" {
 		lines = append(lines, "That is a majority, so this does no harm: "+r.Problems+".")
 	}
-	if !s.prices.prompted {
+	if !s.prices.prompted && !s.past.sawTerms {
 		lines = append(lines, aboutSeveral(*r.Terms, len(r.Entries))...)
 	}
 	return printLines(w, append(lines, r.sentence())...)

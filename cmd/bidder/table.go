@@ -1,0 +1,59 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+	"text/tabwriter"
+
+	"auctioneer/internal/ui/cli"
+)
+
+// shownRows is the most rows that a table has, unless more are asked for.
+const shownRows = 50
+
+// A table is text in columns, below a row of headings. Columns that are empty in every row are left out.
+type table [][]string
+
+func (t *table) add(cells ...string) { *t = append(*t, cells) }
+
+// print writes an empty line and then the table, unless it has no rows.
+func (t table) print(w io.Writer) error {
+	if len(t) < 2 {
+		return nil
+	}
+	var filled []int
+	for column := range t[0] {
+		if slices.ContainsFunc(t[1:], func(row []string) bool { return row[column] != "" }) {
+			filled = append(filled, column)
+		}
+	}
+	var text strings.Builder
+	tw := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0)
+	for _, row := range t {
+		for _, column := range filled {
+			fmt.Fprint(tw, cli.Safe(row[column]), "\t")
+		}
+		fmt.Fprintln(tw)
+	}
+	_ = tw.Flush() // a Builder takes everything
+	lines := []string{""}
+	for line := range strings.Lines(text.String()) {
+		lines = append(lines, strings.TrimRight(line, " \n"))
+	}
+	_, err := fmt.Fprintln(w, strings.Join(lines, "\n"))
+	return err
+}
+
+// printFirst is print that ends a long table after shownRows, and says how to see the rest.
+func (t table) printFirst(w io.Writer, hint string) error {
+	more := len(t) - 1 - shownRows
+	if more <= 0 {
+		return t.print(w)
+	}
+	if err := t[:1+shownRows].print(w); err != nil {
+		return err
+	}
+	return printLines(w, fmt.Sprintf("and %d more; %s", more, hint))
+}
