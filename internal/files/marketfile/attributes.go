@@ -1,6 +1,8 @@
 package marketfile
 
 import (
+	"cmp"
+	"fmt"
 	"math/big"
 	"strings"
 	"unicode"
@@ -69,6 +71,35 @@ func (t *participantTable) readQuantities() error {
 	return nil
 }
 
+// readNames reads the pools and the firms.
+func (t *participantTable) readNames() error {
+	return cmp.Or(
+		t.readName(aboutPool, "pool", func(s *site) *string { return &s.Pool }),
+		t.readName(aboutFirm, "firm", func(s *site) *string { return &s.Firm }))
+}
+
+func (t *participantTable) readName(about topic, kind string, field func(*site) *string) error {
+	h, ok, err := t.find(about, "the "+kind, fmt.Sprintf("if it is, name it %q", kind))
+	if !ok {
+		return err
+	}
+	for _, s := range t.sites {
+		if err := checkCell(t.sheet, s.row, h.column); err != nil {
+			return err
+		}
+		*field(s) = oneLine(s.row.Label(h.column))
+	}
+	t.use(kind+" (public)", h.column)
+	return nil
+}
+
+// oneLine puts one space for each run of spaces and control characters.
+func oneLine(text string) string {
+	return strings.Join(strings.FieldsFunc(text, func(r rune) bool {
+		return unicode.IsSpace(r) || unicode.In(r, unicode.Cc, unicode.Bidi_Control)
+	}), " ")
+}
+
 // readDescriptions refuses no text: a description decides nothing.
 func (t *participantTable) readDescriptions() error {
 	h, ok, err := t.find(aboutDescription, "the description", "")
@@ -77,9 +108,7 @@ func (t *participantTable) readDescriptions() error {
 	}
 	var cut, failed tally
 	for _, s := range t.sites {
-		text := strings.Join(strings.FieldsFunc(s.row.Label(h.column), func(r rune) bool {
-			return unicode.IsSpace(r) || unicode.In(r, unicode.Cc, unicode.Bidi_Control)
-		}), " ")
+		text := oneLine(s.row.Label(h.column))
 		if textfile.IsErrorValue(text) {
 			failed.add(s.ID)
 			continue

@@ -30,6 +30,9 @@ func (r Reader) conflicts(all *siteList, entries []market.Participant, path stri
 			return nil, err
 		}
 	}
+	if set.across.n > 0 {
+		r.warnf("", "sites in different pools are not kept apart, which leaves out %s: see that such sites' channels differ", set.across.of("conflict", "conflicts"))
+	}
 	return set.list()
 }
 
@@ -40,6 +43,7 @@ type conflictSet struct {
 	names   map[string]uint32 // in lower case; an entry's index, or a site's after those
 	sites   [][]uint32        // the entries of each site that has several
 	pairs   []market.Conflict // of names
+	across  tally             // the pairs that were left out, being in two pools
 }
 
 // maxNamedPairs bounds the work. A pair of entries can be named in four ways.
@@ -104,6 +108,8 @@ func (set *conflictSet) add(id string, others []string) error {
 			return err
 		case a == b && len(others) == 1 && len(set.members(a)) == 1:
 			return fmt.Errorf("%q is paired with itself: a conflict takes two buyers", id)
+		case set.entries[set.members(a)[0]].Pool != set.entries[set.members(b)[0]].Pool:
+			set.across.add(id + " with " + other)
 		case len(set.pairs) >= maxNamedPairs:
 			return errTooManyConflicts
 		default:

@@ -58,9 +58,9 @@ func TestEntriesOfOneSiteNeverShare(t *testing.T) {
 func TestEntryErrors(t *testing.T) {
 	const header = "id,role,price,quantity,x,y,radius\n"
 	for rows, want := range map[string]string{
-		"s,seller,1,0":                           "from 1 to 1000",
-		"s,seller,1,1.5":                         "from 1 to 1000",
-		"s,seller,1,1001":                        "from 1 to 1000",
+		"s,seller,1,0":                           "from 1 to 32000",
+		"s,seller,1,1.5":                         "from 1 to 32000",
+		"s,seller,1,32001":                       "from 1 to 32000",
 		"s,seller,1,2\nS/2,seller,1":             `line 3: duplicate id "S/2", already on line 2`,
 		"s,seller,1,2\ns,seller,1":               `duplicate id "s"`,
 		strings.Repeat("s", 127) + ",seller,1,2": "the id is longer",
@@ -126,7 +126,7 @@ func TestEachFirmsTableAsItCame(t *testing.T) {
 		"polish.csv", "Name;Role;Key;Lat;Lon;Qty\n\xa3\xf3d\x9f;buyer;"+k+";51,75;19,5;2\n",
 		"russian.csv", "id,role,key\n\xcc\xe8\xf0,seller,"+k+"\n",
 		"utf8.csv", "role,id,public key,Site Longitude,Site Latitude\nbuyer,Görlitz,"+l+",15°00'E,51°09'N\n",
-		"many.csv", "id,role,key,quantity\ns,seller,"+k+",999\n",
+		"many.csv", "id,role,key,quantity\ns,seller,"+k+",31999\n",
 		"z32.csv", "id,role,key,Easting UTM32,Northing UTM32\na,buyer,"+k+",700000,5700000\n",
 		"z33.csv", "id,role,key,zone,x,y\nb,buyer,"+l+",33U,300000,5700000\n")
 	r := Reader{Encoding: "cp1250", EncodingOf: map[string]string{"russian.csv": "windows-1251"}}
@@ -142,7 +142,7 @@ func TestEachFirmsTableAsItCame(t *testing.T) {
 
 	for paths, want := range map[string]string{
 		"utf8.csv utf8.csv":   `utf8.csv, line 2: duplicate id "Görlitz", already in utf8.csv, line 2`,
-		"polish.csv many.csv": `many.csv, line 2: "s": its key now has over 1000 entries`,
+		"polish.csv many.csv": `many.csv, line 2: "s": its key now has over 32000 entries`,
 		"utf8.csv z32.csv":    "z32.csv, line 2: places are given both",
 		"z32.csv z33.csv":     `z33.csv, line 2: the zones differ: column "zone" has "33U" here and "UTM 32" in z32.csv, line 2`,
 	} {

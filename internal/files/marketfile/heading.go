@@ -20,6 +20,8 @@ const (
 	aboutQuantity
 	aboutConflicts
 	aboutDescription
+	aboutPool
+	aboutFirm
 	unnamed // has no name, and follows a coordinate
 	beside  // has an unknown name, and follows a latitude or a longitude
 )
@@ -133,6 +135,10 @@ func classify(words []string) heading {
 		return heading{}
 	case name == "description" || name == "site description":
 		return heading{topic: aboutDescription}
+	case name == "firm" || name == "firm name":
+		return heading{topic: aboutFirm}
+	case some(poolWords):
+		return heading{topic: aboutPool, unclear: !only(poolWords, wordsIn("name id"))}
 	case some(radiusWords):
 		h := heading{topic: aboutRadius, unclear: !only(radiusWords, reachWords, fillerWords, unitNames)}
 		if at := slices.IndexFunc(words, unitNames.has); at >= 0 {

@@ -41,7 +41,7 @@ func (r Reader) Listing(termsPath string, participantsPaths ...string) (*market.
 }
 
 func (r Reader) listing(terms Terms, paths []string) (*market.Listing, error) {
-	owned := map[market.Key]int{}
+	owned := owners{}
 	m, err := r.assemble(terms, paths, keyColumns, func(t *participantTable) error { return t.readKeys(owned) })
 	if err != nil {
 		return nil, err
@@ -49,14 +49,41 @@ func (r Reader) listing(terms Terms, paths []string) (*market.Listing, error) {
 	return &m.Listing, nil
 }
 
-// readKeys adds to owned how many entries each key has.
-func (t *participantTable) readKeys(owned map[market.Key]int) (err error) {
+// An owner is what the rows so far say of one key.
+type owner struct {
+	entries int
+	sites   []*site // the first one stands for all in the firm's name
+}
+
+type owners map[market.Key]owner
+
+// add gives the firm that one row of a key names to all its rows.
+func (owned owners) add(s *site) error {
+	o := owned[s.Key]
+	o.entries, o.sites = o.entries+s.quantity, append(o.sites, s)
+	switch first := o.sites[0]; {
+	case o.entries > market.MaxEntriesPerKey:
+		return s.errorf("%q: its key now has over %d entries, which is the limit: give the firm a second key", s.ID, market.MaxEntriesPerKey)
+	case s.Firm == "" || s.Firm == first.Firm:
+		s.Firm = first.Firm
+	case first.Firm != "":
+		return s.errorf("%q names the firm %q, but its key is that of %q, first listed %s: correct the name or the key", s.ID, s.Firm, first.Firm, first.location(s))
+	default:
+		for _, earlier := range o.sites {
+			earlier.Firm = s.Firm
+		}
+	}
+	owned[s.Key] = o
+	return nil
+}
+
+func (t *participantTable) readKeys(owned owners) (err error) {
 	for _, s := range t.sites {
 		if s.Key, err = market.ParseKey(s.row.Cells[colOwn]); err != nil {
 			return s.errorf("%q: %w", s.ID, err)
 		}
-		if owned[s.Key] += s.quantity; owned[s.Key] > market.MaxEntriesPerKey {
-			return s.errorf("%q: its key now has over %d entries, which is the limit: give the firm a second key", s.ID, market.MaxEntriesPerKey)
+		if err := owned.add(s); err != nil {
+			return err
 		}
 	}
 	t.use("key", colOwn)
@@ -88,8 +115,12 @@ func (r Reader) assemble(terms Terms, paths []string, own []textfile.Column, rea
 			return nil, err
 		}
 	}
+	if err := all.checkPools(); err != nil {
+		return nil, err
+	}
 	all.warnOfOutliers()
 	m = all.market(terms.Terms)
+	m.PoolTerms = r.poolTerms(terms.Pools, m.Pools())
 	if m.Conflicts, err = r.conflicts(&all, m.Participants, terms.ConflictsPath); err != nil {
 		return nil, err
 	}

@@ -105,7 +105,7 @@ func (t *participantTable) parse(grids map[string]gridSeen) error {
 	}
 	t.warnOfUnread()
 	t.checkMetres()
-	for _, step := range []func() error{func() error { return t.checkGrids(grids) }, t.checkDegrees, t.readRadii, t.readQuantities, t.readDescriptions} {
+	for _, step := range []func() error{func() error { return t.checkGrids(grids) }, t.checkDegrees, t.readRadii, t.readQuantities, t.readDescriptions, t.readNames} {
 		if err := step(); err != nil {
 			return err
 		}
@@ -144,12 +144,12 @@ func (s *site) readIdentity() error {
 	return nil
 }
 
-// find is the one filled column about a topic. It warns of those that only look like it, and hold numbers.
+// find is the one filled column about a topic. It warns of those that only look like it, and hold numbers or pools.
 func (t *participantTable) find(about topic, name, hint string) (found heading, ok bool, err error) {
 	for _, h := range t.headings {
 		switch {
 		case h.topic != about || t.sample(h.column) == "":
-		case h.unclear && !slices.ContainsFunc(t.Rows, func(row textfile.Row) bool { return hasDigit(row.Cell(h.column)) }):
+		case h.unclear && about != aboutPool && !slices.ContainsFunc(t.Rows, func(row textfile.Row) bool { return hasDigit(row.Cell(h.column)) }):
 		case h.unclear:
 			t.warnf("column %s is not read, although it looks like %s: %s", t.Name(h.column), name, hint)
 		case ok:

@@ -117,7 +117,7 @@ func (all *siteList) warnOfOutliers() {
 // warnOfCodePage shows one name that depends on the code page.
 func (t *participantTable) warnOfCodePage() {
 	for _, s := range t.sites {
-		for _, text := range []string{s.ID, s.Description} {
+		for _, text := range []string{s.ID, s.Description, s.Pool, s.Firm} {
 			if t.Guessed && strings.ContainsFunc(text, func(r rune) bool { return r > 0x7f }) {
 				t.warnf("the text is not UTF-8, so it was read as Windows-1252, which gives %.40q on %s. "+
 					"If that is wrong, name the code page, as in --encoding windows-1250", text, t.Where(s.row.Line))

@@ -30,8 +30,8 @@ func (all *siteList) add(t *participantTable) error {
 		}
 		for _, id := range slices.Compact(append([]string{s.ID}, s.ids()...)) {
 			if other, taken := all.byName[strings.ToLower(id)]; taken {
-				return s.errorf("duplicate id %q, already %s: column %s is read as the id, and ids must differ by more than letter case",
-					id, other.location(s), t.Name(colID))
+				return s.errorf("duplicate id %q, already %s: column %s is read as the id, and ids must differ by more than letter case%s",
+					id, other.location(s), t.Name(colID), acrossPools(s, other))
 			}
 			all.byName[strings.ToLower(id)] = s
 		}

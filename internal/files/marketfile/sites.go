@@ -23,7 +23,7 @@ func (r Reader) Sites(path string) (entries []market.Participant, err error) {
 	}
 	if t.sample(colOwn) == "" {
 		t.warnf("no key is given, so the organiser cannot use the table yet: put the line that ddsm-bidder pubkey prints in a column named key")
-	} else if err := t.readKeys(map[market.Key]int{}); err != nil {
+	} else if err := t.readKeys(owners{}); err != nil {
 		return nil, err
 	}
 	if slices.ContainsFunc(t.sites, func(s *site) bool { return s.Role == market.Buyer && s.Place.On == market.Nowhere }) {

@@ -3,11 +3,13 @@
 package marketfile
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
 	"math/big"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"auctioneer/ddsm"
@@ -21,7 +23,8 @@ const termsVersion = "1"
 // Terms is what a terms file says.
 type Terms struct {
 	market.Terms
-	ConflictsPath string // empty if no conflicts file is named
+	ConflictsPath string             // empty if no conflicts file is named
+	Pools         []market.PoolTerms // in the order of their names
 }
 
 // ReadTerms reads and validates a terms file.
@@ -41,13 +44,19 @@ func parseTerms(doc *textfile.Section, dir string) (Terms, error) {
 	if r.err == nil {
 		r.err = doc.Only("id", "epsilon", "max_bid", "max_quote", "tick", "currency", "conflict_distance", "conflicts", "closes_at",
 			"mechanism", "seller_share", "utility", "calibration", "split", "grouping", "engine", "selector", "version",
-			"description", "min_price", "max_price", "priority", "disclosure")
+			"description", "min_price", "max_price", "priority", "disclosure", "replaces", "pools")
+	}
+	for _, pool := range doc.Sections("pools") {
+		if err := pool.Only("description", "min_price", "max_price"); err != nil && r.err == nil {
+			r.err = fmt.Errorf("%w. The auction's own keys go above all pools, and %s", err, poolHint)
+		}
 	}
 	f := Terms{Terms: market.PaperTerms(r.text("id"))}
 	r.readAmounts(&f.Terms)
 	r.readChoices(&f.Terms)
-	if doc.Has("description") { // a long one may be wrapped over several lines
-		f.Description = strings.Join(strings.Fields(r.text("description")), " ")
+	r.readOffer(&f.Terms)
+	if doc.Has("replaces") {
+		f.Replaces = r.text("replaces")
 	}
 	if doc.Has("closes_at") {
 		f.ClosesAt = r.deadline("closes_at")
@@ -60,10 +69,8 @@ func parseTerms(doc *textfile.Section, dir string) (Terms, error) {
 			f.ConflictsPath = filepath.Join(dir, strings.ReplaceAll(f.ConflictsPath, `\`, "/"))
 		}
 	}
-	if wrong, ok := errors.AsType[*ddsm.RuleError](f.Validate()); ok && r.err == nil {
-		r.err = doc.Errorf(wrong.Key, "%w", wrong)
-	}
-	if r.err != nil {
+	r.validate(f.Terms)
+	if f.Pools = r.readPools(f.Terms); r.err != nil {
 		return Terms{}, r.err
 	}
 	return f, nil
@@ -88,17 +95,62 @@ func (r *termsReader) readAmounts(t *market.Terms) {
 	}
 	t.Epsilon = r.nano("epsilon", r.number("epsilon", r.text("epsilon"), textfile.Point))
 	t.MaxBid, t.MaxQuote = uint32(r.ticks("max_bid", *t, math.MaxUint32)), uint32(r.ticks("max_quote", *t, math.MaxUint32))
-	if r.doc.Has("min_price") {
-		t.ListMin = r.ticks("min_price", *t, ddsm.MaxGroupBid)
-	}
-	if r.doc.Has("max_price") {
-		t.ListMax = r.ticks("max_price", *t, ddsm.MaxGroupBid)
-	}
 	if r.doc.Has("seller_share") {
 		t.SellerShare = r.nano("seller_share", r.number("seller_share", r.text("seller_share"), textfile.Point))
 	}
 	if r.doc.Has("conflict_distance") {
 		t.ConflictDistance = rounded(r.quantity("conflict_distance", "m"), market.MetrePlaces)
+	}
+}
+
+// readOffer reads the terms that a pool may have of its own.
+func (r *termsReader) readOffer(t *market.Terms) {
+	if r.doc.Has("description") { // a long one may be wrapped over several lines
+		t.Description = strings.Join(strings.Fields(r.text("description")), " ")
+	}
+	if r.doc.Has("min_price") && r.err == nil {
+		t.ListMin = r.ticks("min_price", *t, ddsm.MaxGroupBid)
+	}
+	if r.doc.Has("max_price") && r.err == nil {
+		t.ListMax = r.ticks("max_price", *t, ddsm.MaxGroupBid)
+	}
+}
+
+const poolHint = `each pool's terms go under a line like [pools."Kern County"]`
+
+func (r *termsReader) readPools(t market.Terms) (pools []market.PoolTerms) {
+	if r.doc.Has("pools") && r.doc.Sections("pools") == nil {
+		r.fail("pools", "takes no value: %s", poolHint)
+	}
+	seen := map[string]bool{}
+	for _, doc := range r.doc.Sections("pools") {
+		pool, own := termsReader{doc, r.err}, market.Terms{Tick: t.Tick, Currency: t.Currency}
+		switch err := market.CheckName("pool", doc.Name); {
+		case r.err != nil:
+			return nil
+		case doc.Empty():
+			continue
+		case doc.Name == "":
+			pool.err = doc.Errorf("", "the pool has no name: %s", poolHint)
+		case err != nil:
+			pool.err = doc.Errorf("", "%w", err)
+		case seen[doc.Name]:
+			pool.err = doc.Errorf("", "the pool %q has terms above already: keep one table", doc.Name)
+		}
+		pool.readOffer(&own)
+		terms := market.PoolTerms{Pool: doc.Name, Description: own.Description, ListMin: own.ListMin, ListMax: own.ListMax}
+		pool.validate(t.In(doc.Name, []market.PoolTerms{terms}))
+		if seen[doc.Name], r.err = true, pool.err; terms != (market.PoolTerms{Pool: doc.Name}) {
+			pools = append(pools, terms)
+		}
+	}
+	slices.SortFunc(pools, func(a, b market.PoolTerms) int { return cmp.Compare(a.Pool, b.Pool) })
+	return pools
+}
+
+func (r *termsReader) validate(t market.Terms) {
+	if wrong, ok := errors.AsType[*ddsm.RuleError](t.Validate()); ok && r.err == nil {
+		r.err = r.doc.Errorf(wrong.Key, "%w", wrong)
 	}
 }
 

@@ -48,6 +48,7 @@ var (
 	reachWords    = wordsIn("site coverage interference protection conflict service cell") // may stand beside "radius"
 	rangeWords    = wordsIn("range reach coverage buffer footprint contour distance diameter separation reichweite umkreis rayon portée alcance raggio")
 	nonLengths    = wordsIn("frequency freq hz khz mhz ghz band channel price date db dbm") // beside "range", it is no distance
+	poolWords     = wordsIn("pool pools")
 	quantityWords = wordsIn("quantity qty")
 	countedWords  = wordsIn("channel channels wanted offered requested of") // may stand beside "quantity"
 	countWords    = wordsIn("quantities channels units lots blocks demand anzahl menge quantité cantidad")
@@ -56,7 +57,7 @@ var (
 
 	// joinable are the words that headers run together, as in "latdeg".
 	joinable = slices.Concat(slices.Concat(axisWords[:]...), slices.Concat(partWords[:]...), packedWords, fillerWords, datumWords, siteWords,
-		radiusWords, systemWords, wordsIn("km ft metres meters with"), conflictWords)
+		radiusWords, systemWords, wordsIn("km ft metres meters with pool firm name"), conflictWords)
 )
 
 var (

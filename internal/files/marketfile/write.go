@@ -13,11 +13,24 @@ import (
 
 // WriteMarket writes a generated market as [Reader.Market] reads it.
 func WriteMarket(w io.Writer, m *market.Market) error {
-	table := [][]string{{"id", "role", "price", "x", "y"}}
-	for _, r := range m.Rows() {
-		table = append(table, []string{r.ID, string(r.Role), r.Price, r.X, r.Y})
+	table := [][]string{{"id", "role", "price", "x", "y", "pool", "firm"}}
+	for i, r := range m.Rows() {
+		table = append(table, []string{r.ID, string(r.Role), r.Price, r.X, r.Y, m.Participants[i].Pool, m.Participants[i].Firm})
 	}
-	return textfile.WriteCSV(w, table)
+	return textfile.WriteCSV(w, withoutEmpty(table, "pool", "firm"))
+}
+
+// withoutEmpty drops those of the named columns that have nothing below the header.
+func withoutEmpty(rows [][]string, optional ...string) [][]string {
+	for _, name := range optional {
+		c := slices.Index(rows[0], name)
+		if !slices.ContainsFunc(rows[1:], func(row []string) bool { return row[c] != "" }) {
+			for i := range rows {
+				rows[i] = slices.Delete(rows[i], c, c+1)
+			}
+		}
+	}
+	return rows
 }
 
 // WritePrices writes a CSV table of a bidder's entries, with the prices left to fill in.

@@ -10,12 +10,13 @@ import (
 	"github.com/pelletier/go-toml/v2/unstable"
 )
 
-const maxTOMLBytes = 1 << 20
+const maxTOMLBytes = 4 << 20
 
 // A Section is a TOML file's top level or one of its tables. Keys are matched
 // as by [Keyword]. Every value is kept as the text that was typed, so no
 // number passes through a float.
 type Section struct {
+	Name    string // of a [table."Name"]
 	file    string
 	line    int
 	entries []*entry
@@ -29,9 +30,9 @@ type entry struct {
 	sections []*Section
 }
 
-// ReadTOML reads a file of keys, lists of values, [tables] and [[tables]], one
-// level deep. Beyond TOML it takes what [Decode] takes, values without quotes
-// or in typographic ones, and no-break spaces.
+// ReadTOML reads a file of keys, lists of values, [tables], [[tables]] and
+// [tables."with names"]. Beyond TOML it takes what [Decode] takes, values and
+// names without quotes or in typographic ones, and no-break spaces.
 func ReadTOML(path string) (*Section, error) {
 	data, err := readBytes(path, maxTOMLBytes)
 	if err != nil {
@@ -64,6 +65,7 @@ func ParseTOML(name string, data []byte) (*Section, error) {
 
 var (
 	curlyValue = regexp.MustCompile(`^([\w -]+=\s*)[“”„‘]([^“”’"\\]*)[“”’]`)
+	looseName  = regexp.MustCompile(`^(\s*\[\s*\w+\s*\.)\s*[“”„‘]?([^\s"'\\][^"\\]*?)[“”’]?\s*(\]\s*(#.*)?)$`)
 	bareValue  = regexp.MustCompile(`^([\w \t-]+=\s*)([^\s"'\[{#][^"'#]*?)(\s*(#.*)?)$`)
 )
 
@@ -72,7 +74,7 @@ func repairTOML(text string) string {
 	lines, inString := strings.Split(invisibles.Replace(text), "\n"), false
 	for i, line := range lines {
 		if !inString {
-			line = curlyValue.ReplaceAllString(line, `$1"$2"`)
+			line = looseName.ReplaceAllString(curlyValue.ReplaceAllString(line, `$1"$2"`), `$1"$2"$3`)
 			lines[i] = bareValue.ReplaceAllString(line, `$1'$2'$3`)
 			line, _, _ = strings.Cut(line, "#")
 		}
@@ -104,16 +106,21 @@ func (r *tomlReader) add(n *unstable.Node) error {
 	keys := n.Key()
 	keys.Next()
 	r.advance(int(keys.Node().Raw.Offset))
+	e, into, name := &entry{key: string(keys.Node().Data), line: r.line}, r.current, ""
+	if n.Kind == unstable.Table && !keys.IsLast() && keys.Next() {
+		name = tidy(string(keys.Node().Data))
+	}
 	if !keys.IsLast() {
 		return errors.New("a key with a dot in it is not used in this file")
+	} else if r.guessed && !looksWestern(name) {
+		return errCodePage
 	}
-	e, into := &entry{key: string(keys.Node().Data), line: r.line}, r.current
 	if n.Kind == unstable.KeyValue {
 		if err := r.fill(e, n.Value()); err != nil {
 			return err
 		}
 	} else {
-		into, r.current = r.top, &Section{file: r.top.file, line: r.line}
+		into, r.current = r.top, &Section{Name: name, file: r.top.file, line: r.line}
 		e.sections = []*Section{r.current}
 	}
 	switch first := into.find(e.key); {
@@ -121,7 +128,7 @@ func (r *tomlReader) add(n *unstable.Node) error {
 		return fmt.Errorf("more than %d keys: is this the right file?", maxEntries)
 	case first == nil:
 		into.entries = append(into.entries, e)
-	case n.Kind == unstable.ArrayTable && first.sections != nil:
+	case (n.Kind == unstable.ArrayTable || name != "") && first.sections != nil:
 		first.sections = append(first.sections, r.current)
 	default:
 		return fmt.Errorf("%.40q is already set on line %d: keep one", e.key, first.line)
@@ -165,6 +172,9 @@ func (s *Section) Only(known ...string) error {
 	}
 	return nil
 }
+
+// Empty reports whether no key is set.
+func (s *Section) Empty() bool { return len(s.entries) == 0 }
 
 // Has reports whether the key is set.
 func (s *Section) Has(key string) bool { return s.find(key) != nil }

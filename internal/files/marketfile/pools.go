@@ -1,0 +1,50 @@
+package marketfile
+
+import (
+	"slices"
+
+	"auctioneer/internal/market"
+)
+
+// checkPools refuses a site with no pool among sites that have one.
+func (all *siteList) checkPools() error {
+	at := slices.IndexFunc(all.sites, func(s *site) bool { return s.Pool != "" })
+	if at < 0 {
+		return nil
+	}
+	pools := map[string]bool{}
+	for _, s := range all.sites {
+		if s.Pool == "" {
+			return s.errorf("%q has no pool, and %q %s has one: name a pool in every row, or give the pools' borders with --areas",
+				s.ID, all.sites[at].ID, all.sites[at].location(s))
+		}
+		if pools[s.Pool] = true; len(pools) > market.MaxPools {
+			return s.errorf("the market is over the limit of %d pools", market.MaxPools)
+		}
+	}
+	return nil
+}
+
+// acrossPools ends the message about two sites with one id.
+func acrossPools(a, b *site) string {
+	if a.Pool == b.Pool {
+		return ""
+	}
+	return ", even in different pools: add the pool's name to the id"
+}
+
+// poolTerms keeps the terms of the pools that are listed.
+func (r Reader) poolTerms(given []market.PoolTerms, pools []string) (kept []market.PoolTerms) {
+	var unused tally
+	for _, own := range given {
+		if _, listed := slices.BinarySearch(pools, own.Pool); listed {
+			kept = append(kept, own)
+		} else {
+			unused.add(own.Pool)
+		}
+	}
+	if unused.n > 0 {
+		r.warnf("", "the terms name %s that no participant is in, so what they say there has no effect: check the spelling", unused.of("pool", "pools"))
+	}
+	return kept
+}
