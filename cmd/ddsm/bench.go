@@ -21,7 +21,7 @@ func benchCommand() *cobra.Command {
 	var ands, asJSON bool
 	var rival bench.Rival
 	one := bench.Paper
-	shape := []string{"engine", "selector", "nodes", "buyers", "sellers", "finer", "round-trip", "runs", "disclosure"}
+	shape := []string{"engine", "selector", "nodes", "pools", "buyers", "sellers", "finer", "round-trip", "runs", "disclosure"}
 	cmd := &cobra.Command{
 		Use:   "bench",
 		Short: "Measure time, rounds, gates, bytes and memory on a real cluster",
@@ -33,9 +33,15 @@ first auction. Their second is shown beside it, as "warm".
 
 Without flags it runs the whole suite, which takes about ten minutes. A flag that describes an auction
 measures that one auction.`,
-		Example: "  ddsm bench\n  ddsm bench --buyers 8000 --sellers 2000 --round-trip 20ms\n  ddsm bench --runs 5 --against ./older/ddsm",
+		Example: "  ddsm bench\n  ddsm bench --buyers 8000 --sellers 2000 --round-trip 20ms\n  ddsm bench --pools 3233 --buyers 30 --sellers 7\n  ddsm bench --runs 5 --against ./older/ddsm",
 		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
+			if one.Pools > 0 && !cmd.Flags().Changed("rules") {
+				one.Rules = bench.Recommended
+			}
+			if one.Pools > 0 && !cmd.Flags().Changed("runs") {
+				one.Runs, one.ColdOnly = 1, true
+			}
 			switch {
 			case slices.ContainsFunc(shape, cmd.Flags().Changed), cmd.Flags().Changed("rules"), one.ColdOnly:
 				return runBench(cmd, []bench.Case{one}, rival, ands, asJSON)
@@ -51,6 +57,7 @@ measures that one auction.`,
 	f.IntVar(&one.Nodes, "nodes", one.Nodes, "nodes in the cluster")
 	f.IntVar(&one.Buyers, "buyers", one.Buyers, "buyers in the market")
 	f.IntVar(&one.Sellers, "sellers", one.Sellers, "sellers in the market")
+	f.IntVar(&one.Pools, "pools", 0, "this many pools, each with that many buyers and sellers, with prices in cents; one run of the recommended rules by default")
 	f.IntVar(&one.Finer, "finer", 0, "multiply the price ranges, 50 and 100, by 2^`N`")
 	f.DurationVar(&one.RoundTrip, "round-trip", 0, "delay to add to a round trip between nodes, such as 50ms")
 	f.IntVar(&one.Runs, "runs", one.Runs, "clusters to start; the median one is shown")

@@ -66,7 +66,7 @@ var faults = []fault{
 		"aborts", []string{"Forced aborts"},
 	},
 	{
-		"a node ignores its coins", "internal/cluster/node/clearing/draw.go", "d.Keys[k].Coins(d.Roster, len(part.Coins))", "make([]byte, len(part.Coins))",
+		"a node ignores its coins", "internal/cluster/node/clearing/draw.go", "d.Keys[k].Coins(scope, len(part.Coins))", "make([]byte, len(part.Coins), len(part.Coins)+len(scope))",
 		"aborts", []string{"on the coins of its secret share keys"},
 	},
 	{

@@ -12,17 +12,17 @@ import (
 
 func generateCommand() *cobra.Command {
 	var (
-		buyers, sellers int
-		seed            uint64
-		termsPath       string
-		asJSON          bool
+		pools, buyers, sellers int
+		seed                   uint64
+		termsPath              string
+		asJSON                 bool
 	)
 	cmd := &cobra.Command{
 		Use:   "generate",
 		Short: "Print a random market as CSV",
 		Long: `Print a random market as CSV, made as in the paper: buyers on a square of 2 km,
 with bids from 1 to 50 and quotes from 1 to 100.`,
-		Example: "  ddsm generate --seed 1 > market.csv",
+		Example: "  ddsm generate --seed 1 > market.csv\n  ddsm generate --pools 3233 --buyers 30 --sellers 7 > counties.csv",
 		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			terms := market.PaperTerms("paper")
@@ -36,7 +36,7 @@ with bids from 1 to 50 and quotes from 1 to 100.`,
 			if !cmd.Flags().Changed("seed") {
 				seed = rand.Uint64()
 			}
-			m, err := market.Generate(terms, buyers, sellers, seed)
+			m, err := market.GeneratePools(terms, pools, buyers, sellers, seed)
 			if err != nil {
 				return err
 			}
@@ -49,6 +49,7 @@ with bids from 1 to 50 and quotes from 1 to 100.`,
 	f := cmd.Flags()
 	f.IntVar(&buyers, "buyers", market.PaperBuyers, "number of buyers")
 	f.IntVar(&sellers, "sellers", market.PaperSellers, "number of sellers")
+	f.IntVar(&pools, "pools", 0, "make this many pools, each with that many buyers and sellers")
 	f.Uint64Var(&seed, "seed", 0, "the same seed gives the same market (default: a random one)")
 	f.StringVar(&termsPath, "terms", "", "take the price ranges and the tick from this terms `file`")
 	f.BoolVar(&asJSON, "json", false, "print the rows as JSON")

@@ -44,6 +44,8 @@ func lawCommand() *cobra.Command {
 trades, the expected welfare, and the probability of every price pair. The figures are exact,
 unless there are too many pairs to list: they are then estimated, and say so.
 
+With pools it shows the odds of all together, and of each. --pool shows one in full.
+
 With grouping = "random" or utility = "welfare" the law depends on chance itself.
 It is then that of the first draw of "ddsm run" with the same --seed.`,
 		Example: `  ddsm law --terms configs/example/terms.toml --market configs/example/market.csv
@@ -94,7 +96,11 @@ func (f *lawFlags) run(cmd *cobra.Command) error {
 	if err != nil || f.json {
 		return err
 	}
-	fmt.Fprintf(out, "Auction %s, %s\n", terms.ID, cli.Count(len(reports[0].Groups), "group"))
+	size := cli.Count(len(reports[0].Groups), "group")
+	if pools := len(reports[0].Pools); pools > 0 {
+		size = cli.Count(pools, "pool")
+	}
+	fmt.Fprintf(out, "Auction %s, %s\n", terms.ID, size)
 	if len(reports) > 1 {
 		return printComparison(out, reports)
 	}

@@ -23,6 +23,11 @@ func printLaw(w io.Writer, terms market.Terms, r lawReport) error {
 		}
 		fmt.Fprintln(w)
 	}
+	if len(r.Pools) > 0 {
+		if err := printPools(w, r.Pools); err != nil || r.Draws == 0 {
+			return err
+		}
+	}
 	if r.Draws > 0 {
 		return printEstimated(w, r)
 	}

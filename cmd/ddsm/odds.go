@@ -100,3 +100,21 @@ func printPairs(w io.Writer, terms market.Terms, pairs []study.Pair, weight stri
 	}
 	return tw.Flush()
 }
+
+// printPools shows the pools in which no trade is likeliest.
+func printPools(w io.Writer, pools []study.PoolOdds) error {
+	pools = slices.Clone(pools)
+	if len(pools) > cli.ShownPools {
+		slices.SortStableFunc(pools, func(a, b study.PoolOdds) int { return cmp.Compare(b.NoTrade, a.NoTrade) })
+	}
+	tw := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	fmt.Fprint(tw, "Pool\tChance of no trade\tMean trades\tShare of the efficient welfare\n")
+	for _, p := range pools[:min(len(pools), cli.ShownPools)] {
+		fmt.Fprintf(tw, "%s\t%s\t%.2f\t%s\n", cli.Safe(p.Pool), cli.Percent(p.NoTrade), p.MeanTrades(), cli.Percent(p.WelfareShare))
+	}
+	if more := len(pools) - cli.ShownPools; more > 0 {
+		fmt.Fprintf(tw, "and %d more, where a trade is no less likely; --json gives them all\n", more)
+	}
+	fmt.Fprintln(tw, "\n--pool NAME shows the prices of one pool.")
+	return tw.Flush()
+}

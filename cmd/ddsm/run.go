@@ -65,7 +65,7 @@ func (f *runFlags) run(cmd *cobra.Command) error {
 			return err
 		}
 		if !f.json {
-			tally.Add(outcome)
+			tally.Add(outcome.ByPool()[0])
 		} else if err := progress.Aside(out, func() error { return cli.JSON(out, outcome) }); err != nil {
 			return err
 		}
@@ -82,6 +82,9 @@ func (f *runFlags) run(cmd *cobra.Command) error {
 	if err := printOdds(out, s.Odds(), "Share of draws"); err != nil {
 		return err
 	}
+	if len(outcome.Pools) > 0 {
+		return printPools(out, s.OddsByPool())
+	}
 	return printPairs(out, terms, tally.Pairs(), "Share of draws")
 }
 
@@ -94,7 +97,7 @@ func (f *runFlags) draw(cmd *cobra.Command, s *study.Study, progress *cli.Progre
 	}
 	return s.DrawSecure(cmd.Context(), f.nodes, func(p secure.Progress) {
 		if f.draws == 1 {
-			progress.Describe(fmt.Sprintf("%v: %d rounds, %s sent", p.Phase, p.Cost.Rounds, cli.Bytes(p.Cost.BytesSent)))
+			progress.Describe(fmt.Sprintf("%v: %d rounds, %s sent", p.Stage(), p.Cost.Rounds, cli.Bytes(p.Cost.BytesSent)))
 		}
 	})
 }

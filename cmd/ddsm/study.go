@@ -13,17 +13,18 @@ import (
 
 // studyFlags are those that run and law share.
 type studyFlags struct {
-	terms, market string
-	seed          uint64
-	beacon        []byte
-	json          bool
-	tables        cli.TableFlags
+	terms, market, pool string
+	seed                uint64
+	beacon              []byte
+	json                bool
+	tables              cli.TableFlags
 }
 
 func (s *studyFlags) register(cmd *cobra.Command, jsonHelp string) {
 	f := cmd.Flags()
 	f.StringVar(&s.terms, "terms", "", "the terms, a TOML `file` (required)")
 	f.StringVar(&s.market, "market", "", "the participants and their prices, a CSV, xlsx or GeoJSON `file` (required)")
+	f.StringVar(&s.pool, "pool", "", "take only the pool of this `name`, as a market of its own")
 	f.Uint64Var(&s.seed, "seed", 0, "the same seed gives the same result (default: a random one)")
 	f.BytesHexVar(&s.beacon, "beacon", nil, "with grouping = \"random\", take the groups from this beacon, in `hex`")
 	f.BoolVar(&s.json, "json", false, jsonHelp)
@@ -40,6 +41,9 @@ func (s *studyFlags) open(cmd *cobra.Command) (*study.Study, market.Terms, error
 		return nil, market.Terms{}, errors.New(`--beacon has no effect unless the terms say grouping = "random"`)
 	}
 	m, err := s.tables.Reader(cmd).Market(file, s.market)
+	if err == nil && s.pool != "" {
+		m, err = m.Only(s.pool)
+	}
 	if err != nil {
 		return nil, market.Terms{}, err
 	}
@@ -47,5 +51,5 @@ func (s *studyFlags) open(cmd *cobra.Command) (*study.Study, market.Terms, error
 	if cmd.Flags().Changed("seed") {
 		options.Seed = &s.seed
 	}
-	return study.New(m, options), file.Terms, nil
+	return study.New(m, options), m.Terms, nil
 }

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"crypto/sha256"
 	"errors"
+	"maps"
 	"slices"
 
 	"auctioneer/ddsm"
@@ -28,6 +29,29 @@ type Rosters []*Roster
 
 // Named reports whether the auction has pools.
 func (rs Rosters) Named() bool { return rs[0].Pool != "" }
+
+// Plans are those of the pools.
+func (rs Rosters) Plans() []*ddsm.Plan {
+	plans := make([]*ddsm.Plan, len(rs))
+	for i, r := range rs {
+		plans[i] = r.Plan
+	}
+	return plans
+}
+
+// Selector is the one that runs. If the pools differ in that, it is the one in the terms.
+func (rs Rosters) Selector() ddsm.Selector {
+	running := map[ddsm.Selector]bool{}
+	for _, r := range rs {
+		if r.Plan.MostTrades() > 0 {
+			running[r.Plan.Selector] = true
+		}
+	}
+	if len(running) == 1 {
+		return slices.Collect(maps.Keys(running))[0]
+	}
+	return rs[0].listing.Terms.Selector
+}
 
 // Rosters groups the participants i with standing[i]; nil stands for everyone.
 // The listing must be valid.

@@ -19,11 +19,12 @@ const CoverVersion = 1
 type CoverSeed [32]byte
 
 // CoverScope names all that fixes the opened bytes. Every attempt has the same.
-func CoverScope(announcement, envelopes Digest, plan *ddsm.Plan) Digest {
+// Each pool has its own stretch of the opened bytes, and so of the cover.
+func CoverScope(announcement, envelopes Digest, plans ...*ddsm.Plan) Digest {
 	return Sum("cover", struct {
 		Version                       int
 		Announcement, Envelopes, Plan Digest
-	}{CoverVersion, announcement, envelopes, planDigest(plan)})
+	}{CoverVersion, announcement, envelopes, PlanDigest(plans...)})
 }
 
 // NewCoverSeed derives a share key's seed as its coins are derived. No roster has a

@@ -33,15 +33,16 @@ type Proof struct {
 	Certificate  Hex          `json:"certificate"` // the threshold signature of [Outcome.Digest]
 }
 
-// NewOutcome lays out the result of a roster of the listing. The caller fills
-// in the proof.
+// NewOutcome is [OutcomeOf] for the public winners of an auction without pools.
 func NewOutcome(listing *market.Listing, roster *market.Roster, result ddsm.Outcome, recoveredWithout string) *Outcome {
-	return newOutcome(listing, roster, roster.Outcome(result), recoveredWithout)
+	return OutcomeOf(listing, market.Rosters{roster}, roster.Outcome(result), recoveredWithout)
 }
 
-func newOutcome(listing *market.Listing, roster *market.Roster, result market.Outcome, recoveredWithout string) *Outcome {
+// OutcomeOf lays out the result of the listing's rosters. The caller fills in the proof,
+// and any private part.
+func OutcomeOf(listing *market.Listing, rosters market.Rosters, result market.Outcome, recoveredWithout string) *Outcome {
 	o := &Outcome{
-		Outcome: result, Engine: listing.Terms.Engine, Selector: roster.Plan.Selector,
+		Outcome: result, Engine: listing.Terms.Engine, Selector: rosters.Selector(),
 		RecoveredWithout: recoveredWithout, Terms: listing.Terms,
 	}
 	if recoveredWithout != "" {
@@ -49,7 +50,10 @@ func newOutcome(listing *market.Listing, roster *market.Roster, result market.Ou
 		o.Notes = append(o.Notes, fmt.Sprintf(`Node %s was lost. At both their operators' request the other two finished on the "lattice" `+
 			`engine, with the same coins. That engine trusts them to follow the protocol.`, recoveredWithout))
 	}
-	standing := slices.Concat(roster.Sellers, roster.Buyers)
+	var standing []int
+	for _, r := range rosters {
+		standing = append(standing, r.Entries()...)
+	}
 	slices.Sort(standing)
 	o.Roster = make([]market.Participant, len(standing))
 	for i, p := range standing {
@@ -67,8 +71,8 @@ func newOutcome(listing *market.Listing, roster *market.Roster, result market.Ou
 
 // MaxOutcomeBytes bounds the encoded outcome of the auction that p proposes.
 // An id appears up to three times in it, and a trade adds an amount and keys.
-// Private records take less than the trades would.
-func (p Proposal) MaxOutcomeBytes() int { return 4*p.ListingBytes + 1<<16 }
+// Private records take less than the trades would. A pool adds four amounts and keys.
+func (p Proposal) MaxOutcomeBytes() int { return 4*p.ListingBytes + 256*p.Pools + 1<<16 }
 
 // Digest is what the certificate signs.
 func (o Outcome) Digest() Digest {
@@ -110,14 +114,33 @@ func (o *Outcome) Verify(c Cluster) error {
 			return fmt.Errorf("the outcome's roster: %w", err)
 		}
 	}
-	roster, err := listing.Roster(nil, o.Proof.Beacon)
+	rosters, err := listing.Rosters(nil, o.Proof.Beacon)
 	if err != nil {
 		return err
 	}
-	if !slices.EqualFunc(roster.GroupIDs(), o.Groups, slices.Equal) {
+	if !o.groupedAs(rosters) {
 		return errors.New("the groups do not follow from the roster and the beacon")
 	}
-	return o.checkPrivatePart(c, roster)
+	return o.checkPrivatePart(c, rosters)
+}
+
+// groupedAs reports whether o has these pools, with their groups. The rosters lack the pools in
+// which nobody has bid, and those must have no groups.
+func (o *Outcome) groupedAs(rosters market.Rosters) bool {
+	if len(o.Roster) == 0 {
+		rosters = nil
+	}
+	pools := o.ByPool()
+	for i, pool := range pools {
+		var groups [][]string
+		if len(rosters) > 0 && rosters[0].Pool == pool.Pool {
+			groups, rosters = rosters[0].GroupIDs(), rosters[1:]
+		}
+		if i > 0 && pools[i-1].Pool >= pool.Pool || !slices.EqualFunc(groups, pool.Groups, slices.Equal) {
+			return false
+		}
+	}
+	return len(rosters) == 0
 }
 
 // RosterIDs is the ids on the roster.
@@ -137,8 +160,17 @@ func DecodeOutcome(encoded []byte) (*Outcome, error) {
 		return nil, err
 	}
 	o.Cost = nil // no certificate covers it
-	if o.Private != nil && len(o.Trades) == 0 {
-		o.Trades = nil // which the encoding writes as an empty list
+	// The encoding writes null as an empty list.
+	if (o.Private != nil || len(o.Pools) > 0) && len(o.Trades) == 0 {
+		o.Trades = nil
+	}
+	if len(o.Pools) > 0 && len(o.Groups) == 0 {
+		o.Groups = nil
+	}
+	for i, pool := range o.Pools {
+		if o.Private != nil && len(pool.Trades) == 0 {
+			o.Pools[i].Trades = nil
+		}
 	}
 	return &o, nil
 }

@@ -22,8 +22,8 @@ func ParseOutcome(data []byte) (*Outcome, error) {
 	var o Outcome
 	err := json.Unmarshal(data, &o)
 	switch {
-	case o.Version != 0 && o.Version != market.OutcomeVersion && o.Version != market.PrivateOutcomeVersion:
-		return nil, fmt.Errorf("the outcome has version %d, and this program reads versions %d and %d: upgrade this program", o.Version, market.OutcomeVersion, market.PrivateOutcomeVersion)
+	case o.Version < 0 || o.Version > market.PrivatePoolsOutcomeVersion:
+		return nil, fmt.Errorf("the outcome has version %d, and this program reads versions %d to %d: upgrade this program", o.Version, market.OutcomeVersion, market.PrivatePoolsOutcomeVersion)
 	case err != nil:
 		return nil, fmt.Errorf("not an outcome: %w", err)
 	case len(o.Proof.Certificate) == 0:
@@ -35,13 +35,20 @@ func ParseOutcome(data []byte) (*Outcome, error) {
 	}
 	ours, _ := fingerprint(json.NewDecoder(bytes.NewReader(written)))
 	theirs, err := fingerprint(json.NewDecoder(bytes.NewReader(data)))
-	if err != nil || ours != theirs || o.Groups == nil || o.Trades == nil && o.Private == nil || o.Roster == nil {
+	if err != nil || ours != theirs || o.misplacesNull() {
 		return nil, errors.New("the outcome was changed: a field is added, missing, repeated or respelt; if a later release wrote it, upgrade this program")
 	}
 	if err := o.checkDisclosure(); err != nil {
 		return nil, err
 	}
 	return &o, nil
+}
+
+// misplacesNull reports whether o has null for an empty list, or the reverse. The
+// certificate cannot tell them apart.
+func (o *Outcome) misplacesNull() bool {
+	return o.Roster == nil || len(o.Pools) > 0 && (o.Groups != nil || o.Trades != nil) ||
+		slices.ContainsFunc(o.ByPool(), func(p market.PoolOutcome) bool { return p.Groups == nil || p.Trades == nil && o.Private == nil })
 }
 
 // fingerprint hashes the next JSON value, whatever the order of its keys.

@@ -20,38 +20,54 @@ type Win struct {
 	Sharers, Rank int
 }
 
-// A reading is a copy of a private outcome's records, for one reader to take its pad off.
+// A reading is a copy of one pool's private records, for one reader to take its pad off.
 type reading struct {
 	*private.Layout
 	*private.Padder
+	pool            market.PoolOutcome
 	records         []byte
 	sellers, buyers []market.Participant
 }
 
-func (o *Outcome) newReading() (*reading, error) {
-	r, index := &reading{records: slices.Clone(o.Private.Records)}, map[string]int{}
+// readings are those of the pools that have records.
+func (o *Outcome) readings() (readings []*reading, _ error) {
+	byPool, index := map[string]*reading{}, make(map[string]int, len(o.Roster))
+	for _, pool := range o.ByPool() {
+		byPool[pool.Pool] = &reading{pool: pool}
+	}
 	for _, p := range o.Roster {
-		if p.Role == market.Seller {
+		switch r := byPool[p.Pool]; {
+		case r == nil:
+			return nil, errPrivateSize
+		case p.Role == market.Seller:
 			r.sellers = append(r.sellers, p)
-		} else {
+		default:
 			index[p.ID], r.buyers = len(r.buyers), append(r.buyers, p)
 		}
 	}
-	groups := make([][]int, len(o.Groups))
-	for g, ids := range o.Groups {
-		for _, id := range ids {
-			groups[g] = append(groups[g], index[id])
+	records, draw := slices.Clone(o.Private.Records), o.Private.Draw(o.Proof.Announcement, o.Proof.Envelopes)
+	for _, pool := range o.ByPool() {
+		r, groups := byPool[pool.Pool], make([][]int, len(pool.Groups))
+		for g, ids := range pool.Groups {
+			for _, id := range ids {
+				groups[g] = append(groups[g], index[id])
+			}
+		}
+		if r.Layout = private.NewLayout(o.Terms.Split, len(r.sellers), groups); r.Buyers != len(r.buyers) || r.Bytes() > len(records) {
+			return nil, errPrivateSize
+		}
+		if r.records, records = records[:r.Bytes()], records[r.Bytes():]; !r.Empty() {
+			r.Padder, readings = r.Layout.Padder(InPool(draw, pool.Pool), r.records), append(readings, r)
 		}
 	}
-	if r.Layout = private.NewLayout(o.Terms.Split, len(r.sellers), groups); r.Buyers != len(r.buyers) || r.Bytes() != len(r.records) {
+	if len(records) > 0 {
 		return nil, errPrivateSize
 	}
-	r.Padder = r.Layout.Padder(o.Private.Draw(o.Proof.Announcement, o.Proof.Envelopes), r.records)
-	return r, nil
+	return readings, nil
 }
 
-// ReadTrades lists the trades of a verified outcome, each with its buyers in the order
-// of their ranks. Public trades need no key.
+// ReadTrades lists the trades of a verified outcome, pool by pool, each with its buyers in
+// the order of their ranks. Public trades need no key.
 func (o *Outcome) ReadTrades(organiser ed25519.PrivateKey) ([]market.Trade, error) {
 	if o.Private == nil {
 		return o.Ranked(), nil
@@ -59,7 +75,7 @@ func (o *Outcome) ReadTrades(organiser ed25519.PrivateKey) ([]market.Trade, erro
 	if organiser == nil {
 		return nil, ErrNotReader
 	}
-	r, err := o.newReading()
+	readings, err := o.readings()
 	if err != nil {
 		return nil, err
 	}
@@ -68,19 +84,33 @@ func (o *Outcome) ReadTrades(organiser ed25519.PrivateKey) ([]market.Trade, erro
 		if seed.Hash(o.Private.SeedScope, j) != hash {
 			return nil, ErrNotReader
 		}
-		r.Organiser(KeyOf(organiser), j, seed)
+		for _, r := range readings {
+			r.Organiser(KeyOf(organiser), j, seed)
+		}
 	}
+	trades := []market.Trade{}
+	for _, r := range readings {
+		found, err := r.trades(o.Terms)
+		if err != nil {
+			return nil, err
+		}
+		trades = append(trades, found...)
+	}
+	return trades, nil
+}
+
+func (r *reading) trades(terms market.Terms) ([]market.Trade, error) {
 	found, err := r.Trades(r.records)
 	if err != nil || len(found) == 0 {
-		return []market.Trade{}, err
+		return nil, err
 	}
-	price, err := o.GroupTicks()
+	prices, err := r.pool.Prices(terms)
 	if err != nil {
 		return nil, err
 	}
 	trades := make([]market.Trade, len(found))
 	for i, t := range found {
-		trades[i] = market.Trade{Seller: r.sellers[t.Seller].ID, EachPays: o.Terms.EachPays(price, len(t.Buyers))}
+		trades[i] = market.Trade{Seller: r.sellers[t.Seller].ID, EachPays: terms.EachPays(prices.Group, len(t.Buyers))}
 		for _, buyer := range t.Buyers {
 			trades[i].Buyers = append(trades[i].Buyers, r.buyers[buyer].ID)
 		}
@@ -102,24 +132,32 @@ func (o *Outcome) ReadWins(bidder ed25519.PrivateKey) (map[string]Win, error) {
 	if o.Private == nil {
 		return o.PublicWins(key), nil
 	}
-	r, err := o.newReading()
-	if err != nil || r.Empty() {
+	readings, err := o.readings()
+	if err != nil {
 		return nil, err
 	}
+	seeds, wins := make([]private.Seed, len(o.Private.OrganiserSeeds)), map[string]Win{}
+	for j := range seeds {
+		seeds[j] = private.SeedOf(bidder, private.Bidder, o.Proof.Announcement, j)
+	}
+	for _, r := range readings {
+		if err := r.addWins(wins, key, seeds); err != nil {
+			return nil, err
+		}
+	}
+	return wins, nil
+}
+
+func (r *reading) addWins(wins map[string]Win, key market.Key, seeds []private.Seed) error {
 	var entries []int
 	for entry, p := range slices.Concat(r.sellers, r.buyers) {
 		if p.Key == key {
 			entries = append(entries, entry)
 		}
 	}
-	for j := range o.Private.OrganiserSeeds {
-		r.Bidder(key, j, private.SeedOf(bidder, private.Bidder, o.Proof.Announcement, j), entries)
+	for j, seed := range seeds {
+		r.Bidder(key, j, seed, entries)
 	}
-	return r.wins(key)
-}
-
-func (r *reading) wins(key market.Key) (map[string]Win, error) {
-	wins := map[string]Win{}
 	for seller, p := range r.sellers {
 		if p.Key == key && r.Sold(r.records, seller) {
 			wins[p.ID] = Win{Channel: p.ID}
@@ -132,14 +170,14 @@ func (r *reading) wins(key market.Key) (map[string]Win, error) {
 			}
 			bought, err := r.Bought(r.records, group, buyer)
 			if err != nil {
-				return nil, err
+				return err
 			}
 			if bought.Sharers > 0 {
 				wins[r.buyers[buyer].ID] = Win{r.sellers[bought.Seller].ID, bought.Sharers, bought.Place}
 			}
 		}
 	}
-	return wins, nil
+	return nil
 }
 
 // PublicWins is [Outcome.ReadWins] where the trades are public, which takes no secret.

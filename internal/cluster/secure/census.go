@@ -2,7 +2,6 @@ package secure
 
 import (
 	"auctioneer/ddsm"
-	"auctioneer/internal/market/private"
 	"auctioneer/mpc"
 	"auctioneer/mpc/auction"
 )
@@ -13,14 +12,17 @@ type census struct {
 	terms int64 // in MatMul
 }
 
-// count measures a plan's circuit on the lattice engine. Its shape does not depend on its input.
-func count(plan *ddsm.Plan, secret bool) (c census, _ error) {
-	zeros, in := make([]uint32, plan.Sellers+plan.Buyers), Shares{Private: secret}
-	in.Input = auction.Input{Masked: zeros, A: auction.Part{Pads: zeros, Coins: make([]byte, CoinBytes(plan, secret))}, Thrifty: true}
-	if secret {
-		in.PadA = make([]byte, private.LayoutOf(plan).Bytes())
+// count measures the plans' circuit on the lattice engine. Its shape does not depend on its input.
+func count(plans []*ddsm.Plan, secret bool) (c census, _ error) {
+	in := Shares{Pools: make([]Pool, len(plans)), Private: secret}
+	for i, plan := range plans {
+		zeros := make([]uint32, plan.Sellers+plan.Buyers)
+		in.Pools[i] = Pool{plan, PrivateInput{
+			Input: auction.Input{Masked: zeros, A: auction.Part{Pads: zeros, Coins: make([]byte, CoinBytes(plan, secret))}},
+			PadA:  make([]byte, resultBytes(plan, secret)),
+		}}
 	}
-	err := compute(&c, plan, in, nil)
+	_, err := compute(&c, in, true, func(auction.Phase, int) {})
 	return c, err
 }
 

@@ -38,23 +38,33 @@ type PrivateOutcome struct {
 
 // RunPrivate is [Run] for an auction whose winners stay secret.
 func RunPrivate(name market.Engine, link mpc.Link, plan *ddsm.Plan, in PrivateInput, watch func(Progress)) (PrivateOutcome, mpc.Cost, error) {
-	opened, cost, err := Open(name, link, plan, Shares{PrivateInput: in, Private: true}, watch)
+	shares := Shares{Pools: []Pool{{plan, in}}, Private: true}
+	opened, cost, err := Open(name, link, shares, watch)
 	if err != nil {
 		return PrivateOutcome{}, cost, err
 	}
-	return ReadPrivate(plan, opened), cost, nil
+	return ReadPrivate(shares.Plans(), opened)[0], cost, nil
 }
 
 // ComputePrivate is the circuit of [RunPrivate], on an engine of the caller's.
 func ComputePrivate(engine mpc.Engine, plan *ddsm.Plan, in PrivateInput, watch func(auction.Phase)) (PrivateOutcome, error) {
-	coins, size := PrivateCoinBytes(plan), private.LayoutOf(plan).Bytes()
-	fits := func(part auction.Part, pad []byte) bool { return len(part.Coins) >= coins && len(pad) == size }
-	if !fits(in.A, in.PadA) || len(in.B.Coins)+len(in.PadB) > 0 && !fits(in.B, in.PadB) {
-		return PrivateOutcome{}, fmt.Errorf("the input does not fit the plan, which takes %d bytes of coins and %d of pads", coins, size)
-	}
-	prices, opened, err := auction.RunCovered(engine, plan, in.Input, newRecorder(plan, in), watch)
+	shares := Shares{Pools: []Pool{{plan, in}}, Private: true}
+	opened, err := compute(engine, shares, in.Thrifty, func(phase auction.Phase, _ int) {
+		if watch != nil {
+			watch(phase)
+		}
+	})
 	if err != nil {
 		return PrivateOutcome{}, err
 	}
-	return PrivateOutcome{prices, pack(opened)}, nil
+	return ReadPrivate(shares.Plans(), opened)[0], nil
+}
+
+func (in Pool) checkPrivate() error {
+	coins, size := PrivateCoinBytes(in.Plan), private.LayoutOf(in.Plan).Bytes()
+	fits := func(part auction.Part, pad []byte) bool { return len(part.Coins) >= coins && len(pad) == size }
+	if !fits(in.A, in.PadA) || len(in.B.Coins)+len(in.PadB) > 0 && !fits(in.B, in.PadB) {
+		return fmt.Errorf("the input does not fit the plan, which takes %d bytes of coins and %d of pads", coins, size)
+	}
+	return nil
 }

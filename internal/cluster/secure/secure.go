@@ -25,67 +25,120 @@ type Progress struct {
 	Cost  mpc.Cost // so far
 	// TotalAnds is what Cost.Ands will come to, or 0 if that is not known.
 	TotalAnds int64
+	// Pools are computed in waves, each of which goes through the phases.
+	PoolsDone, Pools int
+}
+
+// Stage is the phase in words, and how many pools are done if there are several.
+func (p Progress) Stage() string {
+	if p.Pools > 1 && p.PoolsDone < p.Pools {
+		return fmt.Sprintf("%s, with %d of %d pools done", p.Phase, p.PoolsDone, p.Pools)
+	}
+	return string(p.Phase)
+}
+
+// Percent is how much of the run is done, if that is known.
+func (p Progress) Percent() (_ int64, known bool) {
+	if p.TotalAnds > 0 {
+		return 100 * p.Cost.Ands / p.TotalAnds, true
+	}
+	return int64(100 * p.PoolsDone / max(p.Pools, 1)), p.Pools > 1
 }
 
 // Shares are all that one party brings to a run.
 type Shares struct {
-	PrivateInput // with no pads unless Private is set
-	Private      bool
+	Pools   []Pool
+	Private bool
 	// CoverA and CoverB are the components of a secret that is added to all that is
 	// opened. Both are empty, or have [OpenedBytes].
 	CoverA, CoverB []byte
 }
 
+// A Pool is one party's share of one market. No two pools may share a coin or a pad.
+type Pool struct {
+	Plan         *ddsm.Plan
+	PrivateInput // with no pads under public results
+}
+
+// Plans are those of the pools.
+func (in Shares) Plans() []*ddsm.Plan {
+	plans := make([]*ddsm.Plan, len(in.Pools))
+	for i, pool := range in.Pools {
+		plans[i] = pool.Plan
+	}
+	return plans
+}
+
 // Open runs the circuit as one party, and returns the bytes that it opens. It tells
 // watch, which may be nil, when each phase starts, and again every few seconds while
 // the phase lasts.
-func Open(name market.Engine, link mpc.Link, plan *ddsm.Plan, in Shares, watch func(Progress)) ([]byte, mpc.Cost, error) {
-	if plan.MostTrades() == 0 {
+func Open(name market.Engine, link mpc.Link, in Shares, watch func(Progress)) ([]byte, mpc.Cost, error) {
+	if OpenedBytes(in.Plans(), in.Private) == 0 {
 		return nil, mpc.Cost{}, nil
 	}
-	size := OpenedBytes(plan, in.Private)
+	r := &run{meter: &mpc.Meter{Link: link}, watch: watch, progress: Progress{Pools: len(in.Pools)}}
+	r.enter(Preparing, 0)
+	if err := r.start(name, func() (census, error) { return count(in.Plans(), in.Private) }); err != nil {
+		return nil, r.meter.Cost, err
+	}
+	opened, err := compute(r, in, name == market.Lattice, r.enter)
+	return opened, r.meter.Cost, err
+}
+
+// compute clears every pool, and only then opens anything. It tells watch how many pools are done.
+func compute(engine mpc.Engine, in Shares, thrifty bool, watch func(auction.Phase, int)) (opened []byte, _ error) {
+	size := OpenedBytes(in.Plans(), in.Private)
 	if len(in.CoverA) != len(in.CoverB) || len(in.CoverA) != 0 && len(in.CoverA) != size {
-		return nil, mpc.Cost{}, fmt.Errorf("the cover does not fit the plan, which opens %d bytes", size)
+		return nil, fmt.Errorf("the cover does not fit the plans, which open %d bytes", size)
 	}
-	r := &run{meter: &mpc.Meter{Link: link}, watch: watch, cover: mpc.FromBytes(8*size, in.CoverA, in.CoverB)}
-	r.enter(Preparing)
-	in.Thrifty = name == market.Lattice
-	err := r.start(name, func() (census, error) { return count(plan, in.Private) })
-	if err == nil {
-		err = compute(r, plan, in, r.enter)
+	markets := make([]auction.Market, len(in.Pools))
+	for i, pool := range in.Pools {
+		markets[i] = auction.Market{Plan: pool.Plan, Input: pool.Input}
+		markets[i].Input.Thrifty = thrifty
+		if in.Private {
+			if err := pool.checkPrivate(); err != nil {
+				return nil, err
+			}
+			markets[i].Cover = newRecorder(pool.Plan, pool.PrivateInput)
+		}
 	}
-	return r.opened, r.meter.Cost, err
+	outputs, err := auction.Compute(engine, markets, watch)
+	if err != nil || size == 0 {
+		return nil, err
+	}
+	prices, results := make([]mpc.Bits, len(outputs)), make([]mpc.Bits, len(outputs))
+	for i, output := range outputs {
+		prices[i], results[i] = output.Prices, output.Flags
+	}
+	cover, phases := mpc.FromBytes(8*size, in.CoverA, in.CoverB), []auction.Phase{auction.OpeningPrices, auction.OpeningWinners}
+	for i, x := range []mpc.Bits{join(prices), join(results)} {
+		watch(phases[i], len(outputs))
+		lanes, err := engine.Open(x.Xor(cover.Slice(8*len(opened), 8*len(opened)+x.Len())))
+		if err != nil {
+			return nil, err
+		}
+		opened = append(opened, pack(lanes)...)
+	}
+	return opened, nil
 }
 
-// compute leaves it to the engine to keep what is opened.
-func compute(engine mpc.Engine, plan *ddsm.Plan, in Shares, watch func(auction.Phase)) (err error) {
-	if in.Private {
-		_, err = ComputePrivate(engine, plan, in.PrivateInput, watch)
-	} else {
-		_, err = auction.Run(engine, plan, in.Input, watch)
-	}
-	return err
-}
-
-// Run is [Open] and [Read], for a public auction with no cover.
+// Run is [Open] and [Read], for one public market with no cover.
 func Run(name market.Engine, link mpc.Link, plan *ddsm.Plan, in auction.Input, watch func(Progress)) (ddsm.Outcome, mpc.Cost, error) {
-	opened, cost, err := Open(name, link, plan, Shares{PrivateInput: PrivateInput{Input: in}}, watch)
+	shares := Shares{Pools: []Pool{{plan, PrivateInput{Input: in}}}}
+	opened, cost, err := Open(name, link, shares, watch)
 	if err != nil {
 		return ddsm.Outcome{}, cost, err
 	}
-	return Read(plan, opened), cost, nil
+	return Read(shares.Plans(), opened)[0], cost, nil
 }
 
-// A run is an engine that counts its products, reports progress, and covers what it opens.
+// A run is an engine that counts its products, and reports progress.
 type run struct {
 	mpc.Engine
 	meter    *mpc.Meter
 	watch    func(Progress)
-	phase    auction.Phase
-	total    int64
+	progress Progress
 	reported time.Time
-	cover    mpc.Bits
-	opened   []byte // each opening starts at a whole byte
 }
 
 func (r *run) start(name market.Engine, count func() (census, error)) (err error) {
@@ -95,7 +148,7 @@ func (r *run) start(name market.Engine, count func() (census, error)) (err error
 	case market.Lattice:
 		var size census
 		if size, err = count(); err == nil {
-			r.total = size.ands + size.terms
+			r.progress.TotalAnds = size.ands + size.terms
 			r.Engine, err = lattice.New(r.meter, size.ands)
 		}
 	default:
@@ -104,17 +157,17 @@ func (r *run) start(name market.Engine, count func() (census, error)) (err error
 	return err
 }
 
-func (r *run) enter(phase auction.Phase) {
-	r.phase, r.reported = phase, time.Now()
+func (r *run) enter(phase auction.Phase, poolsDone int) {
+	r.progress.Phase, r.progress.PoolsDone, r.progress.Cost, r.reported = phase, poolsDone, r.meter.Cost, time.Now()
 	if r.watch != nil {
-		r.watch(Progress{phase, r.meter.Cost, r.total})
+		r.watch(r.progress)
 	}
 }
 
 func (r *run) add(ands int64) {
 	r.meter.Cost.Ands += ands
 	if time.Since(r.reported) >= reportEvery {
-		r.enter(r.phase)
+		r.enter(r.progress.Phase, r.progress.PoolsDone)
 	}
 }
 
@@ -126,13 +179,6 @@ func (r *run) And(x, y mpc.Bits) (mpc.Bits, error) {
 func (r *run) MatMul(blocks []mpc.Block) ([]mpc.Bits, error) {
 	defer r.add(terms(blocks))
 	return r.Engine.MatMul(blocks)
-}
-
-func (r *run) Open(x mpc.Bits) ([]bool, error) {
-	from := 8 * len(r.opened)
-	lanes, err := r.Engine.Open(x.Xor(r.cover.Slice(from, from+x.Len())))
-	r.opened = append(r.opened, pack(lanes)...)
-	return lanes, err
 }
 
 func terms(blocks []mpc.Block) int64 {

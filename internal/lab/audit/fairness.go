@@ -8,6 +8,7 @@ import (
 	"slices"
 	"time"
 
+	"auctioneer/ddsm"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/secure"
 	"auctioneer/internal/cluster/store"
@@ -199,7 +200,7 @@ func readable(m *market.Market, keys []*seal.Key, covered *protocol.CoveredOutco
 	scope, opened := protocol.CoverScope(covered.Announcement, covered.Envelopes, roster.Plan), slices.Clone(covered.Bytes)
 	protocol.NewCoverSeed(keys[member], scope).AddTo(opened)
 	protocol.NewCoverSeed(keys[(member+1)%nodes], scope).AddTo(opened)
-	guess := secure.Read(roster.Plan, opened).Prices
+	guess := secure.Read([]*ddsm.Plan{roster.Plan}, opened)[0].Prices
 	protocol.NewCoverSeed(keys[(member+2)%nodes], scope).AddTo(opened)
-	return guess == secure.Read(roster.Plan, opened).Prices, nil
+	return guess == secure.Read([]*ddsm.Plan{roster.Plan}, opened)[0].Prices, nil
 }

@@ -6,9 +6,11 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"math"
 	"time"
 
 	"auctioneer/ddsm"
+	"auctioneer/internal/lab/loopback"
 	"auctioneer/internal/market"
 )
 
@@ -19,6 +21,8 @@ type Case struct {
 	Nodes    int           `json:"nodes"`
 	Buyers   int           `json:"buyers"`
 	Sellers  int           `json:"sellers"`
+	// Pools, unless 0, is how many pools have that many buyers and sellers. Their prices are in cents.
+	Pools int `json:"pools,omitempty"`
 	// Finer multiplies the paper's price ranges by 2^Finer.
 	Finer     int           `json:"finer"`
 	RoundTrip time.Duration `json:"round_trip_ns"` // added between nodes
@@ -33,6 +37,9 @@ type Case struct {
 
 // Paper is the paper's auction on the default engine.
 var Paper = Case{Engine: market.Replicated, Selector: ddsm.Levels, Nodes: 3, Buyers: 800, Sellers: 200, Runs: 5}
+
+// poolsMaxPrice is 100,000 in cents.
+const poolsMaxPrice = 10_000_000
 
 // maxFiner keeps the highest quote inside 32 bits.
 const maxFiner = 25
@@ -52,6 +59,7 @@ func Suite() []Case {
 		func(c *Case) { c.Rules = SingleWilling },
 		func(c *Case) { c.Rules, c.RoundTrip, c.Runs = Recommended, 50*time.Millisecond, 1 },
 		func(c *Case) { c.Rules, c.Runs, c.ColdOnly = Welfare, 1, true },
+		func(c *Case) { c.Rules, c.Pools, c.Buyers, c.Sellers, c.Runs = Recommended, 3233, 30, 7, 1 },
 		func(c *Case) { c.Disclosure = market.Private },
 		func(c *Case) { c.Disclosure, c.Buyers, c.Sellers, c.Runs = market.Private, 80_000, 20_000, 1 },
 		func(c *Case) { c.Disclosure, c.Rules = market.Private, SingleWilling },
@@ -66,6 +74,9 @@ func Suite() []Case {
 
 func (c Case) String() string {
 	s := fmt.Sprintf("%s/%s, %d+%d", c.Engine, c.Selector, c.Buyers, c.Sellers)
+	if c.Pools > 0 {
+		s += fmt.Sprintf(" in each of %d pools", c.Pools)
+	}
 	if c.Nodes != Paper.Nodes {
 		s += fmt.Sprintf(", %d nodes", c.Nodes)
 	}
@@ -87,6 +98,9 @@ func (c Case) String() string {
 func (c Case) market(run int) (*market.Market, error) {
 	terms := market.PaperTerms(fmt.Sprint("bench-", run))
 	terms.Engine, terms.Selector = c.Engine, c.Selector
+	if c.Pools > 0 {
+		terms.Tick, terms.MaxBid, terms.MaxQuote = ddsm.One/100, poolsMaxPrice, poolsMaxPrice
+	}
 	terms.MaxBid, terms.MaxQuote = terms.MaxBid<<c.Finer, terms.MaxQuote<<c.Finer
 	if string(c.Disclosure) != market.Public.String() {
 		terms.Disclosure = c.Disclosure
@@ -94,7 +108,11 @@ func (c Case) market(run int) (*market.Market, error) {
 	if err := c.Rules.apply(&terms); err != nil {
 		return nil, err
 	}
-	return market.Generate(terms, c.Buyers, c.Sellers, 1)
+	m, err := market.GeneratePools(terms, c.Pools, c.Buyers, c.Sellers, 1)
+	if err == nil {
+		loopback.ShareKeys(m.Participants)
+	}
+	return m, err
 }
 
 func (c Case) validate() error {
@@ -103,6 +121,8 @@ func (c Case) validate() error {
 		return errors.New("a benchmark needs at least one buyer, one seller and one run")
 	case c.Finer < 0 || c.Finer > maxFiner:
 		return fmt.Errorf("prices can be from 2^0 to 2^%d times finer, not 2^%d", maxFiner, c.Finer)
+	case c.Pools > 0 && poolsMaxPrice<<c.Finer > math.MaxUint32:
+		return errors.New("the pools' prices are in cents already, and would not fit 32 bits: lower --finer")
 	case c.RoundTrip < 0:
 		return errors.New("the round trip cannot be negative")
 	}

@@ -45,7 +45,7 @@ func Run(ctx context.Context, start Starter, c Case, rival Rival, counted func()
 }
 
 // Bids is how many bids [Run] places.
-func (c Case) Bids() int { return c.Runs * c.auctions() * (c.Buyers + c.Sellers) }
+func (c Case) Bids() int { return c.Runs * c.auctions() * max(c.Pools, 1) * (c.Buyers + c.Sellers) }
 
 // auctions is how many each cluster clears.
 func (c Case) auctions() int {

@@ -62,7 +62,7 @@ func Demo(ctx context.Context, m *market.Market, options DemoOptions) (r DemoRes
 	}
 	listing := m.Listing
 	listing.Participants, listing.Terms.ClosesAt = slices.Clone(m.Participants), 0
-	shareKeys(listing.Participants)
+	ShareKeys(listing.Participants)
 
 	enter(Starting)
 	c, err := Start(ctx, Options{
@@ -111,14 +111,19 @@ func Demo(ctx context.Context, m *market.Market, options DemoOptions) (r DemoRes
 
 var oneOfSeveral = regexp.MustCompile(`^(.+)/[0-9]+$`)
 
-// shareKeys marks the entries that a quantity made, ID/1 to ID/n, as one bidder's.
-// A market names no other owners.
-func shareKeys(entries []market.Participant) {
-	seen := map[string]int{}
+// ShareKeys marks the entries of one firm as one bidder's, and so those that a quantity
+// made, ID/1 to ID/n. A market names no other owners.
+func ShareKeys(entries []market.Participant) {
+	seen := map[market.Key]int{}
 	for i, p := range entries {
-		if site := oneOfSeveral.FindStringSubmatch(p.ID); site != nil && seen[site[1]] < market.MaxEntriesPerKey {
-			entries[i].Key = market.Key(protocol.Sum("site", site[1]))
-			seen[site[1]]++
+		var owner market.Key
+		if site := oneOfSeveral.FindStringSubmatch(p.ID); p.Firm != "" {
+			owner = market.Key(protocol.Sum("firm", p.Firm))
+		} else if site != nil {
+			owner = market.Key(protocol.Sum("site", site[1]))
+		}
+		if seen[owner]++; seen[owner] <= market.MaxEntriesPerKey {
+			entries[i].Key = owner
 		}
 	}
 }

@@ -2,6 +2,7 @@ package study
 
 import (
 	"context"
+	"errors"
 	"math/big"
 	"slices"
 
@@ -13,9 +14,12 @@ const (
 	lawVersion = 1
 	// estimateDraws give a probability within about 0.01.
 	estimateDraws = 10_000
+	// Pools share those draws, and the limit on listed pairs, down to these.
+	fewestDraws, fewestPairs = 100, 2000
 )
 
-// A Law is the probability of every price pair, and what follows from it.
+// A Law is the probability of every price pair, and what follows from it. With several
+// pools it has the odds of all together and of each, and no groups or pairs.
 type Law struct {
 	Version int    `json:"version"`
 	Auction string `json:"auction"`
@@ -26,6 +30,7 @@ type Law struct {
 	Draws  int        `json:"estimated_from_draws,omitempty"`
 	Groups [][]string `json:"groups"`
 	Pairs  []Pair     `json:"pairs"` // empty if a side is, or if there are too many
+	Pools  []PoolOdds `json:"pools,omitempty"`
 }
 
 // A Pair is one point of a [Law].
@@ -45,20 +50,25 @@ func (s *Study) Law() (law Law, err error) {
 
 // Laws hands over [Study.Law] at each ε in turn, on the same groups and lots.
 func (s *Study) Laws(epsilons []ddsm.Nano, each func(Law) error) error {
-	bids, coins, err := s.next()
+	pools, err := s.next()
 	if err != nil {
 		return err
 	}
-	plans, rules := make([]*ddsm.Plan, len(epsilons)), s.market.Terms.Rules
-	for i := range plans {
-		rules.Epsilon = epsilons[i]
-		if plans[i], err = ddsm.NewPlan(rules, len(bids.Sellers), s.roster.Groups); err != nil {
-			return err
+	atEach := make([][]Pool, len(epsilons))
+	for i, epsilon := range epsilons {
+		for _, pool := range pools {
+			rules := s.rosters[len(atEach[i])].Terms().Rules
+			rules.Epsilon = epsilon
+			if pool.Plan, err = ddsm.NewPlan(rules, pool.Plan.Sellers, pool.Plan.Groups); err != nil {
+				return err
+			}
+			// A law reads only the lots, which come first whatever ε is.
+			pool.Coins = slices.Concat(pool.Coins, make([]byte, pool.Plan.CoinBytes()))
+			atEach[i] = append(atEach[i], pool)
 		}
 	}
-	for _, plan := range plans {
-		// A law reads only the lots, which come first whatever ε is.
-		law, err := s.law(plan, bids, slices.Concat(coins, make([]byte, plan.CoinBytes())))
+	for _, pools := range atEach {
+		law, err := s.law(pools)
 		if err == nil {
 			err = each(law)
 		}
@@ -69,31 +79,56 @@ func (s *Study) Laws(epsilons []ddsm.Nano, each func(Law) error) error {
 	return nil
 }
 
-func (s *Study) law(plan *ddsm.Plan, bids ddsm.Bids, coins []byte) (law Law, err error) {
-	terms := s.market.Terms
-	law = Law{Version: lawVersion, Auction: terms.ID, Epsilon: plan.Epsilon.String(), Groups: s.roster.GroupIDs(), Pairs: []Pair{}}
-	var pairs []ddsm.Pair
-	if plan.Pairs().Cmp(big.NewInt(ddsm.MaxLawPairs)) > 0 {
-		pairs, err = forecast.Estimate(plan, bids, coins, estimateDraws, s.source)
-		law.Draws = len(pairs)
+func (s *Study) law(pools []Pool) (Law, error) {
+	law := Law{Version: lawVersion, Auction: s.market.Terms.ID, Epsilon: pools[0].Plan.Epsilon.String(), Groups: [][]string{}, Pairs: []Pair{}}
+	odds := make([]forecast.Odds, len(pools))
+	for i, pool := range pools {
+		pairs, estimated, err := s.pairs(pool, len(pools))
+		if err == nil {
+			odds[i], err = forecast.Of(pool.Plan, pool.Bids, pool.Coins, pairs)
+		}
+		if err != nil {
+			return Law{}, err
+		}
+		if estimated {
+			law.Draws = len(pairs)
+		} else if len(pools) == 1 {
+			law.Pairs = s.inMoney(pairs)
+		}
+		if s.rosters.Named() {
+			law.Pools = append(law.Pools, PoolOdds{s.rosters[i].Pool, odds[i]})
+		}
+	}
+	if law.Odds = odds[0]; len(pools) == 1 {
+		law.Groups = s.rosters[0].GroupIDs()
 	} else {
-		pairs, err = plan.Law(bids, coins)
-		amounts := map[uint64]string{}
-		amount := func(ticks uint64) string {
-			if amounts[ticks] == "" {
-				amounts[ticks] = terms.Amount(ticks)
-			}
-			return amounts[ticks]
-		}
-		for _, p := range pairs {
-			law.Pairs = append(law.Pairs, Pair{amount(p.Selling), amount(p.Group), p.Trades, p.Probability})
-		}
+		law.Odds = forecast.Together(odds, s.efficient)
 	}
-	if err != nil {
-		return Law{}, err
+	return law, nil
+}
+
+// pairs is the law of one of so many pools.
+func (s *Study) pairs(pool Pool, of int) (pairs []ddsm.Pair, estimated bool, err error) {
+	if pool.Plan.Pairs().Cmp(big.NewInt(int64(max(ddsm.MaxLawPairs/of, fewestPairs)))) > 0 {
+		pairs, err = forecast.Estimate(pool.Plan, pool.Bids, pool.Coins, max(estimateDraws/of, fewestDraws), s.source)
+		return pairs, true, err
 	}
-	law.Odds, err = forecast.Of(plan, bids, coins, pairs)
-	return law, err
+	pairs, err = pool.Plan.Law(pool.Bids, pool.Coins)
+	return pairs, false, err
+}
+
+func (s *Study) inMoney(pairs []ddsm.Pair) []Pair {
+	amounts, written := map[uint64]string{}, make([]Pair, len(pairs))
+	amount := func(ticks uint64) string {
+		if amounts[ticks] == "" {
+			amounts[ticks] = s.market.Terms.Amount(ticks)
+		}
+		return amounts[ticks]
+	}
+	for i, p := range pairs {
+		written[i] = Pair{amount(p.Selling), amount(p.Group), p.Trades, p.Probability}
+	}
+	return written
 }
 
 // searchedParticipants bounds the search for misreports.
@@ -114,9 +149,13 @@ type Misreport struct {
 // Misreport searches the market for misreports that pay at the given ε, on the
 // groups of the last law.
 func (s *Study) Misreport(ctx context.Context, epsilon ddsm.Nano) (Misreport, error) {
-	terms, bids := s.market.Terms, s.roster.Bids(s.market.Prices)
+	if len(s.rosters) > 1 {
+		return Misreport{}, errors.New("misreports are searched in one pool at a time: name it with --pool")
+	}
+	roster := s.rosters[0]
+	terms, bids := roster.Terms(), roster.Bids(s.market.Prices)
 	terms.Epsilon = epsilon
-	plan, err := ddsm.NewPlan(terms.Rules, len(bids.Sellers), s.roster.Groups)
+	plan, err := ddsm.NewPlan(terms.Rules, len(bids.Sellers), roster.Groups)
 	if err != nil {
 		return Misreport{}, err
 	}
@@ -124,7 +163,7 @@ func (s *Study) Misreport(ctx context.Context, epsilon ddsm.Nano) (Misreport, er
 	best := gains.Best()
 	m := Misreport{Searched: len(gains), Overall: gains.Overall(), Best: best.Share()}
 	if m.Best > 0 {
-		who := slices.Concat(s.roster.Sellers, s.roster.Buyers)[best.Who]
+		who := roster.Entries()[best.Who]
 		m.ID, m.Value, m.Report = s.market.Participants[who].ID, terms.Amount(uint64(s.market.Prices[who])), terms.Amount(uint64(best.Report))
 	}
 	return m, err

@@ -1,13 +1,14 @@
 package study
 
 import (
+	"bytes"
+	"cmp"
 	"context"
 	"crypto/rand"
 	"crypto/subtle"
 	"encoding/binary"
 	"errors"
 	"fmt"
-	"reflect"
 	"slices"
 
 	"auctioneer/ddsm"
@@ -19,17 +20,40 @@ import (
 	"auctioneer/mpc/replicated"
 )
 
-// Local runs all parties in this process, on bids and coins that the caller
+// A Pool is one market with its secrets in the clear.
+type Pool struct {
+	Plan  *ddsm.Plan
+	Bids  ddsm.Bids
+	Coins []byte
+}
+
+// LocalPools runs all parties in this process, on bids and coins that the caller
 // holds. It is for tests and the study tool; a node never calls it. The cost is
 // that of the party that sent most, and watch follows the first party.
-func Local(ctx context.Context, name market.Engine, parties int, plan *ddsm.Plan, bids ddsm.Bids, coins []byte, watch func(secure.Progress)) (ddsm.Outcome, mpc.Cost, error) {
+func LocalPools(ctx context.Context, name market.Engine, parties int, pools []Pool, watch func(secure.Progress)) ([]ddsm.Outcome, mpc.Cost, error) {
 	if err := checkParties(name, parties); err != nil {
-		return ddsm.Outcome{}, mpc.Cost{}, err
+		return nil, mpc.Cost{}, err
 	}
-	inputs := Deal(name, parties, bids, coins)
-	return together(ctx, parties, watch, func(link mpc.Link, watch func(secure.Progress)) (ddsm.Outcome, mpc.Cost, error) {
-		return secure.Run(name, link, plan, inputs[link.Self()], watch)
-	})
+	shares := make([]secure.Shares, parties)
+	for _, pool := range pools {
+		for i, in := range Deal(name, parties, pool.Bids, pool.Coins) {
+			shares[i].Pools = append(shares[i].Pools, secure.Pool{Plan: pool.Plan, PrivateInput: secure.PrivateInput{Input: in}})
+		}
+	}
+	opened, cost, err := together(ctx, name, shares, watch)
+	if err != nil {
+		return nil, cost, err
+	}
+	return secure.Read(shares[0].Plans(), opened), cost, nil
+}
+
+// Local is [LocalPools] for one market.
+func Local(ctx context.Context, name market.Engine, parties int, plan *ddsm.Plan, bids ddsm.Bids, coins []byte, watch func(secure.Progress)) (ddsm.Outcome, mpc.Cost, error) {
+	outcomes, cost, err := LocalPools(ctx, name, parties, []Pool{{plan, bids, coins}}, watch)
+	if err != nil {
+		return ddsm.Outcome{}, cost, err
+	}
+	return outcomes[0], cost, nil
 }
 
 func checkParties(name market.Engine, parties int) error {
@@ -40,28 +64,24 @@ func checkParties(name market.Engine, parties int) error {
 }
 
 // together plays every party, and returns what all of them opened.
-func together[T any](ctx context.Context, parties int, watch func(secure.Progress), play func(mpc.Link, func(secure.Progress)) (T, mpc.Cost, error)) (none T, _ mpc.Cost, _ error) {
-	outcomes, costs := make([]T, parties), make([]mpc.Cost, parties)
-	errs := memlink.Run(ctx, parties, func(link mpc.Link) (err error) {
+func together(ctx context.Context, name market.Engine, shares []secure.Shares, watch func(secure.Progress)) ([]byte, mpc.Cost, error) {
+	opened, costs := make([][]byte, len(shares)), make([]mpc.Cost, len(shares))
+	errs := memlink.Run(ctx, len(shares), func(link mpc.Link) (err error) {
 		i, own := link.Self(), watch
 		if i > 0 {
 			own = nil
 		}
-		outcomes[i], costs[i], err = play(link, own)
+		opened[i], costs[i], err = secure.Open(name, link, shares[i], own)
 		return err
 	})
 	cost := slices.MaxFunc(costs, func(a, b mpc.Cost) int { return int(a.BytesSent - b.BytesSent) })
-	for _, err := range errs {
-		if err != nil {
-			return none, cost, err
-		}
+	if err := cmp.Or(errs...); err != nil {
+		return nil, cost, err
 	}
-	for _, outcome := range outcomes[1:] {
-		if !reflect.DeepEqual(outcome, outcomes[0]) {
-			return none, cost, errors.New("the parties opened different outcomes")
-		}
+	if slices.ContainsFunc(opened, func(other []byte) bool { return !bytes.Equal(other, opened[0]) }) {
+		return nil, cost, errors.New("the parties opened different outcomes")
 	}
-	return outcomes[0], cost, nil
+	return opened[0], cost, nil
 }
 
 // Deal splits bids and coins that the caller holds into fresh random shares, one

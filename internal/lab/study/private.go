@@ -12,19 +12,37 @@ import (
 	"auctioneer/mpc"
 )
 
-// LocalPrivate is [Local] for private results, on [secure.PrivateCoinBytes] of coins.
+// LocalPrivatePools is [LocalPools] for private results, on [secure.PrivateCoinBytes] of coins.
 // It plays all readers too, so the records that it returns have no pads on them.
-func LocalPrivate(ctx context.Context, name market.Engine, parties int, plan *ddsm.Plan, bids ddsm.Bids, coins []byte, watch func(secure.Progress)) (secure.PrivateOutcome, mpc.Cost, error) {
+func LocalPrivatePools(ctx context.Context, name market.Engine, parties int, pools []Pool, watch func(secure.Progress)) ([]secure.PrivateOutcome, mpc.Cost, error) {
 	if err := checkParties(name, parties); err != nil {
-		return secure.PrivateOutcome{}, mpc.Cost{}, err
+		return nil, mpc.Cost{}, err
 	}
-	pad := random(private.LayoutOf(plan).Bytes())
-	inputs := DealPrivate(name, parties, bids, coins, pad)
-	outcome, cost, err := together(ctx, parties, watch, func(link mpc.Link, watch func(secure.Progress)) (secure.PrivateOutcome, mpc.Cost, error) {
-		return secure.RunPrivate(name, link, plan, inputs[link.Self()], watch)
-	})
-	subtle.XORBytes(outcome.Records, outcome.Records, pad)
-	return outcome, cost, err
+	shares, pads := slices.Repeat([]secure.Shares{{Private: true}}, parties), make([][]byte, len(pools))
+	for k, pool := range pools {
+		pads[k] = random(private.LayoutOf(pool.Plan).Bytes())
+		for i, in := range DealPrivate(name, parties, pool.Bids, pool.Coins, pads[k]) {
+			shares[i].Pools = append(shares[i].Pools, secure.Pool{Plan: pool.Plan, PrivateInput: in})
+		}
+	}
+	opened, cost, err := together(ctx, name, shares, watch)
+	if err != nil {
+		return nil, cost, err
+	}
+	outcomes := secure.ReadPrivate(shares[0].Plans(), opened)
+	for k, outcome := range outcomes {
+		subtle.XORBytes(outcome.Records, outcome.Records, pads[k])
+	}
+	return outcomes, cost, nil
+}
+
+// LocalPrivate is [LocalPrivatePools] for one market.
+func LocalPrivate(ctx context.Context, name market.Engine, parties int, plan *ddsm.Plan, bids ddsm.Bids, coins []byte, watch func(secure.Progress)) (secure.PrivateOutcome, mpc.Cost, error) {
+	outcomes, cost, err := LocalPrivatePools(ctx, name, parties, []Pool{{plan, bids, coins}}, watch)
+	if err != nil {
+		return secure.PrivateOutcome{}, cost, err
+	}
+	return outcomes[0], cost, nil
 }
 
 // DealPrivate is [Deal] with the readers' pads.
@@ -46,34 +64,22 @@ func DealPrivate(name market.Engine, parties int, bids ddsm.Bids, coins, pad []b
 	return inputs
 }
 
-func (s *Study) drawLots() []byte {
-	lots := make([]byte, private.LayoutOf(s.roster.Plan).CoinBytes())
+func (s *Study) drawLots(plan *ddsm.Plan) []byte {
+	lots := make([]byte, private.LayoutOf(plan).CoinBytes())
 	_, _ = s.lots.Read(lots) // never fails
 	return lots
 }
 
 // drawPrivate runs the circuit of private results, and reads the organiser's part.
-func (s *Study) drawPrivate(ctx context.Context, parties int, bids ddsm.Bids, coins []byte, watch func(secure.Progress)) (market.Outcome, mpc.Cost, error) {
-	plan := s.roster.Plan
-	opened, cost, err := LocalPrivate(ctx, s.market.Terms.Engine, parties, plan, bids, slices.Concat(coins, s.drawLots()), watch)
-	if err != nil {
-		return market.Outcome{}, cost, err
+func (s *Study) drawPrivate(ctx context.Context, parties int, pools []Pool, watch func(secure.Progress)) ([]market.Result, mpc.Cost, error) {
+	for i, pool := range pools {
+		pools[i].Coins = slices.Concat(pool.Coins, s.drawLots(pool.Plan))
 	}
-	trades, err := private.LayoutOf(plan).Trades(opened.Records)
-	return s.recordPrivate(bids, opened.Prices, trades), cost, err
-}
-
-// recordPrivate is [Study.record] for winners who were paired in secret.
-func (s *Study) recordPrivate(bids ddsm.Bids, prices ddsm.Prices, trades []ddsm.Trade) market.Outcome {
-	result := s.roster.Plan.NoTrade()
-	result.Prices = prices
-	for _, trade := range trades {
-		result.Sellers[trade.Seller] = true
-		for _, buyer := range trade.Buyers {
-			result.Buyers[buyer] = true
-		}
+	opened, cost, err := LocalPrivatePools(ctx, s.market.Terms.Engine, parties, pools, watch)
+	results := make([]market.Result, len(opened))
+	for i := 0; i < len(opened) && err == nil; i++ {
+		results[i].Prices = opened[i].Prices
+		results[i].Trades, err = private.LayoutOf(pools[i].Plan).Trades(opened[i].Records)
 	}
-	outcome := s.record(bids, result)
-	outcome.Trades = s.roster.OutcomeOf(prices, trades).Ranked()
-	return outcome
+	return results, cost, err
 }

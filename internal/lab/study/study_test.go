@@ -30,7 +30,7 @@ func TestDrawsFollowTheLaw(t *testing.T) {
 	require.NoError(t, err)
 	var tally Tally
 	for range 5000 {
-		tally.Add(draw(t, s))
+		tally.Add(draw(t, s).ByPool()[0])
 	}
 	off := map[Pair]float64{}
 	for sign, pairs := range map[float64][]Pair{1: law.Pairs, -1: tally.Pairs()} {

@@ -9,8 +9,8 @@ type Tally struct {
 	counts map[Pair]int
 }
 
-// Add counts one outcome.
-func (t *Tally) Add(o market.Outcome) {
+// Add counts one outcome of one pool.
+func (t *Tally) Add(o market.PoolOutcome) {
 	t.draws++
 	if o.SellingPrice == nil {
 		return

@@ -36,6 +36,30 @@ func (o Odds) MeanTrades() (mean float64) {
 	return mean
 }
 
+// Together are the odds of independent markets, given each one's efficient welfare.
+func Together(each []Odds, efficient []float64) Odds {
+	byTrades, welfare, most := []float64{1}, 0.0, 0.0
+	for i, odds := range each {
+		sum := make([]float64, len(byTrades)+len(odds.ByTrades)-1)
+		for before, p := range byTrades {
+			if p < negligible {
+				continue
+			}
+			for trades, q := range odds.ByTrades {
+				sum[before+trades] += p * q
+			}
+		}
+		for byTrades = sum; byTrades[len(byTrades)-1] < negligible; {
+			byTrades = byTrades[:len(byTrades)-1]
+		}
+		welfare, most = welfare+odds.WelfareShare*efficient[i], most+efficient[i]
+	}
+	return Odds{NoTrade: byTrades[0], ByTrades: byTrades, WelfareShare: Share(welfare, most), NoGain: most == 0}
+}
+
+// negligible is a probability that no report shows.
+const negligible = 1e-30
+
 // A Sum adds up outcomes, each with a weight. Its zero value is empty.
 type Sum struct {
 	byTrades                   []float64

@@ -39,12 +39,10 @@ var plants = []plant{
 		{"mpc/seal/seal.go", "pad[:], pad[:], export(", "pad[:], export(e, label, padSize), export("},
 	}},
 	{"a node logs its coins", simulation.Secrecy, ``, []edit{
-		{nodeDir + "clearing/cover.go", "seeds[0].AddTo(in.CoverA)", `seeds[0].AddTo(in.CoverA); cl.Log.Debug("computing", "input", in.A.Coins)`},
+		{nodeDir + "clearing/cover.go", "seeds[0].AddTo(in.CoverA)", `seeds[0].AddTo(in.CoverA); cl.Log.Debug("computing", "input", in.Pools[0].A.Coins)`},
 	}},
 	{"the number of trades is opened", simulation.Openings, ``, []edit{
 		{"mpc/auction/winners.go", "buyers := m.toMembers(", "m.OpenNumbers(k); buyers := m.toMembers("},
-		{"internal/cluster/secure/secure.go", "from := 8 * len(r.opened)", // the cover has no room for it
-			"if r.phase != auction.OpeningPrices && r.phase != auction.OpeningWinners { return r.Engine.Open(x) }; from := 8 * len(r.opened)"},
 	}},
 	{"the coins are fresh in every attempt", simulation.Mechanism, ``, []edit{
 		{nodeDir + "clearing/cover.go", "in := d.shares(", "fresh := *d; fresh.Roster = s.Name; in := fresh.shares("},

@@ -16,6 +16,8 @@ const (
 	shownTrades = 10
 	shownIDs    = 5
 	textWidth   = 68
+	// ShownPools is how many rows a table of pools has.
+	ShownPools = 20
 )
 
 // money writes amounts for people.

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"slices"
 
-	"auctioneer/ddsm"
 	"auctioneer/internal/cluster/node/attempt"
 	"auctioneer/internal/cluster/node/core"
 	"auctioneer/internal/cluster/protocol"
@@ -52,7 +51,7 @@ func (cl *Clearer) Attempt(ctx context.Context, s *attempt.Session) error {
 	if err := cl.countComputation(s.Invitation); err != nil {
 		return err
 	}
-	opened, err := compute(s, market.Lattice, d, d.shares(own), watch)
+	opened, err := compute(s, market.Lattice, d.shares(own), watch)
 	if err != nil {
 		return err
 	}
@@ -75,11 +74,7 @@ func (cl *Clearer) group(ctx context.Context, s *attempt.Session, watch *stopwat
 	if err != nil {
 		return nil, err
 	}
-	dissenter, err := s.Compare("compare the groups", protocol.Sum("groups", struct {
-		Groups   [][]int
-		Selector ddsm.Selector
-		Coins    int
-	}{d.roster.Groups, d.roster.Plan.Selector, d.roster.Plan.CoinBytes()}))
+	dissenter, err := s.Compare("compare the groups", protocol.PlanDigest(d.rosters.Plans()...))
 	switch {
 	case err != nil:
 		return nil, err
@@ -92,8 +87,8 @@ func (cl *Clearer) group(ctx context.Context, s *attempt.Session, watch *stopwat
 }
 
 // compute runs the circuit, and returns what it opens.
-func compute(s *attempt.Session, engine market.Engine, d *draw, in secure.Shares, watch *stopwatch) ([]byte, error) {
-	opened, cost, err := secure.Open(engine, s, d.roster.Plan, in, watch.circuit)
+func compute(s *attempt.Session, engine market.Engine, in secure.Shares, watch *stopwatch) ([]byte, error) {
+	opened, cost, err := secure.Open(engine, s, in, watch.circuit)
 	if err != nil {
 		return nil, fmt.Errorf("computing on shares (%s): %w", s.Numbers(), s.Named(err))
 	}

@@ -37,7 +37,7 @@ func (cl *Clearer) drawCovered(s *attempt.Session, d *draw, watch *stopwatch) (e
 	in.CoverA, in.CoverB = make([]byte, d.openedBytes()), make([]byte, d.openedBytes())
 	seeds[0].AddTo(in.CoverA)
 	seeds[1].AddTo(in.CoverB)
-	if covered.Bytes, err = compute(s, market.Replicated, d, in, watch); err != nil {
+	if covered.Bytes, err = compute(s, market.Replicated, in, watch); err != nil {
 		return err
 	}
 

@@ -2,7 +2,6 @@ package clearing
 
 import (
 	"crypto/subtle"
-	"slices"
 
 	"auctioneer/internal/cluster/node/bidtable"
 	"auctioneer/internal/cluster/node/ledger"
@@ -16,7 +15,7 @@ import (
 // A draw is the auction that a bound node computes. It is the same in every attempt.
 type draw struct {
 	ledger.Contents
-	roster    *market.Roster
+	rosters   market.Rosters
 	prices    []bidtable.Price
 	beacon    []byte
 	organiser market.Key
@@ -32,7 +31,7 @@ func (cl *Clearer) newDraw(c ledger.Contents, beacon []byte) (d *draw, err error
 	for i, price := range d.prices {
 		standing[i] = price.Standing()
 	}
-	d.roster, err = c.Table.Listing.Roster(standing, beacon)
+	d.rosters, err = c.Table.Listing.Rosters(standing, beacon)
 	return d, err
 }
 
@@ -42,29 +41,34 @@ func (d *draw) private() bool { return d.Announcement.Proposal.Private() }
 // engine. They are named by their places in [ledger.Contents.Keys].
 type sharing [2][]int
 
-// shares lays out this node's components of the prices, the coins and the readers' pads.
+// shares lays out this node's components of every pool's prices, coins and readers' pads.
 func (d *draw) shares(s sharing) secure.Shares {
-	order := slices.Concat(d.roster.Sellers, d.roster.Buyers)
-	in := secure.Shares{Private: d.private()}
-	in.Masked = make([]uint32, len(order))
-	for i, participant := range order {
-		in.Masked[i] = d.prices[participant].Masked
-	}
-	for component, part := range []*circuit.Part{&in.A, &in.B} {
-		if len(s[component]) > 0 {
-			*part = d.part(order, s[component])
-		}
-	}
+	in := secure.Shares{Pools: make([]secure.Pool, len(d.rosters)), Private: d.private()}
+	var records protocol.Digest
 	if in.Private {
-		in.PadA, in.PadB = d.pads(order, s)
+		records = d.privatePart().Draw(d.Digest, d.Roster)
+	}
+	for i, r := range d.rosters {
+		pool, order := &in.Pools[i], r.Entries()
+		pool.Plan, pool.Masked = r.Plan, make([]uint32, len(order))
+		for entry, participant := range order {
+			pool.Masked[entry] = d.prices[participant].Masked
+		}
+		if pool.A = d.part(r, s[0]); len(s[1]) > 0 {
+			pool.B = d.part(r, s[1])
+		}
+		if in.Private {
+			pool.PadA, pool.PadB = d.pads(r, protocol.InPool(records, r.Pool), s)
+		}
 	}
 	return in
 }
 
-func (d *draw) part(order, keys []int) circuit.Part {
-	part := circuit.Part{Pads: make([]uint32, len(order)), Coins: make([]byte, secure.CoinBytes(d.roster.Plan, d.private()))}
+func (d *draw) part(r *market.Roster, keys []int) circuit.Part {
+	order, scope := r.Entries(), protocol.InPool(d.Roster, r.Pool)
+	part := circuit.Part{Pads: make([]uint32, len(order)), Coins: make([]byte, secure.CoinBytes(r.Plan, d.private()))}
 	for _, k := range keys {
-		subtle.XORBytes(part.Coins, part.Coins, d.Keys[k].Coins(d.Roster, len(part.Coins)))
+		subtle.XORBytes(part.Coins, part.Coins, d.Keys[k].Coins(scope, len(part.Coins)))
 		for i, participant := range order {
 			part.Pads[i] ^= d.prices[participant].Pad(d.Keys, k)
 		}
@@ -72,13 +76,17 @@ func (d *draw) part(order, keys []int) circuit.Part {
 	return part
 }
 
-// pads are this node's components of all readers' pads.
-func (d *draw) pads(order []int, s sharing) (a, b []byte) {
-	layout := private.LayoutOf(d.roster.Plan)
+func (d *draw) privatePart() *protocol.PrivatePart {
+	return protocol.NewPrivatePart(d.Announcement, d.rosters.Plans()...)
+}
+
+// pads are this node's components of all readers' pads in one pool.
+func (d *draw) pads(r *market.Roster, name protocol.Digest, s sharing) (a, b []byte) {
+	layout := private.LayoutOf(r.Plan)
 	if layout.Empty() {
 		return nil, nil
 	}
-	name, bidders := protocol.NewPrivatePart(d.Announcement, d.roster.Plan).Draw(d.Digest, d.Roster), d.bidders(order)
+	bidders := d.bidders(r.Entries())
 	var pads [len(s)][]byte
 	_ = bidtable.InParallel(len(s), func(component int) error { // it has no errors to return
 		for _, k := range s[component] {
@@ -104,13 +112,13 @@ type bidder struct {
 }
 
 func (d *draw) bidders(order []int) []bidder {
-	bidders, place := make([]bidder, 0, d.Table.Keys()), make([]int32, len(d.prices)) // from 1, by slot
+	bidders, place := make([]bidder, 0, len(order)), make(map[uint32]int, len(order)) // from 1, by slot
 	for entry, participant := range order {
 		price := d.prices[participant]
 		slot := price.Slot()
 		if place[slot] == 0 {
 			bidders = append(bidders, bidder{key: d.Table.Listing.Participants[participant].Key, price: price})
-			place[slot] = int32(len(bidders))
+			place[slot] = len(bidders)
 		}
 		b := &bidders[place[slot]-1]
 		b.entries = append(b.entries, entry)
@@ -120,24 +128,34 @@ func (d *draw) bidders(order []int) []bidder {
 
 // coverSeeds are those of this node's keys, in their order.
 func (d *draw) coverSeeds() (seeds []protocol.CoverSeed) {
-	scope := protocol.CoverScope(d.Digest, d.Roster, d.roster.Plan)
+	scope := protocol.CoverScope(d.Digest, d.Roster, d.rosters.Plans()...)
 	for _, key := range d.Keys {
 		seeds = append(seeds, protocol.NewCoverSeed(key.Key, scope))
 	}
 	return seeds
 }
 
-func (d *draw) openedBytes() int { return secure.OpenedBytes(d.roster.Plan, d.private()) }
+func (d *draw) openedBytes() int { return secure.OpenedBytes(d.rosters.Plans(), d.private()) }
 
 // outcome lays out what the circuit has opened, with no cover on it. It has no certificate yet.
-func (d *draw) outcome(opened []byte, key protocol.KeyStatement, recoveredWithout string) (o *protocol.Outcome) {
-	if plan := d.roster.Plan; d.private() {
-		result, part := secure.ReadPrivate(plan, opened), protocol.NewPrivatePart(d.Announcement, plan)
-		part.Records = result.Records
-		o = protocol.NewPrivateOutcome(d.Table.Listing, d.roster, result.Prices, part, recoveredWithout)
+func (d *draw) outcome(opened []byte, key protocol.KeyStatement, recoveredWithout string) *protocol.Outcome {
+	var result market.Outcome
+	var part *protocol.PrivatePart
+	results := make([]market.Result, len(d.rosters))
+	if d.private() {
+		part = d.privatePart()
+		for i, pool := range secure.ReadPrivate(d.rosters.Plans(), opened) {
+			results[i].Prices, part.Records = pool.Prices, append(part.Records, pool.Records...)
+		}
+		result = d.rosters.Outcome(results).Hidden()
 	} else {
-		o = protocol.NewOutcome(d.Table.Listing, d.roster, secure.Read(plan, opened), recoveredWithout)
+		for i, won := range secure.Read(d.rosters.Plans(), opened) {
+			results[i] = d.rosters[i].Result(won)
+		}
+		result = d.rosters.Outcome(results)
 	}
+	o := protocol.OutcomeOf(d.Table.Listing, d.rosters, result, recoveredWithout)
+	o.Private = part
 	o.Proof = protocol.Proof{Announcement: d.Digest, Envelopes: d.Roster, Beacon: d.beacon, Key: key}
 	return o
 }

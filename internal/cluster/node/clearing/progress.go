@@ -1,6 +1,7 @@
 package clearing
 
 import (
+	"slices"
 	"time"
 
 	"auctioneer/internal/cluster/node/attempt"
@@ -44,13 +45,14 @@ type PhaseCost struct {
 
 // A stopwatch times the phases of one attempt.
 type stopwatch struct {
-	cl          *Clearer
-	s           *attempt.Session
-	closedAt    time.Time
-	logged      time.Time
-	phase       circuit.Phase
-	ands, total int64
-	run         Run // up to the start of the current phase
+	cl       *Clearer
+	s        *attempt.Session
+	closedAt time.Time
+	logged   time.Time
+	phase    circuit.Phase
+	ands     int64
+	computed secure.Progress // the circuit's last report
+	run      Run             // up to the start of the current phase
 }
 
 func (cl *Clearer) newStopwatch(s *attempt.Session, closedAt time.Time) *stopwatch {
@@ -62,7 +64,7 @@ func (w *stopwatch) cost() mpc.Cost {
 }
 
 func (w *stopwatch) circuit(p secure.Progress) {
-	w.ands, w.total = p.Cost.Ands, p.TotalAnds
+	w.ands, w.computed = p.Cost.Ands, p
 	entered := p.Phase != w.phase
 	w.enter(p.Phase)
 	switch {
@@ -79,23 +81,32 @@ func (w *stopwatch) enter(phase circuit.Phase) {
 		w.lap()
 	}
 	w.phase = phase
-	p := Progress{w.cl.ID, time.Since(w.closedAt), secure.Progress{Phase: phase, Cost: w.cost(), TotalAnds: w.total}}
+	p := Progress{w.cl.ID, time.Since(w.closedAt), w.computed}
+	p.Phase, p.Cost = phase, w.cost()
 	w.cl.mu.Lock()
 	w.cl.progress = p
 	w.cl.mu.Unlock()
 	if time.Since(w.logged) >= logProgressEvery {
 		w.logged = time.Now()
-		w.cl.Log.Info("still clearing", "phase", phase, "ands", w.ands, "of", w.total)
+		w.cl.Log.Info("still clearing", "phase", phase, "ands", w.ands, "of", p.TotalAnds, "pools", p.PoolsDone, "of_pools", p.Pools)
 	}
 	if w.cl.watch != nil {
 		w.cl.watch(p)
 	}
 }
 
+// lap adds to the current phase, which comes round again with each wave of pools.
 func (w *stopwatch) lap() {
-	elapsed, now, before := time.Since(w.closedAt), w.cost(), w.run.Cost
-	spent := mpc.Cost{Rounds: now.Rounds - before.Rounds, Ands: now.Ands - before.Ands, BytesSent: now.BytesSent - before.BytesSent}
-	w.run = Run{elapsed, now, append(w.run.Phases, PhaseCost{w.phase, elapsed - w.run.SinceClose, spent})}
+	i := slices.IndexFunc(w.run.Phases, func(p PhaseCost) bool { return p.Phase == w.phase })
+	if i < 0 {
+		i, w.run.Phases = len(w.run.Phases), append(w.run.Phases, PhaseCost{Phase: w.phase})
+	}
+	elapsed, now, before, p := time.Since(w.closedAt), w.cost(), w.run.Cost, &w.run.Phases[i]
+	p.Elapsed += elapsed - w.run.SinceClose
+	p.Cost.Rounds += now.Rounds - before.Rounds
+	p.Cost.Ands += now.Ands - before.Ands
+	p.Cost.BytesSent += now.BytesSent - before.BytesSent
+	w.run.SinceClose, w.run.Cost = elapsed, now
 }
 
 func (w *stopwatch) stop() {

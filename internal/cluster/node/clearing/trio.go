@@ -156,7 +156,7 @@ func (t *trio) Attempt(ctx context.Context, s *attempt.Session) error {
 	if err := t.countComputation(); err != nil {
 		return err
 	}
-	opened, err := compute(s, market.Replicated, d, d.shares(t.sharing(s.Self())), watch)
+	opened, err := compute(s, market.Replicated, d.shares(t.sharing(s.Self())), watch)
 	if err == nil {
 		err = t.certify(s, d, opened, "", watch)
 	}
