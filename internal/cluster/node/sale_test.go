@@ -52,13 +52,13 @@ func (w *world) openMarket(m *market.Market) *sale {
 func (w *world) opened(m *market.Market, announcement protocol.Announcement, keys []ed25519.PrivateKey) *sale {
 	s := &sale{Market: m, w: w, id: m.Terms.ID, announcement: announcement, keys: keys, standing: make([]bool, len(keys)), shareKeys: make([]*seal.Key, len(w.Members))}
 	for member := range w.Members {
-		if w.Nodes[member] == nil && w.HasSpare() {
-			continue
-		}
-		if w.HasSpare() {
+		if w.Nodes[member] != nil && w.HasSpare() {
 			s.awaitKeys(member)
 		}
 		data, err := os.ReadFile(s.keyFile(member))
+		if w.Nodes[member] == nil && w.HasSpare() && err != nil {
+			continue // it has missed the opening
+		}
 		require.NoError(w.t, err)
 		secrets, err := protocol.Decode[store.Secrets](data)
 		require.NoError(w.t, err)
