@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/lab/audit"
 	"auctioneer/internal/ui/cli"
 )
@@ -18,11 +19,16 @@ func auditCommand() *cobra.Command {
 		names = append(names, topic.Name)
 	}
 	var asJSON bool
+	var nodes int
 	cmd := &cobra.Command{
 		Use:   "audit [TOPIC...]",
 		Short: "Measure the security claims on the real code",
 		Long: `Measure the security claims on the real code, and print each with its figure and its bound.
 The exit status is 1 if a claim fails. A statistical claim fails by chance about once in a million audits.
+
+With --nodes 4, aborts and fairness run on four replicated nodes, and sealing and pads on their four
+share keys. Fairness then shows that a node which cheats cannot stop an auction. The other topics
+stay as they are, since four nodes compute three at a time, on the same engine.
 
 Topics, all by default: ` + strings.Join(names, ", ") + ".",
 		ValidArgs: names,
@@ -34,14 +40,15 @@ Topics, all by default: ` + strings.Join(names, ", ") + ".",
 		},
 		RunE: func(cmd *cobra.Command, args []string) error {
 			topics := slices.DeleteFunc(slices.Clone(audit.Topics), func(t audit.Topic) bool { return len(args) > 0 && !slices.Contains(args, t.Name) })
-			return runAudit(cmd, topics, asJSON)
+			return runAudit(cmd, topics, nodes, asJSON)
 		},
 	}
+	cmd.Flags().IntVar(&nodes, "nodes", protocol.ReplicatedNodes, "nodes in the cluster: 3 or 4")
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print one claim a line, as JSON")
 	return cmd
 }
 
-func runAudit(cmd *cobra.Command, topics []audit.Topic, asJSON bool) error {
+func runAudit(cmd *cobra.Command, topics []audit.Topic, nodes int, asJSON bool) error {
 	out, write := cmd.OutOrStdout(), printClaim
 	if asJSON {
 		write = cli.JSON[audit.Claim]
@@ -51,7 +58,7 @@ func runAudit(cmd *cobra.Command, topics []audit.Topic, asJSON bool) error {
 	var total, failed int
 	for _, topic := range topics {
 		progress.Describe("Auditing " + topic.Name)
-		claims, err := topic.Run(cmd.Context())
+		claims, err := topic.Run(cmd.Context(), nodes)
 		if err != nil {
 			return err
 		}

@@ -114,6 +114,14 @@ var faults = []fault{
 		"a seed is taken without its hash", "internal/cluster/node/clearing/uncover.go", " && seed.Hash() == shown.Covered.SeedHashes[key]", "",
 		"fairness", []string{"certify it alone"},
 	},
+	{
+		"a failed check retires every trio", "internal/cluster/node/clearing/trio.go", "case trioOf(c.Auction, t.absent).Retired:", "case FailedTrios(c.Auction) != nil:",
+		"--nodes=4 fairness", []string{"cannot stop an auction"},
+	},
+	{
+		"a trio leaves out the absent node's key", "internal/cluster/node/clearing/trio.go", "; component == 0 {", "; false {",
+		"--nodes=4 aborts", []string{"on the coins of its secret share keys", "Forced aborts"},
+	},
 }
 
 // runAuditWith builds the program with the go flags, and audits the topics.
@@ -134,9 +142,11 @@ func runAuditWith(t *testing.T, flags, topics []string) (failed string, err erro
 }
 
 func TestTheWholeAuditPasses(t *testing.T) {
-	failed, err := runAuditWith(t, nil, nil)
-	require.Empty(t, failed)
-	require.NoError(t, err)
+	for _, topics := range []string{"", "--nodes=4 sealing aborts fairness pads"} {
+		failed, err := runAuditWith(t, nil, strings.Fields(topics))
+		require.Empty(t, failed)
+		require.NoError(t, err)
+	}
 }
 
 func TestTheAuditReportsPlantedFaults(t *testing.T) {

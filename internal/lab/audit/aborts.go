@@ -28,8 +28,9 @@ const (
 var abortPhases = []auction.Phase{node.Grouping, auction.Sorting, auction.Drawing, auction.Choosing, auction.OpeningPrices, auction.OpeningWinners}
 
 // aborts clears one auction twice on a real cluster, from the same disks: once
-// undisturbed, and once with a node stopped in every phase.
-func aborts(ctx context.Context) (claims []Claim, err error) {
+// undisturbed, and once with a node stopped in every phase. Among four, the first node
+// is away for the one and the last for the other, so two trios are compared as well.
+func aborts(ctx context.Context, size int) (claims []Claim, err error) {
 	ctx, cancel := context.WithTimeout(ctx, abortsLimit)
 	defer cancel()
 	dir, err := os.MkdirTemp("", "ddsm-audit-")
@@ -40,7 +41,7 @@ func aborts(ctx context.Context) (claims []Claim, err error) {
 	live, saved := filepath.Join(dir, "live"), filepath.Join(dir, "saved")
 
 	pauser := &pauser{paused: make(chan chan struct{}), done: make(chan struct{})}
-	c, err := loopback.Start(ctx, loopback.Options{Dir: live, Configure: func(member int, config *node.Config) {
+	c, err := startCluster(ctx, loopback.Options{Nodes: size, Dir: live, Configure: func(member int, config *node.Config) {
 		shortenPauses(config)
 		if member == 0 {
 			config.Watch = pauser.watch
@@ -54,22 +55,18 @@ func aborts(ctx context.Context) (claims []Claim, err error) {
 		err = errors.Join(err, c.Close())
 	}()
 
-	m, err := takeBids(ctx, c, market.PaperTerms(abortedID), 40, 10)
+	m, keys, err := takeBids(ctx, c, market.PaperTerms(abortedID), 40, 10)
 	if err != nil {
 		return nil, err
 	}
-	keys, err := shareKeys(c, abortedID)
-	if err != nil {
-		return nil, err
-	}
-	if err := whileStopped(c, func() error { return os.CopyFS(saved, os.DirFS(live)) }); err != nil {
+	if err := whileStopped(c, everyone(c)[size-nodes:], func() error { return os.CopyFS(saved, os.DirFS(live)) }); err != nil {
 		return nil, err
 	}
 	want, err := pauser.clear(ctx, c, 0)
 	if err != nil {
 		return nil, err
 	}
-	err = whileStopped(c, func() error {
+	err = whileStopped(c, everyone(c)[:nodes], func() error {
 		pauser.ahead = slices.Clone(abortPhases)
 		return errors.Join(os.RemoveAll(live), os.Rename(saved, live))
 	})
@@ -84,23 +81,27 @@ func aborts(ctx context.Context) (claims []Claim, err error) {
 	if attempts <= int64(len(abortPhases)) {
 		return nil, fmt.Errorf("%d stops cut off only %d attempts", len(abortPhases), attempts-1)
 	}
+	how := []string{fmt.Sprintf("the same folders, with a node stopped in %d phases in turn; it took %d attempts", len(abortPhases), attempts)}
+	if c.HasSpare() {
+		how = append(how, fmt.Sprintf("first among %s, and then among %s", c.TrioNames(0), c.TrioNames(size-1)))
+	}
 	inTheClear, err := clearWithKeys(m, keys, want.Proof)
 	return []Claim{
 		never("A cluster's outcome is the mechanism's, on the coins of its secret share keys", "other outcomes",
 			count(!reflect.DeepEqual(inTheClear, want.Outcome)), "a cluster over libp2p, against a run in the clear with the keys from its folders"),
-		never("Forced aborts do not change the outcome", "other outcomes", count(!reflect.DeepEqual(want.Outcome, got.Outcome)),
-			fmt.Sprintf("the same folders, with a node stopped in %d phases in turn; it took %d attempts", len(abortPhases), attempts)),
+		never("Forced aborts do not change the outcome", "other outcomes", count(!reflect.DeepEqual(want.Outcome, got.Outcome)), how...),
 		never("Bids with a majority of receipts count through all of that", "bids lost", len(m.Prices)-len(got.Roster)),
 	}, err
 }
 
-func whileStopped(c *loopback.Cluster, do func() error) error {
+// whileStopped stops every node, and afterwards starts the given ones.
+func whileStopped(c *loopback.Cluster, resumed []int, do func() error) error {
 	var errs []error
 	for member := range c.Nodes {
 		errs = append(errs, c.StopNode(member))
 	}
 	errs = append(errs, do())
-	for member := range c.Nodes {
+	for _, member := range resumed {
 		errs = append(errs, c.StartNode(member))
 	}
 	return errors.Join(errs...)

@@ -6,6 +6,8 @@ package audit
 import (
 	"context"
 	"fmt"
+
+	"auctioneer/internal/cluster/protocol"
 )
 
 // falseAlarm is the chance that one statistical test fails a sound product.
@@ -35,31 +37,42 @@ func never(claim, measure string, times int, details ...string) Claim {
 // A Topic is a group of claims that are measured together.
 type Topic struct {
 	Name    string
-	measure func(context.Context) ([]Claim, error)
+	measure measure
+}
+
+// A measure is told how many nodes the cluster has.
+type measure func(ctx context.Context, size int) ([]Claim, error)
+
+// anySize is for a topic on the mechanism or on an engine, which no cluster changes.
+func anySize(m func(context.Context) ([]Claim, error)) measure {
+	return func(ctx context.Context, _ int) ([]Claim, error) { return m(ctx) }
 }
 
 // Topics is the whole audit.
 var Topics = []Topic{
-	{"privacy", exactPrivacy},
-	{"draws", secureDraws},
-	{"cheating", cheating},
+	{"privacy", anySize(exactPrivacy)},
+	{"draws", anySize(secureDraws)},
+	{"cheating", anySize(cheating)},
 	{"sealing", sealing},
-	{"views", views},
-	{"openings", openings},
+	{"views", anySize(views)},
+	{"openings", anySize(openings)},
 	{"aborts", aborts},
 	{"fairness", fairness},
-	{"incentives", incentives},
-	{"misreports", misreports},
-	{"winners", winners},
-	{"private", privateResults},
+	{"incentives", anySize(incentives)},
+	{"misreports", anySize(misreports)},
+	{"winners", anySize(winners)},
+	{"private", anySize(privateResults)},
 	{"pads", privateOutcomes},
-	{"private-views", privateViews},
-	{"ranges", ranges},
+	{"private-views", anySize(privateViews)},
+	{"ranges", anySize(ranges)},
 }
 
-// Run measures the topic's claims. An error means that it could not.
-func (t Topic) Run(ctx context.Context) ([]Claim, error) {
-	claims, err := t.measure(ctx)
+// Run measures the topic's claims, for a cluster of three or four nodes. An error means that it could not.
+func (t Topic) Run(ctx context.Context, size int) ([]Claim, error) {
+	if size != protocol.ReplicatedNodes && size != protocol.NodesWithSpare {
+		return nil, fmt.Errorf("the audit is for %d or %d nodes, not %d", protocol.ReplicatedNodes, protocol.NodesWithSpare, size)
+	}
+	claims, err := t.measure(ctx, size)
 	if err != nil {
 		return nil, fmt.Errorf("auditing %s: %w", t.Name, err)
 	}

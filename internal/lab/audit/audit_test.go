@@ -7,6 +7,9 @@ import (
 	"testing/cryptotest"
 
 	"github.com/stretchr/testify/require"
+
+	"auctioneer/internal/cluster/node"
+	"auctioneer/mpc/auction"
 )
 
 func requireAllHold(t *testing.T, claims []Claim, err error) {
@@ -24,7 +27,7 @@ func TestQuickTopicsHold(t *testing.T) {
 	for _, topic := range Topics {
 		if slices.Contains([]string{"sealing", "winners"}, topic.Name) {
 			t.Run(topic.Name, func(t *testing.T) {
-				claims, err := topic.Run(t.Context())
+				claims, err := topic.Run(t.Context(), nodes)
 				requireAllHold(t, claims, err)
 			})
 		}
@@ -36,6 +39,12 @@ func TestACheaterStopsBlindlyOrTooLate(t *testing.T) {
 	requireAllHold(t, claims, err)
 	require.Contains(t, claims[0].Details, "stopped before the prices       looked in 0 of 1 auctions")
 	require.Contains(t, claims[0].Details, "stopped before its signature    looked in 1 of 1 auctions")
+}
+
+func TestOneOfFourLooksOrLiesAndStopsNothing(t *testing.T) {
+	claims, err := sabotage(t.Context(), []plot{{misdeeds[1], 0, node.Certifying, 3}, {misdeeds[2], 3, auction.Sorting, 0}})
+	requireAllHold(t, claims, err)
+	require.Contains(t, claims[0].Details, "flips bits             a check failed in 1 of 1 auctions")
 }
 
 func TestClopperPearsonEnds(t *testing.T) {

@@ -21,7 +21,7 @@ import (
 const (
 	// trialLimit turns an auction that never finishes into an error.
 	trialLimit = time.Minute
-	// certifyLimit is how long two honest nodes may take to certify by themselves.
+	// certifyLimit is how long the honest nodes may take to certify by themselves.
 	certifyLimit = 20 * time.Second
 	// askLimit is how long the cheater waits for a node that may have nothing to give.
 	askLimit = 100 * time.Millisecond
@@ -60,7 +60,12 @@ type trial struct {
 	changed bool // the outcome is not the mechanism's
 }
 
-func fairness(ctx context.Context) ([]Claim, error) { return fairnessAt(ctx, allStops()) }
+func fairness(ctx context.Context, size int) ([]Claim, error) {
+	if size == protocol.NodesWithSpare {
+		return sabotage(ctx, allPlots())
+	}
+	return fairnessAt(ctx, allStops())
+}
 
 // fairnessAt holds one auction on a real cluster for each stop.
 func fairnessAt(ctx context.Context, stops []stop) (claims []Claim, err error) {
@@ -99,7 +104,7 @@ func fairnessAt(ctx context.Context, stops []stop) (claims []Claim, err error) {
 }
 
 // takeFewBids gives every auction the same plan, and so the same messages.
-func takeFewBids(ctx context.Context, c *loopback.Cluster, id string) (*market.Market, error) {
+func takeFewBids(ctx context.Context, c *loopback.Cluster, id string) (*market.Market, []*seal.Key, error) {
 	terms := market.PaperTerms(id)
 	terms.Grouping = market.FirstFit
 	return takeBids(ctx, c, terms, 4, 2)
@@ -109,11 +114,7 @@ func takeFewBids(ctx context.Context, c *loopback.Cluster, id string) (*market.M
 func (c *stoppableCluster) try(ctx context.Context, id string, s stop) (t trial, err error) {
 	ctx, cancel := context.WithTimeout(ctx, trialLimit)
 	defer cancel()
-	m, err := takeFewBids(ctx, c.Cluster, id)
-	if err != nil {
-		return t, err
-	}
-	keys, err := shareKeys(c.Cluster, id)
+	m, keys, err := takeFewBids(ctx, c.Cluster, id)
 	if err != nil {
 		return t, err
 	}
@@ -126,13 +127,13 @@ func (c *stoppableCluster) try(ctx context.Context, id string, s stop) (t trial,
 			return t, err
 		}
 	}
-	if t.vetoed = t.looked && !c.certifyWithout(ctx, id, s.cheater); t.vetoed {
+	if t.vetoed = t.looked && !certify(ctx, c.Cluster, id, peersOf(s.cheater)); t.vetoed {
 		return t, context.Cause(ctx)
 	}
 	if err := c.StartNode(s.cheater); err != nil {
 		return t, err
 	}
-	outcome, err := c.awaitAll(ctx, id)
+	outcome, err := awaitAll(ctx, c.Cluster, id)
 	if err != nil {
 		return t, err
 	}
@@ -180,15 +181,6 @@ func (c *stoppableCluster) look(ctx context.Context, record store.Auction, s sto
 		}
 	}
 	return true, nil
-}
-
-func (c *stoppableCluster) certifyWithout(ctx context.Context, id string, cheater int) bool {
-	ctx, cancel := context.WithTimeout(ctx, certifyLimit)
-	defer cancel()
-	return !slices.ContainsFunc(peersOf(cheater), func(peer int) bool {
-		_, err := c.Nodes[peer].Await(ctx, id, protocol.Cleared)
-		return err != nil
-	})
 }
 
 // readable reports whether a member's two seeds show the prices that all three show.

@@ -17,7 +17,7 @@ import (
 	"auctioneer/mpc/auction"
 )
 
-// nodes is how many parties every run has.
+// nodes is how many parties every run has. Four nodes compute three at a time.
 const nodes = 3
 
 // A sample is a small auction.

@@ -38,7 +38,7 @@ func readings(ctx context.Context) ([]Claim, error) {
 			if err != nil {
 				return nil, err
 			}
-			a, coins := newReaders(3).announce(s.plan), s.privateCoins()
+			a, coins := newReaders(3).announce(s.plan, nodes), s.privateCoins()
 			pads, o, err := a.pads()
 			if err != nil {
 				return nil, err
@@ -47,7 +47,7 @@ func readings(ctx context.Context) ([]Claim, error) {
 			if err != nil {
 				return nil, err
 			}
-			opened, size, err := s.privateOpenings(ctx, engine, coins, xorAll(pads[:]...))
+			opened, size, err := s.privateOpenings(ctx, engine, coins, xorAll(pads...))
 			if err != nil {
 				return nil, err
 			}

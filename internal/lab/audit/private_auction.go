@@ -48,14 +48,13 @@ type privateAuction struct {
 	seeds        []private.Seed // the organiser's
 }
 
-func (r readers) announce(plan *ddsm.Plan) privateAuction {
-	a := privateAuction{readers: r, plan: plan}
+func (r readers) announce(plan *ddsm.Plan, shareKeys int) privateAuction {
+	a := privateAuction{readers: r, plan: plan, keys: newShareKeys(shareKeys)}
 	terms := &a.announcement.Proposal.Terms
 	*terms = market.PaperTerms("audit")
 	terms.Rules, terms.Disclosure = plan.Rules, market.Private
-	for j := range nodes {
-		a.keys = append(a.keys, seal.NewKey())
-		a.announcement.ShareKeys = append(a.announcement.ShareKeys, a.keys[j].Public())
+	for _, key := range a.keys {
+		a.announcement.ShareKeys = append(a.announcement.ShareKeys, key.Public())
 	}
 	a.seeds = a.announcement.CommitSeeds(r.organiser)
 	return a
@@ -63,7 +62,7 @@ func (r readers) announce(plan *ddsm.Plan) privateAuction {
 
 // pads has every firm seal its seeds anew, and gives each share key's component of
 // the pads for that set of envelopes, with the outcome that names the set.
-func (a privateAuction) pads() (pads [nodes][]byte, o *protocol.Outcome, err error) {
+func (a privateAuction) pads() (pads [][]byte, o *protocol.Outcome, err error) {
 	envelopes := make([]protocol.Envelope, len(a.firms))
 	for f, key := range a.firms {
 		if envelopes[f], err = a.announcement.Seal(key, 1, slices.Repeat([]uint32{1}, len(a.entries(f, a.plan)))...); err != nil {
@@ -74,7 +73,7 @@ func (a privateAuction) pads() (pads [nodes][]byte, o *protocol.Outcome, err err
 	o.Proof.Announcement, o.Proof.Envelopes = a.announcement.Digest(), protocol.Sum("audit", envelopes)
 	layout := private.LayoutOf(a.plan)
 	for j, key := range a.keys {
-		pads[j] = make([]byte, layout.Bytes())
+		pads = append(pads, make([]byte, layout.Bytes()))
 		padder := layout.Padder(o.Private.Draw(o.Proof.Announcement, o.Proof.Envelopes), pads[j])
 		padder.Organiser(protocol.KeyOf(a.organiser), j, a.seeds[j])
 		for f, e := range envelopes {

@@ -24,25 +24,25 @@ func swappedWinners() (profiles [2]sample, err error) {
 }
 
 // privateOutcomes compares the records of two profiles, as published, and with the
-// streams of one node's two share keys taken off. The readers never change their keys. A
+// streams of one node's share keys taken off. The readers never change their keys. A
 // pad that serves twice in one outcome shows in the XOR of two bits, so those count too.
-func privateOutcomes(ctx context.Context) (claims []Claim, _ error) {
+func privateOutcomes(ctx context.Context, size int) (claims []Claim, _ error) {
 	const trials = 150
 	profiles, err := swappedWinners()
 	if err != nil {
 		return nil, err
 	}
 	plan, r := profiles[0].plan, newReaders(3)
-	coins, same := profiles[0].privateCoins(), r.announce(plan)
+	coins, same := profiles[0].privateCoins(), r.announce(plan, size)
 	for _, c := range []struct {
 		name     string
 		announce func() privateAuction
 	}{
-		{"Over many auctions", func() privateAuction { return r.announce(plan) }},
+		{"Over many auctions", func() privateAuction { return r.announce(plan, size) }},
 		{"Over many rosters of one auction", func() privateAuction { return same }},
 	} {
 		var largest, bound float64
-		for lacking := range nodes {
+		for lacking := range size {
 			var tallies [2]tally
 			for i, s := range profiles {
 				err := repeat(ctx, trials, func(int) ([]byte, error) {
@@ -50,11 +50,11 @@ func privateOutcomes(ctx context.Context) (claims []Claim, _ error) {
 					if err != nil {
 						return nil, err
 					}
-					opened, err := s.opens(coins, xorAll(pads[:]...))
+					opened, err := s.opens(coins, xorAll(pads...))
 					if err != nil {
 						return nil, err
 					}
-					stripped := xorAll(opened.Records, pads[(lacking+1)%nodes], pads[(lacking+2)%nodes])
+					stripped := xorAll(opened.Records, xorAll(slices.Delete(pads, lacking, lacking+1)...))
 					return append(withPairs(opened.Records), withPairs(stripped)...), nil
 				}, tallies[i].add)
 				if err != nil {
@@ -93,7 +93,7 @@ func privateViews(ctx context.Context) (claims []Claim, _ error) {
 	}
 	one, r := profiles[0], newReaders(3)
 	for _, o := range observers[:nodes+1] { // one observer of lattice, whose parties are alike
-		pads, _, err := r.announce(one.plan).pads()
+		pads, _, err := r.announce(one.plan, nodes).pads()
 		if err != nil {
 			return nil, err
 		}
@@ -102,7 +102,7 @@ func privateViews(ctx context.Context) (claims []Claim, _ error) {
 		shapes := map[string]bool{}
 		for i, s := range profiles {
 			err := repeat(ctx, o.runs, func(int) (privateTrace, error) {
-				pads, _, err := r.announce(one.plan).pads()
+				pads, _, err := r.announce(one.plan, nodes).pads()
 				if err != nil {
 					return privateTrace{}, err
 				}

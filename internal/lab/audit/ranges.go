@@ -97,11 +97,11 @@ func (s sample) watchAuctions(first, last *[len(outsiders)]narrowing) error {
 		if err != nil {
 			return err
 		}
-		pads, _, err := r.announce(s.plan).pads()
+		pads, _, err := r.announce(s.plan, nodes).pads()
 		if err != nil {
 			return err
 		}
-		opened, err := s.opens(coins, xorAll(pads[:]...))
+		opened, err := s.opens(coins, xorAll(pads...))
 		if err != nil {
 			return err
 		}

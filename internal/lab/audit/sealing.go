@@ -19,7 +19,7 @@ var roster [32]byte
 // sealed is the parties' inputs under the replicated engine, made as in a real
 // auction: fresh share keys, sealed prices, and coins from the keys.
 func (s sample) sealed() ([]auction.Input, error) {
-	keys := []*seal.Key{seal.NewKey(), seal.NewKey(), seal.NewKey()}
+	keys := newShareKeys(nodes)
 	var masked []uint32
 	parts := make([]auction.Part, nodes)
 	for i, price := range s.prices() {
@@ -42,6 +42,13 @@ func (s sample) sealed() ([]auction.Input, error) {
 	return inputs, nil
 }
 
+func newShareKeys(n int) (keys []*seal.Key) {
+	for range n {
+		keys = append(keys, seal.NewKey())
+	}
+	return keys
+}
+
 func sealAndOpen(price uint32, keys []*seal.Key, c seal.Context) (masked uint32, pads []uint32, err error) {
 	var public []seal.PublicKey
 	for _, key := range keys {
@@ -55,17 +62,17 @@ func sealAndOpen(price uint32, keys []*seal.Key, c seal.Context) (masked uint32,
 }
 
 // sealing takes the part of whoever holds every share key but one.
-func sealing(ctx context.Context) ([]Claim, error) {
+func sealing(ctx context.Context, size int) ([]Claim, error) {
 	const coinBytes = 64
 	var prices [2]tally
 	var coins, random tally
-	held := []*seal.Key{seal.NewKey(), seal.NewKey(), seal.NewKey()}
+	held := newShareKeys(size)
 	for trial := range sealingTrials {
-		lacking := trial % nodes
+		lacking := trial % size
 		keys := append([]*seal.Key(nil), held...)
 		// As a joint key, of which the observer is even given one contribution.
 		var parts [2]seal.Contribution
-		parts[trial%2] = seal.NewContribution()
+		parts[trial/size%2] = seal.NewContribution()
 		keys[lacking] = seal.JointKey(nil, parts[0], parts[1])
 		for i, price := range []uint32{0x55555555, 0xaaaaaaaa} {
 			seen, pads, err := sealAndOpen(price, keys, seal.Context{})

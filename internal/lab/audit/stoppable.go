@@ -2,30 +2,17 @@ package audit
 
 import (
 	"context"
-	"crypto/ed25519"
-	"encoding/binary"
 	"errors"
 	"io"
 	"log/slog"
 	"slices"
 	"strings"
 	"sync/atomic"
-	"time"
 
 	"auctioneer/internal/cluster/node"
-	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/store"
-	"auctioneer/internal/cluster/wire"
 	"auctioneer/internal/lab/loopback"
-	"auctioneer/internal/market"
 	"auctioneer/network"
-)
-
-// The frames of package network, as an eavesdropper would learn them.
-const (
-	frameHeader = 6 // version, kind, length
-	callVersion = 1
-	dataFrame   = 0
 )
 
 // A stoppableCluster has real nodes, of which any can be stopped at a chosen message. It
@@ -46,21 +33,12 @@ type limit struct {
 
 func startStoppable(ctx context.Context) (c *stoppableCluster, err error) {
 	c = &stoppableCluster{}
-	c.Cluster, err = loopback.Start(ctx, loopback.Options{Configure: func(member int, config *node.Config) {
+	c.Cluster, err = startCluster(ctx, loopback.Options{Configure: func(member int, config *node.Config) {
 		shortenPauses(config)
 		config.Log = slog.New(attemptWatcher{&c.limits[member]})
-		host, hosts, cluster := config.Host, config.Network, config.Cluster
-		config.Host, config.Network = nil, func(key ed25519.PrivateKey, listen ...string) (_ wire.Host, err error) {
-			if host == nil {
-				host, err = hosts.NewHost(key, listen...)
-			}
-			if err != nil {
-				return nil, err
-			}
-			return limitedHost{host, func(s network.Stream, peer ed25519.PublicKey) network.Stream {
-				return &limitedStream{Stream: s, cluster: c, from: member, to: cluster.Index(market.Key(peer))}
-			}}, nil
-		}
+		intercept(config, func(s network.Stream, to int) func(frame) error {
+			return (&limitedStream{Stream: s, cluster: c, from: member, to: to}).send
+		})
 	}})
 	return c, err
 }
@@ -70,23 +48,14 @@ func (c *stoppableCluster) countMessages(ctx context.Context) error {
 	const id = "whole"
 	ctx, cancel := context.WithTimeout(ctx, trialLimit)
 	defer cancel()
-	_, err := takeFewBids(ctx, c.Cluster, id)
+	_, _, err := takeFewBids(ctx, c.Cluster, id)
 	if err == nil {
 		err = c.Client.CloseAuction(ctx, c.OrganiserKey, id)
 	}
 	if err == nil {
-		_, err = c.awaitAll(ctx, id)
+		_, err = awaitAll(ctx, c.Cluster, id)
 	}
 	return err
-}
-
-func (c *stoppableCluster) awaitAll(ctx context.Context, id string) (*protocol.Outcome, error) {
-	for _, n := range c.Nodes {
-		if _, err := n.Await(ctx, id, protocol.Cleared); err != nil {
-			return nil, err
-		}
-	}
-	return c.Client.Await(ctx, id, nil)
 }
 
 // closeAndStop closes the auction, stops the cheater's node once its attempt is over, and
@@ -117,65 +86,24 @@ func (c *stoppableCluster) closeAndStop(ctx context.Context, id string, s stop) 
 	return record, errors.Join(err, folder.Close())
 }
 
-// A limitedHost wraps every stream of a node.
-type limitedHost struct {
-	wire.Host
-	wrap func(s network.Stream, peer ed25519.PublicKey) network.Stream
-}
-
-func (h limitedHost) Dial(ctx context.Context, to network.Peer, protocol string) (network.Stream, error) {
-	s, err := h.Host.Dial(ctx, to, protocol)
-	if err != nil {
-		return nil, err
-	}
-	return h.wrap(s, to.Key), nil
-}
-
-func (h limitedHost) Handle(protocol string, serve func(network.Stream, ed25519.PublicKey)) {
-	h.Host.Handle(protocol, func(s network.Stream, from ed25519.PublicKey) { serve(h.wrap(s, from), from) })
-}
-
 // A limitedStream counts the messages of an attempt, and sends none beyond a limit.
 type limitedStream struct {
 	network.Stream
 	cluster  *stoppableCluster
-	from, to int // the latter is negative for a client
+	from, to int
 
-	pending []byte // a frame that is not whole yet
-	sent    int64
-	closed  bool
+	sent   int64
+	closed bool
 }
 
-// SetWriteDeadline lifts the deadline, since Write cannot take up a frame that was half sent.
-func (s *limitedStream) SetWriteDeadline(time.Time) error {
-	return s.Stream.SetWriteDeadline(time.Time{})
-}
-
-func (s *limitedStream) Write(b []byte) (int, error) {
-	if s.to < 0 {
-		return s.Stream.Write(b)
-	}
-	for s.pending = append(s.pending, b...); len(s.pending) >= frameHeader; {
-		size := frameHeader + int(binary.BigEndian.Uint32(s.pending[2:]))
-		if size > len(s.pending) {
-			break
-		}
-		if err := s.send(s.pending[:size]); err != nil {
-			return 0, err
-		}
-		s.pending = s.pending[size:]
-	}
-	return len(b), nil
-}
-
-func (s *limitedStream) send(frame []byte) error {
-	l, isCall := s.cluster.limits[s.from].Load(), frame[0] == callVersion
+func (s *limitedStream) send(f frame) error {
+	l, isCall := s.cluster.limits[s.from].Load(), f.inCall()
 	switch {
 	case s.closed:
 		return nil // so the node reads on
 	case isCall && l != nil && l.reached.Load():
 		return io.ErrClosedPipe
-	case !isCall && frame[1] == dataFrame:
+	case !isCall && f.kind() == dataFrame:
 		s.sent++
 		most := &s.cluster.messages[s.from][s.to]
 		most.Store(max(most.Load(), s.sent))
@@ -183,7 +111,7 @@ func (s *limitedStream) send(frame []byte) error {
 			l.reached.Store(true)
 		}
 	}
-	_, err := s.Stream.Write(frame)
+	err := pass(s, f)
 	if s.closed && l.hangUp {
 		err = errors.Join(err, s.CloseWrite())
 	}
