@@ -21,7 +21,7 @@ func benchCommand() *cobra.Command {
 	var ands, asJSON bool
 	var rival bench.Rival
 	one := bench.Paper
-	shape := []string{"engine", "selector", "nodes", "pools", "buyers", "sellers", "finer", "round-trip", "runs", "disclosure"}
+	shape := []string{"engine", "selector", "nodes", "fault", "pools", "buyers", "sellers", "finer", "round-trip", "runs", "disclosure"}
 	cmd := &cobra.Command{
 		Use:   "bench",
 		Short: "Measure time, rounds, gates, bytes and memory on a real cluster",
@@ -33,7 +33,7 @@ first auction. Their second is shown beside it, as "warm".
 
 Without flags it runs the whole suite, which takes about ten minutes. A flag that describes an auction
 measures that one auction.`,
-		Example: "  ddsm bench\n  ddsm bench --buyers 8000 --sellers 2000 --round-trip 20ms\n  ddsm bench --pools 3233 --buyers 30 --sellers 7\n  ddsm bench --runs 5 --against ./older/ddsm",
+		Example: "  ddsm bench\n  ddsm bench --buyers 8000 --sellers 2000 --round-trip 20ms\n  ddsm bench --pools 3233 --buyers 30 --sellers 7\n  ddsm bench --nodes 4 --fault frozen --runs 1\n  ddsm bench --runs 5 --against ./older/ddsm",
 		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			if one.Pools > 0 && !cmd.Flags().Changed("rules") {
@@ -55,6 +55,7 @@ measures that one auction.`,
 	f.StringVar((*string)(&one.Engine), "engine", string(one.Engine), "replicated or lattice")
 	f.StringVar((*string)(&one.Selector), "selector", string(one.Selector), "levels or table")
 	f.IntVar(&one.Nodes, "nodes", one.Nodes, "nodes in the cluster")
+	f.StringVar((*string)(&one.Fault), "fault", "", "with --nodes 4, have each node in turn dead, frozen or dripping from the close on; the worst is shown")
 	f.IntVar(&one.Buyers, "buyers", one.Buyers, "buyers in the market")
 	f.IntVar(&one.Sellers, "sellers", one.Sellers, "sellers in the market")
 	f.IntVar(&one.Pools, "pools", 0, "this many pools, each with that many buyers and sellers, with prices in cents; one run of the recommended rules by default")

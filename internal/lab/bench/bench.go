@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"auctioneer/ddsm"
+	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/lab/loopback"
 	"auctioneer/internal/market"
 )
@@ -33,6 +34,10 @@ type Case struct {
 	Disclosure market.Disclosure `json:"disclosure,omitempty"`
 	// ColdOnly leaves out each cluster's second auction.
 	ColdOnly bool `json:"cold_only,omitempty"`
+
+	// Fault, if set, befalls each node in turn. A result names the Victim, from 1, with which it took longest.
+	Fault  Fault `json:"fault,omitempty"`
+	Victim int   `json:"victim,omitempty"`
 }
 
 // Paper is the paper's auction on the default engine.
@@ -53,6 +58,8 @@ func Suite() []Case {
 		func(c *Case) { c.Buyers, c.Sellers, c.Runs = 80_000, 20_000, 1 },
 		func(c *Case) { c.Finer = 20 },
 		func(c *Case) { c.RoundTrip, c.Runs = 50*time.Millisecond, 1 },
+		func(c *Case) { c.Nodes = protocol.NodesWithSpare },
+		func(c *Case) { c.Nodes, c.Fault, c.Runs = protocol.NodesWithSpare, Dead, 1 },
 		func(c *Case) { c.Selector = ddsm.Table },
 		func(c *Case) { c.Engine, c.Runs = market.Lattice, 3 },
 		func(c *Case) { c.Engine, c.Selector, c.Runs = market.Lattice, ddsm.Table, 1 },
@@ -79,6 +86,11 @@ func (c Case) String() string {
 	}
 	if c.Nodes != Paper.Nodes {
 		s += fmt.Sprintf(", %d nodes", c.Nodes)
+	}
+	if c.Victim > 0 {
+		s += fmt.Sprintf(", node %d %s (the worst of the four)", c.Victim, c.Fault)
+	} else if c.Fault != "" {
+		s += fmt.Sprintf(", each in turn %s", c.Fault)
 	}
 	if c.Rules != "" {
 		s += fmt.Sprintf(", %s rules", c.Rules)
@@ -130,5 +142,5 @@ func (c Case) validate() error {
 	if err != nil {
 		return err
 	}
-	return cmp.Or(m.CheckWelfare(), m.CheckTable())
+	return cmp.Or(c.validateFault(), m.CheckWelfare(), m.CheckTable())
 }

@@ -24,6 +24,7 @@ type Starter func(ctx context.Context) *exec.Cmd
 
 // A process is a node, steered through its standard input and output.
 type process struct {
+	name  string
 	cmd   *exec.Cmd
 	stdin io.Closer
 	to    *gob.Encoder
@@ -61,11 +62,10 @@ func startCluster(ctx context.Context, start Starter, of Case) (*cluster, error)
 
 func (c *cluster) assemble(ctx context.Context, start Starter, of Case) (err error) {
 	for i := range of.Nodes {
-		member, err := c.spawn(start(ctx))
+		member, err := c.spawn(fmt.Sprint("node", i+1), start(ctx))
 		if err != nil {
 			return fmt.Errorf("starting a node's process: %w", err)
 		}
-		member.Name = fmt.Sprint("node", i+1)
 		c.Members = append(c.Members, member)
 	}
 	if c.Client, err = remote.New(c.Cluster.Cluster, remote.Options{}); err != nil {
@@ -89,7 +89,7 @@ func (c *cluster) assemble(ctx context.Context, start Starter, of Case) (err err
 	return err
 }
 
-func (c *cluster) spawn(cmd *exec.Cmd) (member protocol.Member, err error) {
+func (c *cluster) spawn(name string, cmd *exec.Cmd) (member protocol.Member, err error) {
 	stdin, err := cmd.StdinPipe()
 	if err != nil {
 		return member, err
@@ -101,9 +101,10 @@ func (c *cluster) spawn(cmd *exec.Cmd) (member protocol.Member, err error) {
 	if err := cmd.Start(); err != nil {
 		return member, err
 	}
-	p := process{cmd, stdin, gob.NewEncoder(stdin), gob.NewDecoder(stdout)}
+	p := process{name, cmd, stdin, gob.NewEncoder(stdin), gob.NewDecoder(stdout)}
 	c.processes = append(c.processes, p)
 	err = p.from.Decode(&member)
+	member.Name = name
 	return member, err
 }
 
@@ -120,7 +121,7 @@ func (c *cluster) ask(j job) ([][]Phase, error) {
 			}
 			if err != nil {
 				c.stop()
-				return fmt.Errorf("%s stopped: %w", c.Members[i].Name, err)
+				return fmt.Errorf("%s stopped: %w", p.name, err)
 			}
 			return nil
 		})

@@ -52,6 +52,14 @@ type Result struct {
 	Rival *Totals `json:"against,omitempty"`
 }
 
+// seconds counts from the close if there is a fault, since the delay comes before the circuit.
+func (r Result) seconds() float64 {
+	if r.Case.Fault != "" {
+		return r.CloseToEnd.Seconds
+	}
+	return r.Totals.seconds()
+}
+
 // VerifiedAnds is what the engine takes on long vectors.
 type VerifiedAnds struct {
 	Figures Figures  `json:"verified_ands"`

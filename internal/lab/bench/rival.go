@@ -27,12 +27,16 @@ func (r Rival) first(ctx context.Context, c Case) (Totals, error) {
 		{"nodes", fmt.Sprint(c.Nodes), ""},
 		{"buyers", fmt.Sprint(c.Buyers), ""},
 		{"sellers", fmt.Sprint(c.Sellers), ""},
+		{"pools", fmt.Sprint(c.Pools), "0"},
 		{"finer", fmt.Sprint(c.Finer), ""},
 		{"round-trip", c.RoundTrip.String(), ""},
 	} {
 		if f.value != f.usual {
 			flags = append(flags, "--"+f.name+"="+f.value)
 		}
+	}
+	if c.hasSpare() { // a build without this flag cannot run four replicated nodes
+		flags = append(flags, "--fault="+string(c.Fault))
 	}
 	return measure[Totals](ctx, r, flags...)
 }

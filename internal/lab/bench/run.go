@@ -3,6 +3,7 @@ package bench
 import (
 	"context"
 	"errors"
+	"fmt"
 	"time"
 
 	"auctioneer/internal/cluster/node"
@@ -15,6 +16,14 @@ func Run(ctx context.Context, start Starter, c Case, rival Rival, counted func()
 	if err := c.validate(); err != nil {
 		return Result{}, err
 	}
+	measure := func(c Case) (Result, error) { return medianOfRuns(ctx, start, c, rival, counted) }
+	if c.Fault != "" {
+		return worstVictim(c, measure)
+	}
+	return measure(c)
+}
+
+func medianOfRuns(ctx context.Context, start Starter, c Case, rival Rival, counted func()) (Result, error) {
 	var firsts []Result
 	var seconds, rivals []Totals
 	for range c.Runs {
@@ -45,11 +54,17 @@ func Run(ctx context.Context, start Starter, c Case, rival Rival, counted func()
 }
 
 // Bids is how many bids [Run] places.
-func (c Case) Bids() int { return c.Runs * c.auctions() * max(c.Pools, 1) * (c.Buyers + c.Sellers) }
+func (c Case) Bids() int {
+	clusters := c.Runs
+	if c.Fault != "" {
+		clusters *= c.Nodes
+	}
+	return clusters * c.auctions() * max(c.Pools, 1) * (c.Buyers + c.Sellers)
+}
 
 // auctions is how many each cluster clears.
 func (c Case) auctions() int {
-	if c.ColdOnly {
+	if c.ColdOnly || c.Fault != "" {
 		return 1
 	}
 	return 2
@@ -69,8 +84,8 @@ func sample(ctx context.Context, start Starter, c Case, counted func()) (auction
 	return auctions, err
 }
 
-func (c *cluster) clear(ctx context.Context, of Case, run int, counted func()) (Result, error) {
-	r := Result{Case: of}
+func (c *cluster) clear(ctx context.Context, of Case, run int, counted func()) (r Result, err error) {
+	r.Case = of
 	m, err := of.market(run)
 	if err != nil {
 		return r, err
@@ -84,6 +99,11 @@ func (c *cluster) clear(ctx context.Context, of Case, run int, counted func()) (
 		return r, err
 	}
 	r.BidsPerSecond = float64(len(keys)) / time.Since(began).Seconds()
+	end, err := c.afflict(ctx, of)
+	if err != nil {
+		return r, err
+	}
+	defer func() { err = errors.Join(err, end()) }()
 	if err := c.Client.CloseAuction(ctx, c.OrganiserKey, m.Terms.ID); err != nil {
 		return r, err
 	}
@@ -102,6 +122,9 @@ func (c *cluster) clear(ctx context.Context, of Case, run int, counted func()) (
 			r.Phases = phases
 		}
 		r.OnShares, r.CloseToEnd = r.OnShares.worst(onShares), r.CloseToEnd.worst(all)
+	}
+	if r.Phases == nil {
+		return r, fmt.Errorf("no node computed the outcome of %s", m.Terms.ID)
 	}
 	_, err = c.Client.Result(ctx, m.Terms.ID) // which verifies the certificate
 	return r, err

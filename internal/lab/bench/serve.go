@@ -4,12 +4,13 @@ import (
 	"context"
 	"encoding/gob"
 	"errors"
-	"fmt"
 	"io"
 	"sync"
+	"time"
 
 	"auctioneer/internal/cluster/node"
 	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/cluster/wire"
 	"auctioneer/internal/lab/loopback"
 	"auctioneer/mpc/auction"
 	"auctioneer/network"
@@ -96,13 +97,16 @@ func (p *peaks) watch(progress node.Progress) {
 
 func (p *peaks) await(ctx context.Context, n *node.Node, id string) ([]Phase, error) {
 	a, err := n.Await(ctx, id, protocol.Cleared)
+	for errors.Is(err, protocol.ErrUnknownAuction) && wire.Pause(ctx, time.Second) { // one of four may have missed the opening
+		a, err = n.Await(ctx, id, protocol.Cleared)
+	}
 	if err != nil {
 		return nil, err
 	}
-	if a.Run == nil {
-		return nil, fmt.Errorf("this node did not compute the outcome of %s", id)
-	}
 	p.watch(node.Progress{})
+	if a.Run == nil {
+		return nil, nil // one of four nodes takes the outcome from its peers
+	}
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	var phases []Phase
