@@ -53,7 +53,11 @@ func (n *Node) watchKeyFiles() {
 				continue
 			}
 			if lost = append(lost, a.ledger); !slices.Contains(before, a.ledger) && a.ledger.Read().KeysErr == nil {
-				a.ledger.Log.Error("the auction's file of share keys is missing or damaged: keep the node running, since it has the keys in memory, and "+store.KeysAdvice, "error", err)
+				advice := "keep the node running, since it has the keys in memory, and " + store.KeysAdvice
+				if a.ledger.Spare {
+					advice = "the node has the keys in memory, and after a restart it fetches them from its peers"
+				}
+				a.ledger.Log.Error("the auction's file of share keys is missing or damaged: "+advice, "error", err)
 			}
 		}
 		n.monitor.NoteKeysLost(len(lost))
