@@ -38,7 +38,7 @@ image:
 	install -d -m 700 bin/image/volumes/data
 	docker build --tag "$(IMAGE)" .
 
-# Three nodes in containers.
+# Four nodes in containers.
 up: build image
 	deploy/compose.sh up
 

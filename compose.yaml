@@ -1,4 +1,4 @@
-# Three nodes on one host, to try a cluster out. Start it with "make up", which
+# Four nodes on one host, to try a cluster out. Start it with "make up", which
 # builds the image and writes the cluster file. See docs/deploy.md.
 
 x-node: &node
@@ -34,8 +34,13 @@ services:
     <<: *node
     volumes: ["carol:/data", *public]
     ports: ["127.0.0.1:${CAROL_PORT-4003}:4001", "127.0.0.1:${CAROL_BOARD-8083}:8080"]
+  dave:
+    <<: *node
+    volumes: ["dave:/data", *public]
+    ports: ["127.0.0.1:${DAVE_PORT-4004}:4001", "127.0.0.1:${DAVE_BOARD-8084}:8080"]
 
 volumes:
   alice:
   bob:
   carol:
+  dave:

@@ -8,7 +8,11 @@ set -eu
 cd "$(dirname "$0")/.."
 export COMPOSE_PROJECT_NAME="${COMPOSE_PROJECT_NAME:-ddsm}" DDSM_STATE="${DDSM_STATE:-./.cluster}"
 state=$DDSM_STATE
-nodes="alice bob carol"
+nodes="alice bob carol dave"
+# A cluster that was made with three nodes stays one.
+if [ -e "$state/public/cluster.toml" ] && ! grep -q '^name = "dave"' "$state/public/cluster.toml"; then
+	nodes="alice bob carol"
+fi
 
 compose() {
 	if docker compose version >/dev/null 2>&1; then
@@ -31,14 +35,15 @@ make_card() {
 up() {
 	mkdir -p "$state/cards" "$state/public"
 	[ -e "$state/organiser.key" ] || bin/ddsm-bidder keygen --out "$state/organiser.key" >/dev/null
-	compose up --no-start
+	compose up --no-start $nodes
 	for node in $nodes; do
 		make_card "$node"
+		set -- "$@" "$state/cards/$node.toml"
 	done
 	organiser=$(bin/ddsm-bidder pubkey --key "$state/organiser.key")
-	bin/ddsm-node cluster --organiser "$organiser" --out "$state/public/cluster.toml" "$state"/cards/*.toml >/dev/null
+	bin/ddsm-node cluster --engines replicated --organiser "$organiser" --out "$state/public/cluster.toml" "$@" >/dev/null
 	chmod -R a+rX "$state/public"
-	compose up -d
+	compose up -d $nodes
 
 	# The same cluster, at the addresses that the host can reach.
 	moves=

@@ -12,6 +12,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -31,7 +32,7 @@ const (
 )
 
 func TestContainersCountEveryBidThroughFaults(t *testing.T) {
-	s := bringUp(t)
+	s := newSite(t).bringUp()
 	requireSeparation(t, s)
 	c := newCrowd(t, s)
 
@@ -49,26 +50,26 @@ func TestContainersCountEveryBidThroughFaults(t *testing.T) {
 	heal := s.cutOff("carol")
 	c.bid(0, 60, "carol", final)
 	s.awaitBoard("alice", "/metrics", `ddsm_node_up{node="carol"} 0`)
+	s.awaitBoard("alice", "/metrics", "ddsm_without_spare 1")
 	heal()
-	s.awaitBoard("alice", "/metrics", `ddsm_node_up{node="carol"} 1`)
+	s.awaitBoard("alice", "/metrics", "ddsm_without_spare 0")
 
 	t.Log("bob is paused")
 	s.docker("pause", s.containers["bob"])
 	c.bid(60, 130, "bob", final)
 	s.docker("unpause", s.containers["bob"])
 
-	t.Log("alice is killed, and misses the last bids and the close")
+	t.Log("alice is killed, and the other three finish without her")
 	s.docker("kill", s.containers["alice"])
 	c.bid(130, buyers+sellers, "alice", final)
 	ctx, cancel := context.WithTimeout(t.Context(), patience)
 	defer cancel()
 	require.NoError(t, c.organiser.CloseAuction(ctx, s.organiser, auctionID))
-	s.awaitBoard("bob", "/api/v1/auctions/"+auctionID, `"state":"closed"`)
-	s.docker("start", s.containers["alice"])
-
 	outcome, err := c.organiser.Await(ctx, auctionID, nil)
 	require.NoError(t, err)
 	c.requireCounted(outcome)
+	s.docker("start", s.containers["alice"])
+	s.awaitBoard("alice", "/api/v1/auctions/"+auctionID, `"state":"cleared"`)
 
 	t.Log("the outcome outlives the containers")
 	c.leave()
@@ -81,6 +82,18 @@ func TestContainersCountEveryBidThroughFaults(t *testing.T) {
 		require.NoError(t, os.WriteFile(download, page, 0o600))
 		run(t, checkout, "bin/ddsm-bidder", "verify", "--cluster", filepath.Join(s.state, "cluster.toml"), download)
 	}
+}
+
+func TestContainersOfThreeNodesStayThree(t *testing.T) {
+	s := newSite(t)
+	run(t, checkout, "make", "build", "image")
+	script, err := os.ReadFile("compose.sh")
+	require.NoError(t, err)
+	asReleased := strings.NewReplacer(" carol dave", " carol", "--engines replicated ", "").Replace(string(script))
+	run(t, checkout, "sh", "-c", asReleased, "deploy/compose.sh", "up")
+	run(t, checkout, "make", "down")
+	require.Equal(t, []string{"alice", "bob", "carol"}, s.bringUp().cluster.Names())
+	require.Len(t, strings.Fields(s.docker("ps", "--all", "--quiet", "--filter", s.label())), 3)
 }
 
 // requireSeparation checks that a node has its own volume and the cluster file

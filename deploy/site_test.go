@@ -41,17 +41,23 @@ type site struct {
 	containers       map[string]string // by node
 }
 
-func bringUp(t *testing.T) *site {
+// newSite starts nothing.
+func newSite(t *testing.T) *site {
 	project := "ddsmtest" + strings.ToLower(rand.Text()[:8])
 	s := &site{t: t, project: project, network: project + "_default", state: t.TempDir(), containers: map[string]string{}}
 	t.Setenv("COMPOSE_PROJECT_NAME", project)
 	t.Setenv("IMAGE", project)
 	t.Setenv("DDSM_STATE", s.state)
-	for _, node := range []string{"ALICE", "BOB", "CAROL"} {
+	for _, node := range []string{"ALICE", "BOB", "CAROL", "DAVE"} {
 		t.Setenv(node+"_PORT", "") // any free one
 		t.Setenv(node+"_BOARD", "")
 	}
 	t.Cleanup(s.tearDown)
+	return s
+}
+
+func (s *site) bringUp() *site {
+	t := s.t
 	run(t, checkout, "make", "up")
 
 	var err error
