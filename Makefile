@@ -68,7 +68,7 @@ test-release:
 
 # Needs Chromium or Chrome.
 test-browser:
-	$(GO) test -tags browser -count 1 -run Browser ./internal/ui/board
+	$(GO) test -tags browser -count 1 -run Browser ./internal/ui/board ./internal/ui/page
 
 # Needs Docker and Compose, on Linux.
 test-containers:

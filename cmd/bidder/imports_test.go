@@ -9,7 +9,8 @@ import (
 )
 
 // What the command can show, any program can. It takes from the project's other
-// packages only help with the terminal and with text encodings.
+// packages only help with the terminal and with text encodings, and the page,
+// which is such a user too.
 func TestTheCommandIsAnOrdinaryUserOfTheClient(t *testing.T) {
 	command, err := build.ImportDir(".", 0)
 	require.NoError(t, err)
@@ -19,5 +20,5 @@ func TestTheCommandIsAnOrdinaryUserOfTheClient(t *testing.T) {
 			ours = append(ours, name)
 		}
 	}
-	require.Equal(t, []string{"client", "internal/files/textfile", "internal/ui/cli"}, ours)
+	require.Equal(t, []string{"client", "internal/files/textfile", "internal/ui/cli", "internal/ui/page"}, ours)
 }

@@ -15,13 +15,15 @@ func rootCommand() *cobra.Command {
 		Short: "Bid in a private double auction, and check its outcome",
 		Long: `Bid in a private double auction, and check its outcome.
 
-Your price is sealed on this machine. No node can read it, and it is not stored.`,
+Your price is sealed on this machine. No node can read it, and it is not stored.
+The page command does all of an auction in your browser.`,
 	}
 	root.AddCommand(
 		keygenCommand(),
 		pubkeyCommand(),
 		passphraseCommand(),
 		sitesCommand(),
+		pageCommand(),
 		fingerprintCommand(),
 		auctionsCommand(),
 		participantsCommand(),

@@ -1,0 +1,61 @@
+package page
+
+import (
+	"encoding/json"
+	"errors"
+	"io"
+	"net/http"
+
+	"auctioneer/client"
+)
+
+// maxRequestBytes holds a price for each entry of the largest key, or a table of them.
+const maxRequestBytes = 48 << 20
+
+// A failure is the answer to an action that failed.
+type failure struct {
+	Error string `json:"error"`
+}
+
+// empty is the request or the answer of an action that needs none.
+type empty struct{}
+
+// action serves a request of the page's script, in JSON.
+func action[Request, Answer any](do func(*http.Request, Request) (Answer, error)) http.HandlerFunc {
+	return func(w http.ResponseWriter, r *http.Request) {
+		w.Header().Set("Content-Type", "application/json")
+		var request Request
+		// The decoder's own errors may quote a price.
+		if json.NewDecoder(http.MaxBytesReader(w, r.Body, maxRequestBytes)).Decode(&request) != nil {
+			w.WriteHeader(http.StatusBadRequest)
+			_ = writeJSON(failure{"the request is too large, or not one of this page"}, w)
+		} else if answer, err := do(r, request); err != nil {
+			w.WriteHeader(http.StatusUnprocessableEntity)
+			_ = writeJSON(failure{err.Error()}, w)
+		} else {
+			_ = writeJSON(answer, w)
+		}
+	}
+}
+
+func writeJSON[T any](v T, w io.Writer) error { return json.NewEncoder(w).Encode(v) }
+
+type unlockRequest struct {
+	Passphrase string `json:"passphrase"`
+}
+
+func (s *Server) unlock(_ *http.Request, request unlockRequest) (empty, error) {
+	s.unlocking.Lock()
+	defer s.unlocking.Unlock()
+	err := s.config.Key.Unlock(func() (string, error) { return request.Passphrase, nil })
+	if errors.Is(err, client.ErrWrongPassphrase) {
+		err = client.ErrWrongPassphrase
+	}
+	return empty{}, err
+}
+
+// state lets a page see that its auction has moved on.
+func (s *Server) state(r *http.Request, _ empty) (client.State, error) {
+	auction, err := s.config.Client.Auction(r.Context(), r.PathValue("id"))
+	return auction.State, err
+}

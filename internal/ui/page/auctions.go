@@ -1,0 +1,95 @@
+package page
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"net/http"
+	"slices"
+
+	"auctioneer/client"
+)
+
+type auctionsView struct {
+	frame
+	Auctions []listedAuction
+}
+
+type listedAuction struct {
+	client.Auction
+	Standing standing
+}
+
+func (s *Server) showAuctions(w http.ResponseWriter, r *http.Request) {
+	view := auctionsView{frame: s.frame("Auctions")}
+	auctions, err := s.config.Client.Auctions(r.Context())
+	order := []client.State{client.Open, client.Opening, client.Closed, client.Cleared, client.Cancelled}
+	slices.SortStableFunc(auctions, func(a, b client.Auction) int {
+		return cmp.Compare(slices.Index(order, a.State), slices.Index(order, b.State))
+	})
+	deliveries := s.config.Bidder.Deliveries()
+	for _, a := range auctions {
+		view.Auctions = append(view.Auctions, listedAuction{a, s.standingIn(a.ID, deliveries)})
+	}
+	view.Problem = err
+	render(w, "auctions.html", view)
+}
+
+// An auctionView has a form, a result or neither.
+type auctionView struct {
+	frame
+	client.Auction
+	Silent   []string // the nodes that did not answer
+	Standing standing
+	Form     *formView
+	Result   *resultView
+
+	NeedsUnlocking, Unlisted bool
+}
+
+func (s *Server) showAuction(w http.ResponseWriter, r *http.Request) {
+	var view auctionView
+	id := r.PathValue("id")
+	err := s.lookUp(r.Context(), id, &view)
+	view.frame, view.Standing = s.frame(id), s.standingIn(id, s.config.Bidder.Deliveries())
+	switch {
+	case errors.Is(err, client.ErrLocked):
+		view.NeedsUnlocking = true
+	case errors.Is(err, client.ErrUnlisted):
+		view.Unlisted = true
+	case errors.Is(err, client.ErrCancelled):
+		view.State = client.Cancelled
+	case errors.Is(err, client.ErrPending), errors.Is(err, client.ErrNotOpen):
+	default:
+		view.Problem = err
+	}
+	render(w, "auction.html", view)
+}
+
+// lookUp offers the form whenever a majority would take a bid, whatever state one node reports.
+func (s *Server) lookUp(ctx context.Context, id string, view *auctionView) (err error) {
+	if view.Auction, err = s.config.Client.Auction(ctx, id); err != nil {
+		return err
+	}
+	view.Silent = slices.DeleteFunc(slices.Clone(s.config.Cluster.Nodes()), func(name string) bool {
+		return slices.Contains(view.UnknownTo, name) || slices.ContainsFunc(view.Reports, func(r client.NodeReport) bool { return r.Node == name })
+	})
+	form, err := s.config.Bidder.Enter(ctx, id)
+	if err == nil {
+		view.State = client.Open
+		view.Form, err = newFormView(form)
+		return err
+	}
+	if errors.Is(err, client.ErrLate) && view.State == client.Open {
+		view.State = client.Closed
+	}
+	if view.State == client.Open || view.State == client.Opening {
+		return err
+	}
+	result, err := s.config.Bidder.Result(ctx, id)
+	if err == nil {
+		view.State = client.Cleared
+		view.Result, err = newResultView(result, s.config.Client.CertifiedBy(result.Outcome))
+	}
+	return err
+}

@@ -1,0 +1,122 @@
+package page
+
+import (
+	"net/http"
+	"strings"
+	"time"
+
+	"auctioneer/client"
+	"auctioneer/internal/ui/sitemap"
+)
+
+type formView struct {
+	*client.Form
+	PoolNamed map[string]client.Pool
+	Map       sitemap.Map
+}
+
+func newFormView(form *client.Form) (view *formView, err error) {
+	view = &formView{Form: form, PoolNamed: map[string]client.Pool{}}
+	for _, pool := range form.Pools {
+		view.PoolNamed[pool.Name] = pool
+	}
+	view.Map, err = mapOf(form.Terms, form.Listed, func(i int) sitemap.Look { return sitemap.Look{Mark: sitemap.Empty, Note: form.Entries[i].Description} })
+	return view, err
+}
+
+// A price is one entry's, as it is typed or as [client.Price] has it.
+type price struct {
+	Entry  string `json:"entry"`
+	Amount string `json:"amount"`
+}
+
+type importRequest struct {
+	Name     string    `json:"name"`
+	Content  []byte    `json:"content"`
+	Modified time.Time `json:"modified"`
+}
+
+type importAnswer struct {
+	Prices   []price  `json:"prices"`
+	Warnings []string `json:"warnings,omitempty"`
+}
+
+func (s *Server) importTable(r *http.Request, file importRequest) (answer importAnswer, _ error) {
+	form, err := s.config.Bidder.Enter(r.Context(), r.PathValue("id"))
+	if err != nil {
+		return answer, err
+	}
+	prices, warnings, err := client.Files{}.ParsePrices(form, client.Table{Name: file.Name, Content: file.Content, Modified: file.Modified})
+	for _, p := range prices {
+		answer.Prices = append(answer.Prices, price{p.Entry, unambiguous(form.Terms.Figure(p.Amount))})
+	}
+	answer.Warnings = warnings
+	return answer, err
+}
+
+// unambiguous keeps a figure with three decimals from being read back as thousands.
+func unambiguous(figure string) string {
+	if _, decimals, _ := strings.Cut(figure, "."); len(decimals) == 3 {
+		return figure + "0"
+	}
+	return figure
+}
+
+// A reviewAnswer has either problems or a review.
+type reviewAnswer struct {
+	Problems []problem  `json:"problems,omitempty"`
+	Prices   []reviewed `json:"prices,omitempty"`
+	MostOwed string     `json:"most_owed,omitempty"` // empty for a key that only sells
+	Privacy  string     `json:"privacy,omitempty"`
+	Replaces bool       `json:"replaces"`
+}
+
+type problem struct {
+	Entry string `json:"entry"`
+	Text  string `json:"text"`
+}
+
+// What is sent is the price in a reviewed, and not what the fields hold by then.
+type reviewed struct {
+	price
+	Words string `json:"words"`
+	Mark  string `json:"mark,omitempty"`
+}
+
+func (s *Server) review(r *http.Request, typed []price) (answer reviewAnswer, _ error) {
+	form, err := s.config.Bidder.Enter(r.Context(), r.PathValue("id"))
+	if err != nil {
+		return answer, err
+	}
+	prices := make([]client.Price, len(typed))
+	for i, p := range typed {
+		if prices[i], err = form.ParsePrice(p.Entry, p.Amount); err != nil {
+			answer.Problems = append(answer.Problems, problem{p.Entry, sentence(err)})
+		}
+	}
+	if len(answer.Problems) > 0 {
+		return answer, nil
+	}
+	review, err := form.Review(prices...)
+	if err != nil {
+		return answer, err
+	}
+	terms := form.Terms
+	for _, e := range review.Entries {
+		words := "pay at most "
+		if e.Role == client.Seller {
+			words = "receive at least "
+		}
+		if e.Amount != "" {
+			answer.Prices = append(answer.Prices, reviewed{price{e.ID, e.Amount}, words + terms.Display(e.Amount), e.Mark})
+		}
+	}
+	if review.Bids > 0 {
+		answer.MostOwed = terms.Display(review.MostOwed)
+	}
+	if len(prices) > 1 {
+		answer.Privacy = "ε = " + terms.Epsilon + " protects each price on its own. For all of them together it is ε = " + terms.EpsilonTogether(len(prices)) + ", which hides less."
+	}
+	answer.Replaces = s.config.Bidder.HasBid(form.Auction)
+	return answer, nil
+}

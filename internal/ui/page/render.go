@@ -1,0 +1,73 @@
+package page
+
+import (
+	"bytes"
+	"html/template"
+	"net/http"
+	"strconv"
+	"strings"
+	"time"
+	"unicode"
+	"unicode/utf8"
+
+	"auctioneer/client"
+)
+
+// shownRows is the most rows that a table shows at once. Its filter finds the others.
+const shownRows = 1000
+
+var templates = template.Must(template.New("").Funcs(template.FuncMap{
+	"count": count, "sentence": sentence, "join": strings.Join, "stateName": stateName,
+	"shownRows": func() int { return shownRows },
+	"utc":       func(t time.Time) string { return t.UTC().Format("2 January 2006, 15:04:05 UTC") },
+}).ParseFS(web, "web/*.html"))
+
+// A frame is what every page shows.
+type frame struct {
+	Home, Title      string
+	Key, Fingerprint string
+	Nodes            []string
+	Locked           bool
+	Spent            client.Spent
+	Problem          error
+}
+
+func (s *Server) frame(title string) frame {
+	c := s.config
+	return frame{
+		Home: s.home(), Title: title, Key: c.Key.Public(), Locked: c.Key.Locked(),
+		Fingerprint: c.Cluster.Fingerprint(), Nodes: c.Cluster.Nodes(), Spent: c.Bidder.Spent(),
+	}
+}
+
+// render sends a whole page, or none.
+func render[View any](w http.ResponseWriter, name string, view View) {
+	var page bytes.Buffer
+	if err := templates.ExecuteTemplate(&page, name, view); err != nil {
+		http.Error(w, "The page could not be made: "+err.Error(), http.StatusInternalServerError)
+		return
+	}
+	w.Header().Set("Content-Type", "text/html; charset=utf-8")
+	_, _ = page.WriteTo(w) // the browser has gone
+}
+
+// count is "1 entry" or "2 entries".
+func count(n int, one, many string) string {
+	if n == 1 {
+		return "1 " + one
+	}
+	return strconv.Itoa(n) + " " + many
+}
+
+// sentence gives an error a capital and a full stop.
+func sentence(err error) string {
+	text := strings.TrimSuffix(err.Error(), ".")
+	first, size := utf8.DecodeRuneInString(text)
+	return string(unicode.ToUpper(first)) + text[size:] + "."
+}
+
+func stateName(state client.State) string {
+	return map[client.State]string{
+		client.Opening: "Not open yet", client.Open: "Open", client.Closed: "Closed", client.Cleared: "Result ready", client.Cancelled: "Cancelled",
+	}[state]
+}
