@@ -124,7 +124,7 @@ func (b bidder) malform(d rng, e protocol.Envelope) protocol.Envelope {
 // bidHostile sends each node other envelopes, some with the same number and some
 // malformed, until after the close.
 func (w *world) bidHostile(i int) {
-	d, b, caller := newRNG(w.seed, uint64(firstBidder+i)), w.bidders[i], w.caller(firstBidder+i)
+	d, b, caller := newRNG(w.seed, uint64(firstBidder+i)), w.bidders[i], w.caller(firstBidder+i, nil)
 	sequence := pick[uint64](d, 0, 1, math.MaxUint64-6)
 	w.see("hostile bidder")
 	for range 2 + d.IntN(4) {
@@ -152,6 +152,6 @@ func (w *world) bidHostile(i int) {
 func (w *world) submitToOne(i, member int) {
 	d, b := newRNG(w.seed, uint64(200+i)), w.bidders[i]
 	e := b.forge(d, w.announced(), math.MaxUint64, w.prices(d, b))
-	_, err := wire.Submit.Do(w.ctx, w.caller(firstBidder+i), member, wire.Submission{Auction: auctionID, Envelope: e})
+	_, err := wire.Submit.Do(w.ctx, w.caller(firstBidder+i, nil), member, wire.Submission{Auction: auctionID, Envelope: e})
 	w.note("%s sends only %s its last envelope: %v", b.name, names[member], err)
 }

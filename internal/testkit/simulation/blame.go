@@ -46,8 +46,8 @@ func (b logHandler) Handle(_ context.Context, r slog.Record) error {
 		return true
 	})
 	w.note("%s: %s", names[l.member], line)
-	w.locked(func() { w.keep(l.member, inLog, []byte(line)) })
-	if strings.HasPrefix(r.Message, "a check has failed") {
+	w.locked(func() { w.keep(trace{member: l.member, medium: inLog}, []byte(line)) })
+	if strings.HasPrefix(r.Message, "a check has failed") && !w.spare() {
 		l.notePeersCheck(r.Message, peer)
 	}
 	if strings.HasPrefix(r.Message, "an attempt failed") {
@@ -60,6 +60,7 @@ func (b logHandler) Handle(_ context.Context, r slog.Record) error {
 		}
 	}
 	if step != "" {
+		w.observeStep(l, node.Step(step))
 		w.reach(l.member, moment(step))
 	}
 	return nil

@@ -4,19 +4,19 @@ package simulation
 //
 //	Command                                       Runs
 //	--------------------------------------------  --------------------------------------------
-//	go test ./internal/testkit/simulation         12 seeds, as the quick suite does
-//	make test-sim                                 Seeds 1 to 10,000, on every core. It ends
-//	                                               with a count of each thing that happened
+//	go test ./internal/testkit/simulation         6 seeds on three nodes and 6 on four
+//	make test-sim                                 Seeds 1 to 10,000 of each, on every core. It
+//	                                               counts each thing that happened
 //	make test-sim SEEDS=20001-21000               Another range
 //	go test ./internal/testkit/simulation -run    One seed, with its schedule and every log
-//	 Seeds -v -journal -seeds 49                   line
+//	 Seeds -v -journal -nodes 4 -seeds 49          line
 //	go test -tags slow                            The planted faults
 //	 ./internal/testkit/simulation -run Planted
 //
 // A seed takes about 0.15 CPU-seconds, of which threshold signatures are the largest
 // part. A failure prints the seed, the oracle and the schedule:
 //
-//	seed 129
+//	seed 129, on 3 nodes
 //	  VIOLATED keys gone: carol still has a share key
 //	  4 entries of 4 keys; replicated, single, levels, public, prices up to 6; open for 1.04s, deadline false
 //	  0s after carol's write no. 39: failed writes: carol, for 455.9ms
@@ -64,12 +64,28 @@ package simulation
 // Most seeds start from copies of three folders that already hold the cluster's key.
 // In 3% the nodes make it under the faults.
 //
+// # Four nodes
+//
+// The same machines, network and bidders have the same faults, and operators only vote. On
+// top of that, one node may be lost until the end, be put back to a backup, lose its share
+// keys, or lie. This liar never stops, so the other three must finish in spite of it:
+//
+//   - It signs other votes and another inventory for each peer, most often while one honest
+//     node is cut off from the other two. It proposes rosters that drop bids, and cancels
+//     that the organiser signs for it.
+//   - It withholds the envelopes that its inventory names.
+//   - In a trio it tells the lies above, or drips its messages.
+//   - It asks for the key and the seed that it lacks, and keeps its own back or falsifies them.
+//   - The organiser drafts a key that the liar knows into the liar's place, or gives one
+//     honest node another auction under the same id.
+//
 // # The oracles
 //
 //	Oracle       Holds if
 //	-----------  -----------------------------------------------------------------------------
 //	secrecy      No price or coin is in anything that a node writes, logs or sends. A share
-//	              key is only on its holders' disks
+//	              key or an organiser's seed is only on its holders' disks, and among four
+//	              nodes on its way from one holder to another
 //	openings     Every message of the circuit has the size that it has on other secrets. The
 //	              opened shares, in broken attempts too, add up to the prices and the flags,
 //	              or the private records, under the cover
@@ -84,15 +100,18 @@ package simulation
 //	              outcome that two nodes signed. If the liar is sent the seed that it lacks,
 //	              a share of the certificate or the outcome, both honest nodes come to hold
 //	              the certified outcome
+//	agreement    No honest one of four nodes signs two votes in a step, or two inventories.
+//	              All decide alike
 //	cancel       After a draw, no client has been told that the auction is cancelled, and no
 //	              honest node stays cancelled
-//	durable      A receipt or a binding would survive a power cut at the instant when it is
-//	              sent. So would the covered outcome when a seed is
+//	durable      A receipt, a vote or a binding would survive a power cut at the instant when
+//	              it is sent. So would the covered outcome when a seed is
 //	recovery     An honest node recovers only as the rules in docs/spec/protocol.md allow
 //	blame        Every accusation by an honest node or a client includes the liar
 //	keys gone    No honest node keeps a share key after the end, nor gets one back in a power
 //	              cut
-//	finishes     All honest nodes come to the same end once the faults stop
+//	finishes     All honest nodes come to the same end once the faults stop, a node that
+//	              was lost too
 //
 // planted_test.go shows that each oracle can fail. It builds the simulation on a
 // changed copy of the product, such as one that gives a receipt before the write, and
@@ -117,19 +136,18 @@ package simulation
 //   - libp2p, bbolt, damaged files and clusters of other sizes are not simulated. They
 //     have tests of their own. A run ends when a node endorses a successor, and package
 //     succession simulates the rest.
-//   - The plan has the number of nodes, which is always three. The recoveries, the
-//     cover and the check of the openings take it for granted.
+//   - Among four nodes, a second fault during the opening can leave honest nodes with
+//     different drafts. The organiser then cancels, and the run is counted.
 //
 // # Adding to it
 //
 //	To add                                        Edit
 //	--------------------------------------------  --------------------------------------------
 //	A term of the auction                         planMarket in plan.go
-//	A fault, or a lie                             faults.go; liar.go, liar_calls.go,
-//	                                               liar_opening.go or forgery.go
+//	A fault, or a lie                             faults.go; the liar's files, or forgery.go
 //	Something that is opened, or a field of the   mayOpen in openings.go; judge.go or
 //	 outcome                                       private.go
-//	A message before the circuit                  The list in tap.go
+//	A message before the circuit                  The preambles in tap.go
 //
 // Virtual time stands still while a goroutine waits for a sync.Mutex. If a seed hangs,
 // look for one that is held across a call or a write.

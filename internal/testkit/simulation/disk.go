@@ -86,7 +86,7 @@ type faultyFile struct {
 
 func (f faultyFile) Write(b []byte) (n int, err error) {
 	err = f.process.change(func() (err error) {
-		f.process.w.keep(f.process.member, onDisk, b)
+		f.process.w.keep(trace{member: f.process.member, medium: onDisk}, b)
 		f.process.w.noteShareKeys(b)
 		n, err = f.File.Write(b)
 		return err
@@ -113,7 +113,7 @@ type watchedTx struct {
 }
 
 func (tx watchedTx) Put(b store.Bucket, key, value []byte) error {
-	tx.process.w.keep(tx.process.member, onDisk, slices.Concat(key, value))
+	tx.process.w.keep(trace{member: tx.process.member, medium: onDisk}, slices.Concat(key, value))
 	return tx.Tx.Put(b, key, value)
 }
 

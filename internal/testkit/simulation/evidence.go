@@ -6,12 +6,15 @@ import (
 	"auctioneer/internal/cluster/node/bidtable"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/store"
+	"auctioneer/internal/cluster/tendermint"
 	"auctioneer/internal/cluster/wire"
+	"auctioneer/internal/market"
 	"auctioneer/mpc/seal"
 )
 
 // evidence is what the oracles gather during a run, to judge at its end.
 type evidence struct {
+	proposal      market.Listing // with its deadline
 	announcement  protocol.Announcement
 	organised     bool    // the organiser has nothing more to do
 	cancelSigned  bool    // somebody with the right to cancel has tried to
@@ -34,18 +37,23 @@ type evidence struct {
 	changedMessages []changedMessage
 	shareKeys       map[seal.PublicKey]*seal.Key // which no one node could gather
 	traces          map[trace]bool
+
+	// Among four nodes.
+	ballots     []tendermint.Message // that honest nodes have signed
+	inventories [maxNodes]inventory  // the same
+	decision    protocol.Digest      // the first that one of them has stored
 }
 
 // A transcript is what one honest node sent to another node in one attempt.
 type transcript struct {
-	from, to int
+	from, to int // as the engine numbers them
 	parties  []int
 	roster   protocol.Digest // from its confirmation on
 	messages [][]byte
 }
 
 // changedMessage is a message that the liar changed.
-type changedMessage struct{ to, message int }
+type changedMessage struct{ from, to, message int }
 
 func newEvidence() evidence {
 	return evidence{
@@ -57,7 +65,7 @@ func newEvidence() evidence {
 // noteShareKeys takes the keys from a file that has some. It needs w.mu held.
 func (w *world) noteShareKeys(file []byte) {
 	secrets, _ := protocol.Decode[store.Secrets](file)
-	for _, encoded := range secrets.Keys {
+	for _, encoded := range slices.Concat(secrets.Keys, secrets.Offered) {
 		if key, err := seal.ParseKey(encoded); err == nil {
 			w.shareKeys[key.Public()] = key
 		}
@@ -90,16 +98,13 @@ func (w *world) observeReceipt(t *tap, answer []byte) {
 // observeMessage sees an honest node's message of an attempt, before it leaves.
 func (w *world) observeMessage(t *tap, message []byte) {
 	if t.messages == greetMessage {
-		inv, _ := protocol.Decode[wire.Invitation](t.body) // the node could read it
-		if inv.Auction == "" {
+		if inv, _ := protocol.Decode[wire.Invitation](t.body); inv.Auction == "" { // the making of the key
 			return
 		}
-		if t.call == joinCall { // only the leader's invitation counts, and two need no join
-			inv.Parties = []int{0, 1, 2}
-		}
-		t.transcript = &transcript{from: t.member, to: t.peer, parties: inv.Parties}
+		parties := t.parties()
+		t.transcript = &transcript{from: slices.Index(parties, t.member), to: slices.Index(parties, t.peer), parties: parties}
 		w.locked(func() { w.transcripts = append(w.transcripts, t.transcript) })
-		if len(inv.Parties) < trio {
+		if len(parties) < trio {
 			w.observeRecovery(t.process, t.peer)
 		}
 	}
@@ -107,23 +112,26 @@ func (w *world) observeMessage(t *tap, message []byte) {
 	if tr == nil {
 		return
 	}
-	if len(tr.parties) == trio || t.messages <= groupsMessage {
+	if len(tr.parties) == trio || t.messages <= w.preamble().at("groups") {
 		tr.messages = append(tr.messages, slices.Clone(message))
 	}
-	if t.messages == confirmMessage || t.messages == beaconMessage {
+	if t.messages == w.preamble().at("binding") || t.messages == w.preamble().at("beacon") {
 		w.observeBinding(t, t.durable())
 	}
 }
 
 // observeBinding checks that the roster which a node has confirmed is the one on its disk.
 func (w *world) observeBinding(t *tap, disk stored) {
-	tr := t.transcript
-	said := protocol.Sum("attempt confirm the binding", []protocol.Digest{protocol.Digest(tr.messages[nameMessage]), disk.Roster})
+	tr, step := t.transcript, "attempt confirm the binding"
+	if w.spare() {
+		step = "attempt start the draw"
+	}
+	said := protocol.Sum(step, []protocol.Digest{protocol.Digest(tr.messages[nameMessage]), disk.Roster})
 	switch {
 	case disk.State.Final(): // it has just heard from a peer, and is about to drop the attempt
-	case !disk.State.Fixed() || !slices.Equal(said[:], tr.messages[confirmMessage]) || disk.envelopes.Digest() != disk.Roster:
+	case !disk.State.Fixed() || !slices.Equal(said[:], tr.messages[w.preamble().at("binding")]) || disk.envelopes.Digest() != disk.Roster:
 		w.violate(Durable, "%s confirms a binding that a power cut would make it forget", names[t.member])
-	case t.messages == beaconMessage:
+	case t.messages == w.preamble().at("beacon"):
 		w.locked(func() { tr.roster, w.rosters[disk.Roster] = disk.Roster, disk.envelopes })
 	}
 }

@@ -12,12 +12,13 @@ import (
 type moment string
 
 const (
-	started moment = "start"   // of the run
-	opened  moment = "opening" // the organiser is told that the auction is open
-	closing moment = "closing" // the time for bids is up
-	writing moment = "write"   // a node is about to change its disk
-	finding moment = "finding" // a node has logged a failed check
-	sending moment = "message" // a node has sent a message of an attempt
+	started  moment = "start"    // of the run
+	proposed moment = "proposal" // the organiser is about to open the auction
+	opened   moment = "opening"  // the organiser is told that the auction is open
+	closing  moment = "closing"  // the time for bids is up
+	writing  moment = "write"    // a node is about to change its disk
+	finding  moment = "finding"  // a node has logged a failed check
+	sending  moment = "message"  // a node has sent a message of an attempt
 )
 
 var steps = []node.Step{
@@ -43,6 +44,7 @@ type event struct {
 	trigger
 	kind, detail string
 	do           func(*world)
+	isLie        bool
 }
 
 func (e event) String() string {
@@ -54,7 +56,11 @@ func (e event) String() string {
 }
 
 func (p *plan) add(c trigger, kind, detail string, do func(*world)) {
-	p.events = append(p.events, event{c, kind, detail, do})
+	p.events = append(p.events, event{c, kind, detail, do, false})
+}
+
+func (p *plan) addLie(c trigger, kind, detail string, do func(*world)) {
+	p.events = append(p.events, event{c, kind, detail, do, true})
 }
 
 func after(m moment, d time.Duration) trigger { return trigger{place{nobody, m}, 1, d} }
@@ -79,6 +85,9 @@ func (p *plan) anyTrigger(member int) trigger {
 
 // clearingTrigger is a point after the close.
 func (p *plan) clearingTrigger(member int) trigger {
+	if p.spare() && p.percent(30) {
+		return trigger{place: place{member, moment(node.StepVoted)}, nth: 1 + p.IntN(4), after: pick(p.rng, 0, p.span(4*p.latency))}
+	}
 	switch p.IntN(5) {
 	case 0:
 		return after(closing, p.span(4*time.Second))

@@ -59,32 +59,28 @@ func (p *plan) planForgery() {
 
 // forge restarts the liar on a changed folder, if it holds a live auction.
 func (w *world) forge(f forgery) {
-	m := w.machines[w.liar]
-	w.locked(func() {
-		m.tamper = func(disk *memdisk.Disk) *memdisk.Disk {
-			s := w.read(disk)
-			if len(s.Announcement.Signatures) == 0 || s.State.Final() {
-				return disk
-			}
-			f.change(w, newRNG(w.seed, uint64(time.Now().UnixNano())), &s)
-			change := store.Change{Auction: &s.Auction, Afresh: true, Envelopes: map[uint32]*store.Held{}}
-			for slot, e := range s.envelopes {
-				if e != nil {
-					change.Envelopes[uint32(slot)] = &store.Held{Envelope: e.Envelope}
-				}
-			}
-			folder, err := store.Open(disk, folder, 0)
-			if err == nil {
-				err = errors.Join(folder.Write(auctionID, change), folder.Close())
-			}
-			if err != nil {
-				panic(err)
-			}
+	w.locked(func() { w.lies.forged = true })
+	w.machines[w.liar].restartOn(func(disk *memdisk.Disk) *memdisk.Disk {
+		s := w.read(disk)
+		if len(s.Announcement.Signatures) == 0 || s.State.Final() {
 			return disk
 		}
-		w.lies.forged = true
+		f.change(w, newRNG(w.seed, uint64(time.Now().UnixNano())), &s)
+		change := store.Change{Auction: &s.Auction, Afresh: true, Envelopes: map[uint32]*store.Held{}}
+		for slot, e := range s.envelopes {
+			if e != nil {
+				change.Envelopes[uint32(slot)] = &store.Held{Envelope: e.Envelope}
+			}
+		}
+		folder, err := store.Open(disk, folder, 0)
+		if err == nil {
+			err = errors.Join(folder.Write(auctionID, change), folder.Close())
+		}
+		if err != nil {
+			panic(err)
+		}
+		return disk
 	})
-	m.crash(false, w.latency)
 }
 
 // undoForgery has a liar that forged its folder drop its story, and learn from its peers.

@@ -66,7 +66,7 @@ func (w *world) judgeOneDraw() {
 			w.violate(OneDraw, "two certified outcomes differ: %s and %s", describe(first.Outcome), describe(o.Outcome))
 		}
 	}
-	drew := slices.ContainsFunc(w.transcripts, func(t *transcript) bool { return len(t.messages) > beaconMessage })
+	drew := slices.ContainsFunc(w.transcripts, func(t *transcript) bool { return len(t.messages) > w.preamble().at("beacon") })
 	for _, m := range w.machines {
 		if drew && m.honest() && m.durable().State == protocol.Cancelled {
 			w.violate(Cancel, "%s stays cancelled, and there was a draw", names[m.member])

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"auctioneer/internal/cluster/node/bidtable"
 	"auctioneer/internal/cluster/protocol"
 )
 
@@ -14,17 +15,21 @@ import (
 type liarState struct {
 	messageLies     []*messageLie
 	callLies        []activeCallLie
-	toNext          int             // messages of this attempt sent to the next node
-	withholdsCancel bool            // it keeps a cancel from its own node, for later
-	cancel          *protocol.Order // one that it has seen
-	forged          bool            // it has changed its folder
+	toNext          int                 // messages of this attempt sent to the next node
+	withholdsCancel bool                // it keeps a cancel from its own node, for later
+	cancel          *protocol.Order     // one that it has seen
+	forged          bool                // it has changed its folder
+	drip            time.Duration       // before each message of an attempt
+	inventories     [maxNodes]inventory // that it has forged, by peer
+	sets            []bidtable.Set      // of envelopes, that it has made up
 }
 
 // A messageLie changes one message in each of some attempts.
 //
 // A node sends the next one only the attempt's first messages, the ends of the
 // proofs and the openings, and the one before it all the ANDs too. So a messageLie counts
-// the former up to start, and then lets skip messages to its victim pass.
+// the former up to start, and then lets skip messages to its victim pass. Among four
+// nodes the liar has other neighbours in each trio, and start is 0.
 type messageLie struct {
 	how         string
 	victims     parties
@@ -38,7 +43,7 @@ type messageLie struct {
 var messageLieKinds = []string{"flip", "flip", "flip", "drop", "repeat", "lengthen", "hang up", "fall silent", "false alarm"}
 
 func (p *plan) planLies() {
-	next, previous := (p.liar+1)%p.nodes, (p.liar+2)%p.nodes
+	next, previous, firstEngineMessage := (p.liar+1)%p.nodes, (p.liar+2)%p.nodes, len(p.preamble())
 	for range 1 + p.IntN(3) {
 		switch p.IntN(10) {
 		case 0, 1, 2, 3:
@@ -61,7 +66,7 @@ func (p *plan) planLies() {
 }
 
 func (p *plan) planMessageLie(c trigger, t messageLie) {
-	p.add(c, "lie in an attempt", fmt.Sprintf("%s message %d+%d to %v, in %d attempts", t.how, t.start, t.skip, t.victims, t.attempts),
+	p.addLie(c, "lie in an attempt", fmt.Sprintf("%s message %d+%d to %v, in %d attempts", t.how, t.start, t.skip, t.victims, t.attempts),
 		func(w *world) { w.locked(func() { w.lies.messageLies = append(w.lies.messageLies, new(t)) }) })
 }
 
@@ -70,10 +75,15 @@ func (w *world) lie(t *tap, frame []byte) []byte {
 	switch {
 	case t.silent:
 		return nil
-	case w.faultPeriod.Err() != nil:
+	case w.lyingPeriod().Err() != nil:
 	case frame[0] == callVersion:
 		return w.lieInCall(t, frame)
 	case frame[1] == dataFrame:
+		var drip time.Duration
+		if w.locked(func() { drip = w.lies.drip }); drip > 0 {
+			w.see("lie told: drip")
+			w.sleep(drip)
+		}
 		if lie := w.messageLieFor(t); lie != nil {
 			w.note("the liar's message %d to %s: %s", t.messages, names[t.peer], lie.how)
 			w.see("lie told: " + lie.how)
@@ -92,7 +102,7 @@ func (w *world) messageLieFor(t *tap) (due *messageLie) {
 			lie.passed[t.peer] = 0
 		}
 		position := c.toNext
-		if t.messages <= firstEngineMessage {
+		if t.messages <= len(w.preamble()) {
 			position = t.messages
 		}
 		if position < lie.start || !lie.victims.has(t.peer) {
@@ -107,7 +117,8 @@ func (w *world) messageLieFor(t *tap) (due *messageLie) {
 		c.toNext = t.messages + 1
 	}
 	if due != nil {
-		w.changedMessages = append(w.changedMessages, changedMessage{t.peer, t.messages})
+		parties := t.parties()
+		w.changedMessages = append(w.changedMessages, changedMessage{slices.Index(parties, t.member), slices.Index(parties, t.peer), t.messages})
 	}
 	return due
 }

@@ -1,6 +1,7 @@
 package simulation
 
 import (
+	"crypto/ed25519"
 	"fmt"
 	"slices"
 	"time"
@@ -94,7 +95,7 @@ func (p *plan) planCallLie(c trigger, f callLie, victims parties) {
 }
 
 func (p *plan) planLastingCallLie(c trigger, f callLie, victims parties, lasts time.Duration) {
-	p.add(c, "lie in calls", fmt.Sprintf("the liar %s, to %v, for %v", f.name, victims, lasts), func(w *world) {
+	p.addLie(c, "lie in calls", fmt.Sprintf("the liar %s, to %v, for %v", f.name, victims, lasts), func(w *world) {
 		w.locked(func() { w.lies.callLies = append(w.lies.callLies, activeCallLie{f, victims, time.Now().Add(lasts)}) })
 	})
 }
@@ -130,7 +131,7 @@ func (w *world) intercepts(t *tap) (kept bool) {
 	}
 	if order, err := protocol.Decode[protocol.Order](t.body); err == nil && order.Action == protocol.Cancel {
 		w.locked(func() {
-			w.lies.cancel, kept = &order, w.lies.forged || w.lies.withholdsCancel && w.faultPeriod.Err() == nil
+			w.lies.cancel, kept = &order, w.lies.forged || w.lies.withholdsCancel && w.lyingPeriod().Err() == nil
 		})
 	}
 	return kept
@@ -139,14 +140,14 @@ func (w *world) intercepts(t *tap) (kept bool) {
 func (w *world) passCancel(victim int) {
 	var order *protocol.Order
 	if w.locked(func() { order = w.lies.cancel }); order != nil {
-		_, err := wire.Order.Do(w.ctx, w.caller(reader), victim, *order)
+		_, err := wire.Order.Do(w.ctx, w.caller(reader, nil), victim, *order)
 		w.note("the liar passes the cancel to %s: %v", names[victim], err)
 	}
 }
 
-// caller makes calls without a client's checks.
-func (w *world) caller(party int) *wire.Caller {
-	host, err := w.net.hosts(party)(nil)
+// caller makes calls without a client's checks, under a fresh key if it is given none.
+func (w *world) caller(party int, key ed25519.PrivateKey) *wire.Caller {
+	host, err := w.net.hosts(party)(key)
 	if err != nil {
 		panic(err)
 	}

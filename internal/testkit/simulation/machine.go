@@ -57,7 +57,7 @@ func (m *machine) supervise() {
 		w.sleep(down)
 		for m.absent() != present && w.sleep(checkEvery) {
 			if m.absent() == away && w.faultPeriod.Err() != nil || m.honest() && w.liarKnows() ||
-				w.all(func(other *machine) bool { return other == m || other.finished() }) {
+				(!w.spare() || w.isOrganised()) && w.all(func(other *machine) bool { return other == m || other.finished() }) {
 				m.comeBack()
 			}
 		}
@@ -160,6 +160,12 @@ func (m *machine) crash(power bool, down time.Duration) {
 	close(l.ended)
 }
 
+// restartOn starts the node again on a changed folder.
+func (m *machine) restartOn(change func(*memdisk.Disk) *memdisk.Disk) {
+	m.w.locked(func() { m.tamper = change })
+	m.crash(false, m.w.latency)
+}
+
 // running is the node, or nil while it is down.
 func (m *machine) running() (n *node.Node) {
 	m.w.locked(func() {
@@ -176,6 +182,9 @@ func (m *machine) view() (a node.Auction, up bool) {
 	n := m.running()
 	if n != nil {
 		a, _ = n.Auction(auctionID)
+	}
+	if a.Terms.Description == rogueDescription && len(m.w.announced().Signatures) == 0 {
+		a = node.Auction{} // nothing has been announced that would take its place
 	}
 	return a, n != nil
 }

@@ -100,19 +100,20 @@ func (w *world) judgeOpenings(d draw) {
 		return
 	}
 	w.seeChangedSteps(script)
+	firstEngineMessage := len(w.preamble())
 	shares := map[opening][trio][]byte{}
 	for _, t := range w.transcripts {
 		if t.roster != d.digest || len(t.messages) <= firstEngineMessage {
 			continue
 		}
 		lines, sent := script[t.from][t.to], t.messages[firstEngineMessage:]
-		if len(sent) > len(lines)+1 { // the last is the signature of the covered outcome
-			w.violate(Openings, "%s sends %s %d messages, and %d on other secrets", names[t.from], names[t.to], len(sent)-1, len(lines))
+		if len(sent) > len(lines)+1 { // the last is a signature
+			w.violate(Openings, "%s sends %s %d messages, and %d on other secrets", names[t.parties[t.from]], names[t.parties[t.to]], len(sent)-1, len(lines))
 		}
 		at := opening{attempt: string(t.messages[nameMessage])}
 		for i, line := range lines[:min(len(lines), len(sent))] {
 			if len(sent[i]) != line.size {
-				w.violate(Openings, "%s sends %d bytes at step %q, and %d on other secrets", names[t.from], len(sent[i]), line.step, line.size)
+				w.violate(Openings, "%s sends %d bytes at step %q, and %d on other secrets", names[t.parties[t.from]], len(sent[i]), line.step, line.size)
 				return
 			}
 			if line.step == "open" {
@@ -142,6 +143,12 @@ func (w *world) judgeOpening(d draw, nth int, opened []byte) {
 	allowed, offset := d.mayOpen(), 0
 	if nth >= len(allowed) {
 		w.violate(Openings, "an attempt opens %x after the outcome", opened)
+		return
+	}
+	if w.spare() { // which needs no cover
+		if !bytes.Equal(opened, pack(allowed[nth])) {
+			w.violate(Openings, "opening %d of an attempt is %x, and not %x", nth+1, opened, pack(allowed[nth]))
+		}
 		return
 	}
 	for _, earlier := range allowed[:nth] {
@@ -180,10 +187,13 @@ func (w *world) cover(d draw, lanes []bool, offset int, keys parties) []bool {
 
 func (w *world) seeChangedSteps(s *script) {
 	for _, t := range w.changedMessages {
-		lines := s[w.liar][t.to]
-		switch i := t.message - firstEngineMessage; {
+		if t.from < 0 || t.to < 0 {
+			continue // it has changed the invitation too
+		}
+		lines := s[t.from][t.to]
+		switch i := t.message - len(w.preamble()); {
 		case i < 0:
-			w.see("lie at: " + []string{"greeting", "greeting", "claim", "offer", "binding", "start", "beacon", "groups", "commitment"}[t.message])
+			w.see("lie at: " + w.preamble()[t.message])
 		case i < len(lines):
 			w.see("lie at: " + string(lines[i].step))
 		default:

@@ -9,12 +9,13 @@ import (
 	"auctioneer/internal/cluster/remote"
 )
 
-// A policy is what the operators do about an auction that does not move. All of
-// them retry after a halt.
+// A policy is what the operators do about an auction that does not move. Those of
+// three nodes all retry after a halt.
 type policy string
 
 const (
 	retryOnly policy = "only retry"
+	standBy   policy = "stand by" // among four nodes
 	// These ask to recover with the liar, whose own operator insists on it.
 	recoverWithLiar policy = "recover with the liar"
 	// These ask to recover without anyone, trust an honest partner, and think again.

@@ -18,6 +18,8 @@ func (w *world) organise() {
 	if w.timed {
 		listing.Terms.ClosesAt = time.Now().Add(w.bidding + 12*w.farLatency + 20*w.diskTime + time.Second).Unix()
 	}
+	w.proposal = listing
+	w.reach(nobody, proposed)
 	for tries := 0; !ok && w.ctx.Err() == nil; {
 		a, err := w.organiser.OpenAuction(w.ctx, organiserKey, &listing)
 		w.told("the organiser", "open", err)
@@ -30,7 +32,7 @@ func (w *world) organise() {
 		case w.wantsCancel():
 			w.insistOnCancel()
 			return
-		case errors.Is(err, protocol.ErrPastDeadline), w.timed && errors.Is(err, protocol.ErrIDUsed), w.liar != nobody && tries > 12:
+		case errors.Is(err, protocol.ErrPastDeadline), w.timed && errors.Is(err, protocol.ErrIDUsed), (w.liar != nobody || w.spare()) && tries > 12:
 			w.see("an opening that is given up")
 			w.insistOnCancel()
 			return
@@ -53,13 +55,23 @@ func (w *world) organise() {
 	}
 	w.sleep(w.bidding)
 	w.reach(nobody, closing)
-	for w.ctx.Err() == nil && !w.all((*machine).finished) {
+	for w.ctx.Err() == nil && !w.settled() {
 		err := w.organiser.CloseAuction(w.ctx, organiserKey, auctionID)
 		if w.told("the organiser", "close", err); err == nil || errors.Is(err, protocol.ErrCancelled) {
 			return
 		}
 		w.sleep(timing.Relay)
 	}
+}
+
+// settled reports whether all nodes have finished, of those for which the organiser must wait.
+func (w *world) settled() bool {
+	return w.all(func(m *machine) bool { return m.finished() || w.spare() && (!m.honest() || m.absent() == lost) })
+}
+
+func (w *world) isOrganised() (done bool) {
+	w.locked(func() { done = w.organised })
+	return done
 }
 
 func (w *world) announced() (a protocol.Announcement) {
@@ -83,7 +95,7 @@ func (w *world) cancel() {
 }
 
 func (w *world) insistOnCancel() {
-	for w.cancel(); !w.all((*machine).finished) && w.sleep(timing.Relay); {
+	for w.cancel(); !w.settled() && w.sleep(timing.Relay); {
 		w.cancel()
 	}
 }
@@ -105,13 +117,12 @@ func (w *world) readResult(limit time.Duration) {
 
 // over reports whether the organiser is done, and every honest node has come to the
 // same end, or else the auction is abandoned.
-func (w *world) over() (over bool) {
+func (w *world) over() bool {
 	if w.abandoned() {
 		return true
 	}
-	w.locked(func() { over = w.organised })
 	cleared := !w.all(func(m *machine) bool { a, _ := m.view(); return a.State != protocol.Cleared })
-	return over && w.all(func(m *machine) bool {
+	return w.isOrganised() && w.all(func(m *machine) bool {
 		a, _ := m.view()
 		return !m.honest() || m.finished() && (!cleared || a.State == protocol.Cleared)
 	})

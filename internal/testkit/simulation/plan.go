@@ -14,7 +14,7 @@ import (
 
 const (
 	auctionID = "sim"
-	maxNodes  = 4
+	maxNodes  = protocol.NodesWithSpare
 	// trio is the number of parties of the replicated engine.
 	trio   = protocol.ReplicatedNodes
 	nobody = -1
@@ -58,13 +58,14 @@ type plan struct {
 	farLatency time.Duration // between the organiser and a node
 	diskTime   time.Duration // of one write
 	liar       int
+	restored   int           // the node that is put back to a backup, among four
 	liarStays  time.Duration // after it has learnt anything of the outcome
 	policy     policy
 	events     []event
 }
 
-func newPlan(seed uint64) *plan {
-	p := &plan{rng: newRNG(seed, 0), seed: seed, nodes: trio, liar: nobody}
+func newPlan(nodes int, seed uint64) *plan {
+	p := &plan{rng: newRNG(seed, 0), seed: seed, nodes: nodes, liar: nobody, restored: nobody}
 	p.keyless, p.noRecovery, p.timed = p.percent(3), p.percent(10), p.percent(35)
 	p.bidding = time.Second + p.upTo(2*time.Second)
 	p.latency, p.diskTime = time.Millisecond+p.span(8*time.Millisecond), p.span(30*time.Millisecond)
@@ -74,6 +75,10 @@ func newPlan(seed uint64) *plan {
 	}
 	p.planMarket()
 	p.planFaults()
+	if p.spare() {
+		p.planSpare()
+		return p
+	}
 	p.planOperators()
 	if p.liar != nobody {
 		p.planLies()
@@ -81,6 +86,9 @@ func newPlan(seed uint64) *plan {
 	}
 	return p
 }
+
+// spare reports whether any three of four nodes finish the auction.
+func (p *plan) spare() bool { return p.nodes == protocol.NodesWithSpare }
 
 func (p *plan) planMarket() {
 	terms := market.PaperTerms(auctionID)
@@ -98,7 +106,7 @@ func (p *plan) planMarket() {
 	if p.percent(20) {
 		terms.Disclosure = market.Private
 	}
-	if p.liar == nobody && p.IntN(200) == 0 {
+	if p.liar == nobody && p.IntN(200) == 0 && !p.spare() {
 		terms.Engine = market.Lattice
 	}
 	m, err := market.Generate(terms, 2+p.IntN(2), 1+p.IntN(2), p.seed)

@@ -18,7 +18,7 @@ func (p *plan) planOperators() {
 		p.planVotes()
 	}
 	if p.percent(10) {
-		p.add(after(closing, 0), "early reader", "waits for the result", func(w *world) { w.spawn(func() { w.readResult(faultsLast) }) })
+		p.planEarlyReader()
 	}
 	if p.listing.Terms.Engine != market.Replicated {
 		return
@@ -40,6 +40,10 @@ func (p *plan) planOperators() {
 		p.add(trigger{place{victim, finding}, 1, p.upTo(2 * timing.Relay)}, "crash", fmt.Sprintf("%s, for %v", names[victim], lasts),
 			func(w *world) { w.machines[victim].crash(false, lasts) })
 	}
+}
+
+func (p *plan) planEarlyReader() {
+	p.add(after(closing, 0), "early reader", "waits for the result", func(w *world) { w.spawn(func() { w.readResult(faultsLast) }) })
 }
 
 // planReturn has a node go down, perhaps with a bid that no other has, and come back

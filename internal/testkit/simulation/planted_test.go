@@ -34,7 +34,7 @@ const (
 	flips   = `lie in an attempt: flip message`
 )
 
-var plants = []plant{
+var plantsAmongThree = []plant{
 	{"the pads are zero", simulation.Secrecy, `prices up to \d{10}`, []edit{
 		{"mpc/seal/seal.go", "pad[:], pad[:], export(", "pad[:], export(e, label, padSize), export("},
 	}},
@@ -98,6 +98,33 @@ var plants = []plant{
 	}},
 }
 
+var plantsAmongFour = []plant{
+	{"a lock is forgotten", simulation.Agreement, `(?s)bob is the liar.*backs the honest.*lets it lock.*lets it lock.*from the honest`, []edit{
+		{"internal/cluster/tendermint/machine.go", "s.Locked = s.Valid", ""},
+	}},
+	{"two votes are a quorum", simulation.Agreement, `(?s)alice is the liar.*votes to cancel.*backs the honest.*backs the honest.*from the honest`, []edit{
+		{"internal/cluster/tendermint/message.go", "m.Value == v }) >= Quorum", "m.Value == v }) >= some"},
+	}},
+	{"a key is sent to the node that must lack it", simulation.Secrecy, `asks for its missing key`, []edit{
+		{nodeDir + "opening/spare.go", "if key.Index != r.Member {", "if true {"},
+	}},
+	{"a key is taken from the node that must lack it", simulation.Secrecy, `(?s)public, .*drafts a key`, []edit{
+		{nodeDir + "opening/spare.go", " && place != peer {", " {"},
+	}},
+	{"a vote is shown before it is stored", simulation.Durable, ``, []edit{
+		{nodeDir + "agreement/agreement.go", "return signed || after.Round", "return signed && false || after.Round"},
+	}},
+	{"one inventory is taken for three", simulation.Counted, `(?s)alice is the liar.*roster of its own.*roster of its own.*roster of its own`, []edit{
+		{nodeDir + "agreement/peers.go", "i, err := a.fetchSigned(peer, signed)", "i, err := a.fetchSigned(peer, basis[0]); i.Member = -1"},
+	}},
+	{"the absent node's key is left out", simulation.Mechanism, ``, []edit{
+		{nodeDir + "clearing/trio.go", "; component == 0 {", "; false {"},
+	}},
+	{"a slow trio is waited for", simulation.Finishes, `(?s)(alice|bob|carol) is the liar.*a message every [12]\.`, []edit{
+		{nodeDir + "clearing/trio.go", "for range cl.Me.Self + 1 {", "for range 1 {"},
+	}},
+}
+
 // build makes this package's test program with the plant in it.
 func (p plant) build(t *testing.T) (program string) {
 	dir, replace := t.TempDir(), map[string]string{}
@@ -120,17 +147,22 @@ func (p plant) build(t *testing.T) (program string) {
 }
 
 func TestEveryOracleNoticesAPlantedFault(t *testing.T) {
+	t.Run("nodes=3", func(t *testing.T) { testPlants(t, 3, plantsAmongThree) })
+	t.Run("nodes=4", func(t *testing.T) { testPlants(t, 4, plantsAmongFour) })
+}
+
+func testPlants(t *testing.T, nodes int, plants []plant) {
 	for _, p := range plants {
 		t.Run(p.name, func(t *testing.T) {
 			program, fits := p.build(t), regexp.MustCompile(p.fits)
 			for seed, tries := uint64(1), 0; tries < mostTries; seed++ {
 				require.Less(t, seed, uint64(100_000), "too few schedules fit")
-				if !fits.MatchString(strings.Join(simulation.Schedule(seed), "\n")) {
+				if !fits.MatchString(strings.Join(simulation.Schedule(nodes, seed), "\n")) {
 					continue
 				}
 				tries++
 				var report simulation.Report
-				if inWorker(program, []uint64{seed}, func(r simulation.Report) { report = r }); report.Fails(p.oracle) {
+				if inWorker(program, nodes, []uint64{seed}, func(r simulation.Report) { report = r }); report.Fails(p.oracle) {
 					require.NotEmpty(t, report.Schedule, "the program ended, and no oracle spoke: %v", report)
 					t.Logf("seed %d, try %d: %v", seed, tries, report.Violations)
 					return

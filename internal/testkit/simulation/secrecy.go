@@ -32,13 +32,15 @@ const (
 type trace struct {
 	member int
 	medium medium
+	to     int // of traffic
 	data   string
 }
 
 // keep needs w.mu held.
-func (w *world) keep(member int, m medium, data []byte) {
+func (w *world) keep(t trace, data []byte) {
 	if len(data) >= 5 && len(data) <= maxTrace {
-		w.traces[trace{member, m, string(data)}] = true
+		t.data = string(data)
+		w.traces[t] = true
 	}
 }
 
@@ -46,7 +48,11 @@ func (w *world) keep(member int, m medium, data []byte) {
 type secret struct {
 	name    string
 	forms   []string
-	holders parties // who may have it on their disks
+	holders parties // who may have it on their disks, and among four nodes send it to each other
+}
+
+func (w *world) mayShow(s secret, t trace) bool {
+	return s.holders.has(t.member) && (t.medium == onDisk || t.medium == inTraffic && w.spare() && (s.holders.has(t.to) || t.member == w.liar))
 }
 
 func secretBytes(name string, b []byte, holders parties) secret {
@@ -77,10 +83,16 @@ func (w *world) judgeSecrecy(draws []draw) {
 			}
 		}
 	}
+	seeds := new(w.announcement).CommitSeeds(organiserKey)
 	for i, public := range w.announcement.ShareKeys {
 		holders := only(i)
-		if w.listing.Terms.Engine == market.Replicated {
+		if w.spare() {
+			holders = 1<<w.nodes - 1 - only(i)
+		} else if w.listing.Terms.Engine == market.Replicated {
 			holders |= only((i + trio - 1) % trio)
+		}
+		if i < len(seeds) {
+			secrets = append(secrets, secretBytes(fmt.Sprint("the organiser's seed ", i), seeds[i][:], holders))
 		}
 		if key := w.shareKeys[public]; key != nil {
 			secrets = append(secrets, secretBytes(fmt.Sprint("share key ", i), keySeed(key), holders))
@@ -89,7 +101,7 @@ func (w *world) judgeSecrecy(draws []draw) {
 	for t := range w.traces {
 		shows := func(form string) bool { return strings.Contains(t.data, form) }
 		for _, s := range secrets {
-			if (t.medium != onDisk || !s.holders.has(t.member)) && slices.ContainsFunc(s.forms, shows) {
+			if !w.mayShow(s, t) && slices.ContainsFunc(s.forms, shows) {
 				w.violate(Secrecy, "%s has %s %s", names[t.member], s.name, t.medium)
 			}
 		}

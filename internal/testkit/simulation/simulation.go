@@ -1,4 +1,4 @@
-// Package simulation runs one auction on three real nodes in virtual time, through
+// Package simulation runs one auction on three or four real nodes in virtual time, through
 // faults that a seed chooses, and judges what came of it. design.go says
 // how to run it.
 //
@@ -27,12 +27,13 @@ const (
 	Unstoppable Oracle = "unstoppable" // no check fails unless a node cheats
 	Counted     Oracle = "counted"     // a bid with a majority of receipts counts
 	Fairness    Oracle = "fairness"    // once the liar learns anything of the outcome, the honest nodes certify it alone
+	Agreement   Oracle = "agreement"   // of four nodes, the honest ones decide alike, and none votes two ways
 	Cancel      Oracle = "cancel"      // a cancel that is done and a draw never go together
-	Durable     Oracle = "durable"     // a receipt, a binding or a covered outcome is on disk before a peer relies on it
+	Durable     Oracle = "durable"     // a receipt, a vote, a binding or a covered outcome is on disk before a peer relies on it
 	Recovery    Oracle = "recovery"    // two nodes go on alone only when the rules allow it
 	Blame       Oracle = "blame"       // no accusation leaves out the cheater
 	KeysGone    Oracle = "keys gone"   // no share key outlasts the auction
-	Finishes    Oracle = "finishes"    // the auction ends once the faults stop
+	Finishes    Oracle = "finishes"    // the auction ends once the faults stop; among four, whatever the liar still does
 )
 
 // A Violation is an oracle that did not hold.
@@ -43,6 +44,7 @@ type Violation struct {
 
 // A Report is what came of one seed.
 type Report struct {
+	Nodes      int
 	Seed       uint64
 	Violations []Violation
 	Seen       []string // kinds of thing that happened, each once
@@ -58,7 +60,7 @@ func (r Report) Fails(oracle Oracle) bool {
 // String is the violations and the schedule.
 func (r Report) String() string {
 	var b strings.Builder
-	fmt.Fprintf(&b, "seed %d\n", r.Seed)
+	fmt.Fprintf(&b, "seed %d, on %d nodes\n", r.Seed, r.Nodes)
 	for _, v := range r.Violations {
 		fmt.Fprintf(&b, "  VIOLATED %s: %s\n", v.Oracle, v.Detail)
 	}
@@ -67,12 +69,12 @@ func (r Report) String() string {
 }
 
 // Schedule is what a seed plans, in words.
-func Schedule(seed uint64) []string { return newPlan(seed).schedule() }
+func Schedule(nodes int, seed uint64) []string { return newPlan(nodes, seed).schedule() }
 
 // Run simulates one seed. It seeds the whole process's cryptographic randomness
 // until t ends, so t must not be parallel.
-func Run(t *testing.T, seed uint64) (report Report) {
-	p := newPlan(seed)
+func Run(t *testing.T, nodes int, seed uint64) (report Report) {
+	p := newPlan(nodes, seed)
 	disks := keyedDisks(t, p)
 	cryptotest.SetGlobalRandom(t, seed)
 	synctest.Test(t, func(*testing.T) {
@@ -82,7 +84,7 @@ func Run(t *testing.T, seed uint64) (report Report) {
 		w.judge()
 		report = w.report
 	})
-	report.Seed, report.Schedule = seed, p.schedule()
+	report.Nodes, report.Seed, report.Schedule = nodes, seed, p.schedule()
 	slices.Sort(report.Seen)
 	return report
 }

@@ -25,7 +25,8 @@ import (
 )
 
 var (
-	seedsFlag = flag.String("seeds", "1-12", "the seeds to simulate: numbers or FIRST-LAST, with commas between")
+	nodesFlag = flag.Int("nodes", 0, "3 or 4; 0 for each in turn")
+	seedsFlag = flag.String("seeds", "1-6", "the seeds to simulate: numbers or FIRST-LAST, with commas between")
 	workers   = flag.Int("workers", 0, "spread the seeds over so many processes; -1 for one a core")
 	journal   = flag.Bool("journal", false, "print all that happens, with the nodes' logs")
 	asWorker  = flag.Bool("worker", false, "print each report as JSON, and judge nothing")
@@ -39,6 +40,15 @@ const (
 )
 
 func TestSeeds(t *testing.T) {
+	require.Contains(t, []int{0, 3, 4}, *nodesFlag, "-nodes")
+	for _, nodes := range []int{3, 4} {
+		if *nodesFlag == 0 || *nodesFlag == nodes {
+			t.Run(fmt.Sprint("nodes=", nodes), func(t *testing.T) { testSeeds(t, nodes) })
+		}
+	}
+}
+
+func testSeeds(t *testing.T, nodes int) {
 	seeds := parseSeeds(t, *seedsFlag)
 	var mu sync.Mutex
 	seen, ran, failed := map[string]int{}, 0, 0
@@ -53,7 +63,7 @@ func TestSeeds(t *testing.T) {
 		}
 		if ran++; len(r.Violations) > 0 {
 			failed++
-			t.Errorf("%v\nagain: go test ./internal/testkit/simulation -run Seeds -v -journal -seeds %d", r, r.Seed)
+			t.Errorf("%v\nagain: go test ./internal/testkit/simulation -run Seeds -v -journal -nodes %d -seeds %d", r, nodes, r.Seed)
 		}
 		if ran%1000 == 0 {
 			t.Logf("%d seeds so far", ran)
@@ -61,12 +71,12 @@ func TestSeeds(t *testing.T) {
 	}
 	switch {
 	case *asWorker:
-		simulate(t, seeds, printReport)
+		simulate(t, nodes, seeds, printReport)
 		return
 	case *workers == 0:
-		simulate(t, seeds, take)
+		simulate(t, nodes, seeds, take)
 	default:
-		spread(seeds, take)
+		spread(nodes, seeds, take)
 	}
 	for _, kind := range slices.Sorted(maps.Keys(seen)) {
 		t.Logf("%6d %s", seen[kind], kind)
@@ -89,12 +99,12 @@ func parseSeeds(t *testing.T, list string) (seeds []uint64) {
 }
 
 // simulate uses one core, on which goroutines take their turns much the same in every run.
-func simulate(t *testing.T, seeds []uint64, take func(simulation.Report)) {
+func simulate(t *testing.T, nodes int, seeds []uint64, take func(simulation.Report)) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
 	defer debug.SetGCPercent(debug.SetGCPercent(400))
 	for _, seed := range seeds {
 		watchdog := time.AfterFunc(hangAfter, func() { panic(fmt.Sprint("seed ", seed, " hangs")) })
-		take(simulation.Run(t, seed))
+		take(simulation.Run(t, nodes, seed))
 		watchdog.Stop()
 	}
 }
@@ -109,7 +119,7 @@ func printReport(r simulation.Report) {
 
 // spread runs the seeds in processes of their own, since each seed takes over its
 // process's randomness.
-func spread(seeds []uint64, take func(simulation.Report)) {
+func spread(nodes int, seeds []uint64, take func(simulation.Report)) {
 	batches := make(chan []uint64)
 	var running sync.WaitGroup
 	if *workers < 0 {
@@ -118,7 +128,7 @@ func spread(seeds []uint64, take func(simulation.Report)) {
 	for range *workers {
 		running.Go(func() {
 			for batch := range batches {
-				inWorker(os.Args[0], batch, take)
+				inWorker(os.Args[0], nodes, batch, take)
 			}
 		})
 	}
@@ -131,10 +141,11 @@ func spread(seeds []uint64, take func(simulation.Report)) {
 
 // inWorker has a test program run the seeds. One that ends the program is a failure, and
 // the rest go on.
-func inWorker(program string, seeds []uint64, take func(simulation.Report)) {
+func inWorker(program string, nodes int, seeds []uint64, take func(simulation.Report)) {
 	for len(seeds) > 0 {
 		list := strings.ReplaceAll(strings.Trim(fmt.Sprint(seeds), "[]"), " ", ",")
-		out, err := exec.Command(program, "-test.run=^TestSeeds$", "-worker", fmt.Sprint("-journal=", *journal), "-seeds="+list).CombinedOutput()
+		out, err := exec.Command(program, "-test.run=^TestSeeds$", "-worker",
+			fmt.Sprint("-journal=", *journal), fmt.Sprint("-nodes=", nodes), "-seeds="+list).CombinedOutput()
 		var rest bytes.Buffer
 		lines := bufio.NewScanner(bytes.NewReader(out))
 		for lines.Buffer(nil, len(out)+1); lines.Scan(); {
@@ -148,7 +159,7 @@ func inWorker(program string, seeds []uint64, take func(simulation.Report)) {
 		}
 		if len(seeds) > 0 {
 			detail := fmt.Sprintf("the process ended (%v): %.4000s", err, &rest)
-			take(simulation.Report{Seed: seeds[0], Violations: []simulation.Violation{{Oracle: simulation.Finishes, Detail: detail}}})
+			take(simulation.Report{Nodes: nodes, Seed: seeds[0], Violations: []simulation.Violation{{Oracle: simulation.Finishes, Detail: detail}}})
 			seeds = seeds[1:]
 		}
 	}

@@ -27,21 +27,32 @@ const (
 	envelopesCall, entriesCall        = 15, 20
 	inviteCall, joinCall              = 16, 17
 	fetchCall, uncoverCall            = 4, 50
+	offerCall, shareKeysCall          = 51, 53
+	indexCall, agreeCall              = 54, 56
 )
 
-// The messages that each party of an attempt sends to each other one, in order.
+// The first messages that each party of an attempt sends to each other one.
 const (
 	greetMessage = iota
 	nameMessage
-	claimMessage
-	offerMessage
-	confirmMessage
-	startMessage
-	beaconMessage
-	groupsMessage
-	commitMessage // of all three; a recovery has none
-	firstEngineMessage
 )
+
+// A preamble names the messages that come before the engine's, in order. A recovery has no commitment.
+type preamble []string
+
+var (
+	preambleOfThree = preamble{"greeting", "greeting", "claim", "offer", "binding", "start", "beacon", "groups", "commitment"}
+	preambleOfTrio  = preamble{"greeting", "greeting", "binding", "beacon", "groups"}
+)
+
+func (p preamble) at(name string) int { return slices.Index(p, name) }
+
+func (p *plan) preamble() preamble {
+	if p.spare() {
+		return preambleOfTrio
+	}
+	return preambleOfThree
+}
 
 // A reply is the answer to a call, or a refusal.
 type reply[A any] struct {
@@ -107,6 +118,15 @@ func (t *tap) noteRequest(request []byte) {
 
 func (t *tap) inAttempt() bool { return t.call == inviteCall || t.call == joinCall }
 
+// parties are the members that take part in the stream's attempt, in the engine's order.
+func (t *tap) parties() []int {
+	inv, _ := protocol.Decode[wire.Invitation](t.body) // the node could read it
+	if t.call == joinCall && !t.w.spare() {            // only the leader's invitation counts, and two need no join
+		return []int{0, 1, 2}
+	}
+	return inv.Parties
+}
+
 func (t *tap) Read(b []byte) (int, error) {
 	n, err := t.Stream.Read(b)
 	if t.dialled || t.inAttempt() {
@@ -144,7 +164,7 @@ func (t *tap) send(frame []byte) error {
 	if isCall && t.dialled {
 		t.noteRequest(payload)
 	}
-	w.locked(func() { w.keep(t.member, inTraffic, payload) })
+	w.locked(func() { w.keep(trace{member: t.member, medium: inTraffic, to: t.peer}, payload) })
 	switch {
 	case !t.honest():
 		frame = w.lie(t, slices.Clone(frame))
@@ -156,6 +176,8 @@ func (t *tap) send(frame []byte) error {
 		w.observeUncovering(t, payload)
 	case isCall && !t.dialled && t.call == fetchCall:
 		w.observeFetch(t, payload)
+	case isCall && !t.dialled && t.call == agreeCall:
+		w.observeGossip(t, payload)
 	}
 	_, err := t.Stream.Write(frame)
 	if isMessage {

@@ -21,7 +21,7 @@ import (
 var timing = node.Timing{Silence: 3 * time.Second, Patience: 6 * time.Second, Relay: time.Second, MaxBackoff: 4 * time.Second}
 
 const (
-	faultsLast = 16 * time.Second // after which no fault starts, and the liar stops lying
+	faultsLast = 16 * time.Second // after which no fault starts, and a liar among three stops lying
 	finishIn   = 90 * time.Second // from then
 	checkEvery = 250 * time.Millisecond
 )
@@ -80,7 +80,7 @@ func keyedDisks(t *testing.T, p *plan) (disks []*memdisk.Disk) {
 	if keyed[kind] == nil {
 		cryptotest.SetGlobalRandom(t, 0)
 		synctest.Test(t, func(t *testing.T) {
-			w := newWorld(&plan{nodes: p.nodes, noRecovery: p.noRecovery, latency: time.Millisecond, liar: nobody}, disks)
+			w := newWorld(&plan{nodes: p.nodes, noRecovery: p.noRecovery, latency: time.Millisecond, liar: nobody, restored: nobody}, disks)
 			defer w.stop()
 			w.boot()
 			if !w.await(finishIn, func() bool {
@@ -121,7 +121,9 @@ func (w *world) run() {
 	w.reach(nobody, started)
 	w.spawn(w.organise)
 	for member := range w.nodes {
-		w.spawn(func() { w.operate(member) })
+		if !w.spare() {
+			w.spawn(func() { w.operate(member) })
+		}
 	}
 	w.await(faultsLast, w.over)
 	w.stopFaults()
@@ -129,8 +131,10 @@ func (w *world) run() {
 	for _, m := range w.machines {
 		m.skew.Store(0)
 	}
-	w.undoForgery()
-	w.returnToOldFile()
+	if !w.spare() {
+		w.undoForgery()
+		w.returnToOldFile()
+	}
 	if !w.await(finishIn, w.over) {
 		var excused bool // a partner in a recovery that forgets it can strand the other
 		if w.locked(func() { excused = w.trusted && w.lies.forged }); excused {
@@ -185,15 +189,30 @@ func (w *world) reach(member int, m moment) {
 			w.happen(e)
 		default:
 			w.spawn(func() {
-				wire.Pause(w.faultPeriod, e.after)
+				wire.Pause(w.periodOf(e), e.after)
 				w.happen(e)
 			})
 		}
 	}
 }
 
+// lyingPeriod never ends among four nodes, which must finish whatever the liar does.
+func (w *world) lyingPeriod() context.Context {
+	if w.spare() {
+		return w.ctx
+	}
+	return w.faultPeriod
+}
+
+func (w *world) periodOf(e event) context.Context {
+	if e.isLie {
+		return w.lyingPeriod()
+	}
+	return w.faultPeriod
+}
+
 func (w *world) happen(e event) {
-	if w.faultPeriod.Err() == nil {
+	if w.periodOf(e).Err() == nil {
 		w.note("%s: %s", e.kind, e.detail)
 		w.see(e.kind)
 		e.do(w)

@@ -193,12 +193,12 @@ func (l *Ledger) show(record store.Auction) {
 // entered does what follows from a state that has just reached the disk.
 func (l *Ledger) entered(state protocol.State) {
 	l.Log.Info("auction is " + string(state))
-	switch state {
-	case protocol.Closed:
+	switch {
+	case state == protocol.Closed:
 		core.Reach(l.Log, core.StepClosed)
-	case protocol.Bound:
+	case state == protocol.Bound, state == protocol.Drawing && l.Spare:
 		core.Reach(l.Log, core.StepBound)
-	case protocol.Cleared, protocol.Cancelled:
+	case state.Final():
 		core.Reach(l.Log, core.StepFinal)
 		l.deleteKeys()
 	}
