@@ -27,7 +27,9 @@ func settleCommand() *cobra.Command {
 		Use:   "settle --cluster FILE [--key FILE] [--by-key] [--out FILE] ID|OUTCOME.json",
 		Short: "Say who owes what, in amounts that can be invoiced",
 		Long: `Say who owes what, as a CSV table with a row for each winning entry. Each key's
-totals stand on its first row. Given an outcome's file, it works offline.
+totals stand on its first row. With pools or firms, and in a workbook, the last
+columns name the firm, the pool and the channel. Given an outcome's file, it works
+offline.
 
 Amounts are in the currency's minor unit, such as cents or whole yen, or in whole
 ticks where that does not divide the tick. Those of a channel's buyers add up

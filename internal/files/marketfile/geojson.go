@@ -22,17 +22,19 @@ type entryProperties struct {
 	ID                 string       `json:"id"`
 	Role               market.Role  `json:"role"`
 	Description        *string      `json:"description"`
+	Pool               *string      `json:"pool"`
+	Firm               *string      `json:"firm"`
 	Radius             *json.Number `json:"radius"` // metres
-	Group              *int         `json:"group"`  // from 1, in the outcome's order
+	Group              *int         `json:"group"`  // from 1, in the outcome's order within its pool
 	Won                *bool        `json:"won"`
 	Channel            *string      `json:"channel"` // the id of its seller
 	ChannelDescription *string      `json:"channel_description"`
 }
 
 // WriteGeoJSON writes an outcome as a FeatureCollection (RFC 7946) with one
-// feature for each entry of its roster. An entry without a place, as a seller
-// is, has no geometry. If o.Trades is nil, who won is not known. It writes
-// nothing if it returns [ErrNotOnEarth].
+// feature for each entry of its roster, which is in id order. An entry without a
+// place, as a seller is, has no geometry. If o's trades are nil, who won is not known.
+// It writes nothing if it returns [ErrNotOnEarth].
 func WriteGeoJSON(w io.Writer, o market.Outcome, roster []market.Participant) error {
 	if slices.ContainsFunc(roster, func(p market.Participant) bool { return p.Place.On == market.Plane }) {
 		return ErrNotOnEarth
@@ -43,37 +45,46 @@ func WriteGeoJSON(w io.Writer, o market.Outcome, roster []market.Participant) er
 	}
 	byID := make(map[string]*entryProperties, len(roster))
 	for i, p := range roster {
-		collection.Features[i] = entryFeature(p, o.Trades != nil)
+		collection.Features[i] = entryFeature(p, o.ByPool()[0].Trades != nil)
 		byID[p.ID] = &collection.Features[i].Properties
 	}
-	for g, group := range o.Groups {
+	for _, pool := range o.ByPool() {
+		markResults(byID, pool, roster)
+	}
+	return json.NewEncoder(w).Encode(collection)
+}
+
+func markResults(byID map[string]*entryProperties, pool market.PoolOutcome, roster []market.Participant) {
+	for g, group := range pool.Groups {
 		for _, id := range group {
 			if e := byID[id]; e != nil {
 				e.Group = new(g + 1)
 			}
 		}
 	}
-	for _, trade := range o.Trades {
-		var described *string
-		if seller := byID[trade.Seller]; seller != nil {
-			described = seller.Description
-		}
+	for _, trade := range pool.Trades {
+		seller, _ := market.Find(roster, trade.Seller)
 		for _, id := range append([]string{trade.Seller}, trade.Buyers...) {
 			if e := byID[id]; e != nil {
-				e.Won, e.Channel, e.ChannelDescription = new(true), new(trade.Seller), described
+				e.Won, e.Channel, e.ChannelDescription = new(true), new(trade.Seller), orNull(pool.ChannelDescription(seller))
 			}
 		}
 	}
-	return json.NewEncoder(w).Encode(collection)
+}
+
+func orNull(text string) *string {
+	if text == "" {
+		return nil
+	}
+	return &text
 }
 
 func entryFeature(p market.Participant, tradesKnown bool) *geojson.FeatureOf[entryProperties] {
-	f := &geojson.FeatureOf[entryProperties]{Properties: entryProperties{ID: p.ID, Role: p.Role}}
+	f := &geojson.FeatureOf[entryProperties]{Properties: entryProperties{
+		ID: p.ID, Role: p.Role, Description: orNull(p.Description), Pool: orNull(p.Pool), Firm: orNull(p.Firm),
+	}}
 	if p.Place.On == market.Earth {
 		f.Geometry = pointOf(p.Place)
-	}
-	if p.Description != "" {
-		f.Properties.Description = new(p.Description)
 	}
 	if p.Radius.Given {
 		f.Properties.Radius = new(json.Number(p.Radius.String()))

@@ -70,11 +70,11 @@ func TestOutcomeAsGeoJSON(t *testing.T) {
 	require.NoError(t, WriteGeoJSON(&out, o, roster))
 	assert.JSONEq(t, `{"type": "FeatureCollection", "name": "t", "features": [
 		{"type": "Feature", "geometry": {"type": "Point", "coordinates": [-0.3, -33.86]}, "properties":
-			{"id": "a", "role": "buyer", "description": "</script>", "radius": 1.5, "group": 1, "won": true, "channel": "s", "channel_description": "3550 MHz"}},
+			{"id": "a", "role": "buyer", "description": "</script>", "pool": null, "firm": null, "radius": 1.5, "group": 1, "won": true, "channel": "s", "channel_description": "3550 MHz"}},
 		{"type": "Feature", "geometry": null, "properties":
-			{"id": "b", "role": "buyer", "description": null, "radius": null, "group": 2, "won": false, "channel": null, "channel_description": null}},
+			{"id": "b", "role": "buyer", "description": null, "pool": null, "firm": null, "radius": null, "group": 2, "won": false, "channel": null, "channel_description": null}},
 		{"type": "Feature", "geometry": null, "properties":
-			{"id": "s", "role": "seller", "description": "3550 MHz", "radius": null, "group": null, "won": true, "channel": "s", "channel_description": "3550 MHz"}}
+			{"id": "s", "role": "seller", "description": "3550 MHz", "pool": null, "firm": null, "radius": null, "group": null, "won": true, "channel": "s", "channel_description": "3550 MHz"}}
 	]}`, out.String())
 
 	out.Reset()

@@ -14,8 +14,8 @@ import (
 // WriteMarket writes a generated market as [Reader.Market] reads it.
 func WriteMarket(w io.Writer, m *market.Market) error {
 	table := [][]string{{"id", "role", "price", "x", "y", "pool", "firm"}}
-	for i, r := range m.Rows() {
-		table = append(table, []string{r.ID, string(r.Role), r.Price, r.X, r.Y, m.Participants[i].Pool, m.Participants[i].Firm})
+	for _, r := range m.Rows() {
+		table = append(table, []string{r.ID, string(r.Role), r.Price, r.X, r.Y, r.Pool, r.Firm})
 	}
 	return textfile.WriteCSV(w, withoutEmpty(table, "pool", "firm"))
 }
@@ -54,22 +54,15 @@ func SavePrices(path string, terms market.Terms, entries []market.Participant) e
 
 // priceSheet has the price, and those other columns that say something.
 func priceSheet(entries []market.Participant, currency, auction string) textfile.Sheet {
-	full := [][]string{{"id", "role", "description", "lat", "lon", "x", "y", "price", "currency", "auction"}}
+	rows := [][]string{{"id", "role", "pool", "description", "lat", "lon", "x", "y", "price", "currency", "auction"}}
 	for _, p := range entries {
 		var lat, lon string
 		x, y := p.Place.Coordinates()
 		if p.Place.On == market.Earth {
 			lat, lon, x, y = y, x, "", ""
 		}
-		full = append(full, []string{p.ID, string(p.Role), p.Description, lat, lon, x, y, "", currency, auction})
+		rows = append(rows, []string{p.ID, string(p.Role), p.Pool, p.Description, lat, lon, x, y, "", currency, auction})
 	}
-	rows := make([][]string, len(full))
-	for c, name := range full[0] {
-		if name == "price" || slices.ContainsFunc(full[1:], func(row []string) bool { return row[c] != "" }) {
-			for i, row := range full {
-				rows[i] = append(rows[i], row[c])
-			}
-		}
-	}
+	rows = withoutEmpty(rows, "pool", "description", "lat", "lon", "x", "y", "currency", "auction")
 	return textfile.Sheet{Name: "prices", Rows: rows, Numbers: []string{"lat", "lon", "x", "y", "price"}}
 }

@@ -19,6 +19,8 @@ type Sheet struct {
 	Name    string     // of its tab in a workbook
 	Rows    [][]string // the header first
 	Numbers []string   // the names of the columns that hold numbers; all others hold text
+	// WorkbookRows, if set, are what a workbook has in place of Rows.
+	WorkbookRows [][]string
 }
 
 // IsWorkbook reports whether [Sheet.Save] writes a workbook to this path.
@@ -60,6 +62,9 @@ func (s Sheet) writeMarkedCSV(w io.Writer) error {
 // WriteWorkbook writes an xlsx workbook. Its text is stored and formatted as
 // text, so that no spreadsheet makes a number, a date or a formula of it.
 func (s Sheet) WriteWorkbook(w io.Writer) error {
+	if s.WorkbookRows != nil {
+		s.Rows = s.WorkbookRows
+	}
 	book := excelize.NewFile()
 	defer book.Close() //nolint:errcheck // it has no file of its own
 	header := &excelize.Panes{Freeze: true, YSplit: 1, TopLeftCell: "A2", ActivePane: "bottomLeft"}

@@ -109,3 +109,23 @@ func TestTermsInPlainWords(t *testing.T) {
 		assert.Contains(t, words(terms), want)
 	}
 }
+
+func TestSummaryOfManyPools(t *testing.T) {
+	o := market.Outcome{Auction: "a", Pools: []market.PoolOutcome{{Pool: "Empty", Trades: []market.Trade{}}}}
+	for range 30 {
+		o.Pools = append(o.Pools, market.PoolOutcome{
+			Pool: "North", Description: "3550 MHz", SellingPrice: new("3"), GroupPrice: new("4"),
+			Groups: [][]string{{"b"}}, Trades: []market.Trade{{Seller: "s", Buyers: []string{"b"}}},
+		})
+	}
+	words := func(o market.Outcome) string {
+		var out bytes.Buffer
+		require.NoError(t, Summary(&out, o, market.PaperTerms("a")))
+		return strings.Join(strings.Fields(out.String()), " ")
+	}
+	for _, want := range []string{"Pools 31,", "Trades 30,", "Empty none none 0 0 North 3 4 1 1", "and 11 more", "Buyers North s 3550 MHz 4 b"} {
+		assert.Contains(t, words(o), want)
+	}
+	assert.Contains(t, words(o.Hidden()), "Groups Empty none none 0 North 3 4 1 North")
+	assert.Contains(t, words(o.Hidden()), "keep the results private")
+}

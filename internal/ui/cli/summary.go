@@ -3,6 +3,7 @@ package cli
 import (
 	"fmt"
 	"io"
+	"strconv"
 	"strings"
 	"text/tabwriter"
 	"unicode/utf8"
@@ -33,17 +34,28 @@ func Outcome(w io.Writer, o *client.Outcome) error {
 
 // Summary is [Outcome] for one that was worked out on this machine.
 func Summary(w io.Writer, o market.Outcome, terms market.Terms) error {
-	shown := &client.Outcome{Auction: o.Auction, Groups: o.Groups, WhyNoTrade: o.WhyNoTrade(terms), Notes: o.Notes}
-	if o.SellingPrice != nil && o.GroupPrice != nil {
-		shown.SellingPrice, shown.GroupPrice = *o.SellingPrice, *o.GroupPrice
-	}
-	for _, t := range o.Trades {
-		price, err := terms.Ticks(shown.GroupPrice)
-		if err != nil {
-			return err
+	shown := &client.Outcome{Auction: o.Auction, WhyNoTrade: o.WhyNoTrade(terms), Notes: o.Notes}
+	for _, p := range o.ByPool() {
+		pool := client.PoolOutcome{Pool: p.Pool, Groups: p.Groups}
+		if p.SellingPrice != nil && p.GroupPrice != nil {
+			pool.SellingPrice, pool.GroupPrice = *p.SellingPrice, *p.GroupPrice
 		}
-		j := len(t.Buyers)
-		shown.Trades = append(shown.Trades, client.Trade{Seller: t.Seller, Buyers: t.Buyers, LeastPays: terms.Part(price, j, j-1), MostPays: terms.Part(price, j, 0)})
+		for _, t := range p.Trades {
+			price, err := terms.Ticks(pool.GroupPrice)
+			if err != nil {
+				return err
+			}
+			j := len(t.Buyers)
+			pool.Trades = append(pool.Trades, client.Trade{
+				Seller: t.Seller, Buyers: t.Buyers, LeastPays: terms.Part(price, j, j-1), MostPays: terms.Part(price, j, 0), Pool: p.Pool, Description: p.Description,
+			})
+		}
+		shown.Groups, shown.Trades = append(shown.Groups, pool.Groups...), append(shown.Trades, pool.Trades...)
+		if p.Pool == "" {
+			shown.SellingPrice, shown.GroupPrice = pool.SellingPrice, pool.GroupPrice
+		} else {
+			shown.Pools = append(shown.Pools, pool)
+		}
 	}
 	return summary{shown, terms, o.HidesTrades(), o.Cost}.print(w)
 }
@@ -65,14 +77,17 @@ func (s summary) print(w io.Writer) error {
 	}
 	tw := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
 	fmt.Fprintf(tw, "Auction\t%s\n", Safe(s.Auction))
-	if s.GroupPrice == "" {
+	switch {
+	case len(s.Pools) > 0:
+		fmt.Fprintf(tw, "Pools\t%d, each with its own prices\n", len(s.Pools))
+	case s.GroupPrice == "":
 		fmt.Fprint(tw, "Prices\tnone: there was no buyer or no seller\n")
-	} else {
+	default:
 		fmt.Fprintf(tw, "Selling price\t%s, paid to each winning seller\n", Safe(s.Display(s.SellingPrice)))
 		fmt.Fprintf(tw, "Group price\t%s, shared by the buyers of each channel\n", Safe(s.Display(s.GroupPrice)))
 	}
 	fmt.Fprintf(tw, "Groups\t%d, of %s\n", len(s.Groups), Count(buyers, "buyer"))
-	if s.hidesTrades && s.GroupPrice != "" {
+	if s.hidesTrades && s.WhyNoTrade == "" {
 		paragraph(tw, "Trades", market.WhyHidden)
 	} else {
 		fmt.Fprintf(tw, "Trades\t%d, serving %s\n", len(s.Trades), Count(served, "buyer"))
@@ -86,16 +101,22 @@ func (s summary) print(w io.Writer) error {
 	for _, note := range s.Notes {
 		paragraph(tw, "Note", note)
 	}
-	if len(s.Trades) > 0 {
-		fmt.Fprint(tw, "\nSeller\tEach pays\tBuyers\n")
-	}
-	for _, t := range s.Trades[:min(len(s.Trades), shownTrades)] {
-		fmt.Fprintf(tw, "%s\t%s\t%s\n", Safe(t.Seller), Safe(s.eachOwes(t)), SomeOf(t.Buyers))
-	}
-	if more := len(s.Trades) - shownTrades; more > 0 {
-		fmt.Fprintf(tw, "and %d more; --json lists them all\n", more)
-	}
+	shortTable(tw, []string{"Pool", "Selling price", "Group price", "Groups", "Trades"}, s.Pools, ShownPools, s.poolRow)
+	shortTable(tw, []string{"Pool", "Seller", "Firm", "Channel", "Each pays", "Buyers"}, s.Trades, shownTrades, func(t client.Trade) []string {
+		return []string{t.Pool, t.Seller, t.Firm, t.Description, s.eachOwes(t), SomeOf(t.Buyers)}
+	})
 	return tw.Flush()
+}
+
+func (s summary) poolRow(p client.PoolOutcome) []string {
+	selling, group, trades := "none", "none", ""
+	if p.GroupPrice != "" {
+		selling, group = s.Display(p.SellingPrice), s.Display(p.GroupPrice)
+	}
+	if !s.hidesTrades {
+		trades = strconv.Itoa(len(p.Trades))
+	}
+	return []string{p.Pool, selling, group, strconv.Itoa(len(p.Groups)), trades}
 }
 
 func (s summary) eachOwes(t client.Trade) string {

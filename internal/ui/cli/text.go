@@ -2,6 +2,7 @@ package cli
 
 import (
 	"fmt"
+	"io"
 	"strconv"
 	"strings"
 	"unicode"
@@ -29,6 +30,34 @@ func safeLines(s string) string {
 		lines[i] = Safe(strings.ReplaceAll(line, "\t", "  "))
 	}
 	return strings.Join(lines, "\n  ")
+}
+
+// shortTable writes an empty line and a row for each of the first items, to a tabwriter.
+// It leaves out the columns that are empty, and writes nothing if there are no items.
+func shortTable[T any](w io.Writer, header []string, items []T, most int, row func(T) []string) {
+	if len(items) == 0 {
+		return
+	}
+	rows, filled := [][]string{header}, make([]bool, len(header))
+	for _, item := range items[:min(len(items), most)] {
+		rows = append(rows, row(item))
+		for c, cell := range rows[len(rows)-1] {
+			filled[c] = filled[c] || cell != ""
+		}
+	}
+	fmt.Fprintln(w)
+	for _, row := range rows {
+		var cells []string
+		for c, cell := range row {
+			if filled[c] {
+				cells = append(cells, Safe(cell))
+			}
+		}
+		fmt.Fprintln(w, strings.Join(cells, "\t"))
+	}
+	if len(items) > most {
+		fmt.Fprintf(w, "and %d more; --json lists them all\n", len(items)-most)
+	}
 }
 
 // Count is "1 trade" or "2 trades".
