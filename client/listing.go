@@ -29,12 +29,15 @@ type Files struct {
 	Encoding string
 	// EncodingOf overrides Encoding for single files, by path or by base name.
 	EncodingOf map[string]string
+	// Areas, unless it is empty, is a GeoJSON file of polygons with a "pool" property. A site
+	// without a pool gets the one that contains it, and one outside its own is refused.
+	Areas string
 	// Columns, unless it is nil, is told for each table which columns were read and as what.
 	Columns func(string)
 }
 
 func (f Files) reader(warn func(string)) marketfile.Reader {
-	return marketfile.Reader{Encoding: f.Encoding, EncodingOf: f.EncodingOf, Notify: func(n marketfile.Notice) {
+	return marketfile.Reader{Areas: f.Areas, Encoding: f.Encoding, EncodingOf: f.EncodingOf, Notify: func(n marketfile.Notice) {
 		if n.Warning {
 			warn(n.String())
 		} else if f.Columns != nil {

@@ -28,7 +28,7 @@ func (s *studyFlags) register(cmd *cobra.Command, jsonHelp string) {
 	f.Uint64Var(&s.seed, "seed", 0, "the same seed gives the same result (default: a random one)")
 	f.BytesHexVar(&s.beacon, "beacon", nil, "with grouping = \"random\", take the groups from this beacon, in `hex`")
 	f.BoolVar(&s.json, "json", false, jsonHelp)
-	s.tables.Register(cmd)
+	s.tables.RegisterAreas(cmd)
 	cli.Require(cmd, "terms", "market")
 }
 

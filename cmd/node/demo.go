@@ -48,7 +48,7 @@ With no flags the market is random, of 800 buyers and 200 sellers.`,
 	f.StringVar(&flags.selector, "selector", "", "levels or table, in place of the terms' selector")
 	f.IntVar(&flags.nodes, "nodes", protocol.ReplicatedNodes, "how many nodes: 3, 4 with --engine replicated, or from 2 to 7 on the lattice engine")
 	f.StringVar(&flags.saveCluster, "save-cluster", "", "write the cluster `file`, to try ddsm-bidder verify on the outcome")
-	flags.tables.Register(cmd)
+	flags.tables.RegisterAreas(cmd)
 	cli.JSONFlag(cmd, &flags.json)
 	return cmd
 }
@@ -70,10 +70,10 @@ func (f *demoFlags) run(cmd *cobra.Command) error {
 		return err
 	}
 	if result.Outcome.HidesTrades() {
-		result.Outcome.Trades = result.Trades
+		result.Outcome.Outcome = result.Outcome.WithTrades(result.Outcome.Roster, result.Trades)
 		fmt.Fprintln(n.w, "The results are private. The demo has read the trades with the organiser's key, and adds them to the outcome.")
 		if f.json && f.saveCluster != "" {
-			cli.Warn(cmd, errors.New(`no certificate covers private trades: set "trades" to null before you verify this outcome`))
+			cli.Warn(cmd, errors.New(`no certificate covers private trades: set every "trades" to null before you verify this outcome`))
 		}
 	}
 	if f.json {
@@ -95,8 +95,8 @@ func (f *demoFlags) load(cmd *cobra.Command) (m *market.Market, err error) {
 		return nil, err
 	case f.market != "":
 		m, err = f.tables.Reader(cmd).Market(terms, f.market)
-	case terms.ConflictsPath != "":
-		err = errors.New("these terms name a conflicts file, so they need their own --market")
+	case terms.ConflictsPath != "" || terms.Pools != nil || cmd.Flags().Changed("areas"):
+		err = errors.New("areas, and terms that name pools or a conflicts file, need their own --market")
 	default:
 		m, err = market.Generate(terms.Terms, market.PaperBuyers, market.PaperSellers, rand.Uint64())
 	}

@@ -50,7 +50,7 @@ If this is interrupted, the same command with the same files completes it.`,
 	flags.register(cmd)
 	cmd.Flags().StringVar(&flags.terms, "terms", "", "the terms `file` (TOML)")
 	cmd.Flags().StringArrayVar(&flags.participants, "participants", nil, "a `file` of participants and their public keys (CSV, xlsx or GeoJSON); may be repeated")
-	flags.tables.Register(cmd)
+	flags.tables.RegisterAreas(cmd)
 	cmd.Flags().BoolVar(&flags.dryRun, "dry-run", false, "check and show everything, and open nothing")
 	cli.Require(cmd, "terms", "participants")
 	return cmd

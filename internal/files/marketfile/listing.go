@@ -95,7 +95,10 @@ func (r Reader) assemble(terms Terms, paths []string, own []textfile.Column, rea
 	if len(paths) == 0 {
 		return nil, errors.New("no file of participants is named")
 	}
-	all := siteList{byName: map[string]*site{}, grids: map[string]gridSeen{}}
+	all, err := r.newSiteList()
+	if err != nil {
+		return nil, err
+	}
 	defer func() {
 		for _, s := range all.sheets {
 			r.report(s, err)
@@ -118,10 +121,11 @@ func (r Reader) assemble(terms Terms, paths []string, own []textfile.Column, rea
 	if err := all.checkPools(); err != nil {
 		return nil, err
 	}
+	all.warnOfSellersPlaces()
 	all.warnOfOutliers()
 	m = all.market(terms.Terms)
 	m.PoolTerms = r.poolTerms(terms.Pools, m.Pools())
-	if m.Conflicts, err = r.conflicts(&all, m.Participants, terms.ConflictsPath); err != nil {
+	if m.Conflicts, err = r.conflicts(all, m.Participants, terms.ConflictsPath); err != nil {
 		return nil, err
 	}
 	return m, nil

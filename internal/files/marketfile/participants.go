@@ -50,7 +50,12 @@ type participantTable struct {
 	unread   []heading // those about places that were passed over
 	read     [2]source // the main sources of the places, if there are any
 	sites    []*site
+	areas    *areas
+	ignored  tally // the sellers whose places were not read
 }
+
+// locates reports whether the place of s is read. A seller's only finds its pool.
+func (t *participantTable) locates(s *site) bool { return s.Role == market.Buyer || t.areas != nil }
 
 func (t *participantTable) placed() bool { return t.read[0].topic != unrelated }
 
@@ -111,7 +116,15 @@ func (t *participantTable) parse(grids map[string]gridSeen) error {
 		}
 	}
 	t.warnOfCodePage()
+	if t.areas != nil {
+		if err := t.areas.place(t.sites); err != nil {
+			return err
+		}
+	}
 	for _, s := range t.sites {
+		if s.Role == market.Seller {
+			s.Place = market.Place{}
+		}
 		longest := s.Participant
 		if s.quantity > 1 {
 			longest.ID += "/" + strconv.Itoa(s.quantity)

@@ -14,7 +14,7 @@ import (
 
 var errTwoSurfaces = errors.New("places are given both as x,y and as lat,lon: keep one kind")
 
-// readPlaces sets the place of every buyer that has one.
+// readPlaces sets the place of every site that has one, if [participantTable.locates] it.
 func (t *participantTable) readPlaces() error {
 	all, err := t.sources()
 	if err != nil {
@@ -26,6 +26,11 @@ func (t *participantTable) readPlaces() error {
 	}
 	if err := t.checkBothAxes(byAxis); err != nil {
 		return err
+	}
+	for _, s := range t.sites {
+		if !t.locates(s) && slices.ContainsFunc(all, func(c source) bool { return strings.ContainsAny(s.row.Cell(c.column), "123456789") }) {
+			t.ignored.add(s.ID)
+		}
 	}
 	for a := range byAxis {
 		byAxis[a] = slices.DeleteFunc(byAxis[a], func(c source) bool { return t.firstBuyer(c.filled) == nil })
@@ -151,7 +156,7 @@ func (t *participantTable) merge(values map[*site]int64, c source, first bool) (
 		tolerance = int64(ddsm.One) / 3000 // a little over the second to which registers round
 	}
 	for _, s := range t.sites {
-		if s.Role != market.Buyer || !c.filled(s.row) {
+		if !t.locates(s) || !c.filled(s.row) {
 			continue
 		}
 		v, err := c.read(s.row)
@@ -179,7 +184,7 @@ func (c source) purpose() string {
 
 func (t *participantTable) firstBuyer(has func(textfile.Row) bool) *site {
 	for _, s := range t.sites {
-		if s.Role == market.Buyer && has(s.row) {
+		if t.locates(s) && has(s.row) {
 			return s
 		}
 	}

@@ -88,28 +88,33 @@ func (t *participantTable) checkMetres() {
 	}
 }
 
-// warnOfOutliers finds the buyers who are far from the others, and would be among
-// them with the other sign, or with latitude and longitude swapped.
+// warnOfOutliers finds the buyers who are far from the others of their pool, and would
+// be among them with the other sign, or with latitude and longitude swapped.
 func (all *siteList) warnOfOutliers() {
 	const far = 500_000 // metres
 	placed := slices.DeleteFunc(slices.Clone(all.sites), func(s *site) bool { return s.Place.On != market.Earth })
-	if len(placed) < 2 {
-		return
-	}
 	slices.SortStableFunc(placed, func(a, b *site) int { return cmp.Compare(a.Place.X, b.Place.X) })
-	middle := placed[(len(placed)-1)/2]
+	byPool := map[string][]*site{}
+	for _, s := range placed {
+		byPool[s.Pool] = append(byPool[s.Pool], s)
+	}
 	for _, t := range all.tables {
 		var outliers tally
+		var firstMiddle string
 		for _, s := range t.sites {
-			p := pointOf(s.Place)
+			if s.Place.On != market.Earth {
+				continue
+			}
+			p, middle := pointOf(s.Place), byPool[s.Pool][(len(byPool[s.Pool])-1)/2]
 			distance := geo.DistanceHaversine(p, pointOf(middle.Place))
 			near := func(q orb.Point) bool { return geo.DistanceHaversine(q, pointOf(middle.Place)) < distance/5 }
-			if s.Place.On == market.Earth && distance > far && slices.ContainsFunc([]orb.Point{{-p[0], p[1]}, {p[0], -p[1]}, {p[1], p[0]}}, near) {
+			if distance > far && slices.ContainsFunc([]orb.Point{{-p[0], p[1]}, {p[0], -p[1]}, {p[1], p[0]}}, near) {
 				outliers.add(s.ID)
+				firstMiddle = cmp.Or(firstMiddle, middle.ID)
 			}
 		}
 		if outliers.n > 0 {
-			t.warnf("check %s: far from %q, but near it with the other hemisphere, or with lat and lon swapped", outliers.buyers(), middle.ID)
+			t.warnf("check %s: far from %q, but near it with the other hemisphere, or with lat and lon swapped", outliers.buyers(), firstMiddle)
 		}
 	}
 }

@@ -25,6 +25,16 @@ func (all *siteList) checkPools() error {
 	return nil
 }
 
+// warnOfSellersPlaces is for a market whose pools have been checked.
+func (all *siteList) warnOfSellersPlaces() {
+	for _, t := range all.tables {
+		if t.ignored.n > 0 && all.sites[0].Pool == "" {
+			t.warnf("a place is given for %s, and limits nothing: any buyer may get the channel. "+
+				`To keep a channel to its area, add a column "pool", or give --areas`, t.ignored.of("seller", "sellers"))
+		}
+	}
+}
+
 // acrossPools ends the message about two sites with one id.
 func acrossPools(a, b *site) string {
 	if a.Pool == b.Pool {

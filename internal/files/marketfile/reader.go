@@ -19,6 +19,8 @@ type Reader struct {
 	Encoding string
 	// EncodingOf overrides Encoding for single files, by path or by base name.
 	EncodingOf map[string]string
+	// Areas, if set, is a GeoJSON file of polygons that give the sites their pools.
+	Areas string
 	// Notify, if set, gets the notices. Of a file that is refused, it gets the warnings.
 	Notify func(Notice)
 	// Content, unless it is nil, is read in place of the file, whose path then only names it.

@@ -17,10 +17,17 @@ type siteList struct {
 	entries int
 	surface market.Surface
 	grids   map[string]gridSeen
+	areas   *areas // nil if none are given
+}
+
+func (r Reader) newSiteList() (*siteList, error) {
+	areas, err := r.areas()
+	return &siteList{byName: map[string]*site{}, grids: map[string]gridSeen{}, areas: areas}, err
 }
 
 // add parses a table, and checks it against those before it.
 func (all *siteList) add(t *participantTable) error {
+	t.areas = all.areas
 	if err := t.parse(all.grids); err != nil {
 		return err
 	}

@@ -17,7 +17,10 @@ func (r Reader) Sites(path string) (entries []market.Participant, err error) {
 		return nil, err
 	}
 	defer func() { r.report(t.sheet, err) }()
-	all := siteList{byName: map[string]*site{}, grids: map[string]gridSeen{}}
+	all, err := r.newSiteList()
+	if err != nil {
+		return nil, err
+	}
 	if err := all.add(t); err != nil {
 		return nil, err
 	}

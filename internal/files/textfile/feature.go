@@ -2,21 +2,18 @@ package textfile
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"regexp"
-	"strconv"
 	"strings"
-
-	"github.com/paulmach/orb"
-	"github.com/paulmach/orb/geojson"
 )
 
 // A feature keeps its values as text, so that no price passes through a float.
 type feature struct {
-	Type                          string
-	ID, CRS, Geometry, Properties json.RawMessage
+	Type                string
+	ID, CRS, Properties json.RawMessage
+	Geometry            geometry // zero for null
 }
 
 // A property is one cell of a feature.
@@ -32,26 +29,23 @@ const (
 	atFeatureID
 )
 
-func (f feature) cells(column func(property string) (int, error)) ([]property, error) {
+func (f feature) cells(column func(property string) (int, error), place func(geometry) ([]property, error)) ([]property, error) {
 	if f.Type != "Feature" {
 		return nil, fmt.Errorf("the type is %.40q: it must be \"Feature\"", f.Type)
 	}
-	if err := checkCRS(f.CRS); err != nil {
+	if err := cmp.Or(checkCRS(f.CRS), checkCRS(f.Geometry.CRS)); err != nil {
 		return nil, err
 	}
-	cells := []property{{atFeatureID, valueText(f.ID)}}
-	if !isNull(f.Geometry) {
-		p, err := readPoint(f.Geometry)
-		if err != nil {
-			return nil, err
-		}
-		cells = append(cells, property{atLon, strconv.FormatFloat(p.Lon(), 'f', 12, 64)}, property{atLat, strconv.FormatFloat(p.Lat(), 'f', 12, 64)})
+	cells, err := place(f.Geometry)
+	if err != nil {
+		return nil, err
 	}
+	cells = append(cells, property{atFeatureID, valueText(f.ID)})
 	if isNull(f.Properties) {
 		return cells, nil
 	}
 	d, seen := json.NewDecoder(bytes.NewReader(f.Properties)), map[string]bool{}
-	err := eachMember(d, func(name string) error {
+	err = eachMember(d, func(name string) error {
 		var value json.RawMessage
 		if d.Decode(&value) != nil {
 			return errJSON
@@ -85,36 +79,6 @@ func valueText(value json.RawMessage) string {
 		text = strings.TrimSuffix(strings.TrimRight(text, "0"), ".")
 	}
 	return cellText(text, "")
-}
-
-// position matches two or three numbers. A missing one would be read as 0.
-var position = regexp.MustCompile(`^\[\s*[-\d][^\s,]*\s*,\s*[-\d]`)
-
-func readPoint(geometry json.RawMessage) (orb.Point, error) {
-	var head struct {
-		Type             string
-		Coordinates, CRS json.RawMessage
-	}
-	if json.Unmarshal(geometry, &head) != nil {
-		return orb.Point{}, errJSON
-	}
-	if err := checkCRS(head.CRS); err != nil {
-		return orb.Point{}, err
-	}
-	var points []json.RawMessage
-	if head.Type == geojson.TypeMultiPoint && json.Unmarshal(head.Coordinates, &points) == nil && len(points) == 1 {
-		head.Coordinates = points[0]
-	} else if head.Type != geojson.TypePoint {
-		return orb.Point{}, fmt.Errorf("the geometry is a %.40q, and only single points are read: give each site a Point, and a radius for its extent", head.Type)
-	}
-	var p orb.Point
-	if json.Unmarshal(head.Coordinates, &p) != nil || !position.Match(head.Coordinates) {
-		return orb.Point{}, errors.New("the point does not have two numbers, longitude and then latitude")
-	}
-	if earth := (orb.Bound{Min: orb.Point{-180, -90}, Max: orb.Point{180, 90}}); !earth.Contains(p) {
-		return p, errors.New("the point is not a longitude and then a latitude in degrees: " + exportHint)
-	}
-	return p, nil
 }
 
 const exportHint = "export the layer in WGS 84 (EPSG:4326)"

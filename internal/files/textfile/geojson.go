@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"regexp"
+	"strconv"
 	"strings"
 )
 
@@ -25,7 +26,7 @@ var (
 	errJSON   = errors.New("this is not valid GeoJSON: export the layer again")
 )
 
-// parseGeoJSON fills t from a FeatureCollection of points, or from one Feature.
+// parseGeoJSON fills t from a FeatureCollection of points or of polygons, or from one Feature.
 func parseGeoJSON(t *Table, text string) (*Table, error) {
 	c := collection{table: t, header: []string{GeometryLon, GeometryLat, FeatureID}, columns: map[string]int{}}
 	d := json.NewDecoder(strings.NewReader(text))
@@ -89,7 +90,7 @@ func (c *collection) read(d *json.Decoder, text string) error {
 	case kind == "Feature" && c.features == nil:
 		return c.readFeature(json.NewDecoder(strings.NewReader(text)))
 	case kind != "FeatureCollection":
-		return c.table.Errorf(0, "the file's type is %.40q: it must be a GeoJSON FeatureCollection of points", kind)
+		return c.table.Errorf(0, "the file's type is %.40q: it must be a GeoJSON FeatureCollection", kind)
 	}
 	return nil
 }
@@ -117,13 +118,27 @@ func (c *collection) readFeature(d *json.Decoder) error {
 	if d.Decode(&f) != nil {
 		return errJSON
 	}
-	cells, err := f.cells(c.column)
+	cells, err := f.cells(c.column, c.geometry)
 	if err != nil {
 		return c.table.Errorf(len(c.features)+1, "%w", err)
 	}
 	c.anyID, c.namedIDs = c.anyID || !isNull(f.ID), c.namedIDs || strings.HasPrefix(string(f.ID), `"`)
 	c.features = append(c.features, cells)
 	return nil
+}
+
+// geometry puts a point in its cells, and polygons in the table's shapes.
+func (c *collection) geometry(g geometry) ([]property, error) {
+	switch {
+	case c.table.layout.Polygons:
+		shape, err := g.polygons()
+		c.table.Shapes = append(c.table.Shapes, shape)
+		return []property{{atLon, g.Type}}, err // no row of a shape is empty
+	case g.Type == "" && g.Coordinates == nil:
+		return nil, nil
+	}
+	p, err := g.point()
+	return []property{{atLon, strconv.FormatFloat(p.Lon(), 'f', 12, 64)}, {atLat, strconv.FormatFloat(p.Lat(), 'f', 12, 64)}}, err
 }
 
 func (c *collection) column(property string) (int, error) {

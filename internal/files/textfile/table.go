@@ -8,6 +8,8 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/paulmach/orb"
 )
 
 const maxTableBytes = 128 << 20
@@ -17,6 +19,8 @@ type Table struct {
 	Rows     []Row
 	Warnings []string // about the file as a whole; they quote no value
 	Guessed  bool     // whether the text was taken for Windows-1252 without being told so
+	// Shapes are those of the features, under [Layout.Polygons]. A row's is Shapes[Line-1].
+	Shapes []orb.MultiPolygon
 
 	file      string
 	layout    Layout
@@ -83,7 +87,7 @@ func ParseTable(name string, data []byte, layout Layout) (*Table, error) {
 			return nil, errorAt(name, 0, "%s", format.advice)
 		}
 	}
-	if bytes.HasPrefix(data, []byte("PK\x03\x04")) {
+	if bytes.HasPrefix(data, []byte("PK\x03\x04")) && !layout.Polygons {
 		return parseWorkbook(name, data, layout)
 	}
 	text, guessed, err := decodeAs(data, layout.Encoding)
@@ -92,6 +96,9 @@ func ParseTable(name string, data []byte, layout Layout) (*Table, error) {
 	}
 	if jsonStart.MatchString(text) {
 		return parseGeoJSON(&Table{file: name, layout: layout, Guessed: guessed, features: true}, text)
+	}
+	if layout.Polygons {
+		return nil, errorAt(name, 0, "this is not GeoJSON, which starts with {: export the layer of polygons as GeoJSON")
 	}
 	best := &Table{file: name, layout: layout}
 	for _, separator := range []byte(",;\t|") {

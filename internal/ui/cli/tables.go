@@ -17,6 +17,7 @@ import (
 type TableFlags struct {
 	Warnings  []string // those printed so far
 	encodings encodings
+	areas     string
 }
 
 // Register adds --encoding.
@@ -24,9 +25,15 @@ func (f *TableFlags) Register(cmd *cobra.Command) {
 	cmd.Flags().Var(&f.encodings, "encoding", "the code page of tables that are not Unicode, by a `name` such as windows-1250; FILE=NAME for one file, and may be repeated")
 }
 
+// RegisterAreas adds --areas as well, for a command that reads participants.
+func (f *TableFlags) RegisterAreas(cmd *cobra.Command) {
+	f.Register(cmd)
+	cmd.Flags().StringVar(&f.areas, "areas", "", "a GeoJSON `file` of polygons with a \"pool\" property; a site is in the pool that contains it")
+}
+
 // Reader says on standard error which columns it used, and prints its warnings there.
 func (f *TableFlags) Reader(cmd *cobra.Command) marketfile.Reader {
-	return marketfile.Reader{Encoding: f.encodings.all, EncodingOf: f.encodings.byFile, Notify: func(n marketfile.Notice) {
+	return marketfile.Reader{Areas: f.areas, Encoding: f.encodings.all, EncodingOf: f.encodings.byFile, Notify: func(n marketfile.Notice) {
 		if n.Warning {
 			f.Warnings = append(f.Warnings, n.String())
 			Warn(cmd, errors.New(n.String()))
@@ -38,7 +45,7 @@ func (f *TableFlags) Reader(cmd *cobra.Command) marketfile.Reader {
 
 // Files is [TableFlags.Reader] for package client, which has its own way to warn.
 func (f *TableFlags) Files(cmd *cobra.Command) client.Files {
-	return client.Files{Encoding: f.encodings.all, EncodingOf: f.encodings.byFile, Columns: func(columns string) {
+	return client.Files{Areas: f.areas, Encoding: f.encodings.all, EncodingOf: f.encodings.byFile, Columns: func(columns string) {
 		fmt.Fprintln(cmd.ErrOrStderr(), Safe(columns))
 	}}
 }
