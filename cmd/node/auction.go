@@ -3,13 +3,16 @@ package main
 import (
 	"context"
 	"crypto/ed25519"
+	"errors"
 	"fmt"
 
 	"github.com/spf13/cobra"
 
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/remote"
+	"auctioneer/internal/market"
 	"auctioneer/internal/ui/cli"
+	"auctioneer/internal/ui/turnout"
 )
 
 func auctionCommand() *cobra.Command {
@@ -17,14 +20,7 @@ func auctionCommand() *cobra.Command {
 		Use: "auction", Short: "Open, close, cancel or settle an auction, as the organiser",
 		SuggestFor: []string{"open", "close", "cancel", "settle"},
 	}
-	cmd.AddCommand(
-		openCommand(),
-		orderCommand("close", "End the bidding in an auction that has no deadline", protocol.Closed,
-			"The nodes now clear it: ddsm-bidder result --wait shows the outcome.", (*remote.Client).CloseAuction),
-		orderCommand("cancel", "Call an auction off, unless its roster is already fixed", protocol.Cancelled,
-			"There will be no draw, and its id cannot be used again.", (*remote.Client).CancelAuction),
-		settleCommand(),
-	)
+	cmd.AddCommand(openCommand(), closeCommand(), cancelCommand(), settleCommand())
 	return cmd
 }
 
@@ -39,10 +35,16 @@ func (f *organiserFlags) register(cmd *cobra.Command) {
 	cli.Require(cmd, "key")
 }
 
-func orderCommand(verb, short string, state protocol.State, next string, order func(*remote.Client, context.Context, ed25519.PrivateKey, string) error) *cobra.Command {
+func closeCommand() *cobra.Command {
 	var flags organiserFlags
+	var yes bool
 	cmd := &cobra.Command{
-		Use: verb + " --cluster FILE --key FILE ID", Short: short, Args: cli.AuctionID,
+		Use: "close --cluster FILE --key FILE ID", Short: "End the bidding in an auction that has no deadline", Args: cli.AuctionID,
+		Long: `End the bidding in an auction that has no deadline. This cannot be undone.
+
+On a terminal, it first says which firms have not bid and where nothing could
+trade, and asks. It does not ask with --yes or --json, or if its input is not a
+terminal.`,
 		RunE: flags.WithClient(func(cmd *cobra.Command, c *remote.Client, args []string) error {
 			key, err := cli.ReadKey(cmd, flags.key)
 			if err != nil {
@@ -52,23 +54,79 @@ func orderCommand(verb, short string, state protocol.State, next string, order f
 			if err != nil {
 				return err
 			}
-			if err := order(c, cmd.Context(), key, args[0]); err != nil {
+			if terminal, ok := cli.Terminal(cmd); ok && !yes && !flags.JSON && flags.mayClose(key, before) {
+				if agreed, err := cli.Confirm(cmd, terminal, closingQuestion(cmd.Context(), c, args[0])); err != nil {
+					return fmt.Errorf("%w; --yes closes without asking", err)
+				} else if !agreed {
+					return errors.New("the answer was not yes, so the auction stays open")
+				}
+			}
+			if err := c.CloseAuction(cmd.Context(), key, args[0]); err != nil {
 				return err
 			}
-			state, next := state, next
-			if state == protocol.Closed && before.State == protocol.Cleared {
-				state, next = protocol.Cleared, "It was closed before: ddsm-bidder result shows the outcome."
+			if before.State == protocol.Cleared {
+				return flags.printState(cmd, args[0], protocol.Cleared, "It was closed before: ddsm-bidder result shows the outcome.")
 			}
-			if flags.JSON {
-				return cli.JSON(cmd.OutOrStdout(), struct {
-					Auction string         `json:"auction"`
-					State   protocol.State `json:"state"`
-				}{args[0], state})
+			return flags.printState(cmd, args[0], protocol.Closed, "The nodes now clear it: ddsm-bidder result --wait shows the outcome.")
+		}),
+	}
+	flags.register(cmd)
+	cmd.Flags().BoolVar(&yes, "yes", false, "close without showing who has not bid, and without asking")
+	return cmd
+}
+
+// mayClose reports whether an order by that key would end any bidding, and so is worth a question.
+func (f *organiserFlags) mayClose(key ed25519.PrivateKey, a remote.Auction) bool {
+	_, timed := a.Terms.Deadline()
+	return protocol.KeyOf(key) == f.Cluster.Organiser && a.State == protocol.Open && !timed
+}
+
+// closingQuestion counts a bid that no majority confirms as missing.
+func closingQuestion(ctx context.Context, c *remote.Client, id string) string {
+	question := "Close auction " + id + "? No bid is taken after that. [y/N] "
+	found, err := c.Participants(ctx, id)
+	if err != nil {
+		return "warning: cannot tell who has bid: " + cli.Safe(err.Error()) + "\n" + question
+	}
+	standing := market.NewStanding(len(found.Bids))
+	for i, bid := range found.Bids {
+		if bid == remote.BidStands {
+			standing.Set(i)
+		}
+	}
+	report := turnout.Report(found.Listing.Participants, standing)
+	if found.Doubt != nil {
+		report += "warning: " + cli.Safe(found.Doubt.Error()) + "; they count as missing above\n"
+	}
+	return report + question
+}
+
+func cancelCommand() *cobra.Command {
+	var flags organiserFlags
+	cmd := &cobra.Command{
+		Use: "cancel --cluster FILE --key FILE ID", Short: "Call an auction off, unless its roster is already fixed", Args: cli.AuctionID,
+		RunE: flags.WithClient(func(cmd *cobra.Command, c *remote.Client, args []string) error {
+			key, err := cli.ReadKey(cmd, flags.key)
+			if err != nil {
+				return err
 			}
-			_, err = fmt.Fprintf(cmd.OutOrStdout(), "Auction %s is %s. %s\n", args[0], state, next)
-			return err
+			if err := c.CancelAuction(cmd.Context(), key, args[0]); err != nil {
+				return err
+			}
+			return flags.printState(cmd, args[0], protocol.Cancelled, "There will be no draw, and its id cannot be used again.")
 		}),
 	}
 	flags.register(cmd)
 	return cmd
+}
+
+func (f *organiserFlags) printState(cmd *cobra.Command, id string, state protocol.State, next string) error {
+	if f.JSON {
+		return cli.JSON(cmd.OutOrStdout(), struct {
+			Auction string         `json:"auction"`
+			State   protocol.State `json:"state"`
+		}{id, state})
+	}
+	_, err := fmt.Fprintf(cmd.OutOrStdout(), "Auction %s is %s. %s\n", id, state, next)
+	return err
 }
