@@ -3,8 +3,6 @@ package board
 import (
 	"encoding/json"
 	"net/http"
-
-	"auctioneer/internal/cluster/protocol"
 )
 
 // versioned starts every answer of the API.
@@ -42,19 +40,6 @@ func (b *board) auctionAPI(w http.ResponseWriter, r *http.Request) error {
 		versioned
 		details
 	}{v1, d})
-}
-
-// details are those of the auction in the request's path, with its result if it has one.
-func (b *board) details(r *http.Request) (details, *result, error) {
-	a, err := b.source.Auction(r.PathValue("id"))
-	var result *result
-	if err == nil && a.State == protocol.Cleared {
-		result, err = b.results.get(r.Context(), a.Terms.ID)
-	}
-	if err != nil {
-		return details{}, nil, err
-	}
-	return publicDetails(a, result, b.source.Cluster().At(a.Cluster).Fallback()), result, nil
 }
 
 func (b *board) winnersAPI(w http.ResponseWriter, r *http.Request) error {

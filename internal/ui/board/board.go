@@ -1,9 +1,10 @@
 // Package board serves a node's public board: pages for people, and the same
 // data as JSON under /api/v1.
 //
-// It only reads, runs no script and loads nothing from elsewhere. No text of a
-// node's errors reaches a visitor, since it may name a path or an address. Every
-// answer but a download is bounded, whatever the size of the auction.
+// It only reads, and loads nothing from elsewhere. Its script draws the map and keeps
+// a page up to date; all else works without it. No text of a node's errors reaches a
+// visitor, since it may name a path or an address. Every answer but a download is
+// bounded, whatever the size of the auction.
 package board
 
 import (
@@ -14,9 +15,16 @@ import (
 	"auctioneer/internal/cluster/node"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/market"
+	"auctioneer/internal/ui/sitemap"
 )
 
-const contentPolicy = "default-src 'none'; style-src 'self'; img-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
+const contentPolicy = "default-src 'none'; script-src 'self'; connect-src 'self'; style-src 'self'; img-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
+
+const (
+	cssType    = "text/css; charset=utf-8"
+	scriptType = "text/javascript; charset=utf-8"
+	csvType    = "text/csv; charset=utf-8"
+)
 
 // A Source is the read-only view of a [node.Node].
 type Source interface {
@@ -44,24 +52,35 @@ func New(source Source, log *slog.Logger) http.Handler {
 	mux := http.NewServeMux()
 	page := func(path string, h handler) { mux.Handle("GET "+path, b.serve(h, pageFailure)) }
 	api := func(path string, h handler) { mux.Handle("GET "+path, b.serve(h, apiFailure)) }
+	download := func(name, contentType string, absent error, pick func(resultFiles) file) {
+		api("/api/v1/auctions/{id}/"+name, b.download(name, contentType, absent, pick))
+	}
 	notFound := func(http.ResponseWriter, *http.Request) error { return errNoPage }
 
 	page("/{$}", b.homePage)
-	page("/auctions/{id}", b.auctionPage)
-	page("/auctions/{id}/participants", b.listPage)
+	page("/auctions/{id}", b.auctionPage("auction.html", b.fillOverview))
+	page("/auctions/{id}/participants", b.auctionPage("participants.html", b.fillList))
+	page("/auctions/{id}/pools", b.auctionPage("pools.html", b.fillPools))
+	page("/auctions/{id}/firms", b.auctionPage("firms.html", b.fillFirms))
 	page("/cluster.toml", b.clusterFile)
-	page("/board.css", asset("board.css", "text/css; charset=utf-8"))
-	page("/icon.svg", asset("icon.svg", "image/svg+xml"))
+	page("/board.css", asset(style, cssType))
+	page("/board.js", asset(script, scriptType))
+	page("/sitemap.css", asset(sitemap.Style, cssType))
+	page("/sitemap.js", asset(sitemap.Script, scriptType))
+	page("/icon.svg", asset(icon, "image/svg+xml"))
 	page("/", notFound)
 	api("/api/v1/cluster", b.clusterAPI)
 	api("/api/v1/auctions", b.auctionsAPI)
 	api("/api/v1/auctions/{id}", b.auctionAPI)
 	api("/api/v1/auctions/{id}/participants", b.participantsAPI)
 	api("/api/v1/auctions/{id}/winners", b.winnersAPI)
-	api("/api/v1/auctions/{id}/outcome.json", b.download("outcome.json", "application/json", func(r *result) file { return r.json }))
-	api("/api/v1/auctions/{id}/winners.csv", b.download("winners.csv", "text/csv; charset=utf-8", func(r *result) file { return r.csv }))
-	api("/api/v1/auctions/{id}/settlement.csv", b.download("settlement.csv", "text/csv; charset=utf-8", func(r *result) file { return r.settlement }))
-	api("/api/v1/auctions/{id}/outcome.geojson", b.download(geoJSONName, "application/geo+json", func(r *result) file { return r.geoJSON }))
+	api("/api/v1/auctions/{id}/pools", b.poolsAPI)
+	api("/api/v1/auctions/{id}/firms", b.firmsAPI)
+	download("outcome.json", "application/json", errNoOutcome, func(f resultFiles) file { return f.outcome })
+	download("winners.csv", csvType, errHidden, func(f resultFiles) file { return f.winners })
+	download("settlement.csv", csvType, errHidden, func(f resultFiles) file { return f.settlement })
+	download("pools.csv", csvType, errNoPools, func(f resultFiles) file { return f.pools })
+	download("outcome.geojson", "application/geo+json", errNotOnEarth, func(f resultFiles) file { return f.geoJSON })
 	api("/api/", notFound)
 
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
@@ -90,6 +109,8 @@ var (
 	errNoAuction  = &failure{http.StatusNotFound, "This node knows no auction with this id."}
 	errNoOutcome  = &failure{http.StatusNotFound, "This auction has no outcome: only a cleared one has."}
 	errNoList     = &failure{http.StatusNotFound, "This auction has no list until the organiser has opened it."}
+	errHidden     = &failure{http.StatusNotFound, market.WhyHidden} // an empty list of winners would read as "nobody won"
+	errNoPools    = &failure{http.StatusNotFound, "This auction has no pools."}
 	errNotOnEarth = &failure{http.StatusNotFound, "There is no GeoJSON, since the buyers have no latitudes and longitudes."}
 	errBadPage    = &failure{http.StatusBadRequest, "The page must be a whole number from 1."}
 	errBusy       = &failure{http.StatusServiceUnavailable, "Too many large downloads are under way. Try again soon, or ask another node."}

@@ -52,7 +52,7 @@ func TestNoErrorTextOrAddressReachesAVisitor(t *testing.T) {
 	paths := []string{"/", "/api/v1/cluster", "/api/v1/auctions"}
 	for _, a := range s.auctions {
 		api := "/api/v1/auctions/" + a.Terms.ID
-		paths = append(paths, "/auctions/"+a.Terms.ID, api, api+"/winners", api+"/winners.csv", api+"/outcome.json")
+		paths = append(paths, "/auctions/"+a.Terms.ID, "/auctions/"+a.Terms.ID+"/firms", api+"/pools", api, api+"/winners", api+"/winners.csv", api+"/outcome.json")
 	}
 	for _, path := range paths {
 		w := get(h, path)
@@ -101,7 +101,7 @@ func TestPagesSayHowThingsStand(t *testing.T) {
 		"/auctions/halted":      {"The auction is halted"},
 		"/auctions/busy":        {"sorting the bids"},
 		"/auctions/off":         {"cancelled it before this node drew"},
-		"/auctions/done":        {"7 bids counted", "ddsm-bidder verify", `class="map`},
+		"/auctions/done":        {"7 bids counted", "ddsm-bidder verify", "<site-map>"},
 		"/auctions/done?q=b1":   {"0 winners", "counted and did not win"},
 		"/auctions/done?page=9": {"ends before this page", `href="?page=1#winners"`},
 		"/auctions/one-sided":   {"no prices were drawn"},
@@ -113,8 +113,8 @@ func TestPagesSayHowThingsStand(t *testing.T) {
 		}
 	}
 	require.NotContains(t, body(t, s.board(), "/auctions/done?q=s1"), "did not win")
-	require.NotEmpty(t, get(s.board(), "/auctions/spring").Header().Get("Refresh"))
-	require.Empty(t, get(s.board(), "/auctions/done").Header().Get("Refresh"))
+	require.Contains(t, body(t, s.board(), "/auctions/spring?q=b1"), "<main data-live>")
+	require.Contains(t, body(t, s.board(), "/auctions/done"), "<main>")
 }
 
 func TestUsersTextStaysText(t *testing.T) {
@@ -123,7 +123,7 @@ func TestUsersTextStaysText(t *testing.T) {
 	for _, path := range []string{"/", "/auctions/a", "/auctions/a?q=" + url.QueryEscape(htmlID), "/auctions/a?channel=" + url.QueryEscape(htmlOwner)} {
 		page := body(t, s.board(), path)
 		require.Contains(t, page, "&lt;", path)
-		require.NotRegexp(t, `<script|<img src=x|<b>`, page, path)
+		require.NotRegexp(t, `<script>|<img src=x|<b>`, page, path)
 	}
 	require.Contains(t, body(t, s.board(), "/api/v1/auctions/a/winners.csv"), "\n'"+formulaID+",buyer,s1,21,,EUR\n")
 }

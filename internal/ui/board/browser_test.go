@@ -40,7 +40,7 @@ type tab struct {
 func newTab(t *testing.T, board http.Handler) tab {
 	server := httptest.NewServer(board)
 	t.Cleanup(server.Close)
-	ctx, cancel := context.WithTimeout(context.Background(), 8*time.Minute)
+	ctx, cancel := context.WithTimeout(context.Background(), 3*time.Minute)
 	t.Cleanup(cancel)
 	ctx, cancel = chromedp.NewExecAllocator(ctx, append(chromedp.DefaultExecAllocatorOptions[:],
 		chromedp.Flag("no-proxy-server", true), chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"))...)
@@ -48,7 +48,7 @@ func newTab(t *testing.T, board http.Handler) tab {
 	ctx, cancel = chromedp.NewContext(ctx)
 	t.Cleanup(cancel)
 	b := tab{t, ctx, server.URL}
-	b.do()
+	b.do(chromedp.EmulateViewport(1200, 900))
 
 	var mu sync.Mutex
 	var requests, complaints []string
@@ -100,7 +100,31 @@ func (b tab) texts(selector string) []string {
 	return ask(b, chromedp.Evaluate[[]string](`[...document.querySelectorAll("`+selector+`")].map(e => e.textContent)`))
 }
 
-func (b tab) winners() []string { return b.texts("#winners tbody th bdi") }
+func (b tab) winners() []string { return b.texts("#winners .id") }
+
+// await returns once an expression is true on the page.
+func (b tab) await(expression string) {
+	b.t.Helper()
+	ask(b, chromedp.Poll[bool](expression))
+}
+
+// awaitDrawing lets the frames pass in which the map follows a change.
+func (b tab) awaitDrawing() {
+	ask(b, chromedp.Evaluate[bool](`window.drawn = false, requestAnimationFrame(() => requestAnimationFrame(() => window.drawn = true)), true`))
+	b.await("window.drawn")
+}
+
+// pointAt moves the mouse to the middle of an element, and returns that place.
+func (b tab) pointAt(selector string) (x, y float64) {
+	at := ask(b, chromedp.Evaluate[[2]float64](`{
+		const e = document.querySelector("`+selector+`");
+		e.scrollIntoView({block: "nearest"});
+		const box = e.getBoundingClientRect();
+		[box.x + box.width / 2, box.y + box.height / 2];
+	}`))
+	b.do(chromedp.MouseEvent(chromedp.MouseMoved, at[0], at[1]))
+	return at[0], at[1]
+}
 
 // look shows the page on a light desktop and a dark phone. It must fit on both.
 func (b tab) look(name string) {
@@ -114,6 +138,7 @@ func (b tab) look(name string) {
 		})
 		require.NoError(b.t, err)
 		b.do(chromedp.EmulateViewport(screen.width, screen.height))
+		b.awaitDrawing()
 		require.LessOrEqual(b.t, ask(b, chromedp.Evaluate[int64]("document.documentElement.scrollWidth")), screen.width, "%s on a %s", name, screen.name)
 		backgrounds = append(backgrounds, ask(b, chromedp.Evaluate[string]("getComputedStyle(document.body).backgroundColor")))
 		if *screenshots != "" {
@@ -137,25 +162,26 @@ func TestBrowserShowsAwkwardNamesAsText(t *testing.T) {
 
 	b.click(`a[href="/auctions/small"]`)
 	require.Equal(t, []string{htmlOwner, htmlID, "Zoë", "s1", formulaID}, b.winners())
-	require.Contains(t, b.texts(".map title"), htmlID+", on the channel of "+htmlOwner)
-	require.Empty(t, b.texts("script, main img"))
+	b.pointAt(".map-site.c0")
+	require.Equal(t, []string{htmlID + ", on the channel of " + htmlOwner}, b.texts(".map-status"))
+	require.Empty(t, b.texts("main script:not(#sites), main img"))
 	b.look("small")
 
 	b.click(".legend a")
 	require.Equal(t, []string{htmlOwner, htmlID, "Zoë"}, b.winners())
 	b.do(chromedp.SendKeys(chromedp.CSS("input"), htmlID))
-	b.click("button")
+	b.click("form button")
 	require.Equal(t, []string{htmlID}, b.winners())
-	require.Len(t, b.texts(".map g"), 1)
+	require.Len(t, b.texts(".map-site.channel"), 1)
 	require.Equal(t, "small · Auction board", ask(b, chromedp.Title()))
 	b.look("search")
 
 	b.visit("/auctions/spring-2027")
-	require.Equal(t, []string{htmlID, "hill/1", "hill/2"}, b.texts("#list tbody th bdi"))
-	require.Empty(t, b.texts("script, main img"))
+	require.Equal(t, []string{htmlID, "hill/1", "hill/2"}, b.texts("#list .id"))
+	require.Empty(t, b.texts("main script:not(#sites), main img"))
 	b.look("open")
-	b.click(".site.bid")
-	require.Equal(t, []string{"hill/1"}, b.texts("#list tbody th bdi"))
+	b.click(".map-site.filled")
+	require.Equal(t, []string{"hill/1"}, b.texts("#list .id"))
 }
 
 func TestBrowserPagesThroughTheLargestAuction(t *testing.T) {
@@ -181,7 +207,7 @@ func TestBrowserShowsARealOutcomeOfThePapersSize(t *testing.T) {
 	require.NoError(t, c.Bid(t.Context(), announcement, keys, m.Prices, nil))
 	b := newTab(t, New(c.Nodes[0], slog.New(slog.DiscardHandler)))
 	b.visit("/auctions/" + terms.ID)
-	require.NotEmpty(t, b.texts(".site.bid"))
+	require.NotEmpty(t, b.texts(".map-site.filled"))
 	b.look("paper-open")
 	require.NoError(t, c.Client.CloseAuction(t.Context(), c.OrganiserKey, terms.ID))
 	_, err = c.Nodes[0].Await(t.Context(), terms.ID, protocol.Cleared)
@@ -191,14 +217,13 @@ func TestBrowserShowsARealOutcomeOfThePapersSize(t *testing.T) {
 
 	b.visit("/auctions/" + terms.ID)
 	require.Equal(t, []string{*outcome.SellingPrice + " EUR", *outcome.GroupPrice + " EUR"}, b.texts(".figures strong")[:2])
-	var marks []string
+	winners := 0
 	for _, trade := range outcome.Trades {
-		for _, buyer := range trade.Buyers {
-			marks = append(marks, buyer+", on the channel of "+trade.Seller)
-		}
+		winners += len(trade.Buyers)
 	}
-	require.ElementsMatch(t, marks, b.texts(".map g title"))
+	require.Len(t, b.texts(".map-site.channel"), winners)
+	require.Len(t, b.texts(".map-site"), market.PaperBuyers)
 	b.look("paper")
-	b.click(".lead a")
+	b.click(`.tabs a[href$="participants"]`)
 	require.Len(t, b.texts("#list .badge"), pageRows)
 }

@@ -6,7 +6,7 @@ import (
 	"sync"
 )
 
-// What the results, and the registers, may take of the node's memory.
+// What the results, and the lists, may take of the node's memory.
 const (
 	resultBytes = 256 << 20
 	listBytes   = 128 << 20

@@ -42,19 +42,16 @@ func (b *board) clusterFile(w http.ResponseWriter, r *http.Request) error {
 	return err
 }
 
-const geoJSONName = "outcome.geojson"
-
-func (b *board) download(name, contentType string, pick func(*result) file) handler {
+// download answers with absent for a result that has no such file.
+func (b *board) download(name, contentType string, absent error, pick func(resultFiles) file) handler {
 	return func(w http.ResponseWriter, r *http.Request) error {
 		result, err := b.result(r)
 		if err != nil {
 			return err
 		}
-		f := pick(result)
-		if f.data == nil && name != geoJSONName {
-			return errHidden
-		} else if f.data == nil {
-			return errNotOnEarth
+		f := pick(result.files)
+		if f.data == nil {
+			return absent
 		}
 		if len(f.data) > largeBytes {
 			select {
@@ -66,7 +63,7 @@ func (b *board) download(name, contentType string, pick func(*result) file) hand
 			// Where this cannot be set, the server's own timeout stands.
 			_ = http.NewResponseController(w).SetWriteDeadline(time.Now().Add(largeTimeout))
 		}
-		w.Header().Set("Content-Disposition", fmt.Sprintf(`attachment; filename="%s-%s"`, result.id, name))
+		w.Header().Set("Content-Disposition", fmt.Sprintf(`attachment; filename="%s-%s"`, result.terms.ID, name))
 		f.serve(w, r, contentType)
 		return nil
 	}

@@ -11,76 +11,65 @@ import (
 // shownChannels is how many channels stand above the list, which has the rest.
 const shownChannels = 12
 
-// bidList is an auction's list with the bids at this node or, once it is cleared,
-// those that counted.
-func (b *board) bidList(r *http.Request, a overview) (bidList, error) {
-	if a.State == protocol.Opening {
-		return bidList{}, errNoList
-	}
-	index, err := b.lists.get(r.Context(), a.ID)
+// bidList is the list of the auction in the request's path, with the bids at this node
+// or, once it is cleared, those that counted.
+func (b *board) bidList(r *http.Request) (bids bidList, _ error) {
+	id := r.PathValue("id")
+	a, err := b.source.Auction(id)
 	if err != nil {
-		return bidList{}, err
+		return bids, err
 	}
-	standing, err := b.source.Standing(a.ID)
+	if a.State == protocol.Opening {
+		return bids, errNoList
+	}
+	if bids.listIndex, err = b.lists.get(r.Context(), id); err != nil {
+		return bids, err
+	}
+	bids.standing, err = b.source.Standing(id)
 	switch {
 	case errors.Is(err, protocol.ErrCancelled):
-		standing, err = market.NewStanding(len(index.points)), nil
+		bids.standing, err = market.NewStanding(len(bids.listing.Participants)), nil
 	case errors.Is(err, protocol.ErrCleared):
-		var result *result
-		if result, err = b.results.get(r.Context(), a.ID); err == nil {
-			standing = index.listing.StandingOn(result.roster)
+		if bids.result, err = b.results.get(r.Context(), id); err == nil {
+			bids.standing = bids.listing.StandingOn(bids.result.ids)
 		}
 	}
-	return bidList{index, standing}, err
+	return bids, err
 }
 
 // A listView is the part of a bidList that one request asks for.
 type listView struct {
-	Filter   filter
-	Channels []entry // the first
+	Channels []entry // the first; with pools, only once one is chosen
+	Sellers  int     // of which Channels are the first
+	Role     market.Role
 	Entries  []entry
 	Pager    pager
-	Map      siteMap
+	Map      mapView
 }
 
-func (b *board) listView(r *http.Request, a overview) (*listView, error) {
-	bids, err := b.bidList(r, a)
-	if err != nil {
-		return nil, err
-	}
-	f := filterOf(r)
+// view shows the buyers, unless the request asks for more than a pool.
+func (r bidList) view(request *http.Request) (*listView, error) {
+	f := filterOf(request)
 	wanted := f
-	if f.Search == "" && f.Role == "" {
+	if f == (filter{Pool: f.Pool}) {
 		wanted.Role = market.Buyer
 	}
-	found := bids.find(wanted)
-	shown, page, err := paginate(r, found, pageRows)
+	found := r.find(wanted)
+	shown, page, err := paginate(request, found, pageRows)
 	if err != nil {
 		return nil, err
 	}
-	channels := bids.sellers[:min(len(bids.sellers), shownChannels)]
-	return &listView{f, bids.entries(channels), bids.entries(shown), newPager(page, f, "list"), bids.siteMap(found)}, nil
-}
-
-// listPage is there for a cleared auction, whose own page shows the outcome.
-func (b *board) listPage(w http.ResponseWriter, r *http.Request) error {
-	d, _, err := b.details(r)
-	if err != nil {
-		return err
+	v := &listView{Role: wanted.Role, Entries: r.entries(shown), Pager: newPager(page, f, "list")}
+	v.Map = newMapView(r.listing.Terms, r.listing.Participants, f, found, r.look)
+	if r.pools == nil || f.Pool != "" {
+		sellers := r.find(filter{Role: market.Seller, Pool: f.Pool})
+		v.Channels, v.Sellers = r.entries(sellers[:min(len(sellers), shownChannels)]), len(sellers)
 	}
-	list, err := b.listView(r, d.overview)
-	if err != nil {
-		return err
-	}
-	return render(w, http.StatusOK, "participants.html", auctionView{details: d, Cluster: b.cluster(), List: list})
+	return v, nil
 }
 
 func (b *board) participantsAPI(w http.ResponseWriter, r *http.Request) error {
-	a, err := b.source.Auction(r.PathValue("id"))
-	if err != nil {
-		return err
-	}
-	bids, err := b.bidList(r, publicAuction(a))
+	bids, err := b.bidList(r)
 	if err != nil {
 		return err
 	}

@@ -15,6 +15,7 @@ import (
 	"auctioneer/ddsm"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/market"
+	"auctioneer/internal/ui/sitemap"
 )
 
 // smallList has a firm with two entries at one site, and awkward texts.
@@ -46,6 +47,7 @@ func TestTheListShowsWhoHasBid(t *testing.T) {
 	for query, want := range map[string][]string{
 		"":                            {htmlID, "hill/1*", "hill/2", "s1"},
 		"role=seller":                 {"s1"},
+		"bids=missing":                {htmlID, "hill/2", "s1"},
 		"q=mhz":                       {"s1"},
 		"q=" + market.Key{2}.String(): {"hill/1*", "hill/2"},
 		"q=hill&role=seller":          nil,
@@ -53,11 +55,14 @@ func TestTheListShowsWhoHasBid(t *testing.T) {
 		require.Equal(t, want, bidsOn(t, h, "a", query), query)
 	}
 	for _, path := range []string{"/auctions/a", "/auctions/a/participants", "/auctions/a?q=" + url.QueryEscape(htmlID)} {
-		require.NotRegexp(t, `<script|<img src=x|<b>`, body(t, h, path), path)
+		require.NotRegexp(t, `<script>|<img src=x|<b>`, body(t, h, path), path)
 	}
-	for _, text := range []string{"The &lt;b&gt;band", "3550–3560 MHz", "<title>hill/1, with a bid\nhill/2, with no bid</title>", ">hill/1 &#43;1</text>"} {
+	for _, text := range []string{"The &lt;b&gt;band", "3550–3560 MHz"} {
 		require.Contains(t, body(t, h, "/auctions/a"), text)
 	}
+	require.Equal(t, map[string]sitemap.Look{
+		htmlID: {Mark: sitemap.Dot}, "hill/1": {Mark: sitemap.Filled, Note: "with a bid"}, "hill/2": {Mark: sitemap.Empty, Note: "with no bid"},
+	}, looksOn(t, h, "/auctions/a?q=hill"))
 	s.standing["a"].Set(3)
 	require.Equal(t, []string{"s1*"}, bidsOn(t, h, "a", "role=seller"), "bids are never cached")
 	s.auctions[0].State = protocol.Cancelled
@@ -91,7 +96,7 @@ func TestALargeListIsPaged(t *testing.T) {
 	}
 	require.Contains(t, body(t, h, "/auctions/a?role=seller"), `href="?page=2&amp;role=seller#list"`)
 	lastBuyer := fmt.Sprint("b", largeSize*4/5)
-	require.Contains(t, body(t, h, "/auctions/a?q="+lastBuyer), "<title>"+lastBuyer+", with no bid")
+	require.Equal(t, sitemap.Empty, looksOn(t, h, "/auctions/a?q="+lastBuyer)[lastBuyer].Mark)
 	require.Len(t, bidsOn(t, h, "a", fmt.Sprint("page=", largeSize/apiRows)), apiRows)
 }
 
@@ -117,7 +122,9 @@ func TestAnOutcomeIsShownAsItIsInvoiced(t *testing.T) {
 	require.Contains(t, body(t, s.board(), "/api/v1/auctions/b/outcome.geojson"), `"coordinates":[10,51]`)
 	require.NotContains(t, body(t, s.board(), "/auctions/plane"), "geojson")
 	require.Equal(t, http.StatusNotFound, get(s.board(), "/api/v1/auctions/plane/outcome.geojson").Code)
-	require.Contains(t, body(t, s.board(), "/auctions/plane"), "<title>b1</title>", "a loser's dot has a name too")
+	looks := looksOn(t, s.board(), "/auctions/plane")
+	require.Equal(t, sitemap.Look{Mark: sitemap.Dot}, looks["b1"])
+	require.Equal(t, sitemap.Look{Mark: sitemap.Channel, Channel: 1, Note: "on the channel of s1"}, looks[formulaID])
 }
 
 func TestTheAPIOfListsKeepsItsFirstVersion(t *testing.T) {

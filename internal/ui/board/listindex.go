@@ -1,22 +1,20 @@
 package board
 
 import (
-	"slices"
-	"strings"
-
 	"auctioneer/internal/market"
+	"auctioneer/internal/ui/sitemap"
+	"auctioneer/internal/ui/turnout"
 )
 
 // bytesPerEntry is about what a listIndex takes for an entry, its texts aside.
-const bytesPerEntry = 160
+const bytesPerEntry = 280
 
 // A listIndex is an auction's list made ready to show. It never changes.
 type listIndex struct {
 	listing *market.Listing
-	folded  []string // by entry: its id and description in lower case
-	points  []point
-	baseMap baseMap
-	sellers []int
+	folded  []string                // by entry: its id, description, pool and firm
+	pools   []turnout.Group[string] // none in an auction without pools
+	owners  []turnout.Group[turnout.Owner]
 	bytes   int
 }
 
@@ -25,36 +23,36 @@ func (b *board) makeListIndex(id string) (*listIndex, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := &listIndex{listing: listing, folded: make([]string, len(listing.Participants)), bytes: 8 * len(listing.Conflicts)}
-	r.baseMap, r.points = project(listing.Participants)
-	for i, p := range listing.Participants {
-		r.folded[i] = strings.ToLower(p.ID + "\n" + p.Description)
+	entries := listing.Participants
+	r := &listIndex{listing: listing, folded: make([]string, len(entries)), owners: turnout.ByOwner(entries), bytes: 8 * len(listing.Conflicts)}
+	if len(entries) > 0 && entries[0].Pool != "" {
+		r.pools = turnout.ByPool(entries)
+	}
+	for i, p := range entries {
+		r.folded[i] = fold(p.ID, p.Description, p.Pool, p.Firm)
 		r.bytes += bytesPerEntry + 2*len(r.folded[i])
-		if p.Role == market.Seller {
-			r.sellers = append(r.sellers, i)
-		}
 	}
 	return r, nil
 }
 
 func (r *listIndex) size() int { return r.bytes }
 
-// find takes a search for part of an id or a description, or for a whole key.
-func (r *listIndex) find(f filter) (found []int) {
-	matches := f.matcher()
-	for i := range r.listing.Participants {
-		p := &r.listing.Participants[i]
-		if (f.Role == "" || f.Role == p.Role) && matches(r.folded[i], p.Key) {
-			found = append(found, i)
-		}
-	}
-	return found
-}
-
 // A bidList is a listIndex with the bids that stand now.
 type bidList struct {
 	*listIndex
 	standing market.Standing
+	result   *result // once the auction is cleared
+}
+
+func (r bidList) find(f filter) (found []int) {
+	matches := f.matcher()
+	for i := range r.listing.Participants {
+		p := &r.listing.Participants[i]
+		if allows(f.Role, p.Role) && (!f.Missing || !r.standing.Has(i)) && matches(p, r.folded[i]) {
+			found = append(found, i)
+		}
+	}
+	return found
 }
 
 // An entry is one row of the list.
@@ -62,6 +60,8 @@ type entry struct {
 	ID          string      `json:"id"`
 	Role        market.Role `json:"role"`
 	Key         market.Key  `json:"key"`
+	Firm        string      `json:"firm,omitempty"`
+	Pool        string      `json:"pool,omitempty"`
 	Description string      `json:"description,omitempty"`
 	Lat         string      `json:"lat,omitempty"`
 	Lon         string      `json:"lon,omitempty"`
@@ -75,7 +75,7 @@ func (r bidList) entries(positions []int) []entry {
 	entries := make([]entry, len(positions))
 	for k, i := range positions {
 		p := r.listing.Participants[i]
-		e := entry{ID: p.ID, Role: p.Role, Key: p.Key, Description: p.Description, Radius: p.Radius.String(), HasBid: r.standing.Has(i)}
+		e := entry{ID: p.ID, Role: p.Role, Key: p.Key, Firm: p.Firm, Pool: p.Pool, Description: p.Description, Radius: p.Radius.String(), HasBid: r.standing.Has(i)}
 		if x, y := p.Place.Coordinates(); p.Place.On == market.Earth {
 			e.Lon, e.Lat = x, y
 		} else {
@@ -86,33 +86,9 @@ func (r bidList) entries(positions []int) []entry {
 	return entries
 }
 
-// A siteMap is the map of some of a list's buyers.
-type siteMap struct {
-	baseMap
-	Sites        []site
-	Names        []label
-	Drawn, Found int // buyers with a place
-}
-
-// A site is a marker that shows whether any of its entries has a bid.
-type site struct {
-	marker
-	ID     string // of the first
-	HasBid bool
-}
-
-func (r bidList) siteMap(found []int) siteMap {
-	placed := slices.DeleteFunc(slices.Clone(found), func(i int) bool { return r.points[i] == point{} })
-	id := func(i int) string { return r.listing.Participants[i].ID }
-	markers := markersAt(placed, r.points, func(i int) string {
-		if r.standing.Has(i) {
-			return id(i) + ", with a bid"
-		}
-		return id(i) + ", with no bid"
-	})
-	m := siteMap{baseMap: r.baseMap, Names: labelsOf(markers, id), Drawn: min(len(placed), maxMarks), Found: len(placed)}
-	for _, d := range markers {
-		m.Sites = append(m.Sites, site{d, id(d.entries[0]), slices.ContainsFunc(d.entries, r.standing.Has)})
+func (r bidList) look(i int) sitemap.Look {
+	if r.standing.Has(i) {
+		return sitemap.Look{Mark: sitemap.Filled, Note: "with a bid"}
 	}
-	return m
+	return sitemap.Look{Mark: sitemap.Empty, Note: "with no bid"}
 }

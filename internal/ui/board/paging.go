@@ -3,7 +3,6 @@ package board
 import (
 	"cmp"
 	"net/http"
-	"net/url"
 	"strconv"
 )
 
@@ -41,16 +40,8 @@ type pager struct {
 
 func newPager(p paging, f filter, anchor string) pager {
 	link := func(page int) string {
-		query := url.Values{"page": {strconv.Itoa(page)}}
-		if f.Search != "" {
-			query.Set("q", f.Search)
-		}
-		if f.Channel != "" {
-			query.Set("channel", f.Channel)
-		}
-		if f.Role != "" {
-			query.Set("role", string(f.Role))
-		}
+		query := f.query()
+		query.Set("page", strconv.Itoa(page))
 		return "?" + query.Encode() + "#" + anchor
 	}
 	links := pager{paging: p}

@@ -1,10 +1,7 @@
 package board
 
 import (
-	"encoding/json"
-	"net/http"
 	"slices"
-	"strings"
 
 	"auctioneer/internal/market"
 )
@@ -12,52 +9,47 @@ import (
 // shownMembers bounds the ids in one group's row.
 const shownMembers = 30
 
-// errHidden answers for a list of winners, which would read as "nobody won" if it were empty.
-var errHidden = &failure{http.StatusNotFound, market.WhyHidden}
+// A group is buyers who may share a channel, by their positions on the roster.
+type group struct {
+	pool    string
+	number  int // in its pool, from 1
+	members []int
+}
 
-// MarshalJSON writes null for the counts that private terms hide.
-func (s summary) MarshalJSON() ([]byte, error) {
-	type plain summary
-	if s.WhyHidden == "" {
-		return json.Marshal(plain(s))
+func (r *result) addGroups(pools []market.PoolOutcome) {
+	for _, p := range pools {
+		for i, ids := range p.Groups {
+			g := group{pool: p.Pool, number: i + 1}
+			for _, id := range ids {
+				if member, counted := slices.BinarySearch(r.ids, id); counted {
+					g.members = append(g.members, member)
+				}
+			}
+			r.groups = append(r.groups, g)
+		}
 	}
-	return json.Marshal(struct {
-		plain
-		Trades        *int `json:"trades"`
-		WinningBuyers *int `json:"winning_buyers"`
-	}{plain: plain(s)})
 }
 
-// A groupRow is one group of buyers, on the page that stands in for the winners.
+// A groupRow is one group, on the page that stands in for the winners.
 type groupRow struct {
+	Pool               string
 	Number, Size, More int
-	Members            []string // the first of those that the search finds
+	Members            []string // the first of those that the filter finds
 }
 
-// findGroups lists the groups that have a member whom the search finds.
+// findGroups lists the groups that have a member whom the filter finds.
 func (r *result) findGroups(f filter) (rows []groupRow) {
 	matches := f.matcher()
-	missed := func(id string) bool {
-		i, counted := slices.BinarySearch(r.roster, id)
-		return !counted || !matches(strings.ToLower(id), r.keys[i])
-	}
-	for i, members := range r.groups {
-		row := groupRow{Number: i + 1, Size: len(members)}
-		if f.Search != "" {
-			members = slices.DeleteFunc(slices.Clone(members), missed)
+	for _, g := range r.groups {
+		row := groupRow{Pool: g.pool, Number: g.number, Size: len(g.members)}
+		for _, i := range g.members {
+			if len(row.Members) < shownMembers && matches(&r.roster[i], r.folded[i]) {
+				row.Members = append(row.Members, r.ids[i])
+			}
 		}
-		if len(members) > 0 {
-			row.Members = members[:min(len(members), shownMembers)]
-			row.More = row.Size - len(row.Members)
+		if row.More = row.Size - len(row.Members); len(row.Members) > 0 {
 			rows = append(rows, row)
 		}
 	}
 	return rows
-}
-
-// privateView shows the prices, the groups and the buyers' places.
-func (r *result) privateView(request *http.Request) (*outcomeView, error) {
-	f := filter{Search: filterOf(request).Search}
-	rows, page, err := paginate(request, r.findGroups(f), pageRows)
-	return &outcomeView{summary: r.summary, Filter: f, GroupRows: rows, Pager: newPager(page, f, "groups"), Map: r.winnerMap(nil)}, err
 }

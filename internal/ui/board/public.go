@@ -1,43 +1,18 @@
 package board
 
 import (
+	"net/http"
 	"slices"
+	"strings"
 	"time"
 
+	"auctioneer/ddsm"
 	"auctioneer/internal/cluster/node"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/market"
 )
 
-// The types here pick, field by field, what pages and the API say of a node.
-
-type cluster struct {
-	Node        string          `json:"node"` // the one that answers
-	Fingerprint protocol.Digest `json:"fingerprint"`
-	Organiser   market.Key      `json:"organiser"`
-	Engines     []market.Engine `json:"engines"`
-	NoRecovery  bool            `json:"no_recovery,omitempty"`
-	Nodes       []member        `json:"nodes"`
-}
-
-type member struct {
-	Name     string     `json:"name"`
-	Key      market.Key `json:"key"`
-	Up       bool       `json:"up"`
-	HasKey   bool       `json:"has_key"`
-	LastSeen time.Time  `json:"last_seen,omitzero"`
-}
-
-func (b *board) cluster() cluster {
-	described, health := b.source.Cluster(), b.source.Health()
-	c := cluster{Node: health.Name, Fingerprint: described.Digest(), Organiser: described.Organiser, Engines: described.Engines, NoRecovery: described.NoRecovery}
-	for i, m := range described.Members {
-		peer := health.Nodes[i]
-		c.Nodes = append(c.Nodes, member{m.Name, m.Key, peer.Up, peer.HasKey, peer.LastSeen.UTC().Truncate(time.Second)})
-	}
-	return c
-}
-
+// An overview picks, field by field, what pages and the API say of an auction.
 type overview struct {
 	ID       string         `json:"id"`
 	State    protocol.State `json:"state"`
@@ -50,22 +25,37 @@ type overview struct {
 	// The three above count entries. These count their keys, until the auction is over.
 	Keys    int `json:"keys,omitempty"`
 	Bidders int `json:"keys_with_bids,omitempty"`
+
+	Pools       int      `json:"pools,omitempty"`
+	ReplacedBy  string   `json:"replaced_by,omitempty"`  // only of a cancelled auction
+	FailedTrios []string `json:"failed_trios,omitempty"` // the names of each three nodes that failed a check
+	AnyThree    bool     `json:"-"`                      // of four nodes can finish it
 }
 
-// SharesKeys reports whether some key is known to own several entries.
-func (a overview) SharesKeys() bool { return a.Keys > 0 && a.Keys < a.Buyers+a.Sellers }
+// Entries is the number that are listed.
+func (a overview) Entries() int { return a.Buyers + a.Sellers }
 
-func publicAuction(a node.Auction) overview {
-	p := overview{ID: a.Terms.ID, State: a.State, Status: status(a), Halted: a.Halted, Buyers: a.Buyers, Sellers: a.Sellers, Bids: a.Bids}
-	p.Keys, p.Bidders = a.Keys, a.Bidders
+// SharesKeys reports whether some key is known to own several entries.
+func (a overview) SharesKeys() bool { return a.Keys > 0 && a.Keys < a.Entries() }
+
+// publicAuction takes the cluster that holds the auction, or held it.
+func publicAuction(a node.Auction, holder protocol.Cluster) overview {
+	p := overview{
+		ID: a.Terms.ID, State: a.State, Halted: a.Halted, Buyers: a.Buyers, Sellers: a.Sellers, Bids: a.Bids,
+		Keys: a.Keys, Bidders: a.Bidders, Pools: a.Pools, AnyThree: holder.Spares(protocol.Proposal{Terms: a.Terms}),
+	}
+	p.Status = status(a, p.AnyThree)
 	if deadline, ok := a.Terms.Deadline(); ok {
 		p.ClosesAt = deadline
+	}
+	for _, absent := range a.FailedTrios {
+		p.FailedTrios = append(p.FailedTrios, holder.TrioNames(absent))
 	}
 	return p
 }
 
 // status stands in for [node.Auction.Waiting], which quotes errors.
-func status(a node.Auction) string {
+func status(a node.Auction, anyThree bool) string {
 	switch {
 	case a.State == protocol.Opening:
 		return "The organiser has not finished opening it."
@@ -75,6 +65,8 @@ func status(a node.Auction) string {
 		return "The nodes have certified the outcome."
 	case a.State == protocol.Cancelled:
 		return "The organiser or a majority of the operators cancelled it before this node drew any prices."
+	case a.Covered:
+		return "The outcome is computed, and not yet published. Any two nodes finish it by themselves, with no recovery."
 	case a.Progress.Phase != "":
 		return "Bidding has ended. The nodes are at work: " + string(a.Progress.Phase) + "."
 	case a.Without != "":
@@ -83,24 +75,51 @@ func status(a node.Auction) string {
 		return "The auction is halted until the operators have looked into it."
 	case a.State == protocol.Closed:
 		return "Bidding has ended. The nodes have yet to agree on whose bids count."
+	case anyThree:
+		return "The bids that count are fixed. The outcome follows once any three of the four nodes work together, and pass their checks."
 	}
 	return "The bids that count are fixed. The outcome follows once all nodes work together."
 }
 
+// replacements maps the id of a cancelled auction, in lower case, to the one that replaces it.
+type replacements map[string]string
+
+// replacementsIn prefers an auction that is not cancelled itself.
+func replacementsIn(auctions []node.Auction) replacements {
+	found := replacements{}
+	for _, a := range auctions {
+		if old := strings.ToLower(a.Terms.Replaces); old != "" && a.State != protocol.Opening && (found[old] == "" || a.State != protocol.Cancelled) {
+			found[old] = a.Terms.ID
+		}
+	}
+	return found
+}
+
+func (r replacements) of(id string) string { return r[strings.ToLower(id)] }
+
 // auctions lists the unfinished auctions first, and otherwise in id order.
 func (b *board) auctions() []overview {
 	var unfinished, finished []overview
-	for _, a := range b.source.Auctions() {
+	all, current := b.source.Auctions(), b.source.Cluster()
+	replacement, holders := replacementsIn(all), map[protocol.Digest]protocol.Cluster{}
+	for _, a := range all {
+		if _, known := holders[a.Cluster]; !known { // finding one takes hashes
+			holders[a.Cluster] = current.At(a.Cluster)
+		}
+		p := publicAuction(a, holders[a.Cluster])
+		if a.State == protocol.Cancelled {
+			p.ReplacedBy = replacement.of(p.ID)
+		}
 		if a.State.Final() {
-			finished = append(finished, publicAuction(a))
+			finished = append(finished, p)
 		} else {
-			unfinished = append(unfinished, publicAuction(a))
+			unfinished = append(unfinished, p)
 		}
 	}
 	return slices.Concat(unfinished, finished)
 }
 
-// details are all that is said of one auction, but for its winners.
+// details are all that is said of one auction, but for its tables.
 type details struct {
 	overview
 	Terms   market.Terms    `json:"terms"`
@@ -108,43 +127,27 @@ type details struct {
 	Outcome *summary        `json:"outcome,omitempty"`
 }
 
-func publicDetails(a node.Auction, r *result, fallback market.Fallback) details {
-	d := details{overview: publicAuction(a), Terms: a.Terms, Clauses: a.Terms.Describe(fallback)}
-	if r != nil {
-		d.Outcome = &r.summary
+// OnePrice reports whether sellers get the price that groups pay.
+func (d details) OnePrice() bool { return d.Terms.Mechanism == ddsm.Single }
+
+// details are those of the auction in the request's path, with its result if it has one.
+func (b *board) details(r *http.Request) (d details, result *result, _ error) {
+	a, err := b.source.Auction(r.PathValue("id"))
+	if err != nil {
+		return d, nil, err
 	}
-	return d
+	holder := b.source.Cluster().At(a.Cluster)
+	d = details{overview: publicAuction(a, holder), Terms: a.Terms, Clauses: a.Terms.Describe(holder.Fallback())}
+	if a.Pools > 0 {
+		d.Clauses = append(d.Clauses, market.DescribePools(a.Pools))
+	}
+	switch a.State {
+	case protocol.Cancelled:
+		d.ReplacedBy = replacementsIn(b.source.Auctions()).of(d.ID)
+	case protocol.Cleared:
+		if result, err = b.results.get(r.Context(), d.ID); err == nil {
+			d.Outcome = &result.summary
+		}
+	}
+	return d, result, err
 }
-
-type summary struct {
-	SellingPrice  *string  `json:"selling_price"`
-	GroupPrice    *string  `json:"group_price"`
-	Groups        int      `json:"groups"`
-	Trades        int      `json:"trades"`
-	WinningBuyers int      `json:"winning_buyers"`
-	Notes         []string `json:"notes,omitempty"`
-	WhyNoTrade    string   `json:"why_no_trade,omitempty"`
-	Caveat        string   `json:"caveat,omitempty"`
-	WhyHidden     string   `json:"why_hidden,omitempty"` // set if the winners are private
-}
-
-// A winner is a seller who leases a channel, or a buyer who gets to use one.
-type winner struct {
-	ID       string      `json:"id"`
-	Role     market.Role `json:"role"`
-	Channel  string      `json:"channel"` // its seller's id
-	Pays     string      `json:"pays,omitempty"`
-	Receives string      `json:"receives,omitempty"`
-
-	owed   string // as it is invoiced; Pays is the trade's each_pays
-	trade  int
-	folded string // ID in lower case
-	key    market.Key
-	at     point
-}
-
-// Amount is what w pays or receives.
-func (w *winner) Amount() string { return w.owed }
-
-// Style is that of w's channel.
-func (w *winner) Style() style { return styleOf(w.trade) }

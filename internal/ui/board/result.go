@@ -1,29 +1,42 @@
 package board
 
 import (
-	"bytes"
 	"cmp"
-	"encoding/json"
 	"slices"
-	"strings"
 
 	"auctioneer/internal/cluster/protocol"
-	"auctioneer/internal/files/marketfile"
-	"auctioneer/internal/files/textfile"
 	"auctioneer/internal/market"
+	"auctioneer/internal/ui/turnout"
 )
 
 // A result is an outcome made ready to show. It never changes.
 type result struct {
-	id                    string
-	summary               summary
-	roster                []string     // ids, in order
-	keys                  []market.Key // of the roster
-	winners               []*winner    // by trade, the seller first
-	groups                [][]string   // only where they stand in for private winners
-	baseMap               baseMap
-	json, csv, settlement file
-	geoJSON               file // empty unless the places are on the Earth
+	terms   market.Terms
+	summary summary
+	pools   map[string]*summary
+	roster  []market.Participant
+	ids     []string  // of the roster
+	folded  []string  // by entry of the roster: its id, pool and firm
+	winners []*winner // by trade, the seller first
+	totals  map[turnout.Owner]total
+	groups  []group // only where they stand in for private winners
+	files   resultFiles
+}
+
+// A winner is a seller who leases a channel, or a buyer who gets to use one.
+type winner struct {
+	ID                 string      `json:"id"`
+	Role               market.Role `json:"role"`
+	Firm               string      `json:"firm,omitempty"`
+	Pool               string      `json:"pool,omitempty"`
+	Channel            string      `json:"channel"` // its seller's id
+	ChannelDescription string      `json:"channel_description,omitempty"`
+	Pays               string      `json:"pays,omitempty"` // the trade's each_pays
+	Receives           string      `json:"receives,omitempty"`
+
+	Invoiced string `json:"-"`
+	Trade    int    `json:"-"` // counted through all pools
+	entry    int    // its position on the roster
 }
 
 func (b *board) makeResult(id string) (*result, error) {
@@ -38,87 +51,59 @@ func (b *board) makeResult(id string) (*result, error) {
 }
 
 func newResult(o *protocol.Outcome) (*result, error) {
-	r := &result{id: o.Auction, roster: o.RosterIDs()}
+	r := &result{terms: o.Terms, roster: o.Roster, ids: o.RosterIDs()}
 	for _, p := range o.Roster {
-		r.keys = append(r.keys, p.Key)
+		r.folded = append(r.folded, fold(p.ID, p.Pool, p.Firm))
 	}
 	settlement, err := o.Terms.Settle(o.Outcome, o.Roster, o.Ranked())
 	if err != nil {
 		return nil, err
 	}
-	owed := make(map[string]string, len(settlement.Entries))
-	for _, due := range settlement.Entries {
-		owed[due.ID] = cmp.Or(due.Pays, due.Receives)
+	if r.totals, err = totalsOf(o.Roster, settlement); err != nil {
+		return nil, err
 	}
-	var points []point
-	r.baseMap, points = project(o.Roster)
-	add := func(w winner) {
-		w.folded, w.owed = strings.ToLower(w.ID), owed[w.ID]
-		if i, listed := slices.BinarySearch(r.roster, w.ID); listed {
-			w.key, w.at = r.keys[i], points[i]
-		}
-		r.winners = append(r.winners, &w)
-	}
-	for i, t := range o.Trades {
-		add(winner{ID: t.Seller, Role: market.Seller, Channel: t.Seller, Receives: *o.SellingPrice, trade: i})
-		for _, id := range t.Buyers {
-			add(winner{ID: id, Role: market.Buyer, Channel: t.Seller, Pays: t.EachPays, trade: i})
-		}
-	}
-	r.summary = summary{o.SellingPrice, o.GroupPrice, len(o.Groups), len(o.Trades), len(r.winners) - len(o.Trades), o.Notes, o.WhyNoTrade(o.Terms), o.Caveat(), ""}
-	if o.HidesTrades() && o.GroupPrice != nil { // with an empty side, all know that nothing trades
-		r.summary.WhyHidden, r.groups = market.WhyHidden, o.Groups
+	r.addWinners(o.AllTrades(), settlement)
+	if r.summary, r.pools = summarise(o); r.summary.WhyHidden != "" {
+		r.addGroups(o.ByPool())
 	}
 	return r, r.writeFiles(o, settlement)
 }
 
-func (r *result) writeFiles(o *protocol.Outcome, settlement *market.Settlement) error {
-	encoded, err := json.Marshal(o)
-	if err != nil {
-		return err
+// addWinners keeps the outcome's order of buyers, which need not be the settlement's.
+func (r *result) addWinners(trades []market.Trade, settlement *market.Settlement) {
+	dues := make(map[string]*market.Due, len(settlement.Entries))
+	for i, due := range settlement.Entries {
+		dues[due.ID] = &settlement.Entries[i]
 	}
-	var dues, features bytes.Buffer
-	if err := marketfile.WriteSettlement(&dues, o.Terms, settlement); err != nil {
-		return err
-	}
-	if r.baseMap.OnEarth {
-		if err := marketfile.WriteGeoJSON(&features, o.Outcome, o.Roster); err != nil {
-			return err
+	for i, trade := range trades {
+		for _, id := range slices.Concat([]string{trade.Seller}, trade.Buyers) {
+			due := dues[id]
+			w := &winner{
+				ID: id, Role: market.Seller, Firm: due.Firm, Pool: due.Pool, Channel: due.Channel, ChannelDescription: due.ChannelDescription,
+				Receives: due.Receives, Invoiced: cmp.Or(due.Pays, due.Receives), Trade: i,
+			}
+			if w.entry, _ = slices.BinarySearch(r.ids, id); id != trade.Seller {
+				w.Role, w.Pays = market.Buyer, trade.EachPays
+			}
+			r.winners = append(r.winners, w)
 		}
-		r.geoJSON = newFile(features.Bytes())
 	}
-	r.json, r.settlement = newFile(append(encoded, '\n')), newFile(dues.Bytes())
-	if r.summary.WhyHidden != "" {
-		r.settlement = file{}
-		return nil
-	}
-	r.csv, err = winnersCSV(r.winners, o.Currency)
-	return err
-}
-
-func winnersCSV(winners []*winner, currency string) (file, error) {
-	rows := [][]string{{"id", "role", "channel", "pays", "receives", "currency"}}
-	for _, w := range winners {
-		rows = append(rows, []string{w.ID, string(w.Role), w.Channel, w.Pays, w.Receives, currency})
-	}
-	var out bytes.Buffer
-	err := textfile.WriteCSV(&out, rows)
-	return newFile(out.Bytes()), err
 }
 
 // size estimates the memory that r takes.
 func (r *result) size() int {
-	return 2*len(r.json.data) + len(r.csv.data) + len(r.settlement.data) + len(r.geoJSON.data)
+	f := r.files
+	return bytesPerEntry*(len(r.roster)+len(r.winners)) + 2*len(f.outcome.data) + len(f.winners.data) + len(f.settlement.data) + len(f.pools.data) + len(f.geoJSON.data)
 }
 
 func (r *result) find(f filter) []*winner {
-	if f == (filter{}) {
+	if !f.Narrows() {
 		return r.winners
 	}
 	var found []*winner
 	matches := f.matcher()
 	for _, w := range r.winners {
-		if (f.Channel == "" || f.Channel == w.Channel) && matches(w.folded, w.key) {
+		if allows(f.Channel, w.Channel) && matches(&r.roster[w.entry], r.folded[w.entry]) {
 			found = append(found, w)
 		}
 	}
@@ -127,9 +112,7 @@ func (r *result) find(f filter) []*winner {
 
 // lost reports whether the search is exactly an id or a key whose bid counted and won nothing.
 func (r *result) lost(search string) bool {
-	if key, err := market.ParseKey(search); err == nil {
-		return slices.Contains(r.keys, key) && !slices.ContainsFunc(r.winners, func(w *winner) bool { return w.key == key })
-	}
-	_, counted := slices.BinarySearch(r.roster, search)
-	return counted && !slices.ContainsFunc(r.winners, func(w *winner) bool { return w.ID == search })
+	key, notKey := market.ParseKey(search)
+	named := func(p market.Participant) bool { return p.ID == search || notKey == nil && p.Key == key }
+	return search != "" && slices.ContainsFunc(r.roster, named) && !slices.ContainsFunc(r.winners, func(w *winner) bool { return named(r.roster[w.entry]) })
 }

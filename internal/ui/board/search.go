@@ -2,22 +2,47 @@ package board
 
 import (
 	"net/http"
+	"net/url"
 	"strings"
 
 	"auctioneer/internal/market"
 )
 
-// A filter narrows the winners or the list down. An empty field lets all pass.
+// A filter narrows a table down. An empty field lets all pass.
 type filter struct {
-	Search  string      // part of an id, in any letter case, or a whole key
-	Channel string      // for winners: a seller's id
-	Role    market.Role // for the list
+	Search     string      // part of a text, in any letter case, or a whole key
+	Pool, Firm string      // whole names
+	Channel    string      // for winners: a seller's id
+	Role       market.Role // for the list
+	Missing    bool        // entries with no bid, firms with such an entry, and pools with an empty side
 }
+
+const missingBids = "missing"
 
 func filterOf(r *http.Request) filter {
 	query := r.URL.Query()
-	return filter{Search: strings.TrimSpace(query.Get("q")), Channel: query.Get("channel"), Role: market.Role(query.Get("role"))}
+	return filter{
+		Search: strings.TrimSpace(query.Get("q")), Pool: query.Get("pool"), Firm: query.Get("firm"),
+		Channel: query.Get("channel"), Role: market.Role(query.Get("role")), Missing: query.Get("bids") == missingBids,
+	}
 }
+
+// query undoes filterOf.
+func (f filter) query() url.Values {
+	query := url.Values{}
+	for name, value := range map[string]string{"q": f.Search, "pool": f.Pool, "firm": f.Firm, "channel": f.Channel, "role": string(f.Role)} {
+		if value != "" {
+			query.Set(name, value)
+		}
+	}
+	if f.Missing {
+		query.Set("bids", missingBids)
+	}
+	return query
+}
+
+// Narrows reports whether f may leave anything out.
+func (f filter) Narrows() bool { return f != filter{} }
 
 // ByKey reports whether the search is a key.
 func (f filter) ByKey() bool {
@@ -25,11 +50,16 @@ func (f filter) ByKey() bool {
 	return err == nil
 }
 
-// matcher tells whether the search finds an entry, given its text in lower case and its key.
-func (f filter) matcher() func(folded string, key market.Key) bool {
-	part := strings.ToLower(f.Search)
-	wanted, notKey := market.ParseKey(f.Search)
-	return func(folded string, key market.Key) bool {
-		return notKey == nil && key == wanted || strings.Contains(folded, part)
+// fold joins the texts that a search looks through.
+func fold(texts ...string) string { return strings.ToLower(strings.Join(texts, "\n")) }
+
+// matcher tells whether an entry has the pool and the firm, and the search finds its key or its folded texts.
+func (f filter) matcher() func(p *market.Participant, folded string) bool {
+	part := fold(f.Search)
+	key, notKey := market.ParseKey(f.Search)
+	return func(p *market.Participant, folded string) bool {
+		return allows(f.Pool, p.Pool) && allows(f.Firm, p.Firm) && (notKey == nil && p.Key == key || strings.Contains(folded, part))
 	}
 }
+
+func allows[T ~string](wanted, value T) bool { return wanted == "" || wanted == value }

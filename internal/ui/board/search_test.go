@@ -36,7 +36,7 @@ func TestASearchByKeyFindsItsGroupsInPrivateResults(t *testing.T) {
 	o.Groups = [][]string{{htmlID}, {"hill/1"}, {"hill/2"}}
 	s.show(o)
 	page := body(t, s.board(), "/auctions/b?q="+market.Key{2}.String())
-	require.Contains(t, page, "2 groups with a member of this key")
+	require.Contains(t, page, "2 groups for buyers with this key")
 	require.Contains(t, page, "<bdi>hill/2</bdi>")
 	require.NotContains(t, page, "did not win")
 }

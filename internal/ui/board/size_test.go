@@ -12,6 +12,7 @@ import (
 
 	"auctioneer/ddsm"
 	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/ui/sitemap"
 )
 
 // largeSize is how many take part in a large auction. The slow suite has the most that may.
@@ -31,13 +32,10 @@ func TestALargeAuctionStaysUsable(t *testing.T) {
 
 	page := body(t, h, "/auctions/a")
 	require.Less(t, len(page), 400<<10)
-	require.Equal(t, maxMarks, strings.Count(page, "<g "))
+	require.Len(t, looksOn(t, h, "/auctions/a"), maxMarks)
 	require.Equal(t, pageRows, strings.Count(page, `<th scope="row">`))
-	for colour := range colours {
-		require.Contains(t, page, fmt.Sprintf(`<a class="c%d"`, colour))
-	}
-	require.Contains(t, page, fmt.Sprintf("a sample of 1500 out of %d winners", largeSize-sellers))
-	require.Contains(t, body(t, h, "/auctions/a?q="+lastBuyer), "<title>"+lastBuyer+", on the channel of")
+	require.Contains(t, page, "a sample of 1500 buyers")
+	require.Equal(t, sitemap.Channel, looksOn(t, h, "/auctions/a?q="+lastBuyer)[lastBuyer].Mark)
 	require.Contains(t, body(t, h, "/auctions/a?q=b&page=2"), `href="?page=3&amp;q=b#winners"`)
 	require.Len(t, winnerIDs(t, h, fmt.Sprint("/api/v1/auctions/a/winners?page=", lastPage)), apiRows)
 	require.Empty(t, winnerIDs(t, h, fmt.Sprint("/api/v1/auctions/a/winners?page=", lastPage+1)))
@@ -95,7 +93,7 @@ func TestCacheDropsTheLeastUsed(t *testing.T) {
 	for _, id := range []string{"a", "b", "a", "c", "a", "b"} {
 		r, err := c.get(t.Context(), id)
 		require.NoError(t, err)
-		require.Equal(t, id, r.id)
+		require.Equal(t, id, r.terms.ID)
 		reads = append(reads, s.reads.Load())
 	}
 	require.Equal(t, []int64{1, 2, 2, 3, 3, 4}, reads)

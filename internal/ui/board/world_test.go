@@ -6,7 +6,9 @@ import (
 	"math/rand/v2"
 	"net/http"
 	"net/http/httptest"
+	"regexp"
 	"slices"
+	"strings"
 	"sync/atomic"
 	"testing"
 	"time"
@@ -17,6 +19,7 @@ import (
 	"auctioneer/internal/cluster/node"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/market"
+	"auctioneer/internal/ui/sitemap"
 )
 
 const (
@@ -38,23 +41,29 @@ type fakeSource struct {
 	broken   error
 
 	noRecovery bool
+	spare      *node.Peer // a fourth node
+	poolTerms  []market.PoolTerms
 }
 
 func (s *fakeSource) Cluster() protocol.Cluster {
 	c := protocol.Cluster{Organiser: market.Key{9}, Engines: []market.Engine{market.Replicated}, NoRecovery: s.noRecovery}
-	for i, name := range []string{"alice", "bob", "<b>carol</b>"} {
-		c.Members = append(c.Members, protocol.Member{Name: name, Key: market.Key{byte(i + 1)}, Addrs: []string{"/ip4/10.1.2.3/tcp/4001"}})
+	for i, peer := range s.Health().Nodes {
+		c.Members = append(c.Members, protocol.Member{Name: peer.Name, Key: market.Key{byte(i + 1)}, Addrs: []string{"/ip4/10.1.2.3/tcp/4001"}})
 	}
 	return c
 }
 
 func (s *fakeSource) Health() node.Health {
 	seen := time.Date(2027, 3, 1, 12, 0, 0, 5, time.UTC)
-	return node.Health{Name: "alice", HasKey: true, Waiting: private, Nodes: []node.Peer{
+	h := node.Health{Name: "alice", HasKey: true, Waiting: private, Nodes: []node.Peer{
 		{Name: "alice", Up: true, HasKey: true, LastSeen: seen},
 		{Name: "bob", Up: true, HasKey: true, LastSeen: seen},
 		{Name: "<b>carol</b>", Problem: private},
 	}}
+	if s.spare != nil {
+		h.Nodes = append(h.Nodes, *s.spare)
+	}
+	return h
 }
 
 func (s *fakeSource) Auctions() []node.Auction { return s.auctions }
@@ -73,7 +82,8 @@ func (s *fakeSource) Outcome(id string) (*protocol.Outcome, error) {
 }
 
 func (s *fakeSource) Listing(id string) (*market.Listing, error) {
-	return &market.Listing{Participants: s.lists[id]}, s.noList
+	a, _ := s.Auction(id)
+	return &market.Listing{Terms: a.Terms, Participants: s.lists[id], PoolTerms: s.poolTerms}, s.noList
 }
 
 func (s *fakeSource) Standing(id string) (market.Standing, error) {
@@ -92,7 +102,7 @@ func (s *fakeSource) list(id string, entries []market.Participant, bids ...int) 
 	}
 	a := s.add(id, protocol.Open)
 	a.Buyers = len(slices.DeleteFunc(slices.Clone(entries), func(p market.Participant) bool { return p.Role == market.Seller }))
-	a.Sellers, a.Bids = len(entries)-a.Buyers, len(bids)
+	a.Sellers, a.Bids, a.Pools = len(entries)-a.Buyers, len(bids), len((&market.Listing{Participants: entries}).Pools())
 	return a
 }
 
@@ -101,11 +111,12 @@ func (s *fakeSource) add(id string, state protocol.State) *node.Auction {
 	return &s.auctions[len(s.auctions)-1]
 }
 
-// show adds a cleared auction.
-func (s *fakeSource) show(o *protocol.Outcome) {
-	a := s.add(o.Auction, protocol.Cleared)
-	a.Terms, a.Bids, a.Buyers = o.Terms, len(o.Roster), len(slices.Concat(o.Groups...))
-	a.Sellers = a.Bids - a.Buyers
+// show adds a cleared auction, whose list is the roster and those who are absent.
+func (s *fakeSource) show(o *protocol.Outcome, absent ...market.Participant) {
+	entries := slices.Concat(o.Roster, absent)
+	slices.SortFunc(entries, func(a, b market.Participant) int { return strings.Compare(a.ID, b.ID) })
+	a := s.list(o.Auction, entries)
+	a.State, a.Terms, a.Bids = protocol.Cleared, o.Terms, len(o.Roster)
 	if s.outcomes == nil {
 		s.outcomes = map[string]*protocol.Outcome{}
 	}
@@ -165,6 +176,20 @@ func body(t testing.TB, h http.Handler, path string) string {
 	w := get(h, path)
 	require.Equal(t, http.StatusOK, w.Code, "%s: %s", path, w.Body)
 	return w.Body.String()
+}
+
+// looksOn reads the sites of a page's map, by id.
+func looksOn(t *testing.T, h http.Handler, path string) map[string]sitemap.Look {
+	t.Helper()
+	found := regexp.MustCompile(`id="sites">(.*?)</script>`).FindStringSubmatch(body(t, h, path))
+	require.NotNil(t, found, "%s has no map", path)
+	var m sitemap.Map
+	require.NoError(t, json.Unmarshal([]byte(found[1]), &m))
+	looks := map[string]sitemap.Look{}
+	for _, site := range m.Sites {
+		looks[site.ID] = site.Look
+	}
+	return looks
 }
 
 func winnerIDs(t *testing.T, h http.Handler, path string) (ids []string) {

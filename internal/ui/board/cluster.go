@@ -1,0 +1,52 @@
+package board
+
+import (
+	"time"
+
+	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/market"
+)
+
+// A cluster picks, field by field, what pages and the API say of the nodes.
+type cluster struct {
+	Node         string          `json:"node"` // the one that answers
+	Fingerprint  protocol.Digest `json:"fingerprint"`
+	Organiser    market.Key      `json:"organiser"`
+	Engines      []market.Engine `json:"engines"`
+	NoRecovery   bool            `json:"no_recovery,omitempty"`
+	HasSpare     bool            `json:"has_spare,omitempty"`     // it has four nodes, any three of which finish an auction
+	WithoutSpare bool            `json:"without_spare,omitempty"` // it has, and not all of them are ready
+	Nodes        []member        `json:"nodes"`
+}
+
+type member struct {
+	Name     string     `json:"name"`
+	Key      market.Key `json:"key"`
+	Up       bool       `json:"up"`
+	HasKey   bool       `json:"has_key"`
+	LastSeen time.Time  `json:"last_seen,omitzero"`
+}
+
+func (b *board) cluster() cluster {
+	described, health := b.source.Cluster(), b.source.Health()
+	c := cluster{
+		Node: health.Name, Fingerprint: described.Digest(), Organiser: described.Organiser, Engines: described.Engines,
+		NoRecovery: described.NoRecovery, HasSpare: described.HasSpare(),
+	}
+	for i, m := range described.Members {
+		peer := health.Nodes[i]
+		c.Nodes = append(c.Nodes, member{m.Name, m.Key, peer.Up, peer.HasKey, peer.LastSeen.UTC().Truncate(time.Second)})
+	}
+	c.WithoutSpare = c.HasSpare && len(c.NotReady()) > 0
+	return c
+}
+
+// NotReady names the nodes that are down, or lack their share of the cluster's key.
+func (c cluster) NotReady() (names []string) {
+	for _, m := range c.Nodes {
+		if !m.Up || !m.HasKey {
+			names = append(names, m.Name)
+		}
+	}
+	return names
+}

@@ -1,0 +1,75 @@
+package board
+
+import (
+	"math/rand/v2"
+	"slices"
+
+	"auctioneer/internal/market"
+	"auctioneer/internal/ui/sitemap"
+)
+
+// maxMarks bounds the buyers on a map that a filter finds, and so too the dots around them.
+const maxMarks = 1500
+
+// A mapView is a map of the buyers that a filter finds, among the others.
+type mapView struct {
+	sitemap.Map
+	Found, Others int // buyers with a place
+	Unplaced      int
+}
+
+// Sampled reports whether the map leaves out some buyers that have a place.
+func (m mapView) Sampled() bool { return len(m.Sites) < m.Found+m.Others }
+
+// newMapView gives the found entries their looks, by their positions. The others are
+// dots, in the pools that the reader looks at.
+func newMapView(terms market.Terms, entries []market.Participant, f filter, found []int, look func(int) sitemap.Look) (m mapView) {
+	isFound, pools := make([]bool, len(entries)), map[string]bool{}
+	if f.Pool != "" {
+		pools[f.Pool] = true
+	}
+	for _, i := range found {
+		if isFound[i] = true; f.Search != "" || f.Channel != "" {
+			pools[entries[i].Pool] = true
+		}
+	}
+	var marks, dots []int
+	for i := range entries {
+		switch p := &entries[i]; {
+		case p.Role == market.Seller || len(pools) > 0 && !pools[p.Pool]:
+		case p.Place.On == market.Nowhere:
+			m.Unplaced++
+		case isFound[i]:
+			marks = append(marks, i)
+		default:
+			dots = append(dots, i)
+		}
+	}
+	m.Found, m.Others = len(marks), len(dots)
+	drawn := slices.Concat(sample(marks, maxMarks), sample(dots, maxMarks))
+	sites := make([]market.Participant, len(drawn))
+	for k, i := range drawn {
+		sites[k] = entries[i]
+	}
+	m.Map = sitemap.New(terms, sites, func(k int) sitemap.Look {
+		if isFound[drawn[k]] {
+			return look(drawn[k])
+		}
+		return sitemap.Look{Mark: sitemap.Dot}
+	})
+	return m
+}
+
+// sample takes at most limit items, in order, and always the same ones. Even steps
+// would beat against any cycle in the list.
+func sample[T any](items []T, limit int) []T {
+	if len(items) <= limit {
+		return items
+	}
+	taken, jitter := make([]T, limit), rand.New(rand.NewPCG(0, 0))
+	for i := range taken {
+		from, to := i*len(items)/limit, (i+1)*len(items)/limit
+		taken[i] = items[from+jitter.IntN(to-from)]
+	}
+	return taken
+}
