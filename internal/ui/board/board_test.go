@@ -83,7 +83,8 @@ func TestPagesSayHowThingsStand(t *testing.T) {
 	require.Contains(t, body(t, s.board(), "/"), "No auction has been opened yet")
 	s.add("spring", protocol.Open).Terms.ClosesAt = 1803902400
 	s.add("halted", protocol.Drawing).Halted = true
-	s.add("busy", protocol.Drawing).Progress.Phase = "sorting the bids"
+	busy := &s.add("busy", protocol.Drawing).Progress
+	busy.Phase, busy.PoolsDone, busy.Pools = "sorting the bids", 2, 5
 	s.add("off", protocol.Cancelled)
 	s.show(smallOutcome("done"))
 	oneSided, idle, placeless := smallOutcome("one-sided"), smallOutcome("idle"), smallOutcome("placeless")
@@ -99,7 +100,7 @@ func TestPagesSayHowThingsStand(t *testing.T) {
 		"/":                     {"1 Mar 2027, 12:00:00 UTC", "unreachable", "Not heard from yet", ">halted</span>"},
 		"/auctions/spring":      {"holds 7 sealed bids", "Buyers bid up to 50", "ddsm-bidder submit"},
 		"/auctions/halted":      {"The auction is halted"},
-		"/auctions/busy":        {"sorting the bids"},
+		"/auctions/busy":        {"sorting the bids, with 2 of 5 pools done"},
 		"/auctions/off":         {"cancelled it before this node drew"},
 		"/auctions/done":        {"7 bids counted", "ddsm-bidder verify", "<site-map>"},
 		"/auctions/done?q=b1":   {"0 winners", "counted and did not win"},

@@ -68,7 +68,7 @@ func status(a node.Auction, anyThree bool) string {
 	case a.Covered:
 		return "The outcome is computed, and not yet published. Any two nodes finish it by themselves, with no recovery."
 	case a.Progress.Phase != "":
-		return "Bidding has ended. The nodes are at work: " + string(a.Progress.Phase) + "."
+		return "Bidding has ended. The nodes are at work: " + a.Progress.Stage() + "."
 	case a.Without != "":
 		return "Bidding has ended. This node's operator has asked to finish without " + a.Without + "."
 	case a.Halted:
