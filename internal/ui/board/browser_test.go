@@ -18,6 +18,7 @@ import (
 	"github.com/chromedp/cdproto/emulation"
 	cdplog "github.com/chromedp/cdproto/log"
 	"github.com/chromedp/cdproto/network"
+	"github.com/chromedp/cdproto/runtime"
 	"github.com/chromedp/chromedp"
 	"github.com/stretchr/testify/require"
 
@@ -60,6 +61,8 @@ func newTab(t *testing.T, board http.Handler) tab {
 			requests = append(requests, e.Request.URL)
 		case *cdplog.EventEntryAdded:
 			complaints = append(complaints, e.Entry.Text)
+		case *runtime.EventExceptionThrown:
+			complaints = append(complaints, e.ExceptionDetails.Exception.Description)
 		}
 	}))
 	t.Cleanup(func() {

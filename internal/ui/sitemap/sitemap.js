@@ -35,6 +35,7 @@ const crowdedCell = 14; // points in one cell, beyond which they are drawn as a 
 const maxLabelled = 80; // marks in view
 const maxLabelLetters = 18;
 const maxReaches = 1500; // circles in view
+const maxFilledDepth = 5; // circles over an average place in view
 const namedInStatus = 4;
 const maxScale = 50; // pixels to a metre
 const hint = "Drag or use the arrow keys to move, and + and − to zoom. Click a mark, or press Enter for the one nearest the middle.";
@@ -259,10 +260,14 @@ class SiteMap extends HTMLElement {
     return { x: (west + east) / 2, y: (south + north) / 2, scale: Math.min(scale(this.#width, east - west), scale(this.#height, north - south), maxScale) };
   }
 
+  // The first view holds the foreground, and the rest of its pools if they are small.
   #current() {
     if (this.#view) return this.#view;
     const foreground = this.#points.filter(point => point.mark !== "dot");
-    return this.#fit(foreground.length ? foreground : this.#points);
+    if (!foreground.length) return this.#fit(this.#points);
+    const pools = new Set(foreground.map(point => point.pool));
+    const rivals = this.#points.filter(point => pools.has(point.pool));
+    return this.#fit(rivals.length > maxLabelled ? foreground : rivals);
   }
 
   #pan(right, down) {
@@ -314,7 +319,7 @@ class SiteMap extends HTMLElement {
     if (this.#reachButton.ariaPressed !== "true" || marks.length > maxReaches) return svg("g", {});
     const area = this.#width * this.#height;
     const depth = Math.max(1, marks.reduce((sum, mark) => sum + Math.min(Math.PI * mark.radius ** 2 / area, 1), 0));
-    return svg("g", { "fill-opacity": 0.1 / depth, "stroke-opacity": 0.55 / Math.sqrt(depth) },
+    return svg("g", { "fill-opacity": depth > maxFilledDepth ? 0 : 0.1 / depth, "stroke-opacity": 0.55 / depth ** 0.7 },
       marks.map(mark => svg("circle", { class: `map-reach ${classOf(mark)}`, cx: mark.left, cy: mark.top, r: mark.radius })));
   }
 
