@@ -21,11 +21,21 @@ func describedParticipants() []Participant {
 	}
 }
 
+func pooledParticipants() []Participant {
+	all := describedParticipants()
+	all[0].Firm, all[1].Pool, all[2].Pool, all[3].Pool, all[3].Firm = "North Ltd", "Kern County", "Kern County", "Doña Ana", "Owner"
+	return all
+}
+
 func TestParticipantsKeepTheirStoredForms(t *testing.T) {
-	want := describedParticipants()
+	keepStoredForms(t, "testdata/participants-v2", describedParticipants())
+	keepStoredForms(t, "testdata/participants-v3", pooledParticipants())
+}
+
+func keepStoredForms(t *testing.T, fixture string, want []Participant) {
 	var back []Participant
 
-	stored, err := os.ReadFile("testdata/participants-v2.cbor")
+	stored, err := os.ReadFile(fixture + ".cbor")
 	require.NoError(t, err)
 	written, err := cbor.Marshal(want)
 	require.NoError(t, err)
@@ -34,7 +44,7 @@ func TestParticipantsKeepTheirStoredForms(t *testing.T) {
 	assert.Equal(t, want, back)
 	assert.Error(t, cbor.Unmarshal(stored, new([]participantV1)), "a program that knows version 1 refuses it")
 
-	stored, err = os.ReadFile("testdata/participants-v2.json")
+	stored, err = os.ReadFile(fixture + ".json")
 	require.NoError(t, err)
 	written, err = json.Marshal(want)
 	require.NoError(t, err)

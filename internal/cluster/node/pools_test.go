@@ -2,17 +2,19 @@ package node_test
 
 import (
 	"crypto/subtle"
+	"encoding/json"
 	"fmt"
 	"maps"
 	"slices"
-	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/require"
 
 	"auctioneer/ddsm"
+	"auctioneer/internal/cluster/node"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/secure"
+	"auctioneer/internal/cluster/wire"
 	"auctioneer/internal/lab/loopback"
 	"auctioneer/internal/market"
 	"auctioneer/internal/market/private"
@@ -104,6 +106,73 @@ func clearTwinPools(t *testing.T, w *world) {
 
 func TestThreeNodesClearPools(t *testing.T) { privately(t, loopback.Options{}, clearTwinPools) }
 
+func TestLatticeNodesClearPools(t *testing.T) {
+	privately(t, loopback.Options{Nodes: 2}, func(t *testing.T, w *world) {
+		m := smallPools(t, market.Private)
+		m.Terms.Engine = market.Lattice
+		w.openMarket(m).bidAll().close().clearedInPools()
+	})
+}
+
+// smallPools are few gates for the lattice engine.
+func smallPools(t *testing.T, disclosure market.Disclosure) *market.Market {
+	terms := market.PaperTerms("small")
+	terms.Disclosure, terms.Mechanism, terms.Grouping, terms.MaxBid, terms.MaxQuote = disclosure, ddsm.Single, market.Random, 7, 3
+	m, err := market.GeneratePools(terms, 2, 4, 2, 1)
+	require.NoError(t, err)
+	loopback.ShareKeys(m.Participants)
+	return m
+}
+
+func TestARecoveryClearsPoolsOnTheCoinsOfTheThree(t *testing.T) {
+	privately(t, loopback.Options{}, func(t *testing.T, w *world) {
+		s := w.openMarket(smallPools(t, market.Public)).bidAll()
+		crashed := w.crashAt(carol, node.StepBetweenOpenings)
+		s.close()
+		crashed()
+		w.recover(s, carol)
+		require.Equal(t, "carol", s.clearedInPools().RecoveredWithout)
+	})
+}
+
+func TestPoolsInWhichASideOrEveryoneStaysAwayHarmNoOther(t *testing.T) {
+	privately(t, loopback.Options{}, func(t *testing.T, w *world) {
+		for _, disclosure := range []market.Disclosure{market.Public, market.Private} {
+			m := twinPools(t, disclosure.String(), disclosure)
+			m.Terms.Grouping = market.Random
+			s := w.openMarket(m)
+			for i, p := range m.Participants {
+				if s.standing[i] = p.Pool != "pool 0" && (p.Pool != "pool 2" || p.Role == market.Seller); !s.standing[i] {
+					s.Prices[i] = 0
+				}
+			}
+			require.NoError(t, w.Bid(w.ctx, s.announcement, s.keys, s.Prices, nil))
+			outcome := s.close().clearedInPools()
+			for i, pool := range outcome.Pools {
+				require.Equal(t, i == 0 || i == 2 || i == 5, pool.GroupPrice == nil, pool.Pool)
+			}
+			saved, err := json.Marshal(outcome)
+			require.NoError(t, err)
+			again, err := protocol.ParseOutcome(saved)
+			require.NoError(t, err)
+			require.NoError(t, again.Verify(w.Cluster.Cluster))
+		}
+	})
+}
+
+func TestTheStatusSaysHowManyPoolsAreDone(t *testing.T) {
+	privately(t, loopback.Options{}, func(t *testing.T, w *world) {
+		s := w.openMarket(smallPools(t, market.Public)).bidAll()
+		reached, release := w.holdAt(alice, node.StepMidCircuit)
+		s.close()
+		receive(w, reached)
+		answer, err := wire.Lookup.Do(w.ctx, w.caller, alice, wire.LookupRequest{Auction: s.id})
+		release()
+		require.NoError(t, err)
+		require.Equal(t, "drawing the prices, with 0 of 2 pools done", answer.Status.Waiting)
+	})
+}
+
 func TestThreeOfFourNodesClearPools(t *testing.T) {
 	onFour(t, func(t *testing.T, w *world) {
 		w.stop(bob)
@@ -129,19 +198,27 @@ func TestTwinPoolsHavePadsOfTheirOwn(t *testing.T) {
 	})
 }
 
+// oneSellerOfAll has one key sell every channel of so many pools, and one buy in each.
+func oneSellerOfAll(t *testing.T, w *world, pools, channels int, disclosure market.Disclosure) {
+	terms := market.PaperTerms("wide")
+	terms.Disclosure, terms.Mechanism, terms.MaxBid, terms.MaxQuote = disclosure, ddsm.Single, 3, 2
+	m, err := market.GeneratePools(terms, pools, 1, channels, 1)
+	require.NoError(t, err)
+	for i, p := range m.Participants {
+		m.Participants[i].Firm = string(p.Role)
+	}
+	loopback.ShareKeys(m.Participants)
+	s := w.openMarket(m)
+	for _, b := range loopback.Bidders(s.keys, m.Prices) {
+		bidder, err := w.Client.Enter(w.ctx, s.id, b.Key)
+		require.NoError(t, err)
+		_, err = bidder.Submit(w.ctx, b.Prices...)
+		require.NoError(t, err)
+	}
+	s.standing = nil // everyone
+	require.Len(t, s.close().clearedInPools().Roster, pools*(1+channels))
+}
+
 func TestAKeyBidsForMoreEntriesThanAnOrdinaryRequestHolds(t *testing.T) {
-	privately(t, loopback.Options{}, func(t *testing.T, w *world) {
-		m, err := market.GeneratePools(market.PaperTerms("wide"), 2500, 0, 1, 1)
-		require.NoError(t, err)
-		loopback.ShareKeys(m.Participants)
-		s := w.openMarket(m)
-		bidder, err := w.Client.Enter(w.ctx, s.id, s.keys[0])
-		require.NoError(t, err)
-		_, err = bidder.Submit(w.ctx, m.Prices...)
-		require.NoError(t, err)
-		outcome, err := w.Client.Await(w.ctx, s.close().id, nil)
-		require.NoError(t, err)
-		require.Len(t, outcome.Roster, 2500)
-		require.True(t, strings.HasPrefix(outcome.WhyNoTrade(m.Terms), "Nobody trades in any pool"))
-	})
+	privately(t, loopback.Options{}, func(t *testing.T, w *world) { oneSellerOfAll(t, w, 5, 500, market.Public) })
 }

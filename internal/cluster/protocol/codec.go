@@ -17,8 +17,12 @@ import (
 // announcement it also pins the ladder and the order in which coins are used.
 const Version = 1
 
-// maxItems bounds an array in any message. The longest is a list of conflicts.
-const maxItems = market.MaxConflicts
+// The bounds on any document. The longest array is a list of conflicts.
+const (
+	maxItems   = market.MaxConflicts
+	maxNesting = 12
+	maxFields  = 32
+)
 
 var (
 	encoder = must(func() cbor.EncOptions {
@@ -32,9 +36,9 @@ var (
 		TagsMd:            cbor.TagsForbidden,
 		ExtraReturnErrors: cbor.ExtraDecErrorUnknownField,
 		FieldNameMatching: cbor.FieldNameMatchingCaseSensitive,
-		MaxNestedLevels:   12,
+		MaxNestedLevels:   maxNesting,
 		MaxArrayElements:  maxItems,
-		MaxMapPairs:       32,
+		MaxMapPairs:       maxFields,
 	}.DecMode())
 )
 

@@ -37,14 +37,6 @@ func (p Progress) Stage() string {
 	return string(p.Phase)
 }
 
-// Percent is how much of the run is done, if that is known.
-func (p Progress) Percent() (_ int64, known bool) {
-	if p.TotalAnds > 0 {
-		return 100 * p.Cost.Ands / p.TotalAnds, true
-	}
-	return int64(100 * p.PoolsDone / max(p.Pools, 1)), p.Pools > 1
-}
-
 // Shares are all that one party brings to a run.
 type Shares struct {
 	Pools   []Pool

@@ -25,6 +25,7 @@ func (r Rival) first(ctx context.Context, c Case) (Totals, error) {
 		{"rules", string(c.Rules), string(Paper.Rules)},
 		{"disclosure", string(c.Disclosure), string(Paper.Disclosure)},
 		{"nodes", fmt.Sprint(c.Nodes), ""},
+		{"pools", fmt.Sprint(c.Pools), "0"},
 		{"buyers", fmt.Sprint(c.Buyers), ""},
 		{"sellers", fmt.Sprint(c.Sellers), ""},
 		{"pools", fmt.Sprint(c.Pools), "0"},

@@ -83,7 +83,7 @@ func Status(me *core.Member, c ledger.Contents, attempts Attempts) wire.AuctionS
 	if p := v.Progress; v.Waiting == "" && p.TotalAnds > 0 {
 		v.Waiting = fmt.Sprintf("%s, %d%% done", p.Phase, 100*p.Cost.Ands/p.TotalAnds)
 	} else if v.Waiting == "" {
-		v.Waiting = string(p.Phase)
+		v.Waiting = p.Stage()
 	}
 	if v.Waiting == "" && !v.State.Final() && me.DiskFailing() {
 		v.Waiting = protocol.ErrStorage.Error()
