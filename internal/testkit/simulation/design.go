@@ -24,8 +24,10 @@ package simulation
 //
 // # What happens in a run
 //
-// Markets have three to five entries, and some keys own several. A fifth have private
-// results. Faults start during the first 16 virtual seconds. Each waits for a time, a
+// Markets have three to five entries, and some keys own several. An eighth have two such
+// pools, and a fifth have private results.
+//
+// Faults start during the first 16 virtual seconds. Each waits for a time, a
 // step in a node's log, a node's nth write, or its nth message in an attempt. Then the
 // liar stops lying, and the auction has 90 seconds to end.
 //

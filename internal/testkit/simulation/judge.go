@@ -2,7 +2,7 @@ package simulation
 
 import (
 	"bytes"
-	"fmt"
+	"encoding/json"
 	"slices"
 
 	"auctioneer/internal/cluster/node/bidtable"
@@ -45,11 +45,14 @@ func (w *world) seeEnding() {
 	default:
 		w.see("ending: cleared on " + string(w.outcomes[0].Engine))
 	}
-	if len(w.outcomes) > 0 && len(w.outcomes[0].Trades) > 0 {
+	if len(w.outcomes) > 0 && len(w.outcomes[0].AllTrades()) > 0 {
 		w.see("an outcome with trades")
 	}
 	if len(w.bidders) < len(w.listing.Participants) {
 		w.see("a key with several entries")
+	}
+	if len(w.listing.Pools()) > 0 {
+		w.see("pools")
 	}
 	if w.keyless {
 		w.see("the making of the key")
@@ -84,10 +87,8 @@ func sameResult(a, b market.Outcome) bool {
 }
 
 func describe(o market.Outcome) string {
-	if o.SellingPrice == nil {
-		return "no prices"
-	}
-	return fmt.Sprintf("prices %s and %s, trades %v", *o.SellingPrice, *o.GroupPrice, o.Trades)
+	encoded, _ := json.Marshal(o.ByPool()) // it holds only text and amounts
+	return string(encoded)
 }
 
 func (w *world) judgeOutcomes() (draws []draw) {
@@ -102,9 +103,10 @@ func (w *world) judgeOutcomes() (draws []draw) {
 			w.violate(Mechanism, "%v", err)
 			continue
 		}
-		want := protocol.NewOutcome(&w.listing, d.roster, d.result, o.RecoveredWithout)
+		d.private = o.Private
+		want := protocol.OutcomeOf(&w.listing, d.rosters, d.outcome(), o.RecoveredWithout)
 		if w.listing.Terms.Disclosure == market.Private {
-			d.private, want.Outcome = o.Private, d.roster.PrivateOutcome(d.result.Prices)
+			want.Outcome = want.Hidden()
 			w.judgePrivate(o, d)
 		}
 		if !sameResult(o.Outcome, want.Outcome) || !slices.Equal(o.Roster, want.Roster) {

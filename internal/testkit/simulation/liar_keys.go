@@ -60,7 +60,7 @@ func (w *world) askForKeys() {
 // planRogueOpening has the organiser cheat first, and then open the auction in earnest.
 func (p *plan) planRogueOpening() {
 	victim, swap := p.honestNodes()[0], p.percent(50)
-	if p.percent(35) {
+	if p.rogue = true; p.percent(35) {
 		p.add(after(proposed, 0), "rogue organiser", "gives "+names[victim]+" another auction under the id", func(w *world) {
 			other := w.proposal
 			other.Terms.Description = rogueDescription

@@ -13,16 +13,23 @@ import (
 	"auctioneer/internal/cluster/remote"
 	"auctioneer/internal/cluster/secure"
 	"auctioneer/internal/market"
+	"auctioneer/internal/market/private"
 )
 
 // A draw is the mechanism in the clear, on the true prices and coins of one roster.
 type draw struct {
-	digest     protocol.Digest
-	roster     *market.Roster
+	digest  protocol.Digest
+	rosters market.Rosters
+	pools   []poolDraw
+	private *protocol.PrivatePart // as certified; nil under public terms
+}
+
+// A poolDraw is one pool's part of a draw.
+type poolDraw struct {
+	*market.Roster
 	coinShares [][]byte
 	coins      []byte
-	result     ddsm.Outcome
-	private    *protocol.PrivatePart // as certified; nil under public terms
+	won        ddsm.Outcome
 }
 
 func (w *world) drawInTheClear(envelopes bidtable.Set, beacon []byte) (d draw, err error) {
@@ -37,20 +44,35 @@ func (w *world) drawInTheClear(envelopes bidtable.Set, beacon []byte) (d draw, e
 		}
 	}
 	d.digest = envelopes.Digest()
-	if d.roster, err = w.listing.Roster(standing, beacon); err != nil {
+	if d.rosters, err = w.listing.Rosters(standing, beacon); err != nil {
 		return d, err
 	}
-	d.coins = make([]byte, d.roster.Plan.CoinBytes())
-	if w.listing.Terms.Disclosure == market.Private {
-		d.coins = make([]byte, secure.PrivateCoinBytes(d.roster.Plan))
+	for _, roster := range d.rosters {
+		pool := poolDraw{Roster: roster, coins: make([]byte, secure.CoinBytes(roster.Plan, w.listing.Terms.Disclosure == market.Private))}
+		for _, public := range w.announcement.ShareKeys {
+			share := w.shareKeys[public].Coins(protocol.InPool(d.digest, roster.Pool), len(pool.coins))
+			pool.coinShares = append(pool.coinShares, share)
+			subtle.XORBytes(pool.coins, pool.coins, share)
+		}
+		if pool.won, err = roster.Plan.Run(roster.Bids(prices), pool.coins); err != nil {
+			return d, err
+		}
+		d.pools = append(d.pools, pool)
 	}
-	for _, public := range w.announcement.ShareKeys {
-		share := w.shareKeys[public].Coins(d.digest, len(d.coins))
-		d.coinShares = append(d.coinShares, share)
-		subtle.XORBytes(d.coins, d.coins, share)
+	return d, nil
+}
+
+// outcome has every trade, under private terms too.
+func (d draw) outcome() market.Outcome {
+	var results []market.Result
+	for _, pool := range d.pools {
+		result := pool.Result(pool.won)
+		if layout := private.LayoutOf(pool.Plan); d.private != nil && !layout.Empty() {
+			result.Trades = layout.Pair(pool.won, pool.coins[pool.Plan.CoinBytes():])
+		}
+		results = append(results, result)
 	}
-	d.result, err = d.roster.Plan.Run(d.roster.Bids(prices), d.coins)
-	return d, err
+	return d.rosters.Outcome(results)
 }
 
 // truePrices are what an honest bidder typed, or what a hostile one's bytes stand

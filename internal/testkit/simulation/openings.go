@@ -13,6 +13,7 @@ import (
 	"auctioneer/internal/cluster/secure"
 	"auctioneer/internal/lab/memlink"
 	"auctioneer/internal/market"
+	"auctioneer/internal/market/private"
 	"auctioneer/mpc"
 	"auctioneer/mpc/auction"
 )
@@ -39,29 +40,39 @@ func (s recordingLink) Send(to int, step mpc.Step, msg []byte) error {
 // runOnZeros runs a draw's circuit with zeros for its secrets.
 func runOnZeros(d draw) (*script, error) {
 	var s script
-	zeros := auction.Part{Pads: make([]uint32, len(d.roster.Sellers)+len(d.roster.Buyers)), Coins: make([]byte, len(d.coins))}
-	return &s, errors.Join(memlink.Run(context.Background(), trio, func(link mpc.Link) error {
-		in, plan := auction.Input{Masked: zeros.Pads, A: zeros, B: zeros}, d.roster.Plan
-		if d.private == nil {
-			_, _, err := secure.Run(market.Replicated, recordingLink{link, &s}, plan, in, nil)
-			return err
+	in := secure.Shares{Private: d.private != nil}
+	for _, pool := range d.pools {
+		zeros := auction.Part{Pads: make([]uint32, len(pool.Entries())), Coins: make([]byte, len(pool.coins))}
+		share := secure.Pool{Plan: pool.Plan}
+		if share.Input = (auction.Input{Masked: zeros.Pads, A: zeros, B: zeros}); in.Private {
+			share.PadA = make([]byte, private.LayoutOf(pool.Plan).Bytes())
+			share.PadB = share.PadA
 		}
-		pad := make([]byte, len(d.private.Records))
-		_, _, err := secure.RunPrivate(market.Replicated, recordingLink{link, &s}, plan, secure.PrivateInput{Input: in, PadA: pad, PadB: pad}, nil)
+		in.Pools = append(in.Pools, share)
+	}
+	return &s, errors.Join(memlink.Run(context.Background(), trio, func(link mpc.Link) error {
+		_, _, err := secure.Open(market.Replicated, recordingLink{link, &s}, in, nil)
 		return err
 	})...)
 }
 
-// mayOpen is all that a draw may open, in order.
+// mayOpen is all that a draw may open, in order. Each pool's part starts at a whole byte.
 func (d draw) mayOpen() [][]bool {
-	var prices []bool
-	for b := range bits.Len64(d.roster.Plan.TopGroup) {
-		prices = append(prices, d.result.Selling>>b&1 == 1, d.result.Group>>b&1 == 1)
+	var prices, flags []bool
+	for _, pool := range d.pools {
+		if pool.Plan.MostTrades() == 0 {
+			continue
+		}
+		var pair []bool
+		for b := range bits.Len64(pool.Plan.TopGroup) {
+			pair = append(pair, pool.won.Selling>>b&1 == 1, pool.won.Group>>b&1 == 1)
+		}
+		prices, flags = slices.Concat(unpack(pack(prices)), pair), slices.Concat(unpack(pack(flags)), pool.won.Sellers, pool.won.Buyers)
 	}
 	if d.private != nil {
 		return [][]bool{prices, unpack(d.private.Records)}
 	}
-	return [][]bool{prices, slices.Concat(d.result.Sellers, d.result.Buyers)}
+	return [][]bool{prices, flags}
 }
 
 func pack(lanes []bool) []byte {
@@ -91,7 +102,7 @@ type opening struct {
 // judgeOpenings holds what the honest nodes sent in every attempt, broken ones too,
 // against a run on zeros. It puts their opened shares together, as any node could.
 func (w *world) judgeOpenings(d draw) {
-	if w.listing.Terms.Engine != market.Replicated || d.roster.Plan.MostTrades() == 0 {
+	if w.listing.Terms.Engine != market.Replicated || len(d.mayOpen()[0]) == 0 {
 		return
 	}
 	script, err := runOnZeros(d)
@@ -172,7 +183,7 @@ func (w *world) judgeOpening(d draw, nth int, opened []byte) {
 // cover adds some share keys' streams, from a byte's offset on, to a copy of lanes.
 func (w *world) cover(d draw, lanes []bool, offset int, keys parties) []bool {
 	lanes = slices.Clone(lanes)
-	scope := protocol.CoverScope(w.announcement.Digest(), d.digest, d.roster.Plan)
+	scope := protocol.CoverScope(w.announcement.Digest(), d.digest, d.rosters.Plans()...)
 	for k, public := range w.announcement.ShareKeys {
 		if keys.has(k) {
 			seed := w.shareKeys[public].Coins(scope, len(protocol.CoverSeed{}))

@@ -32,7 +32,11 @@ func (w *world) organise() {
 		case w.wantsCancel():
 			w.insistOnCancel()
 			return
-		case errors.Is(err, protocol.ErrPastDeadline), w.timed && errors.Is(err, protocol.ErrIDUsed), (w.liar != nobody || w.spare()) && tries > 12:
+		case errors.Is(err, protocol.ErrPastDeadline), w.timed && errors.Is(err, protocol.ErrIDUsed):
+			w.see("an opening that is overtaken by its deadline")
+			w.insistOnCancel()
+			return
+		case w.liar != nobody && (!w.spare() || w.rogue) && tries > 12: // one of four cannot stop it alone
 			w.see("an opening that is given up")
 			w.insistOnCancel()
 			return

@@ -58,6 +58,7 @@ type plan struct {
 	farLatency time.Duration // between the organiser and a node
 	diskTime   time.Duration // of one write
 	liar       int
+	rogue      bool          // the organiser cheats before it opens the auction
 	restored   int           // the node that is put back to a backup, among four
 	liarStays  time.Duration // after it has learnt anything of the outcome
 	policy     policy
@@ -109,7 +110,7 @@ func (p *plan) planMarket() {
 	if p.liar == nobody && p.IntN(200) == 0 && !p.spare() {
 		terms.Engine = market.Lattice
 	}
-	m, err := market.Generate(terms, 2+p.IntN(2), 1+p.IntN(2), p.seed)
+	m, err := market.GeneratePools(terms, pick(p.rng, 0, 0, 0, 0, 0, 0, 0, 2), 2+p.IntN(2), 1+p.IntN(2), p.seed)
 	if err != nil {
 		panic(err)
 	}
@@ -123,7 +124,10 @@ func (p *plan) planMarket() {
 		}
 		b := &p.bidders[owner]
 		b.key, b.entries = keyFor(b.name), append(b.entries, i)
-		p.listing.Participants[i].Key = protocol.KeyOf(b.key)
+		p.listing.Participants[i].Key, p.listing.Participants[i].Firm = protocol.KeyOf(b.key), b.name
+	}
+	if err := p.listing.Validate(); err != nil {
+		panic(err)
 	}
 }
 
@@ -145,7 +149,7 @@ var (
 func (p *plan) schedule() []string {
 	t := p.listing.Terms
 	lines := []string{
-		fmt.Sprintf("%d entries of %d keys; %s, %s, %s, %s, prices up to %d; open for %v, deadline %t", len(p.listing.Participants), len(p.bidders), t.Engine, t.Mechanism, t.Selector, t.Disclosure, t.MaxQuote, p.bidding, p.timed),
+		fmt.Sprintf("%d entries of %d keys in %d pools; %s, %s, %s, %s, prices up to %d; open for %v, deadline %t", len(p.listing.Participants), len(p.bidders), len(p.listing.Pools()), t.Engine, t.Mechanism, t.Selector, t.Disclosure, t.MaxQuote, p.bidding, p.timed),
 		fmt.Sprintf("latency %v, to the organiser %v; a write takes %v; no key yet %t, no recovery %t", p.latency, p.farLatency, p.diskTime, p.keyless, p.noRecovery),
 		fmt.Sprintf("the operators %s", p.policy),
 	}

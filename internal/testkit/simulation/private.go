@@ -7,20 +7,14 @@ import (
 
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/market"
-	"auctioneer/internal/market/private"
 )
 
 // judgePrivate reads a private outcome with each honest reader's key. They read
 // the true results only if the records are under their pads.
 func (w *world) judgePrivate(o *protocol.Outcome, d draw) {
 	w.see("private results")
-	layout := private.LayoutOf(d.roster.Plan)
-	if layout.Empty() {
-		return
-	}
-	paired := layout.Pair(d.result, d.coins[d.roster.Plan.CoinBytes():])
-	want := d.roster.OutcomeOf(d.result.Prices, paired).Trades
-	if got, err := o.ReadTrades(organiserKey); err != nil || !reflect.DeepEqual(got, want) {
+	want := d.outcome().AllTrades()
+	if got, err := o.ReadTrades(organiserKey); err != nil || len(got)+len(want) > 0 && !reflect.DeepEqual(got, want) {
 		w.violate(Mechanism, "the organiser reads %v (%v), and the mechanism gives %v", got, err, want)
 	}
 	for _, b := range w.bidders {

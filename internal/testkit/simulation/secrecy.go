@@ -77,9 +77,11 @@ func (w *world) judgeSecrecy(draws []draw) {
 		}
 	}
 	for _, d := range draws {
-		for _, coins := range append(d.coinShares, d.coins) {
-			if len(coins) >= searchBytes {
-				secrets = append(secrets, secretBytes("coins", coins, 0))
+		for _, pool := range d.pools {
+			for _, coins := range append(pool.coinShares, pool.coins) {
+				if len(coins) >= searchBytes {
+					secrets = append(secrets, secretBytes("coins", coins, 0))
+				}
 			}
 		}
 	}
