@@ -97,7 +97,7 @@ func (f *lawFlags) run(cmd *cobra.Command) error {
 		return err
 	}
 	size := cli.Count(len(reports[0].Groups), "group")
-	if pools := len(reports[0].Pools); pools > 0 {
+	if pools := len(reports[0].Pools); pools > 1 {
 		size = cli.Count(pools, "pool")
 	}
 	fmt.Fprintf(out, "Auction %s, %s\n", terms.ID, size)

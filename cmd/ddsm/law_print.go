@@ -23,7 +23,7 @@ func printLaw(w io.Writer, terms market.Terms, r lawReport) error {
 		}
 		fmt.Fprintln(w)
 	}
-	if len(r.Pools) > 0 {
+	if len(r.Pools) > 1 {
 		if err := printPools(w, r.Pools); err != nil || r.Draws == 0 {
 			return err
 		}

@@ -82,7 +82,7 @@ func (f *runFlags) run(cmd *cobra.Command) error {
 	if err := printOdds(out, s.Odds(), "Share of draws"); err != nil {
 		return err
 	}
-	if len(outcome.Pools) > 0 {
+	if len(outcome.Pools) > 1 {
 		return printPools(out, s.OddsByPool())
 	}
 	return printPairs(out, terms, tally.Pairs(), "Share of draws")

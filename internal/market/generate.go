@@ -89,12 +89,15 @@ func (m *Market) Rows() []Row {
 	return rows
 }
 
-// Only is one of m's pools, as a market of its own.
+// Only is one of m's pools, as a market of its own. It keeps its name, and so its groups.
 func (m *Market) Only(pool string) (*Market, error) {
-	only, index := &Market{Listing: Listing{Terms: m.Terms.In(pool, m.PoolTerms)}}, map[uint32]uint32{}
+	only, index := &Market{Listing: Listing{Terms: m.Terms}}, map[uint32]uint32{}
+	if own := findPool(m.PoolTerms, pool); own != (PoolTerms{Pool: pool}) {
+		only.PoolTerms = []PoolTerms{own}
+	}
 	for i, p := range m.Participants {
 		if p.Pool == pool {
-			index[uint32(i)], p.Pool = uint32(len(only.Prices)), ""
+			index[uint32(i)] = uint32(len(only.Prices))
 			only.Participants, only.Prices = append(only.Participants, p), append(only.Prices, m.Prices[i])
 		}
 	}

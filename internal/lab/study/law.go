@@ -56,8 +56,8 @@ func (s *Study) Laws(epsilons []ddsm.Nano, each func(Law) error) error {
 	}
 	atEach := make([][]Pool, len(epsilons))
 	for i, epsilon := range epsilons {
-		for _, pool := range pools {
-			rules := s.rosters[len(atEach[i])].Terms().Rules
+		for k, pool := range pools {
+			rules := s.rosters[k].Terms().Rules
 			rules.Epsilon = epsilon
 			if pool.Plan, err = ddsm.NewPlan(rules, pool.Plan.Sellers, pool.Plan.Groups); err != nil {
 				return err

@@ -70,6 +70,15 @@ func TestAPoolsNameEntersItsRandomOrder(t *testing.T) {
 	assert.Len(t, groups, 3)
 }
 
+func TestOnePoolAloneKeepsItsGroups(t *testing.T) {
+	m, options := twins(smallMarket(t, 60, market.Random)), Options{Beacon: []byte("beacon")}
+	m.Conflicts = []market.Conflict{{A: 0, B: 1}, {A: 64, B: 70}}
+	only, err := m.Only("b")
+	require.NoError(t, err)
+	assert.Equal(t, []market.Conflict{{A: 0, B: 6}}, only.Conflicts)
+	assert.Equal(t, draw(t, New(m, options)).Pools[1].Groups, draw(t, New(only, options)).Pools[0].Groups)
+}
+
 func TestAPoolsOwnPricesReplaceTheAuctions(t *testing.T) {
 	m := twins(smallMarket(t, 8, market.FirstFit))
 	m.Terms.Mechanism, m.Terms.ListMin, m.Terms.ListMax = ddsm.Single, 1, 1
