@@ -46,6 +46,7 @@ func TestACancelledAuctionPointsToItsReplacement(t *testing.T) {
 	s.add("spring-2", protocol.Open).Terms.Replaces = "spring"
 	s.add("spring-3", protocol.Cancelled).Terms.Replaces = "spring"
 	require.Contains(t, body(t, s.board(), "/auctions/Spring"), `<a href="/auctions/spring-2">spring-2</a> replaces this one`)
+	require.Contains(t, body(t, s.board(), "/auctions/spring-2"), `It replaces <a href="/auctions/spring">`)
 	require.Contains(t, body(t, s.board(), "/"), `replaced by <a href="/auctions/spring-2">`)
 	require.Contains(t, body(t, s.board(), "/api/v1/auctions/Spring"), `"replaced_by":"spring-2"`)
 }

@@ -34,7 +34,7 @@ func pooledSource(disclosure market.Disclosure) *fakeSource {
 		{ID: "b2", Role: market.Buyer, Key: market.Key{3}, Pool: "Kern", Place: onPlane(900, 0)},
 		{ID: "b3", Role: market.Buyer, Key: market.Key{2}, Firm: "Port", Pool: formulaID, Place: onPlane(9000, 0)},
 		{ID: "b4", Role: market.Buyer, Key: market.Key{2}, Firm: "Port", Pool: htmlID, Place: onPlane(0, 9000)},
-		{ID: "s1", Role: market.Seller, Key: market.Key{4}, Firm: htmlOwner, Pool: "Kern"},
+		{ID: "s1", Role: market.Seller, Key: market.Key{4}, Firm: htmlOwner, Pool: "Kern", Description: "3550–3560 MHz"},
 		{ID: "s2", Role: market.Seller, Key: market.Key{4}, Firm: htmlOwner, Pool: formulaID},
 	}}
 	o.Terms.Currency, o.Terms.Mechanism, o.Terms.Disclosure = o.Currency, ddsm.Single, disclosure
@@ -78,7 +78,7 @@ func TestEachPoolHasItsOwnPriceAndWinners(t *testing.T) {
 	require.Len(t, looksOn(t, h, "/auctions/a?pool=Kern"), 2)
 	for path, texts := range map[string][]string{
 		"":                                 {"Pools with a trade<strong>2<", `<td class="number">31</td>`, "no seller has bid", "An entry trades only within its own pool"},
-		"?pool=Kern":                       {"Price of a channel<strong>31 ", "up to 40 EUR", "of 2 listed"},
+		"?pool=Kern":                       {"Price of a channel<strong>31 ", "up to 40 EUR", "of 2 listed", "3550–3560 MHz"},
 		"?pool=" + url.QueryEscape(htmlID): {"No seller had a standing bid"},
 		"?pool=kern":                       {"knows no pool"},
 	} {
