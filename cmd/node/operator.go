@@ -27,7 +27,7 @@ Four replicated nodes do not halt, since another three finish the auction. There
 this lets three that have failed a check compute together again.`,
 	}, func(ctx context.Context, o remote.Operator, id string) (remote.Report, string, error) {
 		report, err := o.Retry(ctx, id)
-		return report, "Your node goes on with " + id + ". If a failed check had stopped its attempts, they start again.", err
+		return report, "Your node goes on with " + id + ". If it had halted, the halt is lifted. Among four nodes, each three that failed a check try again.", err
 	})
 }
 
