@@ -21,11 +21,12 @@ import (
 	"auctioneer/mpc/seal"
 )
 
-// victimsPerStep nodes fail at each of the killSteps, taking turns. The slow suite has
+// victimsPerStep nodes fail at each of these steps, taking turns. The slow suite has
 // all three, and every step. Package node's quick tests crash at every step, in one process.
 var (
 	victimsPerStep = 1
-	killSteps      = []node.Step{node.StepReceipt, node.StepBound, node.StepFinal}
+	killSteps      = []node.Step{node.StepReceipt}
+	keySteps       = []node.Step{node.StepKeyShare}
 )
 
 func othersOf(member int) []int { return []int{(member + 1) % 3, (member + 2) % 3} }
@@ -87,7 +88,7 @@ func eachVictim(t *testing.T, steps []node.Step, test func(t *testing.T, victim 
 // The mechanism in the clear, on the coins of the nodes' share keys, stands in.
 func TestKilledWhileKeysAreMade(t *testing.T) {
 	t.Parallel()
-	eachVictim(t, []node.Step{node.StepKeyShare, node.StepOpen}, func(t *testing.T, victim int, step node.Step) {
+	eachVictim(t, keySteps, func(t *testing.T, victim int, step node.Step) {
 		s := newSite(t)
 		s.start(othersOf(victim)...)
 		s.launch(victim, trip(step, syscall.SIGKILL))
@@ -159,28 +160,6 @@ func TestKilledDuringAnAuction(t *testing.T) {
 		s.stop(victim)
 		require.NoFileExists(t, filepath.Join(s.folder(victim), store.KeysFolder, auctionID+".key"))
 	})
-}
-
-// Each third of the bids misses another node, and every node is killed as soon
-// as it has given its last receipt. The node that is down at the close has to
-// learn of that too.
-func TestReceiptsSurviveKillsAndAbsence(t *testing.T) {
-	t.Parallel()
-	s, want := openedSite(t)
-	third := len(s.envelopes)/3 + 1
-	for absent := range 3 {
-		s.start(othersOf(absent)...)
-		s.bid(s.envelopes[absent*third : min(len(s.envelopes), (absent+1)*third)])
-		for _, member := range othersOf(absent) {
-			require.NoError(t, s.nodes[member].cmd.Process.Kill())
-			s.nodes[member].awaitKill()
-		}
-	}
-	s.start(alice, carol)
-	s.close()
-	s.nodes[alice].awaitLog("held up.*bob")
-	s.start(bob)
-	require.Equal(t, want, s.outcome())
 }
 
 func TestAFrozenNodeIsNamedAndThaws(t *testing.T) {

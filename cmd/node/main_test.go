@@ -66,6 +66,9 @@ func freeAddr() string {
 	}
 }
 
+// The slow suite has a folder more.
+var scriptFolders = []string{"testdata"}
+
 // Each script has the real ddsm-bidder, a copy of the configs folder, and free
 // addresses in $ADDR1 to $ADDR4.
 func TestScripts(t *testing.T) {
@@ -76,8 +79,16 @@ func TestScripts(t *testing.T) {
 	if out, err := exec.Command("go", "build", "-buildvcs=false", "-ldflags=-s -w", "-o", filepath.Join(bin, "ddsm-bidder"), "../bidder").CombinedOutput(); err != nil {
 		t.Fatalf("%v\n%s", err, out)
 	}
+	var scripts []string
+	for _, folder := range scriptFolders {
+		found, err := filepath.Glob(filepath.Join(folder, "*.txtar"))
+		if err != nil {
+			t.Fatal(err)
+		}
+		scripts = append(scripts, found...)
+	}
 	testscript.Run(t, testscript.Params{
-		Dir: "testdata",
+		Files: scripts,
 		Setup: func(env *testscript.Env) error {
 			env.Setenv("PATH", bin+string(os.PathListSeparator)+env.Getenv("PATH"))
 			for i := 1; i <= 4; i++ {

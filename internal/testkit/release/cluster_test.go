@@ -127,7 +127,7 @@ func unpack(t *testing.T, path string) string {
 }
 
 func TestAStoredClusterFinishesItsAuctions(t *testing.T) {
-	eachOf(t, releases, func(t *testing.T, r release) {
+	eachOf(t, replayed, func(t *testing.T, r release) {
 		for _, s := range r.snapshots {
 			t.Run(s.name, func(t *testing.T) { replay(t, r.path(s.name+".txtar"), r.resume(t, s, today(t)).do) })
 		}

@@ -7,14 +7,14 @@ import (
 	"github.com/stretchr/testify/assert"
 )
 
-// replayedOffline is the latest release, whose commands include all earlier ones.
+// replayed is the latest release, whose commands include all earlier ones.
 // The slow suite has every release.
-var replayedOffline = releases[len(releases)-1:]
+var replayed = releases[len(releases)-1:]
 
 // commands.txt has every released command, with a value for each of its flags.
 // A program parses them all before it looks at --help.
 func TestEveryCommandAndFlagIsStillThere(t *testing.T) {
-	eachOf(t, replayedOffline, func(t *testing.T, r release) {
+	eachOf(t, replayed, func(t *testing.T, r release) {
 		for line := range strings.Lines(read(t, r.path("commands.txt"))) {
 			command, _, _ := strings.Cut(line, " -")
 			assert.Regexp(t, `Usage:\n  `+command+`( [^a-z]|\n)`, today(t).run(t, "", line))
@@ -26,7 +26,7 @@ func TestEveryCommandAndFlagIsStillThere(t *testing.T) {
 var offlineTranscripts = []string{"study.txtar", "setup.txtar"}
 
 func TestOfflineCommandsPrintTheSame(t *testing.T) {
-	eachOf(t, replayedOffline, func(t *testing.T, r release) {
+	eachOf(t, replayed, func(t *testing.T, r release) {
 		for _, name := range offlineTranscripts {
 			t.Run(name, func(t *testing.T) { replay(t, r.path(name), offline(t, today(t))) })
 		}

@@ -2,4 +2,4 @@
 
 package release
 
-func init() { replayedOffline = releases }
+func init() { replayed = releases }
