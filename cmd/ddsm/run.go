@@ -76,7 +76,7 @@ func (f *runFlags) run(cmd *cobra.Command) error {
 	case f.json:
 		return nil
 	case f.draws == 1:
-		return cli.Summary(out, outcome, terms)
+		return cli.Summary(out, outcome, f.listing)
 	}
 	fmt.Fprintf(out, "Auction %s, %d draws\n", terms.ID, f.draws)
 	if err := printOdds(out, s.Odds(), "Share of draws"); err != nil {

@@ -18,6 +18,8 @@ type studyFlags struct {
 	beacon              []byte
 	json                bool
 	tables              cli.TableFlags
+
+	listing *market.Listing // set by open
 }
 
 func (s *studyFlags) register(cmd *cobra.Command, jsonHelp string) {
@@ -47,6 +49,7 @@ func (s *studyFlags) open(cmd *cobra.Command) (*study.Study, market.Terms, error
 	if err != nil {
 		return nil, market.Terms{}, err
 	}
+	s.listing = &m.Listing
 	options := study.Options{Beacon: s.beacon}
 	if cmd.Flags().Changed("seed") {
 		options.Seed = &s.seed

@@ -80,7 +80,7 @@ func (f *demoFlags) run(cmd *cobra.Command) error {
 		err = cli.JSON(cmd.OutOrStdout(), result.Outcome)
 	} else {
 		fmt.Fprint(n.w, "The outcome's certificate is verified.\n\n")
-		err = cli.Summary(cmd.OutOrStdout(), result.Outcome.Outcome, m.Terms)
+		err = cli.Summary(cmd.OutOrStdout(), result.Outcome.Outcome, &m.Listing)
 	}
 	if err != nil || f.saveCluster == "" {
 		return err
@@ -157,7 +157,7 @@ func (n *narrator) stage(s loopback.DemoStage) {
 func (n *narrator) counted() { n.progress.Load().Add(1) }
 
 func (n *narrator) watch(p node.Progress) {
-	label := fmt.Sprintf("%s: %d rounds, %s sent", p.Phase, p.Cost.Rounds, cli.Bytes(p.Cost.BytesSent))
+	label := fmt.Sprintf("%s: %d rounds, %s sent", p.Stage(), p.Cost.Rounds, cli.Bytes(p.Cost.BytesSent))
 	if p.TotalAnds > 0 {
 		label += fmt.Sprintf(", %d%% of the gates", 100*p.Cost.Ands/p.TotalAnds)
 	}

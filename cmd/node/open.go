@@ -1,6 +1,7 @@
 package main
 
 import (
+	"crypto/ed25519"
 	"errors"
 	"fmt"
 
@@ -8,13 +9,14 @@ import (
 
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/remote"
+	"auctioneer/internal/files/config"
 	"auctioneer/internal/market"
 	"auctioneer/internal/ui/cli"
 )
 
 type openFlags struct {
-	organiserFlags
-	terms        string
+	cli.Flags
+	key, terms   string
 	participants []string
 	tables       cli.TableFlags
 	dryRun       bool
@@ -36,18 +38,21 @@ type opening struct {
 func openCommand() *cobra.Command {
 	var flags openFlags
 	cmd := &cobra.Command{
-		Use:   "open --cluster FILE --key FILE --terms FILE --participants FILE",
+		Use:   "open --cluster FILE [--key FILE] --terms FILE --participants FILE",
 		Short: "Announce an auction and start taking bids",
-		Long: `Announce an auction and start taking bids. Every node must be up.
+		Long: `Announce an auction and start taking bids. Every node must be up, or three of four.
 
-It shows the groups, and warns if the terms would often give no trade on made-up prices.
-Terms cannot be changed once they are announced, so try them with --dry-run first.
+It shows the pools, the nearest sites that may share a channel, and those in different
+pools that are within reach. It warns if the terms would often give no trade on made-up
+prices. Terms cannot be changed once they are announced, so try them with --dry-run
+first, which needs no key.
 
 If this is interrupted, the same command with the same files completes it.`,
 		Args: cobra.NoArgs,
 		RunE: flags.WithClient(flags.run),
 	}
-	flags.register(cmd)
+	flags.Register(cmd)
+	cmd.Flags().StringVar(&flags.key, "key", "", "the organiser's key `file`, which a dry run does not need and never unlocks")
 	cmd.Flags().StringVar(&flags.terms, "terms", "", "the terms `file` (TOML)")
 	cmd.Flags().StringArrayVar(&flags.participants, "participants", nil, "a `file` of participants and their public keys (CSV, xlsx or GeoJSON); may be repeated")
 	flags.tables.RegisterAreas(cmd)
@@ -57,7 +62,7 @@ If this is interrupted, the same command with the same files completes it.`,
 }
 
 func (f *openFlags) run(cmd *cobra.Command, c *remote.Client, _ []string) error {
-	key, err := cli.ReadKey(cmd, f.key)
+	key, err := f.readKey(cmd)
 	if err != nil {
 		return err
 	}
@@ -71,7 +76,7 @@ func (f *openFlags) run(cmd *cobra.Command, c *remote.Client, _ []string) error 
 	}
 	var proposal protocol.Proposal
 	if f.dryRun {
-		rehearsal, err := c.RehearseOpening(cmd.Context(), key, listing)
+		rehearsal, err := c.RehearseOpening(cmd.Context(), listing)
 		if err != nil {
 			return err
 		}
@@ -96,6 +101,23 @@ func (f *openFlags) run(cmd *cobra.Command, c *remote.Client, _ []string) error 
 	return err
 }
 
+// readKey is nil in a dry run, which only checks whose key is named, if one is.
+func (f *openFlags) readKey(cmd *cobra.Command) (ed25519.PrivateKey, error) {
+	switch {
+	case f.key == "" && f.dryRun:
+		return nil, nil
+	case f.key == "":
+		return nil, errors.New("opening takes the organiser's key: name its file with --key or DDSM_KEY, or add --dry-run")
+	case !f.dryRun:
+		return cli.ReadKey(cmd, f.key)
+	}
+	public, _, err := config.PeekKey(f.key)
+	if err == nil && public != f.Cluster.Organiser {
+		err = protocol.ErrNotOrganiser
+	}
+	return nil, err
+}
+
 func (f *openFlags) print(cmd *cobra.Command, o opening) error {
 	out := cmd.OutOrStdout()
 	if f.JSON {
@@ -106,7 +128,11 @@ func (f *openFlags) print(cmd *cobra.Command, o opening) error {
 		headline = "Auction %s would be open to %s and %s. Nothing was opened.\n\n"
 	}
 	fmt.Fprintf(out, headline, o.Auction, cli.Count(o.Buyers, "buyer"), cli.Count(o.Sellers, "seller"))
-	if err := cli.Terms(out, o.Auction, o.Terms.Describe(f.Cluster.Fallback())); err != nil {
+	clauses := o.Terms.Describe(f.Cluster.Fallback())
+	if len(o.Pools) > 0 {
+		clauses = append(clauses, market.DescribePools(len(o.Pools)))
+	}
+	if err := cli.Terms(out, o.Auction, clauses); err != nil {
 		return err
 	}
 	fmt.Fprintln(out)

@@ -36,10 +36,15 @@ type Proposal struct {
 
 // Propose signs a listing, and returns it encoded too.
 func Propose(c Cluster, organiser ed25519.PrivateKey, listing *market.Listing) (Proposal, []byte) {
-	encoded := Encode(listing)
-	p := Proposal{Version: Version, Cluster: c.Digest(), Listing: Sum("listing", encoded), ListingBytes: len(encoded)}.summarising(listing)
+	p, encoded := UnsignedProposal(c, listing)
 	p.Signature = sign(organiser, p.Digest())
 	return p, encoded
+}
+
+// UnsignedProposal is [Propose] without the signature.
+func UnsignedProposal(c Cluster, listing *market.Listing) (Proposal, []byte) {
+	encoded := Encode(listing)
+	return Proposal{Version: Version, Cluster: c.Digest(), Listing: Sum("listing", encoded), ListingBytes: len(encoded)}.summarising(listing), encoded
 }
 
 // summarising is p with all that it repeats of a listing.
@@ -85,6 +90,13 @@ func (p Proposal) Verify(c Cluster) error {
 		return ErrOtherCluster
 	case verify(c.Organiser, p.Digest(), p.Signature) != nil:
 		return ErrNotOrganiser
+	}
+	return p.AllowedIn(c)
+}
+
+// AllowedIn checks that c could hold p's auction, whoever signed it.
+func (p Proposal) AllowedIn(c Cluster) error {
+	switch {
 	case p.ListingBytes <= 0 || p.ListingBytes > MaxListingBytes:
 		return fmt.Errorf("the list of participants takes %d bytes, and the limit is %d", p.ListingBytes, MaxListingBytes)
 	case p.Private() && c.Index(c.Organiser) >= 0:

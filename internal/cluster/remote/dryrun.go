@@ -13,20 +13,26 @@ import (
 
 // A Rehearsal is an opening that nothing is known to stand against.
 type Rehearsal struct {
-	Proposal protocol.Proposal
+	Proposal protocol.Proposal // unsigned
 	// Doubt says what could not be checked, if no node answered.
 	Doubt error
 }
 
-// RehearseOpening refuses what [Client.OpenAuction] would refuse. It only asks the
-// nodes for their auctions, so nothing that the organiser signs leaves this process.
-func (c *Client) RehearseOpening(ctx context.Context, organiser ed25519.PrivateKey, listing *market.Listing) (r Rehearsal, err error) {
-	if r.Proposal, _, err = c.propose(organiser, listing); err != nil {
+// RehearseOpening refuses what [Client.OpenAuction] would refuse. It needs no key, and
+// only asks the nodes for their auctions.
+func (c *Client) RehearseOpening(ctx context.Context, listing *market.Listing) (r Rehearsal, err error) {
+	if err := listing.Validate(); err != nil {
+		return r, err
+	}
+	r.Proposal, _ = protocol.UnsignedProposal(c.cluster, listing)
+	if err := r.Proposal.AllowedIn(c.cluster); err != nil {
 		return r, err
 	}
 	known, err := c.Auctions(ctx)
 	if err != nil {
 		r.Doubt = fmt.Errorf("the nodes were asked, and none could say whether the id is free: %w", err)
+	} else if err := c.checkReplaced(ctx, listing.Terms); err != nil {
+		return r, err
 	}
 	for _, a := range known {
 		same := a.Announcement.Proposal.Digest() == r.Proposal.Digest() && a.State.Compare(protocol.Open) <= 0
@@ -38,6 +44,21 @@ func (c *Client) RehearseOpening(ctx context.Context, organiser ed25519.PrivateK
 		return r, protocol.ErrPastDeadline
 	}
 	return r, ctx.Err()
+}
+
+// checkReplaced refuses terms that would point bidders away from an auction that stands.
+func (c *Client) checkReplaced(ctx context.Context, t market.Terms) error {
+	if t.Replaces == "" {
+		return nil
+	}
+	old, err := c.Auction(ctx, t.Replaces)
+	if err == nil && old.State != protocol.Cancelled {
+		err = fmt.Errorf("it is %s, and only a cancelled auction can be replaced", old.State)
+	}
+	if err != nil {
+		return fmt.Errorf("the terms say that they replace auction %s: %w", t.Replaces, err)
+	}
+	return nil
 }
 
 // propose signs a listing, unless the cluster could not hold its auction.

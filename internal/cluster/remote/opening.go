@@ -39,6 +39,9 @@ func step[A any](ctx context.Context, o opening, call func(context.Context, int)
 func (c *Client) OpenAuction(ctx context.Context, organiser ed25519.PrivateKey, listing *market.Listing) (protocol.Announcement, error) {
 	proposal, encoded, err := c.propose(organiser, listing)
 	a := protocol.Announcement{Proposal: proposal}
+	if err == nil {
+		err = c.checkReplaced(ctx, listing.Terms)
+	}
 	if err != nil {
 		return a, err
 	}

@@ -21,6 +21,8 @@ const (
 	// A trial makes up markets of about this many prices in all, within bounds on
 	// their number, and draws this often from all of them together.
 	trialPrices, fewestMarkets, mostMarkets, trialDraws = 400_000, 3, 200, 2000
+	// The pools of an auction share so many markets, but none has under a few.
+	poolsMarkets, fewestInPool = 20_000, 10
 )
 
 // A Trial is how terms fare on one kind of made-up prices.
@@ -35,7 +37,35 @@ type Trial struct {
 // tries caps that are close and caps that are generous. Ends of the price list
 // say where the organiser expects the price, and the markets are then made to fit.
 // The same plan gives the same trials.
-func Try(plan *ddsm.Plan) ([]Trial, error) {
+func Try(plan *ddsm.Plan) ([]Trial, error) { return tryKinds(plan, mostMarkets) }
+
+// TryEach is [Try] for each pool. Pools of one shape are tried once. Where there are
+// too many shapes to try each in full, the trials are rough.
+func TryEach(plans []*ddsm.Plan) (each [][]Trial, rough bool, err error) {
+	shapes, tried := make([]string, len(plans)), map[string][]Trial{}
+	for i, plan := range plans {
+		sizes := make([]int, len(plan.Groups))
+		for g, group := range plan.Groups {
+			sizes[g] = len(group)
+		}
+		slices.Sort(sizes)
+		shapes[i] = fmt.Sprint(plan.ListMin, plan.ListMax, plan.Sellers, sizes)
+		tried[shapes[i]] = nil
+	}
+	enough := max(poolsMarkets/len(tried), fewestInPool)
+	for i, plan := range plans {
+		if tried[shapes[i]] == nil {
+			if tried[shapes[i]], err = tryKinds(plan, enough); err != nil {
+				return nil, false, err
+			}
+		}
+		each = append(each, tried[shapes[i]])
+	}
+	return each, enough < mostMarkets, nil
+}
+
+// tryKinds stops each trial once it has cleared enough markets.
+func tryKinds(plan *ddsm.Plan, enough int) ([]Trial, error) {
 	type kind struct {
 		prices string
 		makeUp func(*ddsm.Plan, *rand.Rand) ddsm.Bids
@@ -46,7 +76,7 @@ func Try(plan *ddsm.Plan) ([]Trial, error) {
 	}
 	var trials []Trial
 	for _, k := range kinds {
-		noTrade, err := try(plan, k.makeUp)
+		noTrade, err := try(plan, enough, k.makeUp)
 		if err != nil {
 			return nil, err
 		}
@@ -55,7 +85,7 @@ func Try(plan *ddsm.Plan) ([]Trial, error) {
 	return trials, nil
 }
 
-func try(plan *ddsm.Plan, makeUp func(*ddsm.Plan, *rand.Rand) ddsm.Bids) (float64, error) {
+func try(plan *ddsm.Plan, enough int, makeUp func(*ddsm.Plan, *rand.Rand) ddsm.Bids) (float64, error) {
 	if plan.MostTrades() == 0 {
 		return 1, nil
 	}
@@ -83,6 +113,9 @@ func try(plan *ddsm.Plan, makeUp func(*ddsm.Plan, *rand.Rand) ddsm.Bids) (float6
 		}
 		for _, pair := range law {
 			sum.Add(pair.Probability, min(pair.Trades, 1), 0, 0)
+		}
+		if enough--; enough == 0 {
+			break
 		}
 	}
 	return sum.Odds().NoTrade, nil

@@ -78,19 +78,11 @@ func TestSummaryIsShortAndSafe(t *testing.T) {
 		o.Groups, o.Trades = append(o.Groups, group), append(o.Trades, market.Trade{Seller: "s\r", Buyers: group, EachPays: "3.7143"})
 	}
 	var out bytes.Buffer
-	require.NoError(t, Summary(&out, o, market.Terms{Tick: ddsm.One / 100, Currency: "EUR"}))
+	require.NoError(t, Summary(&out, o, &market.Listing{Terms: market.Terms{Tick: ddsm.One / 100, Currency: "EUR"}}))
 	for _, want := range []string{"25.00 EUR", "12, serving 84 buyers", "Take note.", `s\r     3.71 or 3.72 EUR  \x1b[2J, b, c, d, e and 2 more`, "and 2 more; --json"} {
 		assert.Contains(t, out.String(), want)
 	}
 	assert.NotContains(t, out.String(), "\x1b")
-}
-
-func TestAPreviewShowsOrdinaryGroupsWhole(t *testing.T) {
-	var out bytes.Buffer
-	p := Preview{Groups: [][]string{strings.Fields("a b c d e f \x1bg"), strings.Fields(strings.Repeat("x ", shownMembers+3))}}
-	require.NoError(t, p.Write(&out))
-	assert.Contains(t, out.String(), `a, b, c, d, e, f, \x1bg`+"\n")
-	assert.Contains(t, out.String(), "x and 3 more; --json lists them all\n")
 }
 
 func TestTermsInPlainWords(t *testing.T) {
@@ -120,7 +112,7 @@ func TestSummaryOfManyPools(t *testing.T) {
 	}
 	words := func(o market.Outcome) string {
 		var out bytes.Buffer
-		require.NoError(t, Summary(&out, o, market.PaperTerms("a")))
+		require.NoError(t, Summary(&out, o, &market.Listing{Terms: market.PaperTerms("a")}))
 		return strings.Join(strings.Fields(out.String()), " ")
 	}
 	for _, want := range []string{"Pools 31,", "Trades 30,", "Empty none none 0 0 North 3 4 1 1", "and 11 more", "Buyers North s 3550 MHz 4 b"} {

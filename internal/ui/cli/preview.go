@@ -1,99 +1,149 @@
 package cli
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"slices"
 	"strconv"
-	"strings"
 	"text/tabwriter"
 
-	"auctioneer/ddsm"
 	"auctioneer/internal/market"
 	"auctioneer/internal/market/forecast"
 )
 
-// The organiser checks each group for sites that would interfere, so a market of
-// ordinary size is shown whole.
+// How many pairs of sites a preview prints, and how many it holds.
 const (
-	shownGroups  = 20
-	shownMembers = 50
+	shownPairs  = 10
+	mostSharing = 100
+	mostAcross  = 100_000
 )
 
-// A Preview is what an auction would be like if everyone on its list bid.
+// A Preview is what an auction would be like if everyone on its list bid. With pools,
+// its own groups and trials are nil.
 type Preview struct {
-	Groups   [][]string       `json:"groups"`
-	Trials   []forecast.Trial `json:"made_up_prices"`
-	Warnings []string         `json:"warnings,omitempty"`
+	PoolPreview
+	Pools       []PoolPreview `json:"pools,omitempty"`
+	Rough       bool          `json:"rough_odds,omitempty"` // see [forecast.TryEach]
+	Sharing     []market.Pair `json:"nearest_sharing"`
+	AcrossPools []market.Pair `json:"across_pools,omitempty"`
+	MoreAcross  bool          `json:"more_across_pools,omitempty"`
+	Warnings    []string      `json:"warnings,omitempty"`
 
 	grouping market.Grouping
+	unplaced int // buyers
+}
+
+// A PoolPreview is one pool's part of a [Preview].
+type PoolPreview struct {
+	*PoolSummary                  // nil without pools
+	Groups       [][]string       `json:"groups"`
+	Trials       []forecast.Trial `json:"made_up_prices"`
+}
+
+// A PoolSummary is a pool's line in a [Preview].
+type PoolSummary struct {
+	Pool        string  `json:"pool"`
+	Description string  `json:"description,omitempty"`
+	MinPrice    string  `json:"min_price,omitempty"`
+	MaxPrice    string  `json:"max_price,omitempty"`
+	Channels    int     `json:"channels"`
+	Buyers      int     `json:"buyers"`
+	NoTrade     float64 `json:"no_trade"` // in its worst trial
 }
 
 // NewPreview groups a valid listing, and tries its terms on made-up prices.
 func NewPreview(listing *market.Listing) (Preview, error) {
-	roster, err := listing.Roster(nil, []byte("preview"))
+	rosters, err := listing.Rosters(nil, []byte("preview"))
 	if err != nil {
 		return Preview{}, err
 	}
-	p := Preview{Groups: roster.GroupIDs(), grouping: listing.Terms.Grouping}
-	if p.Trials, err = forecast.Try(roster.Plan); err != nil {
+	trials, rough, err := forecast.TryEach(rosters.Plans())
+	if err != nil {
 		return Preview{}, err
 	}
-	worst := p.Trials[0]
-	for _, trial := range p.Trials {
-		if trial.NoTrade > worst.NoTrade {
-			worst = trial
+	p := Preview{Rough: rough, Sharing: listing.NearestSharing(mostSharing), Warnings: previewWarnings(rosters, trials), grouping: listing.Terms.Grouping}
+	p.AcrossPools, p.MoreAcross = listing.AcrossPools(mostAcross)
+	for i, o := range rosters.Outcome(make([]market.Result, len(rosters))).ByPool() {
+		pool := PoolPreview{Groups: o.Groups, Trials: trials[i]}
+		if o.Pool == "" {
+			p.PoolPreview = pool
+		} else {
+			pool.PoolSummary = &PoolSummary{o.Pool, o.Description, o.MinPrice, o.MaxPrice, len(rosters[i].Sellers), len(rosters[i].Buyers), worst(trials[i]).NoTrade}
+			p.Pools = append(p.Pools, pool)
 		}
 	}
-	switch {
-	case roster.Plan.MostTrades() == 0:
-		p.Warnings = []string{"there can be no trade, because the list has no buyer or no seller"}
-	case listing.Terms.ListMin > slices.Max(roster.Plan.GroupBids(slices.Repeat([]uint32{listing.Terms.MaxBid}, roster.Plan.Buyers))):
-		p.Warnings = []string{"there can be no trade, because even the largest group cannot pay min_price: lower it, or raise max_bid"}
-	case worst.NoTrade >= forecast.Often:
-		p.Warnings = []string{fmt.Sprintf("these terms would often give no trade: in %s of draws on made-up prices %s. %s",
-			Percent(worst.NoTrade), worst.Prices, advice(listing.Terms))}
+	for _, entry := range listing.Participants {
+		if entry.Role == market.Buyer && entry.Place.On == market.Nowhere {
+			p.unplaced++
+		}
 	}
 	return p, nil
 }
 
-// advice names first what costs no privacy.
-func advice(t market.Terms) string {
-	const check = ` "ddsm law" shows the odds on prices that you expect`
-	switch {
-	case t.Mechanism != ddsm.Single || t.Calibration != ddsm.Tight:
-		return `With mechanism = "single", calibration = "tight" and the default utility, trades are likelier at the same ε.` + check
-	case t.ListMin == 0 || t.ListMax == 0:
-		return "Set min_price and max_price around the price that you expect, or raise epsilon, which hides the bids less." + check
-	}
-	return "See that the caps allow prices from min_price to max_price, or raise epsilon, which hides the bids less." + check
+func worst(trials []forecast.Trial) forecast.Trial {
+	return slices.MaxFunc(trials, func(a, b forecast.Trial) int { return cmp.Compare(a.NoTrade, b.NoTrade) })
 }
 
-// Write shows the groups and the trials, but not the warnings.
+// Write shows all but the warnings and the groups' members, who change with who bids.
 func (p Preview) Write(w io.Writer) error {
 	tw := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
 	for _, trial := range p.Trials {
 		fmt.Fprintf(tw, "Chance of no trade\t%s, on made-up prices %s\n", Percent(trial.NoTrade), trial.Prices)
 	}
-	condition := "if every buyer bids"
+	condition, groups := "if every buyer bids", len(p.Groups)
 	if p.grouping == market.Random {
 		condition += ", in one of the orders that may be drawn"
 	}
-	fmt.Fprintf(tw, "Groups\t%d, %s\n", len(p.Groups), condition)
-	if len(p.Groups) > 0 {
-		fmt.Fprint(tw, "\nGroup\tSize\tBuyers\n")
+	for _, pool := range p.Pools {
+		groups += len(pool.Groups)
 	}
-	for l, group := range p.Groups[:min(len(p.Groups), shownGroups)] {
-		members := strings.Join(group[:min(len(group), shownMembers)], ", ")
-		if more := len(group) - shownMembers; more > 0 {
-			members += fmt.Sprintf(" and %d more; --json lists them all", more)
-		}
-		fmt.Fprintf(tw, "%d\t%d\t%s\n", l+1, len(group), Safe(members))
+	fmt.Fprintf(tw, "Groups\t%d, %s\n", groups, condition)
+	p.writePools(tw)
+	if len(p.Sharing) > 0 {
+		fmt.Fprint(tw, "\nGroups form again at the close, from those who bid. These are the nearest sites\nthat may share a channel. Check that they would not interfere.\n")
+		pairTable(tw, p.Sharing[:min(len(p.Sharing), shownPairs)])
 	}
-	if more := len(p.Groups) - shownGroups; more > 0 {
-		fmt.Fprintf(tw, "and %d more; --json lists them all\n", more)
+	if p.unplaced > 0 {
+		fmt.Fprintf(tw, "\nWithout a place, %s may share a channel with anyone but the listed conflicts.\n", Count(p.unplaced, "buyer"))
+	}
+	if p.MoreAcross {
+		fmt.Fprintf(tw, "\nOver %d pairs of sites in different pools are within reach, such as these.\n", mostAcross)
+		p.AcrossPools = p.AcrossPools[:shownPairs]
+	} else if len(p.AcrossPools) > 0 {
+		fmt.Fprint(tw, "\nThese sites in different pools are within reach.\n")
+	}
+	if len(p.AcrossPools) > 0 {
+		fmt.Fprint(tw, "Nothing keeps them off one frequency, unless their pools offer different ones.\n")
+		pairTable(tw, p.AcrossPools)
 	}
 	return tw.Flush()
+}
+
+func (p Preview) writePools(w io.Writer) {
+	pools := slices.Clone(p.Pools)
+	if len(pools) > ShownPools {
+		slices.SortStableFunc(pools, func(a, b PoolPreview) int { return cmp.Compare(b.NoTrade, a.NoTrade) })
+		fmt.Fprint(w, "\nThese pools are the likeliest to have no trade.\n")
+	}
+	shortTable(w, []string{"Pool", "Channels", "Buyers", "Groups", "Chance of no trade", "On offer"}, pools, ShownPools, func(pool PoolPreview) []string {
+		return []string{pool.Pool, strconv.Itoa(pool.Channels), strconv.Itoa(pool.Buyers), strconv.Itoa(len(pool.Groups)), Percent(pool.NoTrade), pool.Description}
+	})
+	if p.Rough {
+		fmt.Fprint(w, "With so many pools, each chance is a rough guess from a few made-up markets.\n")
+	} else if len(pools) > 0 {
+		fmt.Fprint(w, "Each chance is a guess from made-up prices.\n")
+	}
+}
+
+func pairTable(w io.Writer, pairs []market.Pair) {
+	metres := func(length float64) string { return strconv.FormatFloat(length, 'f', 0, 64) + " m" }
+	shortTable(w, []string{"Site", "Pool", "Site", "Pool", "Apart", "Reach"}, pairs, shownPairs, func(p market.Pair) []string {
+		if p.PoolA == p.PoolB {
+			p.PoolA = ""
+		}
+		return []string{p.A, p.PoolA, p.B, p.PoolB, metres(p.Metres), metres(p.Reach)}
+	})
 }
 
 // Percent writes a share, and never rounds it to none or all.

@@ -33,7 +33,8 @@ func Outcome(w io.Writer, o *client.Outcome) error {
 }
 
 // Summary is [Outcome] for one that was worked out on this machine.
-func Summary(w io.Writer, o market.Outcome, terms market.Terms) error {
+func Summary(w io.Writer, o market.Outcome, listing *market.Listing) error {
+	terms := listing.Terms
 	shown := &client.Outcome{Auction: o.Auction, WhyNoTrade: o.WhyNoTrade(terms), Notes: o.Notes}
 	for _, p := range o.ByPool() {
 		pool := client.PoolOutcome{Pool: p.Pool, Groups: p.Groups}
@@ -45,9 +46,11 @@ func Summary(w io.Writer, o market.Outcome, terms market.Terms) error {
 			if err != nil {
 				return err
 			}
+			seller, _ := market.Find(listing.Participants, t.Seller)
 			j := len(t.Buyers)
 			pool.Trades = append(pool.Trades, client.Trade{
-				Seller: t.Seller, Buyers: t.Buyers, LeastPays: terms.Part(price, j, j-1), MostPays: terms.Part(price, j, 0), Pool: p.Pool, Description: p.Description,
+				Seller: t.Seller, Buyers: t.Buyers, LeastPays: terms.Part(price, j, j-1), MostPays: terms.Part(price, j, 0),
+				Pool: p.Pool, Description: p.ChannelDescription(seller), Firm: seller.Firm,
 			})
 		}
 		shown.Groups, shown.Trades = append(shown.Groups, pool.Groups...), append(shown.Trades, pool.Trades...)

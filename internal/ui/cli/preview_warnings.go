@@ -1,0 +1,101 @@
+package cli
+
+import (
+	"fmt"
+	"maps"
+	"regexp"
+	"slices"
+	"strings"
+	"unicode"
+
+	"golang.org/x/text/unicode/norm"
+
+	"auctioneer/ddsm"
+	"auctioneer/internal/market"
+	"auctioneer/internal/market/forecast"
+)
+
+// previewWarnings has one warning for each kind of trouble, however many pools have it.
+func previewWarnings(rosters market.Rosters, trials [][]forecast.Trial) (warnings []string) {
+	var noBuyer, noSeller, tooDear, often []string
+	var worstTrial forecast.Trial
+	var worstTerms market.Terms
+	for i, r := range rosters {
+		switch name, trial := fmt.Sprintf("%q", r.Pool), worst(trials[i]); {
+		case len(r.Buyers) == 0:
+			noBuyer = append(noBuyer, name)
+		case len(r.Sellers) == 0:
+			noSeller = append(noSeller, name)
+		case r.Plan.ListMin > slices.Max(r.Plan.GroupBids(slices.Repeat([]uint32{r.Plan.MaxBid}, r.Plan.Buyers))):
+			tooDear = append(tooDear, name)
+		case trial.NoTrade >= forecast.Often:
+			if often = append(often, name); trial.NoTrade > worstTrial.NoTrade {
+				worstTrial, worstTerms = trial, r.Terms()
+			}
+		}
+	}
+	warn := func(pools []string, what, why string) {
+		if len(pools) > 0 && rosters.Named() {
+			what += fmt.Sprintf(" in %s (%s)", Count(len(pools), "pool"), SomeOf(pools))
+		}
+		if len(pools) > 0 {
+			warnings = append(warnings, what+why)
+		}
+	}
+	const none = "there can be no trade"
+	warn(noBuyer, none, ", because no buyer is listed")
+	warn(noSeller, none, ", because no seller is listed")
+	warn(tooDear, none, ", because even the largest group cannot pay min_price: lower it, or raise max_bid")
+	share := Percent(worstTrial.NoTrade)
+	if len(often) > 1 {
+		share = "up to " + share
+	}
+	warn(often, "these terms would often give no trade", fmt.Sprintf(": in %s of draws on made-up prices %s. %s", share, worstTrial.Prices, advice(worstTerms)))
+	if pairs := nearlyEqual(rosters); len(pairs) > 0 {
+		warnings = append(warnings, fmt.Sprintf("some pools have nearly equal names, and trade apart: %s. If they are one pool, spell it one way", SomeOf(pairs)))
+	}
+	return warnings
+}
+
+// advice names first what costs no privacy.
+func advice(t market.Terms) string {
+	const check = ` "ddsm law" shows the odds on prices that you expect`
+	switch {
+	case t.Mechanism != ddsm.Single || t.Calibration != ddsm.Tight:
+		return `With mechanism = "single", calibration = "tight" and the default utility, trades are likelier at the same ε.` + check
+	case t.ListMin == 0 || t.ListMax == 0:
+		return "Set min_price and max_price around the price that you expect, or raise epsilon, which hides the bids less." + check
+	}
+	return "See that the caps allow prices from min_price to max_price, or raise epsilon, which hides the bids less." + check
+}
+
+var nameWord = regexp.MustCompile(`0*(\d+)|(\pL)`)
+
+// nearlyEqual lists the pairs of names that differ only in case, accents, signs or leading
+// zeros. One wrong letter counts where a pool has an empty side, as a mistyped one does.
+// Lake and Lane are both counties.
+func nearlyEqual(rosters market.Rosters) []string {
+	pairs, firstWith := map[string]bool{}, map[string]*market.Roster{}
+	meet := func(key string, r *market.Roster, counts func(other *market.Roster) bool) {
+		if other := firstWith[key]; other == nil {
+			firstWith[key] = r
+		} else if other != r && counts(other) {
+			pairs[fmt.Sprintf("%q and %q", other.Pool, r.Pool)] = true
+		}
+	}
+	for _, r := range rosters {
+		var signs []string // letters, and whole numbers
+		for _, m := range nameWord.FindAllStringSubmatch(strings.ToLower(norm.NFKD.String(r.Pool)), -1) {
+			signs = append(signs, m[1]+m[2])
+		}
+		meet("="+strings.Join(signs, " "), r, func(*market.Roster) bool { return true })
+		for drop := range len(signs) + 1 {
+			if len(signs) > 2 && (drop == len(signs) || unicode.IsLetter([]rune(signs[drop])[0])) {
+				meet(strings.Join(slices.Concat(signs[:drop], signs[min(drop+1, len(signs)):]), " "), r, func(other *market.Roster) bool {
+					return r.Plan.MostTrades() == 0 || other.Plan.MostTrades() == 0
+				})
+			}
+		}
+	}
+	return slices.Sorted(maps.Keys(pairs))
+}
