@@ -52,6 +52,9 @@ func (c *Client) Participants(ctx context.Context, id string) (*List, error) {
 		c.options.Warn(found.Doubt)
 	}
 	list, listed := &List{Auction: c.newAuction(found.Auction)}, found.Listing.Participants
+	if list.Auction.State == Cancelled {
+		list.Auction.ReplacedBy = c.findReplacement(ctx, id)
+	}
 	list.Pools = poolsOf(listed, found.Listing.Terms, found.Listing.PoolTerms)
 	for i, p := range listed {
 		entry := newParticipant(p)

@@ -9,6 +9,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -71,12 +72,14 @@ func privateAt20(t *market.Terms) {
 
 func capAt5000(t *market.Terms) { t.Tick, t.MaxBid, t.MaxQuote = ddsm.One/100, 500_000, 500_000 }
 
-// Each script has a cluster of its own, run by "cluster open|open-firm|open-private|open-cents|close|cancel|recover ID"
-// and "cluster stop|start NAME".
-func TestScripts(t *testing.T) {
+func TestScripts(t *testing.T) { runScripts(t, "testdata") }
+
+// Each script has a cluster of its own, run by "cluster open|open-firm|open-private|open-cents|close|cancel|recover ID",
+// "cluster open-pools ID COUNTIES CHANNELS", "cluster replace ID CANCELLED" and "cluster stop|start NAME".
+func runScripts(t *testing.T, dir string) {
 	type clusterKey struct{}
 	testscript.Run(t, testscript.Params{
-		Dir: "testdata",
+		Dir: dir,
 		Setup: func(env *testscript.Env) error {
 			c, err := startCluster(t.Context(), env.WorkDir)
 			if c != nil {
@@ -97,6 +100,14 @@ func TestScripts(t *testing.T) {
 					"cancel":       func() error { return c.Client.CancelAuction(ctx, c.OrganiserKey, name) },
 					"stop":         func() error { return c.StopNode(c.Named(name)) },
 					"start":        func() error { return c.StartNode(c.Named(name)) },
+					"open-pools": func() error {
+						counties, err := strconv.Atoi(args[2])
+						channels, other := strconv.Atoi(args[3])
+						return errors.Join(err, other, openPools(ctx, c, ts.MkAbs("."), name, counties, channels))
+					},
+					"replace": func() error {
+						return openAuction(ctx, c, ts.MkAbs("."), name, func(t *market.Terms) { t.Replaces = args[2] })
+					},
 					"recover": func() error { // without carol
 						_, first := c.Operator(0).Recover(ctx, name, "carol")
 						_, second := c.Operator(1).Recover(ctx, name, "carol")

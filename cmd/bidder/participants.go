@@ -170,7 +170,7 @@ func (l list) print(w io.Writer, found *client.List) error {
 	for _, p := range l.Pools {
 		pools.add(p.Pool, strconv.Itoa(p.Sellers), strconv.Itoa(p.Buyers), strconv.Itoa(p.Bids), terms.Figure(p.MinPrice), terms.Figure(p.MaxPrice), p.Description)
 	}
-	if err := errors.Join(tw.Flush(), pools.print(w)); err != nil {
+	if err := errors.Join(tw.Flush(), pools.printFirst(w, "--json lists them all")); err != nil {
 		return err
 	}
 	if len(l.Pools) > 1 && len(found.Participants) > shownRows {
