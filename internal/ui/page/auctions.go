@@ -40,6 +40,7 @@ type auctionView struct {
 	frame
 	client.Auction
 	Silent   []string // the nodes that did not answer
+	Channels []client.Entry
 	Standing standing
 	Form     *formView
 	Result   *resultView
@@ -66,6 +67,22 @@ func (s *Server) showAuction(w http.ResponseWriter, r *http.Request) {
 	render(w, "auction.html", view)
 }
 
+// channels lists those on offer in a small auction. They are only a help, so a failure gives none.
+func (s *Server) channels(ctx context.Context, auction client.Auction) (channels []client.Entry) {
+	const mostChannels, mostBuyers = 20, 5000
+	if auction.Sellers > mostChannels || auction.Buyers > mostBuyers {
+		return nil
+	}
+	if list, err := s.config.Client.Participants(ctx, auction.ID); err == nil {
+		for _, p := range list.Participants {
+			if p.Role == client.Seller {
+				channels = append(channels, p.Entry)
+			}
+		}
+	}
+	return channels
+}
+
 // lookUp offers the form whenever a majority would take a bid, whatever state one node reports.
 func (s *Server) lookUp(ctx context.Context, id string, view *auctionView) (err error) {
 	if view.Auction, err = s.config.Client.Auction(ctx, id); err != nil {
@@ -76,7 +93,7 @@ func (s *Server) lookUp(ctx context.Context, id string, view *auctionView) (err 
 	})
 	form, err := s.config.Bidder.Enter(ctx, id)
 	if err == nil {
-		view.State = client.Open
+		view.State, view.Channels = client.Open, s.channels(ctx, view.Auction)
 		view.Form, err = newFormView(form)
 		return err
 	}

@@ -50,7 +50,7 @@ func TestBrowserTakesABidToItsResultByKeyboard(t *testing.T) {
 	b.look("fault")
 	b.keys("1250")
 	b.press("#review")
-	b.see("#most-owed", "12827.43 EUR")
+	b.see("#most-owed", "12\u202f827.43 EUR")
 	b.see("#reviewing tbody tr:first-child", "yard")
 	b.see("#reviewing .marked", "5 times as high as your other prices")
 	require.True(t, evaluate[bool](b, `document.querySelector("#reviewing .primary").disabled`))
@@ -59,9 +59,12 @@ func TestBrowserTakesABidToItsResultByKeyboard(t *testing.T) {
 	require.Empty(t, w.standing("spring"))
 	b.tabTo(`[data-entry=yard] input`)
 	b.keys("780")
+	b.see("#unsent", "Not sent yet")
 	b.send()
 	b.see("#standing", "Your bid counts")
 	require.Len(t, w.standing("spring"), 5)
+	b.see("#spent", "ε = 500 for all together")
+	require.False(t, evaluate[bool](b, `document.querySelector("#unsent").checkVisibility()`))
 	b.look("sent")
 
 	b.press("#withdraw")
@@ -97,7 +100,7 @@ func TestBrowserTakesABidToItsResultByKeyboard(t *testing.T) {
 	b.see("#verified", "The result is verified")
 	b.see("#entries", "MHz")
 	result := must(w.bidder("PORT").Result(t.Context(), "spring"))
-	require.Equal(t, result.Outcome.Terms.Display(result.Pays), b.text("#pays"))
+	require.Equal(t, money(result.Outcome.Terms, result.Pays), b.text("#pays"))
 	b.look("result")
 
 	require.Zero(t, evaluate[int](b, `Promise.all([indexedDB.databases(), caches.keys()]).then(
@@ -144,8 +147,10 @@ func TestBrowserWithHostileTextAndDeadNodes(t *testing.T) {
 	b.look("outage")
 
 	require.NoError(t, w.nodes.StartNode(1))
+	require.NoError(t, w.client.CloseAuction(t.Context(), w.keys["ORGANISER"], "second"))
+	b.see("#waiting", "carol")
+	b.look("waiting")
 	require.NoError(t, w.nodes.StartNode(2))
-	w.clear("second")
 	b.see("#pays", "1800.00 EUR")
 	requireText("#entries")
 
@@ -201,7 +206,7 @@ func TestBrowserWithAThousandEntriesInPools(t *testing.T) {
 
 	w.clear("valley")
 	result := must(w.bidder("PORT").Result(t.Context(), "valley"))
-	b.see("#pays", result.Outcome.Terms.Display(result.Pays))
+	b.see("#pays", money(result.Outcome.Terms, result.Pays))
 	b.see("#entries", "3550–3620 MHz")
 	b.look("thousand-result")
 }

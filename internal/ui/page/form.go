@@ -108,11 +108,11 @@ func (s *Server) review(r *http.Request, typed []price) (answer reviewAnswer, _ 
 			words = "receive at least "
 		}
 		if e.Amount != "" {
-			answer.Prices = append(answer.Prices, reviewed{price{e.ID, e.Amount}, words + terms.Display(e.Amount), e.Mark})
+			answer.Prices = append(answer.Prices, reviewed{price{e.ID, e.Amount}, words + money(terms, e.Amount), e.Mark})
 		}
 	}
 	if review.Bids > 0 {
-		answer.MostOwed = terms.Display(review.MostOwed)
+		answer.MostOwed = money(terms, review.MostOwed)
 	}
 	if len(prices) > 1 {
 		answer.Privacy = "ε = " + terms.Epsilon + " protects each price on its own. For all of them together it is ε = " + terms.EpsilonTogether(len(prices)) + ", which hides less."

@@ -5,12 +5,12 @@ import (
 	"encoding/json"
 	"io"
 	"net/http"
-	"os"
 	"strings"
 	"testing"
 	"time"
 
 	"github.com/stretchr/testify/require"
+	"github.com/xuri/excelize/v2"
 
 	"auctioneer/client"
 )
@@ -62,18 +62,21 @@ func TestABidFromUnlockingToItsResult(t *testing.T) {
 		require.NotContains(t, page, "Unlock your key")
 	}
 	require.Contains(t, w.get(spring), `class="card" open>`, "the terms are shown the first time")
+	require.Contains(t, w.get(spring), "3700–3710 MHz")
 
 	slips := post[reviewAnswer](w, spring+"/review", []price{{"quay/1", secret + "1"}, {"quay/2", "1,400"}, {"yard", "7"}})
 	require.Len(t, slips.Problems, 2)
 	require.Empty(t, slips.Prices)
 	review := post[reviewAnswer](w, spring+"/review", prices)
-	require.Equal(t, "16787.43 EUR", review.MostOwed)
+	require.Equal(t, "16\u202f787.43 EUR", review.MostOwed)
 	require.Equal(t, reviewed{prices[0], "pay at most 1387.43 EUR", ""}, review.Prices[0])
 	require.Equal(t, "10 times as high as your other prices", review.Prices[2].Mark)
 	require.NotContains(t, refusal(w, spring+"/submit", json.RawMessage(`[{"amount":`+secret+`}]`)), secret)
 	require.Empty(t, w.standing("spring"))
 
-	require.Equal(t, "Your bid counts", post[sendAnswer](w, spring+"/submit", prices).Standing.Title)
+	sent := post[sendAnswer](w, spring+"/submit", prices)
+	require.Equal(t, "Your bid counts", sent.Standing.Title)
+	require.Contains(t, sent.Spent, "ε = 300 for all together")
 	require.Equal(t, []string{"quay/1", "quay/2", "yard"}, w.standing("spring"))
 	require.Equal(t, "You have withdrawn", post[sendAnswer](w, spring+"/withdraw", empty{}).Standing.Title)
 	require.Empty(t, w.standing("spring"))
@@ -93,23 +96,42 @@ func TestABidFromUnlockingToItsResult(t *testing.T) {
 	require.Regexp(t, `37.0–37.0 MHz`, page)
 	require.Equal(t, "spring", must(w.client.Verify([]byte(w.get(spring+"/outcome.json")))).Auction)
 	require.Contains(t, w.get(spring+"/outcome.geojson"), "FeatureCollection")
+	book := must(excelize.OpenReader(strings.NewReader(w.get(spring + "/results.xlsx"))))
+	rows := must(book.GetRows("results"))
+	require.NoError(t, book.Close())
+	require.Len(t, rows, 2)
+	require.Subset(t, rows[1], []string{"quay/1", "Cranes", "yes", "Nordfunk", "900", "EUR"})
 	w.requireNoTrace(w.dir, secret)
 	w.requireNoTrace(w.dir, passphrase)
 
 	// The organiser cancels an auction, and holds it again.
 	w.open("summer", "", harbour)
-	form := must(w.bidder("PORT").Enter(t.Context(), "summer"))
-	require.NoError(t, form.SavePrices(w.path("summer.xlsx")))
+	blank := importRequest{Name: "summer.xlsx", Content: []byte(w.get("auctions/summer/prices.xlsx"))}
+	require.Contains(t, refusal(w, "auctions/summer/import", blank), "no entry has a price")
 	require.NoError(t, w.client.CancelAuction(t.Context(), w.keys["ORGANISER"], "summer"))
 	w.open("autumn", `replaces = "summer"`, harbour)
 	require.Contains(t, w.get("auctions/summer"), `auctions/autumn">autumn</a> replaces it`)
 	const importing = "auctions/autumn/import"
-	require.Contains(t, refusal(w, importing, importRequest{Name: "summer.xlsx", Content: must(os.ReadFile(w.path("summer.xlsx")))}), "another auction")
+	require.Contains(t, refusal(w, importing, blank), "another auction")
 	require.Contains(t, refusal(w, importing, importRequest{Name: "pounds.csv", Content: []byte("id,price,currency\nyard,7,GBP\n")}), "EUR")
 	require.Contains(t, refusal(w, importing, importRequest{Name: w.path("cluster.toml")}), "is empty", "a name is not a path")
 	old := post[importAnswer](w, importing, importRequest{"old.csv", []byte("id;price\nquay/1;7,5\nquay/2;\nyard;\n"), time.Unix(1, 0)})
 	require.Equal(t, []price{{"quay/1", "7.50"}}, old.Prices)
 	require.Contains(t, strings.Join(old.Warnings, "\n"), "has not changed since your bid in auction spring")
+}
+
+func TestTooFewReceiptsAreNotShownAsSafe(t *testing.T) {
+	var s Server
+	counted := client.Delivery{Auction: "spring", Status: client.Counts}
+	for want, last := range map[string]client.Delivery{
+		"Your bid may count":        {Auction: "spring", Status: client.MayCount},
+		"Your withdrawal may count": {Auction: "spring", Status: client.MayCount, Withdrawal: true},
+		"Your bid counts":           {Auction: "spring", Status: client.CannotCount, Withdrawal: true},
+	} {
+		got := s.standingIn("spring", []client.Delivery{counted, last, {Auction: "summer", Status: client.Counts, Withdrawal: true}})
+		require.Equal(t, want, got.Title)
+		require.Equal(t, last.Status == client.MayCount, got.Tone == unsure)
+	}
 }
 
 func TestThreeDecimalsAreNotThousands(t *testing.T) {

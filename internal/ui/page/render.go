@@ -2,6 +2,7 @@ package page
 
 import (
 	"bytes"
+	"fmt"
 	"html/template"
 	"net/http"
 	"strconv"
@@ -17,7 +18,7 @@ import (
 const shownRows = 1000
 
 var templates = template.Must(template.New("").Funcs(template.FuncMap{
-	"count": count, "sentence": sentence, "join": strings.Join, "stateName": stateName,
+	"count": count, "money": money, "sentence": sentence, "join": strings.Join, "stateName": stateName,
 	"shownRows": func() int { return shownRows },
 	"utc":       func(t time.Time) string { return t.UTC().Format("2 January 2006, 15:04:05 UTC") },
 }).ParseFS(web, "web/*.html"))
@@ -28,7 +29,7 @@ type frame struct {
 	Key, Fingerprint string
 	Nodes            []string
 	Locked           bool
-	Spent            client.Spent
+	Spent            string
 	Problem          error
 }
 
@@ -36,8 +37,18 @@ func (s *Server) frame(title string) frame {
 	c := s.config
 	return frame{
 		Home: s.home(), Title: title, Key: c.Key.Public(), Locked: c.Key.Locked(),
-		Fingerprint: c.Cluster.Fingerprint(), Nodes: c.Cluster.Nodes(), Spent: c.Bidder.Spent(),
+		Fingerprint: c.Cluster.Fingerprint(), Nodes: c.Cluster.Nodes(), Spent: s.spent(),
 	}
+}
+
+// spent is the key's privacy total, in words.
+func (s *Server) spent() string {
+	spent, atLeast := s.config.Bidder.Spent(), ""
+	if spent.Incomplete {
+		atLeast = ", at least"
+	}
+	return fmt.Sprintf("Privacy spent with it%s: ε = %s for any one entry, and ε = %s for all together, in %s.",
+		atLeast, spent.Epsilon, spent.EpsilonTogether, count(spent.Auctions, "auction", "auctions"))
 }
 
 // render sends a whole page, or none.
@@ -57,6 +68,17 @@ func count(n int, one, many string) string {
 		return "1 " + one
 	}
 	return strconv.Itoa(n) + " " + many
+}
+
+// money sets five digits or more in threes, so that one too many shows. A narrow
+// space does it, since a comma or a point would be misread somewhere.
+func money(terms client.Terms, amount string) string {
+	text := terms.Display(amount)
+	digits := len(text) - len(strings.TrimLeft(text, "0123456789"))
+	for i := digits - 3; digits > 4 && i > 0; i -= 3 {
+		text = text[:i] + "\u202f" + text[i:]
+	}
+	return text
 }
 
 // sentence gives an error a capital and a full stop.

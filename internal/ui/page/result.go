@@ -1,12 +1,7 @@
 package page
 
 import (
-	"bytes"
 	"cmp"
-	"io"
-	"mime"
-	"net/http"
-	"path"
 	"slices"
 
 	"auctioneer/client"
@@ -60,22 +55,4 @@ func newResultView(result *client.Result, certifiedBy []string) (view *resultVie
 		return sitemap.Look{Mark: sitemap.Empty, Note: "did not win"}
 	})
 	return view, err
-}
-
-// download serves a verified outcome as a file to keep.
-func (s *Server) download(write func(*client.Outcome, io.Writer) error) http.HandlerFunc {
-	return func(w http.ResponseWriter, r *http.Request) {
-		var file bytes.Buffer
-		outcome, err := s.config.Client.Outcome(r.Context(), r.PathValue("id"))
-		if err == nil {
-			err = write(outcome, &file)
-		}
-		if err != nil {
-			http.Error(w, sentence(err), http.StatusUnprocessableEntity)
-			return
-		}
-		w.Header().Set("Content-Type", "application/json")
-		w.Header().Set("Content-Disposition", mime.FormatMediaType("attachment", map[string]string{"filename": outcome.Auction + path.Ext(r.URL.Path)}))
-		_, _ = file.WriteTo(w) // the browser has gone
-	}
 }

@@ -11,6 +11,7 @@ import (
 type sendAnswer struct {
 	Status   client.Status `json:"status"`
 	Standing standing      `json:"standing"`
+	Spent    string        `json:"spent"`
 	Problem  string        `json:"problem,omitempty"`
 }
 
@@ -39,9 +40,9 @@ func (s *Server) send(r *http.Request, noun string, deliver func(*client.Form, c
 	}
 	if d.Status == client.CannotCount {
 		problem := "This " + noun + " cannot count, and anything that you sent before is unchanged. " + sentence(err)
-		return sendAnswer{d.Status, s.standingIn(id, s.config.Bidder.Deliveries()), problem}
+		return sendAnswer{d.Status, s.standingIn(id, s.config.Bidder.Deliveries()), s.spent(), problem}
 	}
-	answer := sendAnswer{Status: d.Status, Standing: s.standingAfter(d)}
+	answer := sendAnswer{Status: d.Status, Standing: s.standingAfter(d), Spent: s.spent()}
 	if err != nil {
 		answer.Problem = sentence(err)
 	}

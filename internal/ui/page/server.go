@@ -64,8 +64,10 @@ func Listen(port uint16, config Config) (*Server, error) {
 	mux.HandleFunc("POST "+s.home()+"unlock", action(s.unlock))
 	auction := s.home() + "auctions/{id}"
 	mux.HandleFunc("GET "+auction, s.showAuction)
-	mux.HandleFunc("GET "+auction+"/outcome.json", s.download(writeJSON))
-	mux.HandleFunc("GET "+auction+"/outcome.geojson", s.download((*client.Outcome).WriteGeoJSON))
+	mux.HandleFunc("GET "+auction+"/prices.xlsx", download(s.writeBlankTable))
+	mux.HandleFunc("GET "+auction+"/results.xlsx", download(s.writeResults))
+	mux.HandleFunc("GET "+auction+"/outcome.json", download(s.outcomeAs(writeJSON)))
+	mux.HandleFunc("GET "+auction+"/outcome.geojson", download(s.outcomeAs((*client.Outcome).WriteGeoJSON)))
 	mux.HandleFunc("POST "+auction+"/state", action(s.state))
 	mux.HandleFunc("POST "+auction+"/import", action(s.importTable))
 	mux.HandleFunc("POST "+auction+"/review", action(s.review))

@@ -32,7 +32,7 @@ func (s *Server) standingIn(auction string, deliveries []client.Delivery) standi
 			return s.standingAfter(d)
 		}
 	}
-	return standing{Tone: neutral, Title: "You have no bid here", Detail: "That is as far as the receipts on this machine show."}
+	return standing{Tone: neutral, Title: "You have no bid here", Detail: "The receipts on this machine show none."}
 }
 
 func (s *Server) standingAfter(d client.Delivery) standing {

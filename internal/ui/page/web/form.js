@@ -15,7 +15,6 @@ const base64 = blob => new Promise((resolve, reject) => {
 });
 
 export class PriceForm {
-  unsent = false; // some price has changed since a bid last counted
   busy = false;
   warnings = []; // about the table that the prices came from
 
@@ -45,6 +44,10 @@ export class PriceForm {
     this.changed([]);
   }
 
+  // unsent says that some price has changed since a bid last counted.
+  get unsent() { return !find("#unsent").hidden; }
+  set unsent(value) { find("#unsent").hidden = !value; }
+
   // run does one thing at a time, and shows why it failed.
   async run(step) {
     if (this.busy) return;
@@ -72,7 +75,7 @@ export class PriceForm {
   setFault(row, text) {
     const field = fieldOf(row);
     if (!text && !field.ariaInvalid) return;
-    field.nextElementSibling.textContent = text;
+    find(".fault", row).textContent = text;
     field.ariaInvalid = text ? "true" : null;
     field.ariaDescription = text || null;
   }
@@ -173,6 +176,7 @@ export class PriceForm {
       throw error;
     }
     show(answer.standing);
+    find("#spent").textContent = answer.spent;
     if (answer.status === "counts") {
       this.unsent = false;
       find("#terms").open = false;

@@ -1,0 +1,84 @@
+package page
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"io"
+	"mime"
+	"net/http"
+	"os"
+	"path"
+	"path/filepath"
+
+	"auctioneer/client"
+	"auctioneer/internal/files/textfile"
+)
+
+// A fileWriter writes one of an auction's files. None holds a price that was bid.
+type fileWriter func(ctx context.Context, auction string, w io.Writer) error
+
+// download serves a whole file to keep, or none.
+func download(write fileWriter) http.HandlerFunc {
+	return func(w http.ResponseWriter, r *http.Request) {
+		var file bytes.Buffer
+		id := r.PathValue("id")
+		if err := write(r.Context(), id, &file); err != nil {
+			http.Error(w, sentence(err), http.StatusUnprocessableEntity)
+			return
+		}
+		w.Header().Set("Content-Type", "application/octet-stream")
+		w.Header().Set("Content-Disposition", mime.FormatMediaType("attachment", map[string]string{"filename": id + "-" + path.Base(r.URL.Path)}))
+		_, _ = file.WriteTo(w) // the browser has gone
+	}
+}
+
+func (s *Server) outcomeAs(write func(*client.Outcome, io.Writer) error) fileWriter {
+	return func(ctx context.Context, auction string, w io.Writer) error {
+		outcome, err := s.config.Client.Outcome(ctx, auction)
+		if err != nil {
+			return err
+		}
+		return write(outcome, w)
+	}
+}
+
+// writeBlankTable goes by way of a file, since only that can be a workbook that names its auction.
+func (s *Server) writeBlankTable(ctx context.Context, auction string, w io.Writer) (err error) {
+	form, err := s.config.Bidder.Enter(ctx, auction)
+	if err != nil {
+		return err
+	}
+	dir, err := os.MkdirTemp("", "ddsm-")
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, os.RemoveAll(dir)) }()
+	name := filepath.Join(dir, "prices.xlsx")
+	if err := form.SavePrices(name); err != nil {
+		return err
+	}
+	book, err := os.ReadFile(name)
+	if err == nil {
+		_, err = w.Write(book)
+	}
+	return err
+}
+
+func (s *Server) writeResults(ctx context.Context, auction string, w io.Writer) error {
+	result, err := s.config.Bidder.Result(ctx, auction)
+	if err != nil {
+		return err
+	}
+	rows := [][]string{{"id", "role", "pool", "description", "won", "channel", "channel_description", "channel_firm", "pays", "receives", "currency"}}
+	for _, e := range result.Entries {
+		won := "no"
+		if e.Won {
+			won = "yes"
+		}
+		rows = append(rows, []string{
+			e.ID, string(e.Role), e.Pool, e.Description, won, e.Channel, e.ChannelDescription, e.ChannelFirm, e.Pays, e.Receives, result.Outcome.Terms.Currency,
+		})
+	}
+	return textfile.Sheet{Name: "results", Rows: rows, Numbers: []string{"pays", "receives"}}.WriteWorkbook(w)
+}
