@@ -1,7 +1,6 @@
 package main
 
 import (
-	"bufio"
 	"errors"
 	"fmt"
 	"io"
@@ -10,7 +9,6 @@ import (
 	"strings"
 
 	"github.com/spf13/cobra"
-	"golang.org/x/term"
 
 	"auctioneer/client"
 	"auctioneer/internal/ui/cli"
@@ -122,18 +120,9 @@ func aboutSeveral(terms client.Terms, standing int) []string {
 	}
 }
 
-// confirm asks on the terminal. The question holds prices, so it never goes to a
-// standard error that is being logged.
 func confirm(cmd *cobra.Command, terminal *os.File, question string) error {
-	screen := terminal
-	if f, ok := cmd.ErrOrStderr().(*os.File); ok && term.IsTerminal(int(f.Fd())) {
-		screen = f
-	}
-	if _, err := io.WriteString(screen, question); err != nil {
-		return fmt.Errorf("cannot show the prices on the terminal; --yes sends them unseen: %w", err)
-	}
-	answer, err := cli.AwaitInput(cmd.Context(), func() ([]byte, error) { return bufio.NewReader(terminal).ReadBytes('\n') })
-	if err == nil && !slices.Contains([]string{"y", "yes"}, strings.ToLower(strings.TrimSpace(string(answer)))) {
+	yes, err := cli.Confirm(cmd, terminal, question)
+	if err == nil && !yes {
 		return errors.New("the answer was not yes, so nothing was sent")
 	}
 	return err
