@@ -54,8 +54,13 @@ func (s *Server) unlock(_ *http.Request, request unlockRequest) (empty, error) {
 	return empty{}, err
 }
 
+type stateAnswer struct {
+	State   client.State `json:"state"`
+	Waiting string       `json:"waiting"`
+}
+
 // state lets a page see that its auction has moved on.
-func (s *Server) state(r *http.Request, _ empty) (client.State, error) {
+func (s *Server) state(r *http.Request, _ empty) (stateAnswer, error) {
 	auction, err := s.config.Client.Auction(r.Context(), r.PathValue("id"))
-	return auction.State, err
+	return stateAnswer{auction.State, waiting(auction.Reports)}, err
 }

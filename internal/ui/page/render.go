@@ -18,7 +18,7 @@ import (
 const shownRows = 1000
 
 var templates = template.Must(template.New("").Funcs(template.FuncMap{
-	"count": count, "money": money, "sentence": sentence, "join": strings.Join, "stateName": stateName,
+	"count": count, "money": money, "waiting": waiting, "sentence": sentence, "join": strings.Join, "stateName": stateName,
 	"shownRows": func() int { return shownRows },
 	"utc":       func(t time.Time) string { return t.UTC().Format("2 January 2006, 15:04:05 UTC") },
 }).ParseFS(web, "web/*.html"))
@@ -86,6 +86,16 @@ func sentence(err error) string {
 	text := strings.TrimSuffix(err.Error(), ".")
 	first, size := utf8.DecodeRuneInString(text)
 	return string(unicode.ToUpper(first)) + text[size:] + "."
+}
+
+// waiting has a line for each node that says what it is doing or waiting for.
+func waiting(reports []client.NodeReport) (lines string) {
+	for _, r := range reports {
+		if r.Waiting != "" {
+			lines += r.Node + ": " + strings.ReplaceAll(r.Waiting, "\n", " ") + "\n"
+		}
+	}
+	return lines
 }
 
 func stateName(state client.State) string {

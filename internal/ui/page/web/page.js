@@ -42,7 +42,8 @@ function countDown() {
 function follow(shown, hasUnsent) {
   const states = Object.keys(pollMilliseconds);
   const poll = async () => {
-    const state = await ask("state").catch(() => shown);
+    const { state, waiting } = await ask("state").catch(error => ({ state: shown, waiting: error.message }));
+    find("#reports")?.replaceChildren(waiting);
     const later = !states.slice(0, states.indexOf(shown) + 1).includes(state);
     if (later && !hasUnsent()) return location.reload();
     find("#moved-on").hidden = !later;
