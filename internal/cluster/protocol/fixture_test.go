@@ -95,7 +95,7 @@ func makeDocuments(t *testing.T) (d protocoltest.Documents, certify func(*protoc
 	require.NoError(t, err)
 	result, err := roster.Plan.Run(roster.Bids(m.Prices), make([]byte, roster.Plan.CoinBytes()))
 	require.NoError(t, err)
-	d.Outcome = protocol.NewOutcome(&m.Listing, roster, result, "carol")
+	d.Outcome = protocol.OutcomeOf(&m.Listing, market.Rosters{roster}, roster.Outcome(result), "carol")
 	require.NotEmpty(t, d.Outcome.Trades)
 	require.Equal(t, []market.Conflict{{A: 1, B: 3}}, d.Outcome.Conflicts)
 	d.Outcome.Proof = protocol.Proof{Announcement: a.Digest(), Envelopes: protocol.Digest{1}, Beacon: beacon, Key: key}

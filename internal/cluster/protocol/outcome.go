@@ -33,11 +33,6 @@ type Proof struct {
 	Certificate  Hex          `json:"certificate"` // the threshold signature of [Outcome.Digest]
 }
 
-// NewOutcome is [OutcomeOf] for the public winners of an auction without pools.
-func NewOutcome(listing *market.Listing, roster *market.Roster, result ddsm.Outcome, recoveredWithout string) *Outcome {
-	return OutcomeOf(listing, market.Rosters{roster}, roster.Outcome(result), recoveredWithout)
-}
-
 // OutcomeOf lays out the result of the listing's rosters. The caller fills in the proof,
 // and any private part.
 func OutcomeOf(listing *market.Listing, rosters market.Rosters, result market.Outcome, recoveredWithout string) *Outcome {

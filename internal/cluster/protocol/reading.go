@@ -118,14 +118,6 @@ func (r *reading) trades(terms market.Terms) ([]market.Trade, error) {
 	return trades, nil
 }
 
-// GroupTicks is the group price of an outcome in which something was traded.
-func (o *Outcome) GroupTicks() (uint64, error) {
-	if o.SellingPrice == nil || o.GroupPrice == nil {
-		return 0, errors.New("the outcome has trades and no prices")
-	}
-	return o.Terms.Ticks(*o.GroupPrice)
-}
-
 // ReadWins finds the entries with which a key has won in a verified outcome, by their ids.
 func (o *Outcome) ReadWins(bidder ed25519.PrivateKey) (map[string]Win, error) {
 	key := KeyOf(bidder)
