@@ -33,8 +33,9 @@ func (p *plan) planVoteLies() {
 	lies := pick(p.rng, []ballotLie{backs, stalls, stalls}, []ballotLie{cancels, backs, backs}, []ballotLie{ownRoster, backs, backs},
 		[]ballotLie{ownRoster, ownRoster, ownRoster}, []ballotLie{pick(p.rng, ballotLies...), pick(p.rng, ballotLies...), pick(p.rng, ballotLies...)})
 	falseInventory := p.percent(40) || slices.Contains(lies, ownRoster)
+	from := pick(p.rng, after(opened, 0), after(closing, 0), after(closing, 0), after(closing, 0))
 	for i, peer := range peers {
-		p.planLastingCallLie(after(opened, 0), lies[i].callLie(), only(peer), forever)
+		p.planLastingCallLie(from, lies[i].callLie(), only(peer), forever)
 	}
 	if falseInventory {
 		p.planLastingCallLie(after(opened, 0), forgeInventory, everyone, forever)

@@ -102,7 +102,7 @@ var plantsAmongFour = []plant{
 	{"a lock is forgotten", simulation.Agreement, `(?s)bob is the liar.*backs the honest.*lets it lock.*lets it lock.*from the honest`, []edit{
 		{"internal/cluster/tendermint/machine.go", "s.Locked = s.Valid", ""},
 	}},
-	{"two votes are a quorum", simulation.Agreement, `(?s)alice is the liar.*votes to cancel.*backs the honest.*backs the honest.*from the honest`, []edit{
+	{"two votes are a quorum", simulation.Agreement, `(?s)alice is the liar.*closing: lie in calls: the liar votes to cancel.*backs the honest.*backs the honest.*from the honest`, []edit{
 		{"internal/cluster/tendermint/message.go", "m.Value == v }) >= Quorum", "m.Value == v }) >= some"},
 	}},
 	{"a key is sent to the node that must lack it", simulation.Secrecy, `asks for its missing key`, []edit{
