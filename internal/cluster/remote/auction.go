@@ -30,6 +30,8 @@ type Auction struct {
 
 	// Announcement has only its Proposal if the auction never got to be open.
 	Announcement protocol.Announcement
+
+	proposals []protocol.Digest // that the nodes report
 }
 
 // LostBy names the nodes that should know the auction and do not.
@@ -62,8 +64,14 @@ func newReport(node string, s wire.AuctionStatus) Report {
 
 // add takes in a node's word, which has passed [Client.check].
 func (a *Auction) add(c protocol.Cluster, node int, s wire.AuctionStatus) {
-	if len(a.Announcement.Signatures) == 0 {
-		p := s.Announcement.Proposal
+	// Openings that were interrupted can leave several proposals under one id. The commonest
+	// stands for the auction, so that no one node decides which of them an order names.
+	p, digest := s.Announcement.Proposal, s.Announcement.Proposal.Digest()
+	a.proposals = append(a.proposals, digest)
+	reports := func(of protocol.Digest) int {
+		return len(slices.DeleteFunc(slices.Clone(a.proposals), func(d protocol.Digest) bool { return d != of }))
+	}
+	if len(a.Announcement.Signatures) == 0 && (len(s.Announcement.Signatures) > 0 || reports(digest) >= reports(a.Announcement.Proposal.Digest())) {
 		a.Announcement, a.Terms, a.Buyers, a.Sellers = s.Announcement, p.Terms, p.Buyers, p.Sellers
 		a.Fallback = c.At(p.Cluster).Fallback()
 	}

@@ -173,3 +173,22 @@ func TestNoCancelIsSignedOnceTheDrawMayHaveBegun(t *testing.T) {
 		require.Equal(t, want, err, state)
 	}
 }
+
+func TestOneNodeDoesNotChooseWhichUnopenedProposalIsCancelled(t *testing.T) {
+	d := protocoltest.Load()
+	listing, err := d.Announcement.Proposal.DecodeListing(d.Listing)
+	require.NoError(t, err)
+	listing.Terms.Description = "an earlier try"
+	organiser := protocoltest.Key(protocoltest.Organiser)
+	earlier, _ := protocol.Propose(d.Cluster, organiser, listing)
+	for odd := range d.Cluster.Members {
+		c := dial(t, protocol.Opening, func(node int, s *stub) {
+			if s.lookup.Status.Announcement = (protocol.Announcement{Proposal: d.Announcement.Proposal}); node == odd {
+				s.lookup.Status.Announcement.Proposal = earlier
+			}
+		})
+		order, err := c.sign(t.Context(), organiser, listing.Terms.ID, protocol.Cancel)
+		require.NoError(t, err)
+		require.Equal(t, d.Announcement.Proposal.Digest(), order.Proposal)
+	}
+}

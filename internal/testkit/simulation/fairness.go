@@ -53,7 +53,8 @@ func (w *world) observeSeeds(t *tap, sent *protocol.CoveredOutcome) {
 // observeFetch sees an honest node serve the outcome. Any client may be the liar's ally.
 func (w *world) observeFetch(t *tap, answer []byte) {
 	r, err := protocol.Decode[reply[wire.Chunk]](answer)
-	if err == nil && r.Refusal == nil && w.liar != nobody && (t.peer == w.liar || t.peer >= maxNodes) {
+	request, _ := protocol.Decode[wire.FetchRequest](t.body) // or the node has refused it
+	if err == nil && r.Refusal == nil && request.Document == wire.Outcome && w.liar != nobody && (t.peer == w.liar || t.peer >= maxNodes) {
 		w.liarLearns("the certified outcome")
 	}
 }

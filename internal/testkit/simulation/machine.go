@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"auctioneer/internal/cluster/node"
+	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/store"
 	"auctioneer/internal/cluster/wire"
 	"auctioneer/internal/testkit/memdisk"
@@ -183,8 +184,8 @@ func (m *machine) view() (a node.Auction, up bool) {
 	if n != nil {
 		a, _ = n.Auction(auctionID)
 	}
-	if a.Terms.Description == rogueDescription && len(m.w.announced().Signatures) == 0 {
-		a = node.Auction{} // nothing has been announced that would take its place
+	if m.w.rogue && a.State == protocol.Opening && m.w.wantsCancel() && len(m.w.announced().Signatures) == 0 {
+		a = node.Auction{} // an organiser can spoil its own opening, so that no three nodes can cancel it
 	}
 	return a, n != nil
 }

@@ -85,6 +85,9 @@ func (w *world) judgeSecrecy(draws []draw) {
 			}
 		}
 	}
+	if w.rogue && slices.Contains(w.announcement.ShareKeys, rogueKey.Public()) {
+		w.violate(Secrecy, "the liar has made the key that it must lack")
+	}
 	seeds := new(w.announcement).CommitSeeds(organiserKey)
 	for i, public := range w.announcement.ShareKeys {
 		holders := only(i)
