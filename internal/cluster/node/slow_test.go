@@ -11,6 +11,7 @@ import (
 
 	"auctioneer/ddsm"
 	"auctioneer/internal/cluster/node"
+	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/lab/loopback"
 	"auctioneer/internal/market"
 )
@@ -25,6 +26,22 @@ func TestRecoveryWithoutEachNode(t *testing.T) {
 	for lost := range 3 {
 		t.Run(fmt.Sprint("lost=", lost), func(t *testing.T) { recoverAfterThePricesAreOpen(t, lost) })
 	}
+}
+
+func TestARecoveryClearsThePapersMarketUnderWelfare(t *testing.T) {
+	w := running(t)
+	w.ctx = t.Context() // it takes minutes on a busy machine
+	terms := market.PaperTerms("welfare")
+	terms.Utility = ddsm.Welfare
+	m, err := market.Generate(terms, 800, 200, 1)
+	require.NoError(t, err)
+	s := w.openMarket(m).bidAll()
+	w.stop(carol)
+	s.close().reach(protocol.Closed, alice, bob)
+	w.recover(s, carol)
+	outcome := s.cleared()
+	require.Equal(t, "carol", outcome.RecoveredWithout)
+	require.NotEmpty(t, outcome.Trades)
 }
 
 func TestLargerClustersClearOnLattice(t *testing.T) {

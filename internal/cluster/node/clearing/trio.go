@@ -27,10 +27,11 @@ import (
 
 const (
 	// A trio starts beside the one before it after staggerRelays times [core.Timing.Relay],
-	// and staggerPerEntry for each listed entry. That is more than a run takes on one
+	// and a little more for each listed entry and pool. That is more than a run takes on one
 	// network, so as a rule only the first one computes.
 	staggerRelays   = 8
 	staggerPerEntry = 400 * time.Microsecond
+	staggerPerPool  = 5 * time.Millisecond
 	// slowBackoffs times [core.Timing.MaxBackoff] lie between two computations of a trio
 	// that has used up [MaxComputations]. It cannot halt, since a cheater may be cutting its links.
 	slowBackoffs = 20
@@ -81,7 +82,8 @@ func FailedTrios(record store.Auction) (absent []int) {
 }
 
 func (cl *Clearer) stagger() time.Duration {
-	return staggerRelays*cl.Me.Timing.Relay + time.Duration(cl.Proposal.Buyers+cl.Proposal.Sellers)*staggerPerEntry
+	p := cl.Proposal
+	return staggerRelays*cl.Me.Timing.Relay + time.Duration(p.Buyers+p.Sellers)*staggerPerEntry + time.Duration(p.Pools)*staggerPerPool
 }
 
 // staggerTrios wakes this node's trios whenever another's time is up.
