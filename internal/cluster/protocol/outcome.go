@@ -167,5 +167,8 @@ func DecodeOutcome(encoded []byte) (*Outcome, error) {
 			o.Pools[i].Trades = nil
 		}
 	}
+	if o.misplacesNull() {
+		return nil, errors.New("malformed message: the outcome has null for an empty list")
+	}
 	return &o, nil
 }

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"os"
+	"slices"
 	"strings"
 	"testing"
 
@@ -137,5 +138,19 @@ func TestAnOutcomeOfSmallPoolsFitsItsLimits(t *testing.T) {
 		require.Less(t, len(encoded), proposal.MaxOutcomeBytes()-1<<16)
 		_, err = protocol.DecodeOutcome(encoded)
 		require.NoError(t, err)
+	}
+}
+
+// The certificate fits null as well as an empty list, and the saved outcome would not verify.
+func TestANodeCannotPassOnAnOutcomeWithNullForAnEmptyList(t *testing.T) {
+	d, _ := loadPools(t, market.Public)
+	encoded := protocol.Encode(d.Outcome)
+	for _, field := range []string{"\x66groups", "\x66trades"} {
+		empty := []byte(field + "\x80")
+		at := bytes.Index(encoded, []byte("pool 2"))
+		changed := slices.Concat(encoded[:at], bytes.Replace(encoded[at:], empty, []byte(field+"\xf6"), 1))
+		require.NotEqual(t, encoded, changed)
+		_, err := protocol.DecodeOutcome(changed)
+		require.ErrorContains(t, err, "null", field)
 	}
 }
