@@ -37,3 +37,16 @@ func TestWelfareIsRefusedIfAnAbsenceWouldOverstepALimit(t *testing.T) {
 	l.Terms.MaxBid = 3000
 	assert.NoError(t, l.Validate())
 }
+
+// Each pool's plan would take 50 MB, and a node holds all plans at once.
+func TestWelfareLimitsAllPoolsTogether(t *testing.T) {
+	terms := PaperTerms("t")
+	terms.Utility, terms.Mechanism, terms.MaxBid, terms.MaxQuote = ddsm.Welfare, ddsm.Basic, 40_000, 2
+	few, err := GeneratePools(terms, 3, 5, 5, 1)
+	require.NoError(t, err)
+	assert.NoError(t, few.CheckWelfare())
+	many, err := GeneratePools(terms, 100, 5, 5, 1)
+	require.NoError(t, err)
+	require.ErrorIs(t, many.CheckWelfare(), ddsm.ErrClearOnly)
+	assert.ErrorContains(t, many.CheckWelfare(), "100 pools")
+}
