@@ -5,6 +5,7 @@ import (
 	"path/filepath"
 	"testing"
 
+	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
 	"auctioneer/internal/cluster/node"
@@ -64,6 +65,27 @@ func (w *world) leftOut() *sale {
 	w.awaitLog("carol: cannot catch up.*opened with other share keys")
 	require.FileExists(w.t, s.keyFile(carol))
 	return s
+}
+
+// An announcement's counts bound the download of its outcome.
+func TestAPeerCannotNameTheSizeOfAnOutcome(t *testing.T) {
+	virtually(t, loopback.Options{}, func(t *testing.T, w *world, _ *sale) {
+		_, proposal, _ := w.halfOpen("autumn")
+		proposal.Pools = 1 << 22
+		server, _, serve := w.impersonate(carol)
+		wire.Follow.Handle(server, func(*wire.Request, wire.FollowRequest) (wire.News, error) {
+			return wire.News{State: protocol.Cleared, Announcement: &protocol.Announcement{Proposal: proposal}}, nil
+		})
+		wire.Fetch.Handle(server, func(_ *wire.Request, request wire.FetchRequest) (wire.Chunk, error) {
+			if request.Auction != "autumn" || request.Offset > 0 {
+				assert.Zero(t, request.Offset, "a node went on with the download")
+				return wire.Chunk{}, protocol.ErrUnknownAuction
+			}
+			return wire.Chunk{Size: 1 << 30, Data: make([]byte, wire.ChunkBytes)}, nil
+		})
+		serve()
+		w.awaitLog("alice: cannot catch up.*outcome of the wrong size")
+	})
 }
 
 func TestANodeThatWasLeftOutOfAnOpeningLearnsHowItEnded(t *testing.T) {

@@ -8,10 +8,11 @@ import (
 )
 
 // fetchOutcome takes the outcome from a peer that has cleared. A node that never
-// saw the signed announcement goes by the one in the news.
+// saw the signed announcement goes by the one in the news, if that is of its own
+// proposal, which bounds the download.
 func (r *Relay) fetchOutcome(peer int, news wire.News) error {
 	announcement := r.ledger.Read().Announcement
-	if len(announcement.Signatures) == 0 && news.Announcement != nil {
+	if len(announcement.Signatures) == 0 && news.Announcement != nil && news.Announcement.Proposal.Digest() == r.Proposal.Digest() {
 		announcement = *news.Announcement
 	}
 	outcome, err := r.Me.Caller.FetchOutcome(r.Me.Ctx, peer, announcement)
