@@ -39,6 +39,7 @@ func (t Terms) Describe(fallback Fallback) []Clause {
 // DescribePools is the further clause of an auction with so many pools.
 func DescribePools(pools int) Clause {
 	return Clause{"Pools", fmt.Sprintf("The auction has %d. An entry trades only within its own pool, and each pool has its own groups and prices. "+
+		"A pool may replace the description and the ends of the price list, as the list of participants shows. "+
 		"Sites in different pools are not kept apart.", pools)}
 }
 
