@@ -43,5 +43,7 @@ func (n *Node) poolTerms(_ *wire.Request, request wire.PoolTermsRequest) ([]mark
 	if c.Table == nil {
 		return nil, c.Refusal()
 	}
-	return c.Table.Listing.PoolTerms, nil
+	pools := c.Table.Listing.PoolTerms
+	pools = pools[min(int(request.Skip), len(pools)):]
+	return pools[:min(wire.PageEntries, len(pools))], nil
 }

@@ -5,7 +5,9 @@ import (
 	"encoding/json"
 	"fmt"
 	"maps"
+	"math"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -102,6 +104,27 @@ func clearTwinPools(t *testing.T, w *world) {
 		}
 		require.Greater(t, len(drawn), 1, "twin pools drew the same price")
 	}
+}
+
+// Anyone may ask on hundreds of streams at once, so no answer may be large.
+func TestThePoolsTermsComeInPages(t *testing.T) {
+	privately(t, loopback.Options{}, func(t *testing.T, w *world) {
+		m, err := market.GeneratePools(market.PaperTerms("many"), 2*wire.PageEntries, 0, 1, 1)
+		require.NoError(t, err)
+		for _, pool := range m.Pools() {
+			m.PoolTerms = append(m.PoolTerms, market.PoolTerms{Pool: pool, Description: strings.Repeat("x", 500)})
+		}
+		loopback.ShareKeys(m.Participants)
+		s := w.openMarket(m)
+		for skip, size := range map[uint16]int{0: wire.PageEntries, 2*wire.PageEntries - 1: 1, math.MaxUint16: 0} {
+			page, err := wire.PoolTerms.Do(w.ctx, w.caller, alice, wire.PoolTermsRequest{Auction: s.id, Skip: skip})
+			require.NoError(t, err)
+			require.Len(t, page, size)
+		}
+		all, err := w.Client.PoolTerms(w.ctx, s.announcement.Proposal)
+		require.NoError(t, err)
+		require.Equal(t, m.PoolTerms, all)
+	})
 }
 
 func TestThreeNodesClearPools(t *testing.T) { privately(t, loopback.Options{}, clearTwinPools) }

@@ -5,7 +5,6 @@ import (
 	"fmt"
 
 	"auctioneer/internal/cluster/protocol"
-	"auctioneer/internal/cluster/wire"
 	"auctioneer/internal/market"
 )
 
@@ -16,7 +15,7 @@ func (c *Client) PoolTerms(ctx context.Context, p protocol.Proposal) ([]market.P
 		return nil, nil
 	}
 	got := ask(ctx, c, func(ctx context.Context, node int) ([]market.PoolTerms, error) {
-		pools, err := wire.PoolTerms.Do(ctx, c.caller, node, wire.PoolTermsRequest{Auction: p.Terms.ID})
+		pools, err := c.caller.FetchPoolTerms(ctx, node, p.Terms.ID)
 		if err != nil {
 			return nil, err
 		} else if err := p.CheckPoolTerms(pools); err != nil {

@@ -19,7 +19,7 @@ package wire
 //	standing: which entries have  anyone                         one bit for each entry
 //	 a bid
 //	entries of a key              anyone                         256 entries
-//	the pools' own terms          anyone                         those of 20,000 pools
+//	the pools' own terms          anyone                         those of 256 pools
 //	fetch a list or an outcome    anyone                         a chunk of 128 KiB
 //	submit                        a listed key's signature       an envelope
 //	propose, upload, prepare,     a connection with the          32 KiB

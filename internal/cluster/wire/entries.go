@@ -8,7 +8,7 @@ import (
 )
 
 const (
-	// PageEntries is the most entries in an answer to [Entries].
+	// PageEntries is the most items in an answer to [Entries] or [PoolTerms].
 	PageEntries = 256
 
 	maxEntryBytes       = 768  // a participant with the longest id, description and names
@@ -31,17 +31,22 @@ type EntriesRequest struct {
 }
 
 // FetchEntries gets one node's word on all of a key's entries.
-func (c *Caller) FetchEntries(ctx context.Context, from int, auction string, bidder market.Key) (entries []market.Participant, _ error) {
+func (c *Caller) FetchEntries(ctx context.Context, from int, auction string, bidder market.Key) ([]market.Participant, error) {
+	return fetchPages(ctx, c, from, Entries, func(skip uint16) EntriesRequest { return EntriesRequest{auction, bidder, skip} },
+		market.MaxEntriesPerKey, "entries than a key may own")
+}
+
+func fetchPages[Q, T any](ctx context.Context, c *Caller, from int, call Call[Q, []T], request func(skip uint16) Q, most int, tooMany string) (all []T, _ error) {
 	for {
-		page, err := Entries.Do(ctx, c, from, EntriesRequest{Auction: auction, Bidder: bidder, Skip: uint16(len(entries))})
+		page, err := call.Do(ctx, c, from, request(uint16(len(all))))
 		if err != nil {
 			return nil, err
 		}
-		if entries = append(entries, page...); len(entries) > market.MaxEntriesPerKey {
-			return nil, fmt.Errorf("%s lists more entries than a key may own", c.cluster.Members[from].Name)
+		if all = append(all, page...); len(all) > most {
+			return nil, fmt.Errorf("%s lists more %s", c.cluster.Members[from].Name, tooMany)
 		}
 		if len(page) < PageEntries {
-			return entries, nil
+			return all, nil
 		}
 	}
 }

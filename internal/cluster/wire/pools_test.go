@@ -18,7 +18,7 @@ const poolsFixture = "testdata/pools-v1.txt"
 
 func TestTheCallForThePoolsTermsIsUnchanged(t *testing.T) {
 	s := NewServer(protocoltest.Load().Cluster)
-	call := exampleOf(s, "pool terms", PoolTerms, PoolTermsRequest{"spring"}, []market.PoolTerms{
+	call := exampleOf(s, "pool terms", PoolTerms, PoolTermsRequest{Auction: "spring"}, []market.PoolTerms{
 		{Pool: "Doña Ana", ListMax: 400}, {Pool: "Kern County", Description: "3550–3620 MHz", ListMin: 5, ListMax: 1 << 40},
 	})
 	answer, ok := s.answer(&Request{}, call.request)
