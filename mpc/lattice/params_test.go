@@ -76,16 +76,16 @@ func TestAShiftMovesAMasksLawNoMoreThanProved(t *testing.T) {
 
 func TestMaskDistancesAreAsDocumented(t *testing.T) {
 	const (
-		levels = 147 * slots
+		levels = 37 * slots
 		table  = 15e6 + 10*slots*(35*35+18*18+9*9+4*4+2*2+1+1)
 	)
 	for _, c := range []struct {
 		parties                           int
 		slot, levels, table, gates, worst float64
 	}{
-		{2, -53, -43, -39, -37, -33},
-		{3, -52, -41, -37, -35, -31},
-		{7, -49, -38, -34, -32, -28},
+		{2, -53, -44, -39, -37, -33},
+		{3, -52, -42, -37, -35, -31},
+		{7, -49, -39, -34, -32, -28},
 	} {
 		m := float64(maskRange(c.parties))
 		slot := float64(2*c.parties-1) / m
