@@ -18,7 +18,7 @@ import (
 // results are meaningless, nothing more is sent, and Err tells why.
 type Circuit struct {
 	// Thrifty is for an engine whose gates are dear: fewer are then spent to save
-	// rounds. All parties must set it alike, before the first gate.
+	// rounds. All parties must set it alike, from public data, and outside Parallel.
 	Thrifty bool
 
 	engine mpc.Engine

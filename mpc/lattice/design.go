@@ -32,7 +32,8 @@ package lattice
 // it holds when only one share is unknown.
 //
 // An AND takes one slot product, and a matrix product rows × columns × inner size, or
-// up to twice that where tiles are padded. The limits of table keep it inside the cap.
+// up to twice that where tiles are padded. The limits of table and welfare keep one
+// pool inside the cap, but all pools of an auction share a run, and can pass it together.
 // A run that would pass 2³² stops with ErrTooLarge before it encrypts anything beyond
 // the cap, and at the start if its expected ANDs alone pass it.
 //
