@@ -1,12 +1,15 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"os"
+	"slices"
 	"text/tabwriter"
 
 	"auctioneer/internal/lab/chart"
+	"auctioneer/internal/lab/study"
 	"auctioneer/internal/market"
 	"auctioneer/internal/ui/cli"
 )
@@ -42,11 +45,20 @@ func printEstimated(w io.Writer, r lawReport) error {
 func printComparison(w io.Writer, reports []lawReport) error {
 	tw := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
 	fmt.Fprint(tw, "ε\tChance of no trade\tMean trades\tShare of the efficient welfare")
+	// That no pool at all trades is rare, however poor the odds of each.
+	pooled := len(reports[0].Pools) > 1
+	if pooled {
+		fmt.Fprint(tw, "\tNo trade in the worst pool")
+	}
 	if reports[0].Misreport != nil {
 		fmt.Fprint(tw, "\tBest gain from a misreport")
 	}
 	for _, r := range reports {
 		fmt.Fprintf(tw, "\n%s\t%s\t%.2f\t%s", r.Epsilon, cli.Percent(r.NoTrade), r.MeanTrades(), cli.Percent(r.WelfareShare))
+		if pooled {
+			worst := slices.MaxFunc(r.Pools, func(a, b study.PoolOdds) int { return cmp.Compare(a.NoTrade, b.NoTrade) })
+			fmt.Fprintf(tw, "\t%s (%s)", cli.Percent(worst.NoTrade), cli.Safe(worst.Pool))
+		}
 		if r.Misreport != nil {
 			fmt.Fprintf(tw, "\t%s", cli.Percent(r.Misreport.Best))
 		}
