@@ -70,9 +70,13 @@ func preview(form *client.Form, review *client.Review, past history) string {
 		unmarked := func(e client.ReviewedEntry) bool { return e.Mark == "" }
 		reviewed = append(slices.DeleteFunc(slices.Clone(reviewed), unmarked), slices.DeleteFunc(slices.Clone(reviewed), marked)...)
 	}
-	t := table{{"Entry", "Role", "Pool", "Will be sealed", "Check"}}
+	ranges := map[string]string{} // the terms in words have only the auction's range, which a pool may replace
+	for _, pool := range form.Pools {
+		ranges[pool.Name] = priceRange(terms, pool)
+	}
+	t := table{{"Entry", "Role", "Pool", "Pool's range", "Will be sealed", "Check"}}
 	for _, e := range reviewed {
-		t.add(e.ID, string(e.Role), e.Pool, toBeSealed(terms, e), e.Mark)
+		t.add(e.ID, string(e.Role), e.Pool, ranges[e.Pool], toBeSealed(terms, e), e.Mark)
 	}
 	lines := []string{""}
 	if !past.sawTerms {
@@ -96,6 +100,19 @@ func preview(form *client.Form, review *client.Review, past history) string {
 	_ = printLines(&text, lines...)
 	fmt.Fprintf(&text, "Seal and send %s? [y/N] ", cli.Count(priced, "price"))
 	return text.String()
+}
+
+// priceRange says where the price of a channel can be drawn. It is empty if the terms set no end.
+func priceRange(terms client.Terms, pool client.Pool) string {
+	switch {
+	case pool.MinPrice != "" && pool.MaxPrice != "":
+		return terms.Figure(pool.MinPrice) + " to " + terms.Figure(pool.MaxPrice)
+	case pool.MinPrice != "":
+		return "from " + terms.Figure(pool.MinPrice)
+	case pool.MaxPrice != "":
+		return "up to " + terms.Figure(pool.MaxPrice)
+	}
+	return ""
 }
 
 func toBeSealed(terms client.Terms, e client.ReviewedEntry) string {
