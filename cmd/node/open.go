@@ -9,6 +9,7 @@ import (
 
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/remote"
+	"auctioneer/internal/cluster/secure"
 	"auctioneer/internal/files/config"
 	"auctioneer/internal/market"
 	"auctioneer/internal/ui/cli"
@@ -74,6 +75,9 @@ func (f *openFlags) run(cmd *cobra.Command, c *remote.Client, _ []string) error 
 	if o.Preview, err = cli.NewPreview(listing); err != nil {
 		return err
 	}
+	if err := o.checkLattice(listing, f.Cluster.Fallback()); err != nil {
+		return err
+	}
 	var proposal protocol.Proposal
 	if f.dryRun {
 		rehearsal, err := c.RehearseOpening(cmd.Context(), listing)
@@ -97,6 +101,21 @@ func (f *openFlags) run(cmd *cobra.Command, c *remote.Client, _ []string) error 
 	}
 	if len(o.Warnings)+len(o.FileWarnings) > 0 && !f.dryRun {
 		fmt.Fprintln(cmd.ErrOrStderr(), `To change the terms or the list, run "ddsm-node auction cancel", and open again under a new id.`)
+	}
+	return err
+}
+
+// checkLattice counts the gates of all pools together, if the lattice engine may have to
+// compute them. The limits of the terms hold for each pool alone.
+func (o *opening) checkLattice(listing *market.Listing, fallback market.Fallback) error {
+	onLattice := listing.Terms.Engine == market.Lattice
+	if len(o.Pools) < 2 || !onLattice && fallback != market.Recovery {
+		return nil
+	}
+	err := secure.CheckLattice(o.Plans, listing.Terms.Disclosure == market.Private)
+	if err != nil && !onLattice {
+		o.Warnings = append(o.Warnings, "if a node is lost, the other two cannot recover this auction, which is "+err.Error())
+		return nil
 	}
 	return err
 }

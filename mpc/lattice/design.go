@@ -33,7 +33,7 @@ package lattice
 //
 // An AND takes one slot product, and a matrix product rows × columns × inner size, or
 // up to twice that where tiles are padded. The limits of table and welfare keep one
-// pool inside the cap, but all pools of an auction share a run, and can pass it together.
+// pool inside the cap, but all pools of an auction share a run, so its opener counts them.
 // A run that would pass 2³² stops with ErrTooLarge before it encrypts anything beyond
 // the cap, and at the start if its expected ANDs alone pass it.
 //

@@ -1,19 +1,34 @@
 package secure
 
 import (
+	"fmt"
+
 	"auctioneer/ddsm"
 	"auctioneer/mpc"
 	"auctioneer/mpc/auction"
+	"auctioneer/mpc/lattice"
 )
+
+// One run of the lattice engine has 2³² products. An opening leaves a quarter of them to
+// spare, for padded matrices and for rosters that cost more than the full one.
+const mostProducts, mostAtOpening = 1 << 32, 3 << 30
+
+// CheckLattice refuses plans that would together come near the lattice engine's limit.
+func CheckLattice(plans []*ddsm.Plan, secret bool) error {
+	_, err := count(plans, secret, mostAtOpening)
+	return err
+}
 
 // A census is an engine that computes nothing, and counts what it is asked for.
 type census struct {
+	limit int64
 	ands  int64 // in And
 	terms int64 // in MatMul
 }
 
 // count measures the plans' circuit on the lattice engine. Its shape does not depend on its input.
-func count(plans []*ddsm.Plan, secret bool) (c census, _ error) {
+func count(plans []*ddsm.Plan, secret bool, limit int64) (census, error) {
+	c := census{limit: limit}
 	in := Shares{Pools: make([]Pool, len(plans)), Private: secret}
 	for i, plan := range plans {
 		zeros := make([]uint32, plan.Sellers+plan.Buyers)
@@ -30,7 +45,7 @@ func (*census) One() mpc.Word { return mpc.Word{} }
 
 func (c *census) And(x, _ mpc.Bits) (mpc.Bits, error) {
 	c.ands += int64(x.Len())
-	return x, nil
+	return x, c.check()
 }
 
 func (c *census) MatMul(blocks []mpc.Block) ([]mpc.Bits, error) {
@@ -39,7 +54,15 @@ func (c *census) MatMul(blocks []mpc.Block) ([]mpc.Bits, error) {
 	for i, block := range blocks {
 		products[i] = mpc.Zeros(block.U[0].Len() * block.V[0].Len())
 	}
-	return products, nil
+	return products, c.check()
+}
+
+func (c *census) check() error {
+	if c.ands+c.terms > c.limit {
+		return fmt.Errorf(`%w: it takes over %d products of bits. Use fewer pools, a coarser tick, `+
+			`or selector = "levels" and utility = "trades"`, lattice.ErrTooLarge, c.limit)
+	}
+	return nil
 }
 
 func (*census) Open(x mpc.Bits) ([]bool, error) { return x.Bools(), nil }

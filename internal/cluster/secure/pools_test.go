@@ -13,6 +13,7 @@ import (
 	"auctioneer/internal/testkit/markettest"
 	"auctioneer/mpc"
 	"auctioneer/mpc/auction"
+	"auctioneer/mpc/lattice"
 )
 
 // unsharedPools are for one party that holds everything. The second has no seller.
@@ -29,6 +30,17 @@ func unsharedPools(t *testing.T, n int, secret bool) Shares {
 		}})
 	}
 	return in
+}
+
+func TestPoolsShareTheLatticeEnginesLimit(t *testing.T) {
+	plans := unsharedPools(t, 6, false).Plans()
+	all, err := count(plans, false, mostProducts)
+	require.NoError(t, err)
+	limit := all.ands + all.terms - 1
+	_, err = count(plans[:5], false, limit)
+	require.NoError(t, err)
+	_, err = count(plans, false, limit)
+	require.ErrorIs(t, err, lattice.ErrTooLarge)
 }
 
 // A node may store these bytes under their cover, and read them under the next release.

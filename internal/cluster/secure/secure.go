@@ -70,7 +70,7 @@ func Open(name market.Engine, link mpc.Link, in Shares, watch func(Progress)) ([
 	}
 	r := &run{meter: &mpc.Meter{Link: link}, watch: watch, progress: Progress{Pools: len(in.Pools)}}
 	r.enter(Preparing, 0)
-	if err := r.start(name, func() (census, error) { return count(in.Plans(), in.Private) }); err != nil {
+	if err := r.start(name, func() (census, error) { return count(in.Plans(), in.Private, mostProducts) }); err != nil {
 		return nil, r.meter.Cost, err
 	}
 	opened, err := compute(r, in, name == market.Lattice, r.enter)

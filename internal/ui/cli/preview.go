@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"text/tabwriter"
 
+	"auctioneer/ddsm"
 	"auctioneer/internal/market"
 	"auctioneer/internal/market/forecast"
 )
@@ -29,6 +30,7 @@ type Preview struct {
 	AcrossPools []market.Pair `json:"across_pools,omitempty"`
 	MoreAcross  bool          `json:"more_across_pools,omitempty"`
 	Warnings    []string      `json:"warnings,omitempty"`
+	Plans       []*ddsm.Plan  `json:"-"`
 
 	grouping market.Grouping
 	unplaced int // buyers
@@ -62,7 +64,7 @@ func NewPreview(listing *market.Listing) (Preview, error) {
 	if err != nil {
 		return Preview{}, err
 	}
-	p := Preview{Rough: rough, Sharing: listing.NearestSharing(mostSharing), Warnings: previewWarnings(rosters, trials), grouping: listing.Terms.Grouping}
+	p := Preview{Plans: rosters.Plans(), Rough: rough, Sharing: listing.NearestSharing(mostSharing), Warnings: previewWarnings(rosters, trials), grouping: listing.Terms.Grouping}
 	p.AcrossPools, p.MoreAcross = listing.AcrossPools(mostAcross)
 	for i, o := range rosters.Outcome(make([]market.Result, len(rosters))).ByPool() {
 		pool := PoolPreview{Groups: o.Groups, Trials: trials[i]}
