@@ -42,7 +42,10 @@ func (r Reader) Listing(termsPath string, participantsPaths ...string) (*market.
 
 func (r Reader) listing(terms Terms, paths []string) (*market.Listing, error) {
 	owned := owners{}
-	m, err := r.assemble(terms, paths, keyColumns, func(t *participantTable) error { return t.readKeys(owned) })
+	m, err := r.assemble(terms, paths, keyColumns, func(t *participantTable) error {
+		t.warnOfPrices()
+		return t.readKeys(owned)
+	})
 	if err != nil {
 		return nil, err
 	}

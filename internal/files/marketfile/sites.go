@@ -24,6 +24,7 @@ func (r Reader) Sites(path string) (entries []market.Participant, err error) {
 	if err := all.add(t); err != nil {
 		return nil, err
 	}
+	t.warnOfPrices()
 	if t.sample(colOwn) == "" {
 		t.warnf("no key is given, so the organiser cannot use the table yet: put the line that ddsm-bidder pubkey prints in a column named key")
 	} else if err := t.readKeys(owners{}); err != nil {

@@ -41,6 +41,19 @@ func (t *participantTable) warnOfUnread() {
 	}
 }
 
+// priceLike matches the heading of a column of prices.
+var priceLike = regexp.MustCompile(`(?i)(^|[^\pL])(price|bid|quote|quotation|ask|offer|budget|valuation)s?($|[^\pL])`)
+
+// warnOfPrices is for a table that goes to the organiser, and so should hold no price.
+func (t *participantTable) warnOfPrices() {
+	for name, cell := range t.Samples {
+		if priceLike.MatchString(name) && !t.isOwn(name) && strings.ContainsAny(cell, "0123456789") {
+			t.warnf("column %.60q seems to hold prices. It is not read, but whoever gets this file can see them: "+
+				"take it out before the file is sent, since prices go only into a sealed bid", name)
+		}
+	}
+}
+
 func (t *participantTable) isOwn(name string) bool {
 	return slices.ContainsFunc([]int{colID, colOwn, colBid, colAsk}, func(c int) bool { return t.Has(c) && t.Heading(c) == name })
 }
