@@ -55,7 +55,9 @@ func (k kind) check(path string, file *textfile.Section, keys ...string) (*textf
 			return nil, fmt.Errorf("%s is %s, and %s is needed here", path, other.name, k.name)
 		}
 	}
-	if !file.Has("version") {
+	if !file.Has("version") && !file.Has(k.mark) {
+		return nil, fmt.Errorf("%s is not %s: name another file", path, k.name)
+	} else if !file.Has("version") {
 		return nil, fmt.Errorf("%s is not %s: it has no line version = %s", path, k.name, version)
 	}
 	if v, err := file.Text("version"); err != nil {
