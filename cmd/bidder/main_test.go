@@ -21,6 +21,7 @@ import (
 	"auctioneer/internal/files/config"
 	"auctioneer/internal/lab/loopback"
 	"auctioneer/internal/market"
+	"auctioneer/internal/testkit/ttytest"
 	"auctioneer/internal/ui/cli"
 )
 
@@ -115,7 +116,8 @@ func runScripts(t *testing.T, dir string) {
 					},
 				}[args[0]]())
 			},
-			"fill": fillWorkbook,
+			"answer": ttytest.Answer,
+			"fill":   fillWorkbook,
 			// edit FILE PATTERN REPLACEMENT NEWFILE
 			"edit": func(ts *testscript.TestScript, _ bool, args []string) {
 				text := regexp.MustCompile(args[1]).ReplaceAllString(ts.ReadFile(args[0]), args[2])

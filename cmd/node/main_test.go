@@ -16,6 +16,7 @@ import (
 	"github.com/rogpeppe/go-internal/testscript"
 
 	"auctioneer/internal/cluster/node"
+	"auctioneer/internal/testkit/ttytest"
 	"auctioneer/internal/ui/cli"
 )
 
@@ -97,6 +98,7 @@ func TestScripts(t *testing.T) {
 			return os.CopyFS(filepath.Join(env.WorkDir, "configs"), os.DirFS("../../configs"))
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
+			"answer": ttytest.Answer,
 			// remember NAME puts the last command's output in a variable.
 			"remember": func(ts *testscript.TestScript, _ bool, args []string) {
 				ts.Setenv(args[0], string(bytes.TrimSpace([]byte(ts.ReadFile("stdout")))))
