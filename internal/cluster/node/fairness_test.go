@@ -76,7 +76,7 @@ func TestACoveredOutcomeTakesTwoSigners(t *testing.T) {
 }
 
 func TestAWrongCommitmentIsAFailedCheck(t *testing.T) {
-	virtually(t, loopback.Options{}, func(t *testing.T, w *world, s *sale) {
+	virtually(t, loopback.Options{}, func(_ *testing.T, w *world, s *sale) {
 		w.turn(bob, s.id, node.FlipBit("", "commit to the cover"))
 		s.close()
 		w.awaitLog("alice: a peer broke the protocol.*commit to different covers")

@@ -3,6 +3,7 @@ package node_test
 import (
 	"os"
 	"path/filepath"
+	"slices"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -118,7 +119,7 @@ func TestNoNodeIsGivenTheKeyThatItMustLack(t *testing.T) {
 		s := w.open(privateTerms("spring"))
 		_, asBob, _ := w.impersonate(bob)
 		moved := s.announcement
-		moved.ShareKeys = append(s.announcement.ShareKeys[1:4:4], s.announcement.ShareKeys[0])
+		moved.ShareKeys = slices.Concat(s.announcement.ShareKeys[1:], s.announcement.ShareKeys[:1])
 		for _, honest := range protocol.Trio(bob) {
 			got, err := wire.ShareKeys.Do(w.ctx, asBob, honest, s.announcement)
 			require.NoError(t, err)

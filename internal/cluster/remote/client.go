@@ -121,11 +121,6 @@ func ask[A any](ctx context.Context, c *Client, call func(context.Context, int) 
 	return got
 }
 
-// askAll makes the same call to every node, and waits for all.
-func askAll[Q, A any](ctx context.Context, c *Client, call wire.Call[Q, A], request Q) answers[A] {
-	return ask(ctx, c, func(ctx context.Context, i int) (A, error) { return call.Do(ctx, c.caller, i, request) }, nil, 0)
-}
-
 // lateError stands for the answer of the named node until it comes.
 type lateError string
 

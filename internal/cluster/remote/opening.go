@@ -59,11 +59,12 @@ func (c *Client) OpenAuction(ctx context.Context, organiser ed25519.PrivateKey, 
 	states, err := step(ctx, o, func(ctx context.Context, i int) (protocol.State, error) {
 		return wire.Propose.Do(ctx, o.caller, i, proposal)
 	})
-	if errors.Is(err, ErrTooFewNodes) && o.spare {
+	switch {
+	case errors.Is(err, ErrTooFewNodes) && o.spare:
 		return a, fmt.Errorf("%w\nOpening takes three nodes: start one that is down, and repeat the command", err)
-	} else if errors.Is(err, ErrTooFewNodes) {
+	case errors.Is(err, ErrTooFewNodes):
 		return a, fmt.Errorf("%w\nOpening takes every node: start those that are down, and repeat the command", err)
-	} else if err != nil {
+	case err != nil:
 		return a, err
 	}
 	if err = o.upload(ctx, proposal, encoded, states); err == nil {

@@ -47,8 +47,8 @@ func (cl *Clearer) reportOf(record store.Auction, peer int) store.Suspicion {
 func suspect(record *store.Auction, s store.Suspicion) {
 	if !slices.Contains(record.Suspicions, s) {
 		record.FailedCheck = ledger.CheckFailed(*record)
-		others := slices.DeleteFunc(slices.Clone(record.Suspicions), func(old store.Suspicion) bool { return s.Reporter != "" && old.Reporter == s.Reporter })
-		record.Suspicions = append(others, s)
+		record.Suspicions = slices.DeleteFunc(slices.Clone(record.Suspicions), func(old store.Suspicion) bool { return s.Reporter != "" && old.Reporter == s.Reporter })
+		record.Suspicions = append(record.Suspicions, s)
 	}
 }
 
