@@ -34,6 +34,10 @@ func (w *world) observeGossip(t *tap, answer []byte) {
 }
 
 func (w *world) observeVote(t *tap, m tendermint.Message) {
+	disk := t.durable()
+	if disk.Announcement.Proposal.Terms.Description == rogueDescription {
+		return // a vote signs its proposal, so this one is in another agreement
+	}
 	var known, conflicts bool
 	w.locked(func() {
 		if known = slices.Contains(w.ballots, m); !known {
@@ -52,7 +56,6 @@ func (w *world) observeVote(t *tap, m tendermint.Message) {
 	if conflicts {
 		w.violate(Agreement, "%s votes two ways in step %d of round %d", names[t.member], m.Step, m.Round)
 	}
-	disk := t.durable()
 	if disk.State.Compare(protocol.Closed) > 0 {
 		return
 	}
