@@ -8,7 +8,6 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"auctioneer/ddsm"
-	"auctioneer/internal/lab/study"
 	"auctioneer/internal/market"
 	"auctioneer/internal/testkit/markettest"
 	"auctioneer/mpc"
@@ -35,7 +34,7 @@ func BenchmarkLocal(b *testing.B) {
 			bids, coins := roster.Bids(m.Prices), markettest.Coins(roster.Plan, rand.New(rand.NewPCG(1, 1)))
 			var cost mpc.Cost
 			for b.Loop() {
-				_, cost, err = study.Local(b.Context(), c.engine, 3, roster.Plan, bids, coins, nil)
+				_, cost, err = local(b.Context(), c.engine, 3, roster.Plan, bids, coins, nil)
 				require.NoError(b, err)
 			}
 			b.ReportMetric(float64(cost.Rounds), "rounds")

@@ -8,7 +8,6 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"auctioneer/ddsm"
-	"auctioneer/internal/lab/study"
 	"auctioneer/internal/market"
 	"auctioneer/internal/testkit/markettest"
 	"auctioneer/mpc"
@@ -35,9 +34,9 @@ func BenchmarkDisclosure(b *testing.B) {
 					var cost mpc.Cost
 					for b.Loop() {
 						if disclosure == market.Private {
-							_, cost, err = study.LocalPrivate(b.Context(), market.Replicated, 3, a.Plan, a.Bids, coins, nil)
+							_, cost, err = localPrivate(b.Context(), market.Replicated, 3, a.Plan, a.Bids, coins, nil)
 						} else {
-							_, cost, err = study.Local(b.Context(), market.Replicated, 3, a.Plan, a.Bids, coins, nil)
+							_, cost, err = local(b.Context(), market.Replicated, 3, a.Plan, a.Bids, coins, nil)
 						}
 						require.NoError(b, err)
 					}

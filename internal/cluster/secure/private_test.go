@@ -12,7 +12,6 @@ import (
 	"auctioneer/ddsm"
 	"auctioneer/internal/cluster/secure"
 	"auctioneer/internal/lab/exhaust"
-	"auctioneer/internal/lab/study"
 	"auctioneer/internal/market"
 	"auctioneer/internal/market/private"
 	"auctioneer/internal/testkit/markettest"
@@ -86,14 +85,14 @@ func TestBothEnginesOpenTheSameRecords(t *testing.T) {
 		a := markettest.Uniform(t, rules, 3+i%3, []int{2, 3, 1, 1}, uint64(i))
 		coins := withLots(a, uint64(i), 1)
 		want := inTheClear(a, a.Outcome(t), coins)
-		got, _, err := study.LocalPrivate(t.Context(), market.Replicated, 3, a.Plan, a.Bids, coins, nil)
+		got, _, err := localPrivate(t.Context(), market.Replicated, 3, a.Plan, a.Bids, coins, nil)
 		require.NoError(t, err)
 		require.Equal(t, want, got, exhaust.Name(rules))
 		if i%17 > 0 {
 			continue
 		}
 		var last secure.Progress
-		got, cost, err := study.LocalPrivate(t.Context(), market.Lattice, 2+i%2, a.Plan, a.Bids, coins, func(p secure.Progress) { last = p })
+		got, cost, err := localPrivate(t.Context(), market.Lattice, 2+i%2, a.Plan, a.Bids, coins, func(p secure.Progress) { last = p })
 		require.NoError(t, err)
 		require.Equal(t, want, got, exhaust.Name(rules))
 		require.Equal(t, cost.Ands, last.TotalAnds)

@@ -34,7 +34,7 @@ func TestSecureEqualsClear(t *testing.T) {
 		t.Run(exhaust.Name(rules), func(t *testing.T) {
 			markettest.Check(t, 10, func(t *rapid.T) {
 				a := markettest.Any(rules).Draw(t, "auction")
-				got, _, err := study.Local(t.Context(), market.Replicated, 3, a.Plan, a.Bids, a.Coins, nil)
+				got, _, err := local(t.Context(), market.Replicated, 3, a.Plan, a.Bids, a.Coins, nil)
 				require.NoError(t, err)
 				require.Equal(t, a.Outcome(t), got)
 			})
@@ -47,10 +47,10 @@ func TestBothEnginesGiveTheSameOutcome(t *testing.T) {
 	for i, rules := range exhaust.SharedRules(2*ddsm.One, 6, 9) {
 		t.Run(exhaust.Name(rules), func(t *testing.T) {
 			a := markettest.Uniform(t, rules, 5, []int{2, 3, 1, 1}, uint64(i))
-			want, byReplicated, err := study.Local(t.Context(), market.Replicated, 3, a.Plan, a.Bids, a.Coins, nil)
+			want, byReplicated, err := local(t.Context(), market.Replicated, 3, a.Plan, a.Bids, a.Coins, nil)
 			require.NoError(t, err)
 			var last secure.Progress
-			got, byLattice, err := study.Local(t.Context(), market.Lattice, 2+i%2, a.Plan, a.Bids, a.Coins, func(p secure.Progress) { last = p })
+			got, byLattice, err := local(t.Context(), market.Lattice, 2+i%2, a.Plan, a.Bids, a.Coins, func(p secure.Progress) { last = p })
 			require.NoError(t, err)
 			require.Equal(t, want, got)
 			require.Equal(t, a.Outcome(t), got)
@@ -67,7 +67,7 @@ func TestSecureDrawsFitTheLaw(t *testing.T) {
 	a.Bids = ddsm.Bids{Sellers: []uint32{1, 2, 4}, Buyers: []uint32{2, 3, 3, 1, 3}}
 	random, counts := rand.New(rand.NewPCG(1, 1)), map[ddsm.Prices]float64{}
 	for range draws {
-		outcome, _, err := study.Local(t.Context(), market.Replicated, 3, a.Plan, a.Bids, markettest.Coins(a.Plan, random), nil)
+		outcome, _, err := local(t.Context(), market.Replicated, 3, a.Plan, a.Bids, markettest.Coins(a.Plan, random), nil)
 		require.NoError(t, err)
 		counts[outcome.Prices]++
 	}

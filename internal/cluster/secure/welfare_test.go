@@ -12,7 +12,6 @@ import (
 
 	"auctioneer/ddsm"
 	"auctioneer/internal/lab/exhaust"
-	"auctioneer/internal/lab/study"
 	"auctioneer/internal/market"
 	"auctioneer/internal/testkit/markettest"
 )
@@ -37,7 +36,7 @@ func TestWelfareThatIsTooLargeIsRefused(t *testing.T) {
 	rules.Utility = ddsm.Welfare
 	a := markettest.Uniform(t, rules, 4, slices.Repeat([]int{2}, 1400), 1)
 	for _, name := range []market.Engine{market.Replicated, market.Lattice} {
-		_, cost, err := study.Local(t.Context(), name, 3, a.Plan, a.Bids, a.Coins, nil)
+		_, cost, err := local(t.Context(), name, 3, a.Plan, a.Bids, a.Coins, nil)
 		require.ErrorIs(t, err, ddsm.ErrClearOnly)
 		require.Zero(t, cost.Ands)
 	}

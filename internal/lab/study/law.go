@@ -41,14 +41,8 @@ type Pair struct {
 	Probability  float64 `json:"probability"`
 }
 
-// Law is the law of the next draw's prices, given its groups and, under the
-// welfare utility, its lots.
-func (s *Study) Law() (law Law, err error) {
-	err = s.Laws([]ddsm.Nano{s.market.Terms.Epsilon}, func(l Law) error { law = l; return nil })
-	return law, err
-}
-
-// Laws hands over [Study.Law] at each ε in turn, on the same groups and lots.
+// Laws hands over the law of the next draw's prices at each ε in turn, given its groups
+// and, under the welfare utility, its lots.
 func (s *Study) Laws(epsilons []ddsm.Nano, each func(Law) error) error {
 	pools, err := s.next()
 	if err != nil {

@@ -47,15 +47,6 @@ func LocalPools(ctx context.Context, name market.Engine, parties int, pools []Po
 	return secure.Read(shares[0].Plans(), opened), cost, nil
 }
 
-// Local is [LocalPools] for one market.
-func Local(ctx context.Context, name market.Engine, parties int, plan *ddsm.Plan, bids ddsm.Bids, coins []byte, watch func(secure.Progress)) (ddsm.Outcome, mpc.Cost, error) {
-	outcomes, cost, err := LocalPools(ctx, name, parties, []Pool{{plan, bids, coins}}, watch)
-	if err != nil {
-		return ddsm.Outcome{}, cost, err
-	}
-	return outcomes[0], cost, nil
-}
-
 func checkParties(name market.Engine, parties int) error {
 	if name == market.Replicated && parties != replicated.Parties || parties < 1 {
 		return fmt.Errorf("the %s engine does not run on %d parties", name, parties)

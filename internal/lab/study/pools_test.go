@@ -30,10 +30,10 @@ func TestEachPoolHasTheLawOfItsMarketAloneAndTwinsDrawApart(t *testing.T) {
 	one := smallMarket(t, 8, market.FirstFit)
 	one.Terms.Epsilon = ddsm.One
 	options := Options{Seed: new(uint64(1))}
-	alone, err := New(one, options).Law()
+	alone, err := New(one, options).nextLaw()
 	require.NoError(t, err)
 	s := New(twins(one), options)
-	law, err := s.Law()
+	law, err := s.nextLaw()
 	require.NoError(t, err)
 	require.Equal(t, []PoolOdds{{"a", alone.Odds}, {"b", alone.Odds}}, law.Pools[:2])
 	require.InDelta(t, 1, law.Pools[2].NoTrade, 0)

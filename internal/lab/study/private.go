@@ -36,15 +36,6 @@ func LocalPrivatePools(ctx context.Context, name market.Engine, parties int, poo
 	return outcomes, cost, nil
 }
 
-// LocalPrivate is [LocalPrivatePools] for one market.
-func LocalPrivate(ctx context.Context, name market.Engine, parties int, plan *ddsm.Plan, bids ddsm.Bids, coins []byte, watch func(secure.Progress)) (secure.PrivateOutcome, mpc.Cost, error) {
-	outcomes, cost, err := LocalPrivatePools(ctx, name, parties, []Pool{{plan, bids, coins}}, watch)
-	if err != nil {
-		return secure.PrivateOutcome{}, cost, err
-	}
-	return outcomes[0], cost, nil
-}
-
 // DealPrivate is [Deal] with the readers' pads.
 func DealPrivate(name market.Engine, parties int, bids ddsm.Bids, coins, pad []byte) []secure.PrivateInput {
 	inputs := make([]secure.PrivateInput, parties)

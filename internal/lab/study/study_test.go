@@ -26,7 +26,7 @@ func draw(t *testing.T, s *Study) market.Outcome {
 
 func TestDrawsFollowTheLaw(t *testing.T) {
 	s := New(smallMarket(t, 8, market.FirstFit), Options{Seed: new(uint64(1))})
-	law, err := s.Law()
+	law, err := s.nextLaw()
 	require.NoError(t, err)
 	var tally Tally
 	for range 5000 {
@@ -51,7 +51,7 @@ func TestRandomGroupsChangeUnlessTheBeaconIsGiven(t *testing.T) {
 	s := New(m, Options{Seed: new(uint64(1))})
 	first := draw(t, s)
 	assert.NotEqual(t, first.Groups, draw(t, s).Groups)
-	law, err := New(m, Options{Seed: new(uint64(1))}).Law()
+	law, err := New(m, Options{Seed: new(uint64(1))}).nextLaw()
 	require.NoError(t, err)
 	assert.Equal(t, first.Groups, law.Groups)
 
@@ -72,4 +72,9 @@ func TestSecureDrawsEqualClearOnes(t *testing.T) {
 		got.Cost = nil
 		assert.Equal(t, draw(t, inClear), got)
 	}
+}
+
+func (s *Study) nextLaw() (law Law, err error) {
+	err = s.Laws([]ddsm.Nano{s.market.Terms.Epsilon}, func(l Law) error { law = l; return nil })
+	return law, err
 }

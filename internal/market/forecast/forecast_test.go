@@ -129,7 +129,7 @@ func TestTrialsTellTermsThatTradeFromThoseThatDoNot(t *testing.T) {
 		rules := ddsm.PaperRules(ddsm.One, 1e6, 1e6)
 		rules.Calibration, rules.Split = ddsm.Tight, ddsm.Willing
 		c.change(&rules)
-		trials, err := Try(markettest.Uniform(t, rules, c.sellers, slices.Repeat([]int{5}, 20), 1).Plan)
+		trials, err := tryOne(markettest.Uniform(t, rules, c.sellers, slices.Repeat([]int{5}, 20), 1).Plan)
 		require.NoError(t, err)
 		assert.Equal(t, c.often, slices.ContainsFunc(trials, func(t Trial) bool { return t.NoTrade >= Often }), "%s: %v", name, trials)
 	}

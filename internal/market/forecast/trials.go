@@ -33,13 +33,10 @@ type Trial struct {
 	NoTrade float64 `json:"no_trade"`
 }
 
-// Try clears made-up markets under a plan. Nobody knows the real prices yet, so it
-// tries caps that are close and caps that are generous. Ends of the price list
+// TryEach clears made-up markets under each pool's plan. Nobody knows the real prices yet,
+// so it tries caps that are close and caps that are generous. Ends of the price list
 // say where the organiser expects the price, and the markets are then made to fit.
-// The same plan gives the same trials.
-func Try(plan *ddsm.Plan) ([]Trial, error) { return tryKinds(plan, mostMarkets) }
-
-// TryEach is [Try] for each pool. Pools of one shape are tried once. Where there are
+// The same plans give the same trials. Pools of one shape are tried once. Where there are
 // too many shapes to try each in full, the trials are rough.
 func TryEach(plans []*ddsm.Plan) (each [][]Trial, rough bool, err error) {
 	shapes, tried := make([]string, len(plans)), map[string][]Trial{}
