@@ -36,7 +36,7 @@ func (w *world) organise() {
 			w.see("an opening that is overtaken by its deadline")
 			w.insistOnCancel()
 			return
-		case w.liar != nobody && (!w.spare() || w.rogue) && tries > 12: // one of four cannot stop it alone
+		case w.liar != nobody && (!w.spare() && tries > 12 || w.rogue && tries > 4): // one of four cannot stop it alone
 			w.see("an opening that is given up")
 			w.insistOnCancel()
 			return

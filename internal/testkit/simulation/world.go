@@ -141,10 +141,6 @@ func (w *world) run() {
 			w.see("no end, after a recovery with a liar that forged its folder")
 			return
 		}
-		if w.rogue && w.liar != nobody && w.all(func(m *machine) bool { a, up := m.view(); return !m.honest() || up && a.State == "" }) {
-			w.see("an opening that its own organiser and the liar spoil") // no node ever took a bid
-			return
-		}
 		w.violate(Finishes, "%v after the faults stopped: %s", finishIn, w.describeNodes())
 		return
 	}
