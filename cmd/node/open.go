@@ -109,7 +109,7 @@ func (f *openFlags) run(cmd *cobra.Command, c *remote.Client, _ []string) error 
 // compute them. The limits of the terms hold for each pool alone.
 func (o *opening) checkLattice(listing *market.Listing, fallback market.Fallback) error {
 	onLattice := listing.Terms.Engine == market.Lattice
-	if len(o.Pools) < 2 || !onLattice && fallback != market.Recovery {
+	if len(o.Plans) < 2 || !onLattice && fallback != market.Recovery {
 		return nil
 	}
 	err := secure.CheckLattice(o.Plans, listing.Terms.Disclosure == market.Private)

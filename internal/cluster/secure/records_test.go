@@ -35,7 +35,7 @@ func TestCoverMessagesOfVersion2(t *testing.T) {
 			rules := ddsm.PaperRules(ddsm.One, 50, 100)
 			rules.Split = split
 			plan := markettest.Uniform(t, rules, sellers, slices.Repeat([]int{3, 15}, 40), 1).Plan
-			var engine layers
+			engine := layers{census: census{limit: mostProducts}}
 			c, v := circuit.New(&engine), newRecorder(plan, PrivateInput{})
 			v.Prepare(c)
 			early := len(engine.sizes)
