@@ -119,6 +119,6 @@ func TestAStoredClusterGainsAFourthNode(t *testing.T) {
 		for _, line := range []string{"ddsm-bidder auctions", "ddsm-bidder verify autumn.json", "ddsm-node status", "ddsm-node run --dir alice"} {
 			require.Regexp(t, "has version 3, .*: use the release that wrote it", old.refused(line+" --cluster four.toml"))
 		}
-		require.Contains(t, old.refused("ddsm-node run --dir alice --cluster cluster.toml"), "has version 3 and this program reads")
+		require.Regexp(t, `has version \[?3\]? and this program reads`, old.refused("ddsm-node run --dir alice --cluster cluster.toml"))
 	})
 }
