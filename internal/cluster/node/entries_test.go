@@ -2,8 +2,6 @@ package node_test
 
 import (
 	"fmt"
-	"slices"
-	"strings"
 	"testing"
 	"time"
 
@@ -91,29 +89,6 @@ func TestFirmsWithManyEntriesGetThatOutcomeInARecovery(t *testing.T) {
 	outcome := s.cleared()
 	require.Equal(t, "bob", outcome.RecoveredWithout)
 	require.NotEmpty(t, outcome.Trades)
-}
-
-func TestAKeyBidsForAsManyLongEntriesAsItMayOwn(t *testing.T) {
-	w := running(t)
-	m, err := market.Generate(market.PaperTerms("spring"), market.MaxEntriesPerKey-1, 1, 1)
-	require.NoError(t, err)
-	for i := range m.Participants {
-		m.Participants[i].ID = fmt.Sprintf("%0*d", market.MaxIDBytes, i)
-		m.Participants[i].Description = strings.Repeat("x", market.MaxEntryDescriptionBytes)
-	}
-	dealOut(m.Participants, 1)
-	s := w.openMarket(m)
-	w.stop(carol)
-	bidder, err := w.Client.Enter(w.ctx, s.id, s.keys[0])
-	require.NoError(t, err)
-	require.Equal(t, m.Participants, bidder.Entries)
-	_, err = bidder.Submit(w.ctx, m.Prices...)
-	require.NoError(t, err)
-	w.start(carol)
-	w.eventually(func() bool { return s.view(carol).Bids == market.MaxEntriesPerKey }, "the relay")
-
-	_, err = wire.Envelopes.Do(w.ctx, w.callerWith(w.Configs[bob].Key), alice, wire.EnvelopesRequest{Auction: s.id, Participants: slices.Repeat([]uint32{0}, wire.PageEnvelopes)})
-	require.ErrorContains(t, err, "too many envelopes")
 }
 
 // BenchmarkEntries measures 100,000 entries of 1,000 keys, until all three nodes

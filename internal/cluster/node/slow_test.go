@@ -4,6 +4,8 @@ package node_test
 
 import (
 	"fmt"
+	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -12,6 +14,7 @@ import (
 	"auctioneer/ddsm"
 	"auctioneer/internal/cluster/node"
 	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/cluster/wire"
 	"auctioneer/internal/lab/loopback"
 	"auctioneer/internal/market"
 )
@@ -83,3 +86,26 @@ func TestTheLargestListOpensAndClears(t *testing.T) {
 
 // BenchmarkClearLarge spends most of its time, untimed, on taking the bids.
 func BenchmarkClearLarge(b *testing.B) { benchClear(b, 80_000, 20_000, 0) }
+
+func TestAKeyBidsForAsManyLongEntriesAsItMayOwn(t *testing.T) {
+	w := running(t)
+	m, err := market.Generate(market.PaperTerms("spring"), market.MaxEntriesPerKey-1, 1, 1)
+	require.NoError(t, err)
+	for i := range m.Participants {
+		m.Participants[i].ID = fmt.Sprintf("%0*d", market.MaxIDBytes, i)
+		m.Participants[i].Description = strings.Repeat("x", market.MaxEntryDescriptionBytes)
+	}
+	dealOut(m.Participants, 1)
+	s := w.openMarket(m)
+	w.stop(carol)
+	bidder, err := w.Client.Enter(w.ctx, s.id, s.keys[0])
+	require.NoError(t, err)
+	require.Equal(t, m.Participants, bidder.Entries)
+	_, err = bidder.Submit(w.ctx, m.Prices...)
+	require.NoError(t, err)
+	w.start(carol)
+	w.eventually(func() bool { return s.view(carol).Bids == market.MaxEntriesPerKey }, "the relay")
+
+	_, err = wire.Envelopes.Do(w.ctx, w.callerWith(w.Configs[bob].Key), alice, wire.EnvelopesRequest{Auction: s.id, Participants: slices.Repeat([]uint32{0}, wire.PageEnvelopes)})
+	require.ErrorContains(t, err, "too many envelopes")
+}
