@@ -60,14 +60,14 @@ func runOnZeros(d draw) (*script, error) {
 func (d draw) mayOpen() [][]bool {
 	var prices, flags []bool
 	for _, pool := range d.pools {
-		if pool.Plan.MostTrades() == 0 {
+		if prices, flags = unpack(pack(prices)), unpack(pack(flags)); pool.Plan.MostTrades() == 0 {
 			continue
 		}
 		var pair []bool
 		for b := range bits.Len64(pool.Plan.TopGroup) {
 			pair = append(pair, pool.won.Selling>>b&1 == 1, pool.won.Group>>b&1 == 1)
 		}
-		prices, flags = slices.Concat(unpack(pack(prices)), pair), slices.Concat(unpack(pack(flags)), pool.won.Sellers, pool.won.Buyers)
+		prices, flags = slices.Concat(prices, pair), slices.Concat(flags, pool.won.Sellers, pool.won.Buyers)
 	}
 	if d.private != nil {
 		return [][]bool{prices, unpack(d.private.Records)}
