@@ -36,7 +36,7 @@ func (r Reader) Prices(terms market.Terms, entries []market.Participant, path st
 	s.use("id", colID)
 	for _, row := range s.Rows {
 		if named := row.Cells[colAuction]; named != "" && !strings.EqualFold(named, terms.ID) {
-			return nil, s.Errorf(row.Line, "the table is for another auction than %q, to judge by column %s: get this auction's with ddsm-bidder entries",
+			return nil, s.Errorf(row.Line, "the table is for another auction than %q, to judge by column %s: get this auction's blank table on the page, or with ddsm-bidder entries",
 				terms.ID, s.Name(colAuction))
 		}
 	}
