@@ -102,6 +102,8 @@ func newLayout(t reflect.Type, seen map[reflect.Type]*layout) *layout {
 		l.majors = []byte{cborText}
 	case reflect.Bool, reflect.Float32, reflect.Float64:
 		l.majors = []byte{cborSimple}
+	case reflect.Uint, reflect.Uint8, reflect.Uint16, reflect.Uint32, reflect.Uint64:
+		l.majors = []byte{cborUint}
 	default:
 		l.majors = []byte{cborUint, cborNegative}
 	}

@@ -67,8 +67,8 @@ func inflate(data []byte, at int, item []byte, count int) []byte {
 
 func startsShortArray(b byte) bool { return b >= 0x80 && b < 0x98 }
 
-// tinyItems are a null, and an empty string of bytes, map and array.
-var tinyItems = [][]byte{{0xf6}, {0x40}, {0xa0}, {0x80}}
+// tinyItems are a null, an empty string of bytes, map and array, a negative number and a simple value.
+var tinyItems = [][]byte{{0xf6}, {0x40}, {0xa0}, {0x80}, {0x31}, {0xe0}}
 
 func TestNoListOfTinyItemsOutgrowsItsMessage(t *testing.T) {
 	for _, s := range samples() {
