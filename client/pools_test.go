@@ -101,6 +101,7 @@ s,seller,B,,,1,NORTH
 		"300 300 300 3000 40000": "c: 13 times as high as your other prices",
 		"300 300 300 - - 3000":   "",
 		"300 300 300 3000":       "",
+		"3000 3000 3000 300":     "b: your other prices are 10 times as high",
 		"- - - 10000":            "b: far above the highest price of a channel, 5000 EUR",
 		"- - - 100":              "b: far below the lowest price of a channel, 1000 EUR",
 		"- - - - - 5001":         "s: cannot win: no channel is priced above 5000 EUR",

@@ -48,7 +48,8 @@ func (f *Form) Review(prices ...Price) (*Review, error) {
 		e, price := ReviewedEntry{Entry: newEntry(p)}, uint64(ticks[i])
 		if price != 0 {
 			inPool := terms.In(p.Pool, f.poolTerms)
-			e.Amount, e.Mark = terms.Amount(price), cmp.Or(own.mark(p, price, inPool.ListMax != terms.ListMax), markRange(inPool, p.Role, price))
+			inOwnRange := inPool.ListMax != terms.ListMax && inPool.ListMin != 0 && inPool.ListMin <= price && price <= inPool.ListMax
+			e.Amount, e.Mark = terms.Amount(price), cmp.Or(own.mark(p, price, inOwnRange), markRange(inPool, p.Role, price))
 			if e.Mark != "" {
 				review.Marks++
 			}
@@ -91,12 +92,12 @@ func sortPrices(entries []market.Participant, ticks []uint32) sortedPrices {
 
 // mark compares a price with the median of the others in its pool. Prices rightly differ
 // between pools, so one that is alone in its pool must be far from all the others,
-// unless the pool has a range of its own to judge it by.
-func (s sortedPrices) mark(p market.Participant, price uint64, ownRange bool) string {
+// unless it lies within a range that the pool has of its own.
+func (s sortedPrices) mark(p market.Participant, price uint64, inOwnRange bool) string {
 	prices := s[side{p.Role, p.Pool}]
 	// In the list, a high price follows the others' median, and a low one goes before it.
 	below, above := (len(prices)-1)/2, len(prices)/2
-	if len(prices) == 1 && !ownRange {
+	if len(prices) == 1 && !inOwnRange {
 		prices = s[side{p.Role, ""}]
 		below, above = len(prices)-2, 1
 	}
