@@ -93,6 +93,7 @@ func TestFaultsInAClusterFile(t *testing.T) {
 	for want, edit := range map[string]func(string) string{
 		"line 2: the file has version 2":          replacing("version = 1", "version = 2"),
 		"has no line version":                     replacing("version = 1", ""),
+		"name another file":                       func(string) string { return `id = "spring"` },
 		"line 3: organiser: the public key is mi": replacing("ddsm1vb6", "ddsm1vb7"),
 		"line 4: engines is empty":                replacing(`"replicated"`, ""),
 		`no engine "magic"`:                       replacing("replicated", "magic"),

@@ -90,6 +90,15 @@ func TestAWrittenMarketKeepsPoolsAndFirms(t *testing.T) {
 	assert.Equal(t, table, written.String())
 }
 
+func TestTheOrganiserIsWarnedOfPricesInAListOfSites(t *testing.T) {
+	inFolder(t, "t.toml", leastTerms, "a.csv", fmt.Sprintf("id,role,key,price\ns,seller,%v,4711\n", testKey("k")))
+	var notices string
+	_, err := Reader{Notify: func(n Notice) { notices += n.Text + "\n" }}.Listing("t.toml", "a.csv")
+	require.NoError(t, err)
+	assert.Contains(t, notices, `column "price" seems to hold prices`)
+	assert.NotContains(t, notices, "4711")
+}
+
 func TestAKeyHasOneFirm(t *testing.T) {
 	rows := func(firms ...string) string {
 		text := "id,role,key,firm\n"
