@@ -119,8 +119,9 @@ func unpack(t *testing.T, path string) string {
 		}
 		return moved[addr]
 	}
-	for _, file := range []string{"cluster.toml", "alice/node.toml", "bob/node.toml", "carol/node.toml"} {
-		path := filepath.Join(dir, file)
+	settings, err := filepath.Glob(filepath.Join(dir, "*", "node.toml"))
+	require.NoError(t, err)
+	for _, path := range append(settings, filepath.Join(dir, "cluster.toml")) {
 		write(t, path, loopbackAddr.ReplaceAllStringFunc(read(t, path), move))
 	}
 	return dir

@@ -14,7 +14,7 @@ import (
 func TestReleasedProgramsMisreadNoAuctionWithPools(t *testing.T) {
 	// The first release does not know that a field may be of a later one.
 	refusals := map[string]string{first.commit: "unknown field", second.commit: "upgrade this program"}
-	eachOf(t, releases, func(t *testing.T, r release) {
+	eachOf(t, []release{first, second}, func(t *testing.T, r release) {
 		c := startCluster(t, today(t), unpack(t, first.path("cluster.zip")))
 		old := &cluster{t: t, programs: r.programs(t), dir: c.dir}
 		key := func(name string) string {

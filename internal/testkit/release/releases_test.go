@@ -24,7 +24,8 @@ type snapshot struct {
 var (
 	first    = release{"bec9551", "testdata/v1", []snapshot{{"cluster", nodeNames}}}
 	second   = release{"94728ac", "testdata/v2", []snapshot{{"public", nodeNames[:2]}, {"private", nodeNames[:2]}}}
-	releases = []release{first, second}
+	third    = release{"c657465", "testdata/v3", []snapshot{{"pools", nodeNames[:2]}, {"four", nodeNames[:2]}}}
+	releases = []release{first, second, third}
 )
 
 func (r release) path(name string) string { return filepath.Join(r.folder, name) }

@@ -13,7 +13,13 @@ import (
 )
 
 // scenarios make the snapshots of the same names, and return their folders.
-var scenarios = map[string]func(*testing.T, programs) string{"cluster": leaveHalfDone, "public": leavePublic, "private": leavePrivate}
+var scenarios = map[string]func(*testing.T, programs) string{
+	"cluster": leaveHalfDone,
+	"public":  leavePublic,
+	"private": leavePrivate,
+	"pools":   leavePools,
+	"four":    leaveFour,
+}
 
 // setUp returns a folder with the inputs, the nodes' folders, the organiser's key and the cluster file.
 func setUp(t *testing.T, p programs, clusterFlags string) (dir string) {
@@ -77,15 +83,20 @@ func openAuction(id string) string {
 // firms are the keys of firms.csv. FIRM.csv has each one's prices.
 var firms = []string{"port", "rail", "band"}
 
-// startWithFirms starts a new cluster, and fills the firms' keys into participants.csv.
+// startWithFirms starts a new cluster, with the firms as its participants.
 func startWithFirms(t *testing.T, p programs, clusterFlags string) *cluster {
 	dir := setUp(t, p, clusterFlags)
-	table := read(t, filepath.Join(dir, "firms.csv"))
+	listFirms(t, p, dir, "firms.csv")
+	return startCluster(t, p, dir)
+}
+
+// listFirms makes the firms' keys, and writes the table with them as participants.csv.
+func listFirms(t *testing.T, p programs, dir, name string) {
+	table := read(t, filepath.Join(dir, name))
 	for _, firm := range firms {
 		table = strings.ReplaceAll(table, "$"+firm, newKey(t, p, dir, firm))
 	}
 	write(t, filepath.Join(dir, "participants.csv"), table)
-	return startCluster(t, p, dir)
 }
 
 // takeBids opens an auction on the terms of firms.toml and some more, and lets every firm bid.
@@ -140,9 +151,8 @@ func leavePublic(t *testing.T, p programs) string {
 // leavePrivate clears an auction, and then hands over to a cluster that forbids
 // recovery. So the live auctions are those of a successor.
 func leavePrivate(t *testing.T, p programs) string {
-	const private = `disclosure = "private"`
 	c := startWithFirms(t, p, "")
-	c.takeBids("cleared", private)
+	c.takeBids("cleared", privateResults)
 	c.clear("cleared")
 	c.stop(nodeNames...)
 	require.NoError(t, os.Rename(filepath.Join(c.dir, "cluster.toml"), filepath.Join(c.dir, "predecessor.toml")))
@@ -150,6 +160,6 @@ func leavePrivate(t *testing.T, p programs) string {
 	c.do("ddsm-node cluster --succeeds predecessor.toml --no-recovery --out cluster.toml --organiser " + organiser + cards)
 	c = startCluster(t, p, c.dir)
 	c.do("ddsm-bidder succession --old predecessor.toml --cluster cluster.toml --save")
-	c.interrupt(private)
+	c.interrupt(privateResults)
 	return c.dir
 }
