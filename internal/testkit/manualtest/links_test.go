@@ -1,4 +1,5 @@
-// Package manualtest checks that every reference to the manual leads somewhere.
+// Package manualtest holds the manual and the source together: every reference leads
+// somewhere, and the core is what the architecture page says.
 package manualtest
 
 import (
