@@ -89,7 +89,8 @@ func (g graph) fill(wide, most int) (groups [][]int) {
 		for _, member := range group {
 			g.leave(member, waiting, neighbours)
 		}
-		groups, left = append(groups, group), left-len(group)
+		groups = append(groups, group)
+		left -= len(group)
 	}
 	return inOrder(groups)
 }
@@ -108,7 +109,8 @@ func (g graph) next(free buyerSet, neighbours []int, rank ranking) (best int, ok
 	lowest := 0
 	for buyer := range free.all() {
 		freeRivals := g[buyer].common(free)
-		if score := rank(freeRivals, neighbours[buyer]-freeRivals); !ok || score < lowest {
+		score := rank(freeRivals, neighbours[buyer]-freeRivals)
+		if !ok || score < lowest {
 			best, lowest, ok = buyer, score, true
 		}
 	}

@@ -59,8 +59,10 @@ func (sm *siteMap) sweep(order []int, scarce bool) {
 	listed := make([]int, len(order))
 	for buyer, others := range sm.listed {
 		slices.Sort(others)
-		sm.listed[buyer] = slices.DeleteFunc(slices.Compact(others), func(other int32) bool { return int(other) == buyer })
-		if listed[buyer] = len(sm.listed[buyer]); !scarce {
+		itself := func(other int32) bool { return int(other) == buyer }
+		sm.listed[buyer] = slices.DeleteFunc(slices.Compact(others), itself)
+		listed[buyer] = len(sm.listed[buyer])
+		if !scarce {
 			listed[buyer] = -listed[buyer]
 		}
 	}

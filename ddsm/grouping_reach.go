@@ -20,7 +20,11 @@ type siteMap struct {
 }
 
 func (c Conflicts) siteMap(buyers int) *siteMap {
-	sm := &siteMap{discs: slices.Repeat([]disc{offMap}, buyers), listed: make([][]int32, buyers), curved: c.Curved}
+	sm := &siteMap{
+		discs:  slices.Repeat([]disc{offMap}, buyers),
+		listed: make([][]int32, buyers),
+		curved: c.Curved,
+	}
 	for _, s := range c.Sites {
 		sm.discs[s.Buyer] = disc{s.At, max(c.Distance, -c.Distance)}
 	}

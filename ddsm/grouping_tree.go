@@ -67,7 +67,8 @@ func newWaitingNode(points []rankedPoint) *waitingNode {
 			longest = axis
 		}
 	}
-	middle, below := n.low[longest]+(n.high[longest]-n.low[longest])/2, 0
+	middle := n.low[longest] + (n.high[longest]-n.low[longest])/2
+	below := 0
 	for i := range points {
 		if points[i].at[longest] <= middle {
 			points[i], points[below] = points[below], points[i]
@@ -98,7 +99,9 @@ func (t *waitingTree) barNear(member int) { t.handDown(t.root, []int32{int32(mem
 // take removes the first buyer that is not barred, if there is one.
 func (t *waitingTree) take() (buyer int, ok bool) {
 	for t.root.open != nobody {
-		if rank := t.root.open; t.try(t.root) {
+		rank := t.root.open
+		taken := t.try(t.root)
+		if taken {
 			return t.order[rank], true
 		}
 	}
@@ -109,7 +112,8 @@ func (t *waitingTree) take() (buyer int, ok bool) {
 // to be barred. Either way n.open rises.
 func (t *waitingTree) try(n *waitingNode) (taken bool) {
 	if n.left == nil {
-		if taken = t.barredIn[t.order[n.first]] != t.group; taken {
+		taken = t.barredIn[t.order[n.first]] != t.group
+		if taken {
 			n.first = nobody
 		}
 		n.open = nobody
@@ -135,7 +139,8 @@ func (t *waitingTree) handDown(n *waitingNode, balls []int32) {
 	}
 	for i := 0; i < len(balls) && n.open != nobody; i++ {
 		member := &t.discs[balls[i]]
-		switch nearest, farthest := n.distances(&member.at); {
+		nearest, farthest := n.distances(&member.at)
+		switch {
 		case !t.touch(nearest, member.diameter+n.high[diameterAxis]):
 		case t.touch(farthest, member.diameter+n.low[diameterAxis]):
 			n.open = nobody

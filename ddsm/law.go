@@ -26,31 +26,18 @@ func (p *Plan) Law(bids Bids, coins []byte) ([]Pair, error) {
 	if err != nil || p.MostTrades() == 0 {
 		return nil, err
 	}
-	budgets := p.budgets()
-	var probabilities []float64
-	switch p.Mechanism {
-	case Single:
-		probabilities = softmax(m.listScores(), p.rate(budgets[0]))
-	case Improved:
-		probabilities = softmax(slices.Concat(m.scores()...), p.rate(budgets[0]))
-	default:
-		scores := m.scores()
-		for row, first := range softmax(scores.rowBests(), p.rate(budgets[0])) {
-			for _, second := range softmax(scores[row], p.rate(budgets[1])) {
-				probabilities = append(probabilities, first*second)
-			}
-		}
-	}
+	probabilities := p.mechanism().law(m)
 	law := make([]Pair, len(probabilities))
 	for i, prices := range p.Grid() {
-		law[i] = Pair{prices, m.trades(prices), probabilities[i]}
+		law[i] = Pair{prices, p.mechanism().tradesAt(m, prices), probabilities[i]}
 	}
 	return law, nil
 }
 
 func (p *Plan) lawMarket(bids Bids, coins []byte, mostPairs int64) (*market, error) {
 	if p.Pairs().Cmp(big.NewInt(mostPairs)) > 0 {
-		return nil, fmt.Errorf("the grid has %v price pairs, and a law lists up to %d: use a coarser tick or lower maximum prices", p.Pairs(), mostPairs)
+		return nil, fmt.Errorf("the grid has %v price pairs, and a law lists up to %d: "+
+			"use a coarser tick or lower maximum prices", p.Pairs(), mostPairs)
 	}
 	if p.Utility == Trades {
 		coins = make([]byte, p.CoinBytes())
@@ -93,8 +80,8 @@ func (p *Plan) EstimateLaw(bids Bids, coins []byte, draws int, random rand.Sourc
 		for i := p.Draws[0].Choice.From / 8; i < len(fresh); i++ {
 			fresh[i] = byte(random.Uint64())
 		}
-		prices := m.drawPrices(fresh)
-		law = append(law, Pair{prices, m.trades(prices), 1 / float64(draws)})
+		prices := p.mechanism().draw(m, fresh)
+		law = append(law, Pair{prices, p.mechanism().tradesAt(m, prices), 1 / float64(draws)})
 	}
 	return law, nil
 }

@@ -13,7 +13,6 @@ import (
 	"errors"
 	"fmt"
 	"math/big"
-	"math/bits"
 )
 
 // PriorityBits is the width of a seller's or a group's random priority.
@@ -22,10 +21,6 @@ const PriorityBits = 32
 // spareCoins is how many more coins a uniform draw takes than its range has
 // bits. No value's probability is off by more than 2^−spareCoins of itself.
 const spareCoins = 64
-
-// maxWelfareSteps bounds the ladder of the Welfare utility, which has a step
-// for every tick of welfare.
-const maxWelfareSteps = 1 << 22
 
 // A Plan is the public shape of one auction. Make it with [NewPlan] and do not
 // change it; it is then safe to share.
@@ -78,50 +73,43 @@ func NewPlan(rules Rules, sellers int, groups [][]int) (*Plan, error) {
 		return nil, err
 	}
 	p := &Plan{Rules: rules, Sellers: sellers, Groups: groups}
-	largest := 0
 	for _, group := range groups {
 		p.Buyers += len(group)
-		largest = max(largest, len(group))
 	}
-	if err := p.checkRoster(); err != nil {
+	if err := p.checkGroups(); err != nil {
 		return nil, err
 	}
+	return p.laidOut()
+}
+
+// laidOut completes a plan whose two sides are known.
+func (p *Plan) laidOut() (*Plan, error) {
 	if p.MostTrades() == 0 {
 		return p, nil
 	}
-	p.TopGroup = uint64(largest) * uint64(rules.MaxBid)
-	p.TopSelling = min(uint64(rules.MaxQuote), p.TopGroup)
-	if rules.Mechanism == Single {
-		p.listPrices()
-	} else if err := p.settleSelector(); err != nil {
+	if err := p.mechanism().layOut(p); err != nil {
 		return nil, err
-	}
-	p.SellerPriorities = p.reserve(sellers * PriorityBits)
-	p.GroupPriorities = p.reserve(len(groups) * PriorityBits)
-	for _, budget := range rules.budgets() {
-		p.Draws = append(p.Draws, p.newDraw(budget))
 	}
 	return p, nil
 }
 
 // MostTrades is the number of trades if everybody were eligible.
-func (p *Plan) MostTrades() int { return min(p.Sellers, len(p.Groups)) }
+func (p *Plan) MostTrades() int { return p.mechanism().mostTrades(p) }
 
 // CoinBytes is how many random bytes one run takes.
 func (p *Plan) CoinBytes() int { return (p.coins + 7) / 8 }
 
 // Pairs is the number of price pairs on the grid.
-func (p *Plan) Pairs() *big.Int {
-	if p.Mechanism == Single {
-		return big.NewInt(int64(len(p.List)))
-	}
-	twice := product(p.TopSelling, 2*p.TopGroup-p.TopSelling+1)
-	return twice.Rsh(twice, 1)
-}
+func (p *Plan) Pairs() *big.Int { return p.mechanism().pairs(p) }
 
-func (p *Plan) checkRoster() error {
+// Grid lists the price pairs by selling price, and then by group price. It is
+// for grids that fit in memory: see [Plan.Pairs].
+func (p *Plan) Grid() []Prices { return p.mechanism().grid(p) }
+
+func (p *Plan) checkGroups() error {
 	if p.Sellers < 0 || p.Sellers+p.Buyers > MaxParticipants {
-		return fmt.Errorf("%d sellers and %d buyers: an auction takes up to %d participants", p.Sellers, p.Buyers, MaxParticipants)
+		return fmt.Errorf("%d sellers and %d buyers: an auction takes up to %d participants",
+			p.Sellers, p.Buyers, MaxParticipants)
 	}
 	seen := make([]bool, p.Buyers)
 	for _, group := range p.Groups {
@@ -138,60 +126,15 @@ func (p *Plan) checkRoster() error {
 	return nil
 }
 
-func (p *Plan) settleSelector() error {
-	fits := p.Pairs().Cmp(big.NewInt(MaxTablePairs)) <= 0
-	switch {
-	case p.Utility == Trades && (!fits || p.tableGates() > MaxTableGates):
-		p.Selector = Levels
-	case p.Utility == Trades:
-	case !fits || uint64(p.MostTrades())*p.TopGroup > maxWelfareSteps:
-		return fmt.Errorf(`utility = "welfare" takes up to %d price pairs and %d ticks of welfare, and this market has %v pairs and up to %d ticks: use a coarser tick or utility = "trades"`,
-			MaxTablePairs, maxWelfareSteps, p.Pairs(), uint64(p.MostTrades())*p.TopGroup)
-	default:
-		p.Selector = Table // W has no contour lines of a simple shape
-	}
-	return nil
+// setTopPrices bounds the prices by what the largest group could bid.
+func (p *Plan) setTopPrices(largestGroup int) {
+	p.TopGroup = uint64(largestGroup) * uint64(p.MaxBid)
+	p.TopSelling = min(uint64(p.MaxQuote), p.TopGroup)
 }
 
-func (p *Plan) tableGates() uint64 {
-	const comparison = 64
-	return uint64(p.MostTrades()) * (p.TopSelling*p.TopGroup + comparison*(p.TopSelling+p.TopGroup))
-}
-
-// sensitivity is how far one bid can move a score. With a single price pair W
-// cannot move at all, and any rate will do.
-func (p *Plan) sensitivity() int {
-	if p.Utility == Welfare {
-		return max(1, int(p.TopGroup)-1)
-	}
-	return 1
-}
-
-// rate is the logarithm of the factor in weight that one point of score is worth.
-func (p *Plan) rate(budget *big.Rat) *big.Rat {
-	divisor := int64(p.sensitivity())
-	if p.Calibration == Paper {
-		divisor *= 2
-	}
-	return new(big.Rat).Quo(budget, big.NewRat(divisor, 1))
-}
-
-func (p *Plan) newDraw(budget *big.Rat) Draw {
-	pairs := p.Pairs()
-	ladder := newLadder(p.rate(budget), pairs.BitLen(), p.MostTrades()*p.sensitivity())
-	if p.Mechanism == Single {
-		width := pairs.Mul(pairs, ladder[0]).BitLen()
-		return Draw{Ladder: ladder, WeightBits: width, Choice: p.reserve(width + spareCoins)}
-	}
-	// Levels counts every pair twice.
-	mostWeight := pairs.Lsh(pairs.Mul(pairs, ladder[0]), 1)
-	return Draw{
-		Ladder:     ladder,
-		WeightBits: mostWeight.BitLen(),
-		Choice:     p.reserve(mostWeight.BitLen() + spareCoins),
-		Row:        p.reserve(bits.Len64(p.TopGroup) + spareCoins),
-		Column:     p.reserve(bits.Len64(2*p.TopGroup) + spareCoins),
-	}
+func (p *Plan) reservePriorities() {
+	p.SellerPriorities = p.reserve(p.Sellers * PriorityBits)
+	p.GroupPriorities = p.reserve(len(p.Groups) * PriorityBits)
 }
 
 func (p *Plan) reserve(coins int) Span {

@@ -145,7 +145,7 @@ func (r Rules) Validate() error {
 		oneOf("split", r.Split, All, Willing),
 		oneOf("selector", r.Selector, Levels, Table),
 		oneOf("priority", r.Priority, ByLot, BySize),
-		r.checkSingle(),
+		r.mechanism().check(r),
 	} {
 		if err != nil {
 			return err
@@ -156,15 +156,14 @@ func (r Rules) Validate() error {
 		return &RuleError{"max_bid", "must be at least one tick"}
 	case r.MaxQuote == 0:
 		return &RuleError{"max_quote", "must be at least one tick"}
-	case r.Mechanism == Basic && (r.SellerShare <= 0 || r.SellerShare >= One):
-		return &RuleError{"seller_share", fmt.Sprintf("is %v: it must lie strictly between 0 and 1", r.SellerShare)}
 	case r.Utility == Welfare && r.Calibration != Paper:
 		return &RuleError{"utility", `"welfare" is private only with calibration = "paper"`}
 	}
 	for _, budget := range r.budgets() {
 		if budget.Cmp(MinEpsilon.rat()) < 0 || budget.Cmp(MaxEpsilon.rat()) > 0 {
 			spent, _ := budget.Float64()
-			return &RuleError{"epsilon", fmt.Sprintf("gives a draw %g: each draw needs from %v to %v", spent, MinEpsilon, MaxEpsilon)}
+			reason := fmt.Sprintf("gives a draw %g: each draw needs from %v to %v", spent, MinEpsilon, MaxEpsilon)
+			return &RuleError{"epsilon", reason}
 		}
 	}
 	return nil
@@ -182,15 +181,9 @@ func oneOf[T ~string](key string, got T, allowed ...T) error {
 		names[i] = fmt.Sprintf("%q", name)
 	}
 	last := len(names) - 1
-	return &RuleError{key, fmt.Sprintf("is %.40q: it must be %s or %s", string(got), strings.Join(names[:last], ", "), names[last])}
+	choices := strings.Join(names[:last], ", ") + " or " + names[last]
+	return &RuleError{key, fmt.Sprintf("is %.40q: it must be %s", string(got), choices)}
 }
 
 // budgets is the ε of each draw.
-func (r Rules) budgets() []*big.Rat {
-	whole := r.Epsilon.rat()
-	if r.Mechanism != Basic {
-		return []*big.Rat{whole}
-	}
-	first := new(big.Rat).Mul(whole, r.SellerShare.rat())
-	return []*big.Rat{first, whole.Sub(whole, first)}
-}
+func (r Rules) budgets() []*big.Rat { return r.mechanism().budgets(r) }

@@ -1,12 +1,8 @@
 package ddsm
 
-import (
-	"fmt"
-	"slices"
-	"sort"
-)
+import "fmt"
 
-// Bids are the participants' secrets, in ticks and in roster order.
+// Bids are the participants' secrets, in ticks and in index order.
 type Bids struct{ Sellers, Buyers []uint32 }
 
 // Prices are what every winning seller gets and every winning group pays.
@@ -25,7 +21,8 @@ func (p *Plan) Run(bids Bids, coins []byte) (Outcome, error) {
 	if err != nil || p.MostTrades() == 0 {
 		return p.NoTrade(), err
 	}
-	return m.winners(m.drawPrices(m.coins)), nil
+	prices := p.mechanism().draw(m, m.coins)
+	return p.mechanism().winners(m, prices)
 }
 
 // RunAt is the outcome that Run would give if it drew these prices.
@@ -34,7 +31,7 @@ func (p *Plan) RunAt(bids Bids, coins []byte, prices Prices) (Outcome, error) {
 	if err != nil || p.MostTrades() == 0 {
 		return p.NoTrade(), err
 	}
-	return m.winners(prices), nil
+	return p.mechanism().winners(m, prices)
 }
 
 // NoTrade is the outcome without prices and winners.
@@ -42,30 +39,16 @@ func (p *Plan) NoTrade() Outcome {
 	return Outcome{Sellers: make([]bool, p.Sellers), Buyers: make([]bool, p.Buyers)}
 }
 
-// GroupBids is the highest price that each group would pay, given every
-// buyer's bid.
-func (p *Plan) GroupBids(buyers []uint32) []uint64 {
-	groupBids := make([]uint64, len(p.Groups))
-	for l, group := range p.Groups {
-		for j, bid := range falling(group, buyers) {
-			if p.Split == Willing || j+1 == len(group) {
-				groupBids[l] = max(groupBids[l], uint64(j+1)*bid)
-			}
-		}
-	}
-	return groupBids
+// A Trade leases one seller's channel to buyers of one group. The seller gets
+// the selling price, and the buyers pay equal parts of the group price.
+type Trade struct {
+	Seller, Group int
+	Buyers        []int
 }
 
-// falling lists a group's bids from the highest down.
-func falling(group []int, buyers []uint32) []uint64 {
-	bids := make([]uint64, len(group))
-	for j, buyer := range group {
-		bids[j] = uint64(buyers[buyer])
-	}
-	slices.Sort(bids)
-	slices.Reverse(bids)
-	return bids
-}
+// Trades pairs the winning sellers and groups of one of this plan's outcomes,
+// in index order.
+func (p *Plan) Trades(outcome Outcome) []Trade { return p.mechanism().pairUp(p, outcome) }
 
 // A market is an auction with its secrets.
 type market struct {
@@ -88,13 +71,8 @@ func (p *Plan) newMarket(bids Bids, coins []byte) (*market, error) {
 	if len(coins) < p.CoinBytes() {
 		return nil, fmt.Errorf("got %d bytes of coins, need %d", len(coins), p.CoinBytes())
 	}
-	m := &market{Plan: p, bids: bids, coins: coins, groupBids: p.GroupBids(bids.Buyers)}
-	for _, quote := range slices.Sorted(slices.Values(bids.Sellers))[:p.MostTrades()] {
-		m.q = append(m.q, uint64(quote))
-	}
-	m.g = slices.Sorted(slices.Values(m.groupBids))
-	slices.Reverse(m.g)
-	m.g = m.g[:p.MostTrades()]
+	m := &market{Plan: p, bids: bids, coins: coins}
+	p.mechanism().read(m)
 	return m, nil
 }
 
@@ -108,24 +86,4 @@ func checkSide(role string, prices []uint32, count int, most uint32) error {
 		}
 	}
 	return nil
-}
-
-// trades is K(ps, pg) = min(#quotes ≤ ps, #group bids ≥ pg).
-func (m *market) trades(at Prices) int {
-	return sort.Search(len(m.q), func(k int) bool { return m.q[k] > at.Selling || m.g[k] < at.Group })
-}
-
-func (m *market) drawPrices(by sampler) Prices {
-	switch {
-	case m.Mechanism == Single:
-		return m.singlePrice(by)
-	case m.Selector == Table && m.Mechanism == Improved:
-		return m.pairByTable(by)
-	case m.Selector == Table:
-		return m.inTurnByTable(by)
-	case m.Mechanism == Improved:
-		return m.pairByLevels(by)
-	default:
-		return m.inTurnByLevels(by)
-	}
 }

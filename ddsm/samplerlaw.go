@@ -21,7 +21,7 @@ func (p *Plan) SamplerLaw(bids Bids, coins []byte) ([]*big.Rat, error) {
 	}
 	var w walk
 	for more := true; more; more = w.advance() {
-		count := counts[m.drawPrices(&w)]
+		count := counts[p.mechanism().draw(m, &w)]
 		count.Add(count, w.path[len(w.path)-1].ways())
 	}
 	all := power(w.path[len(w.path)-1].coins) // every path takes the same spans
@@ -78,7 +78,8 @@ func (w *walk) below(n uint64, from Span) uint64 {
 func (w *walk) advance() bool {
 	w.depth = 0
 	for i := len(w.path) - 1; i >= 0; i-- {
-		if f := &w.path[i]; f.taken+2 < len(f.firsts) {
+		f := &w.path[i]
+		if f.taken+2 < len(f.firsts) {
 			f.taken++
 			w.path = w.path[:i+1]
 			return true

@@ -8,24 +8,6 @@ import (
 // A table holds a score for every price pair: table[ps−1][pg−ps].
 type table [][]int
 
-// Grid lists the price pairs by selling price, and then by group price. It is
-// for grids that fit in memory: see [Plan.Pairs].
-func (p *Plan) Grid() []Prices {
-	grid := make([]Prices, 0, p.Pairs().Int64())
-	if p.Mechanism == Single {
-		for _, price := range p.List {
-			grid = append(grid, Prices{price, price})
-		}
-		return grid
-	}
-	for ps := uint64(1); ps <= p.TopSelling; ps++ {
-		for pg := ps; pg <= p.TopGroup; pg++ {
-			grid = append(grid, Prices{ps, pg})
-		}
-	}
-	return grid
-}
-
 // scores is the utility of every price pair.
 func (m *market) scores() table {
 	scores := make(table, m.TopSelling)

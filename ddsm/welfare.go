@@ -19,14 +19,16 @@ func wonTotal(won []bool, prices []uint32) int64 {
 // fillWelfare scores every pair by the surplus of its outcome. The priorities
 // are the same at every pair, so one bid changes at most one trade.
 func (m *market) fillWelfare(scores table) {
-	sellers, groups := m.byPriority(m.SellerPriorities), m.groupOrder()
+	sellers := m.byPriority(m.SellerPriorities)
+	groups := m.groupOrder()
 	// from[pg] lists the groups whose highest bidders can just share pg, and what those bid.
 	type served struct{ group, worth int }
-	from, worth := map[uint64][]served{}, make([]int, len(m.Groups))
+	from := map[uint64][]served{}
 	for l, group := range m.Groups {
 		total := 0
 		for j, bid := range falling(group, m.bids.Buyers) {
-			if total += int(bid); m.Split == Willing || j+1 == len(group) {
+			total += int(bid)
+			if m.Split == Willing || j+1 == len(group) {
 				from[uint64(j+1)*bid] = append(from[uint64(j+1)*bid], served{l, total})
 			}
 		}
@@ -37,9 +39,11 @@ func (m *market) fillWelfare(scores table) {
 		winners := firstEligible(sellers, m.MostTrades(), m.sellsAt(uint64(row+1)))
 		costs[row] = runningTotals(winners, func(i int) int { return int(m.bids.Sellers[i]) })
 	}
+	worth := make([]int, len(m.Groups))
 	values := []int{0}
 	for pg := int(m.TopGroup); pg >= 1; pg-- {
-		if more := from[uint64(pg)]; len(more) > 0 {
+		more := from[uint64(pg)]
+		if len(more) > 0 {
 			for _, s := range more {
 				worth[s.group] = max(worth[s.group], s.worth)
 			}

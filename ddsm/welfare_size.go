@@ -15,36 +15,40 @@ const (
 	maxWelfareGates = 3 << 30
 )
 
-// A Size is how large a roster is, or can at most become.
+// A Size is how large a market is, or can at most become.
 type Size struct{ Sellers, Buyers, Groups, LargestGroup int }
 
-// Size measures the plan's roster.
+// Size measures the plan's market.
 func (p *Plan) Size() Size { return Size{p.Sellers, p.Buyers, len(p.Groups), capacity(p.Groups, 1)} }
 
-// CheckShares refuses Welfare, with [ErrClearOnly], if a roster of this size would
-// be too large to clear on shares. Otherwise every roster that is no larger in
+// CheckShares refuses Welfare, with [ErrClearOnly], if a market of this size would
+// be too large to clear on shares. Otherwise every market that is no larger in
 // any respect has a plan, and fits every engine. The rules must be valid.
 func (r Rules) CheckShares(s Size) error {
 	if r.Utility != Welfare || min(s.Sellers, s.Groups) == 0 {
 		return nil
 	}
 	tooMany := func(what string, count *big.Int, limit uint64) error {
-		return fmt.Errorf(`%w: with up to %d groups of up to %d buyers, it could take %v %s, and the limit on shares is %d: `+
-			`use a coarser tick, a lower max_bid or max_quote, or utility = "trades"`, ErrClearOnly, s.Groups, s.LargestGroup, count, what, limit)
+		return fmt.Errorf(`%w: with up to %d groups of up to %d buyers, it could take %v %s, `+
+			`and the limit on shares is %d: use a coarser tick, a lower max_bid or max_quote, or utility = "trades"`,
+			ErrClearOnly, s.Groups, s.LargestGroup, count, what, limit)
 	}
-	p := Plan{Rules: r, TopGroup: uint64(s.LargestGroup) * uint64(r.MaxBid)}
-	p.TopSelling = min(uint64(r.MaxQuote), p.TopGroup)
-	if pairs := p.Pairs(); pairs.Cmp(big.NewInt(MaxTablePairs)) > 0 {
+	p := Plan{Rules: r}
+	p.setTopPrices(s.LargestGroup)
+	pairs := p.Pairs()
+	if pairs.Cmp(big.NewInt(MaxTablePairs)) > 0 {
 		return tooMany("price pairs", pairs, MaxTablePairs)
 	}
 	ticks := uint64(min(s.Sellers, s.Groups)) * p.TopGroup
 	if ticks > maxWelfareSteps {
 		return tooMany("ticks of welfare", new(big.Int).SetUint64(ticks), maxWelfareSteps)
 	}
-	if steps := p.mostSteps(ticks); steps > maxSharedSteps {
+	steps := p.mostSteps(ticks)
+	if steps > maxSharedSteps {
 		return tooMany("different weights", new(big.Int).SetUint64(steps), maxSharedSteps)
 	}
-	if gates := p.welfareGates(s); gates > maxWelfareGates {
+	gates := p.welfareGates(s)
+	if gates > maxWelfareGates {
 		return tooMany("gates", new(big.Int).SetUint64(gates), maxWelfareGates)
 	}
 	return nil
@@ -64,7 +68,7 @@ func (p *Plan) flatness() (most uint64) {
 func (p *Plan) mostSteps(ticks uint64) uint64 { return min(ticks+1, 45*p.flatness()+8) }
 
 // welfareGates bounds the circuit of mpc/auction from above, and never falls when
-// the roster grows. A term of a matrix product counts twice, as it may on lattice.
+// the market grows. A term of a matrix product counts twice, as it may on lattice.
 func (p *Plan) welfareGates(s Size) uint64 {
 	log := func(n uint64) uint64 { return uint64(bits.Len64(n)) }
 	sorting := func(n, width uint64) uint64 { return 3 * width * n * log(n) * (log(n) + 1) / 4 }
@@ -80,12 +84,13 @@ func (p *Plan) welfareGates(s Size) uint64 {
 		gates += cols * buyers * 10 * priceBits
 	}
 	// Each side's totals, and the scores from those.
-	gates += rows*(sorting(sellers, log(sellers)+log(rows))+100*sellers) + cols*(sorting(groups, log(groups)+priceBits)+100*groups)
+	gates += rows * (sorting(sellers, log(sellers)+log(rows)) + 100*sellers)
+	gates += cols * (sorting(groups, log(groups)+priceBits) + 100*groups)
 	gates += (rows + cols) * trades * (100 + 5*log(trades)*scoreBits)
 	gates += rows * cols * (2*trades*(scoreBits+log(rows)+log(trades)) + 16*scoreBits)
 
 	weighed := rows + cols
-	if p.Mechanism == Improved {
+	if len(p.budgets()) == 1 { // one draw weighs every pair
 		weighed += rows * cols
 	}
 	table := new(big.Int).SetUint64(p.mostSteps(trades*p.TopGroup) * weightBits)

@@ -3,11 +3,61 @@ package ddsm
 import (
 	"cmp"
 	"slices"
+	"sort"
 )
+
+// byGroups is the paper's allocation: the groups are fixed before any bid is seen,
+// and each may win any one channel.
+type byGroups struct{}
+
+func (byGroups) mostTrades(p *Plan) int { return min(p.Sellers, len(p.Groups)) }
+
+func (byGroups) read(m *market) {
+	m.groupBids = m.GroupBids(m.bids.Buyers)
+	quotes := slices.Sorted(slices.Values(m.bids.Sellers))
+	groupBids := slices.Sorted(slices.Values(m.groupBids))
+	slices.Reverse(groupBids)
+	for k := range m.MostTrades() {
+		m.q = append(m.q, uint64(quotes[k]))
+		m.g = append(m.g, groupBids[k])
+	}
+}
+
+// GroupBids is the highest price that each group would pay, given every
+// buyer's bid.
+func (p *Plan) GroupBids(buyers []uint32) []uint64 {
+	groupBids := make([]uint64, len(p.Groups))
+	for l, group := range p.Groups {
+		for j, bid := range falling(group, buyers) {
+			if p.Split == Willing || j+1 == len(group) {
+				groupBids[l] = max(groupBids[l], uint64(j+1)*bid)
+			}
+		}
+	}
+	return groupBids
+}
+
+// falling lists a group's bids from the highest down.
+func falling(group []int, buyers []uint32) []uint64 {
+	bids := make([]uint64, len(group))
+	for j, buyer := range group {
+		bids[j] = uint64(buyers[buyer])
+	}
+	slices.Sort(bids)
+	slices.Reverse(bids)
+	return bids
+}
+
+func (byGroups) tradesAt(m *market, at Prices) int { return m.trades(at) }
+
+// trades is K(ps, pg) = min(#quotes ≤ ps, #group bids ≥ pg).
+func (m *market) trades(at Prices) int {
+	return sort.Search(len(m.q), func(k int) bool { return m.q[k] > at.Selling || m.g[k] < at.Group })
+}
 
 // winners gives the K trades to the eligible sellers and groups of highest
 // priority. Beyond making it eligible, a bid has no say in who wins.
-func (m *market) winners(at Prices) Outcome {
+func (byGroups) winners(m *market, at Prices) (Outcome, error) {
 	outcome := m.NoTrade()
 	outcome.Prices = at
 	k := m.trades(at)
@@ -20,7 +70,7 @@ func (m *market) winners(at Prices) Outcome {
 			outcome.Buyers[buyer] = uint64(m.bids.Buyers[buyer]) >= lowest
 		}
 	}
-	return outcome
+	return outcome, nil
 }
 
 func (m *market) sellsAt(ps uint64) func(seller int) bool {
@@ -78,16 +128,8 @@ func firstEligible(order []int, k int, eligible func(int) bool) []int {
 	return first
 }
 
-// A Trade leases one seller's channel to buyers of one group. The seller gets
-// the selling price, and the buyers pay equal parts of the group price.
-type Trade struct {
-	Seller, Group int
-	Buyers        []int
-}
-
-// Trades pairs the winning sellers and groups of one of this plan's outcomes,
-// in roster order.
-func (p *Plan) Trades(outcome Outcome) []Trade {
+// pairUp pairs the winning sellers and groups in index order.
+func (byGroups) pairUp(p *Plan, outcome Outcome) []Trade {
 	var sellers []int
 	for seller, won := range outcome.Sellers {
 		if won {
