@@ -74,7 +74,31 @@ func (c source) value(row textfile.Row) (int64, error) {
 	if err != nil {
 		return 0, err
 	}
+	if err := checkRunTogether(a, c.axis); err != nil {
+		return 0, err
+	}
 	return rounded(v, market.NanoPlaces), nil
+}
+
+// runTogether matches degrees, minutes and perhaps seconds, with nothing between them.
+var runTogether = regexp.MustCompile(`^(\d{1,3}?)[0-5]\d([0-5]\d)?$`)
+
+// checkRunTogether explains an angle such as 341500, which is too large to be decimal degrees.
+func checkRunTogether(a angle, on axis) error {
+	limit := int64(180)
+	if on == axisLat {
+		limit = 90
+	}
+	digits, _, _ := strings.Cut(a.size.FloatString(market.NanoPlaces), ".")
+	m := runTogether.FindStringSubmatch(digits)
+	if m == nil || len(digits) < 4 || a.step != nil {
+		return nil
+	}
+	if m[2] == "" {
+		return fmt.Errorf(`is not within ±%d degrees, and looks like degrees and minutes run together: write it like 48°06.5'N`, limit)
+	}
+	return fmt.Errorf(`is not within ±%d degrees, and looks like degrees, minutes and seconds run together: `+
+		`if so, name the column "%v (DMS)", with a minus for south or west`, limit, on)
 }
 
 func (c source) angle(row textfile.Row) (angle, error) {
@@ -87,7 +111,7 @@ func (c source) angle(row textfile.Row) (angle, error) {
 	}
 	parts := []string{a.size.FloatString(market.NanoPlaces)}
 	for i, column := range []int{c.minutes, c.seconds} {
-		cell, err := row.Measure(column)
+		cell, err := measure(row, column)
 		if err != nil {
 			return a, err
 		}

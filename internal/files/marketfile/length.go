@@ -2,6 +2,7 @@ package marketfile
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"maps"
 	"math/big"
@@ -42,8 +43,12 @@ var unitNames = wordSet(slices.Sorted(maps.Keys(lengthUnits)))
 func unitOf(h heading) lengthUnit { return lengthUnits[cmp.Or(h.unit, "m")] }
 
 // measure is a cell that holds no money, even if a money format has spread to it.
+// Such a format shows 0 as a dash, which is a plain 0 in a coordinate.
 func measure(row textfile.Row, column int) (textfile.Measure, error) {
 	cell, err := row.Measure(column)
+	if errors.Is(err, textfile.ErrHiddenZero) {
+		return cell, nil
+	}
 	if hasCurrencySign(cell.Unit) {
 		cell.Unit = ""
 	}

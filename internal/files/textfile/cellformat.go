@@ -42,12 +42,15 @@ type Measure struct {
 	Scaled bool   // whether the format shows thousands or millions, to which Unit then belongs
 }
 
-// Measure takes a cell's format into account. Its error is [ErrFormat].
+// Measure takes a cell's format into account. Its error is [ErrFormat] or [ErrHiddenZero].
 func (r Row) Measure(column int) (Measure, error) {
 	typed := Measure{Text: r.Cell(column)}
 	f, formatted := r.Formatted(column)
-	if !formatted || !strings.ContainsAny(f.Shown, "0123456789") && f.Stored == "0" {
+	if !formatted {
 		return typed, nil
+	}
+	if f.Stored == "0" && !strings.ContainsAny(f.Shown, "0123456789") {
+		return typed, ErrHiddenZero
 	}
 	m := shownNumber.FindStringSubmatch(f.Shown)
 	if m == nil {
@@ -72,9 +75,13 @@ func (r Row) Measure(column int) (Measure, error) {
 }
 
 // Label is a cell that names something. A format that adds letters to a number,
-// as in "S-007", is part of the name.
+// as in "S-007", is part of the name. A hidden zero names nothing.
 func (r Row) Label(column int) string {
-	if m, err := r.Measure(column); err == nil && strings.ContainsFunc(m.Unit, unicode.IsLetter) {
+	m, err := r.Measure(column)
+	if errors.Is(err, ErrHiddenZero) {
+		return ""
+	}
+	if err == nil && strings.ContainsFunc(m.Unit, unicode.IsLetter) {
 		f, _ := r.Formatted(column)
 		return f.Shown
 	}

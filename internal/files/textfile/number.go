@@ -22,6 +22,7 @@ const maxNumberBytes = 100
 var (
 	plainNumber   = regexp.MustCompile(`^([-+]?\d*)(?:([.,])(\d*))?(?:[eE]([-+]?\d{1,3}))?$`)
 	groupedNumber = regexp.MustCompile(`^([-+]?[1-9]\d{0,2}(?:(?:( )\d{3})+|(?:(')\d{3})+|(?:(\.)\d{3})+|(?:(,)\d{3})+))(?:([.,])(\d+))?$`)
+	lakhNumber    = regexp.MustCompile(`^([-+]?[1-9]\d?(?:,\d\d)+,\d{3})(?:\.(\d+))?$`)
 	typography    = strings.NewReplacer("−", "-", "’", "'")
 )
 
@@ -39,7 +40,7 @@ func (n numeral) mayBeStored() bool {
 
 // Number reads a decimal exactly. It takes a point or a comma as the decimal
 // mark, an exponent, and thousands parted by the other mark, spaces or
-// apostrophes.
+// apostrophes, or by commas as in India: 1,25,000.
 //
 // Text like 1,500 or 1.500 is [ErrAmbiguous], unless what is known decides it.
 func Number(text string, known Notation) (*big.Rat, error) {
@@ -76,6 +77,9 @@ func parseNumeral(text string) (numeral, bool) {
 		n.exponent, _ = strconv.Atoi(m[4]) // 0 if there is none
 		n.ambiguous = len(n.fraction) == 3 && m[4] == "" && digits != "" && len(digits) <= 3 && digits[0] != '0'
 		return n, digits+n.fraction != ""
+	}
+	if m := lakhNumber.FindStringSubmatch(text); m != nil {
+		return numeral{whole: strings.ReplaceAll(m[1], ",", ""), fraction: m[2], notation: Point | Grouped}, true
 	}
 	m := groupedNumber.FindStringSubmatch(text)
 	if m == nil {

@@ -7,6 +7,7 @@ import (
 	"iter"
 	"math/big"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/xuri/excelize/v2"
@@ -37,21 +38,15 @@ func parseWorkbook(name string, data []byte, layout Layout) (table *Table, err e
 	if longestSheet(book) > layout.MaxRows+maxTitleLines {
 		return nil, errorAt(name, 0, "a sheet is over the limit of %d rows", layout.MaxRows)
 	}
-	table, chosen := &Table{file: name, layout: layout}, ""
-	for _, sheet := range book.GetSheetList() {
-		if visible, err := book.GetSheetVisible(sheet); err != nil || !visible {
-			continue
-		}
-		t := &Table{file: name, layout: layout}
-		t.findHeader(sheetRecords(book, sheet))
-		if t.missing() == nil && table.missing() == nil {
-			return nil, errorAt(name, 0, "sheets %q and %q both hold such a table: delete or hide one", chosen, sheet)
-		}
-		if t.found() > table.found() {
-			table, chosen = t, sheet
-		}
+	formats := numberFormats(book)
+	markHiddenZeros(book, formats)
+	formatted := hasBooleans(book) || slices.ContainsFunc(formats, func(format string) bool { return format != "" })
+	records := func(sheet string) iter.Seq[record] { return sheetRecords(book, sheet, formatted) }
+	table, chosen, err := chooseSheet(Table{file: name, layout: layout}, visibleSheets(book), records)
+	if err != nil {
+		return nil, err
 	}
-	if err := table.fill(sheetRecords(book, chosen)); err != nil {
+	if err := table.fill(records(chosen)); err != nil {
 		return nil, err
 	}
 	if hasUnsavedResults(book) {
@@ -60,22 +55,65 @@ func parseWorkbook(name string, data []byte, layout Layout) (table *Table, err e
 	return table, nil
 }
 
-// rawSheets yields the XML of every sheet. Looking at it is many times quicker
+func visibleSheets(book *excelize.File) []string {
+	return slices.DeleteFunc(book.GetSheetList(), func(sheet string) bool {
+		visible, err := book.GetSheetVisible(sheet)
+		return err != nil || !visible
+	})
+}
+
+// chooseSheet finds the header that comes closest to the layout of blank. It warns of
+// the other sheets that have some of its columns, since their rows may be meant to count.
+func chooseSheet(blank Table, sheets []string, records func(string) iter.Seq[record]) (*Table, string, error) {
+	best, chosen := &blank, ""
+	tables := make([]Table, len(sheets))
+	for i, sheet := range sheets {
+		tables[i] = blank
+		t := &tables[i]
+		t.findHeader(records(sheet))
+		if t.missing() == nil && best.missing() == nil {
+			return nil, "", errorAt(t.file, 0, "sheets %q and %q both hold such a table: delete or hide one", chosen, sheet)
+		}
+		if t.found() > best.found() {
+			best, chosen = t, sheet
+		}
+	}
+	for i, t := range tables {
+		if sheets[i] != chosen && t.found() > 0 {
+			best.warnf("sheet %q is read, and sheet %q is not, as it has no column named %s: if its rows should count, move them over",
+				chosen, sheets[i], strings.Join(t.missing(), " or "))
+		}
+	}
+	return best, chosen, nil
+}
+
+// rawSheets yields the path and the XML of every sheet. Looking at it is many times quicker
 // than parsing it.
-func rawSheets(book *excelize.File) iter.Seq[[]byte] {
-	return func(yield func([]byte) bool) {
-		for path, content := range book.Pkg.Range {
-			name, _ := path.(string)
-			if sheet, _ := content.([]byte); strings.HasPrefix(name, "xl/worksheets/") && !yield(sheet) {
+func rawSheets(book *excelize.File) iter.Seq2[string, []byte] {
+	return func(yield func(string, []byte) bool) {
+		for key, content := range book.Pkg.Range {
+			path, _ := key.(string)
+			sheet, _ := content.([]byte)
+			if strings.HasPrefix(path, "xl/worksheets/") && !yield(path, sheet) {
 				return
 			}
 		}
 	}
 }
 
+// hasBooleans reports whether a cell may hold TRUE or FALSE, which are stored as 1 and 0.
+func hasBooleans(book *excelize.File) bool {
+	for _, sheet := range rawSheets(book) {
+		if bytes.Contains(sheet, []byte(`"b"`)) || bytes.Contains(sheet, []byte(`'b'`)) {
+			return true
+		}
+	}
+	return false
+}
+
 // longestSheet is at most the number of filled rows of any one sheet.
 func longestSheet(book *excelize.File) (longest int) {
-	for sheet := range rawSheets(book) {
+	for _, sheet := range rawSheets(book) {
 		filled := 0
 		for row := range bytes.SplitSeq(sheet, []byte("</row>")) {
 			if bytes.Count(row, []byte("</v>")) > bytes.Count(row, []byte("<v></v>")) || bytes.Contains(row, []byte("</is>")) {
@@ -92,7 +130,7 @@ var emptyValue = regexp.MustCompile(`^<v ?/>|^<v></v>`)
 // hasUnsavedResults reports whether a program wrote formulas and never worked
 // them out. A formula whose result is empty text has the type "str".
 func hasUnsavedResults(book *excelize.File) bool {
-	for sheet := range rawSheets(book) {
+	for _, sheet := range rawSheets(book) {
 		for cell := range bytes.SplitSeq(sheet, []byte("</c>")) {
 			before, value, isFormula := bytes.Cut(cell, []byte("</f>"))
 			if isFormula && (len(value) == 0 || emptyValue.Match(value) && !bytes.Contains(before, []byte(`t="str"`))) {
@@ -106,12 +144,12 @@ func hasUnsavedResults(book *excelize.File) bool {
 var errSheet = errors.New("the sheet is damaged here: save it again, or as CSV")
 
 // sheetRecords walks a sheet twice in step, for what each cell stores and, if
-// that can differ, for what it shows.
-func sheetRecords(book *excelize.File, sheet string) iter.Seq[record] {
+// the workbook is formatted, for what it shows.
+func sheetRecords(book *excelize.File, sheet string, formatted bool) iter.Seq[record] {
 	return func(yield func(record) bool) {
 		stored, err1 := book.Rows(sheet)
 		shown, err2 := book.Rows(sheet)
-		line, formatted := 1, hasNumberFormats(book)
+		line := 1
 		for ; err1 == nil && err2 == nil && stored.Next(); line++ {
 			r := record{line: line, hidden: stored.GetRowOpts().Hidden}
 			var cells, displayed []string
@@ -124,7 +162,13 @@ func sheetRecords(book *excelize.File, sheet string) iter.Seq[record] {
 			}
 			displayed = append(displayed, make([]string, max(0, len(cells)-len(displayed)))...)
 			for i, cell := range cells {
-				if displayed[i] != "" && displayed[i] != cell && storedNumber.MatchString(cell) {
+				switch {
+				case cell == hiddenZero:
+					cell, displayed[i] = "0", ""
+					r.formatted = append(r.formatted, FormattedNumber{column: i, Stored: cell})
+				case displayed[i] == "TRUE", displayed[i] == "FALSE":
+					cell = displayed[i]
+				case displayed[i] != "" && displayed[i] != cell && storedNumber.MatchString(cell):
 					r.formatted = append(r.formatted, FormattedNumber{i, cellText(cell, ""), tidy(displayed[i])})
 				}
 				cells[i] = tidy(cellText(cell, displayed[i]))
@@ -135,18 +179,6 @@ func sheetRecords(book *excelize.File, sheet string) iter.Seq[record] {
 		}
 		if cmp.Or(err1, err2) != nil || stored.Error() != nil {
 			yield(record{line: line, err: errSheet})
-		}
-	}
-}
-
-func hasNumberFormats(book *excelize.File) bool {
-	for id := 0; ; id++ {
-		style, err := book.GetStyle(id)
-		if err != nil { // past the last style
-			return false
-		}
-		if style.NumFmt != 0 || style.CustomNumFmt != nil {
-			return true
 		}
 	}
 }

@@ -80,3 +80,24 @@ func TestHiddenRowsAreReadWithAWarning(t *testing.T) {
 	require.Len(t, table.Warnings, 1)
 	assert.Contains(t, table.Warnings[0], "(1 of 3)")
 }
+
+func TestASkippedSheetThatLooksLikeTheTableIsNamed(t *testing.T) {
+	book := excelize.NewFile()
+	addSheet(t, book, "North", []string{"id", "x"}, []string{"b", "2"})
+	addSheet(t, book, "South", []string{"id", "price"}, []string{"a", "1"})
+	addSheet(t, book, "Notes", []string{"Ask Ada first"})
+	table, err := parseBook(t, book)
+	require.NoError(t, err)
+	require.Len(t, table.Warnings, 1)
+	assert.Contains(t, table.Warnings[0], `sheet "South" is read, and sheet "North" is not, as it has no column named price`)
+}
+
+func TestTrueAndFalseAreNoNumbers(t *testing.T) {
+	book := excelize.NewFile()
+	addSheet(t, book, "Bids", []string{"id", "price", "x"}, []string{"a"}, []string{"b", "0", "1"})
+	require.NoError(t, book.SetCellBool("Bids", "C4", false))
+	require.NoError(t, book.SetCellBool("Bids", "D4", true))
+	table, err := parseBook(t, book)
+	require.NoError(t, err)
+	assert.Equal(t, [][]string{{"a", "FALSE", "TRUE"}, {"b", "0", "1"}}, cellsOf(table))
+}
