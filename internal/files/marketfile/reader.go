@@ -21,6 +21,9 @@ type Reader struct {
 	EncodingOf map[string]string
 	// Areas, if set, is a GeoJSON file of polygons that give the sites their pools.
 	Areas string
+	// AreaProperty is the property of the areas that names their pools. It is "pool" if empty,
+	// and "id" is the feature's own id.
+	AreaProperty string
 	// Notify, if set, gets the notices. Of a file that is refused, it gets the warnings.
 	Notify func(Notice)
 	// Content, unless it is nil, is read in place of the file, whose path then only names it.
@@ -52,8 +55,12 @@ func (r Reader) warnf(file, format string, args ...any) {
 	r.notify(Notice{File: file, Warning: true, Text: fmt.Sprintf(format, args...)})
 }
 
+func (r Reader) encodingOf(path string) string {
+	return cmp.Or(r.EncodingOf[filepath.Clean(path)], r.EncodingOf[filepath.Base(path)], r.Encoding)
+}
+
 func (r Reader) open(path string, layout textfile.Layout) (*sheet, error) {
-	layout.Encoding = cmp.Or(r.EncodingOf[filepath.Clean(path)], r.EncodingOf[filepath.Base(path)], r.Encoding)
+	layout.Encoding = r.encodingOf(path)
 	read := textfile.ReadTable
 	if r.Content != nil {
 		read = func(name string, layout textfile.Layout) (*textfile.Table, error) {

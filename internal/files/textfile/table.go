@@ -79,13 +79,21 @@ var otherFormats = []struct {
 	{regexp.MustCompile(`(?s)^\s*<(\?xml|(?i:!doctype|html|table))|^%PDF|^PK\x03\x04.*opendocument`), "this is XML, HTML, PDF or OpenDocument, which are not read: save the table as CSV or .xlsx"},
 }
 
-// ParseTable is [ReadTable] for a file's bytes.
-func ParseTable(name string, data []byte, layout Layout) (*Table, error) {
+// checkFormat refuses the otherFormats.
+func checkFormat(name string, data []byte) error {
 	start := data[:min(len(data), 256)]
 	for _, format := range otherFormats {
 		if format.start.Match(start) || format.start.MatchString(Decode(start)) {
-			return nil, errorAt(name, 0, "%s", format.advice)
+			return errorAt(name, 0, "%s", format.advice)
 		}
+	}
+	return nil
+}
+
+// ParseTable is [ReadTable] for a file's bytes.
+func ParseTable(name string, data []byte, layout Layout) (*Table, error) {
+	if err := checkFormat(name, data); err != nil {
+		return nil, err
 	}
 	if bytes.HasPrefix(data, []byte("PK\x03\x04")) && !layout.Polygons {
 		return parseWorkbook(name, data, layout)
