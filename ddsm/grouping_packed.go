@@ -21,11 +21,12 @@ const maxGraphBuyers = 4096
 // Whoever verifies an outcome groups its buyers again, so the result for given
 // arguments never changes. design.go states the rule.
 func Packed(buyers, sellers int, c Conflicts) [][]int {
-	sm := c.siteMap(buyers)
-	order := make([]int, buyers)
-	for i := range order {
-		order[i] = i
-	}
+	return c.siteMap(buyers).packed(sellers)
+}
+
+func (sm *siteMap) packed(sellers int) [][]int {
+	buyers := len(sm.discs)
+	order := upTo(buyers)
 	firstFit := sm.firstFit(order, buyers)
 	if len(firstFit) <= 1 {
 		return firstFit

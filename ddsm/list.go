@@ -28,7 +28,7 @@ func (priceList) grid(p *Plan) []Prices {
 
 // checkNoList refuses the ends of a list under a mechanism that has none.
 func (r Rules) checkNoList() error {
-	const reason = `has no effect unless mechanism = "single": set that, or remove this line`
+	const reason = `has no effect unless mechanism = "single" or "per-site": set one, or remove this line`
 	switch {
 	case r.ListMin != 0:
 		return &RuleError{"min_price", reason}

@@ -22,18 +22,18 @@ const PriorityBits = 32
 // bits. No value's probability is off by more than 2^−spareCoins of itself.
 const spareCoins = 64
 
-// A Plan is the public shape of one auction. Make it with [NewPlan] and do not
-// change it; it is then safe to share.
+// A Plan is the public shape of one pool's auction. Make it with [NewPlan], or under
+// PerSite with [SiteGraph.Auction], and do not change it; it is then safe to share.
 type Plan struct {
 	Rules // with the Selector that runs, which may differ from the one asked for
 
 	Sellers, Buyers int
-	Groups          [][]int // of buyers' indices
+	Groups          [][]int // of buyers' indices; PerSite has none
 
 	// The grid is 1 ≤ ps ≤ TopSelling, ps ≤ pg ≤ TopGroup.
 	TopSelling, TopGroup uint64
-	// List is nil, except under Single. The grid is then ps = pg = List[i], in
-	// rising order, and no price or group bid is above TopGroup.
+	// List is nil, except under Single and PerSite. The grid is then ps = pg = List[i],
+	// in rising order, and no price or group bid is above TopGroup.
 	List []uint64
 
 	// Bit b of the priority of the i-th of n is coin From + b·n + i.
@@ -43,7 +43,12 @@ type Plan struct {
 	// side is empty.
 	Draws []Draw
 
+	// Under PerSite, these are the number of each seller's channel, and how prices are scored.
+	Channels []int
+	Score    *SiteScore
+
 	coins int
+	sites *SitePlan
 }
 
 // A Span is a run of coins. Coin i is bit i%8 of byte i/8, and a span is read as
@@ -57,10 +62,10 @@ type Draw struct {
 	Ladder []*big.Int
 	// WeightBits is the width of the largest possible total weight.
 	WeightBits int
-	// Choice picks by weight: a level under Levels, a price under Table or Single.
+	// Choice picks by weight: a level under Levels, and otherwise a price.
 	Choice Span
 	// Row and Column pick a point inside a level. An interval has only a Row,
-	// and Single has neither.
+	// and a list of prices has neither.
 	Row, Column Span
 }
 
@@ -72,13 +77,13 @@ func NewPlan(rules Rules, sellers int, groups [][]int) (*Plan, error) {
 	if err := rules.Validate(); err != nil {
 		return nil, err
 	}
-	p := &Plan{Rules: rules, Sellers: sellers, Groups: groups}
-	for _, group := range groups {
-		p.Buyers += len(group)
+	if rules.Mechanism == PerSite {
+		return nil, errors.New(`mechanism = "per-site" has sites and no groups: use NewSiteGraph`)
 	}
-	if err := p.checkGroups(); err != nil {
+	if err := checkPartition(sellers, groups); err != nil {
 		return nil, err
 	}
+	p := &Plan{Rules: rules, Sellers: sellers, Groups: groups, Buyers: members(groups)}
 	return p.laidOut()
 }
 
@@ -93,7 +98,8 @@ func (p *Plan) laidOut() (*Plan, error) {
 	return p, nil
 }
 
-// MostTrades is the number of trades if everybody were eligible.
+// MostTrades is the number of trades if everybody were eligible, and under PerSite
+// a bound on it. If it is 0, the pool has no prices.
 func (p *Plan) MostTrades() int { return p.mechanism().mostTrades(p) }
 
 // CoinBytes is how many random bytes one run takes.
@@ -106,18 +112,27 @@ func (p *Plan) Pairs() *big.Int { return p.mechanism().pairs(p) }
 // for grids that fit in memory: see [Plan.Pairs].
 func (p *Plan) Grid() []Prices { return p.mechanism().grid(p) }
 
-func (p *Plan) checkGroups() error {
-	if p.Sellers < 0 || p.Sellers+p.Buyers > MaxParticipants {
-		return fmt.Errorf("%d sellers and %d buyers: an auction takes up to %d participants",
-			p.Sellers, p.Buyers, MaxParticipants)
+func members(groups [][]int) (buyers int) {
+	for _, group := range groups {
+		buyers += len(group)
 	}
-	seen := make([]bool, p.Buyers)
-	for _, group := range p.Groups {
+	return buyers
+}
+
+// checkPartition checks the size of a pool, and that each of its buyers is in just one group or site.
+func checkPartition(sellers int, groups [][]int) error {
+	buyers := members(groups)
+	if sellers < 0 || sellers+buyers > MaxParticipants {
+		return fmt.Errorf("%d sellers and %d buyers: an auction takes up to %d participants",
+			sellers, buyers, MaxParticipants)
+	}
+	seen := make([]bool, buyers)
+	for _, group := range groups {
 		if len(group) == 0 {
 			return errors.New("a group has no buyers")
 		}
 		for _, buyer := range group {
-			if buyer < 0 || buyer >= p.Buyers || seen[buyer] {
+			if buyer < 0 || buyer >= buyers || seen[buyer] {
 				return fmt.Errorf("buyer %d is out of range or in two groups", buyer)
 			}
 			seen[buyer] = true

@@ -39,7 +39,7 @@ const (
 	MaxGroupBid uint64 = MaxParticipants * math.MaxUint32
 )
 
-// Mechanism says how many draws choose the prices.
+// Mechanism is a way to draw the prices and choose the winners.
 type Mechanism string
 
 // The mechanisms.
@@ -47,6 +47,7 @@ const (
 	Improved Mechanism = "improved" // one draw of the pair
 	Basic    Mechanism = "basic"    // the selling price, then the group price
 	Single   Mechanism = "single"   // one price for both sides, from a public list
+	PerSite  Mechanism = "per-site" // one price for a channel at a site, and a frequency plan
 )
 
 // Utility is the score of a price pair.
@@ -114,8 +115,8 @@ type Rules struct {
 	// rules without them keep their digests.
 
 	Priority Priority `json:",omitempty"`
-	// ListMin and ListMax, unless 0, bound the price list of Single. They are
-	// min_price and max_price in a terms file.
+	// ListMin and ListMax, unless 0, bound the price list of Single or PerSite.
+	// They are min_price and max_price in a terms file.
 	ListMin uint64 `json:",omitempty"`
 	ListMax uint64 `json:",omitempty"`
 }
@@ -139,7 +140,7 @@ func (e *RuleError) Error() string { return e.Key + " " + e.Reason }
 // Validate reports the first rule that is wrong, as a [*RuleError].
 func (r Rules) Validate() error {
 	for _, err := range []error{
-		oneOf("mechanism", r.Mechanism, Improved, Basic, Single),
+		oneOf("mechanism", r.Mechanism, Improved, Basic, Single, PerSite),
 		oneOf("utility", r.Utility, Trades, Welfare),
 		oneOf("calibration", r.Calibration, Paper, Tight),
 		oneOf("split", r.Split, All, Willing),

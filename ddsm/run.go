@@ -12,10 +12,13 @@ type Prices struct{ Selling, Group uint64 }
 type Outcome struct {
 	Prices          // zero when a side is empty
 	Sellers, Buyers []bool
+	// Channels is nil, except under PerSite. It then has the number that each buyer won, if it won.
+	Channels []int
 }
 
 // Run clears the auction on the first [Plan.CoinBytes] of coins, which must be
-// uniformly random and stay secret for the prices to be private.
+// uniformly random and stay secret for the prices to be private. Under PerSite,
+// a pool that is one of several needs [Auction.Run].
 func (p *Plan) Run(bids Bids, coins []byte) (Outcome, error) {
 	m, err := p.newMarket(bids, coins)
 	if err != nil || p.MostTrades() == 0 {
@@ -28,19 +31,32 @@ func (p *Plan) Run(bids Bids, coins []byte) (Outcome, error) {
 // RunAt is the outcome that Run would give if it drew these prices.
 func (p *Plan) RunAt(bids Bids, coins []byte, prices Prices) (Outcome, error) {
 	m, err := p.newMarket(bids, coins)
-	if err != nil || p.MostTrades() == 0 {
+	if err != nil {
 		return p.NoTrade(), err
 	}
-	return p.mechanism().winners(m, prices)
+	return m.outcomeAt(prices)
+}
+
+func (m *market) outcomeAt(prices Prices) (Outcome, error) {
+	if m.MostTrades() == 0 {
+		return m.NoTrade(), nil
+	}
+	return m.mechanism().winners(m, prices)
 }
 
 // NoTrade is the outcome without prices and winners.
 func (p *Plan) NoTrade() Outcome {
-	return Outcome{Sellers: make([]bool, p.Sellers), Buyers: make([]bool, p.Buyers)}
+	outcome := Outcome{Sellers: make([]bool, p.Sellers), Buyers: make([]bool, p.Buyers)}
+	if p.sites != nil {
+		outcome.Channels = make([]int, p.Buyers)
+	}
+	return outcome
 }
 
 // A Trade leases one seller's channel to buyers of one group. The seller gets
 // the selling price, and the buyers pay equal parts of the group price.
+//
+// Under PerSite, Group is −1. Each buyer pays the price, and the seller gets it all.
 type Trade struct {
 	Seller, Group int
 	Buyers        []int

@@ -96,10 +96,7 @@ func (m *market) lowestServed(group []int, pg uint64) uint64 {
 // byPriority orders one side from the highest priority down, ties by position.
 func (m *market) byPriority(from Span) []int {
 	priorities := m.coins.priorities(from)
-	order := make([]int, len(priorities))
-	for i := range order {
-		order[i] = i
-	}
+	order := upTo(len(priorities))
 	slices.SortFunc(order, func(i, j int) int { return cmp.Or(cmp.Compare(priorities[j], priorities[i]), i-j) })
 	return order
 }
