@@ -1,6 +1,9 @@
 package protocol
 
-import "errors"
+import (
+	"errors"
+	"fmt"
+)
 
 // The reasons for which a node refuses a request. They keep their identity
 // across the network, so test for them with [errors.Is].
@@ -19,6 +22,7 @@ var (
 	ErrCleared   = errors.New("the auction is over")
 	ErrCancelled = errors.New("the auction was cancelled")
 	ErrUndecided = errors.New("the cancel is passed on, and counts only once three nodes have decided on it: repeat the command when they are up")
+	ErrComputing = errors.New("this node is computing the outcome with two others, and they make good progress")
 	ErrHalted    = errors.New("the auction is halted after a failed integrity check, until the node's operator runs ddsm-node retry")
 
 	ErrUnlisted   = errors.New("this key is not on the auction's list of participants: use the key that you gave the organiser")
@@ -33,3 +37,25 @@ var (
 	ErrNotOperator  = errors.New("only the node's own operator may do this")
 	ErrNotMember    = errors.New("only the cluster's nodes may do this")
 )
+
+// IDUsed is [ErrIDUsed] for another proposal under the id of an auction in that state. While
+// that auction lives, another id is no way to change it: bidders would be bound in both.
+func IDUsed(id string, state State) error {
+	if state.Final() {
+		return fmt.Errorf("auction %s is %s: %w", id, state, ErrIDUsed)
+	}
+	advice := "To replace it, first run ddsm-node auction cancel. " +
+		fmt.Sprintf("Once that has succeeded, open under a new id with replaces = %q", id)
+	if state.Fixed() {
+		advice = "Its roster is fixed, so wait for its outcome"
+	}
+	return liveIDError(fmt.Sprintf("auction %s is %s, its terms and list cannot change, and ids are never reused. "+
+		"%s. A new id alone leaves both live, so use one only for a separate sale", id, state, advice))
+}
+
+// A liveIDError is [ErrIDUsed] without its advice.
+type liveIDError string
+
+func (e liveIDError) Error() string { return string(e) }
+
+func (liveIDError) Unwrap() error { return ErrIDUsed }

@@ -140,7 +140,7 @@ func (c *Client) Auction(ctx context.Context, id string) (Auction, error) {
 		return c.lookUp(ctx, i, wire.LookupRequest{Auction: id})
 	}, majorityOf[wire.LookupAnswer](c), readGrace)
 	if got.succeeded() == 0 {
-		return Auction{}, nameUnknown(id, got.confirmedFailure(1))
+		return Auction{}, c.whyNotFound(ctx, id, got, 1)
 	}
 	return c.merge(got), nil
 }

@@ -3,6 +3,7 @@ package remote
 import (
 	"context"
 	"crypto/ed25519"
+	"errors"
 	"fmt"
 	"strings"
 	"time"
@@ -37,8 +38,11 @@ func (c *Client) RehearseOpening(ctx context.Context, listing *market.Listing) (
 	for _, a := range known {
 		same := a.Announcement.Proposal.Digest() == r.Proposal.Digest() && a.State.Compare(protocol.Open) <= 0
 		if strings.EqualFold(a.Terms.ID, listing.Terms.ID) && !same {
-			return r, fmt.Errorf("auction %s is %s: %w", a.Terms.ID, a.State, protocol.ErrIDUsed)
+			return r, protocol.IDUsed(a.Terms.ID, a.State)
 		}
+	}
+	if r.Doubt == nil && len(c.history(ctx).Of(listing.Terms.ID)) > 0 {
+		return r, fmt.Errorf("an earlier cluster held auction %s: %w", listing.Terms.ID, protocol.ErrIDUsed)
 	}
 	if deadline, timed := listing.Terms.Deadline(); timed && !time.Now().Before(deadline) {
 		return r, protocol.ErrPastDeadline
@@ -52,6 +56,9 @@ func (c *Client) checkReplaced(ctx context.Context, t market.Terms) error {
 		return nil
 	}
 	old, err := c.Auction(ctx, t.Replaces)
+	if errors.Is(err, protocol.ErrCancelled) {
+		return nil // by the history of the earlier clusters
+	}
 	if err == nil && old.State != protocol.Cancelled {
 		err = fmt.Errorf("it is %s, and only a cancelled auction can be replaced", old.State)
 	}

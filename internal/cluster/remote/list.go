@@ -25,7 +25,8 @@ func (c *Client) Auctions(ctx context.Context) ([]Auction, error) {
 }
 
 // List is [Client.Auctions] that gives warn a [protocol.ErrLaterRelease] if it
-// leaves out an auction that most of those nodes hold.
+// leaves out an auction that most of those nodes hold. It also warns if a node is away
+// that may be alone in holding an earlier cluster's auctions.
 func (c *Client) List(ctx context.Context, warn func(error)) ([]Auction, error) {
 	got := ask(ctx, c, c.list, majorityOf[statusByID](c), readGrace)
 	if got.succeeded() == 0 {
@@ -48,6 +49,9 @@ func (c *Client) List(ctx context.Context, warn func(error)) ([]Auction, error) 
 		warn(fmt.Errorf("auction %s is left out: %w", ids[0], protocol.ErrLaterRelease))
 	} else if len(ids) > 1 {
 		warn(fmt.Errorf("auction %s is left out, with %d more: %w", ids[0], len(ids)-1, protocol.ErrLaterRelease))
+	}
+	if got.succeeded() < len(got) {
+		c.warnOfUnlisted(ctx, byID, got.problems(), warn)
 	}
 	auctions := make([]Auction, 0, len(byID))
 	for _, id := range slices.Sorted(maps.Keys(byID)) {

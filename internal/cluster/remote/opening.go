@@ -64,6 +64,8 @@ func (c *Client) OpenAuction(ctx context.Context, organiser ed25519.PrivateKey, 
 		return a, fmt.Errorf("%w\nOpening takes three nodes: start one that is down, and repeat the command", err)
 	case errors.Is(err, ErrTooFewNodes):
 		return a, fmt.Errorf("%w\nOpening takes every node: start those that are down, and repeat the command", err)
+	case errors.Is(err, protocol.ErrIDUsed):
+		return a, c.whyIDUsed(ctx, proposal, err)
 	case err != nil:
 		return a, err
 	}
@@ -74,6 +76,21 @@ func (c *Client) OpenAuction(ctx context.Context, organiser ed25519.PrivateKey, 
 		return protocol.Announcement{Proposal: proposal}, fmt.Errorf("%w; the opening is unfinished, and the same command completes it", err)
 	}
 	return a, nil
+}
+
+// whyIDUsed puts the client's own advice in place of a node's refusal, if the id is that of a
+// live auction. A cheater would gladly have the organiser open a second one beside it.
+func (c *Client) whyIDUsed(ctx context.Context, p protocol.Proposal, refusal error) error {
+	known, err := c.Auction(ctx, p.Terms.ID)
+	if err != nil || known.State.Final() {
+		return refusal
+	}
+	same := known.Announcement.Proposal.Digest() == p.Digest()
+	if same && known.State.Compare(protocol.Open) <= 0 {
+		return fmt.Errorf("a node calls the id taken, but auction %s is %s with these very terms and this list. "+
+			"Do not open it under another id: see ddsm-node status, and tell the operators", p.Terms.ID, known.State)
+	}
+	return protocol.IDUsed(p.Terms.ID, known.State)
 }
 
 func (o opening) upload(ctx context.Context, p protocol.Proposal, listing []byte, states answers[protocol.State]) error {

@@ -80,8 +80,10 @@ func (c *Client) whyNoEntry(ctx context.Context, id string, got answers[wire.Loo
 		return protocol.ErrNotOpen
 	case open >= majority:
 		return fmt.Errorf("%w: those that answer disagree on the entries of this key (%s)", ErrTooFewNodes, got.problems())
+	case c.heldEarlier(got):
+		return fmt.Errorf("an earlier cluster held the auction: %w", ErrLate)
 	case open == got.succeeded():
-		return nameUnknown(id, got.confirmedFailure(majority))
+		return c.whyNotFound(ctx, id, got, majority)
 	}
 	var words []string
 	for _, a := range got {
@@ -93,6 +95,13 @@ func (c *Client) whyNoEntry(ctx context.Context, id string, got answers[wire.Loo
 	}
 	return fmt.Errorf("%w: %d of %d would take a bid and %d must (%s)%s",
 		ErrTooFewNodes, open, len(got), majority, strings.Join(words, "; "), c.wrongClocks(ctx, got.reached()))
+}
+
+// heldEarlier reports whether an answer, and so the history, ascribes the auction to a predecessor.
+func (c *Client) heldEarlier(got answers[wire.LookupAnswer]) bool {
+	return slices.ContainsFunc(got, func(a answer[wire.LookupAnswer]) bool {
+		return a.err == nil && c.cluster.Follows(a.value.Status.Announcement.Proposal.Cluster)
+	})
 }
 
 // wrongClocks names those of the nodes whose clocks are far from ours, as clauses

@@ -16,11 +16,11 @@ func TestOneNodesRefusalIsNoVerdict(t *testing.T) {
 			return answer[wire.LookupAnswer]{err: &wire.Refusal{Node: node, Text: v.Error(), Reason: v}}
 		}
 		c := &Client{cluster: protocoltest.Load().Cluster}
-		err := c.whyNoOutcome(answers[wire.LookupAnswer]{refusal("alice"), {err: errDown}, {err: errDown}})
+		err := c.whyNoOutcome("spring", answers[wire.LookupAnswer]{refusal("alice"), {err: errDown}, {err: errDown}})
 		require.NotErrorIs(t, err, v)
 		require.ErrorIs(t, err, ErrTooFewNodes)
 		require.ErrorContains(t, err, "alice says: "+v.Error())
-		require.ErrorIs(t, c.whyNoOutcome(answers[wire.LookupAnswer]{refusal("alice"), refusal("bob"), {err: errDown}}), v)
+		require.ErrorIs(t, c.whyNoOutcome("spring", answers[wire.LookupAnswer]{refusal("alice"), refusal("bob"), {err: errDown}}), v)
 	}
 }
 

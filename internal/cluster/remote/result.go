@@ -63,7 +63,7 @@ func (c *Client) result(ctx context.Context, request wire.LookupRequest, waiting
 			}
 			got[s.node] = s.answer
 		case <-ctx.Done():
-			return nil, fmt.Errorf("stopped waiting (%w): %w", context.Cause(ctx), c.whyNoOutcome(got))
+			return nil, fmt.Errorf("stopped waiting (%w): %w", context.Cause(ctx), c.whyNoOutcome(request.Auction, got))
 		}
 		cancelled := got.count(func(a answer[wire.LookupAnswer]) bool {
 			return a.err == nil && a.value.Status.State == protocol.Cancelled
@@ -76,13 +76,13 @@ func (c *Client) result(ctx context.Context, request wire.LookupRequest, waiting
 		case !past && got.succeeded() == 0 && got.failedWith(protocol.ErrUnknownAuction, protocol.ErrOtherCluster) >= c.cluster.Majority():
 			return nil, nameUnknown(request.Auction, got.confirmedFailure(1))
 		case !request.Wait && heard == len(got):
-			return nil, c.whyNoOutcome(got)
+			return nil, c.whyNoOutcome(request.Auction, got)
 		}
 		// A failure or a cancellation is no reason to wait until the rest have answered.
 		if got.succeeded() == cancelled && slices.ContainsFunc(got, answer[wire.LookupAnswer].late) {
 			continue
 		}
-		if reason := c.whyNoOutcome(got).Error(); waiting != nil && reason != told {
+		if reason := c.whyNoOutcome(request.Auction, got).Error(); waiting != nil && reason != told {
 			told = reason
 			waiting(reason)
 		}
@@ -125,9 +125,9 @@ func (c *Client) watch(ctx context.Context, node int, request wire.LookupRequest
 	}
 }
 
-func (c *Client) whyNoOutcome(got answers[wire.LookupAnswer]) error {
+func (c *Client) whyNoOutcome(id string, got answers[wire.LookupAnswer]) error {
 	if got.succeeded() == 0 {
-		return got.confirmedFailure(1)
+		return c.explainNotFound(id, got, 1)
 	}
 	auction := c.merge(got)
 	err := fmt.Errorf("%w: the auction is %s", ErrPending, auction.State)

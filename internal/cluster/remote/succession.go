@@ -71,18 +71,74 @@ func (c *Client) fetchOutcome(ctx context.Context, node int, a protocol.Announce
 	return outcome, nil
 }
 
+// errHoldersGone is for an outcome of an earlier cluster that every node says it lacks.
+var errHoldersGone = errors.New("every node that held the auction has left the cluster: " +
+	"get a saved outcome from one of them, or from a bidder, and verify it")
+
 // endedEarlier reports whether the record is at hand and has the auction, and then
 // why the nodes that gave these answers will never have an outcome, if that is so.
 func (c *Client) endedEarlier(id string, got answers[wire.LookupAnswer]) (past bool, _ error) {
 	record := c.record.Load()
-	if record == nil || !slices.ContainsFunc(record.Succession.History, func(e protocol.Ending) bool { return e.Auction == id }) {
+	isIt := func(e protocol.Ending) bool { return e.Auction == id }
+	if record == nil || !slices.ContainsFunc(record.Succession.History, isIt) {
 		return false, nil
 	}
 	err := record.Succession.History.NoOutcome(id)
 	if err == nil && got.failedWith(protocol.ErrUnknownAuction) == len(got) {
-		err = errors.New("every node that held the auction has left the cluster: get a saved outcome from one of them, or from a bidder, and verify it")
+		err = errHoldersGone
 	}
 	return true, err
+}
+
+// whyNotFound explains answers of which too few describe the auction. The new nodes of a
+// successor know no earlier auction, so their word that there is none yields to the history.
+func (c *Client) whyNotFound(ctx context.Context, id string, got answers[wire.LookupAnswer], need int) error {
+	if got.failedWith(protocol.ErrUnknownAuction) > 0 {
+		c.history(ctx)
+	}
+	return c.explainNotFound(id, got, need)
+}
+
+// explainNotFound is [Client.whyNotFound] by the record that is at hand, if any.
+func (c *Client) explainNotFound(id string, got answers[wire.LookupAnswer], need int) error {
+	past, ended := c.endedEarlier(id, got)
+	if !past {
+		return nameUnknown(id, got.confirmedFailure(need))
+	}
+	if ended != nil {
+		return fmt.Errorf("an earlier cluster held auction %s: %w", id, ended)
+	}
+	silent := slices.DeleteFunc(slices.Clone(got), func(a answer[wire.LookupAnswer]) bool {
+		return errors.Is(a.err, protocol.ErrUnknownAuction)
+	})
+	return fmt.Errorf("%w: an earlier cluster finished auction %s, and only its nodes have a copy (%s)",
+		ErrTooFewNodes, id, silent.problems())
+}
+
+// history is that of the earlier clusters, or empty if no node gives the record.
+func (c *Client) history(ctx context.Context) protocol.History {
+	if c.cluster.Generation() == 0 {
+		return nil
+	}
+	record, err := c.Record(ctx)
+	if err != nil {
+		return nil
+	}
+	return record.Succession.History
+}
+
+// warnOfUnlisted says how many auctions of earlier clusters a node that is away may hold.
+func (c *Client) warnOfUnlisted(ctx context.Context, listed map[string]Auction, problems string, warn func(error)) {
+	unlisted := map[string]bool{}
+	for _, e := range c.history(ctx) {
+		if !e.Abandoned && listed[e.Auction].Nodes == nil {
+			unlisted[e.Auction] = true
+		}
+	}
+	if len(unlisted) > 0 {
+		warn(fmt.Errorf("the list lacks %d of the earlier clusters' auctions, which only their nodes have (%s)",
+			len(unlisted), problems))
+	}
 }
 
 // Cancel is the operator's vote to call off an auction that the node has not

@@ -18,7 +18,7 @@ var reasons = []error{
 	protocol.ErrCleared, protocol.ErrCancelled, protocol.ErrHalted, protocol.ErrUnlisted,
 	protocol.ErrSuperseded, protocol.ErrTooFast, protocol.ErrStorage,
 	protocol.ErrNotOrganiser, protocol.ErrNotOperator, protocol.ErrNotMember,
-	protocol.ErrSeveralEntries, protocol.ErrUndecided,
+	protocol.ErrSeveralEntries, protocol.ErrUndecided, protocol.ErrComputing,
 }
 
 const maxTextRunes = 500
