@@ -28,7 +28,7 @@ import (
 const (
 	// A trio starts beside the one before it after staggerRelays times [core.Timing.Relay],
 	// and a little more for each listed entry and pool. That is more than a run takes on one
-	// network, so as a rule only the first one computes.
+	// network. A slower run holds the others back while it keeps its [pace].
 	staggerRelays   = 8
 	staggerPerEntry = 400 * time.Microsecond
 	staggerPerPool  = 5 * time.Millisecond
@@ -43,6 +43,8 @@ type trio struct {
 	absent int
 	runner *attempt.Runner
 
+	met      atomic.Bool               // the three have begun an attempt, in this process
+	onPace   atomic.Bool               // that attempt is under way, and has kept its pace
 	failed   atomic.Bool               // an attempt has, in this process
 	computed atomic.Pointer[time.Time] // when the last attempt reached the circuit, or the process started
 }
@@ -136,6 +138,8 @@ func (t *trio) ready() error {
 		return errors.New("this node has yet to learn which roster is decided")
 	case trioOf(c.Auction, t.absent).Retired:
 		return errors.New("a check has failed among these three nodes, so this one computes with other peers")
+	case slices.ContainsFunc(t.trios, func(other *trio) bool { return other != t && other.onPace.Load() }):
+		return protocol.ErrComputing
 	}
 	return c.KeysErr
 }
@@ -145,6 +149,9 @@ func (t *trio) Attempt(ctx context.Context, s *attempt.Session) error {
 	c := t.ledger.Read()
 	t.Me.Counts.Attempts.Add(1)
 	defer postponeCollection()()
+	if !t.met.Swap(true) {
+		defer t.holdOthersBack(ctx, s)()
+	}
 	watch := t.newStopwatch(s, c.ClosedAt)
 
 	watch.enter(Binding)
@@ -168,6 +175,25 @@ func (t *trio) Attempt(ctx context.Context, s *attempt.Session) error {
 		}
 	}
 	return err
+}
+
+// holdOthersBack keeps this node out of other trios, until the attempt loses its [pace] or
+// release is called.
+func (t *trio) holdOthersBack(ctx context.Context, s *attempt.Session) (release func()) {
+	p := newPace(s.Link, t.stagger())
+	s.Link = p
+	t.onPace.Store(true)
+	ctx, release = context.WithCancel(ctx)
+	go func() {
+		p.awaitLoss(ctx)
+		t.onPace.Store(false)
+		for _, other := range t.trios {
+			if other != t {
+				other.runner.Wake()
+			}
+		}
+	}()
+	return release
 }
 
 // sharing gives party p the engine's components p and p+1. Component p+2 is the key that
@@ -198,6 +224,10 @@ func (t *trio) countComputation() error {
 
 // Failed implements [attempt.Task]. A failed check retires this trio, and no other.
 func (t *trio) Failed(_ wire.Invitation, err error) {
+	if errors.Is(err, protocol.ErrComputing) {
+		t.Log.Debug("another trio is making progress", "error", err)
+		return
+	}
 	t.endProgress()
 	integrity, names := errors.Is(err, mpc.ErrIntegrity), t.Me.Cluster.TrioNames(t.absent)
 	if !integrity && (t.Ctx.Err() != nil || errors.Is(err, attempt.ErrReplaced)) {
