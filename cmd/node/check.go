@@ -121,6 +121,10 @@ func verdictOn(dir string, r repair.Report) error {
 		return fmt.Errorf("%s is not a node's folder: check --dir, and that its disk is mounted", dir)
 	case needs(repair.Restore):
 		return fmt.Errorf("%s is damaged, and only a backup has what is lost. %s", dir, store.RestoreCost)
+	case needs(repair.FindStore):
+		return fmt.Errorf("%s has no %s. If no node has run in it yet, there is nothing to check or to back up. "+
+			"Otherwise it is not a whole copy: check --dir and the mount, and look for the file, before any restore",
+			dir, store.DatabaseFile)
 	case needs(repair.OneFile):
 		return fmt.Errorf("%s needs only the files named above: copy them in, and keep the rest of the folder as it is", dir)
 	case needs(repair.Settings):

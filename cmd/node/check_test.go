@@ -36,17 +36,18 @@ func TestCheckAdvisesTheLeastThatWillDo(t *testing.T) {
 		spoil          func(dir string) error
 		remedy, advice string
 	}{
-		"no folder":          {remove("."), "path", "check --dir"},
-		"another folder":     {remove(nodeFiles...), "path", "check --dir"},
-		"a typo":             {write(config.SettingsName, []byte("version = 1\nlisen = []\n")), "settings", "lisen"},
-		"no settings":        {remove(config.SettingsName), "settings", "where the node listens"},
-		"no key":             {remove(config.KeyName), "file", "node.key is missing or damaged: copy that one file"},
-		"damaged key":        {write(config.KeyName, carols[:len(carols)/2]), "file", "node.key is missing or damaged: copy that one file"},
-		"another node's key": {write(config.KeyName, carols), "file", "node.db is that of bob"},
-		"no share keys":      {remove(shareKeys), "file", "copy that one file into share-keys"},
-		"damaged share keys": {write(shareKeys, []byte{1}), "file", "keep the rest of the folder"},
-		"no store":           {remove(store.DatabaseFile), "restore", "if it was only moved"},
-		"no store, no key":   {remove(store.DatabaseFile, config.KeyName), "restore", "only a backup"},
+		"no folder":           {remove("."), "path", "check --dir"},
+		"another folder":      {remove(nodeFiles...), "path", "check --dir"},
+		"a typo":              {write(config.SettingsName, []byte("version = 1\nlisen = []\n")), "settings", "lisen"},
+		"no settings":         {remove(config.SettingsName), "settings", "where the node listens"},
+		"no key":              {remove(config.KeyName), "file", "node.key is missing or damaged: copy that one file"},
+		"damaged key":         {write(config.KeyName, carols[:len(carols)/2]), "file", "node.key is missing or damaged: copy that one file"},
+		"another node's key":  {write(config.KeyName, carols), "file", "node.db is that of bob"},
+		"no share keys":       {remove(shareKeys), "file", "copy that one file into share-keys"},
+		"damaged share keys":  {write(shareKeys, []byte{1}), "file", "keep the rest of the folder"},
+		"no store":            {remove(store.DatabaseFile), "restore", "if it was only moved"},
+		"only what init made": {remove(store.DatabaseFile, store.LastWriteFile, store.KeysFolder), "store", "node.db is missing"},
+		"no store, no key":    {remove(store.DatabaseFile, config.KeyName), "restore", "only a backup"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			dir := filepath.Join(t.TempDir(), "bob")
@@ -62,7 +63,7 @@ func TestCheckAdvisesTheLeastThatWillDo(t *testing.T) {
 			said := out.String() + err.Error()
 			require.Contains(t, said, `"remedy":"`+c.remedy+`"`)
 			require.Contains(t, said, c.advice)
-			if c.remedy != "restore" {
+			if c.remedy != "restore" && c.remedy != "store" {
 				require.NotContains(t, said, "estore")
 			}
 		})

@@ -46,7 +46,7 @@ func TestADamagedFolderGetsOneMessageAndStatusOne(t *testing.T) {
 		t.Log(out)
 		return out
 	}
-	require.Contains(t, check(0), "holds no threshold key")
+	require.Contains(t, check(1), "If no node has run in it yet, there is nothing to check")
 	s.start(alice, bob, carol)
 	s.awaitReady()
 	s.open()

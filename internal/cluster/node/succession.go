@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 
+	"auctioneer/internal/cluster/node/core"
+	"auctioneer/internal/cluster/node/repair"
 	"auctioneer/internal/cluster/node/succession"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/store"
@@ -22,7 +24,7 @@ func Leave(ctx context.Context, config Config, waiting func(reason string)) (err
 		return err
 	}
 	defer func() { err = errors.Join(err, s.Close()) }()
-	folder, err := succession.Open(s, config.Cluster, config.Key, config.Abandon, config.Via)
+	folder, err := openFolder(ctx, config, s)
 	if err != nil {
 		return err
 	}
@@ -32,6 +34,39 @@ func Leave(ctx context.Context, config Config, waiting func(reason string)) (err
 	}
 	defer func() { err = errors.Join(err, host.Close()) }()
 	return folder.Leave(ctx, wire.NewCaller(host, config.Cluster, config.Timing.Silence), config.Timing.Relay, waiting)
+}
+
+// openFolder checks that the folder may run on config.Cluster. If an unfinished auction is in
+// the way of a successor, it first asks that cluster's nodes how the auction ended.
+func openFolder(ctx context.Context, config Config, s *store.Store) (*succession.Folder, error) {
+	folder, err := succession.Open(s, config.Cluster, config.Key, config.Abandon, config.Via)
+	if !errors.Is(err, succession.ErrMissedEnd) {
+		return folder, err
+	}
+	if err := fetchMissedEndings(ctx, config, s); err != nil {
+		return nil, err
+	}
+	return succession.Open(s, config.Cluster, config.Key, config.Abandon, config.Via)
+}
+
+func fetchMissedEndings(ctx context.Context, config Config, s *store.Store) (err error) {
+	host := config.Host
+	if host == nil {
+		host, err = config.Network.NewHost(config.Key)
+		if err != nil {
+			return err
+		}
+		defer func() { err = errors.Join(err, host.Close()) }()
+	}
+	me := &core.Member{
+		Cluster: config.Cluster,
+		Self:    config.Cluster.Index(protocol.KeyOf(config.Key)),
+		Key:     config.Key,
+		Ctx:     ctx,
+		Caller:  wire.NewCaller(host, config.Cluster, config.Timing.Silence),
+		Log:     config.Log,
+	}
+	return repair.FetchMissedEndings(me, s)
 }
 
 func (n *Node) routeSuccession(s *wire.Server) {

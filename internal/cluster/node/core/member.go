@@ -40,7 +40,7 @@ type Timing struct {
 // A Member is this node as one of its cluster. Once the node runs, only Counts changes.
 type Member struct {
 	Cluster protocol.Cluster
-	Self    int // its position in the cluster
+	Self    int // its position in the cluster; −1 for a node that leaves
 	Key     ed25519.PrivateKey
 	Epoch   protocol.Digest // new at every start
 
@@ -67,7 +67,9 @@ func (m *Member) Everyone() []int {
 }
 
 // Others is the positions of this node's peers.
-func (m *Member) Others() []int { return slices.Delete(m.Everyone(), m.Self, m.Self+1) }
+func (m *Member) Others() []int {
+	return slices.DeleteFunc(m.Everyone(), func(member int) bool { return member == m.Self })
+}
 
 // DiskFailing reports whether the disk has failed lately. Whatever waits for the
 // disk tries it again within that time, so a failure that lasts always shows.

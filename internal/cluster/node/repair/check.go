@@ -1,7 +1,6 @@
 package repair
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -21,6 +20,7 @@ type Remedy string
 // The remedies.
 const (
 	Path      Remedy = "path"     // no node has the folder
+	FindStore Remedy = "store"    // there is no database, and nothing shows whether there ever was one
 	Settings  Remedy = "settings" // the operator corrects the node's settings
 	OneFile   Remedy = "file"     // it never changes, so any backup that has it will do
 	AtStart   Remedy = "start"    // the node mends it alone
@@ -58,7 +58,10 @@ func Check(dir string, node market.Key) (Report, error) {
 		return r, err
 	case errors.Is(err, store.ErrUnusable):
 		r.Problems = append(r.Problems, Problem{Text: err.Error(), Remedy: Restore})
-	case !errors.Is(err, fs.ErrNotExist):
+	case errors.Is(err, fs.ErrNotExist):
+		text := store.DatabaseFile + " is missing, so the folder holds no threshold key and no auction"
+		r.Problems = append(r.Problems, Problem{Text: text, Remedy: FindStore})
+	default:
 		return r, err
 	}
 	return r, nil
@@ -73,7 +76,7 @@ func (r *Report) check(s *store.Store, node market.Key) error {
 	if err != nil {
 		return err
 	}
-	folder := Folder{Store: s, Cluster: key.Cluster, History: func() protocol.History { return cmp.Or(key.Succession, &protocol.Succession{}).History }}
+	folder := folderOf(s, key)
 	ids, err := folder.IDs()
 	if r.HasKey = len(key.Statement.Signatures) > 0; err != nil || !r.HasKey && len(ids) == 0 {
 		return err

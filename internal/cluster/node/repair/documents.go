@@ -145,15 +145,21 @@ func (m *Mender) Scrub() {
 // download gets a document from the first peer that has a sound one.
 func (m *Mender) download(a protocol.Announcement, kind wire.Document) (encoded []byte, err error) {
 	err = m.fromAnyPeer(func(peer int) (err error) {
-		if encoded, err = m.me.Caller.Download(m.me.Ctx, peer, a.Proposal.Terms.ID, kind, a.Proposal.MaxOutcomeBytes()); err != nil {
-			return err
-		}
-		if err := m.folder.verify(a, kind, encoded); err != nil {
-			return fmt.Errorf("%s sent a false %s: %w", m.me.Name(peer), kind, err)
-		}
-		return nil
+		encoded, err = m.downloadFrom(peer, a, kind)
+		return err
 	})
 	return encoded, err
+}
+
+func (m *Mender) downloadFrom(peer int, a protocol.Announcement, kind wire.Document) ([]byte, error) {
+	encoded, err := m.me.Caller.Download(m.me.Ctx, peer, a.Proposal.Terms.ID, kind, a.Proposal.MaxOutcomeBytes())
+	if err != nil {
+		return nil, err
+	}
+	if err := m.folder.verify(a, kind, encoded); err != nil {
+		return nil, fmt.Errorf("%s sent a false %s: %w", m.me.Name(peer), kind, err)
+	}
+	return encoded, nil
 }
 
 func (m *Mender) mendDocument(d document) error {

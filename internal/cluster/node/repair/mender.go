@@ -159,7 +159,7 @@ func (m *Mender) settle(a *Finding, resume func(*Finding)) (sound bool) {
 func (m *Mender) mend(a *Finding) (err error) {
 	switch {
 	case a.recordLost:
-		return m.followToEnd(a)
+		return m.followToEnd(a, m.me.Others())
 	case a.announcementBad:
 		err = m.mendAnnouncement(a)
 	case a.orderBad:
@@ -169,7 +169,7 @@ func (m *Mender) mend(a *Finding) (err error) {
 	default:
 		err = m.mendEnvelopes(a)
 	}
-	if err != nil && m.followToEnd(a) == nil {
+	if err != nil && m.followToEnd(a, m.me.Others()) == nil {
 		return nil
 	}
 	return err

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 
+	"auctioneer/internal/cluster/node/core"
 	"auctioneer/internal/cluster/node/ledger"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/store"
@@ -43,8 +44,9 @@ func (m *Mender) mendAnnouncement(a *Finding) error {
 	})
 }
 
-// followToEnd stores the end of an auction that has ended without this node.
-func (m *Mender) followToEnd(a *Finding) error {
+// followToEnd stores the end of an auction that has ended without this node, if one of
+// the peers can prove it.
+func (m *Mender) followToEnd(a *Finding, peers []int) error {
 	if a.Record.State.Final() {
 		return errors.New("the auction is over already")
 	}
@@ -53,26 +55,39 @@ func (m *Mender) followToEnd(a *Finding) error {
 		own.State = protocol.Drawing // as it may have been
 	}
 	var words protocol.Cancellations
-	for _, peer := range m.me.Others() {
+	for _, peer := range peers {
 		theirs, err := m.lookUp(a.ID, peer)
-		switch p := theirs.Announcement.Proposal; {
-		case err != nil || a.Announced() && p.Digest() != own.Announcement.Proposal.Digest():
-		case theirs.State == protocol.Cleared && m.storeOutcome(theirs) == nil:
+		p := theirs.Announcement.Proposal
+		if err != nil || a.Announced() && p.Digest() != own.Announcement.Proposal.Digest() {
+			continue
+		}
+		if theirs.State == protocol.Cleared && m.storeOutcome(theirs, peer) == nil {
 			return nil
-		case theirs.State == protocol.Cancelled:
-			order, shown := m.orderAt(peer, p, protocol.Cancel)
-			own.Announcement.Proposal = p // whose rules decide, though the node has lost it
-			if words, _ = words.Join(shown, m.folder.holder(p), p); order != nil && ledger.MayCancel(m.me, own, *order, words) == nil {
-				theirs.Order, theirs.Cancellations = order, words
-				return m.write(a.ID, store.Change{Auction: &theirs})
-			}
+		}
+		if theirs.State != protocol.Cancelled {
+			continue
+		}
+		order, shown := m.orderAt(peer, p, protocol.Cancel)
+		own.Announcement.Proposal = p // whose rules decide, though the node has lost it
+		words, _ = words.Join(shown, m.folder.holder(p), p)
+		if order != nil && ledger.MayCancel(m.inHolder(p), own, *order, words) == nil {
+			theirs.Order = order
+			theirs.Cancellations = words
+			return m.write(a.ID, store.Change{Auction: &theirs})
 		}
 	}
 	return errors.New("the node takes no part in it until the others have finished or cancelled it")
 }
 
-func (m *Mender) storeOutcome(record store.Auction) error {
-	encoded, err := m.download(record.Announcement, wire.Outcome)
+// inHolder is this node's place in the cluster that holds the auction.
+func (m *Mender) inHolder(p protocol.Proposal) *core.Member {
+	holder := m.folder.holder(p)
+	return &core.Member{Cluster: holder, Self: holder.Index(protocol.KeyOf(m.me.Key))}
+}
+
+// storeOutcome takes the outcome from the peer whose record this is.
+func (m *Mender) storeOutcome(record store.Auction, peer int) error {
+	encoded, err := m.downloadFrom(peer, record.Announcement, wire.Outcome)
 	if err != nil {
 		return err
 	}
@@ -80,7 +95,9 @@ func (m *Mender) storeOutcome(record store.Auction) error {
 	if err != nil {
 		return err
 	}
-	record.Roster, record.Counted, record.Without = outcome.Proof.Envelopes, len(outcome.Roster), outcome.RecoveredWithout
+	record.Roster = outcome.Proof.Envelopes
+	record.Counted = len(outcome.Roster)
+	record.Without = outcome.RecoveredWithout
 	return m.write(record.ID(), store.Change{Auction: &record, Outcome: encoded})
 }
 

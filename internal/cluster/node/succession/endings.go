@@ -1,6 +1,7 @@
 package succession
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -9,6 +10,14 @@ import (
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/store"
 )
+
+// ErrMissedEnd marks the refusal of a successor for an auction whose end the folder lacks,
+// and another node may have.
+var ErrMissedEnd = errors.New("an auction has ended without this node")
+
+// ifMissed is the advice that goes with [ErrMissedEnd].
+const ifMissed = "If %w, and the others have moved to the new file, run this command again while one of them is up: " +
+	"the node then fetches the end"
 
 // addEndings enters the auctions of the folder's own cluster in the history.
 func (f *Folder) addEndings(abandon []string) error {
@@ -37,12 +46,13 @@ func (f *Folder) addEndings(abandon []string) error {
 		switch given := slices.Contains(abandon, id); {
 		case err == nil && record.Covered != nil:
 			return fmt.Errorf("auction %s cannot be given up: its outcome is computed, and a node may have seen it. "+
-				"Start this node and one other on the old cluster file, and they finish it by themselves", id)
+				"Start this node and one other on the old cluster file, and they finish it by themselves\n"+ifMissed, id, ErrMissedEnd)
 		case err == nil && record.State == protocol.Drawing && len(record.Trios) > 0:
 			return fmt.Errorf("auction %s cannot be given up: a node may have seen its outcome. "+
-				"Start any three nodes on the old cluster file, and they finish it by themselves", id)
+				"Start any three nodes on the old cluster file, and they finish it by themselves\n"+ifMissed, id, ErrMissedEnd)
 		case err != nil && !given:
-			return fmt.Errorf("auction %s is damaged (%w): run the node on the old cluster file until it has repaired it, or give it up with --abandon", id, err)
+			return fmt.Errorf("auction %s is damaged (%w): run the node on the old cluster file until it has repaired it, "+
+				"or give it up with --abandon\n"+ifMissed, id, err, ErrMissedEnd)
 		case err != nil:
 			ending.Abandoned = true
 		case ending.Abandoned && !given:
@@ -55,10 +65,12 @@ func (f *Folder) addEndings(abandon []string) error {
 		return err
 	}
 	if len(unfinished) > 0 {
-		return fmt.Errorf("unfinished auctions must end before a succession: %s\nStart the node on the old cluster file, and finish or cancel them. "+
-			"Without the organiser, a majority of the operators can run ddsm-node cancel\nOne that can be neither finished nor cancelled is given up with --abandon ID. "+
-			"No node has seen its outcome then, unless it ran on the lattice engine, in a recovery, or under an earlier release",
-			strings.Join(unfinished, ", "))
+		return fmt.Errorf("unfinished auctions must end before a succession: %s\n"+
+			"Start the node on the old cluster file, and finish or cancel them. "+
+			"Without the organiser, a majority of the operators can run ddsm-node cancel\n"+ifMissed+"\n"+
+			"One that can be neither finished nor cancelled is given up with --abandon ID. No node has seen its "+
+			"outcome then, unless it ran on the lattice engine, in a recovery, or under an earlier release",
+			strings.Join(unfinished, ", "), ErrMissedEnd)
 	}
 	return f.own.Check(f.cluster)
 }
