@@ -19,7 +19,12 @@ groups:
         expr: ddsm_without_spare == 1
         for: 5m
         annotations:
-          summary: The cluster is running without its spare node, so a second fault would stop it. Run ddsm-node status to see which is away.
+          summary: The cluster is running without its spare node, so a second fault would stop it. Run ddsm-node status to see which is away or faulty.
+      - alert: DDSMNoQuorum
+        expr: ddsm_no_quorum == 1
+        for: 1m
+        annotations:
+          summary: The node reaches too few sound peers for a majority. Check its own network, then ask the other operators. Do not run recover.
       - alert: DDSMNodeFaulty
         expr: ddsm_faulty == 1
         for: 1m
@@ -43,6 +48,11 @@ groups:
         for: 5m
         annotations:
           summary: "{{ $labels.node }} does not answer. Tell its operator."
+      - alert: DDSMPeerFaulty
+        expr: ddsm_node_faulty == 1 unless on (instance) ddsm_faulty == 1
+        for: 5m
+        annotations:
+          summary: "{{ $labels.node }} says that it has a fault. Tell its operator, and change nothing on your own node."
       - alert: DDSMNodeDown
         expr: up{job="ddsm"} == 0
         for: 2m

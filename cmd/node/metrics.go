@@ -40,7 +40,9 @@ func (s scrape) health(h node.Health) {
 	s.gauge("has_key", "Whether this node holds its share of the cluster's key.", oneIf(h.HasKey))
 	s.gauge("accepting", "Whether this node accepts connections.", oneIf(!h.NotAccepting))
 	s.gauge("faulty", "Whether this node has a fault that its own operator must mend; /healthz names it.", oneIf(h.Fault() != ""))
+	s.gauge("no_quorum", "Whether this node and the peers that it finds ready are no majority.", oneIf(h.NoQuorum))
 	for _, peer := range h.Nodes {
+		s.labelled("node_faulty", "Whether a node says that it has a fault.", "node", peer.Name, oneIf(peer.Fault != ""))
 		s.labelled("node_up", "Whether a node answered when this one last asked.", "node", peer.Name, oneIf(peer.Up))
 	}
 }
@@ -65,7 +67,7 @@ func (s scrape) auctions(auctions []node.Auction) {
 }
 
 func (s scrape) spare(c protocol.Cluster, h node.Health, auctions []node.Auction) {
-	s.gauge("without_spare", "Whether one or more of the four nodes is away.", oneIf(withoutSpare(c, h)))
+	s.gauge("without_spare", "Whether one or more of the four nodes is away or faulty.", oneIf(withoutSpare(c, h)))
 	failed, own := make([]int, len(c.Members)), c.Digest()
 	for _, a := range auctions {
 		for _, absent := range a.FailedTrios {

@@ -91,6 +91,9 @@ ddsm_faulty 0
 ddsm_has_key 1
 ddsm_integrity_failures_total 7
 ddsm_listener_outages_total 0
+ddsm_no_quorum 0
+ddsm_node_faulty{node="alice"} 0
+ddsm_node_faulty{node="b\"ob"} 0
 ddsm_node_up{node="alice"} 1
 ddsm_node_up{node="b\"ob"} 0
 ddsm_receipts_total 1

@@ -45,7 +45,8 @@ func runCommand() *cobra.Command {
 A node may be stopped or killed at any time: it carries on from its folder.
 It exits with status 1 if the folder is too damaged for that.
 
-Running on a file made with "cluster --succeeds" endorses that succession.
+Running on a file made with "cluster --succeeds" endorses that succession. The node
+first fetches the end of any auction that it has missed, from the peers on that file.
 If it then waits for a node that is lost, "ddsm-node status" says how to go on.`,
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error { return flags.run(cmd) },
@@ -144,9 +145,9 @@ func (f *runFlags) logger(w io.Writer) (*slog.Logger, error) {
 	options := &slog.HandlerOptions{Level: level}
 	switch strings.ToLower(f.logFormat) {
 	case "text":
-		return slog.New(slog.NewTextHandler(w, options)), nil
+		return slog.New(spareWarnings(slog.NewTextHandler(w, options))), nil
 	case "json":
-		return slog.New(slog.NewJSONHandler(w, options)), nil
+		return slog.New(spareWarnings(slog.NewJSONHandler(w, options))), nil
 	}
 	return nil, fmt.Errorf("--log-format must be text or json, not %q", f.logFormat)
 }

@@ -11,7 +11,9 @@ import (
 // Health reports on this node and its peers, as of the last look at each.
 func (n *Node) Health() Health {
 	h := n.monitor.Health(n.key)
-	h.Displaced, h.Withheld = n.store.Displaced(), n.countWithheld()
+	h.Displaced = n.store.Displaced()
+	h.Withheld = n.countWithheld()
+	h.Nodes[n.me.Self].Fault = h.Fault()
 	return h
 }
 

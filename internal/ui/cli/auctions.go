@@ -84,7 +84,8 @@ func Table(w io.Writer, auctions []Auction) error {
 	}
 	for _, a := range auctions {
 		for _, name := range a.UnknownTo {
-			fmt.Fprintf(tw, "%s, at %s: the node does not know this auction, as after a restore from an older backup\n", a.ID, Safe(name))
+			fmt.Fprintf(tw, "%s, at %s: the node does not know this auction: it has not fetched it, "+
+				"could not store it, or has lost it\n", a.ID, Safe(name))
 		}
 		for _, r := range a.Nodes {
 			if r.Waiting != "" {

@@ -1,13 +1,13 @@
 package view
 
 import (
+	"log/slog"
 	"slices"
 	"sync"
 	"time"
 
 	"auctioneer/internal/cluster/node/core"
 	"auctioneer/internal/cluster/protocol"
-	"auctioneer/internal/cluster/store"
 	"auctioneer/internal/cluster/wire"
 )
 
@@ -15,50 +15,12 @@ const (
 	// healthRelays is the time between two looks at a peer once the key is made,
 	// in units of [core.Timing.Relay].
 	healthRelays = 4
+	// quorumRelays is how long a quorum may be missing before that is said. Peers that have
+	// just started, or just made the key, are seen within that time.
+	quorumRelays = 2 * healthRelays
 	// remindEvery is how often a wait that goes on is logged again.
 	remindEvery = time.Minute
 )
-
-// Health is how the cluster looks from one node.
-type Health struct {
-	Name    string
-	HasKey  bool
-	Waiting string // what keeps the key from being made
-	Nodes   []Peer // by member, this node included
-
-	NotAccepting bool // this node fails to accept connections
-	DiskFailing  bool // its disk has failed lately
-	Displaced    bool // its database's file is no longer in its folder
-	KeysLost     int  // live auctions whose file of share keys is missing or damaged
-	Withheld     int  // auctions of this cluster that it takes no part in, because its copy is damaged
-}
-
-// Fault says what this node's own operator has to mend, or is empty. It names no path
-// or address, so anyone may see it.
-func (h Health) Fault() string {
-	switch {
-	case h.Displaced:
-		return store.ErrDisplaced.Error()
-	case h.DiskFailing:
-		return "its disk is full or failing, or was in the last minute"
-	case h.NotAccepting:
-		return "it fails to accept new connections"
-	case h.KeysLost > 0:
-		return "an auction's file in " + store.KeysFolder + " is missing or damaged, and its log says which"
-	case h.Withheld > 0:
-		return "it withholds a damaged auction, until its peers have repaired it"
-	}
-	return ""
-}
-
-// A Peer is how one member looks from a node.
-type Peer struct {
-	Name     string
-	Up       bool
-	HasKey   bool
-	LastSeen time.Time // zero if never
-	Problem  string    // why it is not up; may name addresses
-}
 
 // Key is what the monitor needs of the keeper of the cluster's key.
 type Key interface {
@@ -76,11 +38,13 @@ type Monitor struct {
 	peers        []Peer // by member
 	notAccepting bool
 	keysLost     int
+	quorumSeen   time.Time // when the node last had a quorum, or else had no key
+	noQuorum     bool
 }
 
 // NewMonitor returns a monitor that has seen no peer yet.
 func NewMonitor(me *core.Member) *Monitor {
-	m := &Monitor{me: me}
+	m := &Monitor{me: me, quorumSeen: time.Now()}
 	for _, name := range me.Cluster.Names() {
 		m.peers = append(m.peers, Peer{Name: name, Problem: "no answer yet from " + name})
 	}
@@ -91,34 +55,18 @@ func NewMonitor(me *core.Member) *Monitor {
 // it, if this node missed the end of the making.
 func (m *Monitor) Watch(member int, key Key) {
 	me := m.me
-	log := me.Log.With("peer", me.Name(member))
-	var logged time.Time
-	for peer := (Peer{Name: me.Name(member)}); ; {
-		status, err := wire.Status.Do(me.Ctx, me.Caller, member, wire.None{})
+	log := peerLog{Logger: me.Log.With("peer", me.Name(member))}
+	peer := Peer{Name: me.Name(member)}
+	for {
+		before := peer
+		peer = m.look(member, before, key)
 		if me.Ctx.Err() != nil {
 			return
 		}
-		before := peer
-		peer.Up, peer.HasKey, peer.Problem = err == nil, status.Key != nil, ""
-		if err == nil {
-			peer.LastSeen = me.Clock.Now()
-		} else {
-			peer.Problem = err.Error()
-		}
-		m.mu.Lock()
-		m.peers[member] = peer
-		m.mu.Unlock()
-
-		if status.Key != nil && !key.HasKey() {
-			_ = key.Adopt(*status.Key) // it logs what matters; a false statement is just ignored
-		}
-		switch {
-		case peer.Up && !before.Up:
-			log.Info("peer is up")
+		m.note(member, peer, key.HasKey())
+		log.change(before, peer)
+		if peer.Up && !before.Up {
 			key.PeerReturned()
-		case !peer.Up && (before.Up || peer.Problem != before.Problem || time.Since(logged) > remindEvery):
-			log.Warn("waiting for a peer", "error", err)
-			logged = time.Now()
 		}
 		wait := me.Timing.Relay
 		if key.HasKey() && peer.HasKey {
@@ -127,6 +75,75 @@ func (m *Monitor) Watch(member int, key Key) {
 		if !wire.Pause(me.Ctx, wait) {
 			return
 		}
+	}
+}
+
+// look asks a peer how it is.
+func (m *Monitor) look(member int, before Peer, key Key) Peer {
+	peer := Peer{Name: before.Name, LastSeen: before.LastSeen}
+	status, err := wire.Status.Do(m.me.Ctx, m.me.Caller, member, wire.None{})
+	if err != nil {
+		peer.Problem = err.Error()
+		return peer
+	}
+	peer.Up = true
+	peer.LastSeen = m.me.Clock.Now()
+	peer.HasKey = status.Key != nil
+	if peer.HasKey {
+		peer.Fault = wire.Plain(status.Waiting)
+	} else if key.HasKey() && before.Up && !before.HasKey { // at the second look, since it may just be storing it
+		peer.Fault = "it has no share of the cluster's key"
+	}
+	if peer.HasKey && !key.HasKey() {
+		_ = key.Adopt(*status.Key) // it logs what matters; a false statement is just ignored
+	}
+	return peer
+}
+
+// note keeps what a look has shown, and counts the quorum again.
+func (m *Monitor) note(member int, peer Peer, hasKey bool) {
+	m.mu.Lock()
+	m.peers[member] = peer
+	ready := 1 // this node, whose own entry is never ready
+	for _, p := range m.peers {
+		if p.Ready() {
+			ready++
+		}
+	}
+	if !hasKey || ready >= m.me.Cluster.Majority() {
+		m.quorumSeen = time.Now()
+	}
+	noQuorum := time.Since(m.quorumSeen) > quorumRelays*m.me.Timing.Relay
+	changed := noQuorum != m.noQuorum
+	m.noQuorum = noQuorum
+	m.mu.Unlock()
+
+	if changed && noQuorum {
+		m.me.Log.Warn("this node reaches no quorum: check its own network first, then ask the other operators",
+			"ready", ready, "needed", m.me.Cluster.Majority())
+	} else if changed {
+		m.me.Log.Info("this node reaches a quorum again")
+	}
+}
+
+// A peerLog logs the changes in how one peer looks.
+type peerLog struct {
+	*slog.Logger
+	warned time.Time
+}
+
+func (l *peerLog) change(before, now Peer) {
+	if now.Up && !before.Up {
+		l.Info("peer is up")
+	}
+	overdue := time.Since(l.warned) > remindEvery
+	switch {
+	case !now.Up && (before.Up || now.Problem != before.Problem || overdue):
+		l.Warn("waiting for a peer", "error", now.Problem)
+		l.warned = time.Now()
+	case now.Fault != "" && overdue:
+		l.Warn("a peer has a fault, which its own operator must mend", "it_says", now.Fault)
+		l.warned = time.Now()
 	}
 }
 
@@ -165,10 +182,18 @@ func (m *Monitor) Absent() (problems []string) {
 
 // Health reports on this node and its peers, as of the last look at each.
 func (m *Monitor) Health(key Key) Health {
-	h := Health{Name: m.me.Name(m.me.Self), HasKey: key.HasKey(), Waiting: key.Waiting(), DiskFailing: m.me.DiskFailing()}
+	h := Health{
+		Name:        m.me.Name(m.me.Self),
+		HasKey:      key.HasKey(),
+		Waiting:     key.Waiting(),
+		DiskFailing: m.me.DiskFailing(),
+	}
 	m.mu.RLock()
 	defer m.mu.RUnlock()
-	h.Nodes, h.NotAccepting, h.KeysLost = slices.Clone(m.peers), m.notAccepting, m.keysLost
+	h.NotAccepting = m.notAccepting
+	h.KeysLost = m.keysLost
+	h.NoQuorum = m.noQuorum
+	h.Nodes = slices.Clone(m.peers)
 	h.Nodes[m.me.Self] = Peer{Name: h.Name, Up: true, HasKey: h.HasKey, LastSeen: m.me.Clock.Now()}
 	return h
 }
