@@ -8,21 +8,6 @@ import (
 	"auctioneer/ddsm"
 )
 
-// MaxConflicts bounds the listed conflicts of one auction.
-const MaxConflicts = 2_000_000
-
-// A Conflict is a pair of buyers who may not share a channel wherever they
-// are, by their indices in [Listing.Participants], A < B.
-type Conflict struct {
-	_    struct{} `cbor:",toarray"`
-	A, B uint32
-}
-
-// Compare orders conflicts as a [Listing] holds them.
-func (c Conflict) Compare(d Conflict) int {
-	return cmp.Or(cmp.Compare(c.A, d.A), cmp.Compare(c.B, d.B))
-}
-
 // A Listing is all that the organiser makes public about an auction.
 type Listing struct {
 	Terms        Terms
@@ -36,10 +21,17 @@ type Listing struct {
 // Validate reports why a cluster could not hold this auction. It assumes
 // nothing of l, and accepts the canonical form only.
 func (l *Listing) Validate() error {
-	if err := l.Terms.Validate(); err != nil {
-		return err
-	}
-	for _, check := range []func() error{l.checkParticipants, l.checkKeys, l.checkPools, l.checkConflicts, l.CheckWelfare, l.CheckTable} {
+	return firstError(l.ValidateStanding, l.CheckSites, l.CheckWelfare, l.CheckTable)
+}
+
+// ValidateStanding is the part of [Listing.Validate] that still holds when only the
+// entries with a standing bid are left, as in an outcome.
+func (l *Listing) ValidateStanding() error {
+	return firstError(l.Terms.Validate, l.checkParticipants, l.checkKeys, l.checkPools, l.checkConflicts, l.checkEntries)
+}
+
+func firstError(checks ...func() error) error {
+	for _, check := range checks {
 		if err := check(); err != nil {
 			return err
 		}
@@ -48,7 +40,8 @@ func (l *Listing) Validate() error {
 }
 
 func (l *Listing) checkParticipants() error {
-	if n := len(l.Participants); n == 0 || n > ddsm.MaxParticipants {
+	n := len(l.Participants)
+	if n == 0 || n > ddsm.MaxParticipants {
 		return fmt.Errorf("%d participants are listed: an auction takes from 1 to %d", n, ddsm.MaxParticipants)
 	}
 	surface := Nowhere
@@ -59,7 +52,8 @@ func (l *Listing) checkParticipants() error {
 		if i > 0 && l.Participants[i-1].ID >= p.ID {
 			return fmt.Errorf("participant %q is listed twice or out of id order", p.ID)
 		}
-		if surface = cmp.Or(surface, p.Place.On); p.Place.On != Nowhere && p.Place.On != surface {
+		surface = cmp.Or(surface, p.Place.On)
+		if p.Place.On != Nowhere && p.Place.On != surface {
 			return errors.New("some places are x,y and others lat,lon: use one kind for all buyers")
 		}
 	}
@@ -72,30 +66,16 @@ func (l *Listing) checkKeys() error {
 		if p.Key == (Key{}) {
 			return fmt.Errorf("participant %q has no key", p.ID)
 		}
-		if owned[p.Key]++; owned[p.Key] > MaxEntriesPerKey {
-			return fmt.Errorf("the key of participant %q has over %d entries, which is the limit: give the firm a second key", p.ID, MaxEntriesPerKey)
+		owned[p.Key]++
+		if owned[p.Key] > MaxEntriesPerKey {
+			return fmt.Errorf("the key of participant %q has over %d entries, which is the limit: "+
+				"give the firm a second key", p.ID, MaxEntriesPerKey)
 		}
 		if owned[p.Key] > 1 && firms[p.Key] != p.Firm {
-			return fmt.Errorf("participant %q names the firm %q, and another entry of its key %q", p.ID, p.Firm, firms[p.Key])
+			return fmt.Errorf("participant %q names the firm %q, and another entry of its key %q",
+				p.ID, p.Firm, firms[p.Key])
 		}
 		firms[p.Key] = p.Firm
-	}
-	return nil
-}
-
-func (l *Listing) checkConflicts() error {
-	if len(l.Conflicts) > MaxConflicts {
-		return fmt.Errorf("%d conflicts are listed: the limit is %d", len(l.Conflicts), MaxConflicts)
-	}
-	for i, c := range l.Conflicts {
-		switch {
-		case c.A >= c.B || c.B >= uint32(len(l.Participants)) || l.Participants[c.A].Role != Buyer || l.Participants[c.B].Role != Buyer:
-			return fmt.Errorf("conflict %d is not a pair of two listed buyers", i+1)
-		case l.Participants[c.A].Pool != l.Participants[c.B].Pool:
-			return fmt.Errorf("conflict %d is between two pools, which know nothing of each other", i+1)
-		case i > 0 && l.Conflicts[i-1].Compare(c) >= 0:
-			return fmt.Errorf("conflict %d is listed twice or out of order", i+1)
-		}
 	}
 	return nil
 }
@@ -114,7 +94,8 @@ func (l *Listing) CheckTable() error {
 	rosters, err := inIDOrder.Rosters(nil, nil)
 	for _, r := range rosters {
 		if r.fellBack() {
-			return inPool(r.Pool, badTerm("selector", `"table" takes at most %d price pairs and %d gates, and this market's %v pairs for up to %d trades `+
+			return inPool(r.Pool, badTerm("selector", `"table" takes at most %d price pairs and %d gates, `+
+				`and this market's %v pairs for up to %d trades `+
 				`are too many: use selector = "levels", which has the same law, or a coarser tick`,
 				ddsm.MaxTablePairs, ddsm.MaxTableGates, r.Plan.Pairs(), r.Plan.MostTrades()))
 		}

@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"slices"
+	"sort"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -35,35 +35,54 @@ const (
 )
 
 // A Participant may bid in an auction. All of it is public.
+//
+// The tags are the keys of its encoding. A new field takes the next one, with omitzero, and a cell in [Cells].
 type Participant struct {
-	ID          string
-	Role        Role
-	Place       Place  // a seller has none
-	Key         Key    // zero in a market that is only studied
-	Radius      Radius // only with a place
-	Description string // one line of plain text; may be empty
-	Pool        string // empty in an auction without pools
-	Firm        string // the name of the key's owner; may be empty
+	ID          string `cbor:"1,keyasint"`
+	Role        Role   `cbor:"2,keyasint"`
+	Place       Place  `cbor:"3,keyasint,omitzero"` // a seller has none
+	Key         Key    `cbor:"4,keyasint"`          // zero in a market that is only studied
+	Radius      Radius `cbor:"5,keyasint,omitzero"` // only with a place
+	Description string `cbor:"6,keyasint,omitzero"` // one line of plain text; may be empty
+	Pool        string `cbor:"7,keyasint,omitzero"` // empty in an auction without pools
+	Firm        string `cbor:"8,keyasint,omitzero"` // the name of the key's owner; may be empty
+
+	// The fields below are zero unless the mechanism is per-site.
+
+	Channel  int        `cbor:"9,keyasint,omitzero"`  // the number that a seller offers
+	Site     string     `cbor:"10,keyasint,omitzero"` // "mast" for the entries "mast/1" and "mast/2"; empty for a lone one
+	Channels ChannelSet `cbor:"11,keyasint,omitzero"` // those that a buyer's site can use
+	Least    int        `cbor:"12,keyasint,omitzero"` // the smallest block that the site takes; 0 for any
 }
+
+// SiteID names a buyer's site under per-site.
+func (p Participant) SiteID() string { return cmp.Or(p.Site, p.ID) }
 
 // Find looks an id up among participants that are in id order.
 func Find(participants []Participant, id string) (Participant, bool) {
-	if i, found := slices.BinarySearchFunc(participants, id, func(p Participant, id string) int { return strings.Compare(p.ID, id) }); found {
-		return participants[i], true
+	i, found := indexOf(participants, id)
+	if !found {
+		return Participant{}, false
 	}
-	return Participant{}, false
+	return participants[i], true
+}
+
+func indexOf(participants []Participant, id string) (i int, found bool) {
+	i = sort.Search(len(participants), func(i int) bool { return participants[i].ID >= id })
+	return i, i < len(participants) && participants[i].ID == id
 }
 
 // A Radius is how far a buyer's signal reaches. Two buyers conflict when they
 // are at most the sum of their radii apart. The zero Radius is a missing one,
 // which counts as half of the terms' conflict distance.
 type Radius struct {
+	_           struct{} `cbor:",toarray"`
 	Given       bool
 	Millimetres int64
 }
 
 // RadiusOf is a given radius, which may be 0.
-func RadiusOf(millimetres int64) Radius { return Radius{true, millimetres} }
+func RadiusOf(millimetres int64) Radius { return Radius{Given: true, Millimetres: millimetres} }
 
 // String is the radius in metres; empty if it is missing.
 func (r Radius) String() string {
@@ -101,7 +120,10 @@ func (p Place) Coordinates() (x, y string) {
 	return "", ""
 }
 
-func (p Place) point() ddsm.Point {
+func (p Place) point() ddsm.Point { return p.Point() }
+
+// Point is the place as package ddsm takes it.
+func (p Place) Point() ddsm.Point {
 	if p.On == Earth {
 		return ddsm.OnEarth(ddsm.Nano(p.Y), ddsm.Nano(p.X))
 	}
@@ -145,7 +167,7 @@ func (p Participant) Validate() error {
 	case !plainText(p.Description):
 		return errors.New("the description has a line break, a control character or a space at one end")
 	}
-	return cmp.Or(CheckName("pool", p.Pool), CheckName("firm", p.Firm), p.Place.validate())
+	return cmp.Or(CheckName("pool", p.Pool), CheckName("firm", p.Firm), p.Place.validate(), p.validateChannels())
 }
 
 // CheckName reports what is wrong with the name of a pool or a firm, as kind says.

@@ -1,7 +1,7 @@
 package market
 
 import (
-	"encoding/json"
+	"errors"
 	"fmt"
 
 	"github.com/fxamacker/cbor/v2"
@@ -43,18 +43,48 @@ type participantV3 struct {
 	Pool, Firm  string
 }
 
-// The first bytes of arrays of seven and of nine items.
-const participantV2Head, participantV3Head = 0x87, 0x89
+// keyedParticipant is version 4, and the last. It is a map, with the keys in the tags of [Participant].
+type keyedParticipant struct {
+	Version int `cbor:"0,keyasint"`
+	participantFields
+}
+
+// participantFields is a participant without its methods.
+type participantFields Participant
+
+const keyedVersion = 4
+
+// The first bytes of arrays of seven and nine items, and the top three bits of a map's.
+const (
+	participantV2Head = 0x87
+	participantV3Head = 0x89
+	mapType           = 5
+)
+
+// Neither can fail with these options.
+var (
+	keyedEncoder, _ = cbor.CoreDetEncOptions().EncMode()
+	keyedDecoder, _ = cbor.DecOptions{
+		DupMapKey:         cbor.DupMapKeyEnforcedAPF,
+		ExtraReturnErrors: cbor.ExtraDecErrorUnknownField,
+	}.DecMode()
+)
 
 // version is that of the oldest form that holds p.
 func (p Participant) version() int {
-	switch {
-	case p.Pool != "" || p.Firm != "":
-		return 3
-	case p.Radius.Given || p.Description != "":
+	held := Participant{ID: p.ID, Role: p.Role, Place: p.Place, Key: p.Key}
+	if p == held {
+		return 1
+	}
+	held.Radius, held.Description = p.Radius, p.Description
+	if p == held {
 		return 2
 	}
-	return 1
+	held.Pool, held.Firm = p.Pool, p.Firm
+	if p == held {
+		return 3
+	}
+	return keyedVersion
 }
 
 // MarshalCBOR writes the oldest form that holds p.
@@ -67,89 +97,82 @@ func (p Participant) MarshalCBOR() ([]byte, error) {
 	case 1:
 		return cbor.Marshal(&participantV1{ID: p.ID, Role: p.Role, Place: p.Place, Key: p.Key})
 	case 2:
-		return cbor.Marshal(&participantV2{Version: 2, ID: p.ID, Role: p.Role, Place: p.Place, Key: p.Key, Radius: radius, Description: p.Description})
+		return cbor.Marshal(&participantV2{
+			Version: 2, ID: p.ID, Role: p.Role, Place: p.Place, Key: p.Key, Radius: radius, Description: p.Description,
+		})
+	case 3:
+		return cbor.Marshal(&participantV3{
+			Version: 3, ID: p.ID, Role: p.Role, Place: p.Place, Key: p.Key, Radius: radius, Description: p.Description,
+			Pool: p.Pool, Firm: p.Firm,
+		})
 	}
-	return cbor.Marshal(&participantV3{
-		Version: 3, ID: p.ID, Role: p.Role, Place: p.Place, Key: p.Key, Radius: radius, Description: p.Description, Pool: p.Pool, Firm: p.Firm,
-	})
+	return keyedEncoder.Marshal(&keyedParticipant{keyedVersion, participantFields(p)})
 }
 
 // UnmarshalCBOR reads [Participant.MarshalCBOR], and refuses a newer form than
 // the participant needs. It does not validate.
-func (p *Participant) UnmarshalCBOR(data []byte) (err error) {
-	var v participantV3
-	form := 3
+func (p *Participant) UnmarshalCBOR(data []byte) error {
+	form := formOf(data)
+	stated, err := p.read(form, data)
 	switch {
-	case len(data) > 0 && data[0] == participantV3Head:
-		err = cbor.Unmarshal(data, &v)
-	case len(data) > 0 && data[0] == participantV2Head:
-		var old participantV2
-		form, err = 2, cbor.Unmarshal(data, &old)
-		v = participantV3{Version: old.Version, ID: old.ID, Role: old.Role, Place: old.Place, Key: old.Key, Radius: old.Radius, Description: old.Description}
-	default:
-		var old participantV1
-		form, err = 1, cbor.Unmarshal(data, &old)
-		v = participantV3{Version: 1, ID: old.ID, Role: old.Role, Place: old.Place, Key: old.Key}
-	}
-	*p = Participant{ID: v.ID, Role: v.Role, Place: v.Place, Key: v.Key, Description: v.Description, Pool: v.Pool, Firm: v.Firm}
-	if v.Radius != nil {
-		p.Radius = RadiusOf(*v.Radius)
-	}
-	switch {
+	case errors.As(err, new(*cbor.UnknownFieldError)):
+		return errUnknownKey
 	case err != nil:
 		return err
-	case v.Version != form:
-		return fmt.Errorf("a participant is written in version %d, which this program does not know: install a newer release", v.Version)
+	case stated != form:
+		return fmt.Errorf("a participant is written in version %d, which this program does not know: "+
+			"install a newer release", stated)
 	case p.version() != form:
 		return fmt.Errorf("a participant with no newer field is not written in version %d", p.version())
 	}
 	return nil
 }
 
-// participantJSON has the columns of a participants file.
-type participantJSON struct {
-	ID          string `json:"id"`
-	Role        Role   `json:"role"`
-	Key         Key    `json:"key,omitzero"`
-	X           string `json:"x,omitempty"`
-	Y           string `json:"y,omitempty"`
-	Lat         string `json:"lat,omitempty"`
-	Lon         string `json:"lon,omitempty"`
-	Radius      string `json:"radius,omitempty"`
-	Description string `json:"description,omitempty"`
-	Pool        string `json:"pool,omitempty"`
-	Firm        string `json:"firm,omitempty"`
+var errUnknownKey = fmt.Errorf("a participant has an unknown field: %w", ErrLaterRelease)
+
+// formOf is the version that an encoding's shape stands for.
+func formOf(data []byte) int {
+	switch {
+	case len(data) == 0:
+		return 1
+	case data[0] == participantV2Head:
+		return 2
+	case data[0] == participantV3Head:
+		return 3
+	case data[0]>>5 == mapType:
+		return keyedVersion
+	}
+	return 1
 }
 
-// MarshalJSON writes the participant with the columns of a participants file.
-func (p Participant) MarshalJSON() ([]byte, error) {
-	j := participantJSON{ID: p.ID, Role: p.Role, Key: p.Key, Radius: p.Radius.String(), Description: p.Description, Pool: p.Pool, Firm: p.Firm}
-	if p.Place.On == Earth {
-		j.Lon, j.Lat = p.Place.Coordinates()
-	} else {
-		j.X, j.Y = p.Place.Coordinates()
+// read fills p from data in one form, and returns the version that the data state.
+func (p *Participant) read(form int, data []byte) (stated int, err error) {
+	var radius *int64
+	switch form {
+	case 1:
+		var v participantV1
+		err = cbor.Unmarshal(data, &v)
+		*p = Participant{ID: v.ID, Role: v.Role, Place: v.Place, Key: v.Key}
+		stated = 1
+	case 2:
+		var v participantV2
+		err = cbor.Unmarshal(data, &v)
+		*p = Participant{ID: v.ID, Role: v.Role, Place: v.Place, Key: v.Key, Description: v.Description}
+		stated, radius = v.Version, v.Radius
+	case 3:
+		var v participantV3
+		err = cbor.Unmarshal(data, &v)
+		*p = Participant{ID: v.ID, Role: v.Role, Place: v.Place, Key: v.Key, Description: v.Description}
+		p.Pool, p.Firm = v.Pool, v.Firm
+		stated, radius = v.Version, v.Radius
+	default:
+		var v keyedParticipant
+		err = keyedDecoder.Unmarshal(data, &v)
+		*p = Participant(v.participantFields)
+		stated = v.Version
 	}
-	return json.Marshal(j)
-}
-
-// UnmarshalJSON reads [Participant.MarshalJSON] and rounds nothing. It does not validate.
-func (p *Participant) UnmarshalJSON(data []byte) error {
-	var j participantJSON
-	if err := unmarshalStrictly(data, &j); err != nil {
-		return err
+	if radius != nil {
+		p.Radius = RadiusOf(*radius)
 	}
-	var e exactReader
-	*p = Participant{ID: j.ID, Role: j.Role, Key: j.Key, Description: j.Description, Pool: j.Pool, Firm: j.Firm}
-	switch plane, earth := j.X+j.Y != "", j.Lat+j.Lon != ""; {
-	case plane && earth:
-		return fmt.Errorf("participant %.80q has both x,y and lat,lon", j.ID)
-	case plane:
-		p.Place = Place{On: Plane, X: e.scaled(j.X, MetrePlaces), Y: e.scaled(j.Y, MetrePlaces)}
-	case earth:
-		p.Place = Place{On: Earth, X: e.scaled(j.Lon, NanoPlaces), Y: e.scaled(j.Lat, NanoPlaces)}
-	}
-	if j.Radius != "" {
-		p.Radius = RadiusOf(e.scaled(j.Radius, MetrePlaces))
-	}
-	return e.err
+	return stated, err
 }

@@ -89,3 +89,17 @@ func inPool(pool string, err error) error {
 	}
 	return fmt.Errorf("pool %q: %w", pool, err)
 }
+
+// poolNames is [Listing.Pools], or else the one pool with no name.
+func (l *Listing) poolNames() []string {
+	names := l.Pools()
+	if len(names) == 0 || slices.ContainsFunc(l.Participants, func(p Participant) bool { return p.Pool == "" }) {
+		return slices.Insert(names, 0, "")
+	}
+	return names
+}
+
+// Own is what a pool can have of its own, out of t.
+func (t Terms) Own(pool string) PoolTerms {
+	return PoolTerms{Pool: pool, Description: t.Description, ListMin: t.ListMin, ListMax: t.ListMax}
+}

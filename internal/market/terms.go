@@ -9,7 +9,6 @@ package market
 
 import (
 	"fmt"
-	"regexp"
 	"strings"
 	"time"
 
@@ -35,14 +34,7 @@ const (
 	Lattice    Engine = "lattice"
 )
 
-const (
-	maxTick        = 1e9 * ddsm.One
-	maxCurrency    = 32           // bytes
-	maxDescription = 500          // bytes
-	maxDeadline    = 253402300799 // the end of the year 9999
-)
-
-// Terms are the public terms of one auction.
+// Terms are the public terms of one auction. A new term is a field here and an entry in [declared].
 type Terms struct {
 	ID string
 	ddsm.Rules
@@ -56,13 +48,107 @@ type Terms struct {
 	// The fields below are left out of an encoding while they are zero, so that
 	// terms without them keep their digests.
 
-	Description string     `cbor:",omitempty"` // what is on offer, in the organiser's words
-	Disclosure  Disclosure `cbor:",omitempty"`
-	Replaces    string     `cbor:",omitempty"` // the id of a cancelled auction
+	Description      string     `cbor:",omitempty"` // what is on offer, in the organiser's words
+	Disclosure       Disclosure `cbor:",omitempty"`
+	Replaces         string     `cbor:",omitempty"` // the id of a cancelled auction
+	AdjacentDistance int64      `cbor:",omitempty"` // millimetres within which sites have a separation of 2
+	Bands            []Band     `cbor:",omitempty"` // in the order of their channels
+	LeaseFrom        Date       `cbor:",omitempty"` // the first day of the leases
+	LeaseTo          Date       `cbor:",omitempty"` // their last day
 }
 
-// PaperTerms are the terms of the paper's experiments, which are also the
-// defaults of a terms file.
+// declared is the terms in the order of their JSON. The reader of terms files, the JSON,
+// [Terms.Validate] and the terms in plain words all go by it.
+var declared = []Term{
+	{Key: "id", Need: Required, Value: func(t *Terms) Value { return Text{&t.ID} },
+		check: func(t Terms) string { return auctionIDFault(t.ID) }},
+	{Key: "description", InPool: true, Value: func(t *Terms) Value { return Prose{Text{&t.Description}} },
+		check: func(t Terms) string {
+			return unless(len(t.Description) <= maxDescription && plainText(t.Description),
+				"must be one line of plain text, of at most %d bytes", maxDescription)
+		},
+		Topic: "On offer", Words: func(t Terms) string { return t.Description }},
+	{Key: "epsilon", Need: Required, Value: func(t *Terms) Value { return Number{&t.Epsilon} }},
+	{Key: "max_bid", Need: Required, Value: func(t *Terms) Value { return priceIn(t, &t.MaxBid) }},
+	{Key: "max_quote", Need: Required, Value: func(t *Terms) Value { return priceIn(t, &t.MaxQuote) }},
+	{Key: "tick", Need: Defaulted, Value: func(t *Terms) Value { return Tick{Number{&t.Tick}} },
+		check: func(t Terms) string {
+			return unless(0 < t.Tick && t.Tick <= maxTick, "must be from %v to %v", ddsm.Nano(1), maxTick)
+		}},
+	{Key: "currency", Value: func(t *Terms) Value { return Text{&t.Currency} },
+		check: func(t Terms) string {
+			return unless(len(t.Currency) <= maxCurrency && plainText(t.Currency),
+				`must be plain text of at most %d bytes, such as "EUR"`, maxCurrency)
+		}},
+	{Key: "conflict_distance", Need: Defaulted, Value: func(t *Terms) Value { return Length{&t.ConflictDistance} }},
+	{Key: "adjacent_distance", Scope: PerSiteOnly, Value: func(t *Terms) Value { return Length{&t.AdjacentDistance} },
+		Topic: "Neighbouring channels", Words: func(t Terms) string {
+			return unless(t.AdjacentDistance == 0, "Sites at most %s m apart do not get neighbouring channels either.",
+				decimal(t.AdjacentDistance, MetrePlaces))
+		}},
+	{Key: "mechanism", Need: Defaulted, Value: func(t *Terms) Value {
+		return oneOf(&t.Mechanism, ddsm.Improved, ddsm.Basic, ddsm.Single, ddsm.PerSite)
+	}},
+	{Key: "min_price", InPool: true, Value: func(t *Terms) Value { return priceIn(t, &t.ListMin) }},
+	{Key: "max_price", InPool: true, Value: func(t *Terms) Value { return priceIn(t, &t.ListMax) }},
+	{Key: "seller_share", Need: Defaulted, Scope: GroupsOnly,
+		Value: func(t *Terms) Value { return Number{&t.SellerShare} }},
+	{Key: "utility", Need: Defaulted, Scope: GroupsOnly,
+		Value: func(t *Terms) Value { return oneOf(&t.Utility, ddsm.Trades, ddsm.Welfare) }},
+	{Key: "calibration", Need: Defaulted, Scope: GroupsOnly,
+		Value: func(t *Terms) Value { return oneOf(&t.Calibration, ddsm.Paper, ddsm.Tight) }},
+	{Key: "split", Need: Defaulted, Scope: GroupsOnly,
+		Value: func(t *Terms) Value { return oneOf(&t.Split, ddsm.All, ddsm.Willing) }},
+	{Key: "priority", Scope: GroupsOnly,
+		Value: func(t *Terms) Value { return oneOf(&t.Priority, ddsm.ByLot, ddsm.BySize) }},
+	{Key: "grouping", Need: Defaulted,
+		Value: func(t *Terms) Value { return oneOf(&t.Grouping, FirstFit, Random, Packed) }},
+	{Key: "engine", Need: Defaulted, Value: func(t *Terms) Value { return oneOf(&t.Engine, Replicated, Lattice) }},
+	{Key: "selector", Need: Defaulted, Scope: GroupsOnly,
+		Value: func(t *Terms) Value { return oneOf(&t.Selector, ddsm.Levels, ddsm.Table) }},
+	{Key: "disclosure", Value: func(t *Terms) Value { return oneOf(&t.Disclosure, Public, Private) }},
+	{Key: "replaces", Value: func(t *Terms) Value { return Text{&t.Replaces} },
+		check: func(t Terms) string {
+			return unless(t.Replaces == "" || auctionIDFault(t.Replaces) == "" && !strings.EqualFold(t.Replaces, t.ID),
+				"is %.80q: it must be the id of another auction, which was cancelled", t.Replaces)
+		},
+		Topic: "Replaces", Words: func(t Terms) string {
+			return unless(t.Replaces == "", "The cancelled auction %s. No bid is carried over from it.", t.Replaces)
+		}},
+	{Key: "closes_at", Value: func(t *Terms) Value { return Instant{&t.ClosesAt} },
+		Topic: "Closes", Words: func(t Terms) string {
+			deadline, set := t.Deadline()
+			if !set {
+				return "When the organiser closes it."
+			}
+			return deadline.Format("2 January 2006 at 15:04:05 UTC.")
+		}},
+	{Key: "lease_from", Value: func(t *Terms) Value { return Day{&t.LeaseFrom} },
+		Topic: "Leases start", Words: func(t Terms) string { return t.LeaseFrom.inWords() }},
+	{Key: "lease_to", Value: func(t *Terms) Value { return Day{&t.LeaseTo} },
+		check: func(t Terms) string {
+			return unless(t.LeaseTo == "" || t.LeaseFrom <= t.LeaseTo, "is before lease_from")
+		},
+		Topic: "Leases end", Words: func(t Terms) string { return t.LeaseTo.inWords() }},
+	{Key: "bands", Scope: PerSiteOnly, Value: func(t *Terms) Value { return BandList{&t.Bands} },
+		Topic: "Bands", Words: func(t Terms) string { return bandsInWords(t.Bands) }},
+}
+
+const (
+	maxTick        = 1e9 * ddsm.One
+	maxCurrency    = 32  // bytes
+	maxDescription = 500 // bytes
+)
+
+// unless is the formatted text, or nothing if ok.
+func unless(ok bool, format string, args ...any) string {
+	if ok {
+		return ""
+	}
+	return fmt.Sprintf(format, args...)
+}
+
+// PaperTerms are the terms of the paper's experiments.
 func PaperTerms(id string) Terms {
 	return Terms{
 		ID: id, Rules: ddsm.PaperRules(ddsm.One, 50, 100), Tick: ddsm.One,
@@ -70,57 +156,20 @@ func PaperTerms(id string) Terms {
 	}
 }
 
+// DefaultTerms are those of a terms file that names little but its mechanism.
+func DefaultTerms(id string, mechanism ddsm.Mechanism) Terms {
+	t := PaperTerms(id)
+	t.Mechanism = mechanism
+	if t.PerSite() {
+		t.Grouping = Packed
+	}
+	return t
+}
+
+// PerSite reports whether sites are priced one by one and get numbered channels.
+func (t Terms) PerSite() bool { return t.Mechanism == ddsm.PerSite }
+
 // Deadline is when bidding ends, if the terms say so.
 func (t Terms) Deadline() (time.Time, bool) {
 	return time.Unix(t.ClosesAt, 0).UTC(), t.ClosesAt != 0
-}
-
-// Validate reports the first term that is wrong, as a [*ddsm.RuleError].
-func (t Terms) Validate() error {
-	if err := CheckAuctionID(t.ID); err != nil {
-		return err
-	}
-	switch {
-	case t.Tick <= 0 || t.Tick > maxTick:
-		return badTerm("tick", "must be from %v to %v", ddsm.Nano(1), maxTick)
-	case len(t.Currency) > maxCurrency || !plainText(t.Currency):
-		return badTerm("currency", "must be plain text of at most %d bytes, such as \"EUR\"", maxCurrency)
-	case len(t.Description) > maxDescription || !plainText(t.Description):
-		return badTerm("description", "must be one line of plain text, of at most %d bytes", maxDescription)
-	case t.ConflictDistance < 0 || t.ConflictDistance > ddsm.MaxCoordinate:
-		return badTerm("conflict_distance", "must be from 0 to %d metres", ddsm.MaxCoordinate/ddsm.Metre)
-	case t.Grouping != FirstFit && t.Grouping != Random && t.Grouping != Packed:
-		return badTerm("grouping", "is %.40q: it must be %q, %q or %q", t.Grouping, FirstFit, Random, Packed)
-	case t.Engine != Replicated && t.Engine != Lattice:
-		return badTerm("engine", "is %.40q: it must be %q or %q", t.Engine, Replicated, Lattice)
-	case t.Disclosure != Public && t.Disclosure != Private:
-		return badTerm("disclosure", "is %.40q: it must be %q or %q", string(t.Disclosure), Public, Private)
-	case t.Replaces != "" && (CheckAuctionID(t.Replaces) != nil || strings.EqualFold(t.Replaces, t.ID)):
-		return badTerm("replaces", "is %.80q: it must be the id of another auction, which was cancelled", t.Replaces)
-	case t.ClosesAt < 0 || t.ClosesAt > maxDeadline:
-		return badTerm("closes_at", "must lie in the years 1970 to 9999")
-	}
-	return t.Rules.Validate()
-}
-
-var (
-	auctionID     = regexp.MustCompile(`^[A-Za-z0-9]([A-Za-z0-9._-]{0,62}[A-Za-z0-9])?$`)
-	windowsDevice = regexp.MustCompile(`(?i)^(con|prn|aux|nul|com[0-9]|lpt[0-9])(\.|$)`)
-)
-
-// CheckAuctionID accepts only ids that are safe as a file name and in a URL.
-// Some file systems ignore letter case, so whoever names files after ids must
-// not keep two that differ in case alone.
-func CheckAuctionID(id string) error {
-	switch {
-	case !auctionID.MatchString(id):
-		return badTerm("id", "is %.80q: use 1 to 64 ASCII letters, digits, '-', '_' and '.', with a letter or digit at each end", id)
-	case windowsDevice.MatchString(id):
-		return badTerm("id", "is %q, which Windows keeps for a device: choose another", id)
-	}
-	return nil
-}
-
-func badTerm(key, format string, args ...any) error {
-	return &ddsm.RuleError{Key: key, Reason: fmt.Sprintf(format, args...)}
 }

@@ -25,6 +25,55 @@ func ParseEpsilon(text string) (ddsm.Nano, error) {
 	return 0, fmt.Errorf("%.40q is far out of range", text)
 }
 
+// read sets one term from the file, by the type of its value.
+func (r *termsReader) read(term market.Term, t *market.Terms) {
+	key := term.Key
+	switch v := term.Value(t).(type) {
+	case market.Text:
+		*v.Field = r.text(key)
+	case market.Prose:
+		*v.Field = strings.Join(strings.Fields(r.text(key)), " ")
+	case market.Number:
+		*v.Field = r.nano(key, r.number(key, r.text(key), textfile.Point))
+	case market.Tick:
+		*v.Field = r.tick(key, t.Currency)
+	case market.Price:
+		v.Set(r.ticks(key, *t, v.Most))
+	case market.Length:
+		*v.Field = rounded(r.quantity(key, "m"), market.MetrePlaces)
+	case market.Choice:
+		r.choose(key, v)
+	case market.Instant:
+		*v.Field = r.deadline(key)
+	case market.Day:
+		*v.Field = market.Date(r.text(key))
+	case market.BandList:
+		*v.Field = r.bands(key)
+	default:
+		panic(fmt.Sprintf("no reader for the term %s, which is a %T", key, v))
+	}
+}
+
+func (r *termsReader) choose(key string, choice market.Choice) {
+	text := r.text(key)
+	for option, name := range choice.Names {
+		if textfile.Keyword(text) == textfile.Keyword(name) {
+			choice.Choose(option)
+			return
+		}
+	}
+	r.fail(key, "%s", choice.Refusal(text))
+}
+
+func (r *termsReader) tick(key, currency string) ddsm.Nano {
+	given := r.quantity(key, currency)
+	tick := r.nano(key, given)
+	if tick <= 0 || big.NewRat(int64(tick), int64(ddsm.One)).Cmp(given) != 0 {
+		r.fail(key, "must be above 0, with at most %d decimals", market.NanoPlaces)
+	}
+	return tick
+}
+
 // TOML allows an underscore between any two digits.
 var digitGap = regexp.MustCompile(`_(\d)`)
 
@@ -65,7 +114,8 @@ func toNano(v *big.Rat) (_ ddsm.Nano, fits bool) {
 }
 
 func (r *termsReader) ticks(key string, t market.Terms, most uint64) uint64 {
-	switch ticks := t.InTicks(r.quantity(key, t.Currency)); {
+	ticks := t.InTicks(r.quantity(key, t.Currency))
+	switch {
 	case ticks.Sign() <= 0:
 		r.fail(key, "must be at least one tick, which is %v", t.Tick)
 	case ticks.Cmp(new(big.Rat).SetUint64(most)) > 0:
