@@ -1,6 +1,9 @@
 package ddsm
 
-import "fmt"
+import (
+	"fmt"
+	"slices"
+)
 
 // An Auction is the public shape of all pools, under any mechanism. Each pool
 // draws its own prices. Under PerSite, [SiteGraph.Auction] makes it, and the pools
@@ -8,6 +11,14 @@ import "fmt"
 type Auction struct {
 	Pools []*Plan
 	Sites *SitePlan // nil, except under PerSite
+}
+
+// AuctionOf is the auction whose pools have these plans. It must be given them all, in their order.
+func AuctionOf(plans []*Plan) Auction {
+	if len(plans) == 0 {
+		return Auction{}
+	}
+	return Auction{Pools: plans, Sites: plans[0].sites}
 }
 
 // Run is [Plan.Run] for all pools, each with bids and coins of its own.
@@ -38,6 +49,9 @@ func (a Auction) RunAt(bids []Bids, coins [][]byte, prices []Prices) ([]Outcome,
 }
 
 func (a Auction) newMarkets(bids []Bids, coins [][]byte) ([]*market, error) {
+	if a.Sites != nil && !slices.Equal(a.Pools, a.Sites.plans) {
+		return nil, errNotAlone
+	}
 	if len(bids) != len(a.Pools) || len(coins) != len(a.Pools) {
 		return nil, fmt.Errorf("got the bids of %d pools and the coins of %d, need %d",
 			len(bids), len(coins), len(a.Pools))

@@ -71,6 +71,15 @@ func TestNoMisreportGainsMoreThanGamma(t *testing.T) {
 	}
 }
 
+func TestNoMisreportGainsMoreThanGammaPerSite(t *testing.T) {
+	for _, epsilon := range []ddsm.Nano{ddsm.One / 100, 2 * ddsm.One} {
+		gain, err := exhaust.BestGain(exhaust.SiteRules(epsilon, 1, 1))
+		require.NoError(t, err)
+		require.LessOrEqual(t, gain, exhaust.SiteGamma(epsilon))
+		require.True(t, epsilon < ddsm.One || gain > 0, "at a large ε some lie pays, and the search finds it")
+	}
+}
+
 func TestPriorityDecidesAndTiesGoByPosition(t *testing.T) {
 	plan, err := ddsm.NewPlan(ddsm.PaperRules(ddsm.One, 9, 9), 4, [][]int{{0}, {1}})
 	require.NoError(t, err)

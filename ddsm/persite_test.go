@@ -11,13 +11,8 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"auctioneer/ddsm"
+	"auctioneer/internal/testkit/sitetest"
 )
-
-func perSiteRules(maxBid, maxQuote uint32) ddsm.Rules {
-	rules := ddsm.PaperRules(ddsm.One, maxBid, maxQuote)
-	rules.Mechanism = ddsm.PerSite
-	return rules
-}
 
 // A siteVector is a case of an independent model. Its lists of three mix names and numbers.
 type siteVector struct {
@@ -42,7 +37,7 @@ type siteVector struct {
 func (v siteVector) auction(t *testing.T, pools []string) (ddsm.Auction, []ddsm.Bids) {
 	m := ddsm.SiteMarket{Pools: make([]ddsm.Pool, len(pools))}
 	bids := make([]ddsm.Bids, len(pools))
-	rules := perSiteRules(v.MaxBid, 1)
+	rules := sitetest.Rules(v.MaxBid, 1)
 	rules.Epsilon = ddsm.Nano(v.Epsilon * float64(ddsm.One))
 	for _, offer := range v.Offers {
 		pool, quote := slices.Index(pools, offer[0].(string)), uint32(offer[2].(float64))

@@ -19,6 +19,9 @@ func (all prospects) utility(who int, value uint32) float64 {
 // Gamma is the paper's bound on the gain from a misreport, in the small market.
 func Gamma(epsilon ddsm.Nano) float64 { return epsilon.Float() * (TopPrice - 1) }
 
+// SiteGamma is that bound under per-site, where a channel can earn the price twice.
+func SiteGamma(epsilon ddsm.Nano) float64 { return epsilon.Float() * (2*TopPrice - 1) }
+
 // BestGain is the most that anyone can add to its expected utility by reporting
 // a price other than its value, in ticks. The rules are as for [WorstRatio].
 func BestGain(rules ddsm.Rules) (float64, error) {
@@ -60,9 +63,13 @@ func expect(plan *ddsm.Plan, p profile) (all prospects, err error) {
 				all[who].money += law[k] / float64(len(orders)) * money
 			}
 			for _, trade := range plan.Trades(outcome) {
-				win(trade.Seller, float64(prices.Selling))
+				payments := 1.0
+				if plan.Mechanism == ddsm.PerSite {
+					payments = float64(len(trade.Buyers))
+				}
+				win(trade.Seller, payments*float64(prices.Selling))
 				for _, buyer := range trade.Buyers {
-					win(sellers+buyer, float64(prices.Group)/float64(len(trade.Buyers)))
+					win(sellers+buyer, payments*float64(prices.Group)/float64(len(trade.Buyers)))
 				}
 			}
 		}

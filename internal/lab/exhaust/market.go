@@ -9,7 +9,8 @@ import (
 	"auctioneer/ddsm"
 )
 
-// The market has two sellers, then three buyers in groups of two and one.
+// The market has two sellers, then three buyers in groups of two and one. Under
+// per-site, the first and the last are rivals.
 const sellers = 2
 
 // TopPrice is the highest bid and the highest quote that the market allows.
@@ -22,7 +23,25 @@ func (p profile) bids() ddsm.Bids { return ddsm.Bids{Sellers: p[:sellers], Buyer
 
 func newPlan(rules ddsm.Rules) (*ddsm.Plan, error) {
 	rules.MaxBid, rules.MaxQuote = TopPrice, TopPrice
-	return ddsm.NewPlan(rules, sellers, [][]int{{0, 1}, {2}})
+	if rules.Mechanism != ddsm.PerSite {
+		return ddsm.NewPlan(rules, sellers, [][]int{{0, 1}, {2}})
+	}
+	m := ddsm.SiteMarket{
+		Pools:     []ddsm.Pool{{Rules: rules, Channels: []int{1, 2}}},
+		Conflicts: ddsm.Conflicts{Pairs: [][2]int{{0, 2}}},
+	}
+	for buyer := range 3 {
+		m.Sites = append(m.Sites, ddsm.Request{Entries: []int{buyer}, Usable: ddsm.AnyChannel()})
+	}
+	graph, err := ddsm.NewSiteGraph(m)
+	if err != nil {
+		return nil, err
+	}
+	auction, err := graph.Auction(ddsm.Order{Sites: []int{0, 1, 2}})
+	if err != nil {
+		return nil, err
+	}
+	return auction.Pools[0], nil
 }
 
 func everyProfile(yield func(profile) bool) {
@@ -55,6 +74,9 @@ func (p profile) neighbours() iter.Seq2[int, profile] {
 // everyOrder is coins for each order of priority among the two sellers and the
 // two groups. They are equally likely, but for ties at 2⁻³².
 func everyOrder(plan *ddsm.Plan) [][]byte {
+	if plan.SellerPriorities.Len == 0 {
+		return [][]byte{make([]byte, plan.CoinBytes())}
+	}
 	var orders [][]byte
 	for i := range 4 {
 		coins := make([]byte, plan.CoinBytes())
@@ -105,6 +127,13 @@ func AllRules(epsilon ddsm.Nano, maxBid, maxQuote uint32) []ddsm.Rules {
 	return append(all, byWelfare(all[0], ddsm.Basic, ddsm.Willing, ddsm.ByLot))
 }
 
+// SiteRules are those of per-site, which has no options.
+func SiteRules(epsilon ddsm.Nano, maxBid, maxQuote uint32) ddsm.Rules {
+	rules := ddsm.PaperRules(epsilon, maxBid, maxQuote)
+	rules.Mechanism = ddsm.PerSite
+	return rules
+}
+
 func byWelfare(r ddsm.Rules, mechanism ddsm.Mechanism, split ddsm.Split, priority ddsm.Priority) ddsm.Rules {
 	r.Mechanism, r.Utility, r.Selector, r.Split, r.Priority = mechanism, ddsm.Welfare, ddsm.Table, split, priority
 	return r
@@ -112,6 +141,9 @@ func byWelfare(r ddsm.Rules, mechanism ddsm.Mechanism, split ddsm.Split, priorit
 
 // Name lists the options of rules.
 func Name(r ddsm.Rules) string {
+	if r.Mechanism == ddsm.PerSite {
+		return string(r.Mechanism)
+	}
 	name := fmt.Sprintf("%s,%s,%s,%s,%s", r.Mechanism, r.Utility, r.Calibration, r.Split, r.Selector)
 	if r.Priority != ddsm.ByLot {
 		name += "," + r.Priority.String()
