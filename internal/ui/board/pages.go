@@ -9,7 +9,7 @@ import (
 	"strings"
 	"time"
 
-	"auctioneer/internal/ui/cli"
+	"auctioneer/internal/words"
 )
 
 //go:embed web/*.html
@@ -25,7 +25,7 @@ var (
 )
 
 var templates = template.Must(template.New("").Funcs(template.FuncMap{
-	"count":    cli.Count,
+	"count":    words.Count,
 	"join":     strings.Join,
 	"instant":  func(t time.Time) string { return t.Format("2 Jan 2006, 15:04:05 UTC") },
 	"timeLeft": func(t time.Time) string { return timeLeft(time.Until(t)) },
@@ -44,7 +44,7 @@ func timeLeft(left time.Duration) string {
 	case left < day:
 		return fmt.Sprintf("%d h %d min", left/time.Hour, left%time.Hour/time.Minute)
 	}
-	return fmt.Sprintf("%s %d h", cli.Count(int(left/day), "day"), left%day/time.Hour)
+	return fmt.Sprintf("%s %d h", words.Count(int(left/day), "day"), left%day/time.Hour)
 }
 
 func asset(data []byte, contentType string) handler {

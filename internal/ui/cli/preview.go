@@ -11,6 +11,7 @@ import (
 	"auctioneer/ddsm"
 	"auctioneer/internal/market"
 	"auctioneer/internal/market/forecast"
+	"auctioneer/internal/words"
 )
 
 // How many pairs of sites a preview prints, and how many it holds.
@@ -128,7 +129,7 @@ func (p Preview) writePools(w io.Writer) {
 		slices.SortStableFunc(pools, func(a, b PoolPreview) int { return cmp.Compare(b.NoTrade, a.NoTrade) })
 		fmt.Fprint(w, "\nThese pools are the likeliest to have no trade.\n")
 	}
-	shortTable(w, []string{"Pool", "Channels", "Buyers", "Groups", "Chance of no trade", "On offer"}, pools, ShownPools, func(pool PoolPreview) []string {
+	words.Table(w, []string{"Pool", "Channels", "Buyers", "Groups", "Chance of no trade", "On offer"}, pools, ShownPools, "--json", func(pool PoolPreview) []string {
 		return []string{pool.Pool, strconv.Itoa(pool.Channels), strconv.Itoa(pool.Buyers), strconv.Itoa(len(pool.Groups)), Percent(pool.NoTrade), pool.Description}
 	})
 	if p.Rough {
@@ -140,7 +141,7 @@ func (p Preview) writePools(w io.Writer) {
 
 func pairTable(w io.Writer, pairs []market.Pair) {
 	metres := func(length float64) string { return strconv.FormatFloat(length, 'f', 0, 64) + " m" }
-	shortTable(w, []string{"Site", "Pool", "Site", "Pool", "Apart", "Reach"}, pairs, shownPairs, func(p market.Pair) []string {
+	words.Table(w, []string{"Site", "Pool", "Site", "Pool", "Apart", "Reach"}, pairs, shownPairs, "--json", func(p market.Pair) []string {
 		if p.PoolA == p.PoolB {
 			p.PoolA = ""
 		}

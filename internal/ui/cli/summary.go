@@ -4,19 +4,16 @@ import (
 	"fmt"
 	"io"
 	"strconv"
-	"strings"
 	"text/tabwriter"
-	"unicode/utf8"
 
 	"auctioneer/client"
 	"auctioneer/internal/market"
+	"auctioneer/internal/words"
 )
 
 // A summary fits one screen; the JSON form has the rest.
 const (
 	shownTrades = 10
-	shownIDs    = 5
-	textWidth   = 68
 	// ShownPools is how many rows a table of pools has.
 	ShownPools = 20
 )
@@ -91,21 +88,21 @@ func (s summary) print(w io.Writer) error {
 	}
 	fmt.Fprintf(tw, "Groups\t%d, of %s\n", len(s.Groups), Count(buyers, "buyer"))
 	if s.hidesTrades && s.WhyNoTrade == "" {
-		paragraph(tw, "Trades", market.WhyHidden)
+		words.Paragraph(tw, "Trades", market.WhyHidden)
 	} else {
 		fmt.Fprintf(tw, "Trades\t%d, serving %s\n", len(s.Trades), Count(served, "buyer"))
 	}
 	if s.WhyNoTrade != "" {
-		paragraph(tw, "No trade", s.WhyNoTrade)
+		words.Paragraph(tw, "No trade", s.WhyNoTrade)
 	}
 	if c := s.cost; c != nil {
 		fmt.Fprintf(tw, "Cost\t%.2f s, %d rounds, %d AND gates, %s sent by the busiest node\n", c.Seconds, c.Rounds, c.AndGates, Bytes(c.BytesSent))
 	}
 	for _, note := range s.Notes {
-		paragraph(tw, "Note", note)
+		words.Paragraph(tw, "Note", note)
 	}
-	shortTable(tw, []string{"Pool", "Selling price", "Group price", "Groups", "Trades"}, s.Pools, ShownPools, s.poolRow)
-	shortTable(tw, []string{"Pool", "Seller", "Firm", "Channel", "Each pays", "Buyers"}, s.Trades, shownTrades, func(t client.Trade) []string {
+	words.Table(tw, []string{"Pool", "Selling price", "Group price", "Groups", "Trades"}, s.Pools, ShownPools, "--json", s.poolRow)
+	words.Table(tw, []string{"Pool", "Seller", "Firm", "Channel", "Each pays", "Buyers"}, s.Trades, shownTrades, "--json", func(t client.Trade) []string {
 		return []string{t.Pool, t.Seller, t.Firm, t.Description, s.eachOwes(t), SomeOf(t.Buyers)}
 	})
 	return tw.Flush()
@@ -145,29 +142,7 @@ func Terms(w io.Writer, id string, clauses []Clause) error {
 	tw := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
 	fmt.Fprintf(tw, "Auction\t%s\n", Safe(id))
 	for _, c := range clauses {
-		paragraph(tw, c.Topic, c.Text)
+		words.Paragraph(tw, c.Topic, c.Text)
 	}
 	return tw.Flush()
-}
-
-// paragraph writes a topic and, in the next column, its wrapped text.
-func paragraph(w io.Writer, topic, text string) {
-	line := ""
-	for word := range strings.FieldsSeq(Safe(text)) {
-		if line != "" && utf8.RuneCountInString(line+word) >= textWidth {
-			fmt.Fprintf(w, "%s\t%s\n", topic, line)
-			topic, line = "", ""
-		}
-		line = strings.TrimSpace(line + " " + word)
-	}
-	fmt.Fprintf(w, "%s\t%s\n", topic, line)
-}
-
-// SomeOf lists ids, or the first few of many.
-func SomeOf(ids []string) string {
-	text := Safe(strings.Join(ids[:min(len(ids), shownIDs)], ", "))
-	if more := len(ids) - shownIDs; more > 0 {
-		text += fmt.Sprintf(" and %d more", more)
-	}
-	return text
 }

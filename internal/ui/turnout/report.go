@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"auctioneer/internal/market"
-	"auctioneer/internal/ui/cli"
+	"auctioneer/internal/words"
 )
 
 const (
@@ -24,19 +24,19 @@ func Report(list []market.Participant, standing market.Standing) string {
 		c := pool.Count(list, standing)
 		all = Count{all.Buyers + c.Buyers, all.Sellers + c.Sellers, all.BuyerBids + c.BuyerBids, all.SellerBids + c.SellerBids}
 		if c.EmptySide() != "" {
-			empty = append(empty, cli.Safe(pool.Name)+": "+c.EmptySide())
+			empty = append(empty, words.Safe(pool.Name)+": "+c.EmptySide())
 		}
 	}
-	report := fmt.Sprintf("Bids so far: %d of %s, and %d of %s.\n", all.BuyerBids, cli.Count(all.Buyers, "buyer"), all.SellerBids, cli.Count(all.Sellers, "seller"))
+	report := fmt.Sprintf("Bids so far: %d of %s, and %d of %s.\n", all.BuyerBids, words.Count(all.Buyers, "buyer"), all.SellerBids, words.Count(all.Sellers, "seller"))
 	if missing := missingBids(list, standing); len(missing) > 0 {
-		report += "Bids are missing from " + cli.Count(len(missing), "firm") + ":\n" + firstLines(missing)
+		report += "Bids are missing from " + words.Count(len(missing), "firm") + ":\n" + firstLines(missing)
 	}
 	switch {
 	case len(empty) == 0:
 	case pools[0].Name == "":
 		report += "warning: " + all.EmptySide() + ", so nothing would trade\n"
 	default:
-		report += fmt.Sprintf("warning: nothing would trade in %d of %s:\n%s", len(empty), cli.Count(len(pools), "pool"), firstLines(empty))
+		report += fmt.Sprintf("warning: nothing would trade in %d of %s:\n%s", len(empty), words.Count(len(pools), "pool"), firstLines(empty))
 	}
 	return report
 }
@@ -46,7 +46,7 @@ func missingBids(list []market.Participant, standing market.Standing) []string {
 	var absent, partial []string
 	for _, owner := range ByOwner(list) {
 		first := list[owner.Entries[0]]
-		name := cli.Safe(cmp.Or(first.Firm, fmt.Sprintf("%.*s…, which owns %s", shownKey, first.Key, first.ID)))
+		name := words.Safe(cmp.Or(first.Firm, fmt.Sprintf("%.*s…, which owns %s", shownKey, first.Key, first.ID)))
 		if c := owner.Count(list, standing); c.Bids() == 0 {
 			absent = append(absent, name+": has not bid")
 		} else if c.Bids() < c.Entries() {
