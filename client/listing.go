@@ -29,15 +29,18 @@ type Files struct {
 	Encoding string
 	// EncodingOf overrides Encoding for single files, by path or by base name.
 	EncodingOf map[string]string
-	// Areas, unless it is empty, is a GeoJSON file of polygons with a "pool" property. A site
-	// without a pool gets the one that contains it, and one outside its own is refused.
+	// Areas, unless it is empty, is a GeoJSON file of the pools' polygons. A site without a pool gets
+	// the one that contains it. One just outside its own gets a warning, and one further out is refused.
 	Areas string
+	// AreaProperty is the property that gives each area its pool, such as "GEOID".
+	// It is "pool" if it is empty, and "id" is the feature's own id.
+	AreaProperty string
 	// Columns, unless it is nil, is told for each table which columns were read and as what.
 	Columns func(string)
 }
 
 func (f Files) reader(warn func(string)) marketfile.Reader {
-	return marketfile.Reader{Areas: f.Areas, Encoding: f.Encoding, EncodingOf: f.EncodingOf, Notify: func(n marketfile.Notice) {
+	return marketfile.Reader{Areas: f.Areas, AreaProperty: f.AreaProperty, Encoding: f.Encoding, EncodingOf: f.EncodingOf, Notify: func(n marketfile.Notice) {
 		if n.Warning {
 			warn(n.String())
 		} else if f.Columns != nil {

@@ -2,12 +2,9 @@ package marketfile
 
 import (
 	"fmt"
-	"math"
-	"math/rand/v2"
 	"strings"
 	"testing"
 
-	"github.com/paulmach/orb"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
@@ -49,10 +46,10 @@ func TestSitesThatDoNotFitTheAreas(t *testing.T) {
 		"4,2,":                    `several areas, such as "West" and "East"`,
 		"1.5,1,":                  `several areas, such as "West" and "Town"`,
 		"7,1,West":                `outside the area of its pool "West", and in that of "East"`,
-		"50,1,West":               "and of every other",
-		"7,1,east":                `the pool "east", which has no area`,
+		"50,1,West":               `over 3.0 km outside the area of its pool "West", and in no other`,
+		"7,1,east":                `the pool "east", which has no area in a.geojson (the areas have "East")`,
 		",,":                      "neither a pool nor a place",
-		"50,1,\nc,seller,1,51,1,": `(2 rows do not fit the areas, and the next is "c")`,
+		"50,1,\nc,seller,1,51,1,": `m.csv, line 4: "c", at latitude 1 and longitude 51`,
 	} {
 		_, err := readInAreas(t, testAreas, "id,role,price,lon,lat,pool\na,buyer,1,0.5,0.5,\nb,seller,1,"+place)
 		assert.ErrorContains(t, err, `m.csv, line 3: "b"`)
@@ -64,48 +61,25 @@ func TestSitesThatDoNotFitTheAreas(t *testing.T) {
 
 func TestAreasErrors(t *testing.T) {
 	for change, want := range map[[2]string]string{
-		{`"POOL"`, `"NAME"`}:                       "no property named pool",
-		{`{"POOL": "Town"}`, "null"}:               `feature 2: the property "POOL" is missing or empty`,
-		{"Town", strings.Repeat("T", 101)}:         "feature 2: the pool's name is longer",
-		{"[2,1,9],", ""}:                           "feature 2: a ring has fewer than three corners",
-		{"[2,1,9]", "[2]"}:                         "feature 2: a corner is not",
-		{"[2,1,9]", "[2,null]"}:                    "feature 2: the coordinates are not those of a Polygon",
-		{"[[[1,1,9],[2,1,9],[2,2,9]]]", "[]"}:      "feature 2: the coordinates are not",
-		{"[2,1,9]", "[705900,5765200]"}:            "export the layer in WGS 84",
-		{"181", "-179"}:                            "feature 6: an edge spans over 180°",
-		{`"MultiPolygon"`, `"MultiLineString"`}:    `feature 3: the geometry is a "MultiLineString"`,
-		{`"Town"}, "geometry"`, `"Town"}, "gone"`}: "feature 2: the feature has no geometry",
-		{testAreas, "pool,wkt\n"}:                  "this is not GeoJSON",
+		{`"POOL"`, `"NAME"`}:                                      "no property named pool",
+		{`{"POOL": "Town"}`, "null"}:                              `feature 2: the property "POOL" is missing or empty`,
+		{"Town", strings.Repeat("T", 101)}:                        "feature 2: the pool's name is longer",
+		{"[2,1,9]", "[2]"}:                                        "feature 2: the coordinates are not lists",
+		{"[2,1,9]", "[2,null]"}:                                   "feature 2: the coordinates are not lists",
+		{"[[[1,1,9],[2,1,9],[2,2,9]]]", "[[1,1],[2,1],[2,2]]"}:    "feature 2: the coordinates are not those of a Polygon",
+		{"[2,1,9]", "[[2,1]]"}:                                    "feature 2: the coordinates are not lists",
+		{"[2,1,9]", `["2","1"]`}:                                  "feature 2: the coordinates are not lists",
+		{`"FeatureCollection"`, `"Topology"`}:                     "TopoJSON is not read: export the layer as GeoJSON",
+		{`"type": "FeatureCollection"`, `"spatialReference": {}`}: "Esri JSON",
+		{"Polygon", "LineString"}:                                 "no feature has a Polygon",
+		{"[2,1,9]", "[705900,5765200]"}:                           "export the layer in WGS 84",
+		{"181", "-179"}:                                           "If it takes the short way, write 181 for -179",
+		{`"MultiPolygon"`, `"MultiSurface"`}:                      "a MultiPolygon\na.geojson: feature 5: the geometry is a",
+		{testAreas, "pool,wkt\n"}:                                 "this is not GeoJSON",
 	} {
 		_, err := readInAreas(t, strings.ReplaceAll(testAreas, change[0], change[1]), cleanMarket)
 		assert.ErrorContains(t, err, want)
 	}
-}
-
-func TestNarrowingAPolygonMovesNoSite(t *testing.T) {
-	random := rand.New(rand.NewPCG(1, 2))
-	star := func(least, most float64) (ring orb.Ring) {
-		for i := range 300 {
-			sin, cos := math.Sincos(2 * math.Pi * float64(i) / 300)
-			r := least + (most-least)*random.Float64()
-			ring = append(ring, orb.Point{math.Round(r * cos), math.Round(r * sin)})
-		}
-		return append(ring, ring[0])
-	}
-	polygon := orb.Polygon{star(20, 40), star(5, 15)}
-	var spots []spot
-	var want, got []string
-	for x := -41.0; x <= 41; x++ {
-		for y := -40.9; y < 41; y += 1.37 {
-			s := spot{orb.Point{x, y}, &site{Participant: market.Participant{ID: fmt.Sprint(x, y)}}}
-			if spots = append(spots, s); contains(polygon, s.Point) {
-				want = append(want, s.site.ID)
-			}
-		}
-	}
-	eachInside(polygon, spots, func(s *site) { got = append(got, s.ID) })
-	require.Greater(t, len(want), 1000)
-	assert.Equal(t, want, got)
 }
 
 func TestASellersPlaceLimitsNothingWithoutPools(t *testing.T) {

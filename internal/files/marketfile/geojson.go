@@ -7,14 +7,29 @@ import (
 	"slices"
 
 	"github.com/paulmach/orb"
-	"github.com/paulmach/orb/geojson"
 
-	"auctioneer/ddsm"
 	"auctioneer/internal/market"
 )
 
 // ErrNotOnEarth is the error of [WriteGeoJSON] for places on a plane.
 var ErrNotOnEarth = errors.New("GeoJSON needs latitudes and longitudes, and this auction's places are x and y on a map that it does not name")
+
+type featureCollection struct {
+	Features []pointFeature `json:"features"`
+	Name     string         `json:"name"`
+	Type     string         `json:"type"`
+}
+
+type pointFeature struct {
+	Type       string          `json:"type"`
+	Geometry   *pointGeometry  `json:"geometry"`
+	Properties entryProperties `json:"properties"`
+}
+
+type pointGeometry struct {
+	Type        string    `json:"type"`
+	Coordinates orb.Point `json:"coordinates"`
+}
 
 // entryProperties has every key for every entry, so that a GIS finds the same
 // fields throughout. What does not apply, or is not known, is null.
@@ -39,10 +54,8 @@ func WriteGeoJSON(w io.Writer, o market.Outcome, roster []market.Participant) er
 	if slices.ContainsFunc(roster, func(p market.Participant) bool { return p.Place.On == market.Plane }) {
 		return ErrNotOnEarth
 	}
-	collection := geojson.FeatureCollectionOf[entryProperties]{
-		Features:     make([]*geojson.FeatureOf[entryProperties], len(roster)),
-		ExtraMembers: geojson.Properties{"name": o.Auction},
-	}
+	collection := featureCollection{Type: "FeatureCollection", Name: o.Auction}
+	collection.Features = make([]pointFeature, len(roster))
 	byID := make(map[string]*entryProperties, len(roster))
 	for i, p := range roster {
 		collection.Features[i] = entryFeature(p, o.ByPool()[0].Trades != nil)
@@ -79,12 +92,12 @@ func orNull(text string) *string {
 	return &text
 }
 
-func entryFeature(p market.Participant, tradesKnown bool) *geojson.FeatureOf[entryProperties] {
-	f := &geojson.FeatureOf[entryProperties]{Properties: entryProperties{
+func entryFeature(p market.Participant, tradesKnown bool) pointFeature {
+	f := pointFeature{Type: "Feature", Properties: entryProperties{
 		ID: p.ID, Role: p.Role, Description: orNull(p.Description), Pool: orNull(p.Pool), Firm: orNull(p.Firm),
 	}}
 	if p.Place.On == market.Earth {
-		f.Geometry = pointOf(p.Place)
+		f.Geometry = &pointGeometry{Type: "Point", Coordinates: pointOf(p.Place)}
 	}
 	if p.Radius.Given {
 		f.Properties.Radius = new(json.Number(p.Radius.String()))
@@ -93,9 +106,4 @@ func entryFeature(p market.Participant, tradesKnown bool) *geojson.FeatureOf[ent
 		f.Properties.Won = new(false)
 	}
 	return f
-}
-
-// pointOf is a place on the Earth in degrees.
-func pointOf(p market.Place) orb.Point {
-	return orb.Point{float64(p.X) / float64(ddsm.One), float64(p.Y) / float64(ddsm.One)}
 }

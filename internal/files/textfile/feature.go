@@ -22,30 +22,43 @@ type property struct {
 	text string
 }
 
-// The positions of the cells that are not properties.
-const (
-	atLon = iota
-	atLat
-	atFeatureID
-)
+const maxProperties = 1000 // different names in one file
 
-func (f feature) cells(column func(property string) (int, error), place func(geometry) ([]property, error)) ([]property, error) {
+// propertyNames numbers the names of a file's properties as they appear.
+type propertyNames struct {
+	list  []string
+	index map[string]int
+}
+
+func (n *propertyNames) number(name string) (int, error) {
+	if at, known := n.index[name]; known {
+		return at, nil
+	}
+	if len(n.list) == maxProperties {
+		return 0, fmt.Errorf("the features have over %d different properties", maxProperties)
+	}
+	if n.index == nil {
+		n.index = map[string]int{}
+	}
+	n.index[name] = len(n.list)
+	n.list = append(n.list, tidy(name))
+	return n.index[name], nil
+}
+
+// cells checks the feature's type and coordinate system, and gives its properties.
+func (f feature) cells(names *propertyNames) (cells []property, _ error) {
 	if f.Type != "Feature" {
 		return nil, fmt.Errorf("the type is %.40q: it must be \"Feature\"", f.Type)
 	}
 	if err := cmp.Or(checkCRS(f.CRS), checkCRS(f.Geometry.CRS)); err != nil {
 		return nil, err
 	}
-	cells, err := place(f.Geometry)
-	if err != nil {
-		return nil, err
+	if isNull(f.Properties) || string(f.Properties) == "[]" { // as PHP writes an empty object
+		return nil, nil
 	}
-	cells = append(cells, property{atFeatureID, valueText(f.ID)})
-	if isNull(f.Properties) {
-		return cells, nil
-	}
-	d, seen := json.NewDecoder(bytes.NewReader(f.Properties)), map[string]bool{}
-	err = eachMember(d, func(name string) error {
+	d := json.NewDecoder(bytes.NewReader(f.Properties))
+	seen := map[string]bool{}
+	err := eachMember(d, func(name string) error {
 		var value json.RawMessage
 		if d.Decode(&value) != nil {
 			return errJSON
@@ -53,11 +66,16 @@ func (f feature) cells(column func(property string) (int, error), place func(geo
 		if seen[name] {
 			return fmt.Errorf("the property %.60q is given twice", name)
 		}
-		at, err := column(name)
-		seen[name], cells = true, append(cells, property{at, valueText(value)})
+		seen[name] = true
+		at, err := names.number(name)
+		cells = append(cells, property{at, valueText(value)})
 		return err
 	})
 	return cells, err
+}
+
+func featureError(file string, number int, err error) error {
+	return errorAt(file, 0, "feature %d: %w", number, err)
 }
 
 func isNull(value json.RawMessage) bool { return len(value) == 0 || string(value) == "null" }

@@ -1,11 +1,7 @@
 package textfile
 
 import (
-	"encoding/json"
-	"errors"
-	"fmt"
-	"io"
-	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -19,168 +15,84 @@ const (
 	FeatureID   = "feature id"
 )
 
-const maxProperties = 1000 // different names in one file
+// A layer is the points of a GeoJSON file as sparse rows.
+type layer struct {
+	names           propertyNames
+	rows            []layerRow
+	anyID, namedIDs bool // whether a feature has an id of its own, and one that is text
+}
 
-var (
-	jsonStart = regexp.MustCompile(`^\s*(\[\s*)?\{\s*"`)
-	errJSON   = errors.New("this is not valid GeoJSON: export the layer again")
-)
+type layerRow struct {
+	lon, lat, id string
+	properties   []property
+}
 
-// parseGeoJSON fills t from a FeatureCollection of points or of polygons, or from one Feature.
+// parseGeoJSON fills t from a FeatureCollection of points, or from one Feature.
 func parseGeoJSON(t *Table, text string) (*Table, error) {
-	c := collection{table: t, header: []string{GeometryLon, GeometryLat, FeatureID}, columns: map[string]int{}}
-	d := json.NewDecoder(strings.NewReader(text))
-	if err := c.read(d, text); errors.Is(err, errJSON) {
-		// The parser's own message would quote the text, which may be a price.
-		at := d.InputOffset()
-		if syntax, ok := errors.AsType[*json.SyntaxError](json.Unmarshal([]byte(text), &struct{}{})); ok {
-			at = syntax.Offset
+	var l layer
+	var faults Faults
+	err := eachFeature(t.file, text, t.layout.MaxRows, func(number int, f feature) error {
+		if err := l.add(f); err != nil {
+			faults.Add(featureError(t.file, number, err))
 		}
-		return nil, &Error{t.file, 1 + strings.Count(text[:at], "\n"), errJSON}
-	} else if err != nil {
+		return nil
+	})
+	if err != nil {
 		return nil, err
 	}
-	if len(c.features) == 0 {
-		return nil, t.Errorf(0, "the file has no features")
+	if err := faults.Err(); err != nil {
+		return nil, err
 	}
-	if id := (Column{Names: []string{"id"}}); c.namedIDs && id.matches(c.header) == nil {
-		c.header[atFeatureID] = "id"
-	} else if !c.anyID {
-		c.header[atFeatureID] = ""
-	}
-	t.findHeader(func(yield func(record) bool) { yield(record{cells: c.header}) })
-	if err := t.fill(c.records); err != nil {
+	t.findHeader(slices.Values([]record{{cells: l.header()}}))
+	if err := t.fill(l.records); err != nil {
 		return nil, err
 	}
 	return t, nil
 }
 
-// A collection is the features of a file as sparse rows.
-type collection struct {
-	table           *Table
-	header          []string
-	columns         map[string]int // of the properties, in header
-	features        [][]property
-	anyID, namedIDs bool // whether a feature has an id of its own, and one that is text
-}
-
-func (c *collection) read(d *json.Decoder, text string) error {
-	var kind string
-	err := eachMember(d, func(name string) error {
-		var value json.RawMessage
-		switch {
-		case name == "features":
-			return c.readFeatures(d)
-		case d.Decode(&value) != nil, name == "type" && json.Unmarshal(value, &kind) != nil:
-			return errJSON
-		case name == "crs":
-			if err := checkCRS(value); err != nil {
-				return c.table.Errorf(0, "%w", err)
-			}
-		}
-		return nil
-	})
+func (l *layer) add(f feature) error {
+	properties, err := f.cells(&l.names)
 	if err != nil {
 		return err
 	}
-	if _, err := d.Token(); !errors.Is(err, io.EOF) {
-		return errJSON
-	}
-	switch {
-	case kind == "Feature" && c.features == nil:
-		return c.readFeature(json.NewDecoder(strings.NewReader(text)))
-	case kind != "FeatureCollection":
-		return c.table.Errorf(0, "the file's type is %.40q: it must be a GeoJSON FeatureCollection", kind)
-	}
-	return nil
-}
-
-func (c *collection) readFeatures(d *json.Decoder) error {
-	if open, _ := d.Token(); open != json.Delim('[') {
-		return errJSON
-	}
-	for d.More() {
-		if err := c.readFeature(d); err != nil {
+	row := layerRow{id: valueText(f.ID), properties: properties}
+	if !f.Geometry.isNull() {
+		p, err := f.Geometry.point()
+		if err != nil {
 			return err
 		}
+		row.lon = strconv.FormatFloat(p.Lon(), 'f', 12, 64)
+		row.lat = strconv.FormatFloat(p.Lat(), 'f', 12, 64)
 	}
-	if _, err := d.Token(); err != nil {
-		return errJSON
-	}
+	l.anyID = l.anyID || !isNull(f.ID)
+	l.namedIDs = l.namedIDs || strings.HasPrefix(string(f.ID), `"`)
+	l.rows = append(l.rows, row)
 	return nil
 }
 
-func (c *collection) readFeature(d *json.Decoder) error {
-	if len(c.features) == c.table.layout.MaxRows {
-		return c.table.Errorf(0, "the file is over the limit of %d features", c.table.layout.MaxRows)
-	}
-	var f feature
-	if d.Decode(&f) != nil {
-		return errJSON
-	}
-	cells, err := f.cells(c.column, c.geometry)
-	if err != nil {
-		return c.table.Errorf(len(c.features)+1, "%w", err)
-	}
-	c.anyID, c.namedIDs = c.anyID || !isNull(f.ID), c.namedIDs || strings.HasPrefix(string(f.ID), `"`)
-	c.features = append(c.features, cells)
-	return nil
-}
-
-// geometry puts a point in its cells, and polygons in the table's shapes.
-func (c *collection) geometry(g geometry) ([]property, error) {
+func (l *layer) header() []string {
+	id := FeatureID
+	idProperties := Column{Names: []string{"id"}}.matches(l.names.list)
 	switch {
-	case c.table.layout.Polygons:
-		shape, err := g.polygons()
-		c.table.Shapes = append(c.table.Shapes, shape)
-		return []property{{atLon, g.Type}}, err // no row of a shape is empty
-	case g.Type == "" && g.Coordinates == nil:
-		return nil, nil
+	case !l.anyID:
+		id = ""
+	case l.namedIDs && idProperties == nil:
+		id = "id"
 	}
-	p, err := g.point()
-	return []property{{atLon, strconv.FormatFloat(p.Lon(), 'f', 12, 64)}, {atLat, strconv.FormatFloat(p.Lat(), 'f', 12, 64)}}, err
+	return append([]string{GeometryLon, GeometryLat, id}, l.names.list...)
 }
 
-func (c *collection) column(property string) (int, error) {
-	if _, known := c.columns[property]; !known {
-		if len(c.columns) == maxProperties {
-			return 0, fmt.Errorf("the features have over %d different properties", maxProperties)
-		}
-		c.columns[property], c.header = len(c.header), append(c.header, tidy(property))
-	}
-	return c.columns[property], nil
-}
-
-func (c *collection) records(yield func(record) bool) {
-	cells := make([]string, len(c.header))
-	for i, f := range c.features {
-		clear(cells)
-		for _, p := range f {
-			cells[p.at] = p.text
+func (l *layer) records(yield func(record) bool) {
+	cells := l.header()
+	values := cells[len(cells)-len(l.names.list):]
+	for i, row := range l.rows {
+		copy(cells, []string{row.lon, row.lat, row.id})
+		clear(values)
+		for _, p := range row.properties {
+			values[p.at] = p.text
 		}
 		if !yield(record{line: i + 1, cells: cells}) {
 			return
 		}
 	}
-}
-
-// eachMember walks the object that d is at. visit reads the member's value.
-func eachMember(d *json.Decoder, visit func(name string) error) error {
-	if open, _ := d.Token(); open != json.Delim('{') {
-		return errJSON
-	}
-	for d.More() {
-		token, _ := d.Token()
-		name, ok := token.(string)
-		if !ok {
-			return errJSON
-		}
-		if err := visit(name); err != nil {
-			return err
-		}
-	}
-	if _, err := d.Token(); err != nil {
-		return errJSON
-	}
-	return nil
 }

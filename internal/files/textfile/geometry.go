@@ -1,103 +1,140 @@
 package textfile
 
 import (
-	"bytes"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"math"
-	"regexp"
-	"slices"
 
 	"github.com/paulmach/orb"
-	"github.com/paulmach/orb/geojson"
 )
 
 // A geometry is that of one feature.
 type geometry struct {
-	Type             string
-	Coordinates, CRS json.RawMessage
-	Geometries       []geometry // of a collection
+	Type        string
+	Coordinates coordinates
+	CRS         json.RawMessage
+	Geometries  []geometry // of a collection
 }
 
-// position matches two or three numbers. A missing one would be read as 0.
-var position = regexp.MustCompile(`^\[\s*[-\d][^\s,]*\s*,\s*[-\d]`)
+func (g geometry) isNull() bool {
+	return g.Type == "" && g.Coordinates.vertices == 0 && g.Coordinates.err == nil
+}
 
-func (g geometry) point() (p orb.Point, _ error) {
-	var points []json.RawMessage
-	if g.Type == geojson.TypeMultiPoint && json.Unmarshal(g.Coordinates, &points) == nil && len(points) == 1 {
-		g.Coordinates = points[0]
-	} else if g.Type != geojson.TypePoint {
-		return p, fmt.Errorf("the geometry is a %.40q, and only single points are read: give each site a Point, and a radius for its extent", g.Type)
+func (g geometry) point() (orb.Point, error) {
+	c, depth := g.Coordinates, pointDepth
+	if g.Type == "MultiPoint" && c.vertices == 1 {
+		depth = multiPointDepth
+	} else if g.Type != "Point" {
+		return orb.Point{}, fmt.Errorf("the geometry is a %.40q, and only single points are read: "+
+			"give each site a Point, and a radius for its extent", g.Type)
 	}
-	if json.Unmarshal(g.Coordinates, &p) != nil || !position.Match(g.Coordinates) {
-		return p, errors.New("the point does not have two numbers, longitude and then latitude")
+	if c.err != nil || c.depth != depth {
+		return orb.Point{}, errors.New("the point does not have two numbers, longitude and then latitude")
 	}
-	if earth := (orb.Bound{Min: orb.Point{-180, -90}, Max: orb.Point{180, 90}}); !earth.Contains(p) {
+	p := c.lists[0][0][0]
+	if math.Abs(p.Lon()) > 180 || math.Abs(p.Lat()) > 90 {
 		return p, errors.New("the point is not a longitude and then a latitude in degrees: " + exportHint)
 	}
 	return p, nil
 }
 
-// polygons have rings of three points or more. Their longitudes may run past ±180.
-func (g geometry) polygons() (shape orb.MultiPolygon, _ error) {
-	var parts [][][][]float64
-	switch g.Type {
-	case "GeometryCollection":
-		for _, member := range g.Geometries {
-			polygons, err := member.polygons()
-			if err != nil {
-				return nil, err
-			}
-			shape = append(shape, polygons...)
-		}
-		return shape, nil
-	case geojson.TypePolygon:
-		g.Coordinates = slices.Concat([]byte("["), g.Coordinates, []byte("]"))
-	case geojson.TypeMultiPolygon:
-	case "":
-		return nil, errors.New("the feature has no geometry: give it a Polygon, or remove it")
-	default:
-		return nil, fmt.Errorf("the geometry is a %.40q: an area must be a Polygon or a MultiPolygon", g.Type)
-	}
-	if json.Unmarshal(g.Coordinates, &parts) != nil || bytes.Contains(g.Coordinates, []byte("null")) || len(parts) == 0 ||
-		slices.ContainsFunc(parts, func(rings [][][]float64) bool { return len(rings) == 0 }) {
-		return nil, fmt.Errorf("the coordinates are not those of a %s: export the layer again", g.Type)
-	}
-	for _, rings := range parts {
-		polygon := make(orb.Polygon, len(rings))
-		for i, positions := range rings {
-			var err error
-			if polygon[i], err = readRing(positions); err != nil {
-				return nil, err
-			}
-		}
-		shape = append(shape, polygon)
-	}
-	return shape, nil
+// A Shape is what a geometry encloses.
+type Shape struct {
+	// Polygons have closed rings of three corners or more. Their longitudes may run past ±180.
+	Polygons orb.MultiPolygon
+	// Strays counts the points, lines and collapsed rings, which enclose nothing and are left out.
+	Strays int
+
+	vertices int
 }
 
-// readRing closes a ring that was left open.
-func readRing(positions [][]float64) (orb.Ring, error) {
-	ring := make(orb.Ring, 0, len(positions)+1)
-	for _, p := range positions {
-		if len(p) < 2 || math.Abs(p[0]) > 360 || math.Abs(p[1]) > 90 {
-			return nil, errors.New("a corner is not a longitude and then a latitude in degrees: " + exportHint)
+func (s *Shape) add(g geometry) error {
+	s.vertices += g.Coordinates.vertices
+	switch g.Type {
+	case "Polygon":
+		return s.addPolygons(g, polygonDepth)
+	case "MultiPolygon":
+		return s.addPolygons(g, multiPolygonDepth)
+	case "GeometryCollection":
+		for _, member := range g.Geometries {
+			if err := s.add(member); err != nil {
+				return err
+			}
 		}
-		ring = append(ring, orb.Point{p[0], p[1]})
-	}
-	if len(ring) > 0 && !ring.Closed() {
-		ring = append(ring, ring[0])
-	}
-	if len(ring) < 4 {
-		return nil, errors.New("a ring has fewer than three corners")
-	}
-	for i, p := range ring[1:] {
-		// An edge of a whole turn is the rim of the map.
-		if span := math.Abs(p.Lon() - ring[i].Lon()); span > 180 && span != 360 {
-			return nil, errors.New("an edge spans over 180° of longitude, and could go either way round the Earth: " +
-				"cut the polygon at the antimeridian, or write longitudes past it, such as 181 for -179")
+	case "Point", "MultiPoint", "LineString", "MultiLineString":
+		s.Strays++
+	default:
+		if !g.isNull() {
+			return fmt.Errorf("the geometry is a %.40q: an area must be a Polygon or a MultiPolygon", g.Type)
 		}
 	}
-	return ring, nil
+	return nil
+}
+
+func (s *Shape) addPolygons(g geometry, depth int) error {
+	c := g.Coordinates
+	switch {
+	case c.err != nil:
+		return c.err
+	case c.vertices > 0 && c.depth != depth:
+		return fmt.Errorf("the coordinates are not those of a %s: export the layer again", g.Type)
+	}
+	for _, rings := range c.lists {
+		if err := s.addPolygon(rings); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// addPolygon closes the rings that were left open.
+func (s *Shape) addPolygon(rings orb.Polygon) error {
+	var polygon orb.Polygon
+	for i, ring := range rings {
+		if ring[0] != ring[len(ring)-1] {
+			ring = append(ring, ring[0])
+		}
+		if err := checkRing(ring); err != nil {
+			return err
+		}
+		if len(ring) >= 4 {
+			polygon = append(polygon, ring)
+			continue
+		}
+		s.Strays++
+		if i == 0 {
+			return nil // its holes go with it
+		}
+	}
+	s.Polygons = append(s.Polygons, polygon)
+	return nil
+}
+
+// rimSlack is how far, in degrees, maps of the world miss its rim through rounding.
+const rimSlack = 1e-4
+
+func checkRing(ring orb.Ring) error {
+	for _, p := range ring {
+		if math.Abs(p.Lon()) > 360+rimSlack || math.Abs(p.Lat()) > 90+rimSlack {
+			return errors.New("a corner is not a longitude and then a latitude in degrees: " + exportHint)
+		}
+	}
+	for i, to := range ring[1:] {
+		from := ring[i]
+		span := math.Abs(to.Lon() - from.Lon())
+		alongRim := math.Abs(span-360) <= rimSlack || min(math.Abs(from.Lat()), math.Abs(to.Lat())) >= 90-rimSlack
+		if span > 180 && !alongRim {
+			return wideEdgeError(from.Lon(), to.Lon())
+		}
+	}
+	return nil
+}
+
+// wideEdgeError gives the remedy for each of the edge's two readings.
+func wideEdgeError(from, to float64) error {
+	west, east := min(from, to), max(from, to)
+	return fmt.Errorf("an edge spans over 180°, from longitude %.9g to %.9g, and could go either way round the Earth. "+
+		"If it runs through longitude %.9g, add a corner there. If it takes the short way, write %.9g for %.9g",
+		from, to, (west+east)/2, west+360, west)
 }

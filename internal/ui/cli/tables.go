@@ -15,9 +15,10 @@ import (
 
 // TableFlags are those of every command that reads a table.
 type TableFlags struct {
-	Warnings  []string // those printed so far
-	encodings encodings
-	areas     string
+	Warnings     []string // those printed so far
+	encodings    encodings
+	areas        string
+	areaProperty string
 }
 
 // Register adds --encoding.
@@ -25,15 +26,17 @@ func (f *TableFlags) Register(cmd *cobra.Command) {
 	cmd.Flags().Var(&f.encodings, "encoding", "the code page of tables that are not Unicode, by a `name` such as windows-1250; FILE=NAME for one file, and may be repeated")
 }
 
-// RegisterAreas adds --areas as well, for a command that reads participants.
+// RegisterAreas adds --areas and --area-property as well, for a command that reads participants.
 func (f *TableFlags) RegisterAreas(cmd *cobra.Command) {
 	f.Register(cmd)
-	cmd.Flags().StringVar(&f.areas, "areas", "", "a GeoJSON `file` of polygons with a \"pool\" property; a site is in the pool that contains it")
+	cmd.Flags().StringVar(&f.areas, "areas", "", "a GeoJSON `file` of the pools' polygons; a site is in the pool that contains it")
+	cmd.Flags().StringVar(&f.areaProperty, "area-property", "",
+		"the `name` of the property that gives each area its pool, such as GEOID; \"id\" is the feature's own id (default \"pool\")")
 }
 
 // Reader says on standard error which columns it used, and prints its warnings there.
 func (f *TableFlags) Reader(cmd *cobra.Command) marketfile.Reader {
-	return marketfile.Reader{Areas: f.areas, Encoding: f.encodings.all, EncodingOf: f.encodings.byFile, Notify: func(n marketfile.Notice) {
+	return marketfile.Reader{Areas: f.areas, AreaProperty: f.areaProperty, Encoding: f.encodings.all, EncodingOf: f.encodings.byFile, Notify: func(n marketfile.Notice) {
 		if n.Warning {
 			f.Warnings = append(f.Warnings, n.String())
 			Warn(cmd, errors.New(n.String()))
@@ -45,7 +48,7 @@ func (f *TableFlags) Reader(cmd *cobra.Command) marketfile.Reader {
 
 // Files is [TableFlags.Reader] for package client, which has its own way to warn.
 func (f *TableFlags) Files(cmd *cobra.Command) client.Files {
-	return client.Files{Areas: f.areas, Encoding: f.encodings.all, EncodingOf: f.encodings.byFile, Columns: func(columns string) {
+	return client.Files{Areas: f.areas, AreaProperty: f.areaProperty, Encoding: f.encodings.all, EncodingOf: f.encodings.byFile, Columns: func(columns string) {
 		fmt.Fprintln(cmd.ErrOrStderr(), Safe(columns))
 	}}
 }
