@@ -11,8 +11,9 @@ type buyerSet []uint64
 
 func newBuyerSet(buyers int) buyerSet { return make(buyerSet, (buyers+63)/64) }
 
-func (s buyerSet) add(buyer int)    { s[buyer/64] |= 1 << (buyer % 64) }
-func (s buyerSet) remove(buyer int) { s[buyer/64] &^= 1 << (buyer % 64) }
+func (s buyerSet) has(buyer int) bool { return s[buyer/64]>>(buyer%64)&1 == 1 }
+func (s buyerSet) add(buyer int)      { s[buyer/64] |= 1 << (buyer % 64) }
+func (s buyerSet) remove(buyer int)   { s[buyer/64] &^= 1 << (buyer % 64) }
 
 func (s buyerSet) removeAll(other buyerSet) {
 	for i, word := range other {
@@ -46,8 +47,10 @@ type graph []buyerSet
 
 func (sm *siteMap) graph() graph {
 	g := make(graph, len(sm.discs))
+	words := len(newBuyerSet(len(g)))
+	all := make(buyerSet, len(g)*words)
 	for a := range g {
-		g[a] = newBuyerSet(len(g))
+		g[a] = all[a*words : (a+1)*words]
 		for _, b := range sm.listed[a] {
 			g[a].add(int(b))
 		}
@@ -60,6 +63,25 @@ func (sm *siteMap) graph() graph {
 		}
 	}
 	return g
+}
+
+// firstFit is [siteMap.firstFit], and quicker once the graph is there.
+func (g graph) firstFit(order []int, most int) (groups [][]int) {
+	waiting, _ := g.everyone()
+	for left := len(order); left > 0; {
+		var group []int
+		free := slices.Clone(waiting)
+		for _, buyer := range order {
+			if free.has(buyer) && len(group) < most {
+				group = append(group, buyer)
+				waiting.remove(buyer)
+				free.removeAll(g[buyer])
+			}
+		}
+		groups = append(groups, group)
+		left -= len(group)
+	}
+	return inOrder(groups)
 }
 
 // fill forms one group at a time, of up to most members. The first wide groups

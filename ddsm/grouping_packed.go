@@ -27,7 +27,13 @@ func Packed(buyers, sellers int, c Conflicts) [][]int {
 func (sm *siteMap) packed(sellers int) [][]int {
 	buyers := len(sm.discs)
 	order := upTo(buyers)
-	firstFit := sm.firstFit(order, buyers)
+	var g graph
+	inTurn := sm.firstFit
+	if buyers <= maxGraphBuyers {
+		g = sm.graph()
+		inTurn = g.firstFit
+	}
+	firstFit := inTurn(order, buyers)
 	if len(firstFit) <= 1 {
 		return firstFit
 	}
@@ -35,14 +41,13 @@ func (sm *siteMap) packed(sellers int) [][]int {
 
 	var capped, uncapped [][]int
 	if buyers <= maxGraphBuyers {
-		g := sm.graph()
-		capped = better(sellers, g.fill(0, largest), sm.firstFit(g.smallestLast(), largest))
+		capped = better(sellers, g.fill(0, largest), inTurn(g.smallestLast(), largest))
 		uncapped = better(sellers, g.fill(0, buyers), g.fill(sellers, buyers))
 	} else {
 		sm.sweep(order, sellers < len(firstFit))
 		var beside sync.WaitGroup
-		beside.Go(func() { capped = sm.firstFit(order, largest) })
-		uncapped = sm.firstFit(order, buyers)
+		beside.Go(func() { capped = inTurn(order, largest) })
+		uncapped = inTurn(order, buyers)
 		beside.Wait()
 	}
 	capped = better(sellers, firstFit, capped)
