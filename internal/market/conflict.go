@@ -7,12 +7,14 @@ import (
 	"slices"
 
 	"github.com/fxamacker/cbor/v2"
+
+	"auctioneer/ddsm"
 )
 
 // The limits of listed conflicts.
 const (
 	MaxConflicts  = 2_000_000 // in one auction
-	MaxSeparation = 8
+	MaxSeparation = ddsm.MaxSeparation
 )
 
 // A Conflict is a pair of buyers who may not share a channel wherever they
@@ -117,11 +119,6 @@ func (l *Listing) Among(entries []int) *Listing {
 		}
 	}
 	among.Conflicts = Widest(among.Conflicts)
-	for _, pool := range among.Pools() {
-		own := findPool(l.PoolTerms, pool)
-		if own != (PoolTerms{Pool: pool}) {
-			among.PoolTerms = append(among.PoolTerms, own)
-		}
-	}
+	among.PoolTerms = among.ListedOf(l.PoolTerms)
 	return among
 }

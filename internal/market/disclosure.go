@@ -25,9 +25,7 @@ func (o Outcome) Hidden() Outcome {
 	for i := range pools {
 		pools[i].Trades = nil
 	}
-	if o.Version = PrivateOutcomeVersion; len(o.Pools) > 0 {
-		o.Version = PrivatePoolsOutcomeVersion
-	}
+	o.Version = o.VersionFor(true)
 	return o.withPools(pools)
 }
 
@@ -38,7 +36,7 @@ func (r *Roster) PrivateOutcome(prices ddsm.Prices) Outcome {
 
 // HidesTrades reports whether o does not say who won, nor whether anyone did.
 func (o Outcome) HidesTrades() bool {
-	return (o.Version == PrivateOutcomeVersion || o.Version == PrivatePoolsOutcomeVersion) &&
+	return o.Version == o.VersionFor(true) &&
 		!slices.ContainsFunc(o.ByPool(), func(p PoolOutcome) bool { return p.Trades != nil })
 }
 

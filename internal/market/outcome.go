@@ -2,8 +2,8 @@ package market
 
 import (
 	"cmp"
+	"encoding/json"
 	"errors"
-	"fmt"
 	"slices"
 	"time"
 
@@ -17,7 +17,24 @@ const (
 	PrivateOutcomeVersion      = 2 // its trades are null
 	PoolsOutcomeVersion        = 3
 	PrivatePoolsOutcomeVersion = 4 // its pools' trades are null
+	// Versions 5 to 8 are the same four under per-site.
+	LatestOutcomeVersion = 8
 )
+
+// VersionFor is the version that o must have, given whether its trades are private.
+func (o Outcome) VersionFor(private bool) int {
+	version := OutcomeVersion
+	if private {
+		version++
+	}
+	if len(o.Pools) > 0 {
+		version += 2
+	}
+	if o.Direction != "" {
+		version += 4
+	}
+	return version
+}
 
 // An Outcome is the public result of an auction. Amounts are exact decimals. With
 // pools, its own prices, groups and trades are nil: read it through [Outcome.ByPool].
@@ -27,7 +44,10 @@ type Outcome struct {
 	Currency     string        `json:"currency,omitempty"`
 	SellingPrice *string       `json:"selling_price"`
 	GroupPrice   *string       `json:"group_price"`
-	Groups       [][]string    `json:"groups"`
+	SitePrice    SitePrice     `json:"site_price,omitzero"`
+	Direction    Direction     `json:"direction,omitempty"`
+	Order        []string      `json:"order,omitzero" cbor:"order,omitempty"` // the ids of all sites, under per-site
+	Groups       [][]string    `json:"groups"`                                // nil under per-site
 	Trades       []Trade       `json:"trades"`
 	Pools        []PoolOutcome `json:"pools,omitempty"` // all that are listed, in the order of their names
 	Notes        []string      `json:"notes,omitempty"`
@@ -42,15 +62,48 @@ type PoolOutcome struct {
 	MaxPrice     string     `json:"max_price,omitempty"`
 	SellingPrice *string    `json:"selling_price"` // nil, like GroupPrice, if a side is empty
 	GroupPrice   *string    `json:"group_price"`
+	SitePrice    SitePrice  `json:"site_price,omitzero"` // under per-site, in place of those two and the groups
 	Groups       [][]string `json:"groups"`
 	Trades       []Trade    `json:"trades"` // nil if the terms keep them private
 }
 
-// A Trade leases one seller's channel to buyers of one group.
+// A Trade leases one seller's channel to buyers of which no two conflict.
 type Trade struct {
 	Seller   string   `json:"seller"`
+	Channel  int      `json:"channel,omitempty"` // its number, under per-site
 	Buyers   []string `json:"buyers"`
 	EachPays string   `json:"each_pays"`
+}
+
+// A Direction is that in which per-site gives out the channel numbers. Other mechanisms have none.
+type Direction string
+
+// The directions.
+const (
+	Up   Direction = "up"
+	Down Direction = "down"
+)
+
+// A SitePrice is what one site pays for one channel. In JSON it is null if no
+// price was drawn, and left out if it does not apply.
+type SitePrice struct {
+	_       struct{} `cbor:",toarray"`
+	Applies bool     // as it does under per-site
+	Amount  string   // empty if no price was drawn
+}
+
+// MarshalJSON writes the amount, or null.
+func (p SitePrice) MarshalJSON() ([]byte, error) {
+	if p.Amount == "" {
+		return []byte("null"), nil
+	}
+	return json.Marshal(p.Amount)
+}
+
+// UnmarshalJSON reads [SitePrice.MarshalJSON].
+func (p *SitePrice) UnmarshalJSON(data []byte) error {
+	*p = SitePrice{Applies: true}
+	return json.Unmarshal(data, &p.Amount)
 }
 
 // Cost is what a secure run took from close to outcome.
@@ -63,7 +116,8 @@ type Cost struct {
 
 // NewCost reports an engine's counts and the time taken.
 func NewCost(elapsed time.Duration, c mpc.Cost) *Cost {
-	return &Cost{Seconds: float64(elapsed.Microseconds()) / 1e6, Rounds: c.Rounds, AndGates: c.Ands, BytesSent: c.BytesSent}
+	seconds := float64(elapsed.Microseconds()) / 1e6
+	return &Cost{Seconds: seconds, Rounds: c.Rounds, AndGates: c.Ands, BytesSent: c.BytesSent}
 }
 
 // ByPool is o's pools, or else its one pool with no name. It must not be changed.
@@ -71,13 +125,18 @@ func (o Outcome) ByPool() []PoolOutcome {
 	if len(o.Pools) > 0 {
 		return o.Pools
 	}
-	return []PoolOutcome{{SellingPrice: o.SellingPrice, GroupPrice: o.GroupPrice, Groups: o.Groups, Trades: o.Trades}}
+	return []PoolOutcome{{
+		SellingPrice: o.SellingPrice, GroupPrice: o.GroupPrice, SitePrice: o.SitePrice,
+		Groups: o.Groups, Trades: o.Trades,
+	}}
 }
 
 // Pool is the one of [Outcome.ByPool] that has the name. Any other has no prices.
 func (o Outcome) Pool(name string) PoolOutcome {
 	pools := o.ByPool()
-	if i, found := slices.BinarySearchFunc(pools, name, func(p PoolOutcome, name string) int { return cmp.Compare(p.Pool, name) }); found {
+	byName := func(p PoolOutcome, name string) int { return cmp.Compare(p.Pool, name) }
+	i, found := slices.BinarySearchFunc(pools, name, byName)
+	if found {
 		return pools[i]
 	}
 	return PoolOutcome{Pool: name}
@@ -85,11 +144,13 @@ func (o Outcome) Pool(name string) PoolOutcome {
 
 // withPools undoes [Outcome.ByPool].
 func (o Outcome) withPools(pools []PoolOutcome) Outcome {
-	if p := pools[0]; p.Pool == "" {
-		o.SellingPrice, o.GroupPrice, o.Groups, o.Trades = p.SellingPrice, p.GroupPrice, p.Groups, p.Trades
-	} else {
+	p := pools[0]
+	if p.Pool != "" {
 		o.Pools = pools
+		return o
 	}
+	o.SellingPrice, o.GroupPrice, o.SitePrice = p.SellingPrice, p.GroupPrice, p.SitePrice
+	o.Groups, o.Trades = p.Groups, p.Trades
 	return o
 }
 
@@ -116,8 +177,13 @@ func (o Outcome) WithTrades(roster []Participant, trades []Trade) Outcome {
 	return o.withPools(pools)
 }
 
-// Prices are those of a pool in which something was traded, in ticks.
+// Prices are those of a pool in which something was traded, in ticks. Under
+// per-site both are the price for one site.
 func (p PoolOutcome) Prices(t Terms) (prices ddsm.Prices, err error) {
+	if p.SitePrice.Amount != "" {
+		price, err := t.Ticks(p.SitePrice.Amount)
+		return ddsm.Prices{Selling: price, Group: price}, err
+	}
 	if p.SellingPrice == nil || p.GroupPrice == nil {
 		return prices, inPool(p.Pool, errors.New("the outcome has trades and no prices"))
 	}
@@ -125,63 +191,4 @@ func (p PoolOutcome) Prices(t Terms) (prices ddsm.Prices, err error) {
 		prices.Group, err = t.Ticks(*p.GroupPrice)
 	}
 	return prices, err
-}
-
-// A Result is what a run gives in one pool, by the indices of its plan.
-type Result struct {
-	ddsm.Prices // zero when a side is empty
-	Trades      []ddsm.Trade
-}
-
-// Result pairs the winners of a public run.
-func (r *Roster) Result(won ddsm.Outcome) Result { return Result{won.Prices, r.Plan.Trades(won)} }
-
-// Outcome is [Rosters.Outcome] for the winners of an auction without pools.
-func (r *Roster) Outcome(won ddsm.Outcome) Outcome {
-	return r.OutcomeOf(won.Prices, r.Plan.Trades(won))
-}
-
-// OutcomeOf is [Roster.Outcome] for winners who are paired already.
-func (r *Roster) OutcomeOf(prices ddsm.Prices, trades []ddsm.Trade) Outcome {
-	return Rosters{r}.Outcome([]Result{{prices, trades}})
-}
-
-// Outcome puts one result for each pool in the users' ids and money.
-func (rs Rosters) Outcome(results []Result) Outcome {
-	t := rs[0].listing.Terms
-	o := Outcome{Version: OutcomeVersion, Auction: t.ID, Currency: t.Currency}
-	pools, fellBack := make([]PoolOutcome, len(rs)), 0
-	for i, r := range rs {
-		if pools[i] = r.outcome(results[i]); r.fellBack() {
-			fellBack++
-		}
-	}
-	groups := "The final groups"
-	if rs.Named() {
-		o.Version, groups = PoolsOutcomeVersion, fmt.Sprintf("In %d of the pools, the final groups", fellBack)
-	}
-	if fellBack > 0 {
-		o.Notes = []string{groups + ` were over the limits of the "table" selector, so "levels" ran in its place. Both have the same law.`}
-	}
-	return o.withPools(pools)
-}
-
-func (r *Roster) outcome(result Result) PoolOutcome {
-	t, own := r.listing.Terms, findPool(r.listing.PoolTerms, r.Pool)
-	p := PoolOutcome{
-		Pool: r.Pool, Description: own.Description, MinPrice: t.optionalAmount(own.ListMin), MaxPrice: t.optionalAmount(own.ListMax),
-		Groups: r.GroupIDs(), Trades: []Trade{},
-	}
-	if result.Prices == (ddsm.Prices{}) {
-		return p
-	}
-	p.SellingPrice, p.GroupPrice = new(t.Amount(result.Selling)), new(t.Amount(result.Group))
-	for _, trade := range result.Trades {
-		p.Trades = append(p.Trades, Trade{
-			Seller:   r.listing.Participants[r.Sellers[trade.Seller]].ID,
-			Buyers:   r.buyerIDs(trade.Buyers),
-			EachPays: t.EachPays(result.Group, len(trade.Buyers)),
-		})
-	}
-	return p
 }

@@ -13,8 +13,8 @@ const MaxPools = 20_000
 
 // PoolTerms replace the auction's own terms in one pool, where they are not zero.
 //
-// A pool is a set of channels that are alike, with the buyers who want one of them. Each
-// is cleared as an auction of its own. An auction without pools is one pool with no name.
+// A pool is a set of channels with the buyers who want them, and has prices of its own.
+// An auction without pools is one pool with no name.
 type PoolTerms struct {
 	Pool             string
 	Description      string `cbor:",omitempty"`
@@ -24,12 +24,16 @@ type PoolTerms struct {
 // In is the terms that hold in a pool. Pools must be in the order of their names.
 func (t Terms) In(pool string, pools []PoolTerms) Terms {
 	own := findPool(pools, pool)
-	t.Description, t.ListMin, t.ListMax = cmp.Or(own.Description, t.Description), cmp.Or(own.ListMin, t.ListMin), cmp.Or(own.ListMax, t.ListMax)
+	t.Description = cmp.Or(own.Description, t.Description)
+	t.ListMin = cmp.Or(own.ListMin, t.ListMin)
+	t.ListMax = cmp.Or(own.ListMax, t.ListMax)
 	return t
 }
 
 func findPool(pools []PoolTerms, name string) PoolTerms {
-	if i, found := slices.BinarySearchFunc(pools, name, func(p PoolTerms, name string) int { return cmp.Compare(p.Pool, name) }); found {
+	byName := func(p PoolTerms, name string) int { return cmp.Compare(p.Pool, name) }
+	i, found := slices.BinarySearchFunc(pools, name, byName)
+	if found {
 		return pools[i]
 	}
 	return PoolTerms{Pool: name}
@@ -102,4 +106,16 @@ func (l *Listing) poolNames() []string {
 // Own is what a pool can have of its own, out of t.
 func (t Terms) Own(pool string) PoolTerms {
 	return PoolTerms{Pool: pool, Description: t.Description, ListMin: t.ListMin, ListMax: t.ListMax}
+}
+
+// ListedOf keeps the terms of the pools that l has entries in.
+func (l *Listing) ListedOf(pools []PoolTerms) (listed []PoolTerms) {
+	names := l.Pools()
+	for _, own := range pools {
+		_, found := slices.BinarySearch(names, own.Pool)
+		if found {
+			listed = append(listed, own)
+		}
+	}
+	return listed
 }

@@ -17,7 +17,7 @@ const orderLabel = "ddsm grouping 1"
 type Roster struct {
 	Pool            string
 	Sellers, Buyers []int   // indices in Listing.Participants, in id order: the order of ddsm.Bids
-	Groups          [][]int // indices in Buyers
+	Groups          [][]int // indices in Buyers; per-site has none
 	Plan            *ddsm.Plan
 
 	listing *Listing
@@ -39,6 +39,9 @@ func (rs Rosters) Plans() []*ddsm.Plan {
 	return plans
 }
 
+// Auction is the plans, with what ties them together under per-site.
+func (rs Rosters) Auction() ddsm.Auction { return ddsm.AuctionOf(rs.Plans()) }
+
 // Selector is the one that runs. If the pools differ in that, it is the one in the terms.
 func (rs Rosters) Selector() ddsm.Selector {
 	running := map[ddsm.Selector]bool{}
@@ -53,32 +56,50 @@ func (rs Rosters) Selector() ddsm.Selector {
 	return rs[0].listing.Terms.Selector
 }
 
-// Rosters groups the participants i with standing[i]; nil stands for everyone.
+// NeedsBeacon reports whether the plans depend on the beacon.
+func (t Terms) NeedsBeacon() bool { return t.Grouping == Random || t.PerSite() }
+
+// Rosters plans the auction among the participants i with standing[i]; nil stands for everyone.
 // The listing must be valid.
 //
-// Only Random reads the beacon. It takes a pool's buyers in increasing order of
+// Per-site draws its order from the beacon, by [ddsm.SiteGraph.Order]. Otherwise
+// only Random reads it. That takes a pool's buyers in increasing order of
 // SHA-256("ddsm grouping 1" ‖ seed ‖ id). The seed is SHA-256(beacon) without
 // pools, and otherwise SHA-256(SHA-256(beacon) ‖ pool).
 func (l *Listing) Rosters(standing []bool, beacon []byte) (Rosters, error) {
 	if standing != nil && len(standing) != len(l.Participants) {
 		return nil, errors.New("the roster does not match the list of participants")
 	}
-	if l.Terms.Grouping == Random && len(beacon) == 0 {
-		return nil, errors.New(`grouping = "random" needs a beacon`)
+	if l.Terms.NeedsBeacon() && len(beacon) == 0 {
+		return nil, errors.New(`grouping = "random" and mechanism = "per-site" need a beacon`)
 	}
 	rosters := l.ungrouped(standing)
+	var err error
+	if l.Terms.PerSite() {
+		err = l.planSites(rosters, standing, beacon)
+	} else {
+		err = l.planGroups(rosters, beacon)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return rosters, nil
+}
+
+// planGroups gives every pool its groups and its plan.
+func (l *Listing) planGroups(rosters Rosters, beacon []byte) (err error) {
 	for _, r := range rosters {
 		if l.Terms.Grouping == Packed {
 			r.Groups = ddsm.Packed(len(r.Buyers), len(r.Sellers), r.Conflicts())
 		} else {
 			r.Groups = ddsm.FirstFit(r.order(beacon), r.Conflicts())
 		}
-		var err error
-		if r.Plan, err = ddsm.NewPlan(r.Terms().Rules, len(r.Sellers), r.Groups); err != nil {
-			return nil, inPool(r.Pool, err)
+		r.Plan, err = ddsm.NewPlan(r.Terms().Rules, len(r.Sellers), r.Groups)
+		if err != nil {
+			return inPool(r.Pool, err)
 		}
 	}
-	return rosters, nil
+	return nil
 }
 
 // Roster is [Listing.Rosters] for what can only work on a market without pools.
@@ -86,7 +107,8 @@ func (l *Listing) Roster(standing []bool, beacon []byte) (*Roster, error) {
 	rosters, err := l.Rosters(standing, beacon)
 	if err != nil {
 		return nil, err
-	} else if rosters.Named() {
+	}
+	if rosters.Named() {
 		return nil, errors.New("this takes a market without pools")
 	}
 	return rosters[0], nil
@@ -94,16 +116,14 @@ func (l *Listing) Roster(standing []bool, beacon []byte) (*Roster, error) {
 
 // ungrouped are rosters of the two sides alone.
 func (l *Listing) ungrouped(standing []bool) (rosters Rosters) {
-	names, byName := l.Pools(), map[string]*Roster{}
-	if len(names) == 0 || slices.ContainsFunc(l.Participants, func(p Participant) bool { return p.Pool == "" }) {
-		names = slices.Insert(names, 0, "")
-	}
-	for _, name := range names {
+	byName := map[string]*Roster{}
+	for _, name := range l.poolNames() {
 		byName[name] = &Roster{Pool: name, listing: l}
 		rosters = append(rosters, byName[name])
 	}
 	for i, p := range l.Participants {
-		switch r := byName[p.Pool]; {
+		r := byName[p.Pool]
+		switch {
 		case standing != nil && !standing[i]:
 		case p.Role == Seller:
 			r.Sellers = append(r.Sellers, i)
@@ -183,13 +203,7 @@ func (r *Roster) Conflicts() ddsm.Conflicts {
 	l := r.listing
 	c := ddsm.Conflicts{Distance: l.Terms.ConflictDistance}
 	for i, b := range r.Buyers {
-		p := &l.Participants[b]
-		if p.Place.On != Nowhere {
-			c.Sites, c.Curved = append(c.Sites, ddsm.Site{Buyer: i, At: p.Place.point()}), p.Place.On == Earth
-		}
-		if p.Radius.Given {
-			c.Radii = append(c.Radii, ddsm.Radius{Buyer: i, Length: p.Radius.Millimetres})
-		}
+		addPlace(&c, i, &l.Participants[b])
 	}
 	for _, pair := range r.listed {
 		a, hasA := slices.BinarySearch(r.Buyers, int(pair.A))
@@ -199,4 +213,15 @@ func (r *Roster) Conflicts() ddsm.Conflicts {
 		}
 	}
 	return c
+}
+
+// addPlace gives one of c's buyers the place and the radius of p, if it has them.
+func addPlace(c *ddsm.Conflicts, buyer int, p *Participant) {
+	if p.Place.On != Nowhere {
+		c.Sites = append(c.Sites, ddsm.Site{Buyer: buyer, At: p.Place.Point()})
+		c.Curved = p.Place.On == Earth
+	}
+	if p.Radius.Given {
+		c.Radii = append(c.Radii, ddsm.Radius{Buyer: buyer, Length: p.Radius.Millimetres})
+	}
 }

@@ -10,7 +10,8 @@ import (
 	"auctioneer/mpc/seal"
 )
 
-// MaxListingBytes bounds an encoded [market.Listing]. Every valid one fits.
+// MaxListingBytes bounds an encoded [market.Listing]. Every valid one fits, unless
+// many sites have very long lists of channels.
 const MaxListingBytes = 160 << 20
 
 // A Proposal is the organiser's word that an auction is to be held. It names
@@ -44,7 +45,8 @@ func Propose(c Cluster, organiser ed25519.PrivateKey, listing *market.Listing) (
 // UnsignedProposal is [Propose] without the signature.
 func UnsignedProposal(c Cluster, listing *market.Listing) (Proposal, []byte) {
 	encoded := Encode(listing)
-	return Proposal{Version: Version, Cluster: c.Digest(), Listing: Sum("listing", encoded), ListingBytes: len(encoded)}.summarising(listing), encoded
+	p := Proposal{Version: Version, Cluster: c.Digest(), Listing: Sum("listing", encoded), ListingBytes: len(encoded)}
+	return p.summarising(listing), encoded
 }
 
 // summarising is p with all that it repeats of a listing.
@@ -55,7 +57,8 @@ func (p Proposal) summarising(listing *market.Listing) Proposal {
 			p.Buyers++
 		}
 	}
-	p.Sellers, p.Pools, p.Firms = len(listing.Participants)-p.Buyers, len(listing.Pools()), len(listing.Firms())
+	p.Sellers = len(listing.Participants) - p.Buyers
+	p.Pools, p.Firms = len(listing.Pools()), len(listing.Firms())
 	p.PoolTerms = poolTermsDigest(listing.PoolTerms)
 	return p
 }
@@ -98,7 +101,8 @@ func (p Proposal) Verify(c Cluster) error {
 func (p Proposal) AllowedIn(c Cluster) error {
 	switch {
 	case p.ListingBytes <= 0 || p.ListingBytes > MaxListingBytes:
-		return fmt.Errorf("the list of participants takes %d bytes, and the limit is %d", p.ListingBytes, MaxListingBytes)
+		return fmt.Errorf("the list of participants takes %d bytes, and the limit is %d",
+			p.ListingBytes, MaxListingBytes)
 	case p.Private() && c.Index(c.Organiser) >= 0:
 		return ErrOrganiserIsNode
 	}

@@ -54,7 +54,8 @@ func must[T any](v T, err error) T {
 type VersionError struct{ Theirs int }
 
 func (e *VersionError) Error() string {
-	return fmt.Sprintf("it uses protocol version %d and this program uses version %d: install the same release on both sides", e.Theirs, Version)
+	return fmt.Sprintf("it uses protocol version %d and this program uses version %d: "+
+		"install the same release on both sides", e.Theirs, Version)
 }
 
 // ErrLaterRelease marks a field, or a value of the terms, that this program does not know.
@@ -81,7 +82,11 @@ func Decode[T any](data []byte) (T, error) {
 	}
 	if errors.As(err, new(*cbor.UnknownFieldError)) {
 		return v, fmt.Errorf("a message has an unknown field: %w", ErrLaterRelease)
-	} else if err != nil {
+	}
+	if errors.Is(err, ErrLaterRelease) {
+		return v, err
+	}
+	if err != nil {
 		return v, fmt.Errorf("malformed message: %w", err)
 	}
 	return v, nil

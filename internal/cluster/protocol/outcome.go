@@ -20,7 +20,7 @@ type Outcome struct {
 	Terms            market.Terms         `json:"terms"`
 	Roster           []market.Participant `json:"roster"`              // those with a standing bid, in id order
 	Conflicts        []market.Conflict    `json:"conflicts,omitempty"` // the listed ones, by position in Roster
-	Private          *PrivatePart         `json:"private,omitempty"`   // under private terms, where Trades is nil
+	Private          *PrivatePart         `json:"private,omitempty"`   // under private terms, for Trades
 	Proof            Proof                `json:"proof"`
 }
 
@@ -34,33 +34,25 @@ type Proof struct {
 }
 
 // OutcomeOf lays out the result of the listing's rosters. The caller fills in the proof,
-// and any private part.
-func OutcomeOf(listing *market.Listing, rosters market.Rosters, result market.Outcome, recoveredWithout string) *Outcome {
+// and any private part. After a recovery, lost names the node that it was without.
+func OutcomeOf(listing *market.Listing, rosters market.Rosters, result market.Outcome, lost string) *Outcome {
 	o := &Outcome{
 		Outcome: result, Engine: listing.Terms.Engine, Selector: rosters.Selector(),
-		RecoveredWithout: recoveredWithout, Terms: listing.Terms,
+		RecoveredWithout: lost, Terms: listing.Terms,
 	}
-	if recoveredWithout != "" {
+	if lost != "" {
 		o.Engine = market.Lattice
-		o.Notes = append(o.Notes, fmt.Sprintf(`Node %s was lost. At both their operators' request the other two finished on the "lattice" `+
-			`engine, with the same coins. That engine trusts them to follow the protocol.`, recoveredWithout))
+		o.Notes = append(o.Notes, fmt.Sprintf(`Node %s was lost. At both their operators' request `+
+			`the other two finished on the "lattice" engine, with the same coins. `+
+			`That engine trusts them to follow the protocol.`, lost))
 	}
 	var standing []int
 	for _, r := range rosters {
 		standing = append(standing, r.Entries()...)
 	}
 	slices.Sort(standing)
-	o.Roster = make([]market.Participant, len(standing))
-	for i, p := range standing {
-		o.Roster[i] = listing.Participants[p]
-	}
-	for _, c := range listing.Conflicts {
-		a, hasA := slices.BinarySearch(standing, int(c.A))
-		b, hasB := slices.BinarySearch(standing, int(c.B))
-		if hasA && hasB {
-			o.Conflicts = append(o.Conflicts, market.Conflict{A: uint32(a), B: uint32(b)})
-		}
-	}
+	among := listing.Among(standing)
+	o.Roster, o.Conflicts = among.Participants, among.Conflicts
 	return o
 }
 
@@ -75,9 +67,10 @@ func (o Outcome) Digest() Digest {
 	return Sum("outcome", o)
 }
 
-// Verify checks, offline, that a majority of c's nodes certified o, and that
-// its groups follow from its roster and its beacon. The nodes may be those of
-// a predecessor, and the error then [ErrNoRecord].
+// Verify checks, offline, that a majority of c's nodes certified o, that its groups or
+// its order follow from its roster and its beacon, and that public leases keep every
+// separation, list and block. The nodes may be those of a predecessor, and the error
+// then [ErrNoRecord].
 func (o *Outcome) Verify(c Cluster) error {
 	if err := o.checkDisclosure(); err != nil {
 		return err
@@ -95,47 +88,55 @@ func (o *Outcome) Verify(c Cluster) error {
 	}
 	digest := o.Digest()
 	if key.Verify(quorum.Certificate, digest[:], o.Proof.Certificate) != nil {
-		return fmt.Errorf("%w: the certificate does not match, so the outcome was changed after the cluster signed it", ErrSignature)
+		return fmt.Errorf("%w: the certificate does not match, "+
+			"so the outcome was changed after the cluster signed it", ErrSignature)
 	}
 	if key.Verify(quorum.Beacon, o.Proof.Announcement[:], o.Proof.Beacon) != nil {
 		return fmt.Errorf("%w: the beacon is not the cluster's", ErrSignature)
 	}
-	listing := market.Listing{Terms: o.Terms, Participants: o.Roster, Conflicts: o.Conflicts}
-	// The limits of a table and of welfare were checked for the whole list, and the
-	// roster alone may fail that check. The groups depend on neither.
-	listing.Terms.Selector, listing.Terms.Utility = ddsm.Levels, ddsm.Trades
-	if len(o.Roster) > 0 {
-		if err := listing.Validate(); err != nil {
-			return fmt.Errorf("the outcome's roster: %w", err)
-		}
-	}
-	rosters, err := listing.Rosters(nil, o.Proof.Beacon)
+	rosters, err := o.Rosters()
 	if err != nil {
 		return err
 	}
-	if !o.groupedAs(rosters) {
-		return errors.New("the groups do not follow from the roster and the beacon")
+	if err := rosters.Check(o.Outcome); err != nil {
+		return err
 	}
 	return o.checkPrivatePart(c, rosters)
 }
 
-// groupedAs reports whether o has these pools, with their groups. The rosters lack the pools in
-// which nobody has bid, and those must have no groups.
-func (o *Outcome) groupedAs(rosters market.Rosters) bool {
-	if len(o.Roster) == 0 {
-		rosters = nil
+// Rosters plans the auction again, from o's roster and beacon. They lack the pools in which nobody has bid.
+func (o *Outcome) Rosters() (market.Rosters, error) {
+	listing := &market.Listing{Terms: o.Terms, Participants: o.Roster, Conflicts: o.Conflicts}
+	// The limits of a table and of welfare were checked for the whole list, and the
+	// roster alone may be over them. The groups depend on neither.
+	listing.Terms.Selector, listing.Terms.Utility = ddsm.Levels, ddsm.Trades
+	own, err := o.PoolTerms(o.Terms)
+	if err != nil {
+		return nil, fmt.Errorf("the outcome's pools: %w", err)
 	}
-	pools := o.ByPool()
-	for i, pool := range pools {
-		var groups [][]string
-		if len(rosters) > 0 && rosters[0].Pool == pool.Pool {
-			groups, rosters = rosters[0].GroupIDs(), rosters[1:]
-		}
-		if i > 0 && pools[i-1].Pool >= pool.Pool || !slices.EqualFunc(groups, pool.Groups, slices.Equal) {
-			return false
+	listing.PoolTerms = listing.ListedOf(own)
+	if len(o.Roster) > 0 {
+		if err := listing.ValidateStanding(); err != nil {
+			return nil, fmt.Errorf("the outcome's roster: %w", err)
 		}
 	}
-	return len(rosters) == 0
+	return listing.Rosters(nil, o.Proof.Beacon)
+}
+
+// CheckTrades holds the trades that were read from o's private records to the rules
+// that [Outcome.Verify] checks of public ones.
+func (o *Outcome) CheckTrades(trades []market.Trade) error {
+	if !o.Terms.PerSite() {
+		return nil // the records of groups cannot name a buyer outside its group
+	}
+	rosters, err := o.Rosters()
+	if err != nil {
+		return err
+	}
+	if err := rosters.Check(o.WithTrades(o.Roster, trades)); err != nil {
+		return fmt.Errorf("the private results break the auction's rules: %w", err)
+	}
+	return nil
 }
 
 // RosterIDs is the ids on the roster.
@@ -159,10 +160,17 @@ func DecodeOutcome(encoded []byte) (*Outcome, error) {
 	if (o.Private != nil || len(o.Pools) > 0) && len(o.Trades) == 0 {
 		o.Trades = nil
 	}
-	if len(o.Pools) > 0 && len(o.Groups) == 0 {
+	perSite := o.Terms.PerSite()
+	if (perSite || len(o.Pools) > 0) && len(o.Groups) == 0 {
 		o.Groups = nil
 	}
+	if perSite && o.Order == nil {
+		o.Order = []string{}
+	}
 	for i, pool := range o.Pools {
+		if perSite && len(pool.Groups) == 0 {
+			o.Pools[i].Groups = nil
+		}
 		if o.Private != nil && len(pool.Trades) == 0 {
 			o.Pools[i].Trades = nil
 		}

@@ -16,7 +16,8 @@ import (
 // MaxOutcomeJSONBytes is a fit limit for reading an outcome's file.
 const MaxOutcomeJSONBytes = 512 << 20
 
-var errTooLarge = errors.New("not an outcome: it has more items than any auction's; if a later release wrote it, upgrade this program")
+var errTooLarge = errors.New("not an outcome: it has more items than any auction's; " +
+	"if a later release wrote it, upgrade this program")
 
 // ParseOutcome reads an outcome's JSON, which [json.Marshal] writes. White
 // space and the order of keys are free. Any other departure is an error, so
@@ -30,19 +31,23 @@ func ParseOutcome(data []byte) (*Outcome, error) {
 	var o Outcome
 	err = json.Unmarshal(data, &o)
 	switch {
-	case o.Version < 0 || o.Version > market.PrivatePoolsOutcomeVersion:
-		return nil, fmt.Errorf("the outcome has version %d, and this program reads versions %d to %d: upgrade this program", o.Version, market.OutcomeVersion, market.PrivatePoolsOutcomeVersion)
+	case o.Version < 0 || o.Version > market.LatestOutcomeVersion:
+		return nil, fmt.Errorf("the outcome has version %d, and this program reads versions %d to %d: "+
+			"upgrade this program", o.Version, market.OutcomeVersion, market.LatestOutcomeVersion)
 	case err != nil:
 		return nil, fmt.Errorf("not an outcome: %w", err)
 	case len(o.Proof.Certificate) == 0:
-		return nil, errors.New("the outcome has no certificate: get a cluster's outcome with ddsm-bidder result --json")
+		return nil, errors.New("the outcome has no certificate: " +
+			"get a cluster's outcome with ddsm-bidder result --json")
 	}
 	written, err := json.Marshal(o)
 	if err != nil {
 		return nil, fmt.Errorf("not an outcome: %w", err)
 	}
-	if ours, err := fingerprint(written); err != nil || ours != theirs || o.misplacesNull() {
-		return nil, errors.New("the outcome was changed: a field is added, missing, repeated or respelt; if a later release wrote it, upgrade this program")
+	ours, err := fingerprint(written)
+	if err != nil || ours != theirs || o.misplacesNull() {
+		return nil, errors.New("the outcome was changed: a field is added, missing, repeated or respelt; " +
+			"if a later release wrote it, upgrade this program")
 	}
 	if err := o.checkDisclosure(); err != nil {
 		return nil, err
@@ -53,8 +58,16 @@ func ParseOutcome(data []byte) (*Outcome, error) {
 // misplacesNull reports whether o has null for an empty list, or the reverse. The
 // certificate cannot tell them apart.
 func (o *Outcome) misplacesNull() bool {
-	return o.Roster == nil || len(o.Pools) > 0 && (o.Groups != nil || o.Trades != nil) ||
-		slices.ContainsFunc(o.ByPool(), func(p market.PoolOutcome) bool { return p.Groups == nil || p.Trades == nil && o.Private == nil })
+	perSite := o.Terms.PerSite()
+	switch {
+	case o.Roster == nil || (o.Order != nil) != perSite:
+		return true
+	case len(o.Pools) > 0 && (o.Groups != nil || o.Trades != nil):
+		return true
+	}
+	return slices.ContainsFunc(o.ByPool(), func(p market.PoolOutcome) bool {
+		return (p.Groups == nil) != perSite || p.Trades == nil && o.Private == nil
+	})
 }
 
 // A fingerprinter hashes JSON whatever the order of its keys, and counts down the items
@@ -67,8 +80,9 @@ type fingerprinter struct {
 // fingerprint refuses what no outcome could hold. Decoding such a file would take fifty
 // times its size in memory.
 func fingerprint(data []byte) (string, error) {
-	// An entry is on the roster, in a group and in a trade, and may be alone in both.
-	f := fingerprinter{json.NewDecoder(bytes.NewReader(data)), market.MaxConflicts, 5*ddsm.MaxParticipants + market.MaxPools}
+	// An entry is on the roster, in a group or the order, and in a trade, and may be alone in both.
+	const others = 5*ddsm.MaxParticipants + market.MaxPools
+	f := fingerprinter{json.NewDecoder(bytes.NewReader(data)), market.MaxConflicts, others}
 	return f.value(0, &f.others)
 }
 
@@ -80,7 +94,8 @@ func (f *fingerprinter) value(depth int, room *int) (string, error) {
 	bracket, nested := token.(json.Delim)
 	if !nested {
 		return fmt.Sprintf("%T %#v,", token, token), nil
-	} else if depth == maxNesting {
+	}
+	if depth == maxNesting {
 		return "", errTooLarge
 	}
 	h := sha256.New()

@@ -21,7 +21,10 @@ type PrivatePart struct {
 
 // NewPrivatePart is that of an auction's plans. The caller fills in the records.
 func NewPrivatePart(a Announcement, plans ...*ddsm.Plan) *PrivatePart {
-	return &PrivatePart{Version: private.Version, Plan: PlanDigest(plans...), SeedScope: a.seedScope(), OrganiserSeeds: a.OrganiserSeeds}
+	return &PrivatePart{
+		Version: private.Version, Plan: PlanDigest(plans...),
+		SeedScope: a.seedScope(), OrganiserSeeds: a.OrganiserSeeds,
+	}
 }
 
 // Draw names all that fixes the records: the announcement, the set of envelopes and
@@ -37,25 +40,16 @@ func (o *Outcome) checkDisclosure() error {
 	secret := o.Terms.Disclosure == market.Private
 	switch {
 	case secret && len(o.AllTrades()) > 0:
-		return errors.New(`the outcome lists trades, and under private terms no certificate covers them: the demo adds them, and a cluster writes "trades": null`)
-	case secret != (o.Private != nil) || secret && !o.HidesTrades() || o.Version != outcomeVersion(len(o.Pools) > 0, secret):
-		return errors.New("the outcome was changed: its terms, version and trades disagree on whether the results are private")
+		return errors.New(`the outcome lists trades, and under private terms no certificate covers them: ` +
+			`the demo adds them, and a cluster writes "trades": null`)
+	case secret != (o.Private != nil) || secret && !o.HidesTrades() || o.Version != o.VersionFor(secret):
+		return errors.New("the outcome was changed: " +
+			"its terms, version and trades disagree on whether the results are private")
 	case secret && o.Private.Version != private.Version:
-		return fmt.Errorf("the private results have version %d, and this program reads version %d", o.Private.Version, private.Version)
+		return fmt.Errorf("the private results have version %d, and this program reads version %d",
+			o.Private.Version, private.Version)
 	}
 	return nil
-}
-
-func outcomeVersion(pools, secret bool) int {
-	switch {
-	case pools && secret:
-		return market.PrivatePoolsOutcomeVersion
-	case pools:
-		return market.PoolsOutcomeVersion
-	case secret:
-		return market.PrivateOutcomeVersion
-	}
-	return market.OutcomeVersion
 }
 
 // checkPrivatePart takes the outcome's own rosters, and the cluster that certified it.
@@ -64,7 +58,8 @@ func (o *Outcome) checkPrivatePart(c Cluster, rosters market.Rosters) error {
 	for _, r := range rosters {
 		size += private.LayoutOf(r.Plan).Bytes()
 	}
-	if p := o.Private; p != nil && (len(p.OrganiserSeeds) != len(c.Members) || len(p.Records) != size) {
+	p := o.Private
+	if p != nil && (len(p.OrganiserSeeds) != len(c.Members) || len(p.Records) != size) {
 		return errPrivateSize
 	}
 	return nil
