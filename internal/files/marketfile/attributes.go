@@ -1,8 +1,7 @@
 package marketfile
 
 import (
-	"cmp"
-	"fmt"
+	"errors"
 	"math/big"
 	"strings"
 	"unicode"
@@ -12,11 +11,7 @@ import (
 	"auctioneer/internal/market"
 )
 
-func (t *participantTable) readRadii() error {
-	h, ok, err := t.find(aboutRadius, "a radius", `if it is how far a site's signal reaches, name it "radius (m)" or "radius (km)"`)
-	if !ok {
-		return err
-	}
+func (t *participantTable) readRadii(h heading) error {
 	// 1.500 must not shrink to a metre and a half on a guess.
 	notation := t.ProvenNotation(h.column)
 	if unitOf(h).metres.Cmp(big.NewRat(1, 1)) > 0 {
@@ -24,73 +19,84 @@ func (t *participantTable) readRadii() error {
 	}
 	var unplaced tally
 	var widest int64
-	for _, s := range t.sites {
-		switch cell := s.row.Cell(h.column); {
-		case cell == "" || s.Role == market.Seller:
-		case s.Place.On == market.Nowhere:
-			unplaced.add(s.ID)
-		default:
-			v, err := readLength(s.row, h, notation)
-			if err != nil {
-				return s.errorf("the radius %.20q %w", cell, err)
-			}
-			s.Radius, widest = market.RadiusOf(v), max(widest, v)
+	err := t.eachSite(func(s *site) error {
+		cell := s.row.Cell(h.column)
+		if cell == "" || s.Role == market.Seller {
+			return nil
 		}
+		if s.Place.On == market.Nowhere {
+			unplaced.add(s.ID)
+			return nil
+		}
+		// A radius that looks empty must not shrink to nothing.
+		if _, err := s.row.Measure(h.column); errors.Is(err, textfile.ErrHiddenZero) {
+			return s.errorf("the radius %w", err)
+		}
+		v, err := readLength(s.row, h, notation)
+		if err != nil {
+			return s.errorf("the radius %.20q %w", cell, err)
+		}
+		s.Radius, widest = market.RadiusOf(v), max(widest, v)
+		return nil
+	})
+	if err != nil {
+		return err
 	}
 	t.use("radius in "+unitOf(h).name, h.column)
 	if unplaced.n > 0 {
 		t.warnf("a radius needs a place, so it has no effect for %s", unplaced.buyers())
 	}
-	if x := t.read[0]; h.unit == "" && widest > 0 && (x.axis.onEarth() && widest <= 100*ddsm.Metre || unitOf(x.heading).name != "metres") {
-		t.warnf(`column %s is read as metres, and the largest radius is %v m: if it holds kilometres, name it "radius (km)"`, t.Name(h.column), market.RadiusOf(widest))
+	x := t.read[0]
+	mayBeKilometres := x.axis.onEarth() && widest <= 100*ddsm.Metre || unitOf(x.heading).name != "metres"
+	if h.unit == "" && widest > 0 && mayBeKilometres {
+		t.warnf(`column %s is read as metres, and the largest radius is %v m: if it holds kilometres, name it "radius (km)"`,
+			t.Name(h.column), market.RadiusOf(widest))
 	}
 	return nil
 }
 
-func (t *participantTable) readQuantities() error {
-	h, ok, err := t.find(aboutQuantity, "a quantity", `each row counts as one channel, unless a column named "quantity" says otherwise`)
-	if !ok {
-		return err
-	}
-	for _, s := range t.sites {
+func (t *participantTable) readQuantities(h heading) error {
+	t.use("quantity", h.column)
+	return t.eachSite(func(s *site) error {
 		cell, err := s.row.Measure(h.column)
 		if err != nil {
 			return s.errorf("the quantity %w", err)
 		}
 		if cell.Text == "" {
-			continue
+			return nil
 		}
 		// The cell is not quoted: after a stray comma it holds the end of a price.
-		n, err := textfile.Number(cell.Text, 0)
-		if err != nil || !n.IsInt() || n.Sign() <= 0 || n.Cmp(big.NewRat(market.MaxEntriesPerKey, 1)) > 0 || strings.HasSuffix(strings.ToLower(cell.Unit), "hz") {
-			return s.errorf("the quantity must be a whole number of channels from 1 to %d: to leave a site out, remove its row", market.MaxEntriesPerKey)
+		n, ok := wholeNumber(cell, market.MaxEntriesPerKey)
+		if !ok {
+			return s.errorf("the quantity must be a whole number of channels from 1 to %d: to leave a site out, remove its row",
+				market.MaxEntriesPerKey)
 		}
-		s.quantity = int(n.Num().Int64())
-	}
-	t.use("quantity", h.column)
-	return nil
+		s.quantity = n
+		return nil
+	})
 }
 
-// readNames reads the pools and the firms.
-func (t *participantTable) readNames() error {
-	return cmp.Or(
-		t.readName(aboutPool, "pool", func(s *site) *string { return &s.Pool }),
-		t.readName(aboutFirm, "firm", func(s *site) *string { return &s.Firm }))
+// wholeNumber reads a number from 1 to most that is no frequency.
+func wholeNumber(cell textfile.Measure, most int) (n int, ok bool) {
+	v, err := textfile.Number(cell.Text, 0)
+	if err != nil || strings.HasSuffix(strings.ToLower(cell.Unit), "hz") {
+		return 0, false
+	}
+	if !v.IsInt() || v.Sign() <= 0 || v.Cmp(big.NewRat(int64(most), 1)) > 0 {
+		return 0, false
+	}
+	return int(v.Num().Int64()), true
 }
 
-func (t *participantTable) readName(about topic, kind string, field func(*site) *string) error {
-	h, ok, err := t.find(about, "the "+kind, fmt.Sprintf("if it is, name it %q", kind))
-	if !ok {
-		return err
+// readName is the reading of a column of names, into this field.
+func readName(field func(*site) *string) func(*participantTable, heading) error {
+	return func(t *participantTable, h heading) error {
+		t.use(h.of.name()+" (public)", h.column)
+		return t.eachSite(func(s *site) error {
+			*field(s) = oneLine(s.row.Label(h.column))
+			return checkCell(t.sheet, s.row, h.column)
+		})
 	}
-	for _, s := range t.sites {
-		if err := checkCell(t.sheet, s.row, h.column); err != nil {
-			return err
-		}
-		*field(s) = oneLine(s.row.Label(h.column))
-	}
-	t.use(kind+" (public)", h.column)
-	return nil
 }
 
 // oneLine puts one space for each run of spaces and control characters.
@@ -101,11 +107,7 @@ func oneLine(text string) string {
 }
 
 // readDescriptions refuses no text: a description decides nothing.
-func (t *participantTable) readDescriptions() error {
-	h, ok, err := t.find(aboutDescription, "the description", "")
-	if !ok {
-		return err
-	}
+func (t *participantTable) readDescriptions(h heading) error {
 	var cut, failed tally
 	for _, s := range t.sites {
 		text := oneLine(s.row.Label(h.column))

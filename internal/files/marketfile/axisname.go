@@ -8,7 +8,7 @@ import (
 // classifyAxis reads the name of a coordinate's column. Unknown words before
 // the axis say whose place it is. One after it could be a unit or change the
 // meaning ("latitude error"), and makes the heading unclear.
-func classifyAxis(words []string) heading {
+func classifyAxis(words words) heading {
 	at, h := findAxis(words)
 	if at == none {
 		return heading{}

@@ -39,32 +39,46 @@ var (
 // readFile reads rows in which the buyer under a conflicts with every other id.
 // A pair may be listed twice, and either way round.
 func (set *conflictSet) readFile(s *sheet) error {
+	separations, err := set.findSeparations(s)
+	if err != nil {
+		return err
+	}
 	others, ambiguous := set.idColumns(s)
 	mayBeEmpty := len(others) > 1 || listsNeighbours(s)
 	s.use("a buyer", colA)
 	s.use("those it conflicts with", others...)
-	for _, row := range s.Rows {
+	s.use("their separation", separations)
+	err = textfile.CheckAll(s.Rows, func(row textfile.Row) error {
+		separation, err := readSeparation(row, separations)
+		if err != nil {
+			return s.Errorf(row.Line, "%w", err)
+		}
+		if err := checkCell(s, row, colA); err != nil {
+			return err
+		}
 		var ids []string
-		for _, column := range append([]int{colA}, others...) {
+		for _, column := range others {
 			if column >= len(row.Cells) {
 				break
 			}
 			if err := checkCell(s, row, column); err != nil {
 				return err
 			}
-			if column != colA {
-				ids = append(ids, set.split(row.Label(column))...)
-			}
+			ids = append(ids, set.split(row.Label(column))...)
 		}
 		first := set.split(row.Label(colA))
 		if len(first) == 0 || len(ids) == 0 && !mayBeEmpty {
 			return s.Errorf(row.Line, "an id is missing: a conflict takes two buyers")
 		}
 		for _, id := range first {
-			if err := set.add(id, ids); err != nil {
+			if err := set.add(id, ids, separation); err != nil {
 				return s.Errorf(row.Line, "%w", err)
 			}
 		}
+		return nil
+	})
+	if err != nil {
+		return err
 	}
 	if len(s.Rows) == 0 {
 		s.warnf("there is no conflict below the header")
@@ -103,7 +117,7 @@ func (set *conflictSet) idColumns(s *sheet) (columns []int, ambiguous bool) {
 	for c := colB + 1; c < s.Width(); c++ {
 		name := textfile.Keyword(s.Heading(c))
 		switch spilled := name == "" && s.Position(c) > s.Position(colB); {
-		case !filled[c]:
+		case !filled[c], separationColumn.fits(headerWords(s.Heading(c))) == same:
 		case moreOfB.MatchString(name) && (named[c] || name != "conflict"):
 			columns = append(columns, c)
 		case moreIDs.MatchString(name), (spilled || len(name) == 1) && named[c]:
@@ -144,19 +158,25 @@ func (set *conflictSet) split(cell string) (ids []string) {
 // conflicts, and reports whether there is one.
 func (set *conflictSet) readColumn(t *participantTable) (found bool, err error) {
 	for _, h := range t.headings {
-		if h.topic != aboutConflicts || t.sample(h.column) == "" {
+		if h.of != conflictsColumn || !t.saysSomething(h) {
 			continue
 		}
 		if h.unclear || t.firstBuyer(func(row textfile.Row) bool { return slices.ContainsFunc(set.split(row.Label(h.column)), set.knows) }) == nil {
-			t.warnf(`column %s is not read, although it looks like conflicts: list buyers' ids under "conflicts", or in a conflicts file`, t.Name(h.column))
+			t.warnf("column %s is not read, although it looks like conflicts: %s", t.Name(h.column), h.of.hint)
 			continue
 		}
-		for _, s := range t.sites {
-			if ids := set.split(s.row.Label(h.column)); ids != nil {
-				if err := set.add(s.ID, ids); err != nil {
-					return false, s.errorf("column %s: %w", t.Name(h.column), err)
-				}
+		err := t.eachSite(func(s *site) error {
+			ids := set.split(s.row.Label(h.column))
+			if ids == nil {
+				return nil
 			}
+			if err := set.add(s.ID, ids, 1); err != nil {
+				return s.errorf("column %s: %w", t.Name(h.column), err)
+			}
+			return nil
+		})
+		if err != nil {
+			return false, err
 		}
 		found = true
 		t.use("those the buyer conflicts with", h.column)

@@ -2,15 +2,14 @@ package marketfile
 
 import (
 	"fmt"
-	"slices"
 	"strings"
 
 	"auctioneer/internal/market"
 )
 
 // conflicts gathers those of the participants' tables and of the file at path, if any.
-func (r Reader) conflicts(all *siteList, entries []market.Participant, path string) ([]market.Conflict, error) {
-	set := newConflictSet(all, entries)
+func (r Reader) conflicts(all *siteList, l *market.Listing, path string) ([]market.Conflict, error) {
+	set := newConflictSet(all, l)
 	for _, t := range all.tables {
 		listed, err := set.readColumn(t)
 		if err != nil {
@@ -39,6 +38,7 @@ func (r Reader) conflicts(all *siteList, entries []market.Participant, path stri
 // A conflictSet collects conflicts between names. A name is an entry's id, or
 // the id of a site, which stands for all its entries.
 type conflictSet struct {
+	perSite bool // if so, all of a site's names stand for its first entry
 	entries []market.Participant
 	names   map[string]uint32 // in lower case; an entry's index, or a site's after those
 	sites   [][]uint32        // the entries of each site that has several
@@ -51,8 +51,9 @@ const maxNamedPairs = 4 * market.MaxConflicts
 
 var errTooManyConflicts = fmt.Errorf("the listed conflicts are over the limit of %d pairs of entries: give the buyers places, or lower the quantities", market.MaxConflicts)
 
-func newConflictSet(all *siteList, entries []market.Participant) *conflictSet {
-	set := &conflictSet{entries: entries, names: make(map[string]uint32, len(entries))}
+func newConflictSet(all *siteList, l *market.Listing) *conflictSet {
+	entries := l.Participants
+	set := &conflictSet{perSite: l.Terms.PerSite(), entries: entries, names: make(map[string]uint32, len(entries))}
 	for i, p := range entries {
 		set.names[strings.ToLower(p.ID)] = uint32(i)
 	}
@@ -63,6 +64,12 @@ func newConflictSet(all *siteList, entries []market.Participant) *conflictSet {
 		name, members := uint32(len(entries)+len(set.sites)), make([]uint32, s.quantity)
 		for i, id := range s.ids() {
 			members[i] = set.names[strings.ToLower(id)]
+		}
+		if set.perSite {
+			for _, id := range append(s.ids(), s.ID) {
+				set.names[strings.ToLower(id)] = members[0]
+			}
+			continue
 		}
 		set.names[strings.ToLower(s.ID)], set.sites = name, append(set.sites, members)
 		// Entries with a place conflict by being 0 m apart.
@@ -97,23 +104,26 @@ func (set *conflictSet) buyer(id string) (uint32, error) {
 }
 
 // add makes a buyer conflict with each of some others.
-func (set *conflictSet) add(id string, others []string) error {
+func (set *conflictSet) add(id string, others []string, separation int) error {
 	a, err := set.buyer(id)
 	if err != nil {
 		return err
 	}
+	first := set.entries[set.members(a)[0]]
 	for _, other := range others {
-		switch b, err := set.buyer(other); {
-		case err != nil:
+		b, err := set.buyer(other)
+		if err != nil {
 			return err
-		case a == b && len(others) == 1 && len(set.members(a)) == 1:
+		}
+		switch {
+		case a == b && len(others) == 1 && len(set.members(a)) == 1 && first.Site == "":
 			return fmt.Errorf("%q is paired with itself: a conflict takes two buyers", id)
-		case set.entries[set.members(a)[0]].Pool != set.entries[set.members(b)[0]].Pool:
+		case !set.perSite && first.Pool != set.entries[set.members(b)[0]].Pool:
 			set.across.add(id + " with " + other)
 		case len(set.pairs) >= maxNamedPairs:
 			return errTooManyConflicts
 		default:
-			set.pairs = append(set.pairs, market.Conflict{A: min(a, b), B: max(a, b)})
+			set.pairs = append(set.pairs, market.NewConflict(a, b, separation))
 		}
 	}
 	return nil
@@ -121,12 +131,11 @@ func (set *conflictSet) add(id string, others []string) error {
 
 // list is the conflicts between entries, as a listing holds them.
 func (set *conflictSet) list() (conflicts []market.Conflict, err error) {
-	slices.SortFunc(set.pairs, market.Conflict.Compare)
-	for _, pair := range slices.Compact(set.pairs) {
+	for _, pair := range market.Widest(set.pairs) {
 		for _, a := range set.members(pair.A) {
 			for _, b := range set.members(pair.B) {
 				if a < b || a > b && pair.A != pair.B {
-					conflicts = append(conflicts, market.Conflict{A: min(a, b), B: max(a, b)})
+					conflicts = append(conflicts, market.NewConflict(a, b, pair.Gap()))
 				}
 			}
 		}
@@ -134,8 +143,8 @@ func (set *conflictSet) list() (conflicts []market.Conflict, err error) {
 			return nil, errTooManyConflicts
 		}
 	}
-	slices.SortFunc(conflicts, market.Conflict.Compare)
-	if conflicts = slices.Compact(conflicts); len(conflicts) > market.MaxConflicts {
+	conflicts = market.Widest(conflicts)
+	if len(conflicts) > market.MaxConflicts {
 		return nil, errTooManyConflicts
 	}
 	return conflicts, nil

@@ -11,19 +11,17 @@ import (
 type topic int
 
 const (
-	unrelated topic = iota
-	aboutAxis       // one coordinate, or a part of one
-	aboutPair       // both coordinates in one cell
-	aboutPart       // minutes, seconds or a hemisphere, of no stated axis
-	aboutZone       // a zone, grid or datum
-	aboutRadius
-	aboutQuantity
-	aboutConflicts
-	aboutDescription
-	aboutPool
-	aboutFirm
-	unnamed // has no name, and follows a coordinate
-	beside  // has an unknown name, and follows a latitude or a longitude
+	unrelated   topic = iota
+	aboutAxis         // one coordinate, or a part of one
+	aboutPair         // both coordinates in one cell
+	aboutPart         // minutes, seconds or a hemisphere, of no stated axis
+	aboutZone         // a zone, grid or datum
+	aboutColumn       // one of the declared columns, other than a coordinate
+	aboutRegion       // a county or the like, which may be meant as a pool
+	aboutBand         // a band or a tier, likewise
+	aboutWish         // a budget or another limit that no rule honours
+	unnamed           // has no name, and follows a coordinate
+	beside            // has an unknown name, and follows a latitude or a longitude
 )
 
 type axis int
@@ -55,7 +53,8 @@ type heading struct {
 	column  int // in a row's cells
 	at      int // in the header
 	topic   topic
-	unclear bool // it looks like its topic, but cannot be read as that
+	of      *column // if it is aboutColumn
+	unclear bool    // it looks like its topic, but cannot be read as that
 
 	axis      axis // of a pair, the first
 	part      part
@@ -122,46 +121,35 @@ func inheritAxes(related []heading) {
 	}
 }
 
-func classify(words []string) heading {
-	some := func(set wordSet) bool { return slices.ContainsFunc(words, set.has) }
-	only := func(sets ...wordSet) bool {
-		return !slices.ContainsFunc(words, func(w string) bool { return !slices.Concat(sets...).has(w) })
-	}
-	if h := classifyAxis(words); h.topic != unrelated {
-		return h
-	}
-	switch name := strings.Join(words, " "); {
-	case len(words) == 0:
+func classify(name words) heading {
+	if len(name) == 0 {
 		return heading{}
-	case name == "description" || name == "site description":
-		return heading{topic: aboutDescription}
-	case name == "firm" || name == "firm name":
-		return heading{topic: aboutFirm}
-	case some(poolWords):
-		return heading{topic: aboutPool, unclear: !only(poolWords, wordsIn("name id"))}
-	case some(radiusWords):
-		h := heading{topic: aboutRadius, unclear: !only(radiusWords, reachWords, fillerWords, unitNames)}
-		if at := slices.IndexFunc(words, unitNames.has); at >= 0 {
-			h.unit = words[at]
+	}
+	for _, judge := range []func(words) heading{classifyAxis, classifyColumn, classifyPlace, classifyUnread} {
+		h := judge(name)
+		if h.topic != unrelated {
+			return h
 		}
-		return h
-	case some(rangeWords) && !some(nonLengths), some(unitNames) && !only(siteWords, unitNames) && only(reachWords, clashWords, siteWords, unitNames):
-		return heading{topic: aboutRadius, unclear: true}
-	case some(quantityWords):
-		return heading{topic: aboutQuantity, unclear: !only(quantityWords, countedWords)}
-	case some(countWords), name == "count", name == "number of sites", name == "channel count":
-		return heading{topic: aboutQuantity, unclear: true}
-	case some(conflictWords), some(clashWords):
-		return heading{topic: aboutConflicts, unclear: !only(conflictWords, wordsIn("with id ids buyer buyers site sites"))}
-	case some(zoneWords) && only(zoneWords, datumWords, siteWords, fillerWords, wordsIn("number no letter band name id type horizontal map national")),
-		some(systemWords) && !only(systemWords, wordsIn("code")) && only(systemWords, datumWords, fillerWords, wordsIn("map ref reference spatial")):
+	}
+	return classifyPart(slices.DeleteFunc(name, isNumber))
+}
+
+// classifyPlace reads the names of zones, and of places in one cell.
+func classifyPlace(name words) heading {
+	besideZone := wordsIn("number no letter band name id type horizontal map national")
+	isZone := name.some(zoneWords) && name.only(zoneWords, datumWords, siteWords, fillerWords, besideZone)
+	isSystem := name.some(systemWords) && !name.only(systemWords, wordsIn("code")) &&
+		name.only(systemWords, datumWords, fillerWords, wordsIn("map ref reference spatial"))
+	isGridReference := name.some(wordsIn("grid")) && name.some(wordsIn("ref reference square"))
+	switch {
+	case isZone, isSystem:
 		return heading{topic: aboutZone}
-	case some(placeWords), some(wordsIn("utm mga")), some(wordsIn("grid")) && some(wordsIn("ref reference square")):
+	case name.some(placeWords, wordsIn("utm mga")), isGridReference:
 		return heading{topic: aboutPair, unclear: true}
-	case only(wordsIn("location position place point site")):
+	case name.only(wordsIn("location position place point site")):
 		return heading{topic: aboutPair, unclear: true, weak: true}
 	}
-	return classifyPart(slices.DeleteFunc(words, isNumber))
+	return heading{}
 }
 
 // classifyPart reads names such as "Min", "Hemisphere" and "N/S".

@@ -19,6 +19,9 @@ func (r Reader) Market(terms Terms, path string) (*market.Market, error) {
 	if err := m.CheckTable(); err != nil {
 		return nil, err
 	}
+	if err := m.CheckSites(); err != nil {
+		return nil, err
+	}
 	return m, nil
 }
 
@@ -80,17 +83,15 @@ func (owned owners) add(s *site) error {
 	return nil
 }
 
-func (t *participantTable) readKeys(owned owners) (err error) {
-	for _, s := range t.sites {
-		if s.Key, err = market.ParseKey(s.row.Cells[colOwn]); err != nil {
+func (t *participantTable) readKeys(owned owners) error {
+	t.use("key", colOwn)
+	return t.eachSite(func(s *site) (err error) {
+		s.Key, err = market.ParseKey(s.row.Cells[colOwn])
+		if err != nil {
 			return s.errorf("%q: %w", s.ID, err)
 		}
-		if err := owned.add(s); err != nil {
-			return err
-		}
-	}
-	t.use("key", colOwn)
-	return nil
+		return owned.add(s)
+	})
 }
 
 // assemble reads tables in which readOwn understands the columns own.
@@ -108,7 +109,7 @@ func (r Reader) assemble(terms Terms, paths []string, own []textfile.Column, rea
 		}
 	}()
 	for _, path := range paths {
-		t := new(participantTable)
+		t := &participantTable{terms: &terms.Terms}
 		s, err := r.openByID(path, t.layout(own), distinct)
 		if err != nil {
 			return nil, err
@@ -126,9 +127,18 @@ func (r Reader) assemble(terms Terms, paths []string, own []textfile.Column, rea
 	}
 	all.warnOfSellersPlaces()
 	all.warnOfOutliers()
+	if terms.PerSite() {
+		if err := r.planChannels(all, terms.Terms); err != nil {
+			return nil, err
+		}
+	}
 	m = all.market(terms.Terms)
 	m.PoolTerms = r.poolTerms(terms.Pools, m.Pools())
-	if m.Conflicts, err = r.conflicts(all, m.Participants, terms.ConflictsPath); err != nil {
+	if err := all.checkSites(&m.Listing); err != nil {
+		return nil, err
+	}
+	m.Conflicts, err = r.conflicts(all, &m.Listing, terms.ConflictsPath)
+	if err != nil {
 		return nil, err
 	}
 	return m, nil

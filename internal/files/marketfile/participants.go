@@ -14,6 +14,7 @@ import (
 type site struct {
 	market.Participant
 	quantity int
+	limits   limits
 	price    uint32
 	row      textfile.Row
 	table    *participantTable
@@ -51,7 +52,8 @@ type participantTable struct {
 	read     [2]source // the main sources of the places, if there are any
 	sites    []*site
 	areas    *areas
-	ignored  tally // the sellers whose places were not read
+	terms    *market.Terms // nil if the auction is not known
+	ignored  tally         // the sellers whose places were not read
 }
 
 // locates reports whether the place of s is read. A seller's only finds its pool.
@@ -70,21 +72,13 @@ const (
 )
 
 var (
-	idColumn = textfile.Column{
-		Names: []string{"id", "identifier", "participant id", "bidder id"},
-		Fallbacks: [][]string{
-			{"name", "participant", "bidder"},
-			{"entry id", "site id", "station id"},
-			{"entry", "site", "site name", "station", "call sign", textfile.FeatureID},
-		},
-	}
-	roleColumn = textfile.Column{Names: []string{"role"}, Fallbacks: [][]string{{"side", "type", "kind"}}}
-	keyColumns = []textfile.Column{{Names: []string{"key", "public key", "pubkey"}}, {Optional: true}, {Optional: true}, {Optional: true}}
+	idColumn   = identityColumn.header()
+	keyColumns = []textfile.Column{keyColumn.header(), {Optional: true}, {Optional: true}, {Optional: true}}
 )
 
 // layout looks for own, which are colOwn to colCurrency, and sets t.headings.
 func (t *participantTable) layout(own []textfile.Column) textfile.Layout {
-	columns := slices.Concat([]textfile.Column{idColumn}, own, []textfile.Column{roleColumn})
+	columns := slices.Concat([]textfile.Column{idColumn}, own, []textfile.Column{roleColumn.header()})
 	return textfile.Layout{MaxRows: ddsm.MaxParticipants, Columns: columns, More: func(header []string) []textfile.Pick {
 		t.headings = readHeadings(header)
 		return picks(t.headings, len(columns))
@@ -97,11 +91,10 @@ func (t *participantTable) parse(grids map[string]gridSeen) error {
 		return t.Errorf(0, "there is nobody below the header")
 	}
 	for _, row := range t.Rows {
-		s := &site{row: row, table: t, quantity: 1}
-		if err := s.readIdentity(); err != nil {
-			return err
-		}
-		t.sites = append(t.sites, s)
+		t.sites = append(t.sites, &site{row: row, table: t, quantity: 1})
+	}
+	if err := t.eachSite((*site).readIdentity); err != nil {
+		return err
 	}
 	t.use("id", colID)
 	t.use("role", colRole)
@@ -110,10 +103,14 @@ func (t *participantTable) parse(grids map[string]gridSeen) error {
 	}
 	t.warnOfUnread()
 	t.checkMetres()
-	for _, step := range []func() error{func() error { return t.checkGrids(grids) }, t.checkDegrees, t.readRadii, t.readQuantities, t.readDescriptions, t.readNames} {
-		if err := step(); err != nil {
-			return err
-		}
+	if err := t.checkGrids(grids); err != nil {
+		return err
+	}
+	if err := t.checkDegrees(); err != nil {
+		return err
+	}
+	if err := t.readColumns(); err != nil {
+		return err
 	}
 	t.warnOfCodePage()
 	if t.areas != nil {
@@ -121,17 +118,27 @@ func (t *participantTable) parse(grids map[string]gridSeen) error {
 			return err
 		}
 	}
-	for _, s := range t.sites {
-		if s.Role == market.Seller {
-			s.Place = market.Place{}
-		}
-		longest := s.Participant
-		if s.quantity > 1 {
-			longest.ID += "/" + strconv.Itoa(s.quantity)
-		}
-		if err := longest.Validate(); err != nil {
-			return s.errorf("%w", err)
-		}
+	t.warnOfPossiblePools()
+	t.warnOfWishes()
+	return t.eachSite((*site).finish)
+}
+
+// eachSite runs a step on every row, and gives the faults of all.
+func (t *participantTable) eachSite(step func(*site) error) error {
+	return textfile.CheckAll(t.sites, step)
+}
+
+// finish checks the site as its last entry, whose id is the longest.
+func (s *site) finish() error {
+	if s.Role == market.Seller {
+		s.Place = market.Place{}
+	}
+	longest := s.Participant
+	if s.quantity > 1 {
+		longest.ID += "/" + strconv.Itoa(s.quantity)
+	}
+	if err := longest.Validate(); err != nil {
+		return s.errorf("%w", err)
 	}
 	return nil
 }
@@ -151,25 +158,12 @@ func (s *site) readIdentity() error {
 	default:
 		return s.errorf("the role is %.20q: it must be %q or %q", role, market.Buyer, market.Seller)
 	}
+	if s.ID == "" {
+		return s.errorf(`the id is empty, and column %s is read as the id: fill it in, or name the right column "id"`,
+			s.table.Name(colID))
+	}
 	if err := s.Validate(); err != nil {
 		return s.errorf("%w", err)
 	}
 	return nil
-}
-
-// find is the one filled column about a topic. It warns of those that only look like it, and hold numbers or pools.
-func (t *participantTable) find(about topic, name, hint string) (found heading, ok bool, err error) {
-	for _, h := range t.headings {
-		switch {
-		case h.topic != about || t.sample(h.column) == "":
-		case h.unclear && about != aboutPool && !slices.ContainsFunc(t.Rows, func(row textfile.Row) bool { return hasDigit(row.Cell(h.column)) }):
-		case h.unclear:
-			t.warnf("column %s is not read, although it looks like %s: %s", t.Name(h.column), name, hint)
-		case ok:
-			return found, false, t.Errorf(0, "columns %s could both be %s: merge them or rename one", t.names(found.column, h.column), name)
-		default:
-			found, ok = h, true
-		}
-	}
-	return found, ok, nil
 }

@@ -59,7 +59,7 @@ func (t *participantTable) readPlaces() error {
 // checkBothAxes refuses a row with half a place. It does so for a seller too:
 // this is how a price of 1,000 without quotes shows.
 func (t *participantTable) checkBothAxes(byAxis [axisLat + 1][]source) error {
-	for _, s := range t.sites {
+	return t.eachSite(func(s *site) error {
 		for _, a := range []axis{axisX, axisLon} {
 			filled := func(c source) bool { return c.filled(s.row) }
 			if slices.ContainsFunc(byAxis[a], filled) == slices.ContainsFunc(byAxis[a+1], filled) {
@@ -73,8 +73,8 @@ func (t *participantTable) checkBothAxes(byAxis [axisLat + 1][]source) error {
 			}
 			return t.Errorf(s.row.Line, "only one of %v and %v is given: give both or neither, and write numbers with no comma, which is ambiguous", a, a+1)
 		}
-	}
-	return nil
+		return nil
+	})
 }
 
 // chooseSurface is axisX, axisLon or none. The columns that it passes over are unread.
@@ -155,6 +155,7 @@ func (t *participantTable) merge(values map[*site]int64, c source, first bool) (
 	if c.axis.onEarth() {
 		tolerance = int64(ddsm.One) / 3000 // a little over the second to which registers round
 	}
+	var faults textfile.Faults
 	for _, s := range t.sites {
 		if !t.locates(s) || !c.filled(s.row) {
 			continue
@@ -162,14 +163,14 @@ func (t *participantTable) merge(values map[*site]int64, c source, first bool) (
 		v, err := c.read(s.row)
 		switch before, known := values[s]; {
 		case err != nil && (first || !known):
-			return nil, false, t.Errorf(s.row.Line, "%w", err)
+			faults.Add(s.errorf("%w", err))
 		case !known:
 			values[s], adds = v, true
 		case differs == nil && (err != nil || v < before-tolerance || v > before+tolerance):
 			differs = s
 		}
 	}
-	return differs, adds, nil
+	return differs, adds, faults.Err()
 }
 
 func (c source) purpose() string {

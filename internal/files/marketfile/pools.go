@@ -3,6 +3,7 @@ package marketfile
 import (
 	"slices"
 
+	"auctioneer/internal/files/textfile"
 	"auctioneer/internal/market"
 )
 
@@ -13,16 +14,19 @@ func (all *siteList) checkPools() error {
 		return nil
 	}
 	pools := map[string]bool{}
+	var faults textfile.Faults
 	for _, s := range all.sites {
 		if s.Pool == "" {
-			return s.errorf("%q has no pool, and %q %s has one: name a pool in every row, or give the pools' borders with --areas",
-				s.ID, all.sites[at].ID, all.sites[at].location(s))
+			faults.Add(s.errorf("%q has no pool, and %q %s has one: name a pool in every row, "+
+				"or give the pools' borders with --areas", s.ID, all.sites[at].ID, all.sites[at].location(s)))
+			continue
 		}
-		if pools[s.Pool] = true; len(pools) > market.MaxPools {
+		pools[s.Pool] = true
+		if len(pools) > market.MaxPools {
 			return s.errorf("the market is over the limit of %d pools", market.MaxPools)
 		}
 	}
-	return nil
+	return faults.Err()
 }
 
 // warnOfSellersPlaces is for a market whose pools have been checked.

@@ -120,7 +120,7 @@ func TestTermsErrors(t *testing.T) {
 		`conflict_distance = 1.500`:        `line 5: conflict_distance "1.500" is ambiguous`,
 		`conflict_distance = 2 km`:         `line 5: conflict_distance "2 km" is not a number`,
 		`conflict_distance = -1`:           "line 5: conflict_distance must be from 0",
-		`mechanism = "best"`:               `line 5: mechanism is "best": it must be "improved", "basic" or "single"`,
+		`mechanism = "best"`:               `line 5: mechanism is "best": it must be "improved", "basic", "single" or "per-site"`,
 		`priority = "age"`:                 `line 5: priority is "age": it must be "random" or "size"`,
 		`min_price = 3`:                    `line 5: min_price has no effect unless mechanism = "single"`,
 		`max_price = 0`:                    "line 5: max_price must be at least one tick",

@@ -1,6 +1,7 @@
 package marketfile
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -32,24 +33,30 @@ func (all *siteList) add(t *participantTable) error {
 		return err
 	}
 	for _, s := range t.sites {
-		if all.entries += s.quantity; all.entries > ddsm.MaxParticipants {
+		all.entries += s.quantity
+		if all.entries > ddsm.MaxParticipants {
 			return s.errorf("the market is over the limit of %d entries", ddsm.MaxParticipants)
-		}
-		for _, id := range slices.Compact(append([]string{s.ID}, s.ids()...)) {
-			if other, taken := all.byName[strings.ToLower(id)]; taken {
-				return s.errorf("duplicate id %q, already %s: column %s is read as the id, and ids must differ by more than letter case%s",
-					id, other.location(s), t.Name(colID), acrossPools(s, other))
-			}
-			all.byName[strings.ToLower(id)] = s
-		}
-		if on := s.Place.On; on != market.Nowhere {
-			if all.surface != market.Nowhere && all.surface != on {
-				return s.errorf("%w in all the files", errTwoSurfaces)
-			}
-			all.surface = on
 		}
 	}
 	all.tables, all.sites = append(all.tables, t), append(all.sites, t.sites...)
+	return t.eachSite(all.admit)
+}
+
+// admit checks a site's ids and its kind of place against those before it.
+func (all *siteList) admit(s *site) error {
+	for _, id := range slices.Compact(append([]string{s.ID}, s.ids()...)) {
+		other, taken := all.byName[strings.ToLower(id)]
+		if taken {
+			return s.errorf("duplicate id %q, already %s: column %s is read as the id, "+
+				"and ids must differ by more than letter case%s",
+				id, other.location(s), s.table.Name(colID), acrossPools(s, other))
+		}
+		all.byName[strings.ToLower(id)] = s
+	}
+	all.surface = cmp.Or(all.surface, s.Place.On)
+	if s.Place.On != market.Nowhere && s.Place.On != all.surface {
+		return s.errorf("%w in all the files", errTwoSurfaces)
+	}
 	return nil
 }
 
@@ -57,12 +64,13 @@ func (all *siteList) add(t *participantTable) error {
 func (all *siteList) market(terms market.Terms) *market.Market {
 	type entry struct {
 		id   string
+		nth  int
 		site *site
 	}
 	entries := make([]entry, 0, all.entries)
 	for _, s := range all.sites {
-		for _, id := range s.ids() {
-			entries = append(entries, entry{id, s})
+		for nth, id := range s.ids() {
+			entries = append(entries, entry{id, nth, s})
 		}
 	}
 	slices.SortFunc(entries, func(a, b entry) int { return strings.Compare(a.id, b.id) })
@@ -70,6 +78,9 @@ func (all *siteList) market(terms market.Terms) *market.Market {
 	for i, e := range entries {
 		m.Participants[i], m.Prices[i] = e.site.Participant, e.site.price
 		m.Participants[i].ID = e.id
+		if e.site.Channel != 0 {
+			m.Participants[i].Channel += e.nth
+		}
 	}
 	return m
 }
@@ -77,13 +88,19 @@ func (all *siteList) market(terms market.Terms) *market.Market {
 // checkUnplaced refuses buyers without a place, unless conflicts are listed.
 func (t *participantTable) checkUnplaced(listed bool, surface market.Surface) error {
 	var unplaced tally
-	for _, s := range t.sites {
+	err := t.eachSite(func(s *site) error {
 		if s.Role != market.Buyer || s.Place.On != market.Nowhere {
-			continue
+			return nil
 		}
-		if unplaced.add(s.ID); !listed {
-			return s.errorf("the buyer has no place: give columns x,y in metres or lat,lon in degrees, or name a conflicts file in the terms")
+		if !listed {
+			return s.errorf("the buyer has no place: give columns x,y in metres or lat,lon in degrees, " +
+				"or name a conflicts file in the terms")
 		}
+		unplaced.add(s.ID)
+		return nil
+	})
+	if err != nil {
+		return err
 	}
 	if unplaced.n > 0 && surface != market.Nowhere {
 		t.warnf("no place is given for %s, while others have one: only listed conflicts keep such a buyer off another's channel", unplaced.buyers())

@@ -34,5 +34,10 @@ func (r Reader) Sites(path string) (entries []market.Participant, err error) {
 		t.warnf("a buyer has no place, which is refused unless conflicts are listed: give columns lat,lon in degrees or x,y in metres")
 	}
 	all.warnOfOutliers()
+	for _, s := range t.sites {
+		if err := s.foldLimits(nil, nil); err != nil {
+			t.warnf(`under mechanism = "per-site" the table would be refused: %v`, err)
+		}
+	}
 	return all.market(market.Terms{}).Participants, nil
 }

@@ -15,6 +15,26 @@ func wordsIn(list string) wordSet { return strings.Fields(list) }
 
 func (s wordSet) has(word string) bool { return slices.Contains(s, word) }
 
+// words are those of one header, as by headerWords.
+type words []string
+
+func (w words) String() string { return strings.Join(w, " ") }
+
+func (w words) is(names ...string) bool { return slices.Contains(names, w.String()) }
+
+func (w words) some(sets ...wordSet) bool { return slices.ContainsFunc(w, slices.Concat(sets...).has) }
+
+func (w words) only(sets ...wordSet) bool {
+	all := slices.Concat(sets...)
+	return !slices.ContainsFunc(w, func(word string) bool { return !all.has(word) })
+}
+
+// countsChannels is true of "number of channels" and "channels wanted".
+func (w words) countsChannels() bool {
+	counting := wordsIn("number num no nr n count total max many wanted needed requested offered")
+	return w.is("channel count") || w.some(wordsIn("channels")) && w.some(counting)
+}
+
 // The words of headers. Weak ones name an axis only if the other axis is named alike.
 var (
 	axisWords = [...]wordSet{
@@ -47,13 +67,23 @@ var (
 	radiusWords   = wordsIn("radius radii")
 	reachWords    = wordsIn("site coverage interference protection conflict service cell") // may stand beside "radius"
 	rangeWords    = wordsIn("range reach coverage buffer footprint contour distance diameter separation reichweite umkreis rayon portée alcance raggio")
-	nonLengths    = wordsIn("frequency freq hz khz mhz ghz band channel price date db dbm") // beside "range", it is no distance
+	nonLengths    = wordsIn("frequency freq hz khz mhz ghz band channel channels tuning price date db dbm") // beside "range", it is no distance
 	poolWords     = wordsIn("pool pools")
 	quantityWords = wordsIn("quantity qty")
 	countedWords  = wordsIn("channel channels wanted offered requested of") // may stand beside "quantity"
-	countWords    = wordsIn("quantities channels units lots blocks demand anzahl menge quantité cantidad")
+	countWords    = wordsIn("quantities units lots blocks demand anzahl menge quantité cantidad")
 	conflictWords = wordsIn("conflict conflicts conflicting interferes interferers neighbour neighbours neighbor neighbors")
 	clashWords    = wordsIn("interference interfering interferer clash clashes excludes exclusions incompatible overlaps konflikt konflikte")
+
+	channelWords   = wordsIn("channel channels chan chans kanal kanäle canal canaux canales")
+	excludingWords = wordsIn("exclude excluded excludes exclusion exclusions blocked forbidden barred avoid except not")
+	frequencyWords = wordsIn("frequency frequencies freq frequenz fréquence khz mhz ghz tuning")
+	regionWords    = wordsIn("county counties fips geoid countyfp pea cma bea bta ea market region area state province " +
+		"district municipality territory parish prefecture canton nuts kreis landkreis bundesland département")
+	bandWords    = wordsIn("band bands tier")
+	besideRegion = wordsIn("name id code no number num licence license licensed service economic partial cellular " +
+		"basic trading geographic census site frequency freq spectrum")
+	wishWords = wordsIn("budget spend spending package bundle bandwidth")
 
 	// joinable are the words that headers run together, as in "latdeg".
 	joinable = slices.Concat(slices.Concat(axisWords[:]...), slices.Concat(partWords[:]...), packedWords, fillerWords, datumWords, siteWords,
@@ -63,15 +93,19 @@ var (
 var (
 	headerSigns = strings.NewReplacer("°", " deg ", "º", " deg ", "˚", " deg ", "′", " min ", "″", " sec ", `"`, " sec ", "'s ", " ", "''", " sec ", "'", " min ")
 	headerWord  = regexp.MustCompile(`\pL+|\d+`)
+	hertz       = regexp.MustCompile(`[kMG]Hz|Mhz`) // whose capitals start no words
 	camelWord   = regexp.MustCompile(`\p{Lu}?\p{Ll}+|\p{Lu}+`)
 )
 
 // headerWords splits "SID_LAT_DEG", "siteLatDeg" and "latdeg" alike.
-func headerWords(header string) (words []string) {
+func headerWords(header string) (all words) {
 	if len(header) >= 100 {
 		return nil
 	}
-	for _, word := range headerWord.FindAllString(norm.NFKC.String(headerSigns.Replace(header)), -1) {
+	header = hertz.ReplaceAllStringFunc(norm.NFKC.String(headerSigns.Replace(header)), func(unit string) string {
+		return " " + strings.ToLower(unit) + " "
+	})
+	for _, word := range headerWord.FindAllString(header, -1) {
 		pieces := splitCompound(strings.ToLower(word), 3)
 		if pieces == nil {
 			for _, piece := range camelWord.FindAllString(word, -1) {
@@ -81,9 +115,9 @@ func headerWords(header string) (words []string) {
 		if pieces == nil {
 			pieces = []string{word}
 		}
-		words = append(words, pieces...)
+		all = append(all, pieces...)
 	}
-	return words
+	return all
 }
 
 // splitCompound splits text into at most so many known words, or is nil.

@@ -9,6 +9,7 @@ import (
 	"github.com/stretchr/testify/require"
 	"github.com/xuri/excelize/v2"
 
+	"auctioneer/internal/files/textfile"
 	"auctioneer/internal/market"
 )
 
@@ -85,4 +86,22 @@ func TestCellFormatsOfMoney(t *testing.T) {
 			assert.Equal(t, []uint32{12, 34}, m.Prices)
 		}
 	}
+}
+
+func TestWhatLooksEmptyIsNoNumber(t *testing.T) {
+	const hidden = `0~0.00;-0.00;"-";@`
+	read := func(rows ...string) (*market.Market, notes, error) {
+		return readNoting(t, leastTerms, "m.csv", workbook(t, append([]string{"id|role|price|x|y|radius|pool"}, rows...)...))
+	}
+	for _, row := range []string{"s|seller|" + hidden, "b|buyer|1|5|5|" + hidden} {
+		_, _, err := read(row)
+		require.ErrorIs(t, err, textfile.ErrHiddenZero, row)
+	}
+	m, _, err := read("b|buyer|1|"+hidden+"|5||"+hidden, "s|seller|0~0.00")
+	require.NoError(t, err)
+	assert.Equal(t, market.Participant{ID: "b", Role: market.Buyer, Place: market.Place{On: market.Plane, Y: 5000}}, m.Participants[0])
+
+	inFolder(t, "p.xlsx", workbook(t, "id|price", "s|"+hidden))
+	_, err = Reader{}.Prices(m.Terms, m.Participants, "p.xlsx")
+	require.ErrorIs(t, err, textfile.ErrHiddenZero)
 }

@@ -11,13 +11,22 @@ import (
 	"auctioneer/internal/market"
 )
 
-// WriteMarket writes a generated market as [Reader.Market] reads it.
+// WriteMarket writes a generated market as [Reader.Market] reads it. A site has one price.
 func WriteMarket(w io.Writer, m *market.Market) error {
-	table := [][]string{{"id", "role", "price", "x", "y", "pool", "firm"}}
-	for _, r := range m.Rows() {
-		table = append(table, []string{r.ID, string(r.Role), r.Price, r.X, r.Y, r.Pool, r.Firm})
+	rows, rowOf := listRows(m.Participants)
+	for i, price := range m.Prices {
+		rows[rowOf[i]].price = m.Terms.Amount(uint64(price))
 	}
-	return textfile.WriteCSV(w, withoutEmpty(table, "pool", "firm"))
+	return textfile.WriteCSV(w, sheetOf("market", rows, columns, xColumn, yColumn).Rows)
+}
+
+// unambiguous adds a zero to a number such as 1.125, which could be read as 1125.
+func unambiguous(number string) string {
+	_, err := textfile.Number(number, 0)
+	if errors.Is(err, textfile.ErrAmbiguous) {
+		return number + "0"
+	}
+	return number
 }
 
 // withoutEmpty drops those of the named columns that have nothing below the header.
@@ -54,15 +63,16 @@ func SavePrices(path string, terms market.Terms, entries []market.Participant) e
 
 // priceSheet has the price, and those other columns that say something.
 func priceSheet(entries []market.Participant, currency, auction string) textfile.Sheet {
-	rows := [][]string{{"id", "role", "pool", "description", "lat", "lon", "x", "y", "price", "currency", "auction"}}
-	for _, p := range entries {
-		var lat, lon string
-		x, y := p.Place.Coordinates()
-		if p.Place.On == market.Earth {
-			lat, lon, x, y = y, x, "", ""
-		}
-		rows = append(rows, []string{p.ID, string(p.Role), p.Pool, p.Description, lat, lon, x, y, "", currency, auction})
+	rows := make([]listRow, len(entries))
+	for i, p := range entries {
+		rows[i].Cells = p.Cells()
 	}
-	rows = withoutEmpty(rows, "pool", "description", "lat", "lon", "x", "y", "currency", "auction")
-	return textfile.Sheet{Name: "prices", Rows: rows, Numbers: []string{"lat", "lon", "x", "y", "price"}}
+	fixed := func(name, cell string) *column {
+		return &column{names: []string{name}, write: func(listRow) string { return cell }}
+	}
+	chosen := []*column{
+		identityColumn, roleColumn, poolColumn, descriptionColumn, channelColumn, latColumn, lonColumn, xColumn, yColumn,
+		priceColumn, fixed("currency", currency), fixed("auction", auction),
+	}
+	return sheetOf("prices", rows, chosen, identityColumn, roleColumn, priceColumn)
 }

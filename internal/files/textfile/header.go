@@ -29,7 +29,6 @@ type Layout struct {
 	// Ragged keeps all further cells in their order, even past the header's end.
 	// A row then ends at its last filled cell. It excludes More.
 	Ragged   bool
-	Polygons bool // whether the file must be GeoJSON whose features are polygons; see [Table.Shapes]
 	MaxRows  int
 	Encoding string // of text that is not Unicode, as for [CheckEncoding]; empty to guess
 }

@@ -21,6 +21,8 @@ type Sheet struct {
 	Numbers []string   // the names of the columns that hold numbers; all others hold text
 	// WorkbookRows, if set, are what a workbook has in place of Rows.
 	WorkbookRows [][]string
+	// Points lets [Sheet.Save] write GeoJSON if the path ends in .geojson.
+	Points bool
 }
 
 // IsWorkbook reports whether [Sheet.Save] writes a workbook to this path.
@@ -33,6 +35,8 @@ func (s Sheet) Save(path string) error {
 	write := s.writeMarkedCSV
 	if IsWorkbook(path) {
 		write = s.WriteWorkbook
+	} else if s.Points && isGeoJSON(path) {
+		write = s.writePoints
 	}
 	if err := write(&data); err != nil {
 		return err

@@ -8,8 +8,6 @@ import (
 	"regexp"
 	"slices"
 	"strings"
-
-	"github.com/paulmach/orb"
 )
 
 const maxTableBytes = 128 << 20
@@ -19,8 +17,6 @@ type Table struct {
 	Rows     []Row
 	Warnings []string // about the file as a whole; they quote no value
 	Guessed  bool     // whether the text was taken for Windows-1252 without being told so
-	// Shapes are those of the features, under [Layout.Polygons]. A row's is Shapes[Line-1].
-	Shapes []orb.MultiPolygon
 
 	file      string
 	layout    Layout
@@ -95,7 +91,7 @@ func ParseTable(name string, data []byte, layout Layout) (*Table, error) {
 	if err := checkFormat(name, data); err != nil {
 		return nil, err
 	}
-	if bytes.HasPrefix(data, []byte("PK\x03\x04")) && !layout.Polygons {
+	if bytes.HasPrefix(data, []byte("PK\x03\x04")) {
 		return parseWorkbook(name, data, layout)
 	}
 	text, guessed, err := decodeAs(data, layout.Encoding)
@@ -104,9 +100,6 @@ func ParseTable(name string, data []byte, layout Layout) (*Table, error) {
 	}
 	if jsonStart.MatchString(text) {
 		return parseGeoJSON(&Table{file: name, layout: layout, Guessed: guessed, features: true}, text)
-	}
-	if layout.Polygons {
-		return nil, errorAt(name, 0, "this is not GeoJSON, which starts with {: export the layer of polygons as GeoJSON")
 	}
 	best := &Table{file: name, layout: layout}
 	for _, separator := range []byte(",;\t|") {
