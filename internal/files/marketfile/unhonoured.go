@@ -53,7 +53,7 @@ func (t *participantTable) warnOfUnhonoured(c *column) {
 			continue
 		}
 		counts := ""
-		if c == channelsColumn && !h.unclear {
+		if c == channelsColumn && headerWords(t.Heading(h.column)).is(c.name()) {
 			counts = `. If it counts channels, name it "quantity"`
 		}
 		t.warnf(`column %s is not read: it looks like %s, and these rules will not honour it. `+
@@ -64,8 +64,8 @@ func (t *participantTable) warnOfUnhonoured(c *column) {
 func (t *participantTable) warnOfWishes() {
 	for _, h := range t.headings {
 		if h.topic == aboutWish && t.saysSomething(h) {
-			t.warnf("column %s is not read, and these rules will not honour it: a row may win as many channels "+
-				"as its quantity, whatever other rows win or pay", t.Name(h.column))
+			t.warnf("column %s is not read, and these rules will not honour it: a row may win all that it bids for, "+
+				"whatever other rows win or pay", t.Name(h.column))
 		}
 	}
 }
