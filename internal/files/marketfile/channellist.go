@@ -27,7 +27,7 @@ var (
 	mergedList  = regexp.MustCompile(`^\d+\.\d*[1-9]\d*$`)
 	groupedList = regexp.MustCompile(`^\d{1,3}([,. ]\d{3})+$`)
 	rangeSign   = regexp.MustCompile(`\s*(\.\.\.?|[-–—−‑…]|\bto\b)\s*`)
-	listFiller  = regexp.MustCompile(`\b(channels?|ch)\.?|\band\b|[,;|&]`)
+	listFiller  = regexp.MustCompile(`\b(channels?|ch)\.?|\band\b|[,;|&"]`)
 	listItem    = regexp.MustCompile(`^(\d+)(?:\.0+)?(?:-(\d+))?$`)
 )
 
