@@ -51,6 +51,24 @@ func (f Files) ParsePrices(form *Form, table Table) (prices []Price, warnings []
 	return prices, warnings, err
 }
 
+// ParsePaste reads cells that were copied from a spreadsheet, by the rules of [Files.ParsePrices].
+// A single column goes to the given entries, from the first. Two columns are ids and prices. A table
+// with a header stands for the whole bid. The result has a price for each entry that the text speaks
+// for, whose Amount is empty if that entry is to stay out.
+func (f *Form) ParsePaste(text string, entries []string) (prices []Price, warnings []string, err error) {
+	terms := f.terms()
+	reader := Files{}.reader(func(warning string) { warnings = append(warnings, warning) })
+	pasted, err := reader.PastedPrices(terms, f.sender.Entries, text, entries)
+	for _, p := range pasted {
+		price := Price{Entry: p.ID}
+		if p.Ticks != 0 {
+			price.Amount = terms.Amount(uint64(p.Ticks))
+		}
+		prices = append(prices, price)
+	}
+	return prices, warnings, err
+}
+
 // prices reads the named file if the table has no content.
 func (f Files) prices(form *Form, table Table, warn func(string)) (prices []Price, _ error) {
 	reader, terms, entries := f.reader(warn), form.terms(), form.sender.Entries

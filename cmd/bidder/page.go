@@ -1,9 +1,9 @@
 package main
 
 import (
+	"context"
 	"fmt"
-	"os/exec"
-	"runtime"
+	"sync"
 
 	"github.com/spf13/cobra"
 
@@ -48,12 +48,10 @@ A locked key is unlocked on the page, unless --passphrase-file is given.`,
 				fmt.Fprintln(cmd.OutOrStdout(), server.Address())
 			}
 			fmt.Fprintln(cmd.ErrOrStderr(), "The page is at that address. Keep it to yourself, and press Ctrl-C here when you are done.")
-			if !noBrowser {
-				if err := openBrowser(server.Invitation()); err != nil {
-					cli.Warn(cmd, fmt.Errorf("no browser could be opened, so open the address yourself: %w", err))
-				}
+			if noBrowser {
+				return server.Serve(cmd.Context())
 			}
-			return server.Serve(cmd.Context())
+			return serveToBrowser(cmd, server)
 		}),
 	}
 	flags.Register(cmd)
@@ -64,20 +62,16 @@ A locked key is unlocked on the page, unless --passphrase-file is given.`,
 	return cmd
 }
 
-// openBrowser does not wait for the browser, which may outlive the program.
-func openBrowser(address string) error {
-	var opener *exec.Cmd
-	switch runtime.GOOS {
-	case "darwin":
-		opener = exec.Command("open", address)
-	case "windows":
-		opener = exec.Command("rundll32", "url.dll,FileProtocolHandler", address)
-	default:
-		opener = exec.Command("xdg-open", address)
-	}
-	if err := opener.Start(); err != nil {
-		return err
-	}
-	go func() { _ = opener.Wait() }() // its status says little, and the address is printed anyway
-	return nil
+// serveToBrowser opens the page, and says so if that fails.
+func serveToBrowser(cmd *cobra.Command, server *page.Server) error {
+	var opening sync.WaitGroup
+	defer opening.Wait()
+	ctx, stop := context.WithCancel(cmd.Context())
+	defer stop()
+	opening.Go(func() {
+		if err := server.Invite(ctx, runBrowser); err != nil {
+			cli.Warn(cmd, fmt.Errorf("no browser could be opened, so open the address yourself: %w", err))
+		}
+	})
+	return server.Serve(ctx)
 }

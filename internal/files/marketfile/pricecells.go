@@ -25,7 +25,7 @@ func priceColumns(t market.Terms) []textfile.Column {
 		{Names: append(append(inCurrency("price", "bid/quote", "bid/ask"), bid...), ask...), Fallbacks: [][]string{{"amount", "value", "offer"}}, SplitInto: []int{colBid, colAsk}},
 		{Names: bid, Optional: true},
 		{Names: ask, Optional: true},
-		{Names: []string{"currency"}, Optional: true},
+		{Names: []string{"currency"}, Fallbacks: [][]string{{"currency code", "ccy", "curr"}}, Optional: true},
 	}
 }
 
@@ -36,6 +36,7 @@ type priceCells struct {
 	terms    market.Terms
 	notation textfile.Notation
 	sign     string // the currency that the cells' formats have shown so far
+	named    string // the one that the currency column has named so far, if the terms name none
 }
 
 func newPriceCells(s *sheet, terms market.Terms) *priceCells {
@@ -85,25 +86,40 @@ func (p *priceCells) read(row textfile.Row, role market.Role) (uint32, error) {
 	case err != nil:
 		return 0, fmt.Errorf("the price %w", err)
 	}
-	if named, label := row.Cells[colCurrency], p.terms.Currency; named != "" && label != "" && !isSignOf(label, named) {
-		return 0, fmt.Errorf("column %s names another currency than the auction's, which is %s: convert the price, and correct that cell", p.Name(colCurrency), label)
+	if err := p.checkNamed(row.Cells[colCurrency]); err != nil {
+		return 0, err
 	}
-	if err := p.checkSign(cell.Unit); err != nil {
+	if err := p.checkShown(cell); err != nil {
 		return 0, err
 	}
 	return parsePrice(p.terms, role, cell.Text, p.notation)
 }
 
-// checkSign refuses a cell format that shows another currency than the terms',
-// or than other cells do.
-func (p *priceCells) checkSign(sign string) error {
+// checkNamed refuses a currency column that names another than the terms do, or than other rows do.
+func (p *priceCells) checkNamed(named string) error {
 	label := p.terms.Currency
-	_, known := currencyOf(label)
 	switch {
-	case !isCurrency(sign), sign == p.sign, isSignOf(label, sign):
+	case named == "", isSignOf(label, named):
+	case label != "":
+		return fmt.Errorf("column %s names another currency than the auction's, which is %s: "+
+			"convert the price, and correct that cell", p.Name(colCurrency), label)
+	case p.named == "":
+		p.named = named
+	case !isSignOf(p.named, named) && !isSignOf(named, p.named):
+		return fmt.Errorf("column %s names another currency than in the rows above: use one currency", p.Name(colCurrency))
+	}
+	return nil
+}
+
+// checkShown refuses a cell format that shows another currency than the terms', or than other cells do.
+func (p *priceCells) checkShown(cell textfile.Measure) error {
+	label, sign := p.terms.Currency, currencyShown(cell)
+	switch {
+	case sign == "", sign == p.sign, isSignOf(label, sign), isSignOf(label, cell.Unit):
 		return nil
-	case known:
-		return fmt.Errorf("the price is formatted in %.10q, and the auction is in %s: convert the amount, and change the cell's format", sign, label)
+	case namesCurrency(label):
+		return fmt.Errorf("the price is formatted in %.10q, and the auction is in %s: "+
+			"convert the amount, and change the cell's format", sign, label)
 	case p.sign != "":
 		return fmt.Errorf("the price is formatted in %.10q, and others in %.10q: use one currency", sign, p.sign)
 	case label != "":
@@ -113,12 +129,13 @@ func (p *priceCells) checkSign(sign string) error {
 	return nil
 }
 
-func (t *participantTable) readPrices(terms market.Terms) (err error) {
+func (t *participantTable) readPrices(terms market.Terms) error {
 	cells := newPriceCells(t.sheet, terms)
-	for _, s := range t.sites {
-		if s.price, err = cells.read(s.row, s.Role); err != nil {
+	return textfile.CheckAll(t.sites, func(s *site) (err error) {
+		s.price, err = cells.read(s.row, s.Role)
+		if err != nil {
 			return s.errorf("%q: %w", s.ID, err)
 		}
-	}
-	return nil
+		return nil
+	})
 }

@@ -77,8 +77,10 @@ func TestBrowserTakesABidToItsResultByKeyboard(t *testing.T) {
 	b.paste("1\r\n2\r\n3\r\n4\r\n5\r\n6\r\n")
 	b.see("#notice", "Nothing was pasted")
 	b.paste("1.200,50\r\n\r\n1300\r\n")
+	b.see("#notice", "2 prices were read")
 	b.paste("yard\t800\nlock\t\n")
-	require.Equal(t, []string{"1.200,50", "", "1300", "1400", "800"}, b.fields())
+	b.see("#notice", "1 price was read")
+	require.Equal(t, []string{"1200.50", "", "1300.00", "1400", "800.00"}, b.fields())
 	require.NoError(t, must(w.bidder("PORT").Enter(t.Context(), "winter")).SavePrices(w.path("winter.xlsx")))
 	b.upload(w.path("winter.xlsx"))
 	b.see("#notice", "another auction")
@@ -108,6 +110,43 @@ func TestBrowserTakesABidToItsResultByKeyboard(t *testing.T) {
 	b.close()
 	w.requireNoTrace(b.profile, secret)
 	w.requireNoTrace(b.profile, passphrase)
+}
+
+func TestBrowserPastesAndEndsWarningsWithTheirPrices(t *testing.T) {
+	w := newWorld(t)
+	w.open("spring", "", harbour)
+	b := newTab(w)
+	b.visit("spring")
+	b.unlock()
+	b.tabTo("#entries input")
+	b.paste("120\r450")
+	b.see("#notice", "2 prices were read")
+	require.Equal(t, []string{"120.00", "450.00", ""}, b.fields())
+	b.paste("yard\t200\r\nquay/1\t250\r\nyard\t300\r\n")
+	b.see("#notice", `"yard" is also on line 1`)
+	require.Equal(t, []string{"120.00", "450.00", ""}, b.fields())
+	b.paste("1,250\r\n1,401.50\r\n1,300\r\n")
+	b.see("#notice", "3 prices were read")
+	require.Equal(t, []string{"1250.00", "1401.50", "1300.00"}, b.fields())
+
+	warnings := func() string {
+		b.press("#review")
+		b.see("#reviewing", "Seal and send")
+		defer b.keys(kb.Escape)
+		return evaluate[string](b, `[...document.querySelectorAll("#reviewing li.warning")].map(e => e.innerText).join("|")`)
+	}
+	b.upload(w.write("prices.csv", "id,price,qty\nquay/1,100,2\nquay/2,110,\n"))
+	b.see("#notice", "stays out")
+	require.Regexp(t, `"qty" is not read.*\|.*stays out`, warnings())
+	b.tabTo(`[data-entry=yard] input`)
+	b.keys("120")
+	b.tabTo("#entries input")
+	b.keys("130")
+	require.Regexp(t, `^[^|]*"qty" is not read[^|]*$`, warnings(), "one imported price is left")
+	b.tabTo("#entries input")
+	b.paste("140\n150\n")
+	b.see("#notice", "2 prices were read")
+	require.Empty(t, warnings())
 }
 
 func TestBrowserWithHostileTextAndDeadNodes(t *testing.T) {

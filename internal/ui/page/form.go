@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"auctioneer/client"
+	"auctioneer/internal/files/marketfile"
 	"auctioneer/internal/ui/sitemap"
 )
 
@@ -36,22 +37,52 @@ type importRequest struct {
 	Modified time.Time `json:"modified"`
 }
 
+// An importAnswer is what a file or a paste holds.
 type importAnswer struct {
-	Prices   []price  `json:"prices"`
+	Prices   []price  `json:"prices"` // of a paste, with an empty amount for each field that it clears
 	Warnings []string `json:"warnings,omitempty"`
+	// Absent is the one of the warnings that is about the entries without a row, and not about the prices.
+	Absent string `json:"absent,omitempty"`
 }
 
-func (s *Server) importTable(r *http.Request, file importRequest) (answer importAnswer, _ error) {
+func newImportAnswer(form *client.Form, prices []client.Price, warnings []string) importAnswer {
+	answer := importAnswer{Prices: make([]price, len(prices)), Warnings: warnings}
+	for i, p := range prices {
+		answer.Prices[i].Entry = p.Entry
+		if p.Amount != "" {
+			answer.Prices[i].Amount = unambiguous(form.Terms.Figure(p.Amount))
+		}
+	}
+	for _, warning := range warnings {
+		if strings.Contains(warning, marketfile.AbsentWarning) {
+			answer.Absent = warning
+		}
+	}
+	return answer
+}
+
+func (s *Server) importTable(r *http.Request, file importRequest) (importAnswer, error) {
 	form, err := s.config.Bidder.Enter(r.Context(), r.PathValue("id"))
 	if err != nil {
-		return answer, err
+		return importAnswer{}, err
 	}
-	prices, warnings, err := client.Files{}.ParsePrices(form, client.Table{Name: file.Name, Content: file.Content, Modified: file.Modified})
-	for _, p := range prices {
-		answer.Prices = append(answer.Prices, price{p.Entry, unambiguous(form.Terms.Figure(p.Amount))})
+	table := client.Table{Name: file.Name, Content: file.Content, Modified: file.Modified}
+	prices, warnings, err := client.Files{}.ParsePrices(form, table)
+	return newImportAnswer(form, prices, warnings), err
+}
+
+type pasteRequest struct {
+	Text    string   `json:"text"`
+	Entries []string `json:"entries"` // those shown, from the field that was pasted into
+}
+
+func (s *Server) paste(r *http.Request, pasted pasteRequest) (importAnswer, error) {
+	form, err := s.config.Bidder.Enter(r.Context(), r.PathValue("id"))
+	if err != nil {
+		return importAnswer{}, err
 	}
-	answer.Warnings = warnings
-	return answer, err
+	prices, warnings, err := form.ParsePaste(pasted.Text, pasted.Entries)
+	return newImportAnswer(form, prices, warnings), err
 }
 
 // unambiguous keeps a figure with three decimals from being read back as thousands.

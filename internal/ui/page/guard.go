@@ -30,11 +30,10 @@ func (s *Server) guard(w http.ResponseWriter, r *http.Request) {
 	case "http://"+r.Host != s.origin(), origin != s.origin() && (origin != "" || !reads):
 		http.Error(w, "The request came from another site, or under another name. Use the address that ddsm-bidder page printed.", http.StatusForbidden)
 	case is(s.token):
+		s.invitation.end(expired)
 		s.routes.ServeHTTP(w, r)
-	case is(s.invitation) && !s.invited.Swap(true):
-		http.Redirect(w, r, s.home(), http.StatusSeeOther)
-	case is(s.invitation):
-		http.Error(w, "This link works once, and has been used. If that was not you, stop ddsm-bidder page now: someone else may have the page open.", http.StatusForbidden)
+	case is(s.invitation.secret):
+		s.admit(w, r)
 	default:
 		http.Error(w, "This is not the page's address. Use the whole of the one that ddsm-bidder page printed: it changes at each start.", http.StatusForbidden)
 	}

@@ -26,6 +26,9 @@ func TestTheGuard(t *testing.T) {
 		name, method, url, origin string
 		want                      int
 	}{
+		{"the invitation from a foreign origin", http.MethodGet, s.invitationAddress(), "http://site.test", refused},
+		{"the invitation", http.MethodGet, s.invitationAddress(), "", http.StatusSeeOther},
+		{"the invitation again", http.MethodGet, s.invitationAddress(), "", refused},
 		{"the address", http.MethodGet, s.Address(), "", passes},
 		{"the page's script", http.MethodPost, s.Address() + "unlock", own, passes},
 		{"no token", http.MethodGet, own + "/", "", refused},
@@ -41,9 +44,6 @@ func TestTheGuard(t *testing.T) {
 		{"another port as origin", http.MethodPost, s.Address(), other.origin(), refused},
 		{"a hidden origin", http.MethodPost, s.Address(), "null", refused},
 		{"a post with no origin", http.MethodPost, s.Address(), "", refused},
-		{"the invitation from a foreign origin", http.MethodGet, s.Invitation(), "http://site.test", refused},
-		{"the invitation", http.MethodGet, s.Invitation(), "", http.StatusSeeOther},
-		{"the invitation again", http.MethodGet, s.Invitation(), "", refused},
 	} {
 		r, w := httptest.NewRequest(c.method, c.url, nil), httptest.NewRecorder()
 		if c.origin != "" {

@@ -19,7 +19,6 @@ import (
 	"net/netip"
 	"path"
 	"sync"
-	"sync/atomic"
 	"time"
 
 	"auctioneer/client"
@@ -44,8 +43,7 @@ type Server struct {
 	routes   http.Handler
 
 	token      string // the first part of every path
-	invitation string
-	invited    atomic.Bool // the invitation has been used
+	invitation *invitation
 
 	unlocking sync.Mutex   // a try of a passphrase takes much memory
 	sending   sync.RWMutex // is held for reading while an envelope is on its way
@@ -57,7 +55,7 @@ func Listen(port uint16, config Config) (*Server, error) {
 	if err != nil {
 		return nil, fmt.Errorf("cannot serve the page: %w", err)
 	}
-	s := &Server{config: config, listener: listener, token: rand.Text(), invitation: rand.Text()}
+	s := &Server{config: config, listener: listener, token: rand.Text(), invitation: newInvitation()}
 	mux := http.NewServeMux()
 	mux.HandleFunc("GET "+s.home()+"{$}", s.showAuctions)
 	mux.HandleFunc("GET "+s.home()+"web/{file}", serveFile)
@@ -70,6 +68,7 @@ func Listen(port uint16, config Config) (*Server, error) {
 	mux.HandleFunc("GET "+auction+"/outcome.geojson", download(s.outcomeAs((*client.Outcome).WriteGeoJSON)))
 	mux.HandleFunc("POST "+auction+"/state", action(s.state))
 	mux.HandleFunc("POST "+auction+"/import", action(s.importTable))
+	mux.HandleFunc("POST "+auction+"/paste", action(s.paste))
 	mux.HandleFunc("POST "+auction+"/review", action(s.review))
 	mux.HandleFunc("POST "+auction+"/submit", action(s.submit))
 	mux.HandleFunc("POST "+auction+"/withdraw", action(s.withdraw))
@@ -82,10 +81,6 @@ func (s *Server) home() string   { return "/" + s.token + "/" }
 
 // Address is the page's own. It is as good as the key while the server runs.
 func (s *Server) Address() string { return s.origin() + s.home() }
-
-// Invitation leads to [Server.Address], once. It is for a browser's command line,
-// which the machine's other users can read.
-func (s *Server) Invitation() string { return s.origin() + "/" + s.invitation }
 
 // Serve returns when ctx has ended, and any envelope that was on its way has its receipts.
 func (s *Server) Serve(ctx context.Context) error {

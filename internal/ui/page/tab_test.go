@@ -59,7 +59,7 @@ func newTab(w *world) *tab {
 			require.True(w, strings.HasPrefix(url, w.server.origin()+"/") && !strings.ContainsAny(url, "?#") || strings.HasPrefix(url, "data:"), url)
 		}
 	})
-	b.do(chromedp.Navigate(w.server.Invitation()))
+	b.do(chromedp.Navigate(w.server.invitationAddress()))
 	return b
 }
 

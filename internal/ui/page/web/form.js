@@ -16,13 +16,14 @@ const base64 = blob => new Promise((resolve, reject) => {
 
 export class PriceForm {
   busy = false;
-  warnings = []; // about the table that the prices came from
+  warnings = []; // about what was imported or pasted, each with the rows that still hold those prices
 
   constructor(entries) {
     this.entries = entries;
     entries.table.addEventListener("input", event => this.changed([event.target.closest("tr")]));
     entries.table.addEventListener("keydown", event => this.move(event));
-    entries.table.addEventListener("paste", event => this.paste(event));
+    entries.table.addEventListener("paste", event => this.paste(event, event.clipboardData));
+    entries.table.addEventListener("drop", event => this.paste(event, event.dataTransfer));
     const file = find("#file");
     find("#import").addEventListener("click", () => file.click());
     file.addEventListener("change", () => this.run(async () => {
@@ -82,10 +83,23 @@ export class PriceForm {
 
   changed(rows) {
     for (const row of rows) this.setFault(row, "");
+    this.endWarnings(rows);
     const all = this.entries.rows, priced = all.filter(isPriced).length;
     this.unsent = priced > 0;
     find("#priced").textContent = `${priced} of ${count(all.length, "entry", "entries")} priced`;
     this.entries.markSites(row => isPriced(row) ? "filled" : "empty");
+  }
+
+  // endWarnings drops a warning once all its prices are replaced, and the one about absent entries once any is priced.
+  endWarnings(changed) {
+    const standing = this.warnings.filter(({ rows, absent }) => {
+      if (absent) return !changed.some(row => rows.has(row) && isPriced(row));
+      for (const row of changed) rows.delete(row);
+      return rows.size > 0;
+    });
+    const ended = this.warnings.filter(warning => !standing.includes(warning));
+    if (ended.some(({ text }) => find("#notice").textContent.includes(text))) this.notify("");
+    this.warnings = standing;
   }
 
   fill(rows, textOf) {
@@ -108,23 +122,18 @@ export class PriceForm {
     }
   }
 
-  // paste takes a column of prices downwards, pairs of id and price by their ids, and anything wider as a table.
-  paste(event) {
-    const text = event.clipboardData.getData("text/plain");
-    const lines = text.replace(/\r?\n$/, "").split(/\r?\n/).map(line => line.split("\t").map(cell => cell.trim()));
-    if (lines.length === 1 && lines[0].length === 1) return;
+  // paste leaves one cell to the browser. Several go to the program, since a field would join them into one number.
+  paste(event, transfer) {
+    const text = transfer.getData("text/plain");
+    if (!/[\t\r\n]/.test(text.replace(/(\r\n|\r|\n)$/, ""))) return;
     event.preventDefault();
-    const { byID, matching } = this.entries, rows = matching.slice(Math.max(0, matching.indexOf(event.target.closest("tr"))));
+    const { byID, matching } = this.entries;
+    const below = matching.slice(Math.max(0, matching.indexOf(event.target.closest("tr"))));
     this.run(async () => {
-      if (lines.every(cells => cells.length === 2 && byID.has(cells[0]))) {
-        this.fill(lines.map(([id]) => byID.get(id)), (_, i) => lines[i][1]);
-      } else if (lines.some(cells => cells.length > 1) || /[,;]"?price/i.test(lines[0][0])) {
-        await this.import("The pasted table", new Blob([text]));
-      } else if (lines.length > rows.length) {
-        throw new Error(`Nothing was pasted: there are ${lines.length} lines, and only ${count(rows.length, "entry", "entries")} from here on.`);
-      } else {
-        this.fill(rows.slice(0, lines.length), (_, i) => lines[i][0]);
-      }
+      const answer = await ask("paste", { text, entries: below.map(row => row.dataset.entry) }).catch(error => {
+        throw new Error(`Nothing was pasted. ${error.message}`);
+      });
+      this.take(answer.prices.map(p => byID.get(p.entry)), answer);
     });
   }
 
@@ -133,15 +142,24 @@ export class PriceForm {
     if (first < 0) return this.notify("Type a price first. It is then copied to the empty fields below it that fit the filter.", "neutral");
     const empty = rows.slice(first).filter(row => !isPriced(row));
     this.fill(empty, () => fieldOf(rows[first]).value);
+    for (const warning of this.warnings.filter(w => w.rows.has(rows[first]))) empty.forEach(row => warning.rows.add(row));
     this.notify(`Copied to ${count(empty.length, "empty field", "empty fields")}.`, "neutral");
   }
 
   async import(name, blob, modified) {
-    const { prices, warnings = [] } = await ask("import", { name, content: await base64(blob), modified });
+    this.take(this.entries.rows, await ask("import", { name, content: await base64(blob), modified }));
+  }
+
+  // take fills rows with what the program has read.
+  take(rows, { prices, warnings = [], absent }) {
     const amounts = new Map(prices.map(p => [p.entry, p.amount]));
-    this.fill(this.entries.rows, row => amounts.get(row.dataset.entry) ?? "");
-    this.warnings = warnings.map(warning => `${warning}.`);
-    this.notify([`${count(prices.length, "price was", "prices were")} read. Nothing is sent yet.`, ...this.warnings].join("\n"), warnings.length ? "unsure" : "neutral");
+    this.fill(rows, row => amounts.get(row.dataset.entry) ?? "");
+    if (rows.length === this.entries.rows.length) this.warnings = [];
+    const priced = rows.filter(isPriced), empty = rows.filter(row => !isPriced(row));
+    const added = warnings.map(text => ({ text: `${text}.`, absent: text === absent, rows: new Set(text === absent ? empty : priced) }));
+    this.warnings.push(...added);
+    const read = `${count(priced.length, "price was", "prices were")} read. Nothing is sent yet.`;
+    this.notify([read, ...added.map(({ text }) => text)].join("\n"), added.length ? "unsure" : "neutral");
   }
 
   async review() {
@@ -156,7 +174,7 @@ export class PriceForm {
       return fieldOf(byID.get(review.problems[0].entry)).select();
     }
     const dialog = find("#reviewing");
-    fillReview(dialog, review, rows.length, Number(this.entries.table.dataset.most), this.warnings);
+    fillReview(dialog, review, rows.length, Number(this.entries.table.dataset.most), this.warnings.map(({ text }) => text));
     if (await confirmed(dialog)) await this.send("submit", review.prices.map(({ entry, amount }) => ({ entry, amount })));
   }
 
