@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"auctioneer/internal/cluster/remote"
+	"auctioneer/internal/files/marketfile"
 	"auctioneer/internal/market"
 )
 
@@ -14,6 +15,27 @@ type List struct {
 	Participants []Participant // in id order
 	Conflicts    [][2]string   // the ids of buyers whom the organiser keeps apart, whatever their places
 	Pools        []Pool        // in the order of their names
+	// Separations are those of the Conflicts that keep two sites off neighbouring channels too.
+	Separations []Separation
+
+	listing *market.Listing
+}
+
+// A Separation says that the channel numbers of two buyers' sites must differ by at least so many.
+type Separation struct {
+	_        extensible
+	A, B     string // as in [List.Conflicts]
+	Channels int    // 2 or more
+}
+
+// Save writes the whole list as the organiser signed it to a new file, from which [LoadListing] reads it
+// again: a workbook if the name ends in .xlsx, GeoJSON if in .geojson, and otherwise CSV. If a column cannot
+// hold the conflicts, they go into a second file for the terms to name, whose path it returns.
+func (l *List) Save(path string) (conflicts string, err error) {
+	if l.listing == nil {
+		return "", errNotMade
+	}
+	return marketfile.SaveParticipants(path, l.listing)
 }
 
 // A Participant is one entry on a [List].
@@ -51,7 +73,8 @@ func (c *Client) Participants(ctx context.Context, id string) (*List, error) {
 	if found.Doubt != nil {
 		c.options.Warn(found.Doubt)
 	}
-	list, listed := &List{Auction: c.newAuction(found.Auction)}, found.Listing.Participants
+	list := &List{Auction: c.newAuction(found.Auction), listing: found.Listing}
+	listed := found.Listing.Participants
 	if list.Auction.State == Cancelled {
 		list.Auction.ReplacedBy = c.findReplacement(ctx, id)
 	}
@@ -62,20 +85,20 @@ func (c *Client) Participants(ctx context.Context, id string) (*List, error) {
 		list.Participants = append(list.Participants, entry)
 	}
 	for _, pair := range found.Listing.Conflicts {
-		list.Conflicts = append(list.Conflicts, [2]string{listed[pair.A].ID, listed[pair.B].ID})
+		a, b := listed[pair.A].ID, listed[pair.B].ID
+		list.Conflicts = append(list.Conflicts, [2]string{a, b})
+		if pair.Gap() > 1 {
+			list.Separations = append(list.Separations, Separation{A: a, B: b, Channels: pair.Gap()})
+		}
 	}
 	return list, nil
 }
 
 func newParticipant(p market.Participant) Participant {
-	entry := Participant{Entry: newEntry(p), Radius: p.Radius.String()}
+	c := p.Cells()
+	entry := Participant{Entry: newEntry(p), Lat: c.Lat, Lon: c.Lon, X: c.X, Y: c.Y, Radius: c.Radius}
 	if p.Key != (market.Key{}) {
 		entry.Key = p.Key.String()
-	}
-	if x, y := p.Place.Coordinates(); p.Place.On == market.Earth {
-		entry.Lon, entry.Lat = x, y
-	} else {
-		entry.X, entry.Y = x, y
 	}
 	return entry
 }

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
 	"slices"
 	"strconv"
 	"text/tabwriter"
@@ -25,9 +26,16 @@ type list struct {
 	Fingerprint string       `json:"fingerprint"`
 	counts
 	Participants []listed     `json:"participants"`
-	Conflicts    [][2]string  `json:"conflicts"` // the pairs that the organiser keeps apart
+	Conflicts    [][2]string  `json:"conflicts"`             // the pairs that the organiser keeps apart
+	Separations  []separation `json:"separations,omitempty"` // those of the conflicts that are above 1
 	Pools        []listedPool `json:"pools,omitempty"`
 	ReplacedBy   string       `json:"replaced_by,omitempty"`
+}
+
+type separation struct {
+	A          string `json:"a"`
+	B          string `json:"b"`
+	Separation int    `json:"separation"`
 }
 
 type listedPool struct {
@@ -83,9 +91,9 @@ func newEntryJSON(p client.Participant) entryJSON {
 
 func participantsCommand() *cobra.Command {
 	var flags clientFlags
-	var pool string
+	var pool, out string
 	cmd := &cobra.Command{
-		Use:   "participants --cluster FILE [--pool NAME] ID",
+		Use:   "participants --cluster FILE [--pool NAME | --out FILE] ID",
 		Short: "Show an auction's list: the channels on offer, the buyers, and who has bid",
 		Long: `Show an auction's list: the channels on offer, the buyers, and who has bid.
 
@@ -93,12 +101,17 @@ The list is checked against the announcement that the organiser and every node
 signed. Who has a standing bid is the word of a majority of the nodes, and
 "unconfirmed" without one. --json has whole keys and the listed conflicts too.
 
-Of a large auction with pools it shows the pools alone, and --pool the entries of one.`,
+Of a large auction with pools it shows the pools alone, and --pool the entries of one.
+
+--out writes the whole list as a table that "ddsm-node auction open" reads again.`,
 		Args: cli.AuctionID,
 		RunE: flags.withClient(func(cmd *cobra.Command, c *client.Client, args []string) error {
 			found, err := c.Participants(cmd.Context(), args[0])
 			if err != nil {
 				return err
+			}
+			if out != "" {
+				return saveList(cmd.OutOrStdout(), found, out)
 			}
 			if cmd.Flags().Changed("pool") {
 				if err := keepPool(found, pool); err != nil {
@@ -114,7 +127,26 @@ Of a large auction with pools it shows the pools alone, and --pool the entries o
 	}
 	flags.Register(cmd)
 	cmd.Flags().StringVar(&pool, "pool", "", "show only the pool of this `name`")
+	cmd.Flags().StringVar(&out, "out", "",
+		"write the list to a new `file`: a workbook if its name ends in .xlsx, GeoJSON if in .geojson, and otherwise CSV")
+	cmd.MarkFlagsMutuallyExclusive("out", "pool")
+	cmd.MarkFlagsMutuallyExclusive("out", "json")
 	return cmd
+}
+
+func saveList(w io.Writer, l *client.List, path string) error {
+	conflicts, err := l.Save(path)
+	if errors.Is(err, os.ErrExist) {
+		return fmt.Errorf("%w: name another file, or remove it", err)
+	}
+	if err != nil {
+		return err
+	}
+	lines := []string{fmt.Sprintf("Wrote %s, with %s.", path, entries(len(l.Participants)))}
+	if conflicts != "" {
+		lines = append(lines, fmt.Sprintf("Its conflicts are in %s: name that file under conflicts in the terms.", conflicts))
+	}
+	return printLines(w, lines...)
 }
 
 // keepPool takes all other pools off the list.
@@ -127,7 +159,8 @@ func keepPool(l *client.List, name string) error {
 	for _, p := range l.Participants {
 		kept[p.ID] = true
 	}
-	l.Conflicts = slices.DeleteFunc(l.Conflicts, func(pair [2]string) bool { return !kept[pair[0]] })
+	l.Conflicts = slices.DeleteFunc(l.Conflicts, func(pair [2]string) bool { return !kept[pair[0]] && !kept[pair[1]] })
+	l.Separations = slices.DeleteFunc(l.Separations, func(s client.Separation) bool { return !kept[s.A] && !kept[s.B] })
 	return nil
 }
 
@@ -136,6 +169,9 @@ func listOf(found *client.List, cluster *client.Cluster) list {
 	l := list{
 		Auction: a.ID, State: a.State, Description: a.Terms.Description, Fingerprint: cluster.Fingerprint(),
 		Conflicts: append([][2]string{}, found.Conflicts...), ReplacedBy: a.ReplacedBy,
+	}
+	for _, s := range found.Separations {
+		l.Separations = append(l.Separations, separation{s.A, s.B, s.Channels})
 	}
 	byPool := map[string]counts{}
 	for _, p := range found.Participants {
