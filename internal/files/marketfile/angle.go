@@ -40,12 +40,14 @@ type angle struct {
 }
 
 var (
-	errAngle          = errors.New(`is not a number of degrees: write it like -48.1, 48.1 S or 48°06'00"S`)
-	errSixty          = errors.New("has minutes or seconds over 60")
-	errFraction       = errors.New("has decimals in its degrees or minutes, and a smaller part as well: keep one of them")
+	errAngle    = errors.New(`is not a number of degrees: write it like -48.1, 48.1 S or 48°06'00"S`)
+	errSixty    = errors.New("has minutes or seconds over 60")
+	errFraction = errors.New("has decimals in its degrees or minutes, and a smaller part as well: " +
+		"keep one of them")
 	errTwoDirections  = errors.New("is given two different hemispheres")
 	errMinusDirection = errors.New("has a minus sign and the hemisphere N or E: keep the one that is right")
-	errLetterO        = errors.New("has the hemisphere O, which is east in German and west in French and Spanish: write E or W")
+	errLetterO        = errors.New("has the hemisphere O, which is east in German and west in French and Spanish: " +
+		"write E or W")
 )
 
 const anyMark = textfile.Point | textfile.Comma // degrees have no thousands
@@ -104,7 +106,8 @@ func (a *angle) readSize(text string, packed bool) error {
 	case err != nil || v.Sign() < 0:
 		return errAngle
 	case packed && v.Sign() != 0 && !strings.HasSuffix(text, "°"):
-		return errors.New(`is a bare number under a name that promises degrees, minutes and seconds: write it like 48°06'00"N, or rename the column`)
+		return errors.New(`is a bare number under a name that promises degrees, minutes and seconds: ` +
+			`write it like 48°06'00"N, or rename the column`)
 	}
 	a.size = v
 	return nil

@@ -49,7 +49,8 @@ func (t *participantTable) readRadii(h heading) error {
 	x := t.read[0]
 	mayBeKilometres := x.axis.onEarth() && widest <= 100*ddsm.Metre || unitOf(x.heading).name != "metres"
 	if h.unit == "" && widest > 0 && mayBeKilometres {
-		t.warnf(`column %s is read as metres, and the largest radius is %v m: if it holds kilometres, name it "radius (km)"`,
+		t.warnf(`column %s is read as metres, and the largest radius is %v m: if it holds kilometres, `+
+			`name it "radius (km)"`,
 			t.Name(h.column), market.RadiusOf(widest))
 	}
 	return nil
@@ -68,7 +69,8 @@ func (t *participantTable) readQuantities(h heading) error {
 		// The cell is not quoted: after a stray comma it holds the end of a price.
 		n, ok := wholeNumber(cell, market.MaxEntriesPerKey)
 		if !ok {
-			return s.errorf("the quantity must be a whole number of channels from 1 to %d: to leave a site out, remove its row",
+			return s.errorf("the quantity must be a whole number of channels from 1 to %d: to leave a site out, "+
+				"remove its row",
 				market.MaxEntriesPerKey)
 		}
 		s.quantity = n

@@ -61,7 +61,8 @@ func (t *participantTable) readChannelNumbers(h heading) error {
 	})
 }
 
-var errNotOneChannel = errors.New(`is not one channel's number: for several, give the first, and how many under "quantity"`)
+var errNotOneChannel = errors.New(`is not one channel's number: for several, give the first, ` +
+	`and how many under "quantity"`)
 
 func (t *participantTable) readUsableChannels(h heading) error {
 	err := t.eachCell(h, market.Buyer, func(s *site) (err error) {

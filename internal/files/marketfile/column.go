@@ -95,7 +95,7 @@ func (t *participantTable) readColumns() error {
 		}
 		err := t.readColumn(c)
 		if err != nil && c.perSite && t.terms == nil {
-			t.warnf(`under mechanism = "per-site" the table would be refused: %v`, strings.ReplaceAll(err.Error(), "\n", "; "))
+			t.warnOfRefusal(err)
 		} else if err != nil {
 			return err
 		}

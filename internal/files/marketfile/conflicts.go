@@ -84,7 +84,8 @@ func (set *conflictSet) readFile(s *sheet) error {
 		s.warnf("there is no conflict below the header")
 	}
 	if ambiguous {
-		s.warnf("a row with several ids makes the first conflict with each of the others, but not those with one another: give such pairs rows of their own")
+		s.warnf("a row with several ids makes the first conflict with each of the others, " +
+			"but not those with one another: give such pairs rows of their own")
 	}
 	return nil
 }
@@ -127,7 +128,8 @@ func (set *conflictSet) idColumns(s *sheet) (columns []int, ambiguous bool) {
 		}
 	}
 	if unread != nil {
-		s.warnf("not read, although it may hold ids: %s. Name such columns b2, b3 and so on if they list more conflicts", s.names(unread...))
+		s.warnf("not read, although it may hold ids: %s. Name such columns b2, "+
+			"b3 and so on if they list more conflicts", s.names(unread...))
 	}
 	return columns, ambiguous
 }
@@ -161,7 +163,10 @@ func (set *conflictSet) readColumn(t *participantTable) (found bool, err error) 
 		if h.of != conflictsColumn || !t.saysSomething(h) {
 			continue
 		}
-		if h.unclear || t.firstBuyer(func(row textfile.Row) bool { return slices.ContainsFunc(set.split(row.Label(h.column)), set.knows) }) == nil {
+		namesAnID := func(row textfile.Row) bool {
+			return slices.ContainsFunc(set.split(row.Label(h.column)), set.knows)
+		}
+		if h.unclear || t.firstBuyer(namesAnID) == nil {
 			t.warnf("column %s is not read, although it looks like conflicts: %s", t.Name(h.column), h.of.hint)
 			continue
 		}

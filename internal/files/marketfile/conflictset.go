@@ -30,7 +30,8 @@ func (r Reader) conflicts(all *siteList, l *market.Listing, path string) ([]mark
 		}
 	}
 	if set.across.n > 0 {
-		r.warnf("", "sites in different pools are not kept apart, which leaves out %s: see that such sites' channels differ", set.across.of("conflict", "conflicts"))
+		r.warnf("", "sites in different pools are not kept apart, which leaves out %s: "+
+			"see that such sites' channels differ", set.across.of("conflict", "conflicts"))
 	}
 	return set.list()
 }
@@ -49,7 +50,8 @@ type conflictSet struct {
 // maxNamedPairs bounds the work. A pair of entries can be named in four ways.
 const maxNamedPairs = 4 * market.MaxConflicts
 
-var errTooManyConflicts = fmt.Errorf("the listed conflicts are over the limit of %d pairs of entries: give the buyers places, or lower the quantities", market.MaxConflicts)
+var errTooManyConflicts = fmt.Errorf("the listed conflicts are over the limit of %d pairs of entries: "+
+	"give the buyers places, or lower the quantities", market.MaxConflicts)
 
 func newConflictSet(all *siteList, l *market.Listing) *conflictSet {
 	entries := l.Participants

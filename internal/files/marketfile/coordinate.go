@@ -62,7 +62,8 @@ func (c source) value(row textfile.Row) (int64, error) {
 		return 0, err
 	}
 	if c.direction.negative() && a.minus {
-		return 0, errors.New("has a minus sign under a name that says south or west, which has two readings: take the hemisphere out of the name")
+		return 0, errors.New("has a minus sign under a name that says south or west, which has two readings: " +
+			"take the hemisphere out of the name")
 	}
 	if a.direction == noDirection && !a.minus {
 		a.direction = c.direction
@@ -95,7 +96,8 @@ func checkRunTogether(a angle, on axis) error {
 		return nil
 	}
 	if m[2] == "" {
-		return fmt.Errorf(`is not within ±%d degrees, and looks like degrees and minutes run together: write it like 48°06.5'N`, limit)
+		return fmt.Errorf(`is not within ±%d degrees, and looks like degrees and minutes run together: `+
+			`write it like 48°06.5'N`, limit)
 	}
 	return fmt.Errorf(`is not within ±%d degrees, and looks like degrees, minutes and seconds run together: `+
 		`if so, name the column "%v (DMS)", with a minus for south or west`, limit, on)

@@ -72,9 +72,11 @@ func readHeadings(header []string) (related []heading) {
 	all := make([]heading, len(header))
 	for at, name := range header {
 		all[at] = classify(headerWords(name))
-		if all[at].at = at; name == "" && at > 0 && (all[at-1].topic == aboutAxis || all[at-1].topic == unnamed && at > 1 && all[at-2].topic == aboutAxis) {
+		all[at].at = at
+		before := func(by int, about topic) bool { return at >= by && all[at-by].topic == about }
+		if name == "" && (before(1, aboutAxis) || before(1, unnamed) && before(2, aboutAxis)) {
 			all[at].topic = unnamed
-		} else if at > 0 && all[at].topic == unrelated && all[at-1].topic == aboutAxis && all[at-1].axis.onEarth() {
+		} else if all[at].topic == unrelated && before(1, aboutAxis) && all[at-1].axis.onEarth() {
 			all[at].topic, all[at].axis = beside, all[at-1].axis
 		}
 	}

@@ -77,7 +77,8 @@ func readLength(row textfile.Row, h heading, known textfile.Notation) (int64, er
 	}
 	if name != "" {
 		if unit = lengthUnits[strings.ToLower(name)]; unit.metres == nil {
-			return 0, fmt.Errorf("has the unit %.20q: write a length in m, km, ft or mi, and degrees under lat and lon", name)
+			return 0, fmt.Errorf("has the unit %.20q: write a length in m, km, ft or mi, and degrees under lat and lon",
+				name)
 		}
 	}
 	return rounded(v.Mul(v, unit.metres), market.MetrePlaces), nil

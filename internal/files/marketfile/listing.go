@@ -12,7 +12,8 @@ import (
 // Market reads a table of participants with their prices, and the terms'
 // conflicts file.
 func (r Reader) Market(terms Terms, path string) (*market.Market, error) {
-	m, err := r.assemble(terms, []string{path}, priceColumns(terms.Terms), func(t *participantTable) error { return t.readPrices(terms.Terms) })
+	readPrices := func(t *participantTable) error { return t.readPrices(terms.Terms) }
+	m, err := r.assemble(terms, []string{path}, priceColumns(terms.Terms), readPrices)
 	if err != nil {
 		return nil, err
 	}
@@ -69,11 +70,13 @@ func (owned owners) add(s *site) error {
 	o.entries, o.sites = o.entries+s.quantity, append(o.sites, s)
 	switch first := o.sites[0]; {
 	case o.entries > market.MaxEntriesPerKey:
-		return s.errorf("%q: its key now has over %d entries, which is the limit: give the firm a second key", s.ID, market.MaxEntriesPerKey)
+		return s.errorf("%q: its key now has over %d entries, which is the limit: give the firm a second key",
+			s.ID, market.MaxEntriesPerKey)
 	case s.Firm == "" || s.Firm == first.Firm:
 		s.Firm = first.Firm
 	case first.Firm != "":
-		return s.errorf("%q names the firm %q, but its key is that of %q, first listed %s: correct the name or the key", s.ID, s.Firm, first.Firm, first.location(s))
+		return s.errorf("%q names the firm %q, but its key is that of %q, first listed %s: correct the name or the key",
+			s.ID, s.Firm, first.Firm, first.location(s))
 	default:
 		for _, earlier := range o.sites {
 			earlier.Firm = s.Firm
@@ -95,7 +98,9 @@ func (t *participantTable) readKeys(owned owners) error {
 }
 
 // assemble reads tables in which readOwn understands the columns own.
-func (r Reader) assemble(terms Terms, paths []string, own []textfile.Column, readOwn func(*participantTable) error) (m *market.Market, err error) {
+func (r Reader) assemble(
+	terms Terms, paths []string, own []textfile.Column, readOwn func(*participantTable) error,
+) (m *market.Market, err error) {
 	if len(paths) == 0 {
 		return nil, errors.New("no file of participants is named")
 	}

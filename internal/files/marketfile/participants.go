@@ -78,11 +78,12 @@ var (
 
 // layout looks for own, which are colOwn to colCurrency, and sets t.headings.
 func (t *participantTable) layout(own []textfile.Column) textfile.Layout {
-	columns := slices.Concat([]textfile.Column{idColumn}, own, []textfile.Column{roleColumn.header()})
-	return textfile.Layout{MaxRows: ddsm.MaxParticipants, Columns: columns, More: func(header []string) []textfile.Pick {
+	required := slices.Concat([]textfile.Column{idColumn}, own, []textfile.Column{roleColumn.header()})
+	more := func(header []string) []textfile.Pick {
 		t.headings = readHeadings(header)
-		return picks(t.headings, len(columns))
-	}}
+		return picks(t.headings, len(required))
+	}
+	return textfile.Layout{MaxRows: ddsm.MaxParticipants, Columns: required, More: more}
 }
 
 // parse reads all of a table but colOwn and the conflicts.
@@ -154,7 +155,8 @@ func (s *site) readIdentity() error {
 	case "seller", "sell":
 		s.Role = market.Seller
 	case "":
-		return s.errorf("the role is missing: write %q or %q, or remove the row if it holds totals or notes", market.Buyer, market.Seller)
+		return s.errorf("the role is missing: write %q or %q, or remove the row if it holds totals or notes",
+			market.Buyer, market.Seller)
 	default:
 		return s.errorf("the role is %.20q: it must be %q or %q", role, market.Buyer, market.Seller)
 	}

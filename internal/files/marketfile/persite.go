@@ -41,7 +41,8 @@ func (r Reader) planChannels(all *siteList, terms market.Terms) error {
 		return s.foldLimits(terms.Bands, offered)
 	})
 	if idle.n > 0 {
-		r.warnf("", "none of the excluded channels is on offer for %s: check that they are channel numbers", idle.buyers())
+		r.warnf("", "none of the excluded channels is on offer for %s: check that they are channel numbers",
+			idle.buyers())
 	}
 	return err
 }
@@ -63,7 +64,8 @@ func (r Reader) number(all *siteList, sellers []*site, terms market.Terms) {
 	}
 	limited := slices.ContainsFunc(all.sites, func(s *site) bool { return s.limits.given() })
 	if limited || len(terms.Bands) > 0 || terms.AdjacentDistance > 0 {
-		r.warnf("", `no seller gives its channel's number, so they are numbered in id order, from 1 (%.80q) to %d (%.80q): `+
+		r.warnf("", `no seller gives its channel's number, so they are numbered in id order, `+
+			`from 1 (%.80q) to %d (%.80q): `+
 			`if that is wrong, add a column "channel"`, sellers[0].ID, next-1, sellers[len(sellers)-1].ID)
 	}
 }
@@ -106,7 +108,8 @@ func (s *site) foldLimits(bands []market.Band, offered []market.ChannelRange) er
 		usable = common(usable, []market.ChannelRange{{First: offered[0].First, Last: offered[len(offered)-1].Last}})
 	}
 	if usable == nil {
-		return s.errorf("%q: no channel suits the site: its list, its excluded channels and its tuning range leave none", s.ID)
+		return s.errorf("%q: no channel suits the site: its list, "+
+			"its excluded channels and its tuning range leave none", s.ID)
 	}
 	s.Channels = market.NewChannelSet(usable...)
 	return s.finish()

@@ -67,11 +67,13 @@ func (t *participantTable) checkBothAxes(byAxis [axisLat + 1][]source) error {
 			}
 			if len(byAxis[a]) == 0 || len(byAxis[a+1]) == 0 {
 				if lone := slices.Concat(byAxis[a], byAxis[a+1]); s.Role == market.Buyer && slices.ContainsFunc(lone, func(c source) bool { return c.plain }) {
-					return t.Errorf(s.row.Line, "only one of %v and %v is given, in column %s: add or rename the other", a, a+1, t.Name(lone[0].column))
+					return t.Errorf(s.row.Line, "only one of %v and %v is given, in column %s: add or rename the other",
+						a, a+1, t.Name(lone[0].column))
 				}
 				continue
 			}
-			return t.Errorf(s.row.Line, "only one of %v and %v is given: give both or neither, and write numbers with no comma, which is ambiguous", a, a+1)
+			return t.Errorf(s.row.Line, "only one of %v and %v is given: give both or neither, "+
+				"and write numbers with no comma, which is ambiguous", a, a+1)
 		}
 		return nil
 	})
@@ -126,10 +128,12 @@ func (t *participantTable) readAxis(sources []source) error {
 		case differs == nil:
 			t.use(main.purpose(), c.columns()...)
 		case c.rank() == main.rank() && main.axis.onEarth() && !strings.ContainsAny(t.sample(main.column), ".,° "):
-			return t.Errorf(differs.row.Line, "columns %s could both be the %v, and they differ: if they are its parts, name them %[2]v_deg, %[2]v_min and %[2]v_sec",
+			return t.Errorf(differs.row.Line, "columns %s could both be the %v, and they differ: "+
+				"if they are its parts, name them %[2]v_deg, %[2]v_min and %[2]v_sec",
 				t.names(main.column, c.column), main.axis)
 		case c.rank() == main.rank() || adds:
-			return t.Errorf(differs.row.Line, "columns %s could both be the %v, and they differ: remove or rename the one that is not the site's",
+			return t.Errorf(differs.row.Line, "columns %s could both be the %v, and they differ: "+
+				"remove or rename the one that is not the site's",
 				t.names(main.column, c.column), main.axis)
 		default:
 			t.unread = append(t.unread, c.heading)

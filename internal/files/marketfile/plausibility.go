@@ -34,12 +34,14 @@ func (t *participantTable) checkDegrees() error {
 		return err
 	}
 	if zero.n > 0 {
-		t.warnf("latitude 0, longitude 0 is in the Atlantic, and often stands for an unknown place: check %s", zero.buyers())
+		t.warnf("latitude 0, longitude 0 is in the Atlantic, and often stands for an unknown place: check %s",
+			zero.buyers())
 	} else if coarse && t.read[0].minutes == none {
 		t.warnf("all places are whole degrees, which are up to 111 km apart: are the minutes and seconds missing?")
 	}
 	if unsigned.n > 0 {
-		t.warnf("a spreadsheet turns -0 degrees into 0, and no column gives the hemisphere: check that north or east is right for %s", unsigned.buyers())
+		t.warnf("a spreadsheet turns -0 degrees into 0, and no column gives the hemisphere: "+
+			"check that north or east is right for %s", unsigned.buyers())
 	}
 	return nil
 }
@@ -80,9 +82,11 @@ func (t *participantTable) checkMetres() {
 	}
 	switch {
 	case t.read[0].unit == "" && fractions && max(widest, tallest) <= 180*ddsm.Metre && min(widest, tallest) <= 90*ddsm.Metre:
-		t.warnf("columns %s are read as metres, but look like degrees: if they are, name them lon and lat", t.names(t.read[0].column, t.read[1].column))
+		t.warnf("columns %s are read as metres, but look like degrees: if they are, name them lon and lat",
+			t.names(t.read[0].column, t.read[1].column))
 	case zoned && len(prefixes) > 1:
-		t.warnf("the values of %s seem to start with different zone numbers, and distances between zones would be wrong: if so, %s", t.Name(t.read[0].column), hintDegrees)
+		t.warnf("the values of %s seem to start with different zone numbers, "+
+			"and distances between zones would be wrong: if so, %s", t.Name(t.read[0].column), hintDegrees)
 	case zero.n > 0 && near == 0 && len(prefixes) > 0:
 		t.warnf("0, 0 is far from all other places, and often stands for an unknown one: check %s", zero.buyers())
 	}
@@ -114,7 +118,8 @@ func (all *siteList) warnOfOutliers() {
 			}
 		}
 		if outliers.n > 0 {
-			t.warnf("check %s: far from %q, but near it with the other hemisphere, or with lat and lon swapped", outliers.buyers(), firstMiddle)
+			t.warnf("check %s: far from %q, but near it with the other hemisphere, or with lat and lon swapped",
+				outliers.buyers(), firstMiddle)
 		}
 	}
 }

@@ -34,7 +34,8 @@ func (all *siteList) warnOfSellersPlaces() {
 	for _, t := range all.tables {
 		if t.ignored.n > 0 && all.sites[0].Pool == "" {
 			t.warnf("a place is given for %s, and limits nothing: any buyer may get the channel. "+
-				`To keep a channel to its area, add a column "pool", or give --areas`, t.ignored.of("seller", "sellers"))
+				`To keep a channel to its area, add a column "pool", or give --areas`,
+				t.ignored.of("seller", "sellers"))
 		}
 	}
 }
@@ -58,7 +59,8 @@ func (r Reader) poolTerms(given []market.PoolTerms, pools []string) (kept []mark
 		}
 	}
 	if unused.n > 0 {
-		r.warnf("", "the terms name %s that no participant is in, so what they say there has no effect: check the spelling", unused.of("pool", "pools"))
+		r.warnf("", "the terms name %s that no participant is in, so what they say there has no effect: "+
+			"check the spelling", unused.of("pool", "pools"))
 	}
 	return kept
 }

@@ -28,7 +28,8 @@ func (set *conflictSet) findSeparations(s *sheet) (found int, err error) {
 		switch {
 		case fit == unlike || s.sample(c) == "":
 		case !set.perSite && fit == same:
-			s.warnf(`column %s is not read, and these rules will not honour it: the two may get neighbouring channels. `+
+			s.warnf(`column %s is not read, and these rules will not honour it: `+
+				`the two may get neighbouring channels. `+
 				`Only mechanism = "per-site" knows one channel from another`, s.Name(c))
 		case fit != same:
 			s.warnf("column %s is not read, although it looks like %s: %s, under mechanism = \"per-site\"",

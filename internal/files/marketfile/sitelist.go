@@ -74,7 +74,8 @@ func (all *siteList) market(terms market.Terms) *market.Market {
 		}
 	}
 	slices.SortFunc(entries, func(a, b entry) int { return strings.Compare(a.id, b.id) })
-	m := &market.Market{Listing: market.Listing{Terms: terms, Participants: make([]market.Participant, len(entries))}, Prices: make([]uint32, len(entries))}
+	listing := market.Listing{Terms: terms, Participants: make([]market.Participant, len(entries))}
+	m := &market.Market{Listing: listing, Prices: make([]uint32, len(entries))}
 	for i, e := range entries {
 		m.Participants[i], m.Prices[i] = e.site.Participant, e.site.price
 		m.Participants[i].ID = e.id
@@ -103,7 +104,8 @@ func (t *participantTable) checkUnplaced(listed bool, surface market.Surface) er
 		return err
 	}
 	if unplaced.n > 0 && surface != market.Nowhere {
-		t.warnf("no place is given for %s, while others have one: only listed conflicts keep such a buyer off another's channel", unplaced.buyers())
+		t.warnf("no place is given for %s, while others have one: "+
+			"only listed conflicts keep such a buyer off another's channel", unplaced.buyers())
 	}
 	return nil
 }

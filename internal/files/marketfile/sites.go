@@ -2,6 +2,7 @@ package marketfile
 
 import (
 	"slices"
+	"strings"
 
 	"auctioneer/internal/files/textfile"
 	"auctioneer/internal/market"
@@ -26,18 +27,26 @@ func (r Reader) Sites(path string) (entries []market.Participant, err error) {
 	}
 	t.warnOfPrices()
 	if t.sample(colOwn) == "" {
-		t.warnf("no key is given, so the organiser cannot use the table yet: put the line that ddsm-bidder pubkey prints in a column named key")
+		t.warnf("no key is given, so the organiser cannot use the table yet: " +
+			"put the line that ddsm-bidder pubkey prints in a column named key")
 	} else if err := t.readKeys(owners{}); err != nil {
 		return nil, err
 	}
-	if slices.ContainsFunc(t.sites, func(s *site) bool { return s.Role == market.Buyer && s.Place.On == market.Nowhere }) {
-		t.warnf("a buyer has no place, which is refused unless conflicts are listed: give columns lat,lon in degrees or x,y in metres")
+	unplaced := func(s *site) bool { return s.Role == market.Buyer && s.Place.On == market.Nowhere }
+	if slices.ContainsFunc(t.sites, unplaced) {
+		t.warnf("a buyer has no place, which is refused unless conflicts are listed: " +
+			"give columns lat,lon in degrees or x,y in metres")
 	}
 	all.warnOfOutliers()
 	for _, s := range t.sites {
 		if err := s.foldLimits(nil, nil); err != nil {
-			t.warnf(`under mechanism = "per-site" the table would be refused: %v`, err)
+			t.warnOfRefusal(err)
 		}
 	}
 	return all.market(market.Terms{}).Participants, nil
+}
+
+// warnOfRefusal is for a fault that counts only under per-site, while the auction's rules are not known.
+func (t *participantTable) warnOfRefusal(err error) {
+	t.warnf(`under mechanism = "per-site" the table would be refused: %s`, strings.ReplaceAll(err.Error(), "\n", "; "))
 }

@@ -78,13 +78,15 @@ func (t *participantTable) attach(all []source, h heading) error {
 		slot := map[part]*int{minutes: &c.minutes, seconds: &c.seconds, hemisphere: &c.hemisphere}[h.part]
 		switch {
 		case *slot != none:
-			return t.Errorf(0, "columns %s could both be the same part of the %v: remove or rename one", t.names(*slot, h.column), c.axis)
+			return t.Errorf(0, "columns %s could both be the same part of the %v: remove or rename one",
+				t.names(*slot, h.column), c.axis)
 		case h.part == seconds && c.minutes == none:
 			if strings.ContainsAny(t.sample(c.column), ".,°") { // the same place again, all in seconds
 				t.unread = append(t.unread, h)
 				continue
 			}
-			return t.Errorf(0, "column %s has seconds, but no column has the minutes: name that one %v_min", t.Name(h.column), c.axis)
+			return t.Errorf(0, "column %s has seconds, but no column has the minutes: name that one %v_min",
+				t.Name(h.column), c.axis)
 		}
 		*slot = h.column
 		c.mixedDirections = c.mixedDirections || h.part == hemisphere && slices.ContainsFunc(t.Rows, func(row textfile.Row) bool {

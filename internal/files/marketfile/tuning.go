@@ -82,7 +82,8 @@ func (l limits) tunable(bands []market.Band) (ranges []market.ChannelRange) {
 			upTo = min(count, (l.maxHz-band.LowHz)/band.WidthHz)
 		}
 		if below < upTo {
-			ranges = append(ranges, market.ChannelRange{First: band.First + int(below), Last: band.First + int(upTo) - 1})
+			first, last := band.First+int(below), band.First+int(upTo)-1
+			ranges = append(ranges, market.ChannelRange{First: first, Last: last})
 		}
 	}
 	return ranges

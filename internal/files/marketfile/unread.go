@@ -35,7 +35,8 @@ func (t *participantTable) warnOfUnread() {
 	case !t.placed():
 		for name, cell := range t.Samples {
 			if placeLike.MatchString(cell) && !t.isOwn(name) {
-				t.warnf("not read, although its cells look like a place: %.60q. Give columns lat,lon in degrees or x,y in metres", name)
+				t.warnf("not read, although its cells look like a place: %.60q. "+
+					"Give columns lat,lon in degrees or x,y in metres", name)
 			}
 		}
 	}
@@ -78,7 +79,8 @@ func (t *participantTable) checkUnreadParts(coarse bool) error {
 			isPart = h.part == minutes && coarse || h.part == seconds && c.minutes != none && c.seconds == none || letter != noDirection && c.hemisphere == none
 		}
 		if isPart {
-			return t.Errorf(0, "column %s may hold minutes, seconds or hemispheres: name the columns like lat_deg, lat_min, lat_sec and lat_dir, "+
+			return t.Errorf(0, "column %s may hold minutes, seconds or hemispheres: name the columns like lat_deg, "+
+				"lat_min, lat_sec and lat_dir, "+
 				"in a header of one row", t.Name(h.column))
 		}
 	}

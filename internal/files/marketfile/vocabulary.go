@@ -56,29 +56,37 @@ var (
 		"e": east, "east": east, "ost": east, "w": west, "west": west,
 	}
 	packedWords = wordsIn("dms ddmmss dddmmss gms")
-	fillerWords = wordsIn("coord coords coordinate coordinates koordinate pos position geo geographic geografische geographische " +
+	fillerWords = wordsIn("coord coords coordinate coordinates koordinate pos position geo geographic geografische " +
+		"geographische " +
 		"decimal dec dd dezimal of in the value code")
-	datumWords    = wordsIn("wgs etrs nad gda nzgd rgf ed osgb dhdn potsdam agd utm mga epsg gk bng zone grid")
-	oldDatum      = regexp.MustCompile(`(?i)nad[ _-]?(19)?27|(nad|datum).* (19)?27$|\bed[ _-]?50|osgb|dhdn|potsdam|agd[ _-]?(66|84)|\b42(02|03|30|67|77)\b`)
-	siteWords     = wordsIn("site station tx transmitter rx receiver antenna mast tower location centre center gps")
-	placeWords    = wordsIn("coord coords coordinate coordinates koordinaten wkt geometry geom ngr gridref mgrs locator geohash gps")
-	zoneWords     = wordsIn("zone fuseau huso epsg crs srid srs wkid datum nad grid projection proj koordinatensystem bezugssystem")
-	systemWords   = wordsIn("system sys")
-	radiusWords   = wordsIn("radius radii")
-	reachWords    = wordsIn("site coverage interference protection conflict service cell") // may stand beside "radius"
-	rangeWords    = wordsIn("range reach coverage buffer footprint contour distance diameter separation reichweite umkreis rayon portée alcance raggio")
-	nonLengths    = wordsIn("frequency freq hz khz mhz ghz band channel channels tuning price date db dbm") // beside "range", it is no distance
+	datumWords = wordsIn("wgs etrs nad gda nzgd rgf ed osgb dhdn potsdam agd utm mga epsg gk bng zone grid")
+	oldDatum   = regexp.MustCompile(`(?i)nad[ _-]?(19)?27|(nad|datum).* (19)?27$|\bed[ _-]?50|osgb|dhdn|potsdam|agd[ _-]?(66|84)|\b42(02|03|30|67|77)\b`)
+	siteWords  = wordsIn("site station tx transmitter rx receiver antenna mast tower location centre center gps")
+	placeWords = wordsIn("coord coords coordinate coordinates koordinaten wkt geometry geom ngr gridref mgrs " +
+		"locator geohash gps")
+	zoneWords = wordsIn("zone fuseau huso epsg crs srid srs wkid datum nad grid projection proj " +
+		"koordinatensystem bezugssystem")
+	systemWords = wordsIn("system sys")
+	radiusWords = wordsIn("radius radii")
+	reachWords  = wordsIn("site coverage interference protection conflict service cell") // may stand beside "radius"
+	rangeWords  = wordsIn("range reach coverage buffer footprint contour distance diameter separation reichweite " +
+		"umkreis rayon portée alcance raggio")
+	nonLengths = wordsIn("frequency freq hz khz mhz ghz band channel channels tuning price " +
+		"date db dbm") // beside "range", it is no distance
 	poolWords     = wordsIn("pool pools")
 	quantityWords = wordsIn("quantity qty")
 	countedWords  = wordsIn("channel channels wanted offered requested of") // may stand beside "quantity"
 	countWords    = wordsIn("quantities units lots blocks demand anzahl menge quantité cantidad")
-	conflictWords = wordsIn("conflict conflicts conflicting interferes interferers neighbour neighbours neighbor neighbors")
-	clashWords    = wordsIn("interference interfering interferer clash clashes excludes exclusions incompatible overlaps konflikt konflikte")
+	conflictWords = wordsIn("conflict conflicts conflicting interferes interferers neighbour neighbours neighbor " +
+		"neighbors")
+	clashWords = wordsIn("interference interfering interferer clash clashes excludes exclusions incompatible " +
+		"overlaps konflikt konflikte")
 
 	channelWords   = wordsIn("channel channels chan chans kanal kanäle canal canaux canales")
 	excludingWords = wordsIn("exclude excluded excludes exclusion exclusions blocked forbidden barred avoid except not")
 	frequencyWords = wordsIn("frequency frequencies freq frequenz fréquence khz mhz ghz tuning")
-	regionWords    = wordsIn("county counties fips geoid countyfp pea cma bea bta ea market region area state province " +
+	regionWords    = wordsIn("county counties fips geoid countyfp pea cma bea bta ea market region area state " +
+		"province " +
 		"district municipality territory parish prefecture canton nuts kreis landkreis bundesland département")
 	bandWords    = wordsIn("band bands tier")
 	besideRegion = wordsIn("name id code no number num licence license licensed service economic partial cellular " +

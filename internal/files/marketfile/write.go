@@ -71,7 +71,8 @@ func priceSheet(entries []market.Participant, currency, auction string) textfile
 		return &column{names: []string{name}, write: func(listRow) string { return cell }}
 	}
 	chosen := []*column{
-		identityColumn, roleColumn, poolColumn, descriptionColumn, channelColumn, latColumn, lonColumn, xColumn, yColumn,
+		identityColumn, roleColumn, poolColumn, descriptionColumn, channelColumn,
+		latColumn, lonColumn, xColumn, yColumn,
 		priceColumn, fixed("currency", currency), fixed("auction", auction),
 	}
 	return sheetOf("prices", rows, chosen, identityColumn, roleColumn, priceColumn)

@@ -84,7 +84,8 @@ func conflictsSheet(rows []listRow, rowOf []int, conflicts []market.Conflict) te
 	for _, c := range conflicts {
 		table = append(table, []string{rows[rowOf[c.A]].ID, rows[rowOf[c.B]].ID, numberOrEmpty(int(c.Separation))})
 	}
-	return textfile.Sheet{Name: "conflicts", Rows: withoutEmpty(table, separationColumn.name()), Numbers: separationColumn.names}
+	table = withoutEmpty(table, separationColumn.name())
+	return textfile.Sheet{Name: "conflicts", Rows: table, Numbers: separationColumn.names}
 }
 
 func numberOrEmpty(n int) string {

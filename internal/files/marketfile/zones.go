@@ -104,7 +104,8 @@ func (t *participantTable) compareGrids(seen map[string]gridSeen, h heading, tex
 		case g.text == "":
 			blank.add(s.ID)
 		case mercator.MatchString(g.text):
-			return t.Errorf(s.row.Line, "x and y are in %.40q, a Mercator map that stretches distances: %s", g.text, hintDegrees)
+			return t.Errorf(s.row.Line, "x and y are in %.40q, a Mercator map that stretches distances: %s",
+				g.text, hintDegrees)
 		case inDegree.MatchString(g.text):
 			return t.Errorf(s.row.Line, "x and y are in %.40q, which is degrees: name the columns lon and lat", g.text)
 		case !known:
@@ -112,10 +113,12 @@ func (t *participantTable) compareGrids(seen map[string]gridSeen, h heading, tex
 		case first.same(g):
 		case max(s.Place.X, -s.Place.X) < 100_000*ddsm.Metre || g.zone == 0 && kind == "zone" && !strings.ContainsAny(g.text, "0123456789"):
 			// No national grid has such small numbers, or such names for its zones.
-			t.warnf("column %s differs between buyers, and is not read: x and y are taken to be on one map", t.Name(h.column))
+			t.warnf("column %s differs between buyers, and is not read: x and y are taken to be on one map",
+				t.Name(h.column))
 			return nil
 		default:
-			return t.Errorf(s.row.Line, "the zones differ: column %s has %.40q here and %.40q %s, so distances would be wrong: %s, or rename a column that names no map",
+			return t.Errorf(s.row.Line, "the zones differ: column %s has %.40q here and %.40q %s, "+
+				"so distances would be wrong: %s, or rename a column that names no map",
 				t.Name(h.column), g.text, first.text, first.by.location(s), hintDegrees)
 		}
 	}
@@ -135,7 +138,8 @@ func (t *participantTable) checkDatums() {
 		if old || h.topic == aboutZone && t.firstBuyer(func(row textfile.Row) bool {
 			return oldDatum.MatchString(t.Heading(h.column) + " " + row.Cell(h.column))
 		}) != nil {
-			t.warnf("column %s names an old datum, but all places are taken as WGS 84: they may be a few hundred metres off", t.Name(h.column))
+			t.warnf("column %s names an old datum, but all places are taken as WGS 84: "+
+				"they may be a few hundred metres off", t.Name(h.column))
 		}
 	}
 }

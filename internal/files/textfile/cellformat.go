@@ -26,7 +26,8 @@ func (r Row) Formatted(column int) (FormattedNumber, bool) {
 }
 
 // ErrFormat is the error of a cell that shows one thing and stores another.
-var ErrFormat = errors.New("has a cell format, such as a date or a time, that shows another number than the cell stores: " +
+var ErrFormat = errors.New("has a cell format, such as a date or a time, " +
+	"that shows another number than the cell stores: " +
 	"format the cell as a number or as text, and check it")
 
 var (

@@ -103,9 +103,11 @@ func (t *Table) checkHeader() error {
 	case missing != nil && t.features:
 		return t.Errorf(0, "the features have no property named %s: add or rename one", strings.Join(missing, " or "))
 	case t.found() == 0:
-		return t.Errorf(0, "found no header: the table needs a first row that names the columns %s", strings.Join(missing, ", "))
+		return t.Errorf(0, "found no header: the table needs a first row that names the columns %s",
+			strings.Join(missing, ", "))
 	case missing != nil:
-		return t.Errorf(t.header.line, "the header has no column named %s: add or rename one", strings.Join(missing, " or "))
+		return t.Errorf(t.header.line, "the header has no column named %s: add or rename one",
+			strings.Join(missing, " or "))
 	}
 	for _, c := range t.layout.Columns {
 		at := c.matches(t.header.cells)

@@ -12,7 +12,8 @@ import (
 )
 
 // ErrHiddenZero is the error of a cell that looks empty and is not.
-var ErrHiddenZero = errors.New("is not what the workbook shows, since a format hides the number or puts a dash for it: " +
+var ErrHiddenZero = errors.New("is not what the workbook shows, " +
+	"since a format hides the number or puts a dash for it: " +
 	"empty the cell, or format it so that its digits show")
 
 // hiddenZero is how [markHiddenZeros] spells a 0 that a spreadsheet does not show.

@@ -135,7 +135,8 @@ func (t *Table) fill(records iter.Seq[record]) error {
 		}
 	}
 	if hidden > 0 {
-		t.warnf("rows that are hidden or filtered out count like the others (%d of %d): delete them to leave them out", hidden, len(t.Rows))
+		t.warnf("rows that are hidden or filtered out count like the others (%d of %d): delete them to leave them out",
+			hidden, len(t.Rows))
 	}
 	return nil
 }

@@ -20,7 +20,8 @@ const (
 
 // parseWorkbook reads the one visible sheet that has the layout's header.
 func parseWorkbook(name string, data []byte, layout Layout) (table *Table, err error) {
-	damaged := errorAt(name, 0, "this is not an xlsx workbook, or is damaged, or unpacks to over %d MiB: save it as CSV", maxUnzippedBytes>>20)
+	damaged := errorAt(name, 0, "this is not an xlsx workbook, or is damaged, or unpacks to over %d MiB: "+
+		"save it as CSV", maxUnzippedBytes>>20)
 	defer func() {
 		if recover() != nil { // excelize trusts some indices that it finds in the file
 			table, err = nil, damaged
@@ -50,7 +51,8 @@ func parseWorkbook(name string, data []byte, layout Layout) (table *Table, err e
 		return nil, err
 	}
 	if hasUnsavedResults(book) {
-		table.warnf("some formulas have no saved result, and count as empty cells: open the workbook in a spreadsheet and save it")
+		table.warnf("some formulas have no saved result, and count as empty cells: " +
+			"open the workbook in a spreadsheet and save it")
 	}
 	return table, nil
 }
@@ -72,7 +74,8 @@ func chooseSheet(blank Table, sheets []string, records func(string) iter.Seq[rec
 		t := &tables[i]
 		t.findHeader(records(sheet))
 		if t.missing() == nil && best.missing() == nil {
-			return nil, "", errorAt(t.file, 0, "sheets %q and %q both hold such a table: delete or hide one", chosen, sheet)
+			return nil, "", errorAt(t.file, 0, "sheets %q and %q both hold such a table: delete or hide one",
+				chosen, sheet)
 		}
 		if t.found() > best.found() {
 			best, chosen = t, sheet
@@ -80,7 +83,8 @@ func chooseSheet(blank Table, sheets []string, records func(string) iter.Seq[rec
 	}
 	for i, t := range tables {
 		if sheets[i] != chosen && t.found() > 0 {
-			best.warnf("sheet %q is read, and sheet %q is not, as it has no column named %s: if its rows should count, move them over",
+			best.warnf("sheet %q is read, and sheet %q is not, as it has no column named %s: "+
+				"if its rows should count, move them over",
 				chosen, sheets[i], strings.Join(t.missing(), " or "))
 		}
 	}
