@@ -53,7 +53,8 @@ func (cl *Clearer) newTrios() (trios []*trio) {
 	for _, absent := range cl.Me.Others() {
 		t := &trio{Clearer: cl, absent: absent, runner: attempt.NewRunner(cl.Me)}
 		t.computed.Store(new(time.Now()))
-		t.runner.Task, trios = t, append(trios, t)
+		t.runner.Task = t
+		trios = append(trios, t)
 	}
 	return trios
 }
@@ -85,7 +86,9 @@ func FailedTrios(record store.Auction) (absent []int) {
 
 func (cl *Clearer) stagger() time.Duration {
 	p := cl.Proposal
-	return staggerRelays*cl.Me.Timing.Relay + time.Duration(p.Buyers+p.Sellers)*staggerPerEntry + time.Duration(p.Pools)*staggerPerPool
+	forEntries := time.Duration(p.Buyers+p.Sellers) * staggerPerEntry
+	forPools := time.Duration(p.Pools) * staggerPerPool
+	return staggerRelays*cl.Me.Timing.Relay + forEntries + forPools
 }
 
 // staggerTrios wakes this node's trios whenever another's time is up.
@@ -95,7 +98,8 @@ func (cl *Clearer) staggerTrios() {
 	}
 	for range cl.Me.Self + 1 {
 		cl.turns.Add(1)
-		if cl.wake(); !wire.Pause(cl.Ctx, cl.stagger()) {
+		cl.wake()
+		if !wire.Pause(cl.Ctx, cl.stagger()) {
 			return
 		}
 	}
@@ -105,22 +109,33 @@ func (cl *Clearer) staggerTrios() {
 // earlier one its time, unless it sees that that one cannot finish.
 func (t *trio) Invitation() (wire.Invitation, bool) {
 	inv := wire.Invitation{Auction: t.ID, Parties: protocol.Trio(t.absent)}
-	c, heard, ahead := t.ledger.Read(), t.peers.Heard(), 0
+	leads := inv.Parties[0] == t.Me.Self
+	return inv, leads && int(t.turns.Load()) > t.ahead() && t.ready() == nil
+}
+
+// ahead counts the trios that come before the one that this node leads, and may yet finish.
+func (t *trio) ahead() (trios int) {
+	c := t.ledger.Read()
+	heard := t.peers.Heard()
 	for leader := range t.Me.Self {
 		absent := (leader + protocol.NodesWithSpare - 1) % protocol.NodesWithSpare
 		gone := slices.ContainsFunc(protocol.Trio(absent), func(member int) bool { return heard[member].Gone })
-		failed := slices.ContainsFunc(t.trios, func(other *trio) bool { return other.absent == absent && other.failed.Load() })
+		failed := slices.ContainsFunc(t.trios, func(own *trio) bool {
+			return own.absent == absent && own.failed.Load()
+		})
 		if !gone && !failed && !trioOf(c.Auction, absent).Retired {
-			ahead++
+			trios++
 		}
 	}
-	return inv, inv.Parties[0] == t.Me.Self && int(t.turns.Load()) > ahead && t.ready() == nil
+	return trios
 }
 
 // Admit implements [attempt.Task]. A member's pause starts again only once all three have
 // admitted an attempt, so the three pauses do come to an end together.
 func (t *trio) Admit(wire.Invitation) error {
-	if trioOf(t.ledger.Read().Auction, t.absent).Broken >= MaxComputations && time.Since(*t.computed.Load()) < slowBackoffs*t.Me.Timing.MaxBackoff {
+	usedUp := trioOf(t.ledger.Read().Auction, t.absent).Broken >= MaxComputations
+	rested := time.Since(*t.computed.Load()) >= slowBackoffs*t.Me.Timing.MaxBackoff
+	if usedUp && !rested {
 		return fmt.Errorf("%w, so these three try only now and then", errTooManyAttempts)
 	}
 	return t.ready()
@@ -131,9 +146,10 @@ func (t *trio) ready() error {
 	if err := ledger.Clearable(c.State); err != nil {
 		return err
 	}
-	switch _, err := t.key.Get(); {
-	case err != nil:
+	if _, err := t.key.Get(); err != nil {
 		return err
+	}
+	switch {
 	case c.State != protocol.Drawing:
 		return errors.New("this node has yet to learn which roster is decided")
 	case trioOf(c.Auction, t.absent).Retired:
@@ -199,10 +215,13 @@ func (t *trio) holdOthersBack(ctx context.Context, s *attempt.Session) (release 
 // sharing gives party p the engine's components p and p+1. Component p+2 is the key that
 // party p lacks, and the constant goes into component 0.
 func (t *trio) sharing(party int) (s sharing) {
-	parties, held := protocol.Trio(t.absent), t.Me.Cluster.HeldBy(t.Me.Self, t.Proposal)
+	parties := protocol.Trio(t.absent)
+	held := t.Me.Cluster.HeldBy(t.Me.Self, t.Proposal)
 	for i := range s {
 		component := (party + i) % len(parties)
-		if s[i] = []int{slices.Index(held, parties[(component+1)%len(parties)])}; component == 0 {
+		lackedBy := parties[(component+1)%len(parties)]
+		s[i] = []int{slices.Index(held, lackedBy)}
+		if component == 0 {
 			s[i] = append(s[i], slices.Index(held, t.absent))
 		}
 	}
@@ -224,30 +243,40 @@ func (t *trio) countComputation() error {
 
 // Failed implements [attempt.Task]. A failed check retires this trio, and no other.
 func (t *trio) Failed(_ wire.Invitation, err error) {
-	if errors.Is(err, protocol.ErrComputing) {
-		t.Log.Debug("another trio is making progress", "error", err)
+	integrity := errors.Is(err, mpc.ErrIntegrity)
+	overtaken := errors.Is(err, protocol.ErrComputing) || errors.Is(err, protocol.ErrCleared)
+	if overtaken && !integrity {
+		t.Log.Debug("another trio is ahead", "error", err)
 		return
 	}
 	t.endProgress()
-	integrity, names := errors.Is(err, mpc.ErrIntegrity), t.Me.Cluster.TrioNames(t.absent)
 	if !integrity && (t.Ctx.Err() != nil || errors.Is(err, attempt.ErrReplaced)) {
 		return
 	}
+	names := t.Me.Cluster.TrioNames(t.absent)
 	t.Me.Counts.FailedAttempts.Add(1)
 	t.noteFailure(fmt.Errorf("among %s: %w", names, err))
 	if integrity {
-		t.Me.Counts.IntegrityFailures.Add(1)
-		t.ledger.Insist(func(record *store.Auction) {
-			amendTrio(record, t.absent, func(stored *store.Trio) { stored.FailedCheck, stored.Retired = wire.Plain(err.Error()), true })
-		})
-		t.Log.Error("a peer broke the protocol, so these three nodes compute together no more; other three finish the auction. "+
-			"Compare logs with the other operators", "nodes", names, "error", err)
+		t.retire(err)
 	} else {
 		t.Log.Warn("an attempt failed, and will be tried again", "nodes", names, "error", err)
 	}
 	if !t.failed.Swap(true) {
 		t.wake()
 	}
+}
+
+func (t *trio) retire(failedCheck error) {
+	t.Me.Counts.IntegrityFailures.Add(1)
+	t.ledger.Insist(func(record *store.Auction) {
+		amendTrio(record, t.absent, func(stored *store.Trio) {
+			stored.FailedCheck = wire.Plain(failedCheck.Error())
+			stored.Retired = true
+		})
+	})
+	t.Log.Error("a peer broke the protocol, so these three nodes compute together no more; "+
+		"other three finish the auction. Compare logs with the other operators",
+		"nodes", t.Me.Cluster.TrioNames(t.absent), "error", failedCheck)
 }
 
 // waitAmongFour is [Clearer.Waiting] where a node can be spared. One peer that is away holds
