@@ -93,15 +93,22 @@ type monitored struct {
 }
 
 func monitor(t *testing.T, closesIn time.Duration, test func(*monitored)) {
+	monitorOn(t, protocol.ReplicatedNodes, closesIn, test)
+}
+
+func monitorOn(t *testing.T, nodes int, closesIn time.Duration, test func(*monitored)) {
 	t.Parallel()
 	synctest.Test(t, func(t *testing.T) {
 		m := &monitored{t: t, terms: market.PaperTerms("spring"), disk: fillingDisk{Disk: store.OS{}}}
 		var err error
-		m.Cluster, err = loopback.Start(t.Context(), loopback.Options{Dir: t.TempDir(), Network: new(memnet.Network).NewHost, Configure: func(member int, config *node.Config) {
+		options := loopback.Options{Dir: t.TempDir(), Nodes: nodes, Network: new(memnet.Network).NewHost}
+		options.Engines = []market.Engine{market.Replicated}
+		options.Configure = func(member int, config *node.Config) {
 			if config.Timing.Relay = 5 * time.Second; member == 0 {
 				config.Disk = &m.disk
 			}
-		}})
+		}
+		m.Cluster, err = loopback.Start(t.Context(), options)
 		require.NoError(t, err)
 		defer func() { require.NoError(t, m.Close()) }()
 		if closesIn > 0 {
