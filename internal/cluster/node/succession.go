@@ -76,7 +76,8 @@ func (n *Node) routeSuccession(s *wire.Server) {
 }
 
 func (n *Node) lineage(*wire.Request, wire.None) (wire.LineageAnswer, error) {
-	if key, err := n.key.Get(); err == nil && key.Succession != nil {
+	key, err := n.key.Get()
+	if err == nil && key.Succession != nil {
 		return wire.LineageAnswer{Succession: *key.Succession, Key: &key.Statement}, nil
 	}
 	return wire.LineageAnswer{Succession: n.succession.Draft()}, nil
@@ -84,7 +85,8 @@ func (n *Node) lineage(*wire.Request, wire.None) (wire.LineageAnswer, error) {
 
 // history is the one that the cluster's key names, or until then the draft.
 func (n *Node) history() protocol.History {
-	if key, err := n.key.Get(); err == nil && key.Succession != nil {
+	key, err := n.key.Get()
+	if err == nil && key.Succession != nil {
 		return key.Succession.History
 	}
 	return n.succession.Draft().History

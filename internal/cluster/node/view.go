@@ -37,7 +37,8 @@ func (n *Node) Auctions() []Auction {
 
 // Auction is one auction, or [protocol.ErrUnknownAuction].
 func (n *Node) Auction(id string) (Auction, error) {
-	if c := n.mender.Withheld(id); c != nil && c.ID == id && c.Announced() {
+	c := n.mender.Withheld(id)
+	if c != nil && c.ID == id && c.Announced() {
 		return withheldView(*c), nil
 	}
 	a, err := n.find(id)

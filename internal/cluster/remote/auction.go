@@ -59,7 +59,14 @@ type FailedTrio struct {
 }
 
 func newReport(node string, s wire.AuctionStatus) Report {
-	return Report{Node: node, State: s.State, Bids: s.Bids, Halted: s.Halted, Without: wire.Plain(s.Without), Waiting: wire.Plain(s.Waiting)}
+	return Report{
+		Node:    node,
+		State:   s.State,
+		Bids:    s.Bids,
+		Halted:  s.Halted,
+		Without: wire.Plain(s.Without),
+		Waiting: wire.Plain(s.Waiting),
+	}
 }
 
 // add takes in a node's word, which has passed [Client.check].
@@ -71,14 +78,16 @@ func (a *Auction) add(c protocol.Cluster, node int, s wire.AuctionStatus) {
 	reports := func(of protocol.Digest) int {
 		return len(slices.DeleteFunc(slices.Clone(a.proposals), func(d protocol.Digest) bool { return d != of }))
 	}
-	if len(a.Announcement.Signatures) == 0 && (len(s.Announcement.Signatures) > 0 || reports(digest) >= reports(a.Announcement.Proposal.Digest())) {
+	better := len(s.Announcement.Signatures) > 0 || reports(digest) >= reports(a.Announcement.Proposal.Digest())
+	if len(a.Announcement.Signatures) == 0 && better {
 		a.Announcement, a.Terms, a.Buyers, a.Sellers = s.Announcement, p.Terms, p.Buyers, p.Sellers
 		a.Fallback = c.At(p.Cluster).Fallback()
 	}
 	report, holder := newReport(c.Members[node].Name, s), c.At(s.Announcement.Proposal.Cluster)
 	for absent := range holder.Members {
 		// A node knows of no check in the trio that it is not in.
-		if holder.HasSpare() && slices.Contains(s.FailedTrios, absent) && holder.Members[absent].Key != c.Members[node].Key {
+		inTrio := holder.Members[absent].Key != c.Members[node].Key
+		if holder.HasSpare() && inTrio && slices.Contains(s.FailedTrios, absent) {
 			a.FailedTrios = append(a.FailedTrios, FailedTrio{holder.TrioNames(absent), report.Node})
 		}
 	}
@@ -104,12 +113,14 @@ func (c *Client) check(ctx context.Context, node int, s wire.AuctionStatus) (err
 	case len(s.Announcement.Signatures) == 0 && (s.State == protocol.Opening || s.State == protocol.Cancelled):
 		err = s.Announcement.Proposal.Verify(holder)
 	default:
-		if err = s.Announcement.Verify(holder); err == nil {
+		err = s.Announcement.Verify(holder)
+		if err == nil {
 			c.verified.Store(digest, true)
 		}
 	}
 	if errors.As(err, new(*ddsm.RuleError)) { // the terms are checked after the organiser's signature
-		return fmt.Errorf("%s describes an auction with unknown terms (%w): %w", c.cluster.Members[node].Name, err, protocol.ErrLaterRelease)
+		return fmt.Errorf("%s describes an auction with unknown terms (%w): %w",
+			c.cluster.Members[node].Name, err, protocol.ErrLaterRelease)
 	} else if err != nil {
 		return fmt.Errorf("%s describes an auction falsely: %w", c.cluster.Members[node].Name, err)
 	}
@@ -118,7 +129,8 @@ func (c *Client) check(ctx context.Context, node int, s wire.AuctionStatus) (err
 
 func (c *Client) lookUp(ctx context.Context, node int, request wire.LookupRequest) (wire.LookupAnswer, error) {
 	if err := market.CheckAuctionID(request.Auction); err != nil {
-		return wire.LookupAnswer{}, &wire.Refusal{Node: "the client", Text: err.Error(), Reason: protocol.ErrUnknownAuction}
+		refusal := &wire.Refusal{Node: "the client", Text: err.Error(), Reason: protocol.ErrUnknownAuction}
+		return wire.LookupAnswer{}, refusal
 	}
 	caller := c.caller
 	if request.Wait {

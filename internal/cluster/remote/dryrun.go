@@ -44,7 +44,8 @@ func (c *Client) RehearseOpening(ctx context.Context, listing *market.Listing) (
 	if r.Doubt == nil && len(c.history(ctx).Of(listing.Terms.ID)) > 0 {
 		return r, fmt.Errorf("an earlier cluster held auction %s: %w", listing.Terms.ID, protocol.ErrIDUsed)
 	}
-	if deadline, timed := listing.Terms.Deadline(); timed && !time.Now().Before(deadline) {
+	deadline, timed := listing.Terms.Deadline()
+	if timed && !time.Now().Before(deadline) {
 		return r, protocol.ErrPastDeadline
 	}
 	return r, ctx.Err()
@@ -69,7 +70,9 @@ func (c *Client) checkReplaced(ctx context.Context, t market.Terms) error {
 }
 
 // propose signs a listing, unless the cluster could not hold its auction.
-func (c *Client) propose(organiser ed25519.PrivateKey, listing *market.Listing) (p protocol.Proposal, encoded []byte, err error) {
+func (c *Client) propose(
+	organiser ed25519.PrivateKey, listing *market.Listing,
+) (p protocol.Proposal, encoded []byte, err error) {
 	if err := listing.Validate(); err != nil {
 		return p, nil, err
 	}

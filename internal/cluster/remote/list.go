@@ -44,8 +44,11 @@ func (c *Client) List(ctx context.Context, warn func(error)) ([]Auction, error) 
 			byID[id] = auction
 		}
 	}
-	maps.DeleteFunc(unread, func(id string, nodes int) bool { return 2*nodes <= got.succeeded() || byID[id].Nodes != nil })
-	if ids := slices.Sorted(maps.Keys(unread)); len(ids) == 1 {
+	maps.DeleteFunc(unread, func(id string, nodes int) bool {
+		return 2*nodes <= got.succeeded() || byID[id].Nodes != nil
+	})
+	ids := slices.Sorted(maps.Keys(unread))
+	if len(ids) == 1 {
 		warn(fmt.Errorf("auction %s is left out: %w", ids[0], protocol.ErrLaterRelease))
 	} else if len(ids) > 1 {
 		warn(fmt.Errorf("auction %s is left out, with %d more: %w", ids[0], len(ids)-1, protocol.ErrLaterRelease))
@@ -77,7 +80,8 @@ func (c *Client) list(ctx context.Context, node int) (statusByID, error) {
 		for _, listed := range page {
 			status, err := protocol.Decode[wire.AuctionStatus](listed.Status)
 			switch {
-			case market.CheckAuctionID(listed.ID) != nil, err == nil && status.Announcement.Proposal.Terms.ID != listed.ID:
+			case market.CheckAuctionID(listed.ID) != nil,
+				err == nil && status.Announcement.Proposal.Terms.ID != listed.ID:
 				return nil, fmt.Errorf("%s lists an auction under a false id", name)
 			case err == nil:
 				err = c.check(ctx, node, status)

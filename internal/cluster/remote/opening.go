@@ -36,7 +36,9 @@ func step[A any](ctx context.Context, o opening, call func(context.Context, int)
 // OpenAuction opens the listing's auction, which takes every node, or three in a cluster with
 // a spare. If it is interrupted, the same call completes it; on an auction that is open with
 // the same listing it changes nothing. Any other use of an old id is [protocol.ErrIDUsed].
-func (c *Client) OpenAuction(ctx context.Context, organiser ed25519.PrivateKey, listing *market.Listing) (protocol.Announcement, error) {
+func (c *Client) OpenAuction(
+	ctx context.Context, organiser ed25519.PrivateKey, listing *market.Listing,
+) (protocol.Announcement, error) {
 	proposal, encoded, err := c.propose(organiser, listing)
 	a := protocol.Announcement{Proposal: proposal}
 	if err == nil {
@@ -50,7 +52,8 @@ func (c *Client) OpenAuction(ctx context.Context, organiser ed25519.PrivateKey, 
 		return a, err
 	}
 	o := opening{key: organiser, spare: c.cluster.Spares(proposal)}
-	if o.Client, err = New(c.cluster, Options{Host: host, Timeout: c.timeout}); err != nil {
+	o.Client, err = New(c.cluster, Options{Host: host, Timeout: c.timeout})
+	if err != nil {
 		return a, errors.Join(err, host.Close())
 	}
 	defer o.Close() //nolint:errcheck // the nodes' answers are all that matters
@@ -69,11 +72,13 @@ func (c *Client) OpenAuction(ctx context.Context, organiser ed25519.PrivateKey, 
 	case err != nil:
 		return a, err
 	}
-	if err = o.upload(ctx, proposal, encoded, states); err == nil {
+	err = o.upload(ctx, proposal, encoded, states)
+	if err == nil {
 		a, err = o.announce(ctx, proposal)
 	}
 	if err != nil {
-		return protocol.Announcement{Proposal: proposal}, fmt.Errorf("%w; the opening is unfinished, and the same command completes it", err)
+		err = fmt.Errorf("%w; the opening is unfinished, and the same command completes it", err)
+		return protocol.Announcement{Proposal: proposal}, err
 	}
 	return a, nil
 }
@@ -93,7 +98,9 @@ func (c *Client) whyIDUsed(ctx context.Context, p protocol.Proposal, refusal err
 	return protocol.IDUsed(p.Terms.ID, known.State)
 }
 
-func (o opening) upload(ctx context.Context, p protocol.Proposal, listing []byte, states answers[protocol.State]) error {
+func (o opening) upload(
+	ctx context.Context, p protocol.Proposal, listing []byte, states answers[protocol.State],
+) error {
 	_, err := step(ctx, o, func(ctx context.Context, i int) (wire.None, error) {
 		if states[i].value != "" {
 			return wire.None{}, nil
@@ -118,12 +125,15 @@ func (o opening) announce(ctx context.Context, p protocol.Proposal) (a protocol.
 	}
 	if err == nil && len(a.Signatures) == 0 {
 		// Among four, one node may have had to fetch its keys before the others could sign.
-		if err = o.endorse(ctx, &a); err != nil && o.spare {
+		err = o.endorse(ctx, &a)
+		if err != nil && o.spare {
 			err = o.endorse(ctx, &a)
 		}
 	}
 	if err == nil {
-		_, err = step(ctx, o, func(ctx context.Context, i int) (wire.None, error) { return wire.Publish.Do(ctx, o.caller, i, a) })
+		_, err = step(ctx, o, func(ctx context.Context, i int) (wire.None, error) {
+			return wire.Publish.Do(ctx, o.caller, i, a)
+		})
 	}
 	return a, err
 }
@@ -131,7 +141,9 @@ func (o opening) announce(ctx context.Context, p protocol.Proposal) (a protocol.
 // prepare has every node make its share keys.
 func (o opening) prepare(ctx context.Context, p protocol.Proposal) (protocol.Announcement, error) {
 	a := protocol.Announcement{Proposal: p}
-	parts, err := step(ctx, o, func(ctx context.Context, i int) (wire.Prepared, error) { return wire.Prepare.Do(ctx, o.caller, i, p) })
+	parts, err := step(ctx, o, func(ctx context.Context, i int) (wire.Prepared, error) {
+		return wire.Prepare.Do(ctx, o.caller, i, p)
+	})
 	for _, part := range parts {
 		a.Key, a.ShareKeys = part.value.Key, append(a.ShareKeys, part.value.ShareKey)
 	}
@@ -145,7 +157,8 @@ func (o opening) endorse(ctx context.Context, a *protocol.Announcement) error {
 	unsigned := *a
 	signatures, err := step(ctx, o, func(ctx context.Context, i int) (signature protocol.Hex, err error) {
 		if unsigned.Proposal.Private() {
-			signature, err = wire.EndorsePrivate.Do(ctx, o.caller, i, wire.SeededAnnouncement{Announcement: unsigned, Seeds: o.seedsOf(i, unsigned.Proposal, seeds)})
+			seeded := wire.SeededAnnouncement{Announcement: unsigned, Seeds: o.seedsOf(i, unsigned.Proposal, seeds)}
+			signature, err = wire.EndorsePrivate.Do(ctx, o.caller, i, seeded)
 		} else {
 			signature, err = wire.Endorse.Do(ctx, o.caller, i, unsigned)
 		}

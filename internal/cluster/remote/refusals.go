@@ -70,16 +70,19 @@ func (c *Client) whyNoEntry(ctx context.Context, id string, got answers[wire.Loo
 			return a.err == nil && a.value.Status.State.Compare(from) >= 0 && a.value.Status.State.Compare(to) <= 0
 		})
 	}
-	majority, open := c.cluster.Majority(), in(protocol.Open, protocol.Open)
+	majority := c.cluster.Majority()
+	opening := in(protocol.Opening, protocol.Opening)
+	open := in(protocol.Open, protocol.Open)
 	switch {
 	case in(protocol.Cancelled, protocol.Cancelled) >= majority:
 		return protocol.ErrCancelled
 	case in(protocol.Closed, protocol.Cancelled) >= majority:
 		return ErrLate
-	case in(protocol.Opening, protocol.Opening) > 0 && in(protocol.Opening, protocol.Opening)+got.failedWith(protocol.ErrUnknownAuction) >= majority:
+	case opening > 0 && opening+got.failedWith(protocol.ErrUnknownAuction) >= majority:
 		return protocol.ErrNotOpen
 	case open >= majority:
-		return fmt.Errorf("%w: those that answer disagree on the entries of this key (%s)", ErrTooFewNodes, got.problems())
+		return fmt.Errorf("%w: those that answer disagree on the entries of this key (%s)",
+			ErrTooFewNodes, got.problems())
 	case c.heldEarlier(got):
 		return fmt.Errorf("an earlier cluster held the auction: %w", ErrLate)
 	case open == got.succeeded():
@@ -115,12 +118,14 @@ func (c *Client) wrongClocks(ctx context.Context, nodes []int) (clauses string) 
 		}
 		return c.statusOf(ctx, i)
 	}, nil, 0) {
-		if skew := a.value.Skew; skew.Abs() > notableSkew+a.value.RoundTrip {
+		skew := a.value.Skew
+		if skew.Abs() > notableSkew+a.value.RoundTrip {
 			way := "ahead of"
 			if skew < 0 {
 				way = "behind"
 			}
-			clauses += fmt.Sprintf("; the clock of %s is %v %s this computer's", c.cluster.Members[a.node].Name, skew.Abs().Round(time.Second), way)
+			clauses += fmt.Sprintf("; the clock of %s is %v %s this computer's",
+				c.cluster.Members[a.node].Name, skew.Abs().Round(time.Second), way)
 		}
 	}
 	return clauses

@@ -41,7 +41,9 @@ type update struct {
 	outcome *protocol.Outcome
 }
 
-func (c *Client) result(ctx context.Context, request wire.LookupRequest, waiting func(string)) (*protocol.Outcome, error) {
+func (c *Client) result(
+	ctx context.Context, request wire.LookupRequest, waiting func(string),
+) (*protocol.Outcome, error) {
 	ctx, cancel := context.WithCancel(ctx)
 	var watchers sync.WaitGroup
 	defer watchers.Wait()
@@ -68,12 +70,14 @@ func (c *Client) result(ctx context.Context, request wire.LookupRequest, waiting
 		cancelled := got.count(func(a answer[wire.LookupAnswer]) bool {
 			return a.err == nil && a.value.Status.State == protocol.Cancelled
 		})
-		switch past, ended := c.endedEarlier(request.Auction, got); {
+		unknown := got.failedWith(protocol.ErrUnknownAuction, protocol.ErrOtherCluster)
+		past, ended := c.endedEarlier(request.Auction, got)
+		switch {
 		case ended != nil:
 			return nil, ended
 		case cancelled >= c.cluster.Majority():
 			return nil, protocol.ErrCancelled
-		case !past && got.succeeded() == 0 && got.failedWith(protocol.ErrUnknownAuction, protocol.ErrOtherCluster) >= c.cluster.Majority():
+		case !past && got.succeeded() == 0 && unknown >= c.cluster.Majority():
 			return nil, nameUnknown(request.Auction, got.confirmedFailure(1))
 		case !request.Wait && heard == len(got):
 			return nil, c.whyNoOutcome(request.Auction, got)
@@ -82,7 +86,8 @@ func (c *Client) result(ctx context.Context, request wire.LookupRequest, waiting
 		if got.succeeded() == cancelled && slices.ContainsFunc(got, answer[wire.LookupAnswer].late) {
 			continue
 		}
-		if reason := c.whyNoOutcome(request.Auction, got).Error(); waiting != nil && reason != told {
+		reason := c.whyNoOutcome(request.Auction, got).Error()
+		if waiting != nil && reason != told {
 			told = reason
 			waiting(reason)
 		}
@@ -90,19 +95,23 @@ func (c *Client) result(ctx context.Context, request wire.LookupRequest, waiting
 }
 
 // watch reports what one node says: once or, if the request is to wait, until ctx ends.
-func (c *Client) watch(ctx context.Context, node int, request wire.LookupRequest, downloading chan struct{}, updates chan<- update) {
+func (c *Client) watch(
+	ctx context.Context, node int, request wire.LookupRequest, downloading chan struct{}, updates chan<- update,
+) {
 	repeat := request.Wait
 	for request.Wait = false; ; request.Wait = true {
 		start := time.Now()
 		s := update{answer: answer[wire.LookupAnswer]{node: node}}
-		if s.value, s.err = c.lookUp(ctx, node, request); s.err == nil && s.value.Status.State == protocol.Cleared {
+		s.value, s.err = c.lookUp(ctx, node, request)
+		if s.err == nil && s.value.Status.State == protocol.Cleared {
 			release := func() {}
 			select {
 			case downloading <- struct{}{}:
 				release = func() { <-downloading }
 			case <-time.After(downloadTurn):
 			}
-			if s.outcome, s.err = c.fetchOutcome(ctx, node, s.value.Status.Announcement); s.err == nil {
+			s.outcome, s.err = c.fetchOutcome(ctx, node, s.value.Status.Announcement)
+			if s.err == nil {
 				defer release() // held until the outcome is handed over, so that it is fetched once
 				repeat = false
 			} else {
@@ -131,10 +140,12 @@ func (c *Client) whyNoOutcome(id string, got answers[wire.LookupAnswer]) error {
 	}
 	auction := c.merge(got)
 	err := fmt.Errorf("%w: the auction is %s", ErrPending, auction.State)
-	backers := slices.DeleteFunc(slices.Clone(auction.Nodes), func(r Report) bool { return r.State.Compare(auction.State) < 0 })
+	behind := func(r Report) bool { return r.State.Compare(auction.State) < 0 }
+	backers := slices.DeleteFunc(slices.Clone(auction.Nodes), behind)
 	allHeard := !slices.ContainsFunc(got, answer[wire.LookupAnswer].late)
 	if len(backers) < c.cluster.Majority() && (allHeard || auction.State.Final()) {
-		err = fmt.Errorf("%w: %s says that the auction is %s, and no majority confirms it (%s)", ErrPending, backers[0].Node, backers[0].State, got.problems())
+		err = fmt.Errorf("%w: %s says that the auction is %s, and no majority confirms it (%s)",
+			ErrPending, backers[0].Node, backers[0].State, got.problems())
 	}
 	i := slices.IndexFunc(auction.Nodes, func(r Report) bool { return r.Halted })
 	if i < 0 {

@@ -17,8 +17,10 @@ func (c *Client) Record(ctx context.Context) (*protocol.Record, error) {
 	if record := c.record.Load(); record != nil {
 		return record, nil
 	}
-	if i := slices.IndexFunc(got, func(a answer[*protocol.Record]) bool { return errors.Is(a.err, protocol.ErrNotEndorsed) }); i >= 0 {
-		return nil, got[i].err
+	for _, a := range got {
+		if errors.Is(a.err, protocol.ErrNotEndorsed) {
+			return nil, a.err
+		}
 	}
 	return nil, got.failure(1)
 }
@@ -49,7 +51,8 @@ func (c *Client) checkPast(ctx context.Context, node int, s wire.AuctionStatus, 
 		return err
 	}
 	endings := record.Succession.History.Of(s.Announcement.Proposal.Terms.ID)
-	if !s.State.Final() || !slices.ContainsFunc(endings, func(e protocol.Ending) bool { return e.Generation == old.Generation() }) {
+	ofOld := func(e protocol.Ending) bool { return e.Generation == old.Generation() }
+	if !s.State.Final() || !slices.ContainsFunc(endings, ofOld) {
 		return fmt.Errorf("%s describes an auction that no earlier cluster finished", c.cluster.Members[node].Name)
 	}
 	return nil
@@ -62,7 +65,8 @@ func (c *Client) fetchOutcome(ctx context.Context, node int, a protocol.Announce
 		return outcome, err
 	}
 	recorded := c.cluster
-	if recorded.Record, err = c.recordAt(ctx, node); err != nil {
+	recorded.Record, err = c.recordAt(ctx, node)
+	if err != nil {
 		return nil, err
 	}
 	if err := outcome.Verify(recorded); err != nil {

@@ -1,11 +1,9 @@
 package attempt
 
 import (
-	"bytes"
 	"encoding/binary"
 	"errors"
 	"fmt"
-	"slices"
 	"strings"
 
 	"auctioneer/internal/cluster/protocol"
@@ -36,7 +34,8 @@ func (r *Runner) checkRevision(member int, theirs uint16) error {
 // explainRefusal names the release of a peer that cannot read an invitation. One
 // of revision 1 says only that it does not know a field.
 func (r *Runner) explainRefusal(member int, err error) error {
-	if refusal, ok := errors.AsType[*wire.Refusal](err); ok && strings.HasPrefix(refusal.Text, "malformed message") {
+	refusal, refused := errors.AsType[*wire.Refusal](err)
+	if refused && strings.HasPrefix(refusal.Text, "malformed message") {
 		return fmt.Errorf("%s runs another release than %s, and cannot read an invitation of revision %d: %w",
 			r.me.Name(member), r.me.Name(r.me.Self), Revision, ErrOtherRelease)
 	}
@@ -66,9 +65,13 @@ func (r *Runner) greet(s *Session) error {
 	}{s.Invitation.Auction, s.Invitation.Parties, greetings})
 
 	names, err := s.Exchange("compare the greetings", s.Name[:])
-	if err == nil && slices.ContainsFunc(names, func(name []byte) bool { return !bytes.Equal(name, s.Name[:]) }) {
+	if err != nil {
+		return err
+	}
+	if firstOther(names, s.Name[:]) >= 0 {
 		return s.Named(mpc.BlameOthers(s, "the nodes did not all get the same greetings"))
 	}
+	return nil
 	return err
 }
 
@@ -76,7 +79,8 @@ func (r *Runner) greet(s *Session) error {
 // end. A third party can make that peer leave, or never invite it.
 func withDoubt(err error, parties int) error {
 	lost := errors.Is(err, network.ErrHungUp) || errors.Is(err, network.ErrSilent)
-	if _, onLink := errors.AsType[*network.LinkError](err); onLink && lost && parties > 2 {
+	_, onLink := errors.AsType[*network.LinkError](err)
+	if onLink && lost && parties > 2 {
 		return fmt.Errorf("%w (another node may have caused that)", err)
 	}
 	return err

@@ -68,8 +68,8 @@ func (r *Runner) connect(ctx context.Context, a arrival) (*Session, error) {
 		}
 		return nil, err
 	}
-	timing := r.me.Timing
-	s.link = network.NewLink(ctx, self, s.Names, streams, network.Timeouts{Silence: timing.Silence, Patience: timing.Patience})
+	timeouts := network.Timeouts{Silence: r.me.Timing.Silence, Patience: r.me.Timing.Patience}
+	s.link = network.NewLink(ctx, self, s.Names, streams, timeouts)
 	s.Meter = &mpc.Meter{Link: s.link}
 	return s, nil
 }
@@ -119,8 +119,14 @@ func (s *Session) Compare(step mpc.Step, d protocol.Digest) (dissenter string, e
 	if err != nil {
 		return "", err
 	}
-	if party := slices.IndexFunc(all, func(theirs []byte) bool { return !bytes.Equal(theirs, said[:]) }); party >= 0 {
-		return s.Names[party], nil
+	party := firstOther(all, said[:])
+	if party < 0 {
+		return "", nil
 	}
-	return "", nil
+	return s.Names[party], nil
+}
+
+// firstOther is the first party whose message is not own, or −1.
+func firstOther(messages [][]byte, own []byte) int {
+	return slices.IndexFunc(messages, func(theirs []byte) bool { return !bytes.Equal(theirs, own) })
 }

@@ -63,7 +63,13 @@ func (k *Keeper) Attempt(_ context.Context, s *attempt.Session) error {
 		return fmt.Errorf("dealing the shares (%s): %w", s.Numbers(), s.Named(err))
 	}
 	statement := protocol.KeyStatement{Cluster: cluster, Polynomial: share.Public().Bytes(), History: history}
-	if err := k.keep(store.ThresholdKey{Cluster: k.me.Cluster, Share: share.Bytes(), Statement: statement, Succession: succession}); err != nil {
+	unsigned := store.ThresholdKey{
+		Cluster:    k.me.Cluster,
+		Share:      share.Bytes(),
+		Statement:  statement,
+		Succession: succession,
+	}
+	if err := k.keep(unsigned); err != nil {
 		return err
 	}
 	core.Reach(k.me.Log, core.StepKeyShare)

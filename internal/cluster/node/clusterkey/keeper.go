@@ -21,8 +21,10 @@ import (
 	"auctioneer/mpc/quorum"
 )
 
-var errLost = errors.New("the cluster has a key and this node has lost its share: make a successor of the cluster, or restore a backup made since the key. " +
-	"If the cluster was never ready, another node may have kept its signature back; this one cannot tell which. " + store.RestoreCost)
+var errLost = errors.New("the cluster has a key and this node has lost its share: " +
+	"make a successor of the cluster, or restore a backup made since the key. " +
+	"If the cluster was never ready, another node may have kept its signature back; this one cannot tell which. " +
+	store.RestoreCost)
 
 // maxReasonRunes leaves room for the advice in a status.
 const maxReasonRunes = 250
@@ -87,11 +89,20 @@ type Keeper struct {
 // Load reads the key, or as much of it as is stored. The caller has checked that
 // the folder may run on the cluster.
 func Load(me *core.Member, s Store, peers Peers, gate Gate) (*Keeper, error) {
-	k := &Keeper{Runner: attempt.NewRunner(me), me: me, store: s, peers: peers, gate: gate, made: make(chan struct{}), writing: core.NewLock()}
+	k := &Keeper{
+		Runner:  attempt.NewRunner(me),
+		me:      me,
+		store:   s,
+		peers:   peers,
+		gate:    gate,
+		made:    make(chan struct{}),
+		writing: core.NewLock(),
+	}
 	k.Runner.Task = k
 	k.making, k.done = context.WithCancel(me.Ctx)
 	var err error
-	if k.stored, err = s.ThresholdKey(); err != nil {
+	k.stored, err = s.ThresholdKey()
+	if err != nil {
 		return nil, store.Damaged(err)
 	}
 	if k.stored.Cluster.Digest() != me.Cluster.Digest() {
@@ -105,7 +116,8 @@ func Load(me *core.Member, s Store, peers Peers, gate Gate) (*Keeper, error) {
 		return nil, store.Damaged(err)
 	}
 	if share.Index() != me.Self {
-		return nil, fmt.Errorf("the store in %s is not that of %s: check --dir, and run ddsm-node check on the folder", s.Dir(), me.Name(me.Self))
+		return nil, fmt.Errorf("the store in %s is not that of %s: check --dir, and run ddsm-node check on the folder",
+			s.Dir(), me.Name(me.Self))
 	}
 	k.hold(&Key{share, k.stored.Statement, k.stored.Succession})
 	return k, nil
@@ -122,10 +134,11 @@ func (k *Keeper) Run() { k.Runner.Run(k.making) }
 
 // Get implements [Source].
 func (k *Keeper) Get() (*Key, error) {
-	if key := k.key.Load(); key != nil {
-		return key, nil
+	key := k.key.Load()
+	if key == nil {
+		return nil, protocol.ErrNoKey
 	}
-	return nil, protocol.ErrNoKey
+	return key, nil
 }
 
 // HasKey reports whether the key is made.
@@ -146,14 +159,16 @@ func (k *Keeper) Waiting() string {
 		return errLost.Error()
 	}
 	reason := k.obstacle()
-	if advice := k.gate.Advice(); reason != "" && advice != "" {
+	advice := k.gate.Advice()
+	if reason != "" && advice != "" {
 		return fmt.Sprintf("%.*s. %s", maxReasonRunes, reason, advice)
 	}
 	return cmp.Or(reason, "making the key")
 }
 
 func (k *Keeper) obstacle() string {
-	if absent := k.peers.Absent(); len(absent) > 0 {
+	absent := k.peers.Absent()
+	if len(absent) > 0 {
 		return "waiting for its peers: " + strings.Join(absent, "; ")
 	}
 	if _, err := k.gate.Agreed(); err != nil {

@@ -29,9 +29,17 @@ type Counts struct {
 // Read reads the counters.
 func (c *Counts) Read() Counters {
 	return Counters{
-		Receipts: c.Receipts.Load(), Refusals: c.Refusals.Load(), Relayed: c.Relayed.Load(), Checked: c.Checked.Load(),
-		Attempts: c.Attempts.Load(), FailedAttempts: c.FailedAttempts.Load(), IntegrityFailures: c.IntegrityFailures.Load(),
-		DiskErrors: c.DiskErrors.Load(), Rounds: c.Rounds.Load(), Ands: c.Ands.Load(), BytesSent: c.BytesSent.Load(),
-		ListenerOutages: c.ListenerOutages.Load(),
+		Receipts:          c.Receipts.Load(),
+		Refusals:          c.Refusals.Load(),
+		Relayed:           c.Relayed.Load(),
+		Checked:           c.Checked.Load(),
+		Attempts:          c.Attempts.Load(),
+		FailedAttempts:    c.FailedAttempts.Load(),
+		IntegrityFailures: c.IntegrityFailures.Load(),
+		DiskErrors:        c.DiskErrors.Load(),
+		ListenerOutages:   c.ListenerOutages.Load(),
+		Rounds:            c.Rounds.Load(),
+		Ands:              c.Ands.Load(),
+		BytesSent:         c.BytesSent.Load(),
 	}
 }

@@ -101,7 +101,9 @@ func (t Timing) Hold() time.Duration { return t.Silence / 3 }
 // node busy.
 func (t Timing) Poll(ctx context.Context, ask func() (progress bool)) {
 	for ctx.Err() == nil {
-		if next := time.Now().Add(t.Relay); !ask() {
+		next := time.Now().Add(t.Relay)
+		progress := ask()
+		if !progress {
 			wire.Pause(ctx, time.Until(next))
 		}
 	}

@@ -16,7 +16,7 @@ const (
 	StepReceipt         Step = "receipt"            // an envelope is stored, and its receipt not yet sent
 	StepClosed          Step = "close"              // the close is stored
 	StepVoted           Step = "voted"              // among four nodes, a vote is stored and not yet shown
-	StepAgreed          Step = "agreed"             // the offers agree or the roster is decided, and it is not yet bound
+	StepAgreed          Step = "agreed"             // the roster is agreed or decided, and it is not yet bound
 	StepBound           Step = "bind"               // the binding is stored, and the peers not yet told
 	StepMidCircuit      Step = "mid-circuit"        // the bids are sorted
 	StepBetweenOpenings Step = "between-openings"   // the first of the two openings is done

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"slices"
 
 	"auctioneer/internal/cluster/node/core"
 	"auctioneer/internal/cluster/node/ledger"
@@ -78,17 +77,21 @@ func (r *Report) check(s *store.Store, node market.Key) error {
 	}
 	folder := folderOf(s, key)
 	ids, err := folder.IDs()
-	if r.HasKey = len(key.Statement.Signatures) > 0; err != nil || !r.HasKey && len(ids) == 0 {
+	r.HasKey = len(key.Statement.Signatures) > 0
+	if err != nil || !r.HasKey && len(ids) == 0 {
 		return err
 	}
 	me := &core.Member{Cluster: key.Cluster, Self: key.Cluster.Index(node)}
-	if betweenKeys := !r.HasKey && key.Succession != nil; !betweenKeys {
+	betweenKeys := !r.HasKey && key.Succession != nil
+	if !betweenKeys {
 		share, err := quorum.ParseShare(key.Share)
 		if err != nil || !r.HasKey || share.Index() >= len(key.Cluster.Members) {
 			return store.Damaged(fmt.Errorf("the share of the threshold key in %s is damaged", s.Dir()))
 		}
-		if me.Self = share.Index(); node != (market.Key{}) && node != key.Cluster.Members[me.Self].Key {
-			text := fmt.Sprintf("%s is that of %s, and the node's key is not: put that node's own key file in its place", store.DatabaseFile, me.Name(me.Self))
+		me.Self = share.Index()
+		if node != (market.Key{}) && node != key.Cluster.Members[me.Self].Key {
+			text := fmt.Sprintf("%s is that of %s, and the node's key is not: "+
+				"put that node's own key file in its place", store.DatabaseFile, me.Name(me.Self))
 			r.Problems = append(r.Problems, Problem{Text: text, Remedy: OneFile})
 		}
 	}
@@ -110,7 +113,7 @@ func (r *Report) checkAuction(me *core.Member, folder Folder, id string) error {
 		r.Problems = append(r.Problems, Problem{id, problem, FromPeers})
 	}
 	if a.Table != nil {
-		r.Envelopes += len(slices.DeleteFunc(a.everyone(), func(p uint32) bool { return a.Table.Slot(p).Envelope == nil }))
+		r.Envelopes += len(a.Table.All().Index())
 	}
 	switch {
 	case !a.Announced():
@@ -120,11 +123,13 @@ func (r *Report) checkAuction(me *core.Member, folder Folder, id string) error {
 			advice, remedy = "the running node fetches the keys from its peers", FromPeers
 		}
 		if ledger.CheckKeys(me, folder, a.Record) != nil {
-			r.Problems = append(r.Problems, Problem{id, "its file in " + store.KeysFolder + " is missing or damaged: " + advice, remedy})
+			text := "its file in " + store.KeysFolder + " is missing or damaged: " + advice
+			r.Problems = append(r.Problems, Problem{id, text, remedy})
 		}
 	default:
 		for _, kind := range Documents(a.Record.State) {
-			if err := folder.VerifyDocument(a.Record.Announcement, kind); errors.Is(err, store.ErrDamaged) {
+			err := folder.VerifyDocument(a.Record.Announcement, kind)
+			if errors.Is(err, store.ErrDamaged) {
 				r.Problems = append(r.Problems, Problem{id, fmt.Sprintf("its %s is damaged", kind), FromPeers})
 			} else if err != nil {
 				return err

@@ -75,13 +75,15 @@ func (f Folder) verify(a protocol.Announcement, kind wire.Document, encoded []by
 // none. A damaged one gives [protocol.ErrStorage], and is fetched again.
 func (m *Mender) Read(id string, kind wire.Document, offset, limit int) (part []byte, size int, err error) {
 	d := document{id, kind}
-	if err = m.verifyOnce(d); err == nil {
+	err = m.verifyOnce(d)
+	if err == nil {
 		part, size, err = m.folder.part(id, kind, offset, limit)
 	}
 	switch {
 	case errors.Is(err, store.ErrDamaged):
 		m.noteDamaged(d)
-		return nil, 0, fmt.Errorf("%w: its copy of the %s is damaged, and it is asking its peers for another", protocol.ErrStorage, kind)
+		return nil, 0, fmt.Errorf("%w: its copy of the %s is damaged, and it is asking its peers for another",
+			protocol.ErrStorage, kind)
 	case errors.Is(err, store.ErrUnusable):
 		return nil, 0, protocol.ErrStorage
 	}
@@ -113,9 +115,11 @@ func (m *Mender) verifyOnce(d document) error {
 }
 
 func (m *Mender) noteDamaged(d document) {
-	if _, known := m.damaged.LoadOrStore(d, true); !known {
+	_, known := m.damaged.LoadOrStore(d, true)
+	if !known {
 		m.me.Counts.DiskErrors.Add(1)
-		m.me.Log.Error("a stored document is damaged, and is fetched again from the peers: check the disk", "auction", d.id, "document", d.kind)
+		m.me.Log.Error("a stored document is damaged, and is fetched again from the peers: check the disk",
+			"auction", d.id, "document", d.kind)
 		select {
 		case m.wake <- struct{}{}:
 		default:
@@ -130,7 +134,8 @@ func (m *Mender) Scrub() {
 		ids, _ := m.folder.IDs() // the store reports its own failure
 		for _, id := range ids {
 			start := time.Now()
-			if record, err := m.folder.Auction(id); err == nil && m.Withheld(id) == nil {
+			record, err := m.folder.Auction(id)
+			if err == nil && m.Withheld(id) == nil {
 				for _, kind := range Documents(record.State) {
 					_, _, _ = m.Read(id, kind, 0, math.MaxInt) // it notes what is damaged
 				}

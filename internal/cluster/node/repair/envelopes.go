@@ -23,12 +23,15 @@ func (m *Mender) mendEnvelopes(a *Finding) error {
 	}
 	records := map[uint32]*store.Held{}
 	for participant := range a.Table.Size() {
-		if s := a.Table.Slot(participant); s.Envelope != nil {
-			if owed := a.loss.Receipts[participant]; owed.Compare(s.Receipted) > 0 {
-				s.Receipted = owed
-			}
-			records[participant] = &store.Held{Envelope: s.Envelope.Envelope, Receipted: s.Receipted}
+		s := a.Table.Slot(participant)
+		if s.Envelope == nil {
+			continue
 		}
+		owed := a.loss.Receipts[participant]
+		if owed.Compare(s.Receipted) > 0 {
+			s.Receipted = owed
+		}
+		records[participant] = &store.Held{Envelope: s.Envelope.Envelope, Receipted: s.Receipted}
 	}
 	return m.write(a.ID, store.Change{Envelopes: records, Afresh: true})
 }
@@ -74,12 +77,15 @@ func (m *Mender) regainReceipts(a *Finding) error {
 			failures = append(failures, err)
 			continue
 		}
-		a.take(theirs, func(participant uint32, e *bidtable.Envelope) bool { return a.Table.Outranked(participant, e.Rank()) })
+		a.take(theirs, func(participant uint32, e *bidtable.Envelope) bool {
+			return a.Table.Outranked(participant, e.Rank())
+		})
 		if !slices.Contains(a.heard, peer) {
 			a.heard = append(a.heard, peer)
 		}
 	}
-	switch unheard := a.loss.Untold && len(a.heard) < len(m.me.Others()); {
+	unheard := a.loss.Untold && len(a.heard) < len(m.me.Others())
+	switch {
 	case !unheard && len(a.owed()) == 0 && a.loss.Bidders <= 0:
 		return nil
 	case len(failures) > 0:
@@ -98,7 +104,8 @@ func (a *Finding) take(set bidtable.Set, wanted func(uint32, *bidtable.Envelope)
 		if e == slot.Envelope || !wanted(uint32(i), e) {
 			continue
 		}
-		if slot.Envelope = e; a.loss.Untold {
+		slot.Envelope = e
+		if a.loss.Untold {
 			if slot.Receipted == (protocol.Rank{}) {
 				a.loss.Bidders--
 			}
@@ -121,7 +128,8 @@ func (a *Finding) everyone() []uint32 {
 func (m *Mender) fetchEnvelopes(a *Finding, peer int, participants []uint32) (bidtable.Set, error) {
 	theirs := make(bidtable.Set, a.Table.Size())
 	for page := range slices.Chunk(participants, wire.PageEnvelopes) {
-		envelopes, err := wire.Envelopes.Do(m.me.Ctx, m.me.Caller, peer, wire.EnvelopesRequest{Auction: a.ID, Participants: page})
+		request := wire.EnvelopesRequest{Auction: a.ID, Participants: page}
+		envelopes, err := wire.Envelopes.Do(m.me.Ctx, m.me.Caller, peer, request)
 		if err != nil {
 			return nil, err
 		}

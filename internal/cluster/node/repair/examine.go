@@ -62,12 +62,15 @@ type Finding struct {
 // envelopes. An error is about the folder as a whole.
 func (f Folder) Examine(id string) (_ *Finding, err error) {
 	a := &Finding{ID: id}
-	if a.Record, err = f.Auction(id); errors.Is(err, store.ErrDamaged) {
+	a.Record, err = f.Auction(id)
+	if errors.Is(err, store.ErrDamaged) {
 		return &Finding{ID: id, recordLost: true}, nil
-	} else if err != nil {
+	}
+	if err != nil {
 		return nil, err
 	}
-	if a.announcementBad = f.verifyAnnouncement(a.Record) != nil; a.announcementBad {
+	a.announcementBad = f.verifyAnnouncement(a.Record) != nil
+	if a.announcementBad {
 		return a, nil
 	}
 	order := a.Record.Order
@@ -80,7 +83,8 @@ func (f Folder) Examine(id string) (_ *Finding, err error) {
 		return nil, err
 	}
 	listing, err := a.Record.Announcement.Proposal.DecodeListing(encoded)
-	if a.listingBad = err != nil; a.listingBad {
+	a.listingBad = err != nil
+	if a.listingBad {
 		return a, nil
 	}
 	a.Table = bidtable.NewTable(listing)
@@ -89,7 +93,8 @@ func (f Folder) Examine(id string) (_ *Finding, err error) {
 
 // unsigned reports whether the auction has rightly no signed announcement.
 func unsigned(record store.Auction) bool {
-	return len(record.Announcement.Signatures) == 0 && (record.State == protocol.Opening || record.State == protocol.Cancelled)
+	mayLackOne := record.State == protocol.Opening || record.State == protocol.Cancelled
+	return mayLackOne && len(record.Announcement.Signatures) == 0
 }
 
 func (f Folder) verifyAnnouncement(record store.Auction) error {
@@ -117,7 +122,9 @@ func (f Folder) examineEnvelopes(a *Finding) (err error) {
 	var envelopes []protocol.Envelope
 	var receipted []protocol.Rank
 	a.loss, err = f.Envelopes(a.ID, func(participant uint32, h store.Held) {
-		participants, envelopes, receipted = append(participants, participant), append(envelopes, h.Envelope), append(receipted, h.Receipted)
+		participants = append(participants, participant)
+		envelopes = append(envelopes, h.Envelope)
+		receipted = append(receipted, h.Receipted)
 	})
 	owed := map[uint32]protocol.Rank{}
 	for participant, rank := range a.loss.Receipts {
@@ -150,7 +157,8 @@ func (a *Finding) verifyEnvelopes(envelopes []protocol.Envelope) []*bidtable.Env
 	shape := a.Record.Announcement.Shape()
 	sound := make([]*bidtable.Envelope, len(envelopes))
 	_ = bidtable.InParallel(len(envelopes), func(i int) error {
-		if participant, listed := a.Table.Find(envelopes[i].Bidder); listed && a.Table.Verify(shape, envelopes[i]) == nil {
+		participant, listed := a.Table.Find(envelopes[i].Bidder)
+		if listed && a.Table.Verify(shape, envelopes[i]) == nil {
 			sound[i] = bidtable.New(participant, envelopes[i])
 		}
 		return nil
@@ -160,7 +168,8 @@ func (a *Finding) verifyEnvelopes(envelopes []protocol.Envelope) []*bidtable.Env
 
 // owed are the participants whose envelope ranks below a receipt that was given.
 func (a *Finding) owed() []uint32 {
-	return slices.DeleteFunc(slices.Sorted(maps.Keys(a.loss.Receipts)), func(p uint32) bool { return !a.Table.Outranked(p, a.loss.Receipts[p]) })
+	receipted := slices.Sorted(maps.Keys(a.loss.Receipts))
+	return slices.DeleteFunc(receipted, func(p uint32) bool { return !a.Table.Outranked(p, a.loss.Receipts[p]) })
 }
 
 func (a *Finding) offRoster() bool {

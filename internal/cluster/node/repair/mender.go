@@ -39,7 +39,13 @@ type Mender struct {
 // Load examines every auction. It returns the sound ones, and a mender that
 // withholds the rest.
 func Load(me *core.Member, folder Folder) (_ *Mender, sound []*Finding, err error) {
-	m := &Mender{me: me, folder: folder, wake: make(chan struct{}, 1), verifying: core.NewLock(), cases: map[string]Case{}}
+	m := &Mender{
+		me:        me,
+		folder:    folder,
+		wake:      make(chan struct{}, 1),
+		verifying: core.NewLock(),
+		cases:     map[string]Case{},
+	}
 	for _, flaw := range folder.Flaws() {
 		me.Log.Warn("the store had a flaw, and is mended: check the disk", "flaw", flaw)
 	}
@@ -62,7 +68,8 @@ func Load(me *core.Member, folder Folder) (_ *Mender, sound []*Finding, err erro
 			continue
 		}
 		me.Counts.DiskErrors.Add(1)
-		me.Log.Error("the stored auction is damaged, and is withheld until it is repaired from the peers: check the disk", "auction", a.ID, "problem", a.Problem())
+		me.Log.Error("the stored auction is damaged, and is withheld until it is repaired from the peers: "+
+			"check the disk", "auction", a.ID, "problem", a.Problem())
 		m.withhold(a, errors.New("it is asking its peers"))
 	}
 	return m, sound, nil
@@ -77,7 +84,8 @@ func (m *Mender) markUnverified(a *Finding) {
 }
 
 func (m *Mender) withhold(a *Finding, why error) (changed bool) {
-	reason := fmt.Errorf("%w: its copy of the auction is damaged (%s), and %s", protocol.ErrStorage, a.Problem(), why.Error())
+	reason := fmt.Errorf("%w: its copy of the auction is damaged (%s), and %s",
+		protocol.ErrStorage, a.Problem(), why.Error())
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	before := m.cases[strings.ToLower(a.ID)]
@@ -131,7 +139,8 @@ func (m *Mender) settle(a *Finding, resume func(*Finding)) (sound bool) {
 	err := m.mend(a)
 	if err == nil {
 		var after *Finding
-		if after, err = m.folder.Examine(a.ID); err == nil {
+		after, err = m.folder.Examine(a.ID)
+		if err == nil {
 			a = after
 		}
 	}

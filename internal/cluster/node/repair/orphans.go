@@ -26,12 +26,14 @@ func DeleteOrphanedKeys(me *core.Member, s *store.Store, known, inHistory func(i
 			switch {
 			case known(id):
 			case (inHistory(id) || isOver(me, id)) && s.DeleteSecrets(id) == nil:
-				me.Log.Info("deleted the share keys of a finished auction that this node has no record of", "auction", id)
+				me.Log.Info("deleted the share keys of a finished auction that this node has no record of",
+					"auction", id)
 			default:
 				left = append(left, id)
 			}
 		}
-		if ids = left; len(ids) == 0 || !wire.Pause(me.Ctx, pause) {
+		ids = left
+		if len(ids) == 0 || !wire.Pause(me.Ctx, pause) {
 			return
 		}
 	}
@@ -48,17 +50,25 @@ func isOver(me *core.Member, id string) bool {
 			continue
 		}
 		if news.State == protocol.Cleared {
-			if _, err := me.Caller.FetchOutcome(me.Ctx, peer, *a); err == nil {
+			_, err := me.Caller.FetchOutcome(me.Ctx, peer, *a)
+			if err == nil {
 				return true
 			}
 		}
-		if o := news.Order; o != nil && (len(o.Decision) > 0 || len(o.Votes) > 0 && !me.Cluster.Spares(a.Proposal)) && o.Proposal == a.Proposal.Digest() && o.Verify(me.Cluster) == nil {
+		if news.Order != nil && isJointCancel(me.Cluster, *news.Order, a.Proposal) {
 			return true
 		}
 		var signers int
-		if words, signers = words.Join(news.Cancellations, me.Cluster, a.Proposal); signers >= me.Cluster.Majority() {
+		words, signers = words.Join(news.Cancellations, me.Cluster, a.Proposal)
+		if signers >= me.Cluster.Majority() {
 			return true
 		}
 	}
 	return false
+}
+
+// isJointCancel reports whether the order carries the nodes' decision, or the votes that stand for one.
+func isJointCancel(c protocol.Cluster, o protocol.Order, p protocol.Proposal) bool {
+	joint := len(o.Decision) > 0 || len(o.Votes) > 0 && !c.Spares(p)
+	return joint && o.Proposal == p.Digest() && o.Verify(c) == nil
 }

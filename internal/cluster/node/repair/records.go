@@ -32,7 +32,9 @@ func (m *Mender) mendAnnouncement(a *Finding) error {
 			return err
 		}
 		record := a.Record
-		switch own, p := record.Announcement.Proposal, theirs.Announcement.Proposal; {
+		own := record.Announcement.Proposal
+		p := theirs.Announcement.Proposal
+		switch {
 		case unsigned(record) && (own.Digest() == p.Digest() || bytes.Equal(own.Signature, p.Signature)):
 			record.Announcement.Proposal = p
 		case !unsigned(record) && !unsigned(theirs):
@@ -103,7 +105,9 @@ func (m *Mender) storeOutcome(record store.Auction, peer int) error {
 
 // orderAt returns the order of that kind that a peer has obeyed, verified, or nil.
 // The words of cancellation that came with it are not verified.
-func (m *Mender) orderAt(peer int, p protocol.Proposal, action protocol.Action) (*protocol.Order, protocol.Cancellations) {
+func (m *Mender) orderAt(
+	peer int, p protocol.Proposal, action protocol.Action,
+) (*protocol.Order, protocol.Cancellations) {
 	news, err := wire.Follow.Do(m.me.Ctx, m.me.Caller, peer, wire.FollowRequest{Auction: p.Terms.ID})
 	if err != nil || news.Order == nil || !m.folder.validOrder(*news.Order, p, action) {
 		return nil, nil
@@ -116,7 +120,8 @@ func (m *Mender) orderAt(peer int, p protocol.Proposal, action protocol.Action) 
 func (m *Mender) mendOrder(a *Finding) error {
 	record := a.Record
 	for _, peer := range m.me.Others() {
-		if record.Order, _ = m.orderAt(peer, record.Announcement.Proposal, lastOrder(record.State)); record.Order != nil {
+		record.Order, _ = m.orderAt(peer, record.Announcement.Proposal, lastOrder(record.State))
+		if record.Order != nil {
 			break
 		}
 	}

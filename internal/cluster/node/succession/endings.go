@@ -43,16 +43,19 @@ func (f *Folder) addEndings(abandon []string) error {
 		if err == nil && record.State == protocol.Cleared {
 			ending.Outcome, err = f.outcomeDigest(id)
 		}
-		switch given := slices.Contains(abandon, id); {
+		given := slices.Contains(abandon, id)
+		switch {
 		case err == nil && record.Covered != nil:
 			return fmt.Errorf("auction %s cannot be given up: its outcome is computed, and a node may have seen it. "+
-				"Start this node and one other on the old cluster file, and they finish it by themselves\n"+ifMissed, id, ErrMissedEnd)
+				"Start this node and one other on the old cluster file, and they finish it by themselves\n"+
+				ifMissed, id, ErrMissedEnd)
 		case err == nil && record.State == protocol.Drawing && len(record.Trios) > 0:
 			return fmt.Errorf("auction %s cannot be given up: a node may have seen its outcome. "+
-				"Start any three nodes on the old cluster file, and they finish it by themselves\n"+ifMissed, id, ErrMissedEnd)
+				"Start any three nodes on the old cluster file, and they finish it by themselves\n"+
+				ifMissed, id, ErrMissedEnd)
 		case err != nil && !given:
-			return fmt.Errorf("auction %s is damaged (%w): run the node on the old cluster file until it has repaired it, "+
-				"or give it up with --abandon\n"+ifMissed, id, err, ErrMissedEnd)
+			return fmt.Errorf("auction %s is damaged (%w): run the node on the old cluster file until it has "+
+				"repaired it, or give it up with --abandon\n"+ifMissed, id, err, ErrMissedEnd)
 		case err != nil:
 			ending.Abandoned = true
 		case ending.Abandoned && !given:
@@ -83,9 +86,11 @@ func (f *Folder) checkAbandoned(abandon, unfinished []string) error {
 			continue
 		}
 		if len(unfinished) > 0 {
-			return fmt.Errorf("--abandon: %.80q is not among this node's unfinished auctions: %s", id, strings.Join(unfinished, ", "))
+			return fmt.Errorf("--abandon: %.80q is not among this node's unfinished auctions: %s",
+				id, strings.Join(unfinished, ", "))
 		}
-		return fmt.Errorf("--abandon: this node has no unfinished auction %.80q of a cluster that the file succeeds: leave it out", id)
+		return fmt.Errorf("--abandon: this node has no unfinished auction %.80q of a cluster that the file succeeds: "+
+			"leave it out", id)
 	}
 	return nil
 }

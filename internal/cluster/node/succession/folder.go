@@ -41,15 +41,20 @@ type Folder struct {
 // Open checks that the folder may run on the cluster, and changes nothing. It refuses a
 // successor while an auction is unfinished, unless that is to be abandoned. It refuses to
 // pass a cluster that the node would have to endorse on the way, unless via names it.
-func Open(s Store, c protocol.Cluster, key ed25519.PrivateKey, abandon []string, via []protocol.Digest) (*Folder, error) {
-	if i := slices.IndexFunc(via, func(d protocol.Digest) bool { return !c.Follows(d) }); i >= 0 {
-		return nil, fmt.Errorf("--via: the cluster file does not succeed the one with the fingerprint %v", via[i])
+func Open(
+	s Store, c protocol.Cluster, key ed25519.PrivateKey, abandon []string, via []protocol.Digest,
+) (*Folder, error) {
+	for _, digest := range via {
+		if !c.Follows(digest) {
+			return nil, fmt.Errorf("--via: the cluster file does not succeed the one with the fingerprint %v", digest)
+		}
 	}
 	stored, err := s.ThresholdKey()
 	if err != nil {
 		return nil, store.Damaged(err)
 	}
-	f := &Folder{store: s, cluster: c, key: key, via: via, generation: noPast, keyed: len(stored.Statement.Signatures) > 0}
+	f := &Folder{store: s, cluster: c, key: key, via: via, generation: noPast}
+	f.keyed = len(stored.Statement.Signatures) > 0
 	if stored.Succession != nil {
 		f.own = *stored.Succession
 	}
@@ -73,30 +78,39 @@ func Open(s Store, c protocol.Cluster, key ed25519.PrivateKey, abandon []string,
 
 // checkDescent refuses a cluster that neither is nor succeeds the one that is stored.
 func (f *Folder) checkDescent(stored protocol.Cluster) error {
-	switch c, dir := f.cluster, f.store.Dir(); {
+	c := f.cluster
+	dir := f.store.Dir()
+	switch {
 	case c.At(stored.Digest()).Digest() == stored.Digest():
 		return nil
 	case stored.Follows(c.Digest()):
-		return fmt.Errorf("the cluster has a successor, which the folder %s has joined or endorsed for good: %s", dir, boundAdvice(stored))
+		return fmt.Errorf("the cluster has a successor, which the folder %s has joined or endorsed for good: %s",
+			dir, boundAdvice(stored))
 	case stored.Generation() > 0:
-		return fmt.Errorf("the folder %s has joined or endorsed another cluster for good: %s; %s", dir, c.Difference(stored), boundAdvice(stored))
+		return fmt.Errorf("the folder %s has joined or endorsed another cluster for good: %s; %s",
+			dir, c.Difference(stored), boundAdvice(stored))
 	default:
-		return fmt.Errorf("the folder %s belongs to another cluster: %s; use the old cluster file, or one made from it with ddsm-node cluster --succeeds",
+		return fmt.Errorf("the folder %s belongs to another cluster: %s; "+
+			"use the old cluster file, or one made from it with ddsm-node cluster --succeeds",
 			dir, c.Difference(stored))
 	}
 }
 
 func boundAdvice(stored protocol.Cluster) string {
-	return fmt.Sprintf("use the file with the fingerprint %v, or one that succeeds it. If half of %s are lost, or the other old nodes have endorsed "+
-		"another file, this node can only join with a new folder and card", stored.Digest(), stored.NameList())
+	return fmt.Sprintf("use the file with the fingerprint %v, or one that succeeds it. If half of %s are lost, "+
+		"or the other old nodes have endorsed another file, this node can only join with a new folder and card",
+		stored.Digest(), stored.NameList())
 }
 
 // checkApproved keeps a node from endorsing, unseen, a cluster between its own and the file's.
 func (f *Folder) checkApproved() error {
 	for generation := f.generation; generation < f.cluster.Generation(); generation++ {
-		if next := f.cluster.Ancestor(generation + 1); f.position(generation) >= 0 && !f.approves(generation) {
-			return fmt.Errorf("the folder %s is more than one succession behind the cluster file, and has not endorsed a cluster in between: %s\n"+
-				"Check --dir and --cluster. If that one never made its key, and you had agreed to it, add --via with your own copy of its file. That endorses it too, and a majority of %s then decides what follows\n"+
+		if f.position(generation) >= 0 && !f.approves(generation) {
+			next := f.cluster.Ancestor(generation + 1)
+			return fmt.Errorf("the folder %s is more than one succession behind the cluster file, "+
+				"and has not endorsed a cluster in between: %s\n"+
+				"Check --dir and --cluster. If that one never made its key, and you had agreed to it, add --via with "+
+				"your own copy of its file. That endorses it too, and a majority of %s then decides what follows\n"+
 				"If it did make its key, restore this folder's latest backup, or join with a new folder and card. %s",
 				f.store.Dir(), strings.Join(next.Changes(), "; "), next.NameList(), store.RestoreCost)
 		}
@@ -121,7 +135,8 @@ func (f *Folder) approves(generation int) bool {
 // due lists the generations whose successor the node has yet to endorse, oldest first.
 func (f *Folder) due() (generations []int) {
 	for generation := range f.cluster.Generation() {
-		if member := f.position(generation); member >= 0 && f.approves(generation) && !f.own.Holds(generation, member) {
+		member := f.position(generation)
+		if member >= 0 && f.approves(generation) && !f.own.Holds(generation, member) {
 			generations = append(generations, generation)
 		}
 	}
@@ -146,7 +161,8 @@ func (f *Folder) endorse() error {
 
 // bind stores s, for the cluster of a generation, in place of the old key.
 func (f *Folder) bind(generation int, s protocol.Succession) error {
-	if err := f.store.PutThresholdKey(store.ThresholdKey{Cluster: f.cluster.Ancestor(generation), Succession: &s}); err != nil {
+	keyless := store.ThresholdKey{Cluster: f.cluster.Ancestor(generation), Succession: &s}
+	if err := f.store.PutThresholdKey(keyless); err != nil {
 		return err
 	}
 	f.own, f.generation, f.keyed = s, generation, false

@@ -30,8 +30,17 @@ type Gatherer struct {
 
 // NewGatherer starts from what the folder knows.
 func NewGatherer(me *core.Member, f *Folder) *Gatherer {
-	g := &Gatherer{me: me, folder: f, lock: core.NewLock(), draft: f.own, notReady: errPeersAbsent, waiting: errPeersAbsent, willing: map[market.Key]time.Time{}}
-	if c := me.Cluster; c.Generation() == 0 || f.bound() && f.own.Endorsed(c, c.Generation()) == nil {
+	g := &Gatherer{
+		me:       me,
+		folder:   f,
+		lock:     core.NewLock(),
+		draft:    f.own,
+		notReady: errPeersAbsent,
+		waiting:  errPeersAbsent,
+		willing:  map[market.Key]time.Time{},
+	}
+	c := me.Cluster
+	if c.Generation() == 0 || f.bound() && f.own.Endorsed(c, c.Generation()) == nil {
 		g.agreed, g.notReady, g.waiting = true, nil, nil
 	}
 	g.erase() // in case the last run stopped just short of it
@@ -65,11 +74,14 @@ func (g *Gatherer) Advice() string {
 	case g.me.Cluster.Generation() == 0:
 		return ""
 	case g.folder.bound():
-		return "This node is bound to the file. If a node is lost for good, replace it in a file made from this one with ddsm-node cluster --succeeds. " +
+		return "This node is bound to the file. " +
+			"If a node is lost for good, replace it in a file made from this one with ddsm-node cluster --succeeds. " +
 			"If half are lost, it takes a majority of old nodes that have not endorsed, or a new cluster"
 	}
-	return "This node has not endorsed the file. If a node is lost for good, stop the others and ask their operators. If none has endorsed, " +
-		"or that node never came up, correct the file. Otherwise replace it in a file that succeeds this one"
+	return "This node has not endorsed the file. " +
+		"If a node is lost for good, stop the others and ask their operators. " +
+		"If none has endorsed, or that node never came up, correct the file. " +
+		"Otherwise replace it in a file that succeeds this one"
 }
 
 // Run gathers until made is closed or the node stops. It calls wake whenever the
@@ -95,7 +107,8 @@ func (g *Gatherer) Run(made <-chan struct{}, wake func()) {
 		if allReady && !wasReady {
 			wake()
 		}
-		if wasReady = allReady; !wire.Pause(g.me.Ctx, g.me.Timing.Relay) {
+		wasReady = allReady
+		if !wire.Pause(g.me.Ctx, g.me.Timing.Relay) {
 			return
 		}
 	}
@@ -136,7 +149,8 @@ func (g *Gatherer) round() (allReady bool, _ error) {
 }
 
 func (g *Gatherer) merge(theirs protocol.Succession) (err error) {
-	if err = theirs.Check(g.me.Cluster); err == nil {
+	err = theirs.Check(g.me.Cluster)
+	if err == nil {
 		g.draft, err = g.draft.Merge(theirs)
 	}
 	return err
@@ -150,7 +164,8 @@ func (g *Gatherer) checkWilling() error {
 		willing := 0
 		for member, m := range old.Members {
 			called, ok := g.willing[m.Key]
-			if c.Index(m.Key) >= 0 || g.draft.Holds(generation, member) || ok && time.Since(called) < g.me.Timing.Silence {
+			stillCalling := ok && time.Since(called) < g.me.Timing.Silence
+			if c.Index(m.Key) >= 0 || g.draft.Holds(generation, member) || stillCalling {
 				willing++
 			}
 		}
@@ -171,7 +186,8 @@ func (g *Gatherer) advance() error {
 		if err := g.folder.endorse(); err != nil {
 			return g.me.DiskFailed(g.me.Log, err)
 		}
-		g.me.Log.Info("this node has endorsed the succession and deleted its share of the old key: delete its older backups once the new key is made")
+		g.me.Log.Info("this node has endorsed the succession and deleted its share of the old key: " +
+			"delete its older backups once the new key is made")
 		g.erase()
 		if err := g.merge(protocol.Succession{Endorsements: g.folder.own.Endorsements}); err != nil {
 			return err

@@ -14,14 +14,17 @@ import (
 // Leave endorses the successor for a node that is not in it, and hands the
 // endorsement to its nodes. It returns once all of them hold a majority's. Until
 // then it tells waiting why not, whenever that changes. It can be repeated.
-func (f *Folder) Leave(ctx context.Context, caller *wire.Caller, pause time.Duration, waiting func(reason string)) error {
-	switch c := f.cluster; {
+func (f *Folder) Leave(ctx context.Context, caller *wire.Caller, pause time.Duration, waiting func(why string)) error {
+	c := f.cluster
+	switch {
 	case c.Generation() == 0:
-		return errors.New("the cluster file succeeds no other: give the new one, made with ddsm-node cluster --succeeds")
+		return errors.New("the cluster file succeeds no other: " +
+			"give the new one, made with ddsm-node cluster --succeeds")
 	case c.Index(protocol.KeyOf(f.key)) >= 0:
 		return errors.New("this node is in the new cluster: it endorses by running on the new file, with ddsm-node run")
 	case f.generation == noPast && len(f.due()) == 0:
-		return fmt.Errorf("this node is not one of %s, whose cluster the file succeeds; if it left an earlier one, give the file that succeeded that with --via",
+		return fmt.Errorf("this node is not one of %s, whose cluster the file succeeds; "+
+			"if it left an earlier one, give the file that succeeded that with --via",
 			c.Ancestor(c.Generation()-1).NameList())
 	}
 	for told := ""; ; {
@@ -43,7 +46,8 @@ func (f *Folder) Leave(ctx context.Context, caller *wire.Caller, pause time.Dura
 		if !wire.Pause(ctx, pause) {
 			state := "has endorsed nothing"
 			if endorsed {
-				state = "has endorsed, and the same command hands that in. If a node of the file is lost for good, give it the file that succeeds this one"
+				state = "has endorsed, and the same command hands that in. " +
+					"If a node of the file is lost for good, give it the file that succeeds this one"
 			} else if !f.keyed && f.generation != noPast {
 				state = "has not endorsed this file"
 			}
@@ -64,7 +68,8 @@ func (f *Folder) call(ctx context.Context, caller *wire.Caller, endorsed bool) (
 		if err == nil {
 			_ = stream.Close()
 		}
-		if done = done && answer.Endorsed; err == nil && answer.Waiting != "" {
+		done = done && answer.Endorsed
+		if err == nil && answer.Waiting != "" {
 			err = fmt.Errorf("%s says: %s", m.Name, wire.Plain(answer.Waiting))
 		}
 		if notReady == nil {
@@ -81,7 +86,8 @@ func (g *Gatherer) Leave(r *wire.Request, request wire.LeaveRequest) (answer wir
 	}
 	var encoded []byte
 	if request.Endorsed {
-		if encoded, err = r.Attachment(protocol.MaxSuccessionBytes); err != nil {
+		encoded, err = r.Attachment(protocol.MaxSuccessionBytes)
+		if err != nil {
 			return answer, err
 		}
 	}

@@ -37,7 +37,7 @@ type Auction struct {
 	Covered         bool              // among three nodes, the outcome is computed, and any two finish it
 	Without         string            // the node without which it is to be, or was, recovered
 	Waiting         string            // what holds it up, in words
-	FailedTrios     []int             // among four nodes, those that failed a check, each named by the member that it lacks
+	FailedTrios     []int             // among four nodes, those that failed a check, by the member each lacks
 	Waited          time.Duration     // since the close, until the state is final
 	Progress        clearing.Progress // zero unless an attempt is under way
 	Run             *clearing.Run     // nil unless this process computed the outcome
@@ -48,9 +48,20 @@ func Of(me *core.Member, c ledger.Contents, attempts Attempts) Auction {
 	p := c.Announcement.Proposal
 	progress, run := attempts.Progress()
 	v := Auction{
-		Cluster: p.Cluster, Terms: p.Terms, Buyers: p.Buyers, Sellers: p.Sellers, State: c.State, Bids: c.Counted,
-		Halted: c.Halt != "" && !c.State.Final(), Without: c.Without, Waiting: attempts.Waiting(c), Waited: waited(me, c), Run: run,
-		FailedTrios: clearing.FailedTrios(c.Auction), Covered: c.Covered != nil && !c.State.Final(), Pools: p.Pools,
+		Cluster:     p.Cluster,
+		Terms:       p.Terms,
+		Buyers:      p.Buyers,
+		Sellers:     p.Sellers,
+		Pools:       p.Pools,
+		State:       c.State,
+		Bids:        c.Counted,
+		Halted:      c.Halt != "" && !c.State.Final(),
+		Covered:     c.Covered != nil && !c.State.Final(),
+		Without:     c.Without,
+		Waiting:     attempts.Waiting(c),
+		FailedTrios: clearing.FailedTrios(c.Auction),
+		Waited:      waited(me, c),
+		Run:         run,
 	}
 	if c.Table != nil {
 		v.Bids, v.Bidders = c.Table.Bids()
@@ -62,7 +73,8 @@ func Of(me *core.Member, c ledger.Contents, attempts Attempts) Auction {
 // waited counts from the deadline even if the node has failed to store the close. No
 // time is stored with a close by order, so there it starts again with the process.
 func waited(me *core.Member, c ledger.Contents) time.Duration {
-	switch deadline, timed := c.Announcement.Proposal.Terms.Deadline(); {
+	deadline, timed := c.Announcement.Proposal.Terms.Deadline()
+	switch {
 	case c.State == protocol.Opening || c.State.Final():
 		return 0
 	case timed:
@@ -76,20 +88,38 @@ func waited(me *core.Member, c ledger.Contents) time.Duration {
 // Status shows an auction to a caller. A long wait shows whether or not the node
 // knows its cause.
 func Status(me *core.Member, c ledger.Contents, attempts Attempts) wire.AuctionStatus {
-	v, announcement := Of(me, c, attempts), c.Announcement
+	v := Of(me, c, attempts)
+	announcement := c.Announcement
 	if len(announcement.Signatures) == 0 {
 		announcement = protocol.Announcement{Proposal: announcement.Proposal}
 	}
-	if p := v.Progress; v.Waiting == "" && p.TotalAnds > 0 {
-		v.Waiting = fmt.Sprintf("%s, %d%% done", p.Phase, 100*p.Cost.Ands/p.TotalAnds)
-	} else if v.Waiting == "" {
-		v.Waiting = p.Stage()
+	return wire.AuctionStatus{
+		Announcement: announcement,
+		State:        v.State,
+		Bids:         v.Bids,
+		Halted:       v.Halted,
+		Without:      v.Without,
+		Waiting:      wire.Plain(v.holdUp(me.DiskFailing())),
+		FailedTrios:  v.FailedTrios,
 	}
-	if v.Waiting == "" && !v.State.Final() && me.DiskFailing() {
-		v.Waiting = protocol.ErrStorage.Error()
+}
+
+// holdUp says in words what the auction waits for, or how far its attempt is.
+func (v Auction) holdUp(diskFailing bool) string {
+	words := cmp.Or(v.Waiting, stage(v.Progress))
+	if words == "" && !v.State.Final() && diskFailing {
+		words = protocol.ErrStorage.Error()
 	}
-	if v.Waited >= time.Minute {
-		v.Waiting = fmt.Sprintf("no outcome %d min after the close: %s", v.Waited/time.Minute, cmp.Or(v.Waiting, "no attempt is under way here"))
+	if v.Waited < time.Minute {
+		return words
 	}
-	return wire.AuctionStatus{Announcement: announcement, State: v.State, Bids: v.Bids, Halted: v.Halted, Without: v.Without, Waiting: wire.Plain(v.Waiting), FailedTrios: v.FailedTrios}
+	words = cmp.Or(words, "no attempt is under way here")
+	return fmt.Sprintf("no outcome %d min after the close: %s", v.Waited/time.Minute, words)
+}
+
+func stage(p clearing.Progress) string {
+	if p.TotalAnds > 0 {
+		return fmt.Sprintf("%s, %d%% done", p.Phase, 100*p.Cost.Ands/p.TotalAnds)
+	}
+	return p.Stage()
 }
