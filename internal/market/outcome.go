@@ -87,9 +87,8 @@ const (
 // A SitePrice is what one site pays for one channel. In JSON it is null if no
 // price was drawn, and left out if it does not apply.
 type SitePrice struct {
-	_       struct{} `cbor:",toarray"`
-	Applies bool     // as it does under per-site
-	Amount  string   // empty if no price was drawn
+	Applies bool   `cbor:"1,keyasint"` // as it does under per-site
+	Amount  string `cbor:"2,keyasint"` // empty if no price was drawn
 }
 
 // MarshalJSON writes the amount, or null.

@@ -40,9 +40,9 @@ const (
 type Participant struct {
 	ID          string `cbor:"1,keyasint"`
 	Role        Role   `cbor:"2,keyasint"`
-	Place       Place  `cbor:"3,keyasint,omitzero"` // a seller has none
+	Place       Place  `cbor:"3,keyasint"`          // a seller has none
 	Key         Key    `cbor:"4,keyasint"`          // zero in a market that is only studied
-	Radius      Radius `cbor:"5,keyasint,omitzero"` // only with a place
+	Radius      Radius `cbor:"5,keyasint"`          // only with a place
 	Description string `cbor:"6,keyasint,omitzero"` // one line of plain text; may be empty
 	Pool        string `cbor:"7,keyasint,omitzero"` // empty in an auction without pools
 	Firm        string `cbor:"8,keyasint,omitzero"` // the name of the key's owner; may be empty

@@ -9,7 +9,7 @@ import (
 
 // MaxParticipantBytes bounds the encoding of a valid participant.
 const MaxParticipantBytes = 2*MaxIDBytes + MaxEntryDescriptionBytes + 2*MaxNameBytes +
-	MaxChannelRanges*len("65534-65535 ") + 128
+	MaxChannelRanges*len("65534-65535 ") + 144
 
 // participantV1 is the CBOR form of a participant with no more than these fields.
 // Digests and signatures depend on its bytes.

@@ -71,7 +71,7 @@ func (l *Listing) Rosters(standing []bool, beacon []byte) (Rosters, error) {
 		return nil, errors.New("the roster does not match the list of participants")
 	}
 	if l.Terms.NeedsBeacon() && len(beacon) == 0 {
-		return nil, errors.New(`grouping = "random" and mechanism = "per-site" need a beacon`)
+		return nil, errors.New(`an order by lot, under grouping = "random" or per-site, needs a beacon`)
 	}
 	rosters := l.ungrouped(standing)
 	var err error

@@ -94,7 +94,7 @@ func TestAnyChangedFieldOfAnOutcomeFails(t *testing.T) {
 	} {
 		require.ErrorContains(t, verifyJSON([]byte(strings.Replace(text, edit[0], edit[1], 1)), cluster), "was changed", edit[1])
 	}
-	require.ErrorContains(t, verifyJSON([]byte(`{"version": 5}`), cluster), "has version 5")
+	require.ErrorContains(t, verifyJSON([]byte(`{"version": 9}`), cluster), "has version 9")
 	require.ErrorContains(t, verifyJSON([]byte(`{"version": 1}`), cluster), "no certificate")
 	cluster.Members[2].Key[0] ^= 1
 	require.ErrorIs(t, verifyJSON([]byte(text), cluster), protocol.ErrOtherCluster)

@@ -41,8 +41,8 @@ func loadPools(t *testing.T, disclosure market.Disclosure) (poolDocuments, []byt
 
 func TestDocumentsWithPoolsStillVerifyAndOpen(t *testing.T) {
 	for disclosure, want := range map[market.Disclosure]string{
-		market.Public:  "[{s2 [b1 b2 b3] 6.6667} {s5 [b7 b8 b9] 5}] map[b1:{s2 3 0} b7:{s5 3 0}]",
-		market.Private: "[{s1 [b3 b1 b2] 8.6667} {s5 [b8 b9 b7] 2.3334}] map[b1:{s1 3 1} b7:{s5 3 2}]",
+		market.Public:  "[{s2 0 [b1 b2 b3] 6.6667} {s5 0 [b7 b8 b9] 5}] map[b1:{s2 3 0} b7:{s5 3 0}]",
+		market.Private: "[{s1 0 [b3 b1 b2] 8.6667} {s5 0 [b8 b9 b7] 2.3334}] map[b1:{s1 3 1} b7:{s5 3 2}]",
 	} {
 		d, saved := loadPools(t, disclosure)
 		require.NoError(t, d.Announcement.Verify(d.Cluster))

@@ -61,7 +61,7 @@ func TestPrivateDocumentsStillVerifyAndOpen(t *testing.T) {
 	require.NoError(t, err)
 	trades, err := o.ReadTrades(protocoltest.Key(protocoltest.Organiser))
 	require.NoError(t, err)
-	require.Equal(t, "[{s1 [b1 b2 b3] 13.3334} {s3 [b7 b6] 20} {s4 [b5] 40}]", fmt.Sprint(trades))
+	require.Equal(t, "[{s1 0 [b1 b2 b3] 13.3334} {s3 0 [b7 b6] 20} {s4 0 [b5] 40}]", fmt.Sprint(trades))
 	wins, err := o.ReadWins(bidder)
 	require.NoError(t, err)
 	require.Equal(t, "map[b1:{s1 3 0}]", fmt.Sprint(wins))
