@@ -100,7 +100,7 @@ func (n *Node) open(config Config) (err error) {
 	if _, err := repair.VerifyKey(n.store); err != nil {
 		return err
 	}
-	folder, err := succession.Open(n.store, me.Cluster, me.Key, config.Abandon, config.Via)
+	folder, err := openFolder(me.Ctx, config, n.store)
 	if err != nil {
 		return err
 	}

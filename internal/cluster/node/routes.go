@@ -42,10 +42,10 @@ func (n *Node) routes(opener *opening.Opener) *wire.Server {
 	return s
 }
 
-func (n *Node) status(*wire.Request, wire.None) (wire.NodeStatus, error) {
+func (n *Node) status(r *wire.Request, _ wire.None) (wire.NodeStatus, error) {
 	status := wire.NodeStatus{Waiting: wire.Plain(n.key.Waiting()), Clock: n.me.Clock.Now().UnixMilli()}
 	if key, err := n.key.Get(); err == nil {
-		status.Key, status.Waiting = &key.Statement, n.Health().Fault()
+		status.Key, status.Waiting = &key.Statement, n.Health().Complaint(r.Member >= 0)
 	}
 	return status, nil
 }

@@ -52,7 +52,7 @@ func (o *Opener) proposed(p protocol.Proposal) (*ledger.Ledger, error) {
 		return nil, nil
 	}
 	if state := l.Read().State; l.Proposal.Digest() != p.Digest() || state.Compare(protocol.Open) > 0 {
-		return nil, fmt.Errorf("auction %s is %s: %w", l.ID, state, protocol.ErrIDUsed)
+		return nil, protocol.IDUsed(l.ID, state)
 	}
 	return l, nil
 }
