@@ -14,7 +14,7 @@ const MaxLawPairs = 1 << 22
 // A Pair is one point of the law of the prices.
 type Pair struct {
 	Prices
-	Trades      int // −1 under PerSite with several pools, where it depends on the others
+	Trades      int // −1 under PerSite, where [Auction.RunAt] tells
 	Probability float64
 }
 

@@ -29,7 +29,7 @@ type allocation interface {
 	mostTrades(*Plan) int
 	// read works out what the draw and the winners need of the bids.
 	read(*market)
-	// tradesAt counts the channels that are leased, or is −1 if that depends on other pools.
+	// tradesAt counts the channels that are leased, or is −1.
 	tradesAt(*market, Prices) int
 	winners(*market, Prices) (Outcome, error)
 	// pairUp says which buyers of an outcome hold which seller's channel.

@@ -128,13 +128,8 @@ func (perSite) mostTrades(p *Plan) int {
 // read has nothing to prepare: the score and the assignment take the bids as they are.
 func (perSite) read(*market) {}
 
-func (s perSite) tradesAt(m *market, at Prices) int {
-	outcome, err := s.winners(m, at)
-	if err != nil {
-		return -1
-	}
-	return len(s.pairUp(m.Plan, outcome))
-}
+// tradesAt does not say: it would take an assignment, and the prices of the other pools.
+func (perSite) tradesAt(*market, Prices) int { return -1 }
 
 var errNotAlone = errors.New(`under mechanism = "per-site" all pools are assigned together: use Auction.Run`)
 

@@ -27,7 +27,8 @@ Each experiment gives one CSV file and one plot; files of the same names are rep
 
 On those markets, welfare is set against two yardsticks. ratio_local_search is the share
 of the best allocation that a local search finds with no fixed groups. ratio_efficient is
-the share of the best allocation of the auction's own groups, and is the milder.`,
+the share of the best allocation of the auction's own groups, and is the milder.
+Under per-site those are the packed groups, which it may beat.`,
 		Example: "  ddsm evaluate --out results",
 		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
@@ -74,7 +75,9 @@ func printResults(w io.Writer, dir string, results []evaluate.Result) error {
 		fmt.Fprintf(tw, "  %s\t%s\n", r.Name, r.Title)
 	}
 	ofLocalSearch := func(p evaluate.Point) string { return fmt.Sprintf("%.2f", p.OfLocalSearch.Mean) }
-	fmt.Fprint(tw, "\nWelfare as a share of the best that a local search finds with no fixed groups.\nBy grouping, under single, size, tight and willing:\n")
+	fmt.Fprint(tw, "\nWelfare as a share of the best that a local search finds with no fixed groups.\nBy mechanism:\n")
+	printByMarket(tw, named["10-per-site"], ofLocalSearch)
+	fmt.Fprint(tw, "\nBy grouping, under single, size, tight and willing:\n")
 	printByMarket(tw, named["9-groupings"], ofLocalSearch)
 	fmt.Fprint(tw, "\nThe same share by rules, on first-fit groups:\n")
 	printByMarket(tw, named["8-markets"], ofLocalSearch)

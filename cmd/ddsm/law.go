@@ -45,8 +45,10 @@ trades, the expected welfare, and the probability of every price pair. The figur
 unless there are too many pairs to list: they are then estimated, and say so.
 
 With pools it shows the odds of all together, and of each. --pool shows one in full.
+Under per-site, pools meet at their borders, so the odds of several are estimated.
+--pool then leaves out the rivals across the border.
 
-With grouping = "random" or utility = "welfare" the law depends on chance itself.
+Under per-site, grouping = "random" or utility = "welfare" the law depends on chance itself.
 It is then that of the first draw of "ddsm run" with the same --seed.`,
 		Example: `  ddsm law --terms configs/example/terms.toml --market configs/example/market.csv
   ddsm law --terms configs/example/terms.toml --market configs/example/market.csv --epsilon 0.5,1,2 --plot odds.png`,
@@ -65,7 +67,7 @@ func (f *lawFlags) run(cmd *cobra.Command) error {
 	if f.plot != "" && !strings.EqualFold(filepath.Ext(f.plot), ".png") {
 		return errors.New("--plot writes a PNG picture: give a name that ends in .png")
 	}
-	s, terms, err := f.open(cmd)
+	s, terms, err := f.open(cmd, true)
 	if err != nil {
 		return err
 	}
@@ -91,20 +93,36 @@ func (f *lawFlags) run(cmd *cobra.Command) error {
 		return cmp.Or(err, cmd.Context().Err())
 	})
 	if err == nil && f.plot != "" {
-		err = writePlot(f.plot, reports)
+		err = writePlot(f.plot, terms, reports)
 	}
 	if err != nil || f.json {
 		return err
 	}
 	size := cli.Count(len(reports[0].Groups), "group")
+	if terms.PerSite() {
+		size = cli.Count(countSites(f.listing), "site")
+	}
 	if pools := len(reports[0].Pools); pools > 1 {
 		size = cli.Count(pools, "pool")
 	}
 	fmt.Fprintf(out, "Auction %s, %s\n", terms.ID, size)
+	if terms.PerSite() && len(f.beacon) == 0 {
+		fmt.Fprintln(out, `These odds are for one random order of the sites. "ddsm run --draws 1000" takes a new one each time.`)
+	}
 	if len(reports) > 1 {
-		return printComparison(out, reports)
+		return printComparison(out, terms, reports)
 	}
 	return printLaw(out, terms, reports[0])
+}
+
+func countSites(l *market.Listing) int {
+	sites := map[string]bool{}
+	for _, p := range l.Participants {
+		if p.Role == market.Buyer {
+			sites[p.SiteID()] = true
+		}
+	}
+	return len(sites)
 }
 
 // readEpsilons lists each ε once, in rising order.

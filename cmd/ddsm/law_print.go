@@ -15,7 +15,7 @@ import (
 )
 
 func printLaw(w io.Writer, terms market.Terms, r lawReport) error {
-	if err := printOdds(w, r.Odds, "Probability"); err != nil {
+	if err := printOdds(w, terms, r.Odds, "Probability"); err != nil {
 		return err
 	}
 	if m := r.Misreport; m != nil {
@@ -27,24 +27,28 @@ func printLaw(w io.Writer, terms market.Terms, r lawReport) error {
 		fmt.Fprintln(w)
 	}
 	if len(r.Pools) > 1 {
-		if err := printPools(w, r.Pools); err != nil || r.Draws == 0 {
+		if err := printPools(w, terms, r.Pools); err != nil || r.Draws == 0 {
 			return err
 		}
 	}
 	if r.Draws > 0 {
-		return printEstimated(w, r)
+		return printEstimated(w, terms, r)
 	}
 	return printPairs(w, terms, r.Pairs, "Probability")
 }
 
-func printEstimated(w io.Writer, r lawReport) error {
-	_, err := fmt.Fprintf(w, "There are too many price pairs to list, so these odds are estimated from %s.\n", cli.Count(r.Draws, "draw"))
+func printEstimated(w io.Writer, terms market.Terms, r lawReport) error {
+	reason := "There are too many price pairs to list"
+	if terms.PerSite() {
+		reason = "The pools are assigned together"
+	}
+	_, err := fmt.Fprintf(w, "%s, so these odds are estimated from %s.\n", reason, cli.Count(r.Draws, "draw"))
 	return err
 }
 
-func printComparison(w io.Writer, reports []lawReport) error {
+func printComparison(w io.Writer, terms market.Terms, reports []lawReport) error {
 	tw := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
-	fmt.Fprint(tw, "ε\tChance of no trade\tMean trades\tShare of the efficient welfare")
+	fmt.Fprint(tw, "ε\tChance of no trade\tMean trades\t", shareHeading(terms))
 	// That no pool at all trades is rare, however poor the odds of each.
 	pooled := len(reports[0].Pools) > 1
 	if pooled {
@@ -67,10 +71,10 @@ func printComparison(w io.Writer, reports []lawReport) error {
 	if err := tw.Flush(); err != nil || reports[0].Draws == 0 {
 		return err
 	}
-	return printEstimated(w, reports[0])
+	return printEstimated(w, terms, reports[0])
 }
 
-func writePlot(path string, reports []lawReport) error {
+func writePlot(path string, terms market.Terms, reports []lawReport) error {
 	c := chart.Chart{
 		Title: "Auction " + reports[0].Auction + ": what ε buys", XLabel: "ε (higher hides the bids less)", Series: []chart.Series{{Style: 1}},
 	}
@@ -82,7 +86,7 @@ func writePlot(path string, reports []lawReport) error {
 	c.Panels = []chart.Panel{
 		{Label: "Chance of no trade", Share: true, Values: [][]float64{noTrade}},
 		{Label: "Mean number of trades", Values: [][]float64{trades}},
-		{Label: "Share of the efficient welfare", Share: true, Values: [][]float64{welfare}},
+		{Label: shareHeading(terms), Share: true, Values: [][]float64{welfare}},
 	}
 	picture, err := c.PNG()
 	if err != nil {

@@ -25,14 +25,28 @@ const (
 	barLength           = 30
 )
 
+// shareHeading names the yardstick of the expected welfare.
+func shareHeading(terms market.Terms) string {
+	if terms.PerSite() {
+		return "Share of the best price's welfare"
+	}
+	return "Share of the efficient welfare"
+}
+
 // printOdds shows what an organiser needs first.
-func printOdds(w io.Writer, odds forecast.Odds, weight string) error {
+func printOdds(w io.Writer, terms market.Terms, odds forecast.Odds, weight string) error {
 	tw := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
 	fmt.Fprintf(tw, "Chance of no trade\t%s\n", cli.Percent(odds.NoTrade))
-	if odds.NoGain {
+	share := cli.Percent(odds.WelfareShare)
+	switch {
+	case odds.NoGain && terms.PerSite():
+		fmt.Fprint(tw, "Expected welfare\tnone, and no listed price would gain any\n")
+	case odds.NoGain:
 		fmt.Fprint(tw, "Expected welfare\tnone, and no trade could gain any\n")
-	} else {
-		fmt.Fprintf(tw, "Expected welfare\t%s of the most that these groups could gain\n", cli.Percent(odds.WelfareShare))
+	case terms.PerSite():
+		fmt.Fprintf(tw, "Expected welfare\t%s of what the best price would gain, with no rival across a border\n", share)
+	default:
+		fmt.Fprintf(tw, "Expected welfare\t%s of the most that these groups could gain\n", share)
 	}
 	fmt.Fprintf(tw, "\nTrades\t%s\n", weight)
 	for _, row := range oddsRows(odds.ByTrades) {
@@ -81,19 +95,24 @@ func printPairs(w io.Writer, terms market.Terms, pairs []study.Pair, weight stri
 		mean += p.Probability * float64(p.Trades)
 	}
 	noun := "price pair"
-	if terms.Mechanism == ddsm.Single {
+	if terms.Mechanism == ddsm.Single || terms.PerSite() {
 		noun = "price"
 	}
-	fmt.Fprintf(w, "%s, %.2f trades on average\n\n", cli.Count(len(pairs), noun), mean)
+	fmt.Fprintf(w, "%s, %.2f trades on average\n\n", cli.Count(countPrices(pairs), noun), mean)
 	slices.SortStableFunc(pairs, func(a, b study.Pair) int { return cmp.Compare(b.Probability, a.Probability) })
 	unit := ""
 	if terms.Currency != "" {
 		unit = " (" + cli.Safe(terms.Currency) + ")"
 	}
 	tw := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
-	fmt.Fprintf(tw, "Selling price%s\tGroup price%s\tTrades\t%s\n", unit, unit, weight)
+	heading := fmt.Sprintf("Selling price%s\tGroup price%s", unit, unit)
+	if terms.PerSite() {
+		heading = "Price for a site" + unit
+	}
+	fmt.Fprintf(tw, "%s\tTrades\t%s\n", heading, weight)
 	for _, p := range pairs[:min(len(pairs), shownPairs)] {
-		fmt.Fprintf(tw, "%s\t%s\t%d\t%.4g\n", p.SellingPrice, p.GroupPrice, p.Trades, p.Probability)
+		prices := cmp.Or(p.SitePrice, p.SellingPrice+"\t"+p.GroupPrice)
+		fmt.Fprintf(tw, "%s\t%d\t%.4g\n", prices, p.Trades, p.Probability)
 	}
 	if more := len(pairs) - shownPairs; more > 0 {
 		fmt.Fprintf(tw, "and %d more; --json gives them all\n", more)
@@ -101,14 +120,26 @@ func printPairs(w io.Writer, terms market.Terms, pairs []study.Pair, weight stri
 	return tw.Flush()
 }
 
+// countPrices counts a site price once, though it has a row for each number of trades that its orders gave.
+func countPrices(pairs []study.Pair) int {
+	if pairs[0].SitePrice == "" {
+		return len(pairs)
+	}
+	prices := map[string]bool{}
+	for _, p := range pairs {
+		prices[p.SitePrice] = true
+	}
+	return len(prices)
+}
+
 // printPools shows the pools in which no trade is likeliest.
-func printPools(w io.Writer, pools []study.PoolOdds) error {
+func printPools(w io.Writer, terms market.Terms, pools []study.PoolOdds) error {
 	pools = slices.Clone(pools)
 	if len(pools) > cli.ShownPools {
 		slices.SortStableFunc(pools, func(a, b study.PoolOdds) int { return cmp.Compare(b.NoTrade, a.NoTrade) })
 	}
 	tw := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
-	fmt.Fprint(tw, "Pool\tChance of no trade\tMean trades\tShare of the efficient welfare\n")
+	fmt.Fprintf(tw, "Pool\tChance of no trade\tMean trades\t%s\n", shareHeading(terms))
 	for _, p := range pools[:min(len(pools), cli.ShownPools)] {
 		fmt.Fprintf(tw, "%s\t%s\t%.2f\t%s\n", cli.Safe(p.Pool), cli.Percent(p.NoTrade), p.MeanTrades(), cli.Percent(p.WelfareShare))
 	}

@@ -23,7 +23,7 @@ func runCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "run --terms FILE --market FILE",
 		Short: "Clear a market, in the clear or on shares",
-		Long: `Clear a market, with new coins for every draw.
+		Long: `Clear a market, with new coins for every draw, and under per-site a new order of the sites.
 
 With --secure the terms' engine runs between parties in this process. The same
 --seed gives the same outcomes with and without it.`,
@@ -46,7 +46,7 @@ func (f *runFlags) run(cmd *cobra.Command) error {
 	case cmd.Flags().Changed("nodes") && !f.secure:
 		return errors.New("--nodes has no effect without --secure")
 	}
-	s, terms, err := f.open(cmd)
+	s, terms, err := f.open(cmd, f.draws > 1 && !f.json)
 	if err != nil {
 		return err
 	}
@@ -79,11 +79,11 @@ func (f *runFlags) run(cmd *cobra.Command) error {
 		return cli.Summary(out, outcome, f.listing)
 	}
 	fmt.Fprintf(out, "Auction %s, %d draws\n", terms.ID, f.draws)
-	if err := printOdds(out, s.Odds(), "Share of draws"); err != nil {
+	if err := printOdds(out, terms, s.Odds(), "Share of draws"); err != nil {
 		return err
 	}
 	if len(outcome.Pools) > 1 {
-		return printPools(out, s.OddsByPool())
+		return printPools(out, terms, s.OddsByPool())
 	}
 	return printPairs(out, terms, tally.Pairs(), "Share of draws")
 }

@@ -28,19 +28,19 @@ func (s *studyFlags) register(cmd *cobra.Command, jsonHelp string) {
 	f.StringVar(&s.market, "market", "", "the participants and their prices, a CSV, xlsx or GeoJSON `file` (required)")
 	f.StringVar(&s.pool, "pool", "", "take only the pool of this `name`, as a market of its own")
 	f.Uint64Var(&s.seed, "seed", 0, "the same seed gives the same result (default: a random one)")
-	f.BytesHexVar(&s.beacon, "beacon", nil, "with grouping = \"random\", take the groups from this beacon, in `hex`")
+	f.BytesHexVar(&s.beacon, "beacon", nil, "take the order of the sites, or random groups, from this beacon, in `hex`")
 	f.BoolVar(&s.json, "json", false, jsonHelp)
 	s.tables.RegisterAreas(cmd)
 	cli.Require(cmd, "terms", "market")
 }
 
-func (s *studyFlags) open(cmd *cobra.Command) (*study.Study, market.Terms, error) {
+func (s *studyFlags) open(cmd *cobra.Command, withOdds bool) (*study.Study, market.Terms, error) {
 	file, err := marketfile.ReadTerms(s.terms)
 	if err != nil {
 		return nil, market.Terms{}, err
 	}
-	if len(s.beacon) > 0 && file.Grouping != market.Random {
-		return nil, market.Terms{}, errors.New(`--beacon has no effect unless the terms say grouping = "random"`)
+	if len(s.beacon) > 0 && !file.NeedsBeacon() {
+		return nil, market.Terms{}, errors.New(`--beacon has no effect unless the terms say grouping = "random" or mechanism = "per-site"`)
 	}
 	m, err := s.tables.Reader(cmd).Market(file, s.market)
 	if err == nil && s.pool != "" {
@@ -50,7 +50,7 @@ func (s *studyFlags) open(cmd *cobra.Command) (*study.Study, market.Terms, error
 		return nil, market.Terms{}, err
 	}
 	s.listing = &m.Listing
-	options := study.Options{Beacon: s.beacon}
+	options := study.Options{Beacon: s.beacon, NoOdds: !withOdds}
 	if cmd.Flags().Changed("seed") {
 		options.Seed = &s.seed
 	}

@@ -25,7 +25,7 @@ type Market struct {
 // Generate makes a market as in the paper's experiments: buyers spread evenly
 // over a square of 2 km, and prices spread evenly over the terms' ranges. The
 // same seed gives the same market. Ids are padded with zeros, so that id order
-// is the order of their numbers.
+// is the order of their numbers. Under per-site, each pool's channels are numbered from 1.
 func Generate(terms Terms, buyers, sellers int, seed uint64) (*Market, error) {
 	return GeneratePools(terms, 0, buyers, sellers, seed)
 }
@@ -33,6 +33,33 @@ func Generate(terms Terms, buyers, sellers int, seed uint64) (*Market, error) {
 // GeneratePools makes so many pools like that, on squares that lie apart, or with 0 a market
 // without pools. The k-th buyer of every pool is the same firm's, and so is the k-th seller.
 func GeneratePools(terms Terms, pools, buyers, sellers int, seed uint64) (*Market, error) {
+	return generate(terms, grid{inRow: 100, pitch: 5 * paperSide}, pools, buyers, sellers, seed)
+}
+
+// GenerateBorders is [GeneratePools] with the squares side by side, in as many rows as columns.
+func GenerateBorders(terms Terms, pools, buyers, sellers int, seed uint64) (*Market, error) {
+	adjoining := grid{inRow: 1, pitch: paperSide}
+	for adjoining.inRow*adjoining.inRow < min(pools, MaxPools) {
+		adjoining.inRow++
+	}
+	return generate(terms, adjoining, pools, buyers, sellers, seed)
+}
+
+// A grid lays out the pools' squares.
+type grid struct {
+	inRow int
+	pitch int64 // from one square's corner to the next
+}
+
+// place is a random one in a square, to the centimetre.
+func (g grid) place(square int, random *rand.Rand) Place {
+	const step = ddsm.Metre / 100
+	x := int64(square%g.inRow)*g.pitch + step*random.Int64N(paperSide/step)
+	y := int64(square/g.inRow)*g.pitch + step*random.Int64N(paperSide/step)
+	return Place{On: Plane, X: x, Y: y}
+}
+
+func generate(terms Terms, g grid, pools, buyers, sellers int, seed uint64) (*Market, error) {
 	if err := terms.Validate(); err != nil {
 		return nil, err
 	}
@@ -41,20 +68,25 @@ func GeneratePools(terms Terms, pools, buyers, sellers int, seed uint64) (*Marke
 	case pools < 0 || pools > MaxPools:
 		return nil, fmt.Errorf("%d pools: a market takes up to %d", pools, MaxPools)
 	case min(buyers, sellers) < 0 || buyers+sellers < 1 || buyers+sellers > ddsm.MaxParticipants/squares:
-		return nil, fmt.Errorf("%d buyers and %d sellers: a market takes from 1 to %d participants", squares*buyers, squares*sellers, ddsm.MaxParticipants)
+		return nil, fmt.Errorf("%d buyers and %d sellers: a market takes from 1 to %d participants",
+			squares*buyers, squares*sellers, ddsm.MaxParticipants)
+	case terms.PerSite() && sellers > MaxChannel:
+		return nil, fmt.Errorf("%d sellers: channel numbers go up to %d", sellers, MaxChannel)
 	}
 	m := &Market{Listing: Listing{Terms: terms}}
 	for stream, role := range []Role{Buyer, Seller} {
-		random, count := rand.New(rand.NewPCG(seed, uint64(stream))), []int{buyers, sellers}[stream]
+		random := rand.New(rand.NewPCG(seed, uint64(stream)))
+		count := []int{buyers, sellers}[stream]
 		for i := range squares * count {
-			p, square := Participant{ID: numbered(string(role[0]), i, squares*count), Role: role}, i/count
+			p := Participant{ID: numbered(string(role[0]), i, squares*count), Role: role}
 			if pools > 0 {
-				p.Pool, p.Firm = numbered("pool ", square, pools), numbered(string(role)+" ", i%count, count)
+				p.Pool = numbered("pool ", i/count, pools)
+				p.Firm = numbered(string(role)+" ", i%count, count)
 			}
 			if role == Buyer {
-				const step, squaresInRow, pitch = ddsm.Metre / 100, 100, 5 * paperSide
-				x, y := int64(square%squaresInRow)*pitch, int64(square/squaresInRow)*pitch
-				p.Place = Place{On: Plane, X: x + step*random.Int64N(paperSide/step), Y: y + step*random.Int64N(paperSide/step)}
+				p.Place = g.place(i/count, random)
+			} else if terms.PerSite() {
+				p.Channel = 1 + i%count
 			}
 			m.Participants = append(m.Participants, p)
 			m.Prices = append(m.Prices, 1+random.Uint32N(terms.MaxPrice(role)))
@@ -70,26 +102,29 @@ func numbered(prefix string, i, n int) string {
 
 // A Row is one participant of a market on a plane, with the columns of a market file.
 type Row struct {
-	ID    string `json:"id"`
-	Role  Role   `json:"role"`
-	Price string `json:"price"`
-	X     string `json:"x,omitempty"`
-	Y     string `json:"y,omitempty"`
-	Pool  string `json:"pool,omitempty"`
-	Firm  string `json:"firm,omitempty"`
+	ID      string `json:"id"`
+	Role    Role   `json:"role"`
+	Price   string `json:"price"`
+	X       string `json:"x,omitempty"`
+	Y       string `json:"y,omitempty"`
+	Pool    string `json:"pool,omitempty"`
+	Firm    string `json:"firm,omitempty"`
+	Channel int    `json:"channel,omitempty"`
 }
 
 // Rows lists a generated market.
 func (m *Market) Rows() []Row {
 	rows := make([]Row, len(m.Participants))
 	for i, p := range m.Participants {
-		rows[i] = Row{ID: p.ID, Role: p.Role, Price: m.Terms.Amount(uint64(m.Prices[i])), Pool: p.Pool, Firm: p.Firm}
+		rows[i] = Row{ID: p.ID, Role: p.Role, Pool: p.Pool, Firm: p.Firm, Channel: p.Channel}
+		rows[i].Price = m.Terms.Amount(uint64(m.Prices[i]))
 		rows[i].X, rows[i].Y = p.Place.Coordinates()
 	}
 	return rows
 }
 
 // Only is one of m's pools, as a market of its own. It keeps its name, and so its groups.
+// Under per-site it loses its rivals across the border.
 func (m *Market) Only(pool string) (*Market, error) {
 	only, index := &Market{Listing: Listing{Terms: m.Terms}}, map[uint32]uint32{}
 	if own := findPool(m.PoolTerms, pool); own != (PoolTerms{Pool: pool}) {
@@ -105,8 +140,10 @@ func (m *Market) Only(pool string) (*Market, error) {
 		return nil, fmt.Errorf("the market has no pool %.100q", pool)
 	}
 	for _, c := range m.Conflicts {
-		if a, inside := index[c.A]; inside {
-			only.Conflicts = append(only.Conflicts, Conflict{A: a, B: index[c.B]})
+		a, hasA := index[c.A]
+		b, hasB := index[c.B]
+		if hasA && hasB {
+			only.Conflicts = append(only.Conflicts, NewConflict(a, b, c.Gap()))
 		}
 	}
 	return only, nil

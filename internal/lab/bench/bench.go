@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"time"
 
 	"auctioneer/ddsm"
@@ -15,7 +16,7 @@ import (
 	"auctioneer/internal/market"
 )
 
-// A Case is an auction to measure, on the paper's random market.
+// A Case is an auction to measure, on the paper's random market or on one from files.
 type Case struct {
 	Engine   market.Engine `json:"engine"`
 	Selector ddsm.Selector `json:"selector"`
@@ -24,6 +25,8 @@ type Case struct {
 	Sellers  int           `json:"sellers"`
 	// Pools, unless 0, is how many pools have that many buyers and sellers. Their prices are in cents.
 	Pools int `json:"pools,omitempty"`
+	// Borders puts the pools side by side.
+	Borders bool `json:"borders,omitempty"`
 	// Finer multiplies the paper's price ranges by 2^Finer.
 	Finer     int           `json:"finer"`
 	RoundTrip time.Duration `json:"round_trip_ns"` // added between nodes
@@ -38,6 +41,22 @@ type Case struct {
 	// Fault, if set, befalls each node in turn. A result names the Victim, from 1, with which it took longest.
 	Fault  Fault `json:"fault,omitempty"`
 	Victim int   `json:"victim,omitempty"`
+
+	given *market.Market // see [Case.On]
+}
+
+// On is the case with a market of the user's, whose terms take the place of its own.
+func (c Case) On(m *market.Market) Case {
+	c.given, c.Engine, c.Selector, c.Disclosure = m, m.Terms.Engine, m.Terms.Selector, m.Terms.Disclosure
+	c.Buyers, c.Sellers = 0, 0
+	for _, p := range m.Participants {
+		if p.Role == market.Buyer {
+			c.Buyers++
+		} else {
+			c.Sellers++
+		}
+	}
+	return c
 }
 
 // Paper is the paper's auction on the default engine.
@@ -67,6 +86,12 @@ func Suite() []Case {
 		func(c *Case) { c.Rules, c.RoundTrip, c.Runs = Recommended, 50*time.Millisecond, 1 },
 		func(c *Case) { c.Rules, c.Runs, c.ColdOnly = Welfare, 1, true },
 		func(c *Case) { c.Rules, c.Pools, c.Buyers, c.Sellers, c.Runs = Recommended, 3233, 30, 7, 1 },
+		func(c *Case) {
+			c.Rules, c.Pools, c.Buyers, c.Sellers, c.Runs, c.Borders = PerSite, 3233, 30, 7, 1, true
+		},
+		func(c *Case) {
+			c.Rules, c.Buyers, c.Sellers, c.RoundTrip, c.Runs = PerSite, 100, 7, 50*time.Millisecond, 1
+		},
 		func(c *Case) { c.Disclosure = market.Private },
 		func(c *Case) { c.Disclosure, c.Buyers, c.Sellers, c.Runs = market.Private, 80_000, 20_000, 1 },
 		func(c *Case) { c.Disclosure, c.Rules = market.Private, SingleWilling },
@@ -83,6 +108,12 @@ func (c Case) String() string {
 	s := fmt.Sprintf("%s/%s, %d+%d", c.Engine, c.Selector, c.Buyers, c.Sellers)
 	if c.Pools > 0 {
 		s += fmt.Sprintf(" in each of %d pools", c.Pools)
+	}
+	if c.Borders {
+		s += " with borders"
+	}
+	if c.given != nil {
+		s += fmt.Sprintf(" of auction %s, under %s", c.given.Terms.ID, c.given.Terms.Mechanism)
 	}
 	if c.Nodes != Paper.Nodes {
 		s += fmt.Sprintf(", %d nodes", c.Nodes)
@@ -107,8 +138,25 @@ func (c Case) String() string {
 	return s
 }
 
-func (c Case) market(run int) (*market.Market, error) {
-	terms := market.PaperTerms(fmt.Sprint("bench-", run))
+// market is that of one of a cluster's auctions, with a key for each firm.
+func (c Case) market(run int) (m *market.Market, err error) {
+	if c.given != nil {
+		m = new(*c.given)
+		m.Participants = slices.Clone(m.Participants)
+		m.Terms.ClosesAt = 0 // it closes once everyone has bid
+	} else {
+		m, err = c.generate()
+	}
+	if err != nil {
+		return nil, err
+	}
+	m.Terms.ID = fmt.Sprint("bench-", run)
+	loopback.ShareKeys(m.Participants)
+	return m, nil
+}
+
+func (c Case) generate() (*market.Market, error) {
+	terms := market.PaperTerms("bench")
 	terms.Engine, terms.Selector = c.Engine, c.Selector
 	if c.Pools > 0 {
 		terms.Tick, terms.MaxBid, terms.MaxQuote = ddsm.One/100, poolsMaxPrice, poolsMaxPrice
@@ -120,11 +168,10 @@ func (c Case) market(run int) (*market.Market, error) {
 	if err := c.Rules.apply(&terms); err != nil {
 		return nil, err
 	}
-	m, err := market.GeneratePools(terms, c.Pools, c.Buyers, c.Sellers, 1)
-	if err == nil {
-		loopback.ShareKeys(m.Participants)
+	if c.Borders {
+		return market.GenerateBorders(terms, c.Pools, c.Buyers, c.Sellers, 1)
 	}
-	return m, err
+	return market.GeneratePools(terms, c.Pools, c.Buyers, c.Sellers, 1)
 }
 
 func (c Case) validate() error {
@@ -135,6 +182,8 @@ func (c Case) validate() error {
 		return fmt.Errorf("prices can be from 2^0 to 2^%d times finer, not 2^%d", maxFiner, c.Finer)
 	case c.Pools > 0 && poolsMaxPrice<<c.Finer > math.MaxUint32:
 		return errors.New("the pools' prices are in cents already, and would not fit 32 bits: lower --finer")
+	case c.Borders && c.Pools == 0:
+		return errors.New("borders lie between pools: add --pools")
 	case c.RoundTrip < 0:
 		return errors.New("the round trip cannot be negative")
 	}
@@ -142,5 +191,5 @@ func (c Case) validate() error {
 	if err != nil {
 		return err
 	}
-	return cmp.Or(c.validateFault(), m.CheckWelfare(), m.CheckTable())
+	return cmp.Or(c.validateFault(), m.CheckWelfare(), m.CheckTable(), m.CheckSites())
 }

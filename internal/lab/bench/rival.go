@@ -13,7 +13,7 @@ import (
 // machine's speed drifts, so two builds are best judged by samples taken in turns.
 type Rival string
 
-// errTooOld marks a case that a rival has no flag for.
+// errTooOld marks a case that a rival has no flag or no rules for.
 var errTooOld = errors.New("it does not know this case")
 
 // first has the rival clear one auction, on fresh nodes of its own.
@@ -28,7 +28,7 @@ func (r Rival) first(ctx context.Context, c Case) (Totals, error) {
 		{"pools", fmt.Sprint(c.Pools), "0"},
 		{"buyers", fmt.Sprint(c.Buyers), ""},
 		{"sellers", fmt.Sprint(c.Sellers), ""},
-		{"pools", fmt.Sprint(c.Pools), "0"},
+		{"borders", fmt.Sprint(c.Borders), "false"},
 		{"finer", fmt.Sprint(c.Finer), ""},
 		{"round-trip", c.RoundTrip.String(), ""},
 	} {
@@ -51,7 +51,8 @@ func (r Rival) Ands(ctx context.Context) (Figures, error) {
 func measure[T Totals | VerifiedAnds](ctx context.Context, r Rival, flags ...string) (answer T, err error) {
 	out, err := exec.CommandContext(ctx, string(r), append([]string{"bench", "--json"}, flags...)...).Output()
 	if exit, ok := errors.AsType[*exec.ExitError](err); ok {
-		if err = fmt.Errorf("%w: %s", err, bytes.TrimSpace(exit.Stderr)); bytes.Contains(exit.Stderr, []byte("unknown flag")) {
+		err = fmt.Errorf("%w: %s", err, bytes.TrimSpace(exit.Stderr))
+		if bytes.Contains(exit.Stderr, []byte("unknown flag")) || bytes.Contains(exit.Stderr, []byte("there are no rules")) {
 			err = errTooOld
 		}
 	} else if err == nil {

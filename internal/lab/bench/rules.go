@@ -13,7 +13,8 @@ type Rules string
 // The rules that a case can have besides the paper's.
 const (
 	SingleWilling Rules = "single-willing" // the paper's, but for these two
-	Recommended   Rules = "recommended"    // those of configs/recommended.toml
+	Recommended   Rules = "recommended"    // those of configs/alike.toml, which earlier releases recommended
+	PerSite       Rules = "per-site"       // those of configs/recommended.toml
 	Welfare       Rules = "welfare"        // the paper's, scored by W
 )
 
@@ -25,10 +26,12 @@ func (r Rules) apply(terms *market.Terms) error {
 		fallthrough
 	case SingleWilling:
 		terms.Mechanism, terms.Split = ddsm.Single, ddsm.Willing
+	case PerSite:
+		terms.Mechanism, terms.Grouping = ddsm.PerSite, market.Packed
 	case Welfare:
 		terms.Utility = ddsm.Welfare
 	default:
-		return fmt.Errorf("there are no rules %q: use paper, %s, %s or %s", r, SingleWilling, Recommended, Welfare)
+		return fmt.Errorf("there are no rules %q: use paper, %s, %s, %s or %s", r, SingleWilling, Recommended, PerSite, Welfare)
 	}
 	return nil
 }

@@ -9,12 +9,14 @@ import (
 	"auctioneer/internal/market"
 )
 
-func TestTheRecommendedRulesAreThoseOfTheFile(t *testing.T) {
-	want, err := marketfile.ReadTerms("../../../configs/recommended.toml")
-	require.NoError(t, err)
-	got := market.PaperTerms(want.ID)
-	require.NoError(t, Recommended.apply(&got))
-	require.Equal(t, want.Terms, got)
+func TestTheRulesAreThoseOfTheirFiles(t *testing.T) {
+	for rules, file := range map[Rules]string{Recommended: "alike.toml"} {
+		want, err := marketfile.ReadTerms("../../../configs/" + file)
+		require.NoError(t, err)
+		got := market.PaperTerms(want.ID)
+		require.NoError(t, rules.apply(&got))
+		require.Equal(t, want.Terms, got)
+	}
 }
 
 func TestTheMedianIsChosenByTimeOnShares(t *testing.T) {

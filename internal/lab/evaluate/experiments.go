@@ -33,6 +33,8 @@ var (
 		tightWilling.change(s)
 		s.rules.Mechanism, s.rules.Priority = ddsm.Single, ddsm.BySize
 	}}
+	singlePacked = variant{"single, size, tight, willing, packed", grouped(market.Packed).change}
+	perSite      = variant{"per-site", func(s *setting) { s.rules.Mechanism, s.grouping = ddsm.PerSite, market.Packed }}
 )
 
 // grouped is singleSize under a grouping.
@@ -103,6 +105,8 @@ var experiments = []experiment{
 		byMarket, []variant{improved, tightWilling, singleSize}, ownSellers, []measure{ofLocalSearch}},
 	{"9-groupings", "Groupings under single, size, tight and willing (ε = 1 unless stated)",
 		byMarket, []variant{grouped(market.FirstFit), grouped(market.Random), grouped(market.Packed)}, ownSellers, []measure{ofLocalSearch}},
+	{"10-per-site", "One price per site, against the paper's rules and one price per channel (ε = 1 unless stated)",
+		byMarket, []variant{improved, singlePacked, perSite}, ownSellers, []measure{ofLocalSearch}},
 }
 
 // layOut lists the experiment's points, with nothing measured yet.

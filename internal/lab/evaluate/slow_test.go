@@ -53,18 +53,32 @@ func TestASinglePriceServesMarketsOfRealSize(t *testing.T) {
 	}
 }
 
+// These are the markets and the seed of docs/measurements.md, but fewer of them.
+func TestPerSiteBeatsOnePricePerChannelWhereChannelsAreScarce(t *testing.T) {
+	e := experiments[9]
+	e.variants = []variant{singlePacked, perSite}
+	e.steps, e.at = 3, func(step int, s *setting) float64 { return byMarket.at([]int{1, 3, 7}[step-1], s) }
+	results, err := run(t.Context(), Config{Runs: 40, Draws: 20, Seed: 1}, []experiment{e}, func() {})
+	require.NoError(t, err)
+	for step, least := range []float64{0.72, 0.74, 0.76} {
+		name := results[0].Series[0].Points[step].Market
+		assert.Greater(t, results[0].value(ofLocalSearch, 1, step), least, name)
+		assert.Less(t, results[0].value(ofLocalSearch, 0, step), least, name)
+	}
+}
+
 func TestEveryExperimentIsSaved(t *testing.T) {
 	config, dir := Config{Runs: 1, Draws: 1}, t.TempDir()
 	var steps atomic.Int64
 	results, err := Run(t.Context(), config, func() { steps.Add(1) })
 	require.NoError(t, err)
 	assert.EqualValues(t, config.Steps(), steps.Load())
-	require.Len(t, results, 9)
+	require.Len(t, results, 10)
 	for i, r := range results {
 		require.NoError(t, r.Save(dir))
 		table, err := os.ReadFile(filepath.Join(dir, r.Name+".csv"))
 		require.NoError(t, err)
-		assert.Equal(t, 1+[]int{9, 32, 48, 48, 20, 20, 50, 24, 24}[i], strings.Count(string(table), "\n"), r.Name)
+		assert.Equal(t, 1+[]int{9, 32, 48, 48, 20, 20, 50, 24, 24, 24}[i], strings.Count(string(table), "\n"), r.Name)
 		assert.NotContains(t, string(table), "NaN")
 		picture, err := os.Open(filepath.Join(dir, r.Name+".png"))
 		require.NoError(t, err)

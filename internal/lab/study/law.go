@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"auctioneer/ddsm"
+	"auctioneer/internal/market"
 	"auctioneer/internal/market/forecast"
 )
 
@@ -25,8 +26,8 @@ type Law struct {
 	Auction string `json:"auction"`
 	Epsilon string `json:"epsilon"`
 	forecast.Odds
-	// Draws, unless 0, says that there are too many pairs to list, and that the odds
-	// are estimated from this many draws.
+	// Draws, unless 0, says that the odds are estimated from this many draws. Either there
+	// are too many pairs to list, or several pools are assigned together.
 	Draws  int        `json:"estimated_from_draws,omitempty"`
 	Groups [][]string `json:"groups"`
 	Pairs  []Pair     `json:"pairs"` // empty if a side is, or if there are too many
@@ -35,34 +36,22 @@ type Law struct {
 
 // A Pair is one point of a [Law].
 type Pair struct {
-	SellingPrice string  `json:"selling_price"`
-	GroupPrice   string  `json:"group_price"`
+	SellingPrice string  `json:"selling_price,omitempty"`
+	GroupPrice   string  `json:"group_price,omitempty"`
+	SitePrice    string  `json:"site_price,omitempty"` // under per-site, in place of those two
 	Trades       int     `json:"trades"`
 	Probability  float64 `json:"probability"`
 }
 
-// Laws hands over the law of the next draw's prices at each ε in turn, given its groups
-// and, under the welfare utility, its lots.
+// Laws hands over the law of the next draw's prices at each ε in turn, given its groups or
+// its order of sites and, under the welfare utility, its lots.
 func (s *Study) Laws(epsilons []ddsm.Nano, each func(Law) error) error {
 	pools, err := s.next()
 	if err != nil {
 		return err
 	}
-	atEach := make([][]Pool, len(epsilons))
-	for i, epsilon := range epsilons {
-		for k, pool := range pools {
-			rules := s.rosters[k].Terms().Rules
-			rules.Epsilon = epsilon
-			if pool.Plan, err = ddsm.NewPlan(rules, pool.Plan.Sellers, pool.Plan.Groups); err != nil {
-				return err
-			}
-			// A law reads only the lots, which come first whatever ε is.
-			pool.Coins = slices.Concat(pool.Coins, make([]byte, pool.Plan.CoinBytes()))
-			atEach[i] = append(atEach[i], pool)
-		}
-	}
-	for _, pools := range atEach {
-		law, err := s.law(pools)
+	for _, epsilon := range epsilons {
+		law, err := s.law(epsilon, pools)
 		if err == nil {
 			err = each(law)
 		}
@@ -73,8 +62,39 @@ func (s *Study) Laws(epsilons []ddsm.Nano, each func(Law) error) error {
 	return nil
 }
 
-func (s *Study) law(pools []Pool) (Law, error) {
-	law := Law{Version: lawVersion, Auction: s.market.Terms.ID, Epsilon: pools[0].Plan.Epsilon.String(), Groups: [][]string{}, Pairs: []Pair{}}
+// rostersAt are those of the last draw, at another ε.
+func (s *Study) rostersAt(epsilon ddsm.Nano) (market.Rosters, error) {
+	if epsilon == s.market.Terms.Epsilon {
+		return s.rosters, nil
+	}
+	listing := s.market.Listing
+	listing.Terms.Epsilon = epsilon
+	return listing.Rosters(nil, s.beacon)
+}
+
+func (s *Study) law(epsilon ddsm.Nano, drawn []Pool) (Law, error) {
+	rosters, err := s.rostersAt(epsilon)
+	if err != nil {
+		return Law{}, err
+	}
+	law := Law{Version: lawVersion, Auction: s.market.Terms.ID, Epsilon: epsilon.String(), Groups: [][]string{}, Pairs: []Pair{}}
+	if s.market.Terms.PerSite() {
+		return s.siteLaw(law, rosters)
+	}
+	pools := slices.Clone(drawn)
+	for i, r := range rosters {
+		pools[i].Plan = r.Plan
+		// A law reads only the lots, which come first whatever ε is.
+		pools[i].Coins = slices.Concat(pools[i].Coins, make([]byte, r.Plan.CoinBytes()))
+	}
+	return s.groupLaw(law, pools)
+}
+
+// groupLaw fills in the law of pools that know nothing of each other.
+func (s *Study) groupLaw(law Law, pools []Pool) (Law, error) {
+	if err := s.measure(); err != nil {
+		return Law{}, err
+	}
 	odds := make([]forecast.Odds, len(pools))
 	for i, pool := range pools {
 		pairs, estimated, err := s.pairs(pool, len(pools))
@@ -120,7 +140,12 @@ func (s *Study) inMoney(pairs []ddsm.Pair) []Pair {
 		return amounts[ticks]
 	}
 	for i, p := range pairs {
-		written[i] = Pair{amount(p.Selling), amount(p.Group), p.Trades, p.Probability}
+		written[i] = Pair{Trades: p.Trades, Probability: p.Probability}
+		if s.market.Terms.PerSite() {
+			written[i].SitePrice = amount(p.Group)
+		} else {
+			written[i].SellingPrice, written[i].GroupPrice = amount(p.Selling), amount(p.Group)
+		}
 	}
 	return written
 }
@@ -146,14 +171,12 @@ func (s *Study) Misreport(ctx context.Context, epsilon ddsm.Nano) (Misreport, er
 	if len(s.rosters) > 1 {
 		return Misreport{}, errors.New("misreports are searched in one pool at a time: name it with --pool")
 	}
-	roster := s.rosters[0]
-	terms, bids := roster.Terms(), roster.Bids(s.market.Prices)
-	terms.Epsilon = epsilon
-	plan, err := ddsm.NewPlan(terms.Rules, len(bids.Sellers), roster.Groups)
+	rosters, err := s.rostersAt(epsilon)
 	if err != nil {
 		return Misreport{}, err
 	}
-	gains, err := forecast.Misreports(ctx, plan, bids, searchedParticipants)
+	roster, terms := rosters[0], s.market.Terms
+	gains, err := forecast.Misreports(ctx, roster.Plan, roster.Bids(s.market.Prices), searchedParticipants)
 	best := gains.Best()
 	m := Misreport{Searched: len(gains), Overall: gains.Overall(), Best: best.Share()}
 	if m.Best > 0 {

@@ -26,18 +26,20 @@ type Study struct {
 	market  *market.Market
 	source  *rand.ChaCha8
 	lots    *rand.ChaCha8 // apart from source, so that a seed gives the same winners under either disclosure
-	beacon  []byte
-	rosters market.Rosters
+	options Options
 
-	efficient []float64 // by pool: the most welfare that its groups could have
-	drawn     forecast.Sum
-	drawnIn   []forecast.Sum // by pool
+	beacon    []byte // of the last draw
+	rosters   market.Rosters
+	efficient []float64 // by pool: the most welfare that its groups could have, or under per-site its best price
+	yardstick siteYardstick
+	drawn     forecast.Sums
 }
 
 // Options fix what is otherwise random.
 type Options struct {
 	Seed   *uint64 // of the coins and beacons
-	Beacon []byte  // for random grouping; without it, every draw is grouped anew
+	Beacon []byte  // for random groups and the order of sites; without it, every draw has a new one
+	NoOdds bool    // spares the work of [Study.Odds], which are then empty
 }
 
 // New starts a study.
@@ -48,7 +50,8 @@ func New(m *market.Market, o Options) *Study {
 	} else {
 		_, _ = cryptorand.Read(key[:]) // never fails
 	}
-	return &Study{market: m, source: rand.NewChaCha8(key), lots: rand.NewChaCha8(sha256.Sum256(key[:])), beacon: o.Beacon}
+	lots := rand.NewChaCha8(sha256.Sum256(key[:]))
+	return &Study{market: m, source: rand.NewChaCha8(key), lots: lots, options: o, beacon: o.Beacon}
 }
 
 func (s *Study) random(n int) []byte {
@@ -59,23 +62,46 @@ func (s *Study) random(n int) []byte {
 
 // next sets up one more draw, with the coins of the plans.
 func (s *Study) next() (pools []Pool, err error) {
-	beacon, regroup := s.beacon, len(s.beacon) == 0 && s.market.Terms.Grouping == market.Random
+	regroup := len(s.options.Beacon) == 0 && s.market.Terms.NeedsBeacon()
 	if regroup {
-		beacon = s.random(beaconBytes)
+		s.beacon = s.random(beaconBytes)
 	}
 	if regroup || s.rosters == nil {
-		if s.rosters, err = s.market.Rosters(nil, beacon); err != nil {
+		s.rosters, err = s.market.Rosters(nil, s.beacon)
+		if err != nil {
 			return nil, err
 		}
 		s.efficient = nil
-		for _, r := range s.rosters {
-			s.efficient = append(s.efficient, forecast.NewValues(r.Terms().Rules, r.Groups, r.Bids(s.market.Prices)).Efficient())
-		}
 	}
 	for _, r := range s.rosters {
 		pools = append(pools, Pool{r.Plan, r.Bids(s.market.Prices), s.random(r.Plan.CoinBytes())})
 	}
 	return pools, nil
+}
+
+func (s *Study) bids(rosters market.Rosters) []ddsm.Bids {
+	bids := make([]ddsm.Bids, len(rosters))
+	for i, r := range rosters {
+		bids[i] = r.Bids(s.market.Prices)
+	}
+	return bids
+}
+
+// measure works out the yardsticks of the last draw, unless they are known.
+func (s *Study) measure() error {
+	switch {
+	case s.efficient != nil:
+	case s.market.Terms.PerSite():
+		err := s.yardstick.add(s)
+		s.efficient = s.yardstick.means
+		return err
+	default:
+		for _, r := range s.rosters {
+			values := forecast.NewValues(r.Terms().Rules, r.Groups, r.Bids(s.market.Prices))
+			s.efficient = append(s.efficient, values.Efficient())
+		}
+	}
+	return nil
 }
 
 func (s *Study) private() bool { return s.market.Terms.Disclosure == market.Private }
@@ -86,17 +112,22 @@ func (s *Study) Draw() (market.Outcome, error) {
 	if err != nil {
 		return market.Outcome{}, err
 	}
-	results := make([]market.Result, len(pools))
+	coins := make([][]byte, len(pools))
 	for i, pool := range pools {
-		won, err := pool.Plan.Run(pool.Bids, pool.Coins)
-		if err != nil {
-			return market.Outcome{}, err
-		}
-		if results[i] = s.rosters[i].Result(won); s.private() {
-			results[i].Trades = private.LayoutOf(pool.Plan).Pair(won, s.drawLots(pool.Plan))
+		coins[i] = pool.Coins
+	}
+	outcomes, err := s.rosters.Auction().Run(s.bids(s.rosters), coins)
+	if err != nil {
+		return market.Outcome{}, err
+	}
+	results := make([]market.Result, len(pools))
+	for i, won := range outcomes {
+		results[i] = s.rosters[i].Result(won)
+		if s.private() && !s.market.Terms.PerSite() { // groups have no channel of their own, so lots pair them
+			results[i].Trades = private.LayoutOf(pools[i].Plan).Pair(won, s.drawLots(pools[i].Plan))
 		}
 	}
-	return s.record(pools, results), nil
+	return s.record(results)
 }
 
 // DrawSecure is [Study.Draw] on shares, between parties in this process that
@@ -114,9 +145,10 @@ func (s *Study) DrawSecure(ctx context.Context, parties int, watch func(secure.P
 	if err != nil {
 		return market.Outcome{}, err
 	}
-	outcome := s.record(pools, results)
-	outcome.Cost = market.NewCost(time.Since(start), cost)
-	return outcome, nil
+	took := time.Since(start)
+	outcome, err := s.record(results)
+	outcome.Cost = market.NewCost(took, cost)
+	return outcome, err
 }
 
 func (s *Study) drawPublic(ctx context.Context, parties int, pools []Pool, watch func(secure.Progress)) (results []market.Result, _ mpc.Cost, _ error) {
@@ -128,22 +160,22 @@ func (s *Study) drawPublic(ctx context.Context, parties int, pools []Pool, watch
 }
 
 // record counts a draw in the odds, and puts it in the users' ids and money.
-func (s *Study) record(pools []Pool, results []market.Result) market.Outcome {
-	if s.drawnIn == nil {
-		s.drawnIn = make([]forecast.Sum, len(pools))
+func (s *Study) record(results []market.Result) (market.Outcome, error) {
+	if !s.options.NoOdds {
+		if err := s.measure(); err != nil {
+			return market.Outcome{}, err
+		}
+		outcomes := make([]ddsm.Outcome, len(results))
+		for i, result := range results {
+			outcomes[i] = winners(s.rosters[i].Plan, result)
+		}
+		s.drawn.Add(outcomes, s.bids(s.rosters), s.efficient)
 	}
-	trades, welfare, efficient := 0, 0.0, 0.0
-	for i, result := range results {
-		gained := float64(winners(pools[i].Plan, result).Surplus(pools[i].Bids))
-		s.drawnIn[i].Add(1, len(result.Trades), gained, s.efficient[i])
-		trades, welfare, efficient = trades+len(result.Trades), welfare+gained, efficient+s.efficient[i]
-	}
-	s.drawn.Add(1, trades, welfare, efficient)
 	outcome := s.rosters.Outcome(results)
 	if s.private() { // the buyers' order is that of their secret ranks
-		return outcome.WithTrades(s.market.Participants, outcome.AllTrades())
+		return outcome.WithTrades(s.market.Participants, outcome.AllTrades()), nil
 	}
-	return outcome
+	return outcome, nil
 }
 
 func winners(plan *ddsm.Plan, result market.Result) ddsm.Outcome {
@@ -159,7 +191,7 @@ func winners(plan *ddsm.Plan, result market.Result) ddsm.Outcome {
 }
 
 // Odds are those of the draws so far, in all pools together.
-func (s *Study) Odds() forecast.Odds { return s.drawn.Odds() }
+func (s *Study) Odds() forecast.Odds { return s.drawn.All.Odds() }
 
 // PoolOdds are the odds in one pool.
 type PoolOdds struct {
@@ -168,9 +200,11 @@ type PoolOdds struct {
 }
 
 // OddsByPool is [Study.Odds] for each pool.
-func (s *Study) OddsByPool() (odds []PoolOdds) {
-	for i := range s.drawnIn {
-		odds = append(odds, PoolOdds{s.rosters[i].Pool, s.drawnIn[i].Odds()})
+func (s *Study) OddsByPool() []PoolOdds { return byPool(s.drawn, s.rosters) }
+
+func byPool(sums forecast.Sums, rosters market.Rosters) (odds []PoolOdds) {
+	for i := range sums.Pools {
+		odds = append(odds, PoolOdds{rosters[i].Pool, sums.Pools[i].Odds()})
 	}
 	return odds
 }

@@ -25,7 +25,10 @@ func draw(t *testing.T, s *Study) market.Outcome {
 }
 
 func TestDrawsFollowTheLaw(t *testing.T) {
-	s := New(smallMarket(t, 8, market.FirstFit), Options{Seed: new(uint64(1))})
+	requireDrawsFollowTheLaw(t, New(smallMarket(t, 8, market.FirstFit), Options{Seed: new(uint64(1))}))
+}
+
+func requireDrawsFollowTheLaw(t *testing.T, s *Study) {
 	law, err := s.nextLaw()
 	require.NoError(t, err)
 	var tally Tally
@@ -35,7 +38,7 @@ func TestDrawsFollowTheLaw(t *testing.T) {
 	off := map[Pair]float64{}
 	for sign, pairs := range map[float64][]Pair{1: law.Pairs, -1: tally.Pairs()} {
 		for _, p := range pairs {
-			off[Pair{p.SellingPrice, p.GroupPrice, p.Trades, 0}] += sign * p.Probability
+			off[Pair{p.SellingPrice, p.GroupPrice, p.SitePrice, p.Trades, 0}] += sign * p.Probability
 		}
 	}
 	assert.InDeltaSlice(t, law.ByTrades, s.Odds().ByTrades, 0.02)

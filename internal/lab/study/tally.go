@@ -12,13 +12,15 @@ type Tally struct {
 // Add counts one outcome of one pool.
 func (t *Tally) Add(o market.PoolOutcome) {
 	t.draws++
-	if o.SellingPrice == nil {
+	p := Pair{SitePrice: o.SitePrice.Amount, Trades: len(o.Trades)}
+	if o.SellingPrice != nil {
+		p.SellingPrice, p.GroupPrice = *o.SellingPrice, *o.GroupPrice
+	} else if p.SitePrice == "" {
 		return
 	}
 	if t.counts == nil {
 		t.counts = map[Pair]int{}
 	}
-	p := Pair{SellingPrice: *o.SellingPrice, GroupPrice: *o.GroupPrice, Trades: len(o.Trades)}
 	if t.counts[p]++; t.counts[p] == 1 {
 		t.seen = append(t.seen, p)
 	}

@@ -12,7 +12,7 @@ import (
 
 // A Gain is what one participant can expect, in ticks, while all others are honest.
 type Gain struct {
-	Who    int     // sellers first, and then buyers, in roster order
+	Who    int     // sellers first, and then buyers, in index order
 	Honest float64 // the utility of reporting the true value
 	Extra  float64 // what the best misreport adds to it
 	Report uint32  // that misreport, or the true value if none pays
@@ -50,15 +50,27 @@ func (gains Gains) Overall() float64 {
 }
 
 // Misreports finds the best misreport of up to most participants, evenly spaced
-// on the roster, as if each knew all the other prices. The expectations are exact.
+// among them, as if each knew all the other prices. The expectations are exact.
+//
+// Under per-site the plan must be its auction's only pool. The expectations are then
+// means over several orders, and an entry's utility is that of its whole site.
 func Misreports(ctx context.Context, plan *ddsm.Plan, bids ddsm.Bids, most int) (Gains, error) {
 	if plan.Utility == ddsm.Welfare {
 		return nil, errors.New(`misreports are searched only under utility = "trades"`)
 	}
+	expectation := func(who int) func(uint32) (float64, error) { return groupExpectation(plan, bids, who) }
+	if plan.Mechanism == ddsm.PerSite {
+		search, err := newSiteSearch(ddsm.AuctionOf([]*ddsm.Plan{plan}).Sites.SiteGraph, bids)
+		if err != nil {
+			return nil, err
+		}
+		expectation = func(who int) func(uint32) (float64, error) { return search.liar(who).expectedUtility }
+	}
 	var gains Gains
 	everyone := plan.Sellers + plan.Buyers
 	for i := range min(most, everyone) {
-		gain, err := bestMisreport(plan, bids, i*everyone/min(most, everyone))
+		who := i * everyone / min(most, everyone)
+		gain, err := bestMisreport(plan, bids, who, expectation(who))
 		if err = cmp.Or(err, ctx.Err()); err != nil {
 			return nil, err
 		}
@@ -67,7 +79,7 @@ func Misreports(ctx context.Context, plan *ddsm.Plan, bids ddsm.Bids, most int) 
 	return gains, nil
 }
 
-func bestMisreport(plan *ddsm.Plan, bids ddsm.Bids, who int) (Gain, error) {
+func bestMisreport(plan *ddsm.Plan, bids ddsm.Bids, who int, expected func(report uint32) (float64, error)) (Gain, error) {
 	prices, limit := slices.Concat(bids.Sellers, bids.Buyers), plan.MaxBid
 	if who < plan.Sellers {
 		limit = plan.MaxQuote
@@ -75,8 +87,7 @@ func bestMisreport(plan *ddsm.Plan, bids ddsm.Bids, who int) (Gain, error) {
 	value := prices[who]
 	gain := Gain{Who: who, Report: value}
 	for _, report := range append([]uint32{value}, reports(value, limit)...) {
-		prices[who] = report
-		utility, err := expectedUtility(plan, ddsm.Bids{Sellers: prices[:plan.Sellers], Buyers: prices[plan.Sellers:]}, who, value)
+		utility, err := expected(report)
 		switch {
 		case err != nil:
 			return Gain{}, err
@@ -104,6 +115,16 @@ func reports(value, limit uint32) (all []uint32) {
 		all = append(all, nearest(float64(value)*math.Pow(step, float64(i)), limit))
 	}
 	return slices.Compact(append(all, limit))
+}
+
+// groupExpectation is the expected utility of each report of one participant.
+func groupExpectation(plan *ddsm.Plan, bids ddsm.Bids, who int) func(report uint32) (float64, error) {
+	prices := slices.Concat(bids.Sellers, bids.Buyers)
+	value := prices[who]
+	return func(report uint32) (float64, error) {
+		prices[who] = report
+		return expectedUtility(plan, ddsm.Bids{Sellers: prices[:plan.Sellers], Buyers: prices[plan.Sellers:]}, who, value)
+	}
 }
 
 // expectedUtility is over the prices and the lots, for a participant of the given

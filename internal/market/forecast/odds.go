@@ -13,7 +13,8 @@ import (
 type Odds struct {
 	NoTrade  float64   `json:"no_trade"`
 	ByTrades []float64 `json:"by_trades"` // the probability of 0, 1, 2, … trades, up to the most that come up
-	// WelfareShare is the expected welfare, as a [Share] of the efficient.
+	// WelfareShare is the expected welfare, as a [Share] of the efficient, or under
+	// per-site of the best price's.
 	WelfareShare float64 `json:"welfare_share"`
 	// NoGain says that the efficient welfare is 0.
 	NoGain bool `json:"no_gain,omitempty"`

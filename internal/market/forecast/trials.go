@@ -39,6 +39,10 @@ type Trial struct {
 // The same plans give the same trials. Pools of one shape are tried once. Where there are
 // too many shapes to try each in full, the trials are rough.
 func TryEach(plans []*ddsm.Plan) (each [][]Trial, rough bool, err error) {
+	auction := ddsm.AuctionOf(plans)
+	if auction.Sites != nil {
+		return trySites(auction)
+	}
 	shapes, tried := make([]string, len(plans)), map[string][]Trial{}
 	for i, plan := range plans {
 		sizes := make([]int, len(plan.Groups))
@@ -61,18 +65,26 @@ func TryEach(plans []*ddsm.Plan) (each [][]Trial, rough bool, err error) {
 	return each, enough < mostMarkets, nil
 }
 
+// A kind is one way to make up prices.
+type kind struct {
+	prices string
+	makeUp func(*ddsm.Plan, *rand.Rand) ddsm.Bids
+}
+
+func kindsFor(plan *ddsm.Plan) []kind {
+	if plan.ListMin != 0 || plan.ListMax != 0 {
+		return []kind{{"that suit min_price and max_price", fittedBids}}
+	}
+	return []kind{
+		{"spread evenly up to the caps", evenBids},
+		{fmt.Sprintf("around %.0f%% of the caps", 100*medianShare(plan)), lowBids},
+	}
+}
+
 // tryKinds stops each trial once it has cleared enough markets.
 func tryKinds(plan *ddsm.Plan, enough int) ([]Trial, error) {
-	type kind struct {
-		prices string
-		makeUp func(*ddsm.Plan, *rand.Rand) ddsm.Bids
-	}
-	kinds := []kind{{"spread evenly up to the caps", evenBids}, {fmt.Sprintf("around %.0f%% of the caps", 100*medianShare(plan)), lowBids}}
-	if plan.ListMin != 0 || plan.ListMax != 0 {
-		kinds = []kind{{"that suit min_price and max_price", fittedBids}}
-	}
 	var trials []Trial
-	for _, k := range kinds {
+	for _, k := range kindsFor(plan) {
 		noTrade, err := try(plan, enough, k.makeUp)
 		if err != nil {
 			return nil, err
@@ -149,13 +161,10 @@ func fittedBids(plan *ddsm.Plan, random *rand.Rand) ddsm.Bids {
 		middle = max(2*float64(plan.ListMin), float64(plan.ListMax)/2)
 	}
 	bids := lowBids(plan, random)
-	quotes, groupBids := slices.Sorted(slices.Values(bids.Sellers)), slices.Sorted(slices.Values(plan.GroupBids(bids.Buyers)))
-	slices.Reverse(groupBids)
-	last := 0
-	for last+1 < plan.MostTrades() && uint64(quotes[last+1]) <= groupBids[last+1] {
-		last++
+	if plan.MostTrades() == 0 {
+		return bids
 	}
-	factor := middle / math.Sqrt(float64(quotes[last])*float64(groupBids[last]))
+	factor := middle / clearingPrice(plan, bids)
 	scale := func(side []uint32, most uint32) {
 		for i, price := range side {
 			side[i] = nearest(factor*float64(price), most)
@@ -164,6 +173,21 @@ func fittedBids(plan *ddsm.Plan, random *rand.Rand) ddsm.Bids {
 	scale(bids.Sellers, plan.MaxQuote)
 	scale(bids.Buyers, plan.MaxBid)
 	return bids
+}
+
+// clearingPrice is about where supply meets demand, in a pool that can trade.
+func clearingPrice(plan *ddsm.Plan, bids ddsm.Bids) float64 {
+	if plan.Mechanism == ddsm.PerSite {
+		return float64(countedBids(plan, bids)[plan.Score.Target-1])
+	}
+	quotes := slices.Sorted(slices.Values(bids.Sellers))
+	groupBids := slices.Sorted(slices.Values(plan.GroupBids(bids.Buyers)))
+	slices.Reverse(groupBids)
+	last := 0
+	for last+1 < plan.MostTrades() && uint64(quotes[last+1]) <= groupBids[last+1] {
+		last++
+	}
+	return math.Sqrt(float64(quotes[last]) * float64(groupBids[last]))
 }
 
 // LogNormal makes up a price as they lie in real markets: most within a factor of
