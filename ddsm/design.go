@@ -1,6 +1,6 @@
 package ddsm
 
-// Why the draw is exactly private, and the rule of the packed grouping.
+// Why each draw is exactly private, and the rule of the packed grouping.
 // docs/spec/mechanism.md states the mechanism, and defines ps, pg, K, W, Q and G.
 //
 // # Drawing exactly
@@ -42,6 +42,18 @@ package ddsm
 // pins this order and ρ; draws-v1.txt and draws-single-size-v1.txt in ddsm/testdata
 // are its fixtures.
 //
+// # The draw of per-site
+//
+// It is that of single, with no priorities, on a ladder of rate ε/3. The ladder may take
+// a step for every score from the lowest to the highest of [SiteScore.Range].
+//
+// One changed price moves every score by an amount from a to a + 3, where a ≤ 0 ≤ a + 3.
+// The best score moves by some b in that range too. So every distance from the best
+// moves by an amount from b − a − 3 to b − a, which again is a range of width 3 that
+// holds 0. The ladder never rises, and t[j] ≤ t[j+1]/ρ. So each weight, and with them
+// their total, changes by a factor from ρ^(b−a) to ρ^(b−a−3), and a probability by at
+// most ρ⁻³. The slack in those three steps is that of one step at rate ε.
+//
 // # The welfare ladder
 //
 // A pair weighs exp(εW/2ΔW), with ΔW = G − 1.
@@ -57,7 +69,7 @@ package ddsm
 //
 // # The size of a welfare auction
 //
-// A cluster checks the limits when the auction opens, for the worst roster that could
+// A cluster checks the limits when the auction opens, for the worst market that could
 // come of the list. That need not be the whole list, because a buyer who stays away
 // can make a group larger. The check covers the buyers with sets whose members all
 // conflict: no group can hold two of one set. It bounds the number of groups by the
@@ -128,6 +140,9 @@ package ddsm
 //     to 0° E and 90° E on the equator and to the North Pole. Buyers without a place
 //     count as x = y = 0, with no radius and a z above all others.
 //  3. The id.
+//
+// In the order of per-site, two sites of a pool count as listed if they have a
+// separation, and their places and radii alone do not make them conflict.
 //
 // Above 4,096 buyers, the pairs of nearby places are never listed, which bounds the
 // memory.

@@ -4,7 +4,10 @@
 // A [Plan] fixes everything public about one auction. Its outcome is then a
 // function of the bids and of a string of random coins, in integer arithmetic,
 // and so the same on every platform. The circuit in mpc/auction computes that
-// same function on secret shares.
+// same function on secret shares. An [Auction] is the plans of several pools.
+//
+// Read mechanism.go first. The paper's mechanisms are in pairs.go and winners.go,
+// and per-site is in persite.go and the files named site_*.go.
 //
 // The package does no I/O and draws no randomness of its own.
 package ddsm

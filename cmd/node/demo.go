@@ -21,6 +21,9 @@ import (
 	"auctioneer/internal/ui/cli"
 )
 
+// The random market under per-site, whose rounds grow with the channels.
+const demoSites, demoChannels = 100, 7
+
 type demoFlags struct {
 	terms, market, engine, selector, saveCluster string
 	nodes                                        int
@@ -36,7 +39,8 @@ func demoCommand() *cobra.Command {
 		Long: `Start a cluster on loopback, have every bidder seal a price and send it, clear the
 auction on shares and verify the outcome. The nodes are the real ones.
 
-With no flags the market is random, of 800 buyers and 200 sellers.`,
+With no flags the market is random, of 800 buyers and 200 sellers. With terms for
+per-site and no market, it has 100 sites and 7 channels.`,
 		Example: "  ddsm-node demo --terms configs/example/terms.toml --market configs/example/market.csv\n  ddsm-node demo --nodes 4 --engine replicated",
 		Args:    cobra.NoArgs,
 		RunE:    func(cmd *cobra.Command, _ []string) error { return flags.run(cmd) },
@@ -97,13 +101,15 @@ func (f *demoFlags) load(cmd *cobra.Command) (m *market.Market, err error) {
 		m, err = f.tables.Reader(cmd).Market(terms, f.market)
 	case terms.ConflictsPath != "" || terms.Pools != nil || cmd.Flags().Changed("areas"):
 		err = errors.New("areas, and terms that name pools or a conflicts file, need their own --market")
+	case terms.PerSite():
+		m, err = market.Generate(terms.Terms, demoSites, demoChannels, rand.Uint64())
 	default:
 		m, err = market.Generate(terms.Terms, market.PaperBuyers, market.PaperSellers, rand.Uint64())
 	}
 	if err != nil {
 		return nil, err
 	}
-	return m, cmp.Or(m.CheckWelfare(), m.CheckTable())
+	return m, cmp.Or(m.CheckWelfare(), m.CheckTable(), m.CheckSites())
 }
 
 func (f *demoFlags) loadTerms() (terms marketfile.Terms, err error) {
@@ -149,7 +155,11 @@ func (n *narrator) stage(s loopback.DemoStage) {
 		fmt.Fprintf(n.w, "Sealing and sending %s, one for each entry.\n", cli.Count(entries, "price"))
 		n.progress.Store(cli.NewProgress(n.w, "Prices with receipts", entries))
 	case loopback.Clearing:
-		fmt.Fprintf(n.w, "Clearing on shares (%s engine, %s selector).\n", terms.Engine, terms.Selector)
+		draw := string(terms.Selector) + " selector"
+		if terms.PerSite() {
+			draw = "one price per site"
+		}
+		fmt.Fprintf(n.w, "Clearing on shares (%s engine, %s).\n", terms.Engine, draw)
 		n.progress.Store(cli.NewProgress(n.w, "Closing", 0))
 	}
 }
