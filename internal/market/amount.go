@@ -76,6 +76,9 @@ func (t Terms) scale(n *big.Int, places int) string {
 	return bigDecimal(new(big.Int).Mul(n, big.NewInt(int64(t.Tick))), places+NanoPlaces)
 }
 
+// Metres writes a length as an exact decimal.
+func Metres(millimetres int64) string { return decimal(millimetres, MetrePlaces) }
+
 // decimal writes n / 10^places, for places > 0.
 func decimal(n int64, places int) string { return bigDecimal(big.NewInt(n), places) }
 

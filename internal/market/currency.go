@@ -28,7 +28,8 @@ func (t Terms) MinorPlaces() int {
 // Unit is the smallest amount on an invoice: the currency's minor unit, or the tick
 // where that does not divide it. So a tick is always a whole number of units.
 func (t Terms) Unit() ddsm.Nano {
-	if minor := ddsm.Nano(Pow10(NanoPlaces - t.MinorPlaces()).Int64()); t.Tick%minor == 0 {
+	minor := ddsm.Nano(Pow10(NanoPlaces - t.MinorPlaces()).Int64())
+	if t.Tick%minor == 0 {
 		return minor
 	}
 	return t.Tick

@@ -46,7 +46,7 @@ type Tick struct{ Number }
 type Length struct{ Field *int64 }
 
 func (v Length) isZero() bool               { return *v.Field == 0 }
-func (v Length) writeJSON() ([]byte, error) { return json.Marshal(decimal(*v.Field, MetrePlaces)) }
+func (v Length) writeJSON() ([]byte, error) { return json.Marshal(Metres(*v.Field)) }
 func (v Length) readJSON(data []byte) error { return readScaled(data, MetrePlaces, v.Field) }
 
 func (v Length) fault() string {

@@ -84,7 +84,7 @@ var declared = []Term{
 	{Key: "adjacent_distance", Scope: PerSiteOnly, Value: func(t *Terms) Value { return Length{&t.AdjacentDistance} },
 		Topic: "Neighbouring channels", Words: func(t Terms) string {
 			return unless(t.AdjacentDistance == 0, "Sites at most %s m apart do not get neighbouring channels either.",
-				decimal(t.AdjacentDistance, MetrePlaces))
+				Metres(t.AdjacentDistance))
 		}},
 	{Key: "mechanism", Need: Defaulted, Value: func(t *Terms) Value {
 		return oneOf(&t.Mechanism, ddsm.Improved, ddsm.Basic, ddsm.Single, ddsm.PerSite)

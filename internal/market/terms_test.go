@@ -37,10 +37,4 @@ func TestTermsOfASinglePriceKeepTheirForms(t *testing.T) {
 		assert.Contains(t, diagnose(terms), `"`+name+`": `+value)
 		assert.NotContains(t, diagnose(PaperTerms("t")), name)
 	}
-
-	clauses := terms.Describe(Recovery)
-	assert.Equal(t, Clause{"On offer", "3550–3620 MHz"}, clauses[0])
-	assert.Contains(t, clauses, Clause{"Draw", "One price for a channel, which sellers get and groups pay, is drawn from a public list from 1.50 up to 8589934590000.00, " +
-		"at random, favouring prices that give more trades (paper calibration). " +
-		"If there are more groups than channels at that price, larger groups go first. Otherwise lots decide among the takers."})
 }

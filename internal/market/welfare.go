@@ -23,15 +23,18 @@ func (l *Listing) CheckWelfare() error {
 		if l.Terms.Grouping == Packed {
 			groups = packed
 		}
-		size := ddsm.Size{Sellers: len(everyone.Sellers), Buyers: len(everyone.Buyers), Groups: groups, LargestGroup: largest}
+		size := ddsm.Size{
+			Sellers: len(everyone.Sellers), Buyers: len(everyone.Buyers), Groups: groups, LargestGroup: largest,
+		}
 		if err := everyone.Terms().CheckShares(size); err != nil {
 			return inPool(everyone.Pool, err)
 		}
 		ticks += uint64(min(size.Sellers, groups)) * uint64(largest) * uint64(l.Terms.MaxBid)
 	}
 	if ticks > maxWelfareTicks {
-		return fmt.Errorf(`%w: the %d pools together could take %d ticks of welfare, and the limit on shares is %d: `+
-			`use fewer pools, a coarser tick, a lower max_bid, or utility = "trades"`, ddsm.ErrClearOnly, len(pools), ticks, maxWelfareTicks)
+		return fmt.Errorf(`%w: the %d pools together could take %d ticks of welfare, `+
+			`and the limit on shares is %d: use fewer pools, a coarser tick, a lower max_bid, or utility = "trades"`,
+			ddsm.ErrClearOnly, len(pools), ticks, maxWelfareTicks)
 	}
 	return nil
 }

@@ -1,0 +1,38 @@
+package describe
+
+import (
+	"fmt"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+
+	"auctioneer/ddsm"
+	"auctioneer/internal/market"
+)
+
+func TestTermsOfASinglePrice(t *testing.T) {
+	terms := market.DefaultTerms("t", ddsm.Single)
+	terms.Tick, terms.Description = ddsm.One/100, "3550–3620 MHz"
+	terms.Priority, terms.ListMin, terms.ListMax = ddsm.BySize, 150, ddsm.MaxGroupBid
+	clauses := Terms(terms, market.Recovery, 0)
+	assert.Equal(t, Clause{"On offer", "3550–3620 MHz"}, clauses[0])
+	assert.Contains(t, clauses, Clause{"Draw", "One price for a channel, which sellers get and groups pay, " +
+		"is drawn from a public list from 1.50 up to 8589934590000.00, " +
+		"at random, favouring prices that give more trades (paper calibration). " +
+		"If there are more groups than channels at that price, larger groups go first. " +
+		"Otherwise lots decide among the takers."})
+}
+
+func TestTermsOfAFrequencyPlanSpeakOfNoGroup(t *testing.T) {
+	terms := market.DefaultTerms("t", ddsm.PerSite)
+	terms.Disclosure, terms.AdjacentDistance, terms.LeaseFrom = market.Private, 1000*ddsm.Metre, "2027-03-01"
+	terms.Bands = []market.Band{{First: 1, Last: 7, LowHz: 3550e6, WidthHz: 10e6}}
+	words := fmt.Sprint(Terms(terms, market.SpareNode, 3))
+	for _, want := range []string{
+		"at most 1000 m apart", "On 1 March 2027", "Channels 1 to 7 lie from 3550 to 3620 MHz", "The auction has 3.",
+	} {
+		assert.Contains(t, words, want)
+	}
+	assert.NotContains(t, words, "group")
+	assert.NotContains(t, words, "Leases end")
+}
