@@ -8,7 +8,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"auctioneer/client"
-	"auctioneer/internal/files/marketfile"
 	"auctioneer/internal/ui/cli"
 )
 
@@ -21,11 +20,7 @@ func sitesCommand() *cobra.Command {
 		Long: `Show how the organiser's program will read your table of sites and channels: which
 columns it uses, and each entry with its place. It needs no key and no network.
 
-Conflicts and the names of pools are not checked, since they depend on the auction.
-
-The columns are these. Only id, role and key are required.
-
-` + marketfile.ColumnHelp(),
+Conflicts and the names of pools are not checked, since they depend on the auction.` + cli.ColumnHelp(),
 		Args: cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			found, warnings, err := flags.Files(cmd).LoadSites(args[0])

@@ -21,8 +21,9 @@ func priceColumns(t market.Terms) []textfile.Column {
 		return all
 	}
 	bid, ask := inCurrency("bid", "bid price"), inCurrency("ask", "ask price", "quote", "quotation")
+	either := slices.Concat(inCurrency(priceColumn.name(), "bid/quote", "bid/ask"), bid, ask)
 	return []textfile.Column{
-		{Names: append(append(inCurrency("price", "bid/quote", "bid/ask"), bid...), ask...), Fallbacks: [][]string{{"amount", "value", "offer"}}, SplitInto: []int{colBid, colAsk}},
+		{Names: either, Fallbacks: priceColumn.fallbacks, SplitInto: []int{colBid, colAsk}},
 		{Names: bid, Optional: true},
 		{Names: ask, Optional: true},
 		{Names: []string{"currency"}, Fallbacks: [][]string{{"currency code", "ccy", "curr"}}, Optional: true},
@@ -74,7 +75,8 @@ func (p *priceCells) read(row textfile.Row, role market.Role) (uint32, error) {
 			column, other = other, column
 		}
 		if strings.Trim(row.Cells[other], "-–0.,") != "" {
-			return 0, fmt.Errorf("a %s's price goes under %s, and %s stays empty: correct the price or the role", role, p.Name(column), p.Name(other))
+			return 0, fmt.Errorf("a %s's price goes under %s, and %s stays empty: correct the price or the role",
+				role, p.Name(column), p.Name(other))
 		}
 	}
 	cell, err := row.Measure(column)
@@ -106,7 +108,8 @@ func (p *priceCells) checkNamed(named string) error {
 	case p.named == "":
 		p.named = named
 	case !isSignOf(p.named, named) && !isSignOf(named, p.named):
-		return fmt.Errorf("column %s names another currency than in the rows above: use one currency", p.Name(colCurrency))
+		return fmt.Errorf("column %s names another currency than in the rows above: use one currency",
+			p.Name(colCurrency))
 	}
 	return nil
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 	"sync"
 
@@ -15,7 +16,8 @@ import (
 
 // Prices reads a bidder's table with the columns id and price. It gives a price
 // in ticks for each of the bidder's entries, and 0 for one that stays out: its
-// price is empty, or it has no row. At least one price is not 0.
+// price is empty, or it has no row. At least one price is not 0. The id of a row of the
+// organiser's table, such as "harbour", stands for all of its entries.
 //
 // A table whose auction or currency column names another is refused. No error or
 // notice repeats a cell, since a slip can put a price in any column.
@@ -43,35 +45,63 @@ type priceTable struct {
 	*sheet
 	terms   market.Terms
 	entries []market.Participant
-	index   map[string]int // of the entries, by their ids in lower case
-	prices  []uint32       // of each entry
-	lines   []int          // of each entry's row, or 0
+	index   map[string][]int // the entries that an id in lower case stands for
+	listed  []string         // the ids of the rows, in lower case and in order, once hasRow has needed them
+	limits  []heading        // the columns that ask for more than a price
+	prices  []uint32         // of each entry
+	lines   []int            // of each entry's row, or 0
 }
 
 func newPriceTable(terms market.Terms, entries []market.Participant) *priceTable {
-	t := &priceTable{terms: terms, entries: entries, index: make(map[string]int, len(entries))}
+	t := &priceTable{terms: terms, entries: entries, index: make(map[string][]int, len(entries))}
 	t.prices = make([]uint32, len(entries))
 	t.lines = make([]int, len(entries))
 	for i, p := range entries {
-		t.index[strings.ToLower(p.ID)] = i
+		t.index[strings.ToLower(p.ID)] = []int{i}
+	}
+	for _, p := range entries {
+		row, isFirst := strings.CutSuffix(strings.ToLower(p.ID), "/1")
+		if isFirst && t.index[row] == nil {
+			t.index[row] = t.entriesOfRow(row, p)
+		}
 	}
 	return t
 }
 
+// entriesOfRow are row/1, row/2 and so on. It is nil if they differ in more than their
+// ids and channel numbers, since they then were rows of their own.
+func (t *priceTable) entriesOfRow(row string, first market.Participant) (all []int) {
+	for n := 1; ; n++ {
+		next := t.index[row+"/"+strconv.Itoa(n)]
+		if next == nil {
+			return all
+		}
+		p := t.entries[next[0]]
+		p.ID, p.Channel = first.ID, first.Channel
+		if p != first {
+			return nil
+		}
+		all = append(all, next...)
+	}
+}
+
 func (t *priceTable) layout() textfile.Layout {
-	columns := slices.Concat([]textfile.Column{idColumn}, priceColumns(t.terms), []textfile.Column{
+	own := slices.Concat([]textfile.Column{idColumn}, priceColumns(t.terms), []textfile.Column{
 		{Names: quantityWords, Optional: true},
 		{Names: []string{"auction", "auction id"}, Optional: true},
 	})
-	return textfile.Layout{MaxRows: ddsm.MaxParticipants, Columns: columns}
+	more := func(header []string) []textfile.Pick {
+		t.limits = slices.DeleteFunc(readHeadings(header), func(h heading) bool {
+			return h.topic != aboutWish && (h.of == nil || !h.of.perSite)
+		})
+		return picks(t.limits, len(own))
+	}
+	return textfile.Layout{MaxRows: ddsm.MaxParticipants, Columns: own, More: more}
 }
 
 // ownsAny takes ids in lower case.
 func (t *priceTable) ownsAny(ids []string) bool {
-	return slices.ContainsFunc(ids, func(id string) bool {
-		_, own := t.index[id]
-		return own
-	})
+	return slices.ContainsFunc(ids, func(id string) bool { return t.index[id] != nil })
 }
 
 // readWhole is for a table that stands for the whole bid.
@@ -84,6 +114,10 @@ func (t *priceTable) readWhole() error {
 		return err
 	}
 	t.warnOfQuantities()
+	t.warnOfLimits()
+	if err := t.checkLeastBlocks(); err != nil {
+		return err
+	}
 	if !slices.ContainsFunc(t.prices, func(p uint32) bool { return p != 0 }) {
 		return t.Errorf(0, "no entry has a price: fill some in, or withdraw to take all of them out")
 	}
@@ -96,7 +130,8 @@ func (t *priceTable) checkAuction() error {
 		named := row.Cells[colAuction]
 		if named != "" && !strings.EqualFold(named, t.terms.ID) {
 			return t.Errorf(row.Line, "the table is for another auction than %q, to judge by column %s: "+
-				"get this auction's blank table on the page, or with ddsm-bidder entries", t.terms.ID, t.Name(colAuction))
+				"get this auction's blank table on the page, or with ddsm-bidder entries",
+				t.terms.ID, t.Name(colAuction))
 		}
 	}
 	return nil
@@ -107,41 +142,93 @@ func (t *priceTable) readRows() error {
 	lost := sync.OnceValue(t.convertedID)
 	return textfile.CheckAll(t.Rows, func(row textfile.Row) error {
 		id := strings.ToLower(row.Label(colID))
-		i, own := t.index[id]
-		first, several := t.index[id+"/1"]
+		named := t.index[id]
+		unpriced := row.Cells[colOwn]+row.Cells[colBid]+row.Cells[colAsk] == ""
+		isEntry := len(named) == 1 && strings.EqualFold(t.entries[named[0]].ID, id)
 		switch {
-		case own:
-			return t.readEntry(i, row, cells)
-		case row.Cells[colOwn]+row.Cells[colBid]+row.Cells[colAsk] == "":
-			return nil // another key's entry, or a note
+		case unpriced && !isEntry && (named == nil || t.hasRowFor(named)):
+			return nil // another key's entry, a note, or a heading above a site's entries
+		case named != nil:
+			return t.readEntries(named, row, cells)
 		case id == "":
 			return t.Errorf(row.Line, "the id is missing: fill it in, or remove the row if it holds totals or notes")
-		case several:
-			return t.Errorf(row.Line, "the site has several entries: give each a row of its own, starting with %q",
-				t.entries[first].ID)
 		}
 		return t.Errorf(row.Line, "the id is not one of this key's entries%s", t.whyUnknown(id, lost()))
 	})
 }
 
-func (t *priceTable) readEntry(i int, row textfile.Row, cells *priceCells) (err error) {
-	entry := t.entries[i]
-	if t.lines[i] != 0 {
-		return t.Errorf(row.Line, "%q is also on %s: keep one row", entry.ID, t.Where(t.lines[i]))
+// hasRowFor reports whether one of these entries has a row of its own.
+func (t *priceTable) hasRowFor(entries []int) bool {
+	return slices.ContainsFunc(entries, func(i int) bool { return t.hasRow(t.entries[i].ID) })
+}
+
+func (t *priceTable) hasRow(id string) bool {
+	if t.listed == nil {
+		t.listed = slices.Sorted(slices.Values(t.ids()))
 	}
-	t.lines[i] = row.Line
-	t.prices[i], err = cells.read(row, entry.Role)
+	_, found := slices.BinarySearch(t.listed, strings.ToLower(id))
+	return found
+}
+
+func (t *priceTable) readEntries(named []int, row textfile.Row, cells *priceCells) error {
+	for _, i := range named {
+		if t.lines[i] != 0 {
+			return t.Errorf(row.Line, "%q is also on %s: keep one row", t.entries[i].ID, t.Where(t.lines[i]))
+		}
+		t.lines[i] = row.Line
+	}
+	first := t.entries[named[0]]
+	price, err := cells.read(row, first.Role)
 	if err != nil && !errors.Is(err, errNoPrice) {
-		return t.Errorf(row.Line, "%q: %w", entry.ID, err)
+		return t.Errorf(row.Line, "%q: %w", first.ID, err)
+	}
+	for _, i := range named {
+		t.prices[i] = price
 	}
 	return nil
 }
 
+// checkLeastBlocks holds a site with a least block to one price.
+func (t *priceTable) checkLeastBlocks() error {
+	var faults textfile.Faults
+	for i, p := range t.entries {
+		if p.Least == 0 || p.ID != p.Site+"/1" {
+			continue
+		}
+		differs := func(other int) bool { return t.prices[other] != t.prices[i] }
+		if slices.ContainsFunc(t.index[strings.ToLower(p.Site)], differs) {
+			faults.Add(t.Errorf(t.lines[i], "%q takes a block of at least %d channels, so all its entries need "+
+				"one price: give it in one row, with that id", p.Site, p.Least))
+		}
+	}
+	return faults.Err()
+}
+
 func (t *priceTable) warnOfQuantities() {
-	isSeveral := func(row textfile.Row) bool { return row.Cells[colQuantity] != "" && row.Cells[colQuantity] != "1" }
-	if slices.ContainsFunc(t.Rows, isSeveral) {
+	disagrees := func(row textfile.Row) bool {
+		cell, named := row.Cells[colQuantity], t.index[strings.ToLower(row.Label(colID))]
+		return cell != "" && cell != strconv.Itoa(max(1, len(named)))
+	}
+	if slices.ContainsFunc(t.Rows, disagrees) {
 		t.warnf("column %s is not read: each entry is one channel, and the organiser's list fixes how many you have",
 			t.Name(colQuantity))
+	}
+}
+
+// warnOfLimits names the columns that ask for what only the organiser's list can give, unless they repeat that list.
+func (t *priceTable) warnOfLimits() {
+	for _, h := range t.limits {
+		adds := func(row textfile.Row) bool {
+			cell, named := row.Cell(h.column), t.index[strings.ToLower(row.Label(colID))]
+			if cell == "" || named == nil {
+				return false
+			}
+			return h.of == nil || h.of.write == nil || cell != h.of.write(listRow{Cells: t.entries[named[0]].Cells()})
+		}
+		if t.saysSomething(h) && slices.ContainsFunc(t.Rows, adds) {
+			t.warnf("column %s is not read, and these rules will not honour it: a bid is only its prices, "+
+				"and the organiser's list says which channels an entry may get", t.Name(h.column))
+		}
 	}
 }
 
@@ -168,11 +255,8 @@ var (
 
 // convertedID is an entry that has no row, and whose id a spreadsheet would change. It is empty if there is none.
 func (t *priceTable) convertedID() string {
-	ids := slices.Sorted(slices.Values(t.ids()))
 	for _, p := range t.entries {
-		id := strings.ToLower(p.ID)
-		_, listed := slices.BinarySearch(ids, id)
-		if !listed && convertible.MatchString(id) {
+		if !t.hasRow(p.ID) && convertible.MatchString(strings.ToLower(p.ID)) {
 			return p.ID
 		}
 	}
@@ -182,7 +266,8 @@ func (t *priceTable) convertedID() string {
 // whyUnknown ends the error about an id, in lower case, that is not one of the entries'.
 func (t *priceTable) whyUnknown(id, convertedID string) string {
 	if convertedID != "" && converted.MatchString(id) {
-		return fmt.Sprintf(", and %q has no row: a spreadsheet turns such ids into dates or numbers when it opens a CSV file. "+
+		return fmt.Sprintf(", and %q has no row: "+
+			"a spreadsheet turns such ids into dates or numbers when it opens a CSV file. "+
 			"Fill in a workbook, which keeps them: ddsm-bidder entries --out prices.xlsx", convertedID)
 	}
 	if t.Guessed {

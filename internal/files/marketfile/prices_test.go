@@ -40,6 +40,58 @@ func TestPricesTables(t *testing.T) {
 	}
 }
 
+func TestARowsOwnIDPricesAllItsEntries(t *testing.T) {
+	for text, want := range map[string][]uint32{
+		"id,price\nmast,12.5\ns,1":                      {1250, 1250, 100},
+		"name,site id,qty,price\nHill,Mast,2,3\nB,s,1,": {300, 300, 0},
+		"id,price\nMast,\ns,1":                          {0, 0, 100},
+		"id,price\nMast,\nMast/1,2\nMast/2,1\ns,":       {200, 100, 0},
+	} {
+		prices, n, err := readPricesText(t, text)
+		require.NoError(t, err, text)
+		assert.Equal(t, want, prices, text)
+		assert.Empty(t, n.warnings, text)
+	}
+
+	apart := []market.Participant{{ID: "12/1", Role: market.Buyer}, {ID: "12/2", Role: market.Seller}}
+	_, err := Reader{Content: []byte("id,price\n12,5")}.Prices(centTerms(), apart, "p.csv")
+	require.ErrorContains(t, err, "not one of this key's entries")
+}
+
+func TestALeastBlockHasOnePrice(t *testing.T) {
+	block := []market.Participant{
+		{ID: "b/1", Site: "b", Role: market.Buyer, Least: 2}, {ID: "b/2", Site: "b", Role: market.Buyer, Least: 2},
+	}
+	for rows, refused := range map[string]bool{"b,5": false, "b/1,5\nb/2,5": false, "b/1,5\nb/2,4": true, "b/1,5": true} {
+		_, err := Reader{Content: []byte("id,price\n" + rows)}.Prices(centTerms(), block, "p.csv")
+		if refused {
+			require.ErrorContains(t, err, `line 2: "b" takes a block of at least 2 channels`)
+		} else {
+			require.NoError(t, err)
+		}
+	}
+}
+
+func TestATableOfPricesCanSetNoLimits(t *testing.T) {
+	for _, name := range []string{"channel", "allowed channels", "exclude_channels", "min_mhz", "contiguous", "budget"} {
+		_, n, err := readPricesText(t, "id,price,"+name+"\nMast,5,77\ns,1,")
+		require.NoError(t, err)
+		assert.Contains(t, n.warnings, `column "`+name+`" is not read, and these rules will not honour it`)
+		assert.NotContains(t, n.warnings, "77")
+	}
+
+	numbered := []market.Participant{{ID: "s", Role: market.Seller, Channel: 21}}
+	var blank bytes.Buffer
+	require.NoError(t, WritePrices(&blank, numbered))
+	require.Equal(t, "id,role,channel,price\ns,seller,21,\n", blank.String())
+	var n notes
+	r := n.reader()
+	r.Content = append(bytes.TrimSpace(blank.Bytes()), '5')
+	_, err := r.Prices(centTerms(), numbered, "p.csv")
+	require.NoError(t, err)
+	assert.Empty(t, n.warnings)
+}
+
 func TestPricesErrorsKeepTheSecret(t *testing.T) {
 	for text, want := range map[string]string{
 		"id,price\nMast/1,7777":               `line 2: "Mast/1": the price is out of range`,
@@ -49,7 +101,7 @@ func TestPricesErrorsKeepTheSecret(t *testing.T) {
 		"id,price\nMast/1,0":                  "leave the price empty",
 		"id,price\n77,Mast/1":                 "not one of this key's entries",
 		"id,price\n,77":                       "the id is missing",
-		"id,price\nMast,77":                   `starting with "Mast/1"`,
+		"id,price\nMast,77\nMast/2,":          `line 3: "Mast/2" is also on line 2`,
 		"id,price\ns,77\nS,77":                `line 3: "s" is also on line 2`,
 		"id,price,auction\nother,77,spring77": `another auction than "t"`,
 		"id,price,currency\ns,77,GBP":         "another currency than the auction's, which is EUR",
