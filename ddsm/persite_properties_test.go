@@ -194,7 +194,8 @@ func TestNoLieGainsAtFixedSitePrices(t *testing.T) {
 				truth := sellerUtility(plan, seller, cost, honest[pool])
 				for _, quote := range []uint32{1, plan.MaxQuote, max(1, cost/2)} {
 					lies := withPrices(a.Bids, pool, func(bids ddsm.Bids) { bids.Sellers[seller] = quote })
-					require.LessOrEqual(t, sellerUtility(plan, seller, cost, runAt(t, a.Auction, lies, prices...)[pool]), truth)
+					outcome := runAt(t, a.Auction, lies, prices...)[pool]
+					require.LessOrEqual(t, sellerUtility(plan, seller, cost, outcome), truth)
 				}
 			}
 		}

@@ -67,7 +67,8 @@ func (v siteVector) auction(t *testing.T, pools []string) (ddsm.Auction, []ddsm.
 		index[site.ID] = i
 	}
 	for _, s := range v.Separations {
-		m.Separations = append(m.Separations, ddsm.Separation{A: index[s[0]], B: index[s[1]], Channels: int(s[2].(float64))})
+		pair := ddsm.Separation{A: index[s[0]], B: index[s[1]], Channels: int(s[2].(float64))}
+		m.Separations = append(m.Separations, pair)
 	}
 	return inOrder(t, m, order), bids
 }

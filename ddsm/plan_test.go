@@ -36,7 +36,7 @@ func TestWrongRulesAreNamed(t *testing.T) {
 	}
 }
 
-func TestWrongRostersAndBidsAreRefused(t *testing.T) {
+func TestWrongGroupsAndBidsAreRefused(t *testing.T) {
 	rules := ddsm.PaperRules(ddsm.One, 5, 9)
 	for _, groups := range [][][]int{{{0}, {}}, {{0}, {0}}, {{1}}, {{-1}}} {
 		_, err := ddsm.NewPlan(rules, 1, groups)

@@ -29,12 +29,12 @@ func (sp *SitePlan) Outcomes(prices []Prices, held [][]int, eligible func(pool, 
 		if plan.MostTrades() > 0 {
 			outcome.Prices = prices[pool]
 		}
+		canPay := func(buyer int) bool { return eligible(pool, buyer) }
 		leased := map[int]bool{}
 		for _, site := range sp.members[pool] {
 			channels := slices.Clone(held[site])
 			slices.Sort(channels)
-			winners := firstEligible(sp.Sites[site].Entries, len(channels), func(b int) bool { return eligible(pool, b) })
-			for k, buyer := range winners {
+			for k, buyer := range firstEligible(sp.Sites[site].Entries, len(channels), canPay) {
 				outcome.Buyers[buyer] = true
 				outcome.Channels[buyer] = channels[k]
 				leased[channels[k]] = true

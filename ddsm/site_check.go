@@ -92,7 +92,8 @@ func (sp *SitePlan) checkApart(blocks []*Block) error {
 			}
 			apart := max(0, other.First-own.Last, own.First-other.Last)
 			if apart < int(rival.Separation) {
-				return fmt.Errorf("sites %.80q and %.80q interfere: their channels are %d apart, and must be at least %d",
+				return fmt.Errorf("sites %.80q and %.80q interfere: "+
+					"their channels are %d apart, and must be at least %d",
 					sp.Sites[site].ID, sp.Sites[rival.Site].ID, apart, rival.Separation)
 			}
 		}

@@ -68,7 +68,7 @@ func TestBadSiteMarketsAreRefused(t *testing.T) {
 		"pool 2 of 2: channel 3 is offered twice": func(m *ddsm.SiteMarket) { m.Pools[1].Channels[1] = 3 },
 		"number -1 is out of range":               func(m *ddsm.SiteMarket) { m.Pools[1].Channels[1] = -1 },
 		"needs a sale at a public reserve":        func(m *ddsm.SiteMarket) { m.Pools[1].Rules.MaxQuote = 2 },
-		`mechanism must be "per-site"`:            func(m *ddsm.SiteMarket) { m.Pools[0].Rules.Mechanism = ddsm.Single },
+		`mechanism must be "per-site"`:            func(m *ddsm.SiteMarket) { m.Pools[0].Rules.Mechanism = "basic" },
 		"split has no effect":                     func(m *ddsm.SiteMarket) { m.Pools[0].Rules.Split = ddsm.Willing },
 		"its pool does not exist":                 func(m *ddsm.SiteMarket) { m.Sites[1].Pool = 2 },
 		"it has no entries":                       func(m *ddsm.SiteMarket) { m.Sites[1].Entries = nil },

@@ -35,7 +35,8 @@ func TestTheOrderFollowsItsDefinition(t *testing.T) {
 			sum := sha256.Sum256([]byte(label + string(seed[:]) + id))
 			return string(sum[:])
 		}
-		byLot := func(a, b string) int { return strings.Compare(hash("ddsm site lot 1", a), hash("ddsm site lot 1", b)) }
+		const lot = "ddsm site lot 1"
+		byLot := func(a, b string) int { return strings.Compare(hash(lot, a), hash(lot, b)) }
 
 		ranks := make([][]string, len(m.Sites))
 		for pool := range m.Pools {

@@ -25,7 +25,10 @@ func benchCommand() *cobra.Command {
 	var rival bench.Rival
 	var files benchFiles
 	one := bench.Paper
-	shape := []string{"engine", "selector", "nodes", "fault", "pools", "borders", "buyers", "sellers", "finer", "round-trip", "runs", "disclosure"}
+	shape := []string{
+		"engine", "selector", "nodes", "fault", "pools", "borders", "buyers", "sellers",
+		"finer", "round-trip", "runs", "disclosure",
+	}
 	cmd := &cobra.Command{
 		Use:   "bench",
 		Short: "Measure time, rounds, gates, bytes and memory on a real cluster",
@@ -74,7 +77,8 @@ measures that one auction. --terms and --market measure an auction of your own.`
 	f.StringVar((*string)(&one.Fault), "fault", "", "with --nodes 4, have each node in turn dead, frozen or dripping from the close on; the worst is shown")
 	f.IntVar(&one.Buyers, "buyers", one.Buyers, "buyers in the market")
 	f.IntVar(&one.Sellers, "sellers", one.Sellers, "sellers in the market")
-	f.IntVar(&one.Pools, "pools", 0, "this many pools, each with that many buyers and sellers, with prices in cents; one run of --rules recommended by default")
+	f.IntVar(&one.Pools, "pools", 0, "this many pools, each with that many buyers and sellers, with prices in cents; "+
+		"one run of --rules recommended by default")
 	f.BoolVar(&one.Borders, "borders", false, "put the pools side by side, so that their sites meet under per-site")
 	f.IntVar(&one.Finer, "finer", 0, "multiply the price ranges, 50 and 100, by 2^`N`")
 	f.DurationVar(&one.RoundTrip, "round-trip", 0, "delay to add to a round trip between nodes, such as 50ms")

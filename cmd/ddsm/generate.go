@@ -26,8 +26,9 @@ with bids from 1 to 50 and quotes from 1 to 100.
 
 Pools lie far apart. With --borders they lie side by side, and their channels are
 numbered, for mechanism = "per-site".`,
-		Example: "  ddsm generate --seed 1 > market.csv\n  ddsm generate --pools 3233 --buyers 30 --sellers 7 --borders > counties.csv",
-		Args:    cobra.NoArgs,
+		Example: "  ddsm generate --seed 1 > market.csv\n" +
+			"  ddsm generate --pools 3233 --buyers 30 --sellers 7 --borders > counties.csv",
+		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			terms := market.PaperTerms("paper")
 			if termsPath != "" {

@@ -107,7 +107,8 @@ func (f *lawFlags) run(cmd *cobra.Command) error {
 	}
 	fmt.Fprintf(out, "Auction %s, %s\n", terms.ID, size)
 	if terms.PerSite() && len(f.beacon) == 0 {
-		fmt.Fprintln(out, `These odds are for one random order of the sites. "ddsm run --draws 1000" takes a new one each time.`)
+		fmt.Fprintln(out, "These odds are for one random order of the sites.",
+			`"ddsm run --draws 1000" takes a new one each time.`)
 	}
 	if len(reports) > 1 {
 		return printComparison(out, terms, reports)

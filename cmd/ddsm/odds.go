@@ -44,7 +44,8 @@ func printOdds(w io.Writer, terms market.Terms, odds forecast.Odds, weight strin
 	case odds.NoGain:
 		fmt.Fprint(tw, "Expected welfare\tnone, and no trade could gain any\n")
 	case terms.PerSite():
-		fmt.Fprintf(tw, "Expected welfare\t%s of what the best price would gain, with no rival across a border\n", share)
+		fmt.Fprintf(tw, "Expected welfare\t%s of what the best price would gain, with no rival across a border\n",
+			share)
 	default:
 		fmt.Fprintf(tw, "Expected welfare\t%s of the most that these groups could gain\n", share)
 	}

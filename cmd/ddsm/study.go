@@ -40,7 +40,8 @@ func (s *studyFlags) open(cmd *cobra.Command, withOdds bool) (*study.Study, mark
 		return nil, market.Terms{}, err
 	}
 	if len(s.beacon) > 0 && !file.NeedsBeacon() {
-		return nil, market.Terms{}, errors.New(`--beacon has no effect unless the terms say grouping = "random" or mechanism = "per-site"`)
+		return nil, market.Terms{}, errors.New(
+			`--beacon has no effect unless the terms say grouping = "random" or mechanism = "per-site"`)
 	}
 	m, err := s.tables.Reader(cmd).Market(file, s.market)
 	if err == nil && s.pool != "" {

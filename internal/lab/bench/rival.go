@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"os/exec"
+	"strings"
 )
 
 // A Rival is the path of another build of ddsm, such as the last release. A
@@ -52,7 +53,8 @@ func measure[T Totals | VerifiedAnds](ctx context.Context, r Rival, flags ...str
 	out, err := exec.CommandContext(ctx, string(r), append([]string{"bench", "--json"}, flags...)...).Output()
 	if exit, ok := errors.AsType[*exec.ExitError](err); ok {
 		err = fmt.Errorf("%w: %s", err, bytes.TrimSpace(exit.Stderr))
-		if bytes.Contains(exit.Stderr, []byte("unknown flag")) || bytes.Contains(exit.Stderr, []byte("there are no rules")) {
+		complaint := string(exit.Stderr)
+		if strings.Contains(complaint, "unknown flag") || strings.Contains(complaint, "there are no rules") {
 			err = errTooOld
 		}
 	} else if err == nil {

@@ -31,7 +31,8 @@ func (r Rules) apply(terms *market.Terms) error {
 	case Welfare:
 		terms.Utility = ddsm.Welfare
 	default:
-		return fmt.Errorf("there are no rules %q: use paper, %s, %s, %s or %s", r, SingleWilling, Recommended, PerSite, Welfare)
+		return fmt.Errorf("there are no rules %q: use paper, %s, %s, %s or %s",
+			r, SingleWilling, Recommended, PerSite, Welfare)
 	}
 	return nil
 }

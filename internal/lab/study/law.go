@@ -77,7 +77,8 @@ func (s *Study) law(epsilon ddsm.Nano, drawn []Pool) (Law, error) {
 	if err != nil {
 		return Law{}, err
 	}
-	law := Law{Version: lawVersion, Auction: s.market.Terms.ID, Epsilon: epsilon.String(), Groups: [][]string{}, Pairs: []Pair{}}
+	law := Law{Version: lawVersion, Auction: s.market.Terms.ID, Epsilon: epsilon.String()}
+	law.Groups, law.Pairs = [][]string{}, []Pair{}
 	if s.market.Terms.PerSite() {
 		return s.siteLaw(law, rosters)
 	}

@@ -58,19 +58,19 @@ func Misreports(ctx context.Context, plan *ddsm.Plan, bids ddsm.Bids, most int) 
 	if plan.Utility == ddsm.Welfare {
 		return nil, errors.New(`misreports are searched only under utility = "trades"`)
 	}
-	expectation := func(who int) func(uint32) (float64, error) { return groupExpectation(plan, bids, who) }
+	expect := func(who int) expectation { return groupExpectation(plan, bids, who) }
 	if plan.Mechanism == ddsm.PerSite {
 		search, err := newSiteSearch(ddsm.AuctionOf([]*ddsm.Plan{plan}).Sites.SiteGraph, bids)
 		if err != nil {
 			return nil, err
 		}
-		expectation = func(who int) func(uint32) (float64, error) { return search.liar(who).expectedUtility }
+		expect = func(who int) expectation { return search.liar(who).expectedUtility }
 	}
 	var gains Gains
 	everyone := plan.Sellers + plan.Buyers
 	for i := range min(most, everyone) {
 		who := i * everyone / min(most, everyone)
-		gain, err := bestMisreport(plan, bids, who, expectation(who))
+		gain, err := bestMisreport(plan, bids, who, expect(who))
 		if err = cmp.Or(err, ctx.Err()); err != nil {
 			return nil, err
 		}
@@ -79,7 +79,10 @@ func Misreports(ctx context.Context, plan *ddsm.Plan, bids ddsm.Bids, most int) 
 	return gains, nil
 }
 
-func bestMisreport(plan *ddsm.Plan, bids ddsm.Bids, who int, expected func(report uint32) (float64, error)) (Gain, error) {
+// An expectation is one participant's expected utility from a report.
+type expectation func(report uint32) (float64, error)
+
+func bestMisreport(plan *ddsm.Plan, bids ddsm.Bids, who int, expected expectation) (Gain, error) {
 	prices, limit := slices.Concat(bids.Sellers, bids.Buyers), plan.MaxBid
 	if who < plan.Sellers {
 		limit = plan.MaxQuote
@@ -117,13 +120,14 @@ func reports(value, limit uint32) (all []uint32) {
 	return slices.Compact(append(all, limit))
 }
 
-// groupExpectation is the expected utility of each report of one participant.
-func groupExpectation(plan *ddsm.Plan, bids ddsm.Bids, who int) func(report uint32) (float64, error) {
+// groupExpectation is for the mechanisms whose groups are fixed.
+func groupExpectation(plan *ddsm.Plan, bids ddsm.Bids, who int) expectation {
 	prices := slices.Concat(bids.Sellers, bids.Buyers)
 	value := prices[who]
 	return func(report uint32) (float64, error) {
 		prices[who] = report
-		return expectedUtility(plan, ddsm.Bids{Sellers: prices[:plan.Sellers], Buyers: prices[plan.Sellers:]}, who, value)
+		reported := ddsm.Bids{Sellers: prices[:plan.Sellers], Buyers: prices[plan.Sellers:]}
+		return expectedUtility(plan, reported, who, value)
 	}
 }
 

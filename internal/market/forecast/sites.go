@@ -98,7 +98,8 @@ func alone(sp *ddsm.SitePlan, pool int, sites []int) (*ddsm.Plan, error) {
 		order.Sites = append(order.Sites, place)
 		for _, rival := range sp.Rivals[site] {
 			if earlier, inside := places[int(rival.Site)]; inside {
-				m.Separations = append(m.Separations, ddsm.Separation{A: earlier, B: place, Channels: int(rival.Separation)})
+				pair := ddsm.Separation{A: earlier, B: place, Channels: int(rival.Separation)}
+				m.Separations = append(m.Separations, pair)
 			}
 		}
 		places[site] = place

@@ -72,7 +72,8 @@ func Squares(rules ddsm.Rules, pools, sites, channels int) ddsm.SiteMarket {
 			y := int64(pool/inRow)*side + random.Int64N(side)
 			m.Conflicts.Sites = append(m.Conflicts.Sites, ddsm.Site{Buyer: len(m.Sites), At: ddsm.Point{x, y}})
 			id := fmt.Sprint("s", len(m.Sites))
-			m.Sites = append(m.Sites, ddsm.Request{ID: id, Pool: pool, Entries: []int{buyer}, Usable: ddsm.AnyChannel()})
+			site := ddsm.Request{ID: id, Pool: pool, Entries: []int{buyer}, Usable: ddsm.AnyChannel()}
+			m.Sites = append(m.Sites, site)
 		}
 	}
 	return m
@@ -167,7 +168,8 @@ func addRivals(m *ddsm.SiteMarket, random *rand.Rand) {
 		}
 		for range random.IntN(3) {
 			channels := []int{1, 1, 1, 2, 2, 3, ddsm.MaxSeparation}[random.IntN(7)]
-			m.Separations = append(m.Separations, ddsm.Separation{A: a, B: random.IntN(len(m.Sites)), Channels: channels})
+			b := random.IntN(len(m.Sites))
+			m.Separations = append(m.Separations, ddsm.Separation{A: a, B: b, Channels: channels})
 		}
 	}
 }
