@@ -6,6 +6,8 @@ import (
 	"sync"
 	"time"
 
+	"auctioneer/internal/cluster/node/core"
+	"auctioneer/internal/cluster/node/feed"
 	"auctioneer/internal/cluster/node/ledger"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/store"
@@ -26,13 +28,16 @@ var errDecided = errors.New("the roster is decided, and a cancel never follows a
 // therefore an order that even a drawing node can follow.
 type ballot struct {
 	ledger *ledger.Ledger
+	news   feed.Topic
 
 	mu    sync.Mutex
 	asked map[int]time.Time // when each peer last asked for this node's vote
 }
 
 // newBallot returns a ballot that has heard from no peer.
-func newBallot(l *ledger.Ledger) *ballot { return &ballot{ledger: l, asked: map[int]time.Time{}} }
+func newBallot(l *ledger.Ledger, news feed.Topic) *ballot {
+	return &ballot{ledger: l, news: news, asked: map[int]time.Time{}}
+}
 
 // Ask records that the node's own operator votes to cancel, and reports whether that is new.
 func (b *ballot) Ask() (fresh bool, err error) {
@@ -98,32 +103,57 @@ func (b *ballot) countAskers(peer int) (n int) {
 
 // Canvass asks the peers for their votes while this node has one to give, and
 // cancels the auction once a majority has signed.
+//
+// A peer signs only when a majority has asked it of late. So news from any peer, such as that
+// of a new voter, makes this node ask them all again.
 func (b *ballot) Canvass() {
 	l := b.ledger
+	if !b.canvassing() {
+		return
+	}
 	// This node's own signature leaves it only in an order that it has obeyed.
 	motion := protocol.NewMotion(l.Me.Cluster, l.Proposal)
-	for l.Ctx.Err() == nil && voting(l.Read().Auction) && l.Read().Motion == nil {
-		motion.Votes[l.Me.Self] = motion.Vote(l.Me.Key)
+	motion.Votes[l.Me.Self] = motion.Vote(l.Me.Key)
+	turn := core.NewLock()
+	askAll := func(error) (err error) {
+		turn.Lock()
+		defer turn.Unlock()
 		for _, peer := range l.Me.Others() {
 			// A peer signs on the strength of the question, so this node must stay able to cancel.
-			l.HoldDraw(func() { b.collect(motion, peer) })
+			l.HoldDraw(func() { err = errors.Join(err, b.collect(motion, peer)) })
 		}
 		wire.Pause(l.Ctx, l.Me.Timing.Relay)
+		return err
 	}
+	var followers sync.WaitGroup
+	for _, peer := range l.Me.Others() {
+		followers.Go(func() { b.news.Follow(l.Ctx, peer, askAll) })
+	}
+	followers.Wait()
+}
+
+func (b *ballot) canvassing() bool {
+	c := b.ledger.Read()
+	return b.ledger.Ctx.Err() == nil && voting(c.Auction) && c.Motion == nil
 }
 
 // collect adds a peer's vote to the motion, and obeys that if it has enough.
-func (b *ballot) collect(motion protocol.Order, peer int) {
+func (b *ballot) collect(motion protocol.Order, peer int) error {
 	l := b.ledger
-	if l.Ctx.Err() != nil || !voting(l.Read().Auction) {
-		return
+	if !b.canvassing() {
+		return nil
 	}
-	vote, err := wire.Vote.Do(l.Ctx, l.Me.Caller, peer, wire.VoteRequest{Auction: l.ID})
-	if err == nil && motion.VerifyVote(l.Me.Cluster, peer, vote) == nil {
+	vote, unanswered := wire.Vote.Do(l.Ctx, l.Me.Caller, peer, wire.VoteRequest{Auction: l.ID})
+	if unanswered == nil && motion.VerifyVote(l.Me.Cluster, peer, vote) == nil {
 		motion.Votes[peer] = vote
 	}
+	if motion.Verify(l.Me.Cluster) != nil { // it has too few votes
+		return unanswered
+	}
 	motion.Votes = slices.Clone(motion.Votes)
-	if l.Read().Motion == nil && l.Obey(motion) == nil { // it refuses too few votes
+	err := l.Obey(motion)
+	if err == nil {
 		l.Log.Info("a majority of the operators has voted to cancel the auction")
 	}
+	return err
 }

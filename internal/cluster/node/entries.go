@@ -17,6 +17,9 @@ func soleEntry(table *bidtable.Table, key market.Key) (*market.Participant, erro
 	case 0:
 		return nil, nil
 	case 1:
+		if table.Listing.Terms.PerSite() {
+			return nil, protocol.ErrLaterTerms
+		}
 		return &entries[0], nil
 	}
 	return nil, protocol.ErrSeveralEntries

@@ -40,6 +40,7 @@ func TestANodeThatStallsHasSeenNothingAndOneThatLooksEndsTheAuction(t *testing.T
 		covered.Seeds, covered.Partial = [3]*protocol.CoverSeed{{1}, {2}, {3}}, protocol.Hex("false")
 		wire.Uncover.Handle(server, func(*wire.Request, wire.UncoverRequest) (wire.Uncovering, error) { return covered, nil })
 		serve()
+		settle()
 		got, err := wire.Uncover.Do(w.ctx, caller, alice, request)
 		require.NoError(t, err)
 		require.NotNil(t, got.Seeds[0])

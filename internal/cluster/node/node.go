@@ -19,6 +19,7 @@ import (
 	"auctioneer/internal/cluster/node/attempt"
 	"auctioneer/internal/cluster/node/clusterkey"
 	"auctioneer/internal/cluster/node/core"
+	"auctioneer/internal/cluster/node/feed"
 	"auctioneer/internal/cluster/node/opening"
 	"auctioneer/internal/cluster/node/repair"
 	"auctioneer/internal/cluster/node/succession"
@@ -47,6 +48,8 @@ type Node struct {
 	monitor  *view.Monitor
 	auctions *registry
 	mender   *repair.Mender
+
+	invitations []*core.Pace // by leader
 
 	succession *succession.Gatherer
 
@@ -109,7 +112,7 @@ func (n *Node) open(config Config) (err error) {
 	if n.key, err = clusterkey.Load(me, n.store, n.monitor, n.succession); err != nil {
 		return err
 	}
-	n.auctions = &registry{key: n.key, watch: config.Watch, workers: &n.workers, byID: map[string]*parts{}}
+	n.auctions = &registry{key: n.key, feed: feed.New(me), watch: config.Watch, workers: &n.workers, byID: map[string]*parts{}}
 	if err := n.loadAuctions(); err != nil {
 		return store.Damaged(err)
 	}
@@ -124,6 +127,7 @@ func (n *Node) launch() {
 	var members []network.Peer
 	for _, m := range me.Cluster.Members {
 		members = append(members, m.Peer())
+		n.invitations = append(n.invitations, core.NewPace(invitationBurst, me.Timing.Relay/invitationRate))
 	}
 	n.host.Reserve(members)
 	n.host.WatchListeners(n.monitor.NoteListeners)
@@ -136,6 +140,7 @@ func (n *Node) launch() {
 		me.Log.Info("the cluster has no key yet: it is made as soon as every node is up")
 	}
 	n.workers.Go(n.key.Run)
+	n.workers.Go(func() { me.WatchClock(&n.auctions.clockMoved) })
 	n.workers.Go(func() { n.succession.Run(n.key.Made(), n.key.Runner.Wake) })
 	n.startRepairs()
 	opener := opening.New(me, n.store, n.key, n.auctions)
@@ -143,9 +148,13 @@ func (n *Node) launch() {
 	me.Log.Info("node started", "name", me.Name(me.Self), "addresses", n.host.Addrs(), "cluster", me.Cluster.Digest().String()[:16], "auctions", len(auctions))
 	for _, peer := range me.Others() {
 		n.workers.Go(func() { n.monitor.Watch(peer, n.key) })
+		named := func(wire.Change) {}
 		if me.Cluster.HasSpare() {
-			n.workers.Go(func() { opener.Discover(peer, func(id string) bool { return n.withheld(id) != nil }) })
+			discoverer := opener.Discoverer(peer, func(id string) bool { return n.withheld(id) != nil })
+			n.workers.Go(discoverer.Run)
+			named = discoverer.Named
 		}
+		n.workers.Go(func() { n.auctions.feed.Listen(peer, named) })
 	}
 }
 

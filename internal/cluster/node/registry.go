@@ -9,6 +9,8 @@ import (
 	"auctioneer/internal/cluster/node/agreement"
 	"auctioneer/internal/cluster/node/clearing"
 	"auctioneer/internal/cluster/node/clusterkey"
+	"auctioneer/internal/cluster/node/core"
+	"auctioneer/internal/cluster/node/feed"
 	"auctioneer/internal/cluster/node/ledger"
 	"auctioneer/internal/cluster/node/opening"
 	"auctioneer/internal/cluster/node/relay"
@@ -24,6 +26,7 @@ type parts struct {
 	relay   *relay.Relay
 	clearer *clearing.Clearer
 	ballot  *ballot
+	news    feed.Topic
 
 	agreement *agreement.Agreement // nil unless a node can be spared
 }
@@ -40,7 +43,8 @@ type registry struct {
 	watch   func(Progress)
 	workers *sync.WaitGroup
 
-	directory directory
+	feed       *feed.Feed
+	clockMoved core.Signal
 
 	mu   sync.RWMutex
 	byID map[string]*parts // by id in lower case
@@ -55,16 +59,18 @@ type sharedLedger interface {
 
 // connect builds the parts around a ledger, which they reach as shared.
 func (r *registry) connect(l *ledger.Ledger, shared sharedLedger) *parts {
-	p := &parts{ledger: l, intake: newIntake(l.Scope, shared), relay: relay.New(l.Scope, shared), ballot: newBallot(l)}
-	p.clearer = clearing.New(l.Scope, shared, p.relay, r.key, r.watch)
-	l.Changed = p.clearer.LedgerChanged
+	topic := func(t wire.Topic) feed.Topic {
+		return r.feed.Topic(l.ID, t, func() bool { return len(l.Read().Announcement.Signatures) > 0 })
+	}
+	news := topic(wire.NewsTopic)
+	p := &parts{ledger: l, news: news, intake: newIntake(l.Scope, shared), relay: relay.New(l.Scope, shared, news), ballot: newBallot(l, news)}
+	p.clearer = clearing.New(l.Scope, shared, p.relay, topic(wire.UncoveringTopic), r.key, r.watch)
+	l.Changed, l.Shown = p.clearer.LedgerChanged, news.Changed
 	if l.Spare {
-		p.agreement = agreement.New(l, p.relay)
+		p.agreement = agreement.New(l, p.relay, topic(wire.AgreementTopic))
 		l.Changed = func(from, to protocol.State) {
 			p.clearer.LedgerChanged(from, to)
-			if p.agreement.Wake(); from == protocol.Opening && to == protocol.Open {
-				r.directory.add(l.ID, true)
-			}
+			p.agreement.Wake()
 		}
 	}
 	return p
@@ -97,7 +103,7 @@ func (r *registry) start(p *parts) {
 	r.workers.Go(p.clearer.Run)
 	r.workers.Go(p.clearer.Prepare)
 	r.workers.Go(p.intake.Run)
-	r.workers.Go(l.KeepDeadline)
+	r.workers.Go(func() { l.KeepDeadline(&r.clockMoved) })
 	r.workers.Go(p.ballot.Canvass)
 	r.workers.Go(func() { _ = c.Table.All().WorkOutPads(l.Ctx, c.Keys) }) // the draw finishes what this does not
 	for _, peer := range l.Me.Others() {
@@ -110,19 +116,20 @@ func (r *registry) start(p *parts) {
 }
 
 func (r *registry) put(p *parts) {
-	r.mu.Lock()
-	defer r.mu.Unlock()
 	l := p.ledger
-	if r.byID[strings.ToLower(l.ID)] = p; l.Spare && l.Proposal.Cluster == l.Me.Cluster.Digest() {
-		r.directory.add(l.ID, len(l.Read().Announcement.Signatures) > 0)
+	r.mu.Lock()
+	r.byID[strings.ToLower(l.ID)] = p
+	r.mu.Unlock()
+	if l.Proposal.Cluster == l.Me.Cluster.Digest() {
+		p.news.Changed()
 	}
 }
 
 // Add sets a new auction going.
 func (r *registry) Add(l *ledger.Ledger) {
 	p := r.connect(l, l)
+	r.put(p) // first, so that a peer which hears of a change finds the auction
 	r.start(p)
-	r.put(p)
 }
 
 // Using returns the auction that has the id in any letter case, or nil.
@@ -142,6 +149,18 @@ func (r *registry) find(id string) (*parts, error) {
 		return p, nil
 	}
 	return nil, protocol.ErrUnknownAuction
+}
+
+// Live counts the auctions whose state is not final.
+func (r *registry) Live() (live int) {
+	r.mu.RLock()
+	defer r.mu.RUnlock()
+	for _, p := range r.byID {
+		if !p.ledger.Read().State.Final() {
+			live++
+		}
+	}
+	return live
 }
 
 // all returns the auctions in id order.

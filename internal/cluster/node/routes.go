@@ -2,12 +2,19 @@ package node
 
 import (
 	"context"
+	"errors"
 	"fmt"
 
 	"auctioneer/internal/cluster/node/opening"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/wire"
 )
+
+// An invitation makes a node call its other peers and keep streams for them. So each leader has
+// a pace, in one [Timing.Relay], at which it cannot use up what the honest nodes allow each other.
+const invitationBurst, invitationRate = 256, 6
+
+var errTooManyInvitations = errors.New("too many invitations from this leader at once")
 
 // routes says who may make which call, and what answers it.
 func (n *Node) routes(opener *opening.Opener) *wire.Server {
@@ -32,6 +39,7 @@ func (n *Node) routes(opener *opening.Opener) *wire.Server {
 	wire.Publish.HandleOrganiser(s, opener.Publish)
 
 	wire.Contribute.HandleMembers(s, opener.Contribute)
+	wire.Changes.HandleMembers(s, n.auctions.feed.Answer)
 	wire.Follow.HandleMembers(s, n.news)
 	wire.Envelopes.HandleMembers(s, n.envelopes)
 	wire.Uncover.HandleMembers(s, n.uncover)
@@ -150,10 +158,13 @@ func (n *Node) uncover(_ *wire.Request, request wire.UncoverRequest) (wire.Uncov
 	if err != nil {
 		return wire.Uncovering{}, err
 	}
-	return a.clearer.Uncovering(request)
+	return a.clearer.Uncovering(request), nil
 }
 
 func (n *Node) invite(r *wire.Request, inv wire.Invitation) (none wire.None, err error) {
+	if !n.invitations[r.Member].Allow() {
+		return none, errTooManyInvitations
+	}
 	if inv.Auction == "" {
 		return none, n.key.Runner.Invite(r, inv)
 	}

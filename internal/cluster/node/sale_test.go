@@ -51,6 +51,9 @@ func (w *world) openMarket(m *market.Market) *sale {
 
 func (w *world) opened(m *market.Market, announcement protocol.Announcement, keys []ed25519.PrivateKey) *sale {
 	s := &sale{Market: m, w: w, id: m.Terms.ID, announcement: announcement, keys: keys, standing: make([]bool, len(keys)), shareKeys: make([]*seal.Key, len(w.Members))}
+	w.mu.Lock()
+	w.auctions = append(w.auctions, s.id)
+	w.mu.Unlock()
 	for member := range w.Members {
 		if w.Nodes[member] != nil && w.HasSpare() {
 			s.awaitKeys(member)

@@ -14,15 +14,12 @@ func (n *Node) routeSpare(s *wire.Server, opener *opening.Opener) {
 	wire.Offer.HandleOrganiser(s, opener.Offer)
 	wire.Hold.HandleOrganiser(s, opener.Hold)
 	wire.ShareKeys.HandleMembers(s, opener.ShareKeys)
-	wire.Directory.HandleMembers(s, func(_ *wire.Request, since wire.Cursor) (wire.DirectoryPage, error) {
-		return n.auctions.directory.page(n.me, since), nil
-	})
 	wire.Agree.HandleMembers(s, func(_ *wire.Request, request wire.AgreeRequest) (wire.Gossip, error) {
 		a, err := n.agreement(request.Auction)
 		if err != nil {
 			return wire.Gossip{}, err
 		}
-		return a.Gossip(request.Since), nil
+		return a.Gossip(), nil
 	})
 	wire.Index.HandleMembers(s, func(_ *wire.Request, request wire.IndexRequest) ([]wire.Entry, error) {
 		a, err := n.agreement(request.Auction)

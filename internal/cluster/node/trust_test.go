@@ -38,7 +38,26 @@ func (w *world) impersonate(member int) (server *wire.Server, caller *wire.Calle
 	w.stop(member)
 	host, server := w.listen(member), wire.NewServer(w.Cluster.Cluster)
 	w.t.Cleanup(func() { require.NoError(w.t, host.Close()) })
+	w.nameEverything(server)
 	return server, wire.NewCaller(host, w.Cluster.Cluster, time.Minute), func() { server.Serve(w.ctx, host) }
+}
+
+// nameEverything has a false node say, again and again, that all of its peers' auctions have changed.
+func (w *world) nameEverything(server *wire.Server) {
+	var page wire.ChangesPage
+	w.mu.Lock()
+	for _, id := range w.auctions {
+		for topic := range wire.Topic(wire.Topics) {
+			page.Changes = append(page.Changes, wire.Change{Auction: id, Topic: topic})
+		}
+	}
+	w.mu.Unlock()
+	wire.Changes.Handle(server, func(_ *wire.Request, request wire.ChangesRequest) (wire.ChangesPage, error) {
+		if request.Wait {
+			wire.Pause(w.ctx, relayEvery)
+		}
+		return page, nil
+	})
 }
 
 // Carol makes bob's check fail, so that alice will recover with her.

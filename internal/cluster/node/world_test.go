@@ -34,6 +34,8 @@ const (
 	dave
 )
 
+const relayEvery = 40 * time.Millisecond
+
 // A world is a cluster whose logs a test can wait on.
 type world struct {
 	*loopback.Cluster
@@ -45,6 +47,7 @@ type world struct {
 
 	mu        sync.Mutex
 	lines     []string
+	auctions  []string      // that have been opened
 	logged    chan struct{} // closed and replaced at every line
 	traps     map[string]func()
 	hosts     map[int]wire.Host
@@ -91,7 +94,7 @@ func (w *world) callerWith(key ed25519.PrivateKey) *wire.Caller {
 }
 
 func (w *world) configureNode(member int, config *node.Config) {
-	config.Timing = node.Timing{Relay: 40 * time.Millisecond, MaxBackoff: 400 * time.Millisecond}
+	config.Timing = node.Timing{Relay: relayEvery, MaxBackoff: 400 * time.Millisecond}
 	if config.Host == nil {
 		config.Host = w.listen(member)
 	}

@@ -5,6 +5,13 @@ import (
 	"fmt"
 )
 
+// MaxLiveAuctions is how many unfinished auctions a node holds before it refuses to open another.
+const MaxLiveAuctions = 1000
+
+// ErrTooManyAuctions refuses an opening past [MaxLiveAuctions].
+var ErrTooManyAuctions = fmt.Errorf("%d auctions are unfinished, which is the limit: "+
+	"close or cancel one, and then repeat this command unchanged", MaxLiveAuctions)
+
 // The reasons for which a node refuses a request. They keep their identity
 // across the network, so test for them with [errors.Is].
 var (

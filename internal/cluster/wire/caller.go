@@ -44,7 +44,7 @@ type Caller struct {
 func NewCaller(host Host, cluster protocol.Cluster, timeout time.Duration) *Caller {
 	c := &Caller{host: host, cluster: cluster, digest: cluster.Digest(), timeout: timeout}
 	for range cluster.Members {
-		c.pools = append(c.pools, &pool{turns: make(chan struct{}, maxStreams), heldTurns: make(chan struct{}, maxStreams)})
+		c.pools = append(c.pools, &pool{turns: make(chan struct{}, maxStreams)})
 	}
 	return c
 }
@@ -70,17 +70,15 @@ func (k Call[Q, A]) Do(ctx context.Context, c *Caller, to int, request Q) (A, er
 // passes to the caller, who must close it.
 func (k Call[Q, A]) Open(ctx context.Context, c *Caller, to int, request Q, attachment []byte) (answer A, s network.Stream, err error) {
 	member, p := c.cluster.Members[to], c.pools[to]
-	turns := p.turns
-	if k.held {
-		turns = p.heldTurns
-	}
 	ctx, cancel := context.WithTimeoutCause(ctx, c.timeout, network.ErrSilent)
 	defer cancel()
-	select {
-	case turns <- struct{}{}:
-		defer func() { <-turns }()
-	case <-ctx.Done():
-		return answer, nil, notSentError{fmt.Errorf("%s does not answer: %w", member.Name, context.Cause(ctx))}
+	if !k.held {
+		select {
+		case p.turns <- struct{}{}:
+			defer func() { <-p.turns }()
+		case <-ctx.Done():
+			return answer, nil, notSentError{fmt.Errorf("%s does not answer: %w", member.Name, context.Cause(ctx))}
+		}
 	}
 
 	// A kept stream may have died with its node's last run, so a failure on one
@@ -183,7 +181,7 @@ func (c *Caller) FetchOutcome(ctx context.Context, from int, a protocol.Announce
 
 // A pool holds the idle streams to one node, the most recent last.
 type pool struct {
-	turns, heldTurns chan struct{}
+	turns chan struct{}
 
 	mu   sync.Mutex
 	idle []idleStream

@@ -29,6 +29,8 @@ package wire
 //	order                         the organiser's signature,     32 KiB
 //	                               which names the proposal
 //	command                       the node's own signature       32 KiB
+//	changes, the one call that a  nodes                          256 changes
+//	 node holds for a peer
 //	follow                        nodes                          one rank for each key
 //	envelopes                     nodes                          1,024 envelopes, with 200,000
 //	                                                              prices in all

@@ -11,7 +11,7 @@ const (
 	// PageEntries is the most items in an answer to [Entries] or [PoolTerms].
 	PageEntries = 256
 
-	maxEntryBytes       = 768  // a participant with the longest id, description and names
+	maxEntryBytes       = market.MaxParticipantBytes
 	maxEnvelopeBytes    = 1024 // without its list of prices
 	maxMaskedPriceBytes = 9
 	// maxPricesBytes is what the prices of the largest key add to a request or an answer.

@@ -35,7 +35,7 @@ const LookupHold = 2 * time.Second
 type Call[Q, A any] struct {
 	kind      byte
 	extraSize int  // what the answer may take beyond maxReply
-	held      bool // the node may keep it waiting, so it must not take the turn of another call
+	held      bool // the node may keep it waiting, so it takes no turn, and waits for none
 }
 
 // Calls that anyone may make. Those that change something carry a signature.

@@ -182,7 +182,7 @@ func (s *Server) answer(r *Request, message []byte) ([]byte, bool) {
 	}
 	handle, ok := s.handlers[message[1]]
 	if !ok {
-		return refuse(newFault(fmt.Errorf("there is no call %d", message[1])))
+		return refuse(newFault(fmt.Errorf("%s %d", noSuchCall, message[1])))
 	}
 	return handle(r, message[headerSize:])
 }

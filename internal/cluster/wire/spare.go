@@ -8,22 +8,17 @@ import (
 	"auctioneer/mpc/seal"
 )
 
-// PageDirectory is how many auctions an answer to [Directory] names.
-const PageDirectory = 256
-
 // The organiser's calls that take the place of [Prepare] in a cluster with a spare.
 var (
 	Offer = Call[protocol.Proposal, Offered]{kind: 51}
 	Hold  = Call[SeededDraft, None]{kind: 52}
 )
 
-// Calls between the nodes of a cluster with a spare. A node holds a request to the last
-// two for a while, if it has nothing new.
+// Calls between the nodes of a cluster with a spare.
 var (
 	ShareKeys = Call[protocol.Announcement, HeldKeys]{kind: 53}
 	Index     = Call[IndexRequest, []Entry]{kind: 54, extraSize: ddsm.MaxParticipants * maxRankBytes}
-	Directory = Call[Cursor, DirectoryPage]{kind: 55, held: true}
-	Agree     = Call[AgreeRequest, Gossip]{kind: 56, held: true}
+	Agree     = Call[AgreeRequest, Gossip]{kind: 56}
 )
 
 // Offered is what a node has towards an announcement.
@@ -59,28 +54,15 @@ type IndexRequest struct {
 	Set     protocol.Digest
 }
 
-// A DirectoryPage names auctions that a node has come to know or has opened since a cursor.
-type DirectoryPage struct {
-	Cursor   Cursor
-	Auctions []DirectoryEntry
-}
-
-// A DirectoryEntry names one auction.
-type DirectoryEntry struct {
-	_         struct{} `cbor:",toarray"`
-	ID        string
-	Announced bool // three nodes have signed it
-}
-
 // An AgreeRequest asks for a node's part in the agreement on one auction.
 type AgreeRequest struct {
 	Auction string
-	Since   Cursor // the zero one gets an answer at once
+	Since   Cursor // unused, and part of the format
 }
 
 // Gossip is all that a node can show of the agreement. Every part is signed.
 type Gossip struct {
-	Cursor    Cursor
+	Cursor    Cursor // unused, and part of the format
 	Messages  []tendermint.Message
 	Motion    *protocol.Order      // an order or a majority's votes to cancel
 	Inventory *protocol.Inventory  // its own, once it has closed

@@ -19,6 +19,20 @@ import (
 
 const spareFixture = "testdata/spare-v1.txt"
 
+// No node answers call 55 any more. The fixture has it, and no other call may take its number.
+var directory = Call[Cursor, directoryPage]{kind: 55}
+
+type directoryPage struct {
+	Cursor   Cursor
+	Auctions []directoryEntry
+}
+
+type directoryEntry struct {
+	_         struct{} `cbor:",toarray"`
+	ID        string
+	Announced bool
+}
+
 // decidedCancel is the order that three of four nodes' precommits make.
 func decidedCancel(c protocol.Cluster, p protocol.Proposal) protocol.Order {
 	p.Cluster = c.Digest()
@@ -45,7 +59,7 @@ func spareExamples() (*Server, []example) {
 		exampleOf(s, "hold", Hold, SeededDraft{draft, []private.Seed{{4}, {5}, {6}}}, None{}),
 		exampleOf(s, "share keys", ShareKeys, a, HeldKeys{[4]*HeldKey{{[]byte{7}, private.Seed{8}}, nil, nil, {Key: []byte{9}}}, true}),
 		exampleOf(s, "index", Index, IndexRequest{"spring", set}, []Entry{{Participant: 6, Rank: d.Bid.Rank()}}),
-		exampleOf(s, "directory", Directory, cursor, DirectoryPage{cursor, []DirectoryEntry{{ID: "spring", Announced: true}, {ID: "summer"}}}),
+		exampleOf(s, "directory", directory, cursor, directoryPage{cursor, []directoryEntry{{ID: "spring", Announced: true}, {ID: "summer"}}}),
 		exampleOf(s, "agree", Agree, AgreeRequest{"spring", cursor}, Gossip{cursor, cancel.Decision, &d.Order, &inventory, []protocol.Inventory{inventory}}),
 		exampleOf(s, "envelopes of a set", Envelopes, EnvelopesRequest{Auction: "spring", Participants: []uint32{6}, Set: &set}, []protocol.Envelope{d.Withdrawal}),
 		exampleOf(s, "decided cancel", Order, cancel, protocol.Cancelled),
@@ -87,6 +101,4 @@ func TestTheLargestMessagesAmongFourFitTheirLimits(t *testing.T) {
 		Inventory: &inventory, Basis: slices.Repeat([]protocol.Inventory{inventory}, tendermint.Quorum),
 	}
 	require.Less(t, len(protocol.Encode(reply[Gossip]{Answer: gossip})), maxReply)
-	page := DirectoryPage{Auctions: slices.Repeat([]DirectoryEntry{{ID: strings.Repeat("x", 64)}}, PageDirectory)}
-	require.Less(t, len(protocol.Encode(reply[DirectoryPage]{Answer: page})), maxReply)
 }

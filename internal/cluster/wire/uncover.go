@@ -9,8 +9,8 @@ import (
 const maxOpenedPerEntry = 32
 
 // Uncover is the call by which three nodes turn a covered outcome into a certified
-// one. The node holds the request for a while if it has nothing to give.
-var Uncover = Call[UncoverRequest, Uncovering]{kind: 50, held: true, extraSize: ddsm.MaxParticipants * maxOpenedPerEntry}
+// one.
+var Uncover = Call[UncoverRequest, Uncovering]{kind: 50, extraSize: ddsm.MaxParticipants * maxOpenedPerEntry}
 
 // An UncoverRequest asks for a covered outcome with its seeds, or for a share of the certificate.
 type UncoverRequest struct {

@@ -174,6 +174,10 @@ func (c *stoppableCluster) look(ctx context.Context, record store.Auction, s sto
 		}
 		return wire.Uncovering{Covered: record.Covered, Seeds: [nodes]*protocol.CoverSeed{{}, {}, {}}, Partial: protocol.Hex("no share")}, nil
 	})
+	wire.Changes.HandleMembers(server, func(*wire.Request, wire.ChangesRequest) (wire.ChangesPage, error) {
+		wire.Pause(ctx, relayEvery)
+		return wire.ChangesPage{Changes: []wire.Change{{Auction: record.ID(), Topic: wire.UncoveringTopic}}}, nil
+	})
 	served = server.Serve(ctx, host)
 	for !gives(s.from[0]) {
 		if !wire.Pause(ctx, relayEvery) {

@@ -72,6 +72,9 @@ func (p *plan) planMessageLie(c trigger, t messageLie) {
 
 // lie returns what the liar sends in place of a frame.
 func (w *world) lie(t *tap, frame []byte) []byte {
+	if frame[0] == callVersion && !t.dialled && t.call == changesCall {
+		frame = newFrame(callVersion, dataFrame, stir(frame[frameHeader:]))
+	}
 	switch {
 	case t.silent:
 		return nil

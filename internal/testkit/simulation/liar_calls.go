@@ -42,6 +42,21 @@ var sayCancelled = inAnswer("says that it has cancelled", followCall, func(t *ta
 	w.locked(func() { news.Order = w.lies.cancel })
 })
 
+// stir makes a list of changes name every topic. The liar's own node knows
+// nothing of its lies, and its peers must come to hear them, and in the end the truth.
+func stir(payload []byte) []byte {
+	r, err := protocol.Decode[reply[wire.ChangesPage]](payload)
+	if err != nil || r.Refusal != nil {
+		return payload
+	}
+	for topic := range wire.Topic(wire.Topics) {
+		if !slices.ContainsFunc(r.Answer.Changes, func(c wire.Change) bool { return c.Topic == topic }) {
+			r.Answer.Changes = append(r.Answer.Changes, wire.Change{Auction: auctionID, Topic: topic})
+		}
+	}
+	return protocol.Encode(r)
+}
+
 var hideEnvelopes = inAnswer("hides its envelopes", followCall, func(_ *tap, _ rng, news *wire.News) { news.Entries = nil })
 
 var callLies = []callLie{

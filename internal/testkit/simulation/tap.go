@@ -29,6 +29,7 @@ const (
 	fetchCall, uncoverCall            = 4, 50
 	offerCall, shareKeysCall          = 51, 53
 	indexCall, agreeCall              = 54, 56
+	changesCall                       = 57
 )
 
 // The first messages that each party of an attempt sends to each other one.

@@ -16,12 +16,14 @@ package agreement
 
 import (
 	"context"
+	"maps"
 	"reflect"
 	"slices"
 	"sync"
 	"time"
 
 	"auctioneer/internal/cluster/node/core"
+	"auctioneer/internal/cluster/node/feed"
 	"auctioneer/internal/cluster/node/ledger"
 	"auctioneer/internal/cluster/node/relay"
 	"auctioneer/internal/cluster/protocol"
@@ -44,20 +46,27 @@ type Agreement struct {
 	undecided context.Context // ends when the decision is carried out
 	decided   context.CancelFunc
 
-	changed core.Signal
-	mu      sync.Mutex
-	shown   wire.Gossip
+	topic feed.Topic
+	told  standpoint // when the feed was last told; it needs turn held
+
+	mu    sync.Mutex
+	shown wire.Gossip
+}
+
+// A standpoint is what decides, beside its gossip, which of a peer's gossip a node can use.
+type standpoint struct {
+	state protocol.State
+	round int64
 }
 
 // New takes up the agreement where the ledger has it.
-func New(l *ledger.Ledger, r *relay.Relay) *Agreement {
-	a := &Agreement{ledger: l, relay: r, rosters: newRosters(l), turn: core.NewLock(), wake: make(chan struct{}, 1)}
+func New(l *ledger.Ledger, r *relay.Relay, topic feed.Topic) *Agreement {
+	a := &Agreement{ledger: l, relay: r, topic: topic, rosters: newRosters(l), turn: core.NewLock(), wake: make(chan struct{}, 1)}
 	a.machine = tendermint.Machine{Group: l.Me.Cluster.Agreement(l.Proposal.Digest()), Self: l.Me.Self, Key: l.Me.Key, Values: a.rosters}
 	if stored := l.Read().Agreement; stored != nil {
 		a.state = stored.State
 	}
 	a.undecided, a.decided = context.WithCancel(l.Ctx)
-	a.shown.Cursor.Epoch = l.Me.Epoch
 	return a
 }
 
@@ -85,24 +94,33 @@ func (a *Agreement) Run() {
 		if l.Read().State == protocol.Drawing {
 			return
 		}
-		running, next := map[tendermint.Timeout]time.Time{}, time.Now().Add(l.Me.Timing.MaxBackoff)
-		for _, timeout := range state.Timeouts() {
-			if running[timeout] = due[timeout]; due[timeout].IsZero() {
-				running[timeout] = time.Now().Add(a.lasts(timeout))
-			}
-			if running[timeout].Before(next) {
-				next = running[timeout]
-			}
-		}
-		if due = running; err != nil {
-			next = time.Now().Add(l.Me.Timing.Relay) // the disk may take it then
+		due = a.deadlines(state, due)
+		var alarm <-chan time.Time
+		switch {
+		case err != nil:
+			alarm = time.After(l.Me.Timing.Relay) // the disk may take it then
+		case len(due) > 0:
+			first := slices.MinFunc(slices.Collect(maps.Values(due)), time.Time.Compare)
+			alarm = time.After(time.Until(first))
 		}
 		select {
 		case <-a.wake:
-		case <-time.After(time.Until(next)):
+		case <-alarm:
 		case <-l.Ctx.Done():
 		}
 	}
+}
+
+// deadlines says when each of the state's waits ends. One that was running keeps its time.
+func (a *Agreement) deadlines(state tendermint.State, running map[tendermint.Timeout]time.Time) map[tendermint.Timeout]time.Time {
+	due := map[tendermint.Timeout]time.Time{}
+	for _, timeout := range state.Timeouts() {
+		due[timeout] = running[timeout]
+		if due[timeout].IsZero() {
+			due[timeout] = time.Now().Add(a.lasts(timeout))
+		}
+	}
+	return due
 }
 
 // end lets go of every set of envelopes, between two steps of the machine. None follows.
@@ -169,26 +187,30 @@ func (a *Agreement) carryOut() error {
 }
 
 // show lets the peers see what has changed. It needs a.turn held.
+//
+// One peer's messages alone start nothing, so nobody is told of them. Otherwise a cheater
+// could make the honest nodes call each other about every open auction.
 func (a *Agreement) show() {
-	next := wire.Gossip{Messages: a.state.Messages, Motion: a.ledger.Read().Motion}
+	c := a.ledger.Read()
+	next := wire.Gossip{Messages: a.state.Messages, Motion: c.Motion}
 	next.Inventory, next.Basis = a.rosters.shown(a.state.Proposed())
 	a.mu.Lock()
-	defer a.mu.Unlock()
-	if next.Cursor = a.shown.Cursor; !reflect.DeepEqual(next, a.shown) {
-		next.Cursor.Changes++
-		a.shown = next
-		a.changed.Raise()
+	changed := !reflect.DeepEqual(next, a.shown)
+	a.shown = next
+	a.mu.Unlock()
+
+	_, proof := a.state.Decision()
+	started := a.state.Step != 0 || proof != nil || next.Inventory != nil || next.Motion != nil
+	now := standpoint{c.State, a.state.Round}
+	if changed && started || now != a.told {
+		a.told = now
+		a.topic.Changed()
 	}
 }
 
-func (a *Agreement) read() wire.Gossip {
+// Gossip answers a peer.
+func (a *Agreement) Gossip() wire.Gossip {
 	a.mu.Lock()
 	defer a.mu.Unlock()
 	return a.shown
-}
-
-// Gossip answers a peer.
-func (a *Agreement) Gossip(since wire.Cursor) wire.Gossip {
-	a.changed.Await(a.ledger.Ctx, a.ledger.Me.Timing.Hold(), func() bool { return a.read().Cursor != since })
-	return a.read()
 }

@@ -5,51 +5,31 @@ import (
 	"slices"
 
 	"auctioneer/internal/cluster/node/bidtable"
+	"auctioneer/internal/cluster/node/core"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/tendermint"
 	"auctioneer/internal/cluster/wire"
 )
 
-// idleRelays is the time between two looks at a peer while this node has nothing to decide,
-// in units of [core.Timing.Relay].
-const idleRelays = 2
-
-func (a *Agreement) active() bool {
-	shown := a.read()
-	return shown.Inventory != nil || shown.Motion != nil || len(shown.Messages) > 0
-}
-
 // Follow learns from one peer until the decision is carried out. It fetches envelopes from
 // that peer alone, so one that is slow or lies holds up nothing but itself.
 func (a *Agreement) Follow(peer int) {
 	l := a.ledger
-	var since wire.Cursor
-	var complained string
-	burst := 0
-	l.Me.Timing.Poll(a.undecided, func() (progress bool) {
-		// An auction may be open for weeks. Until there is something to decide, no request is kept waiting.
-		if a.changed.Await(a.undecided, idleRelays*l.Me.Timing.Relay, a.active); !a.active() {
-			since = wire.Cursor{}
+	complainer := core.Complainer{Log: l.Log.With("peer", l.Me.Name(peer)), Message: "cannot follow a peer in the agreement"}
+	a.topic.Follow(a.undecided, peer, func(unreachable error) error {
+		if unreachable != nil {
+			return nil
 		}
-		gossip, err := wire.Agree.Do(a.undecided, l.Me.Caller, peer, wire.AgreeRequest{Auction: l.ID, Since: since})
+		gossip, err := wire.Agree.Do(a.undecided, l.Me.Caller, peer, wire.AgreeRequest{Auction: l.ID})
+		if errors.Is(err, protocol.ErrUnknownAuction) {
+			return nil // the feed says when it has the auction
+		}
 		if err != nil {
-			return false // the relay reports a peer that does not answer
+			return err // the relay reports a peer that does not answer
 		}
-		before := a.read().Cursor
 		err = a.learn(peer, gossip)
-		if err != nil && a.undecided.Err() == nil && err.Error() != complained {
-			complained = err.Error()
-			l.Log.Warn("cannot follow a peer in the agreement", "peer", l.Me.Name(peer), "error", err)
-		}
-		// A peer mostly changes by what this node has heard already, so some answers bring
-		// nothing new. An endless run of them is paced.
-		if burst++; a.read().Cursor != before {
-			burst = 0
-		}
-		if since = gossip.Cursor; err != nil {
-			since = wire.Cursor{}
-		}
-		return err == nil && burst < tendermint.MaxMessages
+		complainer.Note(a.undecided, err)
+		return err
 	})
 }
 
@@ -98,14 +78,10 @@ func (a *Agreement) fetchProposed(peer int, state tendermint.State, basis []prot
 		}
 		inventories = append(inventories, i)
 	}
-	// The peer may be in another round, so a roster that differs is no lie.
-	if checked := newRoster(inventories); checked.digest == protocol.Digest(proposed) {
-		a.change(func(r *rosters) {
-			if a.state.Proposed() == proposed {
-				r.proposed = checked
-			}
-		})
-	}
+	// The peer may be in another round, so a roster that differs is no lie. It is kept even if
+	// this node's round has moved on, since the next proposal will have most of its envelopes.
+	checked := newRoster(inventories)
+	a.change(func(r *rosters) { r.proposed[peer] = checked })
 	return nil
 }
 
@@ -118,11 +94,7 @@ func (a *Agreement) fetchVouched(peer int, state tendermint.State, gossip wire.G
 	}
 	set, err := a.fetch(peer, protocol.Digest(v))
 	if err == nil {
-		a.change(func(r *rosters) {
-			if a.state.Vouched() == v {
-				r.vouched = &roster{digest: protocol.Digest(v), set: set}
-			}
-		})
+		a.change(func(r *rosters) { r.vouched[peer] = &roster{digest: protocol.Digest(v), set: set} })
 	}
 	return err
 }

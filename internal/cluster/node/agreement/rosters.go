@@ -42,11 +42,11 @@ type rosters struct {
 	ledger *ledger.Ledger
 
 	mu          sync.Mutex
-	inventories []inventory // the first of each node
-	own         *roster     // of the first three of those
-	proposed    *roster     // by the leader of a round
-	vouched     *roster     // by a quorum's votes
-	valid       *roster     // the one on disk
+	inventories []inventory               // the first of each node
+	own         *roster                   // of the first three of those
+	proposed    [tendermint.Nodes]*roster // by the leader of a round; the last fetched from each peer
+	vouched     [tendermint.Nodes]*roster // by a quorum's votes; the same
+	valid       *roster                   // the one on disk
 }
 
 func newRosters(l *ledger.Ledger) *rosters {
@@ -94,7 +94,7 @@ func (r *rosters) Valid(v tendermint.Value, vouched bool) bool {
 
 // checked returns a roster with its basis, or nil. It needs r.mu held.
 func (r *rosters) checked(v tendermint.Value) *roster {
-	for _, held := range []*roster{r.own, r.proposed} {
+	for _, held := range append([]*roster{r.own}, r.proposed[:]...) {
 		if held != nil && held.digest == protocol.Digest(v) {
 			return held
 		}
@@ -105,7 +105,7 @@ func (r *rosters) checked(v tendermint.Value) *roster {
 // all lists every set. It needs r.mu held.
 func (r *rosters) all() (all []roster) {
 	inventories := r.inventories
-	for _, held := range []*roster{r.own, r.proposed, r.vouched, r.valid} {
+	for _, held := range slices.Concat([]*roster{r.own, r.valid}, r.proposed[:], r.vouched[:]) {
 		if held != nil {
 			all, inventories = append(all, *held), slices.Concat(inventories, held.basis)
 		}
@@ -227,5 +227,7 @@ func (a *Agreement) change(alter func(*rosters)) {
 func (r *rosters) forget() {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	r.inventories, r.own, r.proposed, r.vouched, r.valid = nil, nil, nil, nil, nil
+	r.inventories, r.own, r.valid = nil, nil, nil
+	clear(r.proposed[:])
+	clear(r.vouched[:])
 }

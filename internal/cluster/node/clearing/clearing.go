@@ -14,6 +14,7 @@ import (
 	"auctioneer/internal/cluster/node/bidtable"
 	"auctioneer/internal/cluster/node/clusterkey"
 	"auctioneer/internal/cluster/node/core"
+	"auctioneer/internal/cluster/node/feed"
 	"auctioneer/internal/cluster/node/ledger"
 	"auctioneer/internal/cluster/node/relay"
 	"auctioneer/internal/cluster/protocol"
@@ -74,9 +75,10 @@ type Clearer struct {
 }
 
 // New returns a clearer. If watch is not nil, it is told how each attempt goes.
-func New(scope ledger.Scope, l Ledger, peers Peers, key clusterkey.Source, watch func(Progress)) *Clearer {
+func New(scope ledger.Scope, l Ledger, peers Peers, uncovering feed.Topic, key clusterkey.Source, watch func(Progress)) *Clearer {
 	cl := &Clearer{Scope: scope, Runner: attempt.NewRunner(scope.Me), ledger: l, peers: peers, key: key, watch: watch, opened: make(chan struct{}, 1)}
 	cl.Runner.Task, cl.uncovering.turn = cl, core.NewLock()
+	cl.uncovering.topic = uncovering
 	if cl.Spare {
 		cl.trios = cl.newTrios()
 	}

@@ -47,7 +47,7 @@ func (cl *Clearer) drawCovered(s *attempt.Session, d *draw, watch *stopwatch) (e
 		covered.Signatures[member] = slices.Clone(signature)
 	}
 	cl.uncovering.expect(d, watch)
-	_, err = cl.takeUncovering(cl.Me.Self, wire.Uncovering{Covered: covered})
+	err = cl.takeUncovering(cl.Me.Self, wire.Uncovering{Covered: covered})
 	switch {
 	case errors.Is(err, protocol.ErrSignature) && linkErr != nil:
 		return linkErr

@@ -43,7 +43,7 @@ package clearing
 // work, because a node that has signed one never enters drawing.
 //
 // A lost node may obey a cancel after the others have recovered. So a cancelled node
-// goes on asking each peer until that peer has cancelled too, and takes the outcome if
+// goes on following each peer until that peer has cancelled too, and takes the outcome if
 // there is one.
 //
 // No node can look, and then veto. cover.go and uncover.go have the argument. It needs

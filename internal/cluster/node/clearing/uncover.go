@@ -6,6 +6,7 @@ import (
 	"sync"
 
 	"auctioneer/internal/cluster/node/core"
+	"auctioneer/internal/cluster/node/feed"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/wire"
 	"auctioneer/mpc/quorum"
@@ -25,7 +26,8 @@ type uncovering struct {
 	signing  *quorum.Signing
 	partials [protocol.ReplicatedNodes][]byte // by member, not verified
 
-	changed core.Signal
+	topic feed.Topic
+
 	mu      sync.Mutex
 	shown   wire.Uncovering // all that peers may have
 	planned *draw           // by this process's last attempt, which watch has timed
@@ -48,19 +50,16 @@ func (u *uncovering) show(shown wire.Uncovering) {
 	u.mu.Lock()
 	u.shown = shown
 	u.mu.Unlock()
-	u.changed.Raise()
+	u.topic.Changed()
 }
 
 // Uncovering answers a peer.
-func (cl *Clearer) Uncovering(request wire.UncoverRequest) (answer wire.Uncovering, _ error) {
-	u := &cl.uncovering
-	u.changed.Await(cl.Ctx, cl.Me.Timing.Hold(), func() bool {
-		if answer = u.read(); request.Uncovered {
-			answer = wire.Uncovering{Partial: answer.Partial}
-		}
-		return answer.Covered != nil || answer.Partial != nil
-	})
-	return answer, nil
+func (cl *Clearer) Uncovering(request wire.UncoverRequest) wire.Uncovering {
+	shown := cl.uncovering.read()
+	if request.Uncovered {
+		return wire.Uncovering{Partial: shown.Partial}
+	}
+	return shown
 }
 
 // Uncover asks one peer for what this node lacks, from the start of the draw until the
@@ -70,43 +69,42 @@ func (cl *Clearer) Uncover(peer int) {
 		return
 	}
 	defer cl.forgetCover()
-	var complained string
-	take := func(news wire.Uncovering) bool {
-		progress, err := cl.takeUncovering(peer, news)
-		if err != nil && cl.Ctx.Err() == nil && err.Error() != complained {
-			complained = err.Error()
-			cl.Log.Warn("cannot uncover the outcome yet", "peer", cl.Me.Name(peer), "error", err)
+	u := &cl.uncovering
+	complainer := core.Complainer{Log: cl.Log.With("peer", cl.Me.Name(peer)), Message: "cannot uncover the outcome yet"}
+	complainer.Note(cl.Ctx, cl.takeUncovering(peer, wire.Uncovering{})) // the disk may hold a covered outcome
+	u.topic.Follow(cl.Ctx, peer, func(unreachable error) error {
+		var shown wire.Uncovering
+		var unanswered error // which the relay reports
+		if unreachable == nil {
+			request := wire.UncoverRequest{Auction: cl.ID, Uncovered: u.read().Partial != nil}
+			shown, unanswered = wire.Uncover.Do(cl.Ctx, cl.Me.Caller, peer, request)
 		}
-		return progress
-	}
-	take(wire.Uncovering{}) // the disk may hold a covered outcome
-	cl.Me.Timing.Poll(cl.Ctx, func() bool {
-		// The relay reports a peer that does not answer.
-		news, _ := wire.Uncover.Do(cl.Ctx, cl.Me.Caller, peer, wire.UncoverRequest{Auction: cl.ID, Uncovered: cl.uncovering.read().Partial != nil})
-		return take(news)
+		err := cl.takeUncovering(peer, shown)
+		complainer.Note(cl.Ctx, err)
+		return errors.Join(unanswered, err)
 	})
 }
 
-// takeUncovering goes as far as it can with what a member has sent, and reports whether
-// this node has more to show than before.
-func (cl *Clearer) takeUncovering(from int, news wire.Uncovering) (progress bool, err error) {
+// takeUncovering goes as far as it can with what a member has sent.
+func (cl *Clearer) takeUncovering(from int, news wire.Uncovering) (err error) {
 	u := &cl.uncovering
 	u.turn.Lock()
 	defer u.turn.Unlock()
 	if cl.Ctx.Err() != nil {
-		return false, nil
+		return nil
 	}
 	if news.Covered != nil && cl.ledger.Read().Covered == nil {
 		if err := cl.ledger.KeepCovered(news.Covered); err != nil {
-			return false, err
+			return err
 		}
 		core.Reach(cl.Log, core.StepCovered)
 		cl.Reconsider() // which drops a recovery
 	}
 	shown := u.read()
-	if progress = shown.Covered == nil; progress {
+	progress := shown.Covered == nil
+	if progress {
 		if shown, err = cl.ownSeeds(); shown.Covered == nil {
-			return false, err
+			return err
 		}
 	}
 	for key, seed := range news.Seeds {
@@ -119,13 +117,13 @@ func (cl *Clearer) takeUncovering(from int, news wire.Uncovering) (progress bool
 	}
 	if u.signing == nil && !slices.Contains(shown.Seeds[:], nil) {
 		if err := cl.signUncovered(shown); err != nil {
-			return progress, err
+			return err
 		}
 	}
 	if len(news.Partial) > 0 {
 		u.partials[from] = news.Partial
 	}
-	return progress, cl.certifyUncovered()
+	return cl.certifyUncovered()
 }
 
 // ownSeeds returns the stored covered outcome with this node's seeds, if there is one.

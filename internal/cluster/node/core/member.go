@@ -30,8 +30,8 @@ type Timing struct {
 	Silence time.Duration
 	// Patience is how long a peer that shows signs of life may take over one step.
 	Patience time.Duration
-	// Relay is how often a node asks its peers for news of a live auction. It is
-	// also the first pause after a failed attempt.
+	// Relay is the least time between two requests for a peer's news of one auction. It is
+	// also the first pause after a failure, and the unit of every pace.
 	Relay time.Duration
 	// MaxBackoff is the longest pause between attempts.
 	MaxBackoff time.Duration
@@ -95,16 +95,3 @@ func (m *Member) DiskFailed(log *slog.Logger, err error) error {
 // Hold is how long a node keeps a peer's request for which it has no news. The caller
 // waits for three times as long.
 func (t Timing) Hold() time.Duration { return t.Silence / 3 }
-
-// Poll calls ask until ctx ends. A call that brought nothing new is followed by the next
-// no sooner than Relay after its start, so a peer that answers at once cannot keep the
-// node busy.
-func (t Timing) Poll(ctx context.Context, ask func() (progress bool)) {
-	for ctx.Err() == nil {
-		next := time.Now().Add(t.Relay)
-		progress := ask()
-		if !progress {
-			wire.Pause(ctx, time.Until(next))
-		}
-	}
-}

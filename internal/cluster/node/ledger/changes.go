@@ -4,10 +4,11 @@ import (
 	"errors"
 	"slices"
 	"strings"
+	"time"
 
+	"auctioneer/internal/cluster/node/core"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/store"
-	"auctioneer/internal/cluster/wire"
 	"auctioneer/internal/market/private"
 	"auctioneer/mpc"
 )
@@ -91,18 +92,26 @@ func (s Scope) Due() bool {
 	return timed && !s.Me.Clock.Now().Before(deadline)
 }
 
-// KeepDeadline closes the auction when it is due. It reads the clock again and
-// again, since one long timer would sleep through a change of the time of day.
-func (l *Ledger) KeepDeadline() {
+// KeepDeadline closes the auction when it is due. A timer would sleep through a change of
+// the time of day, so the signal must tell of that.
+func (l *Ledger) KeepDeadline(clockMoved *core.Signal) {
 	deadline, timed := l.Proposal.Terms.Deadline()
-	for timed && l.Read().State.Compare(protocol.Closed) < 0 {
-		wait := l.Me.Timing.Relay
-		if left := deadline.Sub(l.Me.Clock.Now()); left > 0 {
-			wait = min(wait, left)
-		} else if l.apply(closeDue, nil) == nil {
-			return
+	if !timed || l.Await(l.Ctx, protocol.Open) != nil {
+		return
+	}
+	for l.Read().State == protocol.Open {
+		moved := clockMoved.Next()
+		wait := deadline.Sub(l.Me.Clock.Now())
+		if wait <= 0 {
+			if l.apply(closeDue, nil) == nil {
+				return
+			}
+			wait = l.Me.Timing.Relay // the disk may take it then
 		}
-		if !wire.Pause(l.Ctx, wait) {
+		select {
+		case <-time.After(wait):
+		case <-moved:
+		case <-l.Ctx.Done():
 			return
 		}
 	}

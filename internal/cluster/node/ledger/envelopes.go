@@ -67,6 +67,7 @@ func (l *Ledger) Keep(from Source, batch []*bidtable.Envelope) error {
 		return l.Me.DiskFailed(l.Log, err)
 	}
 	c.Table.Put(slots)
+	l.Shown()
 	return nil
 }
 

@@ -65,6 +65,8 @@ type Ledger struct {
 	// Changed is called after each change of the record, before any other is made.
 	// It is set before the ledger is shared, and must not write to it.
 	Changed func(from, to protocol.State)
+	// Shown is called, in the same way, whenever the contents or the envelopes have changed.
+	Shown func()
 
 	store   Store
 	end     context.CancelCauseFunc
@@ -82,6 +84,7 @@ func newLedger(me *core.Member, s Store, record store.Auction) *Ledger {
 	l := &Ledger{
 		Scope:   Scope{Me: me, ID: record.ID(), Proposal: record.Announcement.Proposal, Spare: me.Cluster.Spares(record.Announcement.Proposal), Log: me.Log.With("auction", record.ID())},
 		Changed: func(_, _ protocol.State) {},
+		Shown:   func() {},
 		store:   s, writing: core.NewLock(), drawing: core.NewLock(), moved: make(chan struct{}),
 		contents: Contents{Auction: record, Digest: record.Announcement.Digest(), ClosedAt: time.Now()},
 	}
@@ -170,6 +173,7 @@ func (l *Ledger) update(amend edit) error {
 
 // show makes the record the one that is read. It needs l.writing held.
 func (l *Ledger) show(record store.Auction) {
+	defer l.Shown()
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	c := &l.contents

@@ -54,6 +54,7 @@ func (l *Ledger) HoldKeys(a protocol.Announcement, keys []bidtable.ShareKey) err
 	if err := l.store.PutSecrets(l.ID, secrets); err != nil {
 		return l.Me.DiskFailed(l.Log, err)
 	}
+	defer l.Shown()
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	l.contents.Keys, l.contents.KeysErr = keys, nil

@@ -2,40 +2,114 @@ package opening
 
 import (
 	"errors"
+	"maps"
+	"sync"
+	"time"
 
+	"auctioneer/internal/cluster/node/core"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/wire"
 )
 
-// Discover learns from one of three peers of the auctions that this node has missed, until
-// it stops. So a node that returns catches up, and an organiser cannot leave a node out.
-// It leaves alone an auction for which withheld reports true.
-func (o *Opener) Discover(peer int, withheld func(id string) bool) {
-	var since wire.Cursor
-	// An auction that is not announced yet is most often on its way from the organiser. It is
-	// left for a second pass through the directory, like one that could not be fetched.
-	again, secondPass := false, false
-	o.me.Timing.Poll(o.me.Ctx, func() bool {
-		page, err := wire.Directory.Do(o.me.Ctx, o.me.Caller, peer, since)
-		if err != nil {
-			return false // the monitor reports a peer that does not answer
-		}
-		for _, entry := range page.Auctions[:min(len(page.Auctions), wire.PageDirectory)] {
-			own := o.auctions.Using(entry.ID)
-			if withheld(entry.ID) || own != nil && (!entry.Announced || len(own.Read().Announcement.Signatures) > 0) {
-				continue
+const (
+	// maxLeads bounds the auctions of one peer that wait to be fetched. A node that has missed
+	// more gets the rest after its next start.
+	maxLeads = 1 << 16
+	// The pace of the fetches from one peer, in one [core.Timing.Relay].
+	fetchBurst, fetchRate = protocol.MaxLiveAuctions, 25
+)
+
+// errNotWanted marks an auction that is not worth fetching until its peer names it again.
+var errNotWanted = errors.New("the auction is not wanted")
+
+// A Discoverer fetches from one of three peers the auctions that this node has missed. So a
+// node that returns catches up, and an organiser cannot leave a node out.
+type Discoverer struct {
+	opener   *Opener
+	peer     int
+	withheld func(id string) bool
+
+	added core.Signal
+	mu    sync.Mutex
+	leads map[string]lead
+}
+
+// A lead is an auction that the peer has named.
+type lead struct {
+	announced bool
+	due       time.Time
+}
+
+// Discoverer returns one that leaves alone an auction for which withheld reports true.
+func (o *Opener) Discoverer(peer int, withheld func(id string) bool) *Discoverer {
+	return &Discoverer{opener: o, peer: peer, withheld: withheld, leads: map[string]lead{}}
+}
+
+// Named hears of a change at the peer. An auction that is not announced yet is most often on
+// its way from the organiser, so it is left for a while.
+func (d *Discoverer) Named(change wire.Change) {
+	if change.Topic != wire.NewsTopic || !d.lacks(change.Auction, change.Announced) {
+		return
+	}
+	next := lead{change.Announced, time.Now()}
+	if !change.Announced {
+		next.due = next.due.Add(d.opener.me.Timing.Hold())
+	}
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	if len(d.leads) < maxLeads {
+		d.leads[change.Auction] = next
+		d.added.Raise()
+	}
+}
+
+func (d *Discoverer) lacks(id string, announced bool) bool {
+	own := d.opener.auctions.Using(id)
+	return own == nil || announced && len(own.Read().Announcement.Signatures) == 0
+}
+
+// Run fetches what is named, until the node stops.
+func (d *Discoverer) Run() {
+	me := d.opener.me
+	pace := core.NewPace(fetchBurst, me.Timing.Relay/fetchRate)
+	for me.Ctx.Err() == nil {
+		added := d.added.Next()
+		d.mu.Lock()
+		leads := maps.Clone(d.leads)
+		d.mu.Unlock()
+		for id, l := range leads {
+			if !time.Now().Before(l.due) && pace.Wait(me.Ctx) {
+				d.follow(id, l)
 			}
-			if !entry.Announced && !secondPass || o.fetchAuction(peer, entry.ID) != nil {
-				again = true
-			}
 		}
-		if since = page.Cursor; len(page.Auctions) < wire.PageDirectory {
-			if secondPass = again && len(page.Auctions) == 0; secondPass {
-				since, again = wire.Cursor{}, false
-			}
+		var again <-chan time.Time
+		if len(leads) > 0 {
+			wire.Pause(me.Ctx, me.Timing.Relay) // so that a flood of names makes few passes
+			again = time.After(0)
 		}
-		return false
-	})
+		select {
+		case <-added:
+		case <-again:
+		case <-me.Ctx.Done():
+		}
+	}
+}
+
+// follow fetches one auction, and keeps the lead for later if that fails.
+func (d *Discoverer) follow(id string, l lead) {
+	var err error
+	if d.lacks(id, l.announced) && !d.withheld(id) {
+		err = d.opener.fetchAuction(d.peer, id)
+	}
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	switch {
+	case d.leads[id] != l: // it was named again meanwhile
+	case err == nil, errors.Is(err, errNotWanted), errors.Is(err, protocol.ErrUnknownAuction), errors.Is(err, protocol.ErrIDUsed):
+		delete(d.leads, id)
+	default:
+		d.leads[id] = lead{l.announced, time.Now().Add(d.opener.me.Timing.Hold())}
+	}
 }
 
 // fetchAuction takes an auction from a peer. An announced one replaces whatever has never
@@ -47,11 +121,11 @@ func (o *Opener) fetchAuction(peer int, id string) error {
 	case err != nil:
 		return err
 	case p.Terms.ID != id || !o.me.Cluster.Spares(p):
-		return errors.New("the answer is about another auction")
+		return errNotWanted
 	case announced:
 		err = a.Verify(o.me.Cluster)
 	case found.Status.State == protocol.Opening:
-		err = p.Verify(o.me.Cluster)
+		err = o.checkUnannounced(peer, p)
 	default:
 		return nil // it was cancelled before it opened
 	}
@@ -68,6 +142,29 @@ func (o *Opener) fetchAuction(peer int, id string) error {
 		return nil
 	}
 	return err
+}
+
+// checkUnannounced reports why a proposal that only a peer shows may not take its id here.
+//
+// The other nodes may have refused it, and then the organiser opens other terms under that id.
+// So it must be one that this node would take from the organiser, or one that the organiser
+// has cancelled, which takes three nodes that hold it.
+func (o *Opener) checkUnannounced(peer int, p protocol.Proposal) error {
+	if err := p.Verify(o.me.Cluster); err != nil {
+		return err
+	}
+	if o.admit(p) == nil {
+		return nil
+	}
+	gossip, err := wire.Agree.Do(o.me.Ctx, o.me.Caller, peer, wire.AgreeRequest{Auction: p.Terms.ID})
+	if err != nil {
+		return err
+	}
+	order := gossip.Motion
+	if order == nil || order.Action != protocol.Cancel || order.Proposal != p.Digest() {
+		return errNotWanted
+	}
+	return order.Verify(o.me.Cluster)
 }
 
 func (o *Opener) fetchListing(peer int, p protocol.Proposal, announced bool) error {

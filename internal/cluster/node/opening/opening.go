@@ -19,6 +19,8 @@ type Auctions interface {
 	Using(id string) *ledger.Ledger
 	// Add sets a new auction going.
 	Add(*ledger.Ledger)
+	// Live counts those whose state is not final.
+	Live() int
 }
 
 // An Opener answers the calls of all openings. It is safe for concurrent use.
@@ -46,15 +48,24 @@ func (o *Opener) proposed(p protocol.Proposal) (*ledger.Ledger, error) {
 	}
 	l := o.auctions.Using(p.Terms.ID)
 	if l == nil {
-		if deadline, timed := p.Terms.Deadline(); timed && !o.me.Clock.Now().Before(deadline) {
-			return nil, protocol.ErrPastDeadline
-		}
-		return nil, nil
+		return nil, o.admit(p)
 	}
 	if state := l.Read().State; l.Proposal.Digest() != p.Digest() || state.Compare(protocol.Open) > 0 {
 		return nil, protocol.IDUsed(l.ID, state)
 	}
 	return l, nil
+}
+
+// admit reports why the node takes on no new auction with that proposal.
+func (o *Opener) admit(p protocol.Proposal) error {
+	deadline, timed := p.Terms.Deadline()
+	switch {
+	case timed && !o.me.Clock.Now().Before(deadline):
+		return protocol.ErrPastDeadline
+	case o.auctions.Live() >= protocol.MaxLiveAuctions:
+		return protocol.ErrTooManyAuctions
+	}
+	return nil
 }
 
 // checkUnused refuses an id that an earlier cluster has used.

@@ -1,6 +1,7 @@
 package relay
 
 import (
+	"context"
 	"errors"
 
 	"auctioneer/internal/cluster/protocol"
@@ -33,19 +34,31 @@ func (r *Relay) gather(shown protocol.Cancellations) protocol.Cancellations {
 // Settle follows a peer after this node has cancelled, until the peer has too. If
 // the others finished the auction without this node, it takes their outcome.
 func (r *Relay) Settle(peer int) {
-	timing := r.Me.Timing
-	for pause := timing.Relay; r.unsettled(peer); pause = min(2*pause, timing.MaxBackoff) {
-		news, err := r.ask(r.Me.Ctx, peer, r.cursor(peer))
+	ctx, settled := context.WithCancel(r.Me.Ctx)
+	defer settled()
+	if !r.unsettled(peer) {
+		return
+	}
+	r.news.Follow(ctx, peer, func(unreachable error) error {
+		if !r.unsettled(peer) {
+			settled()
+			return nil
+		}
+		if unreachable != nil {
+			return nil
+		}
+		news, err := r.ask(ctx, peer, r.cursor(peer))
 		switch {
 		case errors.Is(err, protocol.ErrUnknownAuction), err == nil && news.State == protocol.Cancelled:
-			return
-		case err == nil && news.State == protocol.Cleared && r.fetchOutcome(peer, news) == nil:
-			r.Log.Warn("the other nodes had finished the auction before this one cancelled it, and their outcome counts")
-			return
-		case !wire.Pause(r.Me.Ctx, pause):
-			return
+			settled()
+		case err == nil && news.State == protocol.Cleared:
+			err = r.fetchOutcome(peer, news)
+			if err == nil {
+				r.Log.Warn("the other nodes had finished the auction before this one cancelled it, and their outcome counts")
+			}
 		}
-	}
+		return err
+	})
 }
 
 func (r *Relay) unsettled(peer int) bool {

@@ -79,6 +79,7 @@ func (r *Relay) note(peer int, h Heard, attempts Attempts) {
 func (r *Relay) Probe(peer int, attempts Attempts) (gone bool) {
 	ctx, cancel := context.WithTimeout(r.Ctx, probeTimeout)
 	defer cancel()
+	defer r.news.LookAgain() // or a passing failure would stand
 	h := hear(r.ask(ctx, peer, r.cursor(peer)))
 	if ctx.Err() == nil {
 		r.note(peer, h, attempts)

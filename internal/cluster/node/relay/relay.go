@@ -1,6 +1,6 @@
-// Package relay keeps one auction in step between nodes. Each node asks its
-// peers for news, and fetches whatever it has missed: the announcement, an order,
-// envelopes, the outcome. All of that is signed, and verified on arrival.
+// Package relay keeps one auction in step between nodes. When a peer says that
+// it has news, a node asks for it, and fetches whatever it has missed: the announcement, an
+// order, envelopes, the outcome. All of that is signed, and verified on arrival.
 package relay
 
 import (
@@ -13,6 +13,7 @@ import (
 
 	"auctioneer/internal/cluster/node/bidtable"
 	"auctioneer/internal/cluster/node/core"
+	"auctioneer/internal/cluster/node/feed"
 	"auctioneer/internal/cluster/node/ledger"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/wire"
@@ -47,6 +48,7 @@ type Attempts interface {
 type Relay struct {
 	ledger.Scope
 	ledger Ledger
+	news   feed.Topic
 	taking core.Lock // held while relayed envelopes are checked, so that none is checked twice
 
 	leftOut atomic.Bool // the auction is open on another announcement than this node signed
@@ -58,9 +60,12 @@ type Relay struct {
 }
 
 // New returns a relay that has heard nothing yet.
-func New(scope ledger.Scope, l Ledger) *Relay {
+func New(scope ledger.Scope, l Ledger, news feed.Topic) *Relay {
 	members := len(scope.Me.Cluster.Members)
-	return &Relay{Scope: scope, ledger: l, taking: core.NewLock(), heard: make([]Heard, members), cursors: make([]wire.Cursor, members)}
+	return &Relay{
+		Scope: scope, ledger: l, news: news, taking: core.NewLock(),
+		heard: make([]Heard, members), cursors: make([]wire.Cursor, members),
+	}
 }
 
 // Unable is why this node can take no part in the auction, or nil.
@@ -73,34 +78,42 @@ func (r *Relay) Unable(c ledger.Contents) error {
 
 // Follow learns from one peer until the auction is over.
 func (r *Relay) Follow(peer int, attempts Attempts) {
-	var complained string
-	for {
-		news, err := r.ask(r.Ctx, peer, r.cursor(peer))
+	complainer := core.Complainer{Log: r.Log.With("peer", r.Me.Name(peer)), Message: "cannot catch up with a peer"}
+	r.news.Follow(r.Ctx, peer, func(unreachable error) error {
+		news, err := wire.News{}, unreachable
+		if unreachable == nil {
+			news, err = r.ask(r.Ctx, peer, r.cursor(peer))
+		}
 		if r.Ctx.Err() != nil {
-			return
+			return nil
 		}
 		r.note(peer, hear(news, err), attempts)
-		answered := err == nil
-		if answered {
-			err = r.learn(peer, news, attempts)
+		switch {
+		case err == nil:
+			err = r.actOn(peer, news, attempts)
+			complainer.Note(r.Ctx, err)
+			return err
+		case unreachable != nil, errors.Is(err, protocol.ErrUnknownAuction):
+			err = nil // the feed says when that is over
 		}
 		attempts.LogWait()
-		// The pause comes between hearing of envelopes and fetching them, because
-		// most are on their way here from their bidders.
-		if !wire.Pause(r.Ctx, r.Me.Timing.Relay) {
-			return
-		}
-		if err == nil {
-			err = r.takeIn(r.Ctx, peer, news)
-		}
-		if answered && errors.Is(err, mpc.ErrIntegrity) {
-			attempts.Hear(peer, hear(news, err))
-		}
-		if answered && err != nil && r.Ctx.Err() == nil && err.Error() != complained {
-			complained = err.Error()
-			r.Log.Warn("cannot catch up with a peer", "peer", r.Me.Name(peer), "error", err)
-		}
+		return err
+	})
+}
+
+// actOn does all that follows from a peer's news.
+func (r *Relay) actOn(peer int, news wire.News, attempts Attempts) error {
+	err := r.learn(peer, news, attempts)
+	attempts.LogWait()
+	// The pause comes between hearing of envelopes and fetching them, because
+	// most are on their way here from their bidders.
+	if wire.Pause(r.Ctx, r.Me.Timing.Relay) && err == nil {
+		err = r.takeIn(r.Ctx, peer, news)
 	}
+	if errors.Is(err, mpc.ErrIntegrity) {
+		attempts.Hear(peer, hear(news, err))
+	}
+	return err
 }
 
 func (r *Relay) cursor(peer int) wire.Cursor {
@@ -142,8 +155,8 @@ func (r *Relay) learn(peer int, news wire.News, attempts Attempts) error {
 		return r.ledger.FollowCancel(*news.Order, r.gather(news.Cancellations))
 	case news.Announcement != nil && r.ledger.Read().State == protocol.Opening:
 		err := r.ledger.Publish(*news.Announcement)
-		if errors.Is(err, ledger.ErrOtherAnnouncement) {
-			r.leftOut.Store(true)
+		if errors.Is(err, ledger.ErrOtherAnnouncement) && !r.leftOut.Swap(true) {
+			r.news.Changed()
 		}
 		if err != nil {
 			return err

@@ -1,0 +1,55 @@
+package core
+
+import (
+	"context"
+	"sync"
+	"time"
+
+	"auctioneer/internal/cluster/wire"
+)
+
+// A Pace bounds how often something happens: a burst at once, and then once in each
+// interval. It is safe for concurrent use.
+type Pace struct {
+	interval, credit time.Duration
+
+	mu   sync.Mutex
+	next time.Time // when the next turn is free
+}
+
+// NewPace returns a pace with its whole burst left.
+func NewPace(burst int, interval time.Duration) *Pace {
+	return &Pace{interval: interval, credit: time.Duration(burst-1) * interval}
+}
+
+// Allow takes a turn, if one is free now.
+func (p *Pace) Allow() bool {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if time.Now().Before(p.next) {
+		return false
+	}
+	p.take()
+	return true
+}
+
+// Wait waits for a turn, in the order of arrival, and reports whether ctx is still live.
+func (p *Pace) Wait(ctx context.Context) bool {
+	p.mu.Lock()
+	wait := time.Until(p.take())
+	p.mu.Unlock()
+	if wait > 0 {
+		return wire.Pause(ctx, wait)
+	}
+	return ctx.Err() == nil
+}
+
+// take returns the time of the turn that it takes. It needs p.mu held.
+func (p *Pace) take() time.Time {
+	turn := time.Now().Add(-p.credit)
+	if p.next.After(turn) {
+		turn = p.next
+	}
+	p.next = turn.Add(p.interval)
+	return turn
+}
