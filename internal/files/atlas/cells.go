@@ -17,7 +17,7 @@ import (
 // count is right even if the ring crosses itself.
 
 // leafSize is the most probes that are compared with all the edges of their cell.
-const leafSize = 8
+const leafSize = 32
 
 // A probe is a spot that is being compared with one ring.
 type probe struct {

@@ -24,7 +24,7 @@ func newEdge(p, q orb.Point) edge {
 	return edge{p, q}
 }
 
-// latitudeAt is for a meridian that passes strictly between the edge's ends, or through the western one alone.
+// latitudeAt is for a meridian that crosses the edge, which must not lie along it.
 func (e *edge) latitudeAt(lon float64) float64 {
 	return e.west[1] + (e.east[1]-e.west[1])*(lon-e.west[0])/(e.east[0]-e.west[0])
 }
@@ -48,12 +48,21 @@ func (e *edge) latitudesBetween(west, east float64) (south, north float64) {
 // so that a line through a corner crosses the ring once.
 func (p *probe) meet(edges []edge) {
 	lon, lat := p.Lon(), p.Lat()
-	for _, e := range edges {
-		if e.west[0] <= lon && lon < e.east[0] && e.latitudeAt(lon) > lat {
-			p.enclosed = !p.enclosed
+	enclosed, gapInDegrees := p.enclosed, p.gap/p.lonScale
+	for i := range edges {
+		e := &edges[i]
+		dx, dy := e.east[0]-e.west[0], e.east[1]-e.west[1]
+		// This is the edge's length times the probe's distance from its line, and is negative south of it.
+		side := dx*(lat-e.west[1]) - dy*(lon-e.west[0])
+		if e.west[0] <= lon && lon < e.east[0] {
+			enclosed = enclosed != (side < 0)
 		}
-		p.measure(e)
+		if side*side <= gapInDegrees*gapInDegrees*(dx*dx+dy*dy) {
+			p.measure(*e)
+			gapInDegrees = p.gap / p.lonScale
+		}
 	}
+	p.enclosed = enclosed
 }
 
 // measure lowers the probe's gap to the distance of an edge.
