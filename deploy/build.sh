@@ -6,8 +6,9 @@ set -eu
 folder=$1
 suffix=$($GO env GOEXE)
 
+# The tag leaves out the PDF, SVG and TeX writers of gonum/plot, since the charts are PNG.
 build() {
-	CGO_ENABLED=0 $GO build -trimpath -ldflags "-s -w -X auctioneer/internal/ui/cli.version=$VERSION" \
+	CGO_ENABLED=0 $GO build -tags minimal -trimpath -ldflags "-s -w -X auctioneer/internal/ui/cli.version=$VERSION" \
 		-o "$folder/$1$suffix" "$2"
 	chmod 755 "$folder/$1$suffix"
 }

@@ -11,6 +11,7 @@ import (
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/lab/audit"
 	"auctioneer/internal/ui/cli"
+	"auctioneer/internal/ui/meter"
 )
 
 func auditCommand() *cobra.Command {
@@ -53,7 +54,7 @@ func runAudit(cmd *cobra.Command, topics []audit.Topic, nodes int, asJSON bool) 
 	if asJSON {
 		write = cli.JSON[audit.Claim]
 	}
-	progress := cli.NewProgress(cmd.ErrOrStderr(), "Auditing", len(topics))
+	progress := meter.New(cmd.ErrOrStderr(), "Auditing", len(topics))
 	defer progress.Done()
 	var total, failed int
 	for _, topic := range topics {
