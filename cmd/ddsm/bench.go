@@ -15,6 +15,7 @@ import (
 	"auctioneer/internal/lab/bench"
 	"auctioneer/internal/market"
 	"auctioneer/internal/ui/cli"
+	"auctioneer/internal/ui/meter"
 )
 
 // andLayers is enough for several batches of verification.
@@ -151,7 +152,7 @@ func runBench(cmd *cobra.Command, cases []bench.Case, rival bench.Rival, ands, a
 	}
 	fmt.Fprintf(cmd.ErrOrStderr(), "Measuring on %s/%s with %s, %s.\n", runtime.GOOS, runtime.GOARCH, cli.Count(runtime.NumCPU(), "core"), runtime.Version())
 	for _, c := range cases {
-		progress := cli.NewProgress(cmd.ErrOrStderr(), "Bids for "+c.String(), c.Bids())
+		progress := meter.New(cmd.ErrOrStderr(), "Bids for "+c.String(), c.Bids())
 		result, err := bench.Run(cmd.Context(), start, c, rival, func() { progress.Add(1) })
 		progress.Done()
 		if err == nil {

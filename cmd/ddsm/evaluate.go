@@ -10,6 +10,7 @@ import (
 
 	"auctioneer/internal/lab/evaluate"
 	"auctioneer/internal/ui/cli"
+	"auctioneer/internal/ui/meter"
 )
 
 func evaluateCommand() *cobra.Command {
@@ -38,7 +39,7 @@ Under per-site those are the packed groups, which it may beat.`,
 			if err := os.MkdirAll(dir, 0o777); err != nil {
 				return fmt.Errorf("--out must be a folder that can be written to: %w", err)
 			}
-			progress := cli.NewProgress(cmd.ErrOrStderr(), "Markets", config.Steps())
+			progress := meter.New(cmd.ErrOrStderr(), "Markets", config.Steps())
 			results, err := evaluate.Run(cmd.Context(), config, func() { progress.Add(1) })
 			progress.Done()
 			if err != nil {

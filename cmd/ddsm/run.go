@@ -10,6 +10,7 @@ import (
 	"auctioneer/internal/lab/study"
 	"auctioneer/internal/market"
 	"auctioneer/internal/ui/cli"
+	"auctioneer/internal/ui/meter"
 )
 
 type runFlags struct {
@@ -54,7 +55,7 @@ func (f *runFlags) run(cmd *cobra.Command) error {
 	if steps == 1 {
 		steps = 0 // a spinner says more than a bar of one step
 	}
-	out, progress := cmd.OutOrStdout(), cli.NewProgress(cmd.ErrOrStderr(), "Drawing", steps)
+	out, progress := cmd.OutOrStdout(), meter.New(cmd.ErrOrStderr(), "Drawing", steps)
 	defer progress.Done()
 	var (
 		outcome market.Outcome
@@ -88,7 +89,7 @@ func (f *runFlags) run(cmd *cobra.Command) error {
 	return printPairs(out, terms, tally.Pairs(), "Share of draws")
 }
 
-func (f *runFlags) draw(cmd *cobra.Command, s *study.Study, progress *cli.Progress) (market.Outcome, error) {
+func (f *runFlags) draw(cmd *cobra.Command, s *study.Study, progress *meter.Meter) (market.Outcome, error) {
 	if err := cmd.Context().Err(); err != nil {
 		return market.Outcome{}, err
 	}

@@ -19,6 +19,7 @@ import (
 	"auctioneer/internal/lab/loopback"
 	"auctioneer/internal/market"
 	"auctioneer/internal/ui/cli"
+	"auctioneer/internal/ui/meter"
 )
 
 // The random market under per-site, whose rounds grow with the channels.
@@ -140,7 +141,7 @@ type narrator struct {
 	w        io.Writer
 	market   *market.Market
 	nodes    int
-	progress atomic.Pointer[cli.Progress]
+	progress atomic.Pointer[meter.Meter]
 }
 
 func (n *narrator) stage(s loopback.DemoStage) {
@@ -153,14 +154,14 @@ func (n *narrator) stage(s loopback.DemoStage) {
 		fmt.Fprintf(n.w, "Opening auction %s, with ε = %v.\n", terms.ID, terms.Epsilon)
 	case loopback.Bidding:
 		fmt.Fprintf(n.w, "Sealing and sending %s, one for each entry.\n", cli.Count(entries, "price"))
-		n.progress.Store(cli.NewProgress(n.w, "Prices with receipts", entries))
+		n.progress.Store(meter.New(n.w, "Prices with receipts", entries))
 	case loopback.Clearing:
 		draw := string(terms.Selector) + " selector"
 		if terms.PerSite() {
 			draw = "one price per site"
 		}
 		fmt.Fprintf(n.w, "Clearing on shares (%s engine, %s).\n", terms.Engine, draw)
-		n.progress.Store(cli.NewProgress(n.w, "Closing", 0))
+		n.progress.Store(meter.New(n.w, "Closing", 0))
 	}
 }
 

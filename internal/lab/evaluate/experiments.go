@@ -33,7 +33,7 @@ var (
 		tightWilling.change(s)
 		s.rules.Mechanism, s.rules.Priority = ddsm.Single, ddsm.BySize
 	}}
-	singlePacked = variant{"single, size, tight, willing, packed", grouped(market.Packed).change}
+	singlePacked = variant{"single, as in alike.toml", grouped(market.Packed).change}
 	perSite      = variant{"per-site", func(s *setting) { s.rules.Mechanism, s.grouping = ddsm.PerSite, market.Packed }}
 )
 
