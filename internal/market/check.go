@@ -87,8 +87,10 @@ func (r *Roster) leases(p PoolOutcome) (ddsm.Outcome, error) {
 		return ddsm.Outcome{}, err
 	}
 	won := ddsm.Outcome{
-		Prices:  ddsm.Prices{Selling: price, Group: price},
-		Sellers: make([]bool, len(r.Sellers)), Buyers: make([]bool, len(r.Buyers)), Channels: make([]int, len(r.Buyers)),
+		Prices:   ddsm.Prices{Selling: price, Group: price},
+		Sellers:  make([]bool, len(r.Sellers)),
+		Buyers:   make([]bool, len(r.Buyers)),
+		Channels: make([]int, len(r.Buyers)),
 	}
 	for _, trade := range p.Trades {
 		seller, err := r.markWinner(trade.Seller, r.Sellers, won.Sellers)

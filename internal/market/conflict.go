@@ -94,7 +94,8 @@ func (l *Listing) checkConflicts() error {
 		case !perSite && c.Separation != 0:
 			return fmt.Errorf(`conflict %d has a separation, which needs mechanism = "per-site"`, i+1)
 		case c.Separation == 1 || c.Separation > MaxSeparation:
-			return fmt.Errorf("conflict %d has a separation that is neither left out nor from 2 to %d", i+1, MaxSeparation)
+			return fmt.Errorf("conflict %d has a separation that is neither left out nor from 2 to %d",
+				i+1, MaxSeparation)
 		case i > 0 && l.Conflicts[i-1].Compare(c) >= 0:
 			return fmt.Errorf("conflict %d is listed twice or out of order", i+1)
 		}

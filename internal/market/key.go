@@ -34,7 +34,8 @@ func ParseKey(text string) (Key, error) {
 	text = strings.ToLower(strings.TrimSpace(text))
 	body, ok := strings.CutPrefix(text, keyPrefix)
 	if !ok {
-		return Key{}, errors.New(`not a public key: it must start with "` + keyPrefix + `", as printed by ddsm-bidder keygen`)
+		return Key{}, errors.New(`not a public key: it must start with "` + keyPrefix +
+			`", as printed by ddsm-bidder keygen`)
 	}
 	raw, err := keyEncoding.DecodeString(body)
 	if err != nil || len(raw) != len(Key{})+keyChecksum || Key(raw).String() != text {

@@ -27,7 +27,8 @@ func (l *Listing) Validate() error {
 // ValidateStanding is the part of [Listing.Validate] that still holds when only the
 // entries with a standing bid are left, as in an outcome.
 func (l *Listing) ValidateStanding() error {
-	return firstError(l.Terms.Validate, l.checkParticipants, l.checkKeys, l.checkPools, l.checkConflicts, l.checkEntries)
+	return firstError(l.Terms.Validate,
+		l.checkParticipants, l.checkKeys, l.checkPools, l.checkConflicts, l.checkEntries)
 }
 
 func firstError(checks ...func() error) error {

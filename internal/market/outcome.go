@@ -186,7 +186,8 @@ func (p PoolOutcome) Prices(t Terms) (prices ddsm.Prices, err error) {
 	if p.SellingPrice == nil || p.GroupPrice == nil {
 		return prices, inPool(p.Pool, errors.New("the outcome has trades and no prices"))
 	}
-	if prices.Selling, err = t.Ticks(*p.SellingPrice); err == nil {
+	prices.Selling, err = t.Ticks(*p.SellingPrice)
+	if err == nil {
 		prices.Group, err = t.Ticks(*p.GroupPrice)
 	}
 	return prices, err

@@ -50,7 +50,7 @@ type Participant struct {
 	// The fields below are zero unless the mechanism is per-site.
 
 	Channel  int        `cbor:"9,keyasint,omitzero"`  // the number that a seller offers
-	Site     string     `cbor:"10,keyasint,omitzero"` // "mast" for the entries "mast/1" and "mast/2"; empty for a lone one
+	Site     string     `cbor:"10,keyasint,omitzero"` // "mast" for "mast/1"; empty for a site of one entry
 	Channels ChannelSet `cbor:"11,keyasint,omitzero"` // those that a buyer's site can use
 	Least    int        `cbor:"12,keyasint,omitzero"` // the smallest block that the site takes; 0 for any
 }

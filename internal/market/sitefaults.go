@@ -111,13 +111,15 @@ func (l *Listing) demandFaults() (faults []*EntryError) {
 		var err error
 		switch {
 		case len(runs[p.Pool]) == 0:
-			err = inPool(p.Pool, errors.New("no channel suits the site, since none is offered: add a seller, or remove the site"))
+			err = inPool(p.Pool, errors.New("no channel suits the site, since none is offered: "+
+				"add a seller, or remove the site"))
 		case longest == 0:
 			err = inPool(p.Pool, fmt.Errorf("no channel suits the site: it can use %.60s, and those on offer are %.60s",
 				p.Channels, NewChannelSet(runs[p.Pool]...)))
 		case len(entries) > longest:
-			err = fmt.Errorf("the site wants %d channels, which come as one block, and the longest run that is on offer "+
-				"and that it can use has %d: lower its quantity", len(entries), longest)
+			err = fmt.Errorf("the site wants %d channels, which come as one block, "+
+				"and the longest run that is on offer and that it can use has %d: lower its quantity",
+				len(entries), longest)
 		case p.Least > len(entries):
 			err = fmt.Errorf("its least block of %d channels is above its quantity of %d", p.Least, len(entries))
 		case p.Least > 0:

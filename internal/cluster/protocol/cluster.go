@@ -54,7 +54,8 @@ func KeyOf(key ed25519.PrivateKey) market.Key { return market.Key(key[ed25519.Se
 // CheckName accepts the names that a node may have.
 func CheckName(name string) error {
 	odd := func(r rune) bool { return !unicode.IsPrint(r) }
-	if name == "" || len(name) > maxNameBytes || !utf8.ValidString(name) || name != strings.TrimSpace(name) || strings.ContainsFunc(name, odd) {
+	plain := utf8.ValidString(name) && name == strings.TrimSpace(name) && !strings.ContainsFunc(name, odd)
+	if name == "" || len(name) > maxNameBytes || !plain {
 		return fmt.Errorf("a node's name must be 1 to %d bytes of plain text, not %.80q", maxNameBytes, name)
 	}
 	return nil
@@ -80,7 +81,8 @@ func (c Cluster) Validate() error {
 
 // validateRules looks at neither addresses nor predecessors.
 func (c Cluster) validateRules() error {
-	if n := len(c.Members); n < MinNodes || n > MaxNodes {
+	n := len(c.Members)
+	if n < MinNodes || n > MaxNodes {
 		return fmt.Errorf("a cluster has %d to %d nodes, not %d", MinNodes, MaxNodes, n)
 	}
 	for i := range c.Members {
@@ -99,7 +101,8 @@ func (c Cluster) validateRules() error {
 		case engine != market.Replicated && engine != market.Lattice:
 			return fmt.Errorf("there is no engine %.40q: choose %q or %q", engine, market.Replicated, market.Lattice)
 		case engine == market.Replicated && len(c.Members) != ReplicatedNodes && len(c.Members) != NodesWithSpare:
-			return fmt.Errorf("the %q engine needs %d or %d nodes, and there are %d: use %q", engine, ReplicatedNodes, NodesWithSpare, len(c.Members), market.Lattice)
+			return fmt.Errorf("the %q engine needs %d or %d nodes, and there are %d: use %q",
+				engine, ReplicatedNodes, NodesWithSpare, len(c.Members), market.Lattice)
 		}
 	}
 	return nil
@@ -116,7 +119,8 @@ func (c Cluster) checkMember(i int) error {
 	for _, other := range c.Members[:i] {
 		switch {
 		case other.Key == m.Key:
-			return fmt.Errorf("nodes %q and %q have the same key: each operator runs init for a card of their own", other.Name, m.Name)
+			return fmt.Errorf("nodes %q and %q have the same key: "+
+				"each operator runs init for a card of their own", other.Name, m.Name)
 		case strings.EqualFold(other.Name, m.Name):
 			return fmt.Errorf("two nodes are called %q: each needs its own name", m.Name)
 		}
@@ -162,7 +166,8 @@ func (c Cluster) Allows(engine market.Engine) error {
 	if slices.Contains(c.Engines, engine) {
 		return nil
 	}
-	return fmt.Errorf("%w: the terms ask for %.40q and the cluster file allows %s; change the terms, or ask the operators", ErrEngine, engine, c.EngineList())
+	return fmt.Errorf("%w: the terms ask for %.40q and the cluster file allows %s; "+
+		"change the terms, or ask the operators", ErrEngine, engine, c.EngineList())
 }
 
 // Difference says how someone else's description of the cluster departs from
@@ -176,7 +181,8 @@ func (c Cluster) Difference(theirs Cluster) string {
 		differ("nodes are", inWords(theirs.Names()), inWords(c.Names()))
 	} else {
 		for i, m := range c.Members {
-			if key := theirs.Members[i].Key; key != m.Key {
+			key := theirs.Members[i].Key
+			if key != m.Key {
 				differ("key for "+m.Name+" is", key.String(), m.Key.String())
 			}
 		}

@@ -76,8 +76,8 @@ func newLayout(t reflect.Type, seen map[reflect.Type]*layout) *layout {
 	if reflect.PointerTo(t).Implements(reflect.TypeFor[cbor.Unmarshaler]()) {
 		return opaque
 	}
-	if l := seen[t]; l != nil {
-		return l
+	if seen[t] != nil {
+		return seen[t]
 	}
 	l := &layout{}
 	seen[t] = l
@@ -114,12 +114,14 @@ func (l *layout) addFields(t reflect.Type, seen map[reflect.Type]*layout) {
 	l.majors, l.named = []byte{cborMap}, map[string]*layout{}
 	for _, f := range reflect.VisibleFields(t) {
 		name, _, _ := strings.Cut(cmp.Or(f.Tag.Get("cbor"), f.Tag.Get("json")), ",")
-		if embedded := f.Anonymous && name == "" && f.Type.Kind() == reflect.Struct; f.IsExported() && name != "-" && !embedded {
+		embedded := f.Anonymous && name == "" && f.Type.Kind() == reflect.Struct
+		if f.IsExported() && name != "-" && !embedded {
 			field := newLayout(f.Type, seen)
 			l.ordered, l.named[cmp.Or(name, f.Name)] = append(l.ordered, field), field
 		}
 	}
-	if f, _ := t.FieldByName("_"); f.Tag.Get("cbor") == ",toarray" {
+	options, _ := t.FieldByName("_")
+	if options.Tag.Get("cbor") == ",toarray" {
 		l.majors, l.length = []byte{cborArray}, int64(len(l.ordered))
 	}
 }
@@ -134,7 +136,8 @@ type scanner struct {
 // head reads an item's major type, and its value, length or count.
 func (s *scanner) head() (major byte, n int64) {
 	first, size := s.rest[0], 0
-	if n = int64(first & 31); n >= 24 {
+	n = int64(first & 31)
+	if n >= 24 {
 		n, size = 0, 1<<(n-24)
 	}
 	for _, b := range s.rest[1 : 1+size] {
@@ -145,7 +148,8 @@ func (s *scanner) head() (major byte, n int64) {
 }
 
 func (s *scanner) spend(bytes int64) error {
-	if s.budget -= bytes; s.budget < 0 {
+	s.budget -= bytes
+	if s.budget < 0 {
 		return errTooManyItems
 	}
 	return nil
@@ -159,7 +163,8 @@ func (s *scanner) item(l *layout) error {
 	if l.pointer {
 		return cmp.Or(s.spend(l.elemSize), s.item(l.elem))
 	}
-	switch major, n := s.head(); {
+	major, n := s.head()
+	switch {
 	case l.majors != nil && !slices.Contains(l.majors, major):
 		return fmt.Errorf("an item has CBOR's major type %d, and should have %d", major, l.majors[0])
 	case l.length > 0 && n != l.length:
@@ -193,7 +198,8 @@ func (s *scanner) pairs(l *layout, count int64) error {
 	err := s.spend(count * l.elemSize)
 	for ; count > 0 && err == nil; count-- {
 		value := cmp.Or(s.field(l), l.elem, opaque)
-		if err = s.item(opaque); err == nil {
+		err = s.item(opaque)
+		if err == nil {
 			err = s.item(value)
 		}
 	}
@@ -203,7 +209,8 @@ func (s *scanner) pairs(l *layout, count int64) error {
 // field is the one that the next item names, if any. It does not move the scanner.
 func (s *scanner) field(l *layout) *layout {
 	ahead := *s
-	switch major, n := ahead.head(); major {
+	major, n := ahead.head()
+	switch major {
 	case cborText:
 		return l.named[string(ahead.rest[:n])]
 	case cborUint:

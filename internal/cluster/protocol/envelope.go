@@ -49,7 +49,8 @@ func (a Announcement) Seal(bidder ed25519.PrivateKey, sequence uint64, prices ..
 		return Envelope{}, fmt.Errorf("an envelope holds from 1 to %d prices", market.MaxEntriesPerKey)
 	default:
 		for i, price := range prices {
-			if entry := uint16(i); price != 0 {
+			if price != 0 {
+				entry := uint16(i)
 				e.Prices = append(e.Prices, MaskedPrice{Entry: entry, Masked: price ^ pads.Entry(entry)})
 			}
 		}
@@ -62,7 +63,8 @@ func (a Announcement) Seal(bidder ed25519.PrivateKey, sequence uint64, prices ..
 
 // Withdraw makes the envelope that takes all of a bidder's entries off the roster.
 func (a Announcement) Withdraw(bidder ed25519.PrivateKey, sequence uint64) Envelope {
-	return Envelope{Announcement: a.Digest(), Bidder: KeyOf(bidder), Sequence: sequence, Withdrawal: true}.Signed(bidder)
+	e := Envelope{Announcement: a.Digest(), Bidder: KeyOf(bidder), Sequence: sequence, Withdrawal: true}
+	return e.Signed(bidder)
 }
 
 // Signed returns e with the bidder's signature.
@@ -135,7 +137,8 @@ func (e Envelope) Verify(s Shape, entries int) error {
 	case len(e.Capsules) != s.shareKeys:
 		return fmt.Errorf("the envelope is sealed to %d keys, and the auction has %d", len(e.Capsules), s.shareKeys)
 	case len(e.Seeds) != s.seeds:
-		return fmt.Errorf("the envelope has %d seeds for private results, and the auction takes %d", len(e.Seeds), s.seeds)
+		return fmt.Errorf("the envelope has %d seeds for private results, and the auction takes %d",
+			len(e.Seeds), s.seeds)
 	case entries == 1 && len(e.Prices) != 0:
 		return errors.New("the envelope lists entries, and its key has only one")
 	case entries != 1 && (len(e.Prices) == 0 || e.Masked != 0):

@@ -79,7 +79,8 @@ func (e *Envelope) UnmarshalCBOR(data []byte) error {
 	}
 	switch {
 	case v.Version != 2:
-		return fmt.Errorf("an envelope is written in version %d, which this program does not know: install a newer release", v.Version)
+		return fmt.Errorf("an envelope is written in version %d, which this program does not know: "+
+			"install a newer release", v.Version)
 	case err == nil && e.fitsV1():
 		return errors.New("an envelope that version 1 can hold is written in version 2")
 	}

@@ -21,7 +21,8 @@ var (
 	// ErrNoRecord marks an old outcome that cannot be judged without the cluster's [Record].
 	ErrNoRecord = errors.New("the cluster file has no record of the earlier auctions")
 	// ErrAbandoned marks an auction that was unfinished when its cluster was succeeded.
-	ErrAbandoned = errors.New("the auction was abandoned when its cluster was succeeded: it has no outcome, though prices may have been drawn")
+	ErrAbandoned = errors.New("the auction was abandoned when its cluster was succeeded: " +
+		"it has no outcome, though prices may have been drawn")
 
 	errLongHistory = fmt.Errorf("the history has more than %d auctions: set up a new cluster", MaxHistory)
 )
@@ -80,7 +81,8 @@ func (h History) Holds(o *Outcome) bool {
 // NoOutcome is [ErrCancelled] or [ErrAbandoned] for an auction of the history
 // that ended so, and otherwise nil.
 func (h History) NoOutcome(id string) error {
-	switch endings := h.Of(id); {
+	endings := h.Of(id)
+	switch {
 	case len(endings) == 0 || slices.ContainsFunc(endings, func(e Ending) bool { return len(e.Outcome) > 0 }):
 		return nil
 	case slices.ContainsFunc(endings, func(e Ending) bool { return e.Abandoned }):
@@ -117,13 +119,16 @@ func (c Cluster) certifier(o *Outcome) (Cluster, error) {
 		return c, nil
 	}
 	if c.Record == nil {
-		if retired := c.Retired(old); len(retired) >= old.Majority() {
-			return old, fmt.Errorf("%w, and %s, which have left, could have made this outcome up", ErrNoRecord, inWords(retired))
+		retired := c.Retired(old)
+		if len(retired) >= old.Majority() {
+			return old, fmt.Errorf("%w, and %s, which have left, could have made this outcome up",
+				ErrNoRecord, inWords(retired))
 		}
 		return old, nil
 	}
 	if !c.Record.Succession.History.Holds(o) {
-		return old, fmt.Errorf("%w: the outcome is not one that the earlier cluster had when it was succeeded", ErrSignature)
+		return old, fmt.Errorf("%w: the outcome is not one that the earlier cluster had when it was succeeded",
+			ErrSignature)
 	}
 	return old, nil
 }

@@ -41,7 +41,8 @@ func (c Cluster) Ancestor(generation int) Cluster {
 // document that names the digest has to be verified against.
 func (c Cluster) At(digest Digest) Cluster {
 	for generation := range c.Predecessors {
-		if old := c.Ancestor(generation); old.Digest() == digest {
+		old := c.Ancestor(generation)
+		if old.Digest() == digest {
 			return old
 		}
 	}
@@ -76,7 +77,8 @@ func (c Cluster) NameList() string { return inWords(c.Names()) }
 
 func (c Cluster) validatePredecessors() error {
 	if c.Generation() > MaxPredecessors {
-		return fmt.Errorf("a cluster may have %d predecessors at most: set up a new one, and keep the old file to verify old outcomes", MaxPredecessors)
+		return fmt.Errorf("a cluster may have %d predecessors at most: "+
+			"set up a new one, and keep the old file to verify old outcomes", MaxPredecessors)
 	}
 	for i, old := range c.Predecessors {
 		if err := old.validateRules(); err != nil {
@@ -99,10 +101,11 @@ func (c Cluster) Changes() (changes []string) {
 	old := c.Predecessors[c.Generation()-1]
 	note := func(format string, args ...any) { changes = append(changes, fmt.Sprintf(format, args...)) }
 	for _, m := range old.Members {
-		if i := c.Index(m.Key); i < 0 {
+		i := c.Index(m.Key)
+		if i < 0 {
 			note("%s leaves", m.Name)
-		} else if name := c.Members[i].Name; name != m.Name {
-			note("%s is now called %s", m.Name, name)
+		} else if c.Members[i].Name != m.Name {
+			note("%s is now called %s", m.Name, c.Members[i].Name)
 		}
 	}
 	for _, m := range c.Members {

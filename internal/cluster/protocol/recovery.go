@@ -30,5 +30,6 @@ func (o *Outcome) Caveat() string {
 		return ""
 	}
 	return fmt.Sprintf("This outcome rests on a weaker assumption: two nodes finished it without %s. "+
-		"It is right only if both were honest. Either could have read bids and set it, and the certificate would not show that.", o.RecoveredWithout)
+		"It is right only if both were honest. "+
+		"Either could have read bids and set it, and the certificate would not show that.", o.RecoveredWithout)
 }

@@ -12,8 +12,9 @@ import (
 )
 
 // ErrOrganiserIsNode refuses private terms under which a node could read every trade.
-var ErrOrganiserIsNode = errors.New(`disclosure = "private" needs an organiser whose key is no node's, since that key reads every trade: ` +
-	"make the organiser a key of its own, and name it in a successor of the cluster")
+var ErrOrganiserIsNode = errors.New(`disclosure = "private" needs an organiser whose key is no node's, ` +
+	"since that key reads every trade: make the organiser a key of its own, " +
+	"and name it in a successor of the cluster")
 
 // Private reports whether the terms keep the winners secret.
 func (p Proposal) Private() bool { return p.Terms.Disclosure == market.Private }
@@ -43,7 +44,8 @@ func (a *Announcement) CommitSeeds(organiser ed25519.PrivateKey) (seeds []privat
 
 // CheckSeed reports whether a seed is the one that the organiser announced for a share key.
 func (a Announcement) CheckSeed(shareKey int, seed private.Seed) error {
-	if err := a.checkSeedCount(); err != nil || !a.Proposal.Private() {
+	err := a.checkSeedCount()
+	if err != nil || !a.Proposal.Private() {
 		return err
 	}
 	if seed.Hash(a.seedScope(), shareKey) != a.OrganiserSeeds[shareKey] {
@@ -58,7 +60,8 @@ func (a Announcement) checkSeedCount() error {
 		want = len(a.ShareKeys)
 	}
 	if len(a.OrganiserSeeds) != want {
-		return fmt.Errorf("the announcement names %d seeds of the organiser, and its terms take %d", len(a.OrganiserSeeds), want)
+		return fmt.Errorf("the announcement names %d seeds of the organiser, and its terms take %d",
+			len(a.OrganiserSeeds), want)
 	}
 	return nil
 }

@@ -51,7 +51,8 @@ func NewDecidedCancel(p Proposal, decision []tendermint.Message) Order {
 }
 
 func (o Order) verifyDecision(c Cluster) error {
-	if o.Action != Cancel || len(o.Votes)+len(o.Signature) > 0 || !c.HasSpare() || !c.Agreement(o.Proposal).Decided(CancelValue(), o.Decision) {
+	bareCancel := o.Action == Cancel && len(o.Votes)+len(o.Signature) == 0
+	if !bareCancel || !c.HasSpare() || !c.Agreement(o.Proposal).Decided(CancelValue(), o.Decision) {
 		return fmt.Errorf("%w: three of four nodes have not decided to cancel", ErrSignature)
 	}
 	return nil

@@ -30,7 +30,8 @@ func (c Cluster) endorsed(generation int) Digest {
 // Endorse is the word of a node of c's last predecessor.
 func (c Cluster) Endorse(node ed25519.PrivateKey) Endorsement {
 	last := c.Generation() - 1
-	return Endorsement{Generation: last, Member: c.Predecessors[last].Index(KeyOf(node)), Signature: sign(node, c.endorsed(last))}
+	member := c.Predecessors[last].Index(KeyOf(node))
+	return Endorsement{Generation: last, Member: member, Signature: sign(node, c.endorsed(last))}
 }
 
 func (e Endorsement) compare(other Endorsement) int {
@@ -38,7 +39,8 @@ func (e Endorsement) compare(other Endorsement) int {
 }
 
 func (e Endorsement) verify(c Cluster) error {
-	if e.Generation < 0 || e.Generation >= c.Generation() || e.Member < 0 || e.Member >= len(c.Predecessors[e.Generation].Members) {
+	known := 0 <= e.Generation && e.Generation < c.Generation()
+	if !known || e.Member < 0 || e.Member >= len(c.Predecessors[e.Generation].Members) {
 		return errors.New("an endorsement names no node of an earlier cluster")
 	}
 	m := c.Predecessors[e.Generation].Members[e.Member]
@@ -77,7 +79,8 @@ func (s Succession) Check(c Cluster) error {
 // Merge is all that two checked successions hold. It fails if either would add
 // to what is settled in the other.
 func (s Succession) Merge(other Succession) (Succession, error) {
-	merged := Succession{History: NewHistory(slices.Concat(s.History, other.History)), Settled: max(s.Settled, other.Settled)}
+	history := NewHistory(slices.Concat(s.History, other.History))
+	merged := Succession{History: history, Settled: max(s.Settled, other.Settled)}
 	for _, side := range []Succession{s, other} {
 		if merged.History.before(side.Settled) != side.History.before(side.Settled) {
 			return s, errors.New("the two differ on the auctions of an earlier cluster")
@@ -88,13 +91,16 @@ func (s Succession) Merge(other Succession) (Succession, error) {
 	}
 	merged.Endorsements = slices.Concat(s.Endorsements, other.Endorsements)
 	slices.SortStableFunc(merged.Endorsements, Endorsement.compare)
-	merged.Endorsements = slices.CompactFunc(merged.Endorsements, func(a, b Endorsement) bool { return a.compare(b) == 0 })
+	same := func(a, b Endorsement) bool { return a.compare(b) == 0 }
+	merged.Endorsements = slices.CompactFunc(merged.Endorsements, same)
 	return merged, nil
 }
 
 // Holds reports whether s has the endorsement of a generation's member.
 func (s Succession) Holds(generation, member int) bool {
-	return slices.ContainsFunc(s.Endorsements, func(e Endorsement) bool { return e.Generation == generation && e.Member == member })
+	return slices.ContainsFunc(s.Endorsements, func(e Endorsement) bool {
+		return e.Generation == generation && e.Member == member
+	})
 }
 
 // Endorsers names the nodes of a generation whose endorsement a checked s holds.
@@ -111,8 +117,10 @@ func (s Succession) Endorsers(c Cluster, generation int) (names []string) {
 // from which a checked s lacks a majority.
 func (s Succession) Endorsed(c Cluster, generations int) error {
 	for generation, old := range c.Predecessors[:generations] {
-		if names := s.Endorsers(c, generation); len(names) < old.Majority() {
-			return fmt.Errorf("%w: it takes %d of %s, and has %s", ErrNotEndorsed, old.Majority(), old.NameList(), inWords(names))
+		names := s.Endorsers(c, generation)
+		if len(names) < old.Majority() {
+			return fmt.Errorf("%w: it takes %d of %s, and has %s",
+				ErrNotEndorsed, old.Majority(), old.NameList(), inWords(names))
 		}
 	}
 	return nil
@@ -134,7 +142,8 @@ func (r Record) Verify(c Cluster) error {
 	if err := r.Succession.Check(c); err != nil {
 		return err
 	}
-	if digest := r.Succession.History.Digest(); !bytes.Equal(r.Key.History, digest[:]) {
+	digest := r.Succession.History.Digest()
+	if !bytes.Equal(r.Key.History, digest[:]) {
 		return fmt.Errorf("%w: the history is not the one that the nodes signed", ErrSignature)
 	}
 	return r.Succession.Endorsed(c, c.Generation())

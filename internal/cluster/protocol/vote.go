@@ -8,7 +8,8 @@ import (
 
 // NewMotion is an order to cancel that the nodes have yet to vote for.
 func NewMotion(c Cluster, p Proposal) Order {
-	return Order{Cluster: p.Cluster, Auction: p.Terms.ID, Proposal: p.Digest(), Action: Cancel, Votes: make([]Hex, len(c.Members))}
+	votes := make([]Hex, len(c.Members))
+	return Order{Cluster: p.Cluster, Auction: p.Terms.ID, Proposal: p.Digest(), Action: Cancel, Votes: votes}
 }
 
 // Vote is one node's signature of a motion.

@@ -21,8 +21,9 @@ func Terms(t market.Terms, fallback market.Fallback, pools int) (clauses []Claus
 			clauses = append(clauses, Clause{term.Topic, term.Words(t)})
 		}
 	}
-	clauses = append(clauses, Clause{"Prices", fmt.Sprintf("Buyers bid up to %s and sellers quote up to %s, in steps of %s.",
-		t.Money(uint64(t.MaxBid)), t.Money(uint64(t.MaxQuote)), t.Money(1))})
+	prices := fmt.Sprintf("Buyers bid up to %s and sellers quote up to %s, in steps of %s.",
+		t.Money(uint64(t.MaxBid)), t.Money(uint64(t.MaxQuote)), t.Money(1))
+	clauses = append(clauses, Clause{"Prices", prices})
 	mechanism := ofGroups(t)
 	if t.PerSite() {
 		mechanism = ofSites(t)
