@@ -55,17 +55,21 @@ func readBytes(path string, limit int64) ([]byte, error) {
 		return nil, fileError(path, err)
 	}
 	defer f.Close() //nolint:errcheck // nothing was written
-	if info, err := f.Stat(); err == nil && info.Size() > limit {
-		return nil, tooLarge
+	var data bytes.Buffer
+	if info, err := f.Stat(); err == nil {
+		if info.Size() > limit {
+			return nil, tooLarge
+		}
+		data.Grow(int(info.Size()) + bytes.MinRead)
 	}
-	data, err := io.ReadAll(io.LimitReader(f, limit+1))
+	_, err = data.ReadFrom(io.LimitReader(f, limit+1))
 	switch {
 	case err != nil:
 		return nil, fileError(path, err)
-	case int64(len(data)) > limit:
+	case int64(data.Len()) > limit:
 		return nil, tooLarge
 	}
-	return data, nil
+	return data.Bytes(), nil
 }
 
 func fileError(path string, err error) error {
@@ -93,7 +97,14 @@ func decode(data []byte) (text string, guessed bool) {
 	if guessed = !utf8.Valid(data); guessed {
 		data = fromCodePage(data)
 	}
-	return strings.TrimRight(lineEnds.Replace(string(data)), "\x00\x1a"), guessed
+	text = string(data)
+	if strings.Contains(text, "\r") || strings.Contains(text, "\ufeff") { // or else spare a large file the copy
+		var plain strings.Builder
+		plain.Grow(len(text))
+		_, _ = lineEnds.WriteString(&plain, text) // a Builder never fails
+		text = plain.String()
+	}
+	return strings.TrimRight(text, "\x00\x1a"), guessed
 }
 
 func utf16Order(data []byte) (utf16.Endianness, bool) {
