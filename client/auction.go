@@ -1,6 +1,7 @@
 package client
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -75,6 +76,12 @@ type Entry struct {
 	Description string // the organiser's; may be empty
 	Pool        string // empty if the auction has no pools
 	Firm        string // the name of the key's owner, if the list has one
+
+	// The rest is empty unless [Terms.PerSite].
+	Site          string // for a buyer whose row has an entry for each of several channels: the row's id
+	Channels      string // for a buyer: the numbers that its site can use, like "1-4 7"; empty for all
+	Least         int    // for a buyer: the smallest block that its site takes; 0 for any
+	ChannelNumber int    // for a seller: the one that it offers
 }
 
 // Auctions lists every auction, in the order of their ids. It warns of any that
@@ -151,5 +158,11 @@ func (c *Client) newAuction(a remote.Auction) Auction {
 }
 
 func newEntry(p market.Participant) Entry {
-	return Entry{ID: p.ID, Role: Role(p.Role), Description: p.Description, Pool: p.Pool, Firm: p.Firm}
+	return Entry{
+		ID: p.ID, Role: Role(p.Role), Description: p.Description, Pool: p.Pool, Firm: p.Firm,
+		Site: p.Site, Channels: p.Channels.String(), Least: p.Least, ChannelNumber: p.Channel,
+	}
 }
+
+// SiteID names a buyer's site under [Terms.PerSite].
+func (e Entry) SiteID() string { return cmp.Or(e.Site, e.ID) }

@@ -11,13 +11,12 @@ import (
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/remote"
 	"auctioneer/internal/cluster/wire"
-	"auctioneer/internal/files/marketfile"
 	"auctioneer/internal/files/textfile"
-	"auctioneer/internal/market"
+	"auctioneer/internal/results"
 )
 
 // ErrNotOnEarth means that an auction's places are x and y, which GeoJSON cannot hold.
-var ErrNotOnEarth = marketfile.ErrNotOnEarth
+var ErrNotOnEarth = results.ErrNotOnEarth
 
 // An Outcome is the public result of an auction, verified. Only a [Client]
 // makes one, and a change to its fields changes nothing that methods do.
@@ -28,6 +27,12 @@ type Outcome struct {
 	// SellingPrice goes to each winning seller, and GroupPrice is shared by the
 	// buyers of each channel. Both are empty if no buyer or no seller took part.
 	SellingPrice, GroupPrice string
+	// SitePrice takes their place under [Terms.PerSite]. It is for one channel at one site.
+	SitePrice string
+	// Order has the ids of all sites under [Terms.PerSite], as they were asked. Direction says
+	// whether the channel numbers were given out "up" or "down".
+	Order     []string
+	Direction string
 	// Trades are those that the terms make public, so under [Terms.Private] an empty
 	// list says nothing, and the organiser calls [Client.Settle]. To learn how your
 	// own entries fared, use [Bidder.Read] and not this list.
@@ -46,6 +51,7 @@ type Outcome struct {
 
 	cluster  protocol.Digest // of the client that verified it
 	verified *protocol.Outcome
+	view     *results.View
 }
 
 // A PoolOutcome is the result in one pool, with the fields of an [Outcome].
@@ -53,6 +59,7 @@ type PoolOutcome struct {
 	_                        extensible
 	Pool, Description        string
 	SellingPrice, GroupPrice string
+	SitePrice                string
 	Trades                   []Trade
 	Groups                   [][]string
 	WhyNoTrade               string
@@ -70,6 +77,7 @@ type Trade struct {
 	Pool                string
 	Description         string // of the channel: its seller's, or else its pool's
 	Firm                string // the seller's
+	ChannelNumber       int    // under [Terms.PerSite], where each buyer pays the whole [Outcome.SitePrice]
 }
 
 // Outcome fetches and verifies an auction's outcome. One node that holds it is
@@ -89,7 +97,7 @@ func (c *Client) fetch(ctx context.Context, id string, get func(*remote.Client) 
 	err = c.call(ctx, func(nodes *remote.Client) error {
 		o, err := get(nodes)
 		if err == nil {
-			outcome = c.newOutcome(o)
+			outcome, err = c.newOutcome(o)
 		}
 		return distrustLoneCancellation(err)
 	})
@@ -126,7 +134,7 @@ func (c *Client) Verify(saved []byte) (*Outcome, error) {
 		c.options.Warn(errors.New(`"cost" is a report of the demo, and no certificate covers it`))
 		o.Cost = nil
 	}
-	return c.newOutcome(o), nil
+	return c.newOutcome(o)
 }
 
 // MarshalJSON writes the whole outcome with its certificate, for [Client.Verify].
@@ -137,44 +145,55 @@ func (o Outcome) MarshalJSON() ([]byte, error) {
 	return json.Marshal(o.verified)
 }
 
-func (c *Client) newOutcome(o *protocol.Outcome) *Outcome {
-	outcome := &Outcome{Auction: o.Auction, Terms: c.newTerms(o.Terms, len(o.Pools), o.Proof.Key.Cluster), cluster: c.cluster.Digest(), verified: o}
-	outcome.RecoveredWithout, outcome.Caveat = o.RecoveredWithout, o.Caveat()
-	outcome.WhyNoTrade, outcome.Notes = o.WhyNoTrade(o.Terms), slices.Clone(o.Notes)
-	for _, p := range o.ByPool() {
-		pool := PoolOutcome{Pool: p.Pool, Description: p.Description, Trades: newTrades(o, p)}
-		if p.SellingPrice != nil && p.GroupPrice != nil {
-			pool.SellingPrice, pool.GroupPrice = *p.SellingPrice, *p.GroupPrice
-		}
-		for _, group := range p.Groups {
-			pool.Groups = append(pool.Groups, slices.Clone(group))
-		}
-		outcome.Trades, outcome.Groups = append(outcome.Trades, pool.Trades...), append(outcome.Groups, pool.Groups...)
-		if p.Pool == "" {
-			outcome.SellingPrice, outcome.GroupPrice = pool.SellingPrice, pool.GroupPrice
-		} else {
-			pool.WhyNoTrade = o.WhyNoTradeIn(p, o.Terms)
+func (c *Client) newOutcome(o *protocol.Outcome) (*Outcome, error) {
+	view, err := results.Of(o)
+	if err != nil {
+		return nil, markedError{err, ErrInvalidOutcome}
+	}
+	outcome := &Outcome{
+		Auction: o.Auction, Terms: c.newTerms(o.Terms, len(o.Pools), o.Proof.Key.Cluster),
+		SellingPrice: view.Selling, GroupPrice: view.Group, SitePrice: view.Site,
+		Order: slices.Clone(o.Order), Direction: string(o.Direction), Trades: newTrades(view.Trades),
+		RecoveredWithout: o.RecoveredWithout, Caveat: o.Caveat(), WhyNoTrade: view.WhyNoTrade, Notes: slices.Clone(o.Notes),
+		cluster: c.cluster.Digest(), verified: o, view: view,
+	}
+	for _, p := range view.Pools {
+		pool := newPoolOutcome(p)
+		outcome.Groups = append(outcome.Groups, pool.Groups...)
+		if view.HasPools() {
 			outcome.Pools = append(outcome.Pools, pool)
 		}
 	}
-	return outcome
+	return outcome, nil
 }
 
-// newTrades copies the trades that one of o's pools shows.
-func newTrades(o *protocol.Outcome, pool market.PoolOutcome) (copies []Trade) {
-	prices, err := pool.Prices(o.Terms)
-	for _, t := range pool.Trades {
-		seller, _ := market.Find(o.Roster, t.Seller)
-		trade := Trade{
-			Seller: t.Seller, Buyers: slices.Clone(t.Buyers), EachPays: t.EachPays,
-			Pool: pool.Pool, Description: pool.ChannelDescription(seller), Firm: seller.Firm,
-		}
-		if j := len(t.Buyers); err == nil && j > 0 {
-			trade.LeastPays, trade.MostPays = o.Terms.Part(prices.Group, j, j-1), o.Terms.Part(prices.Group, j, 0)
-		}
-		copies = append(copies, trade)
+func newPoolOutcome(p *results.Pool) PoolOutcome {
+	pool := PoolOutcome{
+		Pool: p.Name, Description: p.Description, SellingPrice: p.Selling, GroupPrice: p.Group, SitePrice: p.Site,
+		Trades: newTrades(p.Trades), WhyNoTrade: p.WhyNoTrade,
+	}
+	for _, group := range p.Members {
+		pool.Groups = append(pool.Groups, slices.Clone(group))
+	}
+	return pool
+}
+
+func newTrades(trades []*results.Trade) (copies []Trade) {
+	for _, t := range trades {
+		copies = append(copies, Trade{
+			Seller: t.Seller.ID, Buyers: t.BuyerIDs(), EachPays: t.EachPays, LeastPays: t.LeastPays, MostPays: t.MostPays,
+			Pool: t.Seller.Pool, Description: t.Description, Firm: t.Seller.Firm, ChannelNumber: t.Seller.Channel,
+		})
 	}
 	return copies
+}
+
+// WriteSummary writes a screen of text for people, as "ddsm-bidder result" prints it. The words may change.
+func (o *Outcome) WriteSummary(w io.Writer) error {
+	if o.verified == nil {
+		return errNotMade
+	}
+	return o.view.WriteSummary(w)
 }
 
 // WriteGeoJSON writes a feature for each entry that took part, for a GIS. If the trades
@@ -183,7 +202,7 @@ func (o *Outcome) WriteGeoJSON(w io.Writer) error {
 	if o.verified == nil {
 		return errNotMade
 	}
-	return marketfile.WriteGeoJSON(w, o.verified.Outcome, o.verified.Roster)
+	return o.view.WriteGeoJSON(w)
 }
 
 var errNotMade = fmt.Errorf("%w: no client made it", ErrInvalidOutcome)

@@ -4,9 +4,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/market"
+	"auctioneer/internal/results"
 )
 
 // A Result is what an outcome means for one key.
@@ -17,8 +19,24 @@ type Result struct {
 	Listed  []Participant // the same entries with their key and places; their Bid is empty
 	// Pays and Receives are the sums over the entries.
 	Pays, Receives string
-	Spent          Spent // with this auction as it ended
-	Organiser      bool  // the key is that of the auction's organiser: see [Client.Settle]
+	Spent          Spent       // with this auction as it ended
+	Organiser      bool        // the key is that of the auction's organiser: see [Client.Settle]
+	Register       *Register   // the leases of the key's sites
+	Shortfalls     []Shortfall // in the order of the entries
+
+	view *results.View
+	key  market.Key
+}
+
+// A Shortfall is a site that got less than it asked, or a seller's channel that was not leased.
+type Shortfall struct {
+	_          extensible
+	ID         string // of the site, or of the seller
+	Role       Role
+	Pool       string
+	Asked, Got int    // channels
+	Price      string // the pool's; empty if none was drawn
+	Why        string // in words, as far as the outcome shows it to this key
 }
 
 // An EntryResult says how one entry fared.
@@ -28,12 +46,13 @@ type EntryResult struct {
 	Won bool
 	// The rest is empty unless it won.
 	Channel  string // the id of the channel's seller
-	Pays     string // for a buyer: its part of the group price, as a [Settlement] has it
+	Pays     string // for a buyer: its part of the group price, or the site price, as a [Settlement] has it
 	EachPays string // for a buyer: its trade's [Trade.EachPays]
 	Sharers  int    // for a buyer: how many entries share the channel, itself included
-	Receives string // for a seller: the selling price
+	Receives string // for a seller: the selling price, or the site price from each buyer
 	// ChannelDescription and ChannelFirm are [Trade.Description] and [Trade.Firm].
 	ChannelDescription, ChannelFirm string
+	LeasedNumber                    int // the number of the channel, under [Terms.PerSite]
 }
 
 // Result is [Client.Outcome] and then [Bidder.Read]. If the auction was
@@ -68,64 +87,70 @@ func (b *Bidder) Read(outcome *Outcome) (*Result, error) {
 		return nil, err
 	}
 	result := &Result{Outcome: outcome, Spent: b.noteEnd(o.Auction, o)}
-	wins, err := b.wins(o)
+	result.key = b.key.public
+	result.Organiser = result.key == b.client.cluster.At(o.Proof.Key.Cluster).Organiser
+	result.view, err = b.viewOf(outcome)
 	if err != nil {
 		return nil, err
 	}
-	key := b.key.public
-	result.Organiser = key == b.client.cluster.At(o.Proof.Key.Cluster).Organiser
-	for _, p := range o.Roster {
-		if p.Key == key {
-			entry, err := resultOf(p, wins[p.ID], o)
-			if err != nil {
-				return nil, markedError{err, ErrInvalidOutcome}
-			}
-			result.Entries, result.Listed = append(result.Entries, entry), append(result.Listed, newParticipant(p))
-		}
+	if err := result.fill(); err != nil {
+		return nil, markedError{err, ErrInvalidOutcome}
 	}
-	return result, result.addUp()
+	return result, nil
 }
 
-func (b *Bidder) wins(o *protocol.Outcome) (map[string]protocol.Win, error) {
-	if o.Private == nil {
-		return o.PublicWins(b.key.public), nil
+// viewOf takes a verified outcome.
+func (b *Bidder) viewOf(outcome *Outcome) (*results.View, error) {
+	if outcome.verified.Private == nil {
+		return outcome.view, nil
 	}
 	secret, err := b.key.secret()
 	if err != nil {
 		return nil, err
 	}
-	return o.ReadWins(secret)
+	return results.ForBidder(outcome.verified, secret)
 }
 
-// resultOf takes a zero win for an entry that lost.
-func resultOf(p market.Participant, win protocol.Win, o *protocol.Outcome) (EntryResult, error) {
-	r := EntryResult{Entry: newEntry(p), Won: win.Channel != "", Channel: win.Channel, Sharers: win.Sharers}
-	if !r.Won {
-		return r, nil
+// fill copies the key's part of the view.
+func (r *Result) fill() error {
+	own := r.view.EntriesOf(r.key)
+	r.Entries = newEntryResults(own)
+	for _, e := range own {
+		r.Listed = append(r.Listed, newParticipant(*e.Participant))
 	}
-	pool := o.Pool(p.Pool)
-	seller, _ := market.Find(o.Roster, win.Channel)
-	r.ChannelDescription, r.ChannelFirm = pool.ChannelDescription(seller), seller.Firm
-	prices, err := pool.Prices(o.Terms)
-	switch {
-	case err != nil:
-	case p.Role == market.Buyer:
-		r.Pays, r.EachPays = o.Terms.Part(prices.Group, win.Sharers, win.Rank), o.Terms.EachPays(prices.Group, win.Sharers)
-	default:
-		r.Receives = *pool.SellingPrice
-	}
-	return r, err
-}
-
-func (r *Result) addUp() (err error) {
-	var pays, receives []string
-	for _, e := range r.Entries {
-		pays, receives = append(pays, e.Pays), append(receives, e.Receives)
-	}
-	if r.Pays, err = market.Sum(pays); err == nil {
-		r.Receives, err = market.Sum(receives)
+	total := results.TotalOf(own)
+	r.Pays, r.Receives = total.Pays, total.Receives
+	r.Register = newRegister(r.view.Register(r.view.SitesOf(r.key)))
+	shortfalls, err := r.view.Explain(results.Unmet(own))
+	for _, s := range shortfalls {
+		r.Shortfalls = append(r.Shortfalls, Shortfall{
+			ID: s.ID, Role: Role(s.Role), Pool: s.Pool, Asked: s.Asked, Got: s.Got, Price: s.Price, Why: s.Why,
+		})
 	}
 	return err
+}
+
+func newEntryResults(entries []*results.Entry) (copies []EntryResult) {
+	for _, e := range entries {
+		t := e.TradeOrNone()
+		r := EntryResult{
+			Entry: newEntry(*e.Participant), Won: e.Won(), Pays: e.Pays, Receives: e.Receives, EachPays: e.EqualPart(),
+			Channel: t.Seller.ID, ChannelDescription: t.Description, ChannelFirm: t.Seller.Firm, LeasedNumber: e.Number(),
+		}
+		if r.Role == Buyer {
+			r.Sharers = t.Sharers
+		}
+		copies = append(copies, r)
+	}
+	return copies
+}
+
+// WriteWorkbook writes an xlsx workbook with a row for each of the entries.
+func (r *Result) WriteWorkbook(w io.Writer) error {
+	if r.view == nil {
+		return errNotMade
+	}
+	return r.view.KeySheet(r.key).WriteWorkbook(w)
 }
 
 // noteEnd takes a nil outcome for a cancelled auction.

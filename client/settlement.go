@@ -3,12 +3,12 @@ package client
 import (
 	"crypto/ed25519"
 	"encoding/json"
+	"errors"
 	"io"
 
 	"auctioneer/internal/cluster/protocol"
-	"auctioneer/internal/files/marketfile"
 	"auctioneer/internal/files/textfile"
-	"auctioneer/internal/market"
+	"auctioneer/internal/results"
 )
 
 // A Settlement says who owes what. Its amounts are in the currency's minor unit, or in
@@ -22,9 +22,9 @@ type Settlement struct {
 	// Paid comes from all buyers, and Received goes to all sellers. Surplus is what
 	// is left where the group price is above the selling price.
 	Paid, Received, Surplus string
+	Register                *Register // the same trades, site by site
 
-	verified *protocol.Outcome
-	dues     *market.Settlement
+	view *results.View
 }
 
 // An Account is one key's part of a [Settlement].
@@ -51,38 +51,55 @@ func (c *Client) Settle(organiser *Key, outcome *Outcome) (*Settlement, error) {
 			return nil, err
 		}
 	}
-	ranked, err := o.ReadTrades(key)
-	if err != nil {
-		return nil, err
+	view := outcome.view
+	if o.Private != nil {
+		view, err = results.ForOrganiser(o, key)
 	}
-	s, err := o.Terms.Settle(o.Outcome, o.Roster, ranked)
-	if err != nil {
+	if errors.Is(err, protocol.ErrNotReader) {
+		return nil, err
+	} else if err != nil {
 		return nil, markedError{err, ErrInvalidOutcome}
 	}
-	settlement := &Settlement{Outcome: outcome, Paid: s.Paid, Received: s.Received, Surplus: s.Surplus, verified: o, dues: s}
-	for _, pool := range s.Traded(o.Outcome).ByPool() {
-		settlement.Trades = append(settlement.Trades, newTrades(o, pool)...)
+	return newSettlement(outcome, view), nil
+}
+
+func newSettlement(outcome *Outcome, view *results.View) *Settlement {
+	total := results.TotalOf(view.Winners())
+	s := &Settlement{
+		Outcome: outcome, Trades: newTrades(view.Trades), Register: newRegister(view.Register(view.Sites)),
+		Paid: total.Pays, Received: total.Receives, Surplus: total.Surplus(), view: view,
 	}
-	won := winnersOf(s.Entries, settlement.Trades)
-	for _, total := range s.Keys {
-		account := Account{Key: total.Key.String(), Firm: total.Firm, Pays: total.Pays, Receives: total.Receives}
-		for _, id := range total.Entries {
-			account.Entries = append(account.Entries, won[id])
-		}
-		settlement.Keys = append(settlement.Keys, account)
+	for _, a := range view.Accounts() {
+		s.Keys = append(s.Keys, Account{
+			Key: a.Key.String(), Firm: a.Firm, Entries: newEntryResults(a.Won), Pays: a.Pays, Receives: a.Receives,
+		})
 	}
-	return settlement, nil
+	return s
 }
 
 // MarshalJSON writes what "ddsm-node auction settle --json" prints.
-func (s Settlement) MarshalJSON() ([]byte, error) { return json.Marshal(s.dues) }
+func (s Settlement) MarshalJSON() ([]byte, error) {
+	if s.view == nil {
+		return []byte("null"), nil
+	}
+	return json.Marshal(s.view.Settlement())
+}
 
 // WriteGeoJSON is [Outcome.WriteGeoJSON] with the trades, even if those are private.
 func (s *Settlement) WriteGeoJSON(w io.Writer) error {
-	if s.dues == nil {
+	if s.view == nil {
 		return errNotMade
 	}
-	return marketfile.WriteGeoJSON(w, s.dues.Traded(s.verified.Outcome), s.verified.Roster)
+	return s.view.WriteGeoJSON(w)
+}
+
+// WriteAcrossPools lists for people the winners that are within reach of one another in different
+// pools, and so may interfere. It writes nothing if there are none, as under [Terms.PerSite].
+func (s *Settlement) WriteAcrossPools(w io.Writer) error {
+	if s.view == nil {
+		return errNotMade
+	}
+	return s.view.Border().Write(w)
 }
 
 // Rows says what each row of a table of invoices stands for.
@@ -115,30 +132,10 @@ func (s *Settlement) Save(path string, rows Rows) error {
 
 func (s *Settlement) sheet(rows Rows) (textfile.Sheet, error) {
 	switch {
-	case s.dues == nil:
+	case s.view == nil:
 		return textfile.Sheet{}, errNotMade
 	case rows == ByKey:
-		return marketfile.TotalsSheet(s.verified.Terms, s.dues), nil
+		return s.view.TotalsSheet(), nil
 	}
-	return marketfile.SettlementSheet(s.verified.Terms, s.dues), nil
-}
-
-func winnersOf(dues []market.Due, trades []Trade) map[string]EntryResult {
-	tradeOf := make(map[string]Trade, len(trades))
-	for _, t := range trades {
-		tradeOf[t.Seller] = t
-	}
-	won := make(map[string]EntryResult, len(dues))
-	for _, d := range dues {
-		t := tradeOf[d.Channel]
-		r := EntryResult{
-			Entry: Entry{ID: d.ID, Role: Role(d.Role), Description: d.Description, Pool: d.Pool, Firm: d.Firm},
-			Won:   true, Channel: d.Channel, ChannelDescription: t.Description, ChannelFirm: t.Firm, Pays: d.Pays, Receives: d.Receives,
-		}
-		if r.Role == Buyer {
-			r.EachPays, r.Sharers = t.EachPays, len(t.Buyers)
-		}
-		won[d.ID] = r
-	}
-	return won
+	return s.view.InvoiceSheet(), nil
 }

@@ -6,6 +6,7 @@ import (
 	"auctioneer/ddsm"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/market"
+	"auctioneer/internal/market/describe"
 )
 
 // Terms are the public terms of an auction. The fields are those that it takes
@@ -25,6 +26,10 @@ type Terms struct {
 	Engine      string // the protocol that computes on the sealed prices
 	Pools       int    // how many the auction has; 0 if all its channels are alike
 	Replaces    string // the id of a cancelled auction; may be empty
+	// PerSite is whether the auction makes a frequency plan. Channels then have numbers, each pool has
+	// one price for a channel at a site, and a site gets one block.
+	PerSite            bool
+	LeaseFrom, LeaseTo string // the first and last day of the leases, like "2027-03-01"; may be empty
 	// InWords are the terms for people. Show them to whoever decides on a price.
 	InWords []Clause
 
@@ -56,16 +61,13 @@ func (c *Client) newTerms(t market.Terms, pools int, holder protocol.Digest) Ter
 	terms := Terms{
 		Currency: t.Currency, Tick: t.Amount(1), MaxBid: t.Amount(uint64(t.MaxBid)), MaxQuote: t.Amount(uint64(t.MaxQuote)),
 		Epsilon: t.Epsilon.String(), Private: t.Disclosure == market.Private, Description: t.Description, Engine: string(t.Engine),
-		Pools: pools, Replaces: t.Replaces, terms: t,
+		Pools: pools, Replaces: t.Replaces, PerSite: t.PerSite(),
+		LeaseFrom: t.LeaseFrom.String(), LeaseTo: t.LeaseTo.String(), terms: t,
 	}
 	if deadline, ok := t.Deadline(); ok {
 		terms.ClosesAt = deadline
 	}
-	clauses := t.Describe(c.cluster.At(holder).Fallback())
-	if pools > 0 {
-		clauses = append(clauses, market.DescribePools(pools))
-	}
-	for _, clause := range clauses {
+	for _, clause := range describe.Terms(t, c.cluster.At(holder).Fallback(), pools) {
 		terms.InWords = append(terms.InWords, Clause{Topic: clause.Topic, Text: clause.Text})
 	}
 	return terms

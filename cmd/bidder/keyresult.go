@@ -25,11 +25,14 @@ type keyResult struct {
 	Text        string      `json:"text"`
 	Firm        string      `json:"firm,omitempty"`
 	budget
-	Entries       []entryResult `json:"entries"` // those that took part
-	TotalPays     string        `json:"total_pays"`
-	TotalReceives string        `json:"total_receives"`
+	Entries       []entryResult    `json:"entries"` // those that took part
+	TotalPays     string           `json:"total_pays"`
+	TotalReceives string           `json:"total_receives"`
+	Leases        *client.Register `json:"register"`
+	Shortfalls    []shortfall      `json:"shortfalls"`
 
 	terms         client.Terms
+	organiser     bool
 	onlyOrganised bool // the key is the organiser's, and has never spent any ε
 }
 
@@ -45,28 +48,52 @@ type entryResult struct {
 	Pool               string `json:"pool,omitempty"`
 	ChannelDescription string `json:"channel_description,omitempty"`
 	ChannelFirm        string `json:"channel_firm,omitempty"`
+	Site               string `json:"site,omitempty"` // under per-site, like the number
+	Number             int    `json:"channel_number,omitempty"`
+}
+
+func newEntryResult(e client.EntryResult, terms client.Terms) entryResult {
+	r := entryResult{
+		ID: e.ID, Role: e.Role, Won: e.Won, Channel: e.Channel, Pays: e.Pays, Receives: e.Receives, Pool: e.Pool,
+		ChannelDescription: e.ChannelDescription, ChannelFirm: e.ChannelFirm, Number: e.LeasedNumber,
+	}
+	if terms.PerSite && e.Role == client.Buyer {
+		r.Site = e.SiteID()
+	}
+	return r
 }
 
 func newKeyResult(result *client.Result) *keyResult {
-	you, won := &keyResult{budget: budgetOf(result.Spent), Entries: []entryResult{}, terms: result.Outcome.Terms}, 0
-	you.TotalPays, you.TotalReceives = result.Pays, result.Receives
+	you := &keyResult{
+		budget: budgetOf(result.Spent), Entries: []entryResult{}, TotalPays: result.Pays, TotalReceives: result.Receives,
+		Leases: result.Register, Shortfalls: []shortfall{}, terms: result.Outcome.Terms, organiser: result.Organiser,
+	}
+	won := 0
 	for _, e := range result.Entries {
 		you.Firm = e.Firm
-		you.Entries = append(you.Entries, entryResult{e.ID, e.Role, e.Won, e.Channel, e.Pays, e.Receives, e.Pool, e.ChannelDescription, e.ChannelFirm})
+		you.Entries = append(you.Entries, newEntryResult(e, you.terms))
 		if e.Won {
 			won++
 		}
 	}
-	switch you.TookPart, you.Won = len(you.Entries) > 0, won > 0; {
+	for _, s := range result.Shortfalls {
+		you.Shortfalls = append(you.Shortfalls, shortfall{s.ID, s.Role, s.Pool, s.Asked, s.Got, s.Price, s.Why})
+	}
+	you.TookPart, you.Won = len(you.Entries) > 0, won > 0
+	if len(you.Entries) == 1 {
+		e := result.Entries[0]
+		you.Participant, you.Role, you.Channel, you.Pays, you.Receives = e.ID, e.Role, e.Channel, e.EachPays, e.Receives
+	}
+	switch {
 	case !you.TookPart && result.Organiser:
 		you.Text = "This is the organiser's key, and it had no bid at the close. ddsm-node auction settle says who owes what."
 		you.onlyOrganised = result.Spent.Auctions == 0
 	case !you.TookPart:
 		you.Text = "You did not win: this key had no standing bid at the close. If you did bid, check that --key names the key that you used."
+	case you.terms.PerSite:
+		you.Text = planInWords(result)
 	case len(you.Entries) == 1:
-		e := you.Entries[0]
-		you.Participant, you.Role, you.Channel, you.Pays, you.Receives = e.ID, e.Role, e.Channel, result.Entries[0].EachPays, e.Receives
-		you.Text = e.sentence(you.terms, result.Outcome.Trades)
+		you.Text = you.Entries[0].sentence(you.terms, result.Outcome.Trades)
 	case won == 0:
 		you.Text = fmt.Sprintf("You did not win. You took part with %s, and no money changes hands.", entries(len(you.Entries)))
 	default:
@@ -109,26 +136,35 @@ func (e entryResult) cell(terms client.Terms) string {
 	return "leased, receives " + terms.Display(e.Receives)
 }
 
-// print leaves out the entries that lost, and then the last, if there are many and not all are wanted.
+// print leaves out the last rows if there are many, unless all are wanted.
 func (you *keyResult) print(w io.Writer, all bool) error {
 	err := printLines(w, you.Text)
-	if len(you.Entries) > 1 && you.Won {
-		all = all || len(you.Entries) <= shownRows
-		t := table{{"Entry", "Role", "Pool", "Result", "Channel", "Seller"}}
-		for _, e := range you.Entries {
-			if all || e.Won {
-				t.add(e.ID, string(e.Role), e.Pool, e.cell(you.terms), e.ChannelDescription, e.ChannelFirm)
-			}
-		}
-		if all {
-			err = errors.Join(err, t.print(w))
-		} else {
-			err = errors.Join(err, t.printFirst(w, "--all lists every entry"))
-		}
-		err = errors.Join(err, printLines(w, "", fmt.Sprintf("In all, you pay %s and receive %s.", you.terms.Display(you.TotalPays), you.terms.Display(you.TotalReceives))))
+	switch {
+	case you.Won && you.terms.PerSite:
+		err = errors.Join(err, you.printLeases(w, all), you.printTotals(w))
+	case you.Won && len(you.Entries) > 1:
+		err = errors.Join(err, you.printEntries(w, all), you.printTotals(w))
 	}
+	err = errors.Join(err, you.printReasons(w, all))
 	if !you.onlyOrganised {
 		err = errors.Join(err, printLines(w, you.sentence()))
 	}
 	return err
+}
+
+// printEntries leaves out the entries that lost, if there are many.
+func (you *keyResult) printEntries(w io.Writer, all bool) error {
+	all = all || len(you.Entries) <= shownRows
+	t := table{{"Entry", "Role", "Pool", "Result", "Channel", "Seller"}}
+	for _, e := range you.Entries {
+		if all || e.Won {
+			t.add(e.ID, string(e.Role), e.Pool, e.cell(you.terms), e.ChannelDescription, e.ChannelFirm)
+		}
+	}
+	return t.printSome(w, all)
+}
+
+func (you *keyResult) printTotals(w io.Writer) error {
+	pays, receives := you.terms.Display(you.TotalPays), you.terms.Display(you.TotalReceives)
+	return printLines(w, "", fmt.Sprintf("In all, you pay %s and receive %s.", pays, receives))
 }

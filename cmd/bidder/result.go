@@ -15,7 +15,8 @@ import (
 // A reading is one run of result or verify.
 type reading struct {
 	clientFlags
-	wait, geoJSON, all bool
+	wait, geoJSON, all, leases bool
+	out                        string
 }
 
 func resultCommand() *cobra.Command {
@@ -27,7 +28,10 @@ func resultCommand() *cobra.Command {
 The passphrase is asked for only if the results are private.
 
 --json prints the certified outcome alone, ready for verify. What it means for
---key then goes to standard error; verify --key --json gives that as JSON.`,
+--key then goes to standard error; verify --key --json gives that as JSON.
+
+--leases prints a CSV row for each site that holds a channel: those of --key, or
+all of them for the organiser or without a key. It takes --out, --json or --geojson.`,
 		Args: cli.AuctionID,
 		RunE: r.withClient(r.result),
 	}
@@ -54,7 +58,10 @@ func (r *reading) registerReading(cmd *cobra.Command) {
 	r.registerKey(cmd)
 	cmd.Flags().BoolVar(&r.geoJSON, "geojson", false, "print the outcome as GeoJSON, for a GIS")
 	cmd.Flags().BoolVar(&r.all, "all", false, "show every entry of the key, however many")
-	cmd.MarkFlagsMutuallyExclusive("json", "geojson")
+	cmd.Flags().BoolVar(&r.leases, "leases", false, "print the leases, with one row for each site")
+	cmd.Flags().StringVar(&r.out, "out", "",
+		"write the leases to a new `file`: a workbook if its name ends in .xlsx, and otherwise CSV")
+	cmd.MarkFlagsMutuallyExclusive("json", "geojson", "out")
 }
 
 func (r *reading) result(cmd *cobra.Command, c *client.Client, args []string) error {
@@ -90,7 +97,12 @@ func (r *reading) result(cmd *cobra.Command, c *client.Client, args []string) er
 	} else {
 		you, err = r.read(cmd, bidder, outcome) // the public part is shown whatever comes of this
 	}
-	if !r.JSON && !r.geoJSON {
+	switch {
+	case r.wantsLeases() && err != nil:
+		return err
+	case r.wantsLeases():
+		return r.writeLeases(cmd, c, outcome, you)
+	case !r.JSON && !r.geoJSON:
 		return errors.Join(r.print(cmd.OutOrStdout(), c, outcome, you), err)
 	}
 	return errors.Join(r.export(cmd, outcome, you), err)
@@ -140,6 +152,9 @@ func (r *reading) verify(cmd *cobra.Command, c *client.Client, args []string) er
 	if err != nil {
 		return err
 	}
+	if r.wantsLeases() {
+		return r.writeLeases(cmd, c, outcome, you)
+	}
 	if r.geoJSON {
 		return r.export(cmd, outcome, you)
 	}
@@ -156,7 +171,10 @@ func (r *reading) verify(cmd *cobra.Command, c *client.Client, args []string) er
 }
 
 func (r *reading) print(w io.Writer, c *client.Client, outcome *client.Outcome, you *keyResult) error {
-	if err := cli.Outcome(w, outcome); err != nil {
+	if err := outcome.WriteSummary(w); err != nil {
+		return err
+	}
+	if err := r.printAcrossPools(w, c, outcome, you); err != nil {
 		return err
 	}
 	lines := []string{"", "Verified: certified by the cluster of " + strings.Join(c.CertifiedBy(outcome), ", ") + "."}
@@ -167,4 +185,40 @@ func (r *reading) print(w io.Writer, c *client.Client, outcome *client.Outcome, 
 		return err
 	}
 	return you.print(w, r.all)
+}
+
+// printAcrossPools is for the organiser, and for a reader of public trades who names no key.
+func (r *reading) printAcrossPools(w io.Writer, c *client.Client, outcome *client.Outcome, you *keyResult) error {
+	mayRead := you == nil && !outcome.Terms.Private || you != nil && you.organiser
+	if !mayRead || outcome.Terms.PerSite || len(outcome.Pools) < 2 {
+		return nil
+	}
+	settlement, err := c.Settle(r.key, outcome)
+	if err != nil {
+		return err
+	}
+	return settlement.WriteAcrossPools(w)
+}
+
+func (r *reading) wantsLeases() bool { return r.leases || r.out != "" }
+
+// writeLeases gives a bidder its own, and anyone else all that they may read.
+func (r *reading) writeLeases(cmd *cobra.Command, c *client.Client, outcome *client.Outcome, you *keyResult) error {
+	if outcome.Caveat != "" {
+		cli.Warn(cmd, errors.New(outcome.Caveat))
+	}
+	format := cli.Format{JSON: r.JSON, GeoJSON: r.geoJSON, Out: r.out}
+	if you != nil && !you.organiser {
+		if !you.TookPart {
+			cli.Warn(cmd, errors.New("this key had no standing bid at the close, so it has no lease"))
+		}
+		return format.WriteRegister(cmd.OutOrStdout(), you.Leases)
+	}
+	settlement, err := c.Settle(r.key, outcome)
+	if errors.Is(err, client.ErrPrivate) {
+		return fmt.Errorf("%w: for your own leases, name your key with --key", err)
+	} else if err != nil {
+		return err
+	}
+	return format.WriteRegister(cmd.OutOrStdout(), settlement.Register)
 }

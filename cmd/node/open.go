@@ -147,10 +147,7 @@ func (f *openFlags) print(cmd *cobra.Command, o opening) error {
 		headline = "Auction %s would be open to %s and %s. Nothing was opened.\n\n"
 	}
 	fmt.Fprintf(out, headline, o.Auction, cli.Count(o.Buyers, "buyer"), cli.Count(o.Sellers, "seller"))
-	clauses := o.Terms.Describe(f.Cluster.Fallback())
-	if len(o.Pools) > 0 {
-		clauses = append(clauses, market.DescribePools(len(o.Pools)))
-	}
+	clauses := cli.InWords(o.Terms, f.Cluster.Fallback(), len(o.Pools))
 	if err := cli.Terms(out, o.Auction, clauses); err != nil {
 		return err
 	}

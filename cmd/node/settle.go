@@ -17,24 +17,27 @@ import (
 // A settling is one run of auction settle.
 type settling struct {
 	cli.Flags
-	key, out       string
-	byKey, geoJSON bool
+	key, out               string
+	byKey, leases, geoJSON bool
 }
 
 func settleCommand() *cobra.Command {
 	s := new(settling)
 	cmd := &cobra.Command{
-		Use:   "settle --cluster FILE [--key FILE] [--by-key] [--out FILE] ID|OUTCOME.json",
+		Use:   "settle --cluster FILE [--key FILE] [--by-key | --leases] [--out FILE] ID|OUTCOME.json",
 		Short: "Say who owes what, in amounts that can be invoiced",
 		Long: `Say who owes what, as a CSV table with a row for each winning entry. Each key's
 totals stand on its first row. With pools or firms, and in a workbook, the last
-columns name the firm, the pool and the channel. Given an outcome's file, it works
-offline.
+columns name the firm, the pool and the channel, and under per-site the block and
+its megahertz. Given an outcome's file, it works offline.
+
+--leases gives the register: a row for each site that holds a channel, with its
+firm, place, block, megahertz, dates and amount. It takes --out, --json or --geojson.
 
 Amounts are in the currency's minor unit, such as cents or whole yen, or in whole
-ticks where that does not divide the tick. Those of a channel's buyers add up
-exactly to the group price, and none passes a bid. The sums, and the surplus that
-goes to no seller, go to standard error.
+ticks where that does not divide the tick. Where buyers share a price, their parts
+add up to it exactly, and none passes a bid. The sums go to standard error. So do
+the winners that are within reach across a border, which only per-site rules out.
 
 For a spreadsheet, use --out invoices.xlsx. It keeps ids like 0042 and 12/1, which
 a spreadsheet turns into numbers and dates when it opens a CSV file.`,
@@ -44,9 +47,11 @@ a spreadsheet turns into numbers and dates when it opens a CSV file.`,
 	s.Register(cmd)
 	cmd.Flags().StringVar(&s.key, "key", "", "the organiser's key `file`, which public trades do not need")
 	cmd.Flags().BoolVar(&s.byKey, "by-key", false, "print one row for each key, with its totals")
+	cmd.Flags().BoolVar(&s.leases, "leases", false, "print one row for each site, with its block of channels")
 	cmd.Flags().BoolVar(&s.geoJSON, "geojson", false, "print who won which channel as GeoJSON, for a GIS")
 	cmd.Flags().StringVar(&s.out, "out", "", "write the table to a new `file`: a workbook if its name ends in .xlsx, and otherwise CSV that Excel can open")
 	cmd.MarkFlagsMutuallyExclusive("json", "by-key", "geojson")
+	cmd.MarkFlagsMutuallyExclusive("leases", "by-key")
 	cmd.MarkFlagsMutuallyExclusive("json", "out", "geojson")
 	return cmd
 }
@@ -95,25 +100,39 @@ func namesFile(arg string) bool {
 }
 
 func (s *settling) print(out, notes io.Writer, settlement *client.Settlement) error {
+	if err := s.write(out, settlement); err != nil {
+		return err
+	}
+	if !s.JSON && !s.geoJSON {
+		fmt.Fprintln(notes, cli.Safe(sums(settlement)))
+	}
+	return settlement.WriteAcrossPools(notes)
+}
+
+func sums(settlement *client.Settlement) string {
+	terms := settlement.Outcome.Terms
+	count := cli.Count(len(settlement.Trades), "trade")
+	if terms.PerSite {
+		count = cli.Count(len(settlement.Register.Leases), "lease")
+	}
+	text := fmt.Sprintf("%s: buyers pay %s, and sellers receive %s.",
+		count, terms.Display(settlement.Paid), terms.Display(settlement.Received))
+	if settlement.Surplus != "0" {
+		text += fmt.Sprintf(" The surplus of %s goes to no seller.", terms.Display(settlement.Surplus))
+	}
+	return text
+}
+
+func (s *settling) write(out io.Writer, settlement *client.Settlement) error {
+	format := cli.Format{JSON: s.JSON, GeoJSON: s.geoJSON, Out: s.out}
 	switch {
+	case s.leases:
+		return format.WriteRegister(out, settlement.Register)
 	case s.JSON:
 		return cli.JSON(out, settlement)
 	case s.geoJSON:
 		return settlement.WriteGeoJSON(out)
 	}
-	if err := s.writeTable(out, settlement); err != nil {
-		return err
-	}
-	terms := settlement.Outcome.Terms
-	sums := fmt.Sprintf("%s: buyers pay %s, and sellers receive %s.", cli.Count(len(settlement.Trades), "trade"), terms.Display(settlement.Paid), terms.Display(settlement.Received))
-	if settlement.Surplus != "0" {
-		sums += fmt.Sprintf(" The surplus of %s goes to no seller.", terms.Display(settlement.Surplus))
-	}
-	_, err := fmt.Fprintln(notes, cli.Safe(sums))
-	return err
-}
-
-func (s *settling) writeTable(out io.Writer, settlement *client.Settlement) error {
 	rows, count := client.ByEntry, 0
 	for _, account := range settlement.Keys {
 		count += len(account.Entries)
@@ -124,11 +143,5 @@ func (s *settling) writeTable(out io.Writer, settlement *client.Settlement) erro
 	if s.out == "" {
 		return settlement.WriteCSV(out, rows)
 	}
-	if err := settlement.Save(s.out, rows); errors.Is(err, os.ErrExist) {
-		return fmt.Errorf("%s exists: name another file, or remove it", s.out)
-	} else if err != nil {
-		return err
-	}
-	_, err := fmt.Fprintf(out, "Wrote %s, with %s.\n", cli.Safe(s.out), cli.Count(count, "row"))
-	return err
+	return format.Save(out, count, func(path string) error { return settlement.Save(path, rows) })
 }

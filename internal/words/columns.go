@@ -8,7 +8,7 @@ import (
 	"unicode/utf8"
 )
 
-// textWidth is where a [Paragraph] is wrapped.
+// textWidth is where [Wrap] breaks a line.
 const textWidth = 68
 
 // Columns lines up what is written to it at its tabs, once it is flushed.
@@ -16,15 +16,23 @@ func Columns(w io.Writer) *tabwriter.Writer { return tabwriter.NewWriter(w, 0, 0
 
 // Paragraph writes a topic and, in the next of the [Columns], its wrapped text.
 func Paragraph(w io.Writer, topic, text string) {
+	for _, line := range Wrap(text) {
+		fmt.Fprintf(w, "%s\t%s\n", topic, line)
+		topic = ""
+	}
+}
+
+// Wrap breaks text into at least one line that is [Safe].
+func Wrap(text string) (lines []string) {
 	line := ""
 	for word := range strings.FieldsSeq(Safe(text)) {
 		if line != "" && utf8.RuneCountInString(line+word) >= textWidth {
-			fmt.Fprintf(w, "%s\t%s\n", topic, line)
-			topic, line = "", ""
+			lines = append(lines, line)
+			line = ""
 		}
 		line = strings.TrimSpace(line + " " + word)
 	}
-	fmt.Fprintf(w, "%s\t%s\n", topic, line)
+	return append(lines, line)
 }
 
 // Table writes an empty line and a row for each of the first items, to [Columns].

@@ -127,7 +127,8 @@ func TestAPrivateAuctionWithAnEmptySideHasNoRecords(t *testing.T) {
 		w.eventually(func() bool { return s.view(bob).Bids+s.view(carol).Bids == 2 }, "the relay")
 		outcome := s.close().clearedPrivately()
 		require.Empty(t, outcome.Private.Records)
-		require.Contains(t, outcome.WhyNoTrade(outcome.Terms), "No seller")
+		require.Nil(t, outcome.SellingPrice)
+		require.NotEmpty(t, outcome.Groups)
 	})
 }
 

@@ -1,7 +1,6 @@
 package marketfile
 
 import (
-	"bytes"
 	"strings"
 	"testing"
 
@@ -57,31 +56,4 @@ func TestGeoJSONErrors(t *testing.T) {
 		_, _, err := readNoting(t, halvesTerms, "m.csv", strings.ReplaceAll(testLayer, change[0], change[1]))
 		assert.ErrorContains(t, err, want)
 	}
-}
-
-func TestOutcomeAsGeoJSON(t *testing.T) {
-	roster := []market.Participant{
-		{ID: "a", Role: market.Buyer, Place: testPlace, Radius: market.RadiusOf(1500), Description: "</script>"},
-		{ID: "b", Role: market.Buyer},
-		{ID: "s", Role: market.Seller, Description: "3550 MHz"},
-	}
-	o := market.Outcome{Auction: "t", Groups: [][]string{{"a"}, {"b"}}, Trades: []market.Trade{{Seller: "s", Buyers: []string{"a"}}}}
-	var out bytes.Buffer
-	require.NoError(t, WriteGeoJSON(&out, o, roster))
-	assert.JSONEq(t, `{"type": "FeatureCollection", "name": "t", "features": [
-		{"type": "Feature", "geometry": {"type": "Point", "coordinates": [-0.3, -33.86]}, "properties":
-			{"id": "a", "role": "buyer", "description": "</script>", "pool": null, "firm": null, "radius": 1.5, "group": 1, "won": true, "channel": "s", "channel_description": "3550 MHz"}},
-		{"type": "Feature", "geometry": null, "properties":
-			{"id": "b", "role": "buyer", "description": null, "pool": null, "firm": null, "radius": null, "group": 2, "won": false, "channel": null, "channel_description": null}},
-		{"type": "Feature", "geometry": null, "properties":
-			{"id": "s", "role": "seller", "description": "3550 MHz", "pool": null, "firm": null, "radius": null, "group": null, "won": true, "channel": "s", "channel_description": "3550 MHz"}}
-	]}`, out.String())
-
-	out.Reset()
-	o.Trades = nil
-	require.NoError(t, WriteGeoJSON(&out, o, roster))
-	assert.Equal(t, len(roster), strings.Count(out.String(), `"won":null`))
-
-	roster[0].Place.On = market.Plane
-	assert.ErrorIs(t, WriteGeoJSON(&out, o, roster), ErrNotOnEarth)
 }

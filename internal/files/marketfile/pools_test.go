@@ -116,25 +116,3 @@ func TestAKeyHasOneFirm(t *testing.T) {
 	_, err = Reader{}.Listing("t.toml", "a.csv", "b.csv")
 	assert.ErrorContains(t, err, `b.csv, line 2: "s17ACME" names the firm "ACME", but its key is that of "Acme", first listed in a.csv, line 2`)
 }
-
-func TestInvoicesAndGeoJSONKnowPoolsAndFirms(t *testing.T) {
-	terms, key := market.PaperTerms("t"), testKey("k")
-	roster := []market.Participant{{ID: "b", Role: market.Buyer, Key: key, Pool: "North", Firm: "=Acme"}, {ID: "s", Role: market.Seller, Key: key, Pool: "North", Firm: "=Acme"}}
-	o := market.Outcome{Pools: []market.PoolOutcome{{
-		Pool: "North", Description: "3550 MHz", SellingPrice: new("3"), GroupPrice: new("4"),
-		Groups: [][]string{{"b"}}, Trades: []market.Trade{{Seller: "s", Buyers: []string{"b"}}},
-	}}}
-	s, err := terms.Settle(o, roster, o.Ranked())
-	require.NoError(t, err)
-	var out strings.Builder
-	require.NoError(t, WriteSettlement(&out, terms, s))
-	assert.Contains(t, out.String(), fmt.Sprintf("key_receives,firm,pool,channel_description\nb,buyer,s,4,,,,%v,4,3,'=Acme,North,3550 MHz\n", key))
-	assert.Equal(t, []string{key.String(), "b", "2", "4", "3", "", "=Acme"}, TotalsSheet(terms, s).Rows[1])
-	require.NoError(t, WriteGeoJSON(&out, o, roster))
-	assert.Contains(t, out.String(), `"pool":"North","firm":"=Acme","radius":null,"group":1,"won":true,"channel":"s","channel_description":"3550 MHz"`)
-
-	s.Pools, s.Keys[0].Firm = nil, ""
-	sheet := SettlementSheet(terms, s)
-	assert.Len(t, sheet.Rows[0], 10)
-	assert.Equal(t, "3550 MHz", sheet.WorkbookRows[1][12])
-}

@@ -3,6 +3,8 @@ package board
 import (
 	"encoding/json"
 	"net/http"
+
+	"auctioneer/internal/results"
 )
 
 // versioned starts every answer of the API.
@@ -42,23 +44,66 @@ func (b *board) auctionAPI(w http.ResponseWriter, r *http.Request) error {
 	}{v1, d})
 }
 
-func (b *board) winnersAPI(w http.ResponseWriter, r *http.Request) error {
+// publicResult is [board.result] where the winners are not private.
+func (b *board) publicResult(r *http.Request) (*result, error) {
 	result, err := b.result(r)
+	if err != nil {
+		return nil, err
+	}
+	return result, publicWinners(result)
+}
+
+func (b *board) winnersAPI(w http.ResponseWriter, r *http.Request) error {
+	result, err := b.publicResult(r)
 	if err != nil {
 		return err
 	}
-	if result.summary.WhyHidden != "" {
-		return errHidden
-	}
-	winners, page, err := paginate(r, result.find(filterOf(r)), apiRows)
+	winners, page, err := paginate(r, result.findWinners(filterOf(r)), apiRows)
 	if err != nil {
 		return err
 	}
 	return writeJSON(w, http.StatusOK, struct {
 		versioned
 		paging
-		Winners []*winner `json:"winners"`
-	}{v1, page, winners})
+		Winners []winner `json:"winners"`
+	}{v1, page, result.winnerRows(winners)})
+}
+
+func (b *board) leasesAPI(w http.ResponseWriter, r *http.Request) error {
+	result, err := b.publicResult(r)
+	if err != nil {
+		return err
+	}
+	sites, page, err := paginate(r, result.findLeases(filterOf(r)), apiRows)
+	if err != nil {
+		return err
+	}
+	return writeJSON(w, http.StatusOK, struct {
+		versioned
+		paging
+		Leases []results.Lease `json:"leases"`
+	}{v1, page, result.Register(sites).Leases})
+}
+
+// shortfallsAPI has short pages, since each reason goes through a site's rivals.
+func (b *board) shortfallsAPI(w http.ResponseWriter, r *http.Request) error {
+	result, err := b.publicResult(r)
+	if err != nil {
+		return err
+	}
+	unmet, page, err := paginate(r, result.findUnmet(filterOf(r)), pageRows)
+	if err != nil {
+		return err
+	}
+	shortfalls, err := result.Explain(unmet)
+	if err != nil {
+		return err
+	}
+	return writeJSON(w, http.StatusOK, struct {
+		versioned
+		paging
+		Shortfalls []results.Shortfall `json:"shortfalls"`
+	}{v1, page, shortfalls})
 }
 
 func apiFailure(w http.ResponseWriter, f *failure) {

@@ -15,6 +15,7 @@ import (
 	"auctioneer/internal/cluster/node"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/market"
+	"auctioneer/internal/results"
 	"auctioneer/internal/ui/sitemap"
 )
 
@@ -41,6 +42,7 @@ type board struct {
 	source    Source
 	log       *slog.Logger
 	results   *cache[*result]
+	files     *cache[file]
 	lists     *cache[*listIndex]
 	downloads chan struct{} // holds a token for each large one under way
 }
@@ -48,13 +50,12 @@ type board struct {
 // New returns the board of source. It logs the errors that it keeps from visitors.
 func New(source Source, log *slog.Logger) http.Handler {
 	b := &board{source: source, log: log, downloads: make(chan struct{}, largeDownloads)}
-	b.results, b.lists = newCache(b.makeResult, resultBytes), newCache(b.makeListIndex, listBytes)
+	b.results = newCache(b.makeResult, resultBytes)
+	b.files = newCache(b.makeFile, fileBytes)
+	b.lists = newCache(b.makeListIndex, listBytes)
 	mux := http.NewServeMux()
 	page := func(path string, h handler) { mux.Handle("GET "+path, b.serve(h, pageFailure)) }
 	api := func(path string, h handler) { mux.Handle("GET "+path, b.serve(h, apiFailure)) }
-	download := func(name, contentType string, absent error, pick func(resultFiles) file) {
-		api("/api/v1/auctions/{id}/"+name, b.download(name, contentType, absent, pick))
-	}
 	notFound := func(http.ResponseWriter, *http.Request) error { return errNoPage }
 
 	page("/{$}", b.homePage)
@@ -76,11 +77,11 @@ func New(source Source, log *slog.Logger) http.Handler {
 	api("/api/v1/auctions/{id}/winners", b.winnersAPI)
 	api("/api/v1/auctions/{id}/pools", b.poolsAPI)
 	api("/api/v1/auctions/{id}/firms", b.firmsAPI)
-	download("outcome.json", "application/json", errNoOutcome, func(f resultFiles) file { return f.outcome })
-	download("winners.csv", csvType, errHidden, func(f resultFiles) file { return f.winners })
-	download("settlement.csv", csvType, errHidden, func(f resultFiles) file { return f.settlement })
-	download("pools.csv", csvType, errNoPools, func(f resultFiles) file { return f.pools })
-	download("outcome.geojson", "application/geo+json", errNotOnEarth, func(f resultFiles) file { return f.geoJSON })
+	api("/api/v1/auctions/{id}/leases", b.leasesAPI)
+	api("/api/v1/auctions/{id}/shortfalls", b.shortfallsAPI)
+	for name := range resultFiles {
+		api("/api/v1/auctions/{id}/"+name, b.download(name))
+	}
 	api("/api/", notFound)
 
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
@@ -109,9 +110,10 @@ var (
 	errNoAuction  = &failure{http.StatusNotFound, "This node knows no auction with this id."}
 	errNoOutcome  = &failure{http.StatusNotFound, "This auction has no outcome: only a cleared one has."}
 	errNoList     = &failure{http.StatusNotFound, "This auction has no list until the organiser has opened it."}
-	errHidden     = &failure{http.StatusNotFound, market.WhyHidden} // an empty list of winners would read as "nobody won"
+	errHidden     = &failure{http.StatusNotFound, results.WhyHidden} // an empty list of winners would read as "nobody won"
 	errNoPools    = &failure{http.StatusNotFound, "This auction has no pools."}
 	errNotOnEarth = &failure{http.StatusNotFound, "There is no GeoJSON, since the buyers have no latitudes and longitudes."}
+	errManyLeases = &failure{http.StatusNotFound, "There are too many leases for a workbook here: take leases.csv."}
 	errBadPage    = &failure{http.StatusBadRequest, "The page must be a whole number from 1."}
 	errBusy       = &failure{http.StatusServiceUnavailable, "Too many large downloads are under way. Try again soon, or ask another node."}
 	errInternal   = &failure{http.StatusInternalServerError, "This node cannot answer. Its log says why; ask another node meanwhile."}

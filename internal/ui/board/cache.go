@@ -6,9 +6,10 @@ import (
 	"sync"
 )
 
-// What the results, and the lists, may take of the node's memory.
+// What the results, their downloads and the lists may take of the node's memory.
 const (
-	resultBytes = 256 << 20
+	resultBytes = 128 << 20
+	fileBytes   = 128 << 20
 	listBytes   = 128 << 20
 )
 

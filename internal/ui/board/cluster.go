@@ -17,6 +17,7 @@ type cluster struct {
 	HasSpare     bool            `json:"has_spare,omitempty"`     // it has four nodes, any three of which finish an auction
 	WithoutSpare bool            `json:"without_spare,omitempty"` // it has, and not all of them are ready
 	Nodes        []member        `json:"nodes"`
+	NotReady     []string        `json:"-"` // the names of those that cannot be counted on
 }
 
 type member struct {
@@ -25,6 +26,7 @@ type member struct {
 	Up       bool       `json:"up"`
 	HasKey   bool       `json:"has_key"`
 	LastSeen time.Time  `json:"last_seen,omitzero"`
+	Faulty   bool       `json:"faulty,omitempty"` // by its own word; a peer chooses that text, so none is shown
 }
 
 func (b *board) cluster() cluster {
@@ -35,18 +37,14 @@ func (b *board) cluster() cluster {
 	}
 	for i, m := range described.Members {
 		peer := health.Nodes[i]
-		c.Nodes = append(c.Nodes, member{m.Name, m.Key, peer.Up, peer.HasKey, peer.LastSeen.UTC().Truncate(time.Second)})
-	}
-	c.WithoutSpare = c.HasSpare && len(c.NotReady()) > 0
-	return c
-}
-
-// NotReady names the nodes that are down, or lack their share of the cluster's key.
-func (c cluster) NotReady() (names []string) {
-	for _, m := range c.Nodes {
-		if !m.Up || !m.HasKey {
-			names = append(names, m.Name)
+		c.Nodes = append(c.Nodes, member{
+			Name: m.Name, Key: m.Key, Up: peer.Up, HasKey: peer.HasKey, Faulty: peer.Fault != "",
+			LastSeen: peer.LastSeen.UTC().Truncate(time.Second),
+		})
+		if !peer.Ready() {
+			c.NotReady = append(c.NotReady, m.Name)
 		}
 	}
-	return names
+	c.WithoutSpare = c.HasSpare && len(c.NotReady) > 0
+	return c
 }

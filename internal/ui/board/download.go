@@ -27,6 +27,8 @@ type file struct {
 
 func newFile(data []byte) file { return file{data, fmt.Sprintf(`"%.16x"`, sha256.Sum256(data))} }
 
+func (f file) size() int { return cap(f.data) }
+
 func (f file) serve(w http.ResponseWriter, r *http.Request, contentType string) {
 	w.Header().Set("Content-Type", contentType)
 	w.Header().Set("ETag", f.tag)
@@ -42,16 +44,19 @@ func (b *board) clusterFile(w http.ResponseWriter, r *http.Request) error {
 	return err
 }
 
-// download answers with absent for a result that has no such file.
-func (b *board) download(name, contentType string, absent error, pick func(resultFiles) file) handler {
+// download serves one of the [resultFiles].
+func (b *board) download(name string) handler {
 	return func(w http.ResponseWriter, r *http.Request) error {
 		result, err := b.result(r)
 		if err != nil {
 			return err
 		}
-		f := pick(result.files)
-		if f.data == nil {
-			return absent
+		if err := resultFiles[name].absence(result); err != nil {
+			return err
+		}
+		f, err := b.files.get(r.Context(), result.Terms.ID+"/"+name)
+		if err != nil {
+			return err
 		}
 		if len(f.data) > largeBytes {
 			select {
@@ -63,8 +68,8 @@ func (b *board) download(name, contentType string, absent error, pick func(resul
 			// Where this cannot be set, the server's own timeout stands.
 			_ = http.NewResponseController(w).SetWriteDeadline(time.Now().Add(largeTimeout))
 		}
-		w.Header().Set("Content-Disposition", fmt.Sprintf(`attachment; filename="%s-%s"`, result.terms.ID, name))
-		f.serve(w, r, contentType)
+		w.Header().Set("Content-Disposition", fmt.Sprintf(`attachment; filename="%s-%s"`, result.Terms.ID, name))
+		f.serve(w, r, resultFiles[name].contentType)
 		return nil
 	}
 }

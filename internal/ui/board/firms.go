@@ -1,11 +1,10 @@
 package board
 
 import (
-	"cmp"
 	"net/http"
 	"slices"
 
-	"auctioneer/internal/market"
+	"auctioneer/internal/results"
 	"auctioneer/internal/ui/turnout"
 )
 
@@ -19,29 +18,8 @@ type firmRow struct {
 
 // A total adds up the winning entries of one owner, as they are invoiced.
 type total struct {
-	Won      int    `json:"won"`
-	Pays     string `json:"pays"`
-	Receives string `json:"receives"`
-}
-
-// totalsOf leaves out the owners who won nothing.
-func totalsOf(roster []market.Participant, settlement *market.Settlement) (map[turnout.Owner]total, error) {
-	totals := map[turnout.Owner]total{}
-	for _, key := range settlement.Keys {
-		first, _ := market.Find(roster, key.Entries[0])
-		owner := turnout.OwnerOf(first)
-		before := totals[owner]
-		pays, err := market.Sum([]string{before.Pays, key.Pays})
-		if err != nil {
-			return nil, err
-		}
-		receives, err := market.Sum([]string{before.Receives, key.Receives})
-		if err != nil {
-			return nil, err
-		}
-		totals[owner] = total{before.Won + len(key.Entries), pays, receives}
-	}
-	return totals, nil
+	Won int `json:"won"`
+	results.Total
 }
 
 // A firmTable is some of an auction's firms.
@@ -70,8 +48,9 @@ func (r bidList) firmTable(request *http.Request, size int) (*firmTable, error) 
 	table := &firmTable{make([]firmRow, len(shown)), newPager(page, f, "firms")}
 	for i, owner := range shown {
 		table.Rows[i] = firmRow{Owner: owner.Name, FirstEntry: entries[owner.Entries[0]].ID, Count: owner.Count(entries, r.standing)}
-		if r.result != nil && r.result.summary.WhyHidden == "" {
-			table.Rows[i].Total = new(cmp.Or(r.result.totals[owner.Name], total{Pays: "0", Receives: "0"}))
+		if r.result != nil && !r.result.Hidden {
+			won := r.result.owned[owner.Name]
+			table.Rows[i].Total = &total{Won: len(won), Total: results.TotalOf(won)}
 		}
 	}
 	return table, err

@@ -31,7 +31,7 @@ func (b *board) bidList(r *http.Request) (bids bidList, _ error) {
 		bids.standing, err = market.NewStanding(len(bids.listing.Participants)), nil
 	case errors.Is(err, protocol.ErrCleared):
 		if bids.result, err = b.results.get(r.Context(), id); err == nil {
-			bids.standing = bids.listing.StandingOn(bids.result.ids)
+			bids.standing = bids.listing.StandingOn(bids.result.outcome.RosterIDs())
 		}
 	}
 	return bids, err

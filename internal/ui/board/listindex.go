@@ -6,8 +6,11 @@ import (
 	"auctioneer/internal/ui/turnout"
 )
 
-// bytesPerEntry is about what a listIndex takes for an entry, its texts aside.
-const bytesPerEntry = 280
+// About what a listIndex takes for an entry, its texts aside, and for a listed conflict.
+const (
+	bytesPerEntry    = 330
+	bytesPerConflict = 12
+)
 
 // A listIndex is an auction's list made ready to show. It never changes.
 type listIndex struct {
@@ -24,7 +27,8 @@ func (b *board) makeListIndex(id string) (*listIndex, error) {
 		return nil, err
 	}
 	entries := listing.Participants
-	r := &listIndex{listing: listing, folded: make([]string, len(entries)), owners: turnout.ByOwner(entries), bytes: 8 * len(listing.Conflicts)}
+	r := &listIndex{listing: listing, folded: make([]string, len(entries)), owners: turnout.ByOwner(entries)}
+	r.bytes = bytesPerConflict * len(listing.Conflicts)
 	if len(entries) > 0 && entries[0].Pool != "" {
 		r.pools = turnout.ByPool(entries)
 	}
@@ -55,7 +59,7 @@ func (r bidList) find(f filter) (found []int) {
 	return found
 }
 
-// An entry is one row of the list.
+// An entry is one row of the list. It names the cells of the API's first version, to keep their order.
 type entry struct {
 	ID          string      `json:"id"`
 	Role        market.Role `json:"role"`
@@ -63,25 +67,15 @@ type entry struct {
 	Firm        string      `json:"firm,omitempty"`
 	Pool        string      `json:"pool,omitempty"`
 	Description string      `json:"description,omitempty"`
-	Lat         string      `json:"lat,omitempty"`
-	Lon         string      `json:"lon,omitempty"`
-	X           string      `json:"x,omitempty"`
-	Y           string      `json:"y,omitempty"`
-	Radius      string      `json:"radius,omitempty"`
-	HasBid      bool        `json:"has_bid"`
+	market.Cells
+	HasBid bool `json:"has_bid"`
 }
 
 func (r bidList) entries(positions []int) []entry {
 	entries := make([]entry, len(positions))
 	for k, i := range positions {
 		p := r.listing.Participants[i]
-		e := entry{ID: p.ID, Role: p.Role, Key: p.Key, Firm: p.Firm, Pool: p.Pool, Description: p.Description, Radius: p.Radius.String(), HasBid: r.standing.Has(i)}
-		if x, y := p.Place.Coordinates(); p.Place.On == market.Earth {
-			e.Lon, e.Lat = x, y
-		} else {
-			e.X, e.Y = x, y
-		}
-		entries[k] = e
+		entries[k] = entry{p.ID, p.Role, p.Key, p.Firm, p.Pool, p.Description, p.Cells(), r.standing.Has(i)}
 	}
 	return entries
 }

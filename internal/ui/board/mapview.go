@@ -16,6 +16,7 @@ type mapView struct {
 	sitemap.Map
 	Found, Others int // buyers with a place
 	Unplaced      int
+	AcrossPools   bool // whether sites in different pools are kept apart
 }
 
 // Sampled reports whether the map leaves out some buyers that have a place.
@@ -34,9 +35,10 @@ func newMapView(terms market.Terms, entries []market.Participant, f filter, foun
 		}
 	}
 	var marks, dots []int
-	for i := range entries {
-		switch p := &entries[i]; {
-		case p.Role == market.Seller || len(pools) > 0 && !pools[p.Pool]:
+	for i, stands := range standIns(entries, isFound) {
+		p := &entries[i]
+		switch {
+		case !stands || len(pools) > 0 && !pools[p.Pool]:
 		case p.Place.On == market.Nowhere:
 			m.Unplaced++
 		case isFound[i]:
@@ -45,11 +47,12 @@ func newMapView(terms market.Terms, entries []market.Participant, f filter, foun
 			dots = append(dots, i)
 		}
 	}
-	m.Found, m.Others = len(marks), len(dots)
+	m.Found, m.Others, m.AcrossPools = len(marks), len(dots), terms.PerSite()
 	drawn := slices.Concat(sample(marks, maxMarks), sample(dots, maxMarks))
 	sites := make([]market.Participant, len(drawn))
 	for k, i := range drawn {
 		sites[k] = entries[i]
+		sites[k].ID = entries[i].SiteID()
 	}
 	m.Map = sitemap.New(terms, sites, func(k int) sitemap.Look {
 		if isFound[drawn[k]] {
@@ -58,6 +61,28 @@ func newMapView(terms market.Terms, entries []market.Participant, f filter, foun
 		return sitemap.Look{Mark: sitemap.Dot}
 	})
 	return m
+}
+
+// standIns marks the buyers that stand for their sites on a map. Of a site
+// with several entries, that is the first that is found, or else the first.
+func standIns(entries []market.Participant, isFound []bool) []bool {
+	stands := make([]bool, len(entries))
+	chosen := map[string]int{}
+	for i := range entries {
+		p := &entries[i]
+		other, seen := chosen[p.Site]
+		if p.Role == market.Seller || seen && (isFound[other] || !isFound[i]) {
+			continue
+		}
+		if seen {
+			stands[other] = false
+		}
+		stands[i] = true
+		if p.Site != "" {
+			chosen[p.Site] = i
+		}
+	}
+	return stands
 }
 
 // sample takes at most limit items, in order, and always the same ones. Even steps

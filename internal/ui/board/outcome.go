@@ -4,58 +4,102 @@ import (
 	"net/http"
 
 	"auctioneer/internal/market"
+	"auctioneer/internal/results"
 	"auctioneer/internal/ui/sitemap"
+	"auctioneer/internal/words"
 )
+
+// shownReasons is how many shortfalls stand on an outcome's page.
+const shownReasons = 10
 
 // An outcomeView is the part of a result that one request asks for.
 type outcomeView struct {
-	Figures *summary // of the chosen pool, or else of the whole
-	Lost    bool     // the search names someone who did not win
-	Winners []*winner
+	Figures results.Figures // of the chosen pool, or else of the whole
+	Found   string          // what the filter finds, counted in words
+	Lost    bool            // the search names someone who did not win
+
+	Winners []winner
+	Legend  []winner   // the first sellers, as far as their symbols differ; with pools, only once one is chosen
 	Groups  []groupRow // in place of private winners
-	Legend  []*winner  // the first sellers, as far as their symbols differ; with pools, only once one is chosen
-	Pager   pager
-	Map     mapView
-	GeoJSON bool
+	Plan    *planView  // in place of those three, under per-site
+
+	Reasons []results.Shortfall // the first of Unmet, once the filter narrows
+	Unmet   int
+
+	Pager  pager
+	Map    mapView
+	result *result
 }
 
-func (r *result) view(request *http.Request) (_ *outcomeView, err error) {
+// Has reports whether there is a download of this name.
+func (v *outcomeView) Has(name string) bool { return resultFiles[name].absence(v.result) == nil }
+
+func (r *result) view(request *http.Request) (*outcomeView, error) {
 	f := filterOf(request)
-	v := &outcomeView{Figures: &r.summary, GeoJSON: r.files.geoJSON.data != nil}
-	pool, chosen := r.pools[f.Pool]
-	if chosen {
-		v.Figures = pool
+	v := &outcomeView{Figures: r.Figures, result: r}
+	pool := r.Pool(f.Pool)
+	if pool != nil {
+		v.Figures = pool.Figures
 	}
-	var page paging
-	if r.summary.WhyHidden != "" {
-		v.Groups, page, err = paginate(request, r.findGroups(f), pageRows)
-		v.Pager, v.Map = newPager(page, f, "groups"), newMapView(r.terms, r.roster, f, nil, nil)
-		return v, err
+	fill := r.fillWinners
+	if r.Terms.PerSite() {
+		fill = r.fillPlan
+	} else if r.Hidden {
+		fill = r.fillGroups
 	}
-	found := r.find(f)
-	v.Winners, page, err = paginate(request, found, pageRows)
-	v.Lost, v.Pager, v.Map = r.lost(f.Search), newPager(page, f, "winners"), r.winnerMap(f, found)
-	if chosen {
-		v.Legend = legend(r.find(filter{Pool: f.Pool}))
+	if err := fill(v, request); err != nil {
+		return nil, err
 	}
+	if r.Hidden || f.Search == "" && f.Firm == "" && f.Pool == "" {
+		return v, nil
+	}
+	v.Lost = r.lost(f.Search)
+	unmet := r.findUnmet(f)
+	v.Unmet = len(unmet)
+	reasons, err := r.Explain(unmet[:min(len(unmet), shownReasons)])
+	v.Reasons = reasons
 	return v, err
 }
 
-func (r *result) winnerMap(f filter, found []*winner) mapView {
-	positions, winners := make([]int, len(found)), make([]*winner, len(r.roster))
-	for i, w := range found {
-		positions[i], winners[w.entry] = w.entry, w
-	}
-	return newMapView(r.terms, r.roster, f, positions, func(i int) sitemap.Look {
-		return sitemap.Look{Mark: sitemap.Channel, Channel: winners[i].Trade, Note: "on the channel of " + winners[i].Channel}
+func (r *result) fillWinners(v *outcomeView, request *http.Request) error {
+	f := filterOf(request)
+	found := r.findWinners(f)
+	shown, page, err := paginate(request, found, pageRows)
+	v.Winners = r.winnerRows(shown)
+	v.Found = countWinners(found)
+	v.Pager = newPager(page, f, "winners")
+	v.Map = r.mapOf(f, found, func(e *results.Entry) sitemap.Look {
+		return sitemap.Look{Mark: sitemap.Channel, Channel: e.Trade.Index, Note: "on the channel of " + e.Trade.Seller.ID}
 	})
+	if pool := r.Pool(f.Pool); pool != nil {
+		var sellers []*results.Entry
+		for _, t := range pool.Trades[:min(len(pool.Trades), sitemap.Symbols)] {
+			sellers = append(sellers, t.Seller)
+		}
+		v.Legend = r.winnerRows(sellers)
+	}
+	return err
 }
 
-func legend(winners []*winner) (sellers []*winner) {
-	for _, w := range winners {
-		if w.Role == market.Seller && len(sellers) < sitemap.Symbols {
-			sellers = append(sellers, w)
+// countWinners never adds sellers to buyers, so that it agrees with the figures above it.
+func countWinners(winners []*results.Entry) string {
+	buyers := 0
+	for _, e := range winners {
+		if e.Role == market.Buyer {
+			buyers++
 		}
 	}
-	return sellers
+	if buyers == 0 || buyers == len(winners) {
+		return words.Count(len(winners), "winner")
+	}
+	return words.Count(buyers, "winning buyer") + " and " + words.Count(len(winners)-buyers, "winning seller")
+}
+
+// mapOf gives the found entries their looks.
+func (r *result) mapOf(f filter, found []*results.Entry, look func(*results.Entry) sitemap.Look) mapView {
+	positions := make([]int, len(found))
+	for i, e := range found {
+		positions[i] = e.Position
+	}
+	return newMapView(r.Terms, r.outcome.Roster, f, positions, func(i int) sitemap.Look { return look(&r.Entries[i]) })
 }

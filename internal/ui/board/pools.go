@@ -54,8 +54,8 @@ func (r bidList) poolRows(pools []turnout.Group[string]) []poolRow {
 		if terms.ListMax != 0 {
 			row.MaxPrice = terms.Amount(terms.ListMax)
 		}
-		if r.result != nil {
-			row.Outcome = r.result.pools[pool.Name]
+		if r.result != nil && r.result.Pool(pool.Name) != nil {
+			row.Outcome = new(r.result.summaryOf(r.result.Pool(pool.Name).Figures))
 		}
 		rows[i] = row
 	}

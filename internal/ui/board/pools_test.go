@@ -14,6 +14,7 @@ import (
 	"auctioneer/ddsm"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/market"
+	"auctioneer/internal/results"
 	"auctioneer/internal/ui/sitemap"
 	"auctioneer/internal/ui/turnout"
 )
@@ -90,17 +91,45 @@ func TestEachPoolHasItsOwnPriceAndWinners(t *testing.T) {
 		require.NotRegexp(t, `<script>|<img src=x`, body(t, h, "/auctions/a"+path), path)
 	}
 	require.Contains(t, body(t, h, "/api/v1/auctions/a/pools.csv"), ",,,,EUR,1,0,0\n'=1+2,,10,10,EUR,1,1,1\nKern,3550–3620 MHz,31,31,EUR,1,1,2\n")
-	require.Contains(t, body(t, h, "/api/v1/auctions/a/winners.csv"), "\nb3,buyer,s2,10,,EUR,'=1+2,Port\n")
+	require.Contains(t, body(t, h, "/api/v1/auctions/a/winners.csv"), "\nb3,buyer,s2,10,,EUR,'=1+2,Port,\n")
+}
+
+func totalOf(won int, pays, receives string) *total {
+	return &total{won, results.Total{Pays: pays, Receives: receives}}
+}
+
+func TestWinnersCSVDescribesTheChannels(t *testing.T) {
+	const path = "/api/v1/auctions/a/winners.csv"
+	require.Equal(t, "id,role,channel,pays,receives,currency,pool,firm,channel_description", firstLine(t, pooledSource(market.Public), path))
+	require.Contains(t, body(t, pooledSource(market.Public).board(), path), "\nb1,buyer,s1,15.5,,EUR,Kern,Port,3550–3560 MHz\n")
+
+	o, s := smallOutcome("a"), new(fakeSource)
+	o.Roster[5].Description = "3550 MHz"
+	s.show(o)
+	require.Equal(t, "id,role,channel,pays,receives,currency,channel_description", firstLine(t, s, path))
+	require.Contains(t, body(t, s.board(), path), "\ns1,seller,s1,,9,EUR,3550 MHz\n")
+}
+
+func firstLine(t *testing.T, s *fakeSource, path string) string {
+	line, _, _ := strings.Cut(body(t, s.board(), path), "\n")
+	return line
+}
+
+func TestAPageCountsItsWinnersOneWay(t *testing.T) {
+	page := body(t, pooledSource(market.Public).board(), "/auctions/a?pool=Kern")
+	require.Contains(t, page, "Winning buyers<strong>2<")
+	require.Contains(t, page, "2 winning buyers and 1 winning seller in")
+	require.NotContains(t, page, "3 winners")
 }
 
 func TestAFirmsKeysAreAddedUp(t *testing.T) {
 	h := pooledSource(market.Public).board()
-	absent := firmRow{turnout.Owner{Firm: "Absent"}, "s3", turnout.Count{Sellers: 1}, &total{0, "0", "0"}}
+	absent := firmRow{turnout.Owner{Firm: "Absent"}, "s3", turnout.Count{Sellers: 1}, totalOf(0, "0", "0")}
 	require.Equal(t, []firmRow{
-		{turnout.Owner{Key: market.Key{3}}, "b2", turnout.Count{Buyers: 1, BuyerBids: 1}, &total{1, "15.5", "0"}},
+		{turnout.Owner{Key: market.Key{3}}, "b2", turnout.Count{Buyers: 1, BuyerBids: 1}, totalOf(1, "15.5", "0")},
 		absent,
-		{turnout.Owner{Firm: "Port"}, "b1", turnout.Count{Buyers: 3, BuyerBids: 3}, &total{2, "25.5", "0"}},
-		{turnout.Owner{Firm: htmlOwner}, "s1", turnout.Count{Sellers: 2, SellerBids: 2}, &total{2, "0", "41"}},
+		{turnout.Owner{Firm: "Port"}, "b1", turnout.Count{Buyers: 3, BuyerBids: 3}, totalOf(2, "25.5", "0")},
+		{turnout.Owner{Firm: htmlOwner}, "s1", turnout.Count{Sellers: 2, SellerBids: 2}, totalOf(2, "0", "41")},
 	}, firmsOf(t, h, ""))
 	require.Equal(t, []firmRow{absent}, firmsOf(t, h, "bids=missing"))
 	require.Contains(t, body(t, h, "/auctions/a/firms?q=port"), `<td class="number">25.50</td>`)

@@ -1,54 +1,50 @@
 package board
 
 import (
-	"slices"
+	"net/http"
 
-	"auctioneer/internal/market"
+	"auctioneer/internal/words"
 )
 
 // shownMembers bounds the ids in one group's row.
 const shownMembers = 30
 
-// A group is buyers who may share a channel, by their positions on the roster.
-type group struct {
-	pool    string
-	number  int // in its pool, from 1
-	members []int
-}
-
-func (r *result) addGroups(pools []market.PoolOutcome) {
-	for _, p := range pools {
-		for i, ids := range p.Groups {
-			g := group{pool: p.Pool, number: i + 1}
-			for _, id := range ids {
-				if member, counted := slices.BinarySearch(r.ids, id); counted {
-					g.members = append(g.members, member)
-				}
-			}
-			r.groups = append(r.groups, g)
-		}
-	}
-}
-
-// A groupRow is one group, on the page that stands in for the winners.
+// A groupRow is one group, on the page that stands in for private winners.
 type groupRow struct {
 	Pool               string
-	Number, Size, More int
+	Number, Size, More int      // Number is from 1, in its pool
 	Members            []string // the first of those that the filter finds
+}
+
+func (r *result) fillGroups(v *outcomeView, request *http.Request) error {
+	f := filterOf(request)
+	shown, page, err := paginate(request, r.findGroups(f), pageRows)
+	v.Groups = shown
+	v.Found = words.Count(page.Total, "group")
+	v.Pager = newPager(page, f, "groups")
+	v.Map = r.mapOf(f, nil, nil)
+	return err
 }
 
 // findGroups lists the groups that have a member whom the filter finds.
 func (r *result) findGroups(f filter) (rows []groupRow) {
-	matches := f.matcher()
-	for _, g := range r.groups {
-		row := groupRow{Pool: g.pool, Number: g.number, Size: len(g.members)}
-		for _, i := range g.members {
-			if len(row.Members) < shownMembers && matches(&r.roster[i], r.folded[i]) {
-				row.Members = append(row.Members, r.ids[i])
+	finds := r.finder(f)
+	found := make(map[string]bool, len(r.Entries))
+	for i := range r.Entries {
+		found[r.Entries[i].ID] = finds(&r.Entries[i])
+	}
+	for _, pool := range r.Pools {
+		for g, members := range pool.Members {
+			row := groupRow{Pool: pool.Name, Number: g + 1, Size: len(members)}
+			for _, id := range members {
+				if len(row.Members) < shownMembers && found[id] {
+					row.Members = append(row.Members, id)
+				}
 			}
-		}
-		if row.More = row.Size - len(row.Members); len(row.Members) > 0 {
-			rows = append(rows, row)
+			row.More = row.Size - len(row.Members)
+			if len(row.Members) > 0 {
+				rows = append(rows, row)
+			}
 		}
 	}
 	return rows

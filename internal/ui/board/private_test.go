@@ -7,6 +7,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"auctioneer/internal/market"
+	"auctioneer/internal/results"
 )
 
 func TestPrivateResultsImplyNoWinnerAndNoLoser(t *testing.T) {
@@ -20,7 +21,7 @@ func TestPrivateResultsImplyNoWinnerAndNoLoser(t *testing.T) {
 
 	for _, query := range []string{"", "?q=b1", "?channel=s1"} {
 		page := body(t, h, "/auctions/spring"+query)
-		for _, shown := range []string{market.WhyHidden, "<strong>21", "<bdi>b1</bdi>", "Each dot is a buyer who took part", "The organiser learns all trades"} {
+		for _, shown := range []string{results.WhyHidden, "<strong>21", "<bdi>b1</bdi>", "Each dot is a buyer who took part", "The organiser learns all trades"} {
 			require.Contains(t, page, shown, query)
 		}
 		for _, implied := range []string{"did not win", "no winners", "Nobody trades", "Channels leased", "settlement.csv", htmlID} {

@@ -10,6 +10,8 @@ import (
 	"auctioneer/internal/cluster/node"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/market"
+	"auctioneer/internal/market/describe"
+	"auctioneer/internal/results"
 )
 
 // An overview picks, field by field, what pages and the API say of an auction.
@@ -122,13 +124,18 @@ func (b *board) auctions() []overview {
 // details are all that is said of one auction, but for its tables.
 type details struct {
 	overview
-	Terms   market.Terms    `json:"terms"`
-	Clauses []market.Clause `json:"clauses"`
-	Outcome *summary        `json:"outcome,omitempty"`
+	Terms   market.Terms      `json:"terms"`
+	Clauses []describe.Clause `json:"clauses"`
+	Outcome *summary          `json:"outcome,omitempty"`
 }
 
 // OnePrice reports whether sellers get the price that groups pay.
 func (d details) OnePrice() bool { return d.Terms.Mechanism == ddsm.Single }
+
+// Block names a channel's number and its megahertz.
+func (d details) Block(channel int) string {
+	return results.BlockInWords(d.Terms, results.One(channel))
+}
 
 // details are those of the auction in the request's path, with its result if it has one.
 func (b *board) details(r *http.Request) (d details, result *result, _ error) {
@@ -137,10 +144,8 @@ func (b *board) details(r *http.Request) (d details, result *result, _ error) {
 		return d, nil, err
 	}
 	holder := b.source.Cluster().At(a.Cluster)
-	d = details{overview: publicAuction(a, holder), Terms: a.Terms, Clauses: a.Terms.Describe(holder.Fallback())}
-	if a.Pools > 0 {
-		d.Clauses = append(d.Clauses, market.DescribePools(a.Pools))
-	}
+	d = details{overview: publicAuction(a, holder), Terms: a.Terms}
+	d.Clauses = describe.Terms(a.Terms, holder.Fallback(), a.Pools)
 	switch a.State {
 	case protocol.Cancelled:
 		d.ReplacedBy = replacementsIn(b.source.Auctions()).of(d.ID)

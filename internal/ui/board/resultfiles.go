@@ -2,81 +2,88 @@ package board
 
 import (
 	"bytes"
+	"context"
 	"encoding/json"
-	"slices"
-	"strconv"
+	"io"
+	"path"
 
-	"auctioneer/internal/cluster/protocol"
-	"auctioneer/internal/files/marketfile"
 	"auctioneer/internal/files/textfile"
 	"auctioneer/internal/market"
+	"auctioneer/internal/results"
 )
 
-// resultFiles are a result's downloads. Those that it does not have are empty.
-type resultFiles struct {
-	outcome             file
-	winners, settlement file // unless the winners are private
-	pools               file // if the auction has pools
-	geoJSON             file // if the places are on the Earth
+// maxWorkbookLeases bounds the one download that takes seconds and much memory to make.
+const maxWorkbookLeases = 10_000
+
+const (
+	geoJSONType  = "application/geo+json"
+	workbookType = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+)
+
+// A resultFile is one of a result's downloads.
+type resultFile struct {
+	contentType string
+	needs       []func(*result) error
+	write       func(*result, io.Writer) error
 }
 
-func (r *result) writeFiles(o *protocol.Outcome, settlement *market.Settlement) error {
-	encoded, err := json.Marshal(o)
-	if err != nil {
-		return err
+// resultFiles has them by name.
+var resultFiles = map[string]resultFile{
+	"outcome.json":    {"application/json", nil, (*result).writeOutcome},
+	"outcome.geojson": {geoJSONType, needs(onEarth), (*result).WriteGeoJSON},
+	"winners.csv":     {csvType, needs(publicWinners), asCSV((*result).WinnersSheet)},
+	"settlement.csv":  {csvType, needs(publicWinners), asCSV((*result).InvoiceSheet)},
+	"pools.csv":       {csvType, needs(pools), asCSV((*result).PoolsSheet)},
+	"leases.csv":      {csvType, needs(publicWinners), asCSV((*result).leaseSheet)},
+	"leases.xlsx":     {workbookType, needs(publicWinners, fewLeases), (*result).writeLeaseWorkbook},
+	"leases.geojson":  {geoJSONType, needs(publicWinners, onEarth), (*result).writeLeaseLayer},
+}
+
+func needs(checks ...func(*result) error) []func(*result) error { return checks }
+
+func publicWinners(r *result) error { return unless(!r.Hidden, errHidden) }
+func pools(r *result) error         { return unless(r.HasPools(), errNoPools) }
+func onEarth(r *result) error       { return unless(r.Surface() == market.Earth, errNotOnEarth) }
+func fewLeases(r *result) error     { return unless(r.WinningSites <= maxWorkbookLeases, errManyLeases) }
+
+func unless(holds bool, err error) error {
+	if holds {
+		return nil
 	}
-	r.files.outcome = newFile(append(encoded, '\n'))
-	public := r.summary.WhyHidden == ""
-	onEarth := slices.ContainsFunc(o.Roster, func(p market.Participant) bool { return p.Place.On == market.Earth })
-	for _, download := range []struct {
-		file   *file
-		exists bool
-		write  func(*bytes.Buffer) error
-	}{
-		{&r.files.winners, public, func(w *bytes.Buffer) error { return textfile.WriteCSV(w, winnerRows(o, r.winners)) }},
-		{&r.files.settlement, public, func(w *bytes.Buffer) error { return marketfile.WriteSettlement(w, o.Terms, settlement) }},
-		{&r.files.pools, len(o.Pools) > 0, func(w *bytes.Buffer) error { return textfile.WriteCSV(w, priceRows(o, r.pools)) }},
-		{&r.files.geoJSON, onEarth, func(w *bytes.Buffer) error { return marketfile.WriteGeoJSON(w, o.Outcome, o.Roster) }},
-	} {
-		if !download.exists {
-			continue
-		}
-		var data bytes.Buffer
-		if err := download.write(&data); err != nil {
+	return err
+}
+
+func asCSV(sheet func(*result) textfile.Sheet) func(*result, io.Writer) error {
+	return func(r *result, w io.Writer) error { return textfile.WriteCSV(w, sheet(r).Rows) }
+}
+
+func (r *result) writeOutcome(w io.Writer) error { return json.NewEncoder(w).Encode(r.outcome) }
+
+func (r *result) register() *results.Register          { return r.Register(r.View.Sites) }
+func (r *result) leaseSheet() textfile.Sheet           { return r.register().Sheet() }
+func (r *result) writeLeaseWorkbook(w io.Writer) error { return r.leaseSheet().WriteWorkbook(w) }
+func (r *result) writeLeaseLayer(w io.Writer) error    { return r.register().WriteGeoJSON(w) }
+
+// absence says why a result has no such file. It is nil if it has.
+func (f resultFile) absence(r *result) error {
+	for _, check := range f.needs {
+		if err := check(r); err != nil {
 			return err
 		}
-		*download.file = newFile(data.Bytes())
 	}
 	return nil
 }
 
-// winnerRows has the last two columns only where the list names pools or firms.
-func winnerRows(o *protocol.Outcome, winners []*winner) [][]string {
-	rows := [][]string{{"id", "role", "channel", "pays", "receives", "currency", "pool", "firm"}}
-	for _, w := range winners {
-		rows = append(rows, []string{w.ID, string(w.Role), w.Channel, w.Pays, w.Receives, o.Currency, w.Pool, w.Firm})
+// makeFile takes an auction's id, a slash, and the name of a file that its result has.
+func (b *board) makeFile(name string) (file, error) {
+	// Other visitors may wait for the same file, so no one request ends this.
+	r, err := b.results.get(context.Background(), path.Dir(name))
+	if err != nil {
+		return file{}, err
 	}
-	if len(o.Pools) == 0 && !slices.ContainsFunc(o.Roster, func(p market.Participant) bool { return p.Firm != "" }) {
-		for i, row := range rows {
-			rows[i] = row[:len(row)-2]
-		}
+	var data bytes.Buffer
+	if err := resultFiles[path.Base(name)].write(r, &data); err != nil {
+		return file{}, err
 	}
-	return rows
-}
-
-// priceRows leaves blank the prices that were not drawn, and the counts that are private.
-func priceRows(o *protocol.Outcome, summaries map[string]*summary) [][]string {
-	rows := [][]string{{"pool", "description", "selling_price", "group_price", "currency", "groups", "trades", "winning_buyers"}}
-	for _, p := range o.Pools {
-		s := summaries[p.Pool]
-		var selling, group, trades, buyers string
-		if p.SellingPrice != nil && p.GroupPrice != nil {
-			selling, group = o.Terms.Figure(*p.SellingPrice), o.Terms.Figure(*p.GroupPrice)
-		}
-		if s.WhyHidden == "" {
-			trades, buyers = strconv.Itoa(s.Trades), strconv.Itoa(s.WinningBuyers)
-		}
-		rows = append(rows, []string{p.Pool, p.Description, selling, group, o.Currency, strconv.Itoa(s.Groups), trades, buyers})
-	}
-	return rows
+	return newFile(data.Bytes()), nil
 }

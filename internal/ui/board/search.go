@@ -3,9 +3,11 @@ package board
 import (
 	"net/http"
 	"net/url"
+	"strconv"
 	"strings"
 
 	"auctioneer/internal/market"
+	"auctioneer/internal/results"
 )
 
 // A filter narrows a table down. An empty field lets all pass.
@@ -13,6 +15,7 @@ type filter struct {
 	Search     string      // part of a text, in any letter case, or a whole key
 	Pool, Firm string      // whole names
 	Channel    string      // for winners: a seller's id
+	Number     int         // for winners under per-site: a channel's
 	Role       market.Role // for the list
 	Missing    bool        // entries with no bid, firms with such an entry, and pools with an empty side
 }
@@ -21,9 +24,11 @@ const missingBids = "missing"
 
 func filterOf(r *http.Request) filter {
 	query := r.URL.Query()
+	number, _ := strconv.Atoi(query.Get("number")) // what is no number lets all pass
 	return filter{
 		Search: strings.TrimSpace(query.Get("q")), Pool: query.Get("pool"), Firm: query.Get("firm"),
 		Channel: query.Get("channel"), Role: market.Role(query.Get("role")), Missing: query.Get("bids") == missingBids,
+		Number: number,
 	}
 }
 
@@ -34,6 +39,9 @@ func (f filter) query() url.Values {
 		if value != "" {
 			query.Set(name, value)
 		}
+	}
+	if f.Number != 0 {
+		query.Set("number", strconv.Itoa(f.Number))
 	}
 	if f.Missing {
 		query.Set("bids", missingBids)
@@ -62,4 +70,12 @@ func (f filter) matcher() func(p *market.Participant, folded string) bool {
 	}
 }
 
-func allows[T ~string](wanted, value T) bool { return wanted == "" || wanted == value }
+// allowsChannel takes a winner.
+func (f filter) allowsChannel(e *results.Entry) bool {
+	return allows(f.Channel, e.Trade.Seller.ID) && allows(f.Number, e.Number())
+}
+
+func allows[T comparable](wanted, value T) bool {
+	var anything T
+	return wanted == anything || wanted == value
+}

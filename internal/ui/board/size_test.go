@@ -93,7 +93,7 @@ func TestCacheDropsTheLeastUsed(t *testing.T) {
 	for _, id := range []string{"a", "b", "a", "c", "a", "b"} {
 		r, err := c.get(t.Context(), id)
 		require.NoError(t, err)
-		require.Equal(t, id, r.terms.ID)
+		require.Equal(t, id, r.Terms.ID)
 		reads = append(reads, s.reads.Load())
 	}
 	require.Equal(t, []int64{1, 2, 2, 3, 3, 4}, reads)

@@ -42,7 +42,12 @@ func TestTheBoardSaysWhenTheSpareNodeIsGone(t *testing.T) {
 	require.NotContains(t, body(t, well, "/"), withoutSpare)
 	require.Contains(t, body(t, well, "/api/v1/cluster"), `"has_spare":true,"nodes"`)
 
-	s.spare.HasKey = false
+	s.spare.Fault = private
+	page := body(t, New(allReady{s}, slog.New(slog.DiscardHandler)), "/")
+	require.Contains(t, page, withoutSpare+":</strong> <bdi>dave</bdi> is not ready", "its disk is full")
+	require.NotContains(t, page, "node.db")
+
+	s.spare.HasKey, s.spare.Fault = false, ""
 	require.Contains(t, body(t, s.board(), "/"), "Fewer than three of the four nodes are ready")
 }
 

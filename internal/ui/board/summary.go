@@ -3,23 +3,44 @@ package board
 import (
 	"encoding/json"
 
-	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/market"
+	"auctioneer/internal/results"
 )
 
-// A summary is an outcome in figures, or one of its pools. That of an outcome with pools
-// has no prices, and adds up the pools' counts.
+// A summary is [results.Figures] as pages and the API show them.
 type summary struct {
-	SellingPrice  *string  `json:"selling_price"`
-	GroupPrice    *string  `json:"group_price"`
-	Groups        int      `json:"groups"`
-	Trades        int      `json:"trades"`
-	WinningBuyers int      `json:"winning_buyers"`
-	TradingPools  int      `json:"pools_with_trades,omitempty"`
-	Notes         []string `json:"notes,omitempty"`
-	WhyNoTrade    string   `json:"why_no_trade,omitempty"`
-	Caveat        string   `json:"caveat,omitempty"`
-	WhyHidden     string   `json:"why_hidden,omitempty"` // set if the winners are private
+	SellingPrice  *string          `json:"selling_price"`
+	GroupPrice    *string          `json:"group_price"`
+	SitePrice     market.SitePrice `json:"site_price,omitzero"`
+	Direction     market.Direction `json:"direction,omitempty"`
+	Groups        int              `json:"groups"`
+	Trades        int              `json:"trades"`
+	WinningBuyers int              `json:"winning_buyers"`
+	TradingPools  int              `json:"pools_with_trades,omitempty"`
+	Sites         *int             `json:"sites,omitempty"`         // under per-site
+	WinningSites  *int             `json:"winning_sites,omitempty"` // likewise, unless that is private
+	Notes         []string         `json:"notes,omitempty"`
+	WhyNoTrade    string           `json:"why_no_trade,omitempty"`
+	Caveat        string           `json:"caveat,omitempty"`
+	WhyHidden     string           `json:"why_hidden,omitempty"` // set if the winners are private
+}
+
+func (r *result) summaryOf(f results.Figures) summary {
+	s := summary{
+		Groups: f.Groups, Trades: f.Leased, WinningBuyers: f.WinningBuyers, TradingPools: f.TradingPools,
+		WhyNoTrade: f.WhyNoTrade, WhyHidden: f.WhyHidden(),
+	}
+	switch {
+	case r.Terms.PerSite():
+		s.SitePrice = market.SitePrice{Applies: true, Amount: f.Site}
+		s.Sites = &f.Sites
+		if !f.Hidden {
+			s.WinningSites = &f.WinningSites
+		}
+	case f.Drawn():
+		s.SellingPrice, s.GroupPrice = &f.Selling, &f.Group
+	}
+	return s
 }
 
 // MarshalJSON writes null for the counts that private terms hide.
@@ -33,27 +54,4 @@ func (s summary) MarshalJSON() ([]byte, error) {
 		Trades        *int `json:"trades"`
 		WinningBuyers *int `json:"winning_buyers"`
 	}{plain: plain(s)})
-}
-
-// summarise returns the summary of o, and that of each pool by its name.
-func summarise(o *protocol.Outcome) (summary, map[string]*summary) {
-	whole := summary{SellingPrice: o.SellingPrice, GroupPrice: o.GroupPrice, Notes: o.Notes, WhyNoTrade: o.WhyNoTrade(o.Terms), Caveat: o.Caveat()}
-	pools, hidden := map[string]*summary{}, o.HidesTrades()
-	for _, p := range o.ByPool() {
-		s := &summary{SellingPrice: p.SellingPrice, GroupPrice: p.GroupPrice, Groups: len(p.Groups), Trades: len(p.Trades), WhyNoTrade: o.WhyNoTradeIn(p, o.Terms)}
-		for _, trade := range p.Trades {
-			s.WinningBuyers += len(trade.Buyers)
-		}
-		if hidden && p.GroupPrice != nil { // with an empty side, all know that nothing trades
-			s.WhyHidden, whole.WhyHidden = market.WhyHidden, market.WhyHidden
-		}
-		if p.Pool != "" && s.Trades > 0 {
-			whole.TradingPools++
-		}
-		whole.Groups += s.Groups
-		whole.Trades += s.Trades
-		whole.WinningBuyers += s.WinningBuyers
-		pools[p.Pool] = s
-	}
-	return whole, pools
 }

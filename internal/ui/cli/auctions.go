@@ -10,6 +10,7 @@ import (
 	"auctioneer/client"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/remote"
+	"auctioneer/internal/market/describe"
 )
 
 // An Auction is how commands print a [remote.Auction] or a [client.Auction].
@@ -42,7 +43,8 @@ func Show(auctions ...remote.Auction) []Auction {
 	shown := make([]Auction, len(auctions))
 	for i, a := range auctions {
 		shown[i] = Auction{
-			ID: a.Terms.ID, State: a.State, Buyers: a.Buyers, Sellers: a.Sellers, Terms: a.Terms, InWords: a.Terms.Describe(a.Fallback),
+			ID: a.Terms.ID, State: a.State, Buyers: a.Buyers, Sellers: a.Sellers, Terms: a.Terms,
+			InWords:   describe.Terms(a.Terms, a.Fallback, a.Announcement.Proposal.Pools),
 			UnknownTo: a.LostBy(), epsilon: a.Terms.Epsilon.String(), engine: string(a.Terms.Engine),
 		}
 		if deadline, ok := a.Terms.Deadline(); ok {

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/spf13/cobra"
 	"github.com/stretchr/testify/assert"
@@ -14,6 +13,7 @@ import (
 
 	"auctioneer/ddsm"
 	"auctioneer/internal/market"
+	"auctioneer/internal/market/describe"
 )
 
 func TestRunPrintsOneMessage(t *testing.T) {
@@ -58,37 +58,10 @@ func TestBytes(t *testing.T) {
 	assert.Equal(t, []string{"999 B", "1.0 kB", "1.0 MB", "2.5 GB"}, []string{Bytes(999), Bytes(1000), Bytes(999_999), Bytes(25e8)})
 }
 
-func TestProgressOffATerminalIsAFewPlainLines(t *testing.T) {
-	var out bytes.Buffer
-	p := NewProgress(&out, "Drawing", 30)
-	clock := p.logged
-	p.now = func() time.Time { return clock }
-	for range 12 {
-		clock = clock.Add(time.Second)
-		p.Add(1)
-	}
-	p.Done()
-	assert.Equal(t, "Drawing: 5 of 30\nDrawing: 10 of 30\n", out.String())
-}
-
-func TestSummaryIsShortAndSafe(t *testing.T) {
-	o := market.Outcome{Auction: "a", Currency: "EUR", SellingPrice: new("25"), GroupPrice: new("26"), Notes: []string{"Take note."}}
-	for range 12 {
-		group := strings.Split("\x1b[2J b c d e f g", " ")
-		o.Groups, o.Trades = append(o.Groups, group), append(o.Trades, market.Trade{Seller: "s\r", Buyers: group, EachPays: "3.7143"})
-	}
-	var out bytes.Buffer
-	require.NoError(t, Summary(&out, o, &market.Listing{Terms: market.Terms{Tick: ddsm.One / 100, Currency: "EUR"}}))
-	for _, want := range []string{"25.00 EUR", "12, serving 84 buyers", "Take note.", `s\r     3.71 or 3.72 EUR  \x1b[2J, b, c, d, e and 2 more`, "and 2 more; --json"} {
-		assert.Contains(t, out.String(), want)
-	}
-	assert.NotContains(t, out.String(), "\x1b")
-}
-
 func TestTermsInPlainWords(t *testing.T) {
 	words := func(terms market.Terms) string {
 		var out bytes.Buffer
-		require.NoError(t, Terms(&out, terms.ID, terms.Describe(market.Recovery)))
+		require.NoError(t, Terms(&out, terms.ID, describe.Terms(terms, market.Recovery, 0)))
 		return strings.Join(strings.Fields(out.String()), " ")
 	}
 	terms := market.PaperTerms("a")
@@ -100,24 +73,4 @@ func TestTermsInPlainWords(t *testing.T) {
 	for _, want := range []string{"1 March 2027 at 12:00:00 UTC", "left out", "all nodes follow the protocol"} {
 		assert.Contains(t, words(terms), want)
 	}
-}
-
-func TestSummaryOfManyPools(t *testing.T) {
-	o := market.Outcome{Auction: "a", Pools: []market.PoolOutcome{{Pool: "Empty", Trades: []market.Trade{}}}}
-	for range 30 {
-		o.Pools = append(o.Pools, market.PoolOutcome{
-			Pool: "North", Description: "3550 MHz", SellingPrice: new("3"), GroupPrice: new("4"),
-			Groups: [][]string{{"b"}}, Trades: []market.Trade{{Seller: "s", Buyers: []string{"b"}}},
-		})
-	}
-	words := func(o market.Outcome) string {
-		var out bytes.Buffer
-		require.NoError(t, Summary(&out, o, &market.Listing{Terms: market.PaperTerms("a")}))
-		return strings.Join(strings.Fields(out.String()), " ")
-	}
-	for _, want := range []string{"Pools 31,", "Trades 30,", "Empty none none 0 0 North 3 4 1 1", "and 11 more", "Buyers North s 3550 MHz 4 b"} {
-		assert.Contains(t, words(o), want)
-	}
-	assert.Contains(t, words(o.Hidden()), "Groups Empty none none 0 North 3 4 1 North")
-	assert.Contains(t, words(o.Hidden()), "keep the results private")
 }

@@ -6,11 +6,12 @@ import (
 	"io"
 	"slices"
 	"strconv"
-	"text/tabwriter"
+	"strings"
 
 	"auctioneer/ddsm"
 	"auctioneer/internal/market"
 	"auctioneer/internal/market/forecast"
+	"auctioneer/internal/market/nearby"
 	"auctioneer/internal/words"
 )
 
@@ -25,16 +26,18 @@ const (
 // its own groups and trials are nil.
 type Preview struct {
 	PoolPreview
+	Plan        *PlanPreview  `json:"plan,omitempty"` // under per-site, which has no groups
 	Pools       []PoolPreview `json:"pools,omitempty"`
 	Rough       bool          `json:"rough_odds,omitempty"` // see [forecast.TryEach]
-	Sharing     []market.Pair `json:"nearest_sharing"`
-	AcrossPools []market.Pair `json:"across_pools,omitempty"`
+	Sharing     []nearby.Pair `json:"nearest_sharing"`
+	AcrossPools []nearby.Pair `json:"across_pools,omitempty"` // none under per-site, which keeps them apart
 	MoreAcross  bool          `json:"more_across_pools,omitempty"`
+	WinByName   string        `json:"win_by_name,omitempty"` // how, if a firm can under these terms
 	Warnings    []string      `json:"warnings,omitempty"`
 	Plans       []*ddsm.Plan  `json:"-"`
 
 	grouping market.Grouping
-	unplaced int // buyers
+	unplaced int // buyers, or under per-site their sites
 }
 
 // A PoolPreview is one pool's part of a [Preview].
@@ -65,23 +68,48 @@ func NewPreview(listing *market.Listing) (Preview, error) {
 	if err != nil {
 		return Preview{}, err
 	}
-	p := Preview{Plans: rosters.Plans(), Rough: rough, Sharing: listing.NearestSharing(mostSharing), Warnings: previewWarnings(rosters, trials), grouping: listing.Terms.Grouping}
-	p.AcrossPools, p.MoreAcross = listing.AcrossPools(mostAcross)
+	p := Preview{
+		Plans: rosters.Plans(), Rough: rough, Sharing: nearby.Sharing(listing, mostSharing),
+		WinByName: winByName(listing.Terms), Warnings: previewWarnings(rosters, trials),
+		grouping: listing.Terms.Grouping, unplaced: countUnplaced(listing),
+	}
+	if listing.Terms.PerSite() {
+		p.Plan = newPlanPreview(rosters.Auction().Sites)
+	} else {
+		p.AcrossPools, p.MoreAcross = nearby.AcrossPools(listing, mostAcross)
+	}
 	for i, o := range rosters.Outcome(make([]market.Result, len(rosters))).ByPool() {
 		pool := PoolPreview{Groups: o.Groups, Trials: trials[i]}
 		if o.Pool == "" {
 			p.PoolPreview = pool
-		} else {
-			pool.PoolSummary = &PoolSummary{o.Pool, o.Description, o.MinPrice, o.MaxPrice, len(rosters[i].Sellers), len(rosters[i].Buyers), worst(trials[i]).NoTrade}
-			p.Pools = append(p.Pools, pool)
+			continue
 		}
-	}
-	for _, entry := range listing.Participants {
-		if entry.Role == market.Buyer && entry.Place.On == market.Nowhere {
-			p.unplaced++
+		pool.PoolSummary = &PoolSummary{
+			Pool: o.Pool, Description: o.Description, MinPrice: o.MinPrice, MaxPrice: o.MaxPrice,
+			Channels: len(rosters[i].Sellers), Buyers: len(rosters[i].Buyers), NoTrade: worst(trials[i]).NoTrade,
 		}
+		p.Pools = append(p.Pools, pool)
 	}
 	return p, nil
+}
+
+// winByName is empty where a beacon, and no id, orders the buyers.
+func winByName(t market.Terms) string {
+	if t.NeedsBeacon() {
+		return ""
+	}
+	return fmt.Sprintf(`Under grouping = %q, a firm can win by its name. The ids decide which buyers share a group, `+
+		`and so who wins. Give out the ids yourself, or use mechanism = "per-site" or grouping = "random".`, t.Grouping)
+}
+
+func countUnplaced(listing *market.Listing) int {
+	unplaced := map[string]bool{}
+	for _, entry := range listing.Participants {
+		if entry.Role == market.Buyer && entry.Place.On == market.Nowhere {
+			unplaced[entry.SiteID()] = true
+		}
+	}
+	return len(unplaced)
 }
 
 func worst(trials []forecast.Trial) forecast.Trial {
@@ -90,37 +118,34 @@ func worst(trials []forecast.Trial) forecast.Trial {
 
 // Write shows all but the warnings and the groups' members, who change with who bids.
 func (p Preview) Write(w io.Writer) error {
-	tw := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	tw := words.Columns(w)
 	for _, trial := range p.Trials {
 		fmt.Fprintf(tw, "Chance of no trade\t%s, on made-up prices %s\n", Percent(trial.NoTrade), trial.Prices)
 	}
-	condition, groups := "if every buyer bids", len(p.Groups)
+	if p.Plan != nil {
+		p.Plan.write(tw)
+	} else {
+		p.writeGroups(tw)
+	}
+	p.writePools(tw)
+	p.writeSharing(tw)
+	p.writeAcross(tw)
+	if p.WinByName != "" {
+		fmt.Fprintf(tw, "\n%s\n", strings.Join(words.Wrap(p.WinByName), "\n"))
+	}
+	return tw.Flush()
+}
+
+func (p Preview) writeGroups(w io.Writer) {
+	condition := "if every buyer bids"
 	if p.grouping == market.Random {
 		condition += ", in one of the orders that may be drawn"
 	}
+	groups := len(p.Groups)
 	for _, pool := range p.Pools {
 		groups += len(pool.Groups)
 	}
-	fmt.Fprintf(tw, "Groups\t%d, %s\n", groups, condition)
-	p.writePools(tw)
-	if len(p.Sharing) > 0 {
-		fmt.Fprint(tw, "\nGroups form again at the close, from those who bid. These are the nearest sites\nthat may share a channel. Check that they would not interfere.\n")
-		pairTable(tw, p.Sharing[:min(len(p.Sharing), shownPairs)])
-	}
-	if p.unplaced > 0 {
-		fmt.Fprintf(tw, "\nWithout a place, %s may share a channel with anyone but the listed conflicts.\n", Count(p.unplaced, "buyer"))
-	}
-	if p.MoreAcross {
-		fmt.Fprintf(tw, "\nOver %d pairs of sites in different pools are within reach, such as these.\n", mostAcross)
-		p.AcrossPools = p.AcrossPools[:shownPairs]
-	} else if len(p.AcrossPools) > 0 {
-		fmt.Fprint(tw, "\nThese sites in different pools are within reach.\n")
-	}
-	if len(p.AcrossPools) > 0 {
-		fmt.Fprint(tw, "Nothing keeps them off one frequency, unless their pools offer different ones.\n")
-		pairTable(tw, p.AcrossPools)
-	}
-	return tw.Flush()
+	fmt.Fprintf(w, "Groups\t%d, %s\n", groups, condition)
 }
 
 func (p Preview) writePools(w io.Writer) {
@@ -129,8 +154,16 @@ func (p Preview) writePools(w io.Writer) {
 		slices.SortStableFunc(pools, func(a, b PoolPreview) int { return cmp.Compare(b.NoTrade, a.NoTrade) })
 		fmt.Fprint(w, "\nThese pools are the likeliest to have no trade.\n")
 	}
-	words.Table(w, []string{"Pool", "Channels", "Buyers", "Groups", "Chance of no trade", "On offer"}, pools, ShownPools, "--json", func(pool PoolPreview) []string {
-		return []string{pool.Pool, strconv.Itoa(pool.Channels), strconv.Itoa(pool.Buyers), strconv.Itoa(len(pool.Groups)), Percent(pool.NoTrade), pool.Description}
+	header := []string{"Pool", "Channels", "Buyers", "Groups", "Chance of no trade", "On offer"}
+	if p.Plan != nil {
+		header[2] = "Wanted"
+	}
+	words.Table(w, header, pools, ShownPools, "--json", func(pool PoolPreview) []string {
+		channels, buyers, groups := strconv.Itoa(pool.Channels), strconv.Itoa(pool.Buyers), ""
+		if p.Plan == nil {
+			groups = strconv.Itoa(len(pool.Groups))
+		}
+		return []string{pool.Pool, channels, buyers, groups, Percent(pool.NoTrade), pool.Description}
 	})
 	if p.Rough {
 		fmt.Fprint(w, "With so many pools, each chance is a rough guess from a few made-up markets.\n")
@@ -139,13 +172,43 @@ func (p Preview) writePools(w io.Writer) {
 	}
 }
 
-func pairTable(w io.Writer, pairs []market.Pair) {
-	metres := func(length float64) string { return strconv.FormatFloat(length, 'f', 0, 64) + " m" }
-	words.Table(w, []string{"Site", "Pool", "Site", "Pool", "Apart", "Reach"}, pairs, shownPairs, "--json", func(p market.Pair) []string {
+func (p Preview) writeSharing(w io.Writer) {
+	heading, noun := "Groups form again at the close, from those who bid. These are the nearest sites\nthat", "buyer"
+	if p.Plan != nil {
+		heading, noun = "These are the nearest sites that", "site"
+	}
+	if len(p.Sharing) > 0 {
+		fmt.Fprintf(w, "\n%s may share a channel. Check that they would not interfere.\n", heading)
+		pairTable(w, p.Sharing[:min(len(p.Sharing), shownPairs)])
+	}
+	if p.unplaced > 0 {
+		fmt.Fprintf(w, "\nWithout a place, %s may share a channel with anyone but the listed conflicts.\n",
+			Count(p.unplaced, noun))
+	}
+}
+
+func (p Preview) writeAcross(w io.Writer) {
+	pairs := p.AcrossPools
+	switch {
+	case len(pairs) == 0:
+		return
+	case p.MoreAcross:
+		fmt.Fprintf(w, "\nOver %d pairs of sites in different pools are within reach, such as these.\n", mostAcross)
+		pairs = pairs[:shownPairs]
+	default:
+		fmt.Fprint(w, "\nThese sites in different pools are within reach.\n")
+	}
+	fmt.Fprint(w, "Nothing keeps them off one frequency, unless their pools offer different ones.\n")
+	pairTable(w, pairs)
+}
+
+func pairTable(w io.Writer, pairs []nearby.Pair) {
+	header := []string{"Site", "Pool", "Site", "Pool", "Apart", "Reach"}
+	words.Table(w, header, pairs, shownPairs, "--json", func(p nearby.Pair) []string {
 		if p.PoolA == p.PoolB {
 			p.PoolA = ""
 		}
-		return []string{p.A, p.PoolA, p.B, p.PoolB, metres(p.Metres), metres(p.Reach)}
+		return []string{p.A, p.PoolA, p.B, p.PoolB, words.Metres(p.Metres), words.Metres(p.Reach)}
 	})
 }
 

@@ -17,19 +17,23 @@ import (
 
 // previewWarnings has one warning for each kind of trouble, however many pools have it.
 func previewWarnings(rosters market.Rosters, trials [][]forecast.Trial) (warnings []string) {
-	var noBuyer, noSeller, tooDear, often []string
+	var noBuyer, noSeller, unsuited, tooDear, often []string
 	var worstTrial forecast.Trial
 	var worstTerms market.Terms
 	for i, r := range rosters {
-		switch name, trial := fmt.Sprintf("%q", r.Pool), worst(trials[i]); {
+		name, trial := fmt.Sprintf("%q", r.Pool), worst(trials[i])
+		switch {
 		case len(r.Buyers) == 0:
 			noBuyer = append(noBuyer, name)
 		case len(r.Sellers) == 0:
 			noSeller = append(noSeller, name)
-		case r.Plan.ListMin > slices.Max(r.Plan.GroupBids(slices.Repeat([]uint32{r.Plan.MaxBid}, r.Plan.Buyers))):
+		case r.Plan.MostTrades() == 0:
+			unsuited = append(unsuited, name)
+		case r.Plan.ListMin > highestOffer(r.Plan):
 			tooDear = append(tooDear, name)
 		case trial.NoTrade >= forecast.Often:
-			if often = append(often, name); trial.NoTrade > worstTrial.NoTrade {
+			often = append(often, name)
+			if trial.NoTrade > worstTrial.NoTrade {
 				worstTrial, worstTerms = trial, r.Terms()
 			}
 		}
@@ -45,7 +49,12 @@ func previewWarnings(rosters market.Rosters, trials [][]forecast.Trial) (warning
 	const none = "there can be no trade"
 	warn(noBuyer, none, ", because no buyer is listed")
 	warn(noSeller, none, ", because no seller is listed")
-	warn(tooDear, none, ", because even the largest group cannot pay min_price: lower it, or raise max_bid")
+	warn(unsuited, none, ", because no site can use the channels on offer")
+	payer := "even the largest group"
+	if rosters[0].Terms().PerSite() {
+		payer = "a site"
+	}
+	warn(tooDear, none, ", because "+payer+" cannot pay min_price: lower it, or raise max_bid")
 	share := Percent(worstTrial.NoTrade)
 	if len(often) > 1 {
 		share = "up to " + share
@@ -57,11 +66,19 @@ func previewWarnings(rosters market.Rosters, trials [][]forecast.Trial) (warning
 	return warnings
 }
 
+// highestOffer is the most that one price could ask of those who pay it.
+func highestOffer(plan *ddsm.Plan) uint64 {
+	if plan.Mechanism == ddsm.PerSite {
+		return uint64(plan.MaxBid)
+	}
+	return slices.Max(plan.GroupBids(slices.Repeat([]uint32{plan.MaxBid}, plan.Buyers)))
+}
+
 // advice names first what costs no privacy.
 func advice(t market.Terms) string {
 	const check = ` "ddsm law" shows the odds on prices that you expect`
 	switch {
-	case t.Mechanism != ddsm.Single || t.Calibration != ddsm.Tight:
+	case !t.PerSite() && (t.Mechanism != ddsm.Single || t.Calibration != ddsm.Tight):
 		return `With mechanism = "single", calibration = "tight" and the default utility, trades are likelier at the same ε.` + check
 	case t.ListMin == 0 || t.ListMax == 0:
 		return "Set min_price and max_price around the price that you expect, or raise epsilon, which hides the bids less." + check

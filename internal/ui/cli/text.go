@@ -18,6 +18,15 @@ func SomeOf(ids []string) string { return words.SomeOf(ids) }
 // Bytes is [words.Bytes].
 func Bytes(n int64) string { return words.Bytes(n) }
 
+// Indented wraps text into lines that stand below a heading.
+func Indented(text string) []string {
+	lines := words.Wrap(text)
+	for i, line := range lines {
+		lines[i] = "  " + line
+	}
+	return lines
+}
+
 // safeLines is Safe for a message. Further lines are indented, so that none
 // passes for a message of its own.
 func safeLines(s string) string {

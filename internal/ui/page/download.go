@@ -12,7 +12,6 @@ import (
 	"path/filepath"
 
 	"auctioneer/client"
-	"auctioneer/internal/files/textfile"
 )
 
 // A fileWriter writes one of an auction's files. None holds a price that was bid.
@@ -70,15 +69,5 @@ func (s *Server) writeResults(ctx context.Context, auction string, w io.Writer) 
 	if err != nil {
 		return err
 	}
-	rows := [][]string{{"id", "role", "pool", "description", "won", "channel", "channel_description", "channel_firm", "pays", "receives", "currency"}}
-	for _, e := range result.Entries {
-		won := "no"
-		if e.Won {
-			won = "yes"
-		}
-		rows = append(rows, []string{
-			e.ID, string(e.Role), e.Pool, e.Description, won, e.Channel, e.ChannelDescription, e.ChannelFirm, e.Pays, e.Receives, result.Outcome.Terms.Currency,
-		})
-	}
-	return textfile.Sheet{Name: "results", Rows: rows, Numbers: []string{"pays", "receives"}}.WriteWorkbook(w)
+	return result.WriteWorkbook(w)
 }
