@@ -161,6 +161,16 @@ func (o Outcome) AllTrades() (trades []Trade) {
 	return trades
 }
 
+// Ranked is the public trades with their buyers in the order of their ranks,
+// which is that of their ids. [Terms.Part] gives the odd cents to the first ranks.
+func (o Outcome) Ranked() []Trade {
+	ranked := o.AllTrades()
+	for i := range ranked {
+		ranked[i].Buyers = slices.Sorted(slices.Values(ranked[i].Buyers))
+	}
+	return ranked
+}
+
 // WithTrades is o showing trades that it kept private, each in its seller's pool and
 // with its buyers in id order. The roster is in id order.
 func (o Outcome) WithTrades(roster []Participant, trades []Trade) Outcome {

@@ -1,11 +1,6 @@
 package market
 
-import (
-	"fmt"
-	"math/big"
-
-	"auctioneer/ddsm"
-)
+import "math/big"
 
 // Part is what one of the j buyers of a channel owes of its price, which is in
 // ticks. The buyer's rank among them is from 0 to j−1. With the price as
@@ -14,17 +9,14 @@ import (
 // The parts add up to r(q+1) + (j−r)q = P. None passes a bid: a buyer is served
 // only if its bid b is at least P/j, and b is a whole number of units, so
 // b ≥ ⌈P/j⌉, which is q+1 if r > 0 and q otherwise.
-func (t Terms) Part(price uint64, j, rank int) string { return nanoDecimal(t.part(price, j, rank)) }
-
-// part is [Terms.Part] in billionths.
-func (t Terms) part(price uint64, j, rank int) *big.Int {
+func (t Terms) Part(price uint64, j, rank int) string {
 	units := new(big.Int).SetUint64(price)
 	units.Mul(units, big.NewInt(int64(t.Tick/t.Unit())))
 	q, r := units.QuoRem(units, big.NewInt(int64(j)), new(big.Int))
 	if int64(rank) < r.Int64() {
 		q.Add(q, big.NewInt(1))
 	}
-	return q.Mul(q, big.NewInt(int64(t.Unit())))
+	return bigDecimal(q.Mul(q, big.NewInt(int64(t.Unit()))), NanoPlaces)
 }
 
 // Ticks reads what [Terms.Amount] wrote of a price.
@@ -33,21 +25,3 @@ func (t Terms) Ticks(amount string) (uint64, error) {
 	ticks := e.optionalTicks(amount, t.Tick)
 	return ticks, e.err
 }
-
-// Sum adds amounts up exactly. An empty one counts as 0.
-func Sum(amounts []string) (string, error) {
-	var sum big.Rat
-	for _, amount := range amounts {
-		if amount == "" {
-			continue
-		}
-		if !writtenDecimal.MatchString(amount) {
-			return "", fmt.Errorf("%.40q is not an amount", amount)
-		}
-		part, _ := new(big.Rat).SetString(amount)
-		sum.Add(&sum, part)
-	}
-	return nanoDecimal(sum.Mul(&sum, big.NewRat(int64(ddsm.One), 1)).Num()), nil
-}
-
-func nanoDecimal(n *big.Int) string { return bigDecimal(n, NanoPlaces) }

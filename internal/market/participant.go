@@ -120,8 +120,6 @@ func (p Place) Coordinates() (x, y string) {
 	return "", ""
 }
 
-func (p Place) point() ddsm.Point { return p.Point() }
-
 // Point is the place as package ddsm takes it.
 func (p Place) Point() ddsm.Point {
 	if p.On == Earth {
