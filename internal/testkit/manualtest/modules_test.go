@@ -14,7 +14,7 @@ import (
 func TestTheProgramsLinkNothingThatTheyHaveNoUseFor(t *testing.T) {
 	nowhere := []string{"mongodb", "chromedp", "pgregory.net/rapid", "go-internal", "goleak", "quic-go", "pion/", "go-pdf", "svgo"}
 	for program, unwanted := range map[string][]string{
-		"bidder": {"gonum", "lattigo", "bbolt", "testify", "yaml"},
+		"bidder": {"gonum", "lattigo", "bbolt", "testify", "yaml", "progressbar"},
 		"node":   {"gonum"},
 		"ddsm":   nil,
 	} {
