@@ -1,23 +1,29 @@
 // Package auction is DDSM as one Boolean circuit. On the same bids and coins it
-// gives the outcome of [ddsm.Plan.Run], and it follows that code step for step.
+// gives the outcomes of [ddsm.Auction.Run], and it follows that code step for step.
 //
-// The circuit opens the price pair, then one flag for each participant, and
-// nothing else. Both are computed before either is opened. Its shape, and so the
-// size of every message, depends on the plans and on [Input.Thrifty] alone.
+// [Open] is the only place where anything is opened: the prices, then the results,
+// and nothing else. Both are computed before either is opened. The circuit's shape,
+// and so the size of every message, depends on the plans and on [Input.Thrifty] alone.
 package auction
 
 import (
 	"cmp"
 	"fmt"
 	"math/bits"
-	"slices"
 
 	"auctioneer/ddsm"
 	"auctioneer/mpc"
 	"auctioneer/mpc/circuit"
 )
 
-// Input is one party's share of an auction's secrets. Participants are in
+// A Market is one pool of an auction. No two may share a coin or a pad.
+type Market struct {
+	Plan  *ddsm.Plan
+	Input Input
+	Cover Recorder // or nil, for the results themselves
+}
+
+// Input is one party's share of a market's secrets. Participants are in
 // roster order, sellers before buyers.
 type Input struct {
 	// Masked is every price XORed with all its pads. It is public, and any
@@ -37,6 +43,16 @@ type Part struct {
 	Coins []byte // [ddsm.Plan.CoinBytes] of them
 }
 
+// An Output is one party's share of what a market reveals. It has no lanes if the market has no prices.
+type Output struct {
+	// Prices has bit b of the selling price in lane 2b and of the group price in lane
+	// 2b + 1, for as many bits as [ddsm.Plan.TopGroup] has.
+	Prices mpc.Bits
+	// Flags are the results, or what the recorder has made of them. The results are a
+	// lane for each seller and then for each buyer, which says whether it won.
+	Flags mpc.Bits
+}
+
 // A Phase is a stretch of the circuit.
 type Phase string
 
@@ -49,86 +65,73 @@ const (
 	OpeningWinners Phase = "opening the winners"
 )
 
-// Run clears the auction as one party. It tells watch, which may be nil, when
-// each phase starts.
-func Run(engine mpc.Engine, plan *ddsm.Plan, in Input, watch func(Phase)) (ddsm.Outcome, error) {
-	drawn, flags, err := RunCovered(engine, plan, in, nil, watch)
-	switch {
-	case err != nil:
-		return ddsm.Outcome{}, err
-	case plan.MostTrades() == 0:
-		return plan.NoTrade(), nil
+// Compute clears markets side by side, and opens nothing. They share rounds, in waves
+// that bound the memory.
+//
+// It tells watch, which may be nil, when the first market of a wave starts a phase,
+// and how many markets came before that one.
+func Compute(engine mpc.Engine, markets []Market, watch func(phase Phase, done int)) ([]Output, error) {
+	if len(markets) == 0 {
+		return []Output{}, nil
 	}
-	return ddsm.Outcome{Prices: drawn, Sellers: slices.Clip(flags[:plan.Sellers]), Buyers: flags[plan.Sellers:]}, nil
-}
-
-// RunCovered is [Run], but opens what the cover makes of the winners in their
-// place. If a side is empty, it computes and opens nothing.
-func RunCovered(engine mpc.Engine, plan *ddsm.Plan, in Input, cover Cover, watch func(Phase)) (ddsm.Prices, []bool, error) {
-	if watch == nil {
-		watch = func(Phase) {}
-	}
-	outputs, err := Compute(engine, []Market{{plan, in, cover}}, func(phase Phase, _ int) { watch(phase) })
-	if err != nil || plan.MostTrades() == 0 {
-		return ddsm.Prices{}, nil, err
-	}
-	c := circuit.New(engine)
-	watch(OpeningPrices)
-	pair := c.OpenNumbers(circuit.FromPlanes(outputs[0].Prices, bits.Len64(plan.TopGroup)))
-	if err := c.Err(); err != nil {
-		return ddsm.Prices{}, nil, err
-	}
-	watch(OpeningWinners)
-	flags, err := engine.Open(outputs[0].Flags)
-	if err != nil {
-		return ddsm.Prices{}, nil, err
-	}
-	return ddsm.Prices{Selling: pair[0], Group: pair[1]}, flags, nil
-}
-
-// computeOne is one market's circuit.
-func computeOne(c *circuit.Circuit, in Market, start func(Phase)) Output {
-	m, cover := newMarket(c, in.Plan, in.Input), cmp.Or[Cover](in.Cover, uncovered{})
-	phase := func(name Phase, work func()) {
-		if m.Err() == nil {
-			start(name)
-			work()
+	for i, m := range markets {
+		err := m.check()
+		if err != nil && len(markets) > 1 {
+			return nil, fmt.Errorf("market %d: %w", i, err)
+		}
+		if err != nil {
+			return nil, err
 		}
 	}
-	var drawn prices
-	var won mpc.Bits
-	m.Parallel(func() {
-		phase(Sorting, func() { m.Parallel(m.readSellers, m.readBuyers, m.rank) })
-		phase(Drawing, func() { drawn = m.drawPrices() })
-		phase(Choosing, func() { won = m.winners(drawn) })
-	}, func() { cover.Prepare(c) })
-	if m.Err() != nil {
-		return Output{}
+	r := &run{Circuit: circuit.New(engine), markets: markets, watch: watch}
+	outputs, err := mechanismOf(markets[0].Plan.Rules).clear(r)
+	if err != nil {
+		return nil, err
 	}
-	return Output{drawn.selling.Join(drawn.group).Resize(m.groupBits).Planes(), cover.Apply(c, won)}
+	return outputs, nil
 }
 
-func (in Input) check(plan *ddsm.Plan) error {
-	if err := plan.CheckShares(plan.Size()); err != nil {
+// A run is the circuit of all markets.
+type run struct {
+	*circuit.Circuit
+	markets []Market
+	watch   func(Phase, int)
+}
+
+// report tells of progress, unless the engine has failed.
+func (r *run) report(phase Phase, done int) {
+	if r.watch != nil && r.Err() == nil {
+		r.watch(phase, done)
+	}
+}
+
+func (m Market) check() error {
+	err := m.Plan.CheckShares(m.Plan.Size())
+	if err != nil {
 		return err
 	}
-	n := plan.Sellers + plan.Buyers
-	fits := func(part Part) bool { return len(part.Pads) == n && len(part.Coins) >= plan.CoinBytes() }
-	if len(in.Masked) != n || !fits(in.A) || len(in.B.Pads)+len(in.B.Coins) > 0 && !fits(in.B) {
-		return fmt.Errorf("the input does not fit the plan, which takes %d prices and %d bytes of coins", n, plan.CoinBytes())
+	in := m.Input
+	prices := m.Plan.Sellers + m.Plan.Buyers
+	coins := m.Plan.CoinBytes()
+	fits := func(part Part) bool { return len(part.Pads) == prices && len(part.Coins) >= coins }
+	hasB := len(in.B.Pads)+len(in.B.Coins) > 0
+	if len(in.Masked) != prices || !fits(in.A) || hasB && !fits(in.B) {
+		return fmt.Errorf("the input does not fit the plan, which takes %d prices and %d bytes of coins", prices, coins)
 	}
 	return nil
 }
 
-// unmask shares the prices of the participants from from up to to, at the width
-// of the highest one allowed. They have yet to be clamped.
-func (m *market) unmask(from, to int, most uint32) circuit.Uint {
+func (m Market) recorder() Recorder { return cmp.Or[Recorder](m.Cover, unrecorded{}) }
+
+// coins is this party's share of the market's coins.
+func (m Market) coins() mpc.Bits {
+	return mpc.FromBytes(8*m.Plan.CoinBytes(), m.Input.A.Coins, m.Input.B.Coins)
+}
+
+// unmask shares the prices at the width of the highest one allowed. They have yet to be clamped.
+func (in Input) unmask(c *circuit.Circuit, most uint32) circuit.Uint {
 	width := bits.Len32(most)
-	masked := circuit.Numbers(to-from, func(i int) uint64 { return uint64(m.in.Masked[from+i]) })
-	var second []uint32
-	if len(m.in.B.Pads) > 0 {
-		second = m.in.B.Pads[from:to]
-	}
-	pads := circuit.Pack(width, m.in.A.Pads[from:to], second)
-	return m.Share(masked).Resize(width).Xor(pads)
+	masked := circuit.Numbers(len(in.Masked), func(i int) uint64 { return uint64(in.Masked[i]) })
+	pads := circuit.Pack(width, in.A.Pads, in.B.Pads)
+	return c.Share(masked).Resize(width).Xor(pads)
 }

@@ -19,6 +19,7 @@ func ExampleRun() {
 	part := auction.Part{Pads: []uint32{11, 22, 33}, Coins: make([]byte, plan.CoinBytes())}
 	_, _ = rand.Read(part.Coins)
 	in := auction.Input{Masked: []uint32{8 ^ 11, 5 ^ 22, 5 ^ 33}, A: part}
-	fmt.Println(auction.Run(new(mpc.Clear), plan, in, nil))
-	// Output: {{5 5} [false true] [true]} <nil>
+	outcome, err := auction.Run(new(mpc.Clear), plan, in, nil)
+	fmt.Println(outcome.Prices, outcome.Sellers, outcome.Buyers, err)
+	// Output: {5 5} [false true] [true] <nil>
 }

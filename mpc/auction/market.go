@@ -9,12 +9,13 @@ import (
 	"auctioneer/mpc/circuit"
 )
 
-// A market is an auction with its shared secrets.
+// A market is one pool of fixed groups, with its shared secrets.
 type market struct {
 	*circuit.Circuit
-	plan  *ddsm.Plan
-	in    Input
-	coins mpc.Bits
+	plan    *ddsm.Plan
+	pricing pricing
+	in      Input
+	coins   mpc.Bits
 
 	sizes   []int // of the groups
 	members []int // the buyers, group by group
@@ -44,10 +45,14 @@ type market struct {
 // prices are one lane each.
 type prices struct{ selling, group circuit.Uint }
 
-func newMarket(c *circuit.Circuit, plan *ddsm.Plan, in Input) *market {
+func newMarket(c *circuit.Circuit, in Market) *market {
+	plan := in.Plan
 	return &market{
-		Circuit: c, plan: plan, in: in,
-		coins:       mpc.FromBytes(8*plan.CoinBytes(), in.A.Coins, in.B.Coins),
+		Circuit:     c,
+		plan:        plan,
+		pricing:     pricingOf(plan.Rules),
+		in:          in.Input,
+		coins:       in.coins(),
 		sizes:       circuit.Indices(len(plan.Groups), func(l int) int { return len(plan.Groups[l]) }),
 		members:     slices.Concat(plan.Groups...),
 		sellingBits: bits.Len64(plan.TopSelling),
@@ -55,17 +60,25 @@ func newMarket(c *circuit.Circuit, plan *ddsm.Plan, in Input) *market {
 	}
 }
 
+// unmask shares the prices of the participants from from up to to, at the width
+// of the highest one allowed. They have yet to be clamped.
+func (m *market) unmask(from, to int, most uint32) circuit.Uint {
+	own := Input{Masked: m.in.Masked[from:to]}
+	own.A.Pads = m.in.A.Pads[from:to]
+	if len(m.in.B.Pads) > 0 {
+		own.B.Pads = m.in.B.Pads[from:to]
+	}
+	return own.unmask(m.Circuit, most)
+}
+
 func (m *market) readSellers() {
 	m.quotes = m.Clamp(m.unmask(0, m.plan.Sellers, m.plan.MaxQuote), uint64(m.plan.MaxQuote))
-	if m.plan.Mechanism == ddsm.Single {
-		m.supply = m.CountAtMost(m.quotes, m.plan.List)
-	} else {
-		m.q = m.Least(m.quotes, m.plan.MostTrades())
-	}
+	m.pricing.takeQuotes(m)
 }
 
 func (m *market) readBuyers() {
-	bids, most := m.unmask(m.plan.Sellers, m.plan.Sellers+m.plan.Buyers, m.plan.MaxBid), uint64(m.plan.MaxBid)
+	bids := m.unmask(m.plan.Sellers, m.plan.Sellers+m.plan.Buyers, m.plan.MaxBid)
+	most := uint64(m.plan.MaxBid)
 	clampEach := func() { m.bids = m.Clamp(bids, most) }
 	if m.plan.Split == ddsm.Willing {
 		clampEach()
@@ -81,18 +94,15 @@ func (m *market) readBuyers() {
 			}
 		})
 	}
-	if m.plan.Mechanism == ddsm.Single {
-		m.demand = m.CountAtLeast(m.groupBids, m.plan.List)
-	} else {
-		m.g = m.Greatest(m.groupBids, m.plan.MostTrades())
-	}
+	m.pricing.takeGroupBids(m)
 }
 
 // bestOffers is every group's bid under Willing: the largest j times its j-th highest bid.
 func (m *market) bestOffers(grouped circuit.Uint) circuit.Uint {
 	if m.Orderable(m.sizes) && m.plan.Utility != ddsm.Welfare {
 		order := m.Order(grouped, m.sizes)
-		m.bidOrder, m.offers = &order, m.Mul(grouped, m.Places(order.Reverse())).Resize(m.groupBits)
+		m.bidOrder = &order
+		m.offers = m.Mul(grouped, m.Places(order.Reverse())).Resize(m.groupBits)
 		return m.Largest(m.offers, m.sizes)
 	}
 	var sharers []int
@@ -121,6 +131,15 @@ func (m *market) groupPriorities() circuit.Uint {
 	return priorities
 }
 
+// bySorting keeps the best quotes and group bids in order, as q and g.
+type bySorting struct{}
+
+func (bySorting) takeQuotes(m *market) { m.q = m.Least(m.quotes, m.plan.MostTrades()) }
+
+func (bySorting) takeGroupBids(m *market) { m.g = m.Greatest(m.groupBids, m.plan.MostTrades()) }
+
+func (bySorting) trades(m *market, at prices) circuit.Uint { return circuit.Leading(m.possible(at)) }
+
 // possible tells for every k whether the prices allow k trades: K is the number
 // of its 1s, and they come first.
 func (m *market) possible(at prices) mpc.Bits {
@@ -132,35 +151,8 @@ func (m *market) possible(at prices) mpc.Bits {
 	return m.And(sells, buys)
 }
 
-// trades is K at the prices that were drawn.
-func (m *market) trades(at prices) circuit.Uint {
-	if m.plan.Mechanism == ddsm.Single {
-		return m.listedTrades
-	}
-	return circuit.Leading(m.possible(at))
-}
-
 // possibleAtBest is possible at the best prices, so it counts to K*.
 func (m *market) possibleAtBest() mpc.Bits { return m.AtMost(m.q, m.g) }
-
-func (m *market) drawPrices() prices {
-	switch {
-	case m.plan.Mechanism == ddsm.Single:
-		return m.singlePrice()
-	case m.plan.Utility == ddsm.Welfare && m.plan.Mechanism == ddsm.Improved:
-		return m.pairByWelfare()
-	case m.plan.Utility == ddsm.Welfare:
-		return m.inTurnByWelfare()
-	case m.plan.Selector == ddsm.Table && m.plan.Mechanism == ddsm.Improved:
-		return m.pairByTable()
-	case m.plan.Selector == ddsm.Table:
-		return m.inTurnByTable()
-	case m.plan.Mechanism == ddsm.Improved:
-		return m.pairByLevels()
-	default:
-		return m.inTurnByLevels()
-	}
-}
 
 // randomNumbers reads a span of coins as numbers of the given width.
 func (m *market) randomNumbers(from ddsm.Span, width int) circuit.Uint {

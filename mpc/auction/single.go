@@ -7,6 +7,15 @@ import (
 	"auctioneer/mpc/circuit"
 )
 
+// byCounts sorts nothing, and counts the supply and the demand at each listed price.
+type byCounts struct{}
+
+func (byCounts) takeQuotes(m *market) { m.supply = m.CountAtMost(m.quotes, m.plan.List) }
+
+func (byCounts) takeGroupBids(m *market) { m.demand = m.CountAtLeast(m.groupBids, m.plan.List) }
+
+func (byCounts) trades(m *market, _ prices) circuit.Uint { return m.listedTrades }
+
 // listScores is K(p) = min(supply, demand) for every listed price, and the best
 // of them. Supply rises and demand falls, so K is best on one side or the other
 // of the place where they cross.

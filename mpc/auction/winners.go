@@ -12,7 +12,7 @@ func (m *market) winners(at prices) mpc.Bits {
 	var k circuit.Uint
 	var sellers, groups, served mpc.Bits
 	m.Parallel(
-		func() { k = m.trades(at) },
+		func() { k = m.pricing.trades(m, at) },
 		func() { sellers = m.AtMost(m.quotes, at.selling) },
 		func() { groups = m.AtMost(at.group, m.groupBids) },
 	)

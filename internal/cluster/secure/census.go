@@ -9,16 +9,6 @@ import (
 	"auctioneer/mpc/lattice"
 )
 
-// One run of the lattice engine has 2³² products. An opening leaves a quarter of them to
-// spare, for padded matrices and for rosters that cost more than the full one.
-const mostProducts, mostAtOpening = 1 << 32, 3 << 30
-
-// CheckLattice refuses plans that would together come near the lattice engine's limit.
-func CheckLattice(plans []*ddsm.Plan, secret bool) error {
-	_, err := count(plans, secret, mostAtOpening)
-	return err
-}
-
 // A census is an engine that computes nothing, and counts what it is asked for.
 type census struct {
 	limit int64
@@ -66,3 +56,9 @@ func (c *census) check() error {
 }
 
 func (*census) Open(x mpc.Bits) ([]bool, error) { return x.Bools(), nil }
+
+// CheckLattice refuses plans that would together come near the lattice engine's limit.
+func CheckLattice(plans []*ddsm.Plan, secret bool) error {
+	_, err := count(plans, secret, 3<<30)
+	return err
+}

@@ -3,6 +3,7 @@ package secure
 
 import (
 	"fmt"
+	"slices"
 	"time"
 
 	"auctioneer/ddsm"
@@ -70,52 +71,50 @@ func Open(name market.Engine, link mpc.Link, in Shares, watch func(Progress)) ([
 	}
 	r := &run{meter: &mpc.Meter{Link: link}, watch: watch, progress: Progress{Pools: len(in.Pools)}}
 	r.enter(Preparing, 0)
-	if err := r.start(name, func() (census, error) { return count(in.Plans(), in.Private, mostProducts) }); err != nil {
+	err := r.start(name, in)
+	if err != nil {
 		return nil, r.meter.Cost, err
 	}
 	opened, err := compute(r, in, name == market.Lattice, r.enter)
 	return opened, r.meter.Cost, err
 }
 
-// compute clears every pool, and only then opens anything. It tells watch how many pools are done.
-func compute(engine mpc.Engine, in Shares, thrifty bool, watch func(auction.Phase, int)) (opened []byte, _ error) {
+// compute is [auction.Open] on the shares. It tells watch how many pools are done.
+func compute(engine mpc.Engine, in Shares, thrifty bool, watch func(auction.Phase, int)) ([]byte, error) {
 	size := OpenedBytes(in.Plans(), in.Private)
 	if len(in.CoverA) != len(in.CoverB) || len(in.CoverA) != 0 && len(in.CoverA) != size {
 		return nil, fmt.Errorf("the cover does not fit the plans, which open %d bytes", size)
 	}
+	markets, err := in.markets(thrifty)
+	if err != nil {
+		return nil, err
+	}
+	cover := mpc.FromBytes(8*len(in.CoverA), in.CoverA, in.CoverB)
+	prices, results, err := auction.Open(engine, markets, cover, watch)
+	return slices.Concat(pack(prices), pack(results)), err
+}
+
+func (in Shares) markets(thrifty bool) ([]auction.Market, error) {
 	markets := make([]auction.Market, len(in.Pools))
 	for i, pool := range in.Pools {
 		markets[i] = auction.Market{Plan: pool.Plan, Input: pool.Input}
 		markets[i].Input.Thrifty = thrifty
-		if in.Private {
-			if err := pool.checkPrivate(); err != nil {
-				return nil, err
-			}
-			markets[i].Cover = newRecorder(pool.Plan, pool.PrivateInput)
+		if !in.Private {
+			continue
 		}
-	}
-	outputs, err := auction.Compute(engine, markets, watch)
-	if err != nil || size == 0 {
-		return nil, err
-	}
-	prices, results := make([]mpc.Bits, len(outputs)), make([]mpc.Bits, len(outputs))
-	for i, output := range outputs {
-		prices[i], results[i] = output.Prices, output.Flags
-	}
-	cover, phases := mpc.FromBytes(8*size, in.CoverA, in.CoverB), []auction.Phase{auction.OpeningPrices, auction.OpeningWinners}
-	for i, x := range []mpc.Bits{join(prices), join(results)} {
-		watch(phases[i], len(outputs))
-		lanes, err := engine.Open(x.Xor(cover.Slice(8*len(opened), 8*len(opened)+x.Len())))
+		err := pool.checkPrivate()
 		if err != nil {
 			return nil, err
 		}
-		opened = append(opened, pack(lanes)...)
+		markets[i].Cover = newRecorder(pool.Plan, pool.PrivateInput)
 	}
-	return opened, nil
+	return markets, nil
 }
 
 // Run is [Open] and [Read], for one public market with no cover.
-func Run(name market.Engine, link mpc.Link, plan *ddsm.Plan, in auction.Input, watch func(Progress)) (ddsm.Outcome, mpc.Cost, error) {
+func Run(
+	name market.Engine, link mpc.Link, plan *ddsm.Plan, in auction.Input, watch func(Progress),
+) (ddsm.Outcome, mpc.Cost, error) {
 	shares := Shares{Pools: []Pool{{plan, PrivateInput{Input: in}}}}
 	opened, cost, err := Open(name, link, shares, watch)
 	if err != nil {
@@ -133,24 +132,28 @@ type run struct {
 	reported time.Time
 }
 
-func (r *run) start(name market.Engine, count func() (census, error)) (err error) {
+func (r *run) start(name market.Engine, in Shares) (err error) {
 	switch name {
 	case market.Replicated:
 		r.Engine, err = replicated.New(r.meter)
+		return err
 	case market.Lattice:
-		var size census
-		if size, err = count(); err == nil {
-			r.progress.TotalAnds = size.ands + size.terms
-			r.Engine, err = lattice.New(r.meter, size.ands)
+		size, err := count(in.Plans(), in.Private, mostProducts)
+		if err != nil {
+			return err
 		}
-	default:
-		err = fmt.Errorf("there is no engine %q: use %q or %q", name, market.Replicated, market.Lattice)
+		r.progress.TotalAnds = size.ands + size.terms
+		r.Engine, err = lattice.New(r.meter, size.ands)
+		return err
 	}
-	return err
+	return fmt.Errorf("there is no engine %q: use %q or %q", name, market.Replicated, market.Lattice)
 }
 
 func (r *run) enter(phase auction.Phase, poolsDone int) {
-	r.progress.Phase, r.progress.PoolsDone, r.progress.Cost, r.reported = phase, poolsDone, r.meter.Cost, time.Now()
+	r.progress.Phase = phase
+	r.progress.PoolsDone = poolsDone
+	r.progress.Cost = r.meter.Cost
+	r.reported = time.Now()
 	if r.watch != nil {
 		r.watch(r.progress)
 	}

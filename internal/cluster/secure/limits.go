@@ -1,0 +1,82 @@
+package secure
+
+import (
+	"fmt"
+	"math/bits"
+
+	"auctioneer/ddsm"
+	"auctioneer/internal/market"
+	"auctioneer/mpc/auction"
+	"auctioneer/mpc/lattice"
+)
+
+// mostProducts is what one run of the lattice engine has.
+const mostProducts = 1 << 32
+
+// CheckListing refuses a valid listing if some choice of who bids, or of the beacon, could
+// make it too large to compute. Every node asks it before it takes a new auction.
+func CheckListing(l *market.Listing) error {
+	if l.Terms.Engine != market.Lattice {
+		return nil
+	}
+	return CheckOnLattice(l)
+}
+
+// CheckOnLattice is [CheckListing] as if the terms named the lattice engine, on which a recovery runs.
+func CheckOnLattice(l *market.Listing) error {
+	products, err := worstProducts(l)
+	if err != nil {
+		return err
+	}
+	if products > mostProducts {
+		return fmt.Errorf(`%w: depending on who bids, it could take %d products of bits, and the limit is %d. `+
+			`Use fewer pools, a coarser tick, or selector = "levels" and utility = "trades"`,
+			lattice.ErrTooLarge, products, int64(mostProducts))
+	}
+	return nil
+}
+
+// worstProducts bounds the lattice engine's work for every roster of a listing.
+func worstProducts(l *market.Listing) (products int64, _ error) {
+	pools, err := l.Rosters(nil, []byte("any beacon"))
+	if err != nil {
+		return 0, err
+	}
+	for _, everyone := range pools {
+		size := largestSize(everyone)
+		products += auction.MostGates(everyone.Terms().Rules, size)
+		if l.Terms.Disclosure == market.Private {
+			products += recorderGates(size, l.Terms.Split)
+		}
+	}
+	return products, nil
+}
+
+// largestSize bounds a pool, whoever stays away.
+func largestSize(everyone *market.Roster) ddsm.Size {
+	largest, groups, packed := everyone.Conflicts().Bounds(len(everyone.Buyers))
+	if everyone.Terms().Grouping == market.Packed {
+		groups = packed
+	}
+	return ddsm.Size{Sellers: len(everyone.Sellers), Buyers: len(everyone.Buyers), Groups: groups, LargestGroup: largest}
+}
+
+// recorderGates bounds the ANDs of a [recorder], and never falls when the roster grows.
+func recorderGates(s ddsm.Size, split ddsm.Split) int64 {
+	log := func(n int) int { return bits.Len(uint(n)) }
+	// A pair of Batcher's network takes three ANDs for each bit of a lot, and one for each bit moved.
+	shuffling := func(lanes, longest, moved int) int64 {
+		const lotBits = 24
+		stages := log(longest) * (log(longest) + 1) / 2
+		return int64(stages*(lanes/2)) * int64(3*lotBits+moved)
+	}
+	shorter := min(s.Sellers, s.Groups)
+	number := log(s.Sellers) + 1
+	packing := (s.Sellers*log(s.Sellers) + s.Groups*log(s.Groups)) * number
+	clearing := (s.Buyers + s.Groups) * (number + 3*log(s.LargestGroup))
+	gates := shuffling(shorter, shorter, number) + int64(packing+clearing)
+	if split == ddsm.Willing {
+		gates += shuffling(s.Buyers, s.LargestGroup, 1+log(s.LargestGroup))
+	}
+	return gates
+}
