@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -83,10 +84,17 @@ type entryJSON struct {
 	Description string      `json:"description,omitempty"`
 	Pool        string      `json:"pool,omitempty"`
 	Firm        string      `json:"firm,omitempty"`
+	Channel     int         `json:"channel,omitempty"`
+	Site        string      `json:"site,omitempty"`
+	Channels    string      `json:"channels,omitempty"`
+	Least       int         `json:"least,omitempty"`
 }
 
 func newEntryJSON(p client.Participant) entryJSON {
-	return entryJSON{p.ID, p.Role, p.Key, p.X, p.Y, p.Lat, p.Lon, p.Radius, p.Description, p.Pool, p.Firm}
+	return entryJSON{
+		p.ID, p.Role, p.Key, p.X, p.Y, p.Lat, p.Lon, p.Radius, p.Description, p.Pool, p.Firm,
+		p.ChannelNumber, p.Site, p.Channels, p.Least,
+	}
 }
 
 func participantsCommand() *cobra.Command {
@@ -212,13 +220,13 @@ func (l list) print(w io.Writer, found *client.List) error {
 	if len(l.Pools) > 1 && len(found.Participants) > shownRows {
 		return printLines(w, "", "--pool NAME shows the entries of one pool.")
 	}
-	sellers := table{{"Channel", "Pool", "Has bid", "Key", "Firm", "Description"}}
-	buyers := table{{"Buyer", "Pool", "Has bid", "Key", "Firm", "Place", "Description"}}
+	sellers := table{{"Channel", "Number", "Pool", "Has bid", "Key", "Firm", "Description"}}
+	buyers := table{{"Buyer", "Pool", "Has bid", "Key", "Firm", "Place", "Can use", "Description"}}
 	for _, p := range found.Participants {
 		if p.Role == client.Seller {
-			sellers.add(p.ID, p.Pool, string(p.Bid), shortKey(p), p.Firm, p.Description)
+			sellers.add(p.ID, channelsOf(p), p.Pool, string(p.Bid), shortKey(p), p.Firm, p.Description)
 		} else {
-			buyers.add(p.ID, p.Pool, string(p.Bid), shortKey(p), p.Firm, placeOf(p), p.Description)
+			buyers.add(p.ID, p.Pool, string(p.Bid), shortKey(p), p.Firm, placeOf(p), channelsOf(p), p.Description)
 		}
 	}
 	return errors.Join(sellers.print(w), buyers.print(w))
@@ -241,4 +249,15 @@ func placeOf(p client.Participant) (place string) {
 		place += ", radius " + p.Radius + " m"
 	}
 	return place
+}
+
+// channelsOf is a seller's number, or what a buyer can use. It is empty if the list says nothing of it.
+func channelsOf(p client.Participant) string {
+	switch {
+	case p.ChannelNumber != 0:
+		return strconv.Itoa(p.ChannelNumber)
+	case p.Least != 0:
+		return fmt.Sprintf("%s, at least %d", cmp.Or(p.Channels, "any"), p.Least)
+	}
+	return p.Channels
 }

@@ -45,9 +45,10 @@ Conflicts and the names of pools are not checked, since they depend on the aucti
 }
 
 func printSites(w io.Writer, path string, found []client.Participant) error {
-	t, buyers := table{{"Entry", "Role", "Pool", "Place", "Key", "Firm", "Description"}}, 0
+	t := table{{"Entry", "Role", "Pool", "Place", "Channels", "Key", "Firm", "Description"}}
+	buyers := 0
 	for _, p := range found {
-		t.add(p.ID, string(p.Role), p.Pool, placeOf(p), shortKey(p), p.Firm, p.Description)
+		t.add(p.ID, string(p.Role), p.Pool, placeOf(p), channelsOf(p), shortKey(p), p.Firm, p.Description)
 		if p.Role == client.Buyer {
 			buyers++
 		}
