@@ -65,6 +65,9 @@ func (g *SiteGraph) steps(down bool) []Step {
 	return steps
 }
 
+// Plans are those of the pools, in order.
+func (sp *SitePlan) Plans() []*Plan { return sp.plans }
+
 // MayStart reports whether a site's block can begin at a channel. Its least block
 // from there on must be on its list, offered in its pool, and in one band.
 func (sp *SitePlan) MayStart(site, channel int) bool {
