@@ -25,6 +25,8 @@ type mechanism interface {
 
 // An allocation says who trades at given prices.
 type allocation interface {
+	// mostEntries bounds the sellers and buyers of all pools together.
+	mostEntries() int
 	// mostTrades is 0 if there is nothing to draw, and otherwise bounds the trades.
 	mostTrades(*Plan) int
 	// read works out what the draw and the winners need of the bids.

@@ -118,6 +118,8 @@ func (s perSite) draw(m *market, by sampler) Prices { return m.pickListed(by, s.
 
 func (s perSite) law(m *market) []float64 { return softmax(s.scores(m), s.rate(m.Plan)) }
 
+func (perSite) mostEntries() int { return MaxEntries }
+
 func (perSite) mostTrades(p *Plan) int {
 	if p.Score == nil {
 		return 0

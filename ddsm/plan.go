@@ -126,7 +126,7 @@ func members(groups [][]int) (buyers int) {
 func checkPartition(sellers int, groups [][]int) error {
 	buyers := members(groups)
 	if sellers < 0 || sellers+buyers > MaxParticipants {
-		return fmt.Errorf("%d sellers and %d buyers: an auction takes up to %d participants",
+		return fmt.Errorf("%d sellers and %d buyers: a pool takes up to %d participants",
 			sellers, buyers, MaxParticipants)
 	}
 	seen := make([]bool, buyers)

@@ -30,8 +30,9 @@ func (n Nano) rat() *big.Rat { return big.NewRat(int64(n), int64(One)) }
 const (
 	MinEpsilon      = One / 1000 // of one draw
 	MaxEpsilon      = One * 100  // of one draw
-	MaxParticipants = 200_000
-	MaxTablePairs   = 1 << 20 // for the Table selector
+	MaxParticipants = 200_000    // in one pool, and in all together except under PerSite
+	MaxEntries      = 512_000    // in all pools together, under any mechanism
+	MaxTablePairs   = 1 << 20    // for the Table selector
 	// MaxTableGates bounds what the table of K takes on shares: for each possible
 	// trade, a gate for every cell and a comparison with every price.
 	MaxTableGates = 1 << 30
@@ -128,6 +129,9 @@ func PaperRules(epsilon Nano, maxBid, maxQuote uint32) Rules {
 		Mechanism: Improved, Utility: Trades, Calibration: Paper, Split: All, Selector: Levels,
 	}
 }
+
+// MostEntries is how many sellers and buyers all pools together may have.
+func (r Rules) MostEntries() int { return r.mechanism().mostEntries() }
 
 // A RuleError is a rule that is out of range or at odds with another.
 type RuleError struct {

@@ -10,6 +10,8 @@ import (
 // and each may win any one channel.
 type byGroups struct{}
 
+func (byGroups) mostEntries() int { return MaxParticipants }
+
 func (byGroups) mostTrades(p *Plan) int { return min(p.Sellers, len(p.Groups)) }
 
 func (byGroups) read(m *market) {

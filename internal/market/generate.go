@@ -67,9 +67,9 @@ func generate(terms Terms, g grid, pools, buyers, sellers int, seed uint64) (*Ma
 	switch {
 	case pools < 0 || pools > MaxPools:
 		return nil, fmt.Errorf("%d pools: a market takes up to %d", pools, MaxPools)
-	case min(buyers, sellers) < 0 || buyers+sellers < 1 || buyers+sellers > ddsm.MaxParticipants/squares:
+	case min(buyers, sellers) < 0 || buyers+sellers < 1 || buyers+sellers > terms.MostEntries()/squares:
 		return nil, fmt.Errorf("%d buyers and %d sellers: a market takes from 1 to %d participants",
-			squares*buyers, squares*sellers, ddsm.MaxParticipants)
+			squares*buyers, squares*sellers, terms.MostEntries())
 	case terms.PerSite() && sellers > MaxChannel:
 		return nil, fmt.Errorf("%d sellers: channel numbers go up to %d", sellers, MaxChannel)
 	}

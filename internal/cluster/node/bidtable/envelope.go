@@ -117,7 +117,7 @@ func (s Set) Page(participants []uint32) (envelopes []protocol.Envelope, _ error
 		}
 	}
 	// Only a request that repeats a slot can come to more prices than a list has entries.
-	if len(participants) > wire.PageEnvelopes || prices > ddsm.MaxParticipants {
+	if len(participants) > wire.PageEnvelopes || prices > ddsm.MaxEntries {
 		return nil, errors.New("too many envelopes in one request")
 	}
 	return envelopes, nil
