@@ -42,8 +42,8 @@ func firstError(checks ...func() error) error {
 
 func (l *Listing) checkParticipants() error {
 	n := len(l.Participants)
-	if n == 0 || n > ddsm.MaxParticipants {
-		return fmt.Errorf("%d participants are listed: an auction takes from 1 to %d", n, ddsm.MaxParticipants)
+	if n == 0 || n > l.Terms.MostEntries() {
+		return fmt.Errorf("%d participants are listed: an auction takes from 1 to %d", n, l.Terms.MostEntries())
 	}
 	surface := Nowhere
 	for i, p := range l.Participants {

@@ -10,8 +10,8 @@ import (
 	"auctioneer/mpc/seal"
 )
 
-// MaxListingBytes bounds an encoded [market.Listing]. Every valid one fits, unless
-// many sites have very long lists of channels.
+// MaxListingBytes bounds an encoded [market.Listing]. Every valid one fits, except under
+// per-site, where most entries would have to be several times as long as is usual.
 const MaxListingBytes = 160 << 20
 
 // A Proposal is the organiser's word that an auction is to be held. It names

@@ -80,8 +80,9 @@ type fingerprinter struct {
 // fingerprint refuses what no outcome could hold. Decoding such a file would take fifty
 // times its size in memory.
 func fingerprint(data []byte) (string, error) {
-	// An entry is on the roster, in a group or the order, and in a trade, and may be alone in both.
-	const others = 5*ddsm.MaxParticipants + market.MaxPools
+	// An entry is on the roster, in a group and in a trade, and may be alone in both. Under
+	// per-site it is on the roster, in the order and in a trade.
+	const others = max(5*ddsm.MaxParticipants, 3*ddsm.MaxEntries) + 2*market.MaxPools
 	f := fingerprinter{json.NewDecoder(bytes.NewReader(data)), market.MaxConflicts, others}
 	return f.value(0, &f.others)
 }

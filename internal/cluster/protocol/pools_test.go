@@ -105,7 +105,7 @@ func TestAnOutcomeWithPoolsCannotPassForAnother(t *testing.T) {
 
 func TestAFileWithMoreItemsThanAnyOutcomeIsNotDecoded(t *testing.T) {
 	for _, text := range []string{
-		`{"pools": [` + strings.Repeat("[],", 6*ddsm.MaxParticipants) + "0]}",
+		`{"pools": [` + strings.Repeat("[],", 3*ddsm.MaxEntries+2*market.MaxPools) + "0]}",
 		`{` + strings.Repeat(`"roster": [],`, 100) + `"version": 1}`,
 		strings.Repeat("[", 1000),
 	} {
