@@ -50,6 +50,11 @@ type Output struct {
 	Prices mpc.Bits
 	// Flags are the results, or what the recorder has made of them. The results are a
 	// lane for each seller and then for each buyer, which says whether it won.
+	//
+	// Under [ddsm.PerSite] they are two lists of numbers, each plane by plane, lowest first.
+	// A seller's is how many sites lease its channel, in as many bits as the number of
+	// buyers has. A buyer's is the place of its channel among the pool's, rising from 1,
+	// or 0 if it has none, in as many bits as the number of sellers has.
 	Flags mpc.Bits
 }
 
@@ -69,7 +74,9 @@ const (
 // that bound the memory.
 //
 // It tells watch, which may be nil, when the first market of a wave starts a phase,
-// and how many markets came before that one.
+// and how many markets came before that one. Under [ddsm.PerSite] the markets must be all
+// the pools of one auction, in order. The waves then only draw the prices, and watch is
+// told of Choosing before each channel number, with how many numbers are done.
 func Compute(engine mpc.Engine, markets []Market, watch func(phase Phase, done int)) ([]Output, error) {
 	if len(markets) == 0 {
 		return []Output{}, nil

@@ -159,15 +159,12 @@ func (m *market) randomNumbers(from ddsm.Span, width int) circuit.Uint {
 	return circuit.FromPlanes(m.coins.Slice(from.From, from.From+from.Len), width)
 }
 
-// below is ⌊R·n / 2^s⌋, where R is the s coins of the span.
-func (m *market) below(n circuit.Uint, from ddsm.Span) circuit.Uint {
-	return m.Mul(m.randomNumbers(from, from.Len), n).Field(from.Len, from.Len+n.Width())
+// uniform picks a number below a total, on a span of coins.
+func (m *market) uniform(from ddsm.Span) chance {
+	return scaled(m.Circuit, m.randomNumbers(from, from.Len))
 }
 
-// uniform is [market.below], for a total that is not known yet.
-func (m *market) uniform(from ddsm.Span) func(total circuit.Uint) circuit.Uint {
-	return func(total circuit.Uint) circuit.Uint { return m.below(total, from) }
-}
+func (m *market) below(n circuit.Uint, from ddsm.Span) circuit.Uint { return m.uniform(from)(n) }
 
 // weighted picks a lane by its weight, given their running totals. It marks the
 // lane, and returns the number below the total that fell on it.

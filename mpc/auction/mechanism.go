@@ -16,7 +16,12 @@ type mechanism interface {
 	readResults(plan *ddsm.Plan, results []bool, into *ddsm.Outcome)
 }
 
-func mechanismOf(ddsm.Rules) mechanism { return byGroups{} }
+func mechanismOf(r ddsm.Rules) mechanism {
+	if r.Mechanism == ddsm.PerSite {
+		return perSite{}
+	}
+	return byGroups{}
+}
 
 // A pricing is what sets apart the mechanisms whose groups are fixed beforehand.
 type pricing struct {

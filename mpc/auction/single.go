@@ -38,14 +38,12 @@ func (m *market) singlePrice() prices {
 	draw, list := m.plan.Draws[0], m.plan.List
 	scores, best := m.listScores()
 	rungs := m.rungs(draw, scores, best)
-	var drawn mpc.Bits
-	if m.Thrifty {
-		drawn = m.pickByRung(draw, rungs, m.uniform(draw.Choice))
-	} else {
-		drawn = m.NewSum(len(list), draw.WeightBits).Add(m.Lookup(rungs, draw.Ladder)).Locate(m.uniform(draw.Choice))
-	}
-
+	drawn := pickByRung(m.Alone(), draw, rungs, m.uniform(draw.Choice))
 	m.listedTrades = m.Pick(drawn, scores)
-	price := circuit.Numbers(len(list), func(i int) uint64 { return list[i] }).Pick(drawn).Resize(m.groupBits)
+	price := listed(list).Pick(drawn).Resize(m.groupBits)
 	return prices{price, price}
+}
+
+func listed(prices []uint64) circuit.Public {
+	return circuit.Numbers(len(prices), func(i int) uint64 { return prices[i] })
 }

@@ -74,5 +74,5 @@ func (m *market) inTurnByTable() prices {
 	onGrid := m.AtMost(ps, m.Share(upTo(cols)))
 	row := circuit.First(onGrid).Slice(0, rows)
 	rungs := m.rungs(second, m.Pick(row, scores), m.Pick(row, rowBests))
-	return prices{ps, m.priceByRung(second, m.If(onGrid, rungs, m.offLadder(second)), m.uniform(second.Choice))}
+	return prices{ps, m.priceByRung(second, m.If(onGrid, rungs, offLadder(m.Circuit, second)), m.uniform(second.Choice))}
 }

@@ -24,13 +24,13 @@ func (m *market) pairByTable() prices {
 
 	var left, rungs circuit.Uint
 	m.Parallel(
-		func() { left = m.Sub(target, m.Pick(row, previous(running)), draw.WeightBits) },
+		func() { left = m.Sub(target, m.Pick(row, m.Alone().Previous(running)), draw.WeightBits) },
 		func() {
 			// A pair's rung is the number of slots that it lies outside.
 			ends := m.Where(m.Pick(row, circuit.FromBit(inRow)).Planes(), slots.b)
 			inside := m.AtLeast(ends, between(1, cols))
 			onGrid := circuit.Parities(mpc.Concat(row, mpc.Zeros(cols-rows)))
-			rungs = m.If(onGrid, circuit.LeadingRows(m.Not(inside).Transpose(cols), cols), m.offLadder(draw))
+			rungs = m.If(onGrid, circuit.LeadingRows(m.Not(inside).Transpose(cols), cols), offLadder(m.Circuit, draw))
 		},
 	)
 	return prices{upTo(rows).Pick(row), m.priceByRung(draw, rungs, func(circuit.Uint) circuit.Uint { return left })}

@@ -19,7 +19,7 @@ func (m *market) pairByWelfare() prices {
 	})
 	running := m.NewSum(t.rows, draw.WeightBits).Add(rowWeights).Running()
 	row, target := m.weighted(running, draw.Choice)
-	left := m.Sub(target, m.Pick(row, previous(running)), draw.WeightBits)
+	left := m.Sub(target, m.Pick(row, m.Alone().Previous(running)), draw.WeightBits)
 
 	ps := upTo(t.rows).Pick(row)
 	return prices{ps, m.priceInRow(draw, t, ps, m.Pick(row, weights), func(circuit.Uint) circuit.Uint { return left })}
@@ -60,16 +60,11 @@ func (m *market) runs(t welfareTable, selling circuit.Uint) (starts, lengths cir
 
 // priceInRow is the group price on which a number falls, when every price from ps
 // up has the weight of its column. The number must be below the row's total.
-func (m *market) priceInRow(draw ddsm.Draw, t welfareTable, ps, weights circuit.Uint, number func(total circuit.Uint) circuit.Uint) circuit.Uint {
+func (m *market) priceInRow(draw ddsm.Draw, t welfareTable, ps, weights circuit.Uint, number chance) circuit.Uint {
 	starts, lengths := m.runs(t, ps)
 	running := m.NewSum(t.cols, draw.WeightBits).Add(m.Mul(weights, lengths)).Running()
 	target := number(running.Slice(t.cols-1, t.cols))
 	col := circuit.First(m.Less(target, running))
-	left := m.Sub(target, m.Pick(col, previous(running)), draw.WeightBits)
+	left := m.Sub(target, m.Pick(col, m.Alone().Previous(running)), draw.WeightBits)
 	return m.Add(m.Pick(col, starts), m.Quo(left, m.Pick(col, weights), m.groupBits), m.groupBits)
-}
-
-// previous gives every lane the value of the one before, and the first 0.
-func previous(x circuit.Uint) circuit.Uint {
-	return x.Gather(circuit.Indices(x.Lanes(), func(i int) int { return i - 1 }))
 }

@@ -13,10 +13,7 @@ const lookupLanes = 1 << 26
 
 // Pick cuts x into as many rows as row has lanes, and returns the one whose lane
 // is 1. At most one may be. It takes one round.
-func (c *Circuit) Pick(row mpc.Bits, x Uint) Uint {
-	cols := x.lanes / row.Len()
-	return c.Where(row.Stretch(cols), x).xorRows(cols)
-}
+func (c *Circuit) Pick(row mpc.Bits, x Uint) Uint { return c.Alone().Pick(row, x) }
 
 // PickEach picks a lane of x for every column of marks, which has a row for each lane
 // of x and at most one 1 in a column. It takes one round.

@@ -7,6 +7,7 @@ import "auctioneer/mpc"
 // in every round, at one AND for each bit collected.
 type Sum struct {
 	c     *Circuit
+	lists int // of the batch
 	lanes int
 	width int
 	terms []term
@@ -21,7 +22,12 @@ type term struct {
 }
 
 // NewSum starts a sum of no terms.
-func (c *Circuit) NewSum(lanes, width int) *Sum { return &Sum{c: c, lanes: lanes, width: width} }
+func (c *Circuit) NewSum(lanes, width int) *Sum { return c.Alone().NewSum(lanes, width) }
+
+// NewSum starts a sum of no terms for so many items of each list.
+func (b Batch) NewSum(items, width int) *Sum {
+	return &Sum{c: b.Circuit, lists: b.Size, lanes: items * b.Size, width: width}
+}
 
 // Add adds x. If x has several times the sum's lanes, each such row is a term.
 func (s *Sum) Add(x Uint) *Sum {
@@ -66,7 +72,8 @@ func (s *Sum) addMultiples(x, y Uint) *Sum {
 		for j := 1; j < rows.Len()/x.lanes; j++ {
 			multiple = multiple.Xor(Public{coefficients[j]}.Where(rows.Slice(j*x.lanes, (j+1)*x.lanes)))
 		}
-		s.terms = append(s.terms, term{multiple.planes, min(shift+width, s.width), func(b int) int { return max(0, b+1-shift) * x.lanes }})
+		end := func(b int) int { return max(0, b+1-shift) * x.lanes }
+		s.terms = append(s.terms, term{multiple.planes, min(shift+width, s.width), end})
 	}
 	return s
 }
@@ -87,7 +94,8 @@ func (s *Sum) addPartials(x, y Uint, multiply func(x, y mpc.Bits) mpc.Bits) *Sum
 		left.AppendSlice(x.planes, from*s.lanes, to*s.lanes)
 		right.AppendSlice(reversed.planes, (y.width-1-b+from)*s.lanes, (y.width-1-b+to)*s.lanes)
 	}
-	s.terms = append(s.terms, term{multiply(left.Bits(), right.Bits()), len(ends) - 1, func(b int) int { return ends[b+1] }})
+	partials := multiply(left.Bits(), right.Bits())
+	s.terms = append(s.terms, term{partials, len(ends) - 1, func(b int) int { return ends[b+1] }})
 	return s
 }
 

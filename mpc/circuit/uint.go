@@ -81,6 +81,9 @@ func (x Uint) Stretch(times int) Uint { return Uint{x.planes.Stretch(times), x.l
 
 // Tile repeats the whole vector: abc becomes abcabc.
 func (x Uint) Tile(times int) Uint {
+	if x.lanes == 1 {
+		return x.Stretch(times)
+	}
 	return x.move(x.lanes*times, func(z *mpc.Builder, plane int) {
 		for range times {
 			z.AppendSlice(x.planes, plane, plane+x.lanes)

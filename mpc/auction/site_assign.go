@@ -1,0 +1,239 @@
+package auction
+
+import (
+	"math/bits"
+	"slices"
+
+	"auctioneer/ddsm"
+	"auctioneer/mpc/circuit"
+)
+
+// An assignment is that of package ddsm, with a secret bit wherever that one branches on
+// a bid. The order, the lists and the rivals are public, and make the wiring.
+type assignment struct {
+	*circuit.Net
+	plan  *ddsm.SitePlan
+	pools []pool
+	sites []site
+
+	conditions []circuit.Wire // kept from one site to the next
+}
+
+type pool struct {
+	poolBits
+	channels []int            // rising
+	queue    []int            // its sites, as places in the order, rising
+	takers   []circuit.Number // for each seller, how many sites lease its channel
+
+	// In the step that is under way:
+	takes  []circuit.Wire // of each site that may
+	leased circuit.Wire
+	place  int // of the number among channels, from 1
+}
+
+type site struct {
+	wants  circuit.Number // how many channels it can pay for
+	held   circuit.Number // how many it holds
+	lowest circuit.Number // the place of the lowest of those
+	waits  circuit.Wire   // whether it holds nothing, and wants its least block
+	recent []lease        // those that a separation can still reach, oldest first
+
+	// In the step that is under way. Either it continues its block, or it starts one, or neither.
+	continues, starts, takes circuit.Wire
+}
+
+// A lease is what came of a number that a site could hold.
+type lease struct {
+	channel int32
+	holds   circuit.Wire
+	began   circuit.Wire // whether it is the first of the block
+	goesOn  circuit.Wire // whether the site holds it, and wants another
+}
+
+func newAssignment(net *circuit.Net, plan *ddsm.SitePlan) *assignment {
+	a := &assignment{Net: net, plan: plan, pools: make([]pool, len(plan.Pools)), sites: make([]site, len(plan.Sites))}
+	for place, i := range plan.Order.Sites {
+		p := &a.pools[plan.Sites[i].Pool]
+		p.queue = append(p.queue, place)
+	}
+	return a
+}
+
+// admit takes in a pool whose price is drawn. The sites of any other take nothing.
+func (a *assignment) admit(i int, drawn poolBits) {
+	p := &a.pools[i]
+	p.poolBits = drawn
+	p.channels = slices.Sorted(slices.Values(a.plan.Pools[i].Channels))
+	p.takers = make([]circuit.Number, len(p.channels))
+}
+
+func (p *pool) hasPrice() bool { return p.takers != nil }
+
+// countWants starts each site off, once every pool is in.
+func (a *assignment) countWants() {
+	for i, request := range a.plan.Sites {
+		p := &a.pools[request.Pool]
+		if !p.hasPrice() {
+			continue
+		}
+		eligible := make([]circuit.Wire, len(request.Entries))
+		for k, buyer := range request.Entries {
+			eligible[k] = p.eligible[buyer]
+		}
+		s := &a.sites[i]
+		s.wants = a.Count(eligible)
+		s.waits = a.Less(circuit.Constant(max(1, request.Least)-1), s.wants)
+		s.lowest = make(circuit.Number, bits.Len(uint(len(p.channels))))
+	}
+}
+
+// giveOut gives out one channel number, in all pools.
+func (a *assignment) giveOut(step ddsm.Step) {
+	candidates := a.candidates(step)
+	// Those that hold the number before come first. They kept every separation there, so they keep it here.
+	for _, i := range candidates {
+		s := &a.sites[i]
+		if step.Continues {
+			s.continues = s.goesOnTo(step.Channel)
+			s.takes = s.continues
+		}
+	}
+	for _, i := range candidates {
+		s := &a.sites[i]
+		if a.plan.MayStart(i, step.Channel) {
+			s.starts = a.starts(i, step.Channel)
+			s.takes = a.Xor(s.continues, s.starts)
+		}
+		p := &a.pools[a.plan.Sites[i].Pool]
+		p.takes = append(p.takes, s.takes)
+	}
+	for _, offer := range step.Offers {
+		a.decide(offer, step.Channel)
+	}
+	slices.Sort(candidates) // no lease depends on another, and neighbours in memory are faster
+	for _, i := range candidates {
+		a.lease(i, step.Channel)
+	}
+}
+
+// candidates are the sites that may hold a number, in order.
+func (a *assignment) candidates(step ddsm.Step) (sites []int) {
+	for _, offer := range step.Offers {
+		p := &a.pools[offer.Pool]
+		for _, place := range p.queue {
+			if p.hasPrice() && a.plan.MayHold(a.plan.Order.Sites[place], step.Channel) {
+				sites = append(sites, place)
+			}
+		}
+	}
+	slices.Sort(sites)
+	for k, place := range sites {
+		sites[k] = a.plan.Order.Sites[place]
+	}
+	return sites
+}
+
+func (l lease) distance(channel int) int {
+	return max(channel-int(l.channel), int(l.channel)-channel)
+}
+
+// goesOnTo tells whether the site holds the number just before, and wants another.
+func (s *site) goesOnTo(channel int) circuit.Wire {
+	last := len(s.recent) - 1
+	if last < 0 || s.recent[last].distance(channel) > 1 {
+		return circuit.False
+	}
+	return s.recent[last].goesOn
+}
+
+// starts tells whether a site waits, and has no rival in its way. Rivals that come later
+// in the order have not started yet, so a site waits only for the rounds of earlier ones.
+func (a *assignment) starts(i, channel int) circuit.Wire {
+	a.conditions = append(a.conditions[:0], a.sites[i].waits)
+	for _, rival := range a.plan.Rivals[i] {
+		inTheWay := a.inTheWay(&a.sites[rival.Site], channel, int(rival.Separation))
+		a.conditions = append(a.conditions, inTheWay.Not())
+	}
+	return a.All(a.conditions)
+}
+
+// inTheWay tells whether a rival takes the number, or holds one that is too close. A rival
+// has one block, so it does at most one of these: it holds the first of the close numbers,
+// it began at one of the others, or it starts now. XOR then serves for "or".
+func (a *assignment) inTheWay(rival *site, channel, separation int) circuit.Wire {
+	if separation == 1 {
+		return rival.takes
+	}
+	first := slices.IndexFunc(rival.recent, func(l lease) bool { return l.distance(channel) < separation })
+	if first < 0 {
+		return rival.starts
+	}
+	near := rival.recent[first].holds
+	for _, l := range rival.recent[first+1:] {
+		near = a.Xor(near, l.began)
+	}
+	return a.Xor(near, rival.starts)
+}
+
+// decide leases a pool's channel if its takers bring its quote.
+func (a *assignment) decide(offer ddsm.Offer, channel int) {
+	p := &a.pools[offer.Pool]
+	if !p.hasPrice() {
+		return
+	}
+	takers := a.Count(p.takes)
+	p.takes = p.takes[:0]
+	p.leased = a.Less(p.tooFew[offer.Seller], takers)
+	p.takers[offer.Seller] = a.Where(p.leased, takers)
+	below, _ := slices.BinarySearch(p.channels, channel)
+	p.place = below + 1
+}
+
+// lease gives a site the number if it took it, and if the channel is leased.
+func (a *assignment) lease(i, channel int) {
+	s := &a.sites[i]
+	p := &a.pools[a.plan.Sites[i].Pool]
+	began := a.And(p.leased, s.starts)
+	continued := a.And(p.leased, s.continues)
+	l := lease{channel: int32(channel), began: began, holds: a.Xor(began, continued)}
+
+	if len(a.plan.Sites[i].Entries) > 1 {
+		// This does not wait for the pool's decision.
+		wantsMore := a.Less(a.Add(s.held, circuit.Number{s.takes}, len(s.wants)), s.wants)
+		l.goesOn = a.And(p.leased, a.And(s.takes, wantsMore))
+	}
+	s.held = a.Add(s.held, circuit.Number{l.holds}, len(s.wants))
+	s.waits = a.Xor(s.waits, began)
+	a.Flip(s.lowest, began, p.place)
+	if a.plan.Order.Down {
+		a.Flip(s.lowest, continued, p.place^(p.place+1))
+	}
+	if len(s.recent) == ddsm.MaxSeparation-1 {
+		s.recent = slices.Delete(s.recent, 0, 1)
+	}
+	s.recent = append(s.recent, l)
+	s.continues, s.starts, s.takes = circuit.False, circuit.False, circuit.False
+}
+
+// channelsOfEntries is the place of each buyer's channel, or 0, pool by pool. A site's
+// first eligible entries win, and get its numbers in rising order.
+func (a *assignment) channelsOfEntries() [][]circuit.Number {
+	places := make([][]circuit.Number, len(a.pools))
+	for i, p := range a.pools {
+		places[i] = make([]circuit.Number, len(p.eligible))
+	}
+	for i, request := range a.plan.Sites {
+		s := &a.sites[i]
+		p := &a.pools[request.Pool]
+		if !p.hasPrice() {
+			continue
+		}
+		var before circuit.Number // the eligible entries so far
+		for _, buyer := range request.Entries {
+			wins := a.And(p.eligible[buyer], a.Less(before, s.held))
+			places[request.Pool][buyer] = a.Where(wins, a.Add(s.lowest, before, len(s.lowest)))
+			before = a.Add(before, circuit.Number{p.eligible[buyer]}, len(s.wants))
+		}
+	}
+	return places
+}

@@ -1,0 +1,123 @@
+package auction
+
+import (
+	"math/bits"
+
+	"auctioneer/ddsm"
+	"auctioneer/mpc"
+	"auctioneer/mpc/circuit"
+)
+
+// drawnPrices are a batch's prices, with all that the assignment may know of its bids.
+type drawnPrices struct {
+	price    circuit.Uint
+	eligible circuit.Uint // for each counted bid, whether it reaches the price
+	tooFew   circuit.Uint // for each seller, the most takers who bring less than its quote
+}
+
+// draw picks each pool's price, as [ddsm.SiteScore] says.
+func (b *poolBatch) draw(start func(Phase)) (drawn drawnPrices) {
+	var bids, refused, demand, atMost, atFewest circuit.Uint
+	start(Sorting)
+	b.Parallel(func() {
+		bids, _ = b.read(b.counted, b.plan.MaxBid, countedEntry)
+		demand = b.ofDemand(b.CountAtLeast(bids, b.plan.List))
+	}, func() {
+		quotes, present := b.read(b.sellers, b.plan.MaxQuote, sellerEntry)
+		refused = b.Sub(quotes, b.Const(1), quotes.Width())
+		b.Parallel(
+			func() { atMost = b.supply(refused, present, func(s *ddsm.SiteScore) int { return s.Most }) },
+			func() { atFewest = b.supply(refused, present, func(s *ddsm.SiteScore) int { return s.Fewest }) },
+		)
+	})
+
+	start(Drawing)
+	width := bits.Len(uint(b.mostOfDemand() + 3*b.sellers))
+	scores := b.NewSum(len(b.plan.List), width).Add(demand).Add(twice(atMost)).Add(atFewest).Value()
+	drawn.price = b.pickListed(scores)
+
+	b.Parallel(
+		func() { drawn.eligible = circuit.FromBit(b.AtMost(drawn.price.Tile(b.counted), bids)) },
+		func() { drawn.tooFew = b.tooFew(refused, drawn.price) },
+	)
+	return drawn
+}
+
+// ofDemand is 2·min(N, T) − max(0, N − T), which is 3·min(N, T) − N. It adds a constant
+// that keeps this from being negative, and that no difference of scores shows.
+func (b *poolBatch) ofDemand(n circuit.Uint) circuit.Uint {
+	met := b.Min(n, b.each(func(s *ddsm.SiteScore) int { return s.Target }))
+	negated := circuit.FromPlanes(b.Not(n.Planes()), n.Width())
+	sum := b.NewSum(len(b.plan.List), bits.Len(uint(b.mostOfDemand())))
+	return sum.Add(twice(met)).Add(met).Add(negated).Value()
+}
+
+func (b *poolBatch) mostOfDemand() int { return 2*b.counted + 1<<bits.Len(uint(b.counted)) - 1 }
+
+func twice(x circuit.Uint) circuit.Uint { return x.Above(circuit.FromBit(mpc.Zeros(x.Lanes()))) }
+
+// supply is S(load·p) for every listed price. Refused is each quote less one tick, and a
+// quote is at most load·p just if ⌊refused / load⌋ < p. So all pools compare with one list.
+func (b *poolBatch) supply(refused circuit.Uint, present mpc.Bits, load func(*ddsm.SiteScore) int) circuit.Uint {
+	// With this many bits after the point, multiplying by ⌈1/load⌉ divides exactly.
+	width := refused.Width()
+	point := width + bits.Len(uint(b.counted))
+	inverses := circuit.Numbers(refused.Lanes(), func(lane int) uint64 {
+		return (1<<point-1)/uint64(load(b.markets[lane%b.Size].Plan.Score)) + 1
+	})
+	refusedEach := b.Scale(refused, inverses, point+width).Field(point, point+width)
+	absent := circuit.FromBit(b.Not(b.Ones(present.Len()).Keep(present)))
+
+	below := make([]uint64, len(b.plan.List))
+	for i, price := range b.plan.List {
+		below[i] = min(price, uint64(b.plan.MaxQuote)) - 1
+	}
+	willing := b.CountAtMost(absent.Above(refusedEach), below)
+	return b.Min(willing, b.each(func(s *ddsm.SiteScore) int { return s.Used }))
+}
+
+// pickListed draws a listed price, given the score of each.
+func (b *poolBatch) pickListed(scores circuit.Uint) circuit.Uint {
+	draw := b.plan.Draws[0]
+	rungs := b.Sub(b.Highest(scores).Tile(len(b.plan.List)), scores, scores.Width())
+	last := len(draw.Ladder) - 1
+	if b.widestRange() > last {
+		rungs = b.Min(rungs, b.Const(uint64(last)))
+	}
+	marks := pickByRung(b.Batch, draw, rungs, scaled(b.Circuit, b.coins(draw.Choice)))
+	return listed(b.plan.List).PickEach(marks)
+}
+
+// widestRange is the most by which two scores of one pool can differ.
+func (b *poolBatch) widestRange() (widest int) {
+	for _, m := range b.markets {
+		lowest, highest := m.Plan.Score.Range()
+		widest = max(widest, highest-lowest)
+	}
+	return widest
+}
+
+// tooFew is ⌊refused / price⌋, or at least the number of buyers if that is less.
+func (b *poolBatch) tooFew(refused, price circuit.Uint) circuit.Uint {
+	most := min(uint64(b.counted), uint64(b.plan.MaxQuote-1)/b.plan.List[0])
+	divisors := price.Resize(max(price.Width(), refused.Width())).Tile(b.sellers)
+	return b.Quo(refused, divisors, max(1, bits.Len64(most)))
+}
+
+// poolBits are one pool's part of [drawnPrices], as wires.
+type poolBits struct {
+	eligible []circuit.Wire // for every buyer
+	tooFew   []circuit.Number
+}
+
+func (d drawnPrices) bitsOf(k int, net *circuit.Net, plan *ddsm.Plan) poolBits {
+	pools := d.price.Lanes()
+	own := poolBits{eligible: make([]circuit.Wire, plan.Buyers)}
+	for item, buyer := range plan.Score.Counted {
+		own.eligible[buyer] = net.Input(d.eligible, item*pools+k)[0]
+	}
+	for seller := range plan.Sellers {
+		own.tooFew = append(own.tooFew, net.Input(d.tooFew, seller*pools+k))
+	}
+	return own
+}
