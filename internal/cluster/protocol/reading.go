@@ -11,12 +11,14 @@ import (
 
 // ErrNotReader is the error of reading private trades with any key but that of the
 // organiser who opened the auction.
-var ErrNotReader = errors.New("the auction's results are private, and only the key of the organiser who opened it reads the trades")
+var ErrNotReader = errors.New("the auction's results are private, " +
+	"and only the key of the organiser who opened it reads the trades")
 
 // A Win is what one winning entry may know of its trade.
 type Win struct {
 	Channel string // its seller's id
-	// For a buyer: how many share the channel, and its own rank among them, from 0.
+	// For a buyer: how many share the channel, and its own rank among them, from 0. Under
+	// per-site a seller has the number of sharers too, and private results tell a buyer neither.
 	Sharers, Rank int
 }
 
@@ -31,33 +33,38 @@ type reading struct {
 
 // readings are those of the pools that have records.
 func (o *Outcome) readings() (readings []*reading, _ error) {
-	byPool, index := map[string]*reading{}, make(map[string]int, len(o.Roster))
-	for _, pool := range o.ByPool() {
+	pools := o.ByPool()
+	byPool := make(map[string]*reading, len(pools))
+	for _, pool := range pools {
 		byPool[pool.Pool] = &reading{pool: pool}
 	}
 	for _, p := range o.Roster {
-		switch r := byPool[p.Pool]; {
+		r := byPool[p.Pool]
+		switch {
 		case r == nil:
 			return nil, errPrivateSize
 		case p.Role == market.Seller:
 			r.sellers = append(r.sellers, p)
 		default:
-			index[p.ID], r.buyers = len(r.buyers), append(r.buyers, p)
+			r.buyers = append(r.buyers, p)
 		}
 	}
-	records, draw := slices.Clone(o.Private.Records), o.Private.Draw(o.Proof.Announcement, o.Proof.Envelopes)
-	for _, pool := range o.ByPool() {
-		r, groups := byPool[pool.Pool], make([][]int, len(pool.Groups))
-		for g, ids := range pool.Groups {
-			for _, id := range ids {
-				groups[g] = append(groups[g], index[id])
-			}
-		}
-		if r.Layout = private.NewLayout(o.Terms.Split, len(r.sellers), groups); r.Buyers != len(r.buyers) || r.Bytes() > len(records) {
+	err := o.layOutRecords(byPool)
+	if err != nil {
+		return nil, err
+	}
+
+	records := slices.Clone(o.Private.Records)
+	draw := o.Private.Draw(o.Proof.Announcement, o.Proof.Envelopes)
+	for _, pool := range pools {
+		r := byPool[pool.Pool]
+		if r.Buyers != len(r.buyers) || r.Bytes() > len(records) {
 			return nil, errPrivateSize
 		}
-		if r.records, records = records[:r.Bytes()], records[r.Bytes():]; !r.Empty() {
-			r.Padder, readings = r.Layout.Padder(InPool(draw, pool.Pool), r.records), append(readings, r)
+		r.records, records = records[:r.Bytes()], records[r.Bytes():]
+		if !r.Empty() {
+			r.Padder = r.Layout.Padder(InPool(draw, pool.Pool), r.records)
+			readings = append(readings, r)
 		}
 	}
 	if len(records) > 0 {
@@ -66,8 +73,44 @@ func (o *Outcome) readings() (readings []*reading, _ error) {
 	return readings, nil
 }
 
+// layOutRecords gives each pool its layout: by the groups that the outcome lists, or under per-site by its plan.
+func (o *Outcome) layOutRecords(byPool map[string]*reading) error {
+	for _, r := range byPool {
+		r.Layout = private.NewLayout(o.Terms.Split, len(r.sellers), r.groups())
+	}
+	if !o.Terms.PerSite() {
+		return nil
+	}
+	rosters, err := o.Rosters()
+	if err != nil {
+		return err
+	}
+	for _, roster := range rosters {
+		r := byPool[roster.Pool]
+		if r != nil {
+			r.Layout = private.LayoutOf(roster.Plan)
+		}
+	}
+	return nil
+}
+
+// groups are the pool's, by their buyers' indices.
+func (r *reading) groups() [][]int {
+	index := make(map[string]int, len(r.buyers))
+	for buyer, p := range r.buyers {
+		index[p.ID] = buyer
+	}
+	groups := make([][]int, len(r.pool.Groups))
+	for g, ids := range r.pool.Groups {
+		for _, id := range ids {
+			groups[g] = append(groups[g], index[id])
+		}
+	}
+	return groups
+}
+
 // ReadTrades lists the trades of a verified outcome, pool by pool, each with its buyers in
-// the order of their ranks. Public trades need no key.
+// the order of their ranks. Public trades need no key. Private ones are held to [Outcome.CheckTrades].
 func (o *Outcome) ReadTrades(organiser ed25519.PrivateKey) ([]market.Trade, error) {
 	if o.Private == nil {
 		return o.Ranked(), nil
@@ -96,6 +139,10 @@ func (o *Outcome) ReadTrades(organiser ed25519.PrivateKey) ([]market.Trade, erro
 		}
 		trades = append(trades, found...)
 	}
+	err = o.CheckTrades(trades)
+	if err != nil {
+		return nil, err
+	}
 	return trades, nil
 }
 
@@ -110,7 +157,12 @@ func (r *reading) trades(terms market.Terms) ([]market.Trade, error) {
 	}
 	trades := make([]market.Trade, len(found))
 	for i, t := range found {
-		trades[i] = market.Trade{Seller: r.sellers[t.Seller].ID, EachPays: terms.EachPays(prices.Group, len(t.Buyers))}
+		seller := r.sellers[t.Seller]
+		sharers := len(t.Buyers)
+		if r.PerSite() {
+			sharers = 1 // each pays the whole price
+		}
+		trades[i] = market.Trade{Seller: seller.ID, Channel: seller.Channel, EachPays: terms.EachPays(prices.Group, sharers)}
 		for _, buyer := range t.Buyers {
 			trades[i].Buyers = append(trades[i].Buyers, r.buyers[buyer].ID)
 		}
@@ -150,6 +202,9 @@ func (r *reading) addWins(wins map[string]Win, key market.Key, seeds []private.S
 	for j, seed := range seeds {
 		r.Bidder(key, j, seed, entries)
 	}
+	if r.PerSite() {
+		return r.addLeases(wins, entries)
+	}
 	for seller, p := range r.sellers {
 		if p.Key == key && r.Sold(r.records, seller) {
 			wins[p.ID] = Win{Channel: p.ID}
@@ -172,11 +227,40 @@ func (r *reading) addWins(wins map[string]Win, key market.Key, seeds []private.S
 	return nil
 }
 
+// addLeases reads some entries' records under per-site.
+func (r *reading) addLeases(wins map[string]Win, entries []int) error {
+	for _, entry := range entries {
+		if entry < r.Sellers {
+			takers, err := r.Takers(r.records, entry)
+			if err != nil {
+				return err
+			}
+			if takers > 0 {
+				wins[r.sellers[entry].ID] = Win{Channel: r.sellers[entry].ID, Sharers: takers}
+			}
+			continue
+		}
+		buyer := entry - r.Sellers
+		seller, won, err := r.Leased(r.records, buyer)
+		if err != nil {
+			return err
+		}
+		if won {
+			wins[r.buyers[buyer].ID] = Win{Channel: r.sellers[seller].ID}
+		}
+	}
+	return nil
+}
+
 // PublicWins is [Outcome.ReadWins] where the trades are public, which takes no secret.
 func (o *Outcome) PublicWins(key market.Key) map[string]Win {
 	all, wins := map[string]Win{}, map[string]Win{}
 	for _, trade := range o.Ranked() {
-		all[trade.Seller] = Win{Channel: trade.Seller}
+		sold := Win{Channel: trade.Seller}
+		if o.Terms.PerSite() {
+			sold.Sharers = len(trade.Buyers)
+		}
+		all[trade.Seller] = sold
 		for rank, id := range trade.Buyers {
 			all[id] = Win{trade.Seller, len(trade.Buyers), rank}
 		}

@@ -10,33 +10,65 @@ import (
 	"auctioneer/mpc/lattice"
 )
 
-// mostProducts is what one run of the lattice engine has.
-const mostProducts = 1 << 32
+// An auction that was opened under these limits must still clear after an upgrade.
+const (
+	mostProducts = 1 << 32 // of one run of the lattice engine
+	// Per-site's assignment holds a few bytes for each gate, and a round crosses the network once.
+	mostAssignmentGates  = 1 << 28
+	mostAssignmentRounds = 2_000_000
+)
 
 // CheckListing refuses a valid listing if some choice of who bids, or of the beacon, could
 // make it too large to compute. Every node asks it before it takes a new auction.
 func CheckListing(l *market.Listing) error {
-	if l.Terms.Engine != market.Lattice {
-		return nil
-	}
-	return CheckOnLattice(l)
+	return check(l, l.Terms.Engine == market.Lattice)
 }
 
 // CheckOnLattice is [CheckListing] as if the terms named the lattice engine, on which a recovery runs.
-func CheckOnLattice(l *market.Listing) error {
-	products, err := worstProducts(l)
-	if err != nil {
-		return err
-	}
-	if products > mostProducts {
-		return fmt.Errorf(`%w: depending on who bids, it could take %d products of bits, and the limit is %d. `+
-			`Use fewer pools, a coarser tick, or selector = "levels" and utility = "trades"`,
-			lattice.ErrTooLarge, products, int64(mostProducts))
+func CheckOnLattice(l *market.Listing) error { return check(l, true) }
+
+func check(l *market.Listing, onLattice bool) error {
+	switch {
+	case l.Terms.PerSite():
+		return checkSites(l, onLattice)
+	case onLattice:
+		products, err := worstProducts(l)
+		if err != nil {
+			return err
+		}
+		return checkProducts(products, `fewer pools, a coarser tick, or selector = "levels" and utility = "trades"`)
 	}
 	return nil
 }
 
-// worstProducts bounds the lattice engine's work for every roster of a listing.
+func checkProducts(products int64, advice string) error {
+	if products <= mostProducts {
+		return nil
+	}
+	return fmt.Errorf("%w: depending on who bids, it could take %d products of bits, and the limit is %d. Use %s",
+		lattice.ErrTooLarge, products, int64(mostProducts), advice)
+}
+
+func checkSites(l *market.Listing, onLattice bool) error {
+	graph, err := l.SiteGraph()
+	if err != nil {
+		return err
+	}
+	const tooLarge = "giving out the channels could take %d %s, and the limit is %d. Check the distances and " +
+		`their units, offer fewer channel numbers, or use mechanism = "single" for many channels that are alike`
+	bounds := auction.BoundSites(graph)
+	switch {
+	case bounds.AssignmentGates > mostAssignmentGates:
+		return fmt.Errorf(tooLarge, bounds.AssignmentGates, "gates", mostAssignmentGates)
+	case bounds.AssignmentRounds > mostAssignmentRounds:
+		return fmt.Errorf(tooLarge, bounds.AssignmentRounds, "rounds", mostAssignmentRounds)
+	case onLattice:
+		return checkProducts(bounds.DrawGates+bounds.AssignmentGates, "fewer pools or a coarser tick")
+	}
+	return nil
+}
+
+// worstProducts bounds the lattice engine's work for every roster of a listing with groups.
 func worstProducts(l *market.Listing) (products int64, _ error) {
 	pools, err := l.Rosters(nil, []byte("any beacon"))
 	if err != nil {

@@ -6,6 +6,7 @@ import (
 	"auctioneer/ddsm"
 	"auctioneer/internal/market/private"
 	"auctioneer/mpc"
+	"auctioneer/mpc/auction"
 	"auctioneer/mpc/circuit"
 )
 
@@ -18,14 +19,30 @@ type recorder struct {
 	side, members shuffle
 }
 
-func newRecorder(plan *ddsm.Plan, in PrivateInput) *recorder {
+func newRecorder(plan *ddsm.Plan, in PrivateInput) auction.Recorder {
 	l := private.LayoutOf(plan)
-	lots := func(coins []byte) []byte { return coins[min(plan.CoinBytes(), len(coins)):] }
-	return &recorder{
-		Layout: l,
-		lots:   mpc.FromBytes(8*l.CoinBytes(), lots(in.A.Coins), lots(in.B.Coins)),
-		pads:   mpc.FromBytes(8*l.Bytes(), in.PadA, in.PadB),
+	pads := mpc.FromBytes(8*l.Bytes(), in.PadA, in.PadB)
+	if l.PerSite() {
+		return siteRecorder{l, pads}
 	}
+	lots := func(coins []byte) []byte { return coins[min(plan.CoinBytes(), len(coins)):] }
+	return &recorder{Layout: l, lots: mpc.FromBytes(8*l.CoinBytes(), lots(in.A.Coins), lots(in.B.Coins)), pads: pads}
+}
+
+// A siteRecorder pads the results of per-site, which are the bidders' records as they
+// stand. The organiser's part repeats those of the buyers.
+type siteRecorder struct {
+	*private.Layout
+	pads mpc.Bits
+}
+
+func (siteRecorder) Prepare(*circuit.Circuit) {}
+
+func (v siteRecorder) Apply(_ *circuit.Circuit, results mpc.Bits) mpc.Bits {
+	records := mpc.NewBuilder(v.pads.Len())
+	records.Append(results)
+	records.AppendSlice(results, v.SellersBits(), results.Len())
+	return records.Bits().Xor(v.pads)
 }
 
 // Prepare draws the secret orders.
@@ -82,7 +99,8 @@ func (v *recorder) Apply(c *circuit.Circuit, won mpc.Bits) mpc.Bits {
 		func() { channels = c.Where(groupsWon, channels) },
 	)
 	records := mpc.NewBuilder(v.pads.Len())
-	for _, field := range []mpc.Bits{sold, own.Planes(), channels.Planes(), own.Field(own.Width()-v.CountBits(), own.Width()).Planes()} {
+	ownPlaces := own.Field(own.Width()-v.CountBits(), own.Width())
+	for _, field := range []mpc.Bits{sold, own.Planes(), channels.Planes(), ownPlaces.Planes()} {
 		records.Append(field)
 	}
 	return records.Bits().Xor(v.pads)

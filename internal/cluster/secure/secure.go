@@ -28,10 +28,15 @@ type Progress struct {
 	TotalAnds int64
 	// Pools are computed in waves, each of which goes through the phases.
 	PoolsDone, Pools int
+	// Under per-site, the winners of all pools are then chosen a channel number at a time.
+	ChannelsDone, Channels int
 }
 
-// Stage is the phase in words, and how many pools are done if there are several.
+// Stage is the phase in words, and how many channels or pools are done if there are several.
 func (p Progress) Stage() string {
+	if p.Phase == auction.Choosing && p.Channels > 1 {
+		return fmt.Sprintf("%s, with %d of %d channels done", p.Phase, p.ChannelsDone, p.Channels)
+	}
 	if p.Pools > 1 && p.PoolsDone < p.Pools {
 		return fmt.Sprintf("%s, with %d of %d pools done", p.Phase, p.PoolsDone, p.Pools)
 	}
@@ -70,6 +75,10 @@ func Open(name market.Engine, link mpc.Link, in Shares, watch func(Progress)) ([
 		return nil, mpc.Cost{}, nil
 	}
 	r := &run{meter: &mpc.Meter{Link: link}, watch: watch, progress: Progress{Pools: len(in.Pools)}}
+	sites := ddsm.AuctionOf(in.Plans()).Sites
+	if sites != nil {
+		r.progress.Channels = len(sites.Steps)
+	}
 	r.enter(Preparing, 0)
 	err := r.start(name, in)
 	if err != nil {
@@ -79,7 +88,7 @@ func Open(name market.Engine, link mpc.Link, in Shares, watch func(Progress)) ([
 	return opened, r.meter.Cost, err
 }
 
-// compute is [auction.Open] on the shares. It tells watch how many pools are done.
+// compute is [auction.Open] on the shares. It tells watch, which may be nil, how far it is.
 func compute(engine mpc.Engine, in Shares, thrifty bool, watch func(auction.Phase, int)) ([]byte, error) {
 	size := OpenedBytes(in.Plans(), in.Private)
 	if len(in.CoverA) != len(in.CoverB) || len(in.CoverA) != 0 && len(in.CoverA) != size {
@@ -149,9 +158,21 @@ func (r *run) start(name market.Engine, in Shares) (err error) {
 	return fmt.Errorf("there is no engine %q: use %q or %q", name, market.Replicated, market.Lattice)
 }
 
-func (r *run) enter(phase auction.Phase, poolsDone int) {
+// enter reports a new phase at once. Done counts pools, or channels while per-site chooses its winners.
+func (r *run) enter(phase auction.Phase, done int) {
+	isNew := phase != r.progress.Phase
 	r.progress.Phase = phase
-	r.progress.PoolsDone = poolsDone
+	r.progress.PoolsDone = done
+	if phase == auction.Choosing && r.progress.Channels > 0 {
+		r.progress.PoolsDone = r.progress.Pools
+		r.progress.ChannelsDone = done
+	}
+	if isNew {
+		r.report()
+	}
+}
+
+func (r *run) report() {
 	r.progress.Cost = r.meter.Cost
 	r.reported = time.Now()
 	if r.watch != nil {
@@ -162,7 +183,7 @@ func (r *run) enter(phase auction.Phase, poolsDone int) {
 func (r *run) add(ands int64) {
 	r.meter.Cost.Ands += ands
 	if time.Since(r.reported) >= reportEvery {
-		r.enter(r.progress.Phase, r.progress.PoolsDone)
+		r.report()
 	}
 }
 

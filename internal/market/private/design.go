@@ -22,6 +22,19 @@ package private
 // that auction settle uses. With an empty side everyone knows that nothing trades, and
 // there are no records.
 //
+// # Records under per-site
+//
+//	For            Field                                 Bits
+//	-------------  ------------------------------------  -------------------------------------
+//	Each seller    How many sites lease its channel      As the pool's number of buyers needs
+//	Each buyer     Its channel's place among the         As the number of sellers needs
+//	                pool's, rising from 1
+//	The organiser  Each buyer's place again              The same
+//
+// A seller is paid for each site, so it must learn their number. A buyer pays the price
+// whoever shares its channel, and learns nothing of them. The assignment is the pairing,
+// so there are no lots. The pads are made as below, under a version of their own.
+//
 // # Pairing
 //
 // A public outcome pairs sellers and groups in roster order, which would tell a buyer

@@ -13,8 +13,26 @@ import (
 	"auctioneer/ddsm"
 )
 
-// Version is that of the pairing, the records and the pads.
-const Version = 1
+// The versions of the pairing, the records and the pads.
+const (
+	Version     = 1 // of the mechanisms with groups
+	SiteVersion = 2 // of per-site
+)
+
+// VersionOf is the version of a mechanism's records.
+func VersionOf(mechanism ddsm.Mechanism) int {
+	if mechanism == ddsm.PerSite {
+		return SiteVersion
+	}
+	return Version
+}
+
+func (l *Layout) version() byte {
+	if l.PerSite() {
+		return SiteVersion
+	}
+	return Version
+}
 
 // The widths of the secret numbers that put a list in a random order. Two items tie
 // with probability 2^−width, and only a tie keeps their order from being uniform.
@@ -33,8 +51,12 @@ type Layout struct {
 	// The bidders' part has a lane for each seller in sold, and for each buyer in the
 	// rest. The organiser's part has one for each group, and one for each buyer.
 	sold, channel, sharers, place field
-	groupChannel, buyerPlace      field
+	organiserChannel, buyerPlace  field
 	bits                          int
+
+	// Under per-site there are no groups, and organiserChannel has a lane for each buyer.
+	sites   *ddsm.Plan
+	byPlace []int // the sellers, by rising channel
 }
 
 // A field is a number for each of some lanes. Bit b of lane i is bit from + b·lanes + i
@@ -49,7 +71,7 @@ func NewLayout(split ddsm.Split, sellers int, groups [][]int) *Layout {
 		l.Buyers += len(group)
 		largest = max(largest, len(group))
 	}
-	if l.Empty() {
+	if sellers == 0 || len(groups) == 0 {
 		return l
 	}
 	channelBits, countBits := bits.Len(uint(sellers)), 0
@@ -60,25 +82,33 @@ func NewLayout(split ddsm.Split, sellers int, groups [][]int) *Layout {
 	l.channel = l.reserve(l.Buyers, channelBits)
 	l.sharers = l.reserve(l.Buyers, countBits)
 	l.place = l.reserve(l.Buyers, countBits)
-	l.groupChannel = l.reserve(len(groups), channelBits)
+	l.organiserChannel = l.reserve(len(groups), channelBits)
 	l.buyerPlace = l.reserve(l.Buyers, countBits)
 	return l
 }
 
 // LayoutOf is the layout of a plan's auction.
-func LayoutOf(plan *ddsm.Plan) *Layout { return NewLayout(plan.Split, plan.Sellers, plan.Groups) }
+func LayoutOf(plan *ddsm.Plan) *Layout {
+	if plan.Mechanism == ddsm.PerSite {
+		return newSiteLayout(plan)
+	}
+	return NewLayout(plan.Split, plan.Sellers, plan.Groups)
+}
 
 func (l *Layout) reserve(lanes, width int) field {
 	l.bits += lanes * width
 	return field{l.bits - lanes*width, lanes, width}
 }
 
-// Empty reports whether a side is empty. All then know that nothing trades, and
+// Empty reports whether the pool has no prices. All then know that nothing trades, and
 // there are no records.
-func (l *Layout) Empty() bool { return l.Sellers == 0 || len(l.Groups) == 0 }
+func (l *Layout) Empty() bool { return l.bits == 0 }
 
 // Bytes is the size of the records, and of a pad.
 func (l *Layout) Bytes() int { return (l.bits + 7) / 8 }
+
+// SellersBits is the size of all sellers' records, which come first.
+func (l *Layout) SellersBits() int { return l.channel.from }
 
 // CountBits is the width of a buyer's place and of the number of its sharers.
 func (l *Layout) CountBits() int { return l.place.width }

@@ -61,7 +61,7 @@ func (l *Layout) Padder(draw [32]byte, records []byte) *Padder {
 // start begins a stream. The input has a fixed length, and fits one block of SHAKE256.
 func (p *Padder) start(as Reader, reader [32]byte, shareKey int, seed Seed) {
 	input := append(make([]byte, 0, 128), "ddsm/1 result pad"...)
-	input = append(input, Version, byte(as), byte(shareKey))
+	input = append(input, p.layout.version(), byte(as), byte(shareKey))
 	input = append(append(append(input, p.draw[:]...), reader[:]...), seed[:]...)
 	p.xof.Reset()
 	_, _ = p.xof.Write(input) // never fails
@@ -89,7 +89,7 @@ func (p *Padder) Bidder(reader [32]byte, shareKey int, seed Seed, entries []int)
 // Organiser adds one stream of the organiser to its part, which runs to the end of
 // the last byte.
 func (p *Padder) Organiser(reader [32]byte, shareKey int, seed Seed) {
-	from := p.layout.groupChannel.from
+	from := p.layout.organiserChannel.from
 	part := p.records[from/8:]
 	if len(part) == 0 {
 		return

@@ -13,12 +13,17 @@ import (
 // has been shuffled. So the pairing is uniform given the winners, where roster order
 // would tell a buyer how many won before it. Under the willing split each trade's
 // buyers are shuffled too, since their order says who pays an odd cent. Otherwise
-// they are in roster order.
+// they are in roster order. Under per-site the outcome has paired them already.
 func (l *Layout) Pair(outcome ddsm.Outcome, coins []byte) []ddsm.Trade {
 	if l.Empty() {
 		return nil
 	}
-	sellers, groups, members := count(l.Sellers), count(len(l.Groups)), slices.Concat(l.Groups...)
+	if l.PerSite() {
+		return l.sites.Trades(outcome)
+	}
+	sellers := count(l.Sellers)
+	groups := count(len(l.Groups))
+	members := slices.Concat(l.Groups...)
 	if l.ShufflesSellers() {
 		shuffle(sellers, []int{len(sellers)}, l.SideLots(), coins)
 	} else {
@@ -31,7 +36,8 @@ func (l *Layout) Pair(outcome ddsm.Outcome, coins []byte) []ddsm.Trade {
 	served := make([][]int, len(l.Groups))
 	for g, size := range l.Sizes() {
 		served[g] = slices.DeleteFunc(members[:size:size], func(buyer int) bool { return !outcome.Buyers[buyer] })
-		if members = members[size:]; !l.Willing {
+		members = members[size:]
+		if !l.Willing {
 			slices.Sort(served[g])
 		}
 	}

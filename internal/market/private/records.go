@@ -8,15 +8,19 @@ import (
 )
 
 // ErrUnreadable is the error of a record that no auction could have written.
-var ErrUnreadable = errors.New("the private result does not open with this key: the bid was sealed by a program that derives its pads in another way")
+var ErrUnreadable = errors.New("the private result does not open with this key: " +
+	"the bid was sealed by a program that derives its pads in another way")
 
 // Records writes the trades down for all their readers, without pads. Sellers and
 // places are counted from 1, so that the record of an entry that lost is all zeros.
 func (l *Layout) Records(trades []ddsm.Trade) []byte {
+	if l.PerSite() {
+		return l.siteRecords(trades)
+	}
 	records := make([]byte, l.Bytes())
 	for _, trade := range trades {
 		l.sold.add(records, trade.Seller, 1)
-		l.groupChannel.add(records, trade.Group, uint64(trade.Seller+1))
+		l.organiserChannel.add(records, trade.Group, uint64(trade.Seller+1))
 		for i, buyer := range trade.Buyers {
 			l.channel.add(records, buyer, uint64(trade.Seller+1))
 			l.sharers.add(records, buyer, uint64(len(trade.Buyers)))
@@ -28,7 +32,7 @@ func (l *Layout) Records(trades []ddsm.Trade) []byte {
 }
 
 // Sold reads a seller's record, from which the pads have been taken off.
-func (l *Layout) Sold(records []byte, seller int) bool { return l.sold.read(records, seller) == 1 }
+func (l *Layout) Sold(records []byte, seller int) bool { return l.sold.read(records, seller) > 0 }
 
 // A Purchase is what a buyer knows of its trade. That of a buyer who lost is zero.
 type Purchase struct {
@@ -39,7 +43,9 @@ type Purchase struct {
 
 // Bought reads the record of a buyer in that group, from which the pads have been taken off.
 func (l *Layout) Bought(records []byte, group []int, buyer int) (Purchase, error) {
-	channel, sharers, place := l.channel.read(records, buyer), l.sharers.read(records, buyer), l.place.read(records, buyer)
+	channel := l.channel.read(records, buyer)
+	sharers := l.sharers.read(records, buyer)
+	place := l.place.read(records, buyer)
 	if channel == 0 && sharers == 0 && place == 0 {
 		return Purchase{}, nil
 	}
@@ -55,9 +61,12 @@ func (l *Layout) Bought(records []byte, group []int, buyer int) (Purchase, error
 // Trades reads the organiser's part, from which the pads have been taken off. It
 // returns what [Layout.Pair] made.
 func (l *Layout) Trades(records []byte) (trades []ddsm.Trade, _ error) {
+	if l.PerSite() {
+		return l.siteTrades(records)
+	}
 	sold := make([]bool, l.Sellers)
 	for g, group := range l.Groups {
-		channel := l.groupChannel.read(records, g)
+		channel := l.organiserChannel.read(records, g)
 		if channel == 0 {
 			continue
 		}
@@ -65,7 +74,8 @@ func (l *Layout) Trades(records []byte) (trades []ddsm.Trade, _ error) {
 		if channel > l.Sellers || sold[channel-1] || len(served) == 0 {
 			return nil, ErrUnreadable
 		}
-		sold[channel-1], trades = true, append(trades, ddsm.Trade{Seller: channel - 1, Group: g, Buyers: served})
+		sold[channel-1] = true
+		trades = append(trades, ddsm.Trade{Seller: channel - 1, Group: g, Buyers: served})
 	}
 	slices.SortFunc(trades, bySeller)
 	return trades, nil
