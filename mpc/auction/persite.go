@@ -59,19 +59,13 @@ func (perSite) clear(r *run) ([]Output, error) {
 
 // sitePlanOf is the plan of the assignment, if the markets are all its pools.
 func sitePlanOf(markets []Market) (*ddsm.SitePlan, error) {
-	of := func(m Market) *ddsm.SitePlan { return ddsm.AuctionOf([]*ddsm.Plan{m.Plan}).Sites }
-	plan := of(markets[0])
-	if plan == nil || len(plan.Pools) != len(markets) {
-		return nil, errMixed
-	}
-	buyers := make([]int, len(markets))
-	for _, site := range plan.Sites {
-		buyers[site.Pool] += len(site.Entries)
-	}
+	plans := make([]*ddsm.Plan, len(markets))
 	for i, m := range markets {
-		if of(m) != plan || m.Plan.Buyers != buyers[i] || !slices.Equal(m.Plan.Channels, plan.Pools[i].Channels) {
-			return nil, errMixed
-		}
+		plans[i] = m.Plan
+	}
+	plan := ddsm.AuctionOf(plans).Sites
+	if plan == nil || !slices.Equal(plans, plan.Plans()) {
+		return nil, errMixed
 	}
 	return plan, nil
 }

@@ -121,7 +121,8 @@ func TestPerSiteReportsEveryChannel(t *testing.T) {
 func TestPerSiteNeedsAllItsPoolsInOrder(t *testing.T) {
 	markets := dealSites(market.Lattice, 1, sitetest.New(t, sitetest.Squares(sitetest.Rules(9, 9), 3, 5, 3), 1), false)[0]
 	other := deal(market.Lattice, 1, counties(t, 1))[0]
-	for _, some := range [][]auction.Market{markets[:2], slices.Concat(markets[:2], other), append(other, markets...)} {
+	swapped := []auction.Market{markets[1], markets[0], markets[2]}
+	for _, some := range [][]auction.Market{markets[:2], swapped, slices.Concat(markets[:2], other), append(other, markets...)} {
 		_, err := auction.Compute(new(mpc.Clear), some, nil)
 		require.ErrorContains(t, err, "all the pools of one auction")
 	}
