@@ -59,6 +59,14 @@ type participantTable struct {
 // locates reports whether the place of s is read. A seller's only finds its pool.
 func (t *participantTable) locates(s *site) bool { return s.Role == market.Buyer || t.areas != nil }
 
+// mostEntries is the limit of the auction, or of any auction.
+func (t *participantTable) mostEntries() int {
+	if t.terms == nil {
+		return ddsm.MaxEntries
+	}
+	return t.terms.MostEntries()
+}
+
 func (t *participantTable) placed() bool { return t.read[0].topic != unrelated }
 
 // The columns of a layout for participants or prices. Those of the headings follow.
@@ -83,7 +91,7 @@ func (t *participantTable) layout(own []textfile.Column) textfile.Layout {
 		t.headings = readHeadings(header)
 		return picks(t.headings, len(required))
 	}
-	return textfile.Layout{MaxRows: ddsm.MaxParticipants, Columns: required, More: more}
+	return textfile.Layout{MaxRows: t.mostEntries(), Columns: required, More: more}
 }
 
 // parse reads all of a table but colOwn and the conflicts.

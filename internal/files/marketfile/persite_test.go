@@ -226,3 +226,14 @@ func TestAFirmsOwnCheckDoesNotKnowTheRules(t *testing.T) {
 	assert.Contains(t, n.warnings, `column "min_mhz" counts only if the auction has mechanism = "per-site"`)
 	assert.Contains(t, n.warnings, `would be refused: s.csv, line 3: "b": "4-Jan" under "channels" is a date`)
 }
+
+func TestTheLimitOfEntriesIsThatOfTheMechanism(t *testing.T) {
+	table := "id,role,price,quantity\n"
+	for i := range 17 {
+		table += fmt.Sprintf("s%d,seller,1,32000\n", i)
+	}
+	_, _, err := readNoting(t, leastTerms, "m.csv", table)
+	require.ErrorContains(t, err, "line 8: the market is over the limit of 200000 entries")
+	_, _, err = readPlan(t, nil, "m.csv", table)
+	require.ErrorContains(t, err, "line 18: the market is over the limit of 512000 entries")
+}

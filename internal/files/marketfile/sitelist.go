@@ -5,7 +5,6 @@ import (
 	"slices"
 	"strings"
 
-	"auctioneer/ddsm"
 	"auctioneer/internal/market"
 )
 
@@ -34,8 +33,8 @@ func (all *siteList) add(t *participantTable) error {
 	}
 	for _, s := range t.sites {
 		all.entries += s.quantity
-		if all.entries > ddsm.MaxParticipants {
-			return s.errorf("the market is over the limit of %d entries", ddsm.MaxParticipants)
+		if all.entries > t.mostEntries() {
+			return s.errorf("the market is over the limit of %d entries", t.mostEntries())
 		}
 	}
 	all.tables, all.sites = append(all.tables, t), append(all.sites, t.sites...)
