@@ -27,7 +27,12 @@ type poolDocuments struct {
 }
 
 func loadPools(t *testing.T, disclosure market.Disclosure) (poolDocuments, []byte) {
-	encoded, err := os.ReadFile(fmt.Sprintf("testdata/pools-%s-v1.cbor", disclosure))
+	return loadDocuments(t, fmt.Sprintf("testdata/pools-%s-v1.cbor", disclosure))
+}
+
+// loadDocuments also returns the outcome's saved JSON.
+func loadDocuments(t *testing.T, path string) (poolDocuments, []byte) {
+	encoded, err := os.ReadFile(path)
 	require.NoError(t, err)
 	d, err := protocol.Decode[poolDocuments](encoded)
 	require.NoError(t, err)

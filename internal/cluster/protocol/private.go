@@ -12,7 +12,7 @@ import (
 // A PrivatePart stands in an outcome in place of the trades. Its size follows from
 // the roster, and without a reader's key its records are as good as random.
 type PrivatePart struct {
-	Version        int      `json:"version"` // a [private.Version]
+	Version        int      `json:"version"` // by [private.VersionOf]
 	Plan           Digest   `json:"plan"`
 	SeedScope      Digest   `json:"seed_scope"`      // what the organiser derives its seeds from
 	OrganiserSeeds []Digest `json:"organiser_seeds"` // their hashes, by share key
@@ -22,7 +22,7 @@ type PrivatePart struct {
 // NewPrivatePart is that of an auction's plans. The caller fills in the records.
 func NewPrivatePart(a Announcement, plans ...*ddsm.Plan) *PrivatePart {
 	return &PrivatePart{
-		Version: private.Version, Plan: PlanDigest(plans...),
+		Version: private.VersionOf(a.Proposal.Terms.Mechanism), Plan: PlanDigest(plans...),
 		SeedScope: a.seedScope(), OrganiserSeeds: a.OrganiserSeeds,
 	}
 }
@@ -38,6 +38,7 @@ func (p *PrivatePart) Draw(announcement, envelopes Digest) Digest {
 // all say the same. CBOR writes null trades and none alike, so the certificate cannot.
 func (o *Outcome) checkDisclosure() error {
 	secret := o.Terms.Disclosure == market.Private
+	records := private.VersionOf(o.Terms.Mechanism)
 	switch {
 	case secret && len(o.AllTrades()) > 0:
 		return errors.New(`the outcome lists trades, and under private terms no certificate covers them: ` +
@@ -45,9 +46,9 @@ func (o *Outcome) checkDisclosure() error {
 	case secret != (o.Private != nil) || secret && !o.HidesTrades() || o.Version != o.VersionFor(secret):
 		return errors.New("the outcome was changed: " +
 			"its terms, version and trades disagree on whether the results are private")
-	case secret && o.Private.Version != private.Version:
+	case secret && o.Private.Version != records:
 		return fmt.Errorf("the private results have version %d, and this program reads version %d",
-			o.Private.Version, private.Version)
+			o.Private.Version, records)
 	}
 	return nil
 }
