@@ -10,7 +10,7 @@ import (
 )
 
 func TestTheRulesAreThoseOfTheirFiles(t *testing.T) {
-	for rules, file := range map[Rules]string{Recommended: "alike.toml"} {
+	for rules, file := range map[Rules]string{Recommended: "alike.toml", PerSite: "recommended.toml"} {
 		want, err := marketfile.ReadTerms("../../../configs/" + file)
 		require.NoError(t, err)
 		got := market.PaperTerms(want.ID)

@@ -41,3 +41,18 @@ func TestAPoolOfItsOwnKeepsOnlyItsOwnSeparations(t *testing.T) {
 		assert.Equal(t, want, only.Conflicts)
 	}
 }
+
+func TestSecurePerSiteDrawsEqualClearOnes(t *testing.T) {
+	for _, disclosure := range []market.Disclosure{market.Public, market.Private} {
+		m, options := borderedMarket(t, 4), Options{Seed: new(uint64(2))}
+		m.Terms.Disclosure = disclosure
+		inClear, onShares := New(m, options), New(m, options)
+		for range 2 {
+			got, err := onShares.DrawSecure(t.Context(), 3, nil)
+			require.NoError(t, err)
+			assert.NotEmpty(t, got.AllTrades())
+			got.Cost = nil
+			assert.Equal(t, draw(t, inClear), got)
+		}
+	}
+}
