@@ -31,6 +31,14 @@ func (v Text) readJSON(data []byte) error { return json.Unmarshal(data, v.Field)
 // Prose is text that a terms file may wrap over several lines.
 type Prose struct{ Text }
 
+// Switch is on or off.
+type Switch struct{ Field *bool }
+
+func (v Switch) isZero() bool               { return !*v.Field }
+func (v Switch) fault() string              { return "" }
+func (v Switch) writeJSON() ([]byte, error) { return json.Marshal(v.Field) }
+func (v Switch) readJSON(data []byte) error { return json.Unmarshal(data, v.Field) }
+
 // Number is a decimal without a unit.
 type Number struct{ Field *ddsm.Nano }
 

@@ -55,6 +55,8 @@ type Terms struct {
 	Bands            []Band     `cbor:",omitempty"` // in the order of their channels
 	LeaseFrom        Date       `cbor:",omitempty"` // the first day of the leases
 	LeaseTo          Date       `cbor:",omitempty"` // their last day
+	Amendable        bool       `cbor:",omitempty"` // whether the organiser may sign admissions
+	LatestClose      int64      `cbor:",omitempty"` // Unix seconds up to which the organiser may extend ClosesAt
 }
 
 // declared is the terms in the order of their JSON. The reader of terms files, the JSON,
@@ -121,7 +123,23 @@ var declared = []Term{
 			if !set {
 				return "When the organiser closes it."
 			}
-			return deadline.Format("2 January 2006 at 15:04:05 UTC.")
+			return deadline.Format(instantInWords) + "."
+		}},
+	{Key: "latest_close", Value: func(t *Terms) Value { return Instant{&t.LatestClose} },
+		check: func(t Terms) string {
+			if t.LatestClose != 0 && t.ClosesAt == 0 {
+				return "needs closes_at, the deadline that may be moved: set that, or remove this line"
+			}
+			return unless(t.LatestClose == 0 || t.LatestClose > t.ClosesAt, "must be later than closes_at")
+		},
+		Topic: "Latest close", Words: func(t Terms) string {
+			latest, set := t.LatestDeadline()
+			return unless(!set, "The organiser may move the deadline, up to %s.", latest.Format(instantInWords))
+		}},
+	{Key: "amendable", Value: func(t *Terms) Value { return Switch{&t.Amendable} },
+		Topic: "Admissions", Words: func(t Terms) string {
+			return unless(!t.Amendable, "Until the close, the organiser may admit more buyers, and offer a buyer "+
+				"corrected rows. That can change a bid's chances, and never its prices or its rows.")
 		}},
 	{Key: "lease_from", Value: func(t *Terms) Value { return Day{&t.LeaseFrom} },
 		Topic: "Leases start", Words: func(t Terms) string { return t.LeaseFrom.inWords() }},
@@ -139,6 +157,8 @@ const (
 	maxCurrency    = 32  // bytes
 	maxDescription = 500 // bytes
 )
+
+const instantInWords = "2 January 2006 at 15:04:05 UTC"
 
 // unless is the formatted text, or nothing if ok.
 func unless(ok bool, format string, args ...any) string {
@@ -172,4 +192,9 @@ func (t Terms) PerSite() bool { return t.Mechanism == ddsm.PerSite }
 // Deadline is when bidding ends, if the terms say so.
 func (t Terms) Deadline() (time.Time, bool) {
 	return time.Unix(t.ClosesAt, 0).UTC(), t.ClosesAt != 0
+}
+
+// LatestDeadline is how far the organiser may extend the deadline, if the terms allow that.
+func (t Terms) LatestDeadline() (time.Time, bool) {
+	return time.Unix(t.LatestClose, 0).UTC(), t.LatestClose != 0
 }

@@ -33,6 +33,8 @@ func (r *termsReader) read(term market.Term, t *market.Terms) {
 		*v.Field = r.text(key)
 	case market.Prose:
 		*v.Field = strings.Join(strings.Fields(r.text(key)), " ")
+	case market.Switch:
+		*v.Field = r.isOn(key)
 	case market.Number:
 		*v.Field = r.nano(key, r.number(key, r.text(key), textfile.Point))
 	case market.Tick:
@@ -52,6 +54,18 @@ func (r *termsReader) read(term market.Term, t *market.Terms) {
 	default:
 		panic(fmt.Sprintf("no reader for the term %s, which is a %T", key, v))
 	}
+}
+
+func (r *termsReader) isOn(key string) bool {
+	text := r.text(key)
+	switch textfile.Keyword(text) {
+	case "true", "yes":
+		return true
+	case "false", "no":
+		return false
+	}
+	r.fail(key, "is %.40q: it must be true or false", text)
+	return false
 }
 
 func (r *termsReader) choose(key string, choice market.Choice) {

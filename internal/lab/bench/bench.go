@@ -143,7 +143,7 @@ func (c Case) market(run int) (m *market.Market, err error) {
 	if c.given != nil {
 		m = new(*c.given)
 		m.Participants = slices.Clone(m.Participants)
-		m.Terms.ClosesAt = 0 // it closes once everyone has bid
+		m.Terms.ClosesAt, m.Terms.LatestClose = 0, 0 // it closes once everyone has bid
 	} else {
 		m, err = c.generate()
 	}

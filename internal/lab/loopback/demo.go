@@ -61,7 +61,8 @@ func Demo(ctx context.Context, m *market.Market, options DemoOptions) (r DemoRes
 		}
 	}
 	listing := m.Listing
-	listing.Participants, listing.Terms.ClosesAt = slices.Clone(m.Participants), 0
+	listing.Participants = slices.Clone(m.Participants)
+	listing.Terms.ClosesAt, listing.Terms.LatestClose = 0, 0
 	ShareKeys(listing.Participants)
 
 	enter(Starting)
