@@ -82,6 +82,40 @@ var faults = []fault{
 		"openings", []string{"and nothing else"},
 	},
 	{
+		"the nodes open a coin", "internal/cluster/secure/secure.go",
+		"prices, results, err := auction.Open(",
+		"_, _ = engine.Open(mpc.FromBytes(1, in.Pools[0].A.Coins, in.Pools[0].B.Coins)); prices, results, err := auction.Open(",
+		"openings private", []string{"the winners, and nothing else", "the padded records, and nothing else"},
+	},
+	{
+		"the results are opened before their cover is on", "mpc/auction/open.go",
+		"sharedResults = sharedResults.Xor(", "_, _ = engine.Open(sharedResults); sharedResults = sharedResults.Xor(",
+		"openings", []string{"and nothing else"},
+	},
+	{
+		"a channel's takers are opened, leased or not", "mpc/auction/site_assign.go",
+		"a.Where(p.leased, takers)", "takers",
+		"openings", []string{"and nothing else"},
+	},
+	{
+		"the circuit overlooks a rival", "mpc/auction/site_assign.go", "return rival.takes", "return circuit.False",
+		"openings", []string{"and nothing else"},
+	},
+	{
+		"the sites' prices ignore their scores", "mpc/auction/site_draw.go",
+		"b.pickListed(scores)", "b.pickListed(scores.Xor(scores))",
+		"draws", []string{"fit the law under per-site"},
+	},
+	{
+		"the sites' rate is tripled", "ddsm/persite.go", "siteScoreWidth = 3", "siteScoreWidth = 1",
+		"privacy", []string{"ε-private at ε = 1"},
+	},
+	{
+		"the sites' records have no pads", "internal/cluster/secure/records.go",
+		"records.AppendSlice(results, v.SellersBits(), results.Len())", "return mpc.Concat(results, v.pads.Slice(results.Len(), v.pads.Len()))",
+		"pads", []string{"Under per-site: Over many auctions"},
+	},
+	{
 		"the dearest sellers win", "ddsm/winners.go", "return uint64(m.bids.Sellers[i]) <= ps", "return uint64(m.bids.Sellers[i]) >= ps",
 		"incentives winners", []string{"A misreport gains at most γ at ε = 0.1", "The winners reveal"},
 	},

@@ -9,7 +9,6 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"auctioneer/ddsm"
-	"auctioneer/internal/lab/exhaust"
 	"auctioneer/internal/market"
 )
 
@@ -24,7 +23,7 @@ func secureDraws(ctx context.Context) ([]Claim, error) {
 		return nil, err
 	}
 	claims := []Claim{estimate}
-	for _, rules := range exhaust.SharedRules(3*ddsm.One/2, 1, 1) {
+	for _, rules := range sharedRules(3 * ddsm.One / 2) {
 		if rules.Calibration == ddsm.Paper && rules.Split == ddsm.All && rules.Priority == ddsm.ByLot {
 			claim, err := fit(ctx, rules)
 			if err != nil {
@@ -99,16 +98,22 @@ func fit(ctx context.Context, rules ddsm.Rules) (Claim, error) {
 	}
 	// Pearson's statistic has a slightly heavier tail than its limit.
 	bound := distuv.ChiSquared{K: float64(len(law) - 1)}.Quantile(1 - falseAlarm/10)
-	draw := string(rules.Selector)
-	if rules.Utility == ddsm.Welfare {
-		draw = string(rules.Utility)
+	draw := fmt.Sprint(rules.Mechanism, " and ", rules.Selector)
+	switch {
+	case rules.Mechanism == ddsm.PerSite:
+		draw = string(rules.Mechanism)
+	case rules.Utility == ddsm.Welfare:
+		draw = fmt.Sprint(rules.Mechanism, " and ", rules.Utility)
 	}
-	return atMost(fmt.Sprintf("Secure draws fit the law under %s and %s", rules.Mechanism, draw), "χ²", chiSquared, bound,
+	return atMost("Secure draws fit the law under "+draw, "χ²", chiSquared, bound,
 		fmt.Sprintf("%d runs, %d price pairs", fitDraws, len(law))), err
 }
 
 // meanLaw is the law over every order of priority, on which Welfare depends.
 func (s sample) meanLaw() (mean []ddsm.Pair, err error) {
+	if s.plan.Utility != ddsm.Welfare {
+		return s.plan.Law(s.bids, s.coins())
+	}
 	sellers, groups := combin.Permutations(s.plan.Sellers, s.plan.Sellers), combin.Permutations(len(s.plan.Groups), len(s.plan.Groups))
 	orders := len(sellers) * len(groups)
 	for i := range orders {

@@ -14,6 +14,7 @@ func exactPrivacy(ctx context.Context) ([]Claim, error) {
 	var claims []Claim
 	for _, epsilon := range []ddsm.Nano{ddsm.One / 10, ddsm.One, 10 * ddsm.One} {
 		all := exhaust.AllRules(epsilon, exhaust.TopPrice, exhaust.TopPrice)
+		all = append(all, exhaust.SiteRules(epsilon, exhaust.TopPrice, exhaust.TopPrice))
 		loss, holds, worst := 0.0, true, all[0]
 		for _, rules := range all {
 			ratio, err := exhaust.WorstRatio(rules)
@@ -45,6 +46,13 @@ func incentives(ctx context.Context) ([]Claim, error) {
 		}
 		claims = append(claims, atMost(fmt.Sprintf("A misreport gains at most γ at ε = %v", epsilon), "best expected gain in ticks", best, exhaust.Gamma(epsilon),
 			fmt.Sprintf("%s, under %d sets of rules", smallMarket, len(all))))
+
+		gain, err := exhaust.BestGain(exhaust.SiteRules(epsilon, exhaust.TopPrice, exhaust.TopPrice))
+		if err != nil {
+			return nil, err
+		}
+		claim := fmt.Sprintf("Under per-site: a misreport gains at most its γ at ε = %v", epsilon)
+		claims = append(claims, atMost(claim, "best expected gain in ticks", gain, exhaust.SiteGamma(epsilon), smallMarket))
 	}
 	return claims, ctx.Err()
 }

@@ -13,8 +13,8 @@ import (
 // searched bounds the participants of one market whose every report is tried.
 const searched = 110
 
-// recommendedTerms are those of configs/recommended.toml.
-func recommendedTerms() market.Terms {
+// alikeTerms are those of configs/alike.toml.
+func alikeTerms() market.Terms {
 	t := market.PaperTerms("audit")
 	t.Mechanism, t.Calibration, t.Split = ddsm.Single, ddsm.Tight, ddsm.Willing
 	t.Priority, t.Grouping = ddsm.BySize, market.Packed
@@ -27,7 +27,7 @@ func generate(terms market.Terms, buyers, sellers int, seed uint64) (sample, err
 	if err != nil {
 		return sample{}, err
 	}
-	roster, err := m.Roster(nil, nil)
+	roster, err := m.Roster(nil, sampleBeacon)
 	if err != nil {
 		return sample{}, err
 	}
@@ -38,8 +38,12 @@ func generate(terms market.Terms, buyers, sellers int, seed uint64) (sample, err
 // no lie beats the truth, and it makes no price more than e^ε times as likely.
 func misreports(ctx context.Context) ([]Claim, error) {
 	var claims []Claim
-	terms := recommendedTerms()
-	for _, size := range []struct{ buyers, sellers, markets int }{{12, 5, 20}, {100, 7, 5}, {800, 200, 2}} {
+	alike, perSite := alikeTerms(), market.DefaultTerms("audit", ddsm.PerSite)
+	for _, size := range []struct {
+		terms                    market.Terms
+		buyers, sellers, markets int
+	}{{alike, 12, 5, 20}, {alike, 100, 7, 5}, {alike, 800, 200, 2}, {perSite, 12, 5, 20}, {perSite, 100, 7, 2}} {
+		terms := size.terms
 		var all forecast.Gains
 		for seed := range uint64(size.markets) {
 			s, err := generate(terms, size.buyers, size.sellers, seed)
@@ -54,12 +58,12 @@ func misreports(ctx context.Context) ([]Claim, error) {
 		}
 		best := all.Best()
 		claims = append(claims, atMost(
-			fmt.Sprintf("A misreport gains at most e^ε − 1 of the honest utility, with %d buyers and %d sellers", size.buyers, size.sellers),
+			under(terms.Rules)+fmt.Sprintf("A misreport gains at most e^ε − 1 of the honest utility, with %d buyers and %d sellers", size.buyers, size.sellers),
 			"best gain as a share of the honest expected utility", best.Share(), math.Expm1(terms.Epsilon.Float()),
 			fmt.Sprintf("that is %.2g ticks on top of %.2g; all participants' best gains are %.2g%% of all their honest utility",
 				best.Extra, best.Honest, 100*all.Overall()),
-			fmt.Sprintf("every report of %d participants in %d markets, each knowing all other prices; the recommended rules at ε = %v",
-				len(all), size.markets, terms.Epsilon)))
+			fmt.Sprintf("every report of %d participants in %d markets, each knowing all other prices; %s at ε = %v",
+				len(all), size.markets, terms.Mechanism, terms.Epsilon)))
 	}
 	return claims, nil
 }

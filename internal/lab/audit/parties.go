@@ -2,7 +2,6 @@ package audit
 
 import (
 	"context"
-	"crypto/rand"
 	"runtime"
 	"slices"
 	"sync"
@@ -19,27 +18,6 @@ import (
 
 // nodes is how many parties every run has. Four nodes compute three at a time.
 const nodes = 3
-
-// A sample is a small auction.
-type sample struct {
-	plan *ddsm.Plan
-	bids ddsm.Bids
-}
-
-// newSample has three sellers and three groups, and scores that span the ladder.
-func newSample(rules ddsm.Rules) (sample, error) {
-	rules.MaxBid, rules.MaxQuote = 3, 4
-	plan, err := ddsm.NewPlan(rules, 3, [][]int{{0, 1}, {2}, {3, 4}})
-	return sample{plan, ddsm.Bids{Sellers: []uint32{1, 2, 4}, Buyers: []uint32{2, 3, 3, 1, 3}}}, err
-}
-
-func (s sample) prices() []uint32 { return slices.Concat(s.bids.Sellers, s.bids.Buyers) }
-
-func (s sample) coins() []byte {
-	coins := make([]byte, s.plan.CoinBytes())
-	_, _ = rand.Read(coins) // it never fails
-	return coins
-}
 
 // A message is what one party sent another.
 type message struct {

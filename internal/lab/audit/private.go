@@ -6,17 +6,14 @@ import (
 	"fmt"
 	"maps"
 	"math"
-	"math/bits"
 	"slices"
 
 	"auctioneer/ddsm"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/secure"
-	"auctioneer/internal/lab/exhaust"
 	"auctioneer/internal/lab/study"
 	"auctioneer/internal/market"
 	"auctioneer/internal/market/private"
-	"auctioneer/mpc"
 )
 
 // privateResults measures what the readers of a private outcome get.
@@ -31,13 +28,13 @@ func privateResults(ctx context.Context) ([]Claim, error) {
 
 // readings runs private auctions on shares, and has everyone read its part.
 func readings(ctx context.Context) ([]Claim, error) {
-	var runs, trades, otherResults, disagreements, strayBits int
+	var runs, trades, otherResults, disagreements, otherBits int
+	samples, err := everySample()
+	if err != nil {
+		return nil, err
+	}
 	for _, engine := range []market.Engine{market.Replicated, market.Lattice} {
-		for _, rules := range exhaust.SharedRules(3*ddsm.One, 1, 1) {
-			s, err := newSample(rules)
-			if err != nil {
-				return nil, err
-			}
+		for _, s := range samples {
 			a, coins := newReaders(3).announce(s.plan, nodes), s.privateCoins()
 			pads, o, err := a.pads()
 			if err != nil {
@@ -47,23 +44,26 @@ func readings(ctx context.Context) ([]Claim, error) {
 			if err != nil {
 				return nil, err
 			}
-			opened, size, err := s.privateOpenings(ctx, engine, coins, xorAll(pads...))
+			opened, stray, err := s.privateOpenings(ctx, engine, coins, xorAll(pads...))
 			if err != nil {
 				return nil, err
 			}
-			a.publish(o, opened)
+			err = a.publish(o, opened)
+			if err != nil {
+				return nil, err
+			}
 			told, agree := a.read(o)
 			runs, trades = runs+1, trades+len(s.plan.Trades(public))
 			otherResults += count(opened.Prices != public.Prices || !slices.Equal(told, slices.Concat(public.Sellers, public.Buyers)))
 			disagreements += count(!agree)
-			strayBits += max(0, size-2*bits.Len64(s.plan.TopGroup)-8*len(opened.Records))
+			otherBits += stray
 		}
 	}
 	how := fmt.Sprintf("%d runs with %d trades in all, on both engines and under every set of rules", runs, trades)
 	return []Claim{
 		never("A private run has the prices and the winners of the public run on the same coins", "runs that differ", otherResults, how),
 		never("Every bidder's part agrees with the organiser's", "runs that disagree", disagreements, "three firms, each with entries of both roles"),
-		never("The nodes open the prices and the padded records, and nothing else", "other bits opened", strayBits),
+		never("The nodes open the prices and the padded records, and nothing else", "other bits opened", otherBits),
 	}, nil
 }
 
@@ -72,10 +72,7 @@ func (a privateAuction) read(o *protocol.Outcome) (won []bool, agree bool) {
 	trades, err := o.ReadTrades(a.organiser)
 	told, own := map[string]protocol.Win{}, map[string]protocol.Win{}
 	for _, trade := range trades {
-		told[trade.Seller] = protocol.Win{Channel: trade.Seller}
-		for rank, id := range trade.Buyers {
-			told[id] = protocol.Win{Channel: trade.Seller, Sharers: len(trade.Buyers), Rank: rank}
-		}
+		maps.Copy(told, winsIn(trade, o.Terms.PerSite()))
 	}
 	for _, p := range o.Roster {
 		won = append(won, told[p.ID].Channel != "")
@@ -88,14 +85,38 @@ func (a privateAuction) read(o *protocol.Outcome) (won []bool, agree bool) {
 	return won, err == nil && maps.Equal(told, own)
 }
 
-// privateOpenings is what the first party opens, and how many bits that is.
-func (s sample) privateOpenings(ctx context.Context, engine market.Engine, coins, pad []byte) (secure.PrivateOutcome, int, error) {
-	inputs, outcomes := study.DealPrivate(engine, nodes, s.bids, coins, pad), make([]secure.PrivateOutcome, nodes)
-	opened, err := recordOpenings(ctx, engine, func(party int, e mpc.Engine) (err error) {
-		outcomes[party], err = secure.ComputePrivate(e, s.plan, inputs[party], nil)
-		return err
-	})
-	return outcomes[0], len(opened), err
+// winsIn is what each party to a trade should read of it.
+func winsIn(trade market.Trade, perSite bool) map[string]protocol.Win {
+	bare := protocol.Win{Channel: trade.Seller}
+	wins := map[string]protocol.Win{trade.Seller: bare}
+	if perSite {
+		wins[trade.Seller] = protocol.Win{Channel: trade.Seller, Sharers: len(trade.Buyers)}
+	}
+	for rank, id := range trade.Buyers {
+		wins[id] = protocol.Win{Channel: trade.Seller, Sharers: len(trade.Buyers), Rank: rank}
+		if perSite {
+			wins[id] = bare
+		}
+	}
+	return wins
+}
+
+// privateOpenings is the first party's outcome, and how many other bits were opened.
+func (s sample) privateOpenings(
+	ctx context.Context, engine market.Engine, coins, pad []byte,
+) (_ secure.PrivateOutcome, stray int, _ error) {
+	var shares []secure.Shares
+	for _, in := range study.DealPrivate(engine, nodes, s.bids, coins, pad) {
+		shares = append(shares, secure.Shares{Pools: []secure.Pool{{Plan: s.plan, PrivateInput: in}}, Private: true})
+	}
+	result, opened, err := tapOpenings(ctx, engine, shares)
+	if err != nil {
+		return secure.PrivateOutcome{}, 0, err
+	}
+	outcome := secure.ReadPrivate(shares[0].Plans(), result)[0]
+	var prices lanes
+	prices.addPrices(s.plan, outcome.Prices)
+	return outcome, differingBits(append(prices.under(nil), outcome.Records...), opened), nil
 }
 
 // pairings lets three sellers and three groups win among others, and counts how they
@@ -105,7 +126,7 @@ func pairings(ctx context.Context) (claims []Claim, _ error) {
 	const draws, orders = 1500, 6
 	var matchings, rankings float64
 	for _, quotes := range [][]uint32{{1, 1, 1}, {1, 4, 1, 4, 1}} { // either side is the shorter
-		plan, err := fixedPrice(len(quotes), [][]int{{0, 1, 2}, {3}, {4}, {5}})
+		plan, err := ddsm.NewPlan(fixedPriceRules(ddsm.Single), len(quotes), [][]int{{0, 1, 2}, {3}, {4}, {5}})
 		if err != nil {
 			return nil, err
 		}

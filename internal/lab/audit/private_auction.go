@@ -2,7 +2,6 @@ package audit
 
 import (
 	"crypto/ed25519"
-	"crypto/rand"
 	"crypto/subtle"
 	"fmt"
 	"slices"
@@ -87,7 +86,10 @@ func (a privateAuction) pads() (pads [][]byte, o *protocol.Outcome, err error) {
 func entryID(entry int) string { return fmt.Sprintf("%04d", entry) }
 
 // publish completes an outcome as the nodes would, but for its certificate.
-func (a privateAuction) publish(o *protocol.Outcome, opened secure.PrivateOutcome) {
+func (a privateAuction) publish(o *protocol.Outcome, opened secure.PrivateOutcome) error {
+	if a.plan.Mechanism == ddsm.PerSite {
+		return a.publishSites(o, opened)
+	}
 	o.SellingPrice, o.GroupPrice, o.Private.Records = new(o.Terms.Amount(opened.Selling)), new(o.Terms.Amount(opened.Group)), opened.Records
 	for entry := range a.plan.Sellers + a.plan.Buyers {
 		p := market.Participant{ID: entryID(entry), Role: market.Buyer, Key: protocol.KeyOf(a.firms[entry%len(a.firms)])}
@@ -102,6 +104,25 @@ func (a privateAuction) publish(o *protocol.Outcome, opened secure.PrivateOutcom
 			o.Groups[g] = append(o.Groups[g], entryID(a.plan.Sellers+buyer))
 		}
 	}
+	return nil
+}
+
+func (a privateAuction) publishSites(o *protocol.Outcome, opened secure.PrivateOutcome) error {
+	listing := siteListing(a.plan.Rules)
+	listing.Terms = o.Terms
+	for entry := range listing.Participants {
+		listing.Participants[entry].Key = protocol.KeyOf(a.firms[entry%len(a.firms)])
+	}
+	rosters, err := listing.Rosters(nil, sampleBeacon)
+	if err != nil {
+		return err
+	}
+	whole := protocol.OutcomeOf(listing, rosters, rosters.Outcome([]market.Result{{Prices: opened.Prices}}).Hidden(), "")
+	whole.Private, whole.Proof = o.Private, o.Proof
+	whole.Private.Records = opened.Records
+	whole.Proof.Beacon = sampleBeacon
+	*o = *whole
+	return nil
 }
 
 func xorAll(parts ...[]byte) []byte {
@@ -112,11 +133,7 @@ func xorAll(parts ...[]byte) []byte {
 	return sum
 }
 
-func (s sample) privateCoins() []byte {
-	coins := make([]byte, secure.PrivateCoinBytes(s.plan))
-	_, _ = rand.Read(coins) // it never fails
-	return coins
-}
+func (s sample) privateCoins() []byte { return randomBytes(secure.PrivateCoinBytes(s.plan)) }
 
 // opens is what the circuit opens under a pad. One party runs it, for speed.
 func (s sample) opens(coins, pad []byte) (secure.PrivateOutcome, error) {
@@ -125,9 +142,13 @@ func (s sample) opens(coins, pad []byte) (secure.PrivateOutcome, error) {
 	return secure.ComputePrivate(new(mpc.Clear), s.plan, secure.PrivateInput{Input: in, PadA: pad}, nil)
 }
 
-// fixedPrice is a plan in which the price is always 2, so that bids decide the winners alone.
-func fixedPrice(sellers int, groups [][]int) (*ddsm.Plan, error) {
+// fixedPriceRules always give the price 2, so that bids decide the winners alone.
+func fixedPriceRules(mechanism ddsm.Mechanism) ddsm.Rules {
 	rules := ddsm.PaperRules(ddsm.One, 3, 4)
-	rules.Mechanism, rules.Split, rules.ListMin, rules.ListMax = ddsm.Single, ddsm.Willing, 2, 2
-	return ddsm.NewPlan(rules, sellers, groups)
+	rules.Mechanism = mechanism
+	rules.ListMin, rules.ListMax = 2, 2
+	if mechanism == ddsm.Single {
+		rules.Split = ddsm.Willing
+	}
+	return rules
 }

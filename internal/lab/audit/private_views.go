@@ -15,23 +15,47 @@ import (
 )
 
 // swappedWinners are two profiles with one price. The first has three trades, and the second none.
-func swappedWinners() (profiles [2]sample, err error) {
-	plan, err := fixedPrice(3, [][]int{{0, 1}, {2}, {3, 4}})
+func swappedWinners(mechanism ddsm.Mechanism) (profiles [2]sample, _ error) {
+	s, err := newSample(fixedPriceRules(mechanism))
+	plan := s.plan
 	return [2]sample{
 		{plan, ddsm.Bids{Sellers: []uint32{1, 2, 1}, Buyers: []uint32{2, 3, 3, 1, 3}}},
 		{plan, ddsm.Bids{Sellers: []uint32{3, 4, 4}, Buyers: []uint32{1, 1, 1, 3, 2}}},
 	}, err
 }
 
-// privateOutcomes compares the records of two profiles, as published, and with the
+// underBothRecords measures under a mechanism with groups, and under per-site.
+func underBothRecords(measure func(profiles [2]sample) ([]Claim, error)) (claims []Claim, _ error) {
+	for _, mechanism := range []ddsm.Mechanism{ddsm.Single, ddsm.PerSite} {
+		profiles, err := swappedWinners(mechanism)
+		if err != nil {
+			return nil, err
+		}
+		own, err := measure(profiles)
+		if err != nil {
+			return nil, err
+		}
+		for _, claim := range own {
+			claim.Claim = under(profiles[0].plan.Rules) + claim.Claim
+			claims = append(claims, claim)
+		}
+	}
+	return claims, nil
+}
+
+func privateOutcomes(ctx context.Context, size int) ([]Claim, error) {
+	return underBothRecords(func(profiles [2]sample) ([]Claim, error) { return compareRecords(ctx, size, profiles) })
+}
+
+func privateViews(ctx context.Context) ([]Claim, error) {
+	return underBothRecords(func(profiles [2]sample) ([]Claim, error) { return comparePrivateViews(ctx, profiles) })
+}
+
+// compareRecords compares the records of two profiles, as published, and with the
 // streams of one node's share keys taken off. The readers never change their keys. A
 // pad that serves twice in one outcome shows in the XOR of two bits, so those count too.
-func privateOutcomes(ctx context.Context, size int) (claims []Claim, _ error) {
+func compareRecords(ctx context.Context, size int, profiles [2]sample) (claims []Claim, _ error) {
 	const trials = 150
-	profiles, err := swappedWinners()
-	if err != nil {
-		return nil, err
-	}
 	plan, r := profiles[0].plan, newReaders(3)
 	coins, same := profiles[0].privateCoins(), r.announce(plan, size)
 	for _, c := range []struct {
@@ -84,15 +108,11 @@ func withPairs(s []byte) []byte {
 	return all
 }
 
-// privateViews is views for two profiles with one price and different winners. The
+// comparePrivateViews is views for two profiles with one price and different winners. The
 // observer's inputs are the same in every run, and the pads that it lacks are real ones.
-func privateViews(ctx context.Context) (claims []Claim, _ error) {
-	profiles, err := swappedWinners()
-	if err != nil {
-		return nil, err
-	}
+func comparePrivateViews(ctx context.Context, profiles [2]sample) (claims []Claim, _ error) {
 	one, r := profiles[0], newReaders(3)
-	for _, o := range observers[:nodes+1] { // one observer of lattice, whose parties are alike
+	for _, o := range oneOfLattice {
 		pads, _, err := r.announce(one.plan, nodes).pads()
 		if err != nil {
 			return nil, err

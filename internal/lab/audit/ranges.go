@@ -52,7 +52,7 @@ func (n narrowing) String() string {
 // ranges measures how many others' prices can be bounded for certain, after one
 // auction and after twelve. These are lower bounds: a cleverer outsider may get further.
 func ranges(ctx context.Context) (claims []Claim, _ error) {
-	for _, terms := range []market.Terms{market.PaperTerms("audit"), recommendedTerms()} {
+	for _, terms := range []market.Terms{market.PaperTerms("audit"), alikeTerms()} {
 		var first, last [len(outsiders)]narrowing
 		for seed := range uint64(rangeMarkets) {
 			s, err := generate(terms, rangeBuyers, rangeSellers, seed)

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"auctioneer/ddsm"
+	"auctioneer/internal/lab/exhaust"
 	"auctioneer/internal/lab/study"
 	"auctioneer/internal/market"
 	"auctioneer/mpc/auction"
@@ -34,11 +35,23 @@ var observers = []observer{
 	{"All of lattice but node 3", market.Lattice, []int{0, 1}, 2, 60},
 }
 
-// views compares what reaches an observer under two profiles with one outcome.
+// oneOfLattice leaves out the last observers, since the parties of lattice are alike.
+var oneOfLattice = observers[:nodes+1]
+
+func views(ctx context.Context) ([]Claim, error) {
+	claims, err := viewsUnder(ctx, ddsm.PaperRules(ddsm.One, 1, 1), observers)
+	if err != nil {
+		return nil, err
+	}
+	more, err := viewsUnder(ctx, exhaust.SiteRules(ddsm.One, 1, 1), oneOfLattice)
+	return append(claims, more...), err
+}
+
+// viewsUnder compares what reaches an observer under two profiles with one outcome.
 // The observer's own inputs are the same in every run. Without that, a message
 // could give a bid away together with those inputs, and look random by itself.
-func views(ctx context.Context) ([]Claim, error) {
-	one, err := newSample(ddsm.PaperRules(ddsm.One, 1, 1))
+func viewsUnder(ctx context.Context, rules ddsm.Rules, observers []observer) ([]Claim, error) {
+	one, err := newSample(rules)
 	if err != nil {
 		return nil, err
 	}
@@ -63,8 +76,8 @@ func views(ctx context.Context) ([]Claim, error) {
 		}
 		largest, bound := gap(tallies[0], tallies[1])
 		claims = append(claims,
-			never(o.name+": messages have one shape", "other shapes", len(shapes)-1),
-			atMost(o.name+": their bits do not tell the profiles apart", bitGap, largest, bound,
+			never(under(rules)+o.name+": messages have one shape", "other shapes", len(shapes)-1),
+			atMost(under(rules)+o.name+": their bits do not tell the profiles apart", bitGap, largest, bound,
 				fmt.Sprintf("%d bits received, %d runs on each of %v and %v", len(tallies[0].ones), o.runs, one.prices(), other.prices())))
 	}
 	return claims, nil

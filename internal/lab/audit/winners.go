@@ -39,7 +39,7 @@ func (d disclosure) String() string {
 // winners measures what is not promised: how much the list of winners tells.
 func winners(ctx context.Context) ([]Claim, error) {
 	var claims []Claim
-	for _, terms := range []market.Terms{market.PaperTerms("audit"), recommendedTerms()} {
+	for _, terms := range []market.Terms{market.PaperTerms("audit"), alikeTerms()} {
 		var public, informed disclosure
 		for seed := range uint64(winnerMarkets) {
 			s, err := generate(terms, market.PaperBuyers, market.PaperSellers, seed)
