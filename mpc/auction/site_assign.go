@@ -16,19 +16,17 @@ type assignment struct {
 	pools []pool
 	sites []site
 
-	conditions []circuit.Wire // kept from one site to the next
+	// These are kept to spare their memory.
+	byDepth [][]int
+	wires   []circuit.Wire
 }
 
 type pool struct {
 	poolBits
-	channels []int            // rising
-	queue    []int            // its sites, as places in the order, rising
-	takers   []circuit.Number // for each seller, how many sites lease its channel
-
-	// In the step that is under way:
-	takes  []circuit.Wire // of each site that may
-	leased circuit.Wire
-	place  int // of the number among channels, from 1
+	channels   []int            // rising
+	members    []int            // its sites, if it has a price
+	takers     []circuit.Number // for each seller, how many sites lease its channel
+	candidates []int            // the members that may hold the number that is being given out
 }
 
 type site struct {
@@ -36,7 +34,8 @@ type site struct {
 	held   circuit.Number // how many it holds
 	lowest circuit.Number // the place of the lowest of those
 	waits  circuit.Wire   // whether it holds nothing, and wants its least block
-	recent []lease        // those that a separation can still reach, oldest first
+	recent []lease        // the last few, oldest first. Its capacity is as many as can still matter
+	depth  int32          // of the longest chain of rivals before it in the order
 
 	// In the step that is under way. Either it continues its block, or it starts one, or neither.
 	continues, starts, takes circuit.Wire
@@ -52,9 +51,19 @@ type lease struct {
 
 func newAssignment(net *circuit.Net, plan *ddsm.SitePlan) *assignment {
 	a := &assignment{Net: net, plan: plan, pools: make([]pool, len(plan.Pools)), sites: make([]site, len(plan.Sites))}
-	for place, i := range plan.Order.Sites {
-		p := &a.pools[plan.Sites[i].Pool]
-		p.queue = append(p.queue, place)
+	a.byDepth = make([][]int, 1)
+	for _, i := range plan.Order.Sites {
+		s := &a.sites[i]
+		lookBack := min(1, len(plan.Sites[i].Entries)-1)
+		for _, rival := range plan.Rivals[i] {
+			s.depth = max(s.depth, a.sites[rival.Site].depth) // which is still 0 for a later one
+			lookBack = max(lookBack, int(rival.Separation)-1)
+		}
+		s.depth++
+		s.recent = make([]lease, 0, lookBack)
+		if int(s.depth) == len(a.byDepth) {
+			a.byDepth = append(a.byDepth, nil)
+		}
 	}
 	return a
 }
@@ -76,6 +85,7 @@ func (a *assignment) countWants() {
 		if !p.hasPrice() {
 			continue
 		}
+		p.members = append(p.members, i)
 		eligible := make([]circuit.Wire, len(request.Entries))
 		for k, buyer := range request.Entries {
 			eligible[k] = p.eligible[buyer]
@@ -83,6 +93,7 @@ func (a *assignment) countWants() {
 		s := &a.sites[i]
 		s.wants = a.Count(eligible)
 		s.waits = a.Less(circuit.Constant(max(1, request.Least)-1), s.wants)
+		s.held = make(circuit.Number, len(s.wants))
 		s.lowest = make(circuit.Number, bits.Len(uint(len(p.channels))))
 	}
 }
@@ -104,33 +115,30 @@ func (a *assignment) giveOut(step ddsm.Step) {
 			s.starts = a.starts(i, step.Channel)
 			s.takes = a.Xor(s.continues, s.starts)
 		}
-		p := &a.pools[a.plan.Sites[i].Pool]
-		p.takes = append(p.takes, s.takes)
 	}
 	for _, offer := range step.Offers {
 		a.decide(offer, step.Channel)
 	}
-	slices.Sort(candidates) // no lease depends on another, and neighbours in memory are faster
-	for _, i := range candidates {
-		a.lease(i, step.Channel)
-	}
 }
 
-// candidates are the sites that may hold a number, in order.
-func (a *assignment) candidates(step ddsm.Step) (sites []int) {
+// candidates are the sites that may hold a number. They go by depth, which puts any
+// two rivals as the order does, and keeps neighbours close in memory.
+func (a *assignment) candidates(step ddsm.Step) []int {
+	for depth := range a.byDepth {
+		a.byDepth[depth] = a.byDepth[depth][:0]
+	}
 	for _, offer := range step.Offers {
 		p := &a.pools[offer.Pool]
-		for _, place := range p.queue {
-			if p.hasPrice() && a.plan.MayHold(a.plan.Order.Sites[place], step.Channel) {
-				sites = append(sites, place)
+		p.candidates = p.candidates[:0]
+		for _, i := range p.members {
+			if a.plan.MayHold(i, step.Channel) {
+				depth := a.sites[i].depth
+				a.byDepth[depth] = append(a.byDepth[depth], i)
+				p.candidates = append(p.candidates, i)
 			}
 		}
 	}
-	slices.Sort(sites)
-	for k, place := range sites {
-		sites[k] = a.plan.Order.Sites[place]
-	}
-	return sites
+	return slices.Concat(a.byDepth...)
 }
 
 func (l lease) distance(channel int) int {
@@ -149,12 +157,12 @@ func (s *site) goesOnTo(channel int) circuit.Wire {
 // starts tells whether a site waits, and has no rival in its way. Rivals that come later
 // in the order have not started yet, so a site waits only for the rounds of earlier ones.
 func (a *assignment) starts(i, channel int) circuit.Wire {
-	a.conditions = append(a.conditions[:0], a.sites[i].waits)
+	a.wires = append(a.wires[:0], a.sites[i].waits)
 	for _, rival := range a.plan.Rivals[i] {
 		inTheWay := a.inTheWay(&a.sites[rival.Site], channel, int(rival.Separation))
-		a.conditions = append(a.conditions, inTheWay.Not())
+		a.wires = append(a.wires, inTheWay.Not())
 	}
-	return a.All(a.conditions)
+	return a.All(a.wires)
 }
 
 // inTheWay tells whether a rival takes the number, or holds one that is too close. A rival
@@ -178,41 +186,51 @@ func (a *assignment) inTheWay(rival *site, channel, separation int) circuit.Wire
 // decide leases a pool's channel if its takers bring its quote.
 func (a *assignment) decide(offer ddsm.Offer, channel int) {
 	p := &a.pools[offer.Pool]
-	if !p.hasPrice() {
+	if len(p.candidates) == 0 {
 		return
 	}
-	takers := a.Count(p.takes)
-	p.takes = p.takes[:0]
-	p.leased = a.Less(p.tooFew[offer.Seller], takers)
-	p.takers[offer.Seller] = a.Where(p.leased, takers)
+	a.wires = a.wires[:0]
+	for _, i := range p.candidates {
+		a.wires = append(a.wires, a.sites[i].takes)
+	}
+	takers := a.Count(a.wires)
+	leased := a.Less(p.tooFew[offer.Seller], takers)
+	p.takers[offer.Seller] = a.Where(leased, takers)
+
 	below, _ := slices.BinarySearch(p.channels, channel)
-	p.place = below + 1
+	for _, i := range p.candidates {
+		a.lease(&a.sites[i], leased, channel, below+1)
+	}
 }
 
 // lease gives a site the number if it took it, and if the channel is leased.
-func (a *assignment) lease(i, channel int) {
-	s := &a.sites[i]
-	p := &a.pools[a.plan.Sites[i].Pool]
-	began := a.And(p.leased, s.starts)
-	continued := a.And(p.leased, s.continues)
+func (a *assignment) lease(s *site, leased circuit.Wire, channel, place int) {
+	began := a.And(leased, s.starts)
+	continued := a.And(leased, s.continues)
 	l := lease{channel: int32(channel), began: began, holds: a.Xor(began, continued)}
 
-	if len(a.plan.Sites[i].Entries) > 1 {
-		// This does not wait for the pool's decision.
+	if len(s.wants) > 1 {
+		// Only the last gate waits for the pool's decision.
 		wantsMore := a.Less(a.Add(s.held, circuit.Number{s.takes}, len(s.wants)), s.wants)
-		l.goesOn = a.And(p.leased, a.And(s.takes, wantsMore))
+		l.goesOn = a.And(leased, a.And(s.takes, wantsMore))
 	}
-	s.held = a.Add(s.held, circuit.Number{l.holds}, len(s.wants))
+	a.Increase(s.held, l.holds)
 	s.waits = a.Xor(s.waits, began)
-	a.Flip(s.lowest, began, p.place)
+	a.Flip(s.lowest, began, place)
 	if a.plan.Order.Down {
-		a.Flip(s.lowest, continued, p.place^(p.place+1))
+		a.Flip(s.lowest, continued, place^(place+1))
 	}
-	if len(s.recent) == ddsm.MaxSeparation-1 {
-		s.recent = slices.Delete(s.recent, 0, 1)
-	}
-	s.recent = append(s.recent, l)
+	s.remember(l)
 	s.continues, s.starts, s.takes = circuit.False, circuit.False, circuit.False
+}
+
+func (s *site) remember(l lease) {
+	switch {
+	case len(s.recent) < cap(s.recent):
+		s.recent = append(s.recent, l)
+	case len(s.recent) > 0:
+		s.recent = append(slices.Delete(s.recent, 0, 1), l)
+	}
 }
 
 // channelsOfEntries is the place of each buyer's channel, or 0, pool by pool. A site's
@@ -228,11 +246,11 @@ func (a *assignment) channelsOfEntries() [][]circuit.Number {
 		if !p.hasPrice() {
 			continue
 		}
-		var before circuit.Number // the eligible entries so far
+		before := make(circuit.Number, len(s.wants)) // the eligible entries so far
 		for _, buyer := range request.Entries {
 			wins := a.And(p.eligible[buyer], a.Less(before, s.held))
 			places[request.Pool][buyer] = a.Where(wins, a.Add(s.lowest, before, len(s.lowest)))
-			before = a.Add(before, circuit.Number{p.eligible[buyer]}, len(s.wants))
+			a.Increase(before, p.eligible[buyer])
 		}
 	}
 	return places

@@ -32,7 +32,7 @@ func (b *poolBatch) draw(start func(Phase)) (drawn drawnPrices) {
 	})
 
 	start(Drawing)
-	width := bits.Len(uint(b.mostOfDemand() + 3*b.sellers))
+	width := bits.Len(uint(b.mostScore()))
 	scores := b.NewSum(len(b.plan.List), width).Add(demand).Add(twice(atMost)).Add(atFewest).Value()
 	drawn.price = b.pickListed(scores)
 
@@ -53,6 +53,8 @@ func (b *poolBatch) ofDemand(n circuit.Uint) circuit.Uint {
 }
 
 func (b *poolBatch) mostOfDemand() int { return 2*b.counted + 1<<bits.Len(uint(b.counted)) - 1 }
+
+func (b *poolBatch) mostScore() int { return b.mostOfDemand() + 3*b.sellers }
 
 func twice(x circuit.Uint) circuit.Uint { return x.Above(circuit.FromBit(mpc.Zeros(x.Lanes()))) }
 
@@ -79,7 +81,7 @@ func (b *poolBatch) supply(refused circuit.Uint, present mpc.Bits, load func(*dd
 // pickListed draws a listed price, given the score of each.
 func (b *poolBatch) pickListed(scores circuit.Uint) circuit.Uint {
 	draw := b.plan.Draws[0]
-	rungs := b.Sub(b.Highest(scores).Tile(len(b.plan.List)), scores, scores.Width())
+	rungs := b.Sub(b.Highest(scores, b.mostScore()).Tile(len(b.plan.List)), scores, scores.Width())
 	last := len(draw.Ladder) - 1
 	if b.widestRange() > last {
 		rungs = b.Min(rungs, b.Const(uint64(last)))
@@ -100,8 +102,7 @@ func (b *poolBatch) widestRange() (widest int) {
 // tooFew is ⌊refused / price⌋, or at least the number of buyers if that is less.
 func (b *poolBatch) tooFew(refused, price circuit.Uint) circuit.Uint {
 	most := min(uint64(b.counted), uint64(b.plan.MaxQuote-1)/b.plan.List[0])
-	divisors := price.Resize(max(price.Width(), refused.Width())).Tile(b.sellers)
-	return b.Quo(refused, divisors, max(1, bits.Len64(most)))
+	return b.QuoUpTo(refused, price, max(1, int(most)))
 }
 
 // poolBits are one pool's part of [drawnPrices], as wires.

@@ -75,11 +75,29 @@ func (b Batch) Pick(row mpc.Bits, x Uint) Uint {
 	return b.Where(b.Stretch(FromBit(row), cols).planes, x).xorRows(cols * b.Size)
 }
 
-// Highest is the largest item of each list, by a tournament.
-func (b Batch) Highest(x Uint) Uint {
+// comparedLanes is up to how many comparisons with every possible value are worth the rounds that they save.
+const comparedLanes = 1 << 18
+
+// Highest is the largest item of each list, none of which is above most. It takes a
+// tournament, or where rounds count, it asks of every value whether some item reaches it.
+func (b Batch) Highest(x Uint, most int) Uint {
+	if !b.Thrifty && x.lanes*most <= comparedLanes {
+		reached := b.AtLeast(x, upTo(most))
+		byItem := b.Transpose(FromBit(reached), most).planes
+		return LeadingRows(b.Not(b.isZero(FromPlanes(byItem, b.Items(x)))), b.Size)
+	}
 	for n := b.Items(x); n > 1; n = b.Items(x) {
 		half := (n + 1) / 2
 		x = b.Max(b.Slice(x, 0, half), b.Slice(x, n-half, n))
 	}
 	return x
+}
+
+// upTo lists the numbers from 1 to most.
+func upTo(most int) []uint64 {
+	numbers := make([]uint64, most)
+	for i := range numbers {
+		numbers[i] = uint64(i + 1)
+	}
+	return numbers
 }

@@ -142,6 +142,9 @@ func (n *Net) depth(w Wire) int32 {
 
 func (n *Net) add(g gate) Wire {
 	w := Wire(len(n.values)+len(n.gates)) << 1
+	if len(n.gates) == cap(n.gates) {
+		n.gates = slices.Grow(n.gates, len(n.gates)) // append alone would copy them more often
+	}
 	n.gates = append(n.gates, g)
 	if len(n.gates) == PendingGates {
 		n.Evaluate()

@@ -60,6 +60,16 @@ func (n *Net) Add(x, y Number, width int) Number {
 	return sum
 }
 
+// Increase adds one bit to x, in place and modulo 2^width.
+func (n *Net) Increase(x Number, carry Wire) {
+	for b, old := range x {
+		x[b] = n.Xor(old, carry)
+		if b+1 < len(x) {
+			carry = n.And(old, carry)
+		}
+	}
+}
+
 // Less is x < y.
 func (n *Net) Less(x, y Number) Wire {
 	less := False
