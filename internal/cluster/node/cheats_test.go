@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"slices"
-	"sync"
 	"sync/atomic"
 
 	"auctioneer/internal/cluster/node/attempt"
@@ -32,47 +31,21 @@ type cheater struct {
 
 func (c *cheater) Attempt(ctx context.Context, m *attempt.Session) error { return c.cheat(ctx, c, m) }
 
-// A liar is a ledger that can claim a binding which is not on disk.
+// A liar is a store that can keep a covered outcome off the disk.
 type liar struct {
-	*ledger.Ledger
-	mu      sync.Mutex // held while the table changes
-	claimed atomic.Pointer[protocol.Digest]
-	shown   chan<- wire.Uncovering // if set, it takes a covered outcome in place of the disk
+	ledger.Store
+	shown chan<- wire.Uncovering // if set, it takes that outcome
 }
 
-func (l *liar) KeepCovered(covered *protocol.CoveredOutcome) error {
-	if l.shown == nil {
-		return l.Ledger.KeepCovered(covered)
+func (l *liar) Write(id string, c store.Change) error {
+	if l.shown == nil || c.Auction == nil || c.Auction.Covered == nil {
+		return l.Store.Write(id, c)
 	}
 	select {
-	case l.shown <- wire.Uncovering{Covered: covered}:
+	case l.shown <- wire.Uncovering{Covered: c.Auction.Covered}:
 	default:
 	}
 	return errors.New("keeping it")
-}
-
-func (l *liar) Read() ledger.Contents {
-	c := l.Ledger.Read()
-	if digest := l.claimed.Load(); digest != nil && !c.State.Final() {
-		c.State, c.Roster = protocol.Bound, *digest
-	}
-	return c
-}
-
-func (l *liar) Keep(from ledger.Source, batch []*bidtable.Envelope) error {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	if l.claimed.Load() != nil {
-		return protocol.ErrBound
-	}
-	return l.Ledger.Keep(from, batch)
-}
-
-func (l *liar) Bind(set bidtable.Set, digest protocol.Digest) error {
-	if l.claimed.Load() != nil {
-		return nil
-	}
-	return l.Ledger.Bind(set, digest)
 }
 
 // StartCheating is Start for a node that cheats in one auction of its folder.
@@ -85,16 +58,18 @@ func StartCheating(config Config, id string, cheat Cheat) (*Node, error) {
 	if err != nil {
 		return nil, errors.Join(err, n.Close())
 	}
-	c := &cheater{liar: &liar{Ledger: honest.ledger}, cheat: cheat}
-	c.parts = n.auctions.connect(honest.ledger, c.liar)
-	c.Task, c.clearer.Runner.Task = c.clearer, c
+	stored, folder := honest.ledger.Read(), &liar{Store: n.store}
+	p := n.auctions.connect(ledger.Load(n.me, folder, honest.ledger.Rules, stored.Auction, stored.Table))
 	for absent := range n.me.Cluster.Members {
-		if r, err := c.clearer.RunnerFor(wire.Invitation{Parties: protocol.Trio(absent)}); err == nil && c.ledger.Spare {
-			inTrio := *c
-			inTrio.Task, r.Task = r.Task, &inTrio
+		r, err := p.protocol.Runner(wire.Invitation{Parties: protocol.Trio(absent)})
+		if err != nil {
+			continue
+		}
+		if _, cheats := r.Task.(*cheater); !cheats {
+			r.Task = &cheater{Task: r.Task, parts: p, liar: folder, cheat: cheat}
 		}
 	}
-	n.auctions.put(c.parts)
+	n.auctions.put(p)
 	n.launch()
 	return n, nil
 }
@@ -167,18 +142,16 @@ func Equivocate(believer int) Cheat {
 // by participant, serves that roster to its peers, and offers it.
 func ClaimBound(changes map[uint32]*protocol.Envelope) Cheat {
 	return func(ctx context.Context, a *cheater, m *attempt.Session) error {
-		slots := map[uint32]bidtable.Slot{}
+		set := a.ledger.Read().Table.All()
 		for participant, e := range changes {
-			slots[participant] = bidtable.Slot{}
+			set[participant] = nil
 			if e != nil {
-				slots[participant] = bidtable.Slot{Envelope: bidtable.New(participant, *e)}
+				set[participant] = bidtable.New(participant, *e)
 			}
 		}
-		a.liar.mu.Lock()
-		table := a.ledger.Read().Table
-		table.Put(slots)
-		a.liar.claimed.Store(new(table.All().Digest()))
-		a.liar.mu.Unlock()
+		if err := a.ledger.Bind("agreed", set, set.Digest(), nil); err != nil {
+			return err
+		}
 		return a.Task.Attempt(ctx, m)
 	}
 }

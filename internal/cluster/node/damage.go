@@ -23,10 +23,13 @@ func (n *Node) loadAuctions() (err error) {
 		return err
 	}
 	for _, a := range sound {
-		l := ledger.Load(n.me, n.store, a.Record, a.Table)
-		n.auctions.put(n.auctions.connect(l, l))
+		n.auctions.put(n.auctions.connect(n.ledgerOf(a)))
 	}
 	return nil
+}
+
+func (n *Node) ledgerOf(a *repair.Finding) *ledger.Ledger {
+	return ledger.Load(n.me, n.store, n.auctions.RulesOf(a.Record.Announcement.Proposal), a.Record, a.Table)
 }
 
 func (n *Node) startRepairs() {
@@ -36,7 +39,7 @@ func (n *Node) startRepairs() {
 		repair.DeleteOrphanedKeys(n.me, n.store, func(id string) bool { return n.withheld(id) != nil || n.auctions.Using(id) != nil }, n.inHistory)
 	})
 	n.workers.Go(func() {
-		n.mender.Run(func(a *repair.Finding) { n.auctions.Add(ledger.Load(n.me, n.store, a.Record, a.Table)) })
+		n.mender.Run(func(a *repair.Finding) { n.auctions.Add(n.ledgerOf(a)) })
 	})
 }
 
@@ -52,12 +55,10 @@ func (n *Node) watchKeyFiles() {
 			if err == nil {
 				continue
 			}
-			if lost = append(lost, a.ledger); !slices.Contains(before, a.ledger) && a.ledger.Read().KeysErr == nil {
-				advice := "keep the node running, since it has the keys in memory, and " + store.KeysAdvice
-				if a.ledger.Spare {
-					advice = "the node has the keys in memory, and after a restart it fetches them from its peers"
-				}
-				a.ledger.Log.Error("the auction's file of share keys is missing or damaged: "+advice, "error", err)
+			lost = append(lost, a.ledger)
+			if !slices.Contains(before, a.ledger) && a.ledger.Read().KeysErr == nil {
+				a.ledger.Log.Error("the auction's file of share keys is missing or damaged: "+
+					"keep the node running, since it has the keys in memory, and "+store.KeysAdvice, "error", err)
 			}
 		}
 		n.monitor.NoteKeysLost(len(lost))

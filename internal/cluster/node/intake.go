@@ -20,17 +20,11 @@ const (
 	commitEvery = 8 * time.Millisecond
 )
 
-// intakeLedger is what taking bids needs of a [ledger.Ledger].
-type intakeLedger interface {
-	Read() ledger.Contents
-	Keep(from ledger.Source, batch []*bidtable.Envelope) error
-}
-
 // An intake takes one auction's envelopes from its bidders, and signs a receipt for each
 // once it is on disk. It is safe for concurrent use.
 type intake struct {
 	ledger.Scope
-	ledger intakeLedger
+	ledger *ledger.Ledger
 	queue  chan queued
 	shape  func() protocol.Shape // called only once the auction is open
 }
@@ -42,9 +36,9 @@ type queued struct {
 }
 
 // newIntake returns an intake, which gives receipts while [intake.Run] runs.
-func newIntake(scope ledger.Scope, l intakeLedger) *intake {
+func newIntake(l *ledger.Ledger) *intake {
 	shape := sync.OnceValue(func() protocol.Shape { return l.Read().Announcement.Shape() })
-	return &intake{Scope: scope, ledger: l, queue: make(chan queued), shape: shape}
+	return &intake{Scope: l.Scope, ledger: l, queue: make(chan queued), shape: shape}
 }
 
 // Submit returns the signature of a receipt, once the envelope is on disk. The

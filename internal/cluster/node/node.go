@@ -21,6 +21,7 @@ import (
 	"auctioneer/internal/cluster/node/core"
 	"auctioneer/internal/cluster/node/feed"
 	"auctioneer/internal/cluster/node/opening"
+	"auctioneer/internal/cluster/node/protocols"
 	"auctioneer/internal/cluster/node/repair"
 	"auctioneer/internal/cluster/node/succession"
 	"auctioneer/internal/cluster/node/view"
@@ -112,7 +113,14 @@ func (n *Node) open(config Config) (err error) {
 	if n.key, err = clusterkey.Load(me, n.store, n.monitor, n.succession); err != nil {
 		return err
 	}
-	n.auctions = &registry{key: n.key, feed: feed.New(me), watch: config.Watch, workers: &n.workers, byID: map[string]*parts{}}
+	n.auctions = &registry{
+		me:      me,
+		key:     n.key,
+		feed:    feed.New(me),
+		watch:   config.Watch,
+		workers: &n.workers,
+		byID:    map[string]*parts{},
+	}
 	if err := n.loadAuctions(); err != nil {
 		return store.Damaged(err)
 	}
@@ -146,15 +154,10 @@ func (n *Node) launch() {
 	opener := opening.New(me, n.store, n.key, n.auctions)
 	n.waitHandlers = n.routes(opener).Serve(me.Ctx, n.host)
 	me.Log.Info("node started", "name", me.Name(me.Self), "addresses", n.host.Addrs(), "cluster", me.Cluster.Digest().String()[:16], "auctions", len(auctions))
+	withheld := func(id string) bool { return n.withheld(id) != nil }
 	for _, peer := range me.Others() {
 		n.workers.Go(func() { n.monitor.Watch(peer, n.key) })
-		named := func(wire.Change) {}
-		if me.Cluster.HasSpare() {
-			discoverer := opener.Discoverer(peer, func(id string) bool { return n.withheld(id) != nil })
-			n.workers.Go(discoverer.Run)
-			named = discoverer.Named
-		}
-		n.workers.Go(func() { n.auctions.feed.Listen(peer, named) })
+		n.workers.Go(func() { protocols.Listen(n.auctions.feed, opener, peer, withheld) })
 	}
 }
 

@@ -6,13 +6,13 @@ import (
 	"strings"
 	"sync"
 
-	"auctioneer/internal/cluster/node/agreement"
 	"auctioneer/internal/cluster/node/clearing"
 	"auctioneer/internal/cluster/node/clusterkey"
 	"auctioneer/internal/cluster/node/core"
 	"auctioneer/internal/cluster/node/feed"
 	"auctioneer/internal/cluster/node/ledger"
 	"auctioneer/internal/cluster/node/opening"
+	"auctioneer/internal/cluster/node/protocols"
 	"auctioneer/internal/cluster/node/relay"
 	"auctioneer/internal/cluster/node/view"
 	"auctioneer/internal/cluster/protocol"
@@ -21,98 +21,63 @@ import (
 
 // The parts are everything that works on one auction.
 type parts struct {
-	ledger  *ledger.Ledger
-	intake  *intake
-	relay   *relay.Relay
-	clearer *clearing.Clearer
-	ballot  *ballot
-	news    feed.Topic
-
-	agreement *agreement.Agreement // nil unless a node can be spared
+	ledger   *ledger.Ledger
+	intake   *intake
+	relay    *relay.Relay
+	news     feed.Topic
+	protocol protocols.Auction
 }
 
-func (p *parts) view() Auction { return view.Of(p.ledger.Me, p.ledger.Read(), p.clearer) }
+func (p *parts) view() Auction { return view.Of(p.ledger.Me, p.ledger.Read(), p.protocol) }
 
 func (p *parts) status() wire.AuctionStatus {
-	return view.Status(p.ledger.Me, p.ledger.Read(), p.clearer)
+	return view.Status(p.ledger.Me, p.ledger.Read(), p.protocol)
 }
 
 // A registry is a node's auctions. It connects the parts of each, and runs them.
 type registry struct {
+	me      *core.Member
 	key     clusterkey.Source
+	feed    *feed.Feed
 	watch   func(Progress)
 	workers *sync.WaitGroup
 
-	feed       *feed.Feed
 	clockMoved core.Signal
 
 	mu   sync.RWMutex
 	byID map[string]*parts // by id in lower case
 }
 
-// sharedLedger is all that the other parts need of an auction's ledger.
-type sharedLedger interface {
-	intakeLedger
-	relay.Ledger
-	clearing.Ledger
+// RulesOf returns those of the proposed auction.
+func (r *registry) RulesOf(p protocol.Proposal) opening.Rules {
+	return protocols.Of(r.me.Cluster, p).Rules
 }
 
-// connect builds the parts around a ledger, which they reach as shared.
-func (r *registry) connect(l *ledger.Ledger, shared sharedLedger) *parts {
+// connect builds the parts around a ledger.
+func (r *registry) connect(l *ledger.Ledger) *parts {
 	topic := func(t wire.Topic) feed.Topic {
-		return r.feed.Topic(l.ID, t, func() bool { return len(l.Read().Announcement.Signatures) > 0 })
+		return r.feed.Topic(l.ID, t, func() bool { return l.Read().Announced() })
 	}
-	news := topic(wire.NewsTopic)
-	p := &parts{ledger: l, news: news, intake: newIntake(l.Scope, shared), relay: relay.New(l.Scope, shared, news), ballot: newBallot(l, news)}
-	p.clearer = clearing.New(l.Scope, shared, p.relay, topic(wire.UncoveringTopic), r.key, r.watch)
-	l.Changed, l.Shown = p.clearer.LedgerChanged, news.Changed
-	if l.Spare {
-		p.agreement = agreement.New(l, p.relay, topic(wire.AgreementTopic))
-		l.Changed = func(from, to protocol.State) {
-			p.clearer.LedgerChanged(from, to)
-			p.agreement.Wake()
-		}
-	}
+	p := &parts{ledger: l, intake: newIntake(l), news: topic(wire.NewsTopic)}
+	l.Shown = p.news.Changed
+	p.relay = relay.New(l, p.news)
+	given := clearing.Parts{Ledger: l, Peers: p.relay, Topic: topic, Key: r.key, Watch: r.watch}
+	p.protocol = protocols.Of(r.me.Cluster, l.Proposal).New(given)
 	return p
 }
 
 // start sets an auction's goroutines going.
 func (r *registry) start(p *parts) {
-	l, c := p.ledger, p.ledger.Read()
+	l := p.ledger
 	r.workers.Go(l.RetryDeletion)
+	r.workers.Go(p.protocol.Run)
+	c := l.Read()
 	if c.State.Final() {
-		p.clearer.Shut()
-		if l.Me.Cluster.Follows(l.Proposal.Cluster) {
-			return // the history has settled it
-		}
-		for _, peer := range l.Me.Others() {
-			r.workers.Go(func() { p.relay.Settle(peer) })
-		}
 		return
 	}
-	if l.Spare {
-		r.workers.Go(p.agreement.Run)
-		r.workers.Go(func() {
-			opening.KeepKeys(l)
-			p.clearer.Reconsider()
-		})
-		for _, peer := range l.Me.Others() {
-			r.workers.Go(func() { p.agreement.Follow(peer) })
-		}
-	}
-	r.workers.Go(p.clearer.Run)
-	r.workers.Go(p.clearer.Prepare)
 	r.workers.Go(p.intake.Run)
 	r.workers.Go(func() { l.KeepDeadline(&r.clockMoved) })
-	r.workers.Go(p.ballot.Canvass)
 	r.workers.Go(func() { _ = c.Table.All().WorkOutPads(l.Ctx, c.Keys) }) // the draw finishes what this does not
-	for _, peer := range l.Me.Others() {
-		r.workers.Go(func() {
-			p.relay.Follow(peer, p.clearer)
-			p.relay.Settle(peer)
-		})
-		r.workers.Go(func() { p.clearer.Uncover(peer) })
-	}
 }
 
 func (r *registry) put(p *parts) {
@@ -127,7 +92,7 @@ func (r *registry) put(p *parts) {
 
 // Add sets a new auction going.
 func (r *registry) Add(l *ledger.Ledger) {
-	p := r.connect(l, l)
+	p := r.connect(l)
 	r.put(p) // first, so that a peer which hears of a change finds the auction
 	r.start(p)
 }
@@ -167,5 +132,6 @@ func (r *registry) Live() (live int) {
 func (r *registry) all() []*parts {
 	r.mu.RLock()
 	defer r.mu.RUnlock()
-	return slices.SortedFunc(maps.Values(r.byID), func(a, b *parts) int { return strings.Compare(a.ledger.ID, b.ledger.ID) })
+	byID := func(a, b *parts) int { return strings.Compare(a.ledger.ID, b.ledger.ID) }
+	return slices.SortedFunc(maps.Values(r.byID), byID)
 }

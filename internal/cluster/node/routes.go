@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"auctioneer/internal/cluster/node/opening"
+	"auctioneer/internal/cluster/node/protocols"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/wire"
 )
@@ -33,21 +34,27 @@ func (n *Node) routes(opener *opening.Opener) *wire.Server {
 
 	wire.Propose.HandleOrganiser(s, unlessWithheld(n, opener.Propose))
 	wire.Upload.HandleOrganiser(s, unlessWithheld(n, opener.Upload))
-	wire.Prepare.HandleOrganiser(s, opener.Prepare)
 	wire.Endorse.HandleOrganiser(s, opener.Endorse)
 	wire.EndorsePrivate.HandleOrganiser(s, opener.EndorsePrivate)
 	wire.Publish.HandleOrganiser(s, opener.Publish)
 
-	wire.Contribute.HandleMembers(s, opener.Contribute)
 	wire.Changes.HandleMembers(s, n.auctions.feed.Answer)
 	wire.Follow.HandleMembers(s, n.news)
 	wire.Envelopes.HandleMembers(s, n.envelopes)
-	wire.Uncover.HandleMembers(s, n.uncover)
+	wire.Vote.HandleMembers(s, n.vote)
 	wire.Invite.HandleMembers(s, n.invite)
 	wire.Join.HandleMembers(s, n.join)
 	n.routeSuccession(s)
-	n.routeSpare(s, opener)
+	protocols.Route(s, opener, n.protocolOf)
 	return s
+}
+
+func (n *Node) protocolOf(id string) (protocols.Auction, error) {
+	a, err := n.find(id)
+	if err != nil {
+		return nil, err
+	}
+	return a.protocol, nil
 }
 
 func (n *Node) status(r *wire.Request, _ wire.None) (wire.NodeStatus, error) {
@@ -106,9 +113,7 @@ func (n *Node) order(_ *wire.Request, order protocol.Order) (protocol.State, err
 	if err != nil {
 		return "", err
 	}
-	if err = a.ledger.Obey(order); err == nil && a.ledger.Spare && order.Action == protocol.Cancel {
-		err = n.awaitCancel(a)
-	}
+	err = a.protocol.Obey(order)
 	return a.ledger.Read().State, err
 }
 
@@ -120,11 +125,7 @@ func (n *Node) command(r *wire.Request, c protocol.Command) (status wire.Auction
 	if err != nil {
 		return status, err
 	}
-	if c.Action == protocol.Cancel {
-		err = n.askToCancel(a)
-	} else {
-		err = a.clearer.Command(c)
-	}
+	err = a.protocol.Command(c)
 	return a.status(), err
 }
 
@@ -141,7 +142,11 @@ func (n *Node) news(_ *wire.Request, request wire.FollowRequest) (wire.News, err
 
 func (n *Node) envelopes(_ *wire.Request, request wire.EnvelopesRequest) ([]protocol.Envelope, error) {
 	if request.Set != nil {
-		return n.envelopesOfSet(request)
+		set, err := protocols.Finder(n.protocolOf).Set(request.Auction, *request.Set)
+		if err != nil {
+			return nil, err
+		}
+		return set.Page(request.Participants)
 	}
 	if c := n.mender.Withheld(request.Auction); c != nil && c.Table != nil {
 		return c.Table.All().Page(request.Participants) // two damaged nodes can mend each other
@@ -153,12 +158,12 @@ func (n *Node) envelopes(_ *wire.Request, request wire.EnvelopesRequest) ([]prot
 	return a.relay.Envelopes(request.Participants)
 }
 
-func (n *Node) uncover(_ *wire.Request, request wire.UncoverRequest) (wire.Uncovering, error) {
-	a, err := n.find(request.Auction)
+func (n *Node) vote(r *wire.Request, request wire.VoteRequest) (protocol.Hex, error) {
+	a, err := n.protocolOf(request.Auction)
 	if err != nil {
-		return wire.Uncovering{}, err
+		return nil, err
 	}
-	return a.clearer.Uncovering(request), nil
+	return a.Vote(r.Member)
 }
 
 func (n *Node) invite(r *wire.Request, inv wire.Invitation) (none wire.None, err error) {
@@ -172,16 +177,11 @@ func (n *Node) invite(r *wire.Request, inv wire.Invitation) (none wire.None, err
 	if err != nil {
 		return none, err
 	}
-	runner, err := a.clearer.RunnerFor(inv)
+	runner, err := a.protocol.Runner(inv)
 	if err != nil {
 		return none, err
 	}
-	// The leader may be a moment ahead. If this node does not catch up, the runner refuses.
-	if a.ledger.Spare {
-		n.awaitDecision(a)
-	} else {
-		_ = a.ledger.CatchUpWithClose(inv.Order)
-	}
+	a.protocol.CatchUp(inv)
 	return none, runner.Invite(r, inv)
 }
 
@@ -192,7 +192,7 @@ func (n *Node) join(r *wire.Request, inv wire.Invitation) (none wire.None, err e
 		if err != nil {
 			return none, err
 		}
-		if runner, err = a.clearer.RunnerFor(inv); err != nil {
+		if runner, err = a.protocol.Runner(inv); err != nil {
 			return none, err
 		}
 	}

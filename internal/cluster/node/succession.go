@@ -72,7 +72,6 @@ func fetchMissedEndings(ctx context.Context, config Config, s *store.Store) (err
 func (n *Node) routeSuccession(s *wire.Server) {
 	wire.Lineage.Handle(s, n.lineage)
 	wire.Leave.Handle(s, n.succession.Leave)
-	wire.Vote.HandleMembers(s, n.vote)
 }
 
 func (n *Node) lineage(*wire.Request, wire.None) (wire.LineageAnswer, error) {
@@ -94,21 +93,3 @@ func (n *Node) history() protocol.History {
 
 // inHistory reports whether every node has signed that an earlier cluster held the auction.
 func (n *Node) inHistory(id string) bool { return n.key.HasKey() && len(n.history().Of(id)) > 0 }
-
-func (n *Node) vote(r *wire.Request, request wire.VoteRequest) (protocol.Hex, error) {
-	a, err := n.find(request.Auction)
-	if err != nil {
-		return nil, err
-	}
-	return a.ballot.Vote(r.Member)
-}
-
-// askToCancel takes the operator's vote.
-func (n *Node) askToCancel(a *parts) error {
-	fresh, err := a.ballot.Ask()
-	if fresh {
-		a.ledger.Log.Info("the operator votes to cancel the auction")
-		n.workers.Go(a.ballot.Canvass)
-	}
-	return err
-}

@@ -8,7 +8,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"auctioneer/internal/cluster/node"
-	"auctioneer/internal/cluster/node/clearing"
+	"auctioneer/internal/cluster/node/protocols/allnodes"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/wire"
 	"auctioneer/internal/lab/loopback"
@@ -231,7 +231,7 @@ func TestARecoveryHaltsAfterThreeBrokenAttempts(t *testing.T) {
 		w.restart(alice)
 		w.awaitLog("alice: the auction is halted.*3 attempts at a recovery broke off")
 		settle()
-		require.EqualValues(t, clearing.MaxRecoveries, before+w.Nodes[alice].Counters().Attempts)
+		require.EqualValues(t, allnodes.MaxRecoveries, before+w.Nodes[alice].Counters().Attempts)
 		require.Empty(t, s.view(alice).Without)
 
 		_, err := w.Operator(alice).Retry(w.ctx, s.id)

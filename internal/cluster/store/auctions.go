@@ -7,10 +7,10 @@ import (
 	"slices"
 
 	"auctioneer/internal/cluster/protocol"
-	"auctioneer/internal/cluster/tendermint"
 )
 
-// An Auction is how far an auction has come at this node.
+// An Auction is how far an auction has come at this node. It runs on one of two protocols,
+// and the other's part stays zero. All fields are stored side by side, in one map.
 type Auction struct {
 	// Announcement has only its Proposal until the node endorses it, and no
 	// signatures until the auction opens.
@@ -19,53 +19,13 @@ type Auction struct {
 	Order        *protocol.Order // the last one obeyed
 	Roster       protocol.Digest // from Bound on
 	Counted      int             // bids in the outcome, once Cleared
-	Halt         string          // the integrity failure that waits for the operator
-	Without      string          // the node without which the operator has asked to recover
 
-	// Each of the rest is left out while zero.
-	FailedCheck  bool `cbor:",omitempty"` // one of this node's own, which either peer may have spoilt; nothing clears it
-	TrustPartner bool `cbor:",omitempty"` // the request to recover stands whatever speaks against it
-	Computed     bool `cbor:",omitempty"` // an attempt has reached the circuit, so there may have been a draw
-	Broken       int  `cbor:",omitempty"` // such attempts of all the nodes, since the operator last allowed more
-	Recoveries   int  `cbor:",omitempty"` // the same for attempts of two
-
-	Cancellations protocol.Cancellations `cbor:",omitempty"` // of the peers that this node followed
+	Computed      bool                   `cbor:",omitempty"` // an attempt has reached the circuit
 	CancelAsked   bool                   `cbor:",omitempty"` // the operator votes to cancel
-	VoteSigned    bool                   `cbor:",omitempty"` // a peer may hold the vote, so the node never draws
+	Cancellations protocol.Cancellations `cbor:",omitempty"` // of the peers that this node followed
 
-	Suspicions []Suspicion              `cbor:",omitempty"` // at most one of each kind for each peer
-	Covered    *protocol.CoveredOutcome `cbor:",omitempty"` // until the outcome is certified
-
-	// The rest is for a cluster with a spare.
-	Draft     *protocol.Draft `cbor:",omitempty"` // the last whose keys the node has held, while it is opening
-	Motion    *protocol.Order `cbor:",omitempty"` // to cancel; it binds nobody
-	Agreement *Agreement      `cbor:",omitempty"`
-	Trios     []Trio          `cbor:",omitempty"` // by the member that each lacks
-}
-
-// An Agreement is a node's votes and locks, and in the end the proof of the decision.
-type Agreement struct {
-	State tendermint.State
-	Valid *Roster // if the state's valid value is one
-}
-
-// A Roster is a set of envelopes beside the node's own, which it leaves as they are.
-type Roster struct {
-	Inventoried []uint32 // the participants for which it has the node's own
-	Others      []protocol.Envelope
-}
-
-// A Trio is how the attempts of three nodes among four have gone.
-type Trio struct {
-	Broken      int    // attempts that reached the circuit, since the operator's last retry
-	FailedCheck string // the last one; nothing clears it
-	Retired     bool   // by that, until the operator's retry
-}
-
-// A Suspicion is a failed check that points at one peer, or is only a peer's word.
-type Suspicion struct {
-	Suspect  string // with whom a recovery takes trust; empty if the word counts against nobody
-	Reporter string // empty if this node holds the evidence itself
+	AllNodes
+	AnyThree
 }
 
 // ID is the auction's id.

@@ -30,16 +30,16 @@ var latticeFloor = sync.OnceValue(func() []byte {
 	return make([]byte, 32<<20)
 })
 
-// collector is the state of [postponeCollection], which the process shares.
+// collector is the state of [PostponeCollection], which the process shares.
 var collector struct {
 	sync.Mutex
 	attempts, percent int
 }
 
-// postponeCollection keeps the garbage that the bidding left from being collected in
+// PostponeCollection keeps the garbage that the bidding left from being collected in
 // the middle of a short attempt, where that would cost as much as the circuit. It
 // lasts until resume is called, and for headroomFor at most.
-func postponeCollection() (resume func()) {
+func PostponeCollection() (resume func()) {
 	collector.Lock()
 	defer collector.Unlock()
 	if collector.attempts++; collector.attempts == 1 {
@@ -71,7 +71,7 @@ func warmHeap() {
 	if heap := readHeap(); heap.goal > largestWarmHeap || heap.inUse+heap.free >= heap.goal {
 		return
 	}
-	defer postponeCollection()()
+	defer PostponeCollection()()
 	const piece = 1 << 20
 	for heap := readHeap(); heap.inUse+piece < heap.goal; heap.inUse += piece {
 		garbage := make([]byte, piece)

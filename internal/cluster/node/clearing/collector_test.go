@@ -20,7 +20,7 @@ func TestCollectionResumesAsItWasSet(t *testing.T) {
 	for set, raised := range map[int]int{100: 100 + headroom, 20: 20 + headroom, -1: -1} {
 		synctest.Test(t, func(t *testing.T) {
 			debug.SetGCPercent(set)
-			short, long := postponeCollection(), postponeCollection()
+			short, long := PostponeCollection(), PostponeCollection()
 			short()
 			require.Equal(t, raised, percent())
 			time.Sleep(headroomFor)

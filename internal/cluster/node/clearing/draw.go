@@ -3,6 +3,7 @@ package clearing
 import (
 	"crypto/subtle"
 
+	"auctioneer/ddsm"
 	"auctioneer/internal/cluster/node/bidtable"
 	"auctioneer/internal/cluster/node/ledger"
 	"auctioneer/internal/cluster/protocol"
@@ -12,49 +13,56 @@ import (
 	circuit "auctioneer/mpc/auction"
 )
 
-// A draw is the auction that a bound node computes. It is the same in every attempt.
-type draw struct {
+// A Draw is the auction that a bound node computes. It is the same in every attempt.
+type Draw struct {
 	ledger.Contents
-	rosters   market.Rosters
+	lineups   market.Rosters
 	prices    []bidtable.Price
-	beacon    []byte
+	Beacon    []byte
 	organiser market.Key
 }
 
-// newDraw groups the buyers of a node that is bound.
-func (cl *Clearer) newDraw(c ledger.Contents, beacon []byte) (d *draw, err error) {
+// NewDraw groups the buyers of a node that is bound.
+func (cl *Clearer) NewDraw(c ledger.Contents, beacon []byte) (d *Draw, err error) {
 	if c.Table == nil {
 		return nil, c.Refusal()
 	}
-	d = &draw{Contents: c, prices: c.Table.Prices(c.Table.All()), beacon: beacon, organiser: cl.Me.Cluster.Organiser}
+	d = &Draw{Contents: c, prices: c.Table.Prices(c.Table.All()), Beacon: beacon}
+	d.organiser = cl.Me.Cluster.Organiser
 	standing := make([]bool, len(d.prices))
 	for i, price := range d.prices {
 		standing[i] = price.Standing()
 	}
-	d.rosters, err = c.Table.Listing.Rosters(standing, beacon)
+	d.lineups, err = c.Table.Listing.Rosters(standing, beacon)
 	return d, err
 }
 
-func (d *draw) private() bool { return d.Announcement.Proposal.Private() }
+// Plans are those of the pools.
+func (d *Draw) Plans() []*ddsm.Plan { return d.lineups.Plans() }
 
-// A sharing says which of a node's keys add up to each of its two components in the
+func (d *Draw) private() bool { return d.Announcement.Proposal.Private() }
+
+// A Sharing says which of a node's keys add up to each of its two components in the
 // engine. They are named by their places in [ledger.Contents.Keys].
-type sharing [2][]int
+type Sharing [2][]int
 
-// shares lays out this node's components of every pool's prices, coins and readers' pads.
-func (d *draw) shares(s sharing) secure.Shares {
-	in := secure.Shares{Pools: make([]secure.Pool, len(d.rosters)), Private: d.private()}
+// Shares lays out this node's components of every pool's prices, coins and readers' pads.
+func (d *Draw) Shares(s Sharing) secure.Shares {
+	in := secure.Shares{Pools: make([]secure.Pool, len(d.lineups)), Private: d.private()}
 	var records protocol.Digest
 	if in.Private {
 		records = d.privatePart().Draw(d.Digest, d.Roster)
 	}
-	for i, r := range d.rosters {
-		pool, order := &in.Pools[i], r.Entries()
-		pool.Plan, pool.Masked = r.Plan, make([]uint32, len(order))
+	for i, r := range d.lineups {
+		pool := &in.Pools[i]
+		order := r.Entries()
+		pool.Plan = r.Plan
+		pool.Masked = make([]uint32, len(order))
 		for entry, participant := range order {
 			pool.Masked[entry] = d.prices[participant].Masked
 		}
-		if pool.A = d.part(r, s[0]); len(s[1]) > 0 {
+		pool.A = d.part(r, s[0])
+		if len(s[1]) > 0 {
 			pool.B = d.part(r, s[1])
 		}
 		if in.Private {
@@ -64,9 +72,13 @@ func (d *draw) shares(s sharing) secure.Shares {
 	return in
 }
 
-func (d *draw) part(r *market.Roster, keys []int) circuit.Part {
-	order, scope := r.Entries(), protocol.InPool(d.Roster, r.Pool)
-	part := circuit.Part{Pads: make([]uint32, len(order)), Coins: make([]byte, secure.CoinBytes(r.Plan, d.private()))}
+func (d *Draw) part(r *market.Roster, keys []int) circuit.Part {
+	order := r.Entries()
+	scope := protocol.InPool(d.Roster, r.Pool)
+	part := circuit.Part{
+		Pads:  make([]uint32, len(order)),
+		Coins: make([]byte, secure.CoinBytes(r.Plan, d.private())),
+	}
 	for _, k := range keys {
 		subtle.XORBytes(part.Coins, part.Coins, d.Keys[k].Coins(scope, len(part.Coins)))
 		for i, participant := range order {
@@ -76,12 +88,12 @@ func (d *draw) part(r *market.Roster, keys []int) circuit.Part {
 	return part
 }
 
-func (d *draw) privatePart() *protocol.PrivatePart {
-	return protocol.NewPrivatePart(d.Announcement, d.rosters.Plans()...)
+func (d *Draw) privatePart() *protocol.PrivatePart {
+	return protocol.NewPrivatePart(d.Announcement, d.Plans()...)
 }
 
 // pads are this node's components of all readers' pads in one pool.
-func (d *draw) pads(r *market.Roster, name protocol.Digest, s sharing) (a, b []byte) {
+func (d *Draw) pads(r *market.Roster, name protocol.Digest, s Sharing) (a, b []byte) {
 	layout := private.LayoutOf(r.Plan)
 	if layout.Empty() {
 		return nil, nil
@@ -90,7 +102,8 @@ func (d *draw) pads(r *market.Roster, name protocol.Digest, s sharing) (a, b []b
 	var pads [len(s)][]byte
 	_ = bidtable.InParallel(len(s), func(component int) error { // it has no errors to return
 		for _, k := range s[component] {
-			key, pad := d.Keys[k], make([]byte, layout.Bytes())
+			key := d.Keys[k]
+			pad := make([]byte, layout.Bytes())
 			padder := layout.Padder(name, pad)
 			padder.Organiser(d.organiser, key.Index, key.OrganiserSeed)
 			for _, b := range bidders {
@@ -111,8 +124,9 @@ type bidder struct {
 	entries []int
 }
 
-func (d *draw) bidders(order []int) []bidder {
-	bidders, place := make([]bidder, 0, len(order)), make(map[uint32]int, len(order)) // from 1, by slot
+func (d *Draw) bidders(order []int) []bidder {
+	bidders := make([]bidder, 0, len(order))
+	place := make(map[uint32]int, len(order)) // from 1, by slot
 	for entry, participant := range order {
 		price := d.prices[participant]
 		slot := price.Slot()
@@ -126,36 +140,29 @@ func (d *draw) bidders(order []int) []bidder {
 	return bidders
 }
 
-// coverSeeds are those of this node's keys, in their order.
-func (d *draw) coverSeeds() (seeds []protocol.CoverSeed) {
-	scope := protocol.CoverScope(d.Digest, d.Roster, d.rosters.Plans()...)
-	for _, key := range d.Keys {
-		seeds = append(seeds, protocol.NewCoverSeed(key.Key, scope))
-	}
-	return seeds
-}
+// OpenedBytes is the size of what the circuit opens.
+func (d *Draw) OpenedBytes() int { return secure.OpenedBytes(d.Plans(), d.private()) }
 
-func (d *draw) openedBytes() int { return secure.OpenedBytes(d.rosters.Plans(), d.private()) }
-
-// outcome lays out what the circuit has opened, with no cover on it. It has no certificate yet.
-func (d *draw) outcome(opened []byte, key protocol.KeyStatement, recoveredWithout string) *protocol.Outcome {
+// Outcome lays out what the circuit has opened, with no cover on it. It has no certificate yet.
+func (d *Draw) Outcome(opened []byte, key protocol.KeyStatement, recoveredWithout string) *protocol.Outcome {
 	var result market.Outcome
 	var part *protocol.PrivatePart
-	results := make([]market.Result, len(d.rosters))
+	results := make([]market.Result, len(d.lineups))
 	if d.private() {
 		part = d.privatePart()
-		for i, pool := range secure.ReadPrivate(d.rosters.Plans(), opened) {
-			results[i].Prices, part.Records = pool.Prices, append(part.Records, pool.Records...)
+		for i, pool := range secure.ReadPrivate(d.Plans(), opened) {
+			results[i].Prices = pool.Prices
+			part.Records = append(part.Records, pool.Records...)
 		}
-		result = d.rosters.Outcome(results).Hidden()
+		result = d.lineups.Outcome(results).Hidden()
 	} else {
-		for i, won := range secure.Read(d.rosters.Plans(), opened) {
-			results[i] = d.rosters[i].Result(won)
+		for i, won := range secure.Read(d.Plans(), opened) {
+			results[i] = d.lineups[i].Result(won)
 		}
-		result = d.rosters.Outcome(results)
+		result = d.lineups.Outcome(results)
 	}
-	o := protocol.OutcomeOf(d.Table.Listing, d.rosters, result, recoveredWithout)
+	o := protocol.OutcomeOf(d.Table.Listing, d.lineups, result, recoveredWithout)
 	o.Private = part
-	o.Proof = protocol.Proof{Announcement: d.Digest, Envelopes: d.Roster, Beacon: d.beacon, Key: key}
+	o.Proof = protocol.Proof{Announcement: d.Digest, Envelopes: d.Roster, Beacon: d.Beacon, Key: key}
 	return o
 }

@@ -43,8 +43,8 @@ type PhaseCost struct {
 	Cost    mpc.Cost
 }
 
-// A stopwatch times the phases of one attempt.
-type stopwatch struct {
+// A Stopwatch times the phases of one attempt.
+type Stopwatch struct {
 	cl       *Clearer
 	s        *attempt.Session
 	closedAt time.Time
@@ -55,15 +55,19 @@ type stopwatch struct {
 	run      Run             // up to the start of the current phase
 }
 
-func (cl *Clearer) newStopwatch(s *attempt.Session, closedAt time.Time) *stopwatch {
-	return &stopwatch{cl: cl, s: s, closedAt: closedAt, logged: time.Now()}
+// Begin counts an attempt, and starts to time it.
+func (cl *Clearer) Begin(s *attempt.Session) *Stopwatch {
+	cl.Me.Counts.Attempts.Add(1)
+	w := &Stopwatch{cl: cl, s: s, closedAt: cl.ledger.Read().ClosedAt, logged: time.Now()}
+	w.enter(Binding)
+	return w
 }
 
-func (w *stopwatch) cost() mpc.Cost {
+func (w *Stopwatch) cost() mpc.Cost {
 	return mpc.Cost{Rounds: w.s.Cost.Rounds, Ands: w.ands, BytesSent: w.s.Cost.BytesSent}
 }
 
-func (w *stopwatch) circuit(p secure.Progress) {
+func (w *Stopwatch) circuit(p secure.Progress) {
 	w.ands, w.computed = p.Cost.Ands, p
 	entered := p.Phase != w.phase
 	w.enter(p.Phase)
@@ -76,7 +80,7 @@ func (w *stopwatch) circuit(p secure.Progress) {
 }
 
 // enter reports progress, and ends the last phase if this is another.
-func (w *stopwatch) enter(phase circuit.Phase) {
+func (w *Stopwatch) enter(phase circuit.Phase) {
 	if w.phase != phase && w.phase != "" {
 		w.lap()
 	}
@@ -88,7 +92,8 @@ func (w *stopwatch) enter(phase circuit.Phase) {
 	w.cl.mu.Unlock()
 	if time.Since(w.logged) >= logProgressEvery {
 		w.logged = time.Now()
-		w.cl.Log.Info("still clearing", "phase", phase, "ands", w.ands, "of", p.TotalAnds, "pools", p.PoolsDone, "of_pools", p.Pools)
+		w.cl.Log.Info("still clearing", "phase", phase,
+			"ands", w.ands, "of", p.TotalAnds, "pools", p.PoolsDone, "of_pools", p.Pools)
 	}
 	if w.cl.watch != nil {
 		w.cl.watch(p)
@@ -96,12 +101,15 @@ func (w *stopwatch) enter(phase circuit.Phase) {
 }
 
 // lap adds to the current phase, which comes round again with each wave of pools.
-func (w *stopwatch) lap() {
+func (w *Stopwatch) lap() {
 	i := slices.IndexFunc(w.run.Phases, func(p PhaseCost) bool { return p.Phase == w.phase })
 	if i < 0 {
-		i, w.run.Phases = len(w.run.Phases), append(w.run.Phases, PhaseCost{Phase: w.phase})
+		i = len(w.run.Phases)
+		w.run.Phases = append(w.run.Phases, PhaseCost{Phase: w.phase})
 	}
-	elapsed, now, before, p := time.Since(w.closedAt), w.cost(), w.run.Cost, &w.run.Phases[i]
+	elapsed := time.Since(w.closedAt)
+	before, now := w.run.Cost, w.cost()
+	p := &w.run.Phases[i]
 	p.Elapsed += elapsed - w.run.SinceClose
 	p.Cost.Rounds += now.Rounds - before.Rounds
 	p.Cost.Ands += now.Ands - before.Ands
@@ -109,7 +117,8 @@ func (w *stopwatch) lap() {
 	w.run.SinceClose, w.run.Cost = elapsed, now
 }
 
-func (w *stopwatch) stop() {
+// Stop ends the last phase of an attempt that has succeeded.
+func (w *Stopwatch) Stop() {
 	w.lap()
 	w.cl.Me.Counts.Rounds.Add(w.run.Cost.Rounds)
 	w.cl.Me.Counts.Ands.Add(w.run.Cost.Ands)
@@ -119,7 +128,8 @@ func (w *stopwatch) stop() {
 	w.cl.run, w.cl.progress = &w.run, Progress{}
 }
 
-func (cl *Clearer) endProgress() {
+// EndProgress says that no attempt is under way.
+func (cl *Clearer) EndProgress() {
 	cl.mu.Lock()
 	defer cl.mu.Unlock()
 	cl.progress = Progress{}

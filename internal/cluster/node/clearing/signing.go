@@ -23,12 +23,8 @@ type preparedBeacon struct {
 // the close need not wait for that. The part stays in memory, beside the key share
 // that it comes from, until the roster is bound. It then keeps the heap warm until the close.
 func (cl *Clearer) Prepare() {
-	if cl.ledger.Read().State != protocol.Open {
-		select {
-		case <-cl.opened:
-		case <-cl.Ctx.Done():
-			return
-		}
+	if cl.ledger.Await(cl.Ctx, protocol.Open) != nil || cl.ledger.Read().State != protocol.Open {
+		return
 	}
 	if key, err := cl.key.Get(); err == nil {
 		cl.beacon(key.Share, cl.ledger.Read().Digest)

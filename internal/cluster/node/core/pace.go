@@ -35,13 +35,13 @@ func (p *Pace) Allow() bool {
 
 // Wait waits for a turn, in the order of arrival, and reports whether ctx is still live.
 func (p *Pace) Wait(ctx context.Context) bool {
+	if ctx.Err() != nil {
+		return false
+	}
 	p.mu.Lock()
 	wait := time.Until(p.take())
 	p.mu.Unlock()
-	if wait > 0 {
-		return wire.Pause(ctx, wait)
-	}
-	return ctx.Err() == nil
+	return wait <= 0 || wire.Pause(ctx, wait)
 }
 
 // take returns the time of the turn that it takes. It needs p.mu held.

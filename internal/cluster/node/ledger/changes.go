@@ -2,27 +2,25 @@ package ledger
 
 import (
 	"errors"
-	"slices"
-	"strings"
 	"time"
 
 	"auctioneer/internal/cluster/node/core"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/store"
-	"auctioneer/internal/market/private"
-	"auctioneer/mpc"
 )
 
-// Endorse records that this node signs an unsigned announcement with its keys in
-// it, and refuses a second one. Private terms come with the organiser's seeds.
-func (l *Ledger) Endorse(announcement protocol.Announcement, seeds ...private.Seed) error {
+// ErrSignedOther refuses a second announcement of one auction.
+var ErrSignedOther = errors.New("this node has signed another announcement of the auction")
+
+// Endorse records that this node signs an unsigned announcement, whose keys it must hold.
+func (l *Ledger) Endorse(a protocol.Announcement) error {
 	return l.update(func(record *store.Auction, _ *write) error {
-		switch {
-		case len(record.Announcement.ShareKeys) == 0:
-			record.Announcement = announcement
-			return l.adoptSeeds(announcement, seeds)
-		case record.Announcement.Digest() != announcement.Digest():
-			return errors.New("this node has signed another announcement of the auction: cancel it, and open one with a new id")
+		if len(record.Announcement.ShareKeys) == 0 {
+			record.Announcement = a
+			return l.checkKeys(l.Read().Keys, a)
+		}
+		if record.Announcement.Digest() != a.Digest() {
+			return ErrSignedOther
 		}
 		return nil
 	})
@@ -30,21 +28,15 @@ func (l *Ledger) Endorse(announcement protocol.Announcement, seeds ...private.Se
 
 // ErrOtherAnnouncement is the lot of a node that was restored from before an
 // auction's opening, and made new share keys when the opening was repeated.
-var ErrOtherAnnouncement = errors.New("the auction was opened with other share keys than this node has: restore a newer backup of its folder. " + store.RestoreCost)
+var ErrOtherAnnouncement = errors.New("the auction was opened with other share keys than this node has: " +
+	"restore a newer backup of its folder. " + store.RestoreCost)
 
 // Publish opens the auction on an announcement that the nodes have signed.
 func (l *Ledger) Publish(announcement protocol.Announcement) error {
 	if err := l.checkAnnouncement(announcement); err != nil {
 		return err
 	}
-	return l.apply(announced, func(record *store.Auction, _ *write) error {
-		// Among four nodes there is only one with three signatures, whatever this node has signed.
-		if !l.Spare && announcement.Digest() != record.Announcement.Digest() {
-			return ErrOtherAnnouncement
-		}
-		record.Announcement, record.Draft = announcement, nil
-		return nil
-	})
+	return l.apply(Announced, func(record *store.Auction, _ *write) error { return l.Rules.Open(record, announcement) })
 }
 
 func (l *Ledger) checkAnnouncement(announcement protocol.Announcement) error {
@@ -69,20 +61,15 @@ func (l *Ledger) Obey(order protocol.Order) error {
 	if err := l.checkOrder(order); err != nil {
 		return err
 	}
-	e := closeDue
-	switch _, timed := l.Proposal.Terms.Deadline(); {
-	case l.Spare && order.Action == protocol.Cancel && len(order.Decision) == 0:
-		return l.move(order)
-	case len(order.Votes) > 0:
-		e = peerCancelled
-	case order.Action == protocol.Cancel:
-		e = cancelOrdered
-	case timed && !l.Due():
+	if order.Action == protocol.Cancel {
+		return l.update(func(record *store.Auction, _ *write) error { return l.Rules.ObeyCancel(record, order) })
+	}
+	_, timed := l.Proposal.Terms.Deadline()
+	if timed && !l.Due() {
 		return protocol.ErrHasDeadline
 	}
-	return l.apply(e, func(record *store.Auction, _ *write) error {
-		record.Order = &order
-		return nil
+	return l.update(func(record *store.Auction, _ *write) error {
+		return l.Rules.Machine().Obey(record, CloseDue, order)
 	})
 }
 
@@ -103,7 +90,7 @@ func (l *Ledger) KeepDeadline(clockMoved *core.Signal) {
 		moved := clockMoved.Next()
 		wait := deadline.Sub(l.Me.Clock.Now())
 		if wait <= 0 {
-			if l.apply(closeDue, nil) == nil {
+			if l.apply(CloseDue, nil) == nil {
 				return
 			}
 			wait = l.Me.Timing.Relay // the disk may take it then
@@ -123,26 +110,15 @@ func (l *Ledger) CatchUpWithClose(order *protocol.Order) error {
 	switch {
 	case l.Read().State != protocol.Open:
 	case l.Due():
-		return l.apply(closeDue, nil)
+		return l.apply(CloseDue, nil)
 	case order != nil:
 		return l.Obey(*order)
 	}
 	return nil
 }
 
-// CheckFailed reports whether a check has failed that either peer may have spoilt. A
-// record from before there were fields for that shows it in its halt.
-func CheckFailed(record store.Auction) bool {
-	return record.FailedCheck || len(record.Suspicions) == 0 && strings.Contains(record.Halt, mpc.ErrIntegrity.Error())
-}
-
-// HasFinding reports whether any check of this node's own has failed.
-func HasFinding(record store.Auction) bool {
-	return CheckFailed(record) || slices.ContainsFunc(record.Suspicions, func(s store.Suspicion) bool { return s.Reporter == "" })
-}
-
-// Amend changes what the record says about attempts, such as a halt. The
-// announcement, the state, the binding and the covered outcome change by events alone.
+// Amend changes what the protocol keeps for itself, such as a halt or a vote. The
+// announcement, the state and the roster change by events alone.
 func (l *Ledger) Amend(amend func(record *store.Auction) error) error {
 	return l.update(func(record *store.Auction, _ *write) error { return amendFreeFields(record, amend) })
 }
@@ -159,14 +135,16 @@ func (l *Ledger) Insist(amend func(record *store.Auction)) {
 	}
 	l.writing.Lock()
 	defer l.writing.Unlock()
-	if record := l.Read().Auction; amendFreeFields(&record, always) == nil {
-		l.show(record)
-	}
+	record := l.Read().Auction
+	_ = amendFreeFields(&record, always) // that change has no error
+	l.show(record)
 }
 
 func amendFreeFields(record *store.Auction, amend func(*store.Auction) error) error {
 	before := *record
 	err := amend(record)
-	record.Announcement, record.State, record.Roster, record.Covered = before.Announcement, before.State, before.Roster, before.Covered
+	record.Announcement = before.Announcement
+	record.State = before.State
+	record.Roster = before.Roster
 	return err
 }

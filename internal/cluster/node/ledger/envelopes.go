@@ -6,7 +6,6 @@ import (
 	"auctioneer/internal/cluster/node/bidtable"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/store"
-	"auctioneer/internal/cluster/tendermint"
 )
 
 // A Source is where an envelope comes from.
@@ -21,20 +20,18 @@ const (
 // Accepts reports why the auction, with those contents, takes no envelope from
 // that source.
 func (s Scope) Accepts(c Contents, from Source) error {
-	e := bidRelayed
+	e := BidRelayed
 	if from == Direct {
-		e = bidArrived
+		e = BidArrived
 	}
-	if _, err := next(c.State, e); err != nil {
+	if _, err := s.Rules.Machine().Next(c.State, e); err != nil {
 		return err
 	}
 	switch {
 	case from == Direct && s.Due():
 		return protocol.ErrClosed
-	case s.Spare && c.State == protocol.Closed:
-		return protocol.ErrClosed // what it holds is its inventory
-	case s.Spare:
-		return nil // it fetches any keys that it lacks
+	case s.Rules.FetchesKeys():
+		return nil
 	}
 	return c.KeysErr
 }
@@ -71,36 +68,37 @@ func (l *Ledger) Keep(from Source, batch []*bidtable.Envelope) error {
 	return nil
 }
 
-// Bind stores the binding to the set with that digest, and makes the table equal
-// to it, in one transaction. The table never changes again.
-func (l *Ledger) Bind(set bidtable.Set, digest protocol.Digest) error {
-	return l.bind(rosterAgreed, set, digest, nil)
-}
-
-// BindDecided is [Ledger.Bind] for the roster that four nodes have decided on. The state holds the proof.
-func (l *Ledger) BindDecided(set bidtable.Set, digest protocol.Digest, state tendermint.State) error {
-	return l.bind(rosterDecided, set, digest, &store.Agreement{State: state})
-}
-
-func (l *Ledger) bind(e event, set bidtable.Set, digest protocol.Digest, decision *store.Agreement) error {
+// Bind makes the set with that digest the roster, by one of the protocol's events. The table
+// becomes equal to it, and never changes again. Any amendment goes into the same transaction.
+func (l *Ledger) Bind(e Event, set bidtable.Set, digest protocol.Digest, amend func(*store.Auction)) error {
 	err := l.apply(e, func(record *store.Auction, w *write) error {
-		table := l.Read().Table
-		record.Roster, record.Agreement, record.Motion, w.slots = digest, decision, nil, map[uint32]bidtable.Slot{}
-		for i, e := range table.All() {
-			if e.Rank() != set[i].Rank() {
-				slot := bidtable.Slot{Envelope: set[i], Receipted: table.Slot(uint32(i)).Receipted}
-				if slot.Receipted.Compare(set[i].Rank()) > 0 {
-					slot.Receipted = set[i].Rank() // a majority has bound itself without that envelope
-				}
-				w.slots[uint32(i)] = slot
-			}
+		if amend != nil {
+			amend(record)
 		}
+		record.Roster = digest
+		w.slots = slotsToChange(l.Read().Table, set)
 		return nil
 	})
 	if err == nil && l.Read().Roster != digest {
 		return errors.New("this node is bound to another roster")
 	}
 	return err
+}
+
+// slotsToChange are those that make the table equal to the set.
+func slotsToChange(table *bidtable.Table, set bidtable.Set) map[uint32]bidtable.Slot {
+	slots := map[uint32]bidtable.Slot{}
+	for i, held := range table.All() {
+		if held.Rank() == set[i].Rank() {
+			continue
+		}
+		slot := bidtable.Slot{Envelope: set[i], Receipted: table.Slot(uint32(i)).Receipted}
+		if slot.Receipted.Compare(set[i].Rank()) > 0 {
+			slot.Receipted = set[i].Rank() // a majority has bound itself without that envelope
+		}
+		slots[uint32(i)] = slot
+	}
+	return slots
 }
 
 func stored(slots map[uint32]bidtable.Slot) map[uint32]*store.Held {

@@ -1,7 +1,7 @@
 // Package ledger is what one node has stored of one auction: its state, its
 // envelopes and its share keys.
 //
-// Every change is checked against the table in machine.go, written to disk, and
+// Every change is checked against the [Rules] of the auction's protocol, written to disk, and
 // only then seen. The package calls no peer and decides nothing about attempts.
 package ledger
 
@@ -33,7 +33,7 @@ type Scope struct {
 	Me       *core.Member
 	ID       string
 	Proposal protocol.Proposal
-	Spare    bool // any three of four nodes finish it
+	Rules    Rules
 	Log      *slog.Logger
 	Ctx      context.Context // ends with the node, or when the state is final
 }
@@ -50,14 +50,11 @@ type Contents struct {
 	Discarded bool // another auction has taken its id, and nothing more is written
 }
 
-// Refusal is why the state turns down what it does not allow.
-func (c Contents) Refusal() error { return refusals[c.State] }
+// Announced reports whether the node holds the announcement with its signatures.
+func (c Contents) Announced() bool { return len(c.Announcement.Signatures) > 0 }
 
-// Clearable reports why the state allows no attempt.
-func Clearable(state protocol.State) error {
-	_, err := next(state, rosterAgreed)
-	return err
-}
+// Refusal is why the state turns down what it does not allow.
+func (c Contents) Refusal() error { return Refusal(c.State) }
 
 // A Ledger is one auction at one node. It is safe for concurrent use.
 type Ledger struct {
@@ -71,7 +68,6 @@ type Ledger struct {
 	store   Store
 	end     context.CancelCauseFunc
 	writing core.Lock // held from the check of the state until memory matches the disk again
-	drawing core.Lock // held, before writing, by whoever starts the draw or holds it up
 
 	keysLeft atomic.Bool // the state is final, and deleting the share keys has failed
 
@@ -80,12 +76,20 @@ type Ledger struct {
 	moved    chan struct{} // closed and replaced when the state changes
 }
 
-func newLedger(me *core.Member, s Store, record store.Auction) *Ledger {
+func newLedger(me *core.Member, s Store, rules Rules, record store.Auction) *Ledger {
 	l := &Ledger{
-		Scope:   Scope{Me: me, ID: record.ID(), Proposal: record.Announcement.Proposal, Spare: me.Cluster.Spares(record.Announcement.Proposal), Log: me.Log.With("auction", record.ID())},
-		Changed: func(_, _ protocol.State) {},
-		Shown:   func() {},
-		store:   s, writing: core.NewLock(), drawing: core.NewLock(), moved: make(chan struct{}),
+		Scope: Scope{
+			Me:       me,
+			ID:       record.ID(),
+			Proposal: record.Announcement.Proposal,
+			Rules:    rules,
+			Log:      me.Log.With("auction", record.ID()),
+		},
+		Changed:  func(_, _ protocol.State) {},
+		Shown:    func() {},
+		store:    s,
+		writing:  core.NewLock(),
+		moved:    make(chan struct{}),
 		contents: Contents{Auction: record, Digest: record.Announcement.Digest(), ClosedAt: time.Now()},
 	}
 	l.Ctx, l.end = context.WithCancelCause(me.Ctx)
@@ -103,7 +107,8 @@ func (l *Ledger) Read() Contents {
 func (l *Ledger) Await(ctx context.Context, state protocol.State) error {
 	for {
 		l.mu.RLock()
-		reached, moved := l.contents.State.Compare(state) >= 0, l.moved
+		reached := l.contents.State.Compare(state) >= 0
+		moved := l.moved
 		l.mu.RUnlock()
 		if reached {
 			return nil
@@ -128,15 +133,24 @@ type write struct {
 	slots   map[uint32]bidtable.Slot
 }
 
-// apply puts an event through the state machine, and stores what follows.
-func (l *Ledger) apply(e event, amend edit) error {
-	return l.update(func(record *store.Auction, w *write) (err error) {
-		from := record.State
-		if record.State, err = next(from, e); err != nil || record.State == from || amend == nil {
+// apply puts an event through the state machine. If that moves the state, it stores the edit too.
+func (l *Ledger) apply(e Event, amend edit) error {
+	return l.update(func(record *store.Auction, w *write) error {
+		to, err := l.Rules.Machine().Next(record.State, e)
+		if err != nil || to == record.State {
 			return err
+		}
+		record.State = to
+		if amend == nil {
+			return nil
 		}
 		return amend(record, w)
 	})
+}
+
+// Apply is for one of the protocol's own events. If the event would move the state, check may refuse that.
+func (l *Ledger) Apply(e Event, check func(store.Auction) error) error {
+	return l.apply(e, func(record *store.Auction, _ *write) error { return check(*record) })
 }
 
 // update stores an edit and only then lets it be seen.
@@ -147,25 +161,30 @@ func (l *Ledger) update(amend edit) error {
 	if before.Discarded {
 		return errDiscarded
 	}
-	record, w := before.Auction, write{}
-	if err := amend(&record, &w); err != nil || reflect.DeepEqual(record, before.Auction) {
+	record := before.Auction
+	var w write
+	if err := amend(&record, &w); err != nil {
 		return err
 	}
-	if record.State.Final() {
-		record.Draft, record.Motion, record.Agreement = nil, nil, nil
+	if reflect.DeepEqual(record, before.Auction) {
+		return nil
 	}
-	if err := l.store.Write(l.ID, store.Change{Auction: &record, Outcome: w.outcome, Envelopes: stored(w.slots)}); err != nil {
+	if record.State.Final() {
+		record.AnyThree.End()
+	}
+	change := store.Change{Auction: &record, Outcome: w.outcome, Envelopes: stored(w.slots)}
+	if err := l.store.Write(l.ID, change); err != nil {
 		return l.Me.DiskFailed(l.Log, err)
 	}
 	if w.slots != nil {
 		before.Table.Put(w.slots)
 	}
 	if record.State != before.State {
-		l.entered(record.State)
+		l.entered(before.State, record.State)
 	}
 	l.show(record)
 	if record.State.Final() {
-		l.end(refusals[record.State])
+		l.end(Refusal(record.State))
 	}
 	l.Changed(before.State, record.State)
 	return nil
@@ -186,7 +205,7 @@ func (l *Ledger) show(record store.Auction) {
 		}
 	}
 	c.Auction, c.Digest = record, record.Announcement.Digest()
-	if l.Spare && opened && l.checkKeys(c.Keys, c.Announcement) != nil {
+	if opened && l.Rules.FetchesKeys() && l.checkKeys(c.Keys, c.Announcement) != nil {
 		c.Keys, c.KeysErr = nil, errFetchingKeys // it has none, or those of a draft that came to nothing
 	}
 	if record.State.Final() {
@@ -195,12 +214,12 @@ func (l *Ledger) show(record store.Auction) {
 }
 
 // entered does what follows from a state that has just reached the disk.
-func (l *Ledger) entered(state protocol.State) {
+func (l *Ledger) entered(from, state protocol.State) {
 	l.Log.Info("auction is " + string(state))
 	switch {
 	case state == protocol.Closed:
 		core.Reach(l.Log, core.StepClosed)
-	case state == protocol.Bound, state == protocol.Drawing && l.Spare:
+	case state.Fixed() && !from.Fixed():
 		core.Reach(l.Log, core.StepBound)
 	case state.Final():
 		core.Reach(l.Log, core.StepFinal)

@@ -11,11 +11,15 @@ import (
 )
 
 // Create stores a new auction. The listing is what encoded decodes to.
-func Create(me *core.Member, s Store, p protocol.Proposal, listing *market.Listing, encoded []byte, secrets store.Secrets) (_ *Ledger, err error) {
+func Create(
+	me *core.Member, s Store, rules Rules, p protocol.Proposal, listing *market.Listing, encoded []byte,
+) (_ *Ledger, err error) {
 	record := store.Auction{Announcement: protocol.Announcement{Proposal: p}, State: protocol.Opening}
-	l := newLedger(me, s, record)
+	l := newLedger(me, s, rules, record)
 	l.contents.Table = bidtable.NewTable(listing)
-	if l.contents.Keys, err = l.parseKeys(secrets); err == nil {
+	secrets := rules.NewSecrets(me, p)
+	l.contents.Keys, err = l.ParseKeys(secrets)
+	if err == nil {
 		err = s.PutSecrets(l.ID, secrets)
 	}
 	if err == nil {
@@ -31,8 +35,8 @@ func Create(me *core.Member, s Store, p protocol.Proposal, listing *market.Listi
 
 // Load takes up a stored auction that package repair has found sound, and reads its
 // share keys. The table is nil if the state is final.
-func Load(me *core.Member, s Store, record store.Auction, table *bidtable.Table) *Ledger {
-	l := newLedger(me, s, record)
+func Load(me *core.Member, s Store, rules Rules, record store.Auction, table *bidtable.Table) *Ledger {
+	l := newLedger(me, s, rules, record)
 	c := &l.contents
 	if record.State.Final() {
 		l.deleteKeys() // in case the last run stopped just short of it
@@ -41,11 +45,15 @@ func Load(me *core.Member, s Store, record store.Auction, table *bidtable.Table)
 	}
 	var err error
 	c.Table = table
-	if c.Keys, err = l.loadKeys(record.Announcement); err != nil && l.Spare {
+	c.Keys, err = l.loadKeys(record.Announcement)
+	switch {
+	case err == nil:
+	case rules.FetchesKeys():
 		c.KeysErr = errFetchingKeys
-	} else if err != nil {
+	default:
 		l.Log.Error("the auction's share keys are missing: "+store.KeysAdvice+", and restart the node", "error", err)
-		c.KeysErr = fmt.Errorf("%w: the auction's file in %s is missing or damaged, and its operator must put that one file back", protocol.ErrStorage, store.KeysFolder)
+		c.KeysErr = fmt.Errorf("%w: the auction's file in %s is missing or damaged, "+
+			"and its operator must put that one file back", protocol.ErrStorage, store.KeysFolder)
 	}
 	return l
 }
@@ -64,7 +72,7 @@ func (l *Ledger) CheckKeyFile() error {
 	l.writing.Lock()
 	defer l.writing.Unlock()
 	c := l.Read()
-	if l.Spare {
+	if l.Rules.FetchesKeys() {
 		return nil // the peers have them
 	}
 	if c.State.Final() || c.KeysErr != nil {

@@ -1,7 +1,6 @@
 package relay
 
 import (
-	"auctioneer/internal/cluster/node/ledger"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/wire"
 )
@@ -14,7 +13,8 @@ func (r *Relay) News(request wire.FollowRequest) wire.News {
 	case c.State == protocol.Cancelled:
 		news.Cancellations = c.Cancellations.With(r.Me.Cluster, r.Proposal, r.Me.Key)
 	case !c.State.Final():
-		news.FailedCheck, news.Unable = ledger.HasFinding(c.Auction), r.Unable(c) != nil
+		news.FailedCheck = c.HasFinding()
+		news.Unable = r.Unable(c) != nil
 	}
 	if request.Announcement && len(c.Announcement.Signatures) > 0 {
 		news.Announcement = &c.Announcement

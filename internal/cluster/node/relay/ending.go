@@ -63,5 +63,6 @@ func (r *Relay) Settle(peer int) {
 
 func (r *Relay) unsettled(peer int) bool {
 	c := r.ledger.Read()
-	return c.State == protocol.Cancelled && !r.Spare && !c.Discarded && (peer >= len(c.Cancellations) || len(c.Cancellations[peer]) == 0)
+	hasWord := peer < len(c.Cancellations) && len(c.Cancellations[peer]) > 0
+	return c.State == protocol.Cancelled && !c.Discarded && !hasWord
 }

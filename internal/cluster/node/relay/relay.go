@@ -11,7 +11,6 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"auctioneer/internal/cluster/node/bidtable"
 	"auctioneer/internal/cluster/node/core"
 	"auctioneer/internal/cluster/node/feed"
 	"auctioneer/internal/cluster/node/ledger"
@@ -19,16 +18,6 @@ import (
 	"auctioneer/internal/cluster/wire"
 	"auctioneer/mpc"
 )
-
-// Ledger is what the relay needs of a [ledger.Ledger].
-type Ledger interface {
-	Read() ledger.Contents
-	Publish(protocol.Announcement) error
-	Obey(protocol.Order) error
-	FollowCancel(protocol.Order, protocol.Cancellations) error
-	Keep(from ledger.Source, batch []*bidtable.Envelope) error
-	Adopt(protocol.Announcement, *protocol.Outcome) error
-}
 
 // Attempts are this node's own attempts at the auction, which news may affect.
 type Attempts interface {
@@ -47,7 +36,7 @@ type Attempts interface {
 // A Relay follows one auction at the peers. It is safe for concurrent use.
 type Relay struct {
 	ledger.Scope
-	ledger Ledger
+	ledger *ledger.Ledger
 	news   feed.Topic
 	taking core.Lock // held while relayed envelopes are checked, so that none is checked twice
 
@@ -60,10 +49,10 @@ type Relay struct {
 }
 
 // New returns a relay that has heard nothing yet.
-func New(scope ledger.Scope, l Ledger, news feed.Topic) *Relay {
-	members := len(scope.Me.Cluster.Members)
+func New(l *ledger.Ledger, news feed.Topic) *Relay {
+	members := len(l.Me.Cluster.Members)
 	return &Relay{
-		Scope: scope, ledger: l, news: news, taking: core.NewLock(),
+		Scope: l.Scope, ledger: l, news: news, taking: core.NewLock(),
 		heard: make([]Heard, members), cursors: make([]wire.Cursor, members),
 	}
 }

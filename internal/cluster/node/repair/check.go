@@ -7,6 +7,7 @@ import (
 
 	"auctioneer/internal/cluster/node/core"
 	"auctioneer/internal/cluster/node/ledger"
+	"auctioneer/internal/cluster/node/protocols"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/store"
 	"auctioneer/internal/market"
@@ -119,7 +120,7 @@ func (r *Report) checkAuction(me *core.Member, folder Folder, id string) error {
 	case !a.Announced():
 	case !a.Record.State.Final():
 		advice, remedy := store.KeysAdvice, OneFile
-		if me.Cluster.Spares(a.Record.Announcement.Proposal) {
+		if protocols.Of(me.Cluster, a.Record.Announcement.Proposal).Rules.FetchesKeys() {
 			advice, remedy = "the running node fetches the keys from its peers", FromPeers
 		}
 		if ledger.CheckKeys(me, folder, a.Record) != nil {

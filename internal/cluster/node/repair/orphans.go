@@ -2,6 +2,7 @@ package repair
 
 import (
 	"auctioneer/internal/cluster/node/core"
+	"auctioneer/internal/cluster/node/protocols"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/store"
 	"auctioneer/internal/cluster/wire"
@@ -69,6 +70,6 @@ func isOver(me *core.Member, id string) bool {
 
 // isJointCancel reports whether the order carries the nodes' decision, or the votes that stand for one.
 func isJointCancel(c protocol.Cluster, o protocol.Order, p protocol.Proposal) bool {
-	joint := len(o.Decision) > 0 || len(o.Votes) > 0 && !c.Spares(p)
+	joint := protocols.Of(c, p).Rules.Conclusive(o)
 	return joint && o.Proposal == p.Digest() && o.Verify(c) == nil
 }

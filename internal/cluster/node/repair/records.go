@@ -6,7 +6,7 @@ import (
 	"fmt"
 
 	"auctioneer/internal/cluster/node/core"
-	"auctioneer/internal/cluster/node/ledger"
+	"auctioneer/internal/cluster/node/protocols"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/store"
 	"auctioneer/internal/cluster/wire"
@@ -72,7 +72,8 @@ func (m *Mender) followToEnd(a *Finding, peers []int) error {
 		order, shown := m.orderAt(peer, p, protocol.Cancel)
 		own.Announcement.Proposal = p // whose rules decide, though the node has lost it
 		words, _ = words.Join(shown, m.folder.holder(p), p)
-		if order != nil && ledger.MayCancel(m.inHolder(p), own, *order, words) == nil {
+		me := m.inHolder(p)
+		if order != nil && protocols.Of(me.Cluster, p).Rules.MayFollowCancel(me, own, *order, words) == nil {
 			theirs.Order = order
 			theirs.Cancellations = words
 			return m.write(a.ID, store.Change{Auction: &theirs})

@@ -18,7 +18,7 @@ import (
 	"auctioneer/internal/market"
 )
 
-// Attempts is what the view needs of a [clearing.Clearer].
+// Attempts is what the view needs of an auction's protocol.
 type Attempts interface {
 	Waiting(ledger.Contents) string
 	Progress() (clearing.Progress, *clearing.Run)
@@ -59,7 +59,7 @@ func Of(me *core.Member, c ledger.Contents, attempts Attempts) Auction {
 		Covered:     c.Covered != nil && !c.State.Final(),
 		Without:     c.Without,
 		Waiting:     attempts.Waiting(c),
-		FailedTrios: clearing.FailedTrios(c.Auction),
+		FailedTrios: c.FailedTrios(),
 		Waited:      waited(me, c),
 		Run:         run,
 	}

@@ -1,0 +1,127 @@
+package agreement
+
+import (
+	"errors"
+	"slices"
+
+	"auctioneer/internal/cluster/node/bidtable"
+	"auctioneer/internal/cluster/node/core"
+	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/cluster/tendermint"
+	"auctioneer/internal/cluster/wire"
+)
+
+// Follow learns from one peer until the decision is carried out. It fetches envelopes from
+// that peer alone, so one that is slow or lies holds up nothing but itself.
+func (a *Agreement) Follow(peer int) {
+	l := a.ledger
+	complainer := core.Complainer{Log: l.Log.With("peer", l.Me.Name(peer)), Message: "cannot follow a peer in the agreement"}
+	a.topic.Follow(a.undecided, peer, func(unreachable error) error {
+		if unreachable != nil {
+			return nil
+		}
+		gossip, err := wire.Agree.Do(a.undecided, l.Me.Caller, peer, wire.AgreeRequest{Auction: l.ID})
+		if errors.Is(err, protocol.ErrUnknownAuction) {
+			return nil // the feed says when it has the auction
+		}
+		if err != nil {
+			return err // the relay reports a peer that does not answer
+		}
+		err = a.learn(peer, gossip)
+		complainer.Note(a.undecided, err)
+		return err
+	})
+}
+
+func (a *Agreement) learn(peer int, gossip wire.Gossip) error {
+	l := a.ledger
+	var failed error
+	if c := l.Read(); gossip.Motion != nil && c.Motion == nil && c.State.Compare(protocol.Closed) <= 0 {
+		failed = l.Obey(*gossip.Motion)
+	}
+	receive := func(s tendermint.State) tendermint.State { return a.machine.Receive(s, gossip.Messages) }
+	state, err := a.advance(receive)
+	defer a.Wake()
+	if c := l.Read(); c.State != protocol.Open && c.State != protocol.Closed {
+		return errors.Join(failed, err)
+	}
+	failed = errors.Join(failed, err, a.fetchInventory(peer, gossip.Inventory), a.fetchProposed(peer, state, gossip.Basis), a.fetchVouched(peer, state, gossip))
+	_, err = a.advance(receive)
+	return errors.Join(failed, err)
+}
+
+func (a *Agreement) fetchInventory(peer int, signed *protocol.Inventory) error {
+	if signed == nil || signed.Member != peer || a.candidates.hasInventory(peer) {
+		return nil
+	}
+	i, err := a.fetchSigned(peer, *signed)
+	if err == nil {
+		a.change(func(cs *candidates) { cs.add(i) })
+	}
+	return err
+}
+
+// fetchProposed checks the candidate that the leader has proposed.
+func (a *Agreement) fetchProposed(peer int, state tendermint.State, basis []protocol.Inventory) error {
+	proposed := state.Proposed()
+	if len(basis) != tendermint.Quorum || proposed == (tendermint.Value{}) || a.candidates.Valid(proposed, false) {
+		return nil
+	}
+	var inventories []inventory
+	for _, signed := range basis {
+		if slices.ContainsFunc(inventories, func(i inventory) bool { return i.Member == signed.Member }) {
+			return errors.New("a roster rests on fewer than three nodes' inventories")
+		}
+		i, err := a.fetchSigned(peer, signed)
+		if err != nil {
+			return err
+		}
+		inventories = append(inventories, i)
+	}
+	// The peer may be in another round, so a candidate that differs is no lie. It is kept even if
+	// this node's round has moved on, since the next proposal will have most of its envelopes.
+	checked := newCandidate(inventories)
+	a.change(func(cs *candidates) { cs.proposed[peer] = checked })
+	return nil
+}
+
+// fetchVouched gets a candidate for which a quorum has voted, from a peer that has voted for it
+// or has seen those votes.
+func (a *Agreement) fetchVouched(peer int, state tendermint.State, gossip wire.Gossip) error {
+	v := state.Vouched()
+	if v == (tendermint.Value{}) || a.candidates.Valid(v, true) || !slices.ContainsFunc(gossip.Messages, func(m tendermint.Message) bool { return m.Value == v }) {
+		return nil
+	}
+	set, err := a.fetch(peer, protocol.Digest(v))
+	if err == nil {
+		a.change(func(cs *candidates) { cs.vouched[peer] = &candidate{digest: protocol.Digest(v), set: set} })
+	}
+	return err
+}
+
+func (a *Agreement) fetchSigned(peer int, signed protocol.Inventory) (i inventory, err error) {
+	if err := signed.Verify(a.ledger.Me.Cluster, a.ledger.Read().Digest); err != nil {
+		return i, err
+	}
+	i.Inventory = signed
+	i.set, err = a.fetch(peer, signed.Envelopes)
+	return i, err
+}
+
+func (a *Agreement) fetch(peer int, digest protocol.Digest) (bidtable.Set, error) {
+	if set, held := a.candidates.find(digest); held {
+		return set, nil
+	}
+	return a.sets.CopySet(a.undecided, peer, digest, a.candidates.sets())
+}
+
+// Set returns a set of envelopes that this node holds, for a peer that asks for it by its digest.
+func (a *Agreement) Set(digest protocol.Digest) (bidtable.Set, error) {
+	if set, held := a.candidates.find(digest); held {
+		return set, nil
+	}
+	if c := a.ledger.Read(); c.State == protocol.Drawing && c.Roster == digest {
+		return c.Table.All(), nil
+	}
+	return nil, errors.New("this node holds no such set of envelopes")
+}
