@@ -22,7 +22,7 @@ type LineageAnswer struct {
 
 // A LeaveRequest says that a node which is not in the successor will endorse it.
 type LeaveRequest struct {
-	Endorsed bool // it has, and a frame with its [protocol.Succession] follows
+	Endorsed bool // a frame with its [protocol.Succession] follows; earlier releases send one only once they have
 }
 
 // LeaveAnswer answers a [LeaveRequest].

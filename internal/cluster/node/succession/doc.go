@@ -56,6 +56,10 @@
 // history. A successor that never made its key has fixed nothing, and has held no auction:
 // the same lists are joined again for the next.
 //
+// An endorsement does not sign its node's list, so a cheater can pass on a leaver's without it.
+// A leaver therefore hands its list to every new node before it signs. They keep that in memory
+// until they have a majority's endorsements, so it can be lost if all the honest ones stop first.
+//
 // While a majority of the old nodes remains, a node stores its peers' lists only once all
 // agree on the result. So a cheater can hold up a succession that it is part of, but not the
 // next one, which leaves it out. That next file must in turn keep one of the old nodes, or need

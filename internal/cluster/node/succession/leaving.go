@@ -56,15 +56,13 @@ func (f *Folder) Leave(ctx context.Context, caller *wire.Caller, pause time.Dura
 	}
 }
 
-// call tells every new node how far this one is. The error says why it is too early to endorse.
+// call gives every new node what this one has, so they have its list before there is an endorsement
+// to pass on. The error says why it is too early to endorse.
 func (f *Folder) call(ctx context.Context, caller *wire.Caller, endorsed bool) (done bool, notReady error) {
-	var attachment []byte
-	if endorsed {
-		attachment = protocol.Encode(f.own)
-	}
+	attachment := protocol.Encode(f.own)
 	done = endorsed
 	for member, m := range f.cluster.Members {
-		answer, stream, err := wire.Leave.Open(ctx, caller, member, wire.LeaveRequest{Endorsed: endorsed}, attachment)
+		answer, stream, err := wire.Leave.Open(ctx, caller, member, wire.LeaveRequest{Endorsed: true}, attachment)
 		if err == nil {
 			_ = stream.Close()
 		}
