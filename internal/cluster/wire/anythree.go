@@ -17,7 +17,7 @@ var (
 // Calls between the nodes of a cluster with a spare.
 var (
 	ShareKeys = Call[protocol.Announcement, HeldKeys]{kind: 53}
-	Index     = Call[IndexRequest, []Entry]{kind: 54, extraSize: ddsm.MaxParticipants * maxRankBytes}
+	Index     = Call[IndexRequest, []Entry]{kind: 54, extraSize: ddsm.MaxEntries * maxRankBytes}
 	Agree     = Call[AgreeRequest, Gossip]{kind: 56}
 )
 

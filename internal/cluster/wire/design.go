@@ -32,7 +32,7 @@ package wire
 //	changes, the one call that a  nodes                          256 changes
 //	 node holds for a peer
 //	follow                        nodes                          one rank for each key
-//	envelopes                     nodes                          1,024 envelopes, with 200,000
+//	envelopes                     nodes                          1,024 envelopes, with 512,000
 //	                                                              prices in all
 //	contribute, invite, join      nodes                          32 KiB
 //

@@ -92,13 +92,13 @@ func TestCallsOfVersionOneAreUnchanged(t *testing.T) {
 
 func TestTheLargestMessagesFitTheirLimits(t *testing.T) {
 	d := protocoltest.Load()
-	entry := Entry{Participant: ddsm.MaxParticipants, Rank: protocol.Rank{Sequence: math.MaxUint64}}
-	require.Less(t, len(protocol.Encode(entry))*ddsm.MaxParticipants, Follow.extraSize)
+	entry := Entry{Participant: ddsm.MaxEntries, Rank: protocol.Rank{Sequence: math.MaxUint64}}
+	require.Less(t, len(protocol.Encode(entry))*ddsm.MaxEntries, Follow.extraSize)
 
 	e := d.Bid
 	e.Sequence, e.Masked, e.Capsules = math.MaxUint64, math.MaxUint32, make([]seal.Capsule, protocol.MaxNodes)
 	require.Less(t, len(protocol.Encode(e))*PageEnvelopes, Envelopes.extraSize)
-	wanted := EnvelopesRequest{strings.Repeat("x", 64), slices.Repeat([]uint32{ddsm.MaxParticipants}, PageEnvelopes), new(protocol.Digest)}
+	wanted := EnvelopesRequest{strings.Repeat("x", 64), slices.Repeat([]uint32{ddsm.MaxEntries}, PageEnvelopes), new(protocol.Digest)}
 	require.Less(t, len(Envelopes.encode(protocol.Digest{}, wanted)), maxRequest)
 
 	a := d.Announcement

@@ -67,7 +67,7 @@ func (s AuctionStatus) FitsList() bool {
 
 // Standing asks which entries of an unfinished auction have a standing bid at the
 // node. Anyone may call it.
-var Standing = Call[StandingRequest, market.Standing]{kind: 22, extraSize: ddsm.MaxParticipants / 8}
+var Standing = Call[StandingRequest, market.Standing]{kind: 22, extraSize: ddsm.MaxEntries / 8}
 
 // A StandingRequest names the auction.
 type StandingRequest struct{ Auction string }

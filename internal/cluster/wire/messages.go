@@ -61,8 +61,8 @@ var (
 // Calls between nodes.
 var (
 	Contribute = Call[protocol.Proposal, seal.Contribution]{kind: 13}
-	Follow     = Call[FollowRequest, News]{kind: 14, extraSize: ddsm.MaxParticipants * maxRankBytes}
-	Envelopes  = Call[EnvelopesRequest, []protocol.Envelope]{kind: 15, extraSize: PageEnvelopes*maxEnvelopeBytes + ddsm.MaxParticipants*maxMaskedPriceBytes}
+	Follow     = Call[FollowRequest, News]{kind: 14, extraSize: ddsm.MaxEntries * maxRankBytes}
+	Envelopes  = Call[EnvelopesRequest, []protocol.Envelope]{kind: 15, extraSize: PageEnvelopes*maxEnvelopeBytes + ddsm.MaxEntries*maxMaskedPriceBytes}
 	Invite     = Call[Invitation, None]{kind: 16} // from the leader; the stream then serves the attempt
 	Join       = Call[Invitation, None]{kind: 17} // the same between two followers
 )

@@ -10,7 +10,7 @@ const maxOpenedPerEntry = 32
 
 // Uncover is the call by which three nodes turn a covered outcome into a certified
 // one.
-var Uncover = Call[UncoverRequest, Uncovering]{kind: 50, extraSize: ddsm.MaxParticipants * maxOpenedPerEntry}
+var Uncover = Call[UncoverRequest, Uncovering]{kind: 50, extraSize: ddsm.MaxEntries * maxOpenedPerEntry}
 
 // An UncoverRequest asks for a covered outcome with its seeds, or for a share of the certificate.
 type UncoverRequest struct {

@@ -30,8 +30,10 @@ type plant struct {
 type edit struct{ file, sound, broken string }
 
 const (
-	nodeDir = "internal/cluster/node/"
-	flips   = `lie in an attempt: flip message`
+	nodeDir  = "internal/cluster/node/"
+	allNodes = nodeDir + "protocols/allnodes/"
+	anyThree = nodeDir + "protocols/anythree/"
+	flips    = `lie in an attempt: flip message`
 )
 
 var plantsAmongThree = []plant{
@@ -39,29 +41,29 @@ var plantsAmongThree = []plant{
 		{"mpc/seal/seal.go", "pad[:], pad[:], export(", "pad[:], export(e, label, padSize), export("},
 	}},
 	{"a node logs its coins", simulation.Secrecy, ``, []edit{
-		{nodeDir + "clearing/cover.go", "seeds[0].AddTo(in.CoverA)", `seeds[0].AddTo(in.CoverA); cl.Log.Debug("computing", "input", in.Pools[0].A.Coins)`},
+		{allNodes + "cover.go", "seeds[0].AddTo(in.CoverA)", `seeds[0].AddTo(in.CoverA); a.Log.Debug("computing", "input", in.Pools[0].A.Coins)`},
 	}},
 	{"the number of trades is opened", simulation.Openings, ``, []edit{
 		{"mpc/auction/winners.go", "buyers := m.toMembers(", "m.OpenNumbers(k); buyers := m.toMembers("},
 	}},
 	{"the coins are fresh in every attempt", simulation.Mechanism, ``, []edit{
-		{nodeDir + "clearing/cover.go", "in := d.shares(", "fresh := *d; fresh.Roster = s.Name; in := fresh.shares("},
+		{allNodes + "cover.go", "in := d.Shares(", "fresh := *d; fresh.Roster = s.Name; in := fresh.Shares("},
 	}},
 	{"private results are not padded", simulation.Mechanism, `, private, `, []edit{
 		{nodeDir + "clearing/draw.go", "subtle.XORBytes(pad, pad, pads[component])", "clear(pad)"},
 	}},
 	{"a bound node binds again", simulation.OneDraw, `(?s)alice is the liar.*(mid-circuit|between-openings) no. 1: forged folder: the liar binds itself with an ally`, []edit{
-		{nodeDir + "clearing/binding.go", "if !own.bound {", "if !own.bound || cl.Me.Self > 0 {"}, // the liar must keep its story
-		{nodeDir + "ledger/machine.go", "rosterAgreed: protocol.Drawing,", "rosterAgreed: protocol.Bound,"},
+		{allNodes + "binding.go", "if !own.bound {", "if !own.bound || a.Me.Self > 0 {"}, // the liar must keep its story
+		{allNodes + "rules.go", "rosterAgreed:     protocol.Drawing,", "rosterAgreed: protocol.Bound,"},
 	}},
 	{"a node takes envelopes unchecked", simulation.Unstoppable, `(?s)operators (only retry|recover eagerly)\nbidder \d is hostile`, []edit{
 		{nodeDir + "intake.go", "e.Envelope); err != nil {", "e.Envelope); err != nil && len(e.Capsules) != 3 {"},
 	}},
 	{"a roster may drop a receipt", simulation.Counted, `closing: forged folder: the liar binds itself without`, []edit{
-		{nodeDir + "clearing/binding.go", "dropped && !overruled", "dropped && false"},
+		{allNodes + "binding.go", "dropped && !overruled", "dropped && false"},
 	}},
 	{"a cancel is obeyed while drawing", simulation.Cancel, `(mid-circuit|between-openings) no. 1: kept cancel`, []edit{
-		{nodeDir + "ledger/machine.go", "rosterAgreed: protocol.Drawing,", "rosterAgreed: protocol.Drawing, cancelOrdered: protocol.Cancelled,"},
+		{allNodes + "rules.go", "rosterAgreed:     protocol.Drawing,", "rosterAgreed: protocol.Drawing, cancelOrdered: protocol.Cancelled,"},
 	}},
 	{"a receipt comes before the sync", simulation.Durable, ``, []edit{
 		{nodeDir + "intake.go", "return <-q.stored", "return nil"},
@@ -70,7 +72,7 @@ var plantsAmongThree = []plant{
 		{nodeDir + "ledger/ledger.go", "if err := l.store.Write(", "if record.State == protocol.Bound {} else if err := l.store.Write("},
 	}},
 	{"a failed check does not bar a recovery", simulation.Recovery, `(?s)no recovery false.*finding no.*(lengthen|false alarm)`, []edit{
-		{nodeDir + "clearing/suspicion.go", "partner string) string {", `partner string) string { return "";`},
+		{allNodes + "suspicion.go", "partner string) string {", `partner string) string { return "";`},
 	}},
 	{"a seed is given before the covered outcome is stored", simulation.Durable, ``, []edit{
 		{nodeDir + "ledger/ledger.go", "if err := l.store.Write(", "if record.Covered != nil {} else if err := l.store.Write("},
@@ -79,7 +81,7 @@ var plantsAmongThree = []plant{
 		{"internal/cluster/protocol/covered.go", "if signers < c.Majority() {", "if signers < 1 {"},
 	}},
 	{"a seed is taken without its hash", simulation.Fairness, `(?s)leaves 0s after.*gives false seeds`, []edit{
-		{nodeDir + "clearing/uncover.go", " && seed.Hash() == shown.Covered.SeedHashes[key]", ""},
+		{allNodes + "uncover.go", " && seed.Hash() == shown.Covered.SeedHashes[key]", ""},
 	}},
 	{"the cover is zero", simulation.Fairness, ``, []edit{
 		{"internal/cluster/protocol/covered.go", "subtle.XORBytes(b, b, ", "subtle.XORBytes(make([]byte, len(b)), b, "},
@@ -94,7 +96,7 @@ var plantsAmongThree = []plant{
 		{nodeDir + "ledger/ledger.go", "l.deleteKeys()", ""},
 	}},
 	{"a retry lifts no halt", simulation.Finishes, flips, []edit{
-		{nodeDir + "clearing/command.go", `if record.Halt = ""; `, "if "},
+		{allNodes + "command.go", `record.Halt = ""`, ""},
 	}},
 }
 
@@ -106,22 +108,22 @@ var plantsAmongFour = []plant{
 		{"internal/cluster/tendermint/message.go", "m.Value == v }) >= Quorum", "m.Value == v }) >= some"},
 	}},
 	{"a key is sent to the node that must lack it", simulation.Secrecy, `asks for its missing key`, []edit{
-		{nodeDir + "opening/spare.go", "if key.Index != r.Member {", "if true {"},
+		{anyThree + "keys.go", "if key.Index != r.Member {", "if true {"},
 	}},
 	{"a key is taken from the node that must lack it", simulation.Secrecy, `(?s)public, .*drafts a key`, []edit{
-		{nodeDir + "opening/spare.go", " && place != peer {", " {"},
+		{anyThree + "keys.go", " || place == peer {", " {"},
 	}},
 	{"a vote is shown before it is stored", simulation.Durable, ``, []edit{
-		{nodeDir + "agreement/agreement.go", "return signed || after.Round", "return signed && false || after.Round"},
+		{anyThree + "agreement/agreement.go", "return signed || after.Round", "return signed && false || after.Round"},
 	}},
 	{"one inventory is taken for three", simulation.Counted, `(?s)alice is the liar.*roster of its own.*roster of its own.*roster of its own`, []edit{
-		{nodeDir + "agreement/peers.go", "i, err := a.fetchSigned(peer, signed)", "i, err := a.fetchSigned(peer, basis[0]); i.Member = -1"},
+		{anyThree + "agreement/peers.go", "i, err := a.fetchSigned(peer, signed)", "i, err := a.fetchSigned(peer, basis[0]); i.Member = -1"},
 	}},
 	{"the absent node's key is left out", simulation.Mechanism, ``, []edit{
-		{nodeDir + "clearing/trio.go", "; component == 0 {", "; false {"},
+		{anyThree + "trio.go", "if component == 0 {", "if false {"},
 	}},
 	{"a slow trio is waited for", simulation.Finishes, `(?s)(alice|bob|carol) is the liar.*a message every [12]\.`, []edit{
-		{nodeDir + "clearing/trio.go", "for range cl.Me.Self + 1 {", "for range 1 {"},
+		{anyThree + "trio.go", "for range a.Me.Self + 1 {", "for range 1 {"},
 	}},
 }
 

@@ -10,6 +10,7 @@ import (
 	"auctioneer/internal/cluster/node/core"
 	"auctioneer/internal/cluster/node/ledger"
 	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/cluster/secure"
 	"auctioneer/internal/cluster/wire"
 	"auctioneer/internal/market/private"
 )
@@ -134,6 +135,9 @@ func (o *Opener) Create(p protocol.Proposal, encoded []byte, wanted func() (bool
 		return err
 	}
 
+	if err := secure.CheckListing(listing); err != nil {
+		return err
+	}
 	o.creating.Lock()
 	defer o.creating.Unlock()
 	still, err := wanted()
