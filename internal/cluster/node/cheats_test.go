@@ -31,13 +31,17 @@ type cheater struct {
 
 func (c *cheater) Attempt(ctx context.Context, m *attempt.Session) error { return c.cheat(ctx, c, m) }
 
-// A liar is a store that can keep a covered outcome off the disk.
+// A liar is a store that can keep things off the disk.
 type liar struct {
 	ledger.Store
-	shown chan<- wire.Uncovering // if set, it takes that outcome
+	forgets atomic.Bool            // all that it is given
+	shown   chan<- wire.Uncovering // if set, it takes that outcome
 }
 
 func (l *liar) Write(id string, c store.Change) error {
+	if l.forgets.Load() {
+		return nil
+	}
 	if l.shown == nil || c.Auction == nil || c.Auction.Covered == nil {
 		return l.Store.Write(id, c)
 	}
@@ -142,16 +146,19 @@ func Equivocate(believer int) Cheat {
 // by participant, serves that roster to its peers, and offers it.
 func ClaimBound(changes map[uint32]*protocol.Envelope) Cheat {
 	return func(ctx context.Context, a *cheater, m *attempt.Session) error {
-		set := a.ledger.Read().Table.All()
+		a.liar.forgets.Store(true)
+		table := a.ledger.Read().Table
+		set, slots := table.All(), map[uint32]bidtable.Slot{}
 		for participant, e := range changes {
 			set[participant] = nil
 			if e != nil {
 				set[participant] = bidtable.New(participant, *e)
 			}
+			slots[participant] = bidtable.Slot{Envelope: set[participant]}
 		}
-		if err := a.ledger.Bind("agreed", set, set.Digest(), nil); err != nil {
-			return err
-		}
+		_ = a.ledger.Bind("agreed", set, set.Digest(), nil) // it may be bound to another already
+		table.Put(slots)
+		a.news.Changed()
 		return a.Task.Attempt(ctx, m)
 	}
 }

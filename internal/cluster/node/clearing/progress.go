@@ -93,7 +93,8 @@ func (w *Stopwatch) enter(phase circuit.Phase) {
 	if time.Since(w.logged) >= logProgressEvery {
 		w.logged = time.Now()
 		w.cl.Log.Info("still clearing", "phase", phase,
-			"ands", w.ands, "of", p.TotalAnds, "pools", p.PoolsDone, "of_pools", p.Pools)
+			"ands", w.ands, "of", p.TotalAnds, "pools", p.PoolsDone, "of_pools", p.Pools,
+			"channels", p.ChannelsDone, "of_channels", p.Channels)
 	}
 	if w.cl.watch != nil {
 		w.cl.watch(p)
