@@ -16,12 +16,18 @@ type Listing struct {
 	// PoolTerms are in the order of their names, for the pools that have any. They are
 	// no part of Terms, which go whole into every word on an auction.
 	PoolTerms []PoolTerms `cbor:",omitempty"`
+	// Areas is a drawing of the pools' borders for maps, if the organiser publishes one.
+	// It has a version of its own. The core never reads it, so it decides nothing.
+	Areas []byte `cbor:",omitempty"`
 }
+
+// MaxAreaBytes bounds [Listing.Areas].
+const MaxAreaBytes = 1 << 20
 
 // Validate reports why a cluster could not hold this auction. It assumes
 // nothing of l, and accepts the canonical form only.
 func (l *Listing) Validate() error {
-	return firstError(l.ValidateStanding, l.CheckSites, l.CheckWelfare, l.CheckTable)
+	return firstError(l.ValidateStanding, l.CheckSites, l.CheckWelfare, l.CheckTable, l.checkAreas)
 }
 
 // ValidateStanding is the part of [Listing.Validate] that still holds when only the
@@ -57,6 +63,13 @@ func (l *Listing) checkParticipants() error {
 		if p.Place.On != Nowhere && p.Place.On != surface {
 			return errors.New("some places are x,y and others lat,lon: use one kind for all buyers")
 		}
+	}
+	return nil
+}
+
+func (l *Listing) checkAreas() error {
+	if len(l.Areas) > MaxAreaBytes {
+		return fmt.Errorf("the published areas take %d bytes, and the limit is %d", len(l.Areas), MaxAreaBytes)
 	}
 	return nil
 }
