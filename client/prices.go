@@ -70,7 +70,24 @@ func (f *Form) ticks(prices []Price) (ticks []uint32, err error) {
 			return nil, fmt.Errorf("%w for %q: %w", ErrPrice, entries[i].ID, err)
 		}
 	}
-	return ticks, nil
+	return ticks, checkLeastBlocks(entries, ticks)
+}
+
+// checkLeastBlocks holds a site with a least block to one price. No node can, since none sees the prices.
+func checkLeastBlocks(entries []market.Participant, ticks []uint32) error {
+	bySite := map[string]uint32{}
+	for i, p := range entries {
+		if p.Least == 0 {
+			continue
+		}
+		first, seen := bySite[p.SiteID()]
+		if seen && first != ticks[i] {
+			return fmt.Errorf("%w: %q takes a block of at least %d channels, so all its channels need one price",
+				ErrPrice, p.SiteID(), p.Least)
+		}
+		bySite[p.SiteID()] = ticks[i]
+	}
+	return nil
 }
 
 var plainDecimal = regexp.MustCompile(`^[0-9]{1,30}(\.[0-9]{1,30})?$`)

@@ -19,6 +19,7 @@ import (
 	"auctioneer/ddsm"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/files/config"
+	"auctioneer/internal/files/marketfile"
 	"auctioneer/internal/lab/loopback"
 	"auctioneer/internal/market"
 	"auctioneer/internal/testkit/ttytest"
@@ -67,6 +68,21 @@ func openAuction(ctx context.Context, c *loopback.Cluster, dir, id string, amend
 	return err
 }
 
+// openFiles opens the auction of a script's files. In its list, NORTH stands for the key in north.key.
+func openFiles(ts *testscript.TestScript, c *loopback.Cluster, terms, list string) error {
+	table := ts.ReadFile(list)
+	for _, p := range people {
+		key, _, err := config.PeekKey(ts.MkAbs(p.id + ".key"))
+		ts.Check(err)
+		table = strings.ReplaceAll(table, strings.ToUpper(p.id), key.String())
+	}
+	ts.Check(os.WriteFile(ts.MkAbs(list), []byte(table), 0o600))
+	listing, err := marketfile.Reader{}.Listing(ts.MkAbs(terms), ts.MkAbs(list))
+	ts.Check(err)
+	_, err = c.Client.OpenAuction(context.Background(), c.OrganiserKey, listing)
+	return err
+}
+
 func privateAt20(t *market.Terms) {
 	t.Disclosure, t.Mechanism, t.ListMin, t.ListMax = market.Private, ddsm.Single, 40, 40
 }
@@ -76,7 +92,8 @@ func capAt5000(t *market.Terms) { t.Tick, t.MaxBid, t.MaxQuote = ddsm.One/100, 5
 func TestScripts(t *testing.T) { runScripts(t, "testdata") }
 
 // Each script has a cluster of its own, run by "cluster open|open-firm|open-private|open-cents|close|cancel|recover ID",
-// "cluster open-pools ID COUNTIES CHANNELS", "cluster replace ID CANCELLED" and "cluster stop|start NAME".
+// "cluster open-pools ID COUNTIES CHANNELS", "cluster open-files TERMS LIST", "cluster replace ID CANCELLED"
+// and "cluster stop|start NAME".
 func runScripts(t *testing.T, dir string) {
 	type clusterKey struct{}
 	testscript.Run(t, testscript.Params{
@@ -101,6 +118,7 @@ func runScripts(t *testing.T, dir string) {
 					"cancel":       func() error { return c.Client.CancelAuction(ctx, c.OrganiserKey, name) },
 					"stop":         func() error { return c.StopNode(c.Named(name)) },
 					"start":        func() error { return c.StartNode(c.Named(name)) },
+					"open-files":   func() error { return openFiles(ts, c, name, args[2]) },
 					"open-pools": func() error {
 						counties, err := strconv.Atoi(args[2])
 						channels, other := strconv.Atoi(args[3])

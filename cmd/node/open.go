@@ -75,7 +75,7 @@ func (f *openFlags) run(cmd *cobra.Command, c *remote.Client, _ []string) error 
 	if o.Preview, err = cli.NewPreview(listing); err != nil {
 		return err
 	}
-	if err := o.checkLattice(listing, f.Cluster.Fallback()); err != nil {
+	if err := o.checkSize(listing, f.Cluster.Fallback()); err != nil {
 		return err
 	}
 	var proposal protocol.Proposal
@@ -105,19 +105,18 @@ func (f *openFlags) run(cmd *cobra.Command, c *remote.Client, _ []string) error 
 	return err
 }
 
-// checkLattice counts the gates of all pools together, if the lattice engine may have to
-// compute them. The limits of the terms hold for each pool alone.
-func (o *opening) checkLattice(listing *market.Listing, fallback market.Fallback) error {
-	onLattice := listing.Terms.Engine == market.Lattice
-	if len(o.Plans) < 2 || !onLattice && fallback != market.Recovery {
-		return nil
+// checkSize refuses what the nodes would, and warns if the lattice engine could not recover the auction.
+func (o *opening) checkSize(listing *market.Listing, fallback market.Fallback) error {
+	err := secure.CheckListing(listing)
+	if err != nil || listing.Terms.Engine == market.Lattice || fallback != market.Recovery {
+		return err
 	}
-	err := secure.CheckLattice(o.Plans, listing.Terms.Disclosure == market.Private)
-	if err != nil && !onLattice {
-		o.Warnings = append(o.Warnings, "if a node is lost, the other two cannot recover this auction, which is "+err.Error())
-		return nil
+	err = secure.CheckOnLattice(listing)
+	if err != nil {
+		const risk = "if a node is lost, the other two may be unable to recover this auction, which is "
+		o.Warnings = append(o.Warnings, risk+err.Error())
 	}
-	return err
+	return nil
 }
 
 // readKey is nil in a dry run, which only checks whose key is named, if one is.

@@ -1,25 +1,25 @@
 package main
 
 import (
-	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/require"
 
 	"auctioneer/ddsm"
 	"auctioneer/internal/market"
-	"auctioneer/internal/testkit/markettest"
-	"auctioneer/internal/ui/cli"
 	"auctioneer/mpc/lattice"
 )
 
 func TestAnOpeningCountsAllPoolsAgainstTheLatticeEngine(t *testing.T) {
-	rules := ddsm.PaperRules(ddsm.One, 1000, 1000)
-	rules.Mechanism, rules.Selector = ddsm.Basic, ddsm.Table
-	plan := markettest.Uniform(t, rules, 900, slices.Repeat([]int{1}, 900), 1).Plan
+	terms := market.DefaultTerms("large", ddsm.Basic)
+	terms.MaxBid, terms.MaxQuote, terms.Selector = 1000, 1000, ddsm.Table
+	terms.ConflictDistance = 3000 * ddsm.Metre // every buyer is a group of its own
 	check := func(pools int, engine market.Engine, fallback market.Fallback) ([]string, error) {
-		o := opening{Preview: cli.Preview{Plans: slices.Repeat([]*ddsm.Plan{plan}, pools)}}
-		err := o.checkLattice(&market.Listing{Terms: market.Terms{Engine: engine}}, fallback)
+		terms.Engine = engine
+		m, err := market.GeneratePools(terms, pools, 600, 600, 1)
+		require.NoError(t, err)
+		var o opening
+		err = o.checkSize(&m.Listing, fallback)
 		return o.Warnings, err
 	}
 	_, err := check(2, market.Lattice, market.NoFallback)

@@ -64,10 +64,30 @@ func (s *Server) writeBlankTable(ctx context.Context, auction string, w io.Write
 	return err
 }
 
-func (s *Server) writeResults(ctx context.Context, auction string, w io.Writer) error {
-	result, err := s.config.Bidder.Result(ctx, auction)
-	if err != nil {
-		return err
+func (s *Server) resultAs(write func(*client.Result, io.Writer) error) fileWriter {
+	return func(ctx context.Context, auction string, w io.Writer) error {
+		result, err := s.config.Bidder.Result(ctx, auction)
+		if err != nil {
+			return err
+		}
+		return write(result, w)
 	}
-	return result.WriteWorkbook(w)
+}
+
+func (s *Server) leasesAs(write func(*client.Register, io.Writer) error) fileWriter {
+	return s.resultAs(func(result *client.Result, w io.Writer) error { return write(result.Register, w) })
+}
+
+// downloads are an auction's files, by name.
+func (s *Server) downloads() map[string]fileWriter {
+	return map[string]fileWriter{
+		"prices.xlsx":     s.writeBlankTable,
+		"results.xlsx":    s.resultAs((*client.Result).WriteWorkbook),
+		"outcome.json":    s.outcomeAs(writeJSON),
+		"outcome.geojson": s.outcomeAs((*client.Outcome).WriteGeoJSON),
+		"leases.xlsx":     s.leasesAs((*client.Register).WriteWorkbook),
+		"leases.csv":      s.leasesAs((*client.Register).WriteCSV),
+		"leases.json":     s.leasesAs(writeJSON),
+		"leases.geojson":  s.leasesAs((*client.Register).WriteGeoJSON),
+	}
 }

@@ -62,10 +62,9 @@ func Listen(port uint16, config Config) (*Server, error) {
 	mux.HandleFunc("POST "+s.home()+"unlock", action(s.unlock))
 	auction := s.home() + "auctions/{id}"
 	mux.HandleFunc("GET "+auction, s.showAuction)
-	mux.HandleFunc("GET "+auction+"/prices.xlsx", download(s.writeBlankTable))
-	mux.HandleFunc("GET "+auction+"/results.xlsx", download(s.writeResults))
-	mux.HandleFunc("GET "+auction+"/outcome.json", download(s.outcomeAs(writeJSON)))
-	mux.HandleFunc("GET "+auction+"/outcome.geojson", download(s.outcomeAs((*client.Outcome).WriteGeoJSON)))
+	for name, write := range s.downloads() {
+		mux.HandleFunc("GET "+auction+"/"+name, download(write))
+	}
 	mux.HandleFunc("POST "+auction+"/state", action(s.state))
 	mux.HandleFunc("POST "+auction+"/import", action(s.importTable))
 	mux.HandleFunc("POST "+auction+"/paste", action(s.paste))
