@@ -98,6 +98,9 @@ func (m *machine) newProcess(ctx context.Context) (p *process, config node.Confi
 	m.s.locked(func() {
 		m.process, config, ok = p, m.config(m.file), m.inService()
 		config.Disk, config.Network = processDisk{m.disk, p}, p.newHost
+		if ok {
+			m.s.cameUp[signer{m.member.Key, m.file.Digest()}] = true
+		}
 	})
 	return p, config, ok
 }
@@ -158,6 +161,9 @@ func (p *process) newHost(key ed25519.PrivateKey, listen ...string) (host wire.H
 		if err = errCrashed; p.ctx.Err() == nil {
 			host, err = p.m.s.network(key, listen...)
 			p.host = host
+		}
+		if err == nil && p.m.isLiar() {
+			host = lyingHost{host, p, p.m.file}
 		}
 	})
 	return host, err

@@ -109,6 +109,7 @@ func (s *simulation) succeed() (_ protocol.Cluster, ok bool) {
 		if s.count(file, func(m *machine) bool { return m.inService() && statuses[m].HasKey && same(file)(m.file) }) == len(file.Members) {
 			return file, true
 		}
+		s.oustLiar(round + 1)
 		replace := round == 0 && s.plan.mistake == rivalFile || s.count(file, (*machine).inService) < len(file.Members)
 		for m, status := range statuses {
 			if status.Waiting != "" {

@@ -18,7 +18,9 @@ type oracle string
 
 const (
 	oneSuccessor oracle = "one successor" // a node endorses one successor of a cluster, and then runs on no rival
-	historyKept  oracle = "history kept"  // the record has the old auctions and no others, and the old outcome verifies
+	historyKept  oracle = "history kept"  // the record has the old auctions, and no others but a liar's
+	allCameUp    oracle = "all came up"   // a node endorses its file only once all of that file's nodes have run on it
+	majority     oracle = "majority"      // a key is made only once a majority of each predecessor has itself endorsed
 	wayOn        oracle = "way on"        // the advice leads to a cluster that clears an auction
 )
 
@@ -49,6 +51,37 @@ func (s *simulation) inspect(m *machine) {
 			s.violate(oneSuccessor, "%s has endorsed both %s and %s", old.Members[e.Member].Name, before.NameList(), next.NameList())
 		}
 		s.endorsed[by] = next
+		if by.node == m.member.Key {
+			s.noteSigned(m, next)
+		}
+	}
+	if len(key.Share) > 0 {
+		s.judgeKey(key.Cluster)
+	}
+}
+
+func (s *simulation) noteSigned(m *machine, next protocol.Cluster) {
+	by := signer{m.member.Key, next.Digest()}
+	if s.signed[by] {
+		return
+	}
+	s.signed[by] = true
+	for _, member := range next.Members {
+		// A wiped node may be handed its own earlier endorsement. A file in between is endorsed with --via.
+		if !s.cameUp[signer{member.Key, by.cluster}] && same(next)(m.file) && !m.wiped {
+			s.violate(allCameUp, "%s has endorsed %s, and %s never ran on that", m.name(), next.NameList(), member.Name)
+		}
+	}
+}
+
+// judgeKey counts the liar among the endorsers, since it signs what it likes.
+func (s *simulation) judgeKey(c protocol.Cluster) {
+	for generation, old := range c.Predecessors {
+		next := c.Ancestor(generation + 1).Digest()
+		endorsers := s.count(old, func(m *machine) bool { return m.isLiar() || s.signed[signer{m.member.Key, next}] })
+		if endorsers < old.Majority() {
+			s.violate(majority, "%s make a key with %d of %s", c.NameList(), endorsers, old.NameList())
+		}
 	}
 }
 
@@ -106,7 +139,7 @@ func (s *simulation) judgeSuccessor(c protocol.Cluster, spring *protocol.Outcome
 	c.Record, err = s.client(c).Record(s.ctx)
 	require.NoError(s.t, err)
 	s.hold(c, "autumn")
-	if !s.intact(s.first) {
+	if !s.intact(s.first) || s.twoFaultyLists() {
 		return // all that held the old auctions may be gone
 	}
 	digest := spring.Digest()
@@ -114,9 +147,18 @@ func (s *simulation) judgeSuccessor(c protocol.Cluster, spring *protocol.Outcome
 	if s.plan.unfinished {
 		want = append(want, protocol.Ending{Auction: unfinishedID, Abandoned: true})
 	}
-	if got := c.Record.Succession.History; got.Digest() != want.Digest() {
+	got := slices.DeleteFunc(slices.Clone(c.Record.Succession.History), isMadeUp)
+	if len(got) < len(c.Record.Succession.History) {
+		s.seen["the history has what the liar made up"] = true
+	}
+	if got.Digest() != want.Digest() {
 		s.violate(historyKept, "the history is %v, and not %v", got, want)
 	} else if err := spring.Verify(c); err != nil {
 		s.violate(historyKept, "the old outcome does not verify: %v", err)
 	}
+}
+
+// twoFaultyLists reports whether the liar and a node that has lost its database are a majority of the first cluster.
+func (s *simulation) twoFaultyLists() bool {
+	return s.count(s.first, func(m *machine) bool { return m.isLiar() || m.wiped }) >= s.first.Majority()
 }

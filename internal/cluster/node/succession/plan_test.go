@@ -23,6 +23,7 @@ type plan struct {
 	unfinished   bool // an auction is left open, to be abandoned
 	eagerLeavers bool // they run endorse before any status asks for it
 	faults       [faultyRounds][]fault
+	liar         liarPlan
 }
 
 // A mistake is what is wrong with the file of the first round.
@@ -106,6 +107,9 @@ func (p plan) String() string {
 	var b strings.Builder
 	fmt.Fprintf(&b, "seed %d: %d old and %d new nodes; %s; unfinished auction %t; eager leavers %t",
 		p.seed, p.kept, p.joined, p.mistake, p.unfinished, p.eagerLeavers)
+	if len(p.liar.lies) > 0 {
+		fmt.Fprintf(&b, "\nliar: %+v", p.liar)
+	}
 	for round, faults := range p.faults {
 		for _, f := range faults {
 			fmt.Fprintf(&b, "\nround %d: %+v", round+1, f)

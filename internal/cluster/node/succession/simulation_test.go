@@ -34,6 +34,8 @@ type simulation struct {
 	targets  []*machine         // of this round's faults
 	armed    []fault            // those that wait for a write
 	endorsed map[signer]protocol.Cluster
+	signed   map[signer]bool // by the successor that the node has itself endorsed
+	cameUp   map[signer]bool // by the file that the node was started on
 	seen     map[string]bool // kinds of thing that happened
 	journal  []string
 
@@ -53,6 +55,7 @@ func (s *simulation) note(format string, args ...any) {
 
 func simulate(t *testing.T, p plan) (seen map[string]bool) {
 	s := &simulation{plan: p, began: time.Now(), endorsed: map[signer]protocol.Cluster{}, seen: map[string]bool{}, cuts: map[link]time.Time{}}
+	s.signed, s.cameUp = map[signer]bool{}, map[signer]bool{}
 	s.world = newWorld(t, &memnet.Network{Transit: s.transit})
 	defer func() {
 		if s.stopAll(); t.Failed() {
@@ -79,7 +82,11 @@ func simulate(t *testing.T, p plan) (seen map[string]bool) {
 	return s.seen
 }
 
-func TestSimulatedSuccessions(t *testing.T) {
+func TestSimulatedSuccessions(t *testing.T) { simulateSeeds(t, newPlan) }
+
+func TestSimulatedSuccessionsWithALiar(t *testing.T) { simulateSeeds(t, newPlanWithLiar) }
+
+func simulateSeeds(t *testing.T, newPlan func(seed uint64) plan) {
 	counts := map[string]int{}
 	for seed := uint64(1); seed <= uint64(*seeds); seed++ {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
