@@ -202,3 +202,13 @@ func TestALiarThatAloneStaysCannotEraseTheHistory(t *testing.T) {
 		require.True(t, seen["a cluster of 3 nodes, after 1 successions"], seen)
 	})
 }
+
+// Only the liar stays, and no leaver has been asked to endorse.
+func TestALiarCannotEndorseForTheOthers(t *testing.T) {
+	t.Parallel()
+	synctest.Test(t, func(t *testing.T) {
+		p := plan{kept: 1, joined: 2, mistake: noMistake}
+		p.liar = liarPlan{lies: []lie{endorsesForAll}, patience: 1}
+		require.True(t, simulate(t, p)["the liar is ousted"])
+	})
+}

@@ -39,6 +39,8 @@ type machine struct {
 	lost    bool
 	wiped   bool // it has lost its database, and kept its key
 	retired bool // endorse has told its operator to destroy its key
+
+	storedLeaversList bool // or should have
 }
 
 // A process is one run of a command. Once it has ended, nothing that it does has any effect.
@@ -48,6 +50,8 @@ type process struct {
 	end  context.CancelFunc
 	host wire.Host
 	node *node.Node // nil while it starts, and for a node that leaves
+
+	sawLeaverSign bool // it ran when an honest node that leaves endorsed
 }
 
 func (m *machine) name() string { return m.member.Name }

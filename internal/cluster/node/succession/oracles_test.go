@@ -34,7 +34,7 @@ func (s *simulation) violate(o oracle, format string, args ...any) {
 	s.t.Errorf("violated %q: %s", o, fmt.Sprintf(format, args...))
 }
 
-// inspect notes the endorsements that the machine would hold after a power cut. It needs the lock.
+// inspect notes its own endorsements that the machine would hold after a power cut. It needs the lock.
 func (s *simulation) inspect(m *machine) {
 	folder, err := store.Open(m.disk.AfterPowerCut(), m.name(), 0)
 	if err != nil {
@@ -47,13 +47,17 @@ func (s *simulation) inspect(m *machine) {
 	for _, e := range key.Succession.Endorsements {
 		old, next := key.Cluster.Ancestor(e.Generation), key.Cluster.Ancestor(e.Generation+1)
 		by := signer{old.Members[e.Member].Key, old.Digest()}
+		if by.node != m.member.Key {
+			continue // it was in its signer's folder first
+		}
 		if before, ok := s.endorsed[by]; ok && !same(before)(next) && !s.machine(by.node).wiped {
 			s.violate(oneSuccessor, "%s has endorsed both %s and %s", old.Members[e.Member].Name, before.NameList(), next.NameList())
 		}
 		s.endorsed[by] = next
-		if by.node == m.member.Key {
-			s.noteSigned(m, next)
-		}
+		s.noteSigned(m, next)
+	}
+	if m.process != nil && m.process.sawLeaverSign && key.Succession.Endorsed(key.Cluster, key.Cluster.Generation()) == nil {
+		m.storedLeaversList = true
 	}
 	if len(key.Share) > 0 {
 		s.judgeKey(key.Cluster)
@@ -67,6 +71,9 @@ func (s *simulation) noteSigned(m *machine, next protocol.Cluster) {
 	}
 	s.signed[by] = true
 	for _, member := range next.Members {
+		if other := s.machine(member.Key); other.process != nil && next.Index(m.member.Key) < 0 && !m.isLiar() {
+			other.process.sawLeaverSign = true
+		}
 		// A wiped node may be handed its own earlier endorsement. A file in between is endorsed with --via.
 		if !s.cameUp[signer{member.Key, by.cluster}] && same(next)(m.file) && !m.wiped {
 			s.violate(allCameUp, "%s has endorsed %s, and %s never ran on that", m.name(), next.NameList(), member.Name)
@@ -151,7 +158,9 @@ func (s *simulation) judgeSuccessor(c protocol.Cluster, spring *protocol.Outcome
 	if len(got) < len(c.Record.Succession.History) {
 		s.seen["the history has what the liar made up"] = true
 	}
-	if got.Digest() != want.Digest() {
+	if len(got) == 0 && s.liarMayErase(c) {
+		s.seen["the liar has erased the history, as the threat model allows"] = true
+	} else if got.Digest() != want.Digest() {
 		s.violate(historyKept, "the history is %v, and not %v", got, want)
 	} else if err := spring.Verify(c); err != nil {
 		s.violate(historyKept, "the old outcome does not verify: %v", err)
@@ -161,4 +170,13 @@ func (s *simulation) judgeSuccessor(c protocol.Cluster, spring *protocol.Outcome
 // twoFaultyLists reports whether the liar and a node that has lost its database are a majority of the first cluster.
 func (s *simulation) twoFaultyLists() bool {
 	return s.count(s.first, func(m *machine) bool { return m.isLiar() || m.wiped }) >= s.first.Majority()
+}
+
+// liarMayErase reports whether c has no honest node that is of the first cluster, or that ran from
+// a leaver's signature until it had stored a majority's.
+func (s *simulation) liarMayErase(c protocol.Cluster) bool {
+	holders := s.count(c, func(m *machine) bool {
+		return !m.isLiar() && !m.wiped && (m.storedLeaversList || s.first.Index(m.member.Key) >= 0)
+	})
+	return holders == 0 && s.plan.liar.tells(hidesAuctions)
 }
