@@ -65,7 +65,7 @@ func checkFolder(dir string) (repair.Report, error) {
 	if folder.Key != nil {
 		key = protocol.KeyOf(folder.Key)
 	}
-	if !slices.ContainsFunc(nodeFiles, func(name string) bool { return exists(filepath.Join(dir, name)) }) {
+	if !hasAny(dir, nodeFiles) {
 		return repair.Report{Problems: []repair.Problem{{Text: dir + " has none of a node's files", Remedy: repair.Path}}}, nil
 	}
 	report, err := repair.Check(dir, key)
@@ -80,8 +80,15 @@ func checkFolder(dir string) (repair.Report, error) {
 	return report, err
 }
 
-// nodeFiles are what only a node's folder has. Its card is handed round.
-var nodeFiles = []string{config.KeyName, config.SettingsName, store.DatabaseFile, store.LastWriteFile, store.KeysFolder}
+var (
+	storeFiles = []string{store.DatabaseFile, store.LastWriteFile, store.KeysFolder}
+	// nodeFiles are what only a node's folder has. Its card is handed round.
+	nodeFiles = append([]string{config.KeyName, config.SettingsName}, storeFiles...)
+)
+
+func hasAny(dir string, names []string) bool {
+	return slices.ContainsFunc(names, func(name string) bool { return exists(filepath.Join(dir, name)) })
+}
 
 func exists(path string) bool {
 	_, err := os.Lstat(path)
@@ -122,9 +129,8 @@ func verdictOn(dir string, r repair.Report) error {
 	case needs(repair.Restore):
 		return fmt.Errorf("%s is damaged, and only a backup has what is lost. %s", dir, store.RestoreCost)
 	case needs(repair.FindStore):
-		return fmt.Errorf("%s has no %s. If no node has run in it yet, there is nothing to check or to back up. "+
-			"Otherwise it is not a whole copy: check --dir and the mount, and look for the file, before any restore",
-			dir, store.DatabaseFile)
+		return fmt.Errorf("%s has no %s, so it is not a whole copy: check --dir and the mount, and look for the file, "+
+			"before any restore. If no node has ever run in it, nothing is lost", dir, store.DatabaseFile)
 	case needs(repair.OneFile):
 		return fmt.Errorf("%s needs only the files named above: copy them in, and keep the rest of the folder as it is", dir)
 	case needs(repair.Settings):

@@ -5,6 +5,7 @@ package main
 import (
 	"bytes"
 	"errors"
+	"io"
 	"os"
 	"path/filepath"
 	"testing"
@@ -46,7 +47,7 @@ func TestCheckAdvisesTheLeastThatWillDo(t *testing.T) {
 		"no share keys":       {remove(shareKeys), "file", "copy that one file into share-keys"},
 		"damaged share keys":  {write(shareKeys, []byte{1}), "file", "keep the rest of the folder"},
 		"no store":            {remove(store.DatabaseFile), "restore", "if it was only moved"},
-		"only what init made": {remove(store.DatabaseFile, store.LastWriteFile, store.KeysFolder), "store", "node.db is missing"},
+		"no trace of a store": {remove(storeFiles...), "store", "node.db is missing"},
 		"no store, no key":    {remove(store.DatabaseFile, config.KeyName), "restore", "only a backup"},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -68,4 +69,21 @@ func TestCheckAdvisesTheLeastThatWillDo(t *testing.T) {
 			}
 		})
 	}
+}
+
+func TestANewFolderIsSoundUntilItsStoreIsGone(t *testing.T) {
+	dir := filepath.Join(t.TempDir(), "bob")
+	run := func(args ...string) error {
+		cmd := rootCommand()
+		cmd.SetArgs(append(args, "--dir", dir))
+		cmd.SetOut(io.Discard)
+		cmd.SetErr(io.Discard)
+		return cmd.Execute()
+	}
+	require.NoError(t, run("init", "--name", "bob", "--listen", "/ip4/127.0.0.1/tcp/4001"))
+	require.NoError(t, run("check"))
+	for _, name := range storeFiles {
+		require.NoError(t, os.Remove(filepath.Join(dir, name)))
+	}
+	require.ErrorContains(t, run("check"), "has no node.db")
 }

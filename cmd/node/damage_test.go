@@ -46,7 +46,7 @@ func TestADamagedFolderGetsOneMessageAndStatusOne(t *testing.T) {
 		t.Log(out)
 		return out
 	}
-	require.Contains(t, check(1), "If no node has run in it yet, there is nothing to check")
+	require.Contains(t, check(1), "If no node has ever run in it, nothing is lost")
 	s.start(alice, bob, carol)
 	s.awaitReady()
 	s.open()

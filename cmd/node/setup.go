@@ -6,6 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"auctioneer/internal/cluster/store"
 	"auctioneer/internal/files/config"
 	"auctioneer/internal/market"
 	"auctioneer/internal/ui/cli"
@@ -35,6 +36,9 @@ func initCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
+			if err := createStore(dir); err != nil {
+				return fmt.Errorf("the node has its key and card, but no store yet, and makes one when it starts: %w", err)
+			}
 			path := filepath.Join(dir, config.CardName)
 			if asJSON {
 				return cli.JSON(cmd.OutOrStdout(), card{m.Name, m.Key, m.Addrs, path})
@@ -52,4 +56,17 @@ func initCommand() *cobra.Command {
 	cli.Require(cmd, "name", "listen")
 	cli.JSONFlag(cmd, &asJSON)
 	return cmd
+}
+
+// createStore makes an empty store, so that a folder without one is known to have lost it.
+// It leaves alone what an earlier node has stored there.
+func createStore(dir string) error {
+	if hasAny(dir, storeFiles) {
+		return nil
+	}
+	s, err := store.Open(store.OS{}, dir, 0)
+	if err != nil {
+		return err
+	}
+	return s.Close()
 }
