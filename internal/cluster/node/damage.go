@@ -119,9 +119,17 @@ func withWithheld[T any](n *Node, list []T, id func(T) string, show func(repair.
 
 func withheldView(c repair.Case) Auction {
 	p := c.Record.Announcement.Proposal
-	return Auction{Terms: p.Terms, Buyers: p.Buyers, Sellers: p.Sellers, State: c.Record.State, Waiting: c.Reason.Error()}
+	return Auction{
+		Terms: p.Terms, Buyers: p.Buyers, Sellers: p.Sellers,
+		State: c.Record.State, Extensions: c.Record.Extensions, Waiting: c.Reason.Error(),
+	}
 }
 
 func withheldStatus(c repair.Case) wire.AuctionStatus {
-	return wire.AuctionStatus{Announcement: c.Record.Announcement, State: c.Record.State, Waiting: wire.Plain(c.Reason.Error())}
+	return wire.AuctionStatus{
+		Announcement: c.Record.Announcement,
+		State:        c.Record.State,
+		Extensions:   c.Record.Extensions,
+		Waiting:      wire.Plain(c.Reason.Error()),
+	}
 }

@@ -30,6 +30,7 @@ func (n *Node) routes(opener *opening.Opener) *wire.Server {
 	wire.Fetch.Handle(s, n.fetch)
 	wire.Submit.Handle(s, n.submit)
 	wire.Order.Handle(s, n.order)
+	wire.Extend.Handle(s, n.extend)
 	wire.Command.Handle(s, n.command)
 
 	wire.Propose.HandleOrganiser(s, unlessWithheld(n, opener.Propose))
@@ -78,7 +79,8 @@ func (n *Node) lookUp(r *wire.Request, request wire.LookupRequest) (answer wire.
 	if answer.Participant, err = soleEntry(a.ledger.Read().Table, request.Bidder); err != nil {
 		return answer, err
 	}
-	if answer.Status = a.status(); answer.Status.State == protocol.Open && a.ledger.Due() {
+	answer.Status = a.status()
+	if answer.Status.State == protocol.Open && a.ledger.Due(a.ledger.Read().Auction) {
 		answer.Status.State = protocol.Closed
 	}
 	return answer, nil
@@ -115,6 +117,14 @@ func (n *Node) order(_ *wire.Request, order protocol.Order) (protocol.State, err
 	}
 	err = a.protocol.Obey(order)
 	return a.ledger.Read().State, err
+}
+
+func (n *Node) extend(_ *wire.Request, request wire.ExtendRequest) (none wire.None, err error) {
+	a, err := n.find(request.Auction)
+	if err != nil {
+		return none, err
+	}
+	return none, a.ledger.Extend(request.Extension)
 }
 
 func (n *Node) command(r *wire.Request, c protocol.Command) (status wire.AuctionStatus, err error) {

@@ -35,6 +35,8 @@ type Order struct {
 	Votes []Hex `cbor:",omitempty"`
 	// Decision stands in for both where a cluster has a spare. There nothing else cancels.
 	Decision []tendermint.Message `cbor:",omitempty"`
+
+	Closing *Closing `cbor:",omitempty"` // on a close; see [NewClose]
 }
 
 // NewOrder signs an order.

@@ -11,7 +11,7 @@ import (
 )
 
 // An Outcome is a result with all that it takes to check it from the cluster
-// file alone. Its certificate covers every field but Cost.
+// file alone. Its certificate covers every field but Cost and the [Closing].
 type Outcome struct {
 	market.Outcome
 	Engine           market.Engine        `json:"engine"`                      // the one that ran
@@ -22,6 +22,9 @@ type Outcome struct {
 	Conflicts        []market.Conflict    `json:"conflicts,omitempty"` // the listed ones, by position in Roster
 	Private          *PrivatePart         `json:"private,omitempty"`   // under private terms, for Trades
 	Proof            Proof                `json:"proof"`
+
+	// ClosedAt is when the organiser says that it closed the auction, in Unix seconds, or zero.
+	ClosedAt int64 `json:"closed_at,omitempty"`
 }
 
 // Proof ties an outcome to its cluster.
@@ -31,6 +34,8 @@ type Proof struct {
 	Beacon       Hex          `json:"beacon"`    // the threshold signature of Announcement
 	Key          KeyStatement `json:"key"`
 	Certificate  Hex          `json:"certificate"` // the threshold signature of [Outcome.Digest]
+
+	Closing Hex `json:"closing,omitempty"` // the organiser's signature of ClosedAt
 }
 
 // OutcomeOf lays out the result of the listing's rosters. The caller fills in the proof,
@@ -64,6 +69,7 @@ func (p Proposal) MaxOutcomeBytes() int { return 4*p.ListingBytes + 256*p.Pools 
 // Digest is what the certificate signs.
 func (o Outcome) Digest() Digest {
 	o.Cost, o.Proof.Certificate, o.Proof.Key.Signatures = nil, nil, nil
+	o.ClosedAt, o.Proof.Closing = 0, nil
 	return Sum("outcome", o)
 }
 
@@ -93,6 +99,9 @@ func (o *Outcome) Verify(c Cluster) error {
 	}
 	if key.Verify(quorum.Beacon, o.Proof.Announcement[:], o.Proof.Beacon) != nil {
 		return fmt.Errorf("%w: the beacon is not the cluster's", ErrSignature)
+	}
+	if err := o.checkClosing(c); err != nil {
+		return err
 	}
 	rosters, err := o.Rosters()
 	if err != nil {

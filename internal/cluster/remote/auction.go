@@ -31,7 +31,12 @@ type Auction struct {
 	// Announcement has only its Proposal if the auction never got to be open.
 	Announcement protocol.Announcement
 
-	proposals []protocol.Digest // that the nodes report
+	// Extensions lead to the present deadline: the latest at which enough of the nodes to
+	// count a bid take bids.
+	Extensions protocol.Extensions
+
+	proposals []protocol.Digest     // that the nodes report
+	extended  []protocol.Extensions // as each node reports them
 }
 
 // LostBy names the nodes that should know the auction and do not.
@@ -91,6 +96,7 @@ func (a *Auction) add(c protocol.Cluster, node int, s wire.AuctionStatus) {
 			a.FailedTrios = append(a.FailedTrios, FailedTrio{holder.TrioNames(absent), report.Node})
 		}
 	}
+	a.addExtensions(s.Extensions, c.Majority())
 	a.Nodes = append(a.Nodes, report)
 	sorted := slices.SortedFunc(slices.Values(a.Nodes), func(x, y Report) int { return x.State.Compare(y.State) })
 	a.State = sorted[(len(sorted)-1)/2].State
@@ -117,6 +123,9 @@ func (c *Client) check(ctx context.Context, node int, s wire.AuctionStatus) (err
 		if err == nil {
 			c.verified.Store(digest, true)
 		}
+	}
+	if err == nil {
+		err = s.Extensions.Verify(holder, s.Announcement)
 	}
 	if errors.As(err, new(*ddsm.RuleError)) { // the terms are checked after the organiser's signature
 		return fmt.Errorf("%s describes an auction with unknown terms (%w): %w",

@@ -68,6 +68,9 @@ func (c *Client) sign(ctx context.Context, organiser ed25519.PrivateKey, id stri
 	case action == protocol.Cancel && auction.State == protocol.Cleared:
 		return protocol.Order{}, c.ifConfirmed(auction, protocol.ErrCleared)
 	}
+	if action == protocol.Close {
+		return protocol.NewClose(organiser, auction.Announcement, time.Now()), nil
+	}
 	return protocol.NewOrder(organiser, auction.Announcement.Proposal, action), nil
 }
 

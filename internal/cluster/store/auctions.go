@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"time"
 
 	"auctioneer/internal/cluster/protocol"
 )
@@ -20,12 +21,18 @@ type Auction struct {
 	Roster       protocol.Digest // from Bound on
 	Counted      int             // bids in the outcome, once Cleared
 
+	Extensions    protocol.Extensions    `cbor:",omitempty"` // that the node has obeyed
 	Computed      bool                   `cbor:",omitempty"` // an attempt has reached the circuit
 	CancelAsked   bool                   `cbor:",omitempty"` // the operator votes to cancel
 	Cancellations protocol.Cancellations `cbor:",omitempty"` // of the peers that this node followed
 
 	AllNodes
 	AnyThree
+}
+
+// Deadline is when this node closes the auction, and false if the organiser closes it.
+func (a Auction) Deadline() (time.Time, bool) {
+	return a.Extensions.Deadline(a.Announcement.Proposal.Terms)
 }
 
 // ID is the auction's id.

@@ -3,7 +3,6 @@ package wire
 import (
 	"fmt"
 	"math"
-	"os"
 	"slices"
 	"strings"
 	"testing"
@@ -77,12 +76,7 @@ func TestTheCallsAmongFourNodesAreUnchanged(t *testing.T) {
 		require.NoError(t, err, call.name)
 		fmt.Fprintf(&text, "%s > %x\n%s < %x\n", call.name, call.request, call.name, answer)
 	}
-	if _, err := os.Stat(spareFixture); err != nil && *update {
-		require.NoError(t, os.WriteFile(spareFixture, []byte(text.String()), 0o600))
-	}
-	committed, err := os.ReadFile(spareFixture)
-	require.NoError(t, err)
-	require.Equal(t, strings.ReplaceAll(string(committed), "\r", ""), text.String())
+	requireFixture(t, spareFixture, text.String())
 }
 
 func TestTheDecidedCancelOfTheFixtureTakesItsThreeVotes(t *testing.T) {

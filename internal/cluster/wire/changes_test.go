@@ -2,7 +2,6 @@ package wire
 
 import (
 	"fmt"
-	"os"
 	"slices"
 	"strings"
 	"testing"
@@ -28,12 +27,7 @@ func TestTheChangesCallIsUnchanged(t *testing.T) {
 	answer, ok := s.answer(&Request{}, call.request)
 	require.True(t, ok)
 	text := fmt.Sprintf("changes > %x\nchanges < %x\n", call.request, answer)
-	if _, err := os.Stat(changesFixture); err != nil && *update {
-		require.NoError(t, os.WriteFile(changesFixture, []byte(text), 0o600))
-	}
-	committed, err := os.ReadFile(changesFixture)
-	require.NoError(t, err)
-	require.Equal(t, strings.ReplaceAll(string(committed), "\r", ""), text)
+	requireFixture(t, changesFixture, text)
 }
 
 func TestAFullPageOfChangesFitsItsLimit(t *testing.T) {

@@ -28,6 +28,8 @@ package wire
 //	 private results), publish
 //	order                         the organiser's signature,     32 KiB
 //	                               which names the proposal
+//	extend                        the organiser's signature,     32 KiB
+//	                               which names the announcement
 //	command                       the node's own signature       32 KiB
 //	changes, the one call that a  nodes                          256 changes
 //	 node holds for a peer

@@ -88,6 +88,8 @@ type AuctionStatus struct {
 	Waiting      string // what holds the auction up, or how far the attempt is, in words
 
 	FailedTrios []int `cbor:",omitempty"` // among four nodes, those that failed a check, each named by the member that it lacks
+
+	Extensions protocol.Extensions `cbor:",omitempty"` // that the node has obeyed
 }
 
 // ListRequest asks for the auctions whose ids come after After, in id order.
@@ -167,6 +169,7 @@ type News struct {
 	FailedCheck   bool                   `cbor:",omitempty"` // one of the node's own, halted or not
 	Unable        bool                   `cbor:",omitempty"` // it lacks the auction's share keys
 	Cancellations protocol.Cancellations `cbor:",omitempty"` // its own, and those that it followed
+	Extensions    protocol.Extensions    `cbor:",omitempty"` // that it has obeyed
 }
 
 // An Entry says which envelope a node holds for a key, which it names by the

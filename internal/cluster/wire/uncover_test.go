@@ -2,7 +2,6 @@ package wire
 
 import (
 	"fmt"
-	"os"
 	"strings"
 	"testing"
 
@@ -38,10 +37,5 @@ func TestTheUncoverCallIsUnchanged(t *testing.T) {
 		require.NoError(t, err)
 		require.Equal(t, c.answer.Seeds, decoded.Answer.Seeds, c.name)
 	}
-	if _, err := os.Stat(uncoverFixture); err != nil && *update {
-		require.NoError(t, os.WriteFile(uncoverFixture, []byte(text.String()), 0o600))
-	}
-	committed, err := os.ReadFile(uncoverFixture)
-	require.NoError(t, err)
-	require.Equal(t, strings.ReplaceAll(string(committed), "\r", ""), text.String())
+	requireFixture(t, uncoverFixture, text.String())
 }

@@ -2,9 +2,7 @@ package ledger
 
 import (
 	"errors"
-	"time"
 
-	"auctioneer/internal/cluster/node/core"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/store"
 )
@@ -64,57 +62,17 @@ func (l *Ledger) Obey(order protocol.Order) error {
 	if order.Action == protocol.Cancel {
 		return l.update(func(record *store.Auction, _ *write) error { return l.Rules.ObeyCancel(record, order) })
 	}
-	_, timed := l.Proposal.Terms.Deadline()
-	if timed && !l.Due() {
-		return protocol.ErrHasDeadline
-	}
 	return l.update(func(record *store.Auction, _ *write) error {
+		_, timed := record.Deadline()
+		if timed && !l.Due(*record) {
+			return protocol.ErrHasDeadline
+		}
+		// Four nodes' decision may have overtaken the order, whose time the outcome will show.
+		if record.State.Fixed() && record.Order == nil && order.Closing != nil {
+			record.Order = &order
+		}
 		return l.Rules.Machine().Obey(record, CloseDue, order)
 	})
-}
-
-// Due reports whether the deadline has come, by this node's clock.
-func (s Scope) Due() bool {
-	deadline, timed := s.Proposal.Terms.Deadline()
-	return timed && !s.Me.Clock.Now().Before(deadline)
-}
-
-// KeepDeadline closes the auction when it is due. A timer would sleep through a change of
-// the time of day, so the signal must tell of that.
-func (l *Ledger) KeepDeadline(clockMoved *core.Signal) {
-	deadline, timed := l.Proposal.Terms.Deadline()
-	if !timed || l.Await(l.Ctx, protocol.Open) != nil {
-		return
-	}
-	for l.Read().State == protocol.Open {
-		moved := clockMoved.Next()
-		wait := deadline.Sub(l.Me.Clock.Now())
-		if wait <= 0 {
-			if l.apply(CloseDue, nil) == nil {
-				return
-			}
-			wait = l.Me.Timing.Relay // the disk may take it then
-		}
-		select {
-		case <-time.After(wait):
-		case <-moved:
-		case <-l.Ctx.Done():
-			return
-		}
-	}
-}
-
-// CatchUpWithClose closes an open auction if it is due, or else obeys the order
-// that a peer shows, if any.
-func (l *Ledger) CatchUpWithClose(order *protocol.Order) error {
-	switch {
-	case l.Read().State != protocol.Open:
-	case l.Due():
-		return l.apply(CloseDue, nil)
-	case order != nil:
-		return l.Obey(*order)
-	}
-	return nil
 }
 
 // Amend changes what the protocol keeps for itself, such as a halt or a vote. The

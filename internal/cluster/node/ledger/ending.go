@@ -45,6 +45,7 @@ func (l *Ledger) Adopt(announcement protocol.Announcement, outcome *protocol.Out
 
 func (l *Ledger) finish(announcement protocol.Announcement, outcome *protocol.Outcome) error {
 	return l.apply(Certified, func(record *store.Auction, w *write) error {
+		w.outcome = protocol.Encode(outcome.WithClosing(l.Me.Cluster, record.Order))
 		if record.Order != nil && record.Order.Action == protocol.Cancel {
 			record.Order, record.Cancellations = nil, nil
 		}
@@ -52,7 +53,6 @@ func (l *Ledger) finish(announcement protocol.Announcement, outcome *protocol.Ou
 		record.Counted = len(outcome.Roster)
 		record.Computed = false
 		record.AllNodes.Clear(outcome.RecoveredWithout)
-		w.outcome = protocol.Encode(outcome)
 		return nil
 	})
 }

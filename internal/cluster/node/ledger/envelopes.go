@@ -28,7 +28,7 @@ func (s Scope) Accepts(c Contents, from Source) error {
 		return err
 	}
 	switch {
-	case from == Direct && s.Due():
+	case from == Direct && s.Due(c.Auction):
 		return protocol.ErrClosed
 	case s.Rules.FetchesKeys():
 		return nil

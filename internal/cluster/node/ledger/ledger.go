@@ -47,6 +47,9 @@ type Contents struct {
 	KeysErr  error               // why there are none although there should be
 	ClosedAt time.Time           // or when the node started, if later; for elapsed times only
 
+	// MissedDeadline is that of the latest extension that came too late. It only explains a wait.
+	MissedDeadline time.Time
+
 	Discarded bool // another auction has taken its id, and nothing more is written
 }
 

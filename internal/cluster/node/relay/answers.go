@@ -8,7 +8,14 @@ import (
 // News answers a peer that follows this node.
 func (r *Relay) News(request wire.FollowRequest) wire.News {
 	c := r.ledger.Read()
-	news := wire.News{State: c.State, Halted: c.Halt != "", Without: c.Without, Order: c.Order, Cursor: wire.Cursor{Epoch: r.Me.Epoch}}
+	news := wire.News{
+		State:      c.State,
+		Halted:     c.Halt != "",
+		Without:    c.Without,
+		Order:      c.Order,
+		Extensions: c.Extensions,
+		Cursor:     wire.Cursor{Epoch: r.Me.Epoch},
+	}
 	switch {
 	case c.State == protocol.Cancelled:
 		news.Cancellations = c.Cancellations.With(r.Me.Cluster, r.Proposal, r.Me.Key)

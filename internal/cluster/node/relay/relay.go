@@ -151,11 +151,36 @@ func (r *Relay) learn(peer int, news wire.News, attempts Attempts) error {
 			return err
 		}
 	}
-	if news.Order != nil && r.ledger.Read().State == protocol.Open {
-		// A deadline is this node's own business, whatever a peer was told.
-		if err := r.ledger.Obey(*news.Order); !errors.Is(err, protocol.ErrHasDeadline) {
+	return errors.Join(r.takeExtensions(news.Extensions), r.takeClose(news.Order))
+}
+
+// takeExtensions obeys those of a peer's extensions that are later than this node's deadline.
+func (r *Relay) takeExtensions(shown protocol.Extensions) error {
+	for _, e := range shown[:min(len(shown), protocol.MaxExtensions)] {
+		c := r.ledger.Read()
+		deadline, _ := c.Deadline()
+		usable := c.State == protocol.Open || c.State == protocol.Closed
+		if !usable || !e.Deadline().After(deadline) || !e.Deadline().After(c.MissedDeadline) {
+			continue
+		}
+		err := r.ledger.Extend(e)
+		if err != nil && !errors.Is(err, protocol.ErrClosed) {
 			return err
 		}
 	}
 	return nil
+}
+
+// takeClose obeys the order to close that a peer shows, if any.
+func (r *Relay) takeClose(order *protocol.Order) error {
+	c := r.ledger.Read()
+	overtaken := c.State.Fixed() && c.Order == nil
+	if order == nil || c.State != protocol.Open && !overtaken {
+		return nil
+	}
+	err := r.ledger.Obey(*order)
+	if errors.Is(err, protocol.ErrHasDeadline) {
+		return nil // a deadline is this node's own business, whatever a peer was told
+	}
+	return err
 }

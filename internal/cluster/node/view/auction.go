@@ -8,6 +8,7 @@ package view
 import (
 	"cmp"
 	"fmt"
+	"strings"
 	"time"
 
 	"auctioneer/internal/cluster/node/clearing"
@@ -31,17 +32,21 @@ type Auction struct {
 	Buyers, Sellers int // listed
 	Pools           int // listed; 0 in an auction without pools
 	State           protocol.State
-	Bids            int               // entries with a standing price here or, once cleared, that counted
-	Keys, Bidders   int               // listed keys, and those with a standing bid; 0 once the state is final
-	Halted          bool              // after a failed integrity check, until the operator's retry
-	Covered         bool              // among three nodes, the outcome is computed, and any two finish it
-	Without         string            // the node without which it is to be, or was, recovered
-	Waiting         string            // what holds it up, in words
-	FailedTrios     []int             // among four nodes, those that failed a check, by the member each lacks
-	Waited          time.Duration     // since the close, until the state is final
-	Progress        clearing.Progress // zero unless an attempt is under way
-	Run             *clearing.Run     // nil unless this process computed the outcome
+	Extensions      protocol.Extensions // that the node has obeyed
+	Bids            int                 // entries with a standing price here or, once cleared, that counted
+	Keys, Bidders   int                 // listed keys, and those with a standing bid; 0 once the state is final
+	Halted          bool                // after a failed integrity check, until the operator's retry
+	Covered         bool                // among three nodes, the outcome is computed, and any two finish it
+	Without         string              // the node without which it is to be, or was, recovered
+	Waiting         string              // what holds it up, in words
+	FailedTrios     []int               // among four nodes, those that failed a check, by the member each lacks
+	Waited          time.Duration       // since the close, until the state is final
+	Progress        clearing.Progress   // zero unless an attempt is under way
+	Run             *clearing.Run       // nil unless this process computed the outcome
 }
+
+// Deadline is when this node closes the auction, and false if the organiser closes it.
+func (v Auction) Deadline() (time.Time, bool) { return v.Extensions.Deadline(v.Terms) }
 
 // Of shows an auction.
 func Of(me *core.Member, c ledger.Contents, attempts Attempts) Auction {
@@ -54,6 +59,7 @@ func Of(me *core.Member, c ledger.Contents, attempts Attempts) Auction {
 		Sellers:     p.Sellers,
 		Pools:       p.Pools,
 		State:       c.State,
+		Extensions:  c.Extensions,
 		Bids:        c.Counted,
 		Halted:      c.Halt != "" && !c.State.Final(),
 		Covered:     c.Covered != nil && !c.State.Final(),
@@ -62,6 +68,10 @@ func Of(me *core.Member, c ledger.Contents, attempts Attempts) Auction {
 		FailedTrios: c.FailedTrios(),
 		Waited:      waited(me, c),
 		Run:         run,
+	}
+	if c.State == protocol.Closed && me.Clock.Now().Before(c.MissedDeadline) {
+		const missed = "this node closed before it heard of the extension to %s, so it takes no more bids; %s"
+		v.Waiting = strings.TrimSuffix(fmt.Sprintf(missed, c.MissedDeadline.Format(time.RFC3339), v.Waiting), "; ")
 	}
 	if c.Table != nil {
 		v.Bids, v.Bidders = c.Table.Bids()
@@ -73,7 +83,10 @@ func Of(me *core.Member, c ledger.Contents, attempts Attempts) Auction {
 // waited counts from the deadline even if the node has failed to store the close. No
 // time is stored with a close by order, so there it starts again with the process.
 func waited(me *core.Member, c ledger.Contents) time.Duration {
-	deadline, timed := c.Announcement.Proposal.Terms.Deadline()
+	deadline, timed := c.Deadline()
+	if c.MissedDeadline.After(deadline) {
+		deadline = c.MissedDeadline // the peers may be open until then
+	}
 	switch {
 	case c.State == protocol.Opening || c.State.Final():
 		return 0
@@ -101,6 +114,7 @@ func Status(me *core.Member, c ledger.Contents, attempts Attempts) wire.AuctionS
 		Without:      v.Without,
 		Waiting:      wire.Plain(v.holdUp(me.DiskFailing())),
 		FailedTrios:  v.FailedTrios,
+		Extensions:   v.Extensions,
 	}
 }
 

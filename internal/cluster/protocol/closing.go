@@ -1,0 +1,60 @@
+package protocol
+
+import (
+	"crypto/ed25519"
+	"fmt"
+	"time"
+)
+
+// A Closing is the organiser's word on when it closed an auction. It comes with the order, and
+// goes into the outcome.
+//
+// No certificate covers it. A repeated command signs another time, so the nodes may hold
+// different ones, and need not agree on one to finish the auction.
+type Closing struct {
+	At        int64 // Unix seconds
+	Signature Hex   // of that time and the announcement
+}
+
+// NewClose signs the order to close an announced auction. It gives the time only under terms
+// that no earlier release reads, since those refuse an order or an outcome with an unknown field.
+func NewClose(organiser ed25519.PrivateKey, a Announcement, now time.Time) Order {
+	o := NewOrder(organiser, a.Proposal, Close)
+	terms := a.Proposal.Terms
+	if terms.PerSite() || terms.Amendable {
+		o.Closing = &Closing{At: now.Unix()}
+		o.Closing.Signature = sign(organiser, o.Closing.digest(a.Digest()))
+		o.Signature = sign(organiser, o.digest())
+	}
+	return o
+}
+
+func (w Closing) digest(announcement Digest) Digest {
+	return Sum("closing", timedWord{announcement, w.At})
+}
+
+// WithClosing returns o with the time in an order, unless it has one. It leaves out a time
+// that would not verify.
+func (o Outcome) WithClosing(c Cluster, order *Order) *Outcome {
+	if o.ClosedAt != 0 || order == nil || order.Closing == nil {
+		return &o
+	}
+	timed := o
+	timed.ClosedAt = order.Closing.At
+	timed.Proof.Closing = order.Closing.Signature
+	if timed.checkClosing(c) != nil {
+		return &o
+	}
+	return &timed
+}
+
+func (o *Outcome) checkClosing(c Cluster) error {
+	if o.ClosedAt == 0 && len(o.Proof.Closing) == 0 {
+		return nil
+	}
+	signed := Closing{At: o.ClosedAt}.digest(o.Proof.Announcement)
+	if verify(c.Organiser, signed, o.Proof.Closing) != nil {
+		return fmt.Errorf("%w: the organiser did not sign the time of the close", ErrSignature)
+	}
+	return nil
+}
