@@ -103,7 +103,7 @@ var faults = []fault{
 	},
 	{
 		"the sites' prices ignore their scores", "mpc/auction/site_draw.go",
-		"b.pickListed(scores)", "b.pickListed(scores.Xor(scores))",
+		"b.pickListed(scores,", "b.pickListed(scores.Xor(scores),",
 		"draws", []string{"fit the law under per-site"},
 	},
 	{

@@ -74,7 +74,7 @@ const (
 // that bound the memory.
 //
 // It tells watch, which may be nil, when the first market of a wave starts a phase,
-// and how many markets came before that one. Under [ddsm.PerSite] the markets must be all
+// and how many markets are done. Under [ddsm.PerSite] the markets must be all
 // the pools of one auction, in order. The waves then only draw the prices, and watch is
 // told of Choosing before each channel number, with how many numbers are done.
 func Compute(engine mpc.Engine, markets []Market, watch func(phase Phase, done int)) ([]Output, error) {
@@ -110,6 +110,16 @@ func (r *run) report(phase Phase, done int) {
 	if r.watch != nil && r.Err() == nil {
 		r.watch(phase, done)
 	}
+}
+
+// withPrices lists the markets that have anything to draw.
+func (r *run) withPrices() (pools []int) {
+	for i, m := range r.markets {
+		if m.Plan.MostTrades() > 0 {
+			pools = append(pools, i)
+		}
+	}
+	return pools
 }
 
 func (m Market) check() error {

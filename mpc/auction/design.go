@@ -62,6 +62,39 @@ package auction
 // rounds. A wave takes as many markets as fit an estimate of their memory, which
 // follows from the plans alone. Only the outputs outlast a wave.
 //
+// A small market's vectors are a few words long, and the work between its gates costs more
+// than they do. So under single and per-site, pools of one shape form a batch, and are one
+// piece of a wave. Each item of a list then has a lane for every pool, side by side. The
+// pools of a batch have one list of prices, and a shorter ladder is the start of a longer
+// one, so each draws the very price that it would draw alone.
+//
+// # Per-site
+//
+//	Step        Method
+//	----------  ------------------------------------------------------------------------------
+//	Scores      Count the bids that reach each listed price. Divide the quotes by the pool's
+//	             two public loads, and count those likewise
+//	Draw        As under single
+//	At a price  Keep a bit for each bid, whether it reaches the price, and a number for each
+//	             quote, the most takers who bring too little. No price goes further
+//	Assignment  A net of single bits, wired by the order, the lists and the rivals. A site
+//	             starts if it waits and no rival is in its way: an AND for each rival that
+//	             can be. Each pool then counts its takers, and compares
+//	Results     Each entry counts the eligible ones before it in its site, and adds that to
+//	             the site's lowest channel
+//
+// A number takes about two rounds for each site of the longest chain of rivals, and one
+// for each bit of a count of takers. site_limits.go bounds that for every roster.
+//
+// # Bounds for every roster
+//
+// Nodes must know at the opening that an auction will fit the lattice engine, whoever stays
+// away. Counting the full roster's circuit does not show that: groups can merge, which widens
+// the prices, and a smaller size can pick a method of more gates. So gates.go bounds each
+// operation by a formula that never falls as its sizes grow, and extent.go adds those up along
+// the circuit, at the largest sizes that any roster can have. A change to the circuit must keep
+// them above it, and the tests of internal/cluster/secure compare them with real rosters.
+//
 // # The cost of table
 //
 // Under basic, each trade that the roster could make costs a gate for every cell of

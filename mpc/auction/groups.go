@@ -16,16 +16,15 @@ type byGroups struct{}
 var errMixed = errors.New(`under mechanism = "per-site" the markets must be all the pools of one auction, in order`)
 
 func (byGroups) clear(r *run) ([]Output, error) {
+	if slices.ContainsFunc(r.markets, func(m Market) bool { return m.Plan.Mechanism == ddsm.PerSite }) {
+		return nil, errMixed
+	}
 	outputs := make([]Output, len(r.markets))
-	var pieces []piece
-	for i, m := range r.markets {
-		if m.Plan.Mechanism == ddsm.PerSite {
-			return nil, errMixed
-		}
-		if m.Plan.MostTrades() > 0 {
-			work := func(start func(Phase)) { outputs[i] = clearMarket(r.Circuit, m, start) }
-			pieces = append(pieces, piece{work, footprint(m.Plan), i, m.Input.Thrifty})
-		}
+	pieces, alone := r.singleBatches(outputs)
+	for _, i := range alone {
+		m := r.markets[i]
+		work := func(start func(Phase)) { outputs[i] = clearMarket(r.Circuit, m, start) }
+		pieces = append(pieces, piece{work: work, bytes: footprint(m.Plan), markets: 1, thrifty: m.Input.Thrifty})
 	}
 	r.inWaves(pieces)
 	return outputs, r.Err()

@@ -16,39 +16,38 @@ func (perSite) clear(r *run) ([]Output, error) {
 	if err != nil {
 		return nil, err
 	}
-	a := newAssignment(r.NewNet(), plan)
 	outputs := make([]Output, len(r.markets))
-	var pieces []piece
-	done := 0
-	for _, pools := range batches(r.markets) {
-		work := func(start func(Phase)) {
-			drawn := newPoolBatch(r, pools).draw(start)
-			for k, pool := range pools {
-				price := drawn.price.Slice(k, k+1)
-				outputs[pool].Prices = price.Join(price).Resize(priceBits(r.markets[pool].Plan)).Planes()
-				a.admit(pool, drawn.bitsOf(k, a.Net, r.markets[pool].Plan))
-			}
+	pools := r.withPrices()
+	if len(pools) == 0 {
+		return outputs, nil
+	}
+	a := newAssignment(r.NewNet(), plan)
+	draw := func(b poolBatch, start func(Phase)) {
+		drawn := newSiteBatch(b).draw(start)
+		for k, pool := range b.pools {
+			outputs[pool].Prices = b.pricesOf(k, drawn.price)
+			a.admit(pool, drawn.bitsOf(k, a.Net, b.markets[k].Plan))
 		}
-		thrifty := slices.ContainsFunc(pools, func(pool int) bool { return r.markets[pool].Input.Thrifty })
-		pieces = append(pieces, piece{work, stackBytes + len(pools)*poolBytes(r.markets[pools[0]].Plan), done, thrifty})
-		done += len(pools)
+	}
+	var pieces []piece
+	for _, alike := range byShape(r.markets, pools, siteShape) {
+		pieces = append(pieces, r.inBatches(alike, siteBytes(r.markets[alike[0]].Plan), draw)...)
 	}
 	r.inWaves(pieces)
 
 	a.countWants()
-	for k, step := range plan.Steps {
-		if r.Err() != nil || done == 0 {
-			return outputs, r.Err()
+	for done, step := range plan.Steps {
+		if r.Err() != nil {
+			return nil, r.Err()
 		}
-		r.report(Choosing, k)
+		r.report(Choosing, done)
 		a.giveOut(step)
 		a.Evaluate()
 	}
+
 	channels := a.channelsOfEntries()
-	for pool, m := range r.markets {
-		if m.Plan.MostTrades() == 0 {
-			continue
-		}
+	for _, pool := range pools {
+		m := r.markets[pool]
 		takers := a.Output(a.pools[pool].takers, takerBits(m.Plan))
 		places := a.Output(channels[pool], placeBits(m.Plan))
 		m.recorder().Prepare(r.Circuit)

@@ -16,7 +16,7 @@ type drawnPrices struct {
 }
 
 // draw picks each pool's price, as [ddsm.SiteScore] says.
-func (b *poolBatch) draw(start func(Phase)) (drawn drawnPrices) {
+func (b *siteBatch) draw(start func(Phase)) (drawn drawnPrices) {
 	var bids, refused, demand, atMost, atFewest circuit.Uint
 	start(Sorting)
 	b.Parallel(func() {
@@ -34,7 +34,7 @@ func (b *poolBatch) draw(start func(Phase)) (drawn drawnPrices) {
 	start(Drawing)
 	width := bits.Len(uint(b.mostScore()))
 	scores := b.NewSum(len(b.plan.List), width).Add(demand).Add(twice(atMost)).Add(atFewest).Value()
-	drawn.price = b.pickListed(scores)
+	drawn.price, _ = b.pickListed(scores, b.mostScore(), b.largest(scoreRange))
 
 	b.Parallel(
 		func() { drawn.eligible = circuit.FromBit(b.AtMost(drawn.price.Tile(b.counted), bids)) },
@@ -45,22 +45,22 @@ func (b *poolBatch) draw(start func(Phase)) (drawn drawnPrices) {
 
 // ofDemand is 2·min(N, T) − max(0, N − T), which is 3·min(N, T) − N. It adds a constant
 // that keeps this from being negative, and that no difference of scores shows.
-func (b *poolBatch) ofDemand(n circuit.Uint) circuit.Uint {
+func (b *siteBatch) ofDemand(n circuit.Uint) circuit.Uint {
 	met := b.Min(n, b.each(func(s *ddsm.SiteScore) int { return s.Target }))
 	negated := circuit.FromPlanes(b.Not(n.Planes()), n.Width())
 	sum := b.NewSum(len(b.plan.List), bits.Len(uint(b.mostOfDemand())))
 	return sum.Add(twice(met)).Add(met).Add(negated).Value()
 }
 
-func (b *poolBatch) mostOfDemand() int { return 2*b.counted + 1<<bits.Len(uint(b.counted)) - 1 }
+func (b *siteBatch) mostOfDemand() int { return 2*b.counted + 1<<bits.Len(uint(b.counted)) - 1 }
 
-func (b *poolBatch) mostScore() int { return b.mostOfDemand() + 3*b.sellers }
+func (b *siteBatch) mostScore() int { return b.mostOfDemand() + 3*b.sellers }
 
 func twice(x circuit.Uint) circuit.Uint { return x.Above(circuit.FromBit(mpc.Zeros(x.Lanes()))) }
 
 // supply is S(load·p) for every listed price. Refused is each quote less one tick, and a
 // quote is at most load·p just if ⌊refused / load⌋ < p. So all pools compare with one list.
-func (b *poolBatch) supply(refused circuit.Uint, present mpc.Bits, load func(*ddsm.SiteScore) int) circuit.Uint {
+func (b *siteBatch) supply(refused circuit.Uint, present mpc.Bits, load func(*ddsm.SiteScore) int) circuit.Uint {
 	// With this many bits after the point, multiplying by ⌈1/load⌉ divides exactly.
 	width := refused.Width()
 	point := width + bits.Len(uint(b.counted))
@@ -78,29 +78,14 @@ func (b *poolBatch) supply(refused circuit.Uint, present mpc.Bits, load func(*dd
 	return b.Min(willing, b.each(func(s *ddsm.SiteScore) int { return s.Used }))
 }
 
-// pickListed draws a listed price, given the score of each.
-func (b *poolBatch) pickListed(scores circuit.Uint) circuit.Uint {
-	draw := b.plan.Draws[0]
-	rungs := b.Sub(b.Highest(scores, b.mostScore()).Tile(len(b.plan.List)), scores, scores.Width())
-	last := len(draw.Ladder) - 1
-	if b.widestRange() > last {
-		rungs = b.Min(rungs, b.Const(uint64(last)))
-	}
-	marks := pickByRung(b.Batch, draw, rungs, scaled(b.Circuit, b.coins(draw.Choice)))
-	return listed(b.plan.List).PickEach(marks)
-}
-
-// widestRange is the most by which two scores of one pool can differ.
-func (b *poolBatch) widestRange() (widest int) {
-	for _, m := range b.markets {
-		lowest, highest := m.Plan.Score.Range()
-		widest = max(widest, highest-lowest)
-	}
-	return widest
+// scoreRange is the most by which two scores of a pool can differ.
+func scoreRange(plan *ddsm.Plan) int {
+	lowest, highest := plan.Score.Range()
+	return highest - lowest
 }
 
 // tooFew is ⌊refused / price⌋, or at least the number of buyers if that is less.
-func (b *poolBatch) tooFew(refused, price circuit.Uint) circuit.Uint {
+func (b *siteBatch) tooFew(refused, price circuit.Uint) circuit.Uint {
 	most := min(uint64(b.counted), uint64(b.plan.MaxQuote-1)/b.plan.List[0])
 	return b.QuoUpTo(refused, price, max(1, int(most)))
 }

@@ -92,7 +92,7 @@ func longestChain(g *ddsm.SiteGraph) int64 {
 	return min(sites, eInHundredths*ranks*most/100+1+log2(sites)+40)
 }
 
-// drawGates is what one pool takes of a poolBatch, whose lists are under twice as long as its own.
+// drawGates is what one pool takes of a siteBatch, whose lists are under twice as long as its own.
 func drawGates(rules ddsm.Rules, entries, channels int64) int64 {
 	if min(entries, channels) == 0 {
 		return 0

@@ -16,13 +16,17 @@ const (
 type piece struct {
 	work    func(start func(Phase))
 	bytes   int // that it holds at its widest
-	done    int // how many markets come before it
+	markets int
 	thrifty bool
 }
 
 // inWaves has as many pieces at a time share their rounds as fit in memory.
 // The first of each wave reports its phases.
 func (r *run) inWaves(pieces []piece) {
+	done := len(r.markets)
+	for _, p := range pieces {
+		done -= p.markets
+	}
 	for len(pieces) > 0 && r.Err() == nil {
 		wave := pieces[:waveLength(pieces)]
 		pieces = pieces[len(wave):]
@@ -31,13 +35,16 @@ func (r *run) inWaves(pieces []piece) {
 		for k, p := range wave {
 			start := func(phase Phase) {
 				if k == 0 {
-					r.report(phase, p.done)
+					r.report(phase, done)
 				}
 			}
 			works[k] = func() { p.work(start) }
 		}
 		r.Thrifty = len(wave) >= thriftyWave || slices.ContainsFunc(wave, func(p piece) bool { return p.thrifty })
 		r.Parallel(works...)
+		for _, p := range wave {
+			done += p.markets
+		}
 	}
 }
 

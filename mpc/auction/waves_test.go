@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/require"
+	"pgregory.net/rapid"
 
 	"auctioneer/ddsm"
 	"auctioneer/internal/lab/exhaust"
@@ -61,7 +62,7 @@ func computeAndOpen(engine mpc.Engine, markets []auction.Market, watch func(auct
 	return engine.Open(mpc.Concat(lanes...))
 }
 
-func requireOutcomes(tb testing.TB, all []markettest.Auction, opened []bool) {
+func requireOutcomes(tb require.TestingT, all []markettest.Auction, opened []bool) {
 	for i, a := range all {
 		if a.Plan.MostTrades() == 0 {
 			continue
@@ -92,9 +93,13 @@ func TestEachOfManyMarketsEqualsTheMechanism(t *testing.T) {
 
 func TestWavesShareRounds(t *testing.T) {
 	all := counties(t, 500)
+	markets := deal(market.Lattice, 1, all)[0]
+	for i := range markets {
+		markets[i].Input.Thrifty = true
+	}
 	var engine mpc.Clear
 	var waveStarts []int
-	got, err := computeAndOpen(&engine, deal(market.Lattice, 1, all)[0], func(phase auction.Phase, done int) {
+	got, err := computeAndOpen(&engine, markets, func(phase auction.Phase, done int) {
 		if phase == auction.Sorting {
 			waveStarts = append(waveStarts, done)
 		}
@@ -104,6 +109,48 @@ func TestWavesShareRounds(t *testing.T) {
 	require.Greater(t, len(waveStarts), 1)
 	require.Less(t, engine.Cost.Rounds, int64(300*len(waveStarts)))
 	require.Less(t, engine.Cost.Ands, int64(100_000*len(all)))
+}
+
+func TestPoolsOfOneShapeEqualTheMechanismUnderSingle(t *testing.T) {
+	markettest.Check(t, markettest.Scaled(25, 500), func(t *rapid.T) {
+		ranges := rapid.SampledFrom([]uint32{9, 1, 2, 300, 1<<32 - 1})
+		epsilon := rapid.SampledFrom([]ddsm.Nano{ddsm.One, ddsm.MinEpsilon, ddsm.MaxEpsilon}).Draw(t, "epsilon")
+		rules := ddsm.PaperRules(epsilon, ranges.Draw(t, "max bid"), ranges.Draw(t, "max quote"))
+		rules.Mechanism = ddsm.Single
+		rules.Split = rapid.SampledFrom([]ddsm.Split{ddsm.Willing, ddsm.All}).Draw(t, "split")
+		rules.Priority = rapid.SampledFrom([]ddsm.Priority{ddsm.ByLot, ddsm.BySize}).Draw(t, "priority")
+		rules.ListMin = rapid.SampledFrom([]uint64{0, 5}).Draw(t, "min price")
+		random := rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0))
+		largest := rapid.SampledFrom([]int{3, 1, 9}).Draw(t, "largest group")
+		fewest := rapid.SampledFrom([]int{4, 1, 2}).Draw(t, "fewest trades")
+
+		// Most pools have one shape, with sides that differ.
+		var all []markettest.Auction
+		for i := range 70 {
+			sizes := []int{largest}
+			for range fewest - 1 + random.IntN(fewest) {
+				sizes = append(sizes, 1+random.IntN(largest))
+			}
+			a := markettest.Uniform(t, rules, fewest+random.IntN(4), sizes, random.Uint64())
+			if i%5 == 0 {
+				clear(a.Coins) // all priorities tie
+			}
+			all = append(all, a)
+		}
+		got, err := computeAndOpen(new(mpc.Clear), deal(market.Lattice, 1, all)[0], nil)
+		require.NoError(t, err)
+		requireOutcomes(t, all, got)
+	})
+}
+
+func TestCountiesThatShareVectorsFitOneWave(t *testing.T) {
+	all := counties(t, 500)
+	var engine mpc.Clear
+	got, err := computeAndOpen(&engine, deal(market.Lattice, 1, all)[0], nil)
+	require.NoError(t, err)
+	requireOutcomes(t, all, got)
+	require.Less(t, engine.Cost.Rounds, int64(350))
+	require.Less(t, engine.Cost.Ands, int64(120_000*len(all)))
 }
 
 func TestAMarketThatDoesNotFitIsNamed(t *testing.T) {

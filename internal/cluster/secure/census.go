@@ -68,9 +68,3 @@ func (c *census) Open(x mpc.Bits) ([]bool, error) {
 	c.rounds++
 	return x.Bools(), nil
 }
-
-// CheckLattice refuses plans that would together come near the lattice engine's limit.
-func CheckLattice(plans []*ddsm.Plan, secret bool) error {
-	_, err := count(plans, secret, 3<<30)
-	return err
-}

@@ -90,7 +90,7 @@ func TestNothingIsOpenedBeforeTheLastWaveIsDone(t *testing.T) {
 	var engine spy
 	var stages []string
 	in := unsharedPools(t, 1100, false)
-	_, err := compute(&engine, in, false, func(phase auction.Phase, done int) {
+	_, err := compute(&engine, in, true, func(phase auction.Phase, done int) {
 		if phase == auction.Sorting {
 			stages = append(stages, Progress{Phase: phase, PoolsDone: done, Pools: len(in.Pools)}.Stage())
 		}
@@ -99,4 +99,15 @@ func TestNothingIsOpenedBeforeTheLastWaveIsDone(t *testing.T) {
 	require.Len(t, stages, 2)
 	require.Regexp(t, `^sorting the bids, with [1-9]\d\d+ of 1100 pools done$`, stages[1])
 	require.Equal(t, []int64{engine.Cost.Ands, engine.Cost.Ands}, engine.andsAtOpenings)
+}
+
+func TestPoolsThatShareVectorsOpenTheSameBytes(t *testing.T) {
+	for _, secret := range []bool{false, true} {
+		in := unsharedPools(t, 40, secret)
+		alone, err := compute(new(mpc.Clear), in, true, nil)
+		require.NoError(t, err)
+		together, err := compute(new(mpc.Clear), in, false, nil)
+		require.NoError(t, err)
+		require.Equal(t, alone, together)
+	}
 }
