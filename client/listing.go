@@ -35,18 +35,25 @@ type Files struct {
 	// AreaProperty is the property that gives each area its pool, such as "GEOID".
 	// It is "pool" if it is empty, and "id" is the feature's own id.
 	AreaProperty string
+	// PublishAreas makes the borders of the auction's pools public, for the maps of the board and the
+	// bidder's page. They are simplified to at most 100,000 points and 1 MiB. See [List.WriteAreas].
+	PublishAreas bool
 	// Columns, unless it is nil, is told for each table which columns were read and as what.
 	Columns func(string)
 }
 
 func (f Files) reader(warn func(string)) marketfile.Reader {
-	return marketfile.Reader{Areas: f.Areas, AreaProperty: f.AreaProperty, Encoding: f.Encoding, EncodingOf: f.EncodingOf, Notify: func(n marketfile.Notice) {
+	notify := func(n marketfile.Notice) {
 		if n.Warning {
 			warn(n.String())
 		} else if f.Columns != nil {
 			f.Columns(n.String())
 		}
-	}}
+	}
+	return marketfile.Reader{
+		Areas: f.Areas, AreaProperty: f.AreaProperty, PublishAreas: f.PublishAreas,
+		Encoding: f.Encoding, EncodingOf: f.EncodingOf, Notify: notify,
+	}
 }
 
 // LoadListing is [Files.LoadListing] with no encoding named.

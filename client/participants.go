@@ -2,10 +2,12 @@ package client
 
 import (
 	"context"
+	"io"
 
 	"auctioneer/internal/cluster/remote"
 	"auctioneer/internal/files/marketfile"
 	"auctioneer/internal/market"
+	"auctioneer/internal/market/borders"
 )
 
 // A List is an auction's entries as the organiser signed them, and who has bid.
@@ -36,6 +38,19 @@ func (l *List) Save(path string) (conflicts string, err error) {
 		return "", errNotMade
 	}
 	return marketfile.SaveParticipants(path, l.listing)
+}
+
+// WriteAreas writes the pools' borders as GeoJSON, with a MultiLineString for each. It has no
+// features unless the organiser chose [Files.PublishAreas].
+func (l *List) WriteAreas(w io.Writer) error {
+	if l.listing == nil {
+		return errNotMade
+	}
+	drawing, err := borders.Decode(l.listing.Areas)
+	if err != nil {
+		return err
+	}
+	return drawing.WriteGeoJSON(w)
 }
 
 // A Participant is one entry on a [List].

@@ -30,6 +30,9 @@ func (r Reader) Market(terms Terms, path string) (*market.Market, error) {
 // with their keys. Each table has columns of its own. The result has passed
 // [market.Listing.Validate].
 func (r Reader) Listing(termsPath string, participantsPaths ...string) (*market.Listing, error) {
+	if r.PublishAreas && r.Areas == "" {
+		return nil, errors.New("there are no areas to publish: give --areas too")
+	}
 	terms, err := ReadTerms(termsPath)
 	if err != nil {
 		return nil, err
@@ -37,6 +40,12 @@ func (r Reader) Listing(termsPath string, participantsPaths ...string) (*market.
 	l, err := r.listing(terms, participantsPaths)
 	if err != nil {
 		return nil, err
+	}
+	if r.PublishAreas {
+		l.Areas, err = r.drawAreas(l.Pools())
+		if err != nil {
+			return nil, err
+		}
 	}
 	if err := l.Validate(); err != nil {
 		return nil, fmt.Errorf("%s: %w", termsPath, err)

@@ -24,6 +24,8 @@ type Reader struct {
 	// AreaProperty is the property of the areas that names their pools. It is "pool" if empty,
 	// and "id" is the feature's own id.
 	AreaProperty string
+	// PublishAreas puts a simplified drawing of the pools' borders into a listing.
+	PublishAreas bool
 	// Notify, if set, gets the notices. Of a file that is refused, it gets the warnings.
 	Notify func(Notice)
 	// Content, unless it is nil, is read in place of the file, whose path then only names it.

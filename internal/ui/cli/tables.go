@@ -19,6 +19,7 @@ type TableFlags struct {
 	encodings    encodings
 	areas        string
 	areaProperty string
+	publishAreas bool
 }
 
 // Register adds --encoding.
@@ -34,16 +35,27 @@ func (f *TableFlags) RegisterAreas(cmd *cobra.Command) {
 		"the `name` of the property that gives each area its pool, such as GEOID; \"id\" is the feature's own id (default \"pool\")")
 }
 
+// RegisterPublishing adds --publish-areas as well, for a command that opens an auction.
+func (f *TableFlags) RegisterPublishing(cmd *cobra.Command) {
+	f.RegisterAreas(cmd)
+	cmd.Flags().BoolVar(&f.publishAreas, "publish-areas", false,
+		"make the borders in --areas public, for maps; they are simplified to at most 100,000 points and 1 MiB")
+}
+
 // Reader says on standard error which columns it used, and prints its warnings there.
 func (f *TableFlags) Reader(cmd *cobra.Command) marketfile.Reader {
-	return marketfile.Reader{Areas: f.areas, AreaProperty: f.areaProperty, Encoding: f.encodings.all, EncodingOf: f.encodings.byFile, Notify: func(n marketfile.Notice) {
+	notify := func(n marketfile.Notice) {
 		if n.Warning {
 			f.Warnings = append(f.Warnings, n.String())
 			Warn(cmd, errors.New(n.String()))
 		} else {
 			fmt.Fprintln(cmd.ErrOrStderr(), Safe(n.String()))
 		}
-	}}
+	}
+	return marketfile.Reader{
+		Areas: f.areas, AreaProperty: f.areaProperty, PublishAreas: f.publishAreas,
+		Encoding: f.encodings.all, EncodingOf: f.encodings.byFile, Notify: notify,
+	}
 }
 
 // Files is [TableFlags.Reader] for package client, which has its own way to warn.
