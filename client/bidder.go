@@ -5,10 +5,12 @@ import (
 	"encoding/json"
 	"fmt"
 	"slices"
+	"strconv"
 
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/remote"
 	"auctioneer/internal/files/receipts"
+	"auctioneer/internal/market/describe"
 )
 
 // A Status says whether a bid or a withdrawal counts.
@@ -67,6 +69,17 @@ type Spent struct {
 	Auctions        int
 	// Incomplete means that some receipts cannot be read, and are left out.
 	Incomplete bool
+}
+
+// InWords says what the total means, for people. The words may change.
+func (s Spent) InWords() []string {
+	each, _ := strconv.ParseFloat(s.Epsilon, 64) // 0 for an empty one
+	together, _ := strconv.ParseFloat(s.EpsilonTogether, 64)
+	lines := describe.Spent(each, together, s.Auctions)
+	if s.Incomplete {
+		lines = append(lines, "It may be more, since some receipts cannot be read.")
+	}
+	return lines
 }
 
 // A Bidder is a buyer's or seller's key with the folder of its receipts. It

@@ -19,12 +19,14 @@ type Form struct {
 	Entries []Entry // those that the key owns, in the order of their ids; at least one
 	// Listed are the same entries with their key and places. Their Bid is empty.
 	Listed []Participant
+	Rows   []Row  // the same entries again, with those together that can share a price
 	Pools  []Pool // those that the entries are in, in the order of their names
 
 	bidder    *Bidder
 	mu        sync.Mutex // keeps revisions in order
 	sender    *remote.Bidder
 	poolTerms []market.PoolTerms
+	named     map[string][]int // the entries that the id of an entry or a row stands for
 }
 
 // Enter finds the key's entries in an open auction, and sends no bid. Its errors
@@ -51,6 +53,7 @@ func (b *Bidder) Enter(ctx context.Context, id string) (form *Form, err error) {
 		for _, p := range sender.Entries {
 			form.Entries, form.Listed = append(form.Entries, newEntry(p)), append(form.Listed, newParticipant(p))
 		}
+		form.findRows()
 		return nil
 	})
 	return form, b.client.withReplacement(ctx, id, err)
@@ -59,7 +62,8 @@ func (b *Bidder) Enter(ctx context.Context, id string) (form *Form, err error) {
 // Submit seals the prices and sends them to every node, as one bid that replaces
 // all that the key sent before. It takes at least one price, and at most one for
 // an entry. An entry without one stays out, and that much is public. The prices
-// count together or not at all.
+// count together or not at all. A site with an [Entry.Least] block needs one price
+// for all its entries, or none.
 //
 // The delivery is meaningful with any error, and the error is nil exactly if its
 // status is [Counts]. It is entered among the receipts before it leaves, as one

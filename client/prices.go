@@ -5,89 +5,81 @@ import (
 	"fmt"
 	"math/big"
 	"regexp"
-	"slices"
-	"strings"
 
 	"auctioneer/internal/files/marketfile"
 	"auctioneer/internal/market"
 )
 
-// A Price is a buyer's bid or a seller's quote for one entry.
+// A Price is a buyer's bid or a seller's quote for one entry, or for each entry of a [Row].
 type Price struct {
 	_ extensible
-	// Entry is the entry's id. It may be empty if the key owns only one.
+	// Entry is the id of the entry or the row. It may be empty if the key owns only one entry.
 	Entry string
 	// Amount is in the auction's currency, as digits with at most one point. The
 	// point is always a decimal point: "1.500" is one and a half.
 	Amount string
 }
 
-// ParsePrice reads an entry's price as people type it, such as "1.250,50 €". It
+// ParsePrice reads an entry's or a row's price as people type it, such as "1.250,50 €". It
 // refuses one that could be read in two ways. Every error matches [ErrPrice], and
 // none repeats the text.
 func (f *Form) ParsePrice(entry, text string) (Price, error) {
-	i := f.entryIndex(entry)
-	if i < 0 {
+	id := f.idFor(entry)
+	named := f.named[id]
+	if named == nil {
 		return Price{}, fmt.Errorf("%w: it names none of this key's entries", ErrPrice)
 	}
-	own := f.sender.Entries[i]
-	ticks, err := marketfile.ParsePrice(f.terms(), own.Role, text)
+	ticks, err := marketfile.ParsePrice(f.terms(), f.sender.Entries[named[0]].Role, text)
 	if err != nil {
 		return Price{}, markedError{err, ErrPrice}
 	}
-	return Price{Entry: own.ID, Amount: f.terms().Amount(uint64(ticks))}, nil
+	return Price{Entry: id, Amount: f.terms().Amount(uint64(ticks))}, nil
 }
 
-// entryIndex is −1 for an id that the key does not own. An empty id names its only entry.
-func (f *Form) entryIndex(id string) int {
-	entries := f.sender.Entries
-	i, found := slices.BinarySearchFunc(entries, id, func(p market.Participant, id string) int { return strings.Compare(p.ID, id) })
-	if !found && (id != "" || len(entries) > 1) {
-		return -1
+// idFor lets an empty id name the key's only entry.
+func (f *Form) idFor(id string) string {
+	if id == "" && len(f.sender.Entries) == 1 {
+		return f.sender.Entries[0].ID
 	}
-	return i
+	return id
 }
 
 // ticks gives a price for each of the key's entries, and 0 for one that stays out.
 // It repeats nothing of a price in its errors: the fields may be swapped.
-func (f *Form) ticks(prices []Price) (ticks []uint32, err error) {
+func (f *Form) ticks(prices []Price) ([]uint32, error) {
 	if len(prices) == 0 {
-		return nil, fmt.Errorf("%w: none was given; to take every entry out, withdraw", ErrPrice)
+		return nil, fmt.Errorf("%w: none was given; to take all your prices out, withdraw", ErrPrice)
 	}
 	entries := f.sender.Entries
-	ticks = make([]uint32, len(entries))
+	ticks := make([]uint32, len(entries))
 	for n, price := range prices {
-		i := f.entryIndex(price.Entry)
+		id := f.idFor(price.Entry)
+		named := f.named[id]
 		switch {
-		case i < 0 && price.Entry == "":
+		case id == "":
 			return nil, fmt.Errorf("%w: prices[%d] names no entry, and this key owns %d", ErrPrice, n, len(entries))
-		case i < 0:
+		case named == nil:
 			return nil, fmt.Errorf("%w: prices[%d] names an entry that this key does not own", ErrPrice, n)
-		case ticks[i] != 0:
-			return nil, fmt.Errorf("%w: %q has two prices", ErrPrice, entries[i].ID)
 		}
-		if ticks[i], err = inTicks(f.terms(), entries[i].Role, price.Amount); err != nil {
-			return nil, fmt.Errorf("%w for %q: %w", ErrPrice, entries[i].ID, err)
+		amount, err := inTicks(f.terms(), entries[named[0]].Role, price.Amount)
+		if err != nil {
+			return nil, fmt.Errorf("%w for %q: %w", ErrPrice, id, err)
+		}
+		for _, i := range named {
+			if ticks[i] != 0 {
+				return nil, fmt.Errorf("%w: %q has two prices", ErrPrice, entries[i].ID)
+			}
+			ticks[i] = amount
 		}
 	}
-	return ticks, checkLeastBlocks(entries, ticks)
-}
-
-// checkLeastBlocks holds a site with a least block to one price. No node can, since none sees the prices.
-func checkLeastBlocks(entries []market.Participant, ticks []uint32) error {
-	bySite := map[string]uint32{}
-	for i, p := range entries {
-		if p.Least == 0 {
-			continue
-		}
-		first, seen := bySite[p.SiteID()]
-		if seen && first != ticks[i] {
-			return fmt.Errorf("%w: %q takes a block of at least %d channels, so all its channels need one price",
-				ErrPrice, p.SiteID(), p.Least)
-		}
-		bySite[p.SiteID()] = ticks[i]
+	// No node can check this, since none sees the prices.
+	uneven := marketfile.UnevenBlocks(entries, ticks)
+	if len(uneven) > 0 {
+		site := entries[uneven[0]]
+		return nil, fmt.Errorf("%w: %q takes a block of at least %d channels, so all its channels need one price",
+			ErrPrice, site.Site, site.Least)
 	}
-	return nil
+	return ticks, nil
 }
 
 var plainDecimal = regexp.MustCompile(`^[0-9]{1,30}(\.[0-9]{1,30})?$`)

@@ -12,8 +12,11 @@ import (
 	"auctioneer/internal/files/textfile"
 )
 
-// WritePrices writes a CSV table of the key's entries, with the prices left to fill in.
-func (f *Form) WritePrices(w io.Writer) error { return marketfile.WritePrices(w, f.sender.Entries) }
+// WritePrices writes a CSV table with the prices left to fill in. It has a line for each
+// of [Form.Rows] under [Terms.PerSite], and otherwise for each entry.
+func (f *Form) WritePrices(w io.Writer) error {
+	return marketfile.WritePrices(w, f.terms(), f.sender.Entries)
+}
 
 // SavePrices is [Form.WritePrices] to a new file that only its owner can read. If the
 // name ends in .xlsx it is a workbook, which names the auction and its currency, so
@@ -52,7 +55,7 @@ func (f Files) ParsePrices(form *Form, table Table) (prices []Price, warnings []
 }
 
 // ParsePaste reads cells that were copied from a spreadsheet, by the rules of [Files.ParsePrices].
-// A single column goes to the given entries, from the first. Two columns are ids and prices. A table
+// A single column goes to the given entries or rows, from the first. Two columns are ids and prices. A table
 // with a header stands for the whole bid. The result has a price for each entry that the text speaks
 // for, whose Amount is empty if that entry is to stay out.
 func (f *Form) ParsePaste(text string, entries []string) (prices []Price, warnings []string, err error) {

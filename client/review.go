@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"auctioneer/internal/market"
+	"auctioneer/internal/market/describe"
 )
 
 // A price is marked if it is this many times above or below what it is compared with.
@@ -24,6 +25,8 @@ type Review struct {
 	Entries  []ReviewedEntry // all the key's, in the order of their ids
 	// Bids and Quotes count the buyers and the sellers that have a price, and Marks those that are marked.
 	Bids, Quotes, Marks int
+	// Privacy says in words, which may change, what the auction can reveal of these prices.
+	Privacy []string
 }
 
 // A ReviewedEntry is an entry with the price that would be sealed for it.
@@ -43,13 +46,16 @@ func (f *Form) Review(prices ...Price) (*Review, error) {
 		return nil, err
 	}
 	terms, entries := f.terms(), f.sender.Entries
-	review, own, owed := new(Review), sortPrices(entries, ticks), uint64(0)
+	review, own, owed := new(Review), f.sortPrices(ticks), uint64(0)
+	rising := f.risingPrices(ticks)
 	for i, p := range entries {
 		e, price := ReviewedEntry{Entry: newEntry(p)}, uint64(ticks[i])
 		if price != 0 {
 			inPool := terms.In(p.Pool, f.poolTerms)
-			inOwnRange := inPool.ListMax != terms.ListMax && inPool.ListMin != 0 && inPool.ListMin <= price && price <= inPool.ListMax
-			e.Amount, e.Mark = terms.Amount(price), cmp.Or(own.mark(p, price, inOwnRange), markRange(inPool, p.Role, price))
+			hasOwnRange := inPool.ListMax != terms.ListMax && inPool.ListMin != 0
+			inOwnRange := hasOwnRange && inPool.ListMin <= price && price <= inPool.ListMax
+			e.Amount = terms.Amount(price)
+			e.Mark = cmp.Or(own.mark(p, price, inOwnRange), markRange(inPool, p.Role, price), rising[i])
 			if e.Mark != "" {
 				review.Marks++
 			}
@@ -62,7 +68,41 @@ func (f *Form) Review(prices ...Price) (*Review, error) {
 		review.Entries = append(review.Entries, e)
 	}
 	review.MostOwed = terms.Amount(owed)
+	review.Privacy = describe.Exposure(terms, f.mostInARow(ticks), review.Bids+review.Quotes)
 	return review, nil
+}
+
+// mostInARow is the largest number of entries with a price in one row.
+func (f *Form) mostInARow(ticks []uint32) (most int) {
+	for _, row := range f.Rows {
+		priced := 0
+		for _, i := range f.named[row.ID] {
+			if ticks[i] != 0 {
+				priced++
+			}
+		}
+		most = max(most, priced)
+	}
+	return most
+}
+
+// risingPrices marks, by entry, a site's price that is above an earlier one. A frequency plan only counts
+// the prices that reach the drawn one, so this would not say that two channels are worth more together.
+func (f *Form) risingPrices(ticks []uint32) map[int]string {
+	marks := map[int]string{}
+	for _, row := range f.Rows {
+		if !f.Terms.PerSite || row.Entries[0].Role != Buyer {
+			continue
+		}
+		last := uint32(0)
+		for _, i := range f.named[row.ID] {
+			if last != 0 && ticks[i] > last {
+				marks[i] = "above the site's earlier price: you could pay this for a single channel"
+			}
+			last = cmp.Or(ticks[i], last)
+		}
+	}
+	return marks
 }
 
 // A side is one role in one pool or, with no pool, in the whole auction.
@@ -74,14 +114,21 @@ type side struct {
 // sortedPrices has a key's prices on each side, in rising order.
 type sortedPrices map[side][]uint64
 
-func sortPrices(entries []market.Participant, ticks []uint32) sortedPrices {
+// sortPrices counts a frequency plan's price once in each row, so that a slip for many channels
+// cannot outvote the other rows.
+func (f *Form) sortPrices(ticks []uint32) sortedPrices {
 	sorted := sortedPrices{}
-	for i, p := range entries {
-		if ticks[i] == 0 {
-			continue
-		}
-		for _, s := range slices.Compact([]side{{p.Role, p.Pool}, {p.Role, ""}}) {
-			sorted[s] = append(sorted[s], uint64(ticks[i]))
+	for _, row := range f.Rows {
+		counted := map[uint32]bool{0: true}
+		for _, i := range f.named[row.ID] {
+			if counted[ticks[i]] {
+				continue
+			}
+			counted[ticks[i]] = f.Terms.PerSite
+			p := f.sender.Entries[i]
+			for _, s := range slices.Compact([]side{{p.Role, p.Pool}, {p.Role, ""}}) {
+				sorted[s] = append(sorted[s], uint64(ticks[i]))
+			}
 		}
 	}
 	for _, prices := range sorted {
@@ -114,6 +161,10 @@ func (s sortedPrices) mark(p market.Participant, price uint64, inOwnRange bool) 
 func markRange(t market.Terms, role market.Role, price uint64) string {
 	most := cmp.Or(t.ListMax, uint64(t.MaxPrice(role)))
 	switch {
+	case t.PerSite() && role == market.Seller && t.ListMax != 0 && price > t.ListMax:
+		// All the sites on a channel pay the price, so it can earn many times the highest.
+	case t.PerSite() && role == market.Buyer && price < t.ListMin:
+		return "cannot win: no channel is priced below " + t.Money(t.ListMin)
 	case t.ListMax != 0 && role == market.Seller && price > t.ListMax:
 		return "cannot win: no channel is priced above " + t.Money(t.ListMax)
 	case t.ListMax != 0 && price >= farAboveHighest*t.ListMax:

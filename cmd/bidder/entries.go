@@ -7,6 +7,7 @@ import (
 
 	"auctioneer/client"
 	"auctioneer/internal/ui/cli"
+	"auctioneer/internal/ui/priceform"
 )
 
 func entriesCommand() *cobra.Command {
@@ -14,12 +15,15 @@ func entriesCommand() *cobra.Command {
 	var out string
 	cmd := &cobra.Command{
 		Use:   "entries --cluster FILE --key FILE [--out FILE] ID",
-		Short: "List this key's entries, as a table to fill in with prices",
-		Long: `List this key's entries in an open auction, as a CSV table with an empty price
-column. An entry is one channel that you offer, or one that you want at one site.
+		Short: "List this key's sites and channels, as a table to fill in with prices",
+		Long: `List this key's sites and channels in an open auction, as a CSV table with an
+empty price column. A price is for one channel.
 
-Fill in the prices, and send the table with submit --prices. An entry whose price
-is empty stays out. The table then holds your secrets: keep it from others.
+Fill in the prices, and send the table with submit --prices. A row whose price is
+empty stays out. The table then holds your secrets: keep it from others.
+
+The row "quay" prices all of that site's channels. To price them one by one, write
+the rows "quay/1", "quay/2" and so on in its place.
 
 For a spreadsheet, use --out prices.xlsx. A workbook names its auction, so submit
 refuses it in another. It also keeps ids like 0042 and 12/1, which a spreadsheet
@@ -42,7 +46,9 @@ turns into numbers and dates when it opens a CSV file.`,
 			if err := form.SavePrices(out); err != nil {
 				return err
 			}
-			return printLines(cmd.OutOrStdout(), fmt.Sprintf("Wrote %s, with %s. Fill in the prices, and send it with submit --prices.", out, entries(len(form.Entries))))
+			return printLines(cmd.OutOrStdout(), fmt.Sprintf(
+				"Wrote %s, with %s. Fill in the prices, and send it with submit --prices.",
+				out, priceform.Entries(form.Terms, len(form.Entries))))
 		}),
 	}
 	flags.Register(cmd)

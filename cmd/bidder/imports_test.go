@@ -9,8 +9,8 @@ import (
 )
 
 // What the command can show, any program can. It takes from the project's other
-// packages only help with the terminal and with text encodings, and the page,
-// which is such a user too.
+// packages only help with the terminal and with text encodings, and the page
+// and the words that they share, which are such users too.
 func TestTheCommandIsAnOrdinaryUserOfTheClient(t *testing.T) {
 	command, err := build.ImportDir(".", 0)
 	require.NoError(t, err)
@@ -20,5 +20,7 @@ func TestTheCommandIsAnOrdinaryUserOfTheClient(t *testing.T) {
 			ours = append(ours, name)
 		}
 	}
-	require.Equal(t, []string{"client", "internal/files/textfile", "internal/ui/cli", "internal/ui/page"}, ours)
+	require.Equal(t, []string{
+		"client", "internal/files/textfile", "internal/ui/cli", "internal/ui/page", "internal/ui/priceform",
+	}, ours)
 }

@@ -1,12 +1,15 @@
 package main
 
 import (
+	"bufio"
 	"fmt"
+	"os"
 
 	"github.com/spf13/cobra"
 
 	"auctioneer/client"
 	"auctioneer/internal/ui/cli"
+	"auctioneer/internal/ui/priceform"
 )
 
 // priceFlags say where submit gets its prices.
@@ -15,11 +18,13 @@ type priceFlags struct {
 	price, table string
 	yes          bool
 
-	prompted bool // a person has been shown the terms
+	prompted  bool // a person has been shown the terms
+	previewed bool // and the prices, with what they can reveal
 }
 
 func (f *priceFlags) register(cmd *cobra.Command) {
-	cmd.Flags().StringVar(&f.price, "price", "", "the `amount`, in the auction's currency, if your key has one entry")
+	cmd.Flags().StringVar(&f.price, "price", "",
+		"the `amount` for one channel, in the auction's currency, if your key has one site or only sells")
 	cmd.Flags().StringVar(&f.table, "prices", "", "a table `file` with the columns id and price")
 	cmd.Flags().BoolVar(&f.yes, "yes", false, "send the prices without showing them and asking")
 	cmd.MarkFlagsMutuallyExclusive("price", "prices")
@@ -28,41 +33,63 @@ func (f *priceFlags) register(cmd *cobra.Command) {
 
 // read takes prices as people write them. An entry that stays out has none.
 func (f *priceFlags) read(cmd *cobra.Command, form *client.Form, past history) ([]client.Price, error) {
-	switch {
-	case cmd.Flags().Changed("prices"):
+	if cmd.Flags().Changed("prices") {
 		return f.Files(cmd).LoadPrices(form, f.table)
-	case len(form.Entries) > 1:
-		return nil, fmt.Errorf("this key has %s in %s, and each needs its own price: write them to a table with "+
-			"ddsm-bidder entries --out prices.csv, fill that in, and submit it with --prices prices.csv", entries(len(form.Entries)), form.Auction)
 	}
-	price, err := f.readOne(cmd, form, past)
+	terminal, ok := cli.Terminal(cmd)
+	if ok && !cmd.Flags().Changed("price") {
+		return f.ask(cmd, terminal, form, past)
+	}
+	_, offers := priceform.Offered(form)
+	onlySells := offers == len(form.Rows)
+	if len(form.Rows) > 1 && !onlySells {
+		return nil, needsTable(form)
+	}
+	text := f.price
+	if !cmd.Flags().Changed("price") {
+		var err error
+		text, err = pipedPrice(cmd)
+		if err != nil {
+			return nil, err
+		}
+	}
+	if onlySells {
+		return offersAt(form, text)
+	}
+	price, err := form.ParsePrice(form.Rows[0].ID, text)
 	return []client.Price{price}, err
 }
 
-func (f *priceFlags) readOne(cmd *cobra.Command, form *client.Form, past history) (client.Price, error) {
-	entry, terms := form.Entries[0], form.Terms
-	parse := func(text string) (client.Price, error) { return form.ParsePrice(entry.ID, text) }
-	if cmd.Flags().Changed("price") {
-		return parse(f.price)
-	}
-	terminal, ok := cli.Terminal(cmd)
-	if !ok {
-		text, err := pipedPrice(cmd)
-		if err != nil {
-			return client.Price{}, err
-		}
-		return parse(text)
-	}
+func needsTable(form *client.Form) error {
+	return fmt.Errorf("this key has %s in %s, which need a table of prices: write one with "+
+		"ddsm-bidder entries --out prices.csv, fill that in, and submit it with --prices prices.csv",
+		priceform.Entries(form.Terms, len(form.Entries)), form.Auction)
+}
+
+// ask shows a person the terms, and has the prices typed.
+func (f *priceFlags) ask(cmd *cobra.Command, terminal *os.File, form *client.Form, past history) ([]client.Price, error) {
 	f.prompted = true
-	if err := past.printTerms(cmd.ErrOrStderr(), form.Auction, terms); err != nil {
-		return client.Price{}, err
+	err := past.printTerms(cmd.ErrOrStderr(), form.Auction, form.Terms)
+	if err != nil {
+		return nil, err
 	}
+	if len(form.Entries) > 1 {
+		return dialogue{form, bufio.NewReader(terminal), cli.Screen(cmd, terminal)}.ask(cmd.Context())
+	}
+	entry, terms := form.Entries[0], form.Terms
 	most := terms.MaxBid
 	if entry.Role == client.Seller {
 		most = terms.MaxQuote
 	}
-	return askPrice(cmd, terminal, fmt.Sprintf("\nYour %s as %s %s, from %s to %s (not shown): ",
-		priceNoun(entry.Role), entry.Role, cli.Safe(entry.ID), terms.Tick, cli.Safe(terms.Display(most))), parse)
+	what := fmt.Sprintf("Your %s as %s %s", priceNoun(entry.Role), entry.Role, cli.Safe(entry.ID))
+	if terms.PerSite {
+		what = rowInWords(terms, form.Rows[0], priceform.Pools(form)[entry.Pool]) + "\nYour price"
+	}
+	question := fmt.Sprintf("\n%s, from %s to %s (not shown): ", what, terms.Tick, cli.Safe(terms.Display(most)))
+	price, err := askPrice(cmd, terminal, question, func(text string) (client.Price, error) {
+		return form.ParsePrice(entry.ID, text)
+	})
+	return []client.Price{price}, err
 }
 
 func priceNoun(role client.Role) string {
@@ -70,12 +97,4 @@ func priceNoun(role client.Role) string {
 		return "quote"
 	}
 	return "bid"
-}
-
-func amountsByEntry(prices []client.Price) map[string]string {
-	amounts := make(map[string]string, len(prices))
-	for _, p := range prices {
-		amounts[p.Entry] = p.Amount
-	}
-	return amounts
 }

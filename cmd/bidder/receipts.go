@@ -18,19 +18,15 @@ type budget struct {
 	Epsilon  string `json:"epsilon_spent"`
 	Auctions int    `json:"auctions_entered"`
 	Together string `json:"epsilon_spent_together"`
+
+	inWords []string
 }
 
 func budgetOf(spent client.Spent) budget {
-	return budget{spent.Epsilon, spent.Auctions, spent.EpsilonTogether}
+	return budget{spent.Epsilon, spent.Auctions, spent.EpsilonTogether, spent.InWords()}
 }
 
-func (b budget) sentence() string {
-	if b.Together != b.Epsilon {
-		return fmt.Sprintf("Total privacy spent with this key: ε = %s for any one entry, and ε = %s for all your entries together, in %s.",
-			b.Epsilon, b.Together, cli.Count(b.Auctions, "auction"))
-	}
-	return fmt.Sprintf("Total privacy spent with this key: ε = %s, in %s.", b.Epsilon, cli.Count(b.Auctions, "auction"))
-}
+func (b budget) sentence() string { return strings.Join(b.inWords, " ") }
 
 type envelopeKind string
 
@@ -62,7 +58,7 @@ func receiptsCommand() *cobra.Command {
 	var flags clientFlags
 	cmd := &cobra.Command{
 		Use:   "receipts --cluster FILE --key FILE",
-		Short: "Check the receipts that you hold, and show the total ε spent, offline",
+		Short: "Check the receipts that you hold, and show the privacy spent, offline",
 		Args:  cobra.NoArgs,
 		RunE: flags.withClient(func(cmd *cobra.Command, c *client.Client, _ []string) error {
 			bidder, err := flags.bidder(cmd, c)
@@ -105,9 +101,10 @@ func printDeliveries(w io.Writer, deliveries []client.Delivery, spent budget) er
 	}
 	for _, d := range deliveries {
 		if len(d.Entries) > 0 && d.Status != client.CannotCount {
-			fmt.Fprintf(tw, "The bid in %s that %s is for %s: %s.\n", cli.Safe(d.Auction), d.Status, entries(len(d.Entries)), cli.SomeOf(d.Entries))
+			fmt.Fprintf(tw, "The bid in %s that %s is for %s: %s.\n",
+				cli.Safe(d.Auction), d.Status, cli.Count(len(d.Entries), "channel"), cli.SomeOf(d.Entries))
 		}
 	}
-	fmt.Fprintln(tw, spent.sentence())
+	fmt.Fprintln(tw, strings.Join(spent.inWords, "\n"))
 	return tw.Flush()
 }

@@ -12,6 +12,7 @@ import (
 
 	"auctioneer/client"
 	"auctioneer/internal/ui/cli"
+	"auctioneer/internal/ui/priceform"
 )
 
 // A history is what a key has done in an auction before.
@@ -35,21 +36,23 @@ func (h history) printTerms(w io.Writer, id string, terms client.Terms) error {
 	return cli.Terms(w, id, clauses)
 }
 
-// review asks a person about a table, and about a price that was typed unseen and is
-// marked. Where nobody is asked, it warns of the marks.
-func (f *priceFlags) review(cmd *cobra.Command, form *client.Form, prices []client.Price, past history) error {
-	review, err := form.Review(prices...)
-	if err != nil {
-		return err
-	}
+// review asks a person about a table or the prices of several entries, and about a price that
+// was typed unseen and is marked. Where nobody is asked, it warns of the marks.
+func (f *priceFlags) review(cmd *cobra.Command, form *client.Form, review *client.Review, past history) error {
 	terminal, ok := cli.Terminal(cmd)
-	switch asks := ok && !f.yes; {
-	case asks && cmd.Flags().Changed("prices"):
-		f.prompted = true
-		return confirm(cmd, terminal, preview(form, review, past))
+	asks := ok && !f.yes
+	switch {
+	case asks && (cmd.Flags().Changed("prices") || len(form.Entries) > 1):
+		var text strings.Builder // which takes everything
+		if !f.prompted {
+			_ = past.printTerms(&text, form.Auction, form.Terms)
+		}
+		f.prompted, f.previewed = true, true
+		return confirm(cmd, terminal, text.String()+preview(form, review, past))
 	case review.Marks == 0:
 	case asks && f.prompted:
-		return confirm(cmd, terminal, fmt.Sprintf("Check this price: %s.\nSeal and send it? [y/N] ", cli.Safe(review.Entries[0].Mark)))
+		mark := cli.Safe(review.Entries[0].Mark)
+		return confirm(cmd, terminal, fmt.Sprintf("Check this price: %s.\nSeal and send it? [y/N] ", mark))
 	default: // a log must not show even in which direction
 		var ids []string
 		for _, e := range review.Entries {
@@ -57,84 +60,64 @@ func (f *priceFlags) review(cmd *cobra.Command, form *client.Form, prices []clie
 				ids = append(ids, e.ID)
 			}
 		}
-		cli.Warn(cmd, fmt.Errorf("check the price of %s, which is far from your others or from the auction's range", cli.SomeOf(ids)))
+		cli.Warn(cmd, fmt.Errorf("check the price of %s, which is far from your others or from the auction's range",
+			cli.SomeOf(ids)))
 	}
 	return nil
 }
 
-// preview is the terms, and the prices as they were understood. Of many, the marked ones come first.
+// preview is the prices as they were understood. Of many, the marked ones come first.
 func preview(form *client.Form, review *client.Review, past history) string {
-	terms, priced, reviewed := form.Terms, review.Bids+review.Quotes, review.Entries
-	if len(reviewed) > shownRows {
-		marked := func(e client.ReviewedEntry) bool { return e.Mark != "" }
-		unmarked := func(e client.ReviewedEntry) bool { return e.Mark == "" }
-		reviewed = append(slices.DeleteFunc(slices.Clone(reviewed), unmarked), slices.DeleteFunc(slices.Clone(reviewed), marked)...)
-	}
-	ranges := map[string]string{} // the terms in words have only the auction's range, which a pool may replace
-	for _, pool := range form.Pools {
-		ranges[pool.Name] = priceRange(terms, pool)
+	terms, lines := form.Terms, priceform.Lines(form, review)
+	if len(lines) > shownRows {
+		lines = priceform.MarkedFirst(lines)
 	}
 	t := table{{"Entry", "Role", "Pool", "Pool's range", "Will be sealed", "Check"}}
-	for _, e := range reviewed {
-		t.add(e.ID, string(e.Role), e.Pool, ranges[e.Pool], toBeSealed(terms, e), e.Mark)
+	if terms.PerSite {
+		t[0][0] = "For"
 	}
-	lines := []string{""}
+	pools := priceform.Pools(form) // the terms in words have only the auction's range, which a pool may replace
+	prices, marks := 0, 0
+	for _, l := range lines {
+		t.add(l.Name, string(l.Role), l.Pool, priceform.Range(terms, pools[l.Pool]), l.Sealed(terms.Display), l.Mark)
+		if l.Amount != "" {
+			prices++
+		}
+		if l.Mark != "" {
+			marks++
+		}
+	}
+	notes := []string{""}
 	if !past.sawTerms {
-		lines = append(lines, aboutSeveral(terms, priced)...)
+		notes = append(notes, cautions(review)...)
 	}
 	if past.hasBid {
-		lines = append(lines, "This replaces all the prices that you sent before.")
+		notes = append(notes, "This replaces all the prices that you sent before.")
 	}
-	if out := len(reviewed) - priced; out > 0 {
-		lines = append(lines, "Without a price, and so staying out: "+entries(out)+".")
+	out := len(review.Entries) - review.Bids - review.Quotes
+	if out > 0 {
+		notes = append(notes, "Without a price, and so staying out: "+priceform.Entries(terms, out)+".")
 	}
-	if review.Marks > 0 {
-		lines = append(lines, "Marked as a possible slip: "+cli.Count(review.Marks, "price")+".")
+	if marks > 0 {
+		notes = append(notes, "Marked as a possible slip: "+cli.Count(marks, "price")+".")
 	}
 	if review.Bids > 0 {
-		lines = append(lines, "The most that you could owe is "+terms.Display(review.MostOwed)+" in all.")
+		notes = append(notes, "The most that you could owe is "+terms.Display(review.MostOwed)+" in all.")
 	}
 	var text strings.Builder // which takes everything
-	_ = past.printTerms(&text, form.Auction, terms)
 	_ = t.printFirst(&text, "ddsm-bidder page shows them all")
-	_ = printLines(&text, lines...)
-	fmt.Fprintf(&text, "Seal and send %s? [y/N] ", cli.Count(priced, "price"))
+	_ = printLines(&text, notes...)
+	fmt.Fprintf(&text, "Seal and send %s? [y/N] ", cli.Count(prices, "price"))
 	return text.String()
 }
 
-// priceRange says where the price of a channel can be drawn. It is empty if the terms set no end.
-func priceRange(terms client.Terms, pool client.Pool) string {
-	switch {
-	case pool.MinPrice != "" && pool.MaxPrice != "":
-		return terms.Figure(pool.MinPrice) + " to " + terms.Figure(pool.MaxPrice)
-	case pool.MinPrice != "":
-		return "from " + terms.Figure(pool.MinPrice)
-	case pool.MaxPrice != "":
-		return "up to " + terms.Figure(pool.MaxPrice)
-	}
-	return ""
-}
-
-func toBeSealed(terms client.Terms, e client.ReviewedEntry) string {
-	switch {
-	case e.Amount == "":
-		return "nothing: it stays out"
-	case e.Role == client.Buyer:
-		return "pay at most " + terms.Display(e.Amount)
-	}
-	return "receive at least " + terms.Display(e.Amount)
-}
-
-// aboutSeveral says which promises are weaker for a key with so many standing entries.
-func aboutSeveral(terms client.Terms, standing int) []string {
-	if standing < 2 {
+// cautions say which promises are weaker for a key with several prices.
+func cautions(review *client.Review) []string {
+	if review.Bids+review.Quotes < 2 {
 		return nil
 	}
-	return []string{
-		fmt.Sprintf("Privacy: ε = %s protects each of your %d prices on its own. For all of them together it is ε = %s.", terms.Epsilon, standing, terms.EpsilonTogether(standing)),
-		"A larger ε hides less, so the outcome can say more about your prices as a whole than about any one.",
-		"The case for naming your true value is made for one entry. An owner of several can gain by holding some back.",
-	}
+	return append(slices.Clone(review.Privacy),
+		"The case for naming your true value is made for one channel. An owner of several can gain by holding some back.")
 }
 
 func confirm(cmd *cobra.Command, terminal *os.File, question string) error {

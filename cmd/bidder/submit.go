@@ -10,6 +10,7 @@ import (
 
 	"auctioneer/client"
 	"auctioneer/internal/ui/cli"
+	"auctioneer/internal/ui/priceform"
 )
 
 // A sending is one run of submit or withdraw.
@@ -17,6 +18,7 @@ type sending struct {
 	clientFlags
 	prices priceFlags
 	past   history
+	review *client.Review // of a bid
 	report sendReport
 }
 
@@ -41,18 +43,21 @@ func submitCommand() *cobra.Command {
 	s := new(sending)
 	cmd := s.command(bid, &cobra.Command{
 		Use:        "submit --cluster FILE --key FILE [--price AMOUNT | --prices FILE] ID",
-		Short:      "Seal a bid or a quote and send it; again to revise it",
+		Short:      "Seal your prices and send them; again to revise them",
 		SuggestFor: []string{"bid", "quote"},
-		Long: `Seal a buyer's bid or a seller's quote, and send it to every node. It counts once
-a majority of them has signed a receipt. Submit again to revise it.
+		Long: `Seal your prices, and send them to every node. They count once a majority of the
+nodes has signed a receipt, together or not at all. Submit again to replace them all.
 
-Without --price the price is typed twice without echo, or read from standard
-input. That keeps it out of your shell's history and the list of processes.
+On a terminal you are asked for one price for each site. For lower prices of further
+channels, write 900; 400. A seller may name one price for all its channels. The prices
+are then shown, with the most that you could owe, and a mark on any that looks like
+a slip. The price of a lone channel is typed twice instead, and never shown.
 
-A key with several entries sends all its prices at once, from a table that the
-entries command writes. An empty price stays out. The prices count together or not
-at all, and a revision replaces them all. On a terminal they are shown first, with the
-most that you could owe, and a mark on any that looks like a slip.`,
+For many sites, fill in the table that the entries command writes, and name it with
+--prices. An empty price stays out.
+
+A key with one site, or one that only sells, may pipe its price in. Unlike --price,
+that keeps it out of your shell's history and the list of processes.`,
 	})
 	s.prices.register(cmd)
 	return cmd
@@ -61,7 +66,7 @@ most that you could owe, and a mark on any that looks like a slip.`,
 func withdrawCommand() *cobra.Command {
 	return new(sending).command(withdrawal, &cobra.Command{
 		Use:   "withdraw --cluster FILE --key FILE ID",
-		Short: "Take your bid back, for all your entries, while the auction is open",
+		Short: "Take your bid back, with all its prices, while the auction is open",
 	})
 }
 
@@ -112,16 +117,13 @@ func (s *sending) send(cmd *cobra.Command, form *client.Form) (err error) {
 	}
 	var prices []client.Price
 	if r.Kind == bid {
-		if prices, err = s.prices.read(cmd, form, s.past); err != nil {
-			return err
-		}
-		if err := s.prices.review(cmd, form, prices, s.past); err != nil {
+		prices, err = s.reviewedPrices(cmd, form)
+		if err != nil {
 			return err
 		}
 	}
-	amounts := amountsByEntry(prices)
-	for _, entry := range form.Entries {
-		if _, priced := amounts[entry.ID]; priced {
+	for i, entry := range form.Entries {
+		if r.Kind == bid && s.review.Entries[i].Amount != "" {
 			r.Entries = append(r.Entries, entry.ID)
 		} else {
 			r.StayOut = append(r.StayOut, entry.ID)
@@ -140,8 +142,20 @@ func (s *sending) send(cmd *cobra.Command, form *client.Form) (err error) {
 	return err
 }
 
+func (s *sending) reviewedPrices(cmd *cobra.Command, form *client.Form) ([]client.Price, error) {
+	prices, err := s.prices.read(cmd, form, s.past)
+	if err != nil {
+		return nil, err
+	}
+	s.review, err = form.Review(prices...)
+	if err != nil {
+		return nil, err
+	}
+	return prices, s.prices.review(cmd, form, s.review, s.past)
+}
+
 func (r sendReport) noun() string {
-	if r.Kind == bid {
+	if r.Kind == bid && r.Terms != nil && !r.Terms.PerSite {
 		return priceNoun(r.Role)
 	}
 	return string(r.Kind)
@@ -149,13 +163,14 @@ func (r sendReport) noun() string {
 
 // whose says what the envelope is for.
 func (r sendReport) whose() string {
+	all := priceform.Entries(*r.Terms, len(r.Entries)+len(r.StayOut))
 	switch {
 	case r.Participant != "":
 		return fmt.Sprintf("as %s %s", r.Role, r.Participant)
 	case len(r.Entries) > 0 && len(r.StayOut) > 0:
-		return fmt.Sprintf("for %d of your %s", len(r.Entries), entries(len(r.Entries)+len(r.StayOut)))
+		return fmt.Sprintf("for %d of your %s", len(r.Entries), all)
 	}
-	return "for all your " + entries(len(r.Entries)+len(r.StayOut))
+	return "for all your " + all
 }
 
 // explain adds to a failure what it means for this envelope and an earlier bid.
@@ -200,10 +215,10 @@ func (s *sending) print(w io.Writer) error {
 	if r.Problems != "" {
 		lines = append(lines, "That is a majority, so this does no harm: "+r.Problems+".")
 	}
-	if !s.prices.prompted && !s.past.sawTerms {
-		lines = append(lines, aboutSeveral(*r.Terms, len(r.Entries))...)
+	if r.Kind == bid && !s.prices.previewed && !s.past.sawTerms {
+		lines = append(lines, cautions(s.review)...)
 	}
-	return printLines(w, append(lines, r.sentence())...)
+	return printLines(w, append(lines, r.inWords...)...)
 }
 
 func printLines(w io.Writer, lines ...string) error {

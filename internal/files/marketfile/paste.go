@@ -36,7 +36,7 @@ func (r Reader) PastedPrices(
 		return nil, err
 	}
 	defer func() { r.report(t.sheet, err) }()
-	read := t.readRows
+	read := t.readPart
 	if whole {
 		read = t.readWhole
 	}
@@ -49,6 +49,31 @@ func (r Reader) PastedPrices(
 		}
 	}
 	return pasted, nil
+}
+
+// readPart is for lines that speak for some entries only.
+func (t *priceTable) readPart() error {
+	err := t.readRows()
+	if err != nil {
+		return err
+	}
+	return t.checkLeastBlocks()
+}
+
+// columnIDs are where a column of so many lines goes. The older mechanisms' blank table has a line
+// for each entry, so its whole column is taken in that order, although the fields are for rows.
+func (t *priceTable) columnIDs(lines int, downwards []string) (ids []string) {
+	covered := 0
+	for _, id := range downwards {
+		covered += len(t.index[strings.ToLower(id)])
+	}
+	if t.terms.PerSite() || lines <= len(downwards) || lines != covered || lines != len(t.entries) {
+		return downwards
+	}
+	for _, p := range t.entries {
+		ids = append(ids, p.ID)
+	}
+	return ids
 }
 
 // csvHeader matches a cell that is rather the header of a table in CSV.
@@ -68,6 +93,7 @@ func (t *priceTable) openWithoutHeader(text string, downwards []string, asTable 
 			firstCells = append(firstCells, strings.ToLower(cells[0]))
 		}
 	}
+	downwards = t.columnIDs(len(rows), downwards)
 	switch {
 	case width == 2 && t.ownsAny(firstCells):
 	case width > 1, slices.ContainsFunc(firstCells, csvHeader.MatchString):

@@ -53,36 +53,24 @@ type priceTable struct {
 }
 
 func newPriceTable(terms market.Terms, entries []market.Participant) *priceTable {
-	t := &priceTable{terms: terms, entries: entries, index: make(map[string][]int, len(entries))}
+	t := &priceTable{terms: terms, entries: entries, index: indexByID(entries)}
 	t.prices = make([]uint32, len(entries))
 	t.lines = make([]int, len(entries))
-	for i, p := range entries {
-		t.index[strings.ToLower(p.ID)] = []int{i}
-	}
 	for _, p := range entries {
-		row, isFirst := strings.CutSuffix(strings.ToLower(p.ID), "/1")
-		if isFirst && t.index[row] == nil {
-			t.index[row] = t.entriesOfRow(row, p)
+		row, numbered := numberedRow(entries, t.index, p)
+		if numbered != nil {
+			t.index[strings.ToLower(row)] = numbered
 		}
 	}
 	return t
 }
 
-// entriesOfRow are row/1, row/2 and so on. It is nil if they differ in more than their
-// ids and channel numbers, since they then were rows of their own.
-func (t *priceTable) entriesOfRow(row string, first market.Participant) (all []int) {
-	for n := 1; ; n++ {
-		next := t.index[row+"/"+strconv.Itoa(n)]
-		if next == nil {
-			return all
-		}
-		p := t.entries[next[0]]
-		p.ID, p.Channel = first.ID, first.Channel
-		if p != first {
-			return nil
-		}
-		all = append(all, next...)
+// nouns are what one entry and several are called. A frequency plan speaks only of channels.
+func (t *priceTable) nouns() (one, many string) {
+	if t.terms.PerSite() {
+		return "channel", "channels"
 	}
+	return "entry", "entries"
 }
 
 func (t *priceTable) layout() textfile.Layout {
@@ -119,7 +107,8 @@ func (t *priceTable) readWhole() error {
 		return err
 	}
 	if !slices.ContainsFunc(t.prices, func(p uint32) bool { return p != 0 }) {
-		return t.Errorf(0, "no entry has a price: fill some in, or withdraw to take all of them out")
+		entry, _ := t.nouns()
+		return t.Errorf(0, "no %s has a price: fill some in, or withdraw to take all of them out", entry)
 	}
 	t.warnOfAbsent()
 	return nil
@@ -153,7 +142,11 @@ func (t *priceTable) readRows() error {
 		case id == "":
 			return t.Errorf(row.Line, "the id is missing: fill it in, or remove the row if it holds totals or notes")
 		}
-		return t.Errorf(row.Line, "the id is not one of this key's entries%s", t.whyUnknown(id, lost()))
+		owned := "entries"
+		if t.terms.PerSite() {
+			owned = "sites or channels"
+		}
+		return t.Errorf(row.Line, "the id is not one of this key's %s%s", owned, t.whyUnknown(id, lost()))
 	})
 }
 
@@ -180,7 +173,7 @@ func (t *priceTable) readEntries(named []int, row textfile.Row, cells *priceCell
 	first := t.entries[named[0]]
 	price, err := cells.read(row, first.Role)
 	if err != nil && !errors.Is(err, errNoPrice) {
-		return t.Errorf(row.Line, "%q: %w", first.ID, err)
+		return t.Errorf(row.Line, "%q: %w", t.nameOf(named), err)
 	}
 	for _, i := range named {
 		t.prices[i] = price
@@ -188,18 +181,22 @@ func (t *priceTable) readEntries(named []int, row textfile.Row, cells *priceCell
 	return nil
 }
 
+// nameOf is the id of one entry, or of a row of several.
+func (t *priceTable) nameOf(named []int) string {
+	id := t.entries[named[0]].ID
+	if len(named) > 1 {
+		return strings.TrimSuffix(id, "/1")
+	}
+	return id
+}
+
 // checkLeastBlocks holds a site with a least block to one price.
 func (t *priceTable) checkLeastBlocks() error {
 	var faults textfile.Faults
-	for i, p := range t.entries {
-		if p.Least == 0 || p.ID != p.Site+"/1" {
-			continue
-		}
-		differs := func(other int) bool { return t.prices[other] != t.prices[i] }
-		if slices.ContainsFunc(t.index[strings.ToLower(p.Site)], differs) {
-			faults.Add(t.Errorf(t.lines[i], "%q takes a block of at least %d channels, so all its entries need "+
-				"one price: give it in one row, with that id", p.Site, p.Least))
-		}
+	for _, i := range UnevenBlocks(t.entries, t.prices) {
+		p := t.entries[i]
+		faults.Add(t.Errorf(t.lines[i], "%q takes a block of at least %d channels, so all its channels need "+
+			"one price: give it in one row, with that id", p.Site, p.Least))
 	}
 	return faults.Err()
 }
@@ -210,7 +207,7 @@ func (t *priceTable) warnOfQuantities() {
 		return cell != "" && cell != strconv.Itoa(max(1, len(named)))
 	}
 	if slices.ContainsFunc(t.Rows, disagrees) {
-		t.warnf("column %s is not read: each entry is one channel, and the organiser's list fixes how many you have",
+		t.warnf("column %s is not read: a price is for one channel, and the organiser's list fixes how many you have",
 			t.Name(colQuantity))
 	}
 }
@@ -227,7 +224,7 @@ func (t *priceTable) warnOfLimits() {
 		}
 		if t.saysSomething(h) && slices.ContainsFunc(t.Rows, adds) {
 			t.warnf("column %s is not read, and these rules will not honour it: a bid is only its prices, "+
-				"and the organiser's list says which channels an entry may get", t.Name(h.column))
+				"and the organiser's list says which channels you may get", t.Name(h.column))
 		}
 	}
 }
@@ -243,7 +240,7 @@ func (t *priceTable) warnOfAbsent() {
 		}
 	}
 	if absent.n > 0 {
-		t.warnf("%s: %s", AbsentWarning, absent.of("entry", "entries"))
+		t.warnf("%s: %s", AbsentWarning, absent.of(t.nouns()))
 	}
 }
 
@@ -253,11 +250,12 @@ var (
 	converted   = regexp.MustCompile(`^(\pL{3,5}\W+)?\d`)
 )
 
-// convertedID is an entry that has no row, and whose id a spreadsheet would change. It is empty if there is none.
+// convertedID is an id of the blank table that has no row, and that a spreadsheet would change.
+// It is empty if there is none.
 func (t *priceTable) convertedID() string {
-	for _, p := range t.entries {
-		if !t.hasRow(p.ID) && convertible.MatchString(strings.ToLower(p.ID)) {
-			return p.ID
+	for _, row := range blankRows(t.terms, t.entries) {
+		if !t.hasRow(row.ID) && convertible.MatchString(strings.ToLower(row.ID)) {
+			return row.ID
 		}
 	}
 	return ""

@@ -82,7 +82,7 @@ func TestATableOfPricesCanSetNoLimits(t *testing.T) {
 
 	numbered := []market.Participant{{ID: "s", Role: market.Seller, Channel: 21}}
 	var blank bytes.Buffer
-	require.NoError(t, WritePrices(&blank, numbered))
+	require.NoError(t, WritePrices(&blank, centTerms(), numbered))
 	require.Equal(t, "id,role,channel,price\ns,seller,21,\n", blank.String())
 	var n notes
 	r := n.reader()
@@ -149,7 +149,7 @@ func TestAPriceWorkbookKeepsIDsAndNamesItsAuction(t *testing.T) {
 	}
 
 	var text bytes.Buffer
-	require.NoError(t, WritePrices(&text, numberedEntries[1:]))
+	require.NoError(t, WritePrices(&text, centTerms(), numberedEntries[1:]))
 	assert.Equal(t, "id,role,lat,lon,price\n12/1,buyer,-33.86,-0.3,\n7,seller,,,\n", text.String())
 }
 

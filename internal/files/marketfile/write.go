@@ -43,16 +43,17 @@ func withoutEmpty(rows [][]string, optional ...string) [][]string {
 }
 
 // WritePrices writes a CSV table of a bidder's entries, with the prices left to fill in.
-func WritePrices(w io.Writer, entries []market.Participant) error {
-	return textfile.WriteCSV(w, priceSheet(entries, "", "").Rows)
+func WritePrices(w io.Writer, terms market.Terms, entries []market.Participant) error {
+	return textfile.WriteCSV(w, priceSheet(blankRows(terms, entries), "", "").Rows)
 }
 
 // SavePrices is [WritePrices] to a new file, as by [textfile.Sheet.Save]. A workbook
 // also names the auction and its currency, and [Reader.Prices] refuses it in another.
 func SavePrices(path string, terms market.Terms, entries []market.Participant) error {
-	sheet := priceSheet(entries, "", "")
+	rows := blankRows(terms, entries)
+	sheet := priceSheet(rows, "", "")
 	if textfile.IsWorkbook(path) {
-		sheet = priceSheet(entries, terms.Currency, terms.ID)
+		sheet = priceSheet(rows, terms.Currency, terms.ID)
 	}
 	err := sheet.Save(path)
 	if errors.Is(err, os.ErrExist) {
@@ -61,17 +62,34 @@ func SavePrices(path string, terms market.Terms, entries []market.Participant) e
 	return err
 }
 
-// priceSheet has the price, and those other columns that say something.
-func priceSheet(entries []market.Participant, currency, auction string) textfile.Sheet {
-	rows := make([]listRow, len(entries))
-	for i, p := range entries {
-		rows[i].Cells = p.Cells()
+// blankRows are the organiser's rows under per-site. Programs rely on the older mechanisms'
+// having one for each entry.
+func blankRows(terms market.Terms, entries []market.Participant) (rows []listRow) {
+	if !terms.PerSite() {
+		for _, p := range entries {
+			rows = append(rows, listRow{Cells: p.Cells()})
+		}
+		return rows
 	}
+	for _, own := range PriceRows(entries) {
+		row := listRow{Cells: entries[own.Entries[0]].Cells()}
+		row.ID = own.ID
+		if len(own.Entries) > 1 {
+			row.quantity = len(own.Entries)
+		}
+		rows = append(rows, row)
+	}
+	return rows
+}
+
+// priceSheet has the price, and those other columns that say something.
+func priceSheet(rows []listRow, currency, auction string) textfile.Sheet {
 	fixed := func(name, cell string) *column {
 		return &column{names: []string{name}, write: func(listRow) string { return cell }}
 	}
 	chosen := []*column{
-		identityColumn, roleColumn, poolColumn, descriptionColumn, channelColumn,
+		identityColumn, roleColumn, poolColumn, descriptionColumn,
+		channelColumn, quantityColumn, channelsColumn, leastColumn,
 		latColumn, lonColumn, xColumn, yColumn,
 		priceColumn, fixed("currency", currency), fixed("auction", auction),
 	}

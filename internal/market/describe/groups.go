@@ -8,23 +8,63 @@ import (
 )
 
 // ofGroups is for the mechanisms that group the buyers before they see a bid.
-func ofGroups(t market.Terms) mechanismWords {
-	words := mechanismWords{
-		clauses: []Clause{{"Groups", groups(t)}, {"Payment", groupPayment(t)}, {"Draw", groupDraw(t)}},
-		drawn:   "The two prices are",
-		learns:  "A winning buyer also learns its channel, and so that this seller won, and its amount.",
-		pools: "An entry trades only within its own pool, and each pool has its own groups and prices. " +
+func ofGroups(t market.Terms, fallback market.Fallback, pools int) []Clause {
+	prices := fmt.Sprintf("Buyers bid up to %s and sellers quote up to %s, in steps of %s.",
+		t.Money(uint64(t.MaxBid)), t.Money(uint64(t.MaxQuote)), t.Money(1))
+	clauses := []Clause{{"Prices", prices}, {"Groups", groups(t)}, {"Payment", groupPayment(t)}, {"Draw", groupDraw(t)}}
+	clauses = append(clauses, groupPrivacy(t)...)
+	clauses = append(clauses, Clause{"Trust", trust(t.Engine, fallback)})
+	if pools > 0 {
+		clauses = append(clauses, Clause{"Pools", fmt.Sprintf("The auction has %d. ", pools) +
+			"An entry trades only within its own pool, and each pool has its own groups and prices. " +
 			"A pool may replace the description and the ends of the price list, as the list of participants shows. " +
-			"Sites in different pools are not kept apart.",
+			"Sites in different pools are not kept apart."})
 	}
+	return clauses
+}
+
+func groupPrivacy(t market.Terms) []Clause {
+	drawn := "The two prices are"
 	if t.Mechanism == ddsm.Single {
-		words.drawn = "The price is"
+		drawn = "The price is"
 	}
+	prices := fmt.Sprintf("%s differentially private with ε = %v. ", drawn, t.Epsilon)
+	if t.Disclosure != market.Private {
+		return []Clause{{"Privacy", prices +
+			"Who takes part, where, and who wins is public, and shows on which side of the price a bid lay."}}
+	}
+	learns := "A winning buyer also learns its channel, and so that this seller won, and its amount."
 	if t.Split == ddsm.Willing {
-		words.learns = "A winning buyer also learns its channel, and so that this seller won, its amount, " +
+		learns = "A winning buyer also learns its channel, and so that this seller won, its amount, " +
 			"and how many share the channel."
 	}
-	return words
+	return []Clause{
+		{"Privacy", prices +
+			"Who takes part, and where, is public. The public and the nodes do not learn who wins, or how many do."},
+		{"Results", "You learn whether you won. " + learns + " The organiser learns all trades, " +
+			"which show on which side of the price a bid lay, and can pass them on to a node or to anyone. " +
+			"Keep your key file: nothing else reads your results."},
+	}
+}
+
+// trust says what a bidder has to assume of the nodes.
+func trust(engine market.Engine, fallback market.Fallback) string {
+	const ofThree = "Your price stays secret, and the outcome is right, if at most one of the three nodes cheats. " +
+		"Two nodes together could read it (replicated engine). "
+	switch {
+	case engine == market.Lattice:
+		return "Your price stays secret if at least one node keeps its secrets and all nodes follow the protocol. " +
+			"A node that departs from the protocol is not detected (lattice engine)."
+	case fallback == market.SpareNode:
+		return "Your price stays secret, and the outcome is right, if at most one of the four nodes cheats. " +
+			"Any two nodes together could still read it (replicated engine). " +
+			"Any three finish the auction, so no one node can stop it."
+	case fallback == market.Recovery:
+		return ofThree + "Two operators may agree to finish without the third node. Either could then read prices " +
+			"and set the outcome by departing from the protocol, and the outcome says that two finished it."
+	}
+	return ofThree +
+		"This cluster forbids two nodes to finish without the third, so a node that is lost for good means no outcome."
 }
 
 func groups(t market.Terms) string {

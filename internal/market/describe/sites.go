@@ -6,22 +6,46 @@ import (
 	"auctioneer/internal/market"
 )
 
-// ofSites is for per-site.
-func ofSites(t market.Terms) mechanismWords {
-	return mechanismWords{
-		clauses: []Clause{
-			{"Draw", "One price for a channel at a site is drawn at random from a public list" + listEnds(t) +
-				", favouring prices at which the channels fill."},
-			{"Channels", "Sites that bid at least the price get neighbouring channels that they can use, while any " +
-				"are free. They take turns in an order drawn after the close: a higher bid does not come first."},
-			{"Sharing", fmt.Sprintf("Sites more than %s m apart, or the sum of their listed radii, may share a "+
-				"channel, unless the organiser keeps them apart.", market.Metres(t.ConflictDistance))},
-			{"Payment", "A site pays the price for each channel, never more than its bid. A seller gets all that " +
-				"the sites on its channel pay, and the channel is leased only if that reaches the quote."},
-		},
-		drawn:  "The price is",
-		learns: "A winning site also learns its channels, and a seller how many sites hold its channel.",
-		pools: "Each has its own channels and price, and may have its own description and ends of the price list. " +
-			"Sites are kept apart across their borders too.",
+// ofSites is for per-site. It must fit one screen, and need no word but site, channel and price.
+func ofSites(t market.Terms, fallback market.Fallback, pools int) []Clause {
+	clauses := []Clause{
+		{"Your price", fmt.Sprintf("For one channel at a site, up to %s, in steps of %s. A seller asks up to %s.",
+			t.Money(uint64(t.MaxBid)), t.Money(1), t.Money(uint64(t.MaxQuote)))},
+		{"You pay", "One price for each channel, never above yours. It is drawn at random" + listEnds(t) +
+			", and is likelier where channels fill."},
+		{"Who wins", "Sites that can pay it take turns for a block of free channels, in a drawn order. " +
+			"A higher price does not come first."},
+		{"Sellers", "Get all that a channel's sites pay. If that is less than they ask, it is not leased."},
+		{"Sharing", fmt.Sprintf("Sites more than %s m apart (or the sum of their listed radii) may share a channel, "+
+			"unless the organiser keeps them apart.", market.Metres(t.ConflictDistance))},
 	}
+	if pools > 0 {
+		clauses = append(clauses, Clause{"Pools", fmt.Sprintf("The auction has %d. Each has its own channels and "+
+			"price, and maybe its own range. Sites are kept apart across borders too.", pools)})
+	}
+	return append(clauses, Clause{"Privacy", sitePrivacy(t)}, Clause{"Trust", siteTrust(t.Engine, fallback)})
+}
+
+func sitePrivacy(t market.Terms) string {
+	drawn := "The drawn price " + reveals(epsilonOf(t, 1), "your price for one channel") + "."
+	if t.Disclosure == market.Private {
+		return "Sites are public. Only you and the organiser, who may tell others, see what you win, and so whether " +
+			"you could pay. Keep your key to read it. " + drawn
+	}
+	return "Sites and winners are public, and mostly show who could pay. " + drawn
+}
+
+// siteTrust is [trust] in short.
+func siteTrust(engine market.Engine, fallback market.Fallback) string {
+	const safe = "Prices stay secret and the result right if at most one of the %s nodes cheats. " +
+		"Two together could read them. "
+	switch {
+	case engine == market.Lattice:
+		return "Prices stay secret if one node keeps its secrets and none cheats. Cheating is not detected."
+	case fallback == market.SpareNode:
+		return fmt.Sprintf(safe, "four") + "Any three finish the auction."
+	case fallback == market.Recovery:
+		return fmt.Sprintf(safe, "three") + "Two may agree to finish alone: either could then cheat undetected."
+	}
+	return fmt.Sprintf(safe, "three") + "If one is lost for good, there is no result."
 }

@@ -6,12 +6,13 @@ import (
 	"io"
 	"os"
 	"os/exec"
+	"strings"
 
 	"github.com/creack/pty"
 	"github.com/rogpeppe/go-internal/testscript"
 )
 
-// Answer is the command "answer LINE PROGRAM ARGS...". It types the line, and leaves
+// Answer is the command "answer LINES PROGRAM ARGS...". It types the lines, which \n parts, and leaves
 // what the terminal showed in the file "terminal".
 func Answer(ts *testscript.TestScript, fails bool, args []string) {
 	cmd := exec.Command(args[1], args[2:]...) //nolint:gosec,noctx // the script names it
@@ -22,7 +23,7 @@ func Answer(ts *testscript.TestScript, fails bool, args []string) {
 	terminal, err := pty.Start(cmd)
 	ts.Check(err)
 	defer func() { ts.Check(terminal.Close()) }()
-	_, err = io.WriteString(terminal, args[0]+"\n")
+	_, err = io.WriteString(terminal, strings.ReplaceAll(args[0], `\n`, "\n")+"\n")
 	ts.Check(err)
 	shown, _ := io.ReadAll(terminal) // ends with an error, once the program has gone and all is read
 	ts.Check(os.WriteFile(ts.MkAbs("terminal"), shown, 0o600))

@@ -12,13 +12,18 @@ import (
 	"golang.org/x/term"
 )
 
-// Confirm asks on the terminal, and reports whether the answer is yes. The question may
-// hold prices, so it never goes to a standard error that is being logged.
-func Confirm(cmd *cobra.Command, terminal *os.File, question string) (bool, error) {
-	screen := terminal
-	if f, ok := cmd.ErrOrStderr().(*os.File); ok && term.IsTerminal(int(f.Fd())) {
-		screen = f
+// Screen is where to write what may hold prices: never a standard error that is being logged.
+func Screen(cmd *cobra.Command, terminal *os.File) *os.File {
+	f, isFile := cmd.ErrOrStderr().(*os.File)
+	if isFile && term.IsTerminal(int(f.Fd())) {
+		return f
 	}
+	return terminal
+}
+
+// Confirm asks on the [Screen], and reports whether the answer is yes.
+func Confirm(cmd *cobra.Command, terminal *os.File, question string) (bool, error) {
+	screen := Screen(cmd, terminal)
 	if _, err := io.WriteString(screen, question); err != nil {
 		return false, fmt.Errorf("cannot ask on the terminal: %w", err)
 	}

@@ -48,6 +48,11 @@ type auctionView struct {
 	NeedsUnlocking, Unlisted bool
 }
 
+// ShownAbove reports whether the page's heading already has this clause of the terms.
+func (v auctionView) ShownAbove(topic string) bool {
+	return topic == "On offer" || topic == "Closes" && v.State == client.Open
+}
+
 func (s *Server) showAuction(w http.ResponseWriter, r *http.Request) {
 	var view auctionView
 	id := r.PathValue("id")

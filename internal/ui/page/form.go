@@ -7,25 +7,58 @@ import (
 
 	"auctioneer/client"
 	"auctioneer/internal/files/marketfile"
+	"auctioneer/internal/ui/priceform"
 	"auctioneer/internal/ui/sitemap"
 )
 
 type formView struct {
 	*client.Form
-	PoolNamed map[string]client.Pool
-	Map       sitemap.Map
+	Shown           []formRow
+	Buys            bool
+	Offered, Offers int // the key's channels, and their rows
+	Map             sitemap.Map
+}
+
+// A formRow is a [client.Row] as the table of prices shows it.
+type formRow struct {
+	ID, Description string
+	Count           int    // of its entries
+	Channels        string // what it wants or offers, in words
+	Offer           bool
+	Splits          bool // its entries may have different prices
+	Pool            client.Pool
+	Range           string // of the pool's price
 }
 
 func newFormView(form *client.Form) (view *formView, err error) {
-	view = &formView{Form: form, PoolNamed: map[string]client.Pool{}}
-	for _, pool := range form.Pools {
-		view.PoolNamed[pool.Name] = pool
+	view = &formView{Form: form}
+	view.Offered, view.Offers = priceform.Offered(form)
+	view.Buys = view.Offers < len(form.Rows)
+	pools := priceform.Pools(form)
+	listed := make(map[string]client.Participant, len(form.Listed))
+	for _, p := range form.Listed {
+		listed[p.ID] = p
 	}
-	view.Map, err = mapOf(form.Terms, form.Listed, func(i int) sitemap.Look { return sitemap.Look{Mark: sitemap.Empty, Note: form.Entries[i].Description} })
+	var sites []client.Participant
+	for _, row := range form.Rows {
+		first := row.Entries[0]
+		pool := pools[first.Pool]
+		view.Shown = append(view.Shown, formRow{
+			ID: row.ID, Description: first.Description, Count: len(row.Entries),
+			Channels: priceform.Channels(form.Terms, row), Offer: first.Role == client.Seller,
+			Splits: len(row.Entries) > 1 && first.Least == 0, Pool: pool, Range: priceform.Range(form.Terms, pool),
+		})
+		site := listed[first.ID]
+		site.ID = row.ID
+		sites = append(sites, site)
+	}
+	view.Map, err = mapOf(form.Terms, sites, func(i int) sitemap.Look {
+		return sitemap.Look{Mark: sitemap.Empty, Note: sites[i].Description}
+	})
 	return view, err
 }
 
-// A price is one entry's, as it is typed or as [client.Price] has it.
+// A price is an entry's or a row's, as it is typed or as [client.Price] has it.
 type price struct {
 	Entry  string `json:"entry"`
 	Amount string `json:"amount"`
@@ -91,63 +124,4 @@ func unambiguous(figure string) string {
 		return figure + "0"
 	}
 	return figure
-}
-
-// A reviewAnswer has either problems or a review.
-type reviewAnswer struct {
-	Problems []problem  `json:"problems,omitempty"`
-	Prices   []reviewed `json:"prices,omitempty"`
-	MostOwed string     `json:"most_owed,omitempty"` // empty for a key that only sells
-	Privacy  string     `json:"privacy,omitempty"`
-	Replaces bool       `json:"replaces"`
-}
-
-type problem struct {
-	Entry string `json:"entry"`
-	Text  string `json:"text"`
-}
-
-// What is sent is the price in a reviewed, and not what the fields hold by then.
-type reviewed struct {
-	price
-	Words string `json:"words"`
-	Mark  string `json:"mark,omitempty"`
-}
-
-func (s *Server) review(r *http.Request, typed []price) (answer reviewAnswer, _ error) {
-	form, err := s.config.Bidder.Enter(r.Context(), r.PathValue("id"))
-	if err != nil {
-		return answer, err
-	}
-	prices := make([]client.Price, len(typed))
-	for i, p := range typed {
-		if prices[i], err = form.ParsePrice(p.Entry, p.Amount); err != nil {
-			answer.Problems = append(answer.Problems, problem{p.Entry, sentence(err)})
-		}
-	}
-	if len(answer.Problems) > 0 {
-		return answer, nil
-	}
-	review, err := form.Review(prices...)
-	if err != nil {
-		return answer, err
-	}
-	terms := form.Terms
-	for _, e := range review.Entries {
-		words := "pay at most "
-		if e.Role == client.Seller {
-			words = "receive at least "
-		}
-		if e.Amount != "" {
-			answer.Prices = append(answer.Prices, reviewed{price{e.ID, e.Amount}, words + money(terms, e.Amount), e.Mark})
-		}
-	}
-	if review.Bids > 0 {
-		answer.MostOwed = money(terms, review.MostOwed)
-	}
-	if len(prices) > 1 {
-		answer.Privacy = "ε = " + terms.Epsilon + " protects each price on its own. For all of them together it is ε = " + terms.EpsilonTogether(len(prices)) + ", which hides less."
-	}
-	answer.Replaces = s.config.Bidder.HasBid(form.Auction)
-	return answer, nil
 }

@@ -2,7 +2,6 @@ package page
 
 import (
 	"bytes"
-	"fmt"
 	"html/template"
 	"net/http"
 	"strconv"
@@ -42,14 +41,7 @@ func (s *Server) frame(title string) frame {
 }
 
 // spent is the key's privacy total, in words.
-func (s *Server) spent() string {
-	spent, atLeast := s.config.Bidder.Spent(), ""
-	if spent.Incomplete {
-		atLeast = ", at least"
-	}
-	return fmt.Sprintf("Privacy spent with it%s: ε = %s for any one entry, and ε = %s for all together, in %s.",
-		atLeast, spent.Epsilon, spent.EpsilonTogether, count(spent.Auctions, "auction", "auctions"))
-}
+func (s *Server) spent() string { return strings.Join(s.config.Bidder.Spent().InWords(), " ") }
 
 // render sends a whole page, or none.
 func render[View any](w http.ResponseWriter, name string, view View) {

@@ -30,7 +30,7 @@ export class Entries {
     }
     find("#shown").textContent =
       shown.size < this.matching.length ? `The first ${shown.size} of ${this.matching.length} are shown. Filter to see the others.` :
-      shown.size < this.rows.length ? `${shown.size} of ${this.rows.length} entries fit the filter.` : "";
+      shown.size < this.rows.length ? `${shown.size} of ${this.rows.length} rows fit the filter.` : "";
   }
 
   // reveal brings an entry's row into view, past the filter if need be.

@@ -1,11 +1,13 @@
 // The fields for prices: typing, pasting, importing, and sending. The program reads every
 // price; this file only carries text.
 import { count, find } from "./dom.js";
+import { entriesIn, entriesOf, fieldsOf, hasPrice, setFault, setTexts, textsOf, toggle } from "./fields.js";
 import { ask, Refusal } from "./request.js";
 import { confirmed, fillReview } from "./review.js";
 
-const fieldOf = row => row.lastElementChild.firstElementChild;
-const isPriced = row => fieldOf(row).value.trim() !== "";
+const isPriced = row => fieldsOf(row).some(hasPrice);
+const isOffer = row => "offer" in row.dataset;
+const holdsCells = text => /[\t\r\n]/.test(text.replace(/(\r\n|\r|\n)$/, ""));
 
 const base64 = blob => new Promise((resolve, reject) => {
   const reader = new FileReader();
@@ -16,11 +18,17 @@ const base64 = blob => new Promise((resolve, reject) => {
 
 export class PriceForm {
   busy = false;
-  warnings = []; // about what was imported or pasted, each with the rows that still hold those prices
+  warnings = []; // about what was imported or pasted, each with the entries that still hold those prices
+  priced = new Set(); // the ids of the entries that have a price
 
   constructor(entries) {
     this.entries = entries;
-    entries.table.addEventListener("input", event => this.changed([event.target.closest("tr")]));
+    this.rowOf = new Map(entries.rows.flatMap(row => [row.dataset.entry, ...entriesOf(row)].map(id => [id, row])));
+    this.total = entries.rows.reduce((sum, row) => sum + Number(row.dataset.channels), 0);
+    entries.table.addEventListener("input", event => this.changed(entriesIn(event.target)));
+    entries.table.addEventListener("click", event => event.target.matches(".split") && this.split(event.target.closest("tr")));
+    entries.table.addEventListener("focusin", event => this.offerSplit(event.target.closest("tr")));
+    this.takeOnePrice(find("#all-offers"));
     entries.table.addEventListener("keydown", event => this.move(event));
     entries.table.addEventListener("paste", event => this.paste(event, event.clipboardData));
     entries.table.addEventListener("drop", event => this.paste(event, event.dataTransfer));
@@ -73,109 +81,149 @@ export class PriceForm {
     if (text) notice.scrollIntoView({ block: "nearest" });
   }
 
-  setFault(row, text) {
-    const field = fieldOf(row);
-    if (!text && !field.ariaInvalid) return;
-    find(".fault", row).textContent = text;
-    field.ariaInvalid = text ? "true" : null;
-    field.ariaDescription = text || null;
-  }
-
-  changed(rows) {
-    for (const row of rows) this.setFault(row, "");
-    this.endWarnings(rows);
-    const all = this.entries.rows, priced = all.filter(isPriced).length;
-    this.unsent = priced > 0;
-    find("#priced").textContent = `${priced} of ${count(all.length, "entry", "entries")} priced`;
+  // changed takes the ids of the entries whose fields were changed.
+  changed(ids) {
+    for (const row of new Set(ids.map(id => this.rowOf.get(id)))) {
+      setFault(row, null, "");
+      const texts = textsOf(row);
+      entriesOf(row).forEach((id, i) => texts[i].trim() ? this.priced.add(id) : this.priced.delete(id));
+      if (isOffer(row) && this.onePrice && texts.some(text => text !== this.onePrice.value)) this.onePrice.value = "";
+    }
+    this.endWarnings(ids);
+    this.unsent = this.priced.size > 0;
+    find("#priced").textContent = `${this.priced.size} of ${count(this.total, "channel", "channels")} priced`;
     this.entries.markSites(row => isPriced(row) ? "filled" : "empty");
   }
 
   // endWarnings drops a warning once all its prices are replaced, and the one about absent entries once any is priced.
   endWarnings(changed) {
-    const standing = this.warnings.filter(({ rows, absent }) => {
-      if (absent) return !changed.some(row => rows.has(row) && isPriced(row));
-      for (const row of changed) rows.delete(row);
-      return rows.size > 0;
+    const standing = this.warnings.filter(({ ids, absent }) => {
+      if (absent) return !changed.some(id => ids.has(id) && this.priced.has(id));
+      for (const id of changed) ids.delete(id);
+      return ids.size > 0;
     });
     const ended = this.warnings.filter(warning => !standing.includes(warning));
     if (ended.some(({ text }) => find("#notice").textContent.includes(text))) this.notify("");
     this.warnings = standing;
   }
 
-  fill(rows, textOf) {
-    rows.forEach((row, i) => { fieldOf(row).value = textOf(row, i); });
-    this.changed(rows);
+  // fill takes a map from entries' ids to their new texts.
+  fill(texts) {
+    const ids = [...texts.keys()];
+    for (const row of new Set(ids.map(id => this.rowOf.get(id)))) {
+      const before = textsOf(row);
+      setTexts(row, entriesOf(row).map((id, i) => texts.get(id) ?? before[i]));
+    }
+    this.changed(ids);
   }
 
-  // move follows a spreadsheet's keys. Enter on the last row, or with Ctrl, goes on to the review.
+  // takeOnePrice has a field write its price into every row that the key offers, where it can be seen and changed.
+  takeOnePrice(field) {
+    this.onePrice = field;
+    if (!field) return;
+    const offered = this.entries.rows.filter(isOffer).flatMap(entriesOf);
+    field.addEventListener("input", () => this.fill(new Map(offered.map(id => [id, field.value]))));
+    field.addEventListener("keydown", event => event.key === "Enter" && find("#review").focus());
+    const refuseCells = (event, transfer) => {
+      if (!holdsCells(transfer.getData("text/plain"))) return;
+      event.preventDefault();
+      this.notify("Nothing was pasted. This field takes one price: paste a column into the table.", "bad");
+    };
+    field.addEventListener("paste", event => refuseCells(event, event.clipboardData));
+    field.addEventListener("drop", event => refuseCells(event, event.dataTransfer));
+  }
+
+  split(row) {
+    const before = textsOf(row);
+    toggle(row);
+    const after = textsOf(row), changed = entriesOf(row).filter((_, i) => before[i] !== after[i]);
+    if (changed.length > 0) this.changed(changed);
+    const [first, second] = fieldsOf(row), next = second && hasPrice(first) ? second : first;
+    next.select();
+    next.focus();
+  }
+
+  // offerSplit lets Shift and Tab reach the button of the row that has the focus. Tab goes from field to field.
+  offerSplit(row) {
+    if (this.splitButton) this.splitButton.tabIndex = -1;
+    this.splitButton = find(".split", row);
+    if (this.splitButton) this.splitButton.tabIndex = 0;
+  }
+
+  // shownFields are those of the rows that fit the filter.
+  shownFields() { return this.entries.matching.flatMap(fieldsOf); }
+
+  // move follows a spreadsheet's keys. Enter in the last field, or with Ctrl, goes on to the review.
   move(event) {
     const step = { Enter: event.shiftKey ? -1 : 1, ArrowDown: 1, ArrowUp: -1 }[event.key];
-    if (!step || event.isComposing) return;
+    if (!step || event.isComposing || !event.target.matches("input")) return;
     event.preventDefault();
-    const rows = this.entries.matching, next = rows[rows.indexOf(event.target.closest("tr")) + step];
+    const fields = this.shownFields(), next = fields[fields.indexOf(event.target) + step];
     if (event.key === "Enter" && (event.ctrlKey || event.metaKey || !next && step > 0)) {
       find("#review").focus();
     } else if (next) {
-      next.hidden = false;
-      fieldOf(next).select();
-      fieldOf(next).focus();
+      next.closest("tr").hidden = false;
+      next.select();
+      next.focus();
     }
   }
 
   // paste leaves one cell to the browser. Several go to the program, since a field would join them into one number.
   paste(event, transfer) {
     const text = transfer.getData("text/plain");
-    if (!/[\t\r\n]/.test(text.replace(/(\r\n|\r|\n)$/, ""))) return;
+    if (!holdsCells(text)) return;
     event.preventDefault();
-    const { byID, matching } = this.entries;
-    const below = matching.slice(Math.max(0, matching.indexOf(event.target.closest("tr"))));
+    const fields = this.shownFields(), below = fields.slice(Math.max(0, fields.indexOf(event.target)));
     this.run(async () => {
-      const answer = await ask("paste", { text, entries: below.map(row => row.dataset.entry) }).catch(error => {
+      const answer = await ask("paste", { text, entries: below.map(field => field.dataset.id) }).catch(error => {
         throw new Error(`Nothing was pasted. ${error.message}`);
       });
-      this.take(answer.prices.map(p => byID.get(p.entry)), answer);
+      this.take(answer.prices.map(p => p.entry), answer);
     });
   }
 
+  // copyDown leaves a row alone that has some price, since its empty fields stay out on purpose.
   copyDown() {
-    const rows = this.entries.matching, first = rows.findIndex(isPriced);
-    if (first < 0) return this.notify("Type a price first. It is then copied to the empty fields below it that fit the filter.", "neutral");
-    const empty = rows.slice(first).filter(row => !isPriced(row));
-    this.fill(empty, () => fieldOf(rows[first]).value);
-    for (const warning of this.warnings.filter(w => w.rows.has(rows[first]))) empty.forEach(row => warning.rows.add(row));
-    this.notify(`Copied to ${count(empty.length, "empty field", "empty fields")}.`, "neutral");
+    const rows = this.entries.matching, at = rows.findIndex(isPriced);
+    if (at < 0) return this.notify("Type a price first. It is then copied to the empty rows below it that fit the filter.", "neutral");
+    const first = fieldsOf(rows[at]).find(hasPrice), empty = rows.slice(at).filter(row => !isPriced(row));
+    const ids = empty.flatMap(entriesOf);
+    this.fill(new Map(ids.map(id => [id, first.value])));
+    for (const warning of this.warnings.filter(w => w.ids.has(entriesIn(first)[0]))) ids.forEach(id => warning.ids.add(id));
+    this.notify(`Copied to ${count(empty.length, "empty row", "empty rows")}.`, "neutral");
   }
 
   async import(name, blob, modified) {
-    this.take(this.entries.rows, await ask("import", { name, content: await base64(blob), modified }));
+    this.take(this.entries.rows.flatMap(entriesOf), await ask("import", { name, content: await base64(blob), modified }));
   }
 
-  // take fills rows with what the program has read.
-  take(rows, { prices, warnings = [], absent }) {
+  // take gives these entries the prices that the program has read, and clears those for which it has none.
+  take(ids, { prices, warnings = [], absent }) {
     const amounts = new Map(prices.map(p => [p.entry, p.amount]));
-    this.fill(rows, row => amounts.get(row.dataset.entry) ?? "");
-    if (rows.length === this.entries.rows.length) this.warnings = [];
-    const priced = rows.filter(isPriced), empty = rows.filter(row => !isPriced(row));
-    const added = warnings.map(text => ({ text: `${text}.`, absent: text === absent, rows: new Set(text === absent ? empty : priced) }));
+    this.fill(new Map(ids.map(id => [id, amounts.get(id) ?? ""])));
+    if (ids.length === this.total) this.warnings = [];
+    const priced = ids.filter(id => this.priced.has(id)), empty = ids.filter(id => !this.priced.has(id));
+    const added = warnings.map(text => ({ text: `${text}.`, absent: text === absent, ids: new Set(text === absent ? empty : priced) }));
     this.warnings.push(...added);
-    const read = `${count(priced.length, "price was", "prices were")} read. Nothing is sent yet.`;
+    const read = `Read prices for ${count(priced.length, "channel", "channels")}. Nothing is sent yet.`;
     this.notify([read, ...added.map(({ text }) => text)].join("\n"), added.length ? "unsure" : "neutral");
   }
 
   async review() {
-    const { rows, byID } = this.entries;
-    const typed = rows.filter(isPriced).map(row => ({ entry: row.dataset.entry, amount: fieldOf(row).value }));
-    if (typed.length === 0) throw new Error("No entry has a price. Fill some in, or withdraw to take all of them out.");
-    const review = await ask("review", typed);
+    const fields = new Map(this.entries.rows.flatMap(fieldsOf).filter(hasPrice).map(field => [field.dataset.id, field]));
+    if (fields.size === 0) throw new Error("Nothing has a price. Fill some in, or withdraw to take them all out.");
+    const review = await ask("review", [...fields].map(([entry, field]) => ({ entry, amount: field.value })));
     if (review.problems) {
-      for (const { entry, text } of review.problems) this.setFault(byID.get(entry), text);
+      for (const { entry, text } of review.problems) setFault(this.rowOf.get(entry), fields.get(entry), text);
       this.notify(`${count(review.problems.length, "price needs", "prices need")} correcting. Nothing was sent.`, "bad");
-      this.entries.reveal(review.problems[0].entry);
-      return fieldOf(byID.get(review.problems[0].entry)).select();
+      const { entry } = review.problems[0];
+      this.entries.reveal(this.rowOf.get(entry).dataset.entry);
+      fields.get(entry).focus();
+      return fields.get(entry).select();
     }
     const dialog = find("#reviewing");
-    fillReview(dialog, review, rows.length, Number(this.entries.table.dataset.most), this.warnings.map(({ text }) => text));
-    if (await confirmed(dialog)) await this.send("submit", review.prices.map(({ entry, amount }) => ({ entry, amount })));
+    fillReview(dialog, review, Number(this.entries.table.dataset.most), this.warnings.map(({ text }) => text));
+    if (await confirmed(dialog)) await this.send("submit", review.prices);
   }
 
   async send(action, prices) {

@@ -1,0 +1,95 @@
+// Package priceform puts a key's rows and prices in words, for the bidder's page and
+// commands alike. Users' text passes through unchanged, so callers must escape it.
+package priceform
+
+import (
+	"fmt"
+	"strings"
+
+	"auctioneer/client"
+	"auctioneer/internal/market"
+	"auctioneer/internal/words"
+)
+
+// Entries is "3 entries". A frequency plan speaks only of channels.
+func Entries(terms client.Terms, n int) string {
+	switch {
+	case terms.PerSite:
+		return words.Count(n, "channel")
+	case n == 1:
+		return "1 entry"
+	}
+	return fmt.Sprintf("%d entries", n)
+}
+
+// Offered counts the channels that the key has to lease, and the rows that they are in.
+func Offered(form *client.Form) (channels, rows int) {
+	for _, row := range form.Rows {
+		if row.Entries[0].Role == client.Seller {
+			channels += len(row.Entries)
+			rows++
+		}
+	}
+	return channels, rows
+}
+
+// Channels says what a row offers, or how many channels it wants and which it can use.
+func Channels(terms client.Terms, row client.Row) string {
+	first, count := row.Entries[0], words.Count(len(row.Entries), "channel")
+	switch {
+	case first.Role == client.Seller && terms.PerSite:
+		var numbers []market.ChannelRange
+		for _, e := range row.Entries {
+			numbers = append(numbers, market.ChannelRange{First: e.ChannelNumber, Last: e.ChannelNumber})
+		}
+		return "Offers " + listed(terms, market.NewChannelSet(numbers...))
+	case first.Role == client.Seller:
+		return "Offers " + count
+	case !terms.PerSite:
+		return "Wants " + count
+	}
+	wants := "Wants " + count
+	if first.Least > 0 {
+		wants += fmt.Sprintf(", and no fewer than %d", first.Least)
+	}
+	if first.Channels == "" {
+		return wants + ". Can use any"
+	}
+	return wants + ". Can use " + listed(terms, market.ChannelSet(first.Channels))
+}
+
+// listed gives the megahertz too, unless the list is in many pieces.
+func listed(terms client.Terms, set market.ChannelSet) string {
+	const mostPieces = 2
+	ranges := set.Ranges()
+	if len(ranges) > mostPieces {
+		return "channels " + set.String()
+	}
+	var blocks []string
+	for _, r := range ranges {
+		blocks = append(blocks, terms.Block(r.First, r.Last))
+	}
+	return strings.Join(blocks, " and ")
+}
+
+// Range says where a pool's price can be drawn. It is empty if the terms set no end.
+func Range(terms client.Terms, pool client.Pool) string {
+	switch {
+	case pool.MinPrice != "" && pool.MaxPrice != "":
+		return terms.Figure(pool.MinPrice) + " to " + terms.Figure(pool.MaxPrice)
+	case pool.MinPrice != "":
+		return "from " + terms.Figure(pool.MinPrice)
+	case pool.MaxPrice != "":
+		return "up to " + terms.Figure(pool.MaxPrice)
+	}
+	return ""
+}
+
+// Pools has the key's pools by their names.
+func Pools(form *client.Form) map[string]client.Pool {
+	named := make(map[string]client.Pool, len(form.Pools))
+	for _, pool := range form.Pools {
+		named[pool.Name] = pool
+	}
+	return named
+}
