@@ -112,9 +112,6 @@ func ForOrganiser(o *protocol.Outcome, organiser ed25519.PrivateKey) (*View, err
 	}
 	shown := o.Outcome
 	if shown.HidesTrades() {
-		if err := o.CheckTrades(ranked); err != nil {
-			return nil, err
-		}
 		shown = shown.WithTrades(o.Roster, ranked)
 	}
 	return withTrades(rosterOf(o), shown, ranked)
