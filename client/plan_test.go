@@ -3,8 +3,10 @@ package client_test
 import (
 	"fmt"
 	"os"
+	"strconv"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/require"
 
@@ -48,6 +50,7 @@ func TestAFrequencyPlanFromTheFormToTheRegister(t *testing.T) {
 	defer startCluster()()
 	ctx, c := t.Context(), newClient()
 	defer func() { check(c.Close()) }()
+	spent := 0
 	for id, more := range map[string]string{"public": "", "private": `disclosure = "private"`} {
 		openPlan(c, t, id, more)
 		form := must(c.Bidder(key("north"), "").Enter(ctx, id))
@@ -74,6 +77,9 @@ func TestAFrequencyPlanFromTheFormToTheRegister(t *testing.T) {
 		}
 		require.Equal(t, []client.Lease{lease}, north.Register.Leases, id)
 		require.Empty(t, north.Shortfalls)
+		spent++
+		require.Equal(t, strconv.Itoa(2*spent), north.Spent.EpsilonTogether, "a site's price is a draw too")
+		require.WithinDuration(t, time.Now(), outcome.ClosedAt, time.Hour)
 
 		south := must(c.Bidder(key("south"), "").Read(outcome))
 		require.Empty(t, south.Register.Leases)

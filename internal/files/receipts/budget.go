@@ -9,6 +9,7 @@ import (
 	"auctioneer/ddsm"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/remote"
+	"auctioneer/internal/market"
 )
 
 // ErrNotKept marks an envelope that was not sent because it could not be recorded.
@@ -52,7 +53,7 @@ func (b *Record) Conclude(auction string, outcome *protocol.Outcome) error {
 	}
 	if outcome != nil {
 		for _, p := range outcome.Roster {
-			if p.Key == b.bidder && outcome.Pool(p.Pool).SellingPrice != nil {
+			if p.Key == b.bidder && drewAPrice(outcome.Pool(p.Pool)) {
 				e.Kind, e.Epsilon, e.IDs = Drawn, outcome.Terms.Epsilon, append(e.IDs, p.ID)
 			}
 		}
@@ -64,6 +65,10 @@ func (b *Record) Conclude(auction string, outcome *protocol.Outcome) error {
 		return nil
 	}
 	return b.Save(&e)
+}
+
+func drewAPrice(pool market.PoolOutcome) bool {
+	return pool.SellingPrice != nil || pool.SitePrice.Amount != ""
 }
 
 // Standing reports whether a bid of the key stands in the auction, or may.
