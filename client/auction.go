@@ -8,6 +8,7 @@ import (
 
 	"auctioneer/internal/cluster/remote"
 	"auctioneer/internal/market"
+	"auctioneer/internal/market/describe"
 )
 
 // A State is a stage in an auction's life.
@@ -34,7 +35,7 @@ type Auction struct {
 	_     extensible
 	ID    string
 	State State
-	Terms Terms
+	Terms Terms // whose ClosesAt is the present deadline, after any extensions
 	// Buyers and Sellers count the entries on the organiser's list.
 	Buyers, Sellers int
 	// Stage is State, but for a closed auction it may be [Bound] or [Drawing].
@@ -148,6 +149,7 @@ func (c *Client) newAuction(a remote.Auction) Auction {
 		ID: a.Terms.ID, State: State(a.State), Stage: State(a.State), Buyers: a.Buyers, Sellers: a.Sellers,
 		Terms: c.newTerms(a.Terms, a.Announcement.Proposal.Pools, a.Announcement.Proposal.Cluster), UnknownTo: a.LostBy(),
 	}
+	auction.Terms.extend(a)
 	if auction.Stage == Bound || auction.Stage == Drawing {
 		auction.State = Closed
 	}
@@ -155,6 +157,18 @@ func (c *Client) newAuction(a remote.Auction) Auction {
 		auction.Reports = append(auction.Reports, NodeReport{Node: r.Node, Stage: State(r.State), Bids: r.Bids, Halted: r.Halted, Without: r.Without, Waiting: r.Waiting})
 	}
 	return auction
+}
+
+// extend brings the deadline and the words up to date. The terms' JSON stays as it was announced.
+func (t *Terms) extend(a remote.Auction) {
+	if len(a.Extensions) == 0 {
+		return
+	}
+	t.ClosesAt, _ = a.Deadline()
+	t.InWords = nil
+	for _, clause := range describe.Extended(a.Terms, a.Fallback, t.Pools, a.Extensions) {
+		t.InWords = append(t.InWords, Clause{Topic: clause.Topic, Text: clause.Text})
+	}
 }
 
 func newEntry(p market.Participant) Entry {

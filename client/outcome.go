@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"time"
 
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/remote"
@@ -24,6 +25,8 @@ type Outcome struct {
 	_       extensible
 	Auction string
 	Terms   Terms
+	// ClosedAt is the organiser's signed word on when it closed the auction. It is zero without one.
+	ClosedAt time.Time
 	// SellingPrice goes to each winning seller, and GroupPrice is shared by the
 	// buyers of each channel. Both are empty if no buyer or no seller took part.
 	SellingPrice, GroupPrice string
@@ -152,7 +155,7 @@ func (c *Client) newOutcome(o *protocol.Outcome) (*Outcome, error) {
 	}
 	outcome := &Outcome{
 		Auction: o.Auction, Terms: c.newTerms(o.Terms, len(o.Pools), o.Proof.Key.Cluster),
-		SellingPrice: view.Selling, GroupPrice: view.Group, SitePrice: view.Site,
+		SellingPrice: view.Selling, GroupPrice: view.Group, SitePrice: view.Site, ClosedAt: view.ClosedAt,
 		Order: slices.Clone(o.Order), Direction: string(o.Direction), Trades: newTrades(view.Trades),
 		RecoveredWithout: o.RecoveredWithout, Caveat: o.Caveat(), WhyNoTrade: view.WhyNoTrade, Notes: slices.Clone(o.Notes),
 		cluster: c.cluster.Digest(), verified: o, view: view,

@@ -5,6 +5,7 @@ import (
 	"io"
 	"strconv"
 
+	"auctioneer/internal/market/describe"
 	"auctioneer/internal/words"
 )
 
@@ -19,6 +20,9 @@ const (
 func (v *View) WriteSummary(w io.Writer) error {
 	columns := words.Columns(w)
 	fmt.Fprintf(columns, "Auction\t%s\n", words.Safe(v.Auction()))
+	if !v.ClosedAt.IsZero() {
+		fmt.Fprintf(columns, "Closed\t%s, by the organiser\n", describe.Instant(v.ClosedAt))
+	}
 	if v.Terms.PerSite() {
 		v.writePlanFigures(columns)
 	} else {

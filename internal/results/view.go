@@ -11,6 +11,7 @@ import (
 	"crypto/ed25519"
 	"fmt"
 	"slices"
+	"time"
 
 	"auctioneer/ddsm"
 	"auctioneer/internal/cluster/protocol"
@@ -22,6 +23,8 @@ type View struct {
 	Terms market.Terms
 	// Figures add up those of the pools. They have prices only in an auction without pools.
 	Figures
+	// ClosedAt is the organiser's signed word on when it closed the auction. It is zero without one.
+	ClosedAt time.Time
 	// Complete is whether the reader knows all trades.
 	Complete bool
 	Pools    []*Pool  // in the order of their names; an auction without pools has one, with no name
@@ -96,14 +99,20 @@ type Entry struct {
 }
 
 // Of is what everyone may know of an outcome.
-func Of(o *protocol.Outcome) (*View, error) { return New(rosterOf(o), o.Outcome) }
+func Of(o *protocol.Outcome) (*View, error) {
+	v, err := New(rosterOf(o), o.Outcome)
+	if err == nil && o.ClosedAt != 0 {
+		v.ClosedAt = time.Unix(o.ClosedAt, 0).UTC()
+	}
+	return v, err
+}
 
 // New is the view of an outcome, given the listing of just those who took part.
 func New(roster *market.Listing, o market.Outcome) (*View, error) {
 	return withTrades(roster, o, o.Ranked())
 }
 
-// ForOrganiser is [Of] with all trades. Public ones need no key, and private ones
+// ForOrganiser has all trades. Public ones need no key, and private ones
 // give [protocol.ErrNotReader] with any but the organiser's.
 func ForOrganiser(o *protocol.Outcome, organiser ed25519.PrivateKey) (*View, error) {
 	ranked, err := o.ReadTrades(organiser)
@@ -117,7 +126,7 @@ func ForOrganiser(o *protocol.Outcome, organiser ed25519.PrivateKey) (*View, err
 	return withTrades(rosterOf(o), shown, ranked)
 }
 
-// ForBidder is [Of] with what one key won under private terms.
+// ForBidder has what one key won under private terms.
 func ForBidder(o *protocol.Outcome, bidder ed25519.PrivateKey) (*View, error) {
 	wins, err := o.ReadWins(bidder)
 	if err != nil {

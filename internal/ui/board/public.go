@@ -47,7 +47,7 @@ func publicAuction(a node.Auction, holder protocol.Cluster) overview {
 		Keys: a.Keys, Bidders: a.Bidders, Pools: a.Pools, AnyThree: holder.Spares(protocol.Proposal{Terms: a.Terms}),
 	}
 	p.Status = status(a, p.AnyThree)
-	if deadline, ok := a.Terms.Deadline(); ok {
+	if deadline, ok := a.Deadline(); ok {
 		p.ClosesAt = deadline
 	}
 	for _, absent := range a.FailedTrios {
@@ -145,7 +145,7 @@ func (b *board) details(r *http.Request) (d details, result *result, _ error) {
 	}
 	holder := b.source.Cluster().At(a.Cluster)
 	d = details{overview: publicAuction(a, holder), Terms: a.Terms}
-	d.Clauses = describe.Terms(a.Terms, holder.Fallback(), a.Pools)
+	d.Clauses = describe.Extended(a.Terms, holder.Fallback(), a.Pools, a.Extensions)
 	switch a.State {
 	case protocol.Cancelled:
 		d.ReplacedBy = replacementsIn(b.source.Auctions()).of(d.ID)

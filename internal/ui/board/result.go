@@ -43,6 +43,7 @@ func newResult(o *protocol.Outcome) (*result, error) {
 	r := &result{View: view, outcome: o, winners: view.Winners(), owned: map[turnout.Owner][]*results.Entry{}}
 	r.summary = r.summaryOf(view.Figures)
 	r.summary.Notes, r.summary.Caveat, r.summary.Direction = o.Notes, o.Caveat(), o.Direction
+	r.summary.ClosedAt = view.ClosedAt
 	r.bytes = bytesPerConflict * len(o.Conflicts)
 	for i, p := range o.Roster {
 		r.folded = append(r.folded, fold(p.ID, p.Pool, p.Firm))

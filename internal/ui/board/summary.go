@@ -2,6 +2,7 @@ package board
 
 import (
 	"encoding/json"
+	"time"
 
 	"auctioneer/internal/market"
 	"auctioneer/internal/results"
@@ -19,6 +20,7 @@ type summary struct {
 	TradingPools  int              `json:"pools_with_trades,omitempty"`
 	Sites         *int             `json:"sites,omitempty"`         // under per-site
 	WinningSites  *int             `json:"winning_sites,omitempty"` // likewise, unless that is private
+	ClosedAt      time.Time        `json:"closed_at,omitzero"`
 	Notes         []string         `json:"notes,omitempty"`
 	WhyNoTrade    string           `json:"why_no_trade,omitempty"`
 	Caveat        string           `json:"caveat,omitempty"`

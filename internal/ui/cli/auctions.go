@@ -23,8 +23,8 @@ type Auction struct {
 	InWords   []Clause       `json:"terms_in_words"`
 	Nodes     []Report       `json:"nodes"`
 	UnknownTo []string       `json:"unknown_to,omitempty"` // nodes that have lost a live auction
+	ClosesAt  time.Time      `json:"closes_at,omitzero"`   // after any extensions; zero if the organiser closes it
 
-	closesAt        time.Time // zero if the organiser closes it
 	epsilon, engine string
 }
 
@@ -44,11 +44,11 @@ func Show(auctions ...remote.Auction) []Auction {
 	for i, a := range auctions {
 		shown[i] = Auction{
 			ID: a.Terms.ID, State: a.State, Buyers: a.Buyers, Sellers: a.Sellers, Terms: a.Terms,
-			InWords:   describe.Terms(a.Terms, a.Fallback, a.Announcement.Proposal.Pools),
+			InWords:   describe.Extended(a.Terms, a.Fallback, a.Announcement.Proposal.Pools, a.Extensions),
 			UnknownTo: a.LostBy(), epsilon: a.Terms.Epsilon.String(), engine: string(a.Terms.Engine),
 		}
-		if deadline, ok := a.Terms.Deadline(); ok {
-			shown[i].closesAt = deadline
+		if deadline, ok := a.Deadline(); ok {
+			shown[i].ClosesAt = deadline
 		}
 		for _, r := range a.Nodes {
 			shown[i].Nodes = append(shown[i].Nodes, Report(r))
@@ -61,7 +61,7 @@ func Show(auctions ...remote.Auction) []Auction {
 func ShowAuction(a client.Auction) Auction {
 	shown := Auction{
 		ID: a.ID, State: protocol.State(a.Stage), Buyers: a.Buyers, Sellers: a.Sellers, Terms: a.Terms, InWords: Clauses(a.Terms),
-		UnknownTo: a.UnknownTo, closesAt: a.Terms.ClosesAt, epsilon: a.Terms.Epsilon, engine: a.Terms.Engine,
+		UnknownTo: a.UnknownTo, ClosesAt: a.Terms.ClosesAt, epsilon: a.Terms.Epsilon, engine: a.Terms.Engine,
 	}
 	for _, r := range a.Reports {
 		shown.Nodes = append(shown.Nodes, Report{Node: r.Node, State: protocol.State(r.Stage), Bids: r.Bids, Halted: r.Halted, Without: r.Without, Waiting: r.Waiting})
@@ -75,8 +75,8 @@ func Table(w io.Writer, auctions []Auction) error {
 	fmt.Fprint(tw, "Auction\tState\tCloses\tBids\tε\tEngine\n")
 	for _, a := range auctions {
 		closes := "by the organiser"
-		if !a.closesAt.IsZero() {
-			closes = a.closesAt.Format("2006-01-02 15:04:05 UTC")
+		if !a.ClosesAt.IsZero() {
+			closes = a.ClosesAt.Format("2006-01-02 15:04:05 UTC")
 		}
 		bids := 0
 		for _, r := range a.Nodes {
