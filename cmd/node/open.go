@@ -43,8 +43,8 @@ func openCommand() *cobra.Command {
 		Short: "Announce an auction and start taking bids",
 		Long: `Announce an auction and start taking bids. Every node must be up, or three of four.
 
-It shows the pools, the nearest sites that may share a channel, and those in different
-pools that are within reach. It warns if the terms would often give no trade on made-up
+It shows the pools, how long the auction will take after its close, and the nearest
+sites that may share a channel. It warns if the terms would often give no trade on made-up
 prices. Terms cannot be changed once they are announced, so try them with --dry-run
 first, which needs no key.
 
@@ -141,11 +141,15 @@ func (f *openFlags) print(cmd *cobra.Command, o opening) error {
 	if f.JSON {
 		return cli.JSON(out, o)
 	}
-	headline := "Auction %s is open to %s and %s.\n\n"
-	if o.DryRun {
-		headline = "Auction %s would be open to %s and %s. Nothing was opened.\n\n"
+	listed := cli.Count(o.Buyers, "buyer") + " and " + cli.Count(o.Sellers, "seller")
+	if o.Plan != nil {
+		listed = cli.Count(o.Plan.Sites, "site") + " and " + cli.Count(o.Sellers, "channel")
 	}
-	fmt.Fprintf(out, headline, o.Auction, cli.Count(o.Buyers, "buyer"), cli.Count(o.Sellers, "seller"))
+	headline := "Auction %s is open to %s.\n\n"
+	if o.DryRun {
+		headline = "Auction %s would be open to %s. Nothing was opened.\n\n"
+	}
+	fmt.Fprintf(out, headline, o.Auction, listed)
 	clauses := cli.InWords(o.Terms, f.Cluster.Fallback(), len(o.Pools))
 	if err := cli.Terms(out, o.Auction, clauses); err != nil {
 		return err
