@@ -56,7 +56,7 @@ If this is interrupted, the same command with the same files completes it.`,
 	cmd.Flags().StringVar(&flags.key, "key", "", "the organiser's key `file`, which a dry run does not need and never unlocks")
 	cmd.Flags().StringVar(&flags.terms, "terms", "", "the terms `file` (TOML)")
 	cmd.Flags().StringArrayVar(&flags.participants, "participants", nil, "a `file` of participants and their public keys (CSV, xlsx or GeoJSON); may be repeated")
-	flags.tables.RegisterAreas(cmd)
+	flags.tables.RegisterPublishing(cmd)
 	cmd.Flags().BoolVar(&flags.dryRun, "dry-run", false, "check and show everything, and open nothing")
 	cli.Require(cmd, "terms", "participants")
 	return cmd
