@@ -66,6 +66,9 @@ func (w *world) observeVote(t *tap, m tendermint.Message) {
 
 // observeStep holds each decision of an honest one of four nodes against the first.
 func (w *world) observeStep(l *process, step node.Step) {
+	if step == node.StepClosed {
+		w.observeClose(l)
+	}
 	if !w.spare() || !l.honest() || step != node.StepBound && step != node.StepFinal {
 		return
 	}

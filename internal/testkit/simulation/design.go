@@ -37,7 +37,7 @@ package simulation
 //	                  their disks, have wrong clocks, or are lost for good
 //	The network      Delays every message, and holds traffic one way or both
 //	The organiser    Repeats open and close as their errors advise, and cancels in a race with
-//	                  the binding
+//	                  the binding. It extends a deadline, at all nodes or at some that are cut off
 //	Honest bidders   Bid, revise and withdraw, up to the moment of the close
 //	Hostile bidders  Give each node another envelope, with capsules that do not open, prices
 //	                  out of range, or a wrong shape
@@ -104,10 +104,11 @@ package simulation
 //	              the certified outcome
 //	agreement    No honest one of four nodes signs two votes in a step, or two inventories.
 //	              All decide alike
+//	deadline     No honest node closes before the latest deadline that it has stored
 //	cancel       After a draw, no client has been told that the auction is cancelled, and no
 //	              honest node stays cancelled
-//	durable      A receipt, a vote or a binding would survive a power cut at the instant when
-//	              it is sent. So would the covered outcome when a seed is
+//	durable      A receipt, a vote, a binding or an extension would survive a power cut at the
+//	              instant when it is sent. So would the covered outcome when a seed is
 //	recovery     An honest node recovers only as the rules in docs/spec/protocol.md allow
 //	blame        Every accusation by an honest node or a client includes the liar
 //	keys gone    No honest node keeps a share key after the end, nor gets one back in a power

@@ -30,6 +30,7 @@ type evidence struct {
 
 	sent            map[protocol.Rank]protocol.Envelope // all that reached a node
 	intents         map[int][]intent                    // by bidder
+	lateBids        map[int][]uint32                    // by bidder: the prices in its envelope with the highest number
 	receipts        map[protocol.Rank]parties           // of honest nodes
 	rosters         map[protocol.Digest]bidtable.Set    // that honest nodes have drawn on
 	outcomes        []*protocol.Outcome
@@ -57,7 +58,7 @@ type changedMessage struct{ from, to, message int }
 
 func newEvidence() evidence {
 	return evidence{
-		sent: map[protocol.Rank]protocol.Envelope{}, intents: map[int][]intent{}, receipts: map[protocol.Rank]parties{},
+		sent: map[protocol.Rank]protocol.Envelope{}, intents: map[int][]intent{}, lateBids: map[int][]uint32{}, receipts: map[protocol.Rank]parties{},
 		rosters: map[protocol.Digest]bidtable.Set{}, shareKeys: map[seal.PublicKey]*seal.Key{}, traces: map[trace]bool{},
 	}
 }

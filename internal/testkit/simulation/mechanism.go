@@ -4,6 +4,7 @@ import (
 	"crypto/subtle"
 	"errors"
 	"fmt"
+	"math"
 	"math/bits"
 	"slices"
 
@@ -86,6 +87,9 @@ func (w *world) truePrices(i int, e *bidtable.Envelope) ([]uint32, error) {
 	}
 	if w.bidders[i].hostile {
 		return w.unseal(w.bidders[i], e.Envelope), nil
+	}
+	if late := w.lateBids[i]; late != nil && e.Sequence == math.MaxUint64 {
+		return late, nil
 	}
 	for _, intent := range w.intents[i] {
 		if e.Sequence > intent.last {

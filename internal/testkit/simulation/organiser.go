@@ -18,6 +18,9 @@ func (w *world) organise() {
 	if w.timed {
 		listing.Terms.ClosesAt = time.Now().Add(w.bidding + 12*w.farLatency + 20*w.diskTime + time.Second).Unix()
 	}
+	if w.extendable {
+		listing.Terms.LatestClose = listing.Terms.ClosesAt + extendableBy
+	}
 	w.proposal = listing
 	w.reach(nobody, proposed)
 	for tries := 0; !ok && w.ctx.Err() == nil; {

@@ -53,6 +53,7 @@ type plan struct {
 	listing    market.Listing // without its deadline
 	bidders    []bidder
 	timed      bool          // a deadline closes the auction, and not the organiser
+	extendable bool          // that deadline may be moved
 	bidding    time.Duration // how long it is open
 	latency    time.Duration // between two nodes
 	farLatency time.Duration // between the organiser and a node
@@ -76,6 +77,7 @@ func newPlan(nodes int, seed uint64) *plan {
 	}
 	p.planMarket()
 	p.planFaults()
+	p.planExtensions()
 	if p.spare() {
 		p.planSpare()
 		return p

@@ -92,6 +92,10 @@ var plantsAmongThree = []plant{
 	{"a failed check names one peer", simulation.Blame, flips, []edit{
 		{"mpc/blame.go", "e.Suspects = append(e.Suspects, party)", "e.Suspects = []int{party}"},
 	}},
+	{"a node closes at the first deadline", simulation.Deadline, `the opening: extension`, []edit{
+		{nodeDir + "ledger/deadline.go", "if record.State == protocol.Open && l.Due(*record) {",
+			"if record.State == protocol.Open && l.Me.Clock.Now().Unix() >= l.Proposal.Terms.ClosesAt {"},
+	}},
 	{"share keys are kept", simulation.KeysGone, ``, []edit{
 		{nodeDir + "ledger/ledger.go", "l.deleteKeys()", ""},
 	}},

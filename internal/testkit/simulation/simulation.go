@@ -28,6 +28,7 @@ const (
 	Counted     Oracle = "counted"     // a bid with a majority of receipts counts
 	Fairness    Oracle = "fairness"    // once the liar learns anything of the outcome, the honest nodes certify it alone
 	Agreement   Oracle = "agreement"   // of four nodes, the honest ones decide alike, and none votes two ways
+	Deadline    Oracle = "deadline"    // no honest node closes before the latest deadline that it has stored
 	Cancel      Oracle = "cancel"      // a cancel that is done and a draw never go together
 	Durable     Oracle = "durable"     // a receipt, a vote, a binding or a covered outcome is on disk before a peer relies on it
 	Recovery    Oracle = "recovery"    // two nodes go on alone only when the rules allow it

@@ -29,6 +29,7 @@ const (
 	fetchCall, uncoverCall            = 4, 50
 	offerCall, shareKeysCall          = 51, 53
 	indexCall, agreeCall              = 54, 56
+	extendCall                        = 58
 	changesCall                       = 57
 )
 
@@ -173,6 +174,8 @@ func (t *tap) send(frame []byte) error {
 		w.observeMessage(t, payload)
 	case isCall && !t.dialled && t.call == submitCall:
 		w.observeReceipt(t, payload)
+	case isCall && !t.dialled && t.call == extendCall:
+		w.observeExtension(t, payload)
 	case isCall && !t.dialled && t.call == uncoverCall:
 		w.observeUncovering(t, payload)
 	case isCall && !t.dialled && t.call == fetchCall:
