@@ -24,7 +24,8 @@ func parseAddr(text string) (ma.Multiaddr, error) {
 			return addr, nil
 		}
 	}
-	return nil, fmt.Errorf("%q is not an address: write /ip4/192.0.2.1/tcp/4001, /ip6/2001:db8::1/tcp/4001 or /dns/node.example.org/tcp/4001", text)
+	return nil, fmt.Errorf("%q is not an address: write /ip4/192.0.2.1/tcp/4001, "+
+		"/ip6/2001:db8::1/tcp/4001 or /dns/node.example.org/tcp/4001", text)
 }
 
 // An AddrKind says what an address is good for.
@@ -43,7 +44,8 @@ func KindOf(text string) AddrKind {
 	if err != nil || addr[1].Value() == "0" {
 		return Wildcard
 	}
-	switch ip, ok := ipOf(addr); {
+	ip, ok := ipOf(addr)
+	switch {
 	case !ok:
 		return Named
 	case ip.IsUnspecified():
@@ -89,7 +91,8 @@ func SameAddr(a, b string) bool {
 }
 
 func plainHost(host string) string {
-	if ip, err := netip.ParseAddr(host); err == nil {
+	ip, err := netip.ParseAddr(host)
+	if err == nil {
 		return ip.Unmap().String()
 	}
 	return strings.ToLower(strings.TrimSuffix(host, "."))

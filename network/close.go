@@ -21,7 +21,8 @@ func (l *Link) fail(party int, step mpc.Step, err error) error {
 		last = linkFrames.whole(frameAlarm, nil)
 	case l.ctx.Err() != nil:
 		err = context.Cause(l.ctx)
-	case errors.Is(err, ErrSilent), errors.Is(err, ErrStalled), errors.Is(err, ErrHungUp), errors.As(err, new(*VersionError)):
+	case errors.Is(err, ErrSilent), errors.Is(err, ErrStalled), errors.Is(err, ErrHungUp),
+		errors.As(err, new(*VersionError)):
 	case errors.Is(err, io.EOF):
 		err = ErrHungUp
 	default:
@@ -29,12 +30,14 @@ func (l *Link) fail(party int, step mpc.Step, err error) error {
 	}
 	results := l.leave(func(peer int) closeResult {
 		// A peer of another version needs the time to read a frame, and see that too.
-		if (l.in[peer].misaligned || peer == party && errors.Is(err, ErrStalled)) && !errors.As(err, new(*VersionError)) {
+		if (l.in[peer].misaligned || peer == party && errors.Is(err, ErrStalled)) &&
+			!errors.As(err, new(*VersionError)) {
 			return l.hangUp(peer, last, 0, 0)
 		}
 		return l.hangUp(peer, last, farewell, farewell)
 	})
-	if peer := slices.IndexFunc(results, func(p closeResult) bool { return p.alarm }); peer >= 0 && !errors.Is(err, mpc.ErrIntegrity) {
+	peer := slices.IndexFunc(results, func(p closeResult) bool { return p.alarm })
+	if peer >= 0 && !errors.Is(err, mpc.ErrIntegrity) {
 		err = l.alarmFrom(peer)
 	}
 	l.err = &LinkError{Peer: l.names[party], Step: step, Err: err}
@@ -53,7 +56,8 @@ func (l *Link) Close() error {
 		return nil
 	}
 	var errs []error
-	for _, p := range l.leave(func(peer int) closeResult { return l.hangUp(peer, nil, l.timeouts.Patience, l.timeouts.Silence) }) {
+	hangUp := func(peer int) closeResult { return l.hangUp(peer, nil, l.timeouts.Patience, l.timeouts.Silence) }
+	for _, p := range l.leave(hangUp) {
 		errs = append(errs, p.err)
 	}
 	return errors.Join(errs...)
@@ -92,7 +96,8 @@ func (l *Link) hangUp(party int, last []byte, flushing, lingering time.Duration)
 	var readErr error
 	go func() {
 		defer close(drained)
-		if p.alarm, readErr = in.drain(); readErr != nil {
+		p.alarm, readErr = in.drain()
+		if readErr != nil {
 			_ = in.stream.Reset()
 		}
 	}()

@@ -52,7 +52,8 @@ func (h *Host) open(ctx context.Context, to Peer) (p2p.Stream, error) {
 	if !connected {
 		addrs := make([]ma.Multiaddr, len(to.Addrs))
 		for i, text := range to.Addrs {
-			if addrs[i], err = parseAddr(text); err != nil {
+			addrs[i], err = parseAddr(text)
+			if err != nil {
 				return nil, err
 			}
 		}

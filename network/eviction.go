@@ -40,7 +40,8 @@ func (r *resources) evictIdle(id peer.ID, remote ma.Multiaddr, refusal error) bo
 	var oldest p2p.Conn
 	for _, conn := range s.Conns() {
 		stat := conn.Stat()
-		if stat.NumStreams == 0 && !r.isMember(conn.RemotePeer()) && (oldest == nil || stat.Opened.Before(oldest.Stat().Opened)) &&
+		if stat.NumStreams == 0 && !r.isMember(conn.RemotePeer()) &&
+			(oldest == nil || stat.Opened.Before(oldest.Stat().Opened)) &&
 			(anywhere || siteAt(conn.RemoteMultiaddr()) == site) {
 			oldest = conn
 		}

@@ -40,7 +40,8 @@ var ErrTooLarge = errors.New("message too large")
 type VersionError struct{ Theirs, Ours int }
 
 func (e *VersionError) Error() string {
-	return fmt.Sprintf("the peer speaks wire version %d and this program version %d: run the same release on both", e.Theirs, e.Ours)
+	return fmt.Sprintf("the peer speaks wire version %d and this program version %d: run the same release on both",
+		e.Theirs, e.Ours)
 }
 
 // WriteFrame sends payload as one frame, in one write.
@@ -92,7 +93,8 @@ func readPayload(r io.Reader, size, expected int) ([]byte, error) {
 	for have := 0; have < size; have = len(payload) {
 		more := min(size-have, max(expected, have, leastStep))
 		payload = slices.Grow(payload, more)[:have+more]
-		if _, err := io.ReadFull(r, payload[have:]); errors.Is(err, io.EOF) {
+		_, err := io.ReadFull(r, payload[have:])
+		if errors.Is(err, io.EOF) {
 			return nil, io.ErrUnexpectedEOF
 		} else if err != nil {
 			return nil, err

@@ -75,10 +75,12 @@ func NewHost(key ed25519.PrivateKey, listen ...string) (*Host, error) {
 		return nil, fmt.Errorf("host key: %w", err)
 	}
 	h := &Host{protocols: multistream.NewMultistreamMuxer[string](), dns: madns.DefaultResolver}
-	if h.resources, err = newResources(); err != nil {
+	h.resources, err = newResources()
+	if err != nil {
 		return nil, err
 	}
-	if h.swarm, err = newSwarm(identity, h.resources, h.outage.retrying); err != nil {
+	h.swarm, err = newSwarm(identity, h.resources, h.outage.retrying)
+	if err != nil {
 		return nil, errors.Join(err, h.resources.Close())
 	}
 	h.ctx, h.stop = context.WithCancel(context.Background())
@@ -97,7 +99,9 @@ func NewHost(key ed25519.PrivateKey, listen ...string) (*Host, error) {
 
 // newSwarm assembles libp2p by hand, since its usual constructor links in every
 // transport and starts services that a fixed cluster has no use for.
-func newSwarm(identity crypto.PrivKey, limits p2p.ResourceManager, wrap func(manet.Listener) manet.Listener) (*swarm.Swarm, error) {
+func newSwarm(
+	identity crypto.PrivKey, limits p2p.ResourceManager, wrap func(manet.Listener) manet.Listener,
+) (*swarm.Swarm, error) {
 	id, err := peer.IDFromPrivateKey(identity)
 	if err != nil {
 		return nil, err
@@ -109,7 +113,8 @@ func newSwarm(identity crypto.PrivKey, limits p2p.ResourceManager, wrap func(man
 	if err != nil {
 		return nil, err
 	}
-	upgrade, err := upgrader.New([]sec.SecureTransport{secure}, muxers, nil, limits, nil, upgrader.WithAcceptTimeout(handshakeTimeout))
+	upgrade, err := upgrader.New([]sec.SecureTransport{secure}, muxers, nil, limits, nil,
+		upgrader.WithAcceptTimeout(handshakeTimeout))
 	if err != nil {
 		return nil, err
 	}

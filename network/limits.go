@@ -109,7 +109,9 @@ func (r *resources) poolOf(id peer.ID) p2p.ResourceManager {
 	return r.ResourceManager
 }
 
-func (r *resources) OpenConnection(dir p2p.Direction, usesFD bool, remote ma.Multiaddr) (p2p.ConnManagementScope, error) {
+func (r *resources) OpenConnection(
+	dir p2p.Direction, usesFD bool, remote ma.Multiaddr,
+) (p2p.ConnManagementScope, error) {
 	pool := r.unknownHandshakes
 	ip, _ := ipOf(remote)
 	if dir == p2p.DirOutbound || (*r.memberIPs.Load())[ip] {
@@ -119,7 +121,14 @@ func (r *resources) OpenConnection(dir p2p.Direction, usesFD bool, remote ma.Mul
 	if err != nil {
 		return nil, err
 	}
-	return &connScope{ConnManagementScope: scope, resources: r, dir: dir, usesFD: usesFD, remote: remote, leave: func() {}}, nil
+	return &connScope{
+		ConnManagementScope: scope,
+		resources:           r,
+		dir:                 dir,
+		usesFD:              usesFD,
+		remote:              remote,
+		leave:               func() {},
+	}, nil
 }
 
 func (r *resources) OpenStream(id peer.ID, dir p2p.Direction) (p2p.StreamManagementScope, error) {
@@ -135,7 +144,8 @@ func (r *resources) ViewPeer(id peer.ID, view func(p2p.PeerScope) error) error {
 }
 
 func (r *resources) Close() error {
-	return errors.Join(r.ResourceManager.Close(), r.members.Close(), r.memberHandshakes.Close(), r.unknownHandshakes.Close())
+	return errors.Join(r.ResourceManager.Close(), r.members.Close(), r.memberHandshakes.Close(),
+		r.unknownHandshakes.Close())
 }
 
 // A connScope moves to its peer's pool when the peer becomes known.
@@ -178,7 +188,8 @@ func (c *connScope) Done() {
 func (h *Host) Reserve(members []Peer) {
 	ids := make(map[peer.ID]bool)
 	for _, member := range members {
-		if id, err := peerID(member.Key); err == nil {
+		id, err := peerID(member.Key)
+		if err == nil {
 			ids[id] = true
 		}
 	}

@@ -73,7 +73,14 @@ type Link struct {
 func NewLink(ctx context.Context, self int, names []string, streams []Stream, timeouts Timeouts) *Link {
 	timeouts.Silence = cmp.Or(timeouts.Silence, defaultSilence)
 	timeouts.Patience = cmp.Or(timeouts.Patience, defaultPatience)
-	l := &Link{ctx: ctx, self: self, names: names, timeouts: timeouts, in: make([]*inbox, len(names)), out: make([]*outbox, len(names))}
+	l := &Link{
+		ctx:      ctx,
+		self:     self,
+		names:    names,
+		timeouts: timeouts,
+		in:       make([]*inbox, len(names)),
+		out:      make([]*outbox, len(names)),
+	}
 	for i, stream := range streams {
 		if i != self {
 			l.in[i] = &inbox{stream: stream, silence: timeouts.Silence}
@@ -150,7 +157,8 @@ func (l *Link) next(from, want int) ([]byte, error) {
 			if err != nil || int(party[0]) >= len(l.names) || int(party[0]) == from {
 				return nil, ErrHungUp
 			}
-			return nil, fmt.Errorf("%w, saying that it had lost %s: the fault may lie with either, or between them", ErrHungUp, l.names[party[0]])
+			return nil, fmt.Errorf("%w, saying that it had lost %s: the fault may lie with either, or between them",
+				ErrHungUp, l.names[party[0]])
 		default:
 			return nil, l.caught(from, "it sent a malformed frame")
 		}

@@ -57,7 +57,8 @@ func (o *outage) extend(cause error) {
 func (o *outage) review() {
 	o.mu.Lock()
 	defer o.mu.Unlock()
-	if left := time.Until(o.until); left > 0 {
+	left := time.Until(o.until)
+	if left > 0 {
 		o.timer.Reset(left)
 	} else {
 		o.announce(nil)
@@ -65,7 +66,8 @@ func (o *outage) review() {
 }
 
 func (o *outage) announce(cause error) {
-	if o.cause = cause; o.report != nil {
+	o.cause = cause
+	if o.report != nil {
 		o.report(cause)
 	}
 }
@@ -99,7 +101,13 @@ type retryingListener struct {
 }
 
 func (o *outage) retrying(socket manet.Listener) manet.Listener {
-	return &retryingListener{addr: socket.Multiaddr(), netAddr: socket.Addr(), outage: o, closed: make(chan struct{}), socket: socket}
+	return &retryingListener{
+		addr:    socket.Multiaddr(),
+		netAddr: socket.Addr(),
+		outage:  o,
+		closed:  make(chan struct{}),
+		socket:  socket,
+	}
 }
 
 func (l *retryingListener) Multiaddr() ma.Multiaddr { return l.addr }

@@ -16,7 +16,8 @@ const addrsPerName = 16
 // resolve returns the IP addresses that a host name stands for, with its port.
 // An IP address stands for itself.
 func (h *Host) resolve(ctx context.Context, addr ma.Multiaddr) ([]ma.Multiaddr, error) {
-	if _, isIP := ipOf(addr); isIP {
+	_, isIP := ipOf(addr)
+	if isIP {
 		return []ma.Multiaddr{addr}, nil
 	}
 	ctx, cancel := context.WithTimeout(ctx, handshakeTimeout)
@@ -44,7 +45,8 @@ func (e nameError) Error() string {
 	if lookup, ok := errors.AsType[*net.DNSError](e.cause); ok {
 		cause = lookup.Err // without the name again
 	}
-	return fmt.Sprintf("DNS gives no address for %s (%s): check that name in the cluster file, and this machine's DNS", e.host, cause)
+	return fmt.Sprintf("DNS gives no address for %s (%s): check that name in the cluster file, "+
+		"and this machine's DNS", e.host, cause)
 }
 
 // lookUp returns the IP addresses of the peers, as far as they resolve now.

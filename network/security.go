@@ -67,15 +67,19 @@ func (s *security) SecureOutbound(ctx context.Context, plain net.Conn, expected 
 }
 
 // handshake accepts any identity if none is expected.
-func (s *security) handshake(ctx context.Context, side func(net.Conn, *tls.Config) *tls.Conn, plain net.Conn, expected peer.ID) (sec.SecureConn, error) {
+func (s *security) handshake(
+	ctx context.Context, side func(net.Conn, *tls.Config) *tls.Conn, plain net.Conn, expected peer.ID,
+) (sec.SecureConn, error) {
 	conn := &secureConn{local: s.local}
 	config, _ := s.identity.ConfigForPeer(expected)
 	config.NextProtos = append([]string{yamux.ID}, config.NextProtos...)
 	config.VerifyPeerCertificate = func(chain [][]byte, _ [][]*x509.Certificate) (err error) {
-		if conn.remoteKey, err = identityIn(chain); err != nil {
+		conn.remoteKey, err = identityIn(chain)
+		if err != nil {
 			return err
 		}
-		if conn.remote, err = peer.IDFromPublicKey(conn.remoteKey); err != nil {
+		conn.remote, err = peer.IDFromPublicKey(conn.remoteKey)
+		if err != nil {
 			return err
 		}
 		if expected != "" && conn.remote != expected {
@@ -118,7 +122,8 @@ func (c *secureConn) shake(ctx context.Context) (err error) {
 			err = errors.New("the peer's handshake cannot be read")
 		}
 	}()
-	if err = c.HandshakeContext(ctx); err == nil && c.remoteKey == nil {
+	err = c.HandshakeContext(ctx)
+	if err == nil && c.remoteKey == nil {
 		err = errors.New("the peer showed no certificate")
 	}
 	return err

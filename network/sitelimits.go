@@ -55,7 +55,8 @@ func (o *siteLimits) enter(id peer.ID, ip netip.Addr) (leave func()) {
 	return sync.OnceFunc(func() {
 		o.mu.Lock()
 		defer o.mu.Unlock()
-		if from := o.peers[id]; from.conns > 1 {
+		from := o.peers[id]
+		if from.conns > 1 {
 			o.peers[id] = peerSite{from.site, from.conns - 1}
 		} else {
 			delete(o.peers, id)
@@ -79,7 +80,8 @@ func (o *siteLimits) charge(id peer.ID, scope p2p.StreamManagementScope) (p2p.St
 	return streamScope{scope, sync.OnceFunc(func() {
 		o.mu.Lock()
 		defer o.mu.Unlock()
-		if o.streams[from.site]--; o.streams[from.site] == 0 {
+		o.streams[from.site]--
+		if o.streams[from.site] == 0 {
 			delete(o.streams, from.site)
 		}
 	})}, nil

@@ -73,7 +73,12 @@ func Start(config Config) (*Node, error) {
 func load(config Config) (*Node, error) {
 	config = config.withDefaults()
 	n := &Node{host: config.Host, me: &core.Member{
-		Cluster: config.Cluster, Key: config.Key, Epoch: attempt.NewNonce(), Clock: config.Clock, Timing: config.Timing, Log: config.Log,
+		Cluster: config.Cluster,
+		Key:     config.Key,
+		Epoch:   attempt.NewNonce(),
+		Clock:   config.Clock,
+		Timing:  config.Timing,
+		Log:     config.Log,
 	}}
 	n.me.Ctx, n.stop = context.WithCancelCause(context.Background())
 	n.close = sync.OnceValue(n.shutDown)
@@ -91,14 +96,18 @@ func (n *Node) open(config Config) (err error) {
 		return err
 	}
 	key := protocol.KeyOf(me.Key)
-	if me.Self = me.Cluster.Index(key); me.Self < 0 {
+	me.Self = me.Cluster.Index(key)
+	if me.Self < 0 {
 		if me.Cluster.HadMember(key) {
-			return errors.New("this node is not in the cluster file, which succeeds the node's cluster without it: to agree to that, run ddsm-node endorse")
+			return errors.New("this node is not in the cluster file, which succeeds the node's cluster without it: " +
+				"to agree to that, run ddsm-node endorse")
 		}
-		return fmt.Errorf("this node's key, %v, is not in the cluster file, which has %s: make the file again with this node's card",
+		return fmt.Errorf("this node's key, %v, is not in the cluster file, which has %s: "+
+			"make the file again with this node's card",
 			key, strings.Join(me.Cluster.Names(), ", "))
 	}
-	if n.store, err = store.Open(config.Disk, config.Dir, config.MaxStoreBytes); err != nil {
+	n.store, err = store.Open(config.Disk, config.Dir, config.MaxStoreBytes)
+	if err != nil {
 		return err
 	}
 	if _, err := repair.VerifyKey(n.store); err != nil {
@@ -110,7 +119,8 @@ func (n *Node) open(config Config) (err error) {
 	}
 	n.succession = succession.NewGatherer(me, folder)
 	n.monitor = view.NewMonitor(me)
-	if n.key, err = clusterkey.Load(me, n.store, n.monitor, n.succession); err != nil {
+	n.key, err = clusterkey.Load(me, n.store, n.monitor, n.succession)
+	if err != nil {
 		return err
 	}
 	n.auctions = &registry{
@@ -153,7 +163,8 @@ func (n *Node) launch() {
 	n.startRepairs()
 	opener := opening.New(me, n.store, n.key, n.auctions)
 	n.waitHandlers = n.routes(opener).Serve(me.Ctx, n.host)
-	me.Log.Info("node started", "name", me.Name(me.Self), "addresses", n.host.Addrs(), "cluster", me.Cluster.Digest().String()[:16], "auctions", len(auctions))
+	me.Log.Info("node started", "name", me.Name(me.Self), "addresses", n.host.Addrs(),
+		"cluster", me.Cluster.Digest().String()[:16], "auctions", len(auctions))
 	withheld := func(id string) bool { return n.withheld(id) != nil }
 	for _, peer := range me.Others() {
 		n.workers.Go(func() { n.monitor.Watch(peer, n.key) })

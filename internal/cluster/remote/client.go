@@ -56,10 +56,16 @@ func New(cluster protocol.Cluster, options Options) (*Client, error) {
 	if err := cluster.Validate(); err != nil {
 		return nil, err
 	}
-	c := &Client{cluster: cluster, network: options.Network, host: options.Host, timeout: cmp.Or(options.Timeout, defaultTimeout)}
+	c := &Client{
+		cluster: cluster,
+		network: options.Network,
+		host:    options.Host,
+		timeout: cmp.Or(options.Timeout, defaultTimeout),
+	}
 	if c.host == nil {
 		var err error
-		if c.host, err = c.network.NewHost(nil); err != nil {
+		c.host, err = c.network.NewHost(nil)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -89,7 +95,10 @@ type answers[A any] []answer[A]
 // ask calls every node at once. It returns when all have answered, or a grace
 // period after enough says that the answers so far will do; a nil enough waits
 // for all. Calls that are still under way then run on, to keep their streams.
-func ask[A any](ctx context.Context, c *Client, call func(context.Context, int) (A, error), enough func(answers[A]) bool, grace time.Duration) answers[A] {
+func ask[A any](
+	ctx context.Context, c *Client, call func(context.Context, int) (A, error),
+	enough func(answers[A]) bool, grace time.Duration,
+) answers[A] {
 	callCtx, cancel := context.WithCancelCause(c.ctx)
 	defer context.AfterFunc(ctx, func() { cancel(context.Cause(ctx)) })()
 	got := make(answers[A], len(c.cluster.Members))
@@ -178,8 +187,10 @@ func (as answers[A]) failure(need int) error {
 			}
 		}
 	}
-	if commonest != nil && (as.succeeded()+most >= need || most > len(as)/2 || errors.Is(commonest, protocol.ErrOtherCluster)) {
+	decisive := as.succeeded()+most >= need || most > len(as)/2
+	if commonest != nil && (decisive || errors.Is(commonest, protocol.ErrOtherCluster)) {
 		return commonest
 	}
-	return fmt.Errorf("%w: %d of %d answered and %d must (%s)", ErrTooFewNodes, as.succeeded(), len(as), need, as.problems())
+	return fmt.Errorf("%w: %d of %d answered and %d must (%s)", ErrTooFewNodes, as.succeeded(), len(as), need,
+		as.problems())
 }

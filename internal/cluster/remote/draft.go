@@ -20,7 +20,9 @@ import (
 // an earlier. Failing all drafts, each pair of nodes in turn supplies the keys, and one pair is
 // honest. Two faults at once can leave honest nodes signing different drafts.
 func (o opening) draft(ctx context.Context, p protocol.Proposal) (protocol.Announcement, error) {
-	offers, err := step(ctx, o, func(ctx context.Context, i int) (wire.Offered, error) { return wire.Offer.Do(ctx, o.caller, i, p) })
+	offers, err := step(ctx, o, func(ctx context.Context, i int) (wire.Offered, error) {
+		return wire.Offer.Do(ctx, o.caller, i, p)
+	})
 	if err != nil {
 		return protocol.Announcement{}, err
 	}
@@ -28,10 +30,12 @@ func (o opening) draft(ctx context.Context, p protocol.Proposal) (protocol.Annou
 	var drafts []protocol.Draft
 	var fresh []protocol.Announcement
 	for i, offer := range offers {
-		if a := offer.value.Complete; a != nil && a.Proposal.Digest() == p.Digest() && a.Verify(o.cluster) == nil {
+		a := offer.value.Complete
+		if a != nil && a.Proposal.Digest() == p.Digest() && a.Verify(o.cluster) == nil {
 			return *a, nil
 		}
-		if d := offer.value.Draft; d != nil && d.Announcement.Proposal.Digest() == p.Digest() && d.Verify(o.cluster) == nil {
+		d := offer.value.Draft
+		if d != nil && d.Announcement.Proposal.Digest() == p.Digest() && d.Verify(o.cluster) == nil {
 			drafts = append(drafts, *d)
 		}
 		keys := offer.value.ShareKeys
@@ -48,11 +52,13 @@ func (o opening) draft(ctx context.Context, p protocol.Proposal) (protocol.Annou
 	err = errors.New("no two nodes offer share keys")
 	for _, a := range fresh {
 		number++
-		if err = o.hold(ctx, &a, number); err == nil {
+		err = o.hold(ctx, &a, number)
+		if err == nil {
 			return a, nil
 		}
 	}
-	return protocol.Announcement{}, fmt.Errorf("no three nodes hold the same share keys (if that lasts with all nodes up, cancel the auction and use another id): %w", err)
+	return protocol.Announcement{}, fmt.Errorf("no three nodes hold the same share keys "+
+		"(if that lasts with all nodes up, cancel the auction and use another id): %w", err)
 }
 
 // hold has the nodes get their keys of a draft.
@@ -60,7 +66,8 @@ func (o opening) hold(ctx context.Context, a *protocol.Announcement, number uint
 	seeds := a.CommitSeeds(o.key)
 	draft := protocol.NewDraft(o.key, *a, number)
 	_, err := step(ctx, o, func(ctx context.Context, i int) (wire.None, error) {
-		return wire.Hold.Do(ctx, o.caller, i, wire.SeededDraft{Draft: draft, Seeds: o.seedsOf(i, draft.Announcement.Proposal, seeds)})
+		seeded := wire.SeededDraft{Draft: draft, Seeds: o.seedsOf(i, draft.Announcement.Proposal, seeds)}
+		return wire.Hold.Do(ctx, o.caller, i, seeded)
 	})
 	return err
 }

@@ -60,7 +60,8 @@ func (c *Client) List(ctx context.Context, warn func(error)) ([]Auction, error) 
 	for _, id := range slices.Sorted(maps.Keys(byID)) {
 		auction := byID[id]
 		for _, a := range got {
-			if _, known := a.value[id]; a.err == nil && !known {
+			_, known := a.value[id]
+			if a.err == nil && !known {
 				auction.UnknownTo = append(auction.UnknownTo, c.cluster.Members[a.node].Name)
 			}
 		}
@@ -105,7 +106,8 @@ func (c *Client) list(ctx context.Context, node int) (statusByID, error) {
 // listPage falls back on the call that a node of the first release knows.
 func (c *Client) listPage(ctx context.Context, node int, request wire.ListRequest) ([]wire.Listed, error) {
 	page, err := wire.ListAll.Do(ctx, c.caller, node, request)
-	if refusal, ok := errors.AsType[*wire.Refusal](err); !ok || refusal.Reason != nil {
+	refusal, ok := errors.AsType[*wire.Refusal](err)
+	if !ok || refusal.Reason != nil {
 		return page, err
 	}
 	statuses, err := wire.List.Do(ctx, c.caller, node, request)

@@ -40,7 +40,8 @@ func (c *Client) CancelAuction(ctx context.Context, organiser ed25519.PrivateKey
 		got := c.give(ctx, order)
 		raced := got.succeeded() > 0 && got.failedWith(protocol.ErrBound) > 0
 		deciding := got.failedWith(protocol.ErrUndecided) > 0 && len(got.reached()) >= c.cluster.Majority()
-		if err := c.obeyed(got, "the auction may still be cancelled"); err == nil || !raced && !deciding || repeat == cancelRepeats || !wire.Pause(ctx, cancelPause) {
+		err := c.obeyed(got, "the auction may still be cancelled")
+		if err == nil || !raced && !deciding || repeat == cancelRepeats || !wire.Pause(ctx, cancelPause) {
 			return err
 		}
 	}
@@ -49,7 +50,9 @@ func (c *Client) CancelAuction(ctx context.Context, organiser ed25519.PrivateKey
 // sign makes an order only for an auction that can obey it now. A cheating node
 // could keep one that came too early, and use it at a moment of its choice, or
 // use a late cancel against an outcome that it has seen.
-func (c *Client) sign(ctx context.Context, organiser ed25519.PrivateKey, id string, action protocol.Action) (protocol.Order, error) {
+func (c *Client) sign(
+	ctx context.Context, organiser ed25519.PrivateKey, id string, action protocol.Action,
+) (protocol.Order, error) {
 	if protocol.KeyOf(organiser) != c.cluster.Organiser {
 		return protocol.Order{}, protocol.ErrNotOrganiser
 	}

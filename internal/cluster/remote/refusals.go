@@ -92,7 +92,8 @@ func (c *Client) whyNoEntry(ctx context.Context, id string, got answers[wire.Loo
 	for _, a := range got {
 		if a.err != nil {
 			words = append(words, a.err.Error())
-		} else if state := a.value.Status.State; state != protocol.Open {
+		} else if a.value.Status.State != protocol.Open {
+			state := a.value.Status.State
 			words = append(words, fmt.Sprintf("%s says that the auction is %s", c.cluster.Members[a.node].Name, state))
 		}
 	}

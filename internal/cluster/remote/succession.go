@@ -14,7 +14,8 @@ import (
 // else any node's. Its errors include [protocol.ErrNotEndorsed].
 func (c *Client) Record(ctx context.Context) (*protocol.Record, error) {
 	got := ask(ctx, c, c.recordAt, func(got answers[*protocol.Record]) bool { return got.succeeded() > 0 }, 0)
-	if record := c.record.Load(); record != nil {
+	record := c.record.Load()
+	if record != nil {
 		return record, nil
 	}
 	for _, a := range got {
@@ -27,8 +28,9 @@ func (c *Client) Record(ctx context.Context) (*protocol.Record, error) {
 
 // recordAt asks one node, unless the record is at hand.
 func (c *Client) recordAt(ctx context.Context, node int) (*protocol.Record, error) {
-	if record := c.record.Load(); record != nil {
-		return record, nil
+	known := c.record.Load()
+	if known != nil {
+		return known, nil
 	}
 	answer, err := wire.Lineage.Do(ctx, c.caller, node, wire.None{})
 	if err != nil {

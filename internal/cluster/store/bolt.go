@@ -20,7 +20,8 @@ const lockWait = 500 * time.Millisecond
 
 // OpenDatabase implements [Disk], with bbolt.
 func (OS) OpenDatabase(path string, maxBytes int) (Database, error) {
-	if _, err := os.Stat(path); errors.Is(err, fs.ErrNotExist) {
+	_, err := os.Stat(path)
+	if errors.Is(err, fs.ErrNotExist) {
 		if err := createBolt(path); err != nil {
 			return nil, err
 		}
@@ -35,7 +36,8 @@ func (OS) OpenDatabase(path string, maxBytes int) (Database, error) {
 	if err := errors.Join(err, d.db.Close()); err != nil {
 		return nil, err
 	}
-	d.db, err = openBolt(path, bbolt.Options{MaxSize: maxBytes, FreelistType: bbolt.FreelistMapType, NoFreelistSync: true})
+	options := bbolt.Options{MaxSize: maxBytes, FreelistType: bbolt.FreelistMapType, NoFreelistSync: true}
+	d.db, err = openBolt(path, options)
 	if err != nil {
 		return nil, err
 	}
@@ -65,7 +67,8 @@ func createBolt(path string) error {
 		return err
 	}
 	// Unlike a new name, a link never replaces what another process has just made.
-	if err := os.Link(partial, path); err != nil && !errors.Is(err, fs.ErrExist) {
+	err = os.Link(partial, path)
+	if err != nil && !errors.Is(err, fs.ErrExist) {
 		return os.Rename(partial, path)
 	}
 	return os.Remove(partial)
@@ -94,7 +97,8 @@ func openChecked(path string) (*boltDatabase, error) {
 		return nil, Damaged(fmt.Errorf("%s %w", path, err))
 	}
 	d := &boltDatabase{path: path}
-	if d.db, err = openBolt(path, bbolt.Options{ReadOnly: true}); err != nil {
+	d.db, err = openBolt(path, bbolt.Options{ReadOnly: true})
+	if err != nil {
 		return nil, err
 	}
 	h, err := readHeaders(f) // again, now that nobody writes
@@ -142,7 +146,8 @@ func (d *boltDatabase) transactUnlocked(write bool, f func(Tx) error) (err error
 		d.writing.Lock()
 		defer d.writing.Unlock()
 	}
-	if broken := d.broken.Load(); broken != nil {
+	broken := d.broken.Load()
+	if broken != nil {
 		return *broken
 	}
 	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
@@ -161,7 +166,8 @@ func (d *boltDatabase) transactUnlocked(write bool, f func(Tx) error) (err error
 	if id < committed || write && id == committed {
 		return d.fail("it has lost its last write")
 	}
-	if err := f(boltTx{tx}); err != nil || !write {
+	err = f(boltTx{tx})
+	if err != nil || !write {
 		return err
 	}
 	if err := tx.Commit(); err != nil {
@@ -175,7 +181,8 @@ func (d *boltDatabase) transactUnlocked(write bool, f func(Tx) error) (err error
 // syncs, so a commit can fail and be in force. Another sync would prove nothing, since
 // the system reports a lost write only once.
 func (d *boltDatabase) failedCommit(id int64, cause error) error {
-	if tx, err := d.db.Begin(false); err == nil {
+	tx, err := d.db.Begin(false)
+	if err == nil {
 		defer tx.Rollback() //nolint:errcheck // it only reads
 		if int64(tx.ID()) < id {
 			return cause
@@ -185,7 +192,8 @@ func (d *boltDatabase) failedCommit(id int64, cause error) error {
 }
 
 func (d *boltDatabase) fail(cause string) error {
-	return d.stop(fmt.Errorf("%s was damaged while the node ran: %s. Mend the disk, and run ddsm-node check; only if that finds the same, %w", d.path, cause, ErrUnusable))
+	return d.stop(fmt.Errorf("%s was damaged while the node ran: %s. Mend the disk, and run ddsm-node check; "+
+		"only if that finds the same, %w", d.path, cause, ErrUnusable))
 }
 
 func (d *boltDatabase) stop(err error) error {

@@ -18,7 +18,8 @@ import (
 // is no error, since the tree shows which pages are free.
 func checkPages(f *os.File, h headers) (used []bool, freelistDamaged bool, err error) {
 	w := &walk{file: f, pageBytes: int64(h.PageBytes), used: make([]bool, h.Pages)}
-	if _, _, err = w.tree(h.Root, 0); err != nil {
+	_, _, err = w.tree(h.Root, 0)
+	if err != nil {
 		return nil, false, err
 	}
 	freelistDamaged = h.Freelist != noFreelist && w.freelist(h.Freelist) != nil
@@ -56,7 +57,8 @@ func (p page) read(offset, size int64) []byte {
 		return p.start[offset:][:size]
 	}
 	data := make([]byte, size)
-	if n, _ := p.all.ReadAt(data, offset); n < len(data) {
+	n, _ := p.all.ReadAt(data, offset)
+	if n < len(data) {
 		return nil
 	}
 	return data
@@ -124,7 +126,8 @@ func (w *walk) elements(p page, depth int) (first, last []byte, err error) {
 			last, err = key, w.value(p, flags, at+keyBytes, int64(native.Uint32(e[8:])), depth)
 		} else {
 			var childFirst []byte
-			if childFirst, last, err = w.tree(native.Uint64(e[8:]), depth+1); err == nil && !bytes.Equal(childFirst, key) {
+			childFirst, last, err = w.tree(native.Uint64(e[8:]), depth+1)
+			if err == nil && !bytes.Equal(childFirst, key) {
 				err = p.damaged()
 			}
 		}
@@ -147,7 +150,8 @@ func (w *walk) value(p page, flags uint32, at, size int64, depth int) (err error
 	if len(value) < bucketHeadBytes {
 		return p.damaged()
 	}
-	if root := native.Uint64(value); root != 0 {
+	root := native.Uint64(value)
+	if root != 0 {
 		_, _, err = w.tree(root, depth+1)
 		return err
 	}

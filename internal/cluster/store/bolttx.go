@@ -15,7 +15,8 @@ func (t boltTx) find(b Bucket) *bbolt.Bucket {
 }
 
 func (t boltTx) findOrMake(b Bucket) (*bbolt.Bucket, error) {
-	if found := t.find(b); found != nil {
+	found := t.find(b)
+	if found != nil {
 		return found, nil
 	}
 	outer, err := t.tx.CreateBucketIfNotExists([]byte(b.Name))
@@ -32,14 +33,16 @@ func (t boltTx) findOrMake(b Bucket) (*bbolt.Bucket, error) {
 func (t boltTx) Has(b Bucket) bool { return t.find(b) != nil }
 
 func (t boltTx) Get(b Bucket, key []byte) []byte {
-	if found := t.find(b); found != nil {
+	found := t.find(b)
+	if found != nil {
 		return found.Get(key)
 	}
 	return nil
 }
 
 func (t boltTx) ForEach(b Bucket, visit func(key, value []byte) error) error {
-	if found := t.find(b); found != nil {
+	found := t.find(b)
+	if found != nil {
 		return found.ForEach(visit)
 	}
 	return nil
@@ -59,7 +62,8 @@ func (t boltTx) Put(b Bucket, key, value []byte) error {
 }
 
 func (t boltTx) Delete(b Bucket, key []byte) error {
-	if found := t.find(b); found != nil {
+	found := t.find(b)
+	if found != nil {
 		return found.Delete(key)
 	}
 	return nil

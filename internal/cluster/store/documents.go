@@ -37,7 +37,8 @@ func (r records) sound(b Bucket, key, data []byte, start, end int) bool {
 		return true
 	}
 	sums := r.get(sumsOf(b), key)
-	if len(sums) != 8+sumBytes*((len(data)+blockBytes-1)/blockBytes) || binary.BigEndian.Uint64(sums) != uint64(len(data)) {
+	blocks := (len(data) + blockBytes - 1) / blockBytes
+	if len(sums) != 8+sumBytes*blocks || binary.BigEndian.Uint64(sums) != uint64(len(data)) {
 		return false
 	}
 	for i := start / blockBytes; i*blockBytes < end; i++ {

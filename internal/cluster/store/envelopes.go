@@ -21,7 +21,9 @@ type Held struct {
 type mark [4 + 8 + sha256.Size + 8]byte
 
 func markOf(participant uint32, rank protocol.Rank) mark {
-	m := append(binary.BigEndian.AppendUint64(binary.BigEndian.AppendUint32(nil, participant), rank.Sequence), rank.Hash[:]...)
+	m := binary.BigEndian.AppendUint32(nil, participant)
+	m = binary.BigEndian.AppendUint64(m, rank.Sequence)
+	m = append(m, rank.Hash[:]...)
 	hash := sha256.Sum256(m)
 	return mark(append(m, hash[:]...))
 }
@@ -84,10 +86,12 @@ func (r records) putEnvelopes(id string, envelopes map[uint32]*Held) (err error)
 	for _, participant := range slices.Sorted(maps.Keys(envelopes)) {
 		key := binary.BigEndian.AppendUint32(nil, participant)
 		// The receipt in a damaged record stays in the tally, for the next start to find.
-		if old, sound := r.held(b, key, r.tx.Get(b, key)); sound {
+		old, sound := r.held(b, key, r.tx.Get(b, key))
+		if sound {
 			t.count(-1, participant, old.Receipted)
 		}
-		if h := envelopes[participant]; h != nil {
+		h := envelopes[participant]
+		if h != nil {
 			t.count(+1, participant, h.Receipted)
 			err = r.put(b, key, protocol.Encode(h))
 		} else {
@@ -117,7 +121,8 @@ func (s *Store) Envelopes(id string, visit func(participant uint32, h Held)) (lo
 	err = s.view(func(r records) error {
 		b, left := envelopesOf(id), r.tally(id)
 		err := r.tx.ForEach(b, func(key, value []byte) error {
-			if h, sound := r.held(b, key, value); sound {
+			h, sound := r.held(b, key, value)
+			if sound {
 				left.count(-1, binary.BigEndian.Uint32(key), h.Receipted)
 				visit(binary.BigEndian.Uint32(key), h)
 			} else {

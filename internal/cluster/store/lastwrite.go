@@ -32,7 +32,8 @@ func (s *Store) update(f func(records) error) error {
 	var count uint64
 	err := s.db.Update(func(tx Tx) (err error) {
 		r := records{tx: tx}
-		if count, err = r.writes(); err != nil {
+		count, err = r.writes()
+		if err != nil {
 			return Damaged(err)
 		}
 		count++
@@ -61,10 +62,14 @@ func (s *Store) noteWrite(count uint64) {
 	var err error
 	if s.last.count > 0 {
 		err = writeSynced(s.disk.Overwrite, path, data)
-	} else if err = writeSynced(s.disk.Create, path, data); err == nil {
-		err = s.disk.SyncFolder(s.dir)
+	} else {
+		err = writeSynced(s.disk.Create, path, data)
+		if err == nil {
+			err = s.disk.SyncFolder(s.dir)
+		}
 	}
-	if s.last.count = count; err != nil {
+	s.last.count = count
+	if err != nil {
 		s.last.count = 0
 		_, _ = s.disk.Remove(path), s.disk.SyncFolder(s.dir)
 	}
@@ -73,20 +78,23 @@ func (s *Store) noteWrite(count uint64) {
 // checkWrites refuses a database with that count if it is behind the folder.
 func (s *Store) checkWrites(count uint64) error {
 	file, _ := s.disk.ReadFile(s.path(LastWriteFile)) // one that cannot be read is as good as none
-	if data := (records{}).unwrap(lastWritePlace, nil, file); len(data) == 8 {
+	data := (records{}).unwrap(lastWritePlace, nil, file)
+	if len(data) == 8 {
 		s.last.count = binary.BigEndian.Uint64(data)
 	}
 	path := s.path(DatabaseFile)
 	switch {
 	case count < s.last.count:
-		return Damaged(fmt.Errorf("%s holds %d of the %d writes that this node has made, so it may have forgotten receipts or a binding; "+
+		return Damaged(fmt.Errorf("%s holds %d of the %d writes that this node has made, "+
+			"so it may have forgotten receipts or a binding; "+
 			"it is damaged, or a restore stopped halfway", path, count, s.last.count))
 	case s.last.count == 0 && s.db.MayBeBehind():
 		return Damaged(fmt.Errorf("%s has a damaged header, and may have lost its last write", path))
 	case s.db.MayBeBehind():
 		s.flaws = append(s.flaws, "one of the two headers of "+DatabaseFile+" is damaged, and no write is lost")
 	case s.last.count == 0 && count > 1: // after one write, the node may have been killed before it made the file
-		s.flaws = append(s.flaws, LastWriteFile+" is missing or damaged, so nothing shows whether "+DatabaseFile+" is the latest")
+		s.flaws = append(s.flaws, LastWriteFile+" is missing or damaged, "+
+			"so nothing shows whether "+DatabaseFile+" is the latest")
 	}
 	return nil
 }
@@ -99,8 +107,10 @@ func (s *Store) confirmWrites(count uint64) error {
 		return nil
 	}
 	unnoted := s.last.count > 0 && count > s.last.count
-	if err := s.update(func(records) error { return nil }); err != nil && (unnoted || errors.Is(err, ErrUncertain)) {
-		return fmt.Errorf("cannot make sure that the last write to %s is on the disk; check the disk, and that it has space: %w", s.path(DatabaseFile), err)
+	err := s.update(func(records) error { return nil })
+	if err != nil && (unnoted || errors.Is(err, ErrUncertain)) {
+		return fmt.Errorf("cannot make sure that the last write to %s is on the disk; check the disk, "+
+			"and that it has space: %w", s.path(DatabaseFile), err)
 	}
 	return nil // any later write mends a flaw
 }

@@ -91,7 +91,8 @@ func (r records) singleCopies() (found []singleCopy, err error) {
 	for _, b := range twinned {
 		for _, pair := range [][2]Bucket{{b, twin(b)}, {twin(b), b}} {
 			err := r.tx.ForEach(pair[0], func(key, value []byte) error {
-				if data := r.unwrap(pair[0], key, value); data != nil && r.get(pair[1], key) == nil {
+				data := r.unwrap(pair[0], key, value)
+				if data != nil && r.get(pair[1], key) == nil {
 					found = append(found, singleCopy{b, slices.Clone(key), slices.Clone(data)})
 				}
 				return nil

@@ -23,7 +23,7 @@ type Secrets struct {
 	Keys          [][]byte            // as [seal.Key.Bytes] writes them
 
 	OrganiserSeeds []private.Seed `cbor:",omitempty"` // by key, under private terms
-	Offered        [][]byte       `cbor:",omitempty"` // among four nodes, the keys that it has made for an announcement to choose from
+	Offered        [][]byte       `cbor:",omitempty"` // among four nodes, the keys that it has made
 }
 
 func (s *Store) secretsPath(id string) string { return filepath.Join(s.dir, KeysFolder, id+".key") }
@@ -113,7 +113,8 @@ func (s *Store) DeleteSecrets(id string) error {
 			_ = writeSynced(s.disk.Overwrite, path, make([]byte, size))
 			err = s.disk.Remove(path)
 		}
-		if removed = true; err != nil {
+		removed = true
+		if err != nil {
 			return err
 		}
 	}

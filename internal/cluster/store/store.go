@@ -39,7 +39,8 @@ var (
 )
 
 // RestoreCost goes with any advice to restore a node's folder from a backup.
-const RestoreCost = "A restored node forgets the bids and promises since its backup, so it counts as the one faulty node in the auctions under way. " +
+const RestoreCost = "A restored node forgets the bids and promises since its backup, " +
+	"so it counts as the one faulty node in the auctions under way. " +
 	`First tell the other operators, and read "Restoring" in the operator's guide`
 
 // KeysAdvice is for a lost file of share keys. It never changes once the auction is
@@ -56,7 +57,8 @@ var (
 		"mend the disk, start the node, and see in ddsm-node status whether it is")
 	// ErrDisplaced marks an open database whose file has lost its name. What is written
 	// to it would not be there at the next start.
-	ErrDisplaced = errors.New(DatabaseFile + " was moved, replaced or deleted while the node ran, so it stores nothing until that file is back")
+	ErrDisplaced = errors.New(DatabaseFile + " was moved, replaced or deleted while the node ran, " +
+		"so it stores nothing until that file is back")
 	// ErrLaterVersion marks a folder that this program is too old for.
 	ErrLaterVersion = errors.New("run the release that wrote it")
 	// ErrUnusable marks a folder that a node cannot run on.
@@ -68,7 +70,8 @@ func Damaged(err error) error {
 	if errors.Is(err, ErrUnusable) {
 		return err
 	}
-	return fmt.Errorf("cannot read the store (%v): %w", err, ErrUnusable) //nolint:errorlint // no longer one record's ErrDamaged
+	//nolint:errorlint // no longer one record's ErrDamaged
+	return fmt.Errorf("cannot read the store (%v): %w", err, ErrUnusable)
 }
 
 // A Store is an open folder. It is safe for concurrent use.
@@ -109,9 +112,11 @@ func (s *Store) open(database func(path string) (Database, error)) (_ *Store, er
 	s.last.turn, s.secretsTurn, s.failed = make(chan struct{}, 1), make(chan struct{}, 1), make(chan error, 1)
 	used := s.exists(LastWriteFile) || s.exists(KeysFolder)
 	if used && !s.exists(DatabaseFile) {
-		return nil, Damaged(fmt.Errorf("%s is missing, though a node has run in this folder; if it was only moved, put it back instead", s.path(DatabaseFile)))
+		return nil, Damaged(fmt.Errorf("%s is missing, though a node has run in this folder; if it was only moved, "+
+			"put it back instead", s.path(DatabaseFile)))
 	}
-	if s.db, err = database(s.path(DatabaseFile)); err != nil {
+	s.db, err = database(s.path(DatabaseFile))
+	if err != nil {
 		return nil, err
 	}
 	if err := s.prepare(used); err != nil {

@@ -24,7 +24,8 @@ func (s *Store) Version() int { return int(s.version) }
 func (s *Store) prepare(used bool) error {
 	var count uint64
 	err := s.view(func(r records) (err error) {
-		if count, err = r.writes(); err != nil {
+		count, err = r.writes()
+		if err != nil {
 			return Damaged(err)
 		}
 		return s.readVersion(r.tx, used, count)
@@ -38,12 +39,14 @@ func (s *Store) prepare(used bool) error {
 	case s.readOnly && s.version == 0:
 		return fs.ErrNotExist
 	case s.version == Version:
-		if err = s.confirmWrites(count); err == nil {
+		err = s.confirmWrites(count)
+		if err == nil {
 			err = s.mendCopies()
 		}
 	case !s.readOnly:
 		if err := s.update(s.migrate); err != nil {
-			return fmt.Errorf("cannot write version %d of %s, which is left as it was; check that the disk has space: %w", Version, s.path(DatabaseFile), err)
+			return fmt.Errorf("cannot write version %d of %s, which is left as it was; "+
+				"check that the disk has space: %w", Version, s.path(DatabaseFile), err)
 		}
 		s.version = Version
 		err = s.mendCopies()
@@ -111,7 +114,8 @@ func addChecksums(r records) error {
 		}
 		return r.putTwice(auctionsBucket, id, value)
 	})
-	if key := r.tx.Get(nodeBucket, thresholdKey); key != nil && err == nil {
+	key := r.tx.Get(nodeBucket, thresholdKey)
+	if key != nil && err == nil {
 		err = r.putTwice(nodeBucket, thresholdKey, key)
 	}
 	return err
@@ -123,7 +127,8 @@ func migrateEnvelopes(r records, id string) error {
 		return nil
 	}
 	err := rewrite(r.tx, b, func(key, value []byte) error {
-		if h, sound := (records{bare: true}).held(b, key, value); sound {
+		h, sound := (records{bare: true}).held(b, key, value)
+		if sound {
 			t.count(+1, binary.BigEndian.Uint32(key), h.Receipted)
 		} else {
 			t.Marks[0]++ // whatever receipt it held is lost

@@ -39,7 +39,8 @@ func (d *boltDatabase) wipeFreePages() (err error) {
 			continue
 		}
 		at := int64(id) * int64(h.PageBytes)
-		if _, err = f.ReadAt(page, at); err == nil && !bytes.Equal(page, zeros) {
+		_, err = f.ReadAt(page, at)
+		if err == nil && !bytes.Equal(page, zeros) {
 			_, err = f.WriteAt(zeros, at)
 		}
 	}

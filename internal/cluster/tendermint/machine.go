@@ -64,7 +64,8 @@ type Machine struct {
 // Receive takes in a peer's messages, if any, and does all that is due. It must also be
 // called whenever the answers of [Values] may have changed.
 func (m Machine) Receive(s State, messages []Message) State {
-	if _, votes := s.Decision(); votes != nil {
+	_, votes := s.Decision()
+	if votes != nil {
 		return s
 	}
 	all := slices.Clone(s.Messages)
@@ -99,11 +100,13 @@ func (m Machine) Expire(s State, t Timeout) State {
 // applyRule applies one rule whose condition holds, and reports whether there was one.
 func (m Machine) applyRule(s *State) bool {
 	l := log(s.Messages)
-	if _, votes := l.decision(); votes != nil { // 49
+	_, votes := l.decision()
+	if votes != nil { // 49
 		return false
 	}
 	ahead, behind := l.find(func(a Message) bool {
-		return (a.Round > s.Round || s.Step == 0) && l.senders(func(b Message) bool { return b.Round == a.Round }) >= some
+		return (a.Round > s.Round || s.Step == 0) &&
+			l.senders(func(b Message) bool { return b.Round == a.Round }) >= some
 	})
 	own, hasOwn := m.Values.Own()
 	proposal, proposed := l.proposal(s.Round)
@@ -111,7 +114,8 @@ func (m Machine) applyRule(s *State) bool {
 		return v.Step == Prevote && v.Round == s.Round && v.Value != Value{} && l.inQuorum(v)
 	})
 
-	switch proposer := s.Step == Propose && !proposed && Proposer(s.Round) == m.Self; {
+	proposer := s.Step == Propose && !proposed && Proposer(s.Round) == m.Self
+	switch {
 	case behind: // 55
 		s.Round, s.Step = ahead.Round, Propose
 	case s.Step == 0 && hasOwn: // 10
@@ -121,7 +125,8 @@ func (m Machine) applyRule(s *State) bool {
 	case proposer && hasOwn: // 18
 		m.send(s, Message{Step: Propose, Value: own, ValidRound: none})
 	case s.Step == Propose && proposed && m.prevote(s, proposal): // 22, 28
-	case s.Step >= Prevote && chosen && (s.Valid == nil || s.Valid.Round < s.Round) && m.Values.Valid(choice.Value, true): // 36
+	case s.Step >= Prevote && chosen && (s.Valid == nil || s.Valid.Round < s.Round) &&
+		m.Values.Valid(choice.Value, true): // 36
 		s.Valid = &Choice{s.Round, choice.Value}
 		if s.Step == Prevote {
 			s.Locked = s.Valid
@@ -139,7 +144,8 @@ func (m Machine) applyRule(s *State) bool {
 // proposal cites. That is as if the proposal were still on its way.
 func (m Machine) prevote(s *State, p Message) bool {
 	cites := p.ValidRound != none
-	switch free := s.Locked == nil || s.Locked.Round <= p.ValidRound || s.Locked.Value == p.Value; { // 23, 29
+	free := s.Locked == nil || s.Locked.Round <= p.ValidRound || s.Locked.Value == p.Value // 23, 29
+	switch {
 	case cites && !log(s.Messages).quorumFor(Prevote, p.ValidRound, p.Value):
 		return false
 	case !free:
@@ -159,7 +165,8 @@ func (m Machine) vote(s *State, step Step, v Value) {
 
 func (m Machine) send(s *State, message Message) {
 	message.Round, message.Sender = s.Round, m.Self
-	if message = m.Sign(m.Key, message); !slices.Contains(s.Messages, message) {
+	message = m.Sign(m.Key, message)
+	if !slices.Contains(s.Messages, message) {
 		s.Messages = append(s.Messages, message)
 	}
 }
@@ -168,7 +175,8 @@ func (m Machine) send(s *State, message Message) {
 // first named, and must be longer in each round than in the last.
 func (s State) Timeouts() (running []Timeout) {
 	l := log(s.Messages)
-	if _, votes := l.decision(); votes != nil || s.Step == 0 {
+	_, votes := l.decision()
+	if votes != nil || s.Step == 0 {
 		return nil
 	}
 	if s.Step == Propose || s.Step == Prevote && l.quorumOfAny(Prevote, s.Round) {
@@ -192,12 +200,14 @@ func (s State) Proposed() Value {
 // Vouched is the value that the node should fetch on the strength of a quorum's votes, or zero.
 func (s State) Vouched() Value {
 	l := log(s.Messages)
-	if v, votes := l.decision(); votes != nil {
+	v, votes := l.decision()
+	if votes != nil {
 		return v
 	}
 	p, _ := l.proposal(s.Round)
 	vote, _ := l.find(func(m Message) bool {
-		return m.Step == Prevote && m.Value != Value{} && l.inQuorum(m) && (m.Round == s.Round || m.Round == p.ValidRound && m.Value == p.Value)
+		return m.Step == Prevote && m.Value != Value{} && l.inQuorum(m) &&
+			(m.Round == s.Round || m.Round == p.ValidRound && m.Value == p.Value)
 	})
 	return vote.Value
 }
@@ -207,14 +217,16 @@ func (s State) Vouched() Value {
 // will cite. Of a node's conflicting messages it keeps the first, and any that is in a quorum.
 func (s *State) prune() {
 	l := log(s.Messages)
-	if _, votes := l.decision(); votes != nil {
+	_, votes := l.decision()
+	if votes != nil {
 		s.Messages = votes
 		return
 	}
 	near := func(round int64) bool { return round >= s.Round-1 && round <= s.Round+1 }
 	cited := func(vote Message) bool {
 		for round := max(0, s.Round-1); near(round); round++ {
-			if p, proposed := l.proposal(round); proposed && p.ValidRound == vote.Round && p.Value == vote.Value {
+			p, proposed := l.proposal(round)
+			if proposed && p.ValidRound == vote.Round && p.Value == vote.Value {
 				return true
 			}
 		}

@@ -47,7 +47,8 @@ type Group struct {
 func Proposer(round int64) int { return int(round % Nodes) }
 
 func (g Group) signed(m Message) []byte {
-	text := slices.Concat([]byte("ddsm/tendermint 1\x00"), g.Instance[:], m.Value[:], []byte{byte(m.Step), byte(m.Sender)})
+	text := slices.Concat([]byte("ddsm/tendermint 1\x00"), g.Instance[:], m.Value[:],
+		[]byte{byte(m.Step), byte(m.Sender)})
 	return binary.BigEndian.AppendUint64(binary.BigEndian.AppendUint64(text, uint64(m.Round)), uint64(m.ValidRound))
 }
 
@@ -60,9 +61,11 @@ func (g Group) Sign(key ed25519.PrivateKey, m Message) Message {
 func (g Group) verify(m Message) bool {
 	wellFormed := (m.Step == Prevote || m.Step == Precommit) && m.ValidRound == none
 	if m.Step == Propose {
-		wellFormed = m.Sender == Proposer(m.Round) && m.Value != Value{} && m.ValidRound >= none && m.ValidRound < m.Round
+		wellFormed = m.Sender == Proposer(m.Round) && m.Value != Value{} && m.ValidRound >= none &&
+			m.ValidRound < m.Round
 	}
-	return wellFormed && m.Round >= 0 && m.Sender >= 0 && m.Sender < Nodes && ed25519.Verify(g.Keys[m.Sender], g.signed(m), m.Signature[:])
+	return wellFormed && m.Round >= 0 && m.Sender >= 0 && m.Sender < Nodes &&
+		ed25519.Verify(g.Keys[m.Sender], g.signed(m), m.Signature[:])
 }
 
 // Decided reports whether the messages prove, to anyone, that the group has decided on v.
@@ -102,7 +105,8 @@ func (l log) quorumOfAny(step Step, round int64) bool {
 func (l log) inQuorum(m Message) bool { return l.quorumFor(m.Step, m.Round, m.Value) }
 
 func (l log) find(matches func(Message) bool) (Message, bool) {
-	if i := slices.IndexFunc(l, matches); i >= 0 {
+	i := slices.IndexFunc(l, matches)
+	if i >= 0 {
 		return l[i], true
 	}
 	return Message{}, false

@@ -68,7 +68,9 @@ func (k Call[Q, A]) Do(ctx context.Context, c *Caller, to int, request Q) (A, er
 
 // Open is Do with an optional frame after the request. On success the stream
 // passes to the caller, who must close it.
-func (k Call[Q, A]) Open(ctx context.Context, c *Caller, to int, request Q, attachment []byte) (answer A, s network.Stream, err error) {
+func (k Call[Q, A]) Open(
+	ctx context.Context, c *Caller, to int, request Q, attachment []byte,
+) (answer A, s network.Stream, err error) {
 	member, p := c.cluster.Members[to], c.pools[to]
 	ctx, cancel := context.WithTimeoutCause(ctx, c.timeout, network.ErrSilent)
 	defer cancel()
@@ -85,11 +87,14 @@ func (k Call[Q, A]) Open(ctx context.Context, c *Caller, to int, request Q, atta
 	// gets a second try on a new stream.
 	message := k.encode(c.digest, request)
 	var r reply[A]
-	if s = p.take(); s != nil {
+	s = p.take()
+	if s != nil {
 		r, err = k.exchange(ctx, s, message, attachment)
 	}
-	if tried := s != nil; !tried || err != nil && ctx.Err() == nil {
-		if s, err = c.host.Dial(ctx, member.Peer(), streamProtocol); err != nil {
+	tried := s != nil
+	if !tried || err != nil && ctx.Err() == nil {
+		s, err = c.host.Dial(ctx, member.Peer(), streamProtocol)
+		if err != nil {
 			if ctx.Err() != nil {
 				err = fmt.Errorf("%s does not answer: %w", member.Name, context.Cause(ctx))
 			}
@@ -101,7 +106,8 @@ func (k Call[Q, A]) Open(ctx context.Context, c *Caller, to int, request Q, atta
 		r, err = k.exchange(ctx, s, message, attachment)
 	}
 	switch {
-	case errors.As(err, new(*protocol.VersionError)), errors.As(err, new(*network.VersionError)), errors.Is(err, protocol.ErrLaterRelease):
+	case errors.As(err, new(*protocol.VersionError)), errors.As(err, new(*network.VersionError)),
+		errors.Is(err, protocol.ErrLaterRelease):
 		return answer, nil, fmt.Errorf("%s runs another version: %w", member.Name, err)
 	case err != nil:
 		return answer, nil, fmt.Errorf("%s does not answer: %w", member.Name, err)
@@ -118,7 +124,9 @@ func (k Call[Q, A]) encode(cluster protocol.Digest, request Q) []byte {
 }
 
 // exchange resets the stream if it fails.
-func (k Call[Q, A]) exchange(ctx context.Context, s network.Stream, message, attachment []byte) (r reply[A], err error) {
+func (k Call[Q, A]) exchange(
+	ctx context.Context, s network.Stream, message, attachment []byte,
+) (r reply[A], err error) {
 	release := context.AfterFunc(ctx, func() { _ = s.Reset() })
 	defer func() {
 		if !release() {
@@ -153,7 +161,8 @@ func (c *Caller) Download(ctx context.Context, from int, auction string, documen
 		if chunk.Size > limit || len(chunk.Data) != min(ChunkBytes, chunk.Size-len(data)) {
 			return nil, fmt.Errorf("%s sent a %s of the wrong size", c.cluster.Members[from].Name, document)
 		}
-		if data = append(data, chunk.Data...); len(data) == chunk.Size {
+		data = append(data, chunk.Data...)
+		if len(data) == chunk.Size {
 			return data, nil
 		}
 	}
@@ -206,7 +215,8 @@ func (p *pool) take() (s network.Stream) {
 	}
 	expired := p.idle[:stale]
 	p.idle = p.idle[stale:]
-	if n := len(p.idle); n > 0 {
+	n := len(p.idle)
+	if n > 0 {
 		s, p.idle = p.idle[n-1].Stream, p.idle[:n-1]
 	}
 	p.mu.Unlock()

@@ -13,7 +13,11 @@ var errNoRoom = errors.New("too many large bids are arriving at once: try again 
 // readRequest reads one frame. Only a bid with many prices may pass maxRequest, and it
 // needs a seat from there on, so that strangers cannot fill the memory with such frames.
 func (s *Server) readRequest(r *Request) ([]byte, error) {
-	in := &seatedReader{stream: r.stream, free: maxRequest, seat: seat{room: &s.largeSenders, who: r.seat.who, site: r.seat.site}}
+	in := &seatedReader{
+		stream: r.stream,
+		free:   maxRequest,
+		seat:   seat{room: &s.largeSenders, who: r.seat.who, site: r.seat.site},
+	}
 	defer in.seat.leave()
 	message, err := network.ReadFrame(in, maxRequest+maxPricesBytes)
 	if len(message) > maxRequest && message[1] != Submit.kind {

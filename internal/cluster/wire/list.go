@@ -61,7 +61,8 @@ func (s AuctionStatus) FitsList() bool {
 	return err == nil &&
 		in(first.State, "opening", "open", "closed", "bound", "drawing", "cleared", "cancelled") &&
 		in(t.Mechanism, "improved", "basic") && in(t.Calibration, "paper", "tight") && in(t.Split, "all", "willing") &&
-		in(t.Selector, "levels", "table") && in(t.Grouping, "first-fit", "random") && in(t.Engine, "replicated", "lattice") &&
+		in(t.Selector, "levels", "table") && in(t.Grouping, "first-fit", "random") &&
+		in(t.Engine, "replicated", "lattice") &&
 		(t.Utility == "trades" || t.Utility == "welfare" && t.Calibration == "paper" && t.Split == "all")
 }
 

@@ -21,6 +21,6 @@ type PoolTermsRequest struct {
 
 // FetchPoolTerms gets one node's word on the terms of all pools.
 func (c *Caller) FetchPoolTerms(ctx context.Context, from int, auction string) ([]market.PoolTerms, error) {
-	return fetchPages(ctx, c, from, PoolTerms, func(skip uint16) PoolTermsRequest { return PoolTermsRequest{auction, skip} },
-		market.MaxPools, "pools than an auction may have")
+	request := func(skip uint16) PoolTermsRequest { return PoolTermsRequest{auction, skip} }
+	return fetchPages(ctx, c, from, PoolTerms, request, market.MaxPools, "pools than an auction may have")
 }

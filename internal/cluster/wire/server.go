@@ -63,7 +63,12 @@ func (r *Request) HandOver(heir func(network.Stream)) { r.heir = heir }
 
 // NewServer returns a server that refuses callers of any other cluster.
 func NewServer(cluster protocol.Cluster) *Server {
-	return &Server{cluster: cluster, digest: cluster.Digest(), earlier: earlierDigests(cluster), handlers: map[byte]handler{}}
+	return &Server{
+		cluster:  cluster,
+		digest:   cluster.Digest(),
+		earlier:  earlierDigests(cluster),
+		handlers: map[byte]handler{},
+	}
 }
 
 // Handle makes s answer the call. The text of an error goes to the caller.
@@ -71,7 +76,8 @@ func (k Call[Q, A]) Handle(s *Server, answer func(*Request, Q) (A, error)) {
 	s.handlers[k.kind] = func(r *Request, body []byte) ([]byte, bool) {
 		request, err := protocol.Decode[Q](body)
 		if errors.Is(err, protocol.ErrLaterRelease) {
-			err = errors.New("malformed message: it has an unknown field; if it is of a later release, this node's operator must upgrade")
+			err = errors.New("malformed message: it has an unknown field; if it is of a later release, " +
+				"this node's operator must upgrade")
 		}
 		if err != nil {
 			return refuse(newFault(err))
@@ -95,7 +101,9 @@ func (k Call[Q, A]) HandleOrganiser(s *Server, answer func(*Request, Q) (A, erro
 	k.handleIf(s, answer, func(r *Request) bool { return r.From == s.cluster.Organiser }, protocol.ErrNotOrganiser)
 }
 
-func (k Call[Q, A]) handleIf(s *Server, answer func(*Request, Q) (A, error), allowed func(*Request) bool, refusal error) {
+func (k Call[Q, A]) handleIf(
+	s *Server, answer func(*Request, Q) (A, error), allowed func(*Request) bool, refusal error,
+) {
 	k.Handle(s, answer)
 	open := s.handlers[k.kind]
 	s.handlers[k.kind] = func(r *Request, body []byte) ([]byte, bool) {

@@ -9,9 +9,12 @@ import (
 
 // The calls of a succession, and of a cancel by the operators.
 var (
-	Lineage = Call[None, LineageAnswer]{kind: 30, extraSize: protocol.MaxSuccessionBytes} // for anyone
-	Leave   = Call[LeaveRequest, LeaveAnswer]{kind: 31}                                   // for the nodes of a predecessor
-	Vote    = Call[VoteRequest, protocol.Hex]{kind: 32}                                   // for nodes whose operator has voted; empty until a majority has
+	// Lineage is for anyone.
+	Lineage = Call[None, LineageAnswer]{kind: 30, extraSize: protocol.MaxSuccessionBytes}
+	// Leave is for the nodes of a predecessor.
+	Leave = Call[LeaveRequest, LeaveAnswer]{kind: 31}
+	// Vote is for nodes whose operator has voted. The answer is empty until the node may sign.
+	Vote = Call[VoteRequest, protocol.Hex]{kind: 32}
 )
 
 // LineageAnswer is as much of its cluster's succession as a node has.
@@ -41,7 +44,8 @@ func (s *Server) otherCluster(digest protocol.Digest) *fault {
 		return &fault{Cluster: &s.cluster}
 	}
 	f := newFault(protocol.ErrOtherCluster)
-	f.Text = fmt.Sprintf("the cluster has a successor, with the fingerprint %v. Get the new cluster file from the operators, "+
+	f.Text = fmt.Sprintf("the cluster has a successor, with the fingerprint %v. "+
+		"Get the new cluster file from the operators, "+
 		"and check it with ddsm-bidder succession --old OLD.toml --cluster NEW.toml before you use it", s.digest)
 	return f
 }

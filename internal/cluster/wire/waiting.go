@@ -45,8 +45,10 @@ func (s *seat) take() bool {
 	}
 	room.mu.Lock()
 	defer room.mu.Unlock()
-	s.refused = room.taken >= maxWaiters || room.byKey[s.who] >= maxWaitersPerKey || s.site.IsValid() && room.bySite[s.site] >= maxWaitersPerSite
-	if s.taken = !s.refused; s.taken {
+	siteFull := s.site.IsValid() && room.bySite[s.site] >= maxWaitersPerSite
+	s.refused = room.taken >= maxWaiters || room.byKey[s.who] >= maxWaitersPerKey || siteFull
+	s.taken = !s.refused
+	if s.taken {
 		s.count(+1)
 	}
 	return s.taken
@@ -66,10 +68,12 @@ func (s *seat) count(change int) {
 		room.byKey, room.bySite = map[market.Key]int{}, map[netip.Prefix]int{}
 	}
 	room.taken += change
-	if room.byKey[s.who] += change; room.byKey[s.who] == 0 {
+	room.byKey[s.who] += change
+	if room.byKey[s.who] == 0 {
 		delete(room.byKey, s.who)
 	}
-	if room.bySite[s.site] += change; room.bySite[s.site] == 0 {
+	room.bySite[s.site] += change
+	if room.bySite[s.site] == 0 {
 		delete(room.bySite, s.site)
 	}
 }

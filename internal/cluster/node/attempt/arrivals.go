@@ -91,7 +91,8 @@ func (r *Runner) await(ctx context.Context, member int, inv wire.Invitation) (ne
 	for {
 		r.mu.Lock()
 		waiting := r.arrivals[member]
-		if i := slices.IndexFunc(waiting, func(a arrival) bool { return a.Nonce == inv.Nonce }); i >= 0 {
+		i := slices.IndexFunc(waiting, func(a arrival) bool { return a.Nonce == inv.Nonce })
+		if i >= 0 {
 			defer r.mu.Unlock()
 			stream := waiting[i].stream
 			r.arrivals[member] = slices.Delete(waiting, i, i+1)
@@ -101,7 +102,8 @@ func (r *Runner) await(ctx context.Context, member int, inv wire.Invitation) (ne
 		select {
 		case <-r.arrived:
 		case <-timeout:
-			return nil, fmt.Errorf("%s did not join the attempt in time: it is cut off, or %s did not invite it to the same one", r.me.Name(member), r.me.Name(inv.Parties[0]))
+			return nil, fmt.Errorf("%s did not join the attempt in time: it is cut off, "+
+				"or %s did not invite it to the same one", r.me.Name(member), r.me.Name(inv.Parties[0]))
 		case <-ctx.Done():
 			return nil, context.Cause(ctx)
 		}

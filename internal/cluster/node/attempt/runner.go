@@ -55,7 +55,12 @@ type running struct {
 
 // NewRunner returns a runner that has no task yet.
 func NewRunner(me *core.Member) *Runner {
-	return &Runner{me: me, wakeUp: make(chan struct{}, 1), arrived: make(chan struct{}, 1), arrivals: make([][]arrival, len(me.Cluster.Members))}
+	return &Runner{
+		me:       me,
+		wakeUp:   make(chan struct{}, 1),
+		arrived:  make(chan struct{}, 1),
+		arrivals: make([][]arrival, len(me.Cluster.Members)),
+	}
 }
 
 func signal(c chan<- struct{}) {
@@ -75,7 +80,8 @@ func (r *Runner) Run(ctx context.Context) {
 	timing := r.me.Timing
 	for backoff := timing.Relay; ctx.Err() == nil; {
 		var again <-chan time.Time
-		if ran, err := r.runOne(); ran && err != nil {
+		ran, err := r.runOne()
+		if ran && err != nil {
 			again, backoff = time.After(backoff), min(2*backoff, timing.MaxBackoff)
 		}
 		select {
@@ -111,7 +117,8 @@ func (r *Runner) runOne() (ran bool, err error) {
 		// The last messages are best effort: a peer that misses them catches up.
 		defer func() { _ = s.link.Close() }()
 		// The task may have changed since the invitation was taken.
-		if err = r.Task.Admit(next.Invitation); err == nil {
+		err = r.Task.Admit(next.Invitation)
+		if err == nil {
 			err = r.greet(s)
 		}
 	}

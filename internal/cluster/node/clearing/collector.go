@@ -42,9 +42,11 @@ var collector struct {
 func PostponeCollection() (resume func()) {
 	collector.Lock()
 	defer collector.Unlock()
-	if collector.attempts++; collector.attempts == 1 {
+	collector.attempts++
+	if collector.attempts == 1 {
 		// The percentage can only be read by setting it.
-		if collector.percent = debug.SetGCPercent(100 + headroom); collector.percent < 0 {
+		collector.percent = debug.SetGCPercent(100 + headroom)
+		if collector.percent < 0 {
 			debug.SetGCPercent(collector.percent)
 		} else if collector.percent != 100 {
 			debug.SetGCPercent(collector.percent + headroom)
@@ -53,7 +55,8 @@ func PostponeCollection() (resume func()) {
 	restore := sync.OnceFunc(func() {
 		collector.Lock()
 		defer collector.Unlock()
-		if collector.attempts--; collector.attempts == 0 {
+		collector.attempts--
+		if collector.attempts == 0 {
 			debug.SetGCPercent(collector.percent)
 		}
 	})
@@ -68,7 +71,8 @@ func PostponeCollection() (resume func()) {
 // unless the process has them already. It does so by making garbage. A page that is
 // touched for the first time costs more than all that the circuit computes on it.
 func warmHeap() {
-	if heap := readHeap(); heap.goal > largestWarmHeap || heap.inUse+heap.free >= heap.goal {
+	heap := readHeap()
+	if heap.goal > largestWarmHeap || heap.inUse+heap.free >= heap.goal {
 		return
 	}
 	defer PostponeCollection()()

@@ -26,7 +26,8 @@ func (cl *Clearer) Prepare() {
 	if cl.ledger.Await(cl.Ctx, protocol.Open) != nil || cl.ledger.Read().State != protocol.Open {
 		return
 	}
-	if key, err := cl.key.Get(); err == nil {
+	key, err := cl.key.Get()
+	if err == nil {
 		cl.beacon(key.Share, cl.ledger.Read().Digest)
 	}
 	if cl.Proposal.Terms.Engine == market.Lattice {

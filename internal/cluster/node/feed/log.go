@@ -42,7 +42,8 @@ func (l *changeLog) add(change wire.Change) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	s := subject{change.Auction, change.Topic}
-	if earlier := l.bySubject[s]; earlier != nil {
+	earlier := l.bySubject[s]
+	if earlier != nil {
 		l.order.Remove(earlier)
 	}
 	l.count++

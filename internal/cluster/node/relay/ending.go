@@ -13,7 +13,8 @@ import (
 // proposal, which bounds the download.
 func (r *Relay) fetchOutcome(peer int, news wire.News) error {
 	announcement := r.ledger.Read().Announcement
-	if len(announcement.Signatures) == 0 && news.Announcement != nil && news.Announcement.Proposal.Digest() == r.Proposal.Digest() {
+	if len(announcement.Signatures) == 0 && news.Announcement != nil &&
+		news.Announcement.Proposal.Digest() == r.Proposal.Digest() {
 		announcement = *news.Announcement
 	}
 	outcome, err := r.Me.Caller.FetchOutcome(r.Me.Ctx, peer, announcement)
@@ -54,7 +55,8 @@ func (r *Relay) Settle(peer int) {
 		case err == nil && news.State == protocol.Cleared:
 			err = r.fetchOutcome(peer, news)
 			if err == nil {
-				r.Log.Warn("the other nodes had finished the auction before this one cancelled it, and their outcome counts")
+				r.Log.Warn("the other nodes had finished the auction before this one cancelled it, " +
+					"and their outcome counts")
 			}
 		}
 		return err

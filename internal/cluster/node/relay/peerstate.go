@@ -41,14 +41,22 @@ func hear(news wire.News, err error) Heard {
 	if err != nil {
 		return Heard{PeerState{Gone: isGone(err), Caught: errors.Is(err, mpc.ErrIntegrity)}, err.Error()}
 	}
-	return Heard{PeerState: PeerState{news.State, news.Halted, news.Without, news.Cursor.Epoch, news.Unable, news.FailedCheck, false}}
+	return Heard{PeerState: PeerState{
+		State:       news.State,
+		Halted:      news.Halted,
+		Without:     news.Without,
+		Epoch:       news.Cursor.Epoch,
+		Gone:        news.Unable,
+		FailedCheck: news.FailedCheck,
+	}}
 }
 
 // isGone reports whether a failed request for news shows that the peer cannot
 // take part. One that is busy, or runs another release, is still there.
 func isGone(err error) bool {
 	if errors.As(err, new(*wire.Refusal)) {
-		return errors.Is(err, protocol.ErrUnknownAuction) || errors.Is(err, protocol.ErrOtherCluster) || errors.Is(err, protocol.ErrStorage)
+		return errors.Is(err, protocol.ErrUnknownAuction) || errors.Is(err, protocol.ErrOtherCluster) ||
+			errors.Is(err, protocol.ErrStorage)
 	}
 	otherRelease := errors.As(err, new(*protocol.VersionError)) || errors.As(err, new(*network.VersionError)) ||
 		errors.Is(err, protocol.ErrLaterRelease)

@@ -22,8 +22,8 @@ var (
 
 // standAside is for a node that a broken recovery may have left at odds with a peer.
 // A cheater can bring about the same, so the advice takes the word of both operators.
-const standAside = "If both other operators tell you that they had begun a recovery, stop this node until they have finished it; " +
-	"if not, a node cheats, and nobody should recover"
+const standAside = "If both other operators tell you that they had begun a recovery, " +
+	"stop this node until they have finished it; if not, a node cheats, and nobody should recover"
 
 // bringBack is for two survivors that are bound apart. Neither can tell which of them
 // is in the way, and if both stood aside nobody would be left.
@@ -58,7 +58,8 @@ func (a *Auction) bind(ctx context.Context, s *attempt.Session, c ledger.Content
 		}
 	}
 	if !own.bound {
-		if offer, err = a.reconcile(ctx, c, offer, own.roster, claims); err != nil {
+		offer, err = a.reconcile(ctx, c, offer, own.roster, claims)
+		if err != nil {
 			return err
 		}
 	}
@@ -98,18 +99,23 @@ func (a *Auction) bind(ctx context.Context, s *attempt.Session, c ledger.Content
 // boundApart reports whether this node is bound, some peer is too, and none to its roster.
 func boundApart(own claim, claims map[int]claim) bool {
 	theirs := slices.Collect(maps.Values(claims))
-	return own.bound && !slices.Contains(theirs, own) && slices.ContainsFunc(theirs, func(c claim) bool { return c.bound })
+	peerBound := slices.ContainsFunc(theirs, func(c claim) bool { return c.bound })
+	return own.bound && peerBound && !slices.Contains(theirs, own)
 }
 
 // reconcile finds the roster that an unbound node offers: a peer's bound one if
 // there is one that honours this node's receipts, or else the latest envelopes
 // that any party holds.
-func (a *Auction) reconcile(ctx context.Context, c ledger.Contents, own bidtable.Set, digest protocol.Digest, claims map[int]claim) (bidtable.Set, error) {
+func (a *Auction) reconcile(
+	ctx context.Context, c ledger.Contents, own bidtable.Set, digest protocol.Digest, claims map[int]claim,
+) (bidtable.Set, error) {
 	var refused error
 	for _, peer := range a.Me.Others() {
-		if said := claims[peer]; said.bound && said.roster == digest {
+		said := claims[peer]
+		if said.bound && said.roster == digest {
 			return own, nil
-		} else if said.bound {
+		}
+		if said.bound {
 			theirs, err := a.copyRoster(ctx, c, peer, own, a.overruled(claims, said))
 			if !errors.Is(err, errDropsReceipt) {
 				return theirs, err
@@ -121,7 +127,8 @@ func (a *Auction) reconcile(ctx context.Context, c ledger.Contents, own bidtable
 		return nil, refused
 	}
 	for _, peer := range a.Me.Others() {
-		if said, present := claims[peer]; present && said.roster != digest {
+		said, present := claims[peer]
+		if present && said.roster != digest {
 			if err := a.peers.CatchUp(ctx, peer, a.differed); err != nil {
 				return nil, err
 			}
@@ -145,13 +152,17 @@ func (a *Auction) overruled(claims map[int]claim, by claim) bool {
 
 // copyRoster fetches a peer's roster, unless it drops a receipt of this node that may
 // be one of a majority.
-func (a *Auction) copyRoster(ctx context.Context, c ledger.Contents, peer int, own bidtable.Set, overruled bool) (bidtable.Set, error) {
+func (a *Auction) copyRoster(
+	ctx context.Context, c ledger.Contents, peer int, own bidtable.Set, overruled bool,
+) (bidtable.Set, error) {
 	theirs, err := a.peers.Copy(ctx, c, peer, own)
 	if err != nil {
 		return nil, err
 	}
-	if p, dropped := c.Table.Dropped(theirs); dropped && !overruled {
-		return nil, fmt.Errorf("cannot take the roster of %s: %w, that of %q. %s", a.Me.Name(peer), errDropsReceipt, p.ID, standAside)
+	p, dropped := c.Table.Dropped(theirs)
+	if dropped && !overruled {
+		return nil, fmt.Errorf("cannot take the roster of %s: %w, that of %q. %s",
+			a.Me.Name(peer), errDropsReceipt, p.ID, standAside)
 	}
 	return theirs, nil
 }

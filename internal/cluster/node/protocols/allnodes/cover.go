@@ -21,7 +21,8 @@ import (
 // Ravi (2018). uncover.go has the rest.
 
 // errCovered is why a node that holds a covered outcome needs no attempt and no recovery.
-var errCovered = errors.New("the outcome is computed and covered, and any two nodes finish it by themselves: it waits only for one other node to be up, on this cluster file")
+var errCovered = errors.New("the outcome is computed and covered, and any two nodes finish it by themselves: " +
+	"it waits only for one other node to be up, on this cluster file")
 
 // covers reports whether the auction's outcome is opened under a cover.
 func (a *Auction) covers() bool { return a.Proposal.Terms.Engine == market.Replicated }
@@ -29,8 +30,14 @@ func (a *Auction) covers() bool { return a.Proposal.Terms.Engine == market.Repli
 // drawCovered is the rest of an attempt of all three, up to a stored covered outcome.
 func (a *Auction) drawCovered(s *attempt.Session, d *clearing.Draw, watch *clearing.Stopwatch) (err error) {
 	seeds := coverSeeds(d)
-	covered := &protocol.CoveredOutcome{Version: protocol.CoverVersion, Announcement: d.Digest, Envelopes: d.Roster, Beacon: d.Beacon}
-	if covered.SeedHashes, err = commit(s, seeds[0].Hash(), seeds[1].Hash()); err != nil {
+	covered := &protocol.CoveredOutcome{
+		Version:      protocol.CoverVersion,
+		Announcement: d.Digest,
+		Envelopes:    d.Roster,
+		Beacon:       d.Beacon,
+	}
+	covered.SeedHashes, err = commit(s, seeds[0].Hash(), seeds[1].Hash())
+	if err != nil {
 		return err
 	}
 	if err := a.countComputation(s.Invitation); err != nil {
@@ -40,7 +47,8 @@ func (a *Auction) drawCovered(s *attempt.Session, d *clearing.Draw, watch *clear
 	in.CoverA, in.CoverB = make([]byte, d.OpenedBytes()), make([]byte, d.OpenedBytes())
 	seeds[0].AddTo(in.CoverA)
 	seeds[1].AddTo(in.CoverB)
-	if covered.Bytes, err = clearing.Compute(s, market.Replicated, in, watch); err != nil {
+	covered.Bytes, err = clearing.Compute(s, market.Replicated, in, watch)
+	if err != nil {
 		return err
 	}
 
@@ -73,7 +81,8 @@ func commit(s *attempt.Session, own, next protocol.Digest) (hashes [protocol.Rep
 	}
 	for key := range hashes {
 		before := (key + len(hashes) - 1) % len(hashes)
-		if hashes[key] = protocol.Digest(said[key]); hashes[key] != protocol.Digest(said[before][len(own):]) {
+		hashes[key] = protocol.Digest(said[key])
+		if hashes[key] != protocol.Digest(said[before][len(own):]) {
 			return hashes, s.Named(mpc.BlameOthers(s, "the two holders of a share key commit to different covers"))
 		}
 	}

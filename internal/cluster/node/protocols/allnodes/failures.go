@@ -28,7 +28,8 @@ func (a *Auction) isRecovery(inv wire.Invitation) bool {
 // count is on disk first, so a crash during the computation does not lose it.
 func (a *Auction) countComputation(inv wire.Invitation) error {
 	return a.ledger.Amend(func(record *store.Auction) error {
-		switch recovery := a.isRecovery(inv); {
+		recovery := a.isRecovery(inv)
+		switch {
 		case record.State != protocol.Drawing || recovery && record.Covered != nil:
 			return attempt.ErrReplaced
 		case recovery && record.Recoveries >= MaxRecoveries:
@@ -62,9 +63,11 @@ func (a *Auction) Failed(inv wire.Invitation, err error) {
 	case integrity:
 		a.Me.Counts.IntegrityFailures.Add(1)
 		a.halt(err, inv)
-		a.Log.Error("a peer broke the protocol, so the auction is halted: keep this node running, compare logs with the other operators, then run ddsm-node retry; "+
+		a.Log.Error("a peer broke the protocol, so the auction is halted: keep this node running, "+
+			"compare logs with the other operators, then run ddsm-node retry; "+
 			"do not recover, since the partner may be the cheater", "error", err)
-	case errors.Is(err, lattice.ErrTooLarge), errors.Is(err, clearing.ErrTooManyAttempts), errors.Is(err, errTooManyRecoveries):
+	case errors.Is(err, lattice.ErrTooLarge), errors.Is(err, clearing.ErrTooManyAttempts),
+		errors.Is(err, errTooManyRecoveries):
 		a.halt(err, inv)
 		a.Log.Error("the auction is halted, since trying again would not help", "error", err)
 	case errors.Is(err, protocol.ErrStillOpen):
@@ -81,7 +84,8 @@ func (a *Auction) halt(cause error, inv wire.Invitation) {
 		if record.State.Final() {
 			return
 		}
-		if record.FailedCheck = record.CheckFailed(); errors.Is(cause, mpc.ErrIntegrity) {
+		record.FailedCheck = record.CheckFailed()
+		if errors.Is(cause, mpc.ErrIntegrity) {
 			a.noteFailedCheck(record, cause)
 		}
 		record.Halt = wire.Plain(cause.Error())

@@ -40,7 +40,8 @@ func (a *Auction) partner(survivors []int) int { return survivors[0] + survivors
 // parties is who should take part in the next attempt: the two survivors while
 // both their operators ask for that, and otherwise everyone.
 func (a *Auction) parties(c ledger.Contents, heard []relay.Heard) (parties []int, recovery bool) {
-	if pair := a.survivors(c); a.willing(c, heard) && heard[a.partner(pair)].Without == c.Without {
+	pair := a.survivors(c)
+	if a.willing(c, heard) && heard[a.partner(pair)].Without == c.Without {
 		return pair, true
 	}
 	return a.Me.Everyone(), false
@@ -67,7 +68,8 @@ func (a *Auction) admit(c ledger.Contents, inv wire.Invitation) error {
 	}
 	heard := a.peers.Heard()
 	_, recovering := a.parties(c, heard)
-	switch asked := len(inv.Parties) > 0 && slices.Equal(inv.Parties, a.survivors(c)); {
+	asked := len(inv.Parties) > 0 && slices.Equal(inv.Parties, a.survivors(c))
+	switch {
 	case c.Covered != nil:
 		return errCovered
 	case c.KeysErr != nil:

@@ -22,11 +22,14 @@ func (a *Auction) lost(c protocol.Command) (int, error) {
 	me, lost := a.Me, a.Me.Cluster.Named(c.Without)
 	switch {
 	case me.Cluster.NoRecovery:
-		return lost, errors.New("the cluster file forbids recovery, and bidders rely on that: the auction needs every node")
+		return lost, errors.New("the cluster file forbids recovery, and bidders rely on that: " +
+			"the auction needs every node")
 	case a.Proposal.Terms.Engine != market.Replicated:
-		return lost, fmt.Errorf("only an auction on the %q engine can be recovered: under %q each node holds a share key that no other has", market.Replicated, market.Lattice)
+		return lost, fmt.Errorf("only an auction on the %q engine can be recovered: "+
+			"under %q each node holds a share key that no other has", market.Replicated, market.Lattice)
 	case lost < 0 || lost == me.Self:
-		return lost, fmt.Errorf("%.80q is not one of this node's peers: name %s or %s", c.Without, me.Name(me.Others()[0]), me.Name(me.Others()[1]))
+		return lost, fmt.Errorf("%.80q is not one of this node's peers: name %s or %s", c.Without,
+			me.Name(me.Others()[0]), me.Name(me.Others()[1]))
 	}
 	return lost, nil
 }
@@ -41,12 +44,14 @@ func (a *Auction) objection(record store.Auction, lost int, gone bool) error {
 	case record.Recoveries >= MaxRecoveries:
 		reason = fmt.Sprintf("%d attempts with %s broke off during the computation", MaxRecoveries, partner)
 	case !gone:
-		reason = fmt.Sprintf("%s still answers, and if it is halted or its attempts fail, %s may be the cause", name, partner)
+		reason = fmt.Sprintf("%s still answers, and if it is halted or its attempts fail, %s may be the cause",
+			name, partner)
 	default:
 		return nil
 	}
-	return fmt.Errorf("no recovery: %s. Without %s, %s could read bids and set the outcome, and nothing would show it. "+
-		"Talk to the operator of %s first; --trust-partner takes that risk", reason, name, partner, name)
+	return fmt.Errorf("no recovery: %s. Without %s, %s could read bids and set the outcome, "+
+		"and nothing would show it. Talk to the operator of %s first; --trust-partner takes that risk",
+		reason, name, partner, name)
 }
 
 func dropRequest(record *store.Auction) { record.Without, record.TrustPartner = "", false }
@@ -74,13 +79,15 @@ func (a *Auction) Hear(peer int, h relay.Heard) {
 		case reported && record.Halt == "" && h.State != "" && !h.State.Final(): // an alarm may overtake the news
 			suspect(record, store.Suspicion{Reporter: name})
 		}
-		if returned := record.Without == name && !record.TrustPartner && !h.Gone && !h.State.Final(); returned || a.barred(*record) {
+		returned := record.Without == name && !record.TrustPartner && !h.Gone && !h.State.Final()
+		if returned || a.barred(*record) {
 			dropRequest(record)
 		}
 	}
 	before := a.ledger.Read().Auction
 	after := before
-	if note(&after); after.Without == before.Without && slices.Equal(after.Suspicions, before.Suspicions) {
+	note(&after)
+	if after.Without == before.Without && slices.Equal(after.Suspicions, before.Suspicions) {
 		return
 	}
 	a.ledger.Insist(note)
@@ -90,7 +97,8 @@ func (a *Auction) Hear(peer int, h relay.Heard) {
 		a.Log.Warn("a check has failed, by the news from a peer; that does not show who cheated", "peer", name)
 	}
 	if after.Without != before.Without {
-		a.Log.Warn("the request to recover has lapsed, since the named node answers or a check has failed", "without", before.Without)
+		a.Log.Warn("the request to recover has lapsed, since the named node answers or a check has failed",
+			"without", before.Without)
 	}
 	a.Reconsider()
 }

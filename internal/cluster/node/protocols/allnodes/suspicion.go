@@ -46,7 +46,9 @@ func (a *Auction) reportOf(record store.Auction, peer int) store.Suspicion {
 func suspect(record *store.Auction, s store.Suspicion) {
 	if !slices.Contains(record.Suspicions, s) {
 		record.FailedCheck = record.CheckFailed()
-		record.Suspicions = slices.DeleteFunc(slices.Clone(record.Suspicions), func(old store.Suspicion) bool { return s.Reporter != "" && old.Reporter == s.Reporter })
+		record.Suspicions = slices.DeleteFunc(slices.Clone(record.Suspicions), func(old store.Suspicion) bool {
+			return s.Reporter != "" && old.Reporter == s.Reporter
+		})
 		record.Suspicions = append(record.Suspicions, s)
 	}
 }
@@ -54,15 +56,18 @@ func suspect(record *store.Auction, s store.Suspicion) {
 // distrust says which failed check counts against a partner, or is empty.
 func distrust(record store.Auction, partner string) string {
 	if record.CheckFailed() {
-		return fmt.Sprintf("an integrity check has failed in this auction, and the cheater may be %s, whatever the messages seem to show", partner)
+		return fmt.Sprintf("an integrity check has failed in this auction, and the cheater may be %s, "+
+			"whatever the messages seem to show", partner)
 	}
 	for _, s := range record.Suspicions {
 		switch {
 		case s.Suspect != partner:
 		case s.Reporter == "":
-			return fmt.Sprintf("an integrity check has failed in this auction, on a message from %s that no honest node sends", partner)
+			return fmt.Sprintf("an integrity check has failed in this auction, "+
+				"on a message from %s that no honest node sends", partner)
 		default:
-			return fmt.Sprintf("%s has said that an integrity check failed. This node has only its word: either %[1]s lies, or %s cheated", s.Reporter, partner)
+			return fmt.Sprintf("%s has said that an integrity check failed. This node has only its word: "+
+				"either %[1]s lies, or %s cheated", s.Reporter, partner)
 		}
 	}
 	return ""

@@ -104,13 +104,15 @@ func (a *Auction) takeUncovering(from int, news wire.Uncovering) (err error) {
 	shown := u.read()
 	progress := shown.Covered == nil
 	if progress {
-		if shown, err = a.ownSeeds(); shown.Covered == nil {
+		shown, err = a.ownSeeds()
+		if shown.Covered == nil {
 			return err
 		}
 	}
 	for key, seed := range news.Seeds {
 		if shown.Seeds[key] == nil && seed != nil && seed.Hash() == shown.Covered.SeedHashes[key] {
-			shown.Seeds[key], progress = seed, true
+			shown.Seeds[key] = seed
+			progress = true
 		}
 	}
 	if progress {
@@ -137,17 +139,20 @@ func (a *Auction) ownSeeds() (shown wire.Uncovering, err error) {
 	u.draw = u.planned
 	u.mu.Unlock()
 	if u.draw == nil {
-		if u.draw, err = a.NewDraw(c, c.Covered.Beacon); err != nil {
+		u.draw, err = a.NewDraw(c, c.Covered.Beacon)
+		if err != nil {
 			return shown, err
 		}
 	}
 	fits := len(c.Covered.Bytes) == u.draw.OpenedBytes() // all that a node without its keys can check
 	for k, seed := range coverSeeds(u.draw) {
 		key := u.draw.Keys[k].Index
-		shown.Seeds[key], fits = &seed, fits && seed.Hash() == c.Covered.SeedHashes[key]
+		shown.Seeds[key] = &seed
+		fits = fits && seed.Hash() == c.Covered.SeedHashes[key]
 	}
 	if !fits {
-		return wire.Uncovering{}, errors.New("the covered outcome is of another plan than this node's: install the release that computed it")
+		return wire.Uncovering{}, errors.New("the covered outcome is of another plan than this node's: " +
+			"install the release that computed it")
 	}
 	shown.Covered = c.Covered
 	return shown, nil
@@ -159,7 +164,8 @@ func (a *Auction) signUncovered(shown wire.Uncovering) error {
 	if err != nil {
 		return err
 	}
-	u, opened := &a.uncovering, slices.Clone(shown.Covered.Bytes)
+	u := &a.uncovering
+	opened := slices.Clone(shown.Covered.Bytes)
 	for _, seed := range shown.Seeds {
 		seed.AddTo(opened)
 	}
@@ -167,7 +173,8 @@ func (a *Auction) signUncovered(shown wire.Uncovering) error {
 	core.Reach(a.Log, core.StepCertificate)
 	signed := u.outcome.Digest()
 	u.signing = key.Share.Begin(quorum.Certificate, signed[:])
-	shown.Partial, u.partials[a.Me.Self] = u.signing.Partial(), u.signing.Partial()
+	shown.Partial = u.signing.Partial()
+	u.partials[a.Me.Self] = shown.Partial
 	u.show(shown)
 	return nil
 }
@@ -178,7 +185,8 @@ func (a *Auction) certifyUncovered() (err error) {
 	if u.signing == nil || !slices.ContainsFunc(a.Me.Others(), func(peer int) bool { return u.partials[peer] != nil }) {
 		return nil
 	}
-	if u.outcome.Proof.Certificate, err = u.signing.Finish(u.partials[:]); err != nil {
+	u.outcome.Proof.Certificate, err = u.signing.Finish(u.partials[:])
+	if err != nil {
 		for _, peer := range a.Me.Others() {
 			u.partials[peer] = nil
 		}

@@ -12,7 +12,8 @@ import (
 // anything does, and which failed checks might.
 func (a *Auction) Waiting(c ledger.Contents) string {
 	var words []string
-	if wait := a.wait(c); wait != "" {
+	wait := a.wait(c)
+	if wait != "" {
 		words = append(words, wait)
 	}
 	if !c.State.Final() {
@@ -42,7 +43,8 @@ func (a *Auction) wait(c ledger.Contents) string {
 	case pair != nil && !a.willing(c, heard):
 		return fmt.Sprintf("waiting to see whether %s answers, before the recovery without it", c.Without)
 	case pair != nil && !recovery:
-		return fmt.Sprintf("waiting for the operator of %s to ask for the recovery without %s too", a.Me.Name(a.partner(pair)), c.Without)
+		return fmt.Sprintf("waiting for the operator of %s to ask for the recovery without %s too",
+			a.Me.Name(a.partner(pair)), c.Without)
 	case c.Halt != "" && !recovery:
 		return fmt.Sprintf("halted until the operator of %s runs ddsm-node retry: %s", a.Me.Name(a.Me.Self), c.Halt)
 	case underWay:
@@ -50,11 +52,13 @@ func (a *Auction) wait(c ledger.Contents) string {
 	}
 	var waits []string
 	for _, member := range parties {
-		switch peer, name := heard[member], a.Me.Name(member); {
+		peer, name := heard[member], a.Me.Name(member)
+		switch {
 		case peer.Problem != "":
 			waits = append(waits, fmt.Sprintf("waiting for %s: %s", name, peer.Problem))
 		case peer.Halted && !recovery:
-			waits = append(waits, fmt.Sprintf("waiting for the operator of %s, which has halted; that does not show who is at fault", name))
+			waits = append(waits, fmt.Sprintf("waiting for the operator of %s, which has halted; "+
+				"that does not show who is at fault", name))
 		case peer.State == protocol.Cancelled:
 			waits = append(waits, name+" has cancelled the auction")
 		case peer.State == protocol.Open && (c.Order == nil || failure != ""):

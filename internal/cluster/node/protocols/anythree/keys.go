@@ -196,7 +196,8 @@ func obtainKeys(l *ledger.Ledger, a protocol.Announcement, seeds []private.Seed)
 		askPeers(l, a, takeFrom)
 	}
 	if !complete() {
-		return fmt.Errorf("%s cannot get all of its share keys, or the organiser's seeds for them", l.Me.Name(l.Me.Self))
+		return fmt.Errorf("%s cannot get all of its share keys, or the organiser's seeds for them",
+			l.Me.Name(l.Me.Self))
 	}
 	return l.HoldKeys(a, keys)
 }

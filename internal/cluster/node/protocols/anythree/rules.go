@@ -81,7 +81,9 @@ func (r Rules) ObeyCancel(record *store.Auction, order protocol.Order) error {
 
 // MayFollowCancel implements [ledger.Rules]. A decision to cancel shows that no roster was
 // decided, so it holds even for a node that has lost its record and may have been drawing.
-func (r Rules) MayFollowCancel(_ *core.Member, record store.Auction, order protocol.Order, _ protocol.Cancellations) error {
+func (r Rules) MayFollowCancel(
+	_ *core.Member, record store.Auction, order protocol.Order, _ protocol.Cancellations,
+) error {
 	switch {
 	case !r.Conclusive(order):
 		return protocol.ErrUndecided

@@ -79,7 +79,8 @@ func New(l *ledger.Ledger, sets Sets, topic feed.Topic) *Agreement {
 	}
 	group := l.Me.Cluster.Agreement(l.Proposal.Digest())
 	a.machine = tendermint.Machine{Group: group, Self: l.Me.Self, Key: l.Me.Key, Values: a.candidates}
-	if stored := l.Read().Agreement; stored != nil {
+	stored := l.Read().Agreement
+	if stored != nil {
 		a.state = stored.State
 	}
 	a.undecided, a.decided = context.WithCancel(l.Ctx)

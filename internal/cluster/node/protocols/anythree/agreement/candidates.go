@@ -142,7 +142,8 @@ func (cs *candidates) sets() (sets []bidtable.Set) {
 func (cs *candidates) takeInventory() {
 	cs.mu.Lock()
 	defer cs.mu.Unlock()
-	if c, me := cs.ledger.Read(), cs.ledger.Me; c.State == protocol.Closed && cs.inventoryOf(me.Self) == nil {
+	c, me := cs.ledger.Read(), cs.ledger.Me
+	if c.State == protocol.Closed && cs.inventoryOf(me.Self) == nil {
 		set := c.Table.All()
 		cs.add(inventory{protocol.Inventory{Member: me.Self, Envelopes: set.Digest()}.Signed(me.Key, c.Digest), set})
 	}
@@ -156,7 +157,8 @@ func (cs *candidates) hasInventory(member int) bool {
 
 // inventoryOf needs cs.mu held.
 func (cs *candidates) inventoryOf(member int) *inventory {
-	if i := slices.IndexFunc(cs.inventories, func(i inventory) bool { return i.Member == member }); i >= 0 {
+	i := slices.IndexFunc(cs.inventories, func(i inventory) bool { return i.Member == member })
+	if i >= 0 {
 		return &cs.inventories[i]
 	}
 	return nil
@@ -164,7 +166,8 @@ func (cs *candidates) inventoryOf(member int) *inventory {
 
 // add is called once for each member. It needs cs.mu held.
 func (cs *candidates) add(i inventory) {
-	if cs.inventories = append(cs.inventories, i); len(cs.inventories) == tendermint.Quorum {
+	cs.inventories = append(cs.inventories, i)
+	if len(cs.inventories) == tendermint.Quorum {
 		cs.own = newCandidate(slices.Clone(cs.inventories))
 	}
 }
@@ -185,7 +188,8 @@ func (cs *candidates) keep(valid *tendermint.Choice) *store.Candidate {
 	cs.valid = &candidate{digest: protocol.Digest(valid.Value), set: set}
 	// Only an inventory never changes, so a node that is still open stores every envelope.
 	own, stored := make(bidtable.Set, len(set)), new(store.Candidate)
-	if i := cs.inventoryOf(cs.ledger.Me.Self); i != nil {
+	i := cs.inventoryOf(cs.ledger.Me.Self)
+	if i != nil {
 		own = i.set
 	}
 	for slot, e := range set {
@@ -202,10 +206,12 @@ func (cs *candidates) keep(valid *tendermint.Choice) *store.Candidate {
 func (cs *candidates) shown(proposed tendermint.Value) (own *protocol.Inventory, basis []protocol.Inventory) {
 	cs.mu.Lock()
 	defer cs.mu.Unlock()
-	if i := cs.inventoryOf(cs.ledger.Me.Self); i != nil {
+	i := cs.inventoryOf(cs.ledger.Me.Self)
+	if i != nil {
 		own = new(i.Inventory)
 	}
-	if held := cs.checked(proposed); held != nil {
+	held := cs.checked(proposed)
+	if held != nil {
 		for _, i := range held.basis {
 			basis = append(basis, i.Inventory)
 		}

@@ -15,7 +15,10 @@ import (
 // that peer alone, so one that is slow or lies holds up nothing but itself.
 func (a *Agreement) Follow(peer int) {
 	l := a.ledger
-	complainer := core.Complainer{Log: l.Log.With("peer", l.Me.Name(peer)), Message: "cannot follow a peer in the agreement"}
+	complainer := core.Complainer{
+		Log:     l.Log.With("peer", l.Me.Name(peer)),
+		Message: "cannot follow a peer in the agreement",
+	}
 	a.topic.Follow(a.undecided, peer, func(unreachable error) error {
 		if unreachable != nil {
 			return nil
@@ -33,21 +36,31 @@ func (a *Agreement) Follow(peer int) {
 	})
 }
 
+// learn takes in a peer's gossip. A part that fails does not keep the node from the rest.
 func (a *Agreement) learn(peer int, gossip wire.Gossip) error {
-	l := a.ledger
-	var failed error
-	if c := l.Read(); gossip.Motion != nil && c.Motion == nil && c.State.Compare(protocol.Closed) <= 0 {
-		failed = l.Obey(*gossip.Motion)
-	}
-	receive := func(s tendermint.State) tendermint.State { return a.machine.Receive(s, gossip.Messages) }
-	state, err := a.advance(receive)
 	defer a.Wake()
-	if c := l.Read(); c.State != protocol.Open && c.State != protocol.Closed {
-		return errors.Join(failed, err)
+	receive := func(s tendermint.State) tendermint.State { return a.machine.Receive(s, gossip.Messages) }
+
+	failed := a.takeMotion(gossip.Motion)
+	state, err := a.advance(receive)
+	failed = errors.Join(failed, err)
+	c := a.ledger.Read()
+	if c.State != protocol.Open && c.State != protocol.Closed {
+		return failed
 	}
-	failed = errors.Join(failed, err, a.fetchInventory(peer, gossip.Inventory), a.fetchProposed(peer, state, gossip.Basis), a.fetchVouched(peer, state, gossip))
+	failed = errors.Join(failed, a.fetchInventory(peer, gossip.Inventory))
+	failed = errors.Join(failed, a.fetchProposed(peer, state, gossip.Basis))
+	failed = errors.Join(failed, a.fetchVouched(peer, state, gossip))
 	_, err = a.advance(receive)
 	return errors.Join(failed, err)
+}
+
+func (a *Agreement) takeMotion(motion *protocol.Order) error {
+	c := a.ledger.Read()
+	if motion == nil || c.Motion != nil || c.State.Compare(protocol.Closed) > 0 {
+		return nil
+	}
+	return a.ledger.Obey(*motion)
 }
 
 func (a *Agreement) fetchInventory(peer int, signed *protocol.Inventory) error {
@@ -89,7 +102,8 @@ func (a *Agreement) fetchProposed(peer int, state tendermint.State, basis []prot
 // or has seen those votes.
 func (a *Agreement) fetchVouched(peer int, state tendermint.State, gossip wire.Gossip) error {
 	v := state.Vouched()
-	if v == (tendermint.Value{}) || a.candidates.Valid(v, true) || !slices.ContainsFunc(gossip.Messages, func(m tendermint.Message) bool { return m.Value == v }) {
+	peerKnows := slices.ContainsFunc(gossip.Messages, func(m tendermint.Message) bool { return m.Value == v })
+	if v == (tendermint.Value{}) || a.candidates.Valid(v, true) || !peerKnows {
 		return nil
 	}
 	set, err := a.fetch(peer, protocol.Digest(v))
@@ -120,7 +134,8 @@ func (a *Agreement) Set(digest protocol.Digest) (bidtable.Set, error) {
 	if set, held := a.candidates.find(digest); held {
 		return set, nil
 	}
-	if c := a.ledger.Read(); c.State == protocol.Drawing && c.Roster == digest {
+	c := a.ledger.Read()
+	if c.State == protocol.Drawing && c.Roster == digest {
 		return c.Table.All(), nil
 	}
 	return nil, errors.New("this node holds no such set of envelopes")
