@@ -51,6 +51,10 @@ func (l *Listing) checkParticipants() error {
 	if n == 0 || n > l.Terms.MostEntries() {
 		return fmt.Errorf("%d participants are listed: an auction takes from 1 to %d", n, l.Terms.MostEntries())
 	}
+	return l.checkRows()
+}
+
+func (l *Listing) checkRows() error {
 	surface := Nowhere
 	for i, p := range l.Participants {
 		if err := p.Validate(); err != nil {

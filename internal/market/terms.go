@@ -84,7 +84,7 @@ var declared = []Term{
 		}},
 	{Key: "conflict_distance", Need: Defaulted, Value: func(t *Terms) Value { return Length{&t.ConflictDistance} }},
 	{Key: "adjacent_distance", Scope: PerSiteOnly, Value: func(t *Terms) Value { return Length{&t.AdjacentDistance} },
-		Topic: "Neighbouring channels", Words: func(t Terms) string {
+		Topic: "Sharing", Words: func(t Terms) string {
 			return unless(t.AdjacentDistance == 0, "Sites at most %s m apart do not get neighbouring channels either.",
 				Metres(t.AdjacentDistance))
 		}},

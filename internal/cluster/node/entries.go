@@ -13,13 +13,14 @@ func soleEntry(table *bidtable.Table, key market.Key) (*market.Participant, erro
 	if table == nil {
 		return nil, nil
 	}
-	switch entries := table.Entries(key, 0, 2); len(entries) {
-	case 0:
+	terms, entries := table.Listing.Terms, table.Entries(key, 0, 2)
+	mayChange := terms.Amendable || terms.LatestClose != 0
+	switch {
+	case key != market.Key{} && mayChange, len(entries) == 1 && terms.PerSite():
+		return nil, protocol.ErrLaterTerms
+	case len(entries) == 0:
 		return nil, nil
-	case 1:
-		if table.Listing.Terms.PerSite() {
-			return nil, protocol.ErrLaterTerms
-		}
+	case len(entries) == 1:
 		return &entries[0], nil
 	}
 	return nil, protocol.ErrSeveralEntries

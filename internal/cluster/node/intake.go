@@ -50,7 +50,10 @@ func (in *intake) Submit(envelope protocol.Envelope) (protocol.Hex, error) {
 		return nil, err
 	}
 	participant, listed := c.Table.Find(envelope.Bidder)
-	if !listed {
+	switch {
+	case c.Table.LacksAdmission([]protocol.Envelope{envelope}):
+		return nil, protocol.ErrUnknownAdmission
+	case !listed:
 		return nil, protocol.ErrUnlisted
 	}
 	e, slot := bidtable.New(participant, envelope), c.Table.Slot(participant)

@@ -45,6 +45,7 @@ func (n *Node) routes(opener *opening.Opener) *wire.Server {
 	wire.Vote.HandleMembers(s, n.vote)
 	wire.Invite.HandleMembers(s, n.invite)
 	wire.Join.HandleMembers(s, n.join)
+	n.routeAdmissions(s)
 	n.routeSuccession(s)
 	protocols.Route(s, opener, n.protocolOf)
 	return s
@@ -87,6 +88,9 @@ func (n *Node) lookUp(r *wire.Request, request wire.LookupRequest) (answer wire.
 }
 
 func (n *Node) fetch(_ *wire.Request, request wire.FetchRequest) (chunk wire.Chunk, err error) {
+	if number, named := request.Document.Admission(); named {
+		return n.admissionChunk(request.Auction, number, request.Offset)
+	}
 	if _, err := n.find(request.Auction); err != nil {
 		return chunk, err
 	}
@@ -158,14 +162,11 @@ func (n *Node) envelopes(_ *wire.Request, request wire.EnvelopesRequest) ([]prot
 		}
 		return set.Page(request.Participants)
 	}
-	if c := n.mender.Withheld(request.Auction); c != nil && c.Table != nil {
-		return c.Table.All().Page(request.Participants) // two damaged nodes can mend each other
-	}
-	a, err := n.find(request.Auction)
+	table, err := n.table(request.Auction)
 	if err != nil {
 		return nil, err
 	}
-	return a.relay.Envelopes(request.Participants)
+	return table.All().Page(request.Participants)
 }
 
 func (n *Node) vote(r *wire.Request, request wire.VoteRequest) (protocol.Hex, error) {

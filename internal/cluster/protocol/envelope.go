@@ -16,6 +16,7 @@ import (
 // An Envelope is all of one key's sealed prices, or its withdrawal. It is safe to relay.
 type Envelope struct {
 	Announcement Digest
+	Admission    Digest // of the rows that it is for; zero for those in the list
 	Bidder       market.Key
 	Sequence     uint64
 	Withdrawal   bool
@@ -37,7 +38,14 @@ type MaskedPrice struct {
 // owns, in the order of the list. Of several entries, one with the price 0 stays
 // out. The announcement must have been verified.
 func (a Announcement) Seal(bidder ed25519.PrivateKey, sequence uint64, prices ...uint32) (Envelope, error) {
-	e := Envelope{Announcement: a.Digest(), Bidder: KeyOf(bidder), Sequence: sequence}
+	return a.SealFor(Digest{}, bidder, sequence, prices...)
+}
+
+// SealFor is [Announcement.Seal] for the rows of an admission.
+func (a Announcement) SealFor(
+	admission Digest, bidder ed25519.PrivateKey, sequence uint64, prices ...uint32,
+) (Envelope, error) {
+	e := Envelope{Announcement: a.Digest(), Admission: admission, Bidder: KeyOf(bidder), Sequence: sequence}
 	pads, capsules, err := seal.NewPads(a.ShareKeys, e.Context())
 	e.Capsules = capsules
 	switch {
@@ -63,7 +71,14 @@ func (a Announcement) Seal(bidder ed25519.PrivateKey, sequence uint64, prices ..
 
 // Withdraw makes the envelope that takes all of a bidder's entries off the roster.
 func (a Announcement) Withdraw(bidder ed25519.PrivateKey, sequence uint64) Envelope {
-	e := Envelope{Announcement: a.Digest(), Bidder: KeyOf(bidder), Sequence: sequence, Withdrawal: true}
+	return a.WithdrawFor(Digest{}, bidder, sequence)
+}
+
+// WithdrawFor is [Announcement.Withdraw] by a key that has the rows of an admission.
+func (a Announcement) WithdrawFor(admission Digest, bidder ed25519.PrivateKey, sequence uint64) Envelope {
+	e := Envelope{
+		Announcement: a.Digest(), Admission: admission, Bidder: KeyOf(bidder), Sequence: sequence, Withdrawal: true,
+	}
 	return e.Signed(bidder)
 }
 

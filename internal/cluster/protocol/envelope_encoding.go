@@ -9,7 +9,7 @@ import (
 )
 
 // envelopeV1 is the CBOR form of a withdrawal, and of a bid from a key with one
-// entry under public terms. Digests and signatures depend on its bytes.
+// entry under public terms, if it names no admission. Digests and signatures depend on its bytes.
 type envelopeV1 struct {
 	_            struct{} `cbor:",toarray"`
 	Announcement Digest
@@ -35,9 +35,12 @@ type envelopeV2 struct {
 	Capsules     []seal.Capsule `cbor:"7,keyasint"`
 	Signature    Hex            `cbor:"8,keyasint"`
 	Seeds        []MaskedSeed   `cbor:"9,keyasint,omitempty"`
+	Admission    Digest         `cbor:"10,keyasint,omitzero"`
 }
 
-func (e Envelope) fitsV1() bool { return len(e.Prices) == 0 && len(e.Seeds) == 0 }
+func (e Envelope) fitsV1() bool {
+	return len(e.Prices) == 0 && len(e.Seeds) == 0 && e.Admission == Digest{}
+}
 
 // MarshalCBOR writes the oldest form that holds e.
 func (e Envelope) MarshalCBOR() ([]byte, error) {
@@ -50,6 +53,7 @@ func (e Envelope) MarshalCBOR() ([]byte, error) {
 	return encoder.Marshal(&envelopeV2{
 		Version: 2, Announcement: e.Announcement, Bidder: e.Bidder, Sequence: e.Sequence, Withdrawal: e.Withdrawal,
 		Masked: e.Masked, Prices: e.Prices, Capsules: e.Capsules, Seeds: e.Seeds, Signature: e.Signature,
+		Admission: e.Admission,
 	})
 }
 
@@ -76,6 +80,7 @@ func (e *Envelope) UnmarshalCBOR(data []byte) error {
 	*e = Envelope{
 		Announcement: v.Announcement, Bidder: v.Bidder, Sequence: v.Sequence, Withdrawal: v.Withdrawal,
 		Masked: v.Masked, Prices: v.Prices, Capsules: v.Capsules, Seeds: v.Seeds, Signature: v.Signature,
+		Admission: v.Admission,
 	}
 	switch {
 	case v.Version != 2:

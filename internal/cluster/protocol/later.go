@@ -1,7 +1,7 @@
 package protocol
 
-// ErrLaterTerms is a node's answer to a program that looks up its one entry under per-site.
-// No release before those terms can read such an entry, and each would call the answer
+// ErrLaterTerms is a node's answer to a program that looks up its entry under per-site, or under terms
+// that allow changes. No release before those terms can read such an answer, and each would call the answer
 // malformed. It is an [ErrSeveralEntries] in other words: the first release quotes them, the
 // next two go on to the terms and say the same, and later ones go on to fetch their entries.
 var ErrLaterTerms error = laterTerms{}

@@ -18,9 +18,10 @@ type Outcome struct {
 	Selector         ddsm.Selector        `json:"selector"`                    // the one that ran
 	RecoveredWithout string               `json:"recovered_without,omitempty"` // the node that was lost
 	Terms            market.Terms         `json:"terms"`
-	Roster           []market.Participant `json:"roster"`              // those with a standing bid, in id order
-	Conflicts        []market.Conflict    `json:"conflicts,omitempty"` // the listed ones, by position in Roster
-	Private          *PrivatePart         `json:"private,omitempty"`   // under private terms, for Trades
+	Roster           []market.Participant `json:"roster"`               // those with a standing bid, in id order
+	Conflicts        []market.Conflict    `json:"conflicts,omitempty"`  // the listed ones, by position in Roster
+	Private          *PrivatePart         `json:"private,omitempty"`    // under private terms, for Trades
+	Admissions       Admissions           `json:"admissions,omitempty"` // on whose rows a bid stood, unsigned
 	Proof            Proof                `json:"proof"`
 
 	// ClosedAt is when the organiser says that it closed the auction, in Unix seconds, or zero.
@@ -64,7 +65,14 @@ func OutcomeOf(listing *market.Listing, rosters market.Rosters, result market.Ou
 // MaxOutcomeBytes bounds the encoded outcome of the auction that p proposes.
 // An id appears up to three times in it, and a trade adds an amount and keys.
 // Private records take less than the trades would. A pool adds four amounts and keys.
-func (p Proposal) MaxOutcomeBytes() int { return 4*p.ListingBytes + 256*p.Pools + 1<<16 }
+// An admitted row appears once more, in its admission.
+func (p Proposal) MaxOutcomeBytes() int {
+	size := 4*p.ListingBytes + 256*p.Pools + 1<<16
+	if p.Terms.Amendable {
+		size += 5 * MaxAdmittedBytes
+	}
+	return size
+}
 
 // Digest is what the certificate signs.
 func (o Outcome) Digest() Digest {
@@ -108,6 +116,9 @@ func (o *Outcome) Verify(c Cluster) error {
 		return err
 	}
 	if err := rosters.Check(o.Outcome); err != nil {
+		return err
+	}
+	if err := o.checkAdmissions(); err != nil {
 		return err
 	}
 	return o.checkPrivatePart(c, rosters)

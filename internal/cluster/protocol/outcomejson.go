@@ -82,8 +82,10 @@ type fingerprinter struct {
 func fingerprint(data []byte) (string, error) {
 	// An entry is on the roster, in a group and in a trade, and may be alone in both. Under
 	// per-site it is on the roster, in the order and in a trade.
-	const others = max(5*ddsm.MaxParticipants, 3*ddsm.MaxEntries) + 2*market.MaxPools
-	f := fingerprinter{json.NewDecoder(bytes.NewReader(data)), market.MaxConflicts, others}
+	const others = max(5*ddsm.MaxParticipants, 3*ddsm.MaxEntries) + 2*market.MaxPools +
+		MaxAdmissions + MaxAdmittedRows
+	const conflicts = market.MaxConflicts + MaxAdmittedConflicts
+	f := fingerprinter{json.NewDecoder(bytes.NewReader(data)), conflicts, others}
 	return f.value(0, &f.others)
 }
 

@@ -109,8 +109,9 @@ func TestAnOutcomeWithPoolsCannotPassForAnother(t *testing.T) {
 }
 
 func TestAFileWithMoreItemsThanAnyOutcomeIsNotDecoded(t *testing.T) {
+	const most = 3*ddsm.MaxEntries + 2*market.MaxPools + protocol.MaxAdmissions + protocol.MaxAdmittedRows
 	for _, text := range []string{
-		`{"pools": [` + strings.Repeat("[],", 3*ddsm.MaxEntries+2*market.MaxPools) + "0]}",
+		`{"pools": [` + strings.Repeat("[],", most) + "0]}",
 		`{` + strings.Repeat(`"roster": [],`, 100) + `"version": 1}`,
 		strings.Repeat("[", 1000),
 	} {

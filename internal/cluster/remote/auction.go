@@ -21,7 +21,7 @@ const readGrace = time.Second
 // verified; the rest is their word.
 type Auction struct {
 	Terms           market.Terms
-	Buyers, Sellers int             // listed
+	Buyers, Sellers int             // listed or admitted
 	State           protocol.State  // the furthest that more than half of them have reached
 	Fallback        market.Fallback // by the rules of the cluster that holds or held it
 	Nodes           []Report
@@ -37,6 +37,7 @@ type Auction struct {
 
 	proposals []protocol.Digest     // that the nodes report
 	extended  []protocol.Extensions // as each node reports them
+	admitted  []int                 // likewise, what admissions add to the buyers
 }
 
 // LostBy names the nodes that should know the auction and do not.
@@ -85,7 +86,7 @@ func (a *Auction) add(c protocol.Cluster, node int, s wire.AuctionStatus) {
 	}
 	better := len(s.Announcement.Signatures) > 0 || reports(digest) >= reports(a.Announcement.Proposal.Digest())
 	if len(a.Announcement.Signatures) == 0 && better {
-		a.Announcement, a.Terms, a.Buyers, a.Sellers = s.Announcement, p.Terms, p.Buyers, p.Sellers
+		a.Announcement, a.Terms, a.Sellers = s.Announcement, p.Terms, p.Sellers
 		a.Fallback = c.At(p.Cluster).Fallback()
 	}
 	report, holder := newReport(c.Members[node].Name, s), c.At(s.Announcement.Proposal.Cluster)
@@ -97,6 +98,9 @@ func (a *Auction) add(c protocol.Cluster, node int, s wire.AuctionStatus) {
 		}
 	}
 	a.addExtensions(s.Extensions, c.Majority())
+	a.admitted = append(a.admitted, max(-p.Buyers, min(s.MoreBuyers, protocol.MaxAdmittedRows)))
+	slices.Sort(a.admitted)
+	a.Buyers = a.Announcement.Proposal.Buyers + a.admitted[len(a.admitted)/2]
 	a.Nodes = append(a.Nodes, report)
 	sorted := slices.SortedFunc(slices.Values(a.Nodes), func(x, y Report) int { return x.State.Compare(y.State) })
 	a.State = sorted[(len(sorted)-1)/2].State

@@ -48,14 +48,20 @@ type Delivery struct {
 // A Bidder is one key's place in an open auction.
 type Bidder struct {
 	Announcement protocol.Announcement // verified; Proposal.Terms are the terms
-	Entries      []market.Participant  // the key's own, in the order of the list; at least one
+	Entries      []market.Participant  // those that it bids for, in id order; at least one
+	// Admission is the number of the admission that Entries are from, or 0 for the list. They are the
+	// rows of the key's last envelope, or else the first that it had.
+	Admission int
+	// Offer is the key's latest admission, if that has other rows. See [Bidder.Accept].
+	Offer *protocol.Admission
 	// After is a sequence number that the next envelope will exceed. Setting it
 	// to the last one used keeps revisions in order if the clock has gone back.
 	After uint64
 
-	client   *Client
-	key      func() ed25519.PrivateKey // package fmt cannot look inside a function
-	seenOpen time.Time
+	client    *Client
+	admission protocol.Digest
+	key       func() ed25519.PrivateKey // package fmt cannot look inside a function
+	seenOpen  time.Time
 }
 
 // Enter finds the key's entries in an auction that a majority holds open. It
@@ -65,11 +71,18 @@ func (c *Client) Enter(ctx context.Context, id string, key ed25519.PrivateKey) (
 	announcement, entries, err := c.findEntries(ctx, id, protocol.KeyOf(key))
 	if err != nil {
 		return nil, err
-	} else if len(entries) == 0 {
-		return nil, protocol.ErrUnlisted
 	}
 	secret := func() ed25519.PrivateKey { return key }
-	return &Bidder{Announcement: announcement, Entries: entries, client: c, key: secret, seenOpen: time.Now()}, nil
+	b := &Bidder{Announcement: announcement, Entries: entries, client: c, key: secret, seenOpen: time.Now()}
+	if announcement.Proposal.Terms.Amendable {
+		if err := b.findRows(ctx, protocol.KeyOf(key)); err != nil {
+			return nil, err
+		}
+	}
+	if len(b.Entries) == 0 {
+		return nil, protocol.ErrUnlisted
+	}
+	return b, nil
 }
 
 // Submit seals one price in ticks for each of the entries, with 0 for one that
@@ -80,14 +93,14 @@ func (b *Bidder) Submit(ctx context.Context, prices ...uint32) (Delivery, error)
 		return Delivery{Fate: CannotCount}, err
 	}
 	return b.send(ctx, func(sequence uint64) (protocol.Envelope, error) {
-		return b.Announcement.Seal(b.key(), sequence, prices...)
+		return b.Announcement.SealFor(b.admission, b.key(), sequence, prices...)
 	})
 }
 
 // Withdraw takes the bidder off the roster, until the next [Bidder.Submit].
 func (b *Bidder) Withdraw(ctx context.Context) (Delivery, error) {
 	return b.send(ctx, func(sequence uint64) (protocol.Envelope, error) {
-		return b.Announcement.Withdraw(b.key(), sequence), nil
+		return b.Announcement.WithdrawFor(b.admission, b.key(), sequence), nil
 	})
 }
 
@@ -111,7 +124,7 @@ func (b *Bidder) send(ctx context.Context, envelope func(sequence uint64) (proto
 		if err != nil {
 			return unsent, err
 		}
-		d, later, err := c.deliver(ctx, id, e, b.takes)
+		d, later, err := c.deliver(ctx, id, e, func(held protocol.Envelope) bool { return b.takes(ctx, held) })
 		if d.Fate == CannotCount {
 			d.Fate = unsent.Fate
 		}

@@ -69,12 +69,31 @@ func (b *Bidder) checkPrices(prices []uint32) error {
 }
 
 // takes reports whether an honest node would take the envelope from this bidder.
-func (b *Bidder) takes(e protocol.Envelope) bool {
+func (b *Bidder) takes(ctx context.Context, e protocol.Envelope) bool {
+	if e.Admission != b.admission {
+		return b.client.takes(ctx, b.Announcement.Proposal.Terms.ID, e)
+	}
 	return e.Verify(b.Announcement.Shape(), len(b.Entries)) == nil
 }
 
-// takes is [Bidder.takes] for an envelope whose auction is yet to be looked up.
+// takes is [Bidder.takes] for an envelope whose rows are yet to be looked up.
 func (c *Client) takes(ctx context.Context, id string, e protocol.Envelope) bool {
-	announcement, entries, err := c.findEntries(ctx, id, e.Bidder)
-	return err == nil && len(entries) > 0 && e.Verify(announcement.Shape(), len(entries)) == nil
+	announcement, rows, err := c.findEntries(ctx, id, e.Bidder)
+	if err == nil && e.Admission != (protocol.Digest{}) {
+		rows = c.admittedRows(ctx, announcement, e)
+	}
+	return err == nil && len(rows) > 0 && e.Verify(announcement.Shape(), len(rows)) == nil
+}
+
+// admittedRows are those of the admission that e names, if a node shows it and it is of e's key.
+func (c *Client) admittedRows(
+	ctx context.Context, auction protocol.Announcement, e protocol.Envelope,
+) []market.Participant {
+	admissions, _ := c.admissions(ctx, auction) // what it did get is verified
+	for _, a := range admissions {
+		if a.Key() == e.Bidder && a.Digest() == e.Admission {
+			return a.Rows
+		}
+	}
+	return nil
 }

@@ -47,14 +47,10 @@ func (c *Client) OpenAuction(
 	if err != nil {
 		return a, err
 	}
-	host, err := c.network.NewHost(organiser)
+	o := opening{key: organiser, spare: c.cluster.Spares(proposal)}
+	o.Client, err = c.connectAs(organiser)
 	if err != nil {
 		return a, err
-	}
-	o := opening{key: organiser, spare: c.cluster.Spares(proposal)}
-	o.Client, err = New(c.cluster, Options{Host: host, Timeout: c.timeout})
-	if err != nil {
-		return a, errors.Join(err, host.Close())
 	}
 	defer o.Close() //nolint:errcheck // the nodes' answers are all that matters
 

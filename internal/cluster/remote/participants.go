@@ -24,11 +24,15 @@ const (
 // Participants is an auction's list, and who has bid.
 type Participants struct {
 	Auction Auction
-	Listing *market.Listing // the one that the announcement names by digest
+	// Listing is the one that the announcement names by digest. After admissions, each key has the
+	// rows of its standing bid in it, or else the latest that it was offered.
+	Listing *market.Listing
+	// Changes are the admissions. A finished auction keeps only those that counted.
+	Changes []market.Change
 	// Bids has one for each entry: a majority's word or, once the auction is cleared,
 	// that of the certified outcome. No bid stands in a cancelled auction.
 	Bids []Bid
-	// Doubt says why any is [Unconfirmed].
+	// Doubt says why any is [Unconfirmed], or why an admission may be missing.
 	Doubt error
 }
 
@@ -42,20 +46,23 @@ func (c *Client) Participants(ctx context.Context, id string) (*Participants, er
 		return nil, protocol.ErrNotOpen
 	}
 	p := &Participants{Auction: auction}
-	if p.Listing, err = c.fetchListing(ctx, auction); err != nil {
+	listing, err := c.fetchListing(ctx, auction)
+	if err != nil {
 		return nil, err
 	}
-	got := c.askStanding(ctx, id, p.Listing)
+	got := c.askStanding(ctx, id, listing)
 	if auction.State == protocol.Cleared || got.failedWith(protocol.ErrCleared) > 0 {
-		if outcome, err := c.Result(ctx, id); err == nil && outcome.Proof.Announcement == auction.Announcement.Digest() {
+		outcome, err := c.Result(ctx, id)
+		if err == nil && outcome.Proof.Announcement == auction.Announcement.Digest() {
+			list := outcome.Admissions.Of(listing)
 			p.Auction.State = protocol.Cleared
-			p.tally(1, p.Listing.StandingOn(outcome.RosterIDs()))
+			p.tally(list, 1, list.StandingOn(outcome.RosterIDs()))
 			return p, nil
 		}
 	}
 	if got.failedWith(protocol.ErrCancelled) >= c.cluster.Majority() {
 		p.Auction.State = protocol.Cancelled
-		p.tally(1, market.NewStanding(len(p.Listing.Participants)))
+		p.tally(market.Amended{Listing: listing}, 1, market.Standing{})
 		return p, nil
 	}
 	var words []market.Standing
@@ -64,9 +71,16 @@ func (c *Client) Participants(ctx context.Context, id string) (*Participants, er
 			words = append(words, a.value)
 		}
 	}
-	if unconfirmed := p.tally(c.cluster.Majority(), words...); unconfirmed > 0 {
+	// The admissions come second, so that they hold every row on which a bid was seen.
+	admissions, err := c.admissions(ctx, auction.Announcement)
+	if err != nil {
+		p.Doubt = fmt.Errorf("an admission may be missing: %w", err)
+	}
+	unconfirmed := p.tally(admissions.Of(listing), c.cluster.Majority(), words...)
+	if unconfirmed > 0 {
 		why := cmp.Or(got.problems(), "they differ, as when a bid is on its way")
-		p.Doubt = fmt.Errorf("for %d of %d entries, no majority of the nodes says whether there is a bid (%s)", unconfirmed, len(p.Bids), why)
+		p.Doubt = fmt.Errorf("for %d of %d entries, no majority of the nodes says whether there is a bid (%s)",
+			unconfirmed, len(p.Bids), why)
 	}
 	return p, ctx.Err()
 }
@@ -98,7 +112,8 @@ func (c *Client) askStanding(ctx context.Context, id string, listing *market.Lis
 	size := len(market.NewStanding(len(listing.Participants)))
 	return ask(ctx, c, func(ctx context.Context, node int) (market.Standing, error) {
 		standing, err := wire.Standing.Do(ctx, c.caller, node, wire.StandingRequest{Auction: id})
-		if err == nil && len(standing) != size {
+		longer := len(standing) > size && !listing.Terms.Amendable
+		if err == nil && (len(standing) < size || longer) {
 			return nil, fmt.Errorf("%s answered about another list", c.cluster.Members[node].Name)
 		}
 		return standing, err
@@ -107,25 +122,38 @@ func (c *Client) askStanding(ctx context.Context, id string, listing *market.Lis
 	}, readGrace)
 }
 
-// tally sets the bids to what enough of the words say, and counts the rest.
-func (p *Participants) tally(enough int, words ...market.Standing) (unconfirmed int) {
-	p.Bids = make([]Bid, len(p.Listing.Participants))
-	for i := range p.Bids {
-		yes := 0
-		for _, word := range words {
-			if word.Has(i) {
-				yes++
-			}
+// tally sets the rows and the bids to what enough of the words say, and counts the rest.
+func (p *Participants) tally(list market.Amended, enough int, words ...market.Standing) (unconfirmed int) {
+	bids, standing := make([]Bid, list.Rows()), market.NewStanding(list.Rows())
+	for row := range bids {
+		bids[row] = bidOn(row, enough, words)
+		if bids[row] == BidStands {
+			standing.Set(row)
 		}
-		switch {
-		case yes >= enough:
-			p.Bids[i] = BidStands
-		case len(words)-yes >= enough:
-			p.Bids[i] = NoBid
-		default:
-			p.Bids[i] = Unconfirmed
+	}
+	present := list.Present(standing)
+	p.Listing, p.Changes = present.Listing, present.Changes
+	for _, row := range present.Positions {
+		p.Bids = append(p.Bids, bids[row])
+		if bids[row] == Unconfirmed {
 			unconfirmed++
 		}
 	}
 	return unconfirmed
+}
+
+func bidOn(row, enough int, words []market.Standing) Bid {
+	yes := 0
+	for _, word := range words {
+		if word.Has(row) {
+			yes++
+		}
+	}
+	switch {
+	case yes >= enough:
+		return BidStands
+	case len(words)-yes >= enough:
+		return NoBid
+	}
+	return Unconfirmed
 }

@@ -26,8 +26,21 @@ type Auction struct {
 	CancelAsked   bool                   `cbor:",omitempty"` // the operator votes to cancel
 	Cancellations protocol.Cancellations `cbor:",omitempty"` // of the peers that this node followed
 
+	// A final state drops the admissions and the pledge. The outcome has the admissions that counted.
+	Admissions protocol.Admissions `cbor:",omitempty"` // all from number 1, each with enough endorsements
+	Pledge     *protocol.Admission `cbor:",omitempty"` // read it with [Auction.Pledged]
+	MoreBuyers int                 `cbor:",omitempty"` // what they had added to those listed, once the state is final
+
 	AllNodes
 	AnyThree
+}
+
+// Pledged is the admission that the node has endorsed to follow those that it holds, or nil.
+func (a Auction) Pledged() *protocol.Admission {
+	if a.Pledge == nil || a.Pledge.Number <= len(a.Admissions) {
+		return nil
+	}
+	return a.Pledge
 }
 
 // Deadline is when this node closes the auction, and false if the organiser closes it.

@@ -19,6 +19,7 @@ var reasons = []error{
 	protocol.ErrSuperseded, protocol.ErrTooFast, protocol.ErrStorage,
 	protocol.ErrNotOrganiser, protocol.ErrNotOperator, protocol.ErrNotMember,
 	protocol.ErrSeveralEntries, protocol.ErrUndecided, protocol.ErrComputing,
+	protocol.ErrNumberTaken, protocol.ErrUnknownAdmission,
 }
 
 const maxTextRunes = 500

@@ -90,6 +90,7 @@ type AuctionStatus struct {
 	FailedTrios []int `cbor:",omitempty"` // among four nodes, those that failed a check, each named by the member that it lacks
 
 	Extensions protocol.Extensions `cbor:",omitempty"` // that the node has obeyed
+	MoreBuyers int                 `cbor:",omitempty"` // what admissions add to the proposal's
 }
 
 // ListRequest asks for the auctions whose ids come after After, in id order.
@@ -170,10 +171,11 @@ type News struct {
 	Unable        bool                   `cbor:",omitempty"` // it lacks the auction's share keys
 	Cancellations protocol.Cancellations `cbor:",omitempty"` // its own, and those that it followed
 	Extensions    protocol.Extensions    `cbor:",omitempty"` // that it has obeyed
+	Admissions    int                    `cbor:",omitempty"` // how many it holds
 }
 
-// An Entry says which envelope a node holds for a key, which it names by the
-// position in the list of the first participant that has it.
+// An Entry says which envelope a node holds for a key, which it names by its
+// slot: see [protocol.Slots].
 type Entry struct {
 	_           struct{} `cbor:",toarray"`
 	Participant uint32

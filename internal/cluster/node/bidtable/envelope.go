@@ -34,7 +34,7 @@ type ShareKey struct {
 // it to [Table.Verify] before it goes any further.
 type Envelope struct {
 	protocol.Envelope
-	Participant uint32 // the position in the list of its key's first entry
+	Participant uint32 // its key's slot
 
 	rank protocol.Rank
 	once sync.Once
@@ -76,7 +76,7 @@ func (e *Envelope) Rank() protocol.Rank {
 // Standing reports whether e is a bid, and neither nil nor a withdrawal.
 func (e *Envelope) Standing() bool { return e != nil && !e.Withdrawal }
 
-// A Set has each key's envelope at the position of its first entry in the list,
+// A Set has each key's envelope in its slot,
 // and nil elsewhere. It is what nodes bind themselves to. Withdrawals are part of
 // it, since they too have receipts.
 type Set []*Envelope

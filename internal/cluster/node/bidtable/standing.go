@@ -13,7 +13,7 @@ type keptStanding struct {
 	changes uint64 // of the table, when entries was made
 }
 
-// Standing marks the entries with a standing price. The result must not be changed.
+// Standing marks the rows, as in [Table.Prices], with a standing price. The result must not be changed.
 func (t *Table) Standing() market.Standing {
 	kept := &t.standing
 	kept.Lock()
@@ -22,8 +22,9 @@ func (t *Table) Standing() market.Standing {
 	changes := t.changes
 	t.mu.RUnlock()
 	if kept.entries == nil || kept.changes != changes {
-		kept.entries, kept.changes = market.NewStanding(len(t.slots)), changes
-		for i, price := range t.Prices(t.All()) {
+		prices := t.Prices(t.All())
+		kept.entries, kept.changes = market.NewStanding(len(prices)), changes
+		for i, price := range prices {
 			if price.Standing() {
 				kept.entries.Set(i)
 			}

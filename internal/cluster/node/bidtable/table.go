@@ -16,7 +16,7 @@ const (
 	revisionEvery = time.Second
 )
 
-// A Slot is what the node holds for one key. It stands at the key's first entry.
+// A Slot is what the node holds for one key. [protocol.Slots] says where it stands.
 type Slot struct {
 	Envelope  *Envelope
 	Receipted protocol.Rank // the highest that has this node's receipt
@@ -36,12 +36,22 @@ type Table struct {
 	bids    int     // entries with a standing price
 	bidders int     // their keys
 	paidUp  []int64 // by participant: the Unix nanosecond until which its revisions are spent
+
+	log      []*admitted // by number
+	byDigest map[protocol.Digest]*admitted
+	offered  map[market.Key][]*admitted
+	rows     int // of the list and the admissions
 }
 
 // NewTable returns a table of empty slots.
 func NewTable(listing *market.Listing) *Table {
-	n := len(listing.Participants)
-	t := &Table{Listing: listing, owned: map[market.Key][]uint32{}, slots: make([]Slot, n), changed: make([]uint64, n), paidUp: make([]int64, n)}
+	n := protocol.Slots(listing.Terms, len(listing.Participants))
+	t := &Table{
+		Listing: listing, owned: map[market.Key][]uint32{},
+		slots: make([]Slot, n), changed: make([]uint64, n), paidUp: make([]int64, n),
+		byDigest: map[protocol.Digest]*admitted{}, offered: map[market.Key][]*admitted{},
+		rows: len(listing.Participants),
+	}
 	for i, p := range listing.Participants {
 		t.owned[p.Key] = append(t.owned[p.Key], uint32(i))
 	}
@@ -123,7 +133,7 @@ func (t *Table) Dropped(set Set) (market.Participant, bool) {
 	defer t.mu.RUnlock()
 	for i, s := range t.slots {
 		if set[i].Rank().Compare(s.Receipted) < 0 {
-			return t.Listing.Participants[i], true
+			return t.firstEntry(uint32(i)), true
 		}
 	}
 	return market.Participant{}, false

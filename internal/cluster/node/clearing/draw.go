@@ -17,7 +17,7 @@ import (
 type Draw struct {
 	ledger.Contents
 	lineups   market.Rosters
-	prices    []bidtable.Price
+	counted   bidtable.Counted
 	Beacon    []byte
 	organiser market.Key
 }
@@ -27,13 +27,13 @@ func (cl *Clearer) NewDraw(c ledger.Contents, beacon []byte) (d *Draw, err error
 	if c.Table == nil {
 		return nil, c.Refusal()
 	}
-	d = &Draw{Contents: c, prices: c.Table.Prices(c.Table.All()), Beacon: beacon}
+	d = &Draw{Contents: c, counted: c.Table.Count(c.Table.All()), Beacon: beacon}
 	d.organiser = cl.Me.Cluster.Organiser
-	standing := make([]bool, len(d.prices))
-	for i, price := range d.prices {
+	standing := make([]bool, len(d.counted.Prices))
+	for i, price := range d.counted.Prices {
 		standing[i] = price.Standing()
 	}
-	d.lineups, err = c.Table.Listing.Rosters(standing, beacon)
+	d.lineups, err = d.counted.Listing.Rosters(standing, beacon)
 	return d, err
 }
 
@@ -59,7 +59,7 @@ func (d *Draw) Shares(s Sharing) secure.Shares {
 		pool.Plan = r.Plan
 		pool.Masked = make([]uint32, len(order))
 		for entry, participant := range order {
-			pool.Masked[entry] = d.prices[participant].Masked
+			pool.Masked[entry] = d.counted.Prices[participant].Masked
 		}
 		pool.A = d.part(r, s[0])
 		if len(s[1]) > 0 {
@@ -82,7 +82,7 @@ func (d *Draw) part(r *market.Roster, keys []int) circuit.Part {
 	for _, k := range keys {
 		subtle.XORBytes(part.Coins, part.Coins, d.Keys[k].Coins(scope, len(part.Coins)))
 		for i, participant := range order {
-			part.Pads[i] ^= d.prices[participant].Pad(d.Keys, k)
+			part.Pads[i] ^= d.counted.Prices[participant].Pad(d.Keys, k)
 		}
 	}
 	return part
@@ -128,10 +128,10 @@ func (d *Draw) bidders(order []int) []bidder {
 	bidders := make([]bidder, 0, len(order))
 	place := make(map[uint32]int, len(order)) // from 1, by slot
 	for entry, participant := range order {
-		price := d.prices[participant]
+		price := d.counted.Prices[participant]
 		slot := price.Slot()
 		if place[slot] == 0 {
-			bidders = append(bidders, bidder{key: d.Table.Listing.Participants[participant].Key, price: price})
+			bidders = append(bidders, bidder{key: d.counted.Listing.Participants[participant].Key, price: price})
 			place[slot] = len(bidders)
 		}
 		b := &bidders[place[slot]-1]
@@ -161,8 +161,8 @@ func (d *Draw) Outcome(opened []byte, key protocol.KeyStatement, recoveredWithou
 		}
 		result = d.lineups.Outcome(results)
 	}
-	o := protocol.OutcomeOf(d.Table.Listing, d.lineups, result, recoveredWithout)
-	o.Private = part
+	o := protocol.OutcomeOf(d.counted.Listing, d.lineups, result, recoveredWithout)
+	o.Private, o.Admissions = part, d.counted.Admissions
 	o.Proof = protocol.Proof{Announcement: d.Digest, Envelopes: d.Roster, Beacon: d.Beacon, Key: key}
 	return o
 }

@@ -104,5 +104,6 @@ func amendFreeFields(record *store.Auction, amend func(*store.Auction) error) er
 	record.Announcement = before.Announcement
 	record.State = before.State
 	record.Roster = before.Roster
+	record.Admissions, record.Pledge = before.Admissions, before.Pledge
 	return err
 }

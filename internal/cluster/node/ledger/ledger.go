@@ -174,10 +174,14 @@ func (l *Ledger) update(amend edit) error {
 	}
 	if record.State.Final() {
 		record.AnyThree.End()
+		record.Admissions, record.Pledge, record.MoreBuyers = nil, nil, before.AdmittedBuyers()
 	}
 	change := store.Change{Auction: &record, Outcome: w.outcome, Envelopes: stored(w.slots)}
 	if err := l.store.Write(l.ID, change); err != nil {
 		return l.Me.DiskFailed(l.Log, err)
+	}
+	if len(record.Admissions) > len(before.Admissions) {
+		before.Table.Admit(record.Admissions...)
 	}
 	if w.slots != nil {
 		before.Table.Put(w.slots)

@@ -14,6 +14,7 @@ func (r *Relay) News(request wire.FollowRequest) wire.News {
 		Without:    c.Without,
 		Order:      c.Order,
 		Extensions: c.Extensions,
+		Admissions: len(c.Admissions),
 		Cursor:     wire.Cursor{Epoch: r.Me.Epoch},
 	}
 	switch {
@@ -33,13 +34,4 @@ func (r *Relay) News(request wire.FollowRequest) wire.News {
 		news.Entries, news.Cursor.Changes = c.Table.Since(request.Since.Changes)
 	}
 	return news
-}
-
-// Envelopes answers a peer that lacks some.
-func (r *Relay) Envelopes(participants []uint32) ([]protocol.Envelope, error) {
-	c := r.ledger.Read()
-	if c.Table == nil {
-		return nil, c.Refusal()
-	}
-	return c.Table.All().Page(participants)
 }

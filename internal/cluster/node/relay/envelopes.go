@@ -90,6 +90,11 @@ func (r *Relay) takeIn(ctx context.Context, peer int, news wire.News) error {
 	if c.State == protocol.Opening {
 		return nil
 	}
+	if news.Admissions > len(c.Admissions) && !c.State.Final() {
+		if err := r.takeAdmissions(ctx, peer); err != nil {
+			return err
+		}
+	}
 	for entries := news.Entries; len(entries) > 0 && r.Accepts(r.ledger.Read(), ledger.Relayed) == nil; {
 		var wanted []uint32
 		for ; len(entries) > 0 && len(wanted) < wire.PageEnvelopes; entries = entries[1:] {
@@ -114,12 +119,27 @@ func (r *Relay) takeIn(ctx context.Context, peer int, news wire.News) error {
 	return nil
 }
 
+// fetch gets envelopes, unverified, and stores any admission that they name.
 func (r *Relay) fetch(ctx context.Context, peer int, from *protocol.Digest, participants []uint32) ([]protocol.Envelope, error) {
 	envelopes, err := wire.Envelopes.Do(ctx, r.Me.Caller, peer, wire.EnvelopesRequest{Auction: r.ID, Participants: participants, Set: from})
 	if len(envelopes) > len(participants) {
 		return nil, fmt.Errorf("%w: %s sent envelopes that nobody asked for", mpc.ErrIntegrity, r.Me.Name(peer))
 	}
+	table := r.ledger.Read().Table
+	if err == nil && table != nil && table.LacksAdmission(envelopes) {
+		err = r.takeAdmissions(ctx, peer)
+	}
 	return envelopes, err
+}
+
+// takeAdmissions fetches and stores those of a peer that this node lacks.
+func (r *Relay) takeAdmissions(ctx context.Context, peer int) error {
+	c := r.ledger.Read()
+	later, err := r.Me.Caller.FetchAdmissions(ctx, peer, c.Announcement, len(c.Admissions))
+	if len(later) == 0 {
+		return err
+	}
+	return errors.Join(err, r.ledger.KeepAdmissions(later...))
 }
 
 func (r *Relay) keep(c ledger.Contents, peer int, envelopes []protocol.Envelope) error {

@@ -122,8 +122,9 @@ func (r *Relay) ask(ctx context.Context, peer int, since wire.Cursor) (wire.News
 
 // listed reports whether the entries fit the auction's list.
 func (r *Relay) listed(entries []wire.Entry) bool {
-	size := r.Proposal.Buyers + r.Proposal.Sellers
-	return len(entries) <= size && !slices.ContainsFunc(entries, func(e wire.Entry) bool { return e.Participant >= uint32(size) })
+	size := protocol.Slots(r.Proposal.Terms, r.Proposal.Buyers+r.Proposal.Sellers)
+	beyond := func(e wire.Entry) bool { return e.Participant >= uint32(size) }
+	return len(entries) <= size && !slices.ContainsFunc(entries, beyond)
 }
 
 // learn acts on news. The end of the auction comes first, since it holds whatever

@@ -33,7 +33,9 @@ func (m *Mender) mendEnvelopes(a *Finding) error {
 		}
 		records[participant] = &store.Held{Envelope: s.Envelope.Envelope, Receipted: s.Receipted}
 	}
-	return m.write(a.ID, store.Change{Envelopes: records, Afresh: true})
+	record := a.Record
+	record.Admissions = a.Table.Admissions() // with any that came with an envelope
+	return m.write(a.ID, store.Change{Auction: &record, Envelopes: records, Afresh: true})
 }
 
 // regainRoster takes from a peer only what adds up to the digest of the binding.
@@ -132,6 +134,13 @@ func (m *Mender) fetchEnvelopes(a *Finding, peer int, participants []uint32) (bi
 		envelopes, err := wire.Envelopes.Do(m.me.Ctx, m.me.Caller, peer, request)
 		if err != nil {
 			return nil, err
+		}
+		if a.Table.LacksAdmission(envelopes) {
+			later, err := m.me.Caller.FetchAdmissions(m.me.Ctx, peer, a.Record.Announcement, len(a.Table.Admissions()))
+			if err != nil {
+				return nil, err
+			}
+			a.Table.Admit(later...)
 		}
 		envelopes = slices.DeleteFunc(envelopes, func(e protocol.Envelope) bool {
 			participant, listed := a.Table.Find(e.Bidder)

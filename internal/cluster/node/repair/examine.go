@@ -88,6 +88,7 @@ func (f Folder) Examine(id string) (_ *Finding, err error) {
 		return a, nil
 	}
 	a.Table = bidtable.NewTable(listing)
+	a.Table.Admit(a.Record.Admissions...)
 	return a, f.examineEnvelopes(a)
 }
 
@@ -196,7 +197,7 @@ func (a *Finding) Problem() string {
 	}
 	var ids []string
 	for _, participant := range a.owed() {
-		ids = append(ids, fmt.Sprintf("%q", a.Table.Listing.Participants[participant].ID))
+		ids = append(ids, fmt.Sprintf("%q", a.Table.FirstEntry(participant).ID))
 	}
 	switch {
 	case len(ids) > 0:

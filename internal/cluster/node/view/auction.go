@@ -29,7 +29,7 @@ type Attempts interface {
 type Auction struct {
 	Cluster         protocol.Digest // of the one that holds or held it
 	Terms           market.Terms
-	Buyers, Sellers int // listed
+	Buyers, Sellers int // listed or admitted
 	Pools           int // listed; 0 in an auction without pools
 	State           protocol.State
 	Extensions      protocol.Extensions // that the node has obeyed
@@ -55,7 +55,7 @@ func Of(me *core.Member, c ledger.Contents, attempts Attempts) Auction {
 	v := Auction{
 		Cluster:     p.Cluster,
 		Terms:       p.Terms,
-		Buyers:      p.Buyers,
+		Buyers:      p.Buyers + c.AdmittedBuyers(),
 		Sellers:     p.Sellers,
 		Pools:       p.Pools,
 		State:       c.State,
@@ -115,6 +115,7 @@ func Status(me *core.Member, c ledger.Contents, attempts Attempts) wire.AuctionS
 		Waiting:      wire.Plain(v.holdUp(me.DiskFailing())),
 		FailedTrios:  v.FailedTrios,
 		Extensions:   v.Extensions,
+		MoreBuyers:   v.Buyers - announcement.Proposal.Buyers,
 	}
 }
 
