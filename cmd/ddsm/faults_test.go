@@ -61,8 +61,8 @@ var faults = []fault{
 		"sealing draws", []string{"nothing of the coins", "Secure draws fit the law"},
 	},
 	{
-		"the coins are fresh in every attempt", "internal/cluster/node/clearing/cover.go",
-		"in := d.shares(", "fresh := *d; fresh.Roster = s.Name; in := fresh.shares(",
+		"the coins are fresh in every attempt", "internal/cluster/node/protocols/allnodes/cover.go",
+		"in := d.Shares(", "fresh := *d; fresh.Roster = s.Name; in := fresh.Shares(",
 		"aborts", []string{"Forced aborts"},
 	},
 	{
@@ -74,7 +74,7 @@ var faults = []fault{
 		"sealing", []string{"nothing of the coins"},
 	},
 	{
-		"the rate is doubled", "ddsm/plan.go", "newLadder(p.rate(budget),", "newLadder(p.rate(new(big.Rat).Add(budget, budget)),",
+		"the rate is doubled", "ddsm/pairs.go", "newLadder(p.rate(budget),", "newLadder(p.rate(new(big.Rat).Add(budget, budget)),",
 		"privacy draws", []string{"ε-private at ε = 1", "no privacy loss above", "Secure draws fit the law"},
 	},
 	{
@@ -94,7 +94,7 @@ var faults = []fault{
 	},
 	{
 		"a channel's takers are opened, leased or not", "mpc/auction/site_assign.go",
-		"a.Where(p.leased, takers)", "takers",
+		"a.Where(leased, takers)", "takers",
 		"openings", []string{"and nothing else"},
 	},
 	{
@@ -112,7 +112,7 @@ var faults = []fault{
 	},
 	{
 		"the sites' records have no pads", "internal/cluster/secure/records.go",
-		"records.AppendSlice(results, v.SellersBits(), results.Len())", "return mpc.Concat(results, v.pads.Slice(results.Len(), v.pads.Len()))",
+		"return siteRecorder{l, pads}", "return siteRecorder{l, mpc.Zeros(pads.Len())}",
 		"pads", []string{"Under per-site: Over many auctions"},
 	},
 	{
@@ -145,15 +145,15 @@ var faults = []fault{
 		"fairness", []string{"with its own seeds"},
 	},
 	{
-		"a seed is taken without its hash", "internal/cluster/node/clearing/uncover.go", " && seed.Hash() == shown.Covered.SeedHashes[key]", "",
+		"a seed is taken without its hash", "internal/cluster/node/protocols/allnodes/uncover.go", " && seed.Hash() == shown.Covered.SeedHashes[key]", "",
 		"fairness", []string{"certify it alone"},
 	},
 	{
-		"a failed check retires every trio", "internal/cluster/node/clearing/trio.go", "case trioOf(c.Auction, t.absent).Retired:", "case FailedTrios(c.Auction) != nil:",
+		"a failed check retires every trio", "internal/cluster/node/protocols/anythree/trio.go", "case c.Trio(t.absent).Retired:", "case c.FailedTrios() != nil:",
 		"--nodes=4 fairness", []string{"cannot stop an auction"},
 	},
 	{
-		"a trio leaves out the absent node's key", "internal/cluster/node/clearing/trio.go", "; component == 0 {", "; false {",
+		"a trio leaves out the absent node's key", "internal/cluster/node/protocols/anythree/trio.go", "if component == 0 {", "if false {",
 		"--nodes=4 aborts", []string{"on the coins of its secret share keys", "Forced aborts"},
 	},
 }
