@@ -18,7 +18,8 @@ type CheatError struct {
 func (e *CheatError) Error() string {
 	names := make([]string, len(e.Suspects))
 	for i, party := range e.Suspects {
-		if names[i] = fmt.Sprint("party ", party); party < len(e.Names) {
+		names[i] = fmt.Sprint("party ", party)
+		if party < len(e.Names) {
 			names[i] = e.Names[party]
 		}
 	}

@@ -25,14 +25,17 @@ func (z *Builder) AppendSlice(x Bits, from, to int) {
 	if from < 0 || from > to || to > x.n || z.at+to-from > z.bits.n {
 		panic(fmt.Sprintf("mpc: lanes %d to %d of %d do not fit at %d of %d", from, to, x.n, z.at, z.bits.n))
 	}
-	if head := min(-z.at&63, to-from); head > 0 {
+	head := min(-z.at&63, to-from)
+	if head > 0 {
 		z.put(x.WordAt(from), head)
 		from += head
 	}
 	// The builder now stands at a word's start, so whole words can be stored.
-	if whole := (to - from) / 64; whole > 0 {
+	whole := (to - from) / 64
+	if whole > 0 {
 		dst, src := z.bits.words[z.at/64:][:whole], x.words[from/64:]
-		if shift := uint(from) % 64; shift == 0 {
+		shift := uint(from) % 64
+		if shift == 0 {
 			copy(dst, src)
 		} else {
 			low, back := src[0], (64-shift)%64

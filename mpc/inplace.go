@@ -31,13 +31,16 @@ func (z Draft) Xor(at int, x Bits, from, n int) {
 		z.xorWithinWord(at, x.WordAt(from), n)
 		return
 	}
-	if head := min(-at&63, n); head > 0 {
+	head := min(-at&63, n)
+	if head > 0 {
 		z.xorWithinWord(at, x.WordAt(from), head)
 		at, from, n = at+head, from+head, n-head
 	}
-	if whole := n / 64; whole > 0 {
+	whole := n / 64
+	if whole > 0 {
 		dst, src := z.bits.words[at/64:][:whole], x.words[from/64:]
-		if shift := uint(from) % 64; shift == 0 {
+		shift := uint(from) % 64
+		if shift == 0 {
 			for i, w := range src[:whole] {
 				dst[i] = Word{dst[i].A ^ w.A, dst[i].B ^ w.B}
 			}
@@ -49,7 +52,8 @@ func (z Draft) Xor(at int, x Bits, from, n int) {
 			}
 		}
 	}
-	if tail := n % 64; tail > 0 {
+	tail := n % 64
+	if tail > 0 {
 		z.xorWithinWord(at+n-tail, x.WordAt(from+n-tail), tail)
 	}
 }

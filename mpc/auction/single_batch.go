@@ -70,7 +70,8 @@ func newSingleBatch(b poolBatch) *singleBatch {
 	var sellers, buyers Input
 	for _, m := range b.markets {
 		for _, group := range m.Plan.Groups {
-			plan.Groups = append(plan.Groups, circuit.Indices(len(group), func(i int) int { return plan.Buyers + group[i] }))
+			moved := circuit.Indices(len(group), func(i int) int { return plan.Buyers + group[i] })
+			plan.Groups = append(plan.Groups, moved)
 		}
 		plan.Sellers += m.Plan.Sellers
 		plan.Buyers += m.Plan.Buyers

@@ -21,7 +21,8 @@ func newSiteBatch(b poolBatch) *siteBatch {
 }
 
 func siteShape(plan *ddsm.Plan) shape {
-	return shape{plan.Rules, plan.TopGroup, [2]int{bits.Len(uint(len(plan.Score.Counted))), bits.Len(uint(plan.Sellers))}}
+	sizeBits := [2]int{bits.Len(uint(len(plan.Score.Counted))), bits.Len(uint(plan.Sellers))}
+	return shape{plan.Rules, plan.TopGroup, sizeBits}
 }
 
 // siteBytes estimates what a pool of this one's shape holds.

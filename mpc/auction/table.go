@@ -68,11 +68,13 @@ func (m *market) inTurnByTable() prices {
 	rows, cols := int(m.plan.TopSelling), int(m.plan.TopGroup)
 	price := func(i int) uint64 { return uint64(i + 1) }
 	scores := m.tradesTable()
-	rowBests := scores.Gather(circuit.Indices(rows, func(i int) int { return m.cell(ddsm.Prices{Selling: price(i), Group: price(i)}) }))
+	diagonal := func(i int) int { return m.cell(ddsm.Prices{Selling: price(i), Group: price(i)}) }
+	rowBests := scores.Gather(circuit.Indices(rows, diagonal))
 	ps := m.priceByRung(first, m.rungs(first, rowBests, circuit.Leading(m.possibleAtBest())), m.uniform(first.Choice))
 
 	onGrid := m.AtMost(ps, m.Share(upTo(cols)))
 	row := circuit.First(onGrid).Slice(0, rows)
 	rungs := m.rungs(second, m.Pick(row, scores), m.Pick(row, rowBests))
-	return prices{ps, m.priceByRung(second, m.If(onGrid, rungs, offLadder(m.Circuit, second)), m.uniform(second.Choice))}
+	rungs = m.If(onGrid, rungs, offLadder(m.Circuit, second))
+	return prices{ps, m.priceByRung(second, rungs, m.uniform(second.Choice))}
 }

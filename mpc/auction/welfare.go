@@ -40,7 +40,8 @@ func (m *market) welfare() welfareTable {
 		func() { sellers.last = lastOf(m.AtMost(m.q.Stretch(t.rows), selling.Tile(most)), t.rows) },
 		func() { groups.last = lastOf(m.AtMost(t.tops.Tile(most), m.g.Stretch(t.cols)), t.cols) },
 		func() {
-			sellers.total = m.totals(selling, m.randomNumbers(m.plan.SellerPriorities, ddsm.PriorityBits), m.plan.Sellers, m.costsAt)
+			priorities := m.randomNumbers(m.plan.SellerPriorities, ddsm.PriorityBits)
+			sellers.total = m.totals(selling, priorities, m.plan.Sellers, m.costsAt)
 		},
 		func() { groups.total = m.totals(t.tops, m.groupPriorities(), m.plan.Buyers, m.worthsAt()) },
 	)
@@ -108,7 +109,8 @@ func (m *market) servedUpTo() circuit.Uint {
 	}
 	limits := m.offers
 	for span := 1; uint64(span)*uint64(m.plan.MaxBid) < m.plan.TopGroup; span *= 2 {
-		limits = m.Max(limits, limits.Gather(circuit.Indices(len(below), func(i int) int { return i - min(span, below[i]) })))
+		lower := circuit.Indices(len(below), func(i int) int { return i - min(span, below[i]) })
+		limits = m.Max(limits, limits.Gather(lower))
 	}
 	return limits
 }
@@ -120,7 +122,8 @@ func (m *market) totals(prices, priorities circuit.Uint, lanes int, at amountsAt
 	firsts := m.inBatches(prices.Lanes(), lanes, func(from, to int) circuit.Uint {
 		eligible, amounts := at(prices.Slice(from, to))
 		sorted := m.Sort(m.Where(eligible, places.Tile(to-from).Above(amounts)), equalRuns(to-from, n))
-		return sorted.Resize(amounts.Width()).Gather(circuit.Indices((to-from)*most, func(i int) int { return (i/most+1)*n - 1 - i%most }))
+		highest := circuit.Indices((to-from)*most, func(i int) int { return (i/most+1)*n - 1 - i%most })
+		return sorted.Resize(amounts.Width()).Gather(highest)
 	})
 	totals, width := firsts.Transpose(prices.Lanes()), firsts.Width()+bits.Len(uint(most))
 	for span := prices.Lanes(); span < totals.Lanes(); span *= 2 {

@@ -12,7 +12,8 @@ func (c *Circuit) Least(x Uint, n int) Uint {
 	// Plane k tells for every lane whether it belongs in place k.
 	places := make([]*big.Int, x.lanes)
 	for rank := range places {
-		if places[rank] = new(big.Int); rank < n {
+		places[rank] = new(big.Int)
+		if rank < n {
 			places[rank].SetBit(places[rank], rank, 1)
 		}
 	}

@@ -111,7 +111,8 @@ func (c *Circuit) mirror(otherFirst mpc.Bits, runs []int, ones mpc.Bits) Order {
 	eachDistance(runs, func(at, start, n, d int) {
 		exists.Xor((d-1)*lanes+start, ones, 0, n)
 		ahead.Xor((d-1)*lanes+start, otherFirst, at, n)
-		if back := n - d; back != d {
+		back := n - d
+		if back != d {
 			exists.Xor((back-1)*lanes+start, ones, 0, n)
 			rotate(ahead, (back-1)*lanes+start, ownFirst, at, n, back)
 		}

@@ -69,7 +69,8 @@ func (c *Circuit) Parallel(pieces ...func()) {
 	for _, piece := range slices.Backward(pieces[1:]) {
 		c.ready = append(c.ready, job{piece: piece, fork: f})
 	}
-	if pieces[0](); f.unfinished > 0 {
+	pieces[0]()
+	if f.unfinished > 0 {
 		f.waiter = caller
 		caller.pause(struct{}{})
 	}
@@ -86,7 +87,8 @@ func (c *Circuit) schedule(piece func()) {
 	for c.ready = []job{{piece: piece, fork: new(fork)}}; len(c.ready) > 0; c.round() {
 		for len(c.ready) > 0 {
 			next := pop(&c.ready)
-			if c.running = next.paused; c.running == nil {
+			c.running = next.paused
+			if c.running == nil {
 				c.running = c.unusedTask()
 				c.running.job = next
 			}
@@ -106,7 +108,8 @@ func (c *Circuit) unusedTask() *task {
 		for more := true; more; more = pause(struct{}{}) {
 			t.job.piece()
 			f := t.job.fork
-			if f.unfinished--; f.unfinished == 0 && f.waiter != nil {
+			f.unfinished--
+			if f.unfinished == 0 && f.waiter != nil {
 				c.ready = append(c.ready, job{paused: f.waiter})
 			}
 			t.job, c.unused = job{}, append(c.unused, t)
@@ -162,7 +165,8 @@ func (c *Circuit) round() {
 	} else {
 		c.products, _ = c.multiply(lanes, c.layOperands)
 	}
-	if c.matrices = nil; blocks != nil {
+	c.matrices = nil
+	if blocks != nil {
 		c.matrices = c.MatMul(blocks)
 	}
 	for len(c.waiting) > 0 {

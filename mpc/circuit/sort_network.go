@@ -76,10 +76,12 @@ func (st *listStage) lay(step int) {
 	}
 	start := 0
 	for _, n := range st.runs {
-		if own := st.passes[bits.Len(uint(n-1))]; step < len(own) {
+		own := st.passes[bits.Len(uint(n-1))]
+		if step < len(own) {
 			p := own[step]
 			for i := range n - p.distance {
-				if low, high := start+i, start+i+p.distance; i&p.bit == p.want {
+				low, high := start+i, start+i+p.distance
+				if i&p.bit == p.want {
 					st.pairOf[low], st.pairOf[high] = len(st.low), len(st.low)
 					st.low, st.high = append(st.low, low), append(st.high, high)
 				}
@@ -151,7 +153,10 @@ func (st *wordStage) flip(plane mpc.Draft, flips mpc.Bits) {
 	clear(st.spread)
 	for _, t := range st.words {
 		w := flips.Words()[t.to]
-		st.spread[t.word] = mpc.Word{A: bits.RotateLeft64(w.A, -t.turn) & t.mask, B: bits.RotateLeft64(w.B, -t.turn) & t.mask}
+		st.spread[t.word] = mpc.Word{
+			A: bits.RotateLeft64(w.A, -t.turn) & t.mask,
+			B: bits.RotateLeft64(w.B, -t.turn) & t.mask,
+		}
 	}
 	lower := mpc.FromWords(st.lanes-st.distance, st.spread)
 	plane.Xor(0, lower, 0, lower.Len())

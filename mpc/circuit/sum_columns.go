@@ -98,7 +98,8 @@ func (cols columns) carries(thrifty bool) []int {
 	incoming, lowest := 0, true
 	for k, height := range below {
 		finishes := lowest && (height == 2 || height != cols.rows[k+1])
-		if carries[k] = height / 2; thrifty && height > 0 && height%2 == 0 && 2+incoming <= tallest && !finishes {
+		carries[k] = height / 2
+		if thrifty && height > 0 && height%2 == 0 && 2+incoming <= tallest && !finishes {
 			carries[k]--
 		}
 		incoming, lowest = carries[k], lowest && height <= 1
@@ -117,7 +118,8 @@ func (cols columns) layAdders(carries []int, next columns, x, y mpc.Draft, at in
 			n, used := adders*cols.lanes, min(2*adders, height-1) // two rows make a half adder
 			height -= used
 			b := a + height*cols.lanes
-			if c := b + n; used > 1 {
+			c := b + n
+			if used > 1 {
 				cols.bits.Xor(b, bits, c, n)
 				x.Xor(at, bits, c, n)
 				next.bits.Xor(next.start[k+1]+carry, bits, c, n)

@@ -58,7 +58,8 @@ func (c *Circuit) newThresholds(x Uint, from, width int, bounds []uint64, byRoun
 	highs, lows := make([]uint64, 0, 2*len(bounds)), make([]uint64, 0, len(bounds))
 	for i, bound := range bounds {
 		high, low := bound>>half, bound&(1<<half-1)
-		if highs = append(highs, high); low != 0 {
+		highs = append(highs, high)
+		if low != 0 {
 			highs, lows, t.hasLow[i] = append(highs, high+1), append(lows, low), true
 		}
 	}
@@ -110,7 +111,8 @@ func distinct(values []uint64) (once []uint64, places []int) {
 		return nil, places
 	}
 	// Halves of bounds are small, and are found faster in a table than by sorting.
-	if most := slices.Max(values); most < 8*uint64(len(values)) {
+	most := slices.Max(values)
+	if most < 8*uint64(len(values)) {
 		seen := make([]int32, most+1)
 		once = make([]uint64, 0, min(len(values), len(seen)))
 		for i, value := range values {

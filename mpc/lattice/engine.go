@@ -49,11 +49,13 @@ type Engine struct {
 // run will pass to And, or 0 if that is unknown. The number sizes the batches
 // of triples; a wrong one costs time and nothing else.
 func New(link mpc.Link, expectedAnds int64) (*Engine, error) {
-	if n := link.Parties(); n < minParties || n > maxParties {
+	n := link.Parties()
+	if n < minParties || n > maxParties {
 		return nil, fmt.Errorf("the lattice engine runs on %d to %d nodes, not %d", minParties, maxParties, n)
 	}
 	if expectedAnds < 0 {
-		return nil, fmt.Errorf("the lattice engine cannot expect %d AND gates; pass 0 if their number is unknown", expectedAnds)
+		return nil, fmt.Errorf("the lattice engine cannot expect %d AND gates; pass 0 if their number is unknown",
+			expectedAnds)
 	}
 	if expectedAnds > maxProducts {
 		return nil, errOverCap

@@ -61,7 +61,8 @@ func (e *Engine) greet(expectedAnds int64) (seed, error) {
 		msg := own.encode()
 		if party != e.link.Self() {
 			var err error
-			if msg, err = e.link.Recv(party, stepHello, helloSize); err != nil {
+			msg, err = e.link.Recv(party, stepHello, helloSize)
+			if err != nil {
 				return seed{}, err
 			}
 		}

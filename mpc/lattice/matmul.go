@@ -103,7 +103,8 @@ func (l *layout) strip(top, first int) *product {
 	// eachRow visits the rows of all layers that have a term k.
 	eachRow := func(k int, visit func(inner, row, slot int)) {
 		for layer := range l.layers {
-			if inner := first + layer*l.terms + k; inner < len(l.U) {
+			inner := first + layer*l.terms + k
+			if inner < len(l.U) {
 				for i := range height {
 					visit(inner, top+i, (layer*l.height+i)*l.width)
 				}

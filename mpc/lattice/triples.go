@@ -20,7 +20,8 @@ type store struct {
 // takeTriples hands out n triples, each of them once.
 func (e *Engine) takeTriples(n int) (triples, error) {
 	s := &e.store
-	if missing := n - (s.a.Len() - s.used); missing > 0 {
+	missing := n - (s.a.Len() - s.used)
+	if missing > 0 {
 		if err := e.makeTriples(s.order(missing, maxProducts-e.spent)); err != nil {
 			return triples{}, err
 		}

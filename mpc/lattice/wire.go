@@ -46,11 +46,13 @@ func decodeHello(msg []byte) hello {
 func (h hello) agrees(peer hello) error {
 	switch {
 	case peer.version != h.version:
-		return fmt.Errorf("speaks version %d of the lattice protocol, not %d; run the same release on every node", peer.version, h.version)
+		return fmt.Errorf("speaks version %d of the lattice protocol, not %d; run the same release on every node",
+			peer.version, h.version)
 	case peer.parties != h.parties:
 		return fmt.Errorf("counts %d nodes, not %d; give every node the same cluster file", peer.parties, h.parties)
 	case peer.expectedAnds != h.expectedAnds:
-		return fmt.Errorf("expects %d AND gates, not %d; run the same release and terms on every node", peer.expectedAnds, h.expectedAnds)
+		return fmt.Errorf("expects %d AND gates, not %d; run the same release and terms on every node",
+			peer.expectedAnds, h.expectedAnds)
 	}
 	return nil
 }
@@ -58,7 +60,8 @@ func (h hello) agrees(peer hello) error {
 // residueBits is how many bits a residue takes: as many as its prime has, if a
 // word that starts at a byte can always hold them, and otherwise a whole word.
 func residueBits(sub *ring.SubRing) uint {
-	if n := bits.Len64(sub.Modulus); n <= 64-7 {
+	n := bits.Len64(sub.Modulus)
+	if n <= 64-7 {
 		return uint(n)
 	}
 	return 64

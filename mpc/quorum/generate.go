@@ -65,7 +65,8 @@ func generate(link mpc.Link, session []byte) (*Share, error) {
 	}
 	nonce := sha256.Sum256(append([]byte("ddsm/1 dkg"), session...))
 	generator, err := dkg.NewDistKeyHandler(&dkg.Config{
-		Suite: suite, Longterm: secret, NewNodes: nodes, Threshold: majority(n), Nonce: nonce[:], Auth: schnorr.NewScheme(suite),
+		Suite: suite, Longterm: secret, NewNodes: nodes, Threshold: majority(n),
+		Nonce: nonce[:], Auth: schnorr.NewScheme(suite),
 	})
 	if err != nil {
 		return nil, err

@@ -93,7 +93,8 @@ func ParseShare(b []byte) (*Share, error) {
 	}
 	private := &share.PriShare{I: int(b[1]), V: bls12381.G1.Scalar()}
 	public, err := ParsePublic(b[2+scalarSize:])
-	if err != nil || private.I >= public.parties || private.V.UnmarshalBinary(b[2:2+scalarSize]) != nil || !public.poly.Check(private) {
+	if err != nil || private.I >= public.parties ||
+		private.V.UnmarshalBinary(b[2:2+scalarSize]) != nil || !public.poly.Check(private) {
 		return nil, damaged
 	}
 	return &Share{private: private, public: public}, nil
@@ -107,7 +108,8 @@ func (s Share) Format(f fmt.State, _ rune) { fmt.Fprintf(f, "key share of party 
 func parsePoint(group kyber.Group, b []byte) (kyber.Point, error) {
 	const flags, compressedAndFinite = 0xc0, 0x80
 	point := group.Point()
-	if len(b) != group.PointLen() || b[0]&flags != compressedAndFinite || point.UnmarshalBinary(b) != nil || !bytes.Equal(marshal(point), b) {
+	if len(b) != group.PointLen() || b[0]&flags != compressedAndFinite ||
+		point.UnmarshalBinary(b) != nil || !bytes.Equal(marshal(point), b) {
 		return nil, errors.New("malformed curve point")
 	}
 	return point, nil

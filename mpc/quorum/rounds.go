@@ -41,7 +41,8 @@ func swapKeys(link mpc.Link, own kyber.Point) ([]dkg.Node, error) {
 // dealer could subtract the others' and so choose the key, whenever it owes the
 // honest parties fewer shares than the threshold.
 func pledge(bundle *dkg.DealBundle) []byte {
-	digest := sha256.Sum256(appendPoints(slices.Concat([]byte("ddsm/1 pledge"), bundle.SessionID, []byte{byte(bundle.DealerIndex)}), bundle.Public))
+	header := slices.Concat([]byte("ddsm/1 pledge"), bundle.SessionID, []byte{byte(bundle.DealerIndex)})
+	digest := sha256.Sum256(appendPoints(header, bundle.Public))
 	return digest[:]
 }
 
@@ -78,7 +79,8 @@ func swapDeals(link mpc.Link, own *dkg.DealBundle, pledges [][]byte) ([]*dkg.Dea
 		}
 		// A pledge covers the session, on which a third party may have misled one of the two.
 		if !bytes.Equal(pledge(bundles[i]), pledges[i]) {
-			return nil, mpc.BlameOthers(link, fmt.Sprintf("party %d dealt another polynomial than it pledged, or was led into another session", i))
+			const finding = "party %d dealt another polynomial than it pledged, or was led into another session"
+			return nil, mpc.BlameOthers(link, fmt.Sprintf(finding, i))
 		}
 	}
 	return bundles, nil
@@ -119,7 +121,8 @@ func swap(link mpc.Link, step mpc.Step, message func(to int) []byte) (msgs [][]b
 		if from == self {
 			continue
 		}
-		if msgs[from], err = link.Recv(from, step, len(msgs[self])); err != nil {
+		msgs[from], err = link.Recv(from, step, len(msgs[self]))
+		if err != nil {
 			return nil, err
 		}
 	}

@@ -43,7 +43,8 @@ func (d Domain) hash(msg []byte) kyber.Point {
 
 // signs reports whether e(key, hash) = e(generator, signature).
 func signs(key, hash, signature kyber.Point) bool {
-	return !key.Equal(bls12381.G1.Point().Null()) && bls12381.NewSuite().ValidatePairing(key, hash, bls12381.G1.Point().Base(), signature)
+	return !key.Equal(bls12381.G1.Point().Null()) &&
+		bls12381.NewSuite().ValidatePairing(key, hash, bls12381.G1.Point().Base(), signature)
 }
 
 // Sign returns this party's partial signature.
@@ -81,14 +82,16 @@ func (p *Public) Recover(d Domain, msg []byte, partials [][]byte) ([]byte, error
 		if partial == nil {
 			continue
 		}
-		if s, err := p.parsePartial(party, partial); err != nil {
+		s, err := p.parsePartial(party, partial)
+		if err != nil {
 			faults = append(faults, err)
 		} else {
 			shares = append(shares, s)
 		}
 	}
 	// One pairing check on the result saves one on each part, unless it fails.
-	if signature, err := p.interpolate(shares); err == nil && p.Verify(d, msg, signature) == nil {
+	signature, err := p.interpolate(shares)
+	if err == nil && p.Verify(d, msg, signature) == nil {
 		return signature, nil
 	}
 	var good []*share.PubShare

@@ -30,7 +30,8 @@ func (g *Signing) Partial() []byte { return g.partial }
 // Finish is [Public.Recover].
 func (g *Signing) Finish(partials [][]byte) ([]byte, error) {
 	p := g.share.public
-	if signature := g.fromNeighbours(partials); signature != nil && signs(p.poly.Commit(), g.hash, signature) {
+	signature := g.fromNeighbours(partials)
+	if signature != nil && signs(p.poly.Commit(), g.hash, signature) {
 		return marshal(signature), nil
 	}
 	return p.Recover(g.domain, g.msg, partials)

@@ -93,7 +93,8 @@ func (r *reader) next() (words int) {
 		l := r.layers[0]
 		n := min(blockWords-words, len(l.z)-r.at)
 		r.take(words, l.x[r.at:][:n], l.y[r.at:][:n], l.z[r.at:][:n])
-		if words, r.at = words+n, r.at+n; r.at == len(l.z) {
+		words, r.at = words+n, r.at+n
+		if r.at == len(l.z) {
 			r.sign[words-1] &= ^uint64(0) >> (-l.lanes & 63)
 			r.layers, r.at = r.layers[1:], 0
 		}

@@ -17,7 +17,8 @@ func (p *proof) check() {
 
 func (p *proof) judge(prover int, left, right []element) {
 	if !holds(left, right) {
-		p.cheated(fmt.Sprintf("the proof of party %d does not hold, or party %d misreported it", prover, p.prev+p.next-prover))
+		other := p.prev + p.next - prover
+		p.cheated(fmt.Sprintf("the proof of party %d does not hold, or party %d misreported it", prover, other))
 	}
 }
 

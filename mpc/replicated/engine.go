@@ -54,7 +54,8 @@ type Engine struct {
 // New agrees on fresh randomness with the two other parties, in one round.
 func New(link mpc.Link) (*Engine, error) {
 	if link.Parties() != Parties {
-		return nil, fmt.Errorf("the replicated engine takes %d nodes, not %d: use the lattice engine", Parties, link.Parties())
+		return nil, fmt.Errorf("the replicated engine takes %d nodes, not %d: use the lattice engine",
+			Parties, link.Parties())
 	}
 	e := &Engine{link: link, prev: (link.Self() + 2) % Parties, next: (link.Self() + 1) % Parties}
 	mine := make([]byte, seedBytes)
@@ -142,7 +143,8 @@ func (e *Engine) reveal(step mpc.Step, x mpc.Bits) []byte {
 	e.send(e.next, step, a.wire(n))
 	e.send(e.prev, step, b.wire(n))
 	missing := e.recv(e.prev, step, wireSize(n))
-	if again := e.recv(e.next, step, wireSize(n)); !bytes.Equal(missing, again) {
+	again := e.recv(e.next, step, wireSize(n))
+	if !bytes.Equal(missing, again) {
 		e.cheated("the two copies of an opened share differ")
 	}
 	opened := make([]byte, wireSize(n))
@@ -162,7 +164,8 @@ func (e *Engine) send(to int, step mpc.Step, msg []byte) {
 func (e *Engine) recv(from int, step mpc.Step, size int) []byte {
 	if e.err == nil {
 		msg, err := e.link.Recv(from, step, size)
-		if e.fail(err); err == nil {
+		e.fail(err)
+		if err == nil {
 			return msg
 		}
 	}
@@ -180,7 +183,8 @@ func (e *Engine) fail(err error) {
 	if e.err != nil || err == nil {
 		return
 	}
-	if e.err = err; errors.Is(err, mpc.ErrIntegrity) {
+	e.err = err
+	if errors.Is(err, mpc.ErrIntegrity) {
 		mpc.Alarm(e.link)
 	}
 }

@@ -15,7 +15,8 @@ func countNegativesPortable(counts *[64][64]element, us, vs *block) {
 			a1, b1, s1 := us.first[at+64+i], us.second[at+64+i], us.sign[at+64+i]
 			row := &counts[i]
 			for j := range row {
-				row[j] += element(bits.OnesCount64((a0^c[j])&(b0^d[j])^s0^t[j]) + bits.OnesCount64((a1^c[64+j])&(b1^d[64+j])^s1^t[64+j]))
+				row[j] += element(bits.OnesCount64((a0^c[j])&(b0^d[j])^s0^t[j]) +
+					bits.OnesCount64((a1^c[64+j])&(b1^d[64+j])^s1^t[64+j]))
 			}
 		}
 	}

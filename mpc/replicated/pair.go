@@ -54,7 +54,8 @@ func (s stream) hide(p []byte) { s.keys.XORKeyStream(p, p) }
 func (s stream) elementFrom(least element) element {
 	for word := newPacked(64); ; clear(word) {
 		s.hide(word)
-		if x := element(word.word(0) & prime); x >= least && x < prime {
+		x := element(word.word(0) & prime)
+		if x >= least && x < prime {
 			return x
 		}
 	}

@@ -42,7 +42,8 @@ func (e *Engine) verify() {
 	if e.err != nil || e.pending.words == 0 && len(e.differences) == 0 {
 		return
 	}
-	if ands := e.pending; ands.words > 0 {
+	ands := e.pending
+	if ands.words > 0 {
 		e.pending = batch{number: ands.number + 1}
 		e.withPrev.ands, e.withNext.ands = e.withPrev.masks(e.pending.number), e.withNext.masks(e.pending.number)
 		p := &proof{Engine: e, workspace: new(workspace), ofNext: claim{target: ands.target()}}
@@ -66,7 +67,8 @@ func (p *proof) shorten(ands *batch) {
 		p.commit(productPoints(p.innerProducts(p.u, p.v, chunk)), chunk)
 		r := p.challenge()
 		p.u, p.v = p.fold(p.u, chunk, r), p.fold(p.v, chunk, r)
-		p.ofNext.vector, p.ofPrev.vector = p.fold(p.ofNext.vector, chunk, p.toNext), p.fold(p.ofPrev.vector, chunk, p.toPrev)
+		p.ofNext.vector = p.fold(p.ofNext.vector, chunk, p.toNext)
+		p.ofPrev.vector = p.fold(p.ofPrev.vector, chunk, p.toPrev)
 	}
 }
 
@@ -82,7 +84,8 @@ func (p *proof) finish() {
 	blind := func(v vector, from stream) []element { return append(p.values(v), from.elementFrom(0)) }
 	p.send(p.next, stepEcho, encode(p.told...))
 	p.commit(productOfTwo(blind(p.u, p.withPrev.blindLeft), blind(p.v, p.withNext.blindRight)), p.u.n)
-	if due := encode(p.due...); !bytes.Equal(p.recv(p.prev, stepEcho, len(due)), due) {
+	due := encode(p.due...)
+	if !bytes.Equal(p.recv(p.prev, stepEcho, len(due)), due) {
 		p.cheated(fmt.Sprintf("party %d says that party %d gave it false challenges", p.prev, p.next))
 	}
 	p.ofNext.last = evaluate(blind(p.ofNext.vector, p.withNext.blindLeft), p.toNext)

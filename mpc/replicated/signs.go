@@ -108,7 +108,10 @@ func (b *batch) fold(s side, with *pair, sums *laneSums) vector {
 			words := from.next()
 			for i := range blockWords {
 				first, second, sign := from.first[i], from.second[i], from.sign[i]
-				into[4*i], into[4*i+1], into[4*i+2], into[4*i+3] = element(sign), element(sign^first), element(sign^second), element(sign^first^second^flip)
+				into[4*i] = element(sign)
+				into[4*i+1] = element(sign ^ first)
+				into[4*i+2] = element(sign ^ second)
+				into[4*i+3] = element(sign ^ first ^ second ^ flip)
 			}
 			sums.all(into)
 			clear(into[4*words:])

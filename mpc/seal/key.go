@@ -85,7 +85,8 @@ func ParseKey(b []byte) (*Key, error) {
 		return nil, fmt.Errorf("the share key has version %d, and this program reads version %d", b[0], keyVersion)
 	}
 	if len(b) == 1+seedSize+len(PublicKey{}) {
-		if k := keyFromSeed([seedSize]byte(b[1:])); k.Public() == PublicKey(b[1+seedSize:]) {
+		k := keyFromSeed([seedSize]byte(b[1:]))
+		if k.Public() == PublicKey(b[1+seedSize:]) {
 			return k, nil
 		}
 	}

@@ -162,7 +162,8 @@ func (r *reading) trades(terms market.Terms) ([]market.Trade, error) {
 		if r.PerSite() {
 			sharers = 1 // each pays the whole price
 		}
-		trades[i] = market.Trade{Seller: seller.ID, Channel: seller.Channel, EachPays: terms.EachPays(prices.Group, sharers)}
+		eachPays := terms.EachPays(prices.Group, sharers)
+		trades[i] = market.Trade{Seller: seller.ID, Channel: seller.Channel, EachPays: eachPays}
 		for _, buyer := range t.Buyers {
 			trades[i].Buyers = append(trades[i].Buyers, r.buyers[buyer].ID)
 		}
@@ -266,7 +267,8 @@ func (o *Outcome) PublicWins(key market.Key) map[string]Win {
 		}
 	}
 	for _, p := range o.Roster {
-		if win, won := all[p.ID]; won && p.Key == key {
+		win, won := all[p.ID]
+		if won && p.Key == key {
 			wins[p.ID] = win
 		}
 	}

@@ -90,7 +90,9 @@ func largestSize(everyone *market.Roster) ddsm.Size {
 	if everyone.Terms().Grouping == market.Packed {
 		groups = packed
 	}
-	return ddsm.Size{Sellers: len(everyone.Sellers), Buyers: len(everyone.Buyers), Groups: groups, LargestGroup: largest}
+	size := everyone.Plan.Size()
+	size.Groups, size.LargestGroup = groups, largest
+	return size
 }
 
 // recorderGates bounds the ANDs of a [recorder], and never falls when the roster grows.

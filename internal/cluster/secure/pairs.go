@@ -51,7 +51,8 @@ func (p pairs) flip(x, change mpc.Bits) mpc.Bits {
 	words, at := make([]mpc.Word, len(p.lows)+1), uint(0)
 	copy(words, x.Words())
 	for i := range p.lows {
-		if m := &p.lows[i]; m.lanes != 0 {
+		m := &p.lows[i]
+		if m.lanes != 0 {
 			w := window(change.Words(), at)
 			w = mpc.Word{A: m.spread(w.A), B: m.spread(w.B)}
 			add(words, uint(64*i), w)

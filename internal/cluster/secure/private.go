@@ -37,7 +37,9 @@ type PrivateOutcome struct {
 }
 
 // RunPrivate is [Run] for an auction whose winners stay secret.
-func RunPrivate(name market.Engine, link mpc.Link, plan *ddsm.Plan, in PrivateInput, watch func(Progress)) (PrivateOutcome, mpc.Cost, error) {
+func RunPrivate(
+	name market.Engine, link mpc.Link, plan *ddsm.Plan, in PrivateInput, watch func(Progress),
+) (PrivateOutcome, mpc.Cost, error) {
 	shares := Shares{Pools: []Pool{{plan, in}}, Private: true}
 	opened, cost, err := Open(name, link, shares, watch)
 	if err != nil {
@@ -47,7 +49,9 @@ func RunPrivate(name market.Engine, link mpc.Link, plan *ddsm.Plan, in PrivateIn
 }
 
 // ComputePrivate is the circuit of [RunPrivate], on an engine of the caller's.
-func ComputePrivate(engine mpc.Engine, plan *ddsm.Plan, in PrivateInput, watch func(auction.Phase)) (PrivateOutcome, error) {
+func ComputePrivate(
+	engine mpc.Engine, plan *ddsm.Plan, in PrivateInput, watch func(auction.Phase),
+) (PrivateOutcome, error) {
 	shares := Shares{Pools: []Pool{{plan, in}}, Private: true}
 	opened, err := compute(engine, shares, in.Thrifty, func(phase auction.Phase, _ int) {
 		if watch != nil {

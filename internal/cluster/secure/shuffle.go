@@ -26,7 +26,8 @@ func newShuffle(c *circuit.Circuit, lots circuit.Uint, runs []int) shuffle {
 	var tied, planes []mpc.Bits
 	for _, stage := range private.Network(runs) {
 		s.stages = append(s.stages, newPairs(stage, lots.Lanes()))
-		s.swaps, tied = append(s.swaps, mpc.Zeros(len(stage.Low))), append(tied, c.Ones(len(stage.Low)))
+		s.swaps = append(s.swaps, mpc.Zeros(len(stage.Low)))
+		tied = append(tied, c.Ones(len(stage.Low)))
 	}
 	for b := lots.Width() - 1; b >= 0; b-- {
 		planes = append(planes, lots.Bit(b))
@@ -36,7 +37,8 @@ func newShuffle(c *circuit.Circuit, lots circuit.Uint, runs []int) shuffle {
 		from, to := max(0, step-len(planes)+1), min(step+1, len(s.stages))
 		var lows, differences []mpc.Bits
 		for k := from; k < to; k++ {
-			lows, differences = append(lows, s.stages[k].lower(planes[step-k])), append(differences, s.stages[k].differ(planes[step-k]))
+			lows = append(lows, s.stages[k].lower(planes[step-k]))
+			differences = append(differences, s.stages[k].differ(planes[step-k]))
 		}
 		products := ands(c, slices.Concat(tied[from:to], s.swaps[from:to]), slices.Concat(differences, differences))
 		deciding, following := products[:to-from], products[to-from:]

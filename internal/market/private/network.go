@@ -47,7 +47,8 @@ func shuffle(items, runs []int, from Lots, coins []byte) {
 	}
 	for _, stage := range Network(runs) {
 		for _, low := range stage.Low {
-			if high := int(low) + stage.Distance; lots[low] > lots[high] {
+			high := int(low) + stage.Distance
+			if lots[low] > lots[high] {
 				lots[low], lots[high] = lots[high], lots[low]
 				items[low], items[high] = items[high], items[low]
 			}
