@@ -128,7 +128,13 @@ func TestGarbageIsRefusedOrInRange(t *testing.T) {
 
 // Every bit of the records is under the pad of exactly one reader.
 func TestPadsCoverEveryBitOnce(t *testing.T) {
-	l, _ := sale(ddsm.Willing, 5)
+	groups, _ := sale(ddsm.Willing, 5)
+	requirePadsCoverEveryBitOnce(t, groups)
+	sites, _ := siteSale(t)
+	requirePadsCoverEveryBitOnce(t, sites)
+}
+
+func requirePadsCoverEveryBitOnce(t *testing.T, l *private.Layout) {
 	owners := make([]int, 8*l.Bytes())
 	for reader := -1; reader < l.Sellers+l.Buyers; reader++ {
 		reached := make([]byte, l.Bytes())
