@@ -113,7 +113,7 @@ func newTrial(t *testing.T, seed uint64) trial {
 	return tr
 }
 
-func (tr trial) run(t *testing.T, prices []uint32) *View {
+func (tr trial) run(t testing.TB, prices []uint32) *View {
 	var bids []ddsm.Bids
 	var coins [][]byte
 	for _, r := range tr.rosters {

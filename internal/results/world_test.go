@@ -39,7 +39,7 @@ func withQuantity(row market.Participant, quantity int) (entries []market.Partic
 	return entries
 }
 
-func viewOf(t *testing.T, roster *market.Listing, o market.Outcome) *View {
+func viewOf(t testing.TB, roster *market.Listing, o market.Outcome) *View {
 	t.Helper()
 	v, err := New(roster, o)
 	require.NoError(t, err)
