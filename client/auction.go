@@ -147,14 +147,17 @@ func (c *Client) withReplacement(ctx context.Context, id string, err error) erro
 func (c *Client) newAuction(a remote.Auction) Auction {
 	auction := Auction{
 		ID: a.Terms.ID, State: State(a.State), Stage: State(a.State), Buyers: a.Buyers, Sellers: a.Sellers,
-		Terms: c.newTerms(a.Terms, a.Announcement.Proposal.Pools, a.Announcement.Proposal.Cluster), UnknownTo: a.LostBy(),
+		Terms:     c.newTerms(a.Terms, a.Announcement.Proposal.Pools, a.Announcement.Proposal.Cluster),
+		UnknownTo: a.LostBy(),
 	}
 	auction.Terms.extend(a)
 	if auction.Stage == Bound || auction.Stage == Drawing {
 		auction.State = Closed
 	}
 	for _, r := range a.Nodes {
-		auction.Reports = append(auction.Reports, NodeReport{Node: r.Node, Stage: State(r.State), Bids: r.Bids, Halted: r.Halted, Without: r.Without, Waiting: r.Waiting})
+		auction.Reports = append(auction.Reports, NodeReport{
+			Node: r.Node, Stage: State(r.State), Bids: r.Bids, Halted: r.Halted, Without: r.Without, Waiting: r.Waiting,
+		})
 	}
 	return auction
 }

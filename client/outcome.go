@@ -93,10 +93,14 @@ func (c *Client) Outcome(ctx context.Context, id string) (*Outcome, error) {
 // auction is over or ctx ends. Unless waiting is nil, it is told in words
 // whenever the reason for the wait changes.
 func (c *Client) Await(ctx context.Context, id string, waiting func(reason string)) (*Outcome, error) {
-	return c.fetch(ctx, id, func(nodes *remote.Client) (*protocol.Outcome, error) { return nodes.Await(ctx, id, waiting) })
+	return c.fetch(ctx, id, func(nodes *remote.Client) (*protocol.Outcome, error) {
+		return nodes.Await(ctx, id, waiting)
+	})
 }
 
-func (c *Client) fetch(ctx context.Context, id string, get func(*remote.Client) (*protocol.Outcome, error)) (outcome *Outcome, err error) {
+type getOutcome func(*remote.Client) (*protocol.Outcome, error)
+
+func (c *Client) fetch(ctx context.Context, id string, get getOutcome) (outcome *Outcome, err error) {
 	err = c.call(ctx, func(nodes *remote.Client) error {
 		o, err := get(nodes)
 		if err == nil {
@@ -131,7 +135,8 @@ func (c *Client) Verify(saved []byte) (*Outcome, error) {
 		return nil, markedError{err, ErrInvalidOutcome}
 	}
 	if c.cluster.Record == nil && c.cluster.Follows(o.Proof.Key.Cluster) {
-		c.options.Warn(errors.New("an earlier cluster certified the outcome, and the cluster file has no record of its auctions: ddsm-bidder succession --save adds one"))
+		c.options.Warn(errors.New("an earlier cluster certified the outcome, " +
+			"and the cluster file has no record of its auctions: ddsm-bidder succession --save adds one"))
 	}
 	if o.Cost != nil {
 		c.options.Warn(errors.New(`"cost" is a report of the demo, and no certificate covers it`))
@@ -157,7 +162,8 @@ func (c *Client) newOutcome(o *protocol.Outcome) (*Outcome, error) {
 		Auction: o.Auction, Terms: c.newTerms(o.Terms, len(o.Pools), o.Proof.Key.Cluster),
 		SellingPrice: view.Selling, GroupPrice: view.Group, SitePrice: view.Site, ClosedAt: view.ClosedAt,
 		Order: slices.Clone(o.Order), Direction: string(o.Direction), Trades: newTrades(view.Trades),
-		RecoveredWithout: o.RecoveredWithout, Caveat: o.Caveat(), WhyNoTrade: view.WhyNoTrade, Notes: slices.Clone(o.Notes),
+		RecoveredWithout: o.RecoveredWithout, Caveat: o.Caveat(),
+		WhyNoTrade: view.WhyNoTrade, Notes: slices.Clone(o.Notes),
 		cluster: c.cluster.Digest(), verified: o, view: view,
 	}
 	for _, p := range view.Pools {
@@ -184,7 +190,8 @@ func newPoolOutcome(p *results.Pool) PoolOutcome {
 func newTrades(trades []*results.Trade) (copies []Trade) {
 	for _, t := range trades {
 		copies = append(copies, Trade{
-			Seller: t.Seller.ID, Buyers: t.BuyerIDs(), EachPays: t.EachPays, LeastPays: t.LeastPays, MostPays: t.MostPays,
+			Seller: t.Seller.ID, Buyers: t.BuyerIDs(),
+			EachPays: t.EachPays, LeastPays: t.LeastPays, MostPays: t.MostPays,
 			Pool: t.Seller.Pool, Description: t.Description, Firm: t.Seller.Firm, ChannelNumber: t.Seller.Channel,
 		})
 	}

@@ -65,7 +65,8 @@ func newEntryResult(e client.EntryResult, terms client.Terms) entryResult {
 
 func newKeyResult(result *client.Result) *keyResult {
 	you := &keyResult{
-		budget: budgetOf(result.Spent), Entries: []entryResult{}, TotalPays: result.Pays, TotalReceives: result.Receives,
+		budget: budgetOf(result.Spent), Entries: []entryResult{},
+		TotalPays: result.Pays, TotalReceives: result.Receives,
 		Leases: result.Register, Shortfalls: []shortfall{}, terms: result.Outcome.Terms, organiser: result.Organiser,
 	}
 	won := 0
@@ -86,16 +87,19 @@ func newKeyResult(result *client.Result) *keyResult {
 	}
 	switch {
 	case !you.TookPart && result.Organiser:
-		you.Text = "This is the organiser's key, and it had no bid at the close. ddsm-node auction settle says who owes what."
+		you.Text = "This is the organiser's key, and it had no bid at the close. " +
+			"ddsm-node auction settle says who owes what."
 		you.onlyOrganised = result.Spent.Auctions == 0
 	case !you.TookPart:
-		you.Text = "You did not win: this key had no standing bid at the close. If you did bid, check that --key names the key that you used."
+		you.Text = "You did not win: this key had no standing bid at the close. " +
+			"If you did bid, check that --key names the key that you used."
 	case you.terms.PerSite:
 		you.Text = planInWords(result)
 	case len(you.Entries) == 1:
 		you.Text = you.Entries[0].sentence(you.terms, result.Outcome.Trades)
 	case won == 0:
-		you.Text = fmt.Sprintf("You did not win. You took part with %s, and no money changes hands.", entries(len(you.Entries)))
+		you.Text = fmt.Sprintf("You did not win. You took part with %s, and no money changes hands.",
+			entries(len(you.Entries)))
 	default:
 		you.Text = fmt.Sprintf("You won with %d of the %s that you took part with.", won, entries(len(you.Entries)))
 	}
@@ -110,15 +114,18 @@ func (e entryResult) sentence(terms client.Terms, trades []client.Trade) string 
 	case e.Role == client.Buyer:
 		return fmt.Sprintf("You won channel %s and pay %s.", e.Channel+e.details(), terms.Display(e.Pays))
 	case terms.Private:
-		return fmt.Sprintf("You won: your channel %s is leased, and you receive %s. The organiser knows who gets it.", e.ID, terms.Display(e.Receives))
+		return fmt.Sprintf("You won: your channel %s is leased, and you receive %s. The organiser knows who gets it.",
+			e.ID, terms.Display(e.Receives))
 	}
 	trade := trades[slices.IndexFunc(trades, func(t client.Trade) bool { return t.Seller == e.ID })]
-	return fmt.Sprintf("You won: your channel %s goes to %s, and you receive %s.", e.ID, cli.Count(len(trade.Buyers), "buyer"), terms.Display(e.Receives))
+	return fmt.Sprintf("You won: your channel %s goes to %s, and you receive %s.",
+		e.ID, cli.Count(len(trade.Buyers), "buyer"), terms.Display(e.Receives))
 }
 
 // details says in brackets what is known of the channel besides its id.
 func (e entryResult) details() string {
-	known := slices.DeleteFunc([]string{e.ChannelDescription, e.Pool, e.ChannelFirm}, func(s string) bool { return s == "" })
+	known := []string{e.ChannelDescription, e.Pool, e.ChannelFirm}
+	known = slices.DeleteFunc(known, func(s string) bool { return s == "" })
 	if len(known) == 0 {
 		return ""
 	}

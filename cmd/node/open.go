@@ -43,19 +43,21 @@ func openCommand() *cobra.Command {
 		Short: "Announce an auction and start taking bids",
 		Long: `Announce an auction and start taking bids. Every node must be up, or three of four.
 
-It shows the pools, how long the auction will take after its close, and the nearest
-sites that may share a channel. It warns if the terms would often give no trade on made-up
-prices. Terms cannot be changed once they are announced, so try them with --dry-run
-first, which needs no key.
+It shows the pools, and the nearest sites that may share a channel. It warns if the
+terms would often give no trade on made-up prices. Terms cannot be changed once they are
+announced, so try them with --dry-run first. That needs no key, and also says how long
+the auction will take after its close.
 
 If this is interrupted, the same command with the same files completes it.`,
 		Args: cobra.NoArgs,
 		RunE: flags.WithClient(flags.run),
 	}
 	flags.Register(cmd)
-	cmd.Flags().StringVar(&flags.key, "key", "", "the organiser's key `file`, which a dry run does not need and never unlocks")
+	cmd.Flags().StringVar(&flags.key, "key", "",
+		"the organiser's key `file`, which a dry run does not need and never unlocks")
 	cmd.Flags().StringVar(&flags.terms, "terms", "", "the terms `file` (TOML)")
-	cmd.Flags().StringArrayVar(&flags.participants, "participants", nil, "a `file` of participants and their public keys (CSV, xlsx or GeoJSON); may be repeated")
+	cmd.Flags().StringArrayVar(&flags.participants, "participants", nil,
+		"a `file` of participants and their public keys (CSV, xlsx or GeoJSON); may be repeated")
 	flags.tables.RegisterPublishing(cmd)
 	cmd.Flags().BoolVar(&flags.dryRun, "dry-run", false, "check and show everything, and open nothing")
 	cli.Require(cmd, "terms", "participants")
@@ -80,6 +82,9 @@ func (f *openFlags) run(cmd *cobra.Command, c *remote.Client, _ []string) error 
 	}
 	var proposal protocol.Proposal
 	if f.dryRun {
+		if err := o.estimateDuration(); err != nil {
+			return err
+		}
 		rehearsal, err := c.RehearseOpening(cmd.Context(), listing)
 		if err != nil {
 			return err
@@ -100,7 +105,17 @@ func (f *openFlags) run(cmd *cobra.Command, c *remote.Client, _ []string) error 
 		cli.Warn(cmd, errors.New(warning))
 	}
 	if len(o.Warnings)+len(o.FileWarnings) > 0 && !f.dryRun {
-		fmt.Fprintln(cmd.ErrOrStderr(), `To change the terms or the list, run "ddsm-node auction cancel", and open again under a new id.`)
+		fmt.Fprintln(cmd.ErrOrStderr(),
+			`To change the terms or the list, run "ddsm-node auction cancel", and open again under a new id.`)
+	}
+	return err
+}
+
+func (o *opening) estimateDuration() error {
+	estimate, err := secure.NewEstimate(o.Terms.Engine, o.Plans, o.Terms.Disclosure == market.Private)
+	o.Duration = &cli.Duration{
+		Seconds: estimate.Duration(cli.RoundTrip).Seconds(), RoundTripMS: cli.RoundTrip.Milliseconds(),
+		Rounds: estimate.Rounds, AndGates: estimate.Ands,
 	}
 	return err
 }
@@ -125,7 +140,8 @@ func (f *openFlags) readKey(cmd *cobra.Command) (ed25519.PrivateKey, error) {
 	case f.key == "" && f.dryRun:
 		return nil, nil
 	case f.key == "":
-		return nil, errors.New("opening takes the organiser's key: name its file with --key or DDSM_KEY, or add --dry-run")
+		return nil, errors.New("opening takes the organiser's key: " +
+			"name its file with --key or DDSM_KEY, or add --dry-run")
 	case !f.dryRun:
 		return cli.ReadKey(cmd, f.key)
 	}

@@ -7,6 +7,7 @@ import (
 
 	"auctioneer/ddsm"
 	"auctioneer/internal/market"
+	"auctioneer/internal/ui/cli"
 	"auctioneer/mpc/lattice"
 )
 
@@ -33,4 +34,21 @@ func TestAnOpeningCountsAllPoolsAgainstTheLatticeEngine(t *testing.T) {
 	warnings, err = check(4, market.Replicated, market.SpareNode)
 	require.NoError(t, err)
 	require.Empty(t, warnings)
+}
+
+func TestADryRunOfACrowdTakesLongerThanOneOfSitesFarApart(t *testing.T) {
+	duration := func(conflictDistance int64) *cli.Duration {
+		terms := market.DefaultTerms("plan", ddsm.PerSite)
+		terms.ConflictDistance = conflictDistance
+		m, err := market.Generate(terms, 60, 3, 1)
+		require.NoError(t, err)
+		rosters, err := m.Rosters(nil, []byte("beacon"))
+		require.NoError(t, err)
+		o := opening{Terms: terms, Preview: cli.Preview{Plans: rosters.Plans()}}
+		require.NoError(t, o.estimateDuration())
+		return o.Duration
+	}
+	apart, crowd := duration(0), duration(9000*ddsm.Metre)
+	require.Greater(t, crowd.Rounds, apart.Rounds)
+	require.Greater(t, crowd.Seconds, float64(crowd.Rounds)*0.025, "a round takes half a round trip")
 }

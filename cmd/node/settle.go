@@ -49,7 +49,8 @@ a spreadsheet turns into numbers and dates when it opens a CSV file.`,
 	cmd.Flags().BoolVar(&s.byKey, "by-key", false, "print one row for each key, with its totals")
 	cmd.Flags().BoolVar(&s.leases, "leases", false, "print one row for each site, with its block of channels")
 	cmd.Flags().BoolVar(&s.geoJSON, "geojson", false, "print who won which channel as GeoJSON, for a GIS")
-	cmd.Flags().StringVar(&s.out, "out", "", "write the table to a new `file`: a workbook if its name ends in .xlsx, and otherwise CSV that Excel can open")
+	cmd.Flags().StringVar(&s.out, "out", "",
+		"write the table to a new `file`: a workbook if its name ends in .xlsx, and otherwise CSV that Excel can open")
 	cmd.MarkFlagsMutuallyExclusive("json", "by-key", "geojson")
 	cmd.MarkFlagsMutuallyExclusive("leases", "by-key")
 	cmd.MarkFlagsMutuallyExclusive("json", "out", "geojson")

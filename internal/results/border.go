@@ -88,8 +88,10 @@ func (b Border) Write(w io.Writer) error {
 		"one frequency, so compare their channels before the leases are issued.\n", count)
 	holds := func(s *Site) string { return cmp.Or(s.descriptions(), words.SomeOf(s.SellerIDs())) }
 	header := []string{"Site", "Pool", "Holds", "Site", "Pool", "Holds", "Apart", "Reach"}
-	words.Table(columns, header, b.Pairs, shownNeighbours, "ddsm-node auction settle --json", func(n Neighbours) []string {
-		return []string{n.A, n.PoolA, holds(n.a), n.B, n.PoolB, holds(n.b), words.Metres(n.Metres), words.Metres(n.Reach)}
+	const whole = "ddsm-node auction settle --json"
+	words.Table(columns, header, b.Pairs, shownNeighbours, whole, func(n Neighbours) []string {
+		apart, reach := words.Metres(n.Metres), words.Metres(n.Reach)
+		return []string{n.A, n.PoolA, holds(n.a), n.B, n.PoolB, holds(n.b), apart, reach}
 	})
 	return columns.Flush()
 }

@@ -138,7 +138,8 @@ func (p *plan) perhapsKeptOff(s *Site, channel int) bool {
 		if rival.In == s.In || !rival.In.Drawn() || p.wouldLease(rival.In, channel) {
 			continue
 		}
-		if p.couldGoOn(rival, channel) || p.couldBegin(rival, channel) && p.turns[rival.Position] < p.turns[s.Position] {
+		earlier := p.turns[rival.Position] < p.turns[s.Position]
+		if p.couldGoOn(rival, channel) || earlier && p.couldBegin(rival, channel) {
 			return true
 		}
 	}

@@ -135,7 +135,8 @@ func (v *View) Settlement() *Settlement {
 		s.Version = poolsSettlementVersion
 	}
 	for _, t := range v.Trades {
-		ranked := slices.SortedFunc(slices.Values(t.Buyers), func(a, b *Entry) int { return cmp.Compare(a.rank, b.rank) })
+		ranked := slices.Clone(t.Buyers)
+		slices.SortFunc(ranked, func(a, b *Entry) int { return cmp.Compare(a.rank, b.rank) })
 		for _, e := range slices.Insert(ranked, 0, t.Seller) {
 			s.Entries = append(s.Entries, Due{
 				ID: e.ID, Role: e.Role, Key: e.Key, Description: e.Description, Pool: e.Pool, Firm: e.Firm,

@@ -108,7 +108,8 @@ func (v *View) writeGroupFigures(w io.Writer) {
 func (v *View) writeGroupTables(w io.Writer) {
 	header := []string{"Pool", "Selling price", "Group price", "Groups", "Trades"}
 	words.Table(w, header, v.namedPools(), shownPools, "--json", func(p *Pool) []string {
-		return []string{p.Name, v.priceOrNone(p.Selling), v.priceOrNone(p.Group), strconv.Itoa(p.Groups), v.ifKnown(p.Leased)}
+		selling, group := v.priceOrNone(p.Selling), v.priceOrNone(p.Group)
+		return []string{p.Name, selling, group, strconv.Itoa(p.Groups), v.ifKnown(p.Leased)}
 	})
 	header = []string{"Pool", "Seller", "Firm", "Channel", "Each pays", "Buyers"}
 	words.Table(w, header, v.Trades, shownTrades, "--json", func(t *Trade) []string {

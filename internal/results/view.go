@@ -150,7 +150,8 @@ func (v *View) HasPools() bool { return len(v.outcome.Pools) > 0 }
 
 // Pool looks a pool up by its name. It is nil if there is none.
 func (v *View) Pool(name string) *Pool {
-	i, found := slices.BinarySearchFunc(v.Pools, name, func(p *Pool, name string) int { return cmp.Compare(p.Name, name) })
+	byName := func(p *Pool, name string) int { return cmp.Compare(p.Name, name) }
+	i, found := slices.BinarySearchFunc(v.Pools, name, byName)
 	if !found {
 		return nil
 	}

@@ -15,11 +15,11 @@ const shownHolders = 4
 const noHigherBid = "At this price, a higher bid would have won no more."
 
 func (p *plan) siteReason(s *Site) reason {
-	r := p.whyNothing
+	why := p.whyNothing
 	if len(s.Won) > 0 {
-		r = p.whyNoMore
+		why = p.whyNoMore
 	}
-	found := r(s)
+	found := why(s)
 	found.text = p.holders(s) + found.text
 	return found
 }
@@ -43,7 +43,7 @@ func (p *plan) whyNothing(s *Site) reason {
 	}
 	switch {
 	case len(suited) == 0:
-		return reason{NoChance, "No channel or block that it can use was on offer in its pool, so no bid would have won."}
+		return reason{NoChance, "Its pool offered no channel or block that it can use, so no bid would have won."}
 	case len(free) == 0:
 		return reason{NoChance, "No channel that it can use was free when its turn came. " + noHigherBid}
 	}
@@ -74,7 +74,8 @@ func (p *plan) undecided(s *Site, free []int) reason {
 	if !p.view.Complete {
 		return reason{Undecided, text + ". The results are private, so they do not show which."}
 	}
-	return reason{Undecided, fmt.Sprintf("No lease kept it off %s when its turn came. %s.", channelsInWords(free), text)}
+	text = fmt.Sprintf("No lease kept it off %s when its turn came. %s.", channelsInWords(free), text)
+	return reason{Undecided, text}
 }
 
 // whyNoMore looks at the next channel, for which a site that holds the one before comes first.
@@ -162,8 +163,8 @@ func (p *plan) sellerReason(seller *Entry) reason {
 	case suited == 0:
 		return reason{NoChance, fmt.Sprintf("No site in the pool can use channel %d. %s", seller.Channel, noLowerQuote)}
 	case free == 0:
-		return reason{NoChance, fmt.Sprintf("When channel %d came up, each site that can use it had its block already, "+
-			"or had no room for one there. %s", seller.Channel, noLowerQuote)}
+		return reason{NoChance, fmt.Sprintf("When channel %d came up, each site that can use it had its block "+
+			"already, or had no room for one there. %s", seller.Channel, noLowerQuote)}
 	case p.view.meetsAnyQuote(seller.In):
 		return reason{NoChance, fmt.Sprintf("No quote can be above that, so no site that was free for channel %d "+
 			"bid the price. %s", seller.Channel, noLowerQuote)}

@@ -33,6 +33,7 @@ type Preview struct {
 	AcrossPools []nearby.Pair `json:"across_pools,omitempty"` // none under per-site, which keeps them apart
 	MoreAcross  bool          `json:"more_across_pools,omitempty"`
 	WinByName   string        `json:"win_by_name,omitempty"` // how, if a firm can under these terms
+	Duration    *Duration     `json:"duration,omitempty"`    // the caller sets it, since it takes the engines
 	Warnings    []string      `json:"warnings,omitempty"`
 	Plans       []*ddsm.Plan  `json:"-"`
 
@@ -126,6 +127,9 @@ func (p Preview) Write(w io.Writer) error {
 		p.Plan.write(tw)
 	} else {
 		p.writeGroups(tw)
+	}
+	if p.Duration != nil {
+		p.Duration.write(tw)
 	}
 	p.writePools(tw)
 	p.writeSharing(tw)
