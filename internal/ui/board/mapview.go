@@ -1,7 +1,6 @@
 package board
 
 import (
-	"math/rand/v2"
 	"slices"
 
 	"auctioneer/internal/market"
@@ -48,7 +47,7 @@ func newMapView(terms market.Terms, entries []market.Participant, f filter, foun
 		}
 	}
 	m.Found, m.Others, m.AcrossPools = len(marks), len(dots), terms.PerSite()
-	drawn := slices.Concat(sample(marks, maxMarks), sample(dots, maxMarks))
+	drawn := slices.Concat(sitemap.Sample(marks, maxMarks), sitemap.Sample(dots, maxMarks))
 	sites := make([]market.Participant, len(drawn))
 	for k, i := range drawn {
 		sites[k] = entries[i]
@@ -83,18 +82,4 @@ func standIns(entries []market.Participant, isFound []bool) []bool {
 		}
 	}
 	return stands
-}
-
-// sample takes at most limit items, in order, and always the same ones. Even steps
-// would beat against any cycle in the list.
-func sample[T any](items []T, limit int) []T {
-	if len(items) <= limit {
-		return items
-	}
-	taken, jitter := make([]T, limit), rand.New(rand.NewPCG(0, 0))
-	for i := range taken {
-		from, to := i*len(items)/limit, (i+1)*len(items)/limit
-		taken[i] = items[from+jitter.IntN(to-from)]
-	}
-	return taken
 }

@@ -3,116 +3,26 @@
 //   show(map)      draws it, and keeps the reader's view unless the sites have left it
 //   highlight(id)  rings a site, and brings it into view; any other id rings none
 //   "choose"       is the event of a click or Enter on a site; detail.ids are the entries there
-//
-// <site-symbol channel="3"> is a channel's symbol, for a legend or a table.
+//                  On the map of a plan, a mark is a link instead.
 
-const earthRadius = 6371008.8;
-
-// The numbers of colours and of shapes have no common factor, so every pairing is used
-// before one comes again. Their product is sitemap.Symbols.
-const colours = 8;
-const shapes = [
-  "M-8 0a8 8 0 1 0 16 0a8 8 0 1 0-16 0",
-  "M-7-7h14v14h-14z",
-  "M0-10L10 7H-10z",
-  "M0-10L10 0 0 10-10 0z",
-  "M-3-9h6v6h6v6h-6v6h-6v-6h-6v-6h6z",
-  "M0 10L10-7H-10z",
-  "M0-4l5-5 4 4-5 5 5 5-4 4-5-5-5 5-4-4 5-5-5-5 4-4z",
-];
+import { Borders, earthRadius } from "./sitemap-borders.js";
+import { boundsOf, cluster, crowdedCell, describe, labelOf, maxScale, pointsOf } from "./sitemap-points.js";
+import { classOf, html, rowLength, svg, symbolsOf } from "./sitemap-symbols.js";
 
 // Lengths on the screen, in pixels.
 const margin = 36;
-const cellSize = 32;
 const pickDistance = 16;
 const dragDistance = 4;
 const panStep = 48;
 const longestScaleBar = 120;
 const labelHeight = 14;
 const letterWidth = 7;
+const poolPitch = 20; // between the marks of pools at their full size
 
-const crowdedCell = 14; // points in one cell, beyond which they are drawn as a cluster
 const maxLabelled = 80; // marks in view
-const maxLabelLetters = 18;
 const maxReaches = 1500; // circles in view
 const maxFilledDepth = 5; // circles over an average place in view
-const namedInStatus = 4;
-const maxScale = 50; // pixels to a metre
 const hint = "Drag or use the arrow keys to move, and + and − to zoom. Click a mark, or press Enter for the one nearest the middle.";
-
-function fill(element, attributes, children) {
-  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
-  for (const child of children) element.append(child);
-  return element;
-}
-const html = (tag, attributes, children = []) => fill(document.createElement(tag), attributes, children);
-const svg = (tag, attributes, children = []) => fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
-
-const classOf = ({ mark, channel = 0 }) => (mark === "channel" ? `channel c${channel % colours}` : mark);
-const shapeOf = ({ mark, channel = 0 }) => shapes[mark === "channel" ? channel % shapes.length : 0];
-
-function groupBy(items, keyOf) {
-  const groups = new Map();
-  for (const item of items) {
-    const key = keyOf(item);
-    if (groups.has(key)) groups.get(key).push(item);
-    else groups.set(key, [item]);
-  }
-  return groups;
-}
-
-// A point is the sites at one place. It looks like the one that says most.
-function pointsOf(sites) {
-  const rank = site => ["dot", "empty", "filled", "channel"].indexOf(site.mark);
-  const points = [...groupBy(sites, site => `${site.x} ${site.y}`).values()].map(here => {
-    here.sort((a, b) => rank(b) - rank(a));
-    return { ...here[0], sites: here, reach: here.reduce((most, site) => Math.max(most, site.reach), 0) };
-  });
-  return points.sort((a, b) => rank(a) - rank(b));
-}
-
-function boundsOf(points) {
-  const box = { west: Infinity, east: -Infinity, south: Infinity, north: -Infinity };
-  for (const { x, y } of points) {
-    box.west = Math.min(box.west, x);
-    box.east = Math.max(box.east, x);
-    box.south = Math.min(box.south, y);
-    box.north = Math.max(box.north, y);
-  }
-  return box;
-}
-
-// cluster gathers each crowded cell and the cells around it. The cells are fixed to the
-// ground, so that clusters stay as they are while the map pans.
-function cluster(points, scale) {
-  const cellOf = ({ x, y }, east = 0, north = 0) => `${Math.floor(x * scale / cellSize) + east} ${Math.floor(y * scale / cellSize) + north}`;
-  const cells = groupBy(points, point => cellOf(point));
-  const crowded = [...cells.values()].filter(cell => cell.length > crowdedCell && scale < maxScale);
-  const clusters = [];
-  for (const [first] of crowded.sort((a, b) => b.length - a.length)) {
-    if (!cells.has(cellOf(first))) continue;
-    const around = [-1, 0, 1].flatMap(east => [-1, 0, 1].map(north => cellOf(first, east, north)));
-    const members = around.flatMap(key => cells.get(key) ?? []);
-    around.forEach(key => cells.delete(key));
-    const mean = axis => members.reduce((sum, point) => sum + point[axis], 0) / members.length;
-    clusters.push({ x: mean("x"), y: mean("y"), reach: 0, members, sites: members.flatMap(point => point.sites) });
-  }
-  return [...points.filter(point => cells.has(cellOf(point))), ...clusters];
-}
-
-function labelOf({ members, sites }) {
-  const name = members ? (sites.every(site => site.pool === sites[0].pool) && sites[0].pool) || "" : sites[0].id;
-  const letters = [...name];
-  const short = letters.length > maxLabelLetters ? `${letters.slice(0, maxLabelLetters - 1).join("")}…` : name;
-  return members || sites.length === 1 ? short : `${short} +${sites.length - 1}`;
-}
-
-function describe({ members, sites }) {
-  if (members) return `${sites.length} sites. Choose them to zoom in.`;
-  const named = sites.slice(0, namedInStatus).map(site => [site.id, site.pool && `in ${site.pool}`, site.note].filter(Boolean).join(", "));
-  if (sites.length > namedInStatus) named.push(`and ${sites.length - namedInStatus} more`);
-  return named.join("; ");
-}
 
 // roundLength is the longest of 1, 2 or 5 times a power of ten within limit.
 function roundLength(limit) {
@@ -122,6 +32,8 @@ function roundLength(limit) {
 
 class SiteMap extends HTMLElement {
   #onEarth = false;
+  #plan = null;
+  #borders = new Borders();
   #points = [];
   #bounds = null;
   #view = null; // the place in the middle, and the pixels to a metre; null for the first view
@@ -148,7 +60,7 @@ class SiteMap extends HTMLElement {
     this.append(html("div", { class: "map-buttons" }, [
       button("+", "Zoom in", () => this.#zoom(2)),
       button("−", "Zoom out", () => this.#zoom(1 / 2)),
-      button("Whole map", "Whole map", () => this.#move(this.#fit(this.#points))),
+      button("Whole map", "Whole map", () => this.#showWhole()),
       this.#reachButton,
     ]), this.#canvas, this.#status);
     this.#listen();
@@ -158,12 +70,34 @@ class SiteMap extends HTMLElement {
   show(map) {
     const before = JSON.stringify(this.#bounds);
     this.#onEarth = map.on_earth;
-    this.#points = pointsOf(map.sites);
-    this.#bounds = boundsOf(this.#points);
+    this.#plan = map.plan;
+    this.#highlighted ??= map.plan?.chosen;
+    this.#reachButton.hidden = Boolean(map.plan?.of_pools);
+    this.#points = pointsOf(map.sites, map.plan?.chosen);
+    this.#bounds = boundsOf(this.#withAreas(this.#points));
+    if (map.areas && map.on_earth && this.#points.length) this.#loadBorders(map.areas);
     this.#draw();
     if (this.#marks.length || JSON.stringify(this.#bounds) === before) return;
     this.#view = null;
     this.#draw();
+  }
+
+  async #loadBorders(address) {
+    const changed = await this.#borders.load(address, this.#points[0].x);
+    if (!changed) return;
+    this.#bounds = boundsOf(this.#withAreas(this.#points));
+    this.#draw();
+  }
+
+  // #withAreas adds the corners of the points' pools, unless the map is about one site.
+  #withAreas(points) {
+    if (this.#plan?.chosen) return points;
+    const pools = new Set(points.filter(point => !point.faint).map(point => point.pool));
+    return [...points, ...this.#borders.cornersOf(pools)];
+  }
+
+  #showWhole() {
+    this.#move(this.#fit(this.#withAreas(this.#points)));
   }
 
   highlight(id) {
@@ -212,7 +146,7 @@ class SiteMap extends HTMLElement {
         "+": () => this.#zoom(2),
         "=": () => this.#zoom(2),
         "-": () => this.#zoom(1 / 2),
-        Home: () => this.#move(this.#fit(this.#points)),
+        Home: () => this.#showWhole(),
         Enter: () => this.#choose(this.#nearest(this.#middle(), Infinity)),
       }[event.key];
       if (!action || event.ctrlKey || event.metaKey || event.altKey) return;
@@ -248,14 +182,25 @@ class SiteMap extends HTMLElement {
   }
 
   #choose(mark) {
-    if (mark?.members) this.#move(this.#fit(mark.members));
-    else if (mark) this.dispatchEvent(new CustomEvent("choose", { bubbles: true, detail: { ids: mark.sites.map(site => site.id) } }));
+    if (!mark) return;
+    const ids = mark.sites.map(site => site.id);
+    if (mark.members) this.#move(this.#fit(mark.members));
+    else if (this.#plan) this.#follow(ids[0]);
+    else this.dispatchEvent(new CustomEvent("choose", { bubbles: true, detail: { ids } }));
+  }
+
+  // A pool narrows what the reader has chosen, and a site replaces it.
+  #follow(id) {
+    const query = new URLSearchParams(this.#plan.of_pools ? location.search : "");
+    query.delete("page");
+    query.set(this.#plan.choose, id);
+    location.assign(`?${query}#map`);
   }
 
   // #fit is the view that holds the points, and is at least as wide as a few reaches.
   #fit(points) {
     const { west, east, south, north } = boundsOf(points);
-    const least = 4 * points.reduce((most, point) => Math.min(most, point.reach), Infinity);
+    const least = 4 * points.reduce((most, point) => Math.min(most, point.reach ?? Infinity), Infinity);
     const scale = (pixels, metres) => Math.max(pixels - 2 * margin, 1) / Math.max(metres, points.length > crowdedCell ? 0 : least);
     return { x: (west + east) / 2, y: (south + north) / 2, scale: Math.min(scale(this.#width, east - west), scale(this.#height, north - south), maxScale) };
   }
@@ -263,11 +208,11 @@ class SiteMap extends HTMLElement {
   // The first view holds the foreground, and the rest of its pools if they are small.
   #current() {
     if (this.#view) return this.#view;
-    const foreground = this.#points.filter(point => point.mark !== "dot");
-    if (!foreground.length) return this.#fit(this.#points);
+    const foreground = this.#points.filter(point => point.mark !== "dot" && !point.faint);
+    if (!foreground.length || this.#plan?.chosen) return this.#fit(this.#withAreas(this.#points));
     const pools = new Set(foreground.map(point => point.pool));
     const rivals = this.#points.filter(point => pools.has(point.pool));
-    return this.#fit(rivals.length > maxLabelled ? foreground : rivals);
+    return this.#fit(rivals.length > maxLabelled ? foreground : this.#withAreas(rivals));
   }
 
   #pan(right, down) {
@@ -278,7 +223,7 @@ class SiteMap extends HTMLElement {
   // #zoom keeps the place under the anchor where it is.
   #zoom(factor, anchor = this.#middle()) {
     const { x, y, scale: before } = this.#current();
-    const scale = Math.max(this.#fit(this.#points).scale / 8, Math.min(before * factor, maxScale));
+    const scale = Math.max(this.#fit(this.#withAreas(this.#points)).scale / 8, Math.min(before * factor, maxScale));
     const shift = 1 / before - 1 / scale;
     this.#move({ x: x + (anchor.left - this.#width / 2) * shift, y: y - (anchor.top - this.#height / 2) * shift, scale });
   }
@@ -302,16 +247,36 @@ class SiteMap extends HTMLElement {
     if (this.#points.length && this.#width) {
       const { x, y, scale } = this.#current();
       const { left, top } = this.#middle();
-      const all = cluster(this.#points, scale).map(mark => (
+      const all = this.#gather(scale).map(mark => (
         { ...mark, left: left + (mark.x - x) * scale, top: top - (mark.y - y) * scale, radius: mark.reach * scale }));
       const inView = (mark, beyond) => Math.abs(mark.left - left) <= left + beyond && Math.abs(mark.top - top) <= top + beyond;
+      const hasReach = mark => mark.radius > 3 && !(this.#plan && mark.mark === "dot");
+      const pools = new Set(this.#points.filter(point => !point.faint).map(point => point.pool ?? point.id));
+      const areas = this.#borders.draw({ x, y, scale, width: this.#width, height: this.#height }, pools);
       this.#marks = all.filter(mark => inView(mark, 0));
       this.#drawing.append(
-        this.#reaches(all.filter(mark => mark.radius > 3 && inView(mark, mark.radius))),
-        this.#symbols(), this.#labels(), this.#scaleBar(y, scale),
+        areas.drawing,
+        this.#reaches(all.filter(mark => hasReach(mark) && inView(mark, mark.radius))),
+        this.#rivalLines(all), this.#symbols(), this.#labels(areas.names), this.#scaleBar(y, scale),
         svg("path", { class: "map-cross", d: `M${left - 8} ${top}h16m-8-8v16` }));
     }
     this.#point();
+  }
+
+  // A plan's clusters count only what the reader asked for. Pools, and a site with its rivals, all stay apart.
+  #gather(scale) {
+    if (!this.#plan) return cluster(this.#points, scale);
+    if (this.#plan.of_pools || this.#plan.chosen) return this.#points;
+    return [...this.#points.filter(point => point.faint), ...cluster(this.#points.filter(point => !point.faint), scale)];
+  }
+
+  #rivalLines(marks) {
+    const chosen = marks.find(mark => mark.id === this.#plan?.chosen && !mark.members);
+    const rivals = chosen ? marks.filter(mark => mark.separation) : [];
+    return svg("g", { "stroke-opacity": rivals.length > maxLabelled ? 0.15 : 0.6 }, rivals.map(rival => svg("path", {
+      class: rival.separation > 1 ? "map-rival adjacent" : "map-rival",
+      d: `M${chosen.left} ${chosen.top}L${rival.left} ${rival.top}`,
+    })));
   }
 
   // The more the circles overlap, the fainter each is.
@@ -323,34 +288,59 @@ class SiteMap extends HTMLElement {
       marks.map(mark => svg("circle", { class: `map-reach ${classOf(mark)}`, cx: mark.left, cy: mark.top, r: mark.radius })));
   }
 
-  #symbols() {
+  // Pools share out the room that there is.
+  #sizeOf(mark) {
+    if (this.#plan?.of_pools) {
+      const room = Math.min(Math.sqrt(this.#width * this.#height / this.#marks.length) / poolPitch, 1.2);
+      return room * (mark.size ?? 0.5);
+    }
     const size = this.#marks.length > maxLabelled ? 0.55 : 0.8;
-    return svg("g", {}, this.#marks.map(mark => {
+    return mark.mark === "dot" ? size * 0.6 : size;
+  }
+
+  #symbols() {
+    const withRoom = this.#marks.length <= maxLabelled;
+    return svg("g", {}, this.#marks.flatMap(mark => {
       const transform = `translate(${mark.left} ${mark.top})`;
+      const framed = (half, beyond) => (mark.own
+        ? [svg("rect", { class: "map-own", transform, x: -half, y: -half, width: 2 * half + beyond, height: 2 * half, rx: 3 })]
+        : []);
       if (mark.members) {
         const count = String(mark.sites.length);
-        return svg("g", { class: "map-cluster", transform }, [svg("circle", { r: 8 + 3 * count.length }), svg("text", {}, [count])]);
+        const r = 8 + 3 * count.length;
+        return [...framed(r + 3, 0), svg("g", { class: "map-cluster", transform }, [svg("circle", { r }), svg("text", {}, [count])])];
       }
-      return svg("path", { class: `map-site ${classOf(mark)}`, d: shapeOf(mark), transform: `${transform} scale(${mark.mark === "dot" ? size * 0.6 : size})` });
+      const size = this.#sizeOf(mark);
+      return [...framed(13 * size, withRoom ? rowLength(mark, size) : 0), ...symbolsOf(mark, size, withRoom)];
     }));
   }
 
-  // Each mark of a sparse view gets a label, if there is room on either side.
-  #labels() {
+  // Each mark of a sparse view gets a label, if there is room on either side. The areas' names take what is left.
+  #labels(areaNames) {
     const labels = svg("g", {});
     if (this.#marks.length > maxLabelled) return labels;
-    const gapOf = mark => (mark.members ? 24 : 10);
-    const taken = this.#marks.map(mark => ({ left: mark.left - gapOf(mark) + 1, top: mark.top, width: 2 * gapOf(mark) - 2 }));
+    const bodies = this.#marks.map(mark => {
+      const gap = mark.members ? 24 : 12;
+      return { mark, left: mark.left - gap, top: mark.top, width: 2 * gap + rowLength(mark, this.#sizeOf(mark)) };
+    });
+    const taken = bodies.map(body => ({ ...body, left: body.left + 1, width: body.width - 2 }));
     const free = box => box.left >= 0 && box.left + box.width <= this.#width && !taken.some(other =>
       Math.abs(other.top - box.top) < labelHeight && other.left < box.left + box.width && box.left < other.left + other.width);
-    for (const mark of [...this.#marks].reverse()) {
-      const text = labelOf(mark);
+    for (const body of bodies.reverse()) {
+      const text = labelOf(body.mark);
       const width = letterWidth * text.length;
-      const box = [mark.left + gapOf(mark), mark.left - gapOf(mark) - width].map(left => ({ left, top: mark.top, width })).find(free);
+      const box = [body.left + body.width, body.left - width].map(left => ({ left, top: body.top, width })).find(free);
       if (!box) continue;
       taken.push(box);
-      const before = box.left < mark.left;
+      const before = box.left < body.left;
       labels.append(svg("text", { class: "map-label", x: before ? box.left + width : box.left, y: box.top, "text-anchor": before ? "end" : "start" }, [text]));
+    }
+    for (const { name, left, top, room } of this.#plan?.of_pools ? [] : areaNames) {
+      const width = letterWidth * name.length;
+      const box = [0, -2, 2].map(lines => ({ left: left - width / 2, top: top + lines * labelHeight, width })).find(free);
+      if (!box || width > room) continue;
+      taken.push(box);
+      labels.append(svg("text", { class: "map-area-name", x: left, y: box.top }, [name]));
     }
     return labels;
   }
@@ -376,12 +366,4 @@ class SiteMap extends HTMLElement {
   }
 }
 
-class SiteSymbol extends HTMLElement {
-  connectedCallback() {
-    const look = { mark: "channel", channel: Number(this.getAttribute("channel")) };
-    this.replaceChildren(svg("svg", { class: classOf(look), viewBox: "-11 -11 22 22", "aria-hidden": true }, [svg("path", { d: shapeOf(look) })]));
-  }
-}
-
 customElements.define("site-map", SiteMap);
-customElements.define("site-symbol", SiteSymbol);
