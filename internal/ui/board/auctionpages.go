@@ -36,28 +36,43 @@ func (b *board) auctionPage(name string, fill func(*auctionView, *http.Request, 
 }
 
 // fillOverview shows the list until there is an outcome.
-func (b *board) fillOverview(v *auctionView, r *http.Request, result *result) (err error) {
-	if result != nil {
-		if v.View, err = result.view(r); err != nil {
-			return err
-		}
-	}
-	if v.State == protocol.Opening || result != nil && v.Pools == 0 {
+func (b *board) fillOverview(v *auctionView, r *http.Request, result *result) error {
+	if v.State == protocol.Opening {
 		return nil
 	}
-	bids, err := b.bidList(r)
-	if err != nil {
-		if r.Context().Err() != nil {
-			return err
-		}
-		b.log.Error("the board cannot show a list", "auction", v.ID, "error", err)
-		return nil // the state and the terms are worth showing without it
+	var bids bidList
+	var err error
+	if result == nil || v.Pools > 0 {
+		bids, err = b.bidList(r)
 	}
-	if v.choosePool(bids); !v.Filter.Narrows() && v.Pools > 0 {
+	if err != nil && r.Context().Err() != nil {
+		return err
+	}
+	if err != nil { // the state, the terms and the outcome are worth showing without it
+		b.log.Error("the board cannot show a list", "auction", v.ID, "error", err)
+		bids = bidList{}
+	}
+	listed := bids.listIndex != nil
+	if listed {
+		v.choosePool(bids)
+	}
+	if listed && v.Pools > 0 && !v.Filter.Narrows() {
 		v.PoolTable = &poolTable{Rows: bids.poolRows(bids.pools[:min(len(bids.pools), shownPools)])}
 	}
-	if result == nil {
-		v.List, err = bids.view(r)
+	if result != nil {
+		v.View, err = result.view(r, bids.areasAddress())
+		return err
+	}
+	if listed {
+		return v.showList(r, bids)
+	}
+	return nil
+}
+
+func (v *auctionView) showList(r *http.Request, bids bidList) (err error) {
+	v.List, err = bids.view(r)
+	if err == nil {
+		v.List.Map.Areas = bids.areasAddress()
 	}
 	return err
 }
@@ -76,7 +91,7 @@ func (b *board) fillList(v *auctionView, r *http.Request, _ *result) error {
 	bids, err := b.bidList(r)
 	if err == nil {
 		v.choosePool(bids)
-		v.List, err = bids.view(r)
+		err = v.showList(r, bids)
 	}
 	return err
 }

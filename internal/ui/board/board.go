@@ -11,6 +11,7 @@ import (
 	"errors"
 	"log/slog"
 	"net/http"
+	"path"
 
 	"auctioneer/internal/cluster/node"
 	"auctioneer/internal/cluster/protocol"
@@ -26,6 +27,8 @@ const (
 	scriptType = "text/javascript; charset=utf-8"
 	csvType    = "text/csv; charset=utf-8"
 )
+
+var typeOf = map[string]string{".css": cssType, ".js": scriptType}
 
 // A Source is the read-only view of a [node.Node].
 type Source interface {
@@ -66,8 +69,9 @@ func New(source Source, log *slog.Logger) http.Handler {
 	page("/cluster.toml", b.clusterFile)
 	page("/board.css", asset(style, cssType))
 	page("/board.js", asset(script, scriptType))
-	page("/sitemap.css", asset(sitemap.Style, cssType))
-	page("/sitemap.js", asset(sitemap.Script, scriptType))
+	for name, data := range sitemap.Files() {
+		page("/"+name, asset(data, typeOf[path.Ext(name)]))
+	}
 	page("/icon.svg", asset(icon, "image/svg+xml"))
 	page("/", notFound)
 	api("/api/v1/cluster", b.clusterAPI)
@@ -79,6 +83,7 @@ func New(source Source, log *slog.Logger) http.Handler {
 	api("/api/v1/auctions/{id}/firms", b.firmsAPI)
 	api("/api/v1/auctions/{id}/leases", b.leasesAPI)
 	api("/api/v1/auctions/{id}/shortfalls", b.shortfallsAPI)
+	api("/api/v1/auctions/{id}/areas.geojson", b.areasAPI)
 	for name := range resultFiles {
 		api("/api/v1/auctions/{id}/"+name, b.download(name))
 	}
@@ -112,6 +117,7 @@ var (
 	errNoList     = &failure{http.StatusNotFound, "This auction has no list until the organiser has opened it."}
 	errHidden     = &failure{http.StatusNotFound, results.WhyHidden} // an empty list of winners would read as "nobody won"
 	errNoPools    = &failure{http.StatusNotFound, "This auction has no pools."}
+	errNoAreas    = &failure{http.StatusNotFound, "The organiser has published no areas for this auction."}
 	errNotOnEarth = &failure{http.StatusNotFound, "There is no GeoJSON, since the buyers have no latitudes and longitudes."}
 	errManyLeases = &failure{http.StatusNotFound, "There are too many leases for a workbook here: take leases.csv."}
 	errBadPage    = &failure{http.StatusBadRequest, "The page must be a whole number from 1."}

@@ -18,6 +18,7 @@ type listIndex struct {
 	folded  []string                // by entry: its id, description, pool and firm
 	pools   []turnout.Group[string] // none in an auction without pools
 	owners  []turnout.Group[turnout.Owner]
+	areas   *file // as GeoJSON; nil if none are published
 	bytes   int
 }
 
@@ -35,6 +36,13 @@ func (b *board) makeListIndex(id string) (*listIndex, error) {
 	for i, p := range entries {
 		r.folded[i] = fold(p.ID, p.Description, p.Pool, p.Firm)
 		r.bytes += bytesPerEntry + 2*len(r.folded[i])
+	}
+	r.areas, err = areasFile(listing)
+	if err != nil {
+		b.log.Warn("the board shows no borders", "auction", id, "error", err)
+	}
+	if r.areas != nil {
+		r.bytes += len(listing.Areas) + r.areas.size()
 	}
 	return r, nil
 }

@@ -29,14 +29,16 @@ type outcomeView struct {
 	Pager  pager
 	Map    mapView
 	result *result
+	areas  string
 }
 
 // Has reports whether there is a download of this name.
 func (v *outcomeView) Has(name string) bool { return resultFiles[name].absence(v.result) == nil }
 
-func (r *result) view(request *http.Request) (*outcomeView, error) {
+// view takes the address of the borders, if there are any.
+func (r *result) view(request *http.Request, areas string) (*outcomeView, error) {
 	f := filterOf(request)
-	v := &outcomeView{Figures: r.Figures, result: r}
+	v := &outcomeView{Figures: r.Figures, result: r, areas: areas}
 	pool := r.Pool(f.Pool)
 	if pool != nil {
 		v.Figures = pool.Figures
@@ -50,6 +52,7 @@ func (r *result) view(request *http.Request) (*outcomeView, error) {
 	if err := fill(v, request); err != nil {
 		return nil, err
 	}
+	v.Map.Areas = areas
 	if r.Hidden || f.Search == "" && f.Firm == "" && f.Pool == "" {
 		return v, nil
 	}

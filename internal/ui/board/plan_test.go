@@ -77,7 +77,7 @@ func TestOneFrequencyHasOneMarkInAllPools(t *testing.T) {
 	h := planSource(market.Public).board()
 	looks := looksOn(t, h, "/auctions/a")
 	require.Len(t, looks, 3, "a site is drawn once")
-	require.Equal(t, sitemap.Look{Mark: sitemap.Channel, Note: "on channel 1 (3550-3560 MHz)"}, looks["mill"])
+	require.Equal(t, sitemap.Look{Mark: sitemap.Channel, Note: "holds channel 1 (3550-3560 MHz)", Block: "1", Width: 1}, looks["mill"])
 	require.Equal(t, looks["mill"].Channel, looks["mast"].Channel)
 
 	looks = looksOn(t, h, "/auctions/a?number=2")

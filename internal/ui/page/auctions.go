@@ -56,7 +56,7 @@ func (v auctionView) ShownAbove(topic string) bool {
 func (s *Server) showAuction(w http.ResponseWriter, r *http.Request) {
 	var view auctionView
 	id := r.PathValue("id")
-	err := s.lookUp(r.Context(), id, &view)
+	err := s.lookUp(r, &view)
 	view.frame, view.Standing = s.frame(id), s.standingIn(id, s.config.Bidder.Deliveries())
 	switch {
 	case errors.Is(err, client.ErrLocked):
@@ -89,7 +89,8 @@ func (s *Server) channels(ctx context.Context, auction client.Auction) (channels
 }
 
 // lookUp offers the form whenever a majority would take a bid, whatever state one node reports.
-func (s *Server) lookUp(ctx context.Context, id string, view *auctionView) (err error) {
+func (s *Server) lookUp(r *http.Request, view *auctionView) (err error) {
+	ctx, id := r.Context(), r.PathValue("id")
 	if view.Auction, err = s.config.Client.Auction(ctx, id); err != nil {
 		return err
 	}
@@ -108,10 +109,9 @@ func (s *Server) lookUp(ctx context.Context, id string, view *auctionView) (err 
 	if view.State == client.Open || view.State == client.Opening {
 		return err
 	}
-	result, err := s.config.Bidder.Result(ctx, id)
+	view.Result, err = s.resultOf(r)
 	if err == nil {
 		view.State = client.Cleared
-		view.Result, err = newResultView(result, s.config.Client.CertifiedBy(result.Outcome))
 	}
 	return err
 }

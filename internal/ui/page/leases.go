@@ -1,14 +1,16 @@
 package page
 
 import (
+	"html/template"
 	"slices"
 
 	"auctioneer/client"
-	"auctioneer/internal/ui/sitemap"
+	"auctioneer/internal/ui/planmap"
 )
 
 // A planView is a key's part in a frequency plan.
 type planView struct {
+	Picture         template.HTML
 	Rows            []planRow // those that hold or lease out a channel come first
 	Asked, Got      int       // channels, by the key's sites
 	Offered, Leased int       // channels, by the key's sellers
@@ -24,20 +26,13 @@ type planRow struct {
 	Why          string // it got less than it asked
 }
 
-func (v *resultView) addPlan() (err error) {
+func (v *resultView) addPlan() {
 	v.Plan = new(planView)
 	v.Plan.count(v.Entries)
-	rows, places := v.planRows()
-	v.Map, err = mapOf(v.Outcome.Terms, places, func(i int) sitemap.Look {
-		if rows[i].Amount == "" {
-			return sitemap.Look{Mark: sitemap.Empty, Note: "got no channel"}
-		}
-		return sitemap.Look{Mark: sitemap.Channel, Channel: rows[i].Symbol, Note: "holds " + rows[i].Block}
-	})
+	rows := v.planRows()
 	won := slices.DeleteFunc(slices.Clone(rows), func(row planRow) bool { return row.Amount == "" })
 	lost := slices.DeleteFunc(rows, func(row planRow) bool { return row.Amount != "" })
 	v.Plan.Rows = slices.Concat(won, lost)
-	return err
 }
 
 func (p *planView) count(entries []client.EntryResult) {
@@ -53,14 +48,13 @@ func (p *planView) count(entries []client.EntryResult) {
 	}
 }
 
-// planRows gives each row with its line of the list.
-func (v *resultView) planRows() (rows []planRow, places []client.Participant) {
+func (v *resultView) planRows() (rows []planRow) {
 	leases := map[string]client.Lease{}
 	for _, lease := range v.Register.Leases {
 		leases[lease.Site] = lease
 	}
 	terms, seen := v.Outcome.Terms, map[claim]bool{}
-	for i, e := range v.Entries {
+	for _, e := range v.Entries {
 		c := claim{e.Role, e.SiteID()}
 		if seen[c] {
 			continue
@@ -73,11 +67,9 @@ func (v *resultView) planRows() (rows []planRow, places []client.Participant) {
 			row.Block, row.Amount = terms.Block(e.ChannelNumber, e.ChannelNumber), e.Receives
 		} else if holds {
 			row.Block, row.Amount = terms.Block(lease.FirstChannel, lease.LastChannel), lease.Pays
-			row.Symbol = (lease.FirstChannel - 1) % sitemap.Symbols
+			row.Symbol = planmap.Symbol(lease.FirstChannel)
 		}
-		place := v.Listed[i]
-		place.ID = c.id
-		rows, places = append(rows, row), append(places, place)
+		rows = append(rows, row)
 	}
-	return rows, places
+	return rows
 }

@@ -16,6 +16,7 @@ type resultView struct {
 	Won         int
 	Plan        *planView // in place of those two, under per-site
 	Buys, Sells bool      // with any entry
+	OnEarth     bool      // whether the key's sites have latitudes and longitudes
 	Map         sitemap.Map
 
 	pools map[string]client.PoolOutcome
@@ -47,8 +48,10 @@ func newResultView(result *client.Result, certifiedBy []string) (*resultView, er
 	}
 	v.Buys = slices.ContainsFunc(v.Entries, func(e client.EntryResult) bool { return e.Role == client.Buyer })
 	v.Sells = slices.ContainsFunc(v.Entries, func(e client.EntryResult) bool { return e.Role == client.Seller })
+	v.OnEarth = slices.ContainsFunc(v.Listed, func(p client.Participant) bool { return p.Lat != "" })
 	if result.Outcome.Terms.PerSite {
-		return v, v.addPlan()
+		v.addPlan()
+		return v, nil
 	}
 	return v, v.addEntries()
 }

@@ -47,6 +47,9 @@ type Server struct {
 
 	unlocking sync.Mutex   // a try of a passphrase takes much memory
 	sending   sync.RWMutex // is held for reading while an envelope is on its way
+
+	lastResult memo[*readResult]
+	lastAreas  memo[[]byte]
 }
 
 // Listen takes a port on 127.0.0.1, or any that is free if port is 0.
@@ -65,6 +68,7 @@ func Listen(port uint16, config Config) (*Server, error) {
 	for name, write := range s.downloads() {
 		mux.HandleFunc("GET "+auction+"/"+name, download(write))
 	}
+	mux.HandleFunc("GET "+auction+"/areas.geojson", download(s.writeAreas))
 	mux.HandleFunc("POST "+auction+"/state", action(s.state))
 	mux.HandleFunc("POST "+auction+"/import", action(s.importTable))
 	mux.HandleFunc("POST "+auction+"/paste", action(s.paste))
@@ -102,11 +106,8 @@ func (s *Server) Serve(ctx context.Context) error {
 func serveFile(w http.ResponseWriter, r *http.Request) {
 	name := r.PathValue("file")
 	data, err := web.ReadFile("web/" + name)
-	switch name {
-	case "sitemap.js":
-		data, err = sitemap.Script, nil
-	case "sitemap.css":
-		data, err = sitemap.Style, nil
+	if shared := sitemap.Files()[name]; shared != nil {
+		data, err = shared, nil
 	}
 	kind := map[string]string{".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}[path.Ext(name)]
 	if err != nil || kind == "" {

@@ -7,7 +7,7 @@
 package sitemap
 
 import (
-	"embed"
+	_ "embed" // for the scripts and the style sheet
 	"math"
 	"math/rand/v2"
 
@@ -15,11 +15,30 @@ import (
 	"auctioneer/internal/market"
 )
 
-// Files are for a page with a map to serve from one folder. It loads sitemap.css, and the module
-// sitemap.js, which describes its elements.
-//
-//go:embed *.js *.css
-var Files embed.FS
+var (
+	//go:embed sitemap.css
+	style []byte
+	//go:embed sitemap.js
+	elementScript []byte
+	//go:embed sitemap-points.js
+	pointsScript []byte
+	//go:embed sitemap-symbols.js
+	symbolsScript []byte
+	//go:embed sitemap-borders.js
+	bordersScript []byte
+)
+
+// Files are for a page with a map to serve from one folder, by these names. It loads
+// sitemap.css, and the module sitemap.js, which describes its element.
+func Files() map[string][]byte {
+	return map[string][]byte{
+		"sitemap.css":        style,
+		"sitemap.js":         elementScript,
+		"sitemap-points.js":  pointsScript,
+		"sitemap-symbols.js": symbolsScript,
+		"sitemap-borders.js": bordersScript,
+	}
+}
 
 // So many channels differ in colour, and in colour or shape.
 const (
