@@ -43,6 +43,7 @@ type fakeSource struct {
 	noRecovery bool
 	spare      *node.Peer // a fourth node
 	poolTerms  []market.PoolTerms
+	areas      []byte
 }
 
 func (s *fakeSource) Cluster() protocol.Cluster {
@@ -83,7 +84,7 @@ func (s *fakeSource) Outcome(id string) (*protocol.Outcome, error) {
 
 func (s *fakeSource) Listing(id string) (*market.Listing, error) {
 	a, _ := s.Auction(id)
-	return &market.Listing{Terms: a.Terms, Participants: s.lists[id], PoolTerms: s.poolTerms}, s.noList
+	return &market.Listing{Terms: a.Terms, Participants: s.lists[id], PoolTerms: s.poolTerms, Areas: s.areas}, s.noList
 }
 
 func (s *fakeSource) Standing(id string) (market.Standing, error) {
