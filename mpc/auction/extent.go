@@ -81,7 +81,10 @@ func (e extent) read() int64 {
 	gates += chooseGates(e.buyers, e.priceBits) + mulGates(e.buyers, e.bidBits, log2(e.largest))
 	if e.Split == ddsm.Willing {
 		byPairs := e.orderedPairs()*(e.bidBits+e.priceBits+4) + sumGates(e.buyers, 0, e.largest, log2(e.largest))
-		gates += max(byPairs, sortGates(e.buyers, e.largest, e.bidBits))
+		return gates + max(byPairs, sortGates(e.buyers, e.largest, e.bidBits))
+	}
+	if int64(e.MaxBid) <= countable(e.groups, e.priceBits) {
+		gates += e.groups * thresholdGates(e.bidBits, int64(e.MaxBid))
 	}
 	return gates
 }
@@ -100,7 +103,11 @@ func (e extent) possible() int64 {
 }
 
 func (bySorting) scoringGates(e extent) int64 {
-	return leastGates(e.sellers, e.quoteBits) + leastGates(e.groups, e.priceBits) + e.possible()
+	quotes := unaryGates(e.sellers, e.quoteBits, int64(e.MaxQuote), int64(e.MaxQuote), e.trades)
+	quotes = max(quotes, leastGates(e.sellers, e.quoteBits))
+	groupBids := unaryGates(e.groups, e.priceBits, int64(e.MaxBid), e.top, e.trades)
+	groupBids = max(groupBids, leastGates(e.groups, e.priceBits))
+	return quotes + groupBids + e.possible()
 }
 
 // listed bounds the list: 128 steps of one tick, 54 for each doubling after, and 128 of the widest.
@@ -133,9 +140,9 @@ func (e extent) slots(steps int64) int64 {
 func (e extent) pairByLevels() int64 {
 	price := e.priceBits + 1
 	steps, width := e.ladder(2*e.priceBits, 1)
-	sides := 3*sumGates(steps, 4*price, 4, price) + chooseGates(steps, price)
+	sides := 4*sumGates(steps, 3*price, 3, price) + chooseGates(steps, 2*price)
 	weights := mulGates(steps, price, price) + scaleGates(steps, 2*price, width)
-	point := 4*steps*price + 2*belowGates(price) + 6*sumGates(1, 4*price, 4, price+1)
+	point := 4*steps*price + 2*belowGates(price) + 6*sumGates(1, 4*price, 4, price+2)
 	return e.slots(steps) + sides + weights + locateGates(steps, width) + point
 }
 

@@ -47,12 +47,17 @@ func locateGates(lanes, width int64) int64 {
 
 // sortGates is Batcher's network on runs of lanes. One long run is padded to whole words.
 func sortGates(lanes, longest, width int64) int64 {
-	t := log2(longest - 1)
 	pairs := lanes / 2
 	if longest > 256 {
 		pairs += 64
 	}
-	return t * (t + 1) / 2 * pairs * 3 * width
+	return stages(longest) * pairs * 3 * width
+}
+
+// stages is the depth of Batcher's network.
+func stages(lanes int64) int64 {
+	t := log2(lanes - 1)
+	return t * (t + 1) / 2
 }
 
 // leastGates allows for a comparison of every pair, which serves up to 16 lanes.
@@ -74,7 +79,22 @@ func countGates(lanes, width, bounds int64) int64 {
 	return lanes*thresholdGates(width, bounds) + sumGates(min(bounds, 1<<width+1), lanes, lanes, log2(lanes))
 }
 
-// topGates is Rank and Top: by every pair for up to 32 lanes, and otherwise two bits at a time.
+// unaryGates sorts by counting, and keeps n of the lanes. They come from numbers up to
+// most, and take at most so many values.
+func unaryGates(lanes, width, most, values, n int64) int64 {
+	limit := countable(lanes, width)
+	if most > limit {
+		return 0
+	}
+	values = min(values, limit)
+	count := log2(lanes)
+	gates := lanes * thresholdGates(log2(most), most)
+	gates += sumGates(values, lanes, lanes, count) + values*thresholdGates(count, n)
+	return min(gates, 8*mostUnaryBits) // each of the three steps takes under three ANDs a bit, the count under two
+}
+
+// topGates is Rank and Top: by every pair for up to 32 lanes, three bits at a time for
+// up to 512, and otherwise two.
 func topGates(lanes, width int64) int64 {
 	count := log2(lanes) + 1
 	few := min(lanes, 32)
@@ -82,11 +102,15 @@ func topGates(lanes, width int64) int64 {
 	if lanes == few {
 		return byPairs
 	}
-	digit := 9*lanes + sumGates(3, lanes+count, lanes, count)
-	return max(byPairs, (width+1)/2*digit+5*lanes*(count+1))
+	byDigits := func(lanes, digitBits int64) int64 {
+		values := int64(1)<<digitBits - 1
+		digit := 3*values*lanes + sumGates(values, lanes+count, lanes, count)
+		return (width+digitBits-1)/digitBits*digit + 5*lanes*(count+1)
+	}
+	return max(byPairs, byDigits(min(lanes, 512), 3), byDigits(lanes, 2))
 }
 
-// rungGates is pickByRung: a weight for every lane, and two picks among their square root.
+// rungGates is drawByRung: a weight for every lane, and two picks among their square root.
 func rungGates(lanes, steps, width int64) int64 {
 	root := int64(1) << ((log2(lanes) + 1) / 2)
 	weights := (lanes + 2*root) * (steps + width + log2(steps) + 2)

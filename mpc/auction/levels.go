@@ -22,10 +22,26 @@ func (m *market) slots(draw ddsm.Draw, possible mpc.Bits) levels {
 	return levels{ends.Resize(m.sellingBits).Xor(one), ends.Field(m.sellingBits, ends.Width()).Xor(top)}
 }
 
-// pickLevel marks a slot, picked by its step times its size.
-func (m *market) pickLevel(draw ddsm.Draw, sizes circuit.Uint) mpc.Bits {
-	weights := m.NewSum(sizes.Lanes(), draw.WeightBits).AddScaled(sizes, circuit.BigNumbers(draw.Steps()))
-	return weights.Locate(m.uniform(draw.Choice))
+// earlyBits is the size of all slots together up to which a point is drawn in every one.
+const earlyBits = 1 << 13
+
+// pointInLevel picks a slot by its step times its size, and gives the point that is drawn
+// in it. Where rounds count, a point is drawn in every slot meanwhile, on the same coins.
+func (m *market) pointInLevel(
+	draw ddsm.Draw, slots circuit.Uint, sizes func() circuit.Uint, pointIn func(slots circuit.Uint) circuit.Uint,
+) circuit.Uint {
+	var picked mpc.Bits
+	pick := func() {
+		weights := m.NewSum(slots.Lanes(), draw.WeightBits).AddScaled(sizes(), circuit.BigNumbers(draw.Steps()))
+		picked = weights.Draw(m.number(draw.Choice))
+	}
+	if m.Thrifty || slots.Planes().Len() > earlyBits {
+		pick()
+		return pointIn(m.Pick(picked, slots))
+	}
+	var points circuit.Uint
+	m.Parallel(pick, func() { points = pointIn(slots) })
+	return m.Pick(picked, points)
 }
 
 // count is how many prices there are from first to last.
@@ -37,51 +53,70 @@ func (m *market) capSelling(price circuit.Uint) circuit.Uint {
 	return m.Min(price, m.Const(m.plan.TopSelling))
 }
 
-// trapezoids measures levels. Each has h rows of n, n − 1, … pairs, so two
-// copies of it fill a rectangle of h rows and w = 2n − h + 1 columns.
-func (m *market) trapezoids(l levels) (n, h, w circuit.Uint) {
-	var last circuit.Uint
+// trapezoids are levels that start at the selling price a. Each has h rows of n, n − 1, …
+// pairs, so two copies of it fill a rectangle of h rows and w = 2n − h + 1 columns.
+type trapezoids struct{ a, n, h, w circuit.Uint }
+
+// measure works out the sides both with and without the cut at the highest selling price.
+func (m *market) measure(l levels) trapezoids {
+	top := m.plan.TopSelling
+	minusA := func(width int) *circuit.Sum { return m.NewSum(l.a.Lanes(), width).AddComplement(l.a) }
+	var isCut mpc.Bits
+	var n, w, cutH, cutW circuit.Uint
 	m.Parallel(
+		func() { isCut = m.Less(m.Const(top), l.b) },
 		func() { n = m.count(l.a, l.b, m.groupBits) },
-		func() { last = m.capSelling(l.b) },
+		func() { w = minusA(m.groupBits + 1).Add(l.b).Add(m.Const(3)).Value() },
+		func() { cutH = minusA(m.sellingBits).Add(m.Const(top + 2)).Value() },
+		func() { cutW = minusA(m.groupBits + 1).Add(twice(l.b)).Add(m.Const(3 - top)).Value() },
 	)
-	m.Parallel(
-		func() { h = m.count(l.a, last, m.sellingBits) },
-		func() { // n + 1 − h is b − last + 1
-			w = m.NewSum(n.Lanes(), m.groupBits+1).Add(n).Add(l.b).AddComplement(last).Add(m.Const(2)).Value()
-		},
-	)
-	return n, h, w
+	sides := m.If(isCut, cutW.Above(cutH), w.Above(n.Resize(m.sellingBits)))
+	t := trapezoids{a: l.a, n: n}
+	t.h, t.w = cutAt(sides, m.sellingBits)
+	return t
+}
+
+// cutAt undoes [circuit.Uint.Above], where the low number has the given width.
+func cutAt(x circuit.Uint, width int) (low, high circuit.Uint) {
+	return x.Resize(width), x.Field(width, x.Width())
 }
 
 // pairByLevels is the improved mechanism.
 func (m *market) pairByLevels() prices {
 	draw := m.plan.Draws[0]
-	slots := m.slots(draw, m.possibleAtBest())
-	n, h, w := m.trapezoids(slots)
-	slot := m.pickLevel(draw, m.Mul(h, w))
+	all := m.measure(m.slots(draw, m.possibleAtBest()))
+	areas := func() circuit.Uint { return m.Mul(all.h, all.w) }
+	pointIn := func(slots circuit.Uint) circuit.Uint {
+		var t trapezoids
+		t.a, slots = cutAt(slots, all.a.Width())
+		t.n, slots = cutAt(slots, all.n.Width())
+		t.h, t.w = cutAt(slots, all.h.Width())
+		return m.pairIn(draw, t)
+	}
+	return m.unpair(m.pointInLevel(draw, all.w.Above(all.h).Above(all.n).Above(all.a), areas, pointIn))
+}
 
-	var a, i, c circuit.Uint
+// pairIn draws a point in each trapezoid, as a group price above a selling price.
+func (m *market) pairIn(draw ddsm.Draw, t trapezoids) circuit.Uint {
+	var i, c circuit.Uint
 	m.Parallel(
-		func() { a = m.Pick(slot, slots.a) },
-		func() { n = m.Pick(slot, n) },
-		func() { h = m.Pick(slot, h); i = m.below(h, draw.Row) },
-		func() { c = m.below(m.Pick(slot, w), draw.Column) },
+		func() { i = m.below(t.h, draw.Row) },
+		func() { c = m.below(t.w, draw.Column) },
 	)
 
 	// If c ≥ n − i, the point lies in the second copy, and stands for
 	// (h − 1 − i, c − (n − i)). Either way ps = a + i and pg = ps + c.
 	var inFirst mpc.Bits
 	var first, second prices
-	sum := func(width int) *circuit.Sum { return m.NewSum(1, width).Add(a) }
+	sum := func(width int, x circuit.Uint) *circuit.Sum { return m.NewSum(t.a.Lanes(), width).Add(x) }
 	m.Parallel(
-		func() { inFirst = m.Less(m.Add(c, i, m.groupBits+2), n) },
-		func() { first.selling = sum(m.sellingBits).Add(i).Value() },
-		func() { first.group = sum(m.groupBits).Add(i).Add(c).Value() },
-		func() { second.selling = sum(m.sellingBits).Add(h).AddComplement(i).Value() },
-		func() { second.group = sum(m.groupBits).Add(h).Add(c).AddComplement(n).Value() },
+		func() { inFirst = sum(m.groupBits+3, c).Add(i).AddComplement(t.n).Add(m.Const(1)).Negative() },
+		func() { first.selling = sum(m.sellingBits, t.a).Add(i).Value() },
+		func() { first.group = sum(m.groupBits, t.a).Add(i).Add(c).Value() },
+		func() { second.selling = sum(m.sellingBits, t.a).Add(t.h).AddComplement(i).Value() },
+		func() { second.group = sum(m.groupBits, t.a).Add(t.h).Add(c).AddComplement(t.n).Value() },
 	)
-	return m.unpair(m.If(inFirst, first.group.Above(first.selling), second.group.Above(second.selling)))
+	return m.If(inFirst, first.group.Above(first.selling), second.group.Above(second.selling))
 }
 
 // unpair splits a number that holds a group price above a selling price.
@@ -104,7 +139,9 @@ func (m *market) inTurnByLevels() prices {
 func (m *market) pickInInterval(draw ddsm.Draw, slots levels) circuit.Uint {
 	width := slots.b.Width()
 	sizes := m.count(slots.a, slots.b, width)
-	picked := m.Pick(m.pickLevel(draw, sizes), slots.a.Above(sizes))
-	size, a := picked.Resize(width), picked.Field(width, picked.Width())
-	return m.Add(a, m.below(size, draw.Row), width)
+	pointIn := func(slots circuit.Uint) circuit.Uint {
+		size, a := cutAt(slots, width)
+		return m.Add(a, m.below(size, draw.Row), width)
+	}
+	return m.pointInLevel(draw, slots.a.Above(sizes), func() circuit.Uint { return sizes }, pointIn)
 }

@@ -26,6 +26,8 @@ type market struct {
 	// In roster order. Only Willing and Welfare need each buyer's bid.
 	quotes, bids circuit.Uint
 	groupBids    circuit.Uint
+	// The same again, if they can take only a few values.
+	unaryGroupBids unary
 	// Under Willing: every group's bids in rising order, and what the buyers
 	// from each one up would pay together.
 	// Small groups need no sorting: offers then follows members, and bidOrder
@@ -78,23 +80,40 @@ func (m *market) readSellers() {
 
 func (m *market) readBuyers() {
 	bids := m.unmask(m.plan.Sellers, m.plan.Sellers+m.plan.Buyers, m.plan.MaxBid)
-	most := uint64(m.plan.MaxBid)
-	clampEach := func() { m.bids = m.Clamp(bids, most) }
-	if m.plan.Split == ddsm.Willing {
+	clampEach := func() { m.bids = m.Clamp(bids, uint64(m.plan.MaxBid)) }
+	switch {
+	case m.plan.Split == ddsm.Willing:
 		clampEach()
 		m.groupBids = m.bestOffers(m.bids.Gather(m.members))
-	} else {
-		// Clamping keeps the order, so it can wait for the lowest bid of each group.
-		m.Parallel(func() {
-			lowest := m.Clamp(circuit.Reduce(bids.Gather(m.members), m.sizes, m.Min), most)
-			m.groupBids = m.Scale(lowest, numbers(m.sizes), m.groupBits)
-		}, func() {
-			if m.plan.Utility == ddsm.Welfare {
-				clampEach()
-			}
-		})
+	case m.plan.Utility == ddsm.Welfare:
+		m.Parallel(func() { m.bidByLowest(bids.Gather(m.members)) }, clampEach)
+	default:
+		m.bidByLowest(bids.Gather(m.members))
 	}
 	m.pricing.takeGroupBids(m)
+}
+
+// unaryBids is up to how many comparisons of a bid with a price are worth the rounds that they save.
+const unaryBids = 1 << 16
+
+// bidByLowest gives every group its size times its lowest bid. Clamping keeps the
+// order, so it can wait for that bid.
+func (m *market) bidByLowest(grouped circuit.Uint) {
+	most := uint64(m.plan.MaxBid)
+	values := multiples(m.sizes, most, mostValues(len(m.sizes), m.groupBits))
+	if values == nil {
+		lowest := m.Clamp(circuit.Reduce(grouped, m.sizes, m.Min), most)
+		m.groupBids = m.Scale(lowest, numbers(m.sizes), m.groupBits)
+		return
+	}
+	var lowest unary
+	if m.Thrifty || uint64(grouped.Lanes())*most > unaryBids {
+		lowest = m.inUnary(circuit.Reduce(grouped, m.sizes, m.Min), most)
+	} else {
+		lowest = m.lowest(m.inUnary(grouped, most), m.sizes)
+	}
+	m.unaryGroupBids = lowest.times(m.sizes, values)
+	m.groupBids = m.unaryGroupBids.binary(m.groupBits)
 }
 
 // bestOffers is every group's bid under Willing: the largest j times its j-th highest bid.
@@ -134,9 +153,24 @@ func (m *market) groupPriorities() circuit.Uint {
 // bySorting keeps the best quotes and group bids in order, as q and g.
 type bySorting struct{}
 
-func (bySorting) takeQuotes(m *market) { m.q = m.Least(m.quotes, m.plan.MostTrades()) }
+func (bySorting) takeQuotes(m *market) {
+	most, width := uint64(m.plan.MaxQuote), m.quotes.Width()
+	if most > mostValues(m.plan.Sellers, width) {
+		m.q = m.Least(m.quotes, m.plan.MostTrades())
+		return
+	}
+	fromLowest := func(k int) int { return m.plan.Sellers - k }
+	m.q = m.ranked(m.inUnary(m.quotes, most), m.plan.MostTrades(), fromLowest).binary(width)
+}
 
-func (bySorting) takeGroupBids(m *market) { m.g = m.Greatest(m.groupBids, m.plan.MostTrades()) }
+func (bySorting) takeGroupBids(m *market) {
+	if m.unaryGroupBids.values == nil {
+		m.g = m.Greatest(m.groupBids, m.plan.MostTrades())
+		return
+	}
+	fromHighest := func(k int) int { return k + 1 }
+	m.g = m.ranked(m.unaryGroupBids, m.plan.MostTrades(), fromHighest).binary(m.groupBits)
+}
 
 func (bySorting) trades(m *market, at prices) circuit.Uint { return circuit.Leading(m.possible(at)) }
 
@@ -159,10 +193,11 @@ func (m *market) randomNumbers(from ddsm.Span, width int) circuit.Uint {
 	return circuit.FromPlanes(m.coins.Slice(from.From, from.From+from.Len), width)
 }
 
+// number reads a span of coins as one number.
+func (m *market) number(from ddsm.Span) circuit.Uint { return m.randomNumbers(from, from.Len) }
+
 // uniform picks a number below a total, on a span of coins.
-func (m *market) uniform(from ddsm.Span) chance {
-	return scaled(m.Circuit, m.randomNumbers(from, from.Len))
-}
+func (m *market) uniform(from ddsm.Span) chance { return scaled(m.Circuit, m.number(from)) }
 
 func (m *market) below(n circuit.Uint, from ddsm.Span) circuit.Uint { return m.uniform(from)(n) }
 

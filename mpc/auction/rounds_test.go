@@ -16,7 +16,7 @@ func TestTheCircuitStaysShallow(t *testing.T) {
 	paper := ddsm.PaperRules(ddsm.One, 50, 100)
 	single := paper
 	single.Mechanism, single.Split, single.Priority = ddsm.Single, ddsm.Willing, ddsm.BySize
-	for most, rules := range map[int64]ddsm.Rules{160: paper, 115: single} {
+	for most, rules := range map[int64]ddsm.Rules{106: paper, 100: single} {
 		a := markettest.Uniform(t, rules, 200, slices.Repeat([]int{15, 5}, 40), 1)
 		var engine mpc.Clear
 		_, err := Run(&engine, a.Plan, clearInput(a), nil)
@@ -31,7 +31,7 @@ func TestTheThriftyCircuitStaysSmall(t *testing.T) {
 	single, table := paper, paper
 	single.Mechanism, single.Split, single.Priority = ddsm.Single, ddsm.Willing, ddsm.BySize
 	table.Selector = ddsm.Table
-	for most, rules := range map[int64]ddsm.Rules{310_000: paper, 360_000: single, 900_000: table} {
+	for most, rules := range map[int64]ddsm.Rules{320_000: paper, 390_000: single, 900_000: table} {
 		a := markettest.Uniform(t, rules, 200, slices.Repeat([]int{15, 5}, 40), 1)
 		var engine mpc.Clear
 		in := clearInput(a)
@@ -40,6 +40,6 @@ func TestTheThriftyCircuitStaysSmall(t *testing.T) {
 		require.NoError(t, err)
 		require.Equal(t, a.Outcome(t), got)
 		require.LessOrEqual(t, engine.Cost.Ands, most)
-		require.LessOrEqual(t, engine.Cost.Rounds, int64(550))
+		require.LessOrEqual(t, engine.Cost.Rounds, int64(380))
 	}
 }

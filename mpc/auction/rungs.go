@@ -25,8 +25,16 @@ func offLadder(c *circuit.Circuit, draw ddsm.Draw) circuit.Uint {
 	return c.Const(uint64(len(draw.Ladder)))
 }
 
-// pickByRung is the exponential mechanism: it gives each item the weight of its rung,
-// and marks the one on which a number below their total falls.
+// drawByRung is the exponential mechanism: it gives each item the weight of its rung,
+// and marks the one on which the coins' share of their total falls.
+func drawByRung(b circuit.Batch, draw ddsm.Draw, rungs, coins circuit.Uint) mpc.Bits {
+	if b.Thrifty || b.Size >= thriftyWave {
+		return pickInBlocks(b, draw, rungs, scaled(b.Circuit, coins))
+	}
+	return b.NewSum(b.Items(rungs), draw.WeightBits).Add(b.Lookup(rungs, draw.Ladder)).Draw(coins)
+}
+
+// pickByRung is drawByRung for any number below the total.
 func pickByRung(b circuit.Batch, draw ddsm.Draw, rungs circuit.Uint, number chance) mpc.Bits {
 	if b.Thrifty || b.Size >= thriftyWave {
 		return pickInBlocks(b, draw, rungs, number)
@@ -34,7 +42,7 @@ func pickByRung(b circuit.Batch, draw ddsm.Draw, rungs circuit.Uint, number chan
 	return b.NewSum(b.Items(rungs), draw.WeightBits).Add(b.Lookup(rungs, draw.Ladder)).Locate(number)
 }
 
-// pickInBlocks is pickByRung in fewer gates. Running totals of all the items would be
+// pickInBlocks is drawByRung in fewer gates. Running totals of all the items would be
 // dear, so it picks among blocks of them first, and then inside the block, with what is
 // left of the same number.
 func pickInBlocks(b circuit.Batch, draw ddsm.Draw, rungs circuit.Uint, number chance) mpc.Bits {
@@ -66,7 +74,5 @@ type chance = func(total circuit.Uint) circuit.Uint
 
 // scaled is the chance ⌊R·total / 2^s⌋, where R is a number of s coins.
 func scaled(c *circuit.Circuit, coins circuit.Uint) chance {
-	return func(total circuit.Uint) circuit.Uint {
-		return c.Mul(coins, total).Field(coins.Width(), coins.Width()+total.Width())
-	}
+	return func(total circuit.Uint) circuit.Uint { return c.Below(total, coins) }
 }

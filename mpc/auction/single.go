@@ -38,7 +38,7 @@ func (m *market) singlePrice() prices {
 	draw, list := m.plan.Draws[0], m.plan.List
 	scores, best := m.listScores()
 	rungs := m.rungs(draw, scores, best)
-	drawn := pickByRung(m.Alone(), draw, rungs, m.uniform(draw.Choice))
+	drawn := drawByRung(m.Alone(), draw, rungs, m.number(draw.Choice))
 	m.listedTrades = m.Pick(drawn, scores)
 	price := listed(list).Pick(drawn).Resize(m.groupBits)
 	return prices{price, price}

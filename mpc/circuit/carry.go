@@ -93,16 +93,7 @@ func (c *Circuit) decide(v carryChain) mpc.Bits {
 }
 
 // mergeUpwards merges runs in pairs until one is left, in the highest plane.
-func (c *Circuit) mergeUpwards(v carryChain) {
-	for span := 1; span < v.width; span *= 2 {
-		c.merge(v, 2*span, func(plane int) int {
-			if (plane+1)&(2*span-1) != 0 && plane != v.width-1 {
-				return -1
-			}
-			return sklansky(plane, span)
-		})
-	}
-}
+func (c *Circuit) mergeUpwards(v carryChain) { c.lookAhead(v, v.width-1) }
 
 // brentKung decides every prefix of the positions, in 2·log₂ rounds.
 func (c *Circuit) brentKung(v carryChain) {
@@ -117,10 +108,21 @@ func (c *Circuit) brentKung(v carryChain) {
 	}
 }
 
-// lookAhead decides every prefix of the positions, in log₂ rounds.
-func (c *Circuit) lookAhead(v carryChain) {
+// lookAhead decides the prefixes that end at position from or above, in log₂ rounds.
+func (c *Circuit) lookAhead(v carryChain, from int) {
 	for span := 1; span < v.width; span *= 2 {
-		c.merge(v, 2*span, func(plane int) int { return sklansky(plane, span) })
+		c.merge(v, 2*span, towards(from, span))
+	}
+}
+
+// towards is [sklansky] for the planes from the given one up, and for those that they will take in.
+func towards(from, span int) func(plane int) int {
+	return func(plane int) int {
+		endsBlock := (plane+1)&(2*span-1) == 0
+		if plane < from && !endsBlock {
+			return -1
+		}
+		return sklansky(plane, span)
 	}
 }
 

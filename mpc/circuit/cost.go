@@ -26,7 +26,7 @@ type limits struct {
 var fewRounds = limits{
 	rippleAdd: 1 << 14, rippleCompare: math.MaxInt,
 	brentKungBits: math.MaxInt,
-	sklanskyLanes: 16,
+	sklanskyLanes: 128,
 	rankedLanes:   256, orderedPairs: 256 * 256,
 	pipelinedLanes: 1 << 14,
 }

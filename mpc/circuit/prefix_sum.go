@@ -17,6 +17,10 @@ func (v carrySave) gather(b Batch, n int, item func(i int) int) carrySave {
 
 func (v carrySave) join(w carrySave) carrySave { return carrySave{v.x.Join(w.x), v.y.Join(w.y)} }
 
+func (v carrySave) resize(width int) carrySave {
+	return carrySave{v.x.Resize(width), v.y.Resize(width)}
+}
+
 // plus adds lane by lane, in two rounds.
 func (c *Circuit) plus(v, w carrySave) carrySave {
 	return c.NewSum(v.x.lanes, v.x.width).Add(v.x).Add(v.y).Add(w.x).Add(w.y).carrySave()
@@ -43,7 +47,7 @@ func (s *Sum) Locate(number func(total Uint) Uint) mpc.Bits {
 	v := s.carrySave()
 	var target Uint
 	var running carrySave
-	run := func() { running = b.brentKungTotals(carrySave{v.x.Resize(s.width + 1), v.y.Resize(s.width + 1)}) }
+	run := func() { running = b.brentKungTotals(v.resize(s.width + 1)) }
 	if b.Thrifty {
 		run()
 		target = number(b.Add(b.Last(running.x), b.Last(running.y), s.width))

@@ -41,7 +41,7 @@ func (s *Sum) AddComplement(x Uint) *Sum { return s.Add(s.c.complement(x.Resize(
 
 // AddScaled adds x·y for a public y.
 func (s *Sum) AddScaled(x Uint, y Public) *Sum {
-	if s.c.Thrifty && y.value.width >= 1<<scaledDigitBits && x.lanes <= s.lanes {
+	if y.value.width >= 1<<scaledDigitBits && x.lanes <= s.lanes {
 		return s.addMultiples(x.spread(s.lanes), y.value.spread(s.lanes))
 	}
 	return s.addPartials(x, y.value, mpc.Bits.Keep)

@@ -18,6 +18,8 @@ type Ranking struct {
 // digitBits trades gates, which double with every bit, against rounds.
 func (c *Circuit) digitBits(lanes int) int {
 	switch {
+	case c.Thrifty && lanes <= 512:
+		return 3
 	case c.Thrifty:
 		return 2
 	case lanes <= 512:
