@@ -13,6 +13,12 @@ import (
 	"auctioneer/internal/ui/priceform"
 )
 
+const howToAnswer = `
+Name a price for one channel: the most that you would pay, or the least that you
+would take. Enter alone stays out. To price further channels lower, write
+900; 400. The last price holds for the rest.
+`
+
 // A dialogue asks for the prices of a key with several entries. They are typed in
 // plain view, since the review shows them anyway.
 type dialogue struct {
@@ -53,8 +59,7 @@ func (d dialogue) ask(ctx context.Context) (prices []client.Price, err error) {
 
 func (d dialogue) askRows(ctx context.Context, rows []client.Row) (prices []client.Price, _ error) {
 	if len(rows) > 0 {
-		fmt.Fprint(d.screen, "\nName a price for one channel: the most that you would pay, or the least that you would take.\n"+
-			"Enter alone stays out. For lower prices of further channels, write 900; 400. The last holds for the rest.\n")
+		fmt.Fprint(d.screen, howToAnswer)
 	}
 	pools := priceform.Pools(d.form)
 	for _, row := range rows {
@@ -100,7 +105,8 @@ func (d dialogue) untilUnderstood(
 
 // rowInWords has a line for the row and, if it is in one, for its pool.
 func rowInWords(terms client.Terms, row client.Row, pool client.Pool) string {
-	text := cli.Safe(described(row.ID, row.Entries[0].Description) + ". " + priceform.Channels(terms, row) + ".")
+	channels := strings.Join(priceform.Channels(terms, row), ". ")
+	text := cli.Safe(described(row.ID, row.Entries[0].Description) + ". " + channels + ".")
 	if pool.Name == "" {
 		return text
 	}

@@ -205,12 +205,22 @@ func (l list) print(w io.Writer, found *client.List) error {
 	if l.Description != "" {
 		fmt.Fprintf(tw, "On offer\t%s\n", cli.Safe(l.Description))
 	}
-	fmt.Fprintf(tw, "Listed\t%s and %s, %d with a standing bid\n", cli.Count(l.Buyers, "buyer"), cli.Count(l.Sellers, "seller"), l.Bids)
+	terms := found.Auction.Terms
+	if terms.PerSite {
+		fmt.Fprintf(tw, "Listed\t%s wanted and %d offered, %d with a price\n",
+			cli.Count(l.Buyers, "channel"), l.Sellers, l.Bids)
+	} else {
+		fmt.Fprintf(tw, "Listed\t%s and %s, %d with a standing bid\n",
+			cli.Count(l.Buyers, "buyer"), cli.Count(l.Sellers, "seller"), l.Bids)
+	}
 	if len(l.Conflicts) > 0 {
 		fmt.Fprintf(tw, "Kept apart\t%s of buyers, which --json lists\n", cli.Count(len(l.Conflicts), "pair"))
 	}
 	fmt.Fprintf(tw, "Cluster\t%s\n", l.Fingerprint)
-	pools, terms := table{{"Pool", "Channels", "Buyers", "Bids", "Lowest price", "Highest price", "Description"}}, found.Auction.Terms
+	pools := table{{"Pool", "Channels", "Buyers", "Bids", "Lowest price", "Highest price", "Description"}}
+	if terms.PerSite {
+		copy(pools[0], []string{"Pool", "Offered", "Wanted", "Priced"})
+	}
 	for _, p := range l.Pools {
 		pools.add(p.Pool, strconv.Itoa(p.Sellers), strconv.Itoa(p.Buyers), strconv.Itoa(p.Bids), terms.Figure(p.MinPrice), terms.Figure(p.MaxPrice), p.Description)
 	}
@@ -218,7 +228,7 @@ func (l list) print(w io.Writer, found *client.List) error {
 		return err
 	}
 	if len(l.Pools) > 1 && len(found.Participants) > shownRows {
-		return printLines(w, "", "--pool NAME shows the entries of one pool.")
+		return printLines(w, "", "--pool NAME shows who is in one pool.")
 	}
 	sellers := table{{"Channel", "Number", "Pool", "Has bid", "Key", "Firm", "Description"}}
 	buyers := table{{"Buyer", "Pool", "Has bid", "Key", "Firm", "Place", "Can use", "Description"}}
@@ -229,7 +239,35 @@ func (l list) print(w io.Writer, found *client.List) error {
 			buyers.add(p.ID, p.Pool, string(p.Bid), shortKey(p), p.Firm, placeOf(p), channelsOf(p), p.Description)
 		}
 	}
+	if terms.PerSite {
+		buyers = sitesTable(found.Participants)
+	}
 	return errors.Join(sellers.print(w), buyers.print(w))
+}
+
+// sitesTable has a row for each site of a frequency plan.
+func sitesTable(participants []client.Participant) table {
+	var firsts []client.Participant
+	bySite := map[string]counts{}
+	for _, p := range participants {
+		if p.Role != client.Buyer {
+			continue
+		}
+		if bySite[p.SiteID()].Buyers == 0 {
+			firsts = append(firsts, p)
+		}
+		bySite[p.SiteID()] = bySite[p.SiteID()].with(p)
+	}
+	t := table{{"Site", "Pool", "Wants", "Has bid", "Key", "Firm", "Place", "Can use", "Description"}}
+	for _, p := range firsts {
+		site, hasBid := bySite[p.SiteID()], string(p.Bid)
+		if 0 < site.Bids && site.Bids < site.Buyers {
+			hasBid = fmt.Sprintf("for %d", site.Bids)
+		}
+		t.add(p.SiteID(), p.Pool, strconv.Itoa(site.Buyers), hasBid, shortKey(p), p.Firm,
+			placeOf(p), channelsOf(p), p.Description)
+	}
+	return t
 }
 
 func shortKey(p client.Participant) string {

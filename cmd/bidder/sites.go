@@ -18,7 +18,7 @@ func sitesCommand() *cobra.Command {
 		Use:   "sites FILE",
 		Short: "Check your table of sites before you send it to the organiser",
 		Long: `Show how the organiser's program will read your table of sites and channels: which
-columns it uses, and each entry with its place. It needs no key and no network.
+columns it uses, and each site with its place. It needs no key and no network.
 
 Conflicts and the names of pools are not checked, since they depend on the auction.` + cli.ColumnHelp(),
 		Args: cobra.ExactArgs(1),
@@ -45,7 +45,7 @@ Conflicts and the names of pools are not checked, since they depend on the aucti
 }
 
 func printSites(w io.Writer, path string, found []client.Participant) error {
-	t := table{{"Entry", "Role", "Pool", "Place", "Channels", "Key", "Firm", "Description"}}
+	t := table{{"Id", "Role", "Pool", "Place", "Channels", "Key", "Firm", "Description"}}
 	buyers := 0
 	for _, p := range found {
 		t.add(p.ID, string(p.Role), p.Pool, placeOf(p), channelsOf(p), shortKey(p), p.Firm, p.Description)
@@ -53,7 +53,9 @@ func printSites(w io.Writer, path string, found []client.Participant) error {
 			buyers++
 		}
 	}
-	if err := printLines(w, fmt.Sprintf("%s has %s: %s and %s.", path, entries(len(found)), cli.Count(buyers, "buyer"), cli.Count(len(found)-buyers, "seller"))); err != nil {
+	summary := fmt.Sprintf("%s wants %s, and offers %d.", path, cli.Count(buyers, "channel"), len(found)-buyers)
+	err := printLines(w, summary)
+	if err != nil {
 		return err
 	}
 	return t.printFirst(w, "--json lists them all")

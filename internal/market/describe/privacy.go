@@ -14,13 +14,29 @@ import (
 // all other prices and holds two guesses to be equally likely. They move the odds by at most e^ε.
 func sureness(epsilon float64) int { return int(math.Ceil(100 / (1 + math.Exp(-epsilon)))) }
 
-// reveals ends a sentence whose subject is what is drawn. A bound above 99% promises nothing of use.
-func reveals(epsilon float64, secret string) string {
-	figure := strconv.FormatFloat(epsilon, 'f', -1, 64)
-	if sureness(epsilon) == 100 {
-		return fmt.Sprintf("may give away %s (ε = %s)", secret, figure)
+// certain is a sureness that promises nothing of use.
+const certain = 100
+
+func inBrackets(epsilon float64) string {
+	return "(ε = " + strconv.FormatFloat(epsilon, 'f', -1, 64) + ")"
+}
+
+// ofOnePrice says what the draw can reveal of one entry's price.
+func ofOnePrice(epsilon float64) string {
+	if sureness(epsilon) == certain {
+		return "The draw may give away your price for one channel " + inBrackets(epsilon) + "."
 	}
-	return fmt.Sprintf("can take a 50:50 guess at %s to %d%% sure at most (ε = %s)", secret, sureness(epsilon), figure)
+	return fmt.Sprintf("From the draw, a rival torn 50:50 between two guesses at your price for one channel "+
+		"gets at most %d%% sure %s.", sureness(epsilon), inBrackets(epsilon))
+}
+
+// ofSeveral follows [ofOnePrice], for several entries' prices at once.
+func ofSeveral(epsilon float64, prices string) string {
+	if sureness(epsilon) == certain {
+		return fmt.Sprintf(" For %s there is no useful limit %s, so assume that rivals can tell how high you go.",
+			prices, inBrackets(epsilon))
+	}
+	return fmt.Sprintf(" For %s, that is %d%% %s.", prices, sureness(epsilon), inBrackets(epsilon))
 }
 
 // epsilonOf protects the prices of so many entries at once.
@@ -31,12 +47,12 @@ func epsilonOf(t market.Terms, entries int) float64 {
 // Exposure says what an auction can reveal of a key's prices for so many entries, of which one row
 // has at most inRow. One price for a row is as many secrets as the row has entries.
 func Exposure(t market.Terms, inRow, entries int) []string {
-	drawn := "The drawn price " + reveals(epsilonOf(t, 1), "your price for one channel") + "."
-	if 1 < inRow && inRow < entries && sureness(epsilonOf(t, 1)) < 100 {
-		drawn += " It " + reveals(epsilonOf(t, inRow), fmt.Sprintf("a price that you name for %d channels", inRow)) + "."
+	drawn := ofOnePrice(epsilonOf(t, 1))
+	if 1 < inRow && inRow < entries && sureness(epsilonOf(t, 1)) < certain {
+		drawn += ofSeveral(epsilonOf(t, inRow), fmt.Sprintf("one price on %d channels", inRow))
 	}
 	if entries > 1 {
-		drawn += " It " + reveals(epsilonOf(t, entries), fmt.Sprintf("your prices for all %d as a whole", entries)) + "."
+		drawn += ofSeveral(epsilonOf(t, entries), fmt.Sprintf("all %d channels together", entries))
 	}
 	who, remedy := "Everyone", "ask the organiser for private results or a smaller ε"
 	if t.Disclosure == market.Private {
@@ -57,10 +73,9 @@ func Spent(each, together float64, auctions int) []string {
 	if auctions == 0 {
 		return []string{"Privacy spent with this key: none."}
 	}
-	total := fmt.Sprintf("Privacy spent with this key, in %s: what is drawn %s.",
-		words.Count(auctions, "auction"), reveals(each, "your price for one channel"))
+	total := fmt.Sprintf("Privacy spent with this key, in %s: %s", words.Count(auctions, "auction"), ofOnePrice(each))
 	if together != each {
-		total += " It " + reveals(together, "your prices as a whole") + "."
+		total += ofSeveral(together, "all your prices together")
 	}
 	return []string{total, "Each further auction adds to this while your prices stay alike, even under a new key."}
 }

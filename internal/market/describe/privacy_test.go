@@ -22,14 +22,15 @@ func TestOnePriceForARowSpendsEpsilonForEachChannel(t *testing.T) {
 	terms.Epsilon = ddsm.One
 	assert.Equal(t, []string{
 		"Everyone will see what you win, which can show whether your price was above or below the drawn one.",
-		"The drawn price can take a 50:50 guess at your price for one channel to 74% sure at most (ε = 1). " +
-			"It can take a 50:50 guess at a price that you name for 2 channels to 89% sure at most (ε = 2). " +
-			"It may give away your prices for all 64 as a whole (ε = 64).",
+		"From the draw, a rival torn 50:50 between two guesses at your price for one channel gets at most 74% sure " +
+			"(ε = 1). For one price on 2 channels, that is 89% (ε = 2). " +
+			"For all 64 channels together there is no useful limit (ε = 64), " +
+			"so assume that rivals can tell how high you go.",
 		"If that tells too much, price fewer channels, or ask the organiser for private results or a smaller ε.",
 	}, Exposure(terms, 2, 64))
 
 	terms.Disclosure = market.Private
 	alone := strings.Join(Exposure(terms, 1, 1), " ")
 	assert.Contains(t, alone, "The organiser will see")
-	assert.NotRegexp(t, "Everyone|whole|fewer|private", alone)
+	assert.NotRegexp(t, "Everyone|together|fewer|private", alone)
 }

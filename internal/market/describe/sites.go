@@ -27,7 +27,7 @@ func ofSites(t market.Terms, fallback market.Fallback, pools int) []Clause {
 }
 
 func sitePrivacy(t market.Terms) string {
-	drawn := "The drawn price " + reveals(epsilonOf(t, 1), "your price for one channel") + "."
+	drawn := ofOnePrice(epsilonOf(t, 1))
 	if t.Disclosure == market.Private {
 		return "Sites are public. Only you and the organiser, who may tell others, see what you win, and so whether " +
 			"you could pay. Keep your key to read it. " + drawn

@@ -65,7 +65,7 @@ func TestBrowserTakesABidToItsResultByKeyboard(t *testing.T) {
 	b.send()
 	b.see("#standing", "Your bid counts")
 	require.Len(t, w.standing("spring"), 5)
-	b.see("#spent", "your prices as a whole (ε = 500)")
+	b.see("#spent", "together there is no useful limit (ε = 500)")
 	require.False(t, evaluate[bool](b, `document.querySelector("#unsent").checkVisibility()`))
 	b.look("sent")
 

@@ -22,8 +22,8 @@ type formView struct {
 // A formRow is a [client.Row] as the table of prices shows it.
 type formRow struct {
 	ID, Description string
-	Count           int    // of its entries
-	Channels        string // what it wants or offers, in words
+	Count           int      // of its entries
+	Channels        []string // what it wants or offers, in words
 	Offer           bool
 	Splits          bool // its entries may have different prices
 	Pool            client.Pool

@@ -77,7 +77,7 @@ func TestABidFromUnlockingToItsResult(t *testing.T) {
 
 	sent := post[sendAnswer](w, spring+"/submit", prices)
 	require.Equal(t, "Your bid counts", sent.Standing.Title)
-	require.Contains(t, sent.Spent, "may give away your prices as a whole (ε = 300)")
+	require.Contains(t, sent.Spent, "together there is no useful limit (ε = 300)")
 	require.Equal(t, []string{"quay/1", "quay/2", "yard"}, w.standing("spring"))
 	require.Equal(t, "You have withdrawn", post[sendAnswer](w, spring+"/withdraw", empty{}).Standing.Title)
 	require.Empty(t, w.standing("spring"))

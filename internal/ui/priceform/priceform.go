@@ -33,8 +33,8 @@ func Offered(form *client.Form) (channels, rows int) {
 	return channels, rows
 }
 
-// Channels says what a row offers, or how many channels it wants and which it can use.
-func Channels(terms client.Terms, row client.Row) string {
+// Channels says what a row offers, or how many channels it wants and which it can use, in one or two lines.
+func Channels(terms client.Terms, row client.Row) []string {
 	first, count := row.Entries[0], words.Count(len(row.Entries), "channel")
 	switch {
 	case first.Role == client.Seller && terms.PerSite:
@@ -42,20 +42,20 @@ func Channels(terms client.Terms, row client.Row) string {
 		for _, e := range row.Entries {
 			numbers = append(numbers, market.ChannelRange{First: e.ChannelNumber, Last: e.ChannelNumber})
 		}
-		return "Offers " + listed(terms, market.NewChannelSet(numbers...))
+		return []string{"Offers " + listed(terms, market.NewChannelSet(numbers...))}
 	case first.Role == client.Seller:
-		return "Offers " + count
+		return []string{"Offers " + count}
 	case !terms.PerSite:
-		return "Wants " + count
+		return []string{"Wants " + count}
 	}
 	wants := "Wants " + count
 	if first.Least > 0 {
-		wants += fmt.Sprintf(", and no fewer than %d", first.Least)
+		wants += fmt.Sprintf(", at least %d", first.Least)
 	}
 	if first.Channels == "" {
-		return wants + ". Can use any"
+		return []string{wants, "Can use any"}
 	}
-	return wants + ". Can use " + listed(terms, market.ChannelSet(first.Channels))
+	return []string{wants, "Can use " + listed(terms, market.ChannelSet(first.Channels))}
 }
 
 // listed gives the megahertz too, unless the list is in many pieces.
