@@ -94,7 +94,7 @@ func (b poolBatch) pickListed(scores circuit.Uint, most, spread int) (price circ
 	if spread > last {
 		rungs = b.Min(rungs, b.Const(uint64(last)))
 	}
-	marks = pickByRung(b.Batch, draw, rungs, scaled(b.Circuit, b.choices()))
+	marks = drawByRung(b.Batch, draw, rungs, b.choices())
 	return listed(b.plan.List).PickEach(marks), marks
 }
 
