@@ -5,6 +5,7 @@ package membertest
 
 import (
 	"context"
+	"crypto/ed25519"
 	"fmt"
 	"log/slog"
 	"strings"
@@ -59,7 +60,7 @@ func New(t *testing.T, c protocol.Cluster) (members []*Member) {
 			Timing:  Timing,
 			Log:     slog.New(slog.NewTextHandler(&m.log, nil)),
 		}
-		m.Caller = wire.NewCaller(m.newHost(), c, Timing.Silence)
+		m.Caller = m.CallerWith(m.Key)
 		members = append(members, m)
 	}
 	return members
@@ -74,8 +75,13 @@ func keyNumber(m protocol.Member) int {
 	return protocoltest.Dave
 }
 
-func (m *Member) newHost(listen ...string) wire.Host {
-	host, err := m.network.NewHost(m.Key, listen...)
+// CallerWith calls the member's cluster under any key.
+func (m *Member) CallerWith(key ed25519.PrivateKey) *wire.Caller {
+	return wire.NewCaller(m.newHost(key), m.Cluster, Timing.Silence)
+}
+
+func (m *Member) newHost(key ed25519.PrivateKey, listen ...string) wire.Host {
+	host, err := m.network.NewHost(key, listen...)
 	require.NoError(m.t, err)
 	m.t.Cleanup(func() { require.NoError(m.t, host.Close()) })
 	return host
@@ -83,7 +89,7 @@ func (m *Member) newHost(listen ...string) wire.Host {
 
 // Serve answers with the server's handlers, until stop is called or the test ends.
 func (m *Member) Serve() (stop func()) {
-	host := m.newHost(m.Cluster.Members[m.Self].Addrs...)
+	host := m.newHost(m.Key, m.Cluster.Members[m.Self].Addrs...)
 	ctx, cancel := context.WithCancel(m.Ctx)
 	m.Server.Serve(ctx, host)
 	return func() {
