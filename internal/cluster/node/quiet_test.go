@@ -12,6 +12,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"auctioneer/ddsm"
 	"auctioneer/internal/cluster/node"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/tendermint"
@@ -232,4 +233,22 @@ func TestAPeerCannotUseUpAnIDWithARefusedProposal(t *testing.T) {
 			})
 		})
 	}
+}
+
+// The organiser's own program would refuse it, so the list goes straight to the node.
+func TestANodeRefusesAListThatSomeRosterMakesTooLarge(t *testing.T) {
+	onFour(t, func(t *testing.T, w *world) {
+		terms := market.DefaultTerms("many", ddsm.Basic)
+		terms.Selector, terms.MaxBid, terms.MaxQuote = ddsm.Table, 100, 1000
+		m, err := market.GeneratePools(terms, 500, 30, 7, 1)
+		require.NoError(t, err)
+		m.Terms.Engine = market.Lattice
+		for i := range m.Participants {
+			m.Participants[i].Key, m.Participants[i].Firm = protocol.KeyOf(w.OrganiserKey), "one firm"
+		}
+		proposal, encoded := protocol.Propose(w.Cluster.Cluster, w.OrganiserKey, &m.Listing)
+		_, _, err = wire.Upload.Open(w.ctx, w.organiser, dave, proposal, encoded)
+		require.ErrorContains(t, err, "depending on who bids")
+		require.Empty(t, w.Nodes[dave].Auctions())
+	})
 }
