@@ -42,8 +42,10 @@ func clearMarket(c *circuit.Circuit, in Market, start func(Phase)) Output {
 	var drawn prices
 	var won mpc.Bits
 	m.Parallel(func() {
-		phase(Sorting, func() { m.Parallel(m.readSellers, m.readBuyers, m.rank) })
-		phase(Drawing, func() { drawn = m.pricing.draw(m) })
+		m.Parallel(func() {
+			phase(Sorting, func() { m.Parallel(m.readSellers, m.readBuyers) })
+			phase(Drawing, func() { drawn = m.pricing.draw(m) })
+		}, m.rank)
 		phase(Choosing, func() { won = m.winners(drawn) })
 	}, func() { in.recorder().Prepare(c) })
 	if m.Err() != nil {

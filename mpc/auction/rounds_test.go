@@ -16,7 +16,7 @@ func TestTheCircuitStaysShallow(t *testing.T) {
 	paper := ddsm.PaperRules(ddsm.One, 50, 100)
 	single := paper
 	single.Mechanism, single.Split, single.Priority = ddsm.Single, ddsm.Willing, ddsm.BySize
-	for most, rules := range map[int64]ddsm.Rules{106: paper, 100: single} {
+	for most, rules := range map[int64]ddsm.Rules{92: paper, 100: single} {
 		a := markettest.Uniform(t, rules, 200, slices.Repeat([]int{15, 5}, 40), 1)
 		var engine mpc.Clear
 		_, err := Run(&engine, a.Plan, clearInput(a), nil)
