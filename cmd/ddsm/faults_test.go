@@ -98,7 +98,7 @@ var faults = []fault{
 		"openings", []string{"and nothing else"},
 	},
 	{
-		"the circuit overlooks a rival", "mpc/auction/site_assign.go", "return rival.takes", "return circuit.False",
+		"the circuit overlooks a rival", "mpc/auction/site_assign.go", "return a.takes[r.Site]", "return circuit.False",
 		"openings", []string{"and nothing else"},
 	},
 	{

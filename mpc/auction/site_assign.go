@@ -15,6 +15,7 @@ type assignment struct {
 	plan  *ddsm.SitePlan
 	pools []pool
 	sites []site
+	takes []circuit.Wire // for each site, whether it takes the number that is being given out
 
 	// These are kept to spare their memory.
 	byDepth [][]int
@@ -38,7 +39,7 @@ type site struct {
 	depth  int32          // of the longest chain of rivals before it in the order
 
 	// In the step that is under way. Either it continues its block, or it starts one, or neither.
-	continues, starts, takes circuit.Wire
+	continues, starts circuit.Wire
 }
 
 // A lease is what came of a number that a site could hold.
@@ -51,6 +52,7 @@ type lease struct {
 
 func newAssignment(net *circuit.Net, plan *ddsm.SitePlan) *assignment {
 	a := &assignment{Net: net, plan: plan, pools: make([]pool, len(plan.Pools)), sites: make([]site, len(plan.Sites))}
+	a.takes = make([]circuit.Wire, len(plan.Sites))
 	a.byDepth = make([][]int, 1)
 	for _, i := range plan.Order.Sites {
 		s := &a.sites[i]
@@ -106,14 +108,14 @@ func (a *assignment) giveOut(step ddsm.Step) {
 		s := &a.sites[i]
 		if step.Continues {
 			s.continues = s.goesOnTo(step.Channel)
-			s.takes = s.continues
+			a.takes[i] = s.continues
 		}
 	}
 	for _, i := range candidates {
 		s := &a.sites[i]
-		if a.plan.MayStart(i, step.Channel) {
+		if a.plan.Sites[i].Least <= 1 || a.plan.MayStart(i, step.Channel) {
 			s.starts = a.starts(i, step.Channel)
-			s.takes = a.Xor(s.continues, s.starts)
+			a.takes[i] = a.Xor(s.continues, s.starts)
 		}
 	}
 	for _, offer := range step.Offers {
@@ -159,7 +161,7 @@ func (s *site) goesOnTo(channel int) circuit.Wire {
 func (a *assignment) starts(i, channel int) circuit.Wire {
 	a.wires = append(a.wires[:0], a.sites[i].waits)
 	for _, rival := range a.plan.Rivals[i] {
-		inTheWay := a.inTheWay(&a.sites[rival.Site], channel, int(rival.Separation))
+		inTheWay := a.inTheWay(rival, channel)
 		a.wires = append(a.wires, inTheWay.Not())
 	}
 	return a.All(a.wires)
@@ -168,11 +170,12 @@ func (a *assignment) starts(i, channel int) circuit.Wire {
 // inTheWay tells whether a rival takes the number, or holds one that is too close. A rival
 // has one block, so it does at most one of these: it holds the first of the close numbers,
 // it began at one of the others, or it starts now. XOR then serves for "or".
-func (a *assignment) inTheWay(rival *site, channel, separation int) circuit.Wire {
-	if separation == 1 {
-		return rival.takes
+func (a *assignment) inTheWay(r ddsm.Rival, channel int) circuit.Wire {
+	if r.Separation == 1 {
+		return a.takes[r.Site]
 	}
-	first := slices.IndexFunc(rival.recent, func(l lease) bool { return l.distance(channel) < separation })
+	rival := &a.sites[r.Site]
+	first := slices.IndexFunc(rival.recent, func(l lease) bool { return l.distance(channel) < int(r.Separation) })
 	if first < 0 {
 		return rival.starts
 	}
@@ -191,7 +194,7 @@ func (a *assignment) decide(offer ddsm.Offer, channel int) {
 	}
 	a.wires = a.wires[:0]
 	for _, i := range p.candidates {
-		a.wires = append(a.wires, a.sites[i].takes)
+		a.wires = append(a.wires, a.takes[i])
 	}
 	takers := a.Count(a.wires)
 	leased := a.Less(p.tooFew[offer.Seller], takers)
@@ -199,20 +202,21 @@ func (a *assignment) decide(offer ddsm.Offer, channel int) {
 
 	below, _ := slices.BinarySearch(p.channels, channel)
 	for _, i := range p.candidates {
-		a.lease(&a.sites[i], leased, channel, below+1)
+		a.lease(i, leased, channel, below+1)
 	}
 }
 
 // lease gives a site the number if it took it, and if the channel is leased.
-func (a *assignment) lease(s *site, leased circuit.Wire, channel, place int) {
+func (a *assignment) lease(i int, leased circuit.Wire, channel, place int) {
+	s := &a.sites[i]
 	began := a.And(leased, s.starts)
 	continued := a.And(leased, s.continues)
 	l := lease{channel: int32(channel), began: began, holds: a.Xor(began, continued)}
 
 	if len(s.wants) > 1 {
 		// Only the last gate waits for the pool's decision.
-		wantsMore := a.Less(a.Add(s.held, circuit.Number{s.takes}, len(s.wants)), s.wants)
-		l.goesOn = a.And(leased, a.And(s.takes, wantsMore))
+		wantsMore := a.Less(a.Add(s.held, circuit.Number{a.takes[i]}, len(s.wants)), s.wants)
+		l.goesOn = a.And(leased, a.And(a.takes[i], wantsMore))
 	}
 	a.Increase(s.held, l.holds)
 	s.waits = a.Xor(s.waits, began)
@@ -221,7 +225,7 @@ func (a *assignment) lease(s *site, leased circuit.Wire, channel, place int) {
 		a.Flip(s.lowest, continued, place^(place+1))
 	}
 	s.remember(l)
-	s.continues, s.starts, s.takes = circuit.False, circuit.False, circuit.False
+	s.continues, s.starts, a.takes[i] = circuit.False, circuit.False, circuit.False
 }
 
 func (s *site) remember(l lease) {

@@ -17,11 +17,12 @@ type drawnPrices struct {
 
 // draw picks each pool's price, as [ddsm.SiteScore] says.
 func (b *siteBatch) draw(start func(Phase)) (drawn drawnPrices) {
-	var bids, refused, demand, atMost, atFewest circuit.Uint
+	var bids, refused, demand, met, atMost, atFewest circuit.Uint
 	start(Sorting)
 	b.Parallel(func() {
 		bids, _ = b.read(b.counted, b.plan.MaxBid, countedEntry)
-		demand = b.ofDemand(b.CountAtLeast(bids, b.plan.List))
+		demand = b.CountAtLeast(bids, b.plan.List)
+		met = b.Min(demand, b.each(func(s *ddsm.SiteScore) int { return s.Target }))
 	}, func() {
 		quotes, present := b.read(b.sellers, b.plan.MaxQuote, sellerEntry)
 		refused = b.Sub(quotes, b.Const(1), quotes.Width())
@@ -32,9 +33,13 @@ func (b *siteBatch) draw(start func(Phase)) (drawn drawnPrices) {
 	})
 
 	start(Drawing)
-	width := bits.Len(uint(b.mostScore()))
-	scores := b.NewSum(len(b.plan.List), width).Add(demand).Add(twice(atMost)).Add(atFewest).Value()
-	drawn.price, _ = b.pickListed(scores, b.mostScore(), b.largest(scoreRange))
+	// 2·min(N, T) − max(0, N − T) is 3·min(N, T) − N. Flipping the bits of N negates it and adds a
+	// constant, which keeps the score from being negative, and which no difference of scores shows.
+	negated := circuit.FromPlanes(b.Not(demand.Planes()), demand.Width())
+	most := 2*b.counted + 1<<demand.Width() - 1 + 3*b.sellers
+	sum := b.NewSum(len(b.plan.List), bits.Len(uint(most)))
+	scores := sum.Add(twice(met)).Add(met).Add(negated).Add(twice(atMost)).Add(atFewest).Value()
+	drawn.price, _ = b.pickListed(scores, most, b.largest(scoreRange))
 
 	b.Parallel(
 		func() { drawn.eligible = circuit.FromBit(b.AtMost(drawn.price.Tile(b.counted), bids)) },
@@ -42,19 +47,6 @@ func (b *siteBatch) draw(start func(Phase)) (drawn drawnPrices) {
 	)
 	return drawn
 }
-
-// ofDemand is 2·min(N, T) − max(0, N − T), which is 3·min(N, T) − N. It adds a constant
-// that keeps this from being negative, and that no difference of scores shows.
-func (b *siteBatch) ofDemand(n circuit.Uint) circuit.Uint {
-	met := b.Min(n, b.each(func(s *ddsm.SiteScore) int { return s.Target }))
-	negated := circuit.FromPlanes(b.Not(n.Planes()), n.Width())
-	sum := b.NewSum(len(b.plan.List), bits.Len(uint(b.mostOfDemand())))
-	return sum.Add(twice(met)).Add(met).Add(negated).Value()
-}
-
-func (b *siteBatch) mostOfDemand() int { return 2*b.counted + 1<<bits.Len(uint(b.counted)) - 1 }
-
-func (b *siteBatch) mostScore() int { return b.mostOfDemand() + 3*b.sellers }
 
 func twice(x circuit.Uint) circuit.Uint { return x.Above(circuit.FromBit(mpc.Zeros(x.Lanes()))) }
 
