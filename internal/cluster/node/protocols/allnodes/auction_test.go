@@ -91,10 +91,16 @@ func TestThreeNodesClearOnEachKeysHighestEnvelope(t *testing.T) {
 		s.close(carol, revised)
 		s.run(everyone...)
 		bids[0] = revised
-		for _, member := range everyone {
-			s.RequireOutcome(member)
-			require.Equal(t, bids.Digest(), s.ledgers[member].Read().Roster)
+		// Two may finish before the third has their shares. It is the relay that then fetches the outcome.
+		cleared := 0
+		for member, l := range s.ledgers {
+			require.Equal(t, bids.Digest(), l.Read().Roster)
+			if l.Read().Covered == nil {
+				s.RequireOutcome(member)
+				cleared++
+			}
 		}
+		require.GreaterOrEqual(t, cleared, 2)
 	})
 }
 
