@@ -26,7 +26,9 @@ band,seller,,,4,,1,%[2]s
 	firm := c.Bidder(key("north"), "")
 	form := must(firm.Enter(ctx, "plan"))
 	require.Equal(t, []client.Row{
-		{ID: "dam", Entries: form.Entries[:1]}, {ID: "hill", Entries: form.Entries[1:5]}, {ID: "link", Entries: form.Entries[5:]},
+		{ID: "dam", Entries: form.Entries[:1]},
+		{ID: "hill", Entries: form.Entries[1:5]},
+		{ID: "link", Entries: form.Entries[5:]},
 	}, form.Rows)
 	at := func(id, amount string) client.Price { return client.Price{Entry: id, Amount: amount} }
 

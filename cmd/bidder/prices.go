@@ -67,7 +67,9 @@ func needsTable(form *client.Form) error {
 }
 
 // ask shows a person the terms, and has the prices typed.
-func (f *priceFlags) ask(cmd *cobra.Command, terminal *os.File, form *client.Form, past history) ([]client.Price, error) {
+func (f *priceFlags) ask(
+	cmd *cobra.Command, terminal *os.File, form *client.Form, past history,
+) ([]client.Price, error) {
 	f.prompted = true
 	err := past.printTerms(cmd.ErrOrStderr(), form.Auction, form.Terms)
 	if err != nil {

@@ -116,8 +116,8 @@ func cautions(review *client.Review) []string {
 	if review.Bids+review.Quotes < 2 {
 		return nil
 	}
-	return append(slices.Clone(review.Privacy),
-		"The case for naming your true value is made for one channel. An owner of several can gain by holding some back.")
+	return append(slices.Clone(review.Privacy), "The case for naming your true value is made for one channel. "+
+		"An owner of several can gain by holding some back.")
 }
 
 func confirm(cmd *cobra.Command, terminal *os.File, question string) error {

@@ -44,6 +44,7 @@ func TestBrowserTakesOnePriceForASite(t *testing.T) {
 	b.keys(kb.Escape)
 	b.tabTo(`[data-id="quay/3"]`)
 	b.keys("600")
+	b.look("plan-typed")
 	b.send()
 	b.see("#standing", "It is for 12 channels")
 	require.Len(t, w.standing("spring"), 12)
@@ -69,7 +70,8 @@ func TestBrowserTakesOnePriceForASite(t *testing.T) {
 
 func TestBrowserTakesOnePriceForAllThatIsOffered(t *testing.T) {
 	w := newWorld(t)
-	sites := strings.NewReplacer("north", `"<i>""n""</i>"`, "Agency,", "Agency,"+hostile).Replace(asSeller.Replace(planSites))
+	withMarkup := strings.NewReplacer("north", `"<i>""n""</i>"`, "Agency,", "Agency,"+hostile)
+	sites := withMarkup.Replace(asSeller.Replace(planSites))
 	w.openPlan("spring", strings.Replace(planTerms, "North of the Elbe", hostile, 1), sites)
 	b := newTab(w)
 	b.visit("spring")

@@ -75,7 +75,7 @@ func newReviewAnswer(form *client.Form, review *client.Review) reviewAnswer {
 	}
 	out := len(review.Entries) - len(answer.Prices)
 	if out > 0 {
-		answer.Notes = append(answer.Notes, "Without a price, and so staying out: "+count(out, "channel", "channels")+".")
+		answer.Notes = []string{"Without a price, and so staying out: " + count(out, "channel", "channels") + "."}
 	}
 	return answer
 }

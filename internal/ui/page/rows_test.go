@@ -70,8 +70,9 @@ func TestAReviewShowsEveryPriceThatIsSent(t *testing.T) {
 	require.Contains(t, page, "Can use channels 1-4 (3700-3740 MHz)")
 	require.Contains(t, page, "South of the Elbe")
 
-	review := post[reviewAnswer](w, "auctions/plan/review", []price{{"depot", "900"}, {"quay/1", "800"}, {"quay/2", "400"}})
-	require.Equal(t, []price{{"depot/1", "900"}, {"depot/2", "900"}, {"quay/1", "800"}, {"quay/2", "400"}}, review.Prices)
+	typed := []price{{"depot", "900"}, {"quay/1", "800"}, {"quay/2", "400"}}
+	review := post[reviewAnswer](w, "auctions/plan/review", typed)
+	require.Equal(t, []price{{"depot/1", "900"}, {"depot/2", "900"}, typed[1], typed[2]}, review.Prices)
 	require.Equal(t, []reviewLine{
 		{Name: "depot", Words: "pay at most 900.00 EUR for each of 2 channels"},
 		{Name: "quay/1", Words: "pay at most 800.00 EUR"},
