@@ -1,0 +1,64 @@
+package secure
+
+import (
+	"fmt"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"auctioneer/ddsm"
+	"auctioneer/internal/market"
+	"auctioneer/mpc/lattice"
+)
+
+func amendable(t testing.TB, terms market.Terms, pools, buyers, sellers int) market.Amended {
+	terms.Amendable = true
+	m, err := market.GenerateBorders(terms, pools, buyers, sellers, 1)
+	require.NoError(t, err)
+	for i := range m.Participants {
+		m.Participants[i].Key = market.Key{1, byte(i)}
+	}
+	return market.Amended{Listing: &m.Listing}
+}
+
+// lateSites are one key's, a kilometre apart.
+func lateSites(a market.Amended, count int, radius int64) market.Amendment {
+	var m market.Amendment
+	for i := range count {
+		m.Rows = append(m.Rows, market.Participant{
+			ID: fmt.Sprintf("late %05d", i), Role: market.Buyer, Key: market.Key{2}, Pool: a.Listing.Participants[0].Pool,
+			Place:  market.Place{On: market.Plane, Y: int64(i) * 1000 * ddsm.Metre},
+			Radius: market.RadiusOf(radius * ddsm.Metre),
+		})
+	}
+	return a.Next(m)
+}
+
+func TestAnAdmissionIsHeldToTheOpeningsLimits(t *testing.T) {
+	sites := amendable(t, market.DefaultTerms("t", ddsm.PerSite), 1, 50, 500)
+	require.NoError(t, CheckAmendment(sites, lateSites(sites, 800, 10)))
+	require.ErrorContains(t, CheckAmendment(sites, lateSites(sites, 800, 500_000)), "gates, and the limit is")
+
+	terms := market.PaperTerms("t")
+	terms.Utility = ddsm.Welfare
+	welfare := amendable(t, terms, 0, 12, 4)
+	require.NoError(t, CheckAmendment(welfare, lateSites(welfare, 3, 10)))
+	require.ErrorIs(t, CheckAmendment(welfare, lateSites(welfare, 3000, 10)), ddsm.ErrClearOnly)
+
+	terms = market.PaperTerms("t")
+	terms.Engine, terms.Selector, terms.MaxBid, terms.MaxQuote = market.Lattice, ddsm.Levels, 1<<32-1, 1<<32-1
+	wide := amendable(t, terms, 0, 12, 4000)
+	require.NoError(t, CheckAmendment(wide, lateSites(wide, 3, 10)))
+	require.ErrorIs(t, CheckAmendment(wide, lateSites(wide, 32_000, 10)), lattice.ErrTooLarge)
+}
+
+func BenchmarkAdmissionToANationwideAuction(b *testing.B) {
+	a := amendable(b, market.DefaultTerms("t", ddsm.PerSite), 3233, 30, 7)
+	for i := range a.Listing.Participants {
+		a.Listing.Participants[i].Firm = ""
+	}
+	m := lateSites(a, 30, 250)
+	for b.Loop() {
+		require.NoError(b, CheckAmendment(a, m))
+	}
+}
