@@ -1,6 +1,8 @@
 package node
 
 import (
+	"fmt"
+
 	"auctioneer/internal/cluster/node/bidtable"
 	"auctioneer/internal/cluster/node/ledger"
 	"auctioneer/internal/cluster/protocol"
@@ -34,8 +36,9 @@ func (n *Node) table(id string) (*bidtable.Table, error) {
 }
 
 func (n *Node) admissionIndex(r *wire.Request, request wire.AdmissionsRequest) (wire.AdmissionIndex, error) {
-	if err := n.withheld(request.Auction); err != nil && r.Member < 0 {
-		return wire.AdmissionIndex{}, err // it may have lost the key's envelope
+	withheld := n.withheld(request.Auction)
+	if withheld != nil && r.Member < 0 {
+		return wire.AdmissionIndex{}, withheld // it may have lost the key's envelope
 	}
 	table, err := n.table(request.Auction)
 	if err != nil {
@@ -92,15 +95,27 @@ func (n *Node) endorseAdmission(r *wire.Request, id string) (protocol.Hex, error
 		return nil, err
 	}
 	err = l.Pledge(a, func(c ledger.Contents) error {
-		if err := c.Admissions.CheckBudget(a); err != nil {
-			return err
+		if err := checkFit(c.Table.Listing, c.Admissions, a); err != nil {
+			return fmt.Errorf("%w: %w", protocol.ErrUnfit, err)
 		}
-		return secure.CheckAmendment(c.Admissions.Of(c.Table.Listing), a.Amendment)
+		return nil
 	})
 	if err != nil {
 		return nil, err
 	}
 	return a.Endorse(n.me.Key), nil
+}
+
+// checkFit depends on public documents alone, so all sound nodes agree on it.
+func checkFit(listing *market.Listing, before protocol.Admissions, a protocol.Admission) error {
+	if err := before.CheckBudget(a); err != nil {
+		return err
+	}
+	amended := before.Of(listing)
+	if err := amended.Check(a.Amendment); err != nil {
+		return err
+	}
+	return secure.CheckAmended(amended.Then(a.Amendment))
 }
 
 func (n *Node) publishAdmission(r *wire.Request, id string) (none wire.None, err error) {

@@ -2,6 +2,7 @@ package node_test
 
 import (
 	"crypto/ed25519"
+	"errors"
 	"fmt"
 	"sync"
 	"testing"
@@ -9,7 +10,9 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"auctioneer/ddsm"
 	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/cluster/store"
 	"auctioneer/internal/cluster/wire"
 	"auctioneer/internal/lab/loopback"
 	"auctioneer/internal/market"
@@ -180,5 +183,35 @@ func TestARestoredNodeGetsTheAdmissionsAgain(t *testing.T) {
 		s.accept(key, m)
 		stale()
 		require.Len(t, s.close().cleared().Admissions, 1)
+	})
+}
+
+func TestAnAdmissionThatTheNodesRefuseStandsInNobodysWay(t *testing.T) {
+	privately(t, withBothEngines(4), func(t *testing.T, w *world) {
+		terms := amendableTerms()
+		terms.Utility = ddsm.Welfare
+		s := w.open(terms)
+		key := loopback.NewKey()
+		var crowd market.Amendment
+		for i := range 3000 {
+			crowd.Rows = append(crowd.Rows, rowsOf(key, fmt.Sprintf("x%04d", i)).Rows...)
+			crowd.Rows[i].Place = market.Place{}
+		}
+		_, err := s.admit(crowd)
+		require.ErrorIs(t, err, protocol.ErrUnfit)
+		require.ErrorContains(t, err, "could become too large")
+
+		// Dave goes on to show it as his pledge.
+		w.stop(dave)
+		folder, err := store.Open(store.OS{}, w.Configs[dave].Dir, 0)
+		require.NoError(t, err)
+		record, err := folder.Auction(s.id)
+		require.NoError(t, err)
+		record.Pledge = new(s.signed(1, crowd))
+		require.NoError(t, errors.Join(folder.Write(s.id, store.Change{Auction: &record}), folder.Close()))
+		w.start(dave)
+		changes := s.mustAdmit(rowsOf(loopback.NewKey(), "y"))
+		require.Len(t, changes, 1)
+		require.Equal(t, "y", changes[0].Rows[0].ID)
 	})
 }

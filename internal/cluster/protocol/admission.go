@@ -25,6 +25,7 @@ const (
 
 // The refusals that concern admissions.
 var (
+	ErrUnfit            = errors.New("the admission does not fit the auction")
 	ErrNumberTaken      = errors.New("this node has endorsed another admission under that number")
 	ErrUnknownAdmission = errors.New("this node does not have that admission yet: try again in a moment")
 )

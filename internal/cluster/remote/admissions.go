@@ -10,6 +10,8 @@ import (
 	"auctioneer/internal/market"
 )
 
+var errNoAdmission = errors.New("no node supplied the rows that the organiser admitted for this key: try again")
+
 type indexes = answers[wire.AdmissionIndex]
 
 // askIndexes waits for so many nodes. It needs a majority's word, since that includes an honest node's.
@@ -86,6 +88,11 @@ func (b *Bidder) findRows(ctx context.Context, key market.Key) error {
 			break
 		}
 	}
+	// One node may boast of an admission that does not exist.
+	later := func(a answer[wire.AdmissionIndex]) bool { return a.err == nil && a.value.Last > b.Admission }
+	if b.Offer == nil && got.count(later) > 1 {
+		return errors.Join(errNoAdmission, ctx.Err())
+	}
 	return ctx.Err()
 }
 
@@ -122,7 +129,7 @@ func reachedByMajority(c *Client, got indexes, of func(wire.AdmissionIndex) int)
 
 // fetchOwn gets an admission of the key from the first node that shows it.
 func (b *Bidder) fetchOwn(ctx context.Context, got indexes, key market.Key, number int) (protocol.Admission, error) {
-	failures := []error{errors.New("no node supplied this key's admission: try again")}
+	failures := []error{errNoAdmission}
 	for _, answer := range got {
 		if answer.err != nil || answer.value.Count < number {
 			continue

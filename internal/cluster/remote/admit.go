@@ -9,7 +9,6 @@ import (
 	"time"
 
 	"auctioneer/internal/cluster/protocol"
-	"auctioneer/internal/cluster/secure"
 	"auctioneer/internal/cluster/wire"
 	"auctioneer/internal/market"
 )
@@ -40,10 +39,12 @@ type admitting struct {
 	auction protocol.Announcement
 	listing *market.Listing
 	log     protocol.Admissions
-	nodes   indexes // as last asked
+	nodes   indexes                  // as last asked
+	unfit   map[protocol.Digest]bool // what a sound node has refused for its content, so that none will endorse it
 }
 
-// RehearseAdmission refuses what [Client.Admit] would refuse. It needs no key, and changes nothing.
+// RehearseAdmission refuses what [Client.Admit] would refuse before it signs. It needs no key, and changes
+// nothing. The bounds on the work are left to the nodes, as at an opening: see secure.CheckAmended.
 func (c *Client) RehearseAdmission(ctx context.Context, id string, amendments []market.Amendment) (Admitted, error) {
 	s, err := c.beginAdmitting(ctx, id)
 	if err != nil {
@@ -53,7 +54,7 @@ func (c *Client) RehearseAdmission(ctx context.Context, id string, amendments []
 }
 
 // Admit offers each amendment's rows to its key, which takes every node, or three in a cluster with
-// a spare. It signs none unless all fit. If it is interrupted, the same call completes it, and so
+// a spare. It signs none unless all pass the rehearsal. If it is interrupted, the same call completes it, and so
 // does one for other keys as far as it had got. The result says what was done, with an error too.
 func (c *Client) Admit(
 	ctx context.Context, organiser ed25519.PrivateKey, id string, amendments []market.Amendment,
@@ -108,7 +109,7 @@ func (c *Client) beginAdmitting(ctx context.Context, id string) (*admitting, err
 	case auction.State != protocol.Open:
 		return nil, c.ifConfirmed(auction, fmt.Errorf("%w, and admits nobody", protocol.ErrClosed))
 	}
-	s := &admitting{Client: c, auction: auction.Announcement}
+	s := &admitting{Client: c, auction: auction.Announcement, unfit: map[protocol.Digest]bool{}}
 	s.listing, err = c.fetchListing(ctx, auction)
 	if err != nil {
 		return nil, err
@@ -159,7 +160,7 @@ func (s *admitting) following(log protocol.Admissions, m market.Amendment) (prot
 	if err := log.CheckBudget(a); err != nil {
 		return a, err
 	}
-	return a, secure.CheckAmendment(before, a.Amendment)
+	return a, before.Check(a.Amendment)
 }
 
 // admit goes on until the log has the amendment, and every node that is up has the log.
@@ -170,11 +171,12 @@ func (s *admitting) admit(ctx context.Context, organiser ed25519.PrivateKey, m m
 			return err
 		}
 		a, err := s.pledged(ctx)
-		settled := a == nil || a.Key() != m.Key()
+		pledged := a != nil
+		settled := !pledged || a.Key() != m.Key()
 		if settled && s.log.Of(s.listing).Repeats(m) {
 			return nil
 		}
-		if err == nil && a == nil {
+		if err == nil && !pledged {
 			a, err = s.sign(organiser, m)
 		}
 		if err == nil {
@@ -186,6 +188,8 @@ func (s *admitting) admit(ctx context.Context, organiser ed25519.PrivateKey, m m
 		case errors.Is(err, errOvertaken):
 			yieldedAt = len(s.log)
 			err = s.refresh(ctx)
+		case pledged && s.unfit[a.Digest()]:
+			err = nil // a lying node has kept it from an earlier command
 		}
 		if err != nil {
 			return err
@@ -226,9 +230,10 @@ func (s *admitting) commonest(pledges answers[*protocol.Admission]) (commonest *
 		if a == nil || a.Number != len(s.log)+1 || a.VerifyUnendorsed(s.cluster, s.auction) != nil {
 			continue
 		}
-		holders[a.Digest()]++
-		if holders[a.Digest()] >= most {
-			commonest, most = a, holders[a.Digest()]
+		digest := a.Digest()
+		holders[digest]++
+		if holders[digest] >= most && !s.unfit[digest] {
+			commonest, most = a, holders[digest]
 		}
 	}
 	return commonest
@@ -262,16 +267,18 @@ func (s *admitting) endorse(ctx context.Context, a *protocol.Admission, yield bo
 			return errOvertaken
 		}
 	}
-	if signed < need {
-		return unfinished(got.confirmedFailure(need), signed > 0)
+	if signed >= need {
+		return nil
 	}
-	return nil
+	unfit := got.failedWith(protocol.ErrUnfit) > 1
+	s.unfit[a.Digest()] = unfit
+	if unfit || signed == 0 {
+		return got.confirmedFailure(need)
+	}
+	return unfinished(got.confirmedFailure(need))
 }
 
-func unfinished(err error, begun bool) error {
-	if !begun {
-		return err
-	}
+func unfinished(err error) error {
 	return fmt.Errorf("%w\nThe admission is unfinished. While the auction is open, "+
 		"the next admit command completes it, whichever keys that is for", err)
 }
@@ -291,7 +298,7 @@ func (s *admitting) publish(ctx context.Context) error {
 	}, nil, 0)
 	s.nodes = got
 	if got.succeeded() < s.cluster.Majority() {
-		return unfinished(got.confirmedFailure(s.cluster.Majority()), true)
+		return unfinished(got.confirmedFailure(s.cluster.Majority()))
 	}
 	return nil
 }

@@ -48,6 +48,7 @@ type Delivery struct {
 // A Bidder is one key's place in an open auction.
 type Bidder struct {
 	Announcement protocol.Announcement // verified; Proposal.Terms are the terms
+	Extensions   protocol.Extensions   // as in [Auction]
 	Entries      []market.Participant  // those that it bids for, in id order; at least one
 	// Admission is the number of the admission that Entries are from, or 0 for the list. They are the
 	// rows of the key's last envelope, or else the first that it had.
@@ -68,13 +69,16 @@ type Bidder struct {
 // sends no bid. Its errors include [ErrLate], [ErrTooFewNodes],
 // [protocol.ErrUnlisted], [protocol.ErrCancelled] and [protocol.ErrUnknownAuction].
 func (c *Client) Enter(ctx context.Context, id string, key ed25519.PrivateKey) (*Bidder, error) {
-	announcement, entries, err := c.findEntries(ctx, id, protocol.KeyOf(key))
+	auction, entries, err := c.findEntries(ctx, id, protocol.KeyOf(key))
 	if err != nil {
 		return nil, err
 	}
 	secret := func() ed25519.PrivateKey { return key }
-	b := &Bidder{Announcement: announcement, Entries: entries, client: c, key: secret, seenOpen: time.Now()}
-	if announcement.Proposal.Terms.Amendable {
+	b := &Bidder{
+		Announcement: auction.Announcement, Extensions: auction.Extensions, Entries: entries,
+		client: c, key: secret, seenOpen: time.Now(),
+	}
+	if b.Announcement.Proposal.Terms.Amendable {
 		if err := b.findRows(ctx, protocol.KeyOf(key)); err != nil {
 			return nil, err
 		}

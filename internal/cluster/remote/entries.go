@@ -11,11 +11,11 @@ import (
 	"auctioneer/internal/market"
 )
 
-// findEntries returns the announcement of an auction that a majority holds open,
+// findEntries returns an auction that a majority holds open,
 // and the entries that this majority lists for the key, in its order. A price is
 // sealed for a place in that order, so a node whose word alone was taken could
 // swap two prices.
-func (c *Client) findEntries(ctx context.Context, id string, key market.Key) (protocol.Announcement, []market.Participant, error) {
+func (c *Client) findEntries(ctx context.Context, id string, key market.Key) (Auction, []market.Participant, error) {
 	// A node's list may be read only once its answer is in.
 	lists := make([][]market.Participant, len(c.cluster.Members))
 	agreed := func(got answers[wire.LookupAnswer]) int {
@@ -29,10 +29,13 @@ func (c *Client) findEntries(ctx context.Context, id string, key market.Key) (pr
 		found, lists[i], err = c.entriesAt(ctx, i, id, key)
 		return found, err
 	}, func(got answers[wire.LookupAnswer]) bool { return agreed(got) >= 0 }, 0)
-	if i := agreed(got); i >= 0 {
-		return got[i].value.Status.Announcement, lists[i], nil
+	node := agreed(got)
+	if node < 0 {
+		return Auction{}, nil, c.whyNoEntry(ctx, id, got)
 	}
-	return protocol.Announcement{}, nil, c.whyNoEntry(ctx, id, got)
+	auction := c.merge(got)
+	auction.Announcement = got[node].value.Status.Announcement
+	return auction, lists[node], nil
 }
 
 func holdsOpen(a answer[wire.LookupAnswer]) bool {
@@ -40,14 +43,17 @@ func holdsOpen(a answer[wire.LookupAnswer]) bool {
 }
 
 // entriesAt is one node's word on an auction and, if that is open, on a key's entries.
-func (c *Client) entriesAt(ctx context.Context, node int, id string, key market.Key) (wire.LookupAnswer, []market.Participant, error) {
+func (c *Client) entriesAt(
+	ctx context.Context, node int, id string, key market.Key,
+) (wire.LookupAnswer, []market.Participant, error) {
 	found, err := c.lookUp(ctx, node, wire.LookupRequest{Auction: id, Bidder: key})
 	if found.Participant != nil {
 		return found, []market.Participant{*found.Participant}, err
 	} else if !errors.Is(err, protocol.ErrSeveralEntries) {
 		return found, nil, err
 	}
-	if found, err = c.lookUp(ctx, node, wire.LookupRequest{Auction: id}); err != nil || found.Status.State != protocol.Open {
+	found, err = c.lookUp(ctx, node, wire.LookupRequest{Auction: id})
+	if err != nil || found.Status.State != protocol.Open {
 		return found, nil, err
 	}
 	entries, err := c.caller.FetchEntries(ctx, node, id, key)
@@ -61,8 +67,10 @@ func (b *Bidder) checkPrices(prices []uint32) error {
 	}
 	terms, none := b.Announcement.Proposal.Terms, slices.Max(prices) == 0
 	for i, entry := range b.Entries {
-		if top := terms.MaxPrice(entry.Role); none || prices[i] > top {
-			return fmt.Errorf("%w: a %s may name from %s to %s", ErrPrice, entry.Role, terms.Money(1), terms.Money(uint64(top)))
+		top := terms.MaxPrice(entry.Role)
+		if none || prices[i] > top {
+			return fmt.Errorf("%w: a %s may name from %s to %s",
+				ErrPrice, entry.Role, terms.Money(1), terms.Money(uint64(top)))
 		}
 	}
 	return nil
@@ -78,11 +86,11 @@ func (b *Bidder) takes(ctx context.Context, e protocol.Envelope) bool {
 
 // takes is [Bidder.takes] for an envelope whose rows are yet to be looked up.
 func (c *Client) takes(ctx context.Context, id string, e protocol.Envelope) bool {
-	announcement, rows, err := c.findEntries(ctx, id, e.Bidder)
+	auction, rows, err := c.findEntries(ctx, id, e.Bidder)
 	if err == nil && e.Admission != (protocol.Digest{}) {
-		rows = c.admittedRows(ctx, announcement, e)
+		rows = c.admittedRows(ctx, auction.Announcement, e)
 	}
-	return err == nil && len(rows) > 0 && e.Verify(announcement.Shape(), len(rows)) == nil
+	return err == nil && len(rows) > 0 && e.Verify(auction.Announcement.Shape(), len(rows)) == nil
 }
 
 // admittedRows are those of the admission that e names, if a node shows it and it is of e's key.

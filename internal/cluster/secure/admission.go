@@ -6,13 +6,9 @@ import (
 	"auctioneer/internal/market"
 )
 
-// CheckAmendment refuses an amendment that does not fit those before it, or after which some
-// choice of rows, of who bids or of the beacon could make the auction too large to compute.
-func CheckAmendment(before market.Amended, m market.Amendment) error {
-	if err := before.Check(m); err != nil {
-		return err
-	}
-	if err := checkAllRows(before.Then(m)); err != nil {
+// CheckAmended is [CheckListing] for every choice of rows. Each amendment must have passed [market.Amended.Check].
+func CheckAmended(a market.Amended) error {
+	if err := checkAllRows(a); err != nil {
 		return fmt.Errorf("the auction could become too large, counting old and new rows together. "+
 			"Admit fewer or correct their reach, or else cancel it and open another: %w", err)
 	}

@@ -16,13 +16,13 @@ func amendable(t testing.TB, terms market.Terms, pools, buyers, sellers int) mar
 	m, err := market.GenerateBorders(terms, pools, buyers, sellers, 1)
 	require.NoError(t, err)
 	for i := range m.Participants {
-		m.Participants[i].Key = market.Key{1, byte(i)}
+		m.Participants[i].Key, m.Participants[i].Firm = market.Key{1, byte(i)}, ""
 	}
 	return market.Amended{Listing: &m.Listing}
 }
 
-// lateSites are one key's, a kilometre apart.
-func lateSites(a market.Amended, count int, radius int64) market.Amendment {
+// lateSites adds sites of one key, a kilometre apart.
+func lateSites(a market.Amended, count int, radius int64) market.Amended {
 	var m market.Amendment
 	for i := range count {
 		m.Rows = append(m.Rows, market.Participant{
@@ -31,34 +31,34 @@ func lateSites(a market.Amended, count int, radius int64) market.Amendment {
 			Radius: market.RadiusOf(radius * ddsm.Metre),
 		})
 	}
-	return a.Next(m)
+	return a.Then(a.Next(m))
 }
 
 func TestAnAdmissionIsHeldToTheOpeningsLimits(t *testing.T) {
 	sites := amendable(t, market.DefaultTerms("t", ddsm.PerSite), 1, 50, 500)
-	require.NoError(t, CheckAmendment(sites, lateSites(sites, 800, 10)))
-	require.ErrorContains(t, CheckAmendment(sites, lateSites(sites, 800, 500_000)), "gates, and the limit is")
+	require.NoError(t, CheckAmended(lateSites(sites, 800, 10)))
+	require.ErrorContains(t, CheckAmended(lateSites(sites, 800, 500_000)), "gates, and the limit is")
 
 	terms := market.PaperTerms("t")
 	terms.Utility = ddsm.Welfare
 	welfare := amendable(t, terms, 0, 12, 4)
-	require.NoError(t, CheckAmendment(welfare, lateSites(welfare, 3, 10)))
-	require.ErrorIs(t, CheckAmendment(welfare, lateSites(welfare, 3000, 10)), ddsm.ErrClearOnly)
+	require.NoError(t, CheckAmended(lateSites(welfare, 3, 10)))
+	require.ErrorIs(t, CheckAmended(lateSites(welfare, 3000, 10)), ddsm.ErrClearOnly)
 
-	terms = market.PaperTerms("t")
-	terms.Engine, terms.Selector, terms.MaxBid, terms.MaxQuote = market.Lattice, ddsm.Levels, 1<<32-1, 1<<32-1
-	wide := amendable(t, terms, 0, 12, 4000)
-	require.NoError(t, CheckAmendment(wide, lateSites(wide, 3, 10)))
-	require.ErrorIs(t, CheckAmendment(wide, lateSites(wide, 32_000, 10)), lattice.ErrTooLarge)
+	terms = market.DefaultTerms("t", ddsm.Basic)
+	terms.Engine, terms.Selector, terms.MaxBid, terms.MaxQuote = market.Lattice, ddsm.Table, 100, 1000
+	tables := amendable(t, terms, 500, 30, 7)
+	buyers := tables.Listing.Participants[:500*30]
+	tables.Listing.Participants = tables.Listing.Participants[len(buyers):]
+	require.NoError(t, CheckAmended(tables.Then(market.Amendment{Number: 1, Rows: buyers[:30]})))
+	require.ErrorIs(t, CheckAmended(tables.Then(market.Amendment{Number: 1, Rows: buyers})), lattice.ErrTooLarge)
 }
 
 func BenchmarkAdmissionToANationwideAuction(b *testing.B) {
 	a := amendable(b, market.DefaultTerms("t", ddsm.PerSite), 3233, 30, 7)
-	for i := range a.Listing.Participants {
-		a.Listing.Participants[i].Firm = ""
-	}
-	m := lateSites(a, 30, 250)
+	after := lateSites(a, 30, 250)
 	for b.Loop() {
-		require.NoError(b, CheckAmendment(a, m))
+		require.NoError(b, a.Check(after.Amendments[0]))
+		require.NoError(b, CheckAmended(after))
 	}
 }

@@ -19,7 +19,7 @@ var reasons = []error{
 	protocol.ErrSuperseded, protocol.ErrTooFast, protocol.ErrStorage,
 	protocol.ErrNotOrganiser, protocol.ErrNotOperator, protocol.ErrNotMember,
 	protocol.ErrSeveralEntries, protocol.ErrUndecided, protocol.ErrComputing,
-	protocol.ErrNumberTaken, protocol.ErrUnknownAdmission,
+	protocol.ErrNumberTaken, protocol.ErrUnknownAdmission, protocol.ErrUnfit,
 }
 
 const maxTextRunes = 500
