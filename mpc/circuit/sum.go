@@ -53,11 +53,8 @@ const scaledDigitBits = 4
 // addMultiples adds one term for each digit of x, and not one for each bit. As in
 // [Circuit.Lookup], a digit's multiple of the public y is a polynomial in the digit's bits.
 func (s *Sum) addMultiples(x, y Uint) *Sum {
-	width, public := y.width+scaledDigitBits, New(new(mpc.Clear))
-	coefficients := []Uint{{mpc.Zeros(width * x.lanes), x.lanes, width}}
-	for len(coefficients) < 1<<min(x.width, scaledDigitBits) {
-		coefficients = append(coefficients, public.Add(coefficients[len(coefficients)-1], y, width))
-	}
+	width := y.width + scaledDigitBits
+	coefficients := multiplesOf(y.Resize(width), 1<<min(x.width, scaledDigitBits))
 	moebius(coefficients, Uint.Xor)
 
 	monomials := make([]mpc.Bits, (x.width+scaledDigitBits-1)/scaledDigitBits)
@@ -76,6 +73,18 @@ func (s *Sum) addMultiples(x, y Uint) *Sum {
 		s.terms = append(s.terms, term{multiple.planes, min(shift+width, s.width), end})
 	}
 	return s
+}
+
+// multiplesOf lists 0, y, 2y and so on for a public y, at its width.
+func multiplesOf(y Uint, n int) []Uint {
+	public := New(new(mpc.Clear))
+	public.Thrifty = true
+	multiples := []Uint{{mpc.Zeros(y.planes.Len()), y.lanes, y.width}, y}
+	for j := 2; j < n; j += 2 {
+		even := multiples[j/2].Above(FromBit(mpc.Zeros(y.lanes))).Resize(y.width)
+		multiples = append(multiples, even, public.Add(even, y, y.width))
+	}
+	return multiples
 }
 
 // addPartials puts every product of bit i of x and bit b − i of y on column b.

@@ -24,18 +24,6 @@ func (x element) double() element { return x<<1&prime | x>>60 }
 
 func (x element) mul(y element) element { return wide{}.addProduct(x, y).reduce() }
 
-// inverse is x^(prime − 2).
-func (x element) inverse() element {
-	power := element(1)
-	for e := uint64(prime - 2); e > 0; e >>= 1 {
-		if e&1 == 1 {
-			power = power.mul(x)
-		}
-		x = x.mul(x)
-	}
-	return power
-}
-
 // A wide is a sum of up to wideTerms products, not yet reduced.
 type wide struct{ hi, lo uint64 }
 

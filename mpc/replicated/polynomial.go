@@ -5,36 +5,44 @@ import "sync"
 // mostPoints is the most values by which a polynomial is given.
 const mostPoints = 2*lastChunk - 1
 
-// inverseFactorials[k] is 1/k!.
-var inverseFactorials = sync.OnceValue(func() []element {
-	inverses, factorial := make([]element, mostPoints), element(1)
-	for k := 1; k < mostPoints; k++ {
-		factorial = factorial.mul(element(k))
+// inverses[k] is 1/k, from k = 1 on. It follows from p = k·⌊p/k⌋ + p mod k.
+var inverses = sync.OnceValue(func() []element {
+	table := make([]element, mostPoints)
+	table[1] = 1
+	for k := element(2); k < mostPoints; k++ {
+		table[k] = (prime - prime/k).mul(table[prime%k])
 	}
-	inverses[mostPoints-1] = factorial.inverse()
-	for k := mostPoints - 1; k > 0; k-- {
-		inverses[k-1] = inverses[k].mul(element(k))
-	}
-	return inverses
+	return table
 })
+
+// barycentric gives wᵢ = Π_{j≠i} 1/(i − j), for the points 0 to n − 1.
+func barycentric(n int) []element {
+	inverse := inverses()
+	w := make([]element, n)
+	w[n-1] = 1
+	for k := 1; k < n; k++ {
+		w[n-1] = w[n-1].mul(inverse[k])
+	}
+	for i := n - 1; i > 0; i-- {
+		w[i-1] = element(0).sub(w[i]).mul(element(i)).mul(inverse[n-i])
+	}
+	return w
+}
 
 // lagrange gives the weights λ for which p(r) = Σ λᵢ·p(i), for every polynomial
 // p of degree below n:
 //
-//	λᵢ = Π_{j≠i} (r − j) / (i − j)
-func lagrange(n int, r element) []element { return lagrangeInto(make([]element, n), r) }
-
-func lagrangeInto(weights []element, r element) []element {
-	n, inverses := len(weights), inverseFactorials()
-	before := element(1)
-	for i := range weights {
-		weights[i] = before.mul(inverses[i]).mul(inverses[n-1-i])
+//	λᵢ = wᵢ · Π_{j≠i} (r − j)
+func lagrange(n int, r element) []element {
+	weights := barycentric(n)
+	before, after := element(1), element(1)
+	for i := range n {
+		weights[i] = weights[i].mul(before)
 		before = before.mul(r.sub(element(i)))
 	}
-	after := element(1)
 	for i := n - 1; i >= 0; i-- {
 		weights[i] = weights[i].mul(after)
-		after = after.mul(element(i).sub(r)) // negated, for the sign of the denominator
+		after = after.mul(r.sub(element(i)))
 	}
 	return weights
 }
@@ -44,32 +52,42 @@ func evaluate(p []element, r element) element { return dot(p, lagrange(len(p), r
 
 // productOfTwo gives p(x)·q(x) at x = 0, …, 2n − 2, from n values of each.
 func productOfTwo(p, q []element) []element {
-	points, weights := make([]element, 2*len(p)-1), make([]element, len(p))
-	for x := range points {
-		if x < len(p) {
-			points[x] = p[x].mul(q[x])
-		} else {
-			lagrangeInto(weights, element(x))
-			points[x] = dot(p, weights).mul(dot(q, weights))
+	products := square(len(p))
+	for i, row := range products {
+		for j := range row {
+			row[j] = p[i].mul(q[j])
 		}
 	}
-	return points
+	return productPoints(products)
 }
 
 // productPoints gives G(x) = Σₖ pₖ(x)·qₖ(x) at x = 0, …, 2n − 2, from the matrix
 // of inner[i][j] = Σₖ pₖ(i)·qₖ(j), where the pₖ and qₖ have degree below n.
+//
+// With c = Π (x − i), Lagrange's formula is G(x) = c²·Σ inner[i][j]·wᵢ·wⱼ / ((x − i)(x − j)).
+// Partial fractions turn that into c²·Σ (aᵢ/(x − i)² + bᵢ/(x − i)), which has only n terms.
 func productPoints(inner [][]element) []element {
 	n := len(inner)
-	points, rows, weights := make([]element, 2*n-1), make([]element, n), make([]element, n)
+	w := barycentric(n)
+	inverse := inverses()
+	points := make([]element, 2*n-1)
+	a, b := make([]element, n), make([]element, n)
 	for i := range n {
 		points[i] = inner[i][i]
+		a[i] = inner[i][i].mul(w[i]).mul(w[i])
+		for j := range i {
+			part := inner[i][j].add(inner[j][i]).mul(w[i]).mul(w[j]).mul(inverse[i-j])
+			b[i] = b[i].add(part)
+			b[j] = b[j].sub(part)
+		}
 	}
 	for x := n; x < len(points); x++ {
-		lagrangeInto(weights, element(x))
-		for i, row := range inner {
-			rows[i] = dot(row, weights)
+		c, fractions := element(1), element(0)
+		for i := range n {
+			c = c.mul(element(x - i))
+			fractions = fractions.add(a[i].mul(inverse[x-i]).add(b[i]).mul(inverse[x-i]))
 		}
-		points[x] = dot(rows, weights)
+		points[x] = fractions.mul(c).mul(c)
 	}
 	return points
 }
