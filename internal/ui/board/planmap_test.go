@@ -107,7 +107,7 @@ func TestTheBandChartSaysWhoHoldsWhichMegahertz(t *testing.T) {
 		"mast Port in East # #",
 		"mill Port in West # .",
 	}, chartOn(t, h, "/auctions/a"))
-	require.Equal(t, []string{"mast Port in East # #"}, chartOn(t, h, "/auctions/a?number=2")[1:])
+	require.Equal(t, []string{"mast Port in East # #"}, chartOn(t, h, "/auctions/a?number=2")[2:])
 }
 
 func TestAChosenSiteIsShownWithItsRivalsAcrossTheBorder(t *testing.T) {

@@ -11,8 +11,10 @@ import (
 
 // clearPlan holds the per-site auction "plan" at 900 EUR. The page's key wins a block at the quay, and
 // bids too little at the yard. Its pier can use only the channel that a rival with a hostile id holds.
-func (w *world) clearPlan() {
-	const terms = `id = "plan"
+// Given a pool, it publishes that pool's area.
+func (w *world) clearPlan(moreTerms, pool string) {
+	terms := moreTerms + `
+id = "plan"
 mechanism = "per-site"
 epsilon = 1
 currency = "EUR"
@@ -40,7 +42,14 @@ band,seller,,,3,1,,OWNER,Nordfunk,
 	for name, key := range w.keys {
 		list = strings.ReplaceAll(list, name, key.Public())
 	}
-	listing := must(client.LoadListing(w.write("plan.toml", terms), w.write("plan.csv", list)))
+	var files client.Files
+	if pool != "" {
+		list = strings.Replace(strings.ReplaceAll(list, "\n", ","+pool+"\n"), pool, "pool", 1)
+		files.PublishAreas = true
+		files.Areas = w.write("areas.geojson", `{"type": "Feature", "properties": {"pool": "`+pool+`"}, "geometry": {"type": "Polygon",
+			"coordinates": [[[9.93, 53.45], [10.04, 53.44], [10.1, 53.52], [10.02, 53.57], [9.92, 53.56], [9.93, 53.45]]]}}`)
+	}
+	listing := must(files.LoadListing(w.write("plan.toml", terms), w.write("plan.csv", list)))
 	require.NoError(w, w.client.OpenAuction(w.Context(), w.keys["ORGANISER"], listing))
 	post[empty](w, "unlock", unlockRequest{passphrase})
 	var prices []client.Price
@@ -55,7 +64,7 @@ band,seller,,,3,1,,OWNER,Nordfunk,
 
 func TestAPlansResultShowsLeasesAndReasons(t *testing.T) {
 	w := newWorld(t)
-	w.clearPlan()
+	w.clearPlan("", "")
 	page := w.get("auctions/plan")
 	for _, text := range []string{
 		"2 of 4 channels", `<strong id="pays">1800.00 EUR</strong>`, "channels 1-2 (3550-3570 MHz)",
@@ -74,4 +83,23 @@ func TestAPlansResultShowsLeasesAndReasons(t *testing.T) {
 		require.Contains(t, w.get("auctions/plan/leases."+format), `"site":"quay"`)
 	}
 	require.Contains(t, w.get("auctions/plan/leases.xlsx"), "xl/worksheets")
+}
+
+func TestThePlansMapShowsARivalsLeaseOnlyIfItIsPublic(t *testing.T) {
+	for disclosure, rival := range map[string]string{
+		"public":  `"mark":"channel","note":"holds channels 1-3 (3550-3580 MHz)"`,
+		"private": `"mark":"unknown","note":"has a private result"`,
+	} {
+		t.Run(disclosure, func(t *testing.T) {
+			w := newWorld(t)
+			w.clearPlan("disclosure = '"+disclosure+"'", "Hamburg")
+			page := w.get("auctions/plan?q=pier")
+			require.Contains(t, page, "got no channel.\n    It has 1 rival")
+			require.Contains(t, page, rival)
+			require.NotContains(t, page, "<img src=x")
+			require.Equal(t, disclosure == "public", strings.Contains(page, "3550-3580"))
+			require.Contains(t, w.get("auctions/plan?number=2"), `"channel":1,"note":"holds channels 1-2 (3550-3570 MHz)","block":"1-2","own":true`)
+			require.Contains(t, w.get("auctions/plan/areas.geojson"), `{"pool":"Hamburg"}`)
+		})
+	}
 }

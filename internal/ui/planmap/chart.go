@@ -69,8 +69,8 @@ func (p *picture) drawChart() {
 	}
 	if !p.View.Complete {
 		p.addSales()
-	} else if p.Site == nil && len(p.Holders) > 1 {
-		p.Chart.Total = &row{Name: "All holders", Cells: p.Chart.counted(p.Holders)}
+	} else if p.Site == nil && len(p.Found) > 1 {
+		p.Chart.Total = &row{Name: "All holders", Cells: p.Chart.counted(p.Found)}
 	}
 }
 

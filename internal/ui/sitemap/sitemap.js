@@ -250,7 +250,7 @@ class SiteMap extends HTMLElement {
       const all = this.#gather(scale).map(mark => (
         { ...mark, left: left + (mark.x - x) * scale, top: top - (mark.y - y) * scale, radius: mark.reach * scale }));
       const inView = (mark, beyond) => Math.abs(mark.left - left) <= left + beyond && Math.abs(mark.top - top) <= top + beyond;
-      const hasReach = mark => mark.radius > 3 && !(this.#plan && mark.mark === "dot");
+      const hasReach = mark => mark.radius > 3 && !this.#isBackdrop(mark);
       const pools = new Set(this.#points.filter(point => !point.faint).map(point => point.pool ?? point.id));
       const areas = this.#borders.draw({ x, y, scale, width: this.#width, height: this.#height }, pools);
       this.#marks = all.filter(mark => inView(mark, 0));
@@ -268,6 +268,11 @@ class SiteMap extends HTMLElement {
     if (!this.#plan) return cluster(this.#points, scale);
     if (this.#plan.of_pools || this.#plan.chosen) return this.#points;
     return [...this.#points.filter(point => point.faint), ...cluster(this.#points.filter(point => !point.faint), scale)];
+  }
+
+  // On a plan, the sites without the chosen channel have no reach and no label, but for a site's rivals.
+  #isBackdrop(mark) {
+    return Boolean(this.#plan) && !this.#plan.chosen && mark.mark === "dot";
   }
 
   #rivalLines(marks) {
@@ -318,8 +323,9 @@ class SiteMap extends HTMLElement {
   // Each mark of a sparse view gets a label, if there is room on either side. The areas' names take what is left.
   #labels(areaNames) {
     const labels = svg("g", {});
-    if (this.#marks.length > maxLabelled) return labels;
-    const bodies = this.#marks.map(mark => {
+    const named = this.#marks.filter(mark => !this.#isBackdrop(mark));
+    if (named.length > maxLabelled) return labels;
+    const bodies = named.map(mark => {
       const gap = mark.members ? 24 : 12;
       return { mark, left: mark.left - gap, top: mark.top, width: 2 * gap + rowLength(mark, this.#sizeOf(mark)) };
     });
@@ -333,12 +339,15 @@ class SiteMap extends HTMLElement {
       if (!box) continue;
       taken.push(box);
       const before = box.left < body.left;
-      labels.append(svg("text", { class: "map-label", x: before ? box.left + width : box.left, y: box.top, "text-anchor": before ? "end" : "start" }, [text]));
+      labels.append(svg("text", {
+        class: body.mark.faint ? "map-label faint" : "map-label",
+        x: before ? box.left + width : box.left, y: box.top, "text-anchor": before ? "end" : "start",
+      }, [text]));
     }
     for (const { name, left, top, room } of this.#plan?.of_pools ? [] : areaNames) {
       const width = letterWidth * name.length;
       const box = [0, -2, 2].map(lines => ({ left: left - width / 2, top: top + lines * labelHeight, width })).find(free);
-      if (!box || width > room) continue;
+      if (!box || width > room || box.top < labelHeight || box.top > this.#height - labelHeight) continue;
       taken.push(box);
       labels.append(svg("text", { class: "map-area-name", x: left, y: box.top }, [name]));
     }
@@ -367,3 +376,9 @@ class SiteMap extends HTMLElement {
 }
 
 customElements.define("site-map", SiteMap);
+
+// A band chart that is wider than its box starts at the chosen channel.
+for (const band of document.querySelectorAll(".band")) {
+  const column = band.querySelector("th.picked");
+  if (column) band.scrollLeft = column.offsetLeft + 2 * column.offsetWidth - band.clientWidth;
+}
