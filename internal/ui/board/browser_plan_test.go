@@ -127,3 +127,13 @@ func TestBrowserShowsAPlanOfThousandsOfPools(t *testing.T) {
 	require.Contains(t, b.texts("#chosen")[0], "channel 5")
 	b.look("nation-pool")
 }
+
+func TestBrowserScrollsAWideChartToTheChosenChannel(t *testing.T) {
+	b := newTab(t, clearedSource(t, adjoiningPools(t, "a", 1, 400, 50)).board())
+	b.visit("/auctions/a?number=45")
+	b.await(`document.querySelector(".band").scrollLeft > 0`)
+	b.enter(".plan-chart .button")
+	require.Contains(t, b.texts("#chosen")[0], "channel 10 ")
+	b.visit("/auctions/a")
+	b.look("wide")
+}

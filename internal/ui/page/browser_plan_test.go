@@ -11,10 +11,10 @@ import (
 
 func TestBrowserShowsAPrivatePlanByKeyboard(t *testing.T) {
 	w := newWorld(t)
-	w.clearPlan("disclosure = 'private'", "Hamburg")
 	b := newTab(w)
+	w.clearPlan("disclosure = 'private'", "Hamburg")
 	b.visit("plan")
-	b.see(".map-area-name", "Hamburg")
+	b.until(`document.querySelector(".map-area-name")?.textContent === "Hamburg"`)
 	require.Equal(t, 3, evaluate[int](b, `document.querySelectorAll(".map-own").length`))
 	b.look("plan")
 

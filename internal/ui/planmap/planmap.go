@@ -139,7 +139,7 @@ func (p *picture) owns(key market.Key) bool { return p.Reader != nil && *p.Reade
 func (p *picture) knows(s *results.Site) bool { return !s.In.Hidden || p.owns(s.Row().Key) }
 
 // Blind reports whether the reader can know of no lease at all.
-func (p *picture) Blind() bool { return p.View.Hidden && p.Reader == nil }
+func (p *picture) Blind() bool { return !p.View.Complete && p.Reader == nil }
 
 // Narrows reports whether anything is chosen.
 func (p *picture) Narrows() bool { return p.Choice != Choice{} }

@@ -326,7 +326,7 @@ class SiteMap extends HTMLElement {
     const named = this.#marks.filter(mark => !this.#isBackdrop(mark));
     if (named.length > maxLabelled) return labels;
     const bodies = named.map(mark => {
-      const gap = mark.members ? 24 : 12;
+      const gap = mark.members ? 24 : mark.own ? 15 : 12;
       return { mark, left: mark.left - gap, top: mark.top, width: 2 * gap + rowLength(mark, this.#sizeOf(mark)) };
     });
     const taken = bodies.map(body => ({ ...body, left: body.left + 1, width: body.width - 2 }));
