@@ -183,7 +183,8 @@ func (a Amended) CheckRivals(m Amendment) error {
 		}
 	}
 	for _, c := range m.Conflicts {
-		shared := slices.ContainsFunc(pools[c.Site], func(pool string) bool { return slices.Contains(pools[c.Rival], pool) })
+		hasRival := func(pool string) bool { return slices.Contains(pools[c.Rival], pool) }
+		shared := slices.ContainsFunc(pools[c.Site], hasRival)
 		switch {
 		case len(pools[c.Rival]) == 0:
 			return fmt.Errorf("%q has a conflict with %.80q, which is no buyer in the auction", c.Site, c.Rival)

@@ -19,7 +19,8 @@ const keyFileRelays = 20
 func (n *Node) loadAuctions() (err error) {
 	folder := repair.Folder{Store: n.store, Cluster: n.me.Cluster, History: n.history}
 	var sound []*repair.Finding
-	if n.mender, sound, err = repair.Load(n.me, folder); err != nil {
+	n.mender, sound, err = repair.Load(n.me, folder)
+	if err != nil {
 		return err
 	}
 	for _, a := range sound {
@@ -36,7 +37,8 @@ func (n *Node) startRepairs() {
 	n.workers.Go(n.mender.Scrub)
 	n.workers.Go(n.watchKeyFiles)
 	n.workers.Go(func() {
-		repair.DeleteOrphanedKeys(n.me, n.store, func(id string) bool { return n.withheld(id) != nil || n.auctions.Using(id) != nil }, n.inHistory)
+		known := func(id string) bool { return n.withheld(id) != nil || n.auctions.Using(id) != nil }
+		repair.DeleteOrphanedKeys(n.me, n.store, known, n.inHistory)
 	})
 	n.workers.Go(func() {
 		n.mender.Run(func(a *repair.Finding) { n.auctions.Add(n.ledgerOf(a)) })
@@ -71,7 +73,8 @@ func (n *Node) Failed() <-chan error { return n.store.Failed() }
 
 // withheld says why the node takes no part in a damaged auction, or gives nil.
 func (n *Node) withheld(id string) error {
-	if c := n.mender.Withheld(id); c != nil {
+	c := n.mender.Withheld(id)
+	if c != nil {
 		return c.Reason
 	}
 	return nil
@@ -97,7 +100,9 @@ func (n *Node) find(id string) (*parts, error) {
 }
 
 // unlessWithheld keeps a damaged auction from being opened anew, with other keys.
-func unlessWithheld[A any](n *Node, answer func(*wire.Request, protocol.Proposal) (A, error)) func(*wire.Request, protocol.Proposal) (A, error) {
+func unlessWithheld[A any](
+	n *Node, answer func(*wire.Request, protocol.Proposal) (A, error),
+) func(*wire.Request, protocol.Proposal) (A, error) {
 	return func(r *wire.Request, p protocol.Proposal) (none A, err error) {
 		if err := n.withheld(p.Terms.ID); err != nil {
 			return none, err
@@ -108,8 +113,9 @@ func unlessWithheld[A any](n *Node, answer func(*wire.Request, protocol.Proposal
 
 // withWithheld adds the withheld auctions that can be shown to a list in id order.
 func withWithheld[T any](n *Node, list []T, id func(T) string, show func(repair.Case) T) []T {
+	byID := func(t T, target string) int { return strings.Compare(id(t), target) }
 	for _, c := range n.mender.Cases() {
-		i, there := slices.BinarySearchFunc(list, c.ID, func(t T, target string) int { return strings.Compare(id(t), target) })
+		i, there := slices.BinarySearchFunc(list, c.ID, byID)
 		if !there && c.Announced() {
 			list = slices.Insert(list, i, show(c))
 		}

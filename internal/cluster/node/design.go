@@ -2,9 +2,9 @@ package node
 
 // # The parts of a node
 //
-// This package connects the parts (registry.go), routes calls to them (routes.go), and takes
-// envelopes from bidders (intake.go). Read the others in this order. Each imports only those
-// above it.
+// This package connects the parts (registry.go), routes calls to them (routes.go), takes envelopes
+// from bidders (intake.go) and admissions from the organiser (admissions.go). Read the others
+// in this order. Each imports only those above it.
 //
 //	Package     Job
 //	----------  ------------------------------------------------------------------------------
@@ -14,7 +14,8 @@ package node
 //	feed        The one conversation with each peer, which wakes the parts that have news to fetch
 //	clusterkey  Makes and holds the share of the threshold key
 //	bidtable    Envelopes in memory, with their pads
-//	ledger      One auction's state, deadline, envelopes and share keys. Only it writes them
+//	ledger      One auction's state, deadline, admissions, envelopes and share keys. Only it
+//	             writes them
 //	opening     The organiser's steps
 //	relay       Fetches from peers what the node lacks, and answers them
 //	ballot      The operators' votes to cancel

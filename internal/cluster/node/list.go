@@ -34,7 +34,8 @@ func (n *Node) statuses(after string, fits func(wire.AuctionStatus) bool) (page 
 	})
 	for _, a := range all {
 		if a.id > after && len(page) < wire.PageAuctions {
-			if s := a.status(); fits(s) {
+			s := a.status()
+			if fits(s) {
 				page = append(page, s)
 			}
 		}

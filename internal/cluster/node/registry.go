@@ -101,7 +101,8 @@ func (r *registry) Add(l *ledger.Ledger) {
 func (r *registry) Using(id string) *ledger.Ledger {
 	r.mu.RLock()
 	defer r.mu.RUnlock()
-	if p := r.byID[strings.ToLower(id)]; p != nil {
+	p := r.byID[strings.ToLower(id)]
+	if p != nil {
 		return p.ledger
 	}
 	return nil
@@ -110,7 +111,8 @@ func (r *registry) Using(id string) *ledger.Ledger {
 func (r *registry) find(id string) (*parts, error) {
 	r.mu.RLock()
 	defer r.mu.RUnlock()
-	if p := r.byID[strings.ToLower(id)]; p != nil && p.ledger.ID == id {
+	p := r.byID[strings.ToLower(id)]
+	if p != nil && p.ledger.ID == id {
 		return p, nil
 	}
 	return nil, protocol.ErrUnknownAuction

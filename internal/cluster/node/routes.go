@@ -61,7 +61,8 @@ func (n *Node) protocolOf(id string) (protocols.Auction, error) {
 
 func (n *Node) status(r *wire.Request, _ wire.None) (wire.NodeStatus, error) {
 	status := wire.NodeStatus{Waiting: wire.Plain(n.key.Waiting()), Clock: n.me.Clock.Now().UnixMilli()}
-	if key, err := n.key.Get(); err == nil {
+	key, err := n.key.Get()
+	if err == nil {
 		status.Key, status.Waiting = &key.Statement, n.Health().Complaint(r.Member >= 0)
 	}
 	return status, nil
@@ -77,7 +78,8 @@ func (n *Node) lookUp(r *wire.Request, request wire.LookupRequest) (answer wire.
 		defer cancel()
 		_ = a.ledger.Await(ctx, protocol.Cleared) // the state says what came of it
 	}
-	if answer.Participant, err = soleEntry(a.ledger.Read().Table, request.Bidder); err != nil {
+	answer.Participant, err = soleEntry(a.ledger.Read().Table, request.Bidder)
+	if err != nil {
 		return answer, err
 	}
 	answer.Status = a.status()
@@ -88,7 +90,8 @@ func (n *Node) lookUp(r *wire.Request, request wire.LookupRequest) (answer wire.
 }
 
 func (n *Node) fetch(_ *wire.Request, request wire.FetchRequest) (chunk wire.Chunk, err error) {
-	if number, named := request.Document.Admission(); named {
+	number, named := request.Document.Admission()
+	if named {
 		return n.admissionChunk(request.Auction, number, request.Offset)
 	}
 	if _, err := n.find(request.Auction); err != nil {
@@ -144,8 +147,10 @@ func (n *Node) command(r *wire.Request, c protocol.Command) (status wire.Auction
 }
 
 func (n *Node) news(_ *wire.Request, request wire.FollowRequest) (wire.News, error) {
-	if c := n.mender.Withheld(request.Auction); c != nil && c.Lost() {
-		return wire.News{}, fmt.Errorf("%w: %w", protocol.ErrUnknownAuction, c.Reason) // so the others may recover without this node
+	c := n.mender.Withheld(request.Auction)
+	if c != nil && c.Lost() {
+		// So the others may recover without this node.
+		return wire.News{}, fmt.Errorf("%w: %w", protocol.ErrUnknownAuction, c.Reason)
 	}
 	a, err := n.find(request.Auction)
 	if err != nil {
@@ -203,7 +208,8 @@ func (n *Node) join(r *wire.Request, inv wire.Invitation) (none wire.None, err e
 		if err != nil {
 			return none, err
 		}
-		if runner, err = a.protocol.Runner(inv); err != nil {
+		runner, err = a.protocol.Runner(inv)
+		if err != nil {
 			return none, err
 		}
 	}

@@ -110,7 +110,9 @@ func (b *Bidder) Withdraw(ctx context.Context) (Delivery, error) {
 
 // send numbers an envelope by the clock. If a node proves that it holds a later
 // one, which would win, the envelope is made again with a number above that.
-func (b *Bidder) send(ctx context.Context, envelope func(sequence uint64) (protocol.Envelope, error)) (Delivery, error) {
+func (b *Bidder) send(
+	ctx context.Context, envelope func(sequence uint64) (protocol.Envelope, error),
+) (Delivery, error) {
 	c, id, unsent := b.client, b.Announcement.Proposal.Terms.ID, Delivery{Fate: CannotCount}
 	if time.Since(b.seenOpen) > entryLasts {
 		if _, _, err := c.findEntries(ctx, id, market.Key{}); err != nil {
@@ -153,10 +155,13 @@ func (c *Client) Deliver(ctx context.Context, id string, e protocol.Envelope) (D
 
 // deliver also returns the bidder's latest envelope that outranks e, if a node
 // has shown one that honest nodes take.
-func (c *Client) deliver(ctx context.Context, id string, e protocol.Envelope, taken func(protocol.Envelope) bool) (d Delivery, later *protocol.Envelope, err error) {
+func (c *Client) deliver(
+	ctx context.Context, id string, e protocol.Envelope, taken func(protocol.Envelope) bool,
+) (d Delivery, later *protocol.Envelope, err error) {
 	got := ask(ctx, c, func(ctx context.Context, i int) (r protocol.Receipt, err error) {
 		r = e.Receipt(c.cluster.Members[i].Name)
-		if r.Signature, err = wire.Submit.Do(ctx, c.caller, i, wire.Submission{Auction: id, Envelope: e}); err != nil {
+		r.Signature, err = wire.Submit.Do(ctx, c.caller, i, wire.Submission{Auction: id, Envelope: e})
+		if err != nil {
 			return r, err
 		}
 		if err := r.Verify(c.cluster); err != nil {
@@ -170,8 +175,9 @@ func (c *Client) deliver(ctx context.Context, id string, e protocol.Envelope, ta
 	for _, a := range got {
 		if a.err == nil {
 			d.Receipts = append(d.Receipts, a.value)
-		} else if s, ok := errors.AsType[*wire.SupersededError](a.err); ok && s.Held.Bidder == e.Bidder &&
-			s.Held.Rank().Compare(best.Rank()) > 0 && taken(s.Held) {
+		}
+		s, superseded := errors.AsType[*wire.SupersededError](a.err)
+		if superseded && s.Held.Bidder == e.Bidder && s.Held.Rank().Compare(best.Rank()) > 0 && taken(s.Held) {
 			best, later = s.Held, &s.Held
 		}
 	}
@@ -182,14 +188,16 @@ func (c *Client) deliver(ctx context.Context, id string, e protocol.Envelope, ta
 	}
 	// A node that is merely closed still takes envelopes from its peers, and one
 	// that is bound may hold this envelope from an earlier delivery.
-	if got.failedWith(wire.ErrNotSent) == len(got) || got.failedWith(protocol.ErrCancelled, protocol.ErrUnlisted) >= majority {
+	refusedForGood := got.failedWith(protocol.ErrCancelled, protocol.ErrUnlisted) >= majority
+	if got.failedWith(wire.ErrNotSent) == len(got) || refusedForGood {
 		d.Fate = CannotCount
 	}
 	ended := got.failedWith(protocol.ErrClosed, protocol.ErrBound, protocol.ErrCleared)
 	if ended >= majority {
 		return d, nil, ErrLate
 	}
-	if err = got.confirmedFailure(majority); ended > 0 && errors.Is(err, ErrTooFewNodes) {
+	err = got.confirmedFailure(majority)
+	if ended > 0 && errors.Is(err, ErrTooFewNodes) {
 		err = fmt.Errorf("%w%s", err, c.wrongClocks(ctx, got.reached()))
 	}
 	return d, later, err

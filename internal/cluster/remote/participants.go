@@ -96,7 +96,8 @@ func (c *Client) fetchListing(ctx context.Context, auction Auction) (*market.Lis
 			encoded, err := c.caller.Download(ctx, node, p.Terms.ID, wire.Listing, p.ListingBytes)
 			if err == nil {
 				var listing *market.Listing
-				if listing, err = p.DecodeListing(encoded); err == nil {
+				listing, err = p.DecodeListing(encoded)
+				if err == nil {
 					return listing, nil
 				}
 				err = fmt.Errorf("from %s: %w", member.Name, err)

@@ -92,7 +92,11 @@ func (s *Store) Write(id string, c Change) error {
 func (s *Store) Discard(id string) error {
 	key := []byte(id)
 	return s.update(func(r records) error {
-		return errors.Join(r.deleteTwice(auctionsBucket, key), r.tx.Delete(listingsBucket, key), r.tx.Delete(sumsOf(listingsBucket), key))
+		return errors.Join(
+			r.deleteTwice(auctionsBucket, key),
+			r.tx.Delete(listingsBucket, key),
+			r.tx.Delete(sumsOf(listingsBucket), key),
+		)
 	})
 }
 

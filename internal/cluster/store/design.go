@@ -28,8 +28,9 @@ package store
 //	                                                              and no second copy
 //	node                          threshold key                  The share, its statement and
 //	                                                              the cluster
-//	auctions                      id                             The state, the announcement
-//	                                                              and the roster's digest
+//	auctions                      id                             The state, the announcement,
+//	                                                              the roster's digest and any
+//	                                                              admissions
 //	tallies                       id                             The number of bidders with a
 //	                                                              receipt, and the XOR of a
 //	                                                              mark for each
@@ -37,8 +38,8 @@ package store
 //	                                                              bytes
 //	each of those with  again     the same                       A second copy
 //	 after its name
-//	envelopes, one bucket for     the position of the key's      The highest envelope, and the
-//	 each id                       first entry                    highest rank with a receipt
+//	envelopes, one bucket for     the key's slot                 The highest envelope, and the
+//	 each id                                                      highest rank with a receipt
 //	listings, outcomes            id                             The document, as it is sent
 //	listings sums, outcomes sums  id                             The document's size in 8
 //	                                                              bytes, and a checksum for

@@ -63,7 +63,8 @@ func (c *Caller) FetchAdmission(
 		err = fmt.Errorf("it has the number %d", a.Number)
 	}
 	if err != nil {
-		return protocol.Admission{}, fmt.Errorf("%s sent a false admission %d: %w", c.cluster.Members[from].Name, number, err)
+		sender := c.cluster.Members[from].Name
+		return protocol.Admission{}, fmt.Errorf("%s sent a false admission %d: %w", sender, number, err)
 	}
 	return a, nil
 }

@@ -20,12 +20,16 @@ package wire
 //	 a bid
 //	entries of a key              anyone                         256 entries
 //	the pools' own terms          anyone                         those of 256 pools
-//	fetch a list or an outcome    anyone                         a chunk of 128 KiB
+//	fetch a list, an outcome or   anyone                         a chunk of 128 KiB
+//	 an admission
+//	admissions: which there are   anyone                         32 KiB
 //	submit                        a listed key's signature       an envelope
 //	propose, upload, prepare,     a connection with the          32 KiB
 //	 endorse (which has a second   organiser's key
 //	 form, with seeds for
 //	 private results), publish
+//	pledged, endorse admission,   the same                       an admission
+//	 publish admission
 //	order                         the organiser's signature,     32 KiB
 //	                               which names the proposal
 //	extend                        the organiser's signature,     32 KiB
@@ -40,7 +44,8 @@ package wire
 //
 // A request is at most 16 KiB, and submit may add 9 bytes for each of 32,000 prices.
 // The list that follows upload is at most 160 MiB, and a node
-// reads it only after it has verified the organiser's signature of its size.
+// reads it only after it has verified the organiser's signature of its size. An admission follows
+// its call in the same way, and is at most 8 MiB.
 //
 // lookup has room for one entry. It refuses a key with several, in words that tell the
 // user of an older ddsm-bidder to upgrade. A newer client then asks for entries.

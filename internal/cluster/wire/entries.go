@@ -31,18 +31,23 @@ type EntriesRequest struct {
 }
 
 // FetchEntries gets one node's word on all of a key's entries.
-func (c *Caller) FetchEntries(ctx context.Context, from int, auction string, bidder market.Key) ([]market.Participant, error) {
-	return fetchPages(ctx, c, from, Entries, func(skip uint16) EntriesRequest { return EntriesRequest{auction, bidder, skip} },
-		market.MaxEntriesPerKey, "entries than a key may own")
+func (c *Caller) FetchEntries(
+	ctx context.Context, from int, auction string, bidder market.Key,
+) ([]market.Participant, error) {
+	request := func(skip uint16) EntriesRequest { return EntriesRequest{auction, bidder, skip} }
+	return fetchPages(ctx, c, from, Entries, request, market.MaxEntriesPerKey, "entries than a key may own")
 }
 
-func fetchPages[Q, T any](ctx context.Context, c *Caller, from int, call Call[Q, []T], request func(skip uint16) Q, most int, tooMany string) (all []T, _ error) {
+func fetchPages[Q, T any](
+	ctx context.Context, c *Caller, from int, call Call[Q, []T], request func(skip uint16) Q, most int, tooMany string,
+) (all []T, _ error) {
 	for {
 		page, err := call.Do(ctx, c, from, request(uint16(len(all))))
 		if err != nil {
 			return nil, err
 		}
-		if all = append(all, page...); len(all) > most {
+		all = append(all, page...)
+		if len(all) > most {
 			return nil, fmt.Errorf("%s lists more %s", c.cluster.Members[from].Name, tooMany)
 		}
 		if len(page) < PageEntries {

@@ -96,7 +96,8 @@ func (f *fault) refusal(node string, ours protocol.Cluster) *Refusal {
 		r.Text = "still runs on an earlier cluster file: its operator has yet to start it on the successor's"
 	case f.Cluster != nil:
 		r.Reason, r.ourWords = protocol.ErrOtherCluster, true
-		r.Text = Plain("has a different cluster file: "+ours.Difference(*f.Cluster)) + "; everyone must use the same file"
+		r.Text = Plain("has a different cluster file: "+ours.Difference(*f.Cluster)) +
+			"; everyone must use the same file"
 	case f.Held != nil:
 		r.Reason = &SupersededError{*f.Held}
 	case f.Code >= 1 && f.Code <= len(reasons):

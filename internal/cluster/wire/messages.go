@@ -26,6 +26,8 @@ const (
 	PageAuctions  = 64        // in an answer to List
 	ChunkBytes    = 128 << 10 // in an answer to Fetch
 	PageEnvelopes = 1024      // in a request for Envelopes
+
+	maxPageBytes = PageEnvelopes*maxEnvelopeBytes + ddsm.MaxEntries*maxMaskedPriceBytes
 )
 
 // LookupHold is how long a node holds a [LookupRequest] that asks it to wait.
@@ -41,7 +43,7 @@ type Call[Q, A any] struct {
 // Calls that anyone may make. Those that change something carry a signature.
 var (
 	Status  = Call[None, NodeStatus]{kind: 1}
-	List    = Call[ListRequest, []AuctionStatus]{kind: 2, extraSize: PageAuctions * 8 << 10} // see [AuctionStatus.FitsList]
+	List    = Call[ListRequest, []AuctionStatus]{kind: 2, extraSize: PageAuctions * 8 << 10} // see FitsList
 	Lookup  = Call[LookupRequest, LookupAnswer]{kind: 3}
 	Fetch   = Call[FetchRequest, Chunk]{kind: 4, extraSize: ChunkBytes}
 	Submit  = Call[Submission, protocol.Hex]{kind: 5, extraSize: maxPricesBytes} // answered by the receipt's signature
@@ -62,7 +64,7 @@ var (
 var (
 	Contribute = Call[protocol.Proposal, seal.Contribution]{kind: 13}
 	Follow     = Call[FollowRequest, News]{kind: 14, extraSize: ddsm.MaxEntries * maxRankBytes}
-	Envelopes  = Call[EnvelopesRequest, []protocol.Envelope]{kind: 15, extraSize: PageEnvelopes*maxEnvelopeBytes + ddsm.MaxEntries*maxMaskedPriceBytes}
+	Envelopes  = Call[EnvelopesRequest, []protocol.Envelope]{kind: 15, extraSize: maxPageBytes}
 	Invite     = Call[Invitation, None]{kind: 16} // from the leader; the stream then serves the attempt
 	Join       = Call[Invitation, None]{kind: 17} // the same between two followers
 )
@@ -87,7 +89,8 @@ type AuctionStatus struct {
 	Without      string // the node without which the operator has asked to recover
 	Waiting      string // what holds the auction up, or how far the attempt is, in words
 
-	FailedTrios []int `cbor:",omitempty"` // among four nodes, those that failed a check, each named by the member that it lacks
+	// FailedTrios are those among four nodes that failed a check, each named by the member that it lacks.
+	FailedTrios []int `cbor:",omitempty"`
 
 	Extensions protocol.Extensions `cbor:",omitempty"` // that the node has obeyed
 	MoreBuyers int                 `cbor:",omitempty"` // what admissions add to the proposal's

@@ -89,7 +89,8 @@ func (t *Table) MoreBuyers() (more int) {
 	for key, offered := range t.offered {
 		slot, _ := t.find(key)
 		rows := offered[len(offered)-1]
-		if e := t.slots[slot].Envelope; e.Standing() {
+		e := t.slots[slot].Envelope
+		if e.Standing() {
 			rows = t.byDigest[e.Admission]
 		}
 		if rows != nil {

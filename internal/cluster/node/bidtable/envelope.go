@@ -57,7 +57,8 @@ func (e *Envelope) Pads(keys []ShareKey) (none [maxKeys][]uint32) {
 	e.once.Do(func() {
 		for i, key := range keys {
 			var seed private.Seed
-			if e.pads[i], seed = e.Open(key.Key, key.Index); len(e.Seeds) > 0 {
+			e.pads[i], seed = e.Open(key.Key, key.Index)
+			if len(e.Seeds) > 0 {
 				e.seeds = append(e.seeds, seed)
 			}
 		}
@@ -112,7 +113,8 @@ func (s Set) Page(participants []uint32) (envelopes []protocol.Envelope, _ error
 		if int(participant) >= len(s) {
 			return nil, protocol.ErrUnlisted
 		}
-		if e := s[participant]; e != nil {
+		e := s[participant]
+		if e != nil {
 			envelopes, prices = append(envelopes, e.Envelope), prices+len(e.Prices)
 		}
 	}

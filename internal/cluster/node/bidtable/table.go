@@ -148,7 +148,8 @@ func (t *Table) Allow(participant uint32, now time.Time) bool {
 	if owed > burst {
 		owed = 0 // the clock has gone back
 	}
-	if owed += int64(revisionEvery); owed > burst {
+	owed += int64(revisionEvery)
+	if owed > burst {
 		return false
 	}
 	t.paidUp[participant] = now.UnixNano() + owed

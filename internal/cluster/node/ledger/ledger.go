@@ -182,6 +182,7 @@ func (l *Ledger) update(amend edit) error {
 	}
 	if len(record.Admissions) > len(before.Admissions) {
 		before.Table.Admit(record.Admissions...)
+		l.Log.Info("an admission is stored", "number", len(record.Admissions))
 	}
 	if w.slots != nil {
 		before.Table.Put(w.slots)

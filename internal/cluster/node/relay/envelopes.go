@@ -39,7 +39,9 @@ func (r *Relay) Copy(ctx context.Context, c ledger.Contents, peer int, own bidta
 
 // CopySet is [Relay.Copy] for a set that the peer holds under that digest. It fetches only
 // the envelopes that are neither in the node's table nor in any of the known sets.
-func (r *Relay) CopySet(ctx context.Context, peer int, digest protocol.Digest, known []bidtable.Set) (bidtable.Set, error) {
+func (r *Relay) CopySet(
+	ctx context.Context, peer int, digest protocol.Digest, known []bidtable.Set,
+) (bidtable.Set, error) {
 	c := r.ledger.Read()
 	if c.Table == nil {
 		return nil, c.Refusal()
@@ -58,11 +60,15 @@ func (r *Relay) CopySet(ctx context.Context, peer int, digest protocol.Digest, k
 	return set, err
 }
 
-func (r *Relay) copyEntries(ctx context.Context, c ledger.Contents, peer int, from *protocol.Digest, entries []wire.Entry, known []bidtable.Set) (bidtable.Set, error) {
+func (r *Relay) copyEntries(
+	ctx context.Context, c ledger.Contents, peer int, from *protocol.Digest, entries []wire.Entry, known []bidtable.Set,
+) (bidtable.Set, error) {
 	theirs := make(bidtable.Set, c.Table.Size())
 	var wanted []uint32
 	for _, entry := range entries {
-		if i := slices.IndexFunc(known, func(s bidtable.Set) bool { return s[entry.Participant].Rank() == entry.Rank }); i >= 0 {
+		holds := func(s bidtable.Set) bool { return s[entry.Participant].Rank() == entry.Rank }
+		i := slices.IndexFunc(known, holds)
+		if i >= 0 {
 			theirs[entry.Participant] = known[i][entry.Participant]
 		} else {
 			wanted = append(wanted, entry.Participant)
@@ -98,7 +104,8 @@ func (r *Relay) takeIn(ctx context.Context, peer int, news wire.News) error {
 	for entries := news.Entries; len(entries) > 0 && r.Accepts(r.ledger.Read(), ledger.Relayed) == nil; {
 		var wanted []uint32
 		for ; len(entries) > 0 && len(wanted) < wire.PageEnvelopes; entries = entries[1:] {
-			if e := entries[0]; c.Table.Outranked(e.Participant, e.Rank) {
+			e := entries[0]
+			if c.Table.Outranked(e.Participant, e.Rank) {
 				wanted = append(wanted, e.Participant)
 			}
 		}
@@ -120,8 +127,11 @@ func (r *Relay) takeIn(ctx context.Context, peer int, news wire.News) error {
 }
 
 // fetch gets envelopes, unverified, and stores any admission that they name.
-func (r *Relay) fetch(ctx context.Context, peer int, from *protocol.Digest, participants []uint32) ([]protocol.Envelope, error) {
-	envelopes, err := wire.Envelopes.Do(ctx, r.Me.Caller, peer, wire.EnvelopesRequest{Auction: r.ID, Participants: participants, Set: from})
+func (r *Relay) fetch(
+	ctx context.Context, peer int, from *protocol.Digest, participants []uint32,
+) ([]protocol.Envelope, error) {
+	request := wire.EnvelopesRequest{Auction: r.ID, Participants: participants, Set: from}
+	envelopes, err := wire.Envelopes.Do(ctx, r.Me.Caller, peer, request)
 	if len(envelopes) > len(participants) {
 		return nil, fmt.Errorf("%w: %s sent envelopes that nobody asked for", mpc.ErrIntegrity, r.Me.Name(peer))
 	}
@@ -158,7 +168,9 @@ func (r *Relay) keep(c ledger.Contents, peer int, envelopes []protocol.Envelope)
 
 // check verifies those of a peer's envelopes that are wanted, and works out their
 // pads. An honest peer has checked them all, so a bad one is a failure of integrity.
-func (r *Relay) check(c ledger.Contents, peer int, envelopes []protocol.Envelope, wanted func(uint32, protocol.Rank) bool) ([]*bidtable.Envelope, error) {
+func (r *Relay) check(
+	c ledger.Contents, peer int, envelopes []protocol.Envelope, wanted func(uint32, protocol.Rank) bool,
+) ([]*bidtable.Envelope, error) {
 	batch, shape := make([]*bidtable.Envelope, len(envelopes)), c.Announcement.Shape()
 	err := bidtable.InParallel(len(envelopes), func(i int) error {
 		participant, listed := c.Table.Find(envelopes[i].Bidder)

@@ -112,7 +112,7 @@ func (r *Relay) cursor(peer int) wire.Cursor {
 }
 
 func (r *Relay) ask(ctx context.Context, peer int, since wire.Cursor) (wire.News, error) {
-	request := wire.FollowRequest{Auction: r.ID, Since: since, Announcement: len(r.ledger.Read().Announcement.Signatures) == 0}
+	request := wire.FollowRequest{Auction: r.ID, Since: since, Announcement: !r.ledger.Read().Announced()}
 	news, err := wire.Follow.Do(ctx, r.Me.Caller, peer, request)
 	if err == nil && (!slices.Contains(protocol.States(), news.State) || !r.listed(news.Entries)) {
 		return wire.News{}, fmt.Errorf("%w: %s sent malformed news", mpc.ErrIntegrity, r.Me.Name(peer))

@@ -110,7 +110,8 @@ func (r *Report) checkAuction(me *core.Member, folder Folder, id string) error {
 		return err
 	}
 	r.Auctions++
-	if problem := a.Problem(); problem != "" {
+	problem := a.Problem()
+	if problem != "" {
 		r.Problems = append(r.Problems, Problem{id, problem, FromPeers})
 	}
 	if a.Table != nil {

@@ -46,6 +46,8 @@ package repair
 //     each one that it takes as having its receipt. A cheating peer could pass off an
 //     earlier envelope that no honest node can better. So this node counts as the one
 //     faulty node in that auction, as after a restore.
+//   - Admissions are part of an auction's state, which has two copies. An envelope from a
+//     peer may name a later one, which is fetched, verified and stored with it.
 //   - A node that lost an auction's state cannot know what it was bound to, and never
 //     takes part again. The other two can recover without it, or the other three finish,
 //     and it then stores their outcome.
