@@ -41,7 +41,8 @@ func jaggedGrid(side, points int) map[string]orb.MultiPolygon {
 		top, left := edge(column, row+1, 0), edge(column, row, 1)
 		top.Reverse()
 		left.Reverse()
-		pools[fmt.Sprint("pool ", i)] = orb.MultiPolygon{{slices.Concat(edge(column, row, 0), edge(column+1, row, 1), top, left)}}
+		ring := slices.Concat(edge(column, row, 0), edge(column+1, row, 1), top, left)
+		pools[fmt.Sprint("pool ", i)] = orb.MultiPolygon{{ring}}
 	}
 	return pools
 }
@@ -119,8 +120,8 @@ func TestTheFirstVersionIsWrittenAndReadAsItWas(t *testing.T) {
 	require.NoError(t, err)
 	var text bytes.Buffer
 	require.NoError(t, read.WriteGeoJSON(&text))
-	require.Contains(t, text.String(), `{"pool":"\u003cBrook\u003e"},"geometry":{"type":"MultiLineString","coordinates":`+
-		`[[[-100.2,40.1],[-100.2,40.2],[-100.3,40.2],[-100.3,40.1],[-100.2,40.1]]]}`)
+	require.Contains(t, text.String(), `{"pool":"\u003cBrook\u003e"},"geometry":{"type":"MultiLineString",`+
+		`"coordinates":[[[-100.2,40.1],[-100.2,40.2],[-100.3,40.2],[-100.3,40.1],[-100.2,40.1]]]}`)
 }
 
 func TestWhatIsNoDrawingIsRefused(t *testing.T) {

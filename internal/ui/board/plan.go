@@ -73,7 +73,8 @@ func (r *result) fillTurns(v *outcomeView, request *http.Request) error {
 	var rows []turnRow
 	for i, id := range r.outcome.Order {
 		if site := found[id]; site != nil {
-			rows = append(rows, turnRow{Turn: i + 1, Asked: len(site.Entries), Site: id, Firm: site.Row().Firm, Pool: site.In.Name})
+			row := turnRow{Turn: i + 1, Asked: len(site.Entries), Site: id, Firm: site.Row().Firm, Pool: site.In.Name}
+			rows = append(rows, row)
 		}
 	}
 	shown, page, err := paginate(request, rows, pageRows)
