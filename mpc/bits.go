@@ -26,7 +26,8 @@ func Zeros(n int) Bits { return Bits{n, make([]Word, wordsFor(n))} }
 func FromWords(n int, words []Word) Bits {
 	words = words[:wordsFor(n)]
 	if n%64 != 0 {
-		last, keep := &words[len(words)-1], uint64(1)<<(n%64)-1
+		last := &words[len(words)-1]
+		keep := uint64(1)<<(n%64) - 1
 		last.A &= keep
 		last.B &= keep
 	}

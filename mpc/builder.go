@@ -33,7 +33,8 @@ func (z *Builder) AppendSlice(x Bits, from, to int) {
 	// The builder now stands at a word's start, so whole words can be stored.
 	whole := (to - from) / 64
 	if whole > 0 {
-		dst, src := z.bits.words[z.at/64:][:whole], x.words[from/64:]
+		dst := z.bits.words[z.at/64:][:whole]
+		src := x.words[from/64:]
 		shift := uint(from) % 64
 		if shift == 0 {
 			copy(dst, src)

@@ -75,7 +75,8 @@ func MatMulByAnds(e Engine, blocks []Block) ([]Bits, error) {
 		for _, t := range terms[:n] {
 			sum := sums[t.block]
 			sum.absorb(products, at)
-			sums[t.block], at = FromWords(sum.n, sum.words), at+sum.n
+			sums[t.block] = FromWords(sum.n, sum.words)
+			at += sum.n
 		}
 		terms = terms[n:]
 	}

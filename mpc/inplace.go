@@ -38,7 +38,8 @@ func (z Draft) Xor(at int, x Bits, from, n int) {
 	}
 	whole := n / 64
 	if whole > 0 {
-		dst, src := z.bits.words[at/64:][:whole], x.words[from/64:]
+		dst := z.bits.words[at/64:][:whole]
+		src := x.words[from/64:]
 		shift := uint(from) % 64
 		if shift == 0 {
 			for i, w := range src[:whole] {
@@ -59,7 +60,9 @@ func (z Draft) Xor(at int, x Bits, from, n int) {
 }
 
 func (z Draft) xorWithinWord(at int, w Word, n int) {
-	keep, shift, to := ^uint64(0)>>(uint(64-n)%64), uint(at)%64, &z.bits.words[uint(at)/64]
+	keep := ^uint64(0) >> (uint(64-n) % 64)
+	shift := uint(at) % 64
+	to := &z.bits.words[uint(at)/64]
 	to.A ^= w.A & keep << shift
 	to.B ^= w.B & keep << shift
 }

@@ -36,7 +36,8 @@ func (r *resources) evictIdle(id peer.ID, remote ma.Multiaddr, refusal error) bo
 		return false
 	}
 	// The limit on all connections gives this error, and that on one site another.
-	anywhere, site := errors.Is(refusal, p2p.ErrResourceLimitExceeded), siteAt(remote)
+	anywhere := errors.Is(refusal, p2p.ErrResourceLimitExceeded)
+	site := siteAt(remote)
 	var oldest p2p.Conn
 	for _, conn := range s.Conns() {
 		stat := conn.Stat()

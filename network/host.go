@@ -135,7 +135,8 @@ func newSwarm(
 	if err != nil {
 		return nil, errors.Join(err, book.Close())
 	}
-	if err := s.AddTransport(transport); err != nil {
+	err = s.AddTransport(transport)
+	if err != nil {
 		return nil, errors.Join(err, s.Close(), book.Close())
 	}
 	return s, nil
@@ -164,7 +165,8 @@ func (h *Host) Handle(protocol string, serve func(s Stream, from ed25519.PublicK
 		if err != nil {
 			return err
 		}
-		if err := s.SetProtocol(p2pprotocol.ID(protocol)); err != nil {
+		err = s.SetProtocol(p2pprotocol.ID(protocol))
+		if err != nil {
 			return err
 		}
 		serve(s, from)

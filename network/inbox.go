@@ -42,7 +42,8 @@ func (in *inbox) drain() (alarm bool, err error) {
 		if err == nil {
 			_, err = io.CopyN(io.Discard, in, size)
 		}
-		alarm, in.misaligned = err == nil && kind == frameAlarm, err != nil
+		alarm = err == nil && kind == frameAlarm
+		in.misaligned = err != nil
 		if errors.Is(err, ErrSilent) || errors.Is(err, ErrStalled) {
 			return false, err
 		}

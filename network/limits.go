@@ -167,13 +167,15 @@ func (c *connScope) SetPeer(id peer.ID) error {
 	if err != nil {
 		return err
 	}
-	if err := scope.SetPeer(id); err != nil {
+	err = scope.SetPeer(id)
+	if err != nil {
 		scope.Done()
 		return err
 	}
 	c.Done()
 	ip, _ := ipOf(c.remote)
-	c.ConnManagementScope, c.leave = scope, c.resources.siteLimits.enter(id, ip)
+	c.ConnManagementScope = scope
+	c.leave = c.resources.siteLimits.enter(id, ip)
 	return nil
 }
 

@@ -117,7 +117,8 @@ func (l *Link) Send(to int, step mpc.Step, msg []byte) error {
 	if len(msg) > maxFramePayload {
 		return fmt.Errorf("step %q: %w: %d bytes", step, ErrTooLarge, len(msg))
 	}
-	if err := l.out[to].send(msg, l.timeouts.Patience); err != nil {
+	err := l.out[to].send(msg, l.timeouts.Patience)
+	if err != nil {
 		return l.fail(to, step, err)
 	}
 	return nil

@@ -42,7 +42,8 @@ func (e nameError) Unwrap() error { return e.cause }
 
 func (e nameError) Error() string {
 	cause := e.cause.Error()
-	if lookup, ok := errors.AsType[*net.DNSError](e.cause); ok {
+	lookup, ok := errors.AsType[*net.DNSError](e.cause)
+	if ok {
 		cause = lookup.Err // without the name again
 	}
 	return fmt.Sprintf("DNS gives no address for %s (%s): check that name in the cluster file, "+
@@ -60,7 +61,8 @@ func (h *Host) lookUp(peers []Peer) map[netip.Addr]bool {
 			}
 			resolved, _ := h.resolve(h.ctx, addr) // dialling reports the failure
 			for _, addr := range resolved {
-				if ip, ok := ipOf(addr); ok {
+				ip, ok := ipOf(addr)
+				if ok {
 					ips[ip] = true
 				}
 			}

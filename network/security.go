@@ -88,7 +88,8 @@ func (s *security) handshake(
 		return nil
 	}
 	conn.Conn = side(plain, config)
-	if err := conn.shake(ctx); err != nil {
+	err := conn.shake(ctx)
+	if err != nil {
 		_ = plain.Close()
 		return nil, err
 	}
@@ -104,7 +105,8 @@ func identityIn(chain [][]byte) (crypto.PubKey, error) {
 	if err != nil {
 		return nil, err
 	}
-	certificate.NotBefore, certificate.NotAfter = sinceEver, forEver
+	certificate.NotBefore = sinceEver
+	certificate.NotAfter = forEver
 	return p2ptls.PubKeyFromCertChain([]*x509.Certificate{certificate})
 }
 

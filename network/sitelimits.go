@@ -45,7 +45,8 @@ func (o *siteLimits) enter(id peer.ID, ip netip.Addr) (leave func()) {
 	o.mu.Lock()
 	defer o.mu.Unlock()
 	if o.peers == nil {
-		o.peers, o.streams = make(map[peer.ID]peerSite), make(map[netip.Prefix]int)
+		o.peers = make(map[peer.ID]peerSite)
+		o.streams = make(map[netip.Prefix]int)
 	}
 	from, known := o.peers[id]
 	if !known {

@@ -168,7 +168,8 @@ func (e extent) pairByTable() int64 {
 
 func (e extent) inTurnByTable() int64 {
 	steps, width := e.ladder(log2(e.rows*e.cols), 1)
-	table := compareGates(e.trades*(e.rows+e.cols), max(e.quoteBits, log2(e.cols))) + matrixGates(e.trades, e.rows*e.cols)
+	table := compareGates(e.trades*(e.rows+e.cols), max(e.quoteBits, log2(e.cols)))
+	table += matrixGates(e.trades, e.rows*e.cols)
 	// A plan gives up a table whose cells and comparisons, without padding, pass the limit.
 	table = min(table, matrixGates(e.trades, 0)+2*(ddsm.MaxTableGates+ddsm.MaxTableGates/64))
 	row := e.possible() + compareGates(e.cols, log2(e.cols)) + e.rows*(e.cols+1)*log2(e.trades)

@@ -34,14 +34,6 @@ func drawByRung(b circuit.Batch, draw ddsm.Draw, rungs, coins circuit.Uint) mpc.
 	return b.NewSum(b.Items(rungs), draw.WeightBits).Add(b.Lookup(rungs, draw.Ladder)).Draw(coins)
 }
 
-// pickByRung is drawByRung for any number below the total.
-func pickByRung(b circuit.Batch, draw ddsm.Draw, rungs circuit.Uint, number chance) mpc.Bits {
-	if b.Thrifty || b.Size >= thriftyWave {
-		return pickInBlocks(b, draw, rungs, number)
-	}
-	return b.NewSum(b.Items(rungs), draw.WeightBits).Add(b.Lookup(rungs, draw.Ladder)).Locate(number)
-}
-
 // pickInBlocks is drawByRung in fewer gates. Running totals of all the items would be
 // dear, so it picks among blocks of them first, and then inside the block, with what is
 // left of the same number.

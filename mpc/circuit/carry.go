@@ -23,7 +23,9 @@ func newCarryChain(lanes, width int) carryChain {
 // carry nothing.
 func carries(x, y Uint, below int) carryChain {
 	x, y = align(x, y)
-	v, at, n := newCarryChain(x.lanes, below+x.width), below*x.lanes, x.planes.Len()
+	v := newCarryChain(x.lanes, below+x.width)
+	at := below * x.lanes
+	n := x.planes.Len()
 	v.value.Xor(at, x.planes, 0, n)
 	v.propagate.Xor(at, x.planes, 0, n)
 	v.propagate.Xor(at, y.planes, 0, n)
@@ -52,7 +54,8 @@ func (c *Circuit) merge(v carryChain, final int, below func(plane int) int) {
 			x.Xor(at, v.propagate.Bits(), high, n)
 			y.Xor(at, v.value.Bits(), high, n)
 			y.Xor(at, v.value.Bits(), low, n)
-			if at += n; plane >= final {
+			at += n
+			if plane >= final {
 				x.Xor(at, v.propagate.Bits(), high, n)
 				y.Xor(at, v.propagate.Bits(), low, n)
 				v.propagate.Xor(high, x.Bits(), at, n) // clears the plane, which no other takes in
@@ -65,7 +68,8 @@ func (c *Circuit) merge(v carryChain, final int, below func(plane int) int) {
 			continue
 		}
 		v.value.Xor(plane*n, products, at, n)
-		if at += n; plane >= final {
+		at += n
+		if plane >= final {
 			v.propagate.Xor(plane*n, products, at, n)
 			at += n
 		}

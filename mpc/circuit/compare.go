@@ -22,7 +22,8 @@ func (c *Circuit) AtMost(x, y Uint) mpc.Bits { return c.Not(c.Less(y, x)) }
 // Where is x in the lanes whose condition is 1, and 0 in the others: one round.
 func (c *Circuit) Where(condition mpc.Bits, x Uint) Uint {
 	x = x.spread(condition.Len())
-	condition, n := FromBit(condition).spread(x.lanes).planes, x.planes.Len()
+	condition = FromBit(condition).spread(x.lanes).planes
+	n := x.planes.Len()
 	products, at := c.multiply(n, func(mask, planes mpc.Draft, at int) {
 		for b := range x.width {
 			mask.Xor(at+b*x.lanes, condition, 0, x.lanes)

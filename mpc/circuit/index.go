@@ -83,11 +83,12 @@ func (c *Circuit) Window(x, from Uint, n int) Uint {
 func (c *Circuit) Lookup(x Uint, table []*big.Int) Uint { return c.evaluate(x, polynomial(table)) }
 
 func (c *Circuit) evaluate(x Uint, coefficients []*big.Int) Uint {
-	terms, width := len(coefficients), widest(coefficients)
+	terms := len(coefficients)
+	width := widest(coefficients)
 	if c.err != nil {
 		return FromPlanes(mpc.Zeros(width*x.lanes), width)
 	}
-	if most := max(64, lookupLanes/terms); x.lanes > most {
+	if x.lanes > max(64, lookupLanes/terms) {
 		half := x.lanes / 2
 		return c.evaluate(x.Slice(0, half), coefficients).Join(c.evaluate(x.Slice(half, x.lanes), coefficients))
 	}
@@ -123,7 +124,8 @@ func (c *Circuit) monomials(x Uint, terms int) mpc.Bits {
 		}
 		right.AppendSlice(low, n, n+mixed(h))
 	}
-	products, all := c.And(left.Bits(), right.Bits()), mpc.NewBuilder(terms*n)
+	products := c.And(left.Bits(), right.Bits())
+	all := mpc.NewBuilder(terms * n)
 	all.Append(low)
 	for h := 1; h < highs; h++ {
 		from := (h - 1) * (lows - 1) * n

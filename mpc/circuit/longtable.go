@@ -63,7 +63,8 @@ func (c *Circuit) Read(t LongTable, x Uint) Uint {
 // number of words, for every block. It forms all the sums of eight rows at a
 // time: the method of the Four Russians.
 func (t LongTable) blockValues(low mpc.Bits, words int) Uint {
-	values, sums := make([]mpc.Word, t.width*t.blocks*words), make([]mpc.Word, 256*words)
+	values := make([]mpc.Word, t.width*t.blocks*words)
+	sums := make([]mpc.Word, 256*words)
 	row := func(of []mpc.Word, i int) []mpc.Word { return of[i*words:][:words] }
 	for e, picks := range t.picks {
 		for set := 1; set < 256; set++ {

@@ -81,7 +81,8 @@ func (c *Circuit) order(x Uint, runs []int, ripple bool) Order {
 		differ.Xor(to, own.Bits(), to, size)
 	}
 	// The other lane wins a tie if the circle wraps between the two.
-	ones, otherFirst := c.Ones(x.lanes), mpc.NewDraft(size)
+	ones := c.Ones(x.lanes)
+	otherFirst := mpc.NewDraft(size)
 	eachDistance(runs, func(at, _, n, d int) { otherFirst.Xor(at+n-d, ones, 0, d) })
 	if ripple {
 		for b := range x.width {

@@ -120,7 +120,9 @@ func (c *Circuit) unusedTask() *task {
 
 func pop[T any](stack *[]T) (top T) {
 	last := len(*stack) - 1
-	top, (*stack)[last], *stack = (*stack)[last], top, (*stack)[:last]
+	top = (*stack)[last]
+	clear((*stack)[last:])
+	*stack = (*stack)[:last]
 	return top
 }
 
@@ -155,7 +157,8 @@ func (c *Circuit) round() {
 	lanes := 0
 	for _, t := range c.waiting {
 		if t.blocks != nil {
-			t.at, blocks = len(blocks), append(blocks, t.blocks...)
+			t.at = len(blocks)
+			blocks = append(blocks, t.blocks...)
 		} else {
 			t.at, lanes = lanes, lanes+t.lanes
 		}

@@ -80,7 +80,8 @@ func (x Public) Pick(row mpc.Bits) Uint {
 
 // PickEach is [Circuit.PickEach] among public numbers. It is free.
 func (x Public) PickEach(marks mpc.Bits) Uint {
-	cols, set := marks.Len()/x.value.lanes, x.value.planes.Bools()
+	cols := marks.Len() / x.value.lanes
+	set := x.value.planes.Bools()
 	z := mpc.NewDraft(x.value.width * cols)
 	for i := range set {
 		if set[i] {

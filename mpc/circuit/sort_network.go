@@ -83,7 +83,8 @@ func (st *listStage) lay(step int) {
 				low, high := start+i, start+i+p.distance
 				if i&p.bit == p.want {
 					st.pairOf[low], st.pairOf[high] = len(st.low), len(st.low)
-					st.low, st.high = append(st.low, low), append(st.high, high)
+					st.low = append(st.low, low)
+					st.high = append(st.high, high)
 				}
 			}
 		}
@@ -125,7 +126,8 @@ func (st *wordStage) lay(step int) {
 	}
 	st.distance, st.words = p.distance, st.words[:0]
 	for from, end := 0, st.lanes-p.distance; from < end; from += 64 {
-		mask, k := within&(1<<min(64, end-from)-1), len(st.words)
+		mask := within & (1<<min(64, end-from) - 1)
+		k := len(st.words)
 		if p.bit < 64 {
 			st.words = append(st.words, stageWord{mask, from / 64, k / 2, k % 2 * p.bit})
 		} else if from&p.bit == p.want {

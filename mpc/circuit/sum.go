@@ -65,7 +65,8 @@ func (s *Sum) addMultiples(x, y Uint) *Sum {
 	}
 	s.c.Parallel(pieces...)
 	for i, rows := range monomials {
-		multiple, shift := coefficients[0], i*scaledDigitBits
+		multiple := coefficients[0]
+		shift := i * scaledDigitBits
 		for j := 1; j < rows.Len()/x.lanes; j++ {
 			multiple = multiple.Xor(Public{coefficients[j]}.Where(rows.Slice(j*x.lanes, (j+1)*x.lanes)))
 		}

@@ -69,7 +69,9 @@ func (s *Sum) twoTerms() (x, y Uint, done int) {
 // full adder's sum is free and can feed further adders at once, so all the carries
 // take a single round: the majority of a, b and c is (a⊕c)·(b⊕c) ⊕ c.
 func (c *Circuit) halve(cols columns) columns {
-	carries, rows, size := cols.carries(c.Thrifty), make([]int, len(cols.rows)), 0
+	carries := cols.carries(c.Thrifty)
+	rows := make([]int, len(cols.rows))
+	size := 0
 	for k := range rows { // a column's carries come first, and then what it keeps
 		rows[k] += max(min(cols.rows[k], 1), cols.rows[k]-2*carries[k])
 		if carries[k] > 0 {
@@ -90,7 +92,8 @@ func (c *Circuit) halve(cols columns) columns {
 // it would otherwise stand out, as in Dadda's multiplier. The lowest takes one to be
 // finished, unless the next is as tall, and so would need one too.
 func (cols columns) carries(thrifty bool) []int {
-	carries, below := make([]int, len(cols.rows)), cols.rows[:len(cols.rows)-1]
+	carries := make([]int, len(cols.rows))
+	below := cols.rows[:len(cols.rows)-1]
 	tallest := 2
 	for k := 1; k < len(below); k++ {
 		tallest = max(tallest, min(below[k], 1)+below[k-1]/2)
@@ -115,7 +118,8 @@ func (cols columns) layAdders(carries []int, next columns, x, y mpc.Draft, at in
 		a := cols.start[k]
 		for carry := 0; carry < carries[k]*cols.lanes; {
 			adders := max(1, height/3)
-			n, used := adders*cols.lanes, min(2*adders, height-1) // two rows make a half adder
+			n := adders * cols.lanes
+			used := min(2*adders, height-1) // two rows make a half adder
 			height -= used
 			b := a + height*cols.lanes
 			c := b + n

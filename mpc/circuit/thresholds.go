@@ -10,7 +10,8 @@ import (
 // It takes ⌈log₂ width⌉ rounds, and one to three ANDs for each lane and bound.
 func (c *Circuit) AtLeast(x Uint, bounds []uint64) mpc.Bits {
 	var byRound [][]*thresholds
-	root, n := c.newThresholds(x, 0, x.width, within(x, bounds), &byRound), x.lanes
+	root := c.newThresholds(x, 0, x.width, within(x, bounds), &byRound)
+	n := x.lanes
 	for _, round := range byRound {
 		lanes := 0
 		for _, t := range round {
@@ -55,17 +56,21 @@ func (c *Circuit) newThresholds(x Uint, from, width int, bounds []uint64, byRoun
 	t, half := new(thresholds), width/2
 	bounds, t.rowOf = distinct(bounds)
 	t.hasLow = make([]bool, len(bounds))
-	highs, lows := make([]uint64, 0, 2*len(bounds)), make([]uint64, 0, len(bounds))
+	highs := make([]uint64, 0, 2*len(bounds))
+	lows := make([]uint64, 0, len(bounds))
 	for i, bound := range bounds {
 		high, low := bound>>half, bound&(1<<half-1)
 		highs = append(highs, high)
 		if low != 0 {
-			highs, lows, t.hasLow[i] = append(highs, high+1), append(lows, low), true
+			highs = append(highs, high+1)
+			lows = append(lows, low)
+			t.hasLow[i] = true
 		}
 	}
 	t.high = c.newThresholds(x, from+half, width-half, highs, byRound)
 	t.low = c.newThresholds(x, from, half, lows, byRound)
-	t.products, t.rounds = len(lows), 1+max(t.high.rounds, t.low.rounds)
+	t.products = len(lows)
+	t.rounds = 1 + max(t.high.rounds, t.low.rounds)
 	if len(*byRound) < t.rounds {
 		*byRound = append(*byRound, nil)
 	}

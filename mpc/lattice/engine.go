@@ -61,7 +61,8 @@ func New(link mpc.Link, expectedAnds int64) (*Engine, error) {
 		return nil, errOverCap
 	}
 	e := &Engine{link: link, store: store{expected: expectedAnds}}
-	if err := e.makeKey(expectedAnds); err != nil {
+	err := e.makeKey(expectedAnds)
+	if err != nil {
 		return nil, fmt.Errorf("making the collective key: %w", err)
 	}
 	return e, nil

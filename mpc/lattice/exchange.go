@@ -32,7 +32,8 @@ func (e *Engine) each(n int, job func(w *worker, i int) error) error {
 
 func (e *Engine) broadcast(step mpc.Step, msg []byte) error {
 	for _, peer := range e.peers() {
-		if err := e.link.Send(peer, step, msg); err != nil {
+		err := e.link.Send(peer, step, msg)
+		if err != nil {
 			return err
 		}
 	}
@@ -55,7 +56,8 @@ func (e *Engine) reveal(step mpc.Step, x mpc.Bits) (mpc.Bits, error) {
 	for from := 0; from < x.Len(); from += maxRevealLanes {
 		part := x.Slice(from, min(from+maxRevealLanes, x.Len()))
 		own := encodeLanes(part)
-		if err := e.broadcast(step, own); err != nil {
+		err := e.broadcast(step, own)
+		if err != nil {
 			return mpc.Bits{}, err
 		}
 		for _, peer := range e.peers() {
@@ -83,12 +85,14 @@ func (e *Engine) passTurn(n int) { e.turn = e.collector(n) }
 // parties, at r's level, in two rounds.
 func (e *Engine) sumForAll(step mpc.Step, r *ring.Ring, polys []ring.Poly) error {
 	defer e.passTurn(len(polys))
-	if err := e.sumForCollectors(step, r, polys); err != nil {
+	err := e.sumForCollectors(step, r, polys)
+	if err != nil {
 		return err
 	}
 	for _, msg := range e.encodeWhere(true, r, polys) {
 		if msg != nil {
-			if err := e.broadcast(step, msg); err != nil {
+			err := e.broadcast(step, msg)
+			if err != nil {
 				return err
 			}
 		}
@@ -110,7 +114,10 @@ func (e *Engine) sumForCollectors(step mpc.Step, r *ring.Ring, polys []ring.Poly
 	for i, msg := range e.encodeWhere(false, r, polys) {
 		if msg == nil {
 			senders[i] = e.peers()
-		} else if err := e.link.Send(e.collector(i), step, msg); err != nil {
+			continue
+		}
+		err := e.link.Send(e.collector(i), step, msg)
+		if err != nil {
 			return err
 		}
 	}
@@ -144,7 +151,8 @@ func (e *Engine) addFrom(senders [][]int, step mpc.Step, r *ring.Ring, polys []r
 	}
 	return e.each(len(polys), func(_ *worker, i int) error {
 		for k, msg := range msgs[i] {
-			if err := addEncoded(r, msg, polys[i]); err != nil {
+			err := addEncoded(r, msg, polys[i])
+			if err != nil {
 				return fmt.Errorf("%w: at step %q, party %d sent %w", mpc.ErrIntegrity, step, senders[i][k], err)
 			}
 		}

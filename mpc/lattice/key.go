@@ -34,7 +34,8 @@ func (e *Engine) makeKey(expectedAnds int64) error {
 
 	// The protocol draws its error from a generator that crypto/rand keys.
 	protocol := mhe.NewPublicKeyGenProtocol(params)
-	a, share := mhe.PublicKeyGenCRP{Value: params.RingQP().NewPoly()}, protocol.AllocateShare()
+	a := mhe.PublicKeyGenCRP{Value: params.RingQP().NewPoly()}
+	share := protocol.AllocateShare()
 	commonStream(common, 0).uniform(r, a.Value.Q)
 	protocol.GenShare(secret, a, &share)
 
@@ -43,7 +44,8 @@ func (e *Engine) makeKey(expectedAnds int64) error {
 		e.workers = append(e.workers, newWorker(e.key))
 	}
 	// The share becomes the sum of all shares, in place.
-	if err := e.sumForAll(stepKey, r, e.key.public[:1]); err != nil {
+	err = e.sumForAll(stepKey, r, e.key.public[:1])
+	if err != nil {
 		return e.fail(err)
 	}
 	return nil
@@ -53,7 +55,8 @@ func (e *Engine) makeKey(expectedAnds int64) error {
 // seed to which each of them has contributed.
 func (e *Engine) greet(expectedAnds int64) (seed, error) {
 	own := hello{version: version, parties: uint8(e.link.Parties()), expectedAnds: expectedAnds, seed: freshSeed()}
-	if err := e.broadcast(stepHello, own.encode()); err != nil {
+	err := e.broadcast(stepHello, own.encode())
+	if err != nil {
 		return seed{}, err
 	}
 	transcript := []byte("auctioneer lattice common seed")
@@ -66,7 +69,8 @@ func (e *Engine) greet(expectedAnds int64) (seed, error) {
 				return seed{}, err
 			}
 		}
-		if err := own.agrees(decodeHello(msg)); err != nil {
+		err := own.agrees(decodeHello(msg))
+		if err != nil {
 			return seed{}, fmt.Errorf("party %d %w", party, err)
 		}
 		transcript = append(transcript, msg...)

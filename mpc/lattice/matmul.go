@@ -14,7 +14,8 @@ func (e *Engine) MatMul(blocks []mpc.Block) ([]mpc.Bits, error) {
 	if e.err != nil {
 		return nil, e.err
 	}
-	if err := checkBlocks(blocks); err != nil {
+	err := checkBlocks(blocks)
+	if err != nil {
 		return nil, e.fail(err)
 	}
 	var products []*product
@@ -23,7 +24,8 @@ func (e *Engine) MatMul(blocks []mpc.Block) ([]mpc.Bits, error) {
 		layouts[i] = newLayout(block)
 		products = append(products, layouts[i].products()...)
 	}
-	if err := e.multiply(products, maxTerms); err != nil {
+	err = e.multiply(products, maxTerms)
+	if err != nil {
 		return nil, e.fail(err)
 	}
 	results := make([]mpc.Bits, len(blocks))

@@ -32,7 +32,8 @@ func (e *Engine) multiply(products []*product, batchTerms int) error {
 	for _, p := range products {
 		cost += slots * int64(p.terms) * int64(p.outputs)
 	}
-	if err := e.spend(cost); err != nil {
+	err := e.spend(cost)
+	if err != nil {
 		return err
 	}
 	for len(products) > 0 {
@@ -40,7 +41,8 @@ func (e *Engine) multiply(products []*product, batchTerms int) error {
 		for ; n < len(products) && terms+products[n].terms <= batchTerms; n++ {
 			terms += products[n].terms
 		}
-		if err := e.multiplyBatch(products[:n]); err != nil {
+		err := e.multiplyBatch(products[:n])
+		if err != nil {
 			return err
 		}
 		products = products[n:]
@@ -79,7 +81,8 @@ func (e *Engine) encrypt(products []*product) ([]output, error) {
 			factors = append(factors, func(values []uint64) { p.left(k, values) })
 		}
 	}
-	c0, c1 := e.c0.first(len(factors)), e.c1.first(len(factors))
+	c0 := e.c0.first(len(factors))
+	c1 := e.c1.first(len(factors))
 	first := e.encrypted + 1
 	e.encrypted += uint64(len(factors))
 	err := e.each(len(factors), func(w *worker, i int) error {
@@ -91,7 +94,8 @@ func (e *Engine) encrypt(products []*product) ([]output, error) {
 		return nil, err
 	}
 	for some := range slices.Chunk(c0, wave) {
-		if err := e.sumForAll(stepEncrypt, parameters().RingQ(), some); err != nil {
+		err := e.sumForAll(stepEncrypt, parameters().RingQ(), some)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -108,14 +112,16 @@ func (e *Engine) encrypt(products []*product) ([]output, error) {
 // evaluate multiplies the ciphertexts by this party's right factors, and adds up
 // the terms. It returns this party's d0, and d1 summed over all parties.
 func (e *Engine) evaluate(outputs []output) (d0, d1 []ring.Poly, err error) {
-	d0, d1 = e.d0.first(len(outputs)), e.d1.first(len(outputs))
+	d0 = e.d0.first(len(outputs))
+	d1 = e.d1.first(len(outputs))
 	err = e.each(len(outputs), func(w *worker, i int) error {
 		out := outputs[i]
 		w.startProduct(d0[i], d1[i])
 		for k := range out.terms {
 			clear(w.values)
 			out.right(out.index, k, w.values)
-			if err := w.addProduct(out.c0[k], out.c1[k], d0[i], d1[i]); err != nil {
+			err := w.addProduct(out.c0[k], out.c1[k], d0[i], d1[i])
+			if err != nil {
 				return err
 			}
 		}
@@ -133,7 +139,8 @@ func (e *Engine) evaluate(outputs []output) (d0, d1 []ring.Poly, err error) {
 // parity of that; the others keep the parity of their masks.
 func (e *Engine) decrypt(d0, d1 []ring.Poly) ([]mpc.Bits, error) {
 	defer e.passTurn(len(d0))
-	shares, parties := make([]mpc.Bits, len(d0)), e.link.Parties()
+	shares := make([]mpc.Bits, len(d0))
+	parties := e.link.Parties()
 	err := e.each(len(d0), func(w *worker, i int) (err error) {
 		w.decryptPartly(d0[i], d1[i])
 		if !e.collects(i) {
@@ -145,7 +152,8 @@ func (e *Engine) decrypt(d0, d1 []ring.Poly) ([]mpc.Bits, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := e.sumForCollectors(stepDecrypt, parameters().RingQ().AtLevel(0), d0); err != nil {
+	err = e.sumForCollectors(stepDecrypt, parameters().RingQ().AtLevel(0), d0)
+	if err != nil {
 		return nil, err
 	}
 	err = e.each(len(d0), func(w *worker, i int) error {

@@ -68,7 +68,8 @@ func (s *stream) words(dst []uint64, mask uint64) {
 		if s.left == 0 {
 			s.refill()
 		}
-		n, unread := min(len(dst), s.left/8), s.buf[bufferSize-s.left:]
+		n := min(len(dst), s.left/8)
+		unread := s.buf[bufferSize-s.left:]
 		for i := range dst[:n] {
 			dst[i] = binary.LittleEndian.Uint64(unread[8*i:8*i+8]) & mask
 		}
@@ -156,7 +157,8 @@ func (s *stream) gaussian(errors []uint64) {
 	law := errorLaw()
 	s.words(errors, math.MaxUint64)
 	for i, word := range errors {
-		size, sign := uint64(law.least[word>>(64-guideBits)]), word&1
+		size := uint64(law.least[word>>(64-guideBits)])
+		sign := word & 1
 		for word>>1 < law.above[size] {
 			size++
 		}

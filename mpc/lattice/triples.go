@@ -22,7 +22,8 @@ func (e *Engine) takeTriples(n int) (triples, error) {
 	s := &e.store
 	missing := n - (s.a.Len() - s.used)
 	if missing > 0 {
-		if err := e.makeTriples(s.order(missing, maxProducts-e.spent)); err != nil {
+		err := e.makeTriples(s.order(missing, maxProducts-e.spent))
+		if err != nil {
 			return triples{}, err
 		}
 	}
@@ -39,7 +40,8 @@ func (s *store) order(missing int, allowed int64) int {
 	if ahead <= 0 {
 		ahead = s.made
 	}
-	needed, size := ceilDiv(missing, slots), s.waveSize()
+	needed := ceilDiv(missing, slots)
+	size := s.waveSize()
 	filled := int64(ceilDiv(needed, size) * size)
 	return max(needed, int(min(filled, (ahead+slots-1)/slots, allowed/slots)))
 }
@@ -69,7 +71,8 @@ func (e *Engine) makeTriples(n int) error {
 			done:  func(_ int, share mpc.Bits) { c.Append(share) },
 		}
 	}
-	if err := e.multiply(products, s.waveSize()); err != nil {
+	err := e.multiply(products, s.waveSize())
+	if err != nil {
 		return err
 	}
 	s.triples = triples{mpc.Concat(left.a, a), mpc.Concat(left.b, b), c.Bits()}

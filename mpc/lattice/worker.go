@@ -52,7 +52,8 @@ func addSigned(row, numbers []uint64, q uint64) {
 //
 // With all parties' c0 added, it encrypts Σxᵢ under the collective key.
 func (w *worker) encrypt(number uint64, c0, c1 ring.Poly) error {
-	if err := w.encoder.Encode(w.values, w.plain); err != nil {
+	err := w.encoder.Encode(w.values, w.plain)
+	if err != nil {
 		return err
 	}
 	w.random.gaussian(w.scratch)
@@ -80,7 +81,8 @@ func (w *worker) startProduct(d0, d1 ring.Poly) {
 // addProduct adds yᵢ·(c0, c1) to (d0, d1), for the share yᵢ in w.values.
 func (w *worker) addProduct(c0, c1, d0, d1 ring.Poly) error {
 	y := w.plain.Value
-	if err := w.encoder.Embed(w.values, false, w.plain.MetaData, y); err != nil {
+	err := w.encoder.Embed(w.values, false, w.plain.MetaData, y)
+	if err != nil {
 		return err
 	}
 	w.ring.NTTLazy(y, y)
@@ -94,7 +96,8 @@ func (w *worker) addProduct(c0, c1, d0, d1 ring.Poly) error {
 // multiple of the last prime, whose residues thus need not be sent.
 func (w *worker) finishProduct(d1 ring.Poly) {
 	level, change := w.ring.Level(), w.scratch
-	last, remainders := w.ring.SubRings[level], d1.Coeffs[level]
+	last := w.ring.SubRings[level]
+	remainders := d1.Coeffs[level]
 	w.random.gaussian(change)
 	last.INTT(remainders, remainders)
 	addSigned(remainders, change, last.Modulus)
@@ -129,7 +132,8 @@ func (w *worker) maskAndFlood(share ring.Poly, parties int) (mpc.Bits, error) {
 		w.random.addBelow(maskRange(parties), w.values, w.scratch)
 	}
 	masks := parities(w.values)
-	if err := w.encoder.Encode(w.values, w.plain); err != nil {
+	err := w.encoder.Encode(w.values, w.plain)
+	if err != nil {
 		return mpc.Bits{}, err
 	}
 	w.ring.Add(share, w.plain.Value, share)

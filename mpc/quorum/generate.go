@@ -97,7 +97,8 @@ func generate(link mpc.Link, session []byte) (*Share, error) {
 	if result == nil || len(result.QUAL) != n {
 		return nil, mpc.BlameOthers(link, "not every party's deal was accepted")
 	}
-	if err := confirm(link, nonce, bundles); err != nil {
+	err = confirm(link, nonce, bundles)
+	if err != nil {
 		return nil, err
 	}
 	return &Share{private: result.Key.Share, public: newPublic(n, result.Key.Commits)}, nil

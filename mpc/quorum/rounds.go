@@ -113,7 +113,10 @@ func swap(link mpc.Link, step mpc.Step, message func(to int) []byte) (msgs [][]b
 	for to := range msgs {
 		if to == self {
 			msgs[self] = message(self)
-		} else if err := link.Send(to, step, message(to)); err != nil {
+			continue
+		}
+		err = link.Send(to, step, message(to))
+		if err != nil {
 			return nil, err
 		}
 	}

@@ -96,7 +96,8 @@ func (p *Public) Recover(d Domain, msg []byte, partials [][]byte) ([]byte, error
 	}
 	var good []*share.PubShare
 	for _, s := range shares {
-		if err := p.CheckPartial(s.I, d, msg, partials[s.I]); err != nil {
+		err := p.CheckPartial(s.I, d, msg, partials[s.I])
+		if err != nil {
 			faults = append(faults, err)
 		} else {
 			good = append(good, s)

@@ -51,11 +51,13 @@ func (g *Signing) fromNeighbours(partials [][]byte) kyber.Point {
 	for i := range values {
 		if first+i == self {
 			values[i] = g.own
-		} else if part, err := p.parsePartial(first+i, partials[first+i]); err == nil {
-			values[i] = part.V
-		} else {
+			continue
+		}
+		part, err := p.parsePartial(first+i, partials[first+i])
+		if err != nil {
 			return nil
 		}
+		values[i] = part.V
 	}
 	minus := func(a, b kyber.Point) kyber.Point { return bls12381.G2.Point().Sub(a, b) }
 	for order := 1; order < len(values); order++ { // values[k] becomes the k-th difference

@@ -107,23 +107,35 @@ func (r *reader) next() (words int) {
 
 func (r *reader) take(to int, xs, ys, zs []mpc.Word) {
 	n := len(xs)
-	first, second, sign, ys, zs := r.first[to:][:n], r.second[to:][:n], r.sign[to:][:n], ys[:n], zs[:n]
+	first := r.first[to:][:n]
+	second := r.second[to:][:n]
+	sign := r.sign[to:][:n]
+	ys = ys[:n]
+	zs = zs[:n]
 	switch r.side {
 	case ownLeft:
 		for i := range xs {
-			first[i], second[i], sign[i] = xs[i].A, ys[i].A, sign[i]^zs[i].A
+			first[i] = xs[i].A
+			second[i] = ys[i].A
+			sign[i] ^= zs[i].A
 		}
 	case nextLeft:
 		for i := range xs {
-			first[i], second[i], sign[i] = xs[i].B, ys[i].B, sign[i]^zs[i].B
+			first[i] = xs[i].B
+			second[i] = ys[i].B
+			sign[i] ^= zs[i].B
 		}
 	case ownRight:
 		for i := range xs {
-			first[i], second[i], sign[i] = xs[i].B, ys[i].B, sign[i]^xs[i].B&ys[i].B
+			first[i] = xs[i].B
+			second[i] = ys[i].B
+			sign[i] ^= xs[i].B & ys[i].B
 		}
 	case prevRight:
 		for i := range xs {
-			first[i], second[i], sign[i] = xs[i].A, ys[i].A, sign[i]^xs[i].A&ys[i].A
+			first[i] = xs[i].A
+			second[i] = ys[i].A
+			sign[i] ^= xs[i].A & ys[i].A
 		}
 	}
 }

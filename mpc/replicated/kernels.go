@@ -9,10 +9,16 @@ import "math/bits"
 // lane j of vs give −2. Both blocks are transposed.
 func countNegativesPortable(counts *[64][64]element, us, vs *block) {
 	for at := 0; at < blockWords; at += 128 {
-		c, d, t := (*[128]uint64)(vs.first[at:]), (*[128]uint64)(vs.second[at:]), (*[128]uint64)(vs.sign[at:])
+		c := (*[128]uint64)(vs.first[at:])
+		d := (*[128]uint64)(vs.second[at:])
+		t := (*[128]uint64)(vs.sign[at:])
 		for i := range counts {
-			a0, b0, s0 := us.first[at+i], us.second[at+i], us.sign[at+i]
-			a1, b1, s1 := us.first[at+64+i], us.second[at+64+i], us.sign[at+64+i]
+			a0 := us.first[at+i]
+			b0 := us.second[at+i]
+			s0 := us.sign[at+i]
+			a1 := us.first[at+64+i]
+			b1 := us.second[at+64+i]
+			s1 := us.sign[at+64+i]
 			row := &counts[i]
 			for j := range row {
 				row[j] += element(bits.OnesCount64((a0^c[j])&(b0^d[j])^s0^t[j]) +

@@ -28,11 +28,13 @@ func (e *Engine) MatMul(blocks []mpc.Block) ([]mpc.Bits, error) {
 	}
 	products := e.multiplyMatrices(blocks)
 	coins := e.tossCoins()
-	narrow, claimed := make([]mpc.Block, len(blocks)), make([]mpc.Bits, len(blocks))
+	narrow := make([]mpc.Block, len(blocks))
+	claimed := make([]mpc.Bits, len(blocks))
 	for i, b := range blocks {
 		r := make(packed, 8*b.V[0].Len()) // a word for each row
 		coins.hide(r)
-		narrow[i].U, claimed[i] = b.U, timesPublic(products[i], r)
+		narrow[i].U = b.U
+		claimed[i] = timesPublic(products[i], r)
 		for _, v := range b.V {
 			narrow[i].V = append(narrow[i].V, timesPublic(v, r))
 		}
@@ -53,7 +55,8 @@ func (e *Engine) multiplyMatrices(blocks []mpc.Block) []mpc.Bits {
 		products[i] = ownTerms(b)
 	}
 	all := mpc.Concat(products...)
-	mine, words := newPacked(all.Len()), make([]mpc.Word, len(all.Words()))
+	mine := newPacked(all.Len())
+	words := make([]mpc.Word, len(all.Words()))
 	for i, w := range all.Words() {
 		mine.setWord(i, w.A)
 	}
@@ -71,7 +74,8 @@ func (e *Engine) multiplyMatrices(blocks []mpc.Block) []mpc.Bits {
 // ownTerms has this party's part of UᵀV in component A.
 func ownTerms(b mpc.Block) mpc.Bits {
 	rows, cols := b.U[0].Len(), b.V[0].Len()
-	product, row := mpc.NewBuilder(rows*cols), make([]mpc.Word, len(b.V[0].Words()))
+	product := mpc.NewBuilder(rows * cols)
+	row := make([]mpc.Word, len(b.V[0].Words()))
 	for i := range rows {
 		clear(row)
 		for k, u := range b.U {

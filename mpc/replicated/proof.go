@@ -45,7 +45,8 @@ func (e *Engine) verify() {
 	ands := e.pending
 	if ands.words > 0 {
 		e.pending = batch{number: ands.number + 1}
-		e.withPrev.ands, e.withNext.ands = e.withPrev.masks(e.pending.number), e.withNext.masks(e.pending.number)
+		e.withPrev.ands = e.withPrev.masks(e.pending.number)
+		e.withNext.ands = e.withNext.masks(e.pending.number)
 		p := &proof{Engine: e, workspace: new(workspace), ofNext: claim{target: ands.target()}}
 		p.shorten(&ands)
 		p.finish()
@@ -59,7 +60,8 @@ func (e *Engine) verify() {
 func (p *proof) shorten(ands *batch) {
 	p.commit(productPoints(laneProducts(ands.read(ownLeft, p.withPrev), ands.read(ownRight, p.withNext))), firstChunk)
 	own := newLaneSums(p.challenge())
-	p.u, p.v = ands.fold(ownLeft, p.withPrev, own), ands.fold(ownRight, p.withNext, own)
+	p.u = ands.fold(ownLeft, p.withPrev, own)
+	p.v = ands.fold(ownRight, p.withNext, own)
 	p.ofNext.vector = ands.fold(nextLeft, p.withNext, newLaneSums(p.toNext))
 	p.ofPrev.vector = ands.fold(prevRight, p.withPrev, newLaneSums(p.toPrev))
 
@@ -101,7 +103,8 @@ func (p *proof) commit(points []element, counted int) {
 	}
 	p.send(p.prev, stepProof, encode(points...))
 	// The two verifiers of a party are the pair that it is not in.
-	p.toNext, p.toPrev = p.withPrev.challenges.elementFrom(mostPoints), p.withNext.challenges.elementFrom(mostPoints)
+	p.toNext = p.withPrev.challenges.elementFrom(mostPoints)
+	p.toPrev = p.withNext.challenges.elementFrom(mostPoints)
 	p.ofNext.take(decode(p.recv(p.next, stepProof, n*elementBytes)), counted, p.toNext)
 	p.ofPrev.take(p.withPrev.proofs.elements(n), counted, p.toPrev)
 }
@@ -112,6 +115,7 @@ func (p *proof) commit(points []element, counted int) {
 func (p *proof) challenge() element {
 	p.send(p.next, stepChallenge, encode(p.toNext))
 	r := decode(p.recv(p.prev, stepChallenge, elementBytes))[0]
-	p.told, p.due = append(p.told, r), append(p.due, p.toPrev)
+	p.told = append(p.told, r)
+	p.due = append(p.due, p.toPrev)
 	return r
 }

@@ -7,7 +7,8 @@ import "math/bits"
 // pair gives ±2, so it is enough to count the −2s: those for which
 // s ⊕ t ⊕ (a⊕c)·(b⊕d) is 1.
 func laneProducts(left, right *reader) [][]element {
-	counts, words := new([firstChunk][firstChunk]element), 0
+	counts := new([firstChunk][firstChunk]element)
+	words := 0
 	for n := left.next(); n > 0; n = left.next() {
 		right.next()
 		left.transpose()
@@ -83,7 +84,8 @@ type laneSums struct {
 }
 
 func newLaneSums(r element) *laneSums {
-	s, weights := &laneSums{nibbles: new([16][16]element)}, lagrange(firstChunk, r)
+	s := &laneSums{nibbles: new([16][16]element)}
+	weights := lagrange(firstChunk, r)
 	for k := range s.nibbles {
 		sums := &s.nibbles[k]
 		sums[0] = sum(weights[4*k:][:4])
@@ -107,7 +109,9 @@ func (b *batch) fold(s side, with *pair, sums *laneSums) vector {
 		return func(into *piece) {
 			words := from.next()
 			for i := range blockWords {
-				first, second, sign := from.first[i], from.second[i], from.sign[i]
+				first := from.first[i]
+				second := from.second[i]
+				sign := from.sign[i]
 				into[4*i] = element(sign)
 				into[4*i+1] = element(sign ^ first)
 				into[4*i+2] = element(sign ^ second)

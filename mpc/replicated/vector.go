@@ -55,7 +55,9 @@ func (w *workspace) values(v vector) []element {
 
 // innerProducts is the matrix that productPoints takes, for the chunks of u and v.
 func (w *workspace) innerProducts(u, v vector, chunk int) [][]element {
-	inner, nextU, nextV := square(chunk), u.open(), v.open()
+	inner := square(chunk)
+	nextU := u.open()
+	nextV := v.open()
 	for range u.pieces() {
 		nextU(&w.left)
 		nextV(&w.right)

@@ -46,7 +46,8 @@ func NewPads(keys []PublicKey, c Context) (p Pads, capsules []Capsule, err error
 		if err != nil {
 			return Pads{}, nil, fmt.Errorf("share key %d is unusable: %w", i, err)
 		}
-		p.exporters, capsules = append(p.exporters, sender), append(capsules, Capsule(capsule))
+		p.exporters = append(p.exporters, sender)
+		capsules = append(capsules, Capsule(capsule))
 	}
 	return p, capsules, nil
 }
