@@ -56,6 +56,8 @@ func (o Order) Verify(c Cluster) error {
 	switch {
 	case o.Cluster != c.Digest():
 		return ErrOtherCluster
+	case o.Closing != nil && (o.Action != Close || !o.Closing.wellFormed()):
+		return errClosingForm
 	case len(o.Decision) > 0:
 		return o.verifyDecision(c)
 	case len(o.Votes) > 0:
