@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"iter"
 	"slices"
+	"strings"
 )
 
 // ErrNotAmendable refuses an admission under terms that do not allow any.
@@ -34,18 +35,68 @@ func (a Amended) Offered(key Key) Amendment {
 	return listed
 }
 
-// Next makes m the amendment that follows a's. It takes over the conflicts of its key's last one.
+// Next makes m the amendment that follows a's. It takes over the conflicts of its key's last one,
+// and gives a row's further entries those of its earlier ones.
 func (a Amended) Next(m Amendment) Amendment {
 	m.Number = len(a.Amendments) + 1
 	m.Conflicts = slices.Clone(m.Conflicts)
 	sites := siteSet(m.Rows)
-	for _, c := range a.Offered(m.Key()).Conflicts {
+	last := a.Offered(m.Key())
+	for _, c := range last.Conflicts {
 		if sites[c.Site] {
 			m.Conflicts = append(m.Conflicts, c)
 		}
 	}
-	m.Conflicts = widestBySite(m.Conflicts)
+	m.Conflicts = widestBySite(append(m.Conflicts, a.inherited(last.Rows, m.Rows)...))
 	return m
+}
+
+// inherited are the conflicts with other keys' buyers that a raised quantity must bring along.
+// Without per-site, "mast/3" is a buyer of its own, and would escape those of "mast/1".
+func (a Amended) inherited(before, after []Participant) (conflicts []SiteConflict) {
+	if a.Listing.Terms.PerSite() {
+		return nil
+	}
+	had, has := siteSet(before), siteSet(after)
+	heirs := furtherEntries(after, had)
+	if len(heirs) == 0 {
+		return nil
+	}
+	for _, c := range a.conflicts() {
+		if has[c.Rival] {
+			c.Site, c.Rival = c.Rival, c.Site
+		}
+		for _, heir := range heirs[c.Site] {
+			if !had[c.Rival] && !has[c.Rival] && len(conflicts) <= MaxConflicts {
+				conflicts = append(conflicts, SiteConflict{Site: heir, Rival: c.Rival, Separation: c.Separation})
+			}
+		}
+	}
+	return conflicts
+}
+
+// furtherEntries gives the first old entry of each row the ids of the row's new ones. Entries are
+// of one row if they differ only in the number that ends their ids.
+func furtherEntries(entries []Participant, old map[string]bool) map[string][]string {
+	first, added := map[Participant]string{}, map[Participant][]string{}
+	for _, p := range slices.Backward(entries) {
+		row := p
+		row.ID = p.ID[:max(0, strings.LastIndex(p.ID, "/"))]
+		switch {
+		case !isEntryOf(p.ID, row.ID):
+		case old[p.ID]:
+			first[row] = p.ID
+		default:
+			added[row] = append(added[row], p.ID)
+		}
+	}
+	further := map[string][]string{}
+	for row, ids := range added {
+		if first[row] != "" {
+			further[first[row]] = ids
+		}
+	}
+	return further
 }
 
 // Check reports why m may not follow a's amendments, each of which has passed this check.

@@ -88,6 +88,7 @@ func TestAnAmendmentThatDoesNotFitIsRefused(t *testing.T) {
 		`"e" has a listed conflict`:   amendment(rows(site("g", 4, 0))),
 		"conflicts only accumulate":   amendment(rows(site("e", 4, 5)), between("e", "d", 1)),
 		"must be that of one of":      amendment(rows(site("x", 5, 0)), between("a", "c", 1)),
+		"cannot be an id":             amendment(rows(site("x", 5, 0)), between("x", "\x1b[2J", 1)),
 		"separation from 1 to 8":      amendment(rows(site("x", 5, 0)), between("x", "c", 9)),
 		"listed twice, out of order,": amendment(rows(site("x", 5, 0)), between("x", "c", 1), between("x", "a", 1)),
 	} {
@@ -107,6 +108,15 @@ func TestAnAmendmentThatDoesNotFitIsRefused(t *testing.T) {
 	}
 	grouped.Listing.Terms.Amendable = false
 	require.ErrorIs(t, grouped.Check(wide), market.ErrNotAmendable)
+}
+
+func TestFurtherEntriesOfARowInheritItsConflicts(t *testing.T) {
+	mast := rows(site("m/1", 5, 0), site("m/2", 5, 0), site("m/3", 5, 0), site("m/4", 5, 70))
+	a := admit(t, opened(t, ddsm.Single), amendment(mast[:2], between("m/1", "m/2", 1)))
+	a = admit(t, a, amendment(rows(site("x", 6, 0)), between("x", "m/1", 1), between("x", "m/2", 1)))
+	a = admit(t, a, amendment(mast))
+	want := []market.SiteConflict{between("m/1", "m/2", 1), between("m/3", "x", 1)}
+	require.Equal(t, want, a.Amendments[2].Conflicts, "m/4 is elsewhere, and so another row")
 }
 
 func TestRowsAreSortedByTheirKeys(t *testing.T) {

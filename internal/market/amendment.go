@@ -92,6 +92,9 @@ func (m Amendment) Validate() error {
 	}
 	sites := siteSet(m.Rows)
 	for _, c := range m.Conflicts {
+		if c.Rival == "" || len(c.Rival) > MaxIDBytes || !plainText(c.Rival) {
+			return fmt.Errorf("%.80q has a conflict with %.80q, which cannot be an id", c.Site, c.Rival)
+		}
 		if !sites[c.Site] || c.Separation < 1 || c.Separation > MaxSeparation {
 			return fmt.Errorf("the conflict of %.80q and %.80q must be that of one of the rows, "+
 				"with a separation from 1 to %d", c.Site, c.Rival, MaxSeparation)
