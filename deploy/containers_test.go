@@ -23,6 +23,7 @@ import (
 	"auctioneer/internal/cluster/remote"
 	"auctioneer/internal/lab/loopback"
 	"auctioneer/internal/market"
+	"auctioneer/internal/market/synthetic"
 )
 
 const (
@@ -133,7 +134,7 @@ type crowd struct {
 func newCrowd(t *testing.T, s *site) *crowd {
 	terms := market.PaperTerms(auctionID)
 	terms.Epsilon = 100 * ddsm.One // so the prices give the most trades, all but surely
-	m, err := market.Generate(terms, buyers, sellers, 1)
+	m, err := synthetic.Generate(terms, buyers, sellers, 1)
 	require.NoError(t, err)
 	connect := func() *remote.Client {
 		c, err := remote.New(s.cluster, remote.Options{})

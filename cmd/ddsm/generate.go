@@ -8,6 +8,7 @@ import (
 	"auctioneer/ddsm"
 	"auctioneer/internal/files/marketfile"
 	"auctioneer/internal/market"
+	"auctioneer/internal/market/synthetic"
 	"auctioneer/internal/ui/cli"
 )
 
@@ -41,23 +42,23 @@ numbered, for mechanism = "per-site".`,
 			if !cmd.Flags().Changed("seed") {
 				seed = rand.Uint64()
 			}
-			generate := market.GeneratePools
+			generate := synthetic.GeneratePools
 			if borders {
-				generate, terms = market.GenerateBorders, numberedTerms(terms)
+				generate, terms = synthetic.GenerateBorders, numberedTerms(terms)
 			}
 			m, err := generate(terms, pools, buyers, sellers, seed)
 			if err != nil {
 				return err
 			}
 			if asJSON {
-				return cli.JSON(cmd.OutOrStdout(), m.Rows())
+				return cli.JSON(cmd.OutOrStdout(), synthetic.Rows(m))
 			}
 			return marketfile.WriteMarket(cmd.OutOrStdout(), m)
 		},
 	}
 	f := cmd.Flags()
-	f.IntVar(&buyers, "buyers", market.PaperBuyers, "number of buyers")
-	f.IntVar(&sellers, "sellers", market.PaperSellers, "number of sellers")
+	f.IntVar(&buyers, "buyers", synthetic.PaperBuyers, "number of buyers")
+	f.IntVar(&sellers, "sellers", synthetic.PaperSellers, "number of sellers")
 	f.IntVar(&pools, "pools", 0, "make this many pools, each with that many buyers and sellers")
 	f.BoolVar(&borders, "borders", false, "put the pools side by side, and number their channels")
 	f.Uint64Var(&seed, "seed", 0, "the same seed gives the same market (default: a random one)")

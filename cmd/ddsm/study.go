@@ -45,7 +45,7 @@ func (s *studyFlags) open(cmd *cobra.Command, withOdds bool) (*study.Study, mark
 	}
 	m, err := s.tables.Reader(cmd).Market(file, s.market)
 	if err == nil && s.pool != "" {
-		m, err = m.Only(s.pool)
+		m, err = study.Only(m, s.pool)
 	}
 	if err != nil {
 		return nil, market.Terms{}, err

@@ -18,6 +18,7 @@ import (
 	"auctioneer/internal/files/marketfile"
 	"auctioneer/internal/lab/loopback"
 	"auctioneer/internal/market"
+	"auctioneer/internal/market/synthetic"
 	"auctioneer/internal/ui/cli"
 	"auctioneer/internal/ui/meter"
 )
@@ -103,9 +104,9 @@ func (f *demoFlags) load(cmd *cobra.Command) (m *market.Market, err error) {
 	case terms.ConflictsPath != "" || terms.Pools != nil || cmd.Flags().Changed("areas"):
 		err = errors.New("areas, and terms that name pools or a conflicts file, need their own --market")
 	case terms.PerSite():
-		m, err = market.Generate(terms.Terms, demoSites, demoChannels, rand.Uint64())
+		m, err = synthetic.Generate(terms.Terms, demoSites, demoChannels, rand.Uint64())
 	default:
-		m, err = market.Generate(terms.Terms, market.PaperBuyers, market.PaperSellers, rand.Uint64())
+		m, err = synthetic.Generate(terms.Terms, synthetic.PaperBuyers, synthetic.PaperSellers, rand.Uint64())
 	}
 	if err != nil {
 		return nil, err

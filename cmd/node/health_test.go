@@ -25,6 +25,7 @@ import (
 	"auctioneer/internal/cluster/wire"
 	"auctioneer/internal/lab/loopback"
 	"auctioneer/internal/market"
+	"auctioneer/internal/market/synthetic"
 	"auctioneer/internal/testkit/memdisk"
 	"auctioneer/internal/testkit/memnet"
 	"auctioneer/internal/testkit/protocoltest"
@@ -114,7 +115,7 @@ func monitorOn(t *testing.T, nodes int, closesIn time.Duration, test func(*monit
 		if closesIn > 0 {
 			m.terms.ClosesAt = time.Now().Add(closesIn).Unix()
 		}
-		bids, err := market.Generate(m.terms, 4, 2, 1)
+		bids, err := synthetic.Generate(m.terms, 4, 2, 1)
 		require.NoError(t, err)
 		_, _, err = m.Open(t.Context(), &bids.Listing)
 		require.NoError(t, err)

@@ -7,6 +7,7 @@ import (
 
 	"auctioneer/ddsm"
 	"auctioneer/internal/market"
+	"auctioneer/internal/market/synthetic"
 	"auctioneer/internal/ui/cli"
 	"auctioneer/mpc/lattice"
 )
@@ -17,7 +18,7 @@ func TestAnOpeningCountsAllPoolsAgainstTheLatticeEngine(t *testing.T) {
 	terms.ConflictDistance = 3000 * ddsm.Metre // every buyer is a group of its own
 	check := func(pools int, engine market.Engine, fallback market.Fallback) ([]string, error) {
 		terms.Engine = engine
-		m, err := market.GeneratePools(terms, pools, 600, 600, 1)
+		m, err := synthetic.GeneratePools(terms, pools, 600, 600, 1)
 		require.NoError(t, err)
 		var o opening
 		err = o.checkSize(&m.Listing, fallback)
@@ -40,7 +41,7 @@ func TestADryRunOfACrowdTakesLongerThanOneOfSitesFarApart(t *testing.T) {
 	duration := func(conflictDistance int64) *cli.Duration {
 		terms := market.DefaultTerms("plan", ddsm.PerSite)
 		terms.ConflictDistance = conflictDistance
-		m, err := market.Generate(terms, 60, 3, 1)
+		m, err := synthetic.Generate(terms, 60, 3, 1)
 		require.NoError(t, err)
 		rosters, err := m.Rosters(nil, []byte("beacon"))
 		require.NoError(t, err)

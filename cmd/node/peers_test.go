@@ -16,6 +16,7 @@ import (
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/lab/loopback"
 	"auctioneer/internal/market"
+	"auctioneer/internal/market/synthetic"
 	"auctioneer/internal/testkit/memdisk"
 	"auctioneer/internal/testkit/memnet"
 )
@@ -38,7 +39,7 @@ func TestAPeersFullDiskOrLostFolderShowsAtTheOthers(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			monitorOn(t, protocol.NodesWithSpare, 0, func(m *monitored) {
 				c.spoil(m, false)
-				summer, err := market.Generate(market.PaperTerms("summer"), 4, 2, 1)
+				summer, err := synthetic.Generate(market.PaperTerms("summer"), 4, 2, 1)
 				require.NoError(m.t, err)
 				_, _, err = m.Open(m.t.Context(), &summer.Listing)
 				require.NoError(m.t, err)
@@ -102,7 +103,7 @@ func TestOneNodeThatIsDownIsNotLoggedForEveryAuction(t *testing.T) {
 		for i := range auctions {
 			terms := market.PaperTerms(fmt.Sprint("auction-", i))
 			terms.ClosesAt = time.Now().Add(time.Minute).Unix()
-			m, err := market.Generate(terms, 2, 1, 1)
+			m, err := synthetic.Generate(terms, 2, 1, 1)
 			require.NoError(t, err)
 			_, _, err = c.Open(t.Context(), &m.Listing)
 			require.NoError(t, err)

@@ -28,6 +28,7 @@ import (
 	"auctioneer/internal/files/config"
 	"auctioneer/internal/lab/loopback"
 	"auctioneer/internal/market"
+	"auctioneer/internal/market/synthetic"
 )
 
 const (
@@ -64,7 +65,7 @@ func newSiteOf(t *testing.T, names ...string) *site {
 		s.cluster.Members = append(s.cluster.Members, card)
 	}
 	var err error
-	s.market, err = market.Generate(market.PaperTerms(auctionID), 12, 4, 1)
+	s.market, err = synthetic.Generate(market.PaperTerms(auctionID), 12, 4, 1)
 	require.NoError(t, err)
 	for i := range s.market.Participants {
 		s.keys = append(s.keys, loopback.NewKey())

@@ -15,13 +15,6 @@ const (
 	paperSide    = 2000 * ddsm.Metre
 )
 
-// A Market is a listing with everyone's price in the clear, for study and for
-// the demo's bidders. Its participants have no keys.
-type Market struct {
-	Listing
-	Prices []uint32 // in ticks, one for each participant
-}
-
 // Generate makes a market as in the paper's experiments: buyers spread evenly
 // over a square of 2 km, and prices spread evenly over the terms' ranges. The
 // same seed gives the same market. Ids are padded with zeros, so that id order
@@ -98,53 +91,4 @@ func generate(terms Terms, g grid, pools, buyers, sellers int, seed uint64) (*Ma
 // numbered names the i-th of n, from 1.
 func numbered(prefix string, i, n int) string {
 	return fmt.Sprintf("%s%0*d", prefix, len(strconv.Itoa(n)), i+1)
-}
-
-// A Row is one participant of a market on a plane, with the columns of a market file.
-type Row struct {
-	ID      string `json:"id"`
-	Role    Role   `json:"role"`
-	Price   string `json:"price"`
-	X       string `json:"x,omitempty"`
-	Y       string `json:"y,omitempty"`
-	Pool    string `json:"pool,omitempty"`
-	Firm    string `json:"firm,omitempty"`
-	Channel int    `json:"channel,omitempty"`
-}
-
-// Rows lists a generated market.
-func (m *Market) Rows() []Row {
-	rows := make([]Row, len(m.Participants))
-	for i, p := range m.Participants {
-		rows[i] = Row{ID: p.ID, Role: p.Role, Pool: p.Pool, Firm: p.Firm, Channel: p.Channel}
-		rows[i].Price = m.Terms.Amount(uint64(m.Prices[i]))
-		rows[i].X, rows[i].Y = p.Place.Coordinates()
-	}
-	return rows
-}
-
-// Only is one of m's pools, as a market of its own. It keeps its name, and so its groups.
-// Under per-site it loses its rivals across the border.
-func (m *Market) Only(pool string) (*Market, error) {
-	only, index := &Market{Listing: Listing{Terms: m.Terms}}, map[uint32]uint32{}
-	if own := findPool(m.PoolTerms, pool); own != (PoolTerms{Pool: pool}) {
-		only.PoolTerms = []PoolTerms{own}
-	}
-	for i, p := range m.Participants {
-		if p.Pool == pool {
-			index[uint32(i)] = uint32(len(only.Prices))
-			only.Participants, only.Prices = append(only.Participants, p), append(only.Prices, m.Prices[i])
-		}
-	}
-	if len(only.Prices) == 0 {
-		return nil, fmt.Errorf("the market has no pool %.100q", pool)
-	}
-	for _, c := range m.Conflicts {
-		a, hasA := index[c.A]
-		b, hasB := index[c.B]
-		if hasA && hasB {
-			only.Conflicts = append(only.Conflicts, NewConflict(a, b, c.Gap()))
-		}
-	}
-	return only, nil
 }

@@ -95,18 +95,3 @@ func TestRosterAddsRadiiAlongTheEarth(t *testing.T) {
 		assert.Len(t, rosterOf(t, l, nil, "").Groups, groups)
 	}
 }
-
-func TestPackedRosterCountsTheStandingSellers(t *testing.T) {
-	terms := PaperTerms("t")
-	terms.Grouping = Packed
-	m, err := Generate(terms, 800, 200, 1)
-	require.NoError(t, err)
-	standing := make([]bool, 1000)
-	for i := range 820 {
-		standing[i] = true
-	}
-	all, scarce := rosterOf(t, &m.Listing, nil, ""), rosterOf(t, &m.Listing, standing, "")
-	assert.LessOrEqual(t, len(all.Groups), 72)
-	assert.Equal(t, ddsm.Packed(800, 20, all.Conflicts()), scarce.Groups)
-	assert.NotEqual(t, all.Groups, scarce.Groups)
-}

@@ -9,19 +9,6 @@ import (
 	"auctioneer/ddsm"
 )
 
-func TestWelfareTakesThePapersMarket(t *testing.T) {
-	terms := PaperTerms("t")
-	terms.Utility = ddsm.Welfare
-	for seed, grouping := range []Grouping{FirstFit, Random, Packed} {
-		for _, split := range []ddsm.Split{ddsm.All, ddsm.Willing} {
-			terms.Grouping, terms.Split = grouping, split
-			m, err := Generate(terms, PaperBuyers, PaperSellers, uint64(seed))
-			require.NoError(t, err)
-			assert.NoError(t, m.CheckWelfare(), "%s, %s", grouping, split)
-		}
-	}
-}
-
 // With everyone bidding the groups are ab and cd. Without a, they are bcd.
 func TestWelfareIsRefusedIfAnAbsenceWouldOverstepALimit(t *testing.T) {
 	l := testListing()
@@ -36,17 +23,4 @@ func TestWelfareIsRefusedIfAnAbsenceWouldOverstepALimit(t *testing.T) {
 	assert.ErrorContains(t, l.Validate(), "groups of up to 3 buyers")
 	l.Terms.MaxBid = 3000
 	assert.NoError(t, l.Validate())
-}
-
-// Each pool's plan would take 50 MB, and a node holds all plans at once.
-func TestWelfareLimitsAllPoolsTogether(t *testing.T) {
-	terms := PaperTerms("t")
-	terms.Utility, terms.Mechanism, terms.MaxBid, terms.MaxQuote = ddsm.Welfare, ddsm.Basic, 40_000, 2
-	few, err := GeneratePools(terms, 3, 5, 5, 1)
-	require.NoError(t, err)
-	assert.NoError(t, few.CheckWelfare())
-	many, err := GeneratePools(terms, 100, 5, 5, 1)
-	require.NoError(t, err)
-	require.ErrorIs(t, many.CheckWelfare(), ddsm.ErrClearOnly)
-	assert.ErrorContains(t, many.CheckWelfare(), "100 pools")
 }

@@ -12,6 +12,7 @@ import (
 
 	"auctioneer/ddsm"
 	"auctioneer/internal/market"
+	"auctioneer/internal/market/synthetic"
 	"auctioneer/internal/testkit/markettest"
 )
 
@@ -43,7 +44,7 @@ func TestSettlementsAddUpAndPassNoBid(t *testing.T) {
 		if seed%3 == 0 {
 			terms.Mechanism = ddsm.Single
 		}
-		m, err := market.Generate(terms, 5+random.IntN(40), 1+random.IntN(6), seed)
+		m, err := synthetic.Generate(terms, 5+random.IntN(40), 1+random.IntN(6), seed)
 		require.NoError(t, err)
 		prices := map[string]*big.Rat{}
 		for i := range m.Participants {

@@ -13,6 +13,7 @@ import (
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/lab/loopback"
 	"auctioneer/internal/market"
+	"auctioneer/internal/market/synthetic"
 )
 
 func benchCluster(b *testing.B, roundTrip time.Duration) *loopback.Cluster {
@@ -31,7 +32,7 @@ func BenchmarkBids(b *testing.B) {
 	for round := range b.N {
 		b.StopTimer()
 		id := fmt.Sprint("bids-", round)
-		m, err := market.Generate(market.PaperTerms(id), bidders*4/5, bidders/5, 1)
+		m, err := synthetic.Generate(market.PaperTerms(id), bidders*4/5, bidders/5, 1)
 		require.NoError(b, err)
 		announcement, keys, err := c.Open(b.Context(), &m.Listing)
 		require.NoError(b, err)
@@ -74,7 +75,7 @@ func benchClear(b *testing.B, buyers, sellers int, roundTrip time.Duration) {
 	for round := range b.N {
 		b.StopTimer()
 		id := fmt.Sprint("clear-", round)
-		m, err := market.Generate(market.PaperTerms(id), buyers, sellers, 1)
+		m, err := synthetic.Generate(market.PaperTerms(id), buyers, sellers, 1)
 		require.NoError(b, err)
 		announcement, keys, err := c.Open(b.Context(), &m.Listing)
 		require.NoError(b, err)

@@ -17,6 +17,7 @@ import (
 	"auctioneer/internal/cluster/remote"
 	"auctioneer/internal/lab/loopback"
 	"auctioneer/internal/market"
+	"auctioneer/internal/market/synthetic"
 	"auctioneer/mpc/seal"
 )
 
@@ -171,7 +172,7 @@ func TestAFloodOfRevisionsIsCutOffAndStopsNothing(t *testing.T) {
 
 func TestEveryReceiptGivenDuringTheCloseCounts(t *testing.T) {
 	w := running(t)
-	m, err := market.Generate(market.PaperTerms("rush"), 80, 20, 2)
+	m, err := synthetic.Generate(market.PaperTerms("rush"), 80, 20, 2)
 	require.NoError(t, err)
 	s := w.openMarket(m)
 	deliveries := make([]remote.Delivery, len(s.keys))

@@ -13,6 +13,7 @@ import (
 	"auctioneer/internal/cluster/wire"
 	"auctioneer/internal/lab/loopback"
 	"auctioneer/internal/market"
+	"auctioneer/internal/market/synthetic"
 )
 
 // dealOut gives the entries to so many firms in turn, so that each has entries of
@@ -41,7 +42,7 @@ func (s *sale) sealAll(entry int, sequence uint64, prices ...uint32) protocol.En
 func firmsRevise(t *testing.T) (*world, *sale) {
 	w, terms := running(t), market.PaperTerms("spring")
 	terms.Epsilon *= 20 // so that the outcome shows the prices
-	m, err := market.Generate(terms, 12, 4, 3)
+	m, err := synthetic.Generate(terms, 12, 4, 3)
 	require.NoError(t, err)
 	dealOut(m.Participants[:15], 3)
 	s := w.openMarket(m).bidAll()
@@ -100,7 +101,7 @@ func BenchmarkEntries(b *testing.B) {
 	for round := range b.N {
 		b.StopTimer()
 		id := fmt.Sprint("entries-", round)
-		m, err := market.Generate(market.PaperTerms(id), entries*4/5, entries/5, 1)
+		m, err := synthetic.Generate(market.PaperTerms(id), entries*4/5, entries/5, 1)
 		require.NoError(b, err)
 		dealOut(m.Participants, keys)
 		_, owners, err := c.Open(b.Context(), &m.Listing)

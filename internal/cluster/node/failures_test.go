@@ -16,6 +16,7 @@ import (
 	"auctioneer/internal/cluster/store"
 	"auctioneer/internal/lab/loopback"
 	"auctioneer/internal/market"
+	"auctioneer/internal/market/synthetic"
 	"auctioneer/network"
 )
 
@@ -175,7 +176,7 @@ func TestADifferentClusterFileIsNamed(t *testing.T) {
 
 func TestAFullDiskGivesNoReceipt(t *testing.T) {
 	w := running(t)
-	m, err := market.Generate(market.PaperTerms("spring"), 400, 4, 3)
+	m, err := synthetic.Generate(market.PaperTerms("spring"), 400, 4, 3)
 	require.NoError(t, err)
 	s := w.openMarket(m)
 	w.stop(alice, bob, carol)

@@ -15,6 +15,7 @@ import (
 	"auctioneer/internal/cluster/wire"
 	"auctioneer/internal/lab/loopback"
 	"auctioneer/internal/market"
+	"auctioneer/internal/market/synthetic"
 	"auctioneer/internal/testkit/memnet"
 )
 
@@ -145,7 +146,7 @@ func replaceADecoy(t *testing.T, engine market.Engine) {
 	onFour(t, func(t *testing.T, w *world) {
 		terms := market.PaperTerms("Spring")
 		terms.Engine = engine
-		decoy, err := market.Generate(terms, 2, 1, 1)
+		decoy, err := synthetic.Generate(terms, 2, 1, 1)
 		require.NoError(t, err)
 		for i := range decoy.Participants {
 			decoy.Participants[i].Key = protocol.KeyOf(loopback.NewKey())

@@ -20,6 +20,7 @@ import (
 	"auctioneer/internal/lab/loopback"
 	"auctioneer/internal/market"
 	"auctioneer/internal/market/private"
+	"auctioneer/internal/market/synthetic"
 )
 
 // twinPools has six pools with the same sites and prices. The last has no seller, and terms of its own.
@@ -109,7 +110,7 @@ func clearTwinPools(t *testing.T, w *world) {
 // Anyone may ask on hundreds of streams at once, so no answer may be large.
 func TestThePoolsTermsComeInPages(t *testing.T) {
 	privately(t, loopback.Options{}, func(t *testing.T, w *world) {
-		m, err := market.GeneratePools(market.PaperTerms("many"), 2*wire.PageEntries, 0, 1, 1)
+		m, err := synthetic.GeneratePools(market.PaperTerms("many"), 2*wire.PageEntries, 0, 1, 1)
 		require.NoError(t, err)
 		for _, pool := range m.Pools() {
 			m.PoolTerms = append(m.PoolTerms, market.PoolTerms{Pool: pool, Description: strings.Repeat("x", 500)})
@@ -141,7 +142,7 @@ func TestLatticeNodesClearPools(t *testing.T) {
 func smallPools(t *testing.T, disclosure market.Disclosure) *market.Market {
 	terms := market.PaperTerms("small")
 	terms.Disclosure, terms.Mechanism, terms.Grouping, terms.MaxBid, terms.MaxQuote = disclosure, ddsm.Single, market.Random, 7, 3
-	m, err := market.GeneratePools(terms, 2, 4, 2, 1)
+	m, err := synthetic.GeneratePools(terms, 2, 4, 2, 1)
 	require.NoError(t, err)
 	loopback.ShareKeys(m.Participants)
 	return m
@@ -225,7 +226,7 @@ func TestTwinPoolsHavePadsOfTheirOwn(t *testing.T) {
 func oneSellerOfAll(t *testing.T, w *world, pools, channels int, disclosure market.Disclosure) {
 	terms := market.PaperTerms("wide")
 	terms.Disclosure, terms.Mechanism, terms.MaxBid, terms.MaxQuote = disclosure, ddsm.Single, 3, 2
-	m, err := market.GeneratePools(terms, pools, 1, channels, 1)
+	m, err := synthetic.GeneratePools(terms, pools, 1, channels, 1)
 	require.NoError(t, err)
 	for i, p := range m.Participants {
 		m.Participants[i].Firm = string(p.Role)

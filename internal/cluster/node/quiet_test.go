@@ -19,6 +19,7 @@ import (
 	"auctioneer/internal/cluster/wire"
 	"auctioneer/internal/lab/loopback"
 	"auctioneer/internal/market"
+	"auctioneer/internal/market/synthetic"
 	"auctioneer/internal/testkit/memdisk"
 	"auctioneer/internal/testkit/memnet"
 	"auctioneer/network"
@@ -74,7 +75,7 @@ func openSmall(ctx context.Context, t testing.TB, c *loopback.Cluster, prefix st
 	for i := range count {
 		terms := market.PaperTerms(fmt.Sprint(prefix, i))
 		terms.ClosesAt = time.Now().AddDate(0, 0, 7).Unix()
-		m, err := market.Generate(terms, 2, 1, 1)
+		m, err := synthetic.Generate(terms, 2, 1, 1)
 		require.NoError(t, err)
 		announcement, _, err := c.Open(ctx, &m.Listing)
 		require.NoError(t, err)
@@ -240,7 +241,7 @@ func TestANodeRefusesAListThatSomeRosterMakesTooLarge(t *testing.T) {
 	onFour(t, func(t *testing.T, w *world) {
 		terms := market.DefaultTerms("many", ddsm.Basic)
 		terms.Selector, terms.MaxBid, terms.MaxQuote = ddsm.Table, 100, 1000
-		m, err := market.GeneratePools(terms, 500, 30, 7, 1)
+		m, err := synthetic.GeneratePools(terms, 500, 30, 7, 1)
 		require.NoError(t, err)
 		m.Terms.Engine = market.Lattice
 		for i := range m.Participants {

@@ -15,6 +15,7 @@ import (
 	"auctioneer/internal/cluster/store"
 	"auctioneer/internal/cluster/wire"
 	"auctioneer/internal/market"
+	"auctioneer/internal/market/synthetic"
 	"auctioneer/mpc/seal"
 )
 
@@ -30,7 +31,7 @@ type sale struct {
 }
 
 func generate(t *testing.T, terms market.Terms) *market.Market {
-	m, err := market.Generate(terms, 12, 4, 1)
+	m, err := synthetic.Generate(terms, 12, 4, 1)
 	require.NoError(t, err)
 	// Everyone is eligible at most prices, so that the outcome shows the coins.
 	for i, p := range m.Participants {

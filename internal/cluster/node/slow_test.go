@@ -17,6 +17,7 @@ import (
 	"auctioneer/internal/cluster/wire"
 	"auctioneer/internal/lab/loopback"
 	"auctioneer/internal/market"
+	"auctioneer/internal/market/synthetic"
 )
 
 func TestEachNodeCrashesAtEveryStep(t *testing.T) {
@@ -36,7 +37,7 @@ func TestARecoveryClearsThePapersMarketUnderWelfare(t *testing.T) {
 	w.ctx = t.Context() // it takes minutes on a busy machine
 	terms := market.PaperTerms("welfare")
 	terms.Utility = ddsm.Welfare
-	m, err := market.Generate(terms, 800, 200, 1)
+	m, err := synthetic.Generate(terms, 800, 200, 1)
 	require.NoError(t, err)
 	s := w.openMarket(m).bidAll()
 	w.stop(carol)
@@ -65,7 +66,7 @@ func TestALongComputationTripsNoTimeout(t *testing.T) {
 
 func TestTheLargestListOpensAndClears(t *testing.T) {
 	w := running(t)
-	m, err := market.Generate(market.PaperTerms("largest"), ddsm.MaxParticipants*4/5, ddsm.MaxParticipants/5, 1)
+	m, err := synthetic.Generate(market.PaperTerms("largest"), ddsm.MaxParticipants*4/5, ddsm.MaxParticipants/5, 1)
 	require.NoError(t, err)
 	s := w.openMarket(m)
 	w.stop(carol) // so that she has several pages of envelopes to catch up on
@@ -89,7 +90,7 @@ func BenchmarkClearLarge(b *testing.B) { benchClear(b, 80_000, 20_000, 0) }
 
 func TestAKeyBidsForAsManyLongEntriesAsItMayOwn(t *testing.T) {
 	w := running(t)
-	m, err := market.Generate(market.PaperTerms("spring"), market.MaxEntriesPerKey-1, 1, 1)
+	m, err := synthetic.Generate(market.PaperTerms("spring"), market.MaxEntriesPerKey-1, 1, 1)
 	require.NoError(t, err)
 	for i := range m.Participants {
 		m.Participants[i].ID = fmt.Sprintf("%0*d", market.MaxIDBytes, i)

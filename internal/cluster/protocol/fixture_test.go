@@ -11,6 +11,7 @@ import (
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/lab/memlink"
 	"auctioneer/internal/market"
+	"auctioneer/internal/market/synthetic"
 	"auctioneer/internal/testkit/protocoltest"
 	"auctioneer/mpc"
 	"auctioneer/mpc/quorum"
@@ -69,7 +70,7 @@ func makeDocuments(t *testing.T) (d protocoltest.Documents, certify func(*protoc
 
 	terms := market.PaperTerms("spring")
 	terms.Grouping, terms.Currency, terms.ClosesAt, terms.MaxQuote = market.Random, "EUR", 4102444800, 2
-	m, err := market.Generate(terms, 5, 2, 1)
+	m, err := synthetic.Generate(terms, 5, 2, 1)
 	require.NoError(t, err)
 	m.Conflicts = []market.Conflict{{A: 0, B: 1}, {A: 2, B: 4}}
 	for i := range m.Participants {

@@ -14,6 +14,7 @@ import (
 	"auctioneer/ddsm"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/market"
+	"auctioneer/internal/market/synthetic"
 	"auctioneer/internal/testkit/protocoltest"
 )
 
@@ -124,7 +125,7 @@ func TestAFileWithMoreItemsThanAnyOutcomeIsNotDecoded(t *testing.T) {
 func TestAnOutcomeOfSmallPoolsFitsItsLimits(t *testing.T) {
 	terms := market.PaperTerms("t")
 	terms.Mechanism, terms.MaxBid, terms.MaxQuote, terms.Tick = ddsm.Single, 1<<32-1, 1<<32-1, 999_999_999
-	m, err := market.GeneratePools(terms, 1000, 1, 1, 1)
+	m, err := synthetic.GeneratePools(terms, 1000, 1, 1, 1)
 	require.NoError(t, err)
 	for i, p := range m.Participants {
 		m.Participants[i].Pool, m.Participants[i].Firm = p.Pool[len("pool 0"):], ""

@@ -8,12 +8,13 @@ import (
 
 	"auctioneer/ddsm"
 	"auctioneer/internal/market"
+	"auctioneer/internal/market/synthetic"
 	"auctioneer/mpc/lattice"
 )
 
 func amendable(t testing.TB, terms market.Terms, pools, buyers, sellers int) market.Amended {
 	terms.Amendable = true
-	m, err := market.GenerateBorders(terms, pools, buyers, sellers, 1)
+	m, err := synthetic.GenerateBorders(terms, pools, buyers, sellers, 1)
 	require.NoError(t, err)
 	for i := range m.Participants {
 		m.Participants[i].Key, m.Participants[i].Firm = market.Key{1, byte(i)}, ""

@@ -9,6 +9,7 @@ import (
 
 	"auctioneer/ddsm"
 	"auctioneer/internal/market"
+	"auctioneer/internal/market/synthetic"
 	"auctioneer/internal/testkit/markettest"
 	"auctioneer/mpc"
 )
@@ -27,7 +28,7 @@ func BenchmarkLocal(b *testing.B) {
 		b.Run(fmt.Sprintf("%s,%s,buyers=%d", c.engine, c.selector, c.buyers), func(b *testing.B) {
 			terms := market.PaperTerms("bench")
 			terms.Selector = c.selector
-			m, err := market.Generate(terms, c.buyers, c.buyers/4, 1)
+			m, err := synthetic.Generate(terms, c.buyers, c.buyers/4, 1)
 			require.NoError(b, err)
 			roster, err := m.Roster(nil, nil)
 			require.NoError(b, err)

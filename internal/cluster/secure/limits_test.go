@@ -10,6 +10,7 @@ import (
 	"auctioneer/ddsm"
 	"auctioneer/internal/lab/exhaust"
 	"auctioneer/internal/market"
+	"auctioneer/internal/market/synthetic"
 	"auctioneer/internal/testkit/markettest"
 	"auctioneer/mpc/lattice"
 )
@@ -40,7 +41,7 @@ func anyListing(t *rapid.T, rules ddsm.Rules) *market.Listing {
 	}
 	buyers := rapid.SampledFrom(sizes).Draw(t, "buyers")
 	sellers := rapid.SampledFrom(sizes).Draw(t, "sellers")
-	m, err := market.Generate(terms, buyers, sellers, rapid.Uint64().Draw(t, "seed"))
+	m, err := synthetic.Generate(terms, buyers, sellers, rapid.Uint64().Draw(t, "seed"))
 	require.NoError(t, err)
 	if m.Listing.CheckWelfare() != nil {
 		t.Skip("no node takes it")
@@ -74,7 +75,7 @@ func TestNoRosterCostsMoreThanTheBound(t *testing.T) {
 func TestTheBoundCoversGroupsThatMerge(t *testing.T) {
 	terms := market.DefaultTerms("merge", ddsm.Basic)
 	terms.Selector, terms.ConflictDistance, terms.MaxBid = ddsm.Table, 0, 200
-	m, err := market.Generate(terms, 12, 1, 1)
+	m, err := synthetic.Generate(terms, 12, 1, 1)
 	require.NoError(t, err)
 	l := &m.Listing
 	var buyers []uint32
@@ -101,7 +102,7 @@ func TestTheBoundCoversGroupsThatMerge(t *testing.T) {
 func TestOnlyTheLatticeEngineRefusesManyTables(t *testing.T) {
 	terms := market.DefaultTerms("many", ddsm.Basic)
 	terms.Selector, terms.MaxBid, terms.MaxQuote = ddsm.Table, 100, 1000
-	m, err := market.GeneratePools(terms, 500, 30, 7, 1)
+	m, err := synthetic.GeneratePools(terms, 500, 30, 7, 1)
 	require.NoError(t, err)
 	require.NoError(t, CheckListing(&m.Listing))
 	m.Listing.Terms.Engine = market.Lattice

@@ -9,6 +9,7 @@ import (
 
 	"auctioneer/ddsm"
 	"auctioneer/internal/market"
+	"auctioneer/internal/market/synthetic"
 	"auctioneer/internal/testkit/markettest"
 	"auctioneer/mpc"
 )
@@ -23,7 +24,7 @@ func BenchmarkDisclosure(b *testing.B) {
 				terms.Mechanism, terms.Calibration, terms.Split = ddsm.Single, ddsm.Tight, ddsm.Willing
 				terms.Priority, terms.Grouping = ddsm.BySize, market.Packed
 			}
-			m, err := market.Generate(terms, buyers, buyers/4, 1)
+			m, err := synthetic.Generate(terms, buyers, buyers/4, 1)
 			require.NoError(b, err)
 			roster, err := m.Roster(nil, nil)
 			require.NoError(b, err)

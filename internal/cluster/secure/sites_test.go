@@ -17,6 +17,7 @@ import (
 	"auctioneer/internal/lab/memlink"
 	"auctioneer/internal/market"
 	"auctioneer/internal/market/private"
+	"auctioneer/internal/market/synthetic"
 	"auctioneer/internal/testkit/markettest"
 	"auctioneer/internal/testkit/sitetest"
 	"auctioneer/mpc"
@@ -194,7 +195,7 @@ func TestTheOpeningRefusesSitesThatAreTooDear(t *testing.T) {
 		terms := market.DefaultTerms("sites", ddsm.PerSite)
 		terms.Engine = engine
 		change(&terms)
-		m, err := market.GenerateBorders(terms, pools, sites, channels, 1)
+		m, err := synthetic.GenerateBorders(terms, pools, sites, channels, 1)
 		require.NoError(t, err)
 		return CheckListing(&m.Listing)
 	}

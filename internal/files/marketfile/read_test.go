@@ -17,6 +17,7 @@ import (
 	"auctioneer/ddsm"
 	"auctioneer/internal/files/textfile"
 	"auctioneer/internal/market"
+	"auctioneer/internal/market/synthetic"
 )
 
 const (
@@ -232,7 +233,7 @@ func TestReadListing(t *testing.T) {
 }
 
 func TestGeneratedMarketReadsBack(t *testing.T) {
-	m, err := market.Generate(market.PaperTerms("t"), market.PaperBuyers, market.PaperSellers, 1)
+	m, err := synthetic.Generate(market.PaperTerms("t"), synthetic.PaperBuyers, synthetic.PaperSellers, 1)
 	require.NoError(t, err)
 	var table bytes.Buffer
 	require.NoError(t, WriteMarket(&table, m))
@@ -240,7 +241,7 @@ func TestGeneratedMarketReadsBack(t *testing.T) {
 	require.NoError(t, err)
 	assert.Equal(t, m, back)
 
-	other, err := market.Generate(market.PaperTerms("t"), market.PaperBuyers, market.PaperSellers, 2)
+	other, err := synthetic.Generate(market.PaperTerms("t"), synthetic.PaperBuyers, synthetic.PaperSellers, 2)
 	require.NoError(t, err)
 	assert.NotEqual(t, m.Prices, other.Prices)
 }

@@ -8,6 +8,7 @@ import (
 	"auctioneer/ddsm"
 	"auctioneer/internal/market"
 	"auctioneer/internal/market/forecast"
+	"auctioneer/internal/market/synthetic"
 )
 
 // searched bounds the participants of one market whose every report is tried.
@@ -23,7 +24,7 @@ func alikeTerms() market.Terms {
 
 // generate is a random market as in the paper, with everyone bidding.
 func generate(terms market.Terms, buyers, sellers int, seed uint64) (sample, error) {
-	m, err := market.Generate(terms, buyers, sellers, seed)
+	m, err := synthetic.Generate(terms, buyers, sellers, seed)
 	if err != nil {
 		return sample{}, err
 	}

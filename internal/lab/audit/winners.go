@@ -7,6 +7,7 @@ import (
 
 	"auctioneer/ddsm"
 	"auctioneer/internal/market"
+	"auctioneer/internal/market/synthetic"
 )
 
 const winnerMarkets = 30
@@ -42,7 +43,7 @@ func winners(ctx context.Context) ([]Claim, error) {
 	for _, terms := range []market.Terms{market.PaperTerms("audit"), alikeTerms()} {
 		var public, informed disclosure
 		for seed := range uint64(winnerMarkets) {
-			s, err := generate(terms, market.PaperBuyers, market.PaperSellers, seed)
+			s, err := generate(terms, synthetic.PaperBuyers, synthetic.PaperSellers, seed)
 			if err != nil {
 				return nil, err
 			}

@@ -14,6 +14,7 @@ import (
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/lab/loopback"
 	"auctioneer/internal/market"
+	"auctioneer/internal/market/synthetic"
 )
 
 // A Case is an auction to measure, on the paper's random market or on one from files.
@@ -169,9 +170,9 @@ func (c Case) generate() (*market.Market, error) {
 		return nil, err
 	}
 	if c.Borders {
-		return market.GenerateBorders(terms, c.Pools, c.Buyers, c.Sellers, 1)
+		return synthetic.GenerateBorders(terms, c.Pools, c.Buyers, c.Sellers, 1)
 	}
-	return market.GeneratePools(terms, c.Pools, c.Buyers, c.Sellers, 1)
+	return synthetic.GeneratePools(terms, c.Pools, c.Buyers, c.Sellers, 1)
 }
 
 func (c Case) validate() error {

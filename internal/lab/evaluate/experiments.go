@@ -5,6 +5,7 @@ import (
 
 	"auctioneer/ddsm"
 	"auctioneer/internal/market"
+	"auctioneer/internal/market/synthetic"
 )
 
 // A setting is one way to clear markets of one shape.
@@ -79,8 +80,8 @@ type experiment struct {
 }
 
 var (
-	paperSellers = []int{market.PaperSellers}
-	bothSellers  = []int{market.PaperSellers, 100}
+	paperSellers = []int{synthetic.PaperSellers}
+	bothSellers  = []int{synthetic.PaperSellers, 100}
 	ownSellers   = []int{0} // each market has its own
 	bothRatios   = []measure{ofBestPair, ofEfficient}
 )

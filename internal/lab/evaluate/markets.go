@@ -7,6 +7,7 @@ import (
 	"auctioneer/ddsm"
 	"auctioneer/internal/market"
 	"auctioneer/internal/market/forecast"
+	"auctioneer/internal/market/synthetic"
 )
 
 // A pricing is how a market's prices lie under its caps.
@@ -31,7 +32,7 @@ type shape struct {
 	grouping        market.Grouping
 }
 
-var paperShape = shape{even, market.PaperBuyers, market.PaperSellers, 50, market.FirstFit}
+var paperShape = shape{even, synthetic.PaperBuyers, synthetic.PaperSellers, 50, market.FirstFit}
 
 // packed is s under the packed grouping. One local search on it serves every grouping.
 func (s shape) packed() shape {
@@ -56,7 +57,7 @@ func (s shape) terms() market.Terms {
 func (s shape) generate(seed uint64) (*market.Market, error) {
 	tight := s
 	tight.pricing = even
-	m, err := market.Generate(tight.terms(), s.buyers, s.sellers, seed)
+	m, err := synthetic.Generate(tight.terms(), s.buyers, s.sellers, seed)
 	if err != nil {
 		return nil, err
 	}

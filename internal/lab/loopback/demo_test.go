@@ -9,10 +9,11 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"auctioneer/internal/market"
+	"auctioneer/internal/market/synthetic"
 )
 
 func TestEveryBidCounts(t *testing.T) {
-	m, err := market.Generate(market.PaperTerms("demo"), 20, 5, 1)
+	m, err := synthetic.Generate(market.PaperTerms("demo"), 20, 5, 1)
 	require.NoError(t, err)
 	site := m.Participants[0].ID
 	m.Participants[0].ID, m.Participants[1].ID = site+"/1", site+"/2"
@@ -34,7 +35,7 @@ func TestEveryBidCounts(t *testing.T) {
 }
 
 func TestAnInterruptLeavesNothingBehind(t *testing.T) {
-	m, err := market.Generate(market.PaperTerms("demo"), 20, 5, 1)
+	m, err := synthetic.Generate(market.PaperTerms("demo"), 20, 5, 1)
 	require.NoError(t, err)
 	temp := t.TempDir()
 	t.Setenv("TMPDIR", temp)

@@ -8,6 +8,7 @@ import (
 	"go.uber.org/goleak"
 
 	"auctioneer/internal/market"
+	"auctioneer/internal/market/synthetic"
 )
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
@@ -21,7 +22,7 @@ func TestDelayedClusterClearsAndAccountsForItsRounds(t *testing.T) {
 		require.NoDirExists(t, c.options.Dir)
 	}()
 
-	m, err := market.Generate(market.PaperTerms("delayed"), 8, 2, 1)
+	m, err := synthetic.Generate(market.PaperTerms("delayed"), 8, 2, 1)
 	require.NoError(t, err)
 	announcement, keys, err := c.Open(t.Context(), &m.Listing)
 	require.NoError(t, err)

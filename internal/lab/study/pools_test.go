@@ -73,7 +73,7 @@ func TestAPoolsNameEntersItsRandomOrder(t *testing.T) {
 func TestOnePoolAloneKeepsItsGroups(t *testing.T) {
 	m, options := twins(smallMarket(t, 60, market.Random)), Options{Beacon: []byte("beacon")}
 	m.Conflicts = []market.Conflict{{A: 0, B: 1}, {A: 64, B: 70}}
-	only, err := m.Only("b")
+	only, err := Only(m, "b")
 	require.NoError(t, err)
 	assert.Equal(t, []market.Conflict{{A: 0, B: 6}}, only.Conflicts)
 	assert.Equal(t, draw(t, New(m, options)).Pools[1].Groups, draw(t, New(only, options)).Pools[0].Groups)

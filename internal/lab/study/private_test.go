@@ -9,6 +9,7 @@ import (
 	"auctioneer/ddsm"
 	"auctioneer/internal/lab/study"
 	"auctioneer/internal/market"
+	"auctioneer/internal/market/synthetic"
 )
 
 func TestASeedGivesTheSameWinnersUnderEitherDisclosure(t *testing.T) {
@@ -16,7 +17,7 @@ func TestASeedGivesTheSameWinnersUnderEitherDisclosure(t *testing.T) {
 	terms.Mechanism, terms.Split, terms.Epsilon = ddsm.Single, ddsm.Willing, 5*ddsm.One
 	start := func(disclosure market.Disclosure) *study.Study {
 		terms.Disclosure = disclosure
-		m, err := market.Generate(terms, 60, 15, 1)
+		m, err := synthetic.Generate(terms, 60, 15, 1)
 		require.NoError(t, err)
 		return study.New(m, study.Options{Seed: new(uint64(7))})
 	}

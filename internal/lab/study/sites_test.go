@@ -8,12 +8,13 @@ import (
 
 	"auctioneer/ddsm"
 	"auctioneer/internal/market"
+	"auctioneer/internal/market/synthetic"
 )
 
 func borderedMarket(t *testing.T, pools int) *market.Market {
 	terms := market.DefaultTerms("t", ddsm.PerSite)
 	terms.MaxBid, terms.MaxQuote, terms.ConflictDistance = 5, 8, 900*ddsm.Metre
-	m, err := market.GenerateBorders(terms, pools, 8, 3, 1)
+	m, err := synthetic.GenerateBorders(terms, pools, 8, 3, 1)
 	require.NoError(t, err)
 	return m
 }
@@ -36,7 +37,7 @@ func TestAPoolOfItsOwnKeepsOnlyItsOwnSeparations(t *testing.T) {
 	m := borderedMarket(t, 2)
 	m.Conflicts = []market.Conflict{market.NewConflict(1, 9, 1), market.NewConflict(9, 10, 3)}
 	for pool, want := range map[string][]market.Conflict{"pool 1": nil, "pool 2": {market.NewConflict(1, 2, 3)}} {
-		only, err := m.Only(pool)
+		only, err := Only(m, pool)
 		require.NoError(t, err)
 		assert.Equal(t, want, only.Conflicts)
 	}

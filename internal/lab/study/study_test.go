@@ -8,12 +8,13 @@ import (
 
 	"auctioneer/ddsm"
 	"auctioneer/internal/market"
+	"auctioneer/internal/market/synthetic"
 )
 
 func smallMarket(t *testing.T, buyers int, grouping market.Grouping) *market.Market {
 	terms := market.PaperTerms("t")
 	terms.Epsilon, terms.MaxBid, terms.MaxQuote, terms.Grouping = 3*ddsm.One, 3, 3, grouping
-	m, err := market.Generate(terms, buyers, 4, 1)
+	m, err := synthetic.Generate(terms, buyers, 4, 1)
 	require.NoError(t, err)
 	return m
 }

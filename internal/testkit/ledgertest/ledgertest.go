@@ -22,6 +22,7 @@ import (
 	"auctioneer/internal/cluster/store"
 	"auctioneer/internal/cluster/tendermint"
 	"auctioneer/internal/market"
+	"auctioneer/internal/market/synthetic"
 	"auctioneer/internal/testkit/membertest"
 	"auctioneer/internal/testkit/memdisk"
 	"auctioneer/internal/testkit/protocoltest"
@@ -69,7 +70,7 @@ func New(t *testing.T, nodes int, amendments ...func(*market.Terms)) *Sale {
 		amend(&terms)
 	}
 	var err error
-	s.Market, err = market.Generate(terms, 4, 2, 1)
+	s.Market, err = synthetic.Generate(terms, 4, 2, 1)
 	require.NoError(t, err)
 	for i, p := range s.Participants {
 		s.Participants[i].Key = protocol.KeyOf(bidder(i))

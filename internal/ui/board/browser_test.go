@@ -26,6 +26,7 @@ import (
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/lab/loopback"
 	"auctioneer/internal/market"
+	"auctioneer/internal/market/synthetic"
 )
 
 var screenshots = flag.String("screenshots", "", "a `folder` in which to save what the browser shows")
@@ -203,7 +204,7 @@ func TestBrowserShowsARealOutcomeOfThePapersSize(t *testing.T) {
 	t.Cleanup(func() { require.NoError(t, c.Close()) })
 	terms := market.PaperTerms("spring-2027")
 	terms.Currency = "EUR"
-	m, err := market.Generate(terms, market.PaperBuyers, market.PaperSellers, 1)
+	m, err := synthetic.Generate(terms, synthetic.PaperBuyers, synthetic.PaperSellers, 1)
 	require.NoError(t, err)
 	announcement, keys, err := c.Open(t.Context(), &m.Listing)
 	require.NoError(t, err)
@@ -225,7 +226,7 @@ func TestBrowserShowsARealOutcomeOfThePapersSize(t *testing.T) {
 		winners += len(trade.Buyers)
 	}
 	require.Len(t, b.texts(".map-site.channel"), winners)
-	require.Len(t, b.texts(".map-site"), market.PaperBuyers)
+	require.Len(t, b.texts(".map-site"), synthetic.PaperBuyers)
 	b.look("paper")
 	b.click(`.tabs a[href$="participants"]`)
 	require.Len(t, b.texts("#list .badge"), pageRows)

@@ -15,6 +15,7 @@ import (
 	"auctioneer/ddsm"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/market"
+	"auctioneer/internal/market/synthetic"
 	"auctioneer/internal/ui/sitemap"
 )
 
@@ -84,7 +85,7 @@ func TestAListThatCannotBeReadHidesNoTerms(t *testing.T) {
 }
 
 func TestALargeListIsPaged(t *testing.T) {
-	m, err := market.Generate(market.PaperTerms("a"), largeSize*4/5, largeSize/5, 1)
+	m, err := synthetic.Generate(market.PaperTerms("a"), largeSize*4/5, largeSize/5, 1)
 	require.NoError(t, err)
 	s := new(fakeSource)
 	s.list("a", m.Participants, 0)

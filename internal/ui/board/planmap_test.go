@@ -16,6 +16,7 @@ import (
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/market"
 	"auctioneer/internal/market/borders"
+	"auctioneer/internal/market/synthetic"
 	"auctioneer/internal/ui/sitemap"
 )
 
@@ -32,7 +33,7 @@ func adjoiningPools(t testing.TB, id string, pools, sites, channels int) *market
 	terms := market.DefaultTerms(id, ddsm.PerSite)
 	terms.Currency, terms.ConflictDistance, terms.AdjacentDistance = "USD", 7000*ddsm.Metre, 2000*ddsm.Metre
 	terms.Bands = []market.Band{{First: 1, Last: channels, LowHz: 3550e6, WidthHz: 10e6}}
-	m, err := market.GenerateBorders(terms, pools, sites, channels, 1)
+	m, err := synthetic.GenerateBorders(terms, pools, sites, channels, 1)
 	require.NoError(t, err)
 	areas := map[string]orb.MultiPolygon{}
 	for i := range pools * sites {

@@ -8,6 +8,7 @@ import (
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/lab/loopback"
 	"auctioneer/internal/market"
+	"auctioneer/internal/market/synthetic"
 )
 
 func TestASuccessorShowsTheAdmissionsThatCounted(t *testing.T) {
@@ -16,7 +17,7 @@ func TestASuccessorShowsTheAdmissionsThatCounted(t *testing.T) {
 		w.moveTo(first)
 		terms := market.PaperTerms("late")
 		terms.Amendable = true
-		m, err := market.Generate(terms, 2, 1, 1)
+		m, err := synthetic.Generate(terms, 2, 1, 1)
 		require.NoError(t, err)
 		client, key := w.client(first), loopback.NewKey()
 		_, _, err = (&loopback.Cluster{Client: client, OrganiserKey: w.organiser}).Open(w.ctx, &m.Listing)

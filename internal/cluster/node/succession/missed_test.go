@@ -13,6 +13,7 @@ import (
 	"auctioneer/internal/cluster/wire"
 	"auctioneer/internal/lab/loopback"
 	"auctioneer/internal/market"
+	"auctioneer/internal/market/synthetic"
 )
 
 // missedByAlice has four nodes open two auctions. The other three clear "spring" and cancel "summer".
@@ -129,7 +130,7 @@ func TestAnEarlierAuctionExistsWhileItsOneHolderIsDown(t *testing.T) {
 		require.NoError(t, err)
 		require.ErrorContains(t, warning, "lacks 1 of the earlier clusters' auctions")
 
-		m, err := market.Generate(market.PaperTerms("Spring"), 2, 1, 1)
+		m, err := synthetic.Generate(market.PaperTerms("Spring"), 2, 1, 1)
 		require.NoError(t, err)
 		for i := range m.Participants {
 			m.Participants[i].Key = protocol.KeyOf(loopback.NewKey())

@@ -18,6 +18,7 @@ import (
 	"auctioneer/internal/cluster/wire"
 	"auctioneer/internal/lab/loopback"
 	"auctioneer/internal/market"
+	"auctioneer/internal/market/synthetic"
 	"auctioneer/internal/testkit/memdisk"
 	"auctioneer/internal/testkit/memnet"
 )
@@ -153,7 +154,7 @@ func (w *world) vote(name, id string) error {
 func (w *world) open(c protocol.Cluster, id string) error {
 	terms := market.PaperTerms(id)
 	terms.Engine = c.Engines[0]
-	m, err := market.Generate(terms, 2, 1, 1)
+	m, err := synthetic.Generate(terms, 2, 1, 1)
 	require.NoError(w.t, err)
 	users := loopback.Cluster{Client: w.client(c), OrganiserKey: w.organiser}
 	announcement, keys, err := users.Open(w.ctx, &m.Listing)
@@ -202,7 +203,7 @@ func (w *world) storedKey(name string) (key store.ThresholdKey) {
 
 // openEmpty opens an auction in which nobody bids.
 func (w *world) openEmpty(c protocol.Cluster, id string) {
-	m, err := market.Generate(market.PaperTerms(id), 2, 1, 1)
+	m, err := synthetic.Generate(market.PaperTerms(id), 2, 1, 1)
 	require.NoError(w.t, err)
 	_, _, err = (&loopback.Cluster{Client: w.client(c), OrganiserKey: w.organiser}).Open(w.ctx, &m.Listing)
 	require.NoError(w.t, err)
