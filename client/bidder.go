@@ -125,7 +125,7 @@ func (b *Bidder) Deliveries() []Delivery {
 	decided := map[string]bool{}
 	var all []Delivery
 	for _, e := range slices.Backward(record.Files) {
-		if !record.Covers(e) || e.Fate == "" {
+		if !record.InLineage(e) || e.Fate == "" {
 			continue
 		}
 		d := newDelivery(record, e)

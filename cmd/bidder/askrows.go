@@ -11,6 +11,7 @@ import (
 	"auctioneer/client"
 	"auctioneer/internal/ui/cli"
 	"auctioneer/internal/ui/priceform"
+	"auctioneer/internal/words"
 )
 
 const howToAnswer = `
@@ -80,7 +81,7 @@ func (d dialogue) untilUnderstood(
 	ctx context.Context, question string, parse func(string) ([]client.Price, error),
 ) ([]client.Price, error) {
 	if d.form.Terms.Currency != "" {
-		question += " (" + cli.Safe(d.form.Terms.Currency) + ")"
+		question += " (" + words.Safe(d.form.Terms.Currency) + ")"
 	}
 	for {
 		fmt.Fprint(d.screen, question, ": ")
@@ -99,18 +100,18 @@ func (d dialogue) untilUnderstood(
 		if err == nil {
 			return prices, nil
 		}
-		fmt.Fprintf(d.screen, "Try again: %s.\n", cli.Safe(err.Error()))
+		fmt.Fprintf(d.screen, "Try again: %s.\n", words.Safe(err.Error()))
 	}
 }
 
 // rowInWords has a line for the row and, if it is in one, for its pool.
 func rowInWords(terms client.Terms, row client.Row, pool client.Pool) string {
 	channels := strings.Join(priceform.Channels(terms, row), ". ")
-	text := cli.Safe(described(row.ID, row.Entries[0].Description) + ". " + channels + ".")
+	text := words.Safe(described(row.ID, row.Entries[0].Description) + ". " + channels + ".")
 	if pool.Name == "" {
 		return text
 	}
-	text += "\n" + cli.Safe("In "+described(pool.Name, pool.Description))
+	text += "\n" + words.Safe("In "+described(pool.Name, pool.Description))
 	costs := priceform.Range(terms, pool)
 	if costs != "" {
 		text += ", where a channel costs " + costs
@@ -129,7 +130,7 @@ func described(name, description string) string {
 func rowAt(form *client.Form, row client.Row, text string) (prices []client.Price, _ error) {
 	parts := strings.Split(text, ";")
 	if len(parts) > len(row.Entries) {
-		return nil, fmt.Errorf("that is %d prices for %s", len(parts), cli.Count(len(row.Entries), "channel"))
+		return nil, fmt.Errorf("that is %d prices for %s", len(parts), words.Count(len(row.Entries), "channel"))
 	}
 	if len(parts) > 1 && row.Entries[0].Least > 0 {
 		return nil, fmt.Errorf("this site takes no fewer than %d channels, so it names one price", row.Entries[0].Least)

@@ -9,6 +9,7 @@ import (
 
 	"auctioneer/client"
 	"auctioneer/internal/ui/cli"
+	"auctioneer/internal/words"
 )
 
 // shownReasons is how many shortfalls are explained, unless all are asked for.
@@ -42,13 +43,13 @@ func planInWords(result *client.Result) string {
 	switch {
 	case got > 0:
 		sentences = append(sentences, fmt.Sprintf("You won %d of the %s that you asked for, at %s.",
-			got, cli.Count(asked, "channel"), cli.Count(len(result.Register.Leases), "site")))
+			got, words.Count(asked, "channel"), words.Count(len(result.Register.Leases), "site")))
 	case asked > 0:
 		sentences = append(sentences, "You did not win a channel, and pay nothing.")
 	}
 	if offered > 0 {
 		sentences = append(sentences, fmt.Sprintf("You lease out %d of the %s that you offered.",
-			leased, cli.Count(offered, "channel")))
+			leased, words.Count(offered, "channel")))
 	}
 	return strings.Join(sentences, " ")
 }
@@ -85,7 +86,7 @@ func (you *keyResult) printReasons(w io.Writer, all bool) error {
 	for _, s := range shown {
 		heading := s.ID + " was not leased:"
 		if s.Role == client.Buyer {
-			heading = fmt.Sprintf("%s got %d of %s:", s.ID, s.Got, cli.Count(s.Asked, "channel"))
+			heading = fmt.Sprintf("%s got %d of %s:", s.ID, s.Got, words.Count(s.Asked, "channel"))
 		}
 		lines = append(append(lines, "", heading), cli.Indented(s.Why)...)
 	}

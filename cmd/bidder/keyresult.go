@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"auctioneer/client"
-	"auctioneer/internal/ui/cli"
+	"auctioneer/internal/words"
 )
 
 // A keyResult is what an outcome means for one key. Participant, Role, Channel, Pays and
@@ -99,9 +99,10 @@ func newKeyResult(result *client.Result) *keyResult {
 		you.Text = you.Entries[0].sentence(you.terms, result.Outcome.Trades)
 	case won == 0:
 		you.Text = fmt.Sprintf("You did not win. You took part with %s, and no money changes hands.",
-			entries(len(you.Entries)))
+			words.Count(len(you.Entries), "entry"))
 	default:
-		you.Text = fmt.Sprintf("You won with %d of the %s that you took part with.", won, entries(len(you.Entries)))
+		you.Text = fmt.Sprintf("You won with %d of the %s that you took part with.",
+			won, words.Count(len(you.Entries), "entry"))
 	}
 	return you
 }
@@ -119,7 +120,7 @@ func (e entryResult) sentence(terms client.Terms, trades []client.Trade) string 
 	}
 	trade := trades[slices.IndexFunc(trades, func(t client.Trade) bool { return t.Seller == e.ID })]
 	return fmt.Sprintf("You won: your channel %s goes to %s, and you receive %s.",
-		e.ID, cli.Count(len(trade.Buyers), "buyer"), terms.Display(e.Receives))
+		e.ID, words.Count(len(trade.Buyers), "buyer"), terms.Display(e.Receives))
 }
 
 // details says in brackets what is known of the channel besides its id.

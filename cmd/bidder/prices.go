@@ -10,6 +10,7 @@ import (
 	"auctioneer/client"
 	"auctioneer/internal/ui/cli"
 	"auctioneer/internal/ui/priceform"
+	"auctioneer/internal/words"
 )
 
 // priceFlags say where submit gets its prices.
@@ -83,11 +84,11 @@ func (f *priceFlags) ask(
 	if entry.Role == client.Seller {
 		most = terms.MaxQuote
 	}
-	what := fmt.Sprintf("Your %s as %s %s", priceNoun(entry.Role), entry.Role, cli.Safe(entry.ID))
+	what := fmt.Sprintf("Your %s as %s %s", priceNoun(entry.Role), entry.Role, words.Safe(entry.ID))
 	if terms.PerSite {
 		what = rowInWords(terms, form.Rows[0], priceform.Pools(form)[entry.Pool]) + "\nYour price"
 	}
-	question := fmt.Sprintf("\n%s, from %s to %s (not shown): ", what, terms.Tick, cli.Safe(terms.Display(most)))
+	question := fmt.Sprintf("\n%s, from %s to %s (not shown): ", what, terms.Tick, words.Safe(terms.Display(most)))
 	price, err := askPrice(cmd, terminal, question, func(text string) (client.Price, error) {
 		return form.ParsePrice(entry.ID, text)
 	})

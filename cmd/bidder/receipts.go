@@ -5,12 +5,12 @@ import (
 	"fmt"
 	"io"
 	"strings"
-	"text/tabwriter"
 
 	"github.com/spf13/cobra"
 
 	"auctioneer/client"
 	"auctioneer/internal/ui/cli"
+	"auctioneer/internal/words"
 )
 
 // A budget is the privacy spent with a key.
@@ -86,7 +86,7 @@ func receiptsCommand() *cobra.Command {
 }
 
 func printDeliveries(w io.Writer, deliveries []client.Delivery, spent budget) error {
-	tw := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	tw := words.Columns(w)
 	if len(deliveries) == 0 {
 		fmt.Fprintln(tw, "You hold no receipts from this cluster.")
 	} else {
@@ -97,12 +97,13 @@ func printDeliveries(w io.Writer, deliveries []client.Delivery, spent budget) er
 		if d.Note != "" {
 			status += " (" + d.Note + ")"
 		}
-		fmt.Fprintf(tw, "%s\t%s\t%s\t%s\t%s\n", cli.Safe(d.Auction), kindOf(d), status, cli.Safe(strings.Join(d.SignedBy, ", ")), cli.Safe(d.File))
+		fmt.Fprintf(tw, "%s\t%s\t%s\t%s\t%s\n",
+			words.Safe(d.Auction), kindOf(d), status, words.Safe(strings.Join(d.SignedBy, ", ")), words.Safe(d.File))
 	}
 	for _, d := range deliveries {
 		if len(d.Entries) > 0 && d.Status != client.CannotCount {
 			fmt.Fprintf(tw, "The bid in %s that %s is for %s: %s.\n",
-				cli.Safe(d.Auction), d.Status, cli.Count(len(d.Entries), "channel"), cli.SomeOf(d.Entries))
+				words.Safe(d.Auction), d.Status, words.Count(len(d.Entries), "channel"), words.SomeOf(d.Entries))
 		}
 	}
 	fmt.Fprintln(tw, strings.Join(spent.inWords, "\n"))

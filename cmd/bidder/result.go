@@ -10,6 +10,7 @@ import (
 
 	"auctioneer/client"
 	"auctioneer/internal/ui/cli"
+	"auctioneer/internal/words"
 )
 
 // A reading is one run of result or verify.
@@ -70,7 +71,7 @@ func (r *reading) result(cmd *cobra.Command, c *client.Client, args []string) er
 		return err
 	}
 	ctx, id := cmd.Context(), args[0]
-	waiting := func(reason string) { fmt.Fprintf(cmd.ErrOrStderr(), "Waiting: %s\n", cli.Safe(reason)) }
+	waiting := func(reason string) { fmt.Fprintf(cmd.ErrOrStderr(), "Waiting: %s\n", words.Safe(reason)) }
 	var outcome *client.Outcome
 	var result *client.Result
 	switch {

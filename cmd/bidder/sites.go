@@ -9,6 +9,7 @@ import (
 
 	"auctioneer/client"
 	"auctioneer/internal/ui/cli"
+	"auctioneer/internal/words"
 )
 
 func sitesCommand() *cobra.Command {
@@ -53,7 +54,7 @@ func printSites(w io.Writer, path string, found []client.Participant) error {
 			buyers++
 		}
 	}
-	summary := fmt.Sprintf("%s wants %s, and offers %d.", path, cli.Count(buyers, "channel"), len(found)-buyers)
+	summary := fmt.Sprintf("%s wants %s, and offers %d.", path, words.Count(buyers, "channel"), len(found)-buyers)
 	err := printLines(w, summary)
 	if err != nil {
 		return err

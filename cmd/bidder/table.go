@@ -5,9 +5,8 @@ import (
 	"io"
 	"slices"
 	"strings"
-	"text/tabwriter"
 
-	"auctioneer/internal/ui/cli"
+	"auctioneer/internal/words"
 )
 
 // shownRows is the most rows that a table has, unless more are asked for.
@@ -30,10 +29,10 @@ func (t table) print(w io.Writer) error {
 		}
 	}
 	var text strings.Builder
-	tw := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0)
+	tw := words.Columns(&text)
 	for _, row := range t {
 		for _, column := range filled {
-			fmt.Fprint(tw, cli.Safe(row[column]), "\t")
+			fmt.Fprint(tw, words.Safe(row[column]), "\t")
 		}
 		fmt.Fprintln(tw)
 	}

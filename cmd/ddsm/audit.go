@@ -12,6 +12,7 @@ import (
 	"auctioneer/internal/lab/audit"
 	"auctioneer/internal/ui/cli"
 	"auctioneer/internal/ui/meter"
+	"auctioneer/internal/words"
 )
 
 func auditCommand() *cobra.Command {
@@ -75,10 +76,11 @@ func runAudit(cmd *cobra.Command, topics []audit.Topic, nodes int, asJSON bool) 
 	}
 	progress.Done()
 	if failed > 0 {
-		return fmt.Errorf("%d of %s failed: do not use this build for a real auction", failed, cli.Count(total, "claim"))
+		return fmt.Errorf("%d of %s failed: do not use this build for a real auction",
+			failed, words.Count(total, "claim"))
 	}
 	if !asJSON {
-		fmt.Fprintf(out, "\nNone of %s failed.\n", cli.Count(total, "claim"))
+		fmt.Fprintf(out, "\nNone of %s failed.\n", words.Count(total, "claim"))
 	}
 	return nil
 }

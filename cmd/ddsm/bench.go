@@ -16,6 +16,7 @@ import (
 	"auctioneer/internal/market"
 	"auctioneer/internal/ui/cli"
 	"auctioneer/internal/ui/meter"
+	"auctioneer/internal/words"
 )
 
 // andLayers is enough for several batches of verification.
@@ -150,7 +151,8 @@ func runBench(cmd *cobra.Command, cases []bench.Case, rival bench.Rival, ands, a
 	if asJSON {
 		writeResult, writeAnds = cli.JSON[bench.Result], cli.JSON[bench.VerifiedAnds]
 	}
-	fmt.Fprintf(cmd.ErrOrStderr(), "Measuring on %s/%s with %s, %s.\n", runtime.GOOS, runtime.GOARCH, cli.Count(runtime.NumCPU(), "core"), runtime.Version())
+	fmt.Fprintf(cmd.ErrOrStderr(), "Measuring on %s/%s with %s, %s.\n",
+		runtime.GOOS, runtime.GOARCH, words.Count(runtime.NumCPU(), "core"), runtime.Version())
 	for _, c := range cases {
 		progress := meter.New(cmd.ErrOrStderr(), "Bids for "+c.String(), c.Bids())
 		result, err := bench.Run(cmd.Context(), start, c, rival, func() { progress.Add(1) })

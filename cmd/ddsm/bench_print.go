@@ -6,13 +6,14 @@ import (
 	"text/tabwriter"
 
 	"auctioneer/internal/lab/bench"
-	"auctioneer/internal/ui/cli"
+	"auctioneer/internal/words"
 )
 
 func printAnds(w io.Writer, v bench.VerifiedAnds) error {
 	line := func(name string, f bench.Figures) string {
 		return fmt.Sprintf("%s: %.1f million a second, %.4f bits each from a node (%d in %.2f s, peak memory %s)\n",
-			name, float64(f.Ands)/f.Seconds/1e6, 8*float64(f.BytesSent)/float64(f.Ands), f.Ands, f.Seconds, cli.Bytes(f.PeakMemory))
+			name, float64(f.Ands)/f.Seconds/1e6, 8*float64(f.BytesSent)/float64(f.Ands), f.Ands, f.Seconds,
+			words.Bytes(f.PeakMemory))
 	}
 	text := line("Verified ANDs", v.Figures)
 	if v.Rival != nil {
@@ -23,12 +24,14 @@ func printAnds(w io.Writer, v bench.VerifiedAnds) error {
 }
 
 func printBench(w io.Writer, r bench.Result) error {
-	fmt.Fprintf(w, "%v: median of %s, each the first auction of new nodes; %.0f bids a second\n", r.Case, cli.Count(r.Case.Runs, "run"), r.BidsPerSecond)
+	fmt.Fprintf(w, "%v: median of %s, each the first auction of new nodes; %.0f bids a second\n",
+		r.Case, words.Count(r.Case.Runs, "run"), r.BidsPerSecond)
 	tw := tabwriter.NewWriter(w, 0, 0, 2, ' ', tabwriter.AlignRight)
 	const nameColumn = "  %-28s\t"
 	fmt.Fprintf(tw, nameColumn+"seconds\trounds\tANDs\tsent\tpeak memory\t\n", "phase")
 	row := func(name string, f bench.Figures) {
-		fmt.Fprintf(tw, nameColumn+"%.3f\t%d\t%d\t%s\t%s\t\n", name, f.Seconds, f.Rounds, f.Ands, cli.Bytes(f.BytesSent), cli.Bytes(f.PeakMemory))
+		fmt.Fprintf(tw, nameColumn+"%.3f\t%d\t%d\t%s\t%s\t\n",
+			name, f.Seconds, f.Rounds, f.Ands, words.Bytes(f.BytesSent), words.Bytes(f.PeakMemory))
 	}
 	for _, p := range r.Phases {
 		row(string(p.Phase), p.Figures)

@@ -4,13 +4,13 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"text/tabwriter"
 
 	"github.com/spf13/cobra"
 
 	"auctioneer/internal/lab/evaluate"
 	"auctioneer/internal/ui/cli"
 	"auctioneer/internal/ui/meter"
+	"auctioneer/internal/words"
 )
 
 func evaluateCommand() *cobra.Command {
@@ -68,8 +68,8 @@ Under per-site those are the packed groups, which it may beat.`,
 
 // printResults lists the files, and then the experiments that compare rules.
 func printResults(w io.Writer, dir string, results []evaluate.Result) error {
-	tw := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
-	fmt.Fprintf(tw, "Wrote a .csv and a .png of each to %s:\n", cli.Safe(dir))
+	tw := words.Columns(w)
+	fmt.Fprintf(tw, "Wrote a .csv and a .png of each to %s:\n", words.Safe(dir))
 	named := map[string]evaluate.Result{}
 	for _, r := range results {
 		named[r.Name] = r

@@ -15,6 +15,7 @@ import (
 	"auctioneer/internal/lab/study"
 	"auctioneer/internal/market"
 	"auctioneer/internal/ui/cli"
+	"auctioneer/internal/words"
 )
 
 const mostEpsilons = 16
@@ -98,12 +99,12 @@ func (f *lawFlags) run(cmd *cobra.Command) error {
 	if err != nil || f.json {
 		return err
 	}
-	size := cli.Count(len(reports[0].Groups), "group")
+	size := words.Count(len(reports[0].Groups), "group")
 	if terms.PerSite() {
-		size = cli.Count(countSites(f.listing), "site")
+		size = words.Count(countSites(f.listing), "site")
 	}
 	if pools := len(reports[0].Pools); pools > 1 {
-		size = cli.Count(pools, "pool")
+		size = words.Count(pools, "pool")
 	}
 	fmt.Fprintf(out, "Auction %s, %s\n", terms.ID, size)
 	if terms.PerSite() && len(f.beacon) == 0 {

@@ -6,12 +6,12 @@ import (
 	"io"
 	"os"
 	"slices"
-	"text/tabwriter"
 
 	"auctioneer/internal/lab/chart"
 	"auctioneer/internal/lab/study"
 	"auctioneer/internal/market"
 	"auctioneer/internal/ui/cli"
+	"auctioneer/internal/words"
 )
 
 func printLaw(w io.Writer, terms market.Terms, r lawReport) error {
@@ -19,10 +19,12 @@ func printLaw(w io.Writer, terms market.Terms, r lawReport) error {
 		return err
 	}
 	if m := r.Misreport; m != nil {
-		fmt.Fprintf(w, "Misreporting adds %s to the expected utility of %s, taken together.\n", cli.Percent(m.Overall), cli.Count(m.Searched, "participant"))
+		fmt.Fprintf(w, "Misreporting adds %s to the expected utility of %s, taken together.\n",
+			cli.Percent(m.Overall), words.Count(m.Searched, "participant"))
 		if m.ID != "" {
 			fmt.Fprintf(w, "It adds most for %s: %s, by reporting %s in place of %s.\n",
-				cli.Safe(m.ID), cli.Percent(m.Best), cli.Safe(terms.Display(m.Report)), cli.Safe(terms.Display(m.Value)))
+				words.Safe(m.ID), cli.Percent(m.Best), words.Safe(terms.Display(m.Report)),
+				words.Safe(terms.Display(m.Value)))
 		}
 		fmt.Fprintln(w)
 	}
@@ -42,12 +44,12 @@ func printEstimated(w io.Writer, terms market.Terms, r lawReport) error {
 	if terms.PerSite() {
 		reason = "The pools are assigned together"
 	}
-	_, err := fmt.Fprintf(w, "%s, so these odds are estimated from %s.\n", reason, cli.Count(r.Draws, "draw"))
+	_, err := fmt.Fprintf(w, "%s, so these odds are estimated from %s.\n", reason, words.Count(r.Draws, "draw"))
 	return err
 }
 
 func printComparison(w io.Writer, terms market.Terms, reports []lawReport) error {
-	tw := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	tw := words.Columns(w)
 	fmt.Fprint(tw, "ε\tChance of no trade\tMean trades\t", shareHeading(terms))
 	// That no pool at all trades is rare, however poor the odds of each.
 	pooled := len(reports[0].Pools) > 1
@@ -61,7 +63,7 @@ func printComparison(w io.Writer, terms market.Terms, reports []lawReport) error
 		fmt.Fprintf(tw, "\n%s\t%s\t%.2f\t%s", r.Epsilon, cli.Percent(r.NoTrade), r.MeanTrades(), cli.Percent(r.WelfareShare))
 		if pooled {
 			worst := slices.MaxFunc(r.Pools, func(a, b study.PoolOdds) int { return cmp.Compare(a.NoTrade, b.NoTrade) })
-			fmt.Fprintf(tw, "\t%s (%s)", cli.Percent(worst.NoTrade), cli.Safe(worst.Pool))
+			fmt.Fprintf(tw, "\t%s (%s)", cli.Percent(worst.NoTrade), words.Safe(worst.Pool))
 		}
 		if r.Misreport != nil {
 			fmt.Fprintf(tw, "\t%s", cli.Percent(r.Misreport.Best))

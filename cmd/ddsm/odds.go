@@ -8,13 +8,13 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"text/tabwriter"
 
 	"auctioneer/ddsm"
 	"auctioneer/internal/lab/study"
 	"auctioneer/internal/market"
 	"auctioneer/internal/market/forecast"
 	"auctioneer/internal/ui/cli"
+	"auctioneer/internal/words"
 )
 
 const (
@@ -35,7 +35,7 @@ func shareHeading(terms market.Terms) string {
 
 // printOdds shows what an organiser needs first.
 func printOdds(w io.Writer, terms market.Terms, odds forecast.Odds, weight string) error {
-	tw := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	tw := words.Columns(w)
 	fmt.Fprintf(tw, "Chance of no trade\t%s\n", cli.Percent(odds.NoTrade))
 	share := cli.Percent(odds.WelfareShare)
 	switch {
@@ -99,13 +99,13 @@ func printPairs(w io.Writer, terms market.Terms, pairs []study.Pair, weight stri
 	if terms.Mechanism == ddsm.Single || terms.PerSite() {
 		noun = "price"
 	}
-	fmt.Fprintf(w, "%s, %.2f trades on average\n\n", cli.Count(countPrices(pairs), noun), mean)
+	fmt.Fprintf(w, "%s, %.2f trades on average\n\n", words.Count(countPrices(pairs), noun), mean)
 	slices.SortStableFunc(pairs, func(a, b study.Pair) int { return cmp.Compare(b.Probability, a.Probability) })
 	unit := ""
 	if terms.Currency != "" {
-		unit = " (" + cli.Safe(terms.Currency) + ")"
+		unit = " (" + words.Safe(terms.Currency) + ")"
 	}
-	tw := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	tw := words.Columns(w)
 	heading := fmt.Sprintf("Selling price%s\tGroup price%s", unit, unit)
 	if terms.PerSite() {
 		heading = "Price for a site" + unit
@@ -139,10 +139,11 @@ func printPools(w io.Writer, terms market.Terms, pools []study.PoolOdds) error {
 	if len(pools) > cli.ShownPools {
 		slices.SortStableFunc(pools, func(a, b study.PoolOdds) int { return cmp.Compare(b.NoTrade, a.NoTrade) })
 	}
-	tw := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	tw := words.Columns(w)
 	fmt.Fprintf(tw, "Pool\tChance of no trade\tMean trades\t%s\n", shareHeading(terms))
 	for _, p := range pools[:min(len(pools), cli.ShownPools)] {
-		fmt.Fprintf(tw, "%s\t%s\t%.2f\t%s\n", cli.Safe(p.Pool), cli.Percent(p.NoTrade), p.MeanTrades(), cli.Percent(p.WelfareShare))
+		fmt.Fprintf(tw, "%s\t%s\t%.2f\t%s\n",
+			words.Safe(p.Pool), cli.Percent(p.NoTrade), p.MeanTrades(), cli.Percent(p.WelfareShare))
 	}
 	if more := len(pools) - cli.ShownPools; more > 0 {
 		fmt.Fprintf(tw, "and %d more, where a trade is no less likely; --json gives them all\n", more)

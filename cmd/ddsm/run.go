@@ -11,6 +11,7 @@ import (
 	"auctioneer/internal/market"
 	"auctioneer/internal/ui/cli"
 	"auctioneer/internal/ui/meter"
+	"auctioneer/internal/words"
 )
 
 type runFlags struct {
@@ -98,7 +99,8 @@ func (f *runFlags) draw(cmd *cobra.Command, s *study.Study, progress *meter.Mete
 	}
 	return s.DrawSecure(cmd.Context(), f.nodes, func(p secure.Progress) {
 		if f.draws == 1 {
-			progress.Describe(fmt.Sprintf("%v: %d rounds, %s sent", p.Stage(), p.Cost.Rounds, cli.Bytes(p.Cost.BytesSent)))
+			progress.Describe(fmt.Sprintf("%v: %d rounds, %s sent",
+				p.Stage(), p.Cost.Rounds, words.Bytes(p.Cost.BytesSent)))
 		}
 	})
 }

@@ -18,6 +18,7 @@ import (
 	"auctioneer/internal/files/config"
 	"auctioneer/internal/market"
 	"auctioneer/internal/ui/cli"
+	"auctioneer/internal/words"
 )
 
 func checkCommand() *cobra.Command {
@@ -101,16 +102,17 @@ func printReport(w io.Writer, dir string, r repair.Report) error {
 		if p.Auction != "" {
 			p.Text = "auction " + p.Auction + ": " + p.Text
 		}
-		fmt.Fprintln(&text, cli.Safe(p.Text))
+		fmt.Fprintln(&text, words.Safe(p.Text))
 	}
 	switch {
 	case len(r.Problems) > 0:
 	case !r.HasKey && r.Auctions > 0:
-		fmt.Fprintf(&text, "%s is sound. It has endorsed a successor, and holds no threshold key. Checked auctions: %d; outcomes: %d.\n", cli.Safe(dir), r.Auctions, r.Outcomes)
+		fmt.Fprintf(&text, "%s is sound. It has endorsed a successor, and holds no threshold key. Checked auctions: %d; outcomes: %d.\n", words.Safe(dir), r.Auctions, r.Outcomes)
 	case !r.HasKey:
-		fmt.Fprintf(&text, "%s is sound, but holds no threshold key and no auction. If its cluster was ever ready, this is not a whole copy.\n", cli.Safe(dir))
+		fmt.Fprintf(&text, "%s is sound, but holds no threshold key and no auction. If its cluster was ever ready, this is not a whole copy.\n", words.Safe(dir))
 	default:
-		fmt.Fprintf(&text, "%s is sound. Checked the keys, and auctions: %d; envelopes: %d; outcomes: %d.\n", cli.Safe(dir), r.Auctions, r.Envelopes, r.Outcomes)
+		fmt.Fprintf(&text, "%s is sound. Checked the keys, and auctions: %d; envelopes: %d; outcomes: %d.\n",
+			words.Safe(dir), r.Auctions, r.Envelopes, r.Outcomes)
 	}
 	_, err := io.WriteString(w, text.String())
 	return err

@@ -11,6 +11,7 @@ import (
 	"auctioneer/internal/files/config"
 	"auctioneer/internal/market"
 	"auctioneer/internal/ui/cli"
+	"auctioneer/internal/words"
 )
 
 type clusterFlags struct {
@@ -75,7 +76,8 @@ func (f *clusterFlags) run(cmd *cobra.Command, paths []string) error {
 	f.warn(cmd.ErrOrStderr(), c)
 	if !f.json {
 		_, err := fmt.Fprintf(cmd.OutOrStdout(), "Wrote %s: nodes %s; engines %s.\nFingerprint %v\n%s\n",
-			cli.Safe(f.out), strings.Join(c.Names(), ", "), c.EngineList(), c.Digest(), strings.Join(append(assumptions(c), handoverSteps(c)...), "\n"))
+			words.Safe(f.out), strings.Join(c.Names(), ", "), c.EngineList(), c.Digest(),
+			strings.Join(append(assumptions(c), handoverSteps(c)...), "\n"))
 		return err
 	}
 	var cards []card
@@ -97,7 +99,7 @@ func (f *clusterFlags) run(cmd *cobra.Command, paths []string) error {
 // warn points out what the operator may not have meant.
 func (f *clusterFlags) warn(w io.Writer, c protocol.Cluster) {
 	const unchecked = "Warning: with %d cards the engine is lattice, which does not catch a node that cheats. %s If you mean it, say --engines lattice.\n"
-	switch n, out := len(c.Members), cli.Safe(f.out); {
+	switch n, out := len(c.Members), words.Safe(f.out); {
 	case c.HasSpare() && f.noRecovery:
 		fmt.Fprintln(w, "Warning: four nodes never recover, so --no-recovery changes only the fingerprint. All operators must give it, or none.")
 	case n == protocol.ReplicatedNodes || f.engines != nil || c.Generation() > 0:

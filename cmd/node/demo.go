@@ -21,6 +21,7 @@ import (
 	"auctioneer/internal/market/synthetic"
 	"auctioneer/internal/ui/cli"
 	"auctioneer/internal/ui/meter"
+	"auctioneer/internal/words"
 )
 
 // The random market under per-site, whose rounds grow with the channels.
@@ -154,7 +155,7 @@ func (n *narrator) stage(s loopback.DemoStage) {
 	case loopback.Opening:
 		fmt.Fprintf(n.w, "Opening auction %s, with ε = %v.\n", terms.ID, terms.Epsilon)
 	case loopback.Bidding:
-		fmt.Fprintf(n.w, "Sealing and sending %s, one for each entry.\n", cli.Count(entries, "price"))
+		fmt.Fprintf(n.w, "Sealing and sending %s, one for each entry.\n", words.Count(entries, "price"))
 		n.progress.Store(meter.New(n.w, "Prices with receipts", entries))
 	case loopback.Clearing:
 		draw := string(terms.Selector) + " selector"
@@ -169,7 +170,7 @@ func (n *narrator) stage(s loopback.DemoStage) {
 func (n *narrator) counted() { n.progress.Load().Add(1) }
 
 func (n *narrator) watch(p node.Progress) {
-	label := fmt.Sprintf("%s: %d rounds, %s sent", p.Stage(), p.Cost.Rounds, cli.Bytes(p.Cost.BytesSent))
+	label := fmt.Sprintf("%s: %d rounds, %s sent", p.Stage(), p.Cost.Rounds, words.Bytes(p.Cost.BytesSent))
 	if p.TotalAnds > 0 {
 		label += fmt.Sprintf(", %d%% of the gates", 100*p.Cost.Ands/p.TotalAnds)
 	}

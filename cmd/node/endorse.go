@@ -9,6 +9,7 @@ import (
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/files/config"
 	"auctioneer/internal/ui/cli"
+	"auctioneer/internal/words"
 )
 
 func endorseCommand() *cobra.Command {
@@ -41,7 +42,7 @@ new one. Run this again on that file.`,
 			if err != nil {
 				return err
 			}
-			waiting := func(reason string) { fmt.Fprintf(cmd.ErrOrStderr(), "Waiting: %s\n", cli.Safe(reason)) }
+			waiting := func(reason string) { fmt.Fprintf(cmd.ErrOrStderr(), "Waiting: %s\n", words.Safe(reason)) }
 			if err := node.Leave(cmd.Context(), node.Config{Dir: dir, Key: folder.Key, Cluster: flags.Cluster, Abandon: choices.abandon, Via: via}, waiting); err != nil {
 				return err
 			}

@@ -12,6 +12,7 @@ import (
 	"auctioneer/client"
 	"auctioneer/internal/market"
 	"auctioneer/internal/ui/cli"
+	"auctioneer/internal/words"
 )
 
 // A settling is one run of auction settle.
@@ -105,16 +106,16 @@ func (s *settling) print(out, notes io.Writer, settlement *client.Settlement) er
 		return err
 	}
 	if !s.JSON && !s.geoJSON {
-		fmt.Fprintln(notes, cli.Safe(sums(settlement)))
+		fmt.Fprintln(notes, words.Safe(sums(settlement)))
 	}
 	return settlement.WriteAcrossPools(notes)
 }
 
 func sums(settlement *client.Settlement) string {
 	terms := settlement.Outcome.Terms
-	count := cli.Count(len(settlement.Trades), "trade")
+	count := words.Count(len(settlement.Trades), "trade")
 	if terms.PerSite {
-		count = cli.Count(len(settlement.Register.Leases), "lease")
+		count = words.Count(len(settlement.Register.Leases), "lease")
 	}
 	text := fmt.Sprintf("%s: buyers pay %s, and sellers receive %s.",
 		count, terms.Display(settlement.Paid), terms.Display(settlement.Received))

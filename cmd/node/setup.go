@@ -10,6 +10,7 @@ import (
 	"auctioneer/internal/files/config"
 	"auctioneer/internal/market"
 	"auctioneer/internal/ui/cli"
+	"auctioneer/internal/words"
 )
 
 type card struct {
@@ -44,7 +45,7 @@ func initCommand() *cobra.Command {
 				return cli.JSON(cmd.OutOrStdout(), card{m.Name, m.Key, m.Addrs, path})
 			}
 			_, err = fmt.Fprintf(cmd.OutOrStdout(), "Node %s has the key %v.\nSend %s to the other operators, as %s.toml. The rest of the folder is secret.\n",
-				m.Name, m.Key, cli.Safe(path), m.Name)
+				m.Name, m.Key, words.Safe(path), m.Name)
 			return err
 		},
 	}

@@ -7,7 +7,6 @@ import (
 	"io"
 	"slices"
 	"strings"
-	"text/tabwriter"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -15,6 +14,7 @@ import (
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/remote"
 	"auctioneer/internal/ui/cli"
+	"auctioneer/internal/words"
 )
 
 const statusPause = 200 * time.Millisecond
@@ -148,10 +148,10 @@ func failedTrios(a remote.Auction) (trios []failedTrio) {
 }
 
 func (s *clusterStatus) print(w io.Writer) error {
-	tw := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	tw := words.Columns(w)
 	fmt.Fprintf(tw, "Cluster %v\n\nNode\tState\tDetail\n", s.Fingerprint)
 	for _, n := range s.Nodes {
-		state, detail := "down", cli.Safe(n.Problem)
+		state, detail := "down", words.Safe(n.Problem)
 		switch {
 		case n.HasKey && n.Problem != "":
 			state = "faulty"

@@ -25,12 +25,24 @@ func Safe(s string) string {
 	return b.String()
 }
 
-// Count is "1 trade" or "2 trades".
+// Count is "1 trade" or "2 trades". The one irregular noun that it knows is "entry".
 func Count(n int, noun string) string {
-	if n == 1 {
+	switch {
+	case n == 1:
 		return "1 " + noun
+	case noun == "entry":
+		return fmt.Sprintf("%d entries", n)
 	}
 	return fmt.Sprintf("%d %ss", n, noun)
+}
+
+// List is "a", "a and b", or "a, b and c".
+func List(items []string) string {
+	last := len(items) - 1
+	if last < 1 {
+		return strings.Join(items, "")
+	}
+	return strings.Join(items[:last], ", ") + " and " + items[last]
 }
 
 // SomeOf lists ids, or the first few of many.

@@ -145,9 +145,4 @@ func (a *areas) warnings() (warnings []string) {
 // mostListed is how many things a message about areas names before it counts the rest.
 const mostListed = 20
 
-func someOf(items []string) string {
-	if len(items) > mostListed {
-		return fmt.Sprintf("%s and %d more", strings.Join(items[:mostListed], ", "), len(items)-mostListed)
-	}
-	return strings.Join(items, ", ")
-}
+func someOf(items []string) string { return firstOf(items, mostListed) }

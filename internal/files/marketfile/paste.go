@@ -63,11 +63,11 @@ func (t *priceTable) readPart() error {
 // columnIDs are where a column of so many lines goes. The older mechanisms' blank table has a line
 // for each entry, so its whole column is taken in that order, although the fields are for rows.
 func (t *priceTable) columnIDs(lines int, downwards []string) (ids []string) {
-	covered := 0
+	entries := 0
 	for _, id := range downwards {
-		covered += len(t.index[strings.ToLower(id)])
+		entries += len(t.index[strings.ToLower(id)])
 	}
-	if t.terms.PerSite() || lines <= len(downwards) || lines != covered || lines != len(t.entries) {
+	if t.terms.PerSite() || lines <= len(downwards) || lines != entries || lines != len(t.entries) {
 		return downwards
 	}
 	for _, p := range t.entries {

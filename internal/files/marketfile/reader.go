@@ -134,10 +134,15 @@ func (s *sheet) names(columns ...int) string {
 			names = append(names, s.Name(c))
 		}
 	}
-	if len(names) > most {
-		return fmt.Sprintf("%s and %d more", strings.Join(names[:most], ", "), len(names)-most)
+	return firstOf(names, most)
+}
+
+// firstOf lists the first items, and counts the rest.
+func firstOf(items []string, most int) string {
+	if len(items) > most {
+		return fmt.Sprintf("%s and %d more", strings.Join(items[:most], ", "), len(items)-most)
 	}
-	return strings.Join(names, ", ")
+	return strings.Join(items, ", ")
 }
 
 func (s *sheet) warnf(format string, args ...any) {

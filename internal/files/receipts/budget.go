@@ -78,7 +78,7 @@ func (b *Record) Standing(auction string) bool { return spentOn(b.Of(auction)).E
 // sent a bid after the given time. It is empty if there is none.
 func (b *Record) BidSince(since time.Time, except string) string {
 	for _, e := range slices.Backward(b.Files) {
-		if e.Kind == Bid && (e.Auction != except || !b.Covers(e)) && e.Sequence > uint64(max(0, since.UnixMicro())) {
+		if e.Kind == Bid && (e.Auction != except || !b.InLineage(e)) && e.Sequence > uint64(max(0, since.UnixMicro())) {
 			return e.Auction
 		}
 	}

@@ -124,11 +124,12 @@ func readFile(path string) (File, error) {
 // Of returns the files for one auction of the record's cluster, or of one that
 // it succeeds. They never share an id.
 func (b *Record) Of(auction string) []File {
-	return slices.DeleteFunc(slices.Clone(b.Files), func(e File) bool { return e.Auction != auction || !b.Covers(e) })
+	return slices.DeleteFunc(slices.Clone(b.Files),
+		func(e File) bool { return e.Auction != auction || !b.InLineage(e) })
 }
 
-// Covers reports whether e is of the record's cluster, or of one that it succeeds.
-func (b *Record) Covers(e File) bool { return b.cluster.At(e.Cluster).Digest() == e.Cluster }
+// InLineage reports whether e is of the record's cluster, or of one that it succeeds.
+func (b *Record) InLineage(e File) bool { return b.cluster.At(e.Cluster).Digest() == e.Cluster }
 
 // Save enters e under the record's key, and writes it to disk. It goes under the record's
 // cluster unless it names a predecessor. Saving the same e again replaces its file.

@@ -4,13 +4,13 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
-	"text/tabwriter"
 	"time"
 
 	"auctioneer/client"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/remote"
 	"auctioneer/internal/market/describe"
+	"auctioneer/internal/words"
 )
 
 // An Auction is how commands print a [remote.Auction] or a [client.Auction].
@@ -71,7 +71,7 @@ func ShowAuction(a client.Auction) Auction {
 
 // Table writes one line for each auction, then whatever holds any of them up.
 func Table(w io.Writer, auctions []Auction) error {
-	tw := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	tw := words.Columns(w)
 	fmt.Fprint(tw, "Auction\tState\tCloses\tBids\tε\tEngine\n")
 	for _, a := range auctions {
 		closes := "by the organiser"
@@ -87,11 +87,11 @@ func Table(w io.Writer, auctions []Auction) error {
 	for _, a := range auctions {
 		for _, name := range a.UnknownTo {
 			fmt.Fprintf(tw, "%s, at %s: the node does not know this auction: it has not fetched it, "+
-				"could not store it, or has lost it\n", a.ID, Safe(name))
+				"could not store it, or has lost it\n", a.ID, words.Safe(name))
 		}
 		for _, r := range a.Nodes {
 			if r.Waiting != "" {
-				fmt.Fprintf(tw, "%s, at %s: %s\n", a.ID, Safe(r.Node), Safe(r.Waiting))
+				fmt.Fprintf(tw, "%s, at %s: %s\n", a.ID, words.Safe(r.Node), words.Safe(r.Waiting))
 			}
 		}
 	}

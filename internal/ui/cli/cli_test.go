@@ -14,6 +14,7 @@ import (
 	"auctioneer/ddsm"
 	"auctioneer/internal/market"
 	"auctioneer/internal/market/describe"
+	"auctioneer/internal/words"
 )
 
 func TestRunPrintsOneMessage(t *testing.T) {
@@ -51,11 +52,12 @@ func TestRunPrintsOneMessage(t *testing.T) {
 }
 
 func TestSafe(t *testing.T) {
-	assert.Equal(t, `Zoë 東京 \t\n\u009b\u202e`, Safe("Zoë 東京 \t\n\u009b\u202e"))
+	assert.Equal(t, `Zoë 東京 \t\n\u009b\u202e`, words.Safe("Zoë 東京 \t\n\u009b\u202e"))
 }
 
 func TestBytes(t *testing.T) {
-	assert.Equal(t, []string{"999 B", "1.0 kB", "1.0 MB", "2.5 GB"}, []string{Bytes(999), Bytes(1000), Bytes(999_999), Bytes(25e8)})
+	assert.Equal(t, []string{"999 B", "1.0 kB", "1.0 MB",
+		"2.5 GB"}, []string{words.Bytes(999), words.Bytes(1000), words.Bytes(999_999), words.Bytes(25e8)})
 }
 
 func TestTermsInPlainWords(t *testing.T) {

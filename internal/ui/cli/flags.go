@@ -12,6 +12,7 @@ import (
 	"auctioneer/internal/cluster/remote"
 	"auctioneer/internal/files/config"
 	"auctioneer/internal/market"
+	"auctioneer/internal/words"
 )
 
 // Flags name a cluster, and say how to talk to it and how to print.
@@ -78,7 +79,7 @@ func (f *Flags) WithClient(run func(cmd *cobra.Command, c *remote.Client, args [
 // a stray one may be a price.
 func AuctionID(_ *cobra.Command, args []string) error {
 	if len(args) != 1 {
-		return fmt.Errorf("give the auction's id as the one argument, not %s", Count(len(args), "argument"))
+		return fmt.Errorf("give the auction's id as the one argument, not %s", words.Count(len(args), "argument"))
 	}
 	if market.CheckAuctionID(args[0]) != nil {
 		return errors.New("the argument is not an auction's id: ddsm-bidder auctions lists them")
@@ -98,5 +99,5 @@ func ReadKey(cmd *cobra.Command, path string) (ed25519.PrivateKey, error) {
 
 // Warn reports something that does not fail the command.
 func Warn(cmd *cobra.Command, err error) {
-	fmt.Fprintf(cmd.ErrOrStderr(), "warning: %s\n", Safe(err.Error()))
+	fmt.Fprintf(cmd.ErrOrStderr(), "warning: %s\n", words.Safe(err.Error()))
 }

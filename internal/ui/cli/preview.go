@@ -187,7 +187,7 @@ func (p Preview) writeSharing(w io.Writer) {
 	}
 	if p.unplaced > 0 {
 		fmt.Fprintf(w, "\nWithout a place, %s may share a channel with anyone but the listed conflicts.\n",
-			Count(p.unplaced, noun))
+			words.Count(p.unplaced, noun))
 	}
 }
 

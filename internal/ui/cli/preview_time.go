@@ -5,6 +5,8 @@ import (
 	"io"
 	"math"
 	"time"
+
+	"auctioneer/internal/words"
 )
 
 // RoundTrip is the one for which a dry run says how long an auction takes. Nodes on one continent have about that.
@@ -20,7 +22,7 @@ type Duration struct {
 
 func (d Duration) write(w io.Writer) {
 	fmt.Fprintf(w, "Time to clear\tabout %s at %d ms round trips, in %s\n",
-		roughly(d.Seconds), d.RoundTripMS, Count(int(d.Rounds), "round"))
+		roughly(d.Seconds), d.RoundTripMS, words.Count(int(d.Rounds), "round"))
 }
 
 // roughly rounds up to a unit that a guess can bear.

@@ -13,6 +13,7 @@ import (
 	"auctioneer/ddsm"
 	"auctioneer/internal/market"
 	"auctioneer/internal/market/forecast"
+	"auctioneer/internal/words"
 )
 
 // previewWarnings has one warning for each kind of trouble, however many pools have it.
@@ -40,7 +41,7 @@ func previewWarnings(rosters market.Rosters, trials [][]forecast.Trial) (warning
 	}
 	warn := func(pools []string, what, why string) {
 		if len(pools) > 0 && rosters.Named() {
-			what += fmt.Sprintf(" in %s (%s)", Count(len(pools), "pool"), SomeOf(pools))
+			what += fmt.Sprintf(" in %s (%s)", words.Count(len(pools), "pool"), words.SomeOf(pools))
 		}
 		if len(pools) > 0 {
 			warnings = append(warnings, what+why)
@@ -61,7 +62,7 @@ func previewWarnings(rosters market.Rosters, trials [][]forecast.Trial) (warning
 	}
 	warn(often, "these terms would often give no trade", fmt.Sprintf(": in %s of draws on made-up prices %s. %s", share, worstTrial.Prices, advice(worstTerms)))
 	if pairs := nearlyEqual(rosters); len(pairs) > 0 {
-		warnings = append(warnings, fmt.Sprintf("some pools have nearly equal names, and trade apart: %s. If they are one pool, spell it one way", SomeOf(pairs)))
+		warnings = append(warnings, fmt.Sprintf("some pools have nearly equal names, and trade apart: %s. If they are one pool, spell it one way", words.SomeOf(pairs)))
 	}
 	return warnings
 }

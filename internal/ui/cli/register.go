@@ -7,6 +7,7 @@ import (
 	"os"
 
 	"auctioneer/client"
+	"auctioneer/internal/words"
 )
 
 // A Format is the way in which a command was asked to give a table. The zero one is CSV on standard output.
@@ -36,6 +37,6 @@ func (f Format) Save(w io.Writer, rows int, save func(path string) error) error 
 	} else if err != nil {
 		return err
 	}
-	_, err = fmt.Fprintf(w, "Wrote %s, with %s.\n", Safe(f.Out), Count(rows, "row"))
+	_, err = fmt.Fprintf(w, "Wrote %s, with %s.\n", words.Safe(f.Out), words.Count(rows, "row"))
 	return err
 }

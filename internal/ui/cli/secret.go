@@ -15,6 +15,7 @@ import (
 
 	"auctioneer/internal/files/config"
 	"auctioneer/internal/files/textfile"
+	"auctioneer/internal/words"
 )
 
 const (
@@ -36,7 +37,7 @@ func PassphraseFileFlag(cmd *cobra.Command) {
 // from the terminal.
 func Passphrase(cmd *cobra.Command, keyPath string) config.Passphrase {
 	return func() (string, error) {
-		return passphrase(cmd, passphraseFlag, "Passphrase for "+Safe(keyPath)+" (not shown): ")
+		return passphrase(cmd, passphraseFlag, "Passphrase for "+words.Safe(keyPath)+" (not shown): ")
 	}
 }
 
@@ -48,7 +49,8 @@ func NewPassphrase(cmd *cobra.Command, keyPath string) config.Passphrase {
 		fileFlag = NewPassphraseFlag
 	}
 	return func() (string, error) {
-		return passphrase(cmd, fileFlag, "New passphrase for "+Safe(keyPath)+" (not shown): ", "The same passphrase again: ")
+		return passphrase(cmd, fileFlag, "New passphrase for "+words.Safe(keyPath)+" (not shown): ",
+			"The same passphrase again: ")
 	}
 }
 

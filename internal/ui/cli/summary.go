@@ -42,7 +42,7 @@ func Clauses(terms client.Terms) (clauses []Clause) {
 // Terms writes the terms in plain words.
 func Terms(w io.Writer, id string, clauses []Clause) error {
 	tw := words.Columns(w)
-	fmt.Fprintf(tw, "Auction\t%s\n", Safe(id))
+	fmt.Fprintf(tw, "Auction\t%s\n", words.Safe(id))
 	for _, c := range clauses {
 		words.Paragraph(tw, c.Topic, c.Text)
 	}

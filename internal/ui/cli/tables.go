@@ -11,6 +11,7 @@ import (
 	"auctioneer/client"
 	"auctioneer/internal/files/marketfile"
 	"auctioneer/internal/files/textfile"
+	"auctioneer/internal/words"
 )
 
 // TableFlags are those of every command that reads a table.
@@ -49,7 +50,7 @@ func (f *TableFlags) Reader(cmd *cobra.Command) marketfile.Reader {
 			f.Warnings = append(f.Warnings, n.String())
 			Warn(cmd, errors.New(n.String()))
 		} else {
-			fmt.Fprintln(cmd.ErrOrStderr(), Safe(n.String()))
+			fmt.Fprintln(cmd.ErrOrStderr(), words.Safe(n.String()))
 		}
 	}
 	return marketfile.Reader{
@@ -61,7 +62,7 @@ func (f *TableFlags) Reader(cmd *cobra.Command) marketfile.Reader {
 // Files is [TableFlags.Reader] for package client, which has its own way to warn.
 func (f *TableFlags) Files(cmd *cobra.Command) client.Files {
 	return client.Files{Areas: f.areas, AreaProperty: f.areaProperty, Encoding: f.encodings.all, EncodingOf: f.encodings.byFile, Columns: func(columns string) {
-		fmt.Fprintln(cmd.ErrOrStderr(), Safe(columns))
+		fmt.Fprintln(cmd.ErrOrStderr(), words.Safe(columns))
 	}}
 }
 

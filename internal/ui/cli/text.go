@@ -32,7 +32,7 @@ func Indented(text string) []string {
 func safeLines(s string) string {
 	lines := strings.Split(s, "\n")
 	for i, line := range lines {
-		lines[i] = Safe(strings.ReplaceAll(line, "\t", "  "))
+		lines[i] = words.Safe(strings.ReplaceAll(line, "\t", "  "))
 	}
 	return strings.Join(lines, "\n  ")
 }

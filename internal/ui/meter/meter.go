@@ -12,7 +12,7 @@ import (
 	"github.com/schollz/progressbar/v3"
 	"golang.org/x/term"
 
-	"auctioneer/internal/ui/cli"
+	"auctioneer/internal/words"
 )
 
 // logEvery is the time between two lines of progress in a file or pipe.
@@ -37,7 +37,7 @@ func New(w io.Writer, label string, total int) *Meter {
 	p := &Meter{w: w, label: label, total: total, logged: time.Now(), now: time.Now}
 	if isTerminal(w) && os.Getenv("TERM") != "dumb" {
 		options := []progressbar.Option{
-			progressbar.OptionSetWriter(w), progressbar.OptionSetDescription(cli.Safe(label)),
+			progressbar.OptionSetWriter(w), progressbar.OptionSetDescription(words.Safe(label)),
 			progressbar.OptionSetWidth(20), progressbar.OptionThrottle(100 * time.Millisecond),
 			progressbar.OptionClearOnFinish(), progressbar.OptionSetSpinnerChangeInterval(0),
 		}
@@ -67,7 +67,7 @@ func (p *Meter) Describe(label string) {
 	defer p.mu.Unlock()
 	p.label = label
 	if p.bar != nil {
-		p.bar.Describe(cli.Safe(label))
+		p.bar.Describe(words.Safe(label))
 	}
 	p.log()
 }
@@ -99,9 +99,9 @@ func (p *Meter) log() {
 	}
 	p.logged = p.now()
 	if p.total > 0 {
-		fmt.Fprintf(p.w, "%s: %d of %d\n", cli.Safe(p.label), p.done, p.total)
+		fmt.Fprintf(p.w, "%s: %d of %d\n", words.Safe(p.label), p.done, p.total)
 	} else {
-		fmt.Fprintln(p.w, cli.Safe(p.label))
+		fmt.Fprintln(p.w, words.Safe(p.label))
 	}
 }
 

@@ -4,22 +4,19 @@ package priceform
 
 import (
 	"fmt"
-	"strings"
 
 	"auctioneer/client"
 	"auctioneer/internal/market"
+	"auctioneer/internal/results"
 	"auctioneer/internal/words"
 )
 
 // Entries is "3 entries". A frequency plan speaks only of channels.
 func Entries(terms client.Terms, n int) string {
-	switch {
-	case terms.PerSite:
+	if terms.PerSite {
 		return words.Count(n, "channel")
-	case n == 1:
-		return "1 entry"
 	}
-	return fmt.Sprintf("%d entries", n)
+	return words.Count(n, "entry")
 }
 
 // Offered counts the channels that the key has to lease, and the rows that they are in.
@@ -38,11 +35,11 @@ func Channels(terms client.Terms, row client.Row) []string {
 	first, count := row.Entries[0], words.Count(len(row.Entries), "channel")
 	switch {
 	case first.Role == client.Seller && terms.PerSite:
-		var numbers []market.ChannelRange
+		var numbers []int
 		for _, e := range row.Entries {
-			numbers = append(numbers, market.ChannelRange{First: e.ChannelNumber, Last: e.ChannelNumber})
+			numbers = append(numbers, e.ChannelNumber)
 		}
-		return []string{"Offers " + listed(terms, market.NewChannelSet(numbers...))}
+		return []string{"Offers " + listed(terms, results.Blocks(numbers))}
 	case first.Role == client.Seller:
 		return []string{"Offers " + count}
 	case !terms.PerSite:
@@ -55,21 +52,20 @@ func Channels(terms client.Terms, row client.Row) []string {
 	if first.Channels == "" {
 		return []string{wants, "Can use any"}
 	}
-	return []string{wants, "Can use " + listed(terms, market.ChannelSet(first.Channels))}
+	return []string{wants, "Can use " + listed(terms, market.ChannelSet(first.Channels).Ranges())}
 }
 
 // listed gives the megahertz too, unless the list is in many pieces.
-func listed(terms client.Terms, set market.ChannelSet) string {
+func listed(terms client.Terms, ranges []market.ChannelRange) string {
 	const mostPieces = 2
-	ranges := set.Ranges()
 	if len(ranges) > mostPieces {
-		return "channels " + set.String()
+		return results.ChannelsInWords(ranges...)
 	}
 	var blocks []string
 	for _, r := range ranges {
 		blocks = append(blocks, terms.Block(r.First, r.Last))
 	}
-	return strings.Join(blocks, " and ")
+	return words.List(blocks)
 }
 
 // Range says where a pool's price can be drawn. It is empty if the terms set no end.
