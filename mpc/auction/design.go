@@ -9,11 +9,11 @@ package auction
 //	--------------------------  --------------------------------------------------------------
 //	Sorting                     Clamp the prices, form the group bids, and sort both sides.
 //	                             Under single neither side is sorted: count the quotes and
-//	                             group bids that reach each listed price. In the same rounds,
-//	                             put the priorities in order, which needs no bid.
+//	                             group bids that reach each listed price. Beside this phase
+//	                             and the next, put the priorities in order, which needs no bid.
 //	Drawing, levels             Shift the lists by K*, multiply the areas by the public
 //	                             ladder, and compare running totals with a secret uniform
-//	                             number.
+//	                             number. Then draw a point in the level that is picked.
 //	Drawing, table              Weigh each row of the table as a whole, from the ends of the
 //	                             levels that cross it. Pick a row, work out K for its cells,
 //	                             and pick one with what is left of the same number. That is
@@ -49,12 +49,19 @@ package auction
 //	Group bids under willing  Compare every pair   Batcher's network inside each group, then a
 //	                           inside each group    tournament. welfare always does this.
 //	Carries, running totals   Sklansky's method    Brent and Kung's, or a ripple
-//	Times a public weight     A term for each bit  A term for each digit of four bits
+//	A point in a level        One in every level,  One in the level that is picked
+//	                           during the pick
+//
+// Prices that can take only a few values are sorted by counting, in either kind of circuit.
+// The k-th highest reaches a value just if k prices do. So each price is compared with every
+// value, the answers are counted, and the counts are compared with every k. That takes some
+// 14 rounds for the paper's 200 sellers.
 //
 // Unless the items are very many, their bits pass through Batcher's network one behind
 // the other, highest first. A stage then takes two rounds, whatever the width of the
 // prices. Sums keep their carries until the end, so a running total needs only one
-// carry chain.
+// carry chain. A draw does not finish its uniform number either, but subtracts it, carries
+// and all, from each running total.
 //
 // # Many markets
 //

@@ -93,8 +93,8 @@ func unaryGates(lanes, width, most, values, n int64) int64 {
 	return min(gates, 8*mostUnaryBits) // each of the three steps takes under three ANDs a bit, the count under two
 }
 
-// topGates is Rank and Top: by every pair for up to 32 lanes, three bits at a time for
-// up to 512, and otherwise two.
+// topGates is Rank and Top: by every pair for up to 32 lanes, and otherwise two bits at a
+// time. Up to 512 lanes take three bits at a time, and at most twice four. The width is 32 or more.
 func topGates(lanes, width int64) int64 {
 	count := log2(lanes) + 1
 	few := min(lanes, 32)
@@ -102,12 +102,13 @@ func topGates(lanes, width int64) int64 {
 	if lanes == few {
 		return byPairs
 	}
-	byDigits := func(lanes, digitBits int64) int64 {
-		values := int64(1)<<digitBits - 1
-		digit := 3*values*lanes + sumGates(values, lanes+count, lanes, count)
-		return (width+digitBits-1)/digitBits*digit + 5*lanes*(count+1)
+	digit := func(lanes, bits int64) int64 {
+		values := int64(1)<<bits - 1
+		return 3*values*lanes + sumGates(values, lanes+count, lanes, count)
 	}
-	return max(byPairs, byDigits(min(lanes, 512), 3), byDigits(lanes, 2))
+	some := min(lanes, 512)
+	digits := max(width/3*digit(some, 3)+2*digit(some, 4), (width+1)/2*digit(lanes, 2))
+	return max(byPairs, digits+5*lanes*(count+1))
 }
 
 // rungGates is drawByRung: a weight for every lane, and two picks among their square root.

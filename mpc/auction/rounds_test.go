@@ -31,7 +31,7 @@ func TestTheThriftyCircuitStaysSmall(t *testing.T) {
 	single, table := paper, paper
 	single.Mechanism, single.Split, single.Priority = ddsm.Single, ddsm.Willing, ddsm.BySize
 	table.Selector = ddsm.Table
-	for most, rules := range map[int64]ddsm.Rules{320_000: paper, 390_000: single, 900_000: table} {
+	for most, rules := range map[int64]ddsm.Rules{330_000: paper, 400_000: single, 900_000: table} {
 		a := markettest.Uniform(t, rules, 200, slices.Repeat([]int{15, 5}, 40), 1)
 		var engine mpc.Clear
 		in := clearInput(a)

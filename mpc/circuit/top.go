@@ -15,17 +15,18 @@ type Ranking struct {
 	digits []Uint
 }
 
-// digitBits trades gates, which double with every bit, against rounds.
-func (c *Circuit) digitBits(lanes int) int {
+// digitCount is how many digits a priority is cut into. Each takes rounds, and its gates double with every bit.
+func (c *Circuit) digitCount(priorities Uint) int {
+	few := priorities.lanes <= 512
 	switch {
-	case c.Thrifty && lanes <= 512:
-		return 3
+	case c.Thrifty && few:
+		return max(1, priorities.width/3)
 	case c.Thrifty:
-		return 2
-	case lanes <= 512:
-		return 5
+		return (priorities.width + 1) / 2
+	case few:
+		return (priorities.width + 4) / 5
 	}
-	return 4
+	return (priorities.width + 3) / 4
 }
 
 // Rank orders lanes from the highest priority down, ties by position. It is meant
@@ -35,12 +36,11 @@ func (c *Circuit) Rank(priorities Uint) Ranking {
 	if c.Orderable([]int{n}) {
 		return Ranking{order: c.order(c.complement(priorities), []int{n}, n > 32)}
 	}
-	size := c.digitBits(n)
-	ranking := Ranking{digits: make([]Uint, (priorities.width+size-1)/size)}
-	pieces := make([]func(), len(ranking.digits))
+	count := c.digitCount(priorities)
+	ranking := Ranking{digits: make([]Uint, count)}
+	pieces := make([]func(), count)
 	for i := range pieces {
-		to := priorities.width - i*size
-		digit := priorities.Field(max(0, to-size), to)
+		digit := priorities.Field(priorities.width*(count-i-1)/count, priorities.width*(count-i)/count)
 		unary := make([]*big.Int, 1<<digit.width)
 		for d := range unary {
 			unary[d] = big.NewInt(1<<d - 1)

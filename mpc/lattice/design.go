@@ -76,7 +76,7 @@ package lattice
 // u.
 //
 // AND. A product of random bits gives 8192 Beaver triples. They are made on all cores,
-// in waves that grow from 12 to 48 ciphertexts, when the store runs short. A wave is
+// in waves that grow from 16 to 48 ciphertexts, when the store runs short. A wave is
 // filled with what the run still expects; without that number, batches double in size.
 // An AND then takes one round and two bits to each peer.
 //

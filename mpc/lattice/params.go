@@ -43,7 +43,7 @@ const (
 	wave = 48
 	// firstWave is how many ciphertexts of triples are made at first. Memory that is
 	// touched for the first time costs more than the rounds of a few more waves.
-	firstWave = 12
+	firstWave = 16
 
 	// maxRevealLanes is how many lanes of a share one message opens.
 	maxRevealLanes = 1 << 23
