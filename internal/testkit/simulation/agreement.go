@@ -69,6 +69,9 @@ func (w *world) observeStep(l *process, step node.Step) {
 	if step == node.StepClosed {
 		w.observeClose(l)
 	}
+	if step == node.StepClosed || step == node.StepBound {
+		w.judgeLog(l.machine)
+	}
 	if !w.spare() || !l.honest() || step != node.StepBound && step != node.StepFinal {
 		return
 	}

@@ -134,7 +134,7 @@ func (m *machine) durable() stored {
 
 // read leaves out whatever cannot be read, as the node would lose it too.
 func (w *world) read(disk *memdisk.Disk) stored {
-	n := len(w.listing.Participants)
+	n := w.slots()
 	r := stored{envelopes: make(bidtable.Set, n), receipted: make([]protocol.Rank, n)}
 	s, err := store.Open(disk.Copy(), folder, 0)
 	if err != nil {

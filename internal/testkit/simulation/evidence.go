@@ -39,6 +39,10 @@ type evidence struct {
 	shareKeys       map[seal.PublicKey]*seal.Key // which no one node could gather
 	traces          map[trace]bool
 
+	offers     []*offer
+	log        []protocol.Digest // the first admission that an honest node was seen to hold, by number
+	extendedBy int64             // the most seconds that the organiser has signed for, within the terms
+
 	// Among four nodes.
 	ballots     []tendermint.Message // that honest nodes have signed
 	inventories [maxNodes]inventory  // the same
@@ -90,7 +94,8 @@ func (w *world) observeReceipt(t *tap, answer []byte) {
 	rank, disk := s.Envelope.Rank(), t.durable()
 	w.locked(func() { w.receipts[rank] |= only(t.member) })
 	if !disk.State.Final() && !slices.ContainsFunc(disk.envelopes, func(e *bidtable.Envelope) bool {
-		return e != nil && e.Bidder == s.Envelope.Bidder && e.Rank().Compare(rank) >= 0 && disk.receipted[e.Participant].Compare(rank) >= 0
+		return e != nil && e.Bidder == s.Envelope.Bidder && e.Rank().Compare(rank) >= 0 && disk.receipted[e.Participant].Compare(rank) >= 0 &&
+			disk.holdsAdmission(e.Admission)
 	}) {
 		w.violate(Durable, "%s gives a receipt that a power cut would make it forget", names[t.member])
 	}

@@ -28,6 +28,7 @@ func (p *plan) planExtensions() {
 			p.add(when, "extension", fmt.Sprintf("by %d s", by), func(w *world) { w.spawn(func() { w.extend(by) }) })
 			continue
 		}
+		by += pick[int64](d, 0, 0, 0, 0, extendableBy) // past latest_close
 		member := d.IntN(p.nodes)
 		to := only(member) | only(d.IntN(p.nodes))
 		cutOff := d.percent(60)
@@ -39,6 +40,9 @@ func (p *plan) planExtensions() {
 			w.handExtension(by, to)
 		})
 	}
+	if p.liar != nobody && d.percent(60) {
+		p.planLastingCallLie(after(opened, 0), pick(d, extensionLies...), parties(d.Uint32())&everyone, forever)
+	}
 	for i, b := range p.bidders {
 		if !b.hostile && d.percent(60) {
 			when := after(closing, d.upTo(extendableBy*time.Second))
@@ -47,12 +51,28 @@ func (p *plan) planExtensions() {
 	}
 }
 
+var extensionLies = []callLie{
+	inAnswer("hides its extensions", followCall, func(_ *tap, _ rng, news *wire.News) { news.Extensions = nil }),
+	inAnswer("forges an extension", followCall, func(t *tap, _ rng, news *wire.News) {
+		own := protocol.NewExtension(nodeKeys[t.member], t.w.announced(), t.w.laterDeadline(extendableBy))
+		news.Extensions = append(news.Extensions, own)
+	}),
+}
+
+// signDeadline notes how far the organiser has moved the deadline within the terms.
+func (w *world) signDeadline(by int64) time.Time {
+	if by <= extendableBy {
+		w.locked(func() { w.extendedBy = max(w.extendedBy, by) })
+	}
+	return w.laterDeadline(by)
+}
+
 func (w *world) laterDeadline(by int64) time.Time {
 	return time.Unix(w.announced().Proposal.Terms.ClosesAt+by, 0)
 }
 
 func (w *world) extend(by int64) {
-	err := w.organiser.ExtendAuction(w.ctx, organiserKey, auctionID, w.laterDeadline(by))
+	err := w.organiser.ExtendAuction(w.ctx, organiserKey, auctionID, w.signDeadline(by))
 	w.told("the organiser", "extend", err)
 	if err == nil {
 		w.see("an extension that succeeds")
@@ -60,7 +80,7 @@ func (w *world) extend(by int64) {
 }
 
 func (w *world) handExtension(by int64, to parties) {
-	extension := protocol.NewExtension(organiserKey, w.announced(), w.laterDeadline(by))
+	extension := protocol.NewExtension(organiserKey, w.announced(), w.signDeadline(by))
 	caller := w.caller(organiser, nil)
 	for member := range w.nodes {
 		if to.has(member) {
@@ -75,7 +95,7 @@ func (w *world) handExtension(by int64, to parties) {
 // bidLate sends every node one more envelope of an honest bidder, above all its others.
 func (w *world) bidLate(i int) {
 	d, b := newRNG(w.seed, uint64(600+i)), w.bidders[i]
-	prices := w.prices(d, b)
+	prices := w.prices(d, b.rows)
 	e, err := w.announced().Seal(b.key, math.MaxUint64, prices...)
 	if err != nil {
 		panic(err)
@@ -107,6 +127,11 @@ func (w *world) observeClose(l *process) {
 	deadline, _ := l.durable().Deadline()
 	if time.Now().Before(deadline) {
 		w.violate(Deadline, "%s closes %v before its deadline", names[l.member], time.Until(deadline))
+	}
+	var signed int64
+	w.locked(func() { signed = w.extendedBy })
+	if deadline.Unix() > w.proposal.Terms.ClosesAt+signed {
+		w.violate(Deadline, "%s has a deadline that the organiser or the terms do not allow", names[l.member])
 	}
 	if deadline.Equal(w.laterDeadline(0)) {
 		w.see("a node that closes at the first deadline of an extendable auction")

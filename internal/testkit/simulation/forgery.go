@@ -29,19 +29,25 @@ var forget = forgery{"forgets its binding and its envelopes", func(_ *world, _ r
 var forgeries = []forgery{
 	forget,
 	{"binds itself without one bid", func(w *world, d rng, s *stored) {
-		s.envelopes[pick(d, w.bidders...).slot()] = nil
+		dropped := pick(d, w.bidders...).envelopeIn(s.envelopes)
+		if dropped != nil {
+			s.envelopes[dropped.Participant] = nil
+		}
 		s.bind()
 	}},
 	{"binds itself with an ally's late bid", func(w *world, d rng, s *stored) {
 		b := w.bidders[slices.IndexFunc(w.bidders, func(b bidder) bool { return b.hostile })]
-		e := b.forge(d, s.Announcement, math.MaxUint64, w.prices(d, b))
-		s.envelopes[b.slot()], w.sent[e.Rank()] = bidtable.New(uint32(b.slot()), e), e
+		e := b.forge(d, s.Announcement, math.MaxUint64, w.prices(d, b.rows))
+		s.envelopes[b.slot], w.sent[e.Rank()] = bidtable.New(uint32(b.slot), e), e
 		s.bind()
 	}},
 }
 
 func (s *stored) bind() {
-	s.Auction = store.Auction{Announcement: s.Announcement, Order: s.Order, State: protocol.Bound, Roster: s.envelopes.Digest()}
+	s.Auction = store.Auction{
+		Announcement: s.Announcement, Order: s.Order, Admissions: s.Admissions,
+		State: protocol.Bound, Roster: s.envelopes.Digest(),
+	}
 }
 
 func (p *plan) planForgery() {

@@ -13,6 +13,7 @@ import (
 // judge runs once everything has stopped.
 func (w *world) judge() {
 	for _, m := range w.machines {
+		w.judgeLog(m)
 		disk := m.durable()
 		if disk.outcome != nil {
 			w.outcomes = append(w.outcomes, disk.outcome)
@@ -26,6 +27,7 @@ func (w *world) judge() {
 	}
 	w.seeEnding()
 	w.judgeFairness()
+	w.judgeBidPads()
 	var draws []draw
 	if !w.trusted {
 		w.judgeOneDraw()
@@ -48,7 +50,13 @@ func (w *world) seeEnding() {
 	if len(w.outcomes) > 0 && len(w.outcomes[0].AllTrades()) > 0 {
 		w.see("an outcome with trades")
 	}
-	if len(w.bidders) < len(w.listing.Participants) {
+	if len(w.outcomes) > 0 && len(w.outcomes[0].Admissions) > 0 {
+		w.see("an outcome with admissions")
+	}
+	if len(w.outcomes) > 0 && w.listing.Terms.PerSite() {
+		w.see("an outcome under per-site")
+	}
+	if slices.ContainsFunc(w.bidders, func(b bidder) bool { return len(b.rows) > 1 }) {
 		w.see("a key with several entries")
 	}
 	if len(w.listing.Pools()) > 0 {
@@ -104,21 +112,52 @@ func (w *world) judgeOutcomes() (draws []draw) {
 			continue
 		}
 		d.private = o.Private
-		want := protocol.OutcomeOf(&w.listing, d.rosters, d.outcome(), o.RecoveredWithout)
+		want := protocol.OutcomeOf(d.listing, d.rosters, d.outcome(), o.RecoveredWithout)
 		if w.listing.Terms.Disclosure == market.Private {
 			want.Outcome = want.Hidden()
 			w.judgePrivate(o, d)
 		}
-		if !sameResult(o.Outcome, want.Outcome) || !slices.Equal(o.Roster, want.Roster) {
+		w.judgeRows(o, want, d)
+		if !sameResult(o.Outcome, want.Outcome) {
 			w.violate(Mechanism, "the outcome has %s, and the mechanism gives %s", describe(o.Outcome), describe(want.Outcome))
 		}
 		if !slices.ContainsFunc(draws, func(other draw) bool { return other.digest == d.digest }) {
 			draws = append(draws, d)
 			w.judgeCounted(envelopes)
 			w.judgeOpenings(d)
+			w.judgeDrawPads(d)
+			w.judgeSaved(o)
+			if o.Terms.PerSite() {
+				w.judgeLeases(o, d.listing)
+			}
 		}
 	}
 	return draws
+}
+
+func (w *world) judgeRows(o, want *protocol.Outcome, d draw) {
+	if !slices.Equal(o.Roster, want.Roster) || !slices.Equal(o.Conflicts, want.Conflicts) {
+		w.violate(OwnRows, "the outcome has the rows %v with conflicts %v, and the bidders chose %v with %v",
+			o.RosterIDs(), o.Conflicts, want.RosterIDs(), want.Conflicts)
+	}
+	isNamed := func(a protocol.Admission, named *offer) bool { return a.Digest() == named.digest }
+	if !slices.EqualFunc(o.Admissions, d.named, isNamed) {
+		w.violate(OwnRows, "the outcome has other admissions than the %d that its bids name", len(d.named))
+	}
+}
+
+// judgeSaved verifies an outcome from its file alone.
+func (w *world) judgeSaved(o *protocol.Outcome) {
+	saved, err := json.Marshal(o)
+	if err == nil {
+		o, err = protocol.ParseOutcome(saved)
+	}
+	if err == nil {
+		err = o.Verify(w.cluster)
+	}
+	if err != nil {
+		w.violate(Mechanism, "the saved outcome does not verify: %v", err)
+	}
 }
 
 // judgeCounted takes it that the liar would sign any receipt.
@@ -128,7 +167,7 @@ func (w *world) judgeCounted(envelopes bidtable.Set) {
 			givers |= only(w.liar)
 		}
 		for _, b := range w.bidders {
-			if protocol.KeyOf(b.key) == w.sent[rank].Bidder && givers.count() >= w.cluster.Majority() && envelopes[b.slot()].Rank().Compare(rank) < 0 {
+			if protocol.KeyOf(b.key) == w.sent[rank].Bidder && givers.count() >= w.cluster.Majority() && b.envelopeIn(envelopes).Rank().Compare(rank) < 0 {
 				w.violate(Counted, "envelope %d of %s has receipts from %v, and the roster has neither it nor a later one", rank.Sequence, b.name, givers)
 			}
 		}

@@ -61,6 +61,15 @@ var hideEnvelopes = inAnswer("hides its envelopes", followCall, func(_ *tap, _ r
 
 var callLies = []callLie{
 	sayCancelled, hideEnvelopes,
+	inAnswer("withholds its notices", changesCall, func(_ *tap, _ rng, page *wire.ChangesPage) { page.Changes = nil }),
+	inAnswer("makes up notices", changesCall, func(_ *tap, d rng, page *wire.ChangesPage) {
+		page.Cursor.Changes = pick(d, page.Cursor.Changes, 0, d.Uint64())
+		page.Changes = page.Changes[:d.IntN(len(page.Changes)+1)]
+		for range d.IntN(4) {
+			id, topic := pick(d, auctionID, auctionID, "other", "../"), wire.Topic(d.IntN(wire.Topics+2))
+			page.Changes = append(page.Changes, wire.Change{Auction: id, Topic: topic, Announced: d.percent(50)})
+		}
+	}),
 	{"flips bits", func(_ *tap, d rng, payload []byte) []byte {
 		if d.percent(50) {
 			flip(payload, d.IntN(8*len(payload)))

@@ -23,10 +23,10 @@ func (t *tap) forgedInventory() inventory {
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	if w.lies.inventories[t.peer].set == nil {
-		d, set := newRNG(w.seed, uint64(300+t.peer)), make(bidtable.Set, len(w.listing.Participants))
+		d, set := newRNG(w.seed, uint64(300+t.peer)), make(bidtable.Set, w.slots())
 		if b := w.bidders[slices.IndexFunc(w.bidders, func(b bidder) bool { return b.hostile })]; d.percent(70) {
-			e := b.forge(d, a, math.MaxUint64, w.prices(d, b))
-			set[b.slot()], w.sent[e.Rank()] = bidtable.New(uint32(b.slot()), e), e
+			e := b.forge(d, a, math.MaxUint64, w.prices(d, b.rows))
+			set[b.slot], w.sent[e.Rank()] = bidtable.New(uint32(b.slot), e), e
 		}
 		signed := protocol.Inventory{Member: t.member, Envelopes: set.Digest()}.Signed(nodeKeys[t.member], a.Digest())
 		w.lies.inventories[t.peer], w.lies.sets = inventory{signed, set}, append(w.lies.sets, set)

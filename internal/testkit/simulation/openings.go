@@ -67,7 +67,11 @@ func (d draw) mayOpen() [][]bool {
 		for b := range bits.Len64(pool.Plan.TopGroup) {
 			pair = append(pair, pool.won.Selling>>b&1 == 1, pool.won.Group>>b&1 == 1)
 		}
-		prices, flags = slices.Concat(prices, pair), slices.Concat(flags, pool.won.Sellers, pool.won.Buyers)
+		winners := slices.Concat(pool.won.Sellers, pool.won.Buyers)
+		if d.listing.Terms.PerSite() {
+			winners = pool.siteFlags()
+		}
+		prices, flags = slices.Concat(prices, pair), slices.Concat(flags, winners)
 	}
 	if d.private != nil {
 		return [][]bool{prices, unpack(d.private.Records)}

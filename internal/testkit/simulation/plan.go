@@ -80,13 +80,14 @@ func newPlan(nodes int, seed uint64) *plan {
 	p.planExtensions()
 	if p.spare() {
 		p.planSpare()
-		return p
+	} else {
+		p.planOperators()
 	}
-	p.planOperators()
-	if p.liar != nobody {
+	if !p.spare() && p.liar != nobody {
 		p.planLies()
 		p.planFairness()
 	}
+	p.planAdmissions()
 	return p
 }
 
@@ -112,26 +113,52 @@ func (p *plan) planMarket() {
 	if p.liar == nobody && p.IntN(200) == 0 && !p.spare() {
 		terms.Engine = market.Lattice
 	}
-	m, err := market.GeneratePools(terms, pick(p.rng, 0, 0, 0, 0, 0, 0, 0, 2), 2+p.IntN(2), 1+p.IntN(2), p.seed)
-	if err != nil {
-		panic(err)
+	later := newRNG(p.seed, 700) // a stream of its own, so that other seeds keep their plans
+	terms.Amendable = later.percent(30)
+	if terms.Amendable {
+		p.bidding += 2*time.Second + 20*p.farLatency
 	}
-	p.listing = m.Listing
-	for i := range p.listing.Participants {
-		owner := len(p.bidders)
-		if i > 0 && p.percent(25) {
-			owner = p.IntN(owner)
-		} else {
-			p.bidders = append(p.bidders, bidder{name: fmt.Sprint("bidder ", owner), hostile: p.percent(15)})
-		}
-		b := &p.bidders[owner]
-		b.key, b.entries = keyFor(b.name), append(b.entries, i)
-		p.listing.Participants[i].Key, p.listing.Participants[i].Firm = protocol.KeyOf(b.key), b.name
+	if later.percent(30) {
+		p.listing = p.siteListing(terms)
+	} else {
+		p.listing = p.groupListing(terms)
 	}
+	p.planKeys()
 	if err := p.listing.Validate(); err != nil {
 		panic(err)
 	}
 }
+
+func (p *plan) groupListing(terms market.Terms) market.Listing {
+	m, err := market.GeneratePools(terms, pick(p.rng, 0, 0, 0, 0, 0, 0, 0, 2), 2+p.IntN(2), 1+p.IntN(2), p.seed)
+	if err != nil {
+		panic(err)
+	}
+	return m.Listing
+}
+
+// planKeys gives some keys several entries, and a site's entries one key.
+func (p *plan) planKeys() {
+	owner := 0
+	for i := range p.listing.Participants {
+		row := &p.listing.Participants[i]
+		switch {
+		case i > 0 && row.SiteID() == p.listing.Participants[i-1].SiteID():
+		case i > 0 && p.percent(25):
+			owner = p.IntN(len(p.bidders))
+		default:
+			owner = len(p.bidders)
+			name := fmt.Sprint("bidder ", owner)
+			p.bidders = append(p.bidders, bidder{name: name, key: keyFor(name), slot: i, hostile: p.percent(15)})
+		}
+		b := &p.bidders[owner]
+		row.Key, row.Firm = protocol.KeyOf(b.key), b.name
+		b.rows = append(b.rows, *row)
+	}
+}
+
+// slots is the size of a set of envelopes.
+func (p *plan) slots() int { return protocol.Slots(p.listing.Terms, len(p.listing.Participants)) }
 
 func (p *plan) cluster() protocol.Cluster {
 	c := protocol.Cluster{
@@ -151,7 +178,9 @@ var (
 func (p *plan) schedule() []string {
 	t := p.listing.Terms
 	lines := []string{
-		fmt.Sprintf("%d entries of %d keys in %d pools; %s, %s, %s, %s, prices up to %d; open for %v, deadline %t", len(p.listing.Participants), len(p.bidders), len(p.listing.Pools()), t.Engine, t.Mechanism, t.Selector, t.Disclosure, t.MaxQuote, p.bidding, p.timed),
+		fmt.Sprintf("%d entries of %d keys in %d pools; %s, %s, %s, %s, prices up to %d; open for %v, deadline %t",
+			len(p.listing.Participants), len(p.bidders), len(p.listing.Pools()),
+			t.Engine, t.Mechanism, t.Selector, t.Disclosure, t.MaxQuote, p.bidding, p.timed),
 		fmt.Sprintf("latency %v, to the organiser %v; a write takes %v; no key yet %t, no recovery %t", p.latency, p.farLatency, p.diskTime, p.keyless, p.noRecovery),
 		fmt.Sprintf("the operators %s", p.policy),
 	}

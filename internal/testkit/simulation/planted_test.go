@@ -96,6 +96,22 @@ var plantsAmongThree = []plant{
 		{nodeDir + "ledger/deadline.go", "if record.State == protocol.Open && l.Due(*record) {",
 			"if record.State == protocol.Open && l.Me.Clock.Now().Unix() >= l.Proposal.Terms.ClosesAt {"},
 	}},
+	{"neighbouring channels are never kept apart", simulation.Leases, `2 pools; replicated, per-site`, []edit{
+		{"internal/market/sites.go", "AdjacentDistance: l.Terms.AdjacentDistance,", ""},
+	}},
+	{"a bidder is put on new rows unasked", simulation.OwnRows, `: admission: .* for bidder`, []edit{
+		{"internal/cluster/remote/admissions.go", "b.Offer = &a", "b.use(a)"},
+	}},
+	{"a node takes each key's latest rows", simulation.OwnRows, `: admission: \[b[^\]]*\] for bidder`, []edit{
+		{nodeDir + "bidtable/admissions.go", "listing, rows := all.Of(t.Listing).With(choice)",
+			"listing, rows := all.Of(t.Listing).With(all.Of(t.Listing).Latest())"},
+	}},
+	{"a pledge binds nobody", simulation.OneLog, `clashing admissions`, []edit{
+		{nodeDir + "ledger/admissions.go", "case record.Pledged() != nil:", "case false:"},
+	}},
+	{"a key's entries share one pad", simulation.Pads, ``, []edit{
+		{"mpc/seal/seal.go", `[]byte("entry "), entry)`, `[]byte("entry "), 0)`},
+	}},
 	{"share keys are kept", simulation.KeysGone, ``, []edit{
 		{nodeDir + "ledger/ledger.go", "l.deleteKeys()", ""},
 	}},
@@ -160,10 +176,10 @@ func TestEveryOracleNoticesAPlantedFault(t *testing.T) {
 func testPlants(t *testing.T, nodes int, plants []plant) {
 	for _, p := range plants {
 		t.Run(p.name, func(t *testing.T) {
-			program, fits := p.build(t), regexp.MustCompile(p.fits)
+			program, pattern := p.build(t), regexp.MustCompile(p.fits)
 			for seed, tries := uint64(1), 0; tries < mostTries; seed++ {
 				require.Less(t, seed, uint64(100_000), "too few schedules fit")
-				if !fits.MatchString(strings.Join(simulation.Schedule(nodes, seed), "\n")) {
+				if !fits(pattern, nodes, seed) {
 					continue
 				}
 				tries++

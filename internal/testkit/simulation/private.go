@@ -21,24 +21,27 @@ func (w *world) judgePrivate(o *protocol.Outcome, d draw) {
 		if b.hostile || !slices.ContainsFunc(o.Roster, func(p market.Participant) bool { return p.Key == protocol.KeyOf(b.key) }) {
 			continue
 		}
-		if got, err := o.ReadWins(b.key); err != nil || !maps.Equal(got, w.winsOf(b, want)) {
+		if got, err := o.ReadWins(b.key); err != nil || !maps.Equal(got, d.winsOf(b, want)) {
 			w.violate(Mechanism, "%s reads %v (%v), and the trades are %v", b.name, got, err, want)
 		}
 	}
 }
 
-func (w *world) winsOf(b bidder, trades []market.Trade) map[string]protocol.Win {
+func (d draw) winsOf(b bidder, trades []market.Trade) map[string]protocol.Win {
 	all, own := map[string]protocol.Win{}, map[string]protocol.Win{}
 	for _, trade := range trades {
 		all[trade.Seller] = protocol.Win{Channel: trade.Seller}
 		for rank, id := range trade.Buyers {
 			all[id] = protocol.Win{Channel: trade.Seller, Sharers: len(trade.Buyers), Rank: rank}
+			if d.listing.Terms.PerSite() { // where the seller alone learns how many share
+				all[id] = protocol.Win{Channel: trade.Seller}
+				all[trade.Seller] = protocol.Win{Channel: trade.Seller, Sharers: len(trade.Buyers)}
+			}
 		}
 	}
-	for _, entry := range b.entries {
-		id := w.listing.Participants[entry].ID
-		if win, won := all[id]; won {
-			own[id] = win
+	for _, row := range d.listing.Participants {
+		if win, won := all[row.ID]; won && row.Key == protocol.KeyOf(b.key) {
+			own[row.ID] = win
 		}
 	}
 	return own

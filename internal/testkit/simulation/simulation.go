@@ -18,7 +18,7 @@ import (
 // An Oracle is one thing that must hold in every run.
 type Oracle string
 
-// The oracles. The first seven are the guarantees of docs/spec/threat-model.md.
+// The oracles. The first nine hold the guarantees of docs/spec/threat-model.md.
 const (
 	Secrecy     Oracle = "secrecy"     // no price, coin or other node's key is written, logged or sent
 	Openings    Oracle = "openings"    // only the prices and flags are opened, in messages of public sizes
@@ -27,6 +27,10 @@ const (
 	Unstoppable Oracle = "unstoppable" // no check fails unless a node cheats
 	Counted     Oracle = "counted"     // a bid with a majority of receipts counts
 	Fairness    Oracle = "fairness"    // once the liar learns anything of the outcome, the honest nodes certify it alone
+	Leases      Oracle = "leases"      // no two leases interfere
+	OwnRows     Oracle = "own rows"    // each key takes part with the rows that its bidder chose
+	OneLog      Oracle = "one log"     // honest nodes hold the same admissions, and none that clash
+	Pads        Oracle = "pads"        // no pad serves twice
 	Agreement   Oracle = "agreement"   // of four nodes, the honest ones decide alike, and none votes two ways
 	Deadline    Oracle = "deadline"    // no honest node closes before the latest deadline that it has stored
 	Cancel      Oracle = "cancel"      // a cancel that is done and a draw never go together

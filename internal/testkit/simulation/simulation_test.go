@@ -10,6 +10,7 @@ import (
 	"maps"
 	"os"
 	"os/exec"
+	"regexp"
 	"runtime"
 	"runtime/debug"
 	"slices"
@@ -27,6 +28,7 @@ import (
 var (
 	nodesFlag = flag.Int("nodes", 0, "3 or 4; 0 for each in turn")
 	seedsFlag = flag.String("seeds", "1-6", "the seeds to simulate: numbers or FIRST-LAST, with commas between")
+	fitsFlag  = flag.String("fits", "", "only the seeds whose schedules match this pattern")
 	workers   = flag.Int("workers", 0, "spread the seeds over so many processes; -1 for one a core")
 	journal   = flag.Bool("journal", false, "print all that happens, with the nodes' logs")
 	asWorker  = flag.Bool("worker", false, "print each report as JSON, and judge nothing")
@@ -49,7 +51,10 @@ func TestSeeds(t *testing.T) {
 }
 
 func testSeeds(t *testing.T, nodes int) {
-	seeds := parseSeeds(t, *seedsFlag)
+	pattern, err := regexp.Compile(*fitsFlag)
+	require.NoError(t, err, "-fits")
+	seeds := slices.DeleteFunc(parseSeeds(t, *seedsFlag), func(seed uint64) bool { return !fits(pattern, nodes, seed) })
+	require.NotEmpty(t, seeds, "no schedule fits")
 	var mu sync.Mutex
 	seen, ran, failed := map[string]int{}, 0, 0
 	take := func(r simulation.Report) {
@@ -83,6 +88,10 @@ func testSeeds(t *testing.T, nodes int) {
 	}
 	t.Logf("%d seeds, of which %d failed", ran, failed)
 	require.Len(t, seeds, ran)
+}
+
+func fits(pattern *regexp.Regexp, nodes int, seed uint64) bool {
+	return pattern.MatchString(strings.Join(simulation.Schedule(nodes, seed), "\n"))
 }
 
 func parseSeeds(t *testing.T, list string) (seeds []uint64) {

@@ -31,6 +31,8 @@ const (
 	indexCall, agreeCall              = 54, 56
 	extendCall                        = 58
 	changesCall                       = 57
+	admissionsCall, pledgedCall       = 60, 61
+	endorseCall, publishCall          = 62, 63
 )
 
 // The first messages that each party of an attempt sends to each other one.
@@ -96,6 +98,7 @@ type tap struct {
 	messages   int    // of an attempt, sent so far
 	silent     bool   // the liar sends nothing more on it
 	transcript *transcript
+	offer      *offer // that followed the request
 }
 
 // cutFrame returns the first frame if it is whole, and the rest.
@@ -135,7 +138,8 @@ func (t *tap) Read(b []byte) (int, error) {
 		return n, err
 	}
 	var frame []byte
-	if frame, t.in = cutFrame(append(t.in, b[:n]...)); frame != nil {
+	frame, t.in = cutFrame(append(t.in, b[:n]...))
+	if frame != nil && !t.w.noteOffer(t, frame[frameHeader:]) {
 		t.noteRequest(frame[frameHeader:])
 		t.w.noteEnvelope(t)
 		if !t.honest() && t.w.intercepts(t) {
@@ -176,6 +180,8 @@ func (t *tap) send(frame []byte) error {
 		w.observeReceipt(t, payload)
 	case isCall && !t.dialled && t.call == extendCall:
 		w.observeExtension(t, payload)
+	case isCall && !t.dialled && t.call == endorseCall:
+		w.observeEndorsement(t, payload)
 	case isCall && !t.dialled && t.call == uncoverCall:
 		w.observeUncovering(t, payload)
 	case isCall && !t.dialled && t.call == fetchCall:
