@@ -3,7 +3,9 @@ package remote
 import (
 	"context"
 	"errors"
+	"fmt"
 	"slices"
+	"time"
 
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/wire"
@@ -39,20 +41,48 @@ func (c *Client) admissions(ctx context.Context, auction protocol.Announcement) 
 func (c *Client) fetchAdmissions(
 	ctx context.Context, auction protocol.Announcement, got indexes, held protocol.Admissions,
 ) (protocol.Admissions, error) {
-	var failures []error
-	for _, a := range got {
-		if a.err == nil && a.value.Count > len(held) {
-			later, err := c.caller.FetchAdmissions(ctx, a.node, auction, len(held))
-			held = append(held, later...)
-			failures = append(failures, err)
+	for {
+		number := len(held) + 1
+		a, err := c.fetchAdmission(ctx, auction, got, number)
+		switch {
+		case err == nil:
+			held = append(held, a)
+		case got.count(holds(number)) > 1: // one node may boast of admissions that do not exist
+			return held, err
+		default:
+			return held, ctx.Err()
 		}
 	}
-	// One node may boast of admissions that do not exist.
-	ahead := got.count(func(a answer[wire.AdmissionIndex]) bool { return a.err == nil && a.value.Count > len(held) })
-	if ahead > 1 {
-		return held, errors.Join(failures...)
+}
+
+func holds(number int) func(answer[wire.AdmissionIndex]) bool {
+	return func(a answer[wire.AdmissionIndex]) bool { return a.err == nil && a.value.Count >= number }
+}
+
+// fetchAdmission asks all nodes that say they hold it, and takes the first that verifies. So no node
+// can keep a bidder waiting by a slow answer. Nor can it by a boast: what a majority lacks gets only a moment.
+func (c *Client) fetchAdmission(
+	ctx context.Context, auction protocol.Announcement, got indexes, number int,
+) (protocol.Admission, error) {
+	fetching, stop := context.WithCancel(ctx)
+	defer stop()
+	lacking := got.succeeded() - got.count(holds(number))
+	if lacking >= c.cluster.Majority() {
+		patience := time.AfterFunc(readGrace, stop)
+		defer patience.Stop()
 	}
-	return held, ctx.Err()
+	fetched := ask(ctx, c, func(_ context.Context, node int) (protocol.Admission, error) {
+		if !holds(number)(got[node]) {
+			return protocol.Admission{}, fmt.Errorf("%s does not show it", c.cluster.Members[node].Name)
+		}
+		return c.caller.FetchAdmission(fetching, node, auction, number)
+	}, func(fetched answers[protocol.Admission]) bool { return fetched.succeeded() > 0 }, 0)
+	for _, a := range fetched {
+		if a.err == nil {
+			return a.value, nil
+		}
+	}
+	return protocol.Admission{}, fmt.Errorf("no node supplied admission %d: %s", number, fetched.problems())
 }
 
 // findRows gives a bidder, who has its rows in the list, those of its admissions.
@@ -88,9 +118,9 @@ func (b *Bidder) findRows(ctx context.Context, key market.Key) error {
 			break
 		}
 	}
-	// One node may boast of an admission that does not exist.
-	later := func(a answer[wire.AdmissionIndex]) bool { return a.err == nil && a.value.Last > b.Admission }
-	if b.Offer == nil && got.count(later) > 1 {
+	// One node may boast of an admission that does not exist, and one may hide the rows of the standing bid.
+	noneLater := func(a answer[wire.AdmissionIndex]) bool { return a.err == nil && a.value.Last <= b.Admission }
+	if b.Offer == nil && got.count(noneLater) < c.cluster.Majority() {
 		return errors.Join(errNoAdmission, ctx.Err())
 	}
 	return ctx.Err()
@@ -127,20 +157,13 @@ func reachedByMajority(c *Client, got indexes, of func(wire.AdmissionIndex) int)
 	return all[len(all)-c.cluster.Majority()]
 }
 
-// fetchOwn gets an admission of the key from the first node that shows it.
+// fetchOwn gets an admission, which must be the key's.
 func (b *Bidder) fetchOwn(ctx context.Context, got indexes, key market.Key, number int) (protocol.Admission, error) {
-	failures := []error{errNoAdmission}
-	for _, answer := range got {
-		if answer.err != nil || answer.value.Count < number {
-			continue
-		}
-		a, err := b.client.caller.FetchAdmission(ctx, answer.node, b.Announcement, number)
-		if err == nil && a.Key() == key {
-			return a, nil
-		}
-		failures = append(failures, err)
+	a, err := b.client.fetchAdmission(ctx, b.Announcement, got, number)
+	if err != nil || a.Key() != key {
+		return protocol.Admission{}, errors.Join(errNoAdmission, err)
 	}
-	return protocol.Admission{}, errors.Join(failures...)
+	return a, nil
 }
 
 // Accept puts the rows of [Bidder.Offer], if there is one, in the place of the bidder's entries.

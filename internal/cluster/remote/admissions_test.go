@@ -1,8 +1,10 @@
 package remote
 
 import (
+	"context"
 	"crypto/ed25519"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/require"
 
@@ -14,7 +16,8 @@ import (
 
 // dialAdmitted has the admissions 1, 3 and 4 of the bidder's key, which is not in the list. Admission 2 is
 // another key's. The first node says what it likes of them, and serves a fifth that no node has endorsed.
-func dialAdmitted(t *testing.T, truth, lie wire.AdmissionIndex) *Client {
+// If it stalls, it serves none, and keeps the caller waiting.
+func dialAdmitted(t *testing.T, truth, lie wire.AdmissionIndex, stalls bool) *Client {
 	organiser, a := protocoltest.Key(protocoltest.Organiser), protocoltest.Load().Announcement
 	a.Proposal.Terms.Amendable = true
 	digest := a.Proposal.Digest()
@@ -42,6 +45,9 @@ func dialAdmitted(t *testing.T, truth, lie wire.AdmissionIndex) *Client {
 			return []wire.AdmissionIndex{lie, truth, truth}[node], nil
 		})
 		wire.Fetch.Handle(server, func(_ *wire.Request, r wire.FetchRequest) (wire.Chunk, error) {
+			if node == 0 && stalls {
+				<-t.Context().Done()
+			}
 			number, _ := r.Document.Admission()
 			return wire.Chunk{Size: len(encoded(number)), Data: encoded(number)}, nil
 		})
@@ -58,7 +64,7 @@ func TestOneLyingNodeCannotChangeABiddersRowsOrHideAnOffer(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			for named, want := range map[int]int{0: 1, 3: 3} {
-				c := dialAdmitted(t, wire.AdmissionIndex{Count: 4, Named: named, First: 1, Last: 4}, lie)
+				c := dialAdmitted(t, wire.AdmissionIndex{Count: 4, Named: named, First: 1, Last: 4}, lie, false)
 				bidder, err := c.Enter(t.Context(), "spring", bidderKey)
 				require.NoError(t, err)
 				require.Equal(t, want, bidder.Admission)
@@ -69,4 +75,21 @@ func TestOneLyingNodeCannotChangeABiddersRowsOrHideAnOffer(t *testing.T) {
 			}
 		})
 	}
+}
+
+// A node could draw one download out over 64 requests, each just within the timeout. Here one request does as well.
+func TestOneStallingNodeHoldsNoBidderUp(t *testing.T) {
+	t.Parallel()
+	truth, boast := wire.AdmissionIndex{Count: 4, Named: 3, First: 1, Last: 4}, wire.AdmissionIndex{Count: 5, Last: 5}
+	c := dialAdmitted(t, truth, boast, true)
+	c.caller = c.caller.WithTimeout(time.Hour)
+	ctx, cancel := context.WithTimeout(t.Context(), 30*time.Second)
+	defer cancel()
+	bidder, err := c.Enter(ctx, "spring", bidderKey)
+	require.NoError(t, err)
+	require.Equal(t, 3, bidder.Admission)
+	require.Equal(t, 4, bidder.Offer.Number)
+	all, err := c.admissions(ctx, bidder.Announcement)
+	require.NoError(t, err)
+	require.Len(t, all, 4)
 }
