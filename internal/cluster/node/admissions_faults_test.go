@@ -133,6 +133,25 @@ func TestCommandsThatRunAtOnceAllSucceed(t *testing.T) {
 	}
 }
 
+// Alice tells every command that the number is taken, and shows no admission that they could finish.
+func TestCommandsThatRunAtOnceMeetBehindALyingNode(t *testing.T) {
+	amendable(t, 4, func(t *testing.T, w *world, s *sale) {
+		w.stop(alice)
+		s.editRecord(alice, func(record *store.Auction) {
+			record.Pledge = new(s.signed(1, rowsOf(loopback.NewKey(), "z")).Unsigned())
+		})
+		w.start(alice)
+		var commands sync.WaitGroup
+		failures := make([]error, 4)
+		for i := range failures {
+			commands.Go(func() { _, failures[i] = s.admit(rowsOf(loopback.NewKey(), fmt.Sprint("x", i))) })
+		}
+		commands.Wait()
+		require.Equal(t, make([]error, len(failures)), failures)
+		require.Equal(t, len(failures), s.admissionsAt(carol))
+	})
+}
+
 // Dave has closed when he first hears of the admission, and bob holds it with other signatures than carol.
 func TestAnAdmissionTravelsWithItsEnvelope(t *testing.T) {
 	amendable(t, 4, func(t *testing.T, w *world, s *sale) {

@@ -165,7 +165,7 @@ func (s *admitting) following(log protocol.Admissions, m market.Amendment) (prot
 
 // admit goes on until the log has the amendment, and every node that is up has the log.
 func (s *admitting) admit(ctx context.Context, organiser ed25519.PrivateKey, m market.Amendment) error {
-	yieldedAt := -1 // the length of the log when a node last spoke of another admission
+	yielded := make([]int, len(s.cluster.Members)) // by node, the last number that it said was taken
 	for {
 		if err := s.publish(ctx); err != nil {
 			return err
@@ -180,13 +180,12 @@ func (s *admitting) admit(ctx context.Context, organiser ed25519.PrivateKey, m m
 			a, err = s.sign(organiser, m)
 		}
 		if err == nil {
-			err = s.endorse(ctx, a, yieldedAt < len(s.log))
+			err = s.endorse(ctx, a, yielded)
 		}
 		switch {
 		case err == nil:
 			s.log = append(s.log, *a)
 		case errors.Is(err, errOvertaken):
-			yieldedAt = len(s.log)
 			err = s.refresh(ctx)
 		case pledged && s.unfit[a.Digest()]:
 			err = nil // a lying node has kept it from an earlier command
@@ -241,9 +240,9 @@ func (s *admitting) commonest(pledges answers[*protocol.Admission]) (commonest *
 
 var errOvertaken = errors.New("another admission has taken the number")
 
-// endorse gathers the nodes' signatures. With yield it stops at a node that speaks of another
-// admission. The caller allows that once for each number, since the node may lie.
-func (s *admitting) endorse(ctx context.Context, a *protocol.Admission, yield bool) error {
+// endorse gathers the nodes' signatures. It stops at a node that speaks of another admission, but only
+// once for each node and number: a liar must neither hold it up, nor carry it past a sound node.
+func (s *admitting) endorse(ctx context.Context, a *protocol.Admission, yielded []int) error {
 	need := s.cluster.Endorsers(s.auction.Proposal)
 	a.Endorsements = nil
 	encoded := protocol.Encode(a)
@@ -263,7 +262,8 @@ func (s *admitting) endorse(ctx context.Context, a *protocol.Admission, yield bo
 			a.Endorsements[node] = signature
 			signed++
 		}
-		if yield && errors.Is(err, protocol.ErrNumberTaken) {
+		if yielded[node] < a.Number && errors.Is(err, protocol.ErrNumberTaken) {
+			yielded[node] = a.Number
 			return errOvertaken
 		}
 	}
@@ -272,10 +272,10 @@ func (s *admitting) endorse(ctx context.Context, a *protocol.Admission, yield bo
 	}
 	unfit := got.failedWith(protocol.ErrUnfit) > 1
 	s.unfit[a.Digest()] = unfit
-	if unfit || signed == 0 {
+	if unfit {
 		return got.confirmedFailure(need)
 	}
-	return unfinished(got.confirmedFailure(need))
+	return unfinished(got.confirmedFailure(need)) // even with no signature, since a node may have kept it
 }
 
 func unfinished(err error) error {
