@@ -103,7 +103,7 @@ func (p Participant) validateChannels() error {
 		return errChannelNumber
 	case p.Least < 0 || p.Least == 1 || p.Least > MaxEntriesPerKey:
 		return fmt.Errorf("the least block must be left out, or be from 2 to %d channels", MaxEntriesPerKey)
-	case p.Site != "" && !(plainText(p.Site) && isEntryOf(p.ID, p.Site)):
+	case p.Site != "" && (!plainText(p.Site) || !isEntryOf(p.ID, p.Site)):
 		return errors.New("the id is not that of its site, a slash and a number")
 	}
 	return p.Channels.validate()

@@ -14,8 +14,8 @@ func TestTermsThatAllowChanges(t *testing.T) {
 	const closes = "closes_at = 2027-03-01T12:00:00Z\n"
 	got, err := termsOf(leastTerms + closes + "amendable = true\nlatest_close = 2027-03-08T13:00:00+01:00")
 	require.NoError(t, err)
-	assert.True(t, got.Terms.Amendable)
-	assert.EqualValues(t, 7*24*3600, got.Terms.LatestClose-got.Terms.ClosesAt)
+	assert.True(t, got.Amendable)
+	assert.EqualValues(t, 7*24*3600, got.LatestClose-got.ClosesAt)
 
 	written, err := json.Marshal(got.Terms)
 	require.NoError(t, err)
@@ -26,7 +26,7 @@ func TestTermsThatAllowChanges(t *testing.T) {
 
 	got, err = termsOf(leastTerms + "amendable = 'No'")
 	require.NoError(t, err)
-	assert.False(t, got.Terms.Amendable)
+	assert.False(t, got.Amendable)
 
 	for lines, want := range map[string]string{
 		"amendable = 'maybe'":                          `amendable is "maybe": it must be true or false`,

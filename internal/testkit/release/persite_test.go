@@ -12,8 +12,10 @@ import (
 
 // laterTerms are terms under which no released program could verify the outcome.
 var laterTerms = map[string]string{
-	"per-site": `mechanism = "per-site"`,
-	"bands":    "mechanism = \"per-site\"\n[[bands]]\nfirst_channel = 1\nlast_channel = 7\nlow_mhz = 3550\nwidth_mhz = 10",
+	"per-site":   `mechanism = "per-site"`,
+	"amendable":  "amendable = true",
+	"extensible": "closes_at = 2200-01-01T00:00:00Z\nlatest_close = 2200-02-01T00:00:00Z",
+	"bands":      "mechanism = \"per-site\"\n[[bands]]\nfirst_channel = 1\nlast_channel = 7\nlow_mhz = 3550\nwidth_mhz = 10",
 }
 
 func TestReleasedBiddersAreTurnedAwayBeforeTheyBid(t *testing.T) {

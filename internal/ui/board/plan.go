@@ -65,7 +65,7 @@ func (r *result) fillTurns(v *outcomeView, request *http.Request) error {
 	f := filterOf(request)
 	finds := r.finder(f)
 	found := map[string]*results.Site{}
-	for _, site := range r.View.Sites {
+	for _, site := range r.Sites {
 		if slices.ContainsFunc(site.Entries, finds) {
 			found[site.ID] = site
 		}

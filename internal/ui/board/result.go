@@ -80,7 +80,7 @@ func (r *result) findWinners(f filter) (found []*results.Entry) {
 // findLeases lists the sites with a winning entry that the filter finds.
 func (r *result) findLeases(f filter) (found []*results.Site) {
 	finds := r.finder(f)
-	for _, site := range r.View.Sites {
+	for _, site := range r.Sites {
 		if slices.ContainsFunc(site.Won, func(e *results.Entry) bool { return f.allowsChannel(e) && finds(e) }) {
 			found = append(found, site)
 		}

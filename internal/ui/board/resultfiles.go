@@ -59,7 +59,7 @@ func asCSV(sheet func(*result) textfile.Sheet) func(*result, io.Writer) error {
 
 func (r *result) writeOutcome(w io.Writer) error { return json.NewEncoder(w).Encode(r.outcome) }
 
-func (r *result) register() *results.Register          { return r.Register(r.View.Sites) }
+func (r *result) register() *results.Register          { return r.Register(r.Sites) }
 func (r *result) leaseSheet() textfile.Sheet           { return r.register().Sheet() }
 func (r *result) writeLeaseWorkbook(w io.Writer) error { return r.leaseSheet().WriteWorkbook(w) }
 func (r *result) writeLeaseLayer(w io.Writer) error    { return r.register().WriteGeoJSON(w) }

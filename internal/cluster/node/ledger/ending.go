@@ -52,7 +52,7 @@ func (l *Ledger) finish(announcement protocol.Announcement, outcome *protocol.Ou
 		record.Announcement = announcement
 		record.Counted = len(outcome.Roster)
 		record.Computed = false
-		record.AllNodes.Clear(outcome.RecoveredWithout)
+		record.AllNodes.Clear(outcome.RecoveredWithout) //nolint:staticcheck // says whose state this is
 		return nil
 	})
 }

@@ -173,7 +173,7 @@ func (l *Ledger) update(amend edit) error {
 		return nil
 	}
 	if record.State.Final() {
-		record.AnyThree.End()
+		record.AnyThree.End() //nolint:staticcheck // says whose state this is
 		record.Admissions, record.Pledge, record.MoreBuyers = nil, nil, before.AdmittedBuyers()
 	}
 	change := store.Change{Auction: &record, Outcome: w.outcome, Envelopes: stored(w.slots)}

@@ -46,7 +46,7 @@ func (r *Relay) Settle(peer int) {
 			return nil
 		}
 		if unreachable != nil {
-			return nil
+			return nil //nolint:nilerr // the feed reports a peer that is away, once for all auctions
 		}
 		news, err := r.ask(ctx, peer, r.cursor(peer))
 		switch {

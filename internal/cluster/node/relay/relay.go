@@ -74,7 +74,7 @@ func (r *Relay) Follow(peer int, attempts Attempts) {
 			news, err = r.ask(r.Ctx, peer, r.cursor(peer))
 		}
 		if r.Ctx.Err() != nil {
-			return nil
+			return nil //nolint:nilerr // the auction is over
 		}
 		r.note(peer, hear(news, err), attempts)
 		switch {

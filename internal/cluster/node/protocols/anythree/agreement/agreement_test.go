@@ -110,7 +110,7 @@ func (s *scene) requireRoster(want bidtable.Set, members ...int) {
 }
 
 func TestThreeDecideOnEachKeysHighestEnvelopeAndTwoDoNot(t *testing.T) {
-	inScene(t, func(t *testing.T, s *scene) {
+	inScene(t, func(_ *testing.T, s *scene) {
 		first, revised, other := s.Bid(0, 1), s.Bid(0, 2), s.Bid(1, 1)
 		s.start(s.Closed(bob, rules, first))
 		s.start(s.Closed(carol, rules, revised))
@@ -173,7 +173,7 @@ func TestALeaderCanNeitherDropABidNorCancel(t *testing.T) {
 		},
 	} {
 		t.Run(name, func(t *testing.T) {
-			inScene(t, func(t *testing.T, s *scene) {
+			inScene(t, func(_ *testing.T, s *scene) {
 				empty := s.inventory(alice, alice, s.Set())
 				value, basis := lie(s, empty)
 				s.lie(wire.Gossip{Messages: s.asLeader(alice, value), Inventory: &empty, Basis: basis}, s.Set())

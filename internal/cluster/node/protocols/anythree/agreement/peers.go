@@ -21,7 +21,7 @@ func (a *Agreement) Follow(peer int) {
 	}
 	a.topic.Follow(a.undecided, peer, func(unreachable error) error {
 		if unreachable != nil {
-			return nil
+			return nil //nolint:nilerr // the feed reports a peer that is away, once for all auctions
 		}
 		gossip, err := wire.Agree.Do(a.undecided, l.Me.Caller, peer, wire.AgreeRequest{Auction: l.ID})
 		if errors.Is(err, protocol.ErrUnknownAuction) {
