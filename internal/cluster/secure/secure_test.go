@@ -219,7 +219,7 @@ func TestMessageSizesDoNotDependOnTheBids(t *testing.T) {
 // Nodes of one attempt.Revision must send the same messages. A change to the
 // circuit or to an engine that moves a line of a released fixture needs a new
 // revision, so that mixed releases name their difference and do not halt.
-func TestMessagesOfRevision3(t *testing.T) {
+func TestMessagesOfRevision4(t *testing.T) {
 	var got strings.Builder
 	line := func(name market.Engine, a markettest.Auction) { got.WriteString(shapeOf(t, name, a)) }
 	for _, rules := range exhaust.SharedRules(ddsm.One, 9, 9) {
@@ -235,7 +235,7 @@ func TestMessagesOfRevision3(t *testing.T) {
 	line(market.Replicated, markettest.Uniform(t, single, 200, slices.Repeat([]int{3, 15}, 40), 1))
 	line(market.Replicated, markettest.Uniform(t, single, 7, []int{300, 2}, 1))
 	line(market.Lattice, markettest.Uniform(t, single, 130, []int{3, 1, 2}, 1))
-	want, err := os.ReadFile("testdata/messages-v3.txt")
+	want, err := os.ReadFile("testdata/messages-v4.txt")
 	require.NoError(t, err)
 	require.Equal(t, string(want), got.String())
 }

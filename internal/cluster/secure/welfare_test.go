@@ -16,7 +16,7 @@ import (
 	"auctioneer/internal/testkit/markettest"
 )
 
-// This fixture binds the circuit of welfare as messages-v3.txt binds the others.
+// This fixture binds the circuit of welfare as messages-v4.txt binds the others.
 func TestMessagesOfWelfare(t *testing.T) {
 	var got strings.Builder
 	line := func(name market.Engine, a markettest.Auction) { got.WriteString(shapeOf(t, name, a)) }
@@ -26,7 +26,7 @@ func TestMessagesOfWelfare(t *testing.T) {
 	}
 	line(market.Replicated, markettest.Uniform(t, all[0], 260, slices.Repeat([]int{2}, 20), 1))
 	line(market.Lattice, markettest.Uniform(t, all[1], 2, []int{1, 1}, 1))
-	want, err := os.ReadFile("testdata/messages-welfare-v3.txt")
+	want, err := os.ReadFile("testdata/messages-welfare-v4.txt")
 	require.NoError(t, err)
 	require.Equal(t, string(want), got.String())
 }
