@@ -27,6 +27,9 @@ func (p *plan) siteReason(s *Site) reason {
 // whyNothing goes through the channels as the auction did. A site that bids the price takes
 // the first that is free for it.
 func (p *plan) whyNothing(s *Site) reason {
+	if s.Row().Least > len(s.Entries) {
+		return reason{OwnPrice, fmt.Sprintf("It bid for fewer channels than its least block of %d.", s.Row().Least)}
+	}
 	var suited, free []int
 	for _, step := range p.Steps {
 		if !p.MayStart(s.Position, step.Channel) {
@@ -37,7 +40,8 @@ func (p *plan) whyNothing(s *Site) reason {
 			continue
 		}
 		if p.wouldLease(s.In, step.Channel) && !p.perhapsKeptOff(s, step.Channel) {
-			return p.belowPrice(s, step.Channel)
+			const below = "Channel %d was free for it when its turn came, so its bid was below the price."
+			return reason{OwnPrice, fmt.Sprintf(below, step.Channel)}
 		}
 		free = append(free, step.Channel)
 	}
@@ -48,14 +52,6 @@ func (p *plan) whyNothing(s *Site) reason {
 		return reason{NoChance, "No channel that it can use was free when its turn came. " + noHigherBid}
 	}
 	return p.undecided(s, free)
-}
-
-func (p *plan) belowPrice(s *Site, channel int) reason {
-	free := fmt.Sprintf("Channel %d was free for it when its turn came, so ", channel)
-	if s.Row().Least > len(s.Entries) {
-		return reason{OwnPrice, free + fmt.Sprintf("it bid for fewer than its least block of %d.", s.Row().Least)}
-	}
-	return reason{OwnPrice, free + "its bid was below the price."}
 }
 
 // undecided names what may have cost a site the channels on which no known lease was in its way.

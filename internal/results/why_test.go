@@ -64,6 +64,20 @@ func TestAPrivateReasonNamesNoOtherWinner(t *testing.T) {
 	assert.Equal(t, Total{Pays: "0", Receives: "24"}, TotalOf(v.EntriesOf(market.Key{9})))
 }
 
+func TestABidForLessThanTheLeastBlockIsToldSo(t *testing.T) {
+	l, o := counties()
+	l.Terms.MaxQuote = 1
+	for i := range l.Participants {
+		if l.Participants[i].ID == "quay" {
+			l.Participants[i].Least = 2 // as if its second entry had no bid
+		}
+	}
+	v, err := withWins(l, o.Hidden(), nil)
+	require.NoError(t, err)
+	why := explain(t, v, v.EntriesOf(market.Key{2}))
+	assert.Contains(t, why["quay"].Why, "It bid for fewer channels than its least block of 2.")
+}
+
 // A trial is a small per-site market with bids, and prices that stay as they are.
 type trial struct {
 	listing *market.Listing
