@@ -10,6 +10,7 @@ import (
 	"slices"
 	"time"
 
+	"auctioneer/ddsm"
 	"auctioneer/internal/cluster/node"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/lab/loopback"
@@ -30,7 +31,7 @@ var abortPhases = []auction.Phase{node.Grouping, auction.Sorting, auction.Drawin
 // aborts clears one auction twice on a real cluster, from the same disks: once
 // undisturbed, and once with a node stopped in every phase. Among four, the first node
 // is away for the one and the last for the other, so two trios are compared as well.
-func aborts(ctx context.Context, size int) (claims []Claim, err error) {
+func aborts(ctx context.Context, size int, mechanism ddsm.Mechanism) (claims []Claim, err error) {
 	ctx, cancel := context.WithTimeout(ctx, abortsLimit)
 	defer cancel()
 	dir, err := os.MkdirTemp("", "ddsm-audit-")
@@ -55,7 +56,7 @@ func aborts(ctx context.Context, size int) (claims []Claim, err error) {
 		err = errors.Join(err, c.Close())
 	}()
 
-	m, keys, err := takeBids(ctx, c, market.PaperTerms(abortedID), 40, 10)
+	m, keys, err := takeBids(ctx, c, market.DefaultTerms(abortedID, mechanism), 40, 10)
 	if err != nil {
 		return nil, err
 	}

@@ -7,6 +7,7 @@ import (
 	"context"
 	"fmt"
 
+	"auctioneer/ddsm"
 	"auctioneer/internal/cluster/protocol"
 )
 
@@ -48,16 +49,33 @@ func anySize(m func(context.Context) ([]Claim, error)) measure {
 	return func(ctx context.Context, _ int) ([]Claim, error) { return m(ctx) }
 }
 
+// underBoth measures under the paper's mechanism, and then under per-site.
+func underBoth(m func(ctx context.Context, size int, mechanism ddsm.Mechanism) ([]Claim, error)) measure {
+	return func(ctx context.Context, size int) (all []Claim, _ error) {
+		for _, mechanism := range []ddsm.Mechanism{ddsm.Improved, ddsm.PerSite} {
+			claims, err := m(ctx, size, mechanism)
+			if err != nil {
+				return nil, err
+			}
+			for _, claim := range claims {
+				claim.Claim = under(ddsm.Rules{Mechanism: mechanism}) + claim.Claim
+				all = append(all, claim)
+			}
+		}
+		return all, nil
+	}
+}
+
 // Topics is the whole audit.
 var Topics = []Topic{
 	{"privacy", anySize(exactPrivacy)},
 	{"draws", anySize(secureDraws)},
-	{"cheating", anySize(cheating)},
+	{"cheating", underBoth(cheating)},
 	{"sealing", sealing},
 	{"views", anySize(views)},
 	{"openings", anySize(openings)},
-	{"aborts", aborts},
-	{"fairness", fairness},
+	{"aborts", underBoth(aborts)},
+	{"fairness", underBoth(fairness)},
 	{"incentives", anySize(incentives)},
 	{"misreports", anySize(misreports)},
 	{"winners", anySize(winners)},

@@ -8,6 +8,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"auctioneer/ddsm"
 	"auctioneer/internal/cluster/node"
 	"auctioneer/mpc/auction"
 )
@@ -35,14 +36,15 @@ func TestQuickTopicsHold(t *testing.T) {
 }
 
 func TestACheaterStopsBlindlyOrTooLate(t *testing.T) {
-	claims, err := fairnessAt(t.Context(), []stop{{0, 0, []int{1, 2}}, {1, 1, []int{2, 0}}, {2, 3, []int{0}}})
+	claims, err := fairnessAt(t.Context(), ddsm.Improved, []stop{{0, 0, []int{1, 2}}, {1, 1, []int{2, 0}}, {2, 3, []int{0}}})
 	requireAllHold(t, claims, err)
 	require.Contains(t, claims[0].Details, "stopped before the prices       looked in 0 of 1 auctions")
 	require.Contains(t, claims[0].Details, "stopped before its signature    looked in 1 of 1 auctions")
 }
 
 func TestOneOfFourLooksOrLiesAndStopsNothing(t *testing.T) {
-	claims, err := sabotage(t.Context(), []plot{{misdeeds[1], 0, node.Certifying, 3}, {misdeeds[2], 3, auction.Sorting, 0}})
+	plots := []plot{{misdeeds[1], 0, node.Certifying, 3}, {misdeeds[2], 3, auction.Sorting, 0}}
+	claims, err := sabotage(t.Context(), ddsm.Improved, plots)
 	requireAllHold(t, claims, err)
 	require.Contains(t, claims[0].Details, "flips bits             a check failed in 1 of 1 auctions")
 }

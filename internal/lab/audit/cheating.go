@@ -28,8 +28,8 @@ const (
 // A cheat is what came of one changed bit.
 type cheat struct{ caught, wrong, opened bool }
 
-func cheating(ctx context.Context) ([]Claim, error) {
-	s, err := newSample(ddsm.PaperRules(ddsm.One, 1, 1))
+func cheating(ctx context.Context, _ int, mechanism ddsm.Mechanism) ([]Claim, error) {
+	s, err := newSample(market.DefaultTerms("cheating", mechanism).Rules)
 	if err != nil {
 		return nil, err
 	}

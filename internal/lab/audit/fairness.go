@@ -60,16 +60,26 @@ type trial struct {
 	changed bool // the outcome is not the mechanism's
 }
 
-func fairness(ctx context.Context, size int) ([]Claim, error) {
+func fairness(ctx context.Context, size int, mechanism ddsm.Mechanism) ([]Claim, error) {
 	if size == protocol.NodesWithSpare {
-		return sabotage(ctx, allPlots())
+		return sabotage(ctx, mechanism, casesUnder(mechanism, allPlots()))
 	}
-	return fairnessAt(ctx, allStops())
+	return fairnessAt(ctx, mechanism, casesUnder(mechanism, allStops()))
+}
+
+// casesUnder keeps every third case for per-site, whose attempts end as all others do.
+func casesUnder[Case any](mechanism ddsm.Mechanism, all []Case) (kept []Case) {
+	for i, c := range all {
+		if mechanism != ddsm.PerSite || i%3 == 0 {
+			kept = append(kept, c)
+		}
+	}
+	return kept
 }
 
 // fairnessAt holds one auction on a real cluster for each stop.
-func fairnessAt(ctx context.Context, stops []stop) (claims []Claim, err error) {
-	c, err := startStoppable(ctx)
+func fairnessAt(ctx context.Context, mechanism ddsm.Mechanism, stops []stop) (claims []Claim, err error) {
+	c, err := startStoppable(ctx, mechanism)
 	if err != nil {
 		return nil, err
 	}
@@ -103,10 +113,15 @@ func fairnessAt(ctx context.Context, stops []stop) (claims []Claim, err error) {
 	}, nil
 }
 
-// takeFewBids gives every auction the same plan, and so the same messages.
-func takeFewBids(ctx context.Context, c *loopback.Cluster, id string) (*market.Market, []*seal.Key, error) {
-	terms := market.PaperTerms(id)
-	terms.Grouping = market.FirstFit
+// takeFewBids gives every auction the same messages. Under per-site no two sites may be
+// rivals for that, since each auction draws another order.
+func takeFewBids(
+	ctx context.Context, c *loopback.Cluster, id string, mechanism ddsm.Mechanism,
+) (*market.Market, []*seal.Key, error) {
+	terms := market.DefaultTerms(id, mechanism)
+	if terms.PerSite() {
+		terms.ConflictDistance = 0
+	}
 	return takeBids(ctx, c, terms, 4, 2)
 }
 
@@ -114,7 +129,7 @@ func takeFewBids(ctx context.Context, c *loopback.Cluster, id string) (*market.M
 func (c *stoppableCluster) try(ctx context.Context, id string, s stop) (t trial, err error) {
 	ctx, cancel := context.WithTimeout(ctx, trialLimit)
 	defer cancel()
-	m, keys, err := takeFewBids(ctx, c.Cluster, id)
+	m, keys, err := takeFewBids(ctx, c.Cluster, id, c.mechanism)
 	if err != nil {
 		return t, err
 	}

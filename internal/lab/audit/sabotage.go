@@ -8,6 +8,7 @@ import (
 	"slices"
 	"sync/atomic"
 
+	"auctioneer/ddsm"
 	"auctioneer/internal/cluster/node"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/lab/loopback"
@@ -95,7 +96,8 @@ func (p *runningPlot) send(from int, s network.Stream, f frame) error {
 // A sabotagedCluster has four real nodes, of which any can be made to cheat on its streams.
 type sabotagedCluster struct {
 	*loopback.Cluster
-	plot atomic.Pointer[runningPlot]
+	mechanism ddsm.Mechanism
+	plot      atomic.Pointer[runningPlot]
 }
 
 func (c *sabotagedCluster) configure(member int, config *node.Config) {
@@ -116,8 +118,8 @@ func (c *sabotagedCluster) configure(member int, config *node.Config) {
 }
 
 // sabotage is fairness among four nodes. It holds one auction on a real cluster for each plot.
-func sabotage(ctx context.Context, plots []plot) (claims []Claim, err error) {
-	c := &sabotagedCluster{}
+func sabotage(ctx context.Context, mechanism ddsm.Mechanism, plots []plot) (claims []Claim, err error) {
+	c := &sabotagedCluster{mechanism: mechanism}
 	if c.Cluster, err = startCluster(ctx, loopback.Options{Nodes: protocol.NodesWithSpare, Configure: c.configure}); err != nil {
 		return nil, err
 	}
@@ -155,7 +157,7 @@ type damage struct {
 func (c *sabotagedCluster) try(ctx context.Context, id string, p plot) (d damage, err error) {
 	ctx, cancel := context.WithTimeout(ctx, trialLimit)
 	defer cancel()
-	m, keys, err := takeFewBids(ctx, c.Cluster, id)
+	m, keys, err := takeFewBids(ctx, c.Cluster, id, c.mechanism)
 	if err != nil {
 		return d, err
 	}

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"sync/atomic"
 
+	"auctioneer/ddsm"
 	"auctioneer/internal/cluster/node"
 	"auctioneer/internal/cluster/store"
 	"auctioneer/internal/lab/loopback"
@@ -19,8 +20,9 @@ import (
 // needs only their streams and their logs for that.
 type stoppableCluster struct {
 	*loopback.Cluster
-	limits   [nodes]atomic.Pointer[limit] // by sender; nil for one that sends everything
-	messages [nodes][nodes]atomic.Int64   // of the longest attempt so far, by sender and receiver
+	mechanism ddsm.Mechanism
+	limits    [nodes]atomic.Pointer[limit] // by sender; nil for one that sends everything
+	messages  [nodes][nodes]atomic.Int64   // of the longest attempt so far, by sender and receiver
 }
 
 // A limit is how many messages of an attempt a node may send each peer.
@@ -31,8 +33,8 @@ type limit struct {
 	ended    chan struct{} // signalled when the node's attempt has given it all that it will
 }
 
-func startStoppable(ctx context.Context) (c *stoppableCluster, err error) {
-	c = &stoppableCluster{}
+func startStoppable(ctx context.Context, mechanism ddsm.Mechanism) (c *stoppableCluster, err error) {
+	c = &stoppableCluster{mechanism: mechanism}
 	c.Cluster, err = startCluster(ctx, loopback.Options{Configure: func(member int, config *node.Config) {
 		shortenPauses(config)
 		config.Log = slog.New(attemptWatcher{&c.limits[member]})
@@ -48,7 +50,7 @@ func (c *stoppableCluster) countMessages(ctx context.Context) error {
 	const id = "whole"
 	ctx, cancel := context.WithTimeout(ctx, trialLimit)
 	defer cancel()
-	_, _, err := takeFewBids(ctx, c.Cluster, id)
+	_, _, err := takeFewBids(ctx, c.Cluster, id, c.mechanism)
 	if err == nil {
 		err = c.Client.CloseAuction(ctx, c.OrganiserKey, id)
 	}
