@@ -70,7 +70,7 @@ func (p *plan) undecided(s *Site, free []int) reason {
 	if !p.view.Complete {
 		return reason{Undecided, text + ". The results are private, so they do not show which."}
 	}
-	text = fmt.Sprintf("No lease kept it off %s when its turn came. %s.", channelsInWords(free), text)
+	text = fmt.Sprintf("No lease kept it off %s when its turn came. %s.", ChannelsInWords(Blocks(free)...), text)
 	return reason{Undecided, text}
 }
 
@@ -129,18 +129,6 @@ func holderInWords(rival, s *Site, gap int) string {
 		text += fmt.Sprintf(", from which it must keep %d apart", gap)
 	}
 	return text
-}
-
-// channelsInWords is like "channel 3" or "channels 1-4 7".
-func channelsInWords(channels []int) string {
-	ranges := make([]market.ChannelRange, len(channels))
-	for i, channel := range channels {
-		ranges[i] = One(channel)
-	}
-	if len(channels) == 1 {
-		return "channel " + ranges[0].String()
-	}
-	return "channels " + market.NewChannelSet(ranges...).String()
 }
 
 func (p *plan) sellerReason(seller *Entry) reason {

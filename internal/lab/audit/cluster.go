@@ -14,6 +14,7 @@ import (
 	"auctioneer/internal/cluster/wire"
 	"auctioneer/internal/lab/loopback"
 	"auctioneer/internal/market"
+	"auctioneer/internal/market/synthetic"
 	"auctioneer/mpc/seal"
 )
 
@@ -106,7 +107,7 @@ func clearWithKeys(m *market.Market, keys []*seal.Key, proof protocol.Proof) (ma
 // takeBids has so many price pairs that another draw would show.
 func takeBids(ctx context.Context, c *loopback.Cluster, terms market.Terms, buyers, sellers int) (*market.Market, []*seal.Key, error) {
 	terms.MaxBid, terms.MaxQuote = 1<<20, 1<<20
-	m, err := market.Generate(terms, buyers, sellers, 1)
+	m, err := synthetic.Generate(terms, buyers, sellers, 1)
 	if err != nil {
 		return nil, nil, err
 	}
