@@ -19,7 +19,7 @@ package store
 //
 // # The format
 //
-// The store has version 3. Values are encoded as the cluster's documents are: see
+// The store has version 4. Values are encoded as the cluster's documents are: see
 // docs/spec/formats.md.
 //
 //	Bucket                        Key                            Value
@@ -75,14 +75,15 @@ package store
 // valid state to another, or an envelope that is gone from an auction that is not yet
 // bound.
 //
-// # Version 2
+// # Versions 2 and 3
 //
-// It has the same layout, so its migration writes the version alone. Version 3 adds to an
-// auction's record the covered outcome and, among four nodes, the votes and locks.
+// They have the same layout, so their migration writes the version alone. Version 3 adds to an
+// auction's record the covered outcome and, among four nodes, the votes and locks. Version 4 adds
+// admissions, extensions and the time of a close, and the terms and lists of per-site.
 //
 // # Tests
 //
-// internal/cluster/store/testdata has a folder of version 2, and internal/cluster/node/testdata
-// has whole clusters of versions 1 and 3. Two seeded sweeps cut a database short,
-// overwrite its pages and flip its bits. One reads every record back,
+// internal/cluster/store/testdata has folders of versions 2 to 4, and
+// internal/cluster/node/testdata has whole clusters of versions 1 and 3. Two seeded sweeps cut
+// a database short, overwrite its pages and flip its bits. One reads every record back,
 // and the other starts a node among its peers. The slow tag makes both larger.

@@ -62,10 +62,10 @@ func TestOpenRefusesWhatItCannotUse(t *testing.T) {
 	_, err := Open(OS{}, dir, 0)
 	require.ErrorIs(t, err, ErrInUse)
 
-	require.NoError(t, s.db.Update(func(tx Tx) error { return tx.Put(nodeBucket, versionKey, []byte{4}) }))
+	require.NoError(t, s.db.Update(func(tx Tx) error { return tx.Put(nodeBucket, versionKey, []byte{5}) }))
 	require.NoError(t, s.Close())
 	_, err = Open(OS{}, dir, 0)
-	require.ErrorContains(t, err, "version 4 and this program reads up to version 3")
+	require.ErrorContains(t, err, "version 5 and this program reads up to version 4")
 
 	require.NoError(t, os.WriteFile(filepath.Join(dir, DatabaseFile), make([]byte, 1<<15), 0o600))
 	_, err = Open(OS{}, dir, 0)

@@ -11,7 +11,7 @@ import (
 )
 
 // Version is that of the folders that this program writes.
-const Version = 3
+const Version = 4
 
 // firstBuckets are in a database of any version.
 var firstBuckets = []Bucket{nodeBucket, auctionsBucket, listingsBucket, outcomesBucket, envelopesBucket}
@@ -84,8 +84,8 @@ func (s *Store) readVersion(tx Tx, used bool, writes uint64) error {
 }
 
 // migrate brings a database to this version. It is one transaction, so a crash leaves one
-// version or the other. Version 3 only adds fields, but a release that overlooked a covered
-// outcome or a lock would break the promise that it stands for.
+// version or the other. Versions 3 and 4 only add fields, but an earlier release would take a
+// record that has them for a damaged one.
 func (s *Store) migrate(r records) error {
 	if s.version < 2 {
 		if err := addChecksums(r); err != nil {

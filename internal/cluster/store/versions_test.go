@@ -4,6 +4,7 @@ import (
 	"archive/zip"
 	"encoding/binary"
 	"errors"
+	"fmt"
 	"os"
 	"path/filepath"
 	"testing"
@@ -11,20 +12,44 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"auctioneer/internal/cluster/protocol"
+	"auctioneer/internal/market"
 )
 
-const fixture = "testdata/folder-v2.zip"
-
-func TestAFolderOfVersionTwoOpens(t *testing.T) {
-	_, _, want := filled(t)
+func unpack(t *testing.T, fixture string) (dir string) {
 	archive, err := zip.OpenReader(fixture)
 	require.NoError(t, err)
-	dir := t.TempDir()
+	dir = t.TempDir()
 	require.NoError(t, errors.Join(os.CopyFS(dir, archive), archive.Close()))
-	old, err := OpenReadOnly(dir)
-	require.NoError(t, err)
-	requireHolds(t, old, 2, want)
-	requireHolds(t, open(t, dir, 0), Version, want)
+	return dir
+}
+
+// amended is an auction with the fields that version 4 has added.
+func amended() *Auction {
+	a := record("amended", protocol.Closed)
+	admission := func(number int) protocol.Admission {
+		rows := []market.Participant{{ID: "late", Role: market.Buyer, Key: market.Key{7}}}
+		return protocol.Admission{Version: 1, Amendment: market.Amendment{Number: number, Rows: rows}}
+	}
+	a.Admissions, a.Pledge = protocol.Admissions{admission(1)}, new(admission(2))
+	a.Extensions = protocol.Extensions{{ClosesAt: 1_800_000_000, Signature: protocol.Hex{1}}}
+	return a
+}
+
+func TestFoldersOfVersionsTwoToFourOpen(t *testing.T) {
+	fresh, _, plain := filled(t)
+	s := open(t, fresh, 0)
+	require.NoError(t, s.Write("amended", Change{Auction: amended(), Listing: []byte("a fourth")}))
+	withAmended, err := readAll(s)
+	require.NoError(t, errors.Join(err, s.Close()))
+	require.Equal(t, 2, withAmended.Auctions["amended"].Pledged().Number)
+
+	for version, want := range map[int]contents{2: plain, 3: plain, 4: withAmended} {
+		dir := unpack(t, fmt.Sprintf("testdata/folder-v%d.zip", version))
+		old, err := OpenReadOnly(dir)
+		require.NoError(t, err)
+		requireHolds(t, old, version, want)
+		requireHolds(t, open(t, dir, 0), Version, want)
+	}
 }
 
 func requireHolds(t *testing.T, s *Store, version int, want contents) {
