@@ -16,7 +16,7 @@ import (
 // circuit's messages included. A release that changes any of it raises the
 // number. The greeting keeps its form, and an invitation without a number is of
 // revision 1.
-const Revision = 3
+const Revision = 4
 
 // ErrOtherRelease refuses a node whose attempts are of another [Revision].
 var ErrOtherRelease = errors.New("install the same release on every node")
