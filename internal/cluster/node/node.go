@@ -50,8 +50,6 @@ type Node struct {
 	auctions *registry
 	mender   *repair.Mender
 
-	invitations []*core.Pace // by leader
-
 	succession *succession.Gatherer
 
 	stop         context.CancelCauseFunc
@@ -145,8 +143,8 @@ func (n *Node) launch() {
 	var members []network.Peer
 	for _, m := range me.Cluster.Members {
 		members = append(members, m.Peer())
-		n.invitations = append(n.invitations, core.NewPace(invitationBurst, me.Timing.Relay/invitationRate))
 	}
+	me.PaceInvitations()
 	n.host.Reserve(members)
 	n.host.WatchListeners(n.monitor.NoteListeners)
 	me.Caller = wire.NewCaller(n.host, me.Cluster, me.Timing.Silence)

@@ -11,10 +11,6 @@ import (
 	"auctioneer/internal/cluster/wire"
 )
 
-// An invitation makes a node call its other peers and keep streams for them. So each leader has
-// a pace, in one [Timing.Relay], at which it cannot use up what the honest nodes allow each other.
-const invitationBurst, invitationRate = 256, 6
-
 var errTooManyInvitations = errors.New("too many invitations from this leader at once")
 
 // routes says who may make which call, and what answers it.
@@ -183,7 +179,7 @@ func (n *Node) vote(r *wire.Request, request wire.VoteRequest) (protocol.Hex, er
 }
 
 func (n *Node) invite(r *wire.Request, inv wire.Invitation) (none wire.None, err error) {
-	if !n.invitations[r.Member].Allow() {
+	if !n.me.Invitations[r.Member].Allow() {
 		return none, errTooManyInvitations
 	}
 	if inv.Auction == "" {

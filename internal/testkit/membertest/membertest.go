@@ -61,6 +61,7 @@ func New(t *testing.T, c protocol.Cluster) (members []*Member) {
 			Log:     slog.New(slog.NewTextHandler(&m.log, nil)),
 		}
 		m.Caller = m.CallerWith(m.Key)
+		m.PaceInvitations()
 		members = append(members, m)
 	}
 	return members

@@ -17,7 +17,8 @@ const maxArrivals = 4
 // An arrival is a stream that a peer opened for an attempt.
 type arrival struct {
 	wire.Invitation
-	stream network.Stream
+	stream  network.Stream
+	expires time.Time // of a fellow follower's
 }
 
 // takeStream gives a request's stream to keep, with r.mu held, unless the runner
@@ -53,7 +54,7 @@ func (r *Runner) Invite(request *wire.Request, inv wire.Invitation) error {
 		if r.current != nil {
 			r.current.abort(ErrReplaced)
 		}
-		r.invited = &arrival{inv, s}
+		r.invited = &arrival{Invitation: inv, stream: s}
 		r.Wake()
 	})
 	return nil
@@ -78,11 +79,26 @@ func (r *Runner) Join(request *wire.Request, inv wire.Invitation) error {
 			_ = waiting[0].stream.Reset()
 			waiting = waiting[1:]
 		}
-		waiting = append(waiting, arrival{inv, s})
-		r.arrivals[request.Member] = waiting
+		silence := r.me.Timing.Silence
+		r.arrivals[request.Member] = append(waiting, arrival{inv, s, time.Now().Add(silence)})
+		time.AfterFunc(silence, r.dropExpired)
 		signal(r.arrived)
 	})
 	return nil
+}
+
+// dropExpired lets go of the streams whose senders have stopped waiting. A leader that invites
+// one follower alone could otherwise use up all the streams that two honest nodes allow each other.
+func (r *Runner) dropExpired() {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	for member, waiting := range r.arrivals {
+		for len(waiting) > 0 && !time.Now().Before(waiting[0].expires) {
+			_ = waiting[0].stream.Reset()
+			waiting = waiting[1:]
+		}
+		r.arrivals[member] = waiting
+	}
 }
 
 // await returns the stream that a fellow follower opens for the attempt.

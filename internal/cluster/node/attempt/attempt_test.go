@@ -116,6 +116,9 @@ func among(t *testing.T, test func(t *testing.T, tasks []*task)) {
 			k := &task{Member: m, runner: attempt.NewRunner(m.Member), part: exchange}
 			k.runner.Task = k
 			wire.Invite.HandleMembers(m.Server, func(r *wire.Request, inv wire.Invitation) (wire.None, error) {
+				if !m.Invitations[r.Member].Allow() {
+					return wire.None{}, errors.New("too many invitations")
+				}
 				return wire.None{}, k.runner.Invite(r, inv)
 			})
 			wire.Join.HandleMembers(m.Server, func(r *wire.Request, inv wire.Invitation) (wire.None, error) {
@@ -307,5 +310,33 @@ func TestAPeerThatIsDownIsNamed(t *testing.T) {
 		tasks[alice].lead(1, everyone, time.Minute)
 		require.ErrorContains(t, tasks[alice].failure(t), "cannot reach carol")
 		require.Empty(t, tasks[bob].sessions)
+	})
+}
+
+// Bob was invited, and carol was not.
+func TestAStreamForAnAttemptThatNeverComesIsDropped(t *testing.T) {
+	among(t, func(t *testing.T, tasks []*task) {
+		inv := wire.Invitation{Parties: everyone, Revision: attempt.Revision}
+		_, stream, err := wire.Join.Open(t.Context(), tasks[bob].Caller, carol, inv, nil)
+		require.NoError(t, err)
+		start := time.Now()
+		require.NoError(t, stream.SetDeadline(start.Add(time.Hour)))
+		_, err = stream.Read(make([]byte, 1))
+		require.Error(t, err)
+		require.Equal(t, membertest.Timing.Silence, time.Since(start))
+	})
+}
+
+func TestALeaderStaysWithinThePaceThatItsPeersAllow(t *testing.T) {
+	among(t, func(t *testing.T, tasks []*task) {
+		leader := tasks[alice]
+		tasks[bob].refusal = protocol.ErrStillOpen
+		for range 600 {
+			leader.lead(1, []int{alice, bob}, 10*time.Millisecond)
+		}
+		require.Greater(t, len(leader.failures), 300, "that is more than bob takes at once")
+		for _, err := range leader.failures {
+			require.ErrorIs(t, err, protocol.ErrStillOpen)
+		}
 	})
 }

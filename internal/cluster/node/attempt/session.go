@@ -43,6 +43,9 @@ func (r *Runner) connect(ctx context.Context, a arrival) (*Session, error) {
 	call := wire.Join
 	if self == 0 {
 		call = wire.Invite
+		if !r.me.Invitations[r.me.Self].Wait(ctx) {
+			return nil, context.Cause(ctx)
+		}
 	}
 	dials, dialCtx := errgroup.WithContext(ctx)
 	for party, member := range a.Parties {

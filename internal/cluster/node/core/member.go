@@ -37,7 +37,8 @@ type Timing struct {
 	MaxBackoff time.Duration
 }
 
-// A Member is this node as one of its cluster. Once the node runs, only Counts changes.
+// A Member is this node as one of its cluster. Once the node runs, only its counts and its
+// paces change.
 type Member struct {
 	Cluster protocol.Cluster
 	Self    int // its position in the cluster; −1 for a node that leaves
@@ -50,6 +51,8 @@ type Member struct {
 	Timing Timing
 	Log    *slog.Logger
 	Counts Counts
+
+	Invitations []*Pace // by leader; see [Member.PaceInvitations]
 
 	diskAlarm atomic.Pointer[time.Time] // when a disk error was last logged
 }

@@ -53,3 +53,24 @@ func (p *Pace) take() time.Time {
 	p.next = turn.Add(p.interval)
 	return turn
 }
+
+// An invitation makes a node call its other peers and keep streams for them. So each leader has
+// a pace, in one [Timing.Relay], at which it cannot use up what the honest nodes allow each other.
+const (
+	invitationBurst, invitationRate = 256, 6
+	// invitationSlack is for invitations that the network delivers closer together than they left.
+	invitationSlack = 64
+)
+
+// PaceInvitations gives each leader its pace. The node's own is a little stricter than its peers
+// allow it. So its attempts wait their turn and do not fail, however many auctions close at once,
+// and however often a cheater makes it try again.
+func (m *Member) PaceInvitations() {
+	for _, leader := range m.Everyone() {
+		burst := invitationBurst
+		if leader == m.Self {
+			burst -= invitationSlack
+		}
+		m.Invitations = append(m.Invitations, NewPace(burst, m.Timing.Relay/invitationRate))
+	}
+}

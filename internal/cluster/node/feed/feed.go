@@ -7,7 +7,8 @@
 //
 // The list is only a hint, since all that is fetched is verified. A peer that leaves a change
 // out harms no more than one that refuses to answer. One that makes changes up has its own
-// followers woken, at a bounded pace, and no others.
+// followers woken, at a bounded pace. Only a node whose operator has voted to cancel then asks
+// its other peers too.
 package feed
 
 import (
