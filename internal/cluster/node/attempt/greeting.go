@@ -72,7 +72,6 @@ func (r *Runner) greet(s *Session) error {
 		return s.Named(mpc.BlameOthers(s, "the nodes did not all get the same greetings"))
 	}
 	return nil
-	return err
 }
 
 // withDoubt keeps a lost link from reading as the fault of the peer at its other
