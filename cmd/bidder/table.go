@@ -3,7 +3,6 @@ package main
 import (
 	"fmt"
 	"io"
-	"slices"
 	"strings"
 
 	"auctioneer/internal/words"
@@ -22,22 +21,11 @@ func (t table) print(w io.Writer) error {
 	if len(t) < 2 {
 		return nil
 	}
-	var filled []int
-	for column := range t[0] {
-		if slices.ContainsFunc(t[1:], func(row []string) bool { return row[column] != "" }) {
-			filled = append(filled, column)
-		}
-	}
 	var text strings.Builder
 	tw := words.Columns(&text)
-	for _, row := range t {
-		for _, column := range filled {
-			fmt.Fprint(tw, words.Safe(row[column]), "\t")
-		}
-		fmt.Fprintln(tw)
-	}
+	words.Table(tw, t[0], t[1:], len(t), "", func(row []string) []string { return row })
 	_ = tw.Flush() // a Builder takes everything
-	lines := []string{""}
+	var lines []string
 	for line := range strings.Lines(text.String()) {
 		lines = append(lines, strings.TrimRight(line, " \n"))
 	}

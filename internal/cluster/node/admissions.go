@@ -24,15 +24,7 @@ func (n *Node) table(id string) (*bidtable.Table, error) {
 	if withheld != nil && withheld.Table != nil {
 		return withheld.Table, nil
 	}
-	a, err := n.find(id)
-	if err != nil {
-		return nil, err
-	}
-	c := a.ledger.Read()
-	if c.Table == nil {
-		return nil, c.Refusal()
-	}
-	return c.Table, nil
+	return n.soundTable(id)
 }
 
 func (n *Node) admissionIndex(r *wire.Request, request wire.AdmissionsRequest) (wire.AdmissionIndex, error) {

@@ -26,8 +26,9 @@ func soleEntry(table *bidtable.Table, key market.Key) (*market.Participant, erro
 	return nil, protocol.ErrSeveralEntries
 }
 
-func (n *Node) entries(_ *wire.Request, request wire.EntriesRequest) ([]market.Participant, error) {
-	a, err := n.find(request.Auction)
+// soundTable is that of a live auction that is not withheld.
+func (n *Node) soundTable(id string) (*bidtable.Table, error) {
+	a, err := n.find(id)
 	if err != nil {
 		return nil, err
 	}
@@ -35,19 +36,23 @@ func (n *Node) entries(_ *wire.Request, request wire.EntriesRequest) ([]market.P
 	if c.Table == nil {
 		return nil, c.Refusal()
 	}
-	return c.Table.Entries(request.Bidder, int(request.Skip), wire.PageEntries), nil
+	return c.Table, nil
+}
+
+func (n *Node) entries(_ *wire.Request, request wire.EntriesRequest) ([]market.Participant, error) {
+	table, err := n.soundTable(request.Auction)
+	if err != nil {
+		return nil, err
+	}
+	return table.Entries(request.Bidder, int(request.Skip), wire.PageEntries), nil
 }
 
 func (n *Node) poolTerms(_ *wire.Request, request wire.PoolTermsRequest) ([]market.PoolTerms, error) {
-	a, err := n.find(request.Auction)
+	table, err := n.soundTable(request.Auction)
 	if err != nil {
 		return nil, err
 	}
-	c := a.ledger.Read()
-	if c.Table == nil {
-		return nil, c.Refusal()
-	}
-	pools := c.Table.Listing.PoolTerms
+	pools := table.Listing.PoolTerms
 	pools = pools[min(int(request.Skip), len(pools)):]
 	return pools[:min(wire.PageEntries, len(pools))], nil
 }

@@ -50,15 +50,11 @@ func (n *Node) standing(_ *wire.Request, request wire.StandingRequest) (market.S
 // Standing marks the entries with a standing bid at this node, until the auction's
 // state is final. The result must not be changed.
 func (n *Node) Standing(id string) (market.Standing, error) {
-	a, err := n.find(id)
+	table, err := n.soundTable(id)
 	if err != nil {
 		return nil, err
 	}
-	c := a.ledger.Read()
-	if c.Table == nil {
-		return nil, c.Refusal()
-	}
-	return c.Table.Standing(), nil
+	return table.Standing(), nil
 }
 
 // Listing is an auction's list, which must not be changed. That of a finished

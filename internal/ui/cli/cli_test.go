@@ -14,7 +14,6 @@ import (
 	"auctioneer/ddsm"
 	"auctioneer/internal/market"
 	"auctioneer/internal/market/describe"
-	"auctioneer/internal/words"
 )
 
 func TestRunPrintsOneMessage(t *testing.T) {
@@ -49,15 +48,6 @@ func TestRunPrintsOneMessage(t *testing.T) {
 		assert.Equal(t, c.status, Run(interrupted, root), c.args)
 		assert.Equal(t, c.stderr, stderr.String())
 	}
-}
-
-func TestSafe(t *testing.T) {
-	assert.Equal(t, `Zoë 東京 \t\n\u009b\u202e`, words.Safe("Zoë 東京 \t\n\u009b\u202e"))
-}
-
-func TestBytes(t *testing.T) {
-	assert.Equal(t, []string{"999 B", "1.0 kB", "1.0 MB",
-		"2.5 GB"}, []string{words.Bytes(999), words.Bytes(1000), words.Bytes(999_999), words.Bytes(25e8)})
 }
 
 func TestTermsInPlainWords(t *testing.T) {
