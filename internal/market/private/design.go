@@ -74,11 +74,11 @@ package private
 //	                                                              delete both together
 //
 //   - No bidder can stop the auction or read another's record. A copied capsule gives
-//     an unrelated seed, because it is bound to its sender's key. Streams cover
+//     an unrelated seed, because it is bound to its sender's key. Streams mask
 //     separate bits, so garbage spoils its sender's records alone.
 //   - A silent organiser stops nothing. No node signs the announcement before its
 //     seeds are on disk.
-//   - No pad covers two plaintexts. A stream depends on the reader's key and role, the
+//   - No pad masks two plaintexts. A stream depends on the reader's key and role, the
 //     share key's number and the layout's version. It also depends on the
 //     announcement, the set of envelopes and the plan, which together fix the records.
 //     Each entry takes its own bytes of it.

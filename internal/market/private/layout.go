@@ -3,7 +3,7 @@
 // which only their readers can make them out. Package secure computes the same
 // bytes on shares.
 //
-// One pad must never cover two different plaintexts. So any change to the pairing,
+// One pad must never mask two different plaintexts. So any change to the pairing,
 // the network or the records needs a new [Version], which every pad depends on.
 package private
 

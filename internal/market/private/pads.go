@@ -53,7 +53,7 @@ type Padder struct {
 }
 
 // Padder works on records of [Layout.Bytes], in place. Draw is a digest of all that
-// fixes their plaintext, so that no stream covers two.
+// fixes their plaintext, so that no stream masks two.
 func (l *Layout) Padder(draw [32]byte, records []byte) *Padder {
 	return &Padder{l, draw, records, sha3.NewSHAKE256()}
 }

@@ -56,7 +56,7 @@ func noise(seed byte, n int) []byte {
 	return b
 }
 
-// A line that moves means that one pad could cover two plaintexts, or that old results
+// A line that moves means that one pad could mask two plaintexts, or that old results
 // no longer open. Raise private.Version, and add a fixture beside this one.
 func TestRecordsOfVersion1(t *testing.T) {
 	key := ed25519.NewKeyFromSeed(bytes.Repeat([]byte{1}, ed25519.SeedSize))
@@ -127,14 +127,14 @@ func TestGarbageIsRefusedOrInRange(t *testing.T) {
 }
 
 // Every bit of the records is under the pad of exactly one reader.
-func TestPadsCoverEveryBitOnce(t *testing.T) {
+func TestPadsMaskEveryBitOnce(t *testing.T) {
 	groups, _ := sale(ddsm.Willing, 5)
-	requirePadsCoverEveryBitOnce(t, groups)
+	requirePadsMaskEveryBitOnce(t, groups)
 	sites, _ := siteSale(t)
-	requirePadsCoverEveryBitOnce(t, sites)
+	requirePadsMaskEveryBitOnce(t, sites)
 }
 
-func requirePadsCoverEveryBitOnce(t *testing.T, l *private.Layout) {
+func requirePadsMaskEveryBitOnce(t *testing.T, l *private.Layout) {
 	owners := make([]int, 8*l.Bytes())
 	for reader := -1; reader < l.Sellers+l.Buyers; reader++ {
 		reached := make([]byte, l.Bytes())
