@@ -119,7 +119,7 @@ func TestThreeOfFourFinishWhateverTheFirstHasPledged(t *testing.T) {
 func TestCommandsThatRunAtOnceAllSucceed(t *testing.T) {
 	for _, nodes := range []int{3, 4} {
 		t.Run(fmt.Sprint(nodes), func(t *testing.T) {
-			amendable(t, nodes, func(t *testing.T, w *world, s *sale) {
+			amendable(t, nodes, func(t *testing.T, _ *world, s *sale) {
 				var commands sync.WaitGroup
 				failures := make([]error, 4)
 				for i := range failures {

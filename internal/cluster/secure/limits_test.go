@@ -43,7 +43,7 @@ func anyListing(t *rapid.T, rules ddsm.Rules) *market.Listing {
 	sellers := rapid.SampledFrom(sizes).Draw(t, "sellers")
 	m, err := synthetic.Generate(terms, buyers, sellers, rapid.Uint64().Draw(t, "seed"))
 	require.NoError(t, err)
-	if m.Listing.CheckWelfare() != nil {
+	if m.CheckWelfare() != nil {
 		t.Skip("no node takes it")
 	}
 	return &m.Listing
@@ -105,6 +105,6 @@ func TestOnlyTheLatticeEngineRefusesManyTables(t *testing.T) {
 	m, err := synthetic.GeneratePools(terms, 500, 30, 7, 1)
 	require.NoError(t, err)
 	require.NoError(t, CheckListing(&m.Listing))
-	m.Listing.Terms.Engine = market.Lattice
+	m.Terms.Engine = market.Lattice
 	require.ErrorIs(t, CheckListing(&m.Listing), lattice.ErrTooLarge)
 }
