@@ -173,7 +173,7 @@ package lattice
 //	Distance is under                                                2 nodes  3 nodes  7 nodes
 //	---------------------------------------------------------------  -------  -------  -------
 //	one slot of one term                                             2⁻⁵³     2⁻⁵²     2⁻⁴⁹
-//	300,000 ANDs, as in the paper's market at 800 + 200              2⁻⁴⁴     2⁻⁴²     2⁻³⁹
+//	400,000 ANDs, as in the paper's market at 800 + 200              2⁻⁴³     2⁻⁴²     2⁻³⁹
 //	15 million ANDs and 100 × 800 products of 35, 18, 9, 4, 2, 1     2⁻³⁹     2⁻³⁷     2⁻³⁴
 //	 and 1 terms
 //	the cap, all in ANDs                                             2⁻³⁷     2⁻³⁵     2⁻³²
