@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 
+	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/remote"
 	"auctioneer/internal/market"
 	"auctioneer/internal/market/describe"
@@ -150,7 +151,7 @@ func (c *Client) newAuction(a remote.Auction) Auction {
 		Terms:     c.newTerms(a.Terms, a.Announcement.Proposal.Pools, a.Announcement.Proposal.Cluster),
 		UnknownTo: a.LostBy(),
 	}
-	auction.Terms.extend(a)
+	auction.Terms.extend(a.Extensions, a.Fallback)
 	if auction.Stage == Bound || auction.Stage == Drawing {
 		auction.State = Closed
 	}
@@ -163,13 +164,13 @@ func (c *Client) newAuction(a remote.Auction) Auction {
 }
 
 // extend brings the deadline and the words up to date. The terms' JSON stays as it was announced.
-func (t *Terms) extend(a remote.Auction) {
-	if len(a.Extensions) == 0 {
+func (t *Terms) extend(extensions protocol.Extensions, fallback market.Fallback) {
+	if len(extensions) == 0 {
 		return
 	}
-	t.ClosesAt, _ = a.Deadline()
+	t.ClosesAt, _ = extensions.Deadline(t.terms)
 	t.InWords = nil
-	for _, clause := range describe.Extended(a.Terms, a.Fallback, t.Pools, a.Extensions) {
+	for _, clause := range describe.Extended(t.terms, fallback, t.Pools, extensions) {
 		t.InWords = append(t.InWords, Clause{Topic: clause.Topic, Text: clause.Text})
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"auctioneer/internal/cluster/remote"
 	"auctioneer/internal/files/config"
 	"auctioneer/internal/files/receipts"
+	"auctioneer/internal/market"
 )
 
 // The errors to test for with [errors.Is]. Their words may change. A call that
@@ -30,13 +31,15 @@ var (
 	ErrNotOpen = protocol.ErrNotOpen
 	// ErrCancelled means that the auction was called off. The words name any that replaces it.
 	ErrCancelled = protocol.ErrCancelled
-	// ErrLate means that it is too late to submit, withdraw or cancel.
+	// ErrLate means that it is too late to submit, withdraw, admit, extend or cancel.
 	ErrLate = remote.ErrLate
 
 	// ErrUnlisted means that the key owns no entry in the auction.
 	ErrUnlisted = protocol.ErrUnlisted
 	// ErrPrice means that the prices do not fit the form. Nothing was sent.
 	ErrPrice = errors.New("the price cannot be used")
+	// ErrRowsChanged means that the key's rows are no longer those that were shown. Nothing was sent.
+	ErrRowsChanged = errors.New("your rows have changed since they were shown: look at them again")
 	// ErrReceipts means that the receipts cannot be kept. Nothing was sent.
 	ErrReceipts = receipts.ErrNotKept
 
@@ -46,6 +49,10 @@ var (
 	ErrIDUsed = protocol.ErrIDUsed
 	// ErrHasDeadline means that the auction closes at its deadline, and no sooner.
 	ErrHasDeadline = protocol.ErrHasDeadline
+	// ErrNotAmendable means that the terms allow no admissions: see [Terms.Amendable].
+	ErrNotAmendable = market.ErrNotAmendable
+	// ErrNoExtensions means that the terms allow no later deadline: see [Terms.LatestClose].
+	ErrNoExtensions = protocol.ErrNoExtensions
 
 	// ErrPending means that the auction has no outcome yet.
 	ErrPending = remote.ErrPending

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"sync"
 
+	"auctioneer/internal/changes"
 	"auctioneer/internal/cluster/remote"
 	"auctioneer/internal/files/receipts"
 	"auctioneer/internal/market"
@@ -21,6 +22,11 @@ type Form struct {
 	Listed []Participant
 	Rows   []Row  // the same entries again, with those together that can share a price
 	Pools  []Pool // those that the entries are in, in the order of their names
+	// Admission is the number of the admission that the entries are from, or 0 for the auction's first list.
+	Admission int
+	// Offer, unless it is nil, is newer rows that the organiser offers in place of these. A bid on
+	// this form does not accept them: show them to whoever decides, and then call [Form.On].
+	Offer *Change
 
 	bidder    *Bidder
 	mu        sync.Mutex // keeps revisions in order
@@ -41,22 +47,50 @@ func (b *Bidder) Enter(ctx context.Context, id string) (form *Form, err error) {
 		if err != nil {
 			return err
 		}
-		proposal := sender.Announcement.Proposal
-		poolTerms, err := nodes.PoolTerms(ctx, proposal)
+		poolTerms, err := nodes.PoolTerms(ctx, sender.Announcement.Proposal)
 		if err != nil {
 			return err
 		}
-		form = &Form{
-			Auction: id, Terms: b.client.newTerms(proposal.Terms, proposal.Pools, proposal.Cluster),
-			Pools: poolsOf(sender.Entries, proposal.Terms, poolTerms), bidder: b, sender: sender, poolTerms: poolTerms,
-		}
-		for _, p := range sender.Entries {
-			form.Entries, form.Listed = append(form.Entries, newEntry(p)), append(form.Listed, newParticipant(p))
-		}
-		form.findRows()
+		form = b.newForm(sender, poolTerms)
 		return nil
 	})
 	return form, b.client.withReplacement(ctx, id, err)
+}
+
+func (b *Bidder) newForm(sender *remote.Bidder, poolTerms []market.PoolTerms) *Form {
+	proposal := sender.Announcement.Proposal
+	form := &Form{
+		Auction: proposal.Terms.ID, Terms: b.client.newTerms(proposal.Terms, proposal.Pools, proposal.Cluster),
+		Pools: poolsOf(sender.Entries, proposal.Terms, poolTerms), Admission: sender.Admission,
+		bidder: b, sender: sender, poolTerms: poolTerms,
+	}
+	form.Terms.extend(sender.Extensions, b.client.cluster.At(proposal.Cluster).Fallback())
+	for _, p := range sender.Entries {
+		form.Entries, form.Listed = append(form.Entries, newEntry(p)), append(form.Listed, newParticipant(p))
+	}
+	form.findRows()
+	if sender.Offer != nil {
+		offer := market.Change{Amendment: sender.Offer.Amendment, Before: sender.Entries, Acceptance: market.NotAccepted}
+		form.Offer = new(newChange(changes.Of(offer)))
+	}
+	return form
+}
+
+// On is the form for the rows of an admission: f itself for [Form.Admission], and a new one for the number
+// of [Form.Offer]. A bid on that accepts the offer once it counts, and the old rows are then gone.
+// Any other number is [ErrRowsChanged], so pass the one whose rows were shown.
+func (f *Form) On(admission int) (*Form, error) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	switch {
+	case admission == f.sender.Admission:
+		return f, nil
+	case f.sender.Offer == nil || admission != f.sender.Offer.Number:
+		return nil, ErrRowsChanged
+	}
+	accepting := *f.sender
+	accepting.Accept()
+	return f.bidder.newForm(&accepting, f.poolTerms), nil
 }
 
 // Submit seals the prices and sends them to every node, as one bid that replaces

@@ -1,9 +1,6 @@
 package client
 
 import (
-	"errors"
-	"fmt"
-
 	"auctioneer/internal/files/marketfile"
 	"auctioneer/internal/market"
 )
@@ -14,7 +11,7 @@ type Listing struct {
 	// Columns says, for each table, which columns were read and as what.
 	Columns []string
 	// Warnings are about what may be wrong in the tables, such as a place at
-	// 0, 0. Look at them first: an auction cannot be changed once it is open.
+	// 0, 0. Look at them first: little can be changed once an auction is open.
 	// [Client.OpenAuction] passes those still here to [Options.Warn].
 	Warnings []string
 
@@ -73,10 +70,7 @@ func (f Files) LoadListing(terms string, participants ...string) (*Listing, erro
 	reader := f.reader(func(warning string) { l.Warnings = append(l.Warnings, warning) })
 	var err error
 	if l.listing, err = reader.Listing(terms, participants...); err != nil {
-		for _, warning := range l.Warnings {
-			err = errors.Join(err, fmt.Errorf("warning: %s", warning))
-		}
-		return nil, err
+		return nil, withWarnings(err, l.Warnings)
 	}
 	return l, nil
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"crypto/ed25519"
 	"errors"
+	"time"
 
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/remote"
@@ -28,6 +29,22 @@ func (c *Client) CloseAuction(ctx context.Context, organiser *Key, id string) er
 	return c.organise(ctx, organiser, func(nodes *remote.Client, secret ed25519.PrivateKey) error {
 		return nodes.CloseAuction(ctx, secret, id)
 	})
+}
+
+// ExtendAuction moves an open auction's deadline to a later time, up to [Terms.LatestClose]. It succeeds
+// once enough nodes to count a bid have stored that. After [ErrTooFewNodes], repeat it before the
+// old deadline: some nodes may hold the new one.
+func (c *Client) ExtendAuction(ctx context.Context, organiser *Key, id string, closesAt time.Time) error {
+	return lateIfClosed(c.organise(ctx, organiser, func(nodes *remote.Client, secret ed25519.PrivateKey) error {
+		return nodes.ExtendAuction(ctx, secret, id, closesAt)
+	}))
+}
+
+func lateIfClosed(err error) error {
+	if errors.Is(err, protocol.ErrClosed) {
+		return markedError{err, ErrLate}
+	}
+	return err
 }
 
 // CancelAuction calls an auction off. It is [ErrLate] once the nodes have fixed

@@ -10,7 +10,8 @@ import (
 	"auctioneer/internal/market/borders"
 )
 
-// A List is an auction's entries as the organiser signed them, and who has bid.
+// A List is an auction's entries as the organiser signed them, and who has bid. After admissions, each key
+// has the rows of its standing bid in it, or else the latest that it was offered.
 type List struct {
 	_            extensible
 	Auction      Auction
@@ -19,6 +20,8 @@ type List struct {
 	Pools        []Pool        // in the order of their names
 	// Separations are those of the Conflicts that keep two sites off neighbouring channels too.
 	Separations []Separation
+	// Changes are the admissions, in their order. A finished auction keeps only those that counted.
+	Changes []Change
 
 	listing *market.Listing
 }
@@ -88,7 +91,7 @@ func (c *Client) Participants(ctx context.Context, id string) (*List, error) {
 	if found.Doubt != nil {
 		c.options.Warn(found.Doubt)
 	}
-	list := &List{Auction: c.newAuction(found.Auction), listing: found.Listing}
+	list := &List{Auction: c.newAuction(found.Auction), Changes: newChanges(found.Changes), listing: found.Listing}
 	listed := found.Listing.Participants
 	if list.Auction.State == Cancelled {
 		list.Auction.ReplacedBy = c.findReplacement(ctx, id)

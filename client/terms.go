@@ -19,6 +19,9 @@ type Terms struct {
 	MaxQuote string    // the highest price that a seller may name
 	Epsilon  string    // ε: a change of one price makes no drawn price more than e^ε times as likely
 	ClosesAt time.Time // zero if the organiser closes the auction
+	// LatestClose is how far the organiser may move ClosesAt. It is zero if not at all.
+	LatestClose time.Time
+	Amendable   bool // the organiser may admit more buyers, and offer a buyer new rows
 	// Private is whether the winners stay secret: each bidder then reads its own
 	// results, and the organiser the trades.
 	Private     bool
@@ -61,11 +64,14 @@ func (c *Client) newTerms(t market.Terms, pools int, holder protocol.Digest) Ter
 	terms := Terms{
 		Currency: t.Currency, Tick: t.Amount(1), MaxBid: t.Amount(uint64(t.MaxBid)), MaxQuote: t.Amount(uint64(t.MaxQuote)),
 		Epsilon: t.Epsilon.String(), Private: t.Disclosure == market.Private, Description: t.Description, Engine: string(t.Engine),
-		Pools: pools, Replaces: t.Replaces, PerSite: t.PerSite(),
+		Pools: pools, Replaces: t.Replaces, PerSite: t.PerSite(), Amendable: t.Amendable,
 		LeaseFrom: t.LeaseFrom.String(), LeaseTo: t.LeaseTo.String(), terms: t,
 	}
 	if deadline, ok := t.Deadline(); ok {
 		terms.ClosesAt = deadline
+	}
+	if latest, ok := t.LatestDeadline(); ok {
+		terms.LatestClose = latest
 	}
 	for _, clause := range describe.Terms(t, c.cluster.At(holder).Fallback(), pools) {
 		terms.InWords = append(terms.InWords, Clause{Topic: clause.Topic, Text: clause.Text})

@@ -12,6 +12,7 @@ import (
 
 func entriesCommand() *cobra.Command {
 	var flags clientFlags
+	var offer offerFlags
 	var out string
 	cmd := &cobra.Command{
 		Use:   "entries --cluster FILE --key FILE [--out FILE] ID",
@@ -27,7 +28,10 @@ the rows "quay/1", "quay/2" and so on in its place.
 
 For a spreadsheet, use --out prices.xlsx. A workbook names its auction, so submit
 refuses it in another. It also keeps ids like 0042 and 12/1, which a spreadsheet
-turns into numbers and dates when it opens a CSV file.`,
+turns into numbers and dates when it opens a CSV file.
+
+If the organiser offers you new rows, they are shown beside the old. The table is for
+the old ones, unless you add --accept-changes. Only a bid accepts them.`,
 		Args: cli.AuctionID,
 		RunE: flags.withClient(func(cmd *cobra.Command, c *client.Client, args []string) error {
 			bidder, err := flags.unlockedBidder(cmd, c)
@@ -35,6 +39,10 @@ turns into numbers and dates when it opens a CSV file.`,
 				return err
 			}
 			form, err := bidder.Enter(cmd.Context(), args[0])
+			if err != nil {
+				return err
+			}
+			form, err = offer.forTable(cmd, form)
 			switch {
 			case err != nil:
 				return err
@@ -53,6 +61,7 @@ turns into numbers and dates when it opens a CSV file.`,
 	}
 	flags.Register(cmd)
 	flags.registerKey(cmd)
+	offer.register(cmd, "list")
 	cmd.Flags().StringVar(&out, "out", "", "write the table to a new `file` that only you can read: a workbook if its name ends in .xlsx, and otherwise CSV")
 	cmd.MarkFlagsMutuallyExclusive("out", "json")
 	cli.Require(cmd, "key")

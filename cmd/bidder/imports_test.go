@@ -21,6 +21,6 @@ func TestTheCommandIsAnOrdinaryUserOfTheClient(t *testing.T) {
 		}
 	}
 	require.Equal(t, []string{
-		"client", "internal/files/textfile", "internal/ui/cli", "internal/ui/page", "internal/ui/priceform",
+		"client", "internal/files/textfile", "internal/ui/cli", "internal/ui/page", "internal/ui/priceform", "internal/words",
 	}, ours)
 }

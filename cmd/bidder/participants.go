@@ -14,6 +14,7 @@ import (
 
 	"auctioneer/client"
 	"auctioneer/internal/ui/cli"
+	"auctioneer/internal/words"
 )
 
 // shownKey is how much of a key tells firms apart in a table.
@@ -31,6 +32,8 @@ type list struct {
 	Separations  []separation `json:"separations,omitempty"` // those of the conflicts that are above 1
 	Pools        []listedPool `json:"pools,omitempty"`
 	ReplacedBy   string       `json:"replaced_by,omitempty"`
+
+	Admissions []client.Change `json:"admissions,omitempty"`
 }
 
 type separation struct {
@@ -109,6 +112,9 @@ The list is checked against the announcement that the organiser and every node
 signed. Who has a standing bid is the word of a majority of the nodes, and
 "unconfirmed" without one. --json has whole keys and the listed conflicts too.
 
+Each admission is shown with what it changes, and whether its firm has accepted it. A key
+is listed with the rows of its standing bid, or else the latest that it was offered.
+
 Of a large auction with pools it shows the pools alone, and --pool the entries of one.
 
 --out writes the whole list as a table that "ddsm-node auction open" reads again.`,
@@ -176,7 +182,7 @@ func listOf(found *client.List, cluster *client.Cluster) list {
 	a := found.Auction
 	l := list{
 		Auction: a.ID, State: a.State, Description: a.Terms.Description, Fingerprint: cluster.Fingerprint(),
-		Conflicts: append([][2]string{}, found.Conflicts...), ReplacedBy: a.ReplacedBy,
+		Conflicts: append([][2]string{}, found.Conflicts...), ReplacedBy: a.ReplacedBy, Admissions: found.Changes,
 	}
 	for _, s := range found.Separations {
 		l.Separations = append(l.Separations, separation{s.A, s.B, s.Channels})
@@ -203,18 +209,18 @@ func (l list) print(w io.Writer, found *client.List) error {
 		fmt.Fprintf(tw, "Replaced by\t%s\n", l.ReplacedBy)
 	}
 	if l.Description != "" {
-		fmt.Fprintf(tw, "On offer\t%s\n", cli.Safe(l.Description))
+		fmt.Fprintf(tw, "On offer\t%s\n", words.Safe(l.Description))
 	}
 	terms := found.Auction.Terms
 	if terms.PerSite {
 		fmt.Fprintf(tw, "Listed\t%s wanted and %d offered, %d with a price\n",
-			cli.Count(l.Buyers, "channel"), l.Sellers, l.Bids)
+			words.Count(l.Buyers, "channel"), l.Sellers, l.Bids)
 	} else {
 		fmt.Fprintf(tw, "Listed\t%s and %s, %d with a standing bid\n",
-			cli.Count(l.Buyers, "buyer"), cli.Count(l.Sellers, "seller"), l.Bids)
+			words.Count(l.Buyers, "buyer"), words.Count(l.Sellers, "seller"), l.Bids)
 	}
 	if len(l.Conflicts) > 0 {
-		fmt.Fprintf(tw, "Kept apart\t%s of buyers, which --json lists\n", cli.Count(len(l.Conflicts), "pair"))
+		fmt.Fprintf(tw, "Kept apart\t%s of buyers, which --json lists\n", words.Count(len(l.Conflicts), "pair"))
 	}
 	fmt.Fprintf(tw, "Cluster\t%s\n", l.Fingerprint)
 	pools := table{{"Pool", "Channels", "Buyers", "Bids", "Lowest price", "Highest price", "Description"}}
@@ -225,6 +231,9 @@ func (l list) print(w io.Writer, found *client.List) error {
 		pools.add(p.Pool, strconv.Itoa(p.Sellers), strconv.Itoa(p.Buyers), strconv.Itoa(p.Bids), terms.Figure(p.MinPrice), terms.Figure(p.MaxPrice), p.Description)
 	}
 	if err := errors.Join(tw.Flush(), pools.printFirst(w, "--json lists them all")); err != nil {
+		return err
+	}
+	if err := printAdmissions(w, l.Admissions); err != nil {
 		return err
 	}
 	if len(l.Pools) > 1 && len(found.Participants) > shownRows {
@@ -243,6 +252,21 @@ func (l list) print(w io.Writer, found *client.List) error {
 		buyers = sitesTable(found.Participants)
 	}
 	return errors.Join(sellers.print(w), buyers.print(w))
+}
+
+// printAdmissions says of each whether it is accepted, and shows the first of its changes.
+func printAdmissions(w io.Writer, admissions []client.Change) error {
+	const shownLines = 10
+	var lines []string
+	for _, a := range admissions {
+		changed := a.Lines()
+		lines = append(lines, "", a.Title+" ("+a.Status+"):")
+		lines = append(lines, changed[:min(len(changed), shownLines)]...)
+		if len(changed) > shownLines {
+			lines = append(lines, "  and more, which --json lists")
+		}
+	}
+	return printLines(w, lines...)
 }
 
 // sitesTable has a row for each site of a frequency plan.

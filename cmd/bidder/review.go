@@ -13,6 +13,7 @@ import (
 	"auctioneer/client"
 	"auctioneer/internal/ui/cli"
 	"auctioneer/internal/ui/priceform"
+	"auctioneer/internal/words"
 )
 
 // A history is what a key has done in an auction before.
@@ -30,7 +31,8 @@ func historyOf(bidder *client.Bidder, id string) history {
 func (h history) printTerms(w io.Writer, id string, terms client.Terms) error {
 	clauses := cli.Clauses(terms)
 	if h.sawTerms {
-		clauses = slices.DeleteFunc(clauses, func(c cli.Clause) bool { return c.Topic != "Closes" })
+		ofDeadline := []string{"Closes", "Extended", "Latest close"}
+		clauses = slices.DeleteFunc(clauses, func(c cli.Clause) bool { return !slices.Contains(ofDeadline, c.Topic) })
 		clauses = append(clauses, cli.Clause{Topic: "Terms", Text: "As before. ddsm-bidder auctions " + id + " shows them."})
 	}
 	return cli.Terms(w, id, clauses)
@@ -51,7 +53,7 @@ func (f *priceFlags) review(cmd *cobra.Command, form *client.Form, review *clien
 		return confirm(cmd, terminal, text.String()+preview(form, review, past))
 	case review.Marks == 0:
 	case asks && f.prompted:
-		mark := cli.Safe(review.Entries[0].Mark)
+		mark := words.Safe(review.Entries[0].Mark)
 		return confirm(cmd, terminal, fmt.Sprintf("Check this price: %s.\nSeal and send it? [y/N] ", mark))
 	default: // a log must not show even in which direction
 		var ids []string
@@ -61,7 +63,7 @@ func (f *priceFlags) review(cmd *cobra.Command, form *client.Form, review *clien
 			}
 		}
 		cli.Warn(cmd, fmt.Errorf("check the price of %s, which is far from your others or from the auction's range",
-			cli.SomeOf(ids)))
+			words.SomeOf(ids)))
 	}
 	return nil
 }
@@ -99,7 +101,7 @@ func preview(form *client.Form, review *client.Review, past history) string {
 		notes = append(notes, "Without a price, and so staying out: "+priceform.Entries(terms, out)+".")
 	}
 	if marks > 0 {
-		notes = append(notes, "Marked as a possible slip: "+cli.Count(marks, "price")+".")
+		notes = append(notes, "Marked as a possible slip: "+words.Count(marks, "price")+".")
 	}
 	if review.Bids > 0 {
 		notes = append(notes, "The most that you could owe is "+terms.Display(review.MostOwed)+" in all.")
@@ -107,7 +109,7 @@ func preview(form *client.Form, review *client.Review, past history) string {
 	var text strings.Builder // which takes everything
 	_ = t.printFirst(&text, "ddsm-bidder page shows them all")
 	_ = printLines(&text, notes...)
-	fmt.Fprintf(&text, "Seal and send %s? [y/N] ", cli.Count(prices, "price"))
+	fmt.Fprintf(&text, "Seal and send %s? [y/N] ", words.Count(prices, "price"))
 	return text.String()
 }
 

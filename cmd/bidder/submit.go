@@ -5,21 +5,26 @@ import (
 	"fmt"
 	"io"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 
 	"auctioneer/client"
 	"auctioneer/internal/ui/cli"
 	"auctioneer/internal/ui/priceform"
+	"auctioneer/internal/words"
 )
 
 // A sending is one run of submit or withdraw.
 type sending struct {
 	clientFlags
 	prices priceFlags
+	offer  offerFlags
 	past   history
 	review *client.Review // of a bid
 	report sendReport
+
+	accepts bool // the bid is on rows that were only offered
 }
 
 type sendReport struct {
@@ -36,6 +41,9 @@ type sendReport struct {
 	File        string           `json:"file,omitempty"`
 	Terms       *client.Terms    `json:"terms,omitempty"`
 	InWords     []cli.Clause     `json:"terms_in_words,omitempty"`
+	ClosesAt    time.Time        `json:"closes_at,omitzero"`  // after any extensions
+	Admission   int              `json:"admission,omitempty"` // that of the rows
+	Offer       *client.Change   `json:"offer,omitempty"`     // newer rows, which this does not accept
 	budget
 }
 
@@ -57,9 +65,13 @@ For many sites, fill in the table that the entries command writes, and name it w
 --prices. An empty price stays out.
 
 A key with one site, or one that only sells, may pipe its price in. Unlike --price,
-that keeps it out of your shell's history and the list of processes.`,
+that keeps it out of your shell's history and the list of processes.
+
+If the organiser offers you new rows, you see them beside the old, and choose. With
+--yes or from a script, nothing is sent until --accept-changes or --keep-rows chooses.`,
 	})
 	s.prices.register(cmd)
+	s.offer.registerWithKeep(cmd)
 	return cmd
 }
 
@@ -111,7 +123,16 @@ func (s *sending) run(cmd *cobra.Command, c *client.Client, args []string) error
 
 func (s *sending) send(cmd *cobra.Command, form *client.Form) (err error) {
 	r := &s.report
-	r.Terms, r.InWords = &form.Terms, cli.Clauses(form.Terms)
+	r.Terms, r.InWords, r.ClosesAt = &form.Terms, cli.Clauses(form.Terms), form.Terms.ClosesAt
+	r.Offer = form.Offer
+	if r.Kind == bid {
+		form, err = s.offer.choose(cmd, form, !s.prices.yes)
+		if err != nil {
+			return err
+		}
+	}
+	s.accepts = r.Offer != nil && form.Offer == nil
+	r.Admission, r.Offer = form.Admission, form.Offer
 	if len(form.Entries) == 1 {
 		r.Participant, r.Role = form.Entries[0].ID, form.Entries[0].Role
 	}
@@ -208,8 +229,13 @@ func (s *sending) print(w io.Writer) error {
 	} else if s.past.hasBid {
 		lines[0] += " It replaces your earlier one."
 	}
+	if s.accepts {
+		lines = append(lines, fmt.Sprintf("You have accepted the rows of admission %d.", r.Admission))
+	} else if r.Offer != nil {
+		lines = append(lines, fmt.Sprintf("You have not accepted the new rows of admission %d.", r.Offer.Number))
+	}
 	if r.Kind == bid && len(r.StayOut) > 0 {
-		lines = append(lines, "Staying out: "+cli.SomeOf(r.StayOut)+".")
+		lines = append(lines, "Staying out: "+words.SomeOf(r.StayOut)+".")
 	}
 	lines = append(lines, fmt.Sprintf("%d of %d nodes gave a receipt (%s), kept in %s.", len(nodes), len(s.cluster.Nodes()), strings.Join(nodes, ", "), r.File))
 	if r.Problems != "" {
@@ -223,7 +249,7 @@ func (s *sending) print(w io.Writer) error {
 
 func printLines(w io.Writer, lines ...string) error {
 	for _, line := range lines {
-		if _, err := fmt.Fprintln(w, cli.Safe(line)); err != nil {
+		if _, err := fmt.Fprintln(w, words.Safe(line)); err != nil {
 			return err
 		}
 	}

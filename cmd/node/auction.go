@@ -8,19 +8,21 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"auctioneer/internal/changes"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/remote"
 	"auctioneer/internal/market"
 	"auctioneer/internal/ui/cli"
 	"auctioneer/internal/ui/turnout"
+	"auctioneer/internal/words"
 )
 
 func auctionCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use: "auction", Short: "Open, close, cancel or settle an auction, as the organiser",
-		SuggestFor: []string{"open", "close", "cancel", "settle"},
+		Use: "auction", Short: "Open, change, close, cancel or settle an auction, as the organiser",
+		SuggestFor: []string{"open", "admit", "extend", "close", "cancel", "settle"},
 	}
-	cmd.AddCommand(openCommand(), closeCommand(), cancelCommand(), settleCommand())
+	cmd.AddCommand(openCommand(), admitCommand(), extendCommand(), closeCommand(), cancelCommand(), settleCommand())
 	return cmd
 }
 
@@ -86,7 +88,7 @@ func closingQuestion(ctx context.Context, c *remote.Client, id string) string {
 	question := "Close auction " + id + "? No bid is taken after that. [y/N] "
 	found, err := c.Participants(ctx, id)
 	if err != nil {
-		return "warning: cannot tell who has bid: " + cli.Safe(err.Error()) + "\n" + question
+		return "warning: cannot tell who has bid: " + words.Safe(err.Error()) + "\n" + question
 	}
 	standing := market.NewStanding(len(found.Bids))
 	for i, bid := range found.Bids {
@@ -95,8 +97,12 @@ func closingQuestion(ctx context.Context, c *remote.Client, id string) string {
 		}
 	}
 	report := turnout.Report(found.Listing.Participants, standing)
+	unaccepted := changes.Unaccepted(changes.All(found.Changes))
+	if len(unaccepted) > 0 {
+		report += "New rows are not accepted yet by " + words.SomeOf(unaccepted) + ". A bid on the old ones counts.\n"
+	}
 	if found.Doubt != nil {
-		report += "warning: " + cli.Safe(found.Doubt.Error()) + "; they count as missing above\n"
+		report += "warning: " + words.Safe(found.Doubt.Error()) + "; they count as missing above\n"
 	}
 	return report + question
 }

@@ -97,18 +97,18 @@ func (s scrape) counters(c node.Counters) {
 }
 
 func (s scrape) counter(name, help string, value int64) {
-	s <- prometheus.MustNewConstMetric(describe(name+"_total", help), prometheus.CounterValue, float64(value))
+	s <- prometheus.MustNewConstMetric(metricDesc(name+"_total", help), prometheus.CounterValue, float64(value))
 }
 
 func (s scrape) gauge(name, help string, value int) {
-	s <- prometheus.MustNewConstMetric(describe(name, help), prometheus.GaugeValue, float64(value))
+	s <- prometheus.MustNewConstMetric(metricDesc(name, help), prometheus.GaugeValue, float64(value))
 }
 
 func (s scrape) labelled(name, help, label, labelValue string, value int) {
-	s <- prometheus.MustNewConstMetric(describe(name, help, label), prometheus.GaugeValue, float64(value), labelValue)
+	s <- prometheus.MustNewConstMetric(metricDesc(name, help, label), prometheus.GaugeValue, float64(value), labelValue)
 }
 
-func describe(name, help string, labels ...string) *prometheus.Desc {
+func metricDesc(name, help string, labels ...string) *prometheus.Desc {
 	return prometheus.NewDesc("ddsm_"+name, help, labels, nil)
 }
 

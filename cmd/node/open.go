@@ -1,7 +1,6 @@
 package main
 
 import (
-	"crypto/ed25519"
 	"errors"
 	"fmt"
 
@@ -10,17 +9,14 @@ import (
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/remote"
 	"auctioneer/internal/cluster/secure"
-	"auctioneer/internal/files/config"
 	"auctioneer/internal/market"
 	"auctioneer/internal/ui/cli"
+	"auctioneer/internal/words"
 )
 
 type openFlags struct {
-	cli.Flags
-	key, terms   string
-	participants []string
-	tables       cli.TableFlags
-	dryRun       bool
+	listFlags
+	terms string
 }
 
 // An opening is what the open command reports.
@@ -44,28 +40,25 @@ func openCommand() *cobra.Command {
 		Long: `Announce an auction and start taking bids. Every node must be up, or three of four.
 
 It shows the pools, and the nearest sites that may share a channel. It warns if the
-terms would often give no trade on made-up prices. Terms cannot be changed once they are
-announced, so try them with --dry-run first. That needs no key, and also says how long
-the auction will take after its close.
+terms would often give no trade on made-up prices. Try them with --dry-run first. That
+needs no key, and also says how long the auction will take after its close.
+
+Once it is open, "auction admit" can add or correct buyers if the terms have amendable =
+true, and "auction extend" can move the deadline if they have latest_close. All else is fixed.
 
 If this is interrupted, the same command with the same files completes it.`,
 		Args: cobra.NoArgs,
 		RunE: flags.WithClient(flags.run),
 	}
-	flags.Register(cmd)
-	cmd.Flags().StringVar(&flags.key, "key", "",
-		"the organiser's key `file`, which a dry run does not need and never unlocks")
+	flags.register(cmd, "open")
 	cmd.Flags().StringVar(&flags.terms, "terms", "", "the terms `file` (TOML)")
-	cmd.Flags().StringArrayVar(&flags.participants, "participants", nil,
-		"a `file` of participants and their public keys (CSV, xlsx or GeoJSON); may be repeated")
 	flags.tables.RegisterPublishing(cmd)
-	cmd.Flags().BoolVar(&flags.dryRun, "dry-run", false, "check and show everything, and open nothing")
-	cli.Require(cmd, "terms", "participants")
+	cli.Require(cmd, "terms")
 	return cmd
 }
 
 func (f *openFlags) run(cmd *cobra.Command, c *remote.Client, _ []string) error {
-	key, err := f.readKey(cmd)
+	key, err := f.readKey(cmd, "opening")
 	if err != nil {
 		return err
 	}
@@ -105,10 +98,17 @@ func (f *openFlags) run(cmd *cobra.Command, c *remote.Client, _ []string) error 
 		cli.Warn(cmd, errors.New(warning))
 	}
 	if len(o.Warnings)+len(o.FileWarnings) > 0 && !f.dryRun {
-		fmt.Fprintln(cmd.ErrOrStderr(),
-			`To change the terms or the list, run "ddsm-node auction cancel", and open again under a new id.`)
+		fmt.Fprintln(cmd.ErrOrStderr(), howToCorrect(o.Terms))
 	}
 	return err
+}
+
+func howToCorrect(terms market.Terms) string {
+	const anew = `run "ddsm-node auction cancel", and open again under a new id.`
+	if terms.Amendable {
+		return `To correct a buyer's rows, run "ddsm-node auction admit". To change anything else, ` + anew
+	}
+	return "To change the terms or the list, " + anew
 }
 
 func (o *opening) estimateDuration() error {
@@ -134,32 +134,14 @@ func (o *opening) checkSize(listing *market.Listing, fallback market.Fallback) e
 	return nil
 }
 
-// readKey is nil in a dry run, which only checks whose key is named, if one is.
-func (f *openFlags) readKey(cmd *cobra.Command) (ed25519.PrivateKey, error) {
-	switch {
-	case f.key == "" && f.dryRun:
-		return nil, nil
-	case f.key == "":
-		return nil, errors.New("opening takes the organiser's key: " +
-			"name its file with --key or DDSM_KEY, or add --dry-run")
-	case !f.dryRun:
-		return cli.ReadKey(cmd, f.key)
-	}
-	public, _, err := config.PeekKey(f.key)
-	if err == nil && public != f.Cluster.Organiser {
-		err = protocol.ErrNotOrganiser
-	}
-	return nil, err
-}
-
 func (f *openFlags) print(cmd *cobra.Command, o opening) error {
 	out := cmd.OutOrStdout()
 	if f.JSON {
 		return cli.JSON(out, o)
 	}
-	listed := cli.Count(o.Buyers, "buyer") + " and " + cli.Count(o.Sellers, "seller")
+	listed := words.Count(o.Buyers, "buyer") + " and " + words.Count(o.Sellers, "seller")
 	if o.Plan != nil {
-		listed = cli.Count(o.Plan.Sites, "site") + " and " + cli.Count(o.Sellers, "channel")
+		listed = words.Count(o.Plan.Sites, "site") + " and " + words.Count(o.Sellers, "channel")
 	}
 	headline := "Auction %s is open to %s.\n\n"
 	if o.DryRun {

@@ -15,7 +15,7 @@ func (r Reader) conflicts(all *siteList, l *market.Listing, path string) ([]mark
 		if err != nil {
 			return nil, err
 		}
-		if err := t.checkUnplaced(listed || path != "", all.surface); err != nil {
+		if err := t.checkUnplaced(listed || path != "", all); err != nil {
 			return nil, err
 		}
 	}
@@ -63,23 +63,49 @@ func newConflictSet(all *siteList, l *market.Listing) *conflictSet {
 		if s.quantity == 1 {
 			continue
 		}
-		name, members := uint32(len(entries)+len(set.sites)), make([]uint32, s.quantity)
-		for i, id := range s.ids() {
-			members[i] = set.names[strings.ToLower(id)]
-		}
-		if set.perSite {
-			for _, id := range append(s.ids(), s.ID) {
-				set.names[strings.ToLower(id)] = members[0]
-			}
-			continue
-		}
-		set.names[strings.ToLower(s.ID)], set.sites = name, append(set.sites, members)
+		name := set.addSite(s.ID, s.ids())
 		// Entries with a place conflict by being 0 m apart.
-		if s.Role == market.Buyer && s.Place.On == market.Nowhere {
+		if !set.perSite && s.Role == market.Buyer && s.Place.On == market.Nowhere {
 			set.pairs = append(set.pairs, market.Conflict{A: name, B: name})
 		}
 	}
+	set.addListedSites(all)
 	return set
+}
+
+// addSite gives a name to a site with several entries.
+func (set *conflictSet) addSite(id string, entryIDs []string) (name uint32) {
+	members := make([]uint32, len(entryIDs))
+	for i, entry := range entryIDs {
+		members[i] = set.names[strings.ToLower(entry)]
+	}
+	if set.perSite {
+		name = members[0]
+		for _, entry := range entryIDs {
+			set.names[strings.ToLower(entry)] = name
+		}
+	} else {
+		name = uint32(len(set.entries) + len(set.sites))
+		set.sites = append(set.sites, members)
+	}
+	set.names[strings.ToLower(id)] = name
+	return name
+}
+
+// addListedSites names the sites that an open auction has besides those of the tables.
+func (set *conflictSet) addListedSites(all *siteList) {
+	if len(set.entries) == all.entries {
+		return
+	}
+	for _, row := range PriceRows(set.entries) {
+		var ids []string
+		for _, i := range row.Entries {
+			ids = append(ids, set.entries[i].ID)
+		}
+		if len(ids) > 1 && all.byName[strings.ToLower(ids[0])] == nil {
+			set.addSite(row.ID, ids)
+		}
+	}
 }
 
 func (set *conflictSet) members(name uint32) []uint32 {

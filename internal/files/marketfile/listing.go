@@ -54,11 +54,7 @@ func (r Reader) Listing(termsPath string, participantsPaths ...string) (*market.
 }
 
 func (r Reader) listing(terms Terms, paths []string) (*market.Listing, error) {
-	owned := owners{}
-	m, err := r.assemble(terms, paths, keyColumns, func(t *participantTable) error {
-		t.warnOfPrices()
-		return t.readKeys(owned)
-	})
+	m, err := r.assemble(terms, paths, keyColumns, owners{}.read)
 	if err != nil {
 		return nil, err
 	}
@@ -72,6 +68,12 @@ type owner struct {
 }
 
 type owners map[market.Key]owner
+
+// read takes the keys of a table that is to be published.
+func (owned owners) read(t *participantTable) error {
+	t.warnOfPrices()
+	return t.readKeys(owned)
+}
 
 // add gives the firm that one row of a key names to all its rows.
 func (owned owners) add(s *site) error {
@@ -110,31 +112,13 @@ func (t *participantTable) readKeys(owned owners) error {
 func (r Reader) assemble(
 	terms Terms, paths []string, own []textfile.Column, readOwn func(*participantTable) error,
 ) (m *market.Market, err error) {
-	if len(paths) == 0 {
-		return nil, errors.New("no file of participants is named")
-	}
 	all, err := r.newSiteList()
 	if err != nil {
 		return nil, err
 	}
-	defer func() {
-		for _, s := range all.sheets {
-			r.report(s, err)
-		}
-	}()
-	for _, path := range paths {
-		t := &participantTable{terms: &terms.Terms}
-		s, err := r.openByID(path, t.layout(own), distinct)
-		if err != nil {
-			return nil, err
-		}
-		t.sheet, all.sheets = s, append(all.sheets, s)
-		if err := all.add(t); err != nil {
-			return nil, err
-		}
-		if err := readOwn(t); err != nil {
-			return nil, err
-		}
+	defer func() { r.reportAll(all, err) }()
+	if err := r.readTables(all, terms.Terms, paths, own, readOwn); err != nil {
+		return nil, err
 	}
 	if err := all.checkPools(); err != nil {
 		return nil, err
@@ -142,7 +126,7 @@ func (r Reader) assemble(
 	all.warnOfSellersPlaces()
 	all.warnOfOutliers()
 	if terms.PerSite() {
-		if err := r.planChannels(all, terms.Terms); err != nil {
+		if err := r.planChannels(all, terms.Terms, nil); err != nil {
 			return nil, err
 		}
 	}

@@ -10,8 +10,9 @@ import (
 )
 
 // planChannels does what per-site needs once all tables are read: it numbers the sellers
-// if they may be, and makes one list of each buyer's limits.
-func (r Reader) planChannels(all *siteList, terms market.Terms) error {
+// if they may be, and makes one list of each buyer's limits. The listed entries are those
+// that an open auction has besides.
+func (r Reader) planChannels(all *siteList, terms market.Terms, listed []market.Participant) error {
 	sellers := slices.DeleteFunc(slices.Clone(all.sites), func(s *site) bool { return s.Role != market.Seller })
 	if all.mayNumber(sellers) {
 		r.number(all, sellers, terms)
@@ -22,6 +23,11 @@ func (r Reader) planChannels(all *siteList, terms market.Terms) error {
 			continue
 		}
 		offered = append(offered, market.ChannelRange{First: s.Channel, Last: s.Channel + s.quantity - 1})
+	}
+	for _, p := range listed {
+		if p.Role == market.Seller {
+			offered = append(offered, market.ChannelRange{First: p.Channel, Last: p.Channel})
+		}
 	}
 	offered = merged(offered)
 	var idle tally
@@ -67,6 +73,11 @@ func (r Reader) number(all *siteList, sellers []*site, terms market.Terms) {
 		r.warnf("", `no seller gives its channel's number, so they are numbered in id order, `+
 			`from 1 (%.80q) to %d (%.80q): `+
 			`if that is wrong, add a column "channel"`, sellers[0].ID, next-1, sellers[len(sellers)-1].ID)
+	}
+	ofAnother := func(s *site) bool { return s.Key != sellers[0].Key || s.Firm != sellers[0].Firm }
+	if slices.ContainsFunc(sellers, ofAnother) {
+		r.warnf("", "the sellers' ids decide their channels' numbers, and the lowest and the highest usually "+
+			`earn most: add a column "channel", with the true numbers or ones drawn by lot`)
 	}
 }
 
@@ -126,6 +137,9 @@ func (all *siteList) checkSites(l *market.Listing) error {
 	named := map[*site]bool{}
 	for e := range l.SiteFaults() {
 		s := all.byName[strings.ToLower(e.ID)]
+		if s == nil { // of an open auction's list
+			continue
+		}
 		if len(faults) > 0 && faults[0].site.Role != s.Role {
 			break
 		}

@@ -169,6 +169,12 @@ func TestSellersNumbers(t *testing.T) {
 	assert.Contains(t, n.warnings, `numbered in id order, from 1 ("s") to 3 ("z")`)
 }
 
+func TestNumberingTheSellersOfSeveralFirmsIsWarnedOf(t *testing.T) {
+	_, n, err := readPlan(t, nil, "m.csv", "id,role,price,firm\na,seller,1,A\nb,seller,1,B")
+	require.NoError(t, err)
+	assert.Contains(t, n.warnings, "the sellers' ids decide their channels' numbers")
+}
+
 func TestLeastBlocks(t *testing.T) {
 	for cell, want := range map[string]int{"": 0, "1": 0, "2": 2} {
 		m, _, err := readPlan(t, nil, "m.csv", withOffers("least", cell))

@@ -2,9 +2,11 @@ package marketfile
 
 import (
 	"cmp"
+	"errors"
 	"slices"
 	"strings"
 
+	"auctioneer/internal/files/textfile"
 	"auctioneer/internal/market"
 )
 
@@ -18,11 +20,45 @@ type siteList struct {
 	surface market.Surface
 	grids   map[string]gridSeen
 	areas   *areas // nil if none are given
+
+	conflictsNamed string // where the user names a conflicts file
 }
 
 func (r Reader) newSiteList() (*siteList, error) {
 	areas, err := r.areas()
-	return &siteList{byName: map[string]*site{}, grids: map[string]gridSeen{}, areas: areas}, err
+	return &siteList{
+		byName: map[string]*site{}, grids: map[string]gridSeen{}, areas: areas, conflictsNamed: "in the terms",
+	}, err
+}
+
+// readTables adds tables in which readOwn understands the columns own.
+func (r Reader) readTables(
+	all *siteList, terms market.Terms, paths []string, own []textfile.Column, readOwn func(*participantTable) error,
+) error {
+	if len(paths) == 0 {
+		return errors.New("no file of participants is named")
+	}
+	for _, path := range paths {
+		t := &participantTable{terms: &terms}
+		s, err := r.openByID(path, t.layout(own), distinct)
+		if err != nil {
+			return err
+		}
+		t.sheet, all.sheets = s, append(all.sheets, s)
+		if err := all.add(t); err != nil {
+			return err
+		}
+		if err := readOwn(t); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (r Reader) reportAll(all *siteList, err error) {
+	for _, s := range all.sheets {
+		r.report(s, err)
+	}
 }
 
 // add parses a table, and checks it against those before it.
@@ -86,15 +122,15 @@ func (all *siteList) market(terms market.Terms) *market.Market {
 }
 
 // checkUnplaced refuses buyers without a place, unless conflicts are listed.
-func (t *participantTable) checkUnplaced(listed bool, surface market.Surface) error {
+func (t *participantTable) checkUnplaced(listed bool, all *siteList) error {
 	var unplaced tally
 	err := t.eachSite(func(s *site) error {
 		if s.Role != market.Buyer || s.Place.On != market.Nowhere {
 			return nil
 		}
 		if !listed {
-			return s.errorf("the buyer has no place: give columns x,y in metres or lat,lon in degrees, " +
-				"or name a conflicts file in the terms")
+			return s.errorf("the buyer has no place: give columns x,y in metres or lat,lon in degrees, "+
+				"or name a conflicts file %s", all.conflictsNamed)
 		}
 		unplaced.add(s.ID)
 		return nil
@@ -102,7 +138,7 @@ func (t *participantTable) checkUnplaced(listed bool, surface market.Surface) er
 	if err != nil {
 		return err
 	}
-	if unplaced.n > 0 && surface != market.Nowhere {
+	if unplaced.n > 0 && all.surface != market.Nowhere {
 		t.warnf("no place is given for %s, while others have one: "+
 			"only listed conflicts keep such a buyer off another's channel", unplaced.buyers())
 	}

@@ -145,26 +145,33 @@ func (r *termsReader) ticks(key string, t market.Terms, most uint64) uint64 {
 var dateTime = regexp.MustCompile(`^(\d{4}-\d\d-\d\d)(?:[T ]+(\d\d:\d\d)(:\d\d(?:\.\d+)?)? *(Z|UTC|GMT|[-+]\d\d:?\d\d)?)?$`)
 
 func (r *termsReader) deadline(key string) int64 {
-	const example = "write it like 2027-03-01T12:00:00Z for UTC, or 2027-03-01T12:00:00+01:00"
-	text := r.text(key)
-	m := dateTime.FindStringSubmatch(strings.ToUpper(text))
-	if m == nil {
-		r.fail(key, "%.40q is not a date and time: %s", text, example)
+	at, err := ParseInstant(r.text(key))
+	if err != nil {
+		r.fail(key, "%v", err)
 		return 0
+	}
+	return at.Unix()
+}
+
+// ParseInstant reads a date and time with its zone, as a terms file has them. It drops fractions of a second.
+func ParseInstant(text string) (time.Time, error) {
+	const example = "write it like 2027-03-01T12:00:00Z for UTC, or 2027-03-01T12:00:00+01:00"
+	m := dateTime.FindStringSubmatch(strings.ToUpper(strings.TrimSpace(text)))
+	if m == nil {
+		return time.Time{}, fmt.Errorf("%.40q is not a date and time: %s", text, example)
 	}
 	seconds, zone := m[3], strings.NewReplacer("UTC", "Z", "GMT", "Z", ":", "").Replace(m[4])
 	if seconds == "" {
 		seconds = ":00"
 	}
-	switch at, err := time.Parse("2006-01-02 15:04:05Z0700", m[1]+" "+m[2]+seconds+zone); {
-	case zone == "":
-		r.fail(key, "%q has no time zone, so it is ambiguous: %s", text, example)
-	case err != nil || at.Unix() <= 0:
-		r.fail(key, "%q is not a valid date and time after 1970", text)
-	default:
-		return at.Unix()
+	if zone == "" {
+		return time.Time{}, fmt.Errorf("%q has no time zone, so it is ambiguous: %s", text, example)
 	}
-	return 0
+	at, err := time.Parse("2006-01-02 15:04:05Z0700", m[1]+" "+m[2]+seconds+zone)
+	if err != nil || at.Unix() <= 0 {
+		return time.Time{}, fmt.Errorf("%q is not a valid date and time after 1970", text)
+	}
+	return at.Truncate(time.Second), nil
 }
 
 // rounded is v·10^places to the nearest whole number, or the largest one if

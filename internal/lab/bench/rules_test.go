@@ -15,6 +15,7 @@ func TestTheRulesAreThoseOfTheirFiles(t *testing.T) {
 		require.NoError(t, err)
 		got := market.PaperTerms(want.ID)
 		require.NoError(t, rules.apply(&got))
+		want.Amendable = false // no rule of the clearing
 		require.Equal(t, want.Terms, got)
 	}
 }

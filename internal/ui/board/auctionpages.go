@@ -3,6 +3,7 @@ package board
 import (
 	"net/http"
 
+	"auctioneer/internal/changes"
 	"auctioneer/internal/cluster/protocol"
 )
 
@@ -18,6 +19,9 @@ type auctionView struct {
 	FirmTable *firmTable
 	List      *listView
 	View      *outcomeView
+
+	AdmissionTable *admissionTable
+	Unaccepted     []string // the firms that have no bid on their new rows
 }
 
 // auctionPage renders a template, once fill has added its parts. The result is nil until the auction is cleared.
@@ -55,6 +59,7 @@ func (b *board) fillOverview(v *auctionView, r *http.Request, result *result) er
 	listed := bids.listIndex != nil
 	if listed {
 		v.choosePool(bids)
+		v.Unaccepted = changes.Unaccepted(bids.admissions)
 	}
 	if listed && v.Pools > 0 && !v.Filter.Narrows() {
 		v.PoolTable = &poolTable{Rows: bids.poolRows(bids.pools[:min(len(bids.pools), shownPools)])}

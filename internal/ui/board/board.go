@@ -37,6 +37,7 @@ type Source interface {
 	Auctions() []node.Auction
 	Auction(id string) (node.Auction, error)
 	Listing(id string) (*market.Listing, error)
+	Amendments(id string) ([]market.Amendment, error)
 	Standing(id string) (market.Standing, error)
 	Outcome(id string) (*protocol.Outcome, error)
 }
@@ -66,6 +67,7 @@ func New(source Source, log *slog.Logger) http.Handler {
 	page("/auctions/{id}/participants", b.auctionPage("participants.html", b.fillList))
 	page("/auctions/{id}/pools", b.auctionPage("pools.html", b.fillPools))
 	page("/auctions/{id}/firms", b.auctionPage("firms.html", b.fillFirms))
+	page("/auctions/{id}/admissions", b.auctionPage("admissions.html", b.fillAdmissions))
 	page("/cluster.toml", b.clusterFile)
 	page("/board.css", asset(style, cssType))
 	page("/board.js", asset(script, scriptType))
@@ -81,6 +83,7 @@ func New(source Source, log *slog.Logger) http.Handler {
 	api("/api/v1/auctions/{id}/winners", b.winnersAPI)
 	api("/api/v1/auctions/{id}/pools", b.poolsAPI)
 	api("/api/v1/auctions/{id}/firms", b.firmsAPI)
+	api("/api/v1/auctions/{id}/admissions", b.admissionsAPI)
 	api("/api/v1/auctions/{id}/leases", b.leasesAPI)
 	api("/api/v1/auctions/{id}/shortfalls", b.shortfallsAPI)
 	api("/api/v1/auctions/{id}/areas.geojson", b.areasAPI)

@@ -37,7 +37,12 @@ func newCache[T sized](build func(id string) (T, error), limit int) *cache[T] {
 	return &cache[T]{make: build, limit: limit, making: make(chan struct{}, 1)}
 }
 
-func (c *cache[T]) get(ctx context.Context, id string) (none T, _ error) {
+func (c *cache[T]) get(ctx context.Context, id string) (T, error) {
+	return c.getBy(ctx, id, func() (T, error) { return c.make(id) })
+}
+
+// getBy is get for a value that takes more than its id to make.
+func (c *cache[T]) getBy(ctx context.Context, id string, build func() (T, error)) (none T, _ error) {
 	if value, ok := c.use(id); ok {
 		return value, nil
 	}
@@ -50,7 +55,7 @@ func (c *cache[T]) get(ctx context.Context, id string) (none T, _ error) {
 	if value, ok := c.use(id); ok {
 		return value, nil
 	}
-	value, err := c.make(id)
+	value, err := build()
 	if err != nil {
 		return none, err
 	}

@@ -1,6 +1,7 @@
 package board
 
 import (
+	"context"
 	"errors"
 	"net/http"
 
@@ -22,17 +23,66 @@ func (b *board) bidList(r *http.Request) (bids bidList, _ error) {
 	if a.State == protocol.Opening {
 		return bids, errNoList
 	}
-	if bids.listIndex, err = b.lists.get(r.Context(), id); err != nil {
-		return bids, err
-	}
-	bids.standing, err = b.source.Standing(id)
+	bids, err = b.liveList(r.Context(), id)
 	switch {
 	case errors.Is(err, protocol.ErrCancelled):
-		bids.standing, err = market.NewStanding(len(bids.listing.Participants)), nil
+		index, err := b.lists.get(r.Context(), id)
+		return bidList{listIndex: index}, err
 	case errors.Is(err, protocol.ErrCleared):
-		if bids.result, err = b.results.get(r.Context(), id); err == nil {
-			bids.standing = bids.listing.StandingOn(bids.result.outcome.RosterIDs())
-		}
+		return b.clearedList(r.Context(), id)
+	}
+	return bids, err
+}
+
+// liveList fails with [protocol.ErrCleared] or [protocol.ErrCancelled] once the auction is over.
+func (b *board) liveList(ctx context.Context, id string) (bidList, error) {
+	standing, err := b.source.Standing(id)
+	if err != nil {
+		return bidList{}, err
+	}
+	// The admissions come second, so that they hold every row on which a bid was seen.
+	amendments, err := b.source.Amendments(id)
+	if err != nil {
+		return bidList{}, err
+	}
+	if len(amendments) == 0 {
+		index, err := b.lists.get(ctx, id)
+		return bidList{listIndex: index, standing: standing}, err
+	}
+	listing, err := b.source.Listing(id)
+	if err != nil {
+		return bidList{}, err
+	}
+	list := market.Amended{Listing: listing, Amendments: amendments}
+	index, err := b.lists.getBy(ctx, presentKey(list, standing), func() (*listIndex, error) {
+		return b.newAmendedIndex(list, standing), nil
+	})
+	if err != nil {
+		return bidList{}, err
+	}
+	return bidList{listIndex: index, standing: index.standingOf(standing)}, nil
+}
+
+func (b *board) clearedList(ctx context.Context, id string) (bids bidList, err error) {
+	bids.result, err = b.results.get(ctx, id)
+	if err != nil {
+		return bids, err
+	}
+	outcome := bids.result.outcome
+	if len(outcome.Admissions) == 0 {
+		bids.listIndex, err = b.lists.get(ctx, id)
+	} else {
+		bids.listIndex, err = b.lists.getBy(ctx, id+"/cleared", func() (*listIndex, error) {
+			listing, err := b.source.Listing(id)
+			if err != nil {
+				return nil, err
+			}
+			list := outcome.Admissions.Of(listing)
+			return b.newAmendedIndex(list, list.StandingOn(outcome.RosterIDs())), nil
+		})
+	}
+	if err == nil {
+		bids.standing = bids.listing.StandingOn(outcome.RosterIDs())
 	}
 	return bids, err
 }

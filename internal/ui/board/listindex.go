@@ -1,6 +1,7 @@
 package board
 
 import (
+	"auctioneer/internal/changes"
 	"auctioneer/internal/market"
 	"auctioneer/internal/ui/sitemap"
 	"auctioneer/internal/ui/turnout"
@@ -20,6 +21,9 @@ type listIndex struct {
 	owners  []turnout.Group[turnout.Owner]
 	areas   *file // as GeoJSON; nil if none are published
 	bytes   int
+
+	admissions []changes.Admission
+	positions  []int // of the entries among all rows, old and new; nil without admissions
 }
 
 func (b *board) makeListIndex(id string) (*listIndex, error) {
@@ -27,6 +31,19 @@ func (b *board) makeListIndex(id string) (*listIndex, error) {
 	if err != nil {
 		return nil, err
 	}
+	return b.newListIndex(listing), nil
+}
+
+// newAmendedIndex gives each key the rows of its bid, or else its latest.
+func (b *board) newAmendedIndex(list market.Amended, standing market.Standing) *listIndex {
+	present := list.Present(standing)
+	r := b.newListIndex(present.Listing)
+	r.admissions, r.positions = briefAdmissions(present.Changes), present.Positions
+	r.bytes += bytesPerEntry * (list.Rows() - len(list.Listing.Participants))
+	return r
+}
+
+func (b *board) newListIndex(listing *market.Listing) *listIndex {
 	entries := listing.Participants
 	r := &listIndex{listing: listing, folded: make([]string, len(entries)), owners: turnout.ByOwner(entries)}
 	r.bytes = bytesPerConflict * len(listing.Conflicts)
@@ -37,14 +54,26 @@ func (b *board) makeListIndex(id string) (*listIndex, error) {
 		r.folded[i] = fold(p.ID, p.Description, p.Pool, p.Firm)
 		r.bytes += bytesPerEntry + 2*len(r.folded[i])
 	}
+	var err error
 	r.areas, err = areasFile(listing)
 	if err != nil {
-		b.log.Warn("the board shows no borders", "auction", id, "error", err)
+		b.log.Warn("the board shows no borders", "auction", listing.Terms.ID, "error", err)
 	}
 	if r.areas != nil {
 		r.bytes += len(listing.Areas) + r.areas.size()
 	}
-	return r, nil
+	return r
+}
+
+// standingOf picks the entries' bids from those of all rows.
+func (r *listIndex) standingOf(all market.Standing) market.Standing {
+	standing := market.NewStanding(len(r.positions))
+	for i, position := range r.positions {
+		if all.Has(position) {
+			standing.Set(i)
+		}
+	}
+	return standing
 }
 
 func (r *listIndex) size() int { return r.bytes }

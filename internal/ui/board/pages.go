@@ -26,6 +26,7 @@ var (
 
 var templates = template.Must(template.New("").Funcs(template.FuncMap{
 	"count":    words.Count,
+	"someOf":   words.SomeOf,
 	"join":     strings.Join,
 	"instant":  func(t time.Time) string { return t.Format("2 Jan 2006, 15:04:05 UTC") },
 	"timeLeft": func(t time.Time) string { return timeLeft(time.Until(t)) },

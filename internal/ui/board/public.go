@@ -129,6 +129,21 @@ type details struct {
 	Outcome *summary          `json:"outcome,omitempty"`
 }
 
+// LatestClose is zero unless the deadline may still be moved.
+func (d details) LatestClose() time.Time {
+	latest, set := d.Terms.LatestDeadline()
+	if !set || !latest.After(d.ClosesAt) {
+		return time.Time{}
+	}
+	return latest
+}
+
+// Extended reports whether the deadline has been moved.
+func (d details) Extended() bool {
+	announced, set := d.Terms.Deadline()
+	return set && d.ClosesAt.After(announced)
+}
+
 // OnePrice reports whether sellers get the price that groups pay.
 func (d details) OnePrice() bool { return d.Terms.Mechanism == ddsm.Single }
 

@@ -19,6 +19,7 @@ import (
 	"auctioneer/internal/cluster/node"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/market"
+	"auctioneer/internal/market/synthetic"
 	"auctioneer/internal/ui/sitemap"
 )
 
@@ -44,6 +45,7 @@ type fakeSource struct {
 	spare      *node.Peer // a fourth node
 	poolTerms  []market.PoolTerms
 	areas      []byte
+	amendments []market.Amendment
 }
 
 func (s *fakeSource) Cluster() protocol.Cluster {
@@ -86,6 +88,8 @@ func (s *fakeSource) Listing(id string) (*market.Listing, error) {
 	a, _ := s.Auction(id)
 	return &market.Listing{Terms: a.Terms, Participants: s.lists[id], PoolTerms: s.poolTerms, Areas: s.areas}, s.noList
 }
+
+func (s *fakeSource) Amendments(string) ([]market.Amendment, error) { return s.amendments, nil }
 
 func (s *fakeSource) Standing(id string) (market.Standing, error) {
 	a, _ := s.Auction(id)
@@ -152,7 +156,7 @@ func smallOutcome(id string) *protocol.Outcome {
 
 // largeOutcome has everyone win, in groups of one size.
 func largeOutcome(t testing.TB, id string, buyers, sellers int) *protocol.Outcome {
-	m, err := market.Generate(market.PaperTerms(id), buyers, sellers, 1)
+	m, err := synthetic.Generate(market.PaperTerms(id), buyers, sellers, 1)
 	require.NoError(t, err)
 	o := &protocol.Outcome{Terms: m.Terms, Roster: m.Participants, Outcome: market.Outcome{
 		Version: 1, Auction: id, SellingPrice: new("9"), GroupPrice: new("20"), Groups: make([][]string, sellers),

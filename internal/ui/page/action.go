@@ -57,10 +57,21 @@ func (s *Server) unlock(_ *http.Request, request unlockRequest) (empty, error) {
 type stateAnswer struct {
 	State   client.State `json:"state"`
 	Waiting string       `json:"waiting"`
+	// These two only rise, and are 0 if they are not known.
+	ClosesAt   int64 `json:"closes_at"`   // in Unix milliseconds
+	LatestRows int   `json:"latest_rows"` // see latestRows
 }
 
-// state lets a page see that its auction has moved on.
+// state lets a page see that its auction has moved on, or that its deadline or the key's rows have changed.
 func (s *Server) state(r *http.Request, _ empty) (stateAnswer, error) {
 	auction, err := s.config.Client.Auction(r.Context(), r.PathValue("id"))
-	return stateAnswer{auction.State, waiting(auction.Reports)}, err
+	answer := stateAnswer{State: auction.State, Waiting: waiting(auction.Reports)}
+	answer.ClosesAt = max(0, auction.Terms.ClosesAt.UnixMilli())
+	if auction.State == client.Open && auction.Terms.Amendable {
+		form, unlisted := s.enter(r)
+		if unlisted == nil {
+			answer.LatestRows = latestRows(form)
+		}
+	}
+	return answer, err
 }

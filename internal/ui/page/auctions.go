@@ -42,9 +42,11 @@ type auctionView struct {
 	Silent   []string // the nodes that did not answer
 	Channels []client.Entry
 	Standing standing
+	Offer    *offerView
 	Form     *formView
 	Result   *resultView
 
+	LatestRows               int // see latestRows
 	NeedsUnlocking, Unlisted bool
 }
 
@@ -100,7 +102,11 @@ func (s *Server) lookUp(r *http.Request, view *auctionView) (err error) {
 	form, err := s.config.Bidder.Enter(ctx, id)
 	if err == nil {
 		view.State, view.Channels = client.Open, s.channels(ctx, view.Auction)
-		view.Form, err = newFormView(form)
+		view.LatestRows = latestRows(form)
+		form, view.Offer = chooseRows(r, form)
+		if form != nil {
+			view.Form, err = newFormView(form)
+		}
 		return err
 	}
 	if errors.Is(err, client.ErrLate) && view.State == client.Open {

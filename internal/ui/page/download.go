@@ -42,12 +42,19 @@ func (s *Server) outcomeAs(write func(*client.Outcome, io.Writer) error) fileWri
 	}
 }
 
+// blankTable is for the rows that the page shows.
+func (s *Server) blankTable(w http.ResponseWriter, r *http.Request) {
+	download(func(_ context.Context, _ string, file io.Writer) error {
+		form, err := s.shownForm(r)
+		if err != nil {
+			return err
+		}
+		return writeBlankTable(form, file)
+	})(w, r)
+}
+
 // writeBlankTable goes by way of a file, since only that can be a workbook that names its auction.
-func (s *Server) writeBlankTable(ctx context.Context, auction string, w io.Writer) (err error) {
-	form, err := s.config.Bidder.Enter(ctx, auction)
-	if err != nil {
-		return err
-	}
+func writeBlankTable(form *client.Form, w io.Writer) (err error) {
 	dir, err := os.MkdirTemp("", "ddsm-")
 	if err != nil {
 		return err
@@ -81,7 +88,6 @@ func (s *Server) leasesAs(write func(*client.Register, io.Writer) error) fileWri
 // downloads are an auction's files, by name.
 func (s *Server) downloads() map[string]fileWriter {
 	return map[string]fileWriter{
-		"prices.xlsx":     s.writeBlankTable,
 		"results.xlsx":    s.resultAs((*client.Result).WriteWorkbook),
 		"outcome.json":    s.outcomeAs(writeJSON),
 		"outcome.geojson": s.outcomeAs((*client.Outcome).WriteGeoJSON),

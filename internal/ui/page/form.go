@@ -95,7 +95,7 @@ func newImportAnswer(form *client.Form, prices []client.Price, warnings []string
 }
 
 func (s *Server) importTable(r *http.Request, file importRequest) (importAnswer, error) {
-	form, err := s.config.Bidder.Enter(r.Context(), r.PathValue("id"))
+	form, err := s.shownForm(r)
 	if err != nil {
 		return importAnswer{}, err
 	}
@@ -110,7 +110,7 @@ type pasteRequest struct {
 }
 
 func (s *Server) paste(r *http.Request, pasted pasteRequest) (importAnswer, error) {
-	form, err := s.config.Bidder.Enter(r.Context(), r.PathValue("id"))
+	form, err := s.shownForm(r)
 	if err != nil {
 		return importAnswer{}, err
 	}

@@ -30,7 +30,7 @@ type reviewLine struct {
 }
 
 func (s *Server) review(r *http.Request, typed []price) (reviewAnswer, error) {
-	form, err := s.config.Bidder.Enter(r.Context(), r.PathValue("id"))
+	form, err := s.shownForm(r)
 	if err != nil {
 		return reviewAnswer{}, err
 	}

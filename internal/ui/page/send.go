@@ -20,21 +20,25 @@ func (s *Server) submit(r *http.Request, reviewed []price) (sendAnswer, error) {
 	for i, p := range reviewed {
 		prices[i] = client.Price{Entry: p.Entry, Amount: p.Amount}
 	}
-	return s.send(r, "bid", func(form *client.Form, ctx context.Context) (client.Delivery, error) {
+	return s.send(r, "bid", s.shownForm, func(form *client.Form, ctx context.Context) (client.Delivery, error) {
 		return form.Submit(ctx, prices...)
 	}), nil
 }
 
+// withdraw takes back whatever stands, and accepts no rows.
 func (s *Server) withdraw(r *http.Request, _ empty) (sendAnswer, error) {
-	return s.send(r, "withdrawal", (*client.Form).Withdraw), nil
+	return s.send(r, "withdrawal", s.enter, (*client.Form).Withdraw), nil
 }
 
 // send sees an envelope through, even if the browser leaves or the program is told to stop.
-func (s *Server) send(r *http.Request, noun string, deliver func(*client.Form, context.Context) (client.Delivery, error)) sendAnswer {
+func (s *Server) send(
+	r *http.Request, noun string,
+	enter func(*http.Request) (*client.Form, error), deliver func(*client.Form, context.Context) (client.Delivery, error),
+) sendAnswer {
 	s.sending.RLock()
 	defer s.sending.RUnlock()
 	id, d := r.PathValue("id"), client.Delivery{Status: client.CannotCount}
-	form, err := s.config.Bidder.Enter(r.Context(), id)
+	form, err := enter(r)
 	if err == nil {
 		d, err = deliver(form, context.WithoutCancel(r.Context()))
 	}

@@ -68,6 +68,7 @@ func Listen(port uint16, config Config) (*Server, error) {
 	for name, write := range s.downloads() {
 		mux.HandleFunc("GET "+auction+"/"+name, download(write))
 	}
+	mux.HandleFunc("GET "+auction+"/prices.xlsx", s.blankTable)
 	mux.HandleFunc("GET "+auction+"/areas.geojson", download(s.writeAreas))
 	mux.HandleFunc("POST "+auction+"/state", action(s.state))
 	mux.HandleFunc("POST "+auction+"/import", action(s.importTable))

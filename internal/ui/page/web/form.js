@@ -246,6 +246,7 @@ export class PriceForm {
     if (answer.status === "counts") {
       this.unsent = false;
       find("#terms").open = false;
+      if (action === "submit") find("#offer[data-accepts]")?.remove();
     }
     this.notify(answer.problem ?? "", "bad");
     (answer.status === "cannot count" ? find("#notice") : banner).focus();

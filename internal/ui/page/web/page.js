@@ -37,15 +37,28 @@ function countDown() {
   }
 }
 
-// follow loads the page again once the nodes report a later state, unless that would lose
+// moveDeadline shows a later deadline in place, and tells whether it is one.
+function moveDeadline(closesAt) {
+  const left = find("#auction [data-deadline]");
+  if (!left || !(closesAt > Number(left.dataset.deadline))) return false;
+  left.dataset.deadline = closesAt;
+  const when = new Date(closesAt), day = when.toLocaleDateString("en-GB", { dateStyle: "long", timeZone: "UTC" });
+  left.nextElementSibling.textContent = `${day}, ${when.toISOString().slice(11, 19)} UTC`;
+  return true;
+}
+
+// follow loads the page again once the nodes report a later state or new rows, unless that would lose
 // prices which were not sent.
-function follow(shown, hasUnsent) {
+function follow({ state: shown, latestRows }, hasUnsent) {
   const states = Object.keys(pollMilliseconds);
   const poll = async () => {
-    const { state, waiting } = await ask("state").catch(error => ({ state: shown, waiting: error.message }));
+    const answer = await ask("state").catch(error => ({ state: shown, waiting: error.message }));
+    const { state, waiting } = answer, offered = answer.latest_rows > Number(latestRows);
     find("#reports")?.replaceChildren(waiting);
     const later = !states.slice(0, states.indexOf(shown) + 1).includes(state);
-    if (later && !hasUnsent()) return location.reload();
+    if ((later || offered) && !hasUnsent()) return location.reload();
+    if (offered) find("#offered").hidden = false;
+    if (moveDeadline(answer.closes_at)) find("#extended").hidden = false;
     find("#moved-on").hidden = !later;
     setTimeout(poll, pollMilliseconds[shown]);
   };
@@ -57,4 +70,4 @@ setInterval(countDown, 1000);
 if (find("#unlock")) offerUnlocking(find("#unlock"));
 const entries = find("#entries") && new Entries();
 const form = find("#prices") && new PriceForm(entries);
-if (find("#auction")) follow(find("#auction").dataset.state, () => form?.unsent);
+if (find("#auction")) follow(find("#auction").dataset, () => form?.unsent);

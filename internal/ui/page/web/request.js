@@ -14,5 +14,9 @@ export async function post(url, request = {}) {
   return answer;
 }
 
-// ask posts to an action of the auction whose page this is.
-export const ask = (action, request) => post(`${location.pathname}/${action}`, request);
+// ask posts to an action of the auction whose page this is. It names the rows that the page shows,
+// so that the program seals no price for others.
+export function ask(action, request) {
+  const admission = document.querySelector("#prices")?.dataset.admission ?? 0;
+  return post(`${location.pathname}/${action}?admission=${admission}`, request);
+}
