@@ -6,18 +6,6 @@ import (
 	"auctioneer/internal/words"
 )
 
-// Safe is [words.Safe].
-func Safe(s string) string { return words.Safe(s) }
-
-// Count is [words.Count].
-func Count(n int, noun string) string { return words.Count(n, noun) }
-
-// SomeOf is [words.SomeOf].
-func SomeOf(ids []string) string { return words.SomeOf(ids) }
-
-// Bytes is [words.Bytes].
-func Bytes(n int64) string { return words.Bytes(n) }
-
 // Indented wraps text into lines that stand below a heading.
 func Indented(text string) []string {
 	lines := words.Wrap(text)
