@@ -65,7 +65,8 @@ func (p *plan) newOffer(b bidder, id string) market.Amendment {
 	isSeller := func(row market.Participant) bool { return row.Role == market.Seller }
 	neighbour := pick(p.rng, slices.DeleteFunc(slices.Clone(p.listing.Participants), isSeller)...)
 	site := market.Participant{
-		ID: id, Role: market.Buyer, Place: neighbour.Place, Pool: neighbour.Pool, Key: protocol.KeyOf(b.key), Firm: b.name,
+		ID: id, Role: market.Buyer, Place: neighbour.Place, Pool: neighbour.Pool,
+		Key: protocol.KeyOf(b.key), Firm: b.name,
 	}
 	site.Place.X += p.Int64N(3000) * ddsm.Metre
 	added, gap := []market.Participant{site}, 1

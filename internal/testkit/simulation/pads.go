@@ -39,7 +39,8 @@ func (w *world) judgeDrawPads(d draw) {
 		if t.roster != d.digest || len(t.messages) <= at {
 			continue
 		}
-		want := protocol.Sum("attempt compare the groups", []protocol.Digest{protocol.Digest(t.messages[nameMessage]), plans})
+		attempt := protocol.Digest(t.messages[nameMessage])
+		want := protocol.Sum("attempt compare the groups", []protocol.Digest{attempt, plans})
 		if !bytes.Equal(t.messages[at], want[:]) {
 			w.violate(Pads, "%s would compute another market under this roster's pads", names[t.parties[t.from]])
 		}

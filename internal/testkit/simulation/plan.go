@@ -10,6 +10,7 @@ import (
 	"auctioneer/ddsm"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/market"
+	"auctioneer/internal/market/synthetic"
 )
 
 const (
@@ -130,7 +131,7 @@ func (p *plan) planMarket() {
 }
 
 func (p *plan) groupListing(terms market.Terms) market.Listing {
-	m, err := market.GeneratePools(terms, pick(p.rng, 0, 0, 0, 0, 0, 0, 0, 2), 2+p.IntN(2), 1+p.IntN(2), p.seed)
+	m, err := synthetic.GeneratePools(terms, pick(p.rng, 0, 0, 0, 0, 0, 0, 0, 2), 2+p.IntN(2), 1+p.IntN(2), p.seed)
 	if err != nil {
 		panic(err)
 	}

@@ -7,6 +7,7 @@ import (
 	"auctioneer/ddsm"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/market"
+	"auctioneer/internal/market/synthetic"
 )
 
 // siteListing is a market under per-site, in one pool or two that adjoin. It has no keys yet.
@@ -15,7 +16,7 @@ func (p *plan) siteListing(terms market.Terms) market.Listing {
 	terms.Mechanism = ddsm.PerSite
 	terms.ConflictDistance = pick[int64](p.rng, 1000, 2000) * ddsm.Metre
 	terms.AdjacentDistance = pick[int64](p.rng, 0, 1000, 2500) * ddsm.Metre
-	m, err := market.GenerateBorders(terms, pick(p.rng, 0, 2, 2), 2+p.IntN(2), 2+p.IntN(2), p.seed)
+	m, err := synthetic.GenerateBorders(terms, pick(p.rng, 0, 2, 2), 2+p.IntN(2), 2+p.IntN(2), p.seed)
 	if err != nil {
 		panic(err)
 	}
