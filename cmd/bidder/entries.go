@@ -74,10 +74,3 @@ func entriesJSON(listed []client.Participant) (rows []entryJSON) {
 	}
 	return rows
 }
-
-func entries(n int) string {
-	if n == 1 {
-		return "1 entry"
-	}
-	return fmt.Sprintf("%d entries", n)
-}

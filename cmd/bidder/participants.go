@@ -8,7 +8,6 @@ import (
 	"os"
 	"slices"
 	"strconv"
-	"text/tabwriter"
 
 	"github.com/spf13/cobra"
 
@@ -156,7 +155,7 @@ func saveList(w io.Writer, l *client.List, path string) error {
 	if err != nil {
 		return err
 	}
-	lines := []string{fmt.Sprintf("Wrote %s, with %s.", path, entries(len(l.Participants)))}
+	lines := []string{fmt.Sprintf("Wrote %s, with %s.", path, words.Count(len(l.Participants), "entry"))}
 	if conflicts != "" {
 		lines = append(lines, fmt.Sprintf("Its conflicts are in %s: name that file under conflicts in the terms.", conflicts))
 	}
@@ -203,7 +202,7 @@ func listOf(found *client.List, cluster *client.Cluster) list {
 }
 
 func (l list) print(w io.Writer, found *client.List) error {
-	tw := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	tw := words.Columns(w)
 	fmt.Fprintf(tw, "Auction\t%s, %s\n", l.Auction, l.State)
 	if l.ReplacedBy != "" {
 		fmt.Fprintf(tw, "Replaced by\t%s\n", l.ReplacedBy)
