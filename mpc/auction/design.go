@@ -73,7 +73,9 @@ package auction
 // than they do. So under single and per-site, pools of one shape form a batch, and are one
 // piece of a wave. Each item of a list then has a lane for every pool, side by side. The
 // pools of a batch have one list of prices, and a shorter ladder is the start of a longer
-// one, so each draws the very price that it would draw alone.
+// one, so each draws the very price that it would draw alone. A wave with a large batch is
+// thrifty, but ripples only its longest vectors, and finds a bid's place in the list of
+// prices by a binary search.
 //
 // # Per-site
 //

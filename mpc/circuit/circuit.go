@@ -20,6 +20,9 @@ type Circuit struct {
 	// Thrifty is for an engine whose gates are dear: fewer are then spent to save
 	// rounds. All parties must set it alike, from public data, and outside Parallel.
 	Thrifty bool
+	// Wide tells a thrifty circuit that its gates are cheap, and count only since its
+	// vectors are long. It then spends a round for each bit only on the longest.
+	Wide bool
 
 	engine mpc.Engine
 	one    mpc.Word

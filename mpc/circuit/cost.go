@@ -40,8 +40,18 @@ var fewGates = limits{
 	pipelinedLanes: 1024,
 }
 
+// In large batches on the replicated engine, only a ripple takes more rounds than its gates are worth.
+var fewRipples = func() limits {
+	l := fewGates
+	l.rippleAdd, l.rippleCompare = 1<<14, 1<<17
+	return l
+}()
+
 func (c *Circuit) limits() *limits {
-	if c.Thrifty {
+	switch {
+	case c.Thrifty && c.Wide:
+		return &fewRipples
+	case c.Thrifty:
 		return &fewGates
 	}
 	return &fewRounds
