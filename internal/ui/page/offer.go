@@ -8,9 +8,9 @@ import (
 	"auctioneer/client"
 )
 
-// admissionParameter is in the address of each request about prices. It is the
-// [client.Form.Admission] of the rows that the page shows, and 0 if it is absent.
-const admissionParameter = "admission"
+// onRows follows an auction's address in each request about prices. It names the
+// [client.Form.Admission] of the rows that the page shows, which is 0 without it.
+const onRows = "/rows/{admission}"
 
 // shownForm is the form on the rows that the requesting page shows, if the key can still bid on them.
 func (s *Server) shownForm(r *http.Request) (*client.Form, error) {
@@ -18,7 +18,7 @@ func (s *Server) shownForm(r *http.Request) (*client.Form, error) {
 	if err != nil {
 		return nil, err
 	}
-	return onAdmission(form, cmp.Or(r.URL.Query().Get(admissionParameter), "0"))
+	return onAdmission(form, cmp.Or(r.PathValue("admission"), "0"))
 }
 
 func (s *Server) enter(r *http.Request) (*client.Form, error) {
@@ -46,7 +46,7 @@ func chooseRows(r *http.Request, form *client.Form) (*client.Form, *offerView) {
 		return form, nil
 	}
 	offer := &offerView{Change: form.Offer, Old: form.Admission}
-	chosen, err := onAdmission(form, r.URL.Query().Get(admissionParameter))
+	chosen, err := onAdmission(form, r.PathValue("admission"))
 	if err != nil {
 		return nil, offer
 	}

@@ -21,7 +21,7 @@ func TestAPriceIsSealedOnlyForTheRowsThatThePageShowed(t *testing.T) {
 	w.openPlan("spring", "amendable = true\n"+planTerms, planSites)
 	post[empty](w, "unlock", unlockRequest{passphrase})
 	submit := func(admission string) client.Status {
-		return post[sendAnswer](w, "auctions/spring/submit?admission="+admission, []price{{"lock", "900"}}).Status
+		return post[sendAnswer](w, "auctions/spring/rows/"+admission+"/submit", []price{{"lock", "900"}}).Status
 	}
 	latitude := func() string {
 		for _, p := range must(w.client.Participants(w.Context(), "spring")).Participants {
@@ -34,7 +34,7 @@ func TestAPriceIsSealedOnlyForTheRowsThatThePageShowed(t *testing.T) {
 
 	w.offerRows("spring", "53.52", "")
 	require.NotContains(t, w.get("auctions/spring"), `id="prices"`, "the reader chooses first")
-	require.Contains(t, w.get("auctions/spring?admission=1"), `data-admission="1"`)
+	require.Contains(t, w.get("auctions/spring/rows/1"), `data-admission="1"`)
 	require.Equal(t, client.Counts, submit("0"))
 	require.Equal(t, "53.51", latitude())
 
@@ -45,6 +45,6 @@ func TestAPriceIsSealedOnlyForTheRowsThatThePageShowed(t *testing.T) {
 	require.Equal(t, client.Counts, submit("2"))
 	require.Equal(t, client.CannotCount, submit("0"))
 	require.Equal(t, "53.53", latitude())
-	require.Contains(t, w.get("auctions/spring"), "prices.xlsx?admission=2")
-	w.get("auctions/spring/prices.xlsx?admission=2")
+	require.Contains(t, w.get("auctions/spring"), "/rows/2/prices.xlsx")
+	w.get("auctions/spring/rows/2/prices.xlsx")
 }

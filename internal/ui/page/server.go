@@ -64,18 +64,20 @@ func Listen(port uint16, config Config) (*Server, error) {
 	mux.HandleFunc("GET "+s.home()+"web/{file}", serveFile)
 	mux.HandleFunc("POST "+s.home()+"unlock", action(s.unlock))
 	auction := s.home() + "auctions/{id}"
-	mux.HandleFunc("GET "+auction, s.showAuction)
 	for name, write := range s.downloads() {
 		mux.HandleFunc("GET "+auction+"/"+name, download(write))
 	}
-	mux.HandleFunc("GET "+auction+"/prices.xlsx", s.blankTable)
 	mux.HandleFunc("GET "+auction+"/areas.geojson", download(s.writeAreas))
 	mux.HandleFunc("POST "+auction+"/state", action(s.state))
-	mux.HandleFunc("POST "+auction+"/import", action(s.importTable))
-	mux.HandleFunc("POST "+auction+"/paste", action(s.paste))
-	mux.HandleFunc("POST "+auction+"/review", action(s.review))
-	mux.HandleFunc("POST "+auction+"/submit", action(s.submit))
 	mux.HandleFunc("POST "+auction+"/withdraw", action(s.withdraw))
+	for _, rows := range []string{auction, auction + onRows} {
+		mux.HandleFunc("GET "+rows, s.showAuction)
+		mux.HandleFunc("GET "+rows+"/prices.xlsx", s.blankTable)
+		mux.HandleFunc("POST "+rows+"/import", action(s.importTable))
+		mux.HandleFunc("POST "+rows+"/paste", action(s.paste))
+		mux.HandleFunc("POST "+rows+"/review", action(s.review))
+		mux.HandleFunc("POST "+rows+"/submit", action(s.submit))
+	}
 	s.routes = mux
 	return s, nil
 }

@@ -1,3 +1,5 @@
+import { find } from "./dom.js";
+
 // A Refusal is the program's own answer. After any other error, it is not known what the program did.
 export class Refusal extends Error {}
 
@@ -14,9 +16,10 @@ export async function post(url, request = {}) {
   return answer;
 }
 
-// ask posts to an action of the auction whose page this is. It names the rows that the page shows,
-// so that the program seals no price for others.
+// ask posts to an action of the auction whose page this is. One about prices names the rows that
+// the page shows, so that the program seals no price for others.
 export function ask(action, request) {
-  const admission = document.querySelector("#prices")?.dataset.admission ?? 0;
-  return post(`${location.pathname}/${action}?admission=${admission}`, request);
+  const ofPrices = !["state", "withdraw"].includes(action);
+  const rows = ofPrices ? `/rows/${find("#prices").dataset.admission}` : "";
+  return post(`${find("#auction").dataset.url}${rows}/${action}`, request);
 }
