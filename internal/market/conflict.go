@@ -107,10 +107,16 @@ func (l *Listing) checkConflicts() error {
 // Under per-site a conflict passes to the first entry that is left of each site.
 func (l *Listing) Among(entries []int) *Listing {
 	among := &Listing{Terms: l.Terms, Participants: make([]Participant, len(entries))}
-	place := make(map[string]uint32, len(entries))
-	for i, entry := range slices.Backward(entries) {
+	for i, entry := range entries {
 		among.Participants[i] = l.Participants[entry]
-		place[l.Participants[entry].SiteID()] = uint32(i)
+	}
+	among.PoolTerms = among.ListedOf(l.PoolTerms)
+	if len(l.Conflicts) == 0 {
+		return among
+	}
+	place := make(map[string]uint32, len(entries))
+	for i := range slices.Backward(entries) {
+		place[among.Participants[i].SiteID()] = uint32(i)
 	}
 	for _, c := range l.Conflicts {
 		a, hasA := place[l.Participants[c.A].SiteID()]
@@ -120,6 +126,5 @@ func (l *Listing) Among(entries []int) *Listing {
 		}
 	}
 	among.Conflicts = Widest(among.Conflicts)
-	among.PoolTerms = among.ListedOf(l.PoolTerms)
 	return among
 }

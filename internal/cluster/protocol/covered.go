@@ -21,10 +21,15 @@ type CoverSeed [32]byte
 // CoverScope names all that fixes the opened bytes. Every attempt has the same.
 // Each pool has its own stretch of the opened bytes, and so of the cover.
 func CoverScope(announcement, envelopes Digest, plans ...*ddsm.Plan) Digest {
+	return CoverScopeOf(announcement, envelopes, PlanDigest(plans...))
+}
+
+// CoverScopeOf is [CoverScope] for whoever has the [PlanDigest] already.
+func CoverScopeOf(announcement, envelopes, plan Digest) Digest {
 	return Sum("cover", struct {
 		Version                       int
 		Announcement, Envelopes, Plan Digest
-	}{CoverVersion, announcement, envelopes, PlanDigest(plans...)})
+	}{CoverVersion, announcement, envelopes, plan})
 }
 
 // NewCoverSeed derives a share key's seed as its coins are derived. No roster has a

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 
-	"auctioneer/ddsm"
 	"auctioneer/internal/market"
 	"auctioneer/internal/market/private"
 )
@@ -19,10 +18,10 @@ type PrivatePart struct {
 	Records        Hex      `json:"records"`         // those of each pool in turn
 }
 
-// NewPrivatePart is that of an auction's plans. The caller fills in the records.
-func NewPrivatePart(a Announcement, plans ...*ddsm.Plan) *PrivatePart {
+// NewPrivatePart is that of the plans with this [PlanDigest]. The caller fills in the records.
+func NewPrivatePart(a Announcement, plan Digest) *PrivatePart {
 	return &PrivatePart{
-		Version: private.VersionOf(a.Proposal.Terms.Mechanism), Plan: PlanDigest(plans...),
+		Version: private.VersionOf(a.Proposal.Terms.Mechanism), Plan: plan,
 		SeedScope: a.seedScope(), OrganiserSeeds: a.OrganiserSeeds,
 	}
 }

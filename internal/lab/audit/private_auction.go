@@ -68,7 +68,8 @@ func (a privateAuction) pads() (pads [][]byte, o *protocol.Outcome, err error) {
 			return pads, nil, err
 		}
 	}
-	o = &protocol.Outcome{Terms: a.announcement.Proposal.Terms, Private: protocol.NewPrivatePart(a.announcement, a.plan)}
+	part := protocol.NewPrivatePart(a.announcement, protocol.PlanDigest(a.plan))
+	o = &protocol.Outcome{Terms: a.announcement.Proposal.Terms, Private: part}
 	o.Proof.Announcement, o.Proof.Envelopes = a.announcement.Digest(), protocol.Sum("audit", envelopes)
 	layout := private.LayoutOf(a.plan)
 	for j, key := range a.keys {

@@ -18,8 +18,10 @@ type Draw struct {
 	ledger.Contents
 	lineups   market.Rosters
 	counted   bidtable.Counted
-	Beacon    []byte
 	organiser market.Key
+
+	Beacon     []byte
+	PlanDigest protocol.Digest // of all pools
 }
 
 // NewDraw groups the buyers of a node that is bound.
@@ -34,7 +36,11 @@ func (cl *Clearer) NewDraw(c ledger.Contents, beacon []byte) (d *Draw, err error
 		standing[i] = price.Standing()
 	}
 	d.lineups, err = d.counted.Listing.Rosters(standing, beacon)
-	return d, err
+	if err != nil {
+		return nil, err
+	}
+	d.PlanDigest = protocol.PlanDigest(d.Plans()...)
+	return d, nil
 }
 
 // Plans are those of the pools.
@@ -89,7 +95,7 @@ func (d *Draw) part(r *market.Roster, keys []int) circuit.Part {
 }
 
 func (d *Draw) privatePart() *protocol.PrivatePart {
-	return protocol.NewPrivatePart(d.Announcement, d.Plans()...)
+	return protocol.NewPrivatePart(d.Announcement, d.PlanDigest)
 }
 
 // pads are this node's components of all readers' pads in one pool.

@@ -46,7 +46,7 @@ func (cl *Clearer) Group(ctx context.Context, s *attempt.Session, watch *Stopwat
 	if err != nil {
 		return nil, err
 	}
-	dissenter, err := s.Compare("compare the groups", protocol.PlanDigest(d.Plans()...))
+	dissenter, err := s.Compare("compare the groups", d.PlanDigest)
 	if err != nil {
 		return nil, err
 	}
