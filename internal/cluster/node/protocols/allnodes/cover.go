@@ -3,6 +3,7 @@ package allnodes
 import (
 	"errors"
 	"slices"
+	"time"
 
 	"auctioneer/internal/cluster/node/attempt"
 	"auctioneer/internal/cluster/node/clearing"
@@ -23,6 +24,9 @@ import (
 // errCovered is why a node that holds a covered outcome needs no attempt and no recovery.
 var errCovered = errors.New("the outcome is computed and covered, and any two nodes finish it by themselves: " +
 	"it waits only for one other node to be up, on this cluster file")
+
+// entriesPerPause is so many that a node lays out, signs and stores their outcome well within a relay's pause.
+const entriesPerPause = 10_000
 
 // covers reports whether the auction's outcome is opened under a cover.
 func (a *Auction) covers() bool { return a.Proposal.Terms.Engine == market.Replicated }
@@ -66,7 +70,9 @@ func (a *Auction) drawCovered(s *attempt.Session, d *clearing.Draw, watch *clear
 		return s.Named(mpc.BlameOthers(s, "no other node signed the same covered outcome"))
 	case err == nil:
 		// While the attempt lasts, the relay does not fetch the outcome that is about to be made here.
-		wire.Pause(a.Ctx, a.Me.Timing.Relay)
+		// Verifying a peer's takes several times as long as making it.
+		pauses := 1 + (a.Proposal.Buyers+a.Proposal.Sellers)/entriesPerPause
+		wire.Pause(a.Ctx, time.Duration(pauses)*a.Me.Timing.Relay)
 		a.EndProgress()
 	}
 	return err
