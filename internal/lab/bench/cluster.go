@@ -10,6 +10,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"slices"
+	"time"
 
 	"golang.org/x/sync/errgroup"
 
@@ -18,6 +19,10 @@ import (
 	"auctioneer/internal/lab/loopback"
 	"auctioneer/internal/market"
 )
+
+// poolsTimeout lets a bid wait for all the others. In a market with pools they all come at
+// once, each with a price for every pool, to nodes that share one machine.
+const poolsTimeout = 3 * time.Minute
 
 // A Starter makes the command for one node's process, which ends with ctx.
 type Starter func(ctx context.Context) *exec.Cmd
@@ -68,7 +73,12 @@ func (c *cluster) assemble(ctx context.Context, start Starter, of Case) (err err
 		}
 		c.Members = append(c.Members, member)
 	}
-	if c.Client, err = remote.New(c.Cluster.Cluster, remote.Options{}); err != nil {
+	var options remote.Options
+	if of.Pools > 0 {
+		options.Timeout = poolsTimeout
+	}
+	c.Client, err = remote.New(c.Cluster.Cluster, options)
+	if err != nil {
 		return err
 	}
 	seenByNodes := c.Cluster.Cluster
