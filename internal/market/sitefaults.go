@@ -57,7 +57,8 @@ func (l *Listing) entryFaults() (faults []*EntryError) {
 	if !l.Terms.PerSite() {
 		return faults
 	}
-	for _, entries := range l.sites(nil) {
+	sites, _ := l.sites(nil)
+	for _, entries := range sites {
 		if err := l.siteFault(entries); err != nil {
 			faults = append(faults, &EntryError{l.Participants[entries[0]].SiteID(), err})
 		}
@@ -105,7 +106,8 @@ func (l *Listing) demandFaults() (faults []*EntryError) {
 		return nil
 	}
 	runs, leastFault := l.offeredRuns(), l.leastFault()
-	for _, entries := range l.sites(nil) {
+	sites, _ := l.sites(nil)
+	for _, entries := range sites {
 		p := &l.Participants[entries[0]]
 		longest := longestCommon(runs[p.Pool], p.Channels.Ranges())
 		var err error

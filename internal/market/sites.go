@@ -7,9 +7,9 @@ import (
 )
 
 // sites lists each site's entries i with standing[i]; nil stands for everyone.
-// The sites come in the order of their first entries.
-func (l *Listing) sites(standing []bool) (sites [][]int) {
-	index := map[string]int{}
+// The sites come in the order of their first entries, and index finds them by id.
+func (l *Listing) sites(standing []bool) (sites [][]int, index map[string]int) {
+	index = make(map[string]int, len(l.Participants))
 	for i := range l.Participants {
 		p := &l.Participants[i]
 		if p.Role != Buyer || standing != nil && !standing[i] {
@@ -23,7 +23,7 @@ func (l *Listing) sites(standing []bool) (sites [][]int) {
 		}
 		sites[site] = append(sites[site], i)
 	}
-	return sites
+	return sites, index
 }
 
 // CheckSites refuses, under per-site, a site that could not be served, and more rivals
@@ -79,16 +79,18 @@ func (l *Listing) siteMarket(rosters Rosters, standing []bool) ddsm.SiteMarket {
 		}
 		m.Pools = append(m.Pools, pool)
 	}
-	sites := map[string]int{}
-	for i, entries := range l.sites(standing) {
+	sites, index := l.sites(standing)
+	m.Sites = slices.Grow(m.Sites, len(sites))
+	m.Conflicts.Sites = slices.Grow(m.Conflicts.Sites, len(sites))
+	for i, entries := range sites {
 		p := &l.Participants[entries[0]]
-		sites[p.SiteID()] = i
-		m.Sites = append(m.Sites, request(p, pools[p.Pool], rosters[pools[p.Pool]], entries))
+		pool := pools[p.Pool]
+		m.Sites = append(m.Sites, request(p, pool, rosters[pool], entries))
 		addPlace(&m.Conflicts, i, p)
 	}
 	for _, c := range l.Conflicts {
-		a, hasA := sites[l.Participants[c.A].SiteID()]
-		b, hasB := sites[l.Participants[c.B].SiteID()]
+		a, hasA := index[l.Participants[c.A].SiteID()]
+		b, hasB := index[l.Participants[c.B].SiteID()]
 		if hasA && hasB && a != b {
 			m.Separations = append(m.Separations, ddsm.Separation{A: a, B: b, Channels: c.Gap()})
 		}
