@@ -87,6 +87,14 @@ func TestPoolsThatShareVectorsDrawTheirOwnPrices(t *testing.T) {
 	}
 }
 
+func TestAWideWaveWithPricesInCentsEqualsTheMechanism(t *testing.T) {
+	const pools = 600
+	a := sitetest.New(t, sitetest.Squares(sitetest.Rules(10_000_000, 10_000_000), pools, 10, 3), 1)
+	cost := requireClearOutcomes(t, a, false)
+	require.Less(t, cost.Rounds, int64(400))
+	require.Less(t, cost.Ands, int64(100_000*pools))
+}
+
 func TestPerSiteTakesAnyBytesAsAnAllowedPrice(t *testing.T) {
 	a := sitetest.New(t, unevenSquares(4), 2)
 	markets := dealSites(market.Lattice, 1, a, false)[0]

@@ -10,6 +10,8 @@ const (
 	// thriftyWave is the number of pieces from which a round is shared so widely
 	// that gates are the cost, on any engine.
 	thriftyWave = 16
+	// wideWave is the number of pools in batches from which the same holds.
+	wideWave = 512
 )
 
 // A piece of the circuit needs no other.
@@ -40,12 +42,24 @@ func (r *run) inWaves(pieces []piece) {
 			}
 			works[k] = func() { p.work(start) }
 		}
-		r.Thrifty = len(wave) >= thriftyWave || slices.ContainsFunc(wave, func(p piece) bool { return p.thrifty })
+		dearGates := slices.ContainsFunc(wave, func(p piece) bool { return p.thrifty })
+		r.Wide = !dearGates && batched(wave) >= wideWave
+		r.Thrifty = dearGates || r.Wide || len(wave) >= thriftyWave
 		r.Parallel(works...)
 		for _, p := range wave {
 			done += p.markets
 		}
 	}
+}
+
+// batched counts the pools that share their vectors with others.
+func batched(wave []piece) (pools int) {
+	for _, p := range wave {
+		if p.markets > 1 {
+			pools += p.markets
+		}
+	}
+	return pools
 }
 
 // waveLength is how many of the pieces make the next wave: at least one.

@@ -153,6 +153,18 @@ func TestCountiesThatShareVectorsFitOneWave(t *testing.T) {
 	require.Less(t, engine.Cost.Ands, int64(120_000*len(all)))
 }
 
+func TestAWideWaveWithPricesInCentsEqualsTheMechanismUnderSingle(t *testing.T) {
+	rules := ddsm.PaperRules(ddsm.One, 10_000_000, 10_000_000)
+	rules.Mechanism, rules.Split = ddsm.Single, ddsm.Willing
+	all := make([]markettest.Auction, 600)
+	for i := range all {
+		all[i] = markettest.Uniform(t, rules, 2+i%2, []int{3, 1, 1 + i%3}, uint64(i))
+	}
+	got, err := computeAndOpen(new(mpc.Clear), deal(market.Lattice, 1, all)[0], nil)
+	require.NoError(t, err)
+	requireOutcomes(t, all, got)
+}
+
 func TestAMarketThatDoesNotFitIsNamed(t *testing.T) {
 	markets := deal(market.Lattice, 1, counties(t, 3))[0]
 	markets[2].Input.Masked = nil
