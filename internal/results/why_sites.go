@@ -40,7 +40,7 @@ func (p *plan) whyNothing(s *Site) reason {
 			continue
 		}
 		if p.wouldLease(s.In, step.Channel) && !p.perhapsKeptOff(s, step.Channel) {
-			const below = "Channel %d was free for it when its turn came, so its bid was below the price."
+			const below = "Channel %d was still free for it when its turn came, so its bid was below the price."
 			return reason{OwnPrice, fmt.Sprintf(below, step.Channel)}
 		}
 		free = append(free, step.Channel)

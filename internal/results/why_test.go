@@ -41,7 +41,7 @@ func TestEachShortfallHasItsReason(t *testing.T) {
 		Why: "The price in West is 12 EUR for one channel at one site. Within its reach, harbour in East holds channels 1-2. " +
 			"No channel that it can use was free when its turn came. At this price, a higher bid would have won no more.",
 	}, why["quay"])
-	assert.Contains(t, why["farm"].Why, "Channel 3 was free for it when its turn came, so its bid was below the price.")
+	assert.Contains(t, why["farm"].Why, "Channel 3 was still free for it when its turn came, so its bid was below the price.")
 	assert.Contains(t, why["harbour"].Why, "It came first for channel 3. Either its bid for a further channel was below")
 	assert.Equal(t, [2]int{3, 2}, [2]int{why["harbour"].Asked, why["harbour"].Got})
 	assert.Contains(t, why["w1"].Why, "At most 1 site could take channel 1. Either none")

@@ -208,9 +208,10 @@ func (p Preview) writeAcross(w io.Writer) {
 
 func pairTable(w io.Writer, pairs []nearby.Pair) {
 	header := []string{"Site", "Pool", "Site", "Pool", "Apart", "Reach"}
+	across := slices.ContainsFunc(pairs, func(p nearby.Pair) bool { return p.PoolA != p.PoolB })
 	words.Table(w, header, pairs, shownPairs, "--json", func(p nearby.Pair) []string {
-		if p.PoolA == p.PoolB {
-			p.PoolA = ""
+		if !across {
+			p.PoolA = "" // an empty column is left out
 		}
 		return []string{p.A, p.PoolA, p.B, p.PoolB, words.Metres(p.Metres), words.Metres(p.Reach)}
 	})

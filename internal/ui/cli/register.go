@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"path/filepath"
+	"strings"
 
 	"auctioneer/client"
 	"auctioneer/internal/words"
@@ -31,6 +33,9 @@ func (f Format) WriteRegister(w io.Writer, register *client.Register) error {
 
 // Save has a table of so many rows written to the new file, and says so.
 func (f Format) Save(w io.Writer, rows int, save func(path string) error) error {
+	if ext := strings.ToLower(filepath.Ext(f.Out)); ext == ".json" || ext == ".geojson" {
+		return fmt.Errorf("--out writes CSV or a workbook: for %s, use --%s in its place, and redirect the output", f.Out, ext[1:])
+	}
 	err := save(f.Out)
 	if errors.Is(err, os.ErrExist) {
 		return fmt.Errorf("%s exists: name another file, or remove it", f.Out)

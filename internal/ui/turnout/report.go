@@ -27,7 +27,8 @@ func Report(list []market.Participant, standing market.Standing) string {
 			empty = append(empty, words.Safe(pool.Name)+": "+c.EmptySide())
 		}
 	}
-	report := fmt.Sprintf("Bids so far: %d of %s, and %d of %s.\n", all.BuyerBids, words.Count(all.Buyers, "buyer"), all.SellerBids, words.Count(all.Sellers, "seller"))
+	report := fmt.Sprintf("Bids so far: for %d of %s wanted, and %d of %d offered.\n",
+		all.BuyerBids, words.Count(all.Buyers, "channel"), all.SellerBids, all.Sellers)
 	if missing := missingBids(list, standing); len(missing) > 0 {
 		report += "Bids are missing from " + words.Count(len(missing), "firm") + ":\n" + firstLines(missing)
 	}

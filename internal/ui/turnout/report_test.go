@@ -25,7 +25,7 @@ func TestReportNamesTheFirmsAndTheEmptySides(t *testing.T) {
 		{ID: "farm", Role: market.Buyer, Key: market.Key{3}, Pool: "south"},
 		{ID: "port", Role: market.Buyer, Key: market.Key{4}, Firm: "Port\x1b[2J", Pool: "north"},
 	}
-	require.Equal(t, `Bids so far: 1 of 2 buyers, and 1 of 2 sellers.
+	require.Equal(t, `Bids so far: for 1 of 2 channels wanted, and 1 of 2 offered.
 Bids are missing from 2 firms:
   ddsm1amaaaaaa…, which owns farm: has not bid
   Agency: has bid for 1 of 2 entries
@@ -33,7 +33,7 @@ warning: nothing would trade in 2 of 2 pools:
   north: no seller has bid
   south: no buyer has bid
 `, reportOf(list, 0, 3))
-	require.Equal(t, "Bids so far: 2 of 2 buyers, and 2 of 2 sellers.\n", reportOf(list, 0, 1, 2, 3))
+	require.Equal(t, "Bids so far: for 2 of 2 channels wanted, and 2 of 2 offered.\n", reportOf(list, 0, 1, 2, 3))
 	require.Contains(t, reportOf(list), `  Port\x1b[2J: has not bid`)
 
 	for i := range list {
