@@ -8,6 +8,7 @@ import (
 	"fmt"
 
 	"auctioneer/internal/changes"
+	"auctioneer/internal/changes/drafts"
 	"auctioneer/internal/cluster/remote"
 	"auctioneer/internal/market"
 )
@@ -94,9 +95,9 @@ func (c *Client) LoadAdmission(
 ) (*Admission, error) {
 	a := &Admission{auction: id}
 	reader := files.reader(func(warning string) { a.Warnings = append(a.Warnings, warning) })
-	var draft changes.Draft
+	var draft drafts.Draft
 	err := c.call(ctx, func(nodes *remote.Client) (err error) {
-		draft, err = changes.ReadDraft(ctx, nodes, id, reader, conflicts, participants)
+		draft, err = drafts.Read(ctx, nodes, id, reader, conflicts, participants)
 		return err
 	})
 	if err != nil {

@@ -70,7 +70,8 @@ func (b *Bidder) newForm(sender *remote.Bidder, poolTerms []market.PoolTerms) *F
 	}
 	form.findRows()
 	if sender.Offer != nil {
-		offer := market.Change{Amendment: sender.Offer.Amendment, Before: sender.Entries, Acceptance: market.NotAccepted}
+		offer := market.Change{Amendment: sender.Offer.Amendment, Before: sender.Entries}
+		offer.Acceptance = market.NotAccepted
 		form.Offer = new(newChange(changes.Of(offer)))
 	}
 	return form

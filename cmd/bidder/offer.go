@@ -46,7 +46,8 @@ func (f *offerFlags) named(form *client.Form) (*client.Form, error) {
 	}
 	number, err := strconv.Atoi(f.accept)
 	if err != nil || number < 1 {
-		return nil, errors.New("--accept-changes stands alone, or takes an admission's number, as in --accept-changes=2")
+		return nil, errors.New("--accept-changes stands alone, " +
+			"or takes an admission's number, as in --accept-changes=2")
 	}
 	return form.On(number)
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"auctioneer/internal/changes"
+	"auctioneer/internal/changes/drafts"
 	"auctioneer/internal/cluster/remote"
 	"auctioneer/internal/cluster/secure"
 	"auctioneer/internal/ui/cli"
@@ -66,7 +67,7 @@ func (f *admitFlags) run(cmd *cobra.Command, c *remote.Client, args []string) er
 	if err != nil {
 		return err
 	}
-	draft, err := changes.ReadDraft(ctx, c, id, f.tables.Reader(cmd), f.conflicts, f.participants)
+	draft, err := drafts.Read(ctx, c, id, f.tables.Reader(cmd), f.conflicts, f.participants)
 	if err != nil {
 		return err
 	}

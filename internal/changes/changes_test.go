@@ -17,6 +17,7 @@ func buyer(id string, key byte, metres int64) market.Participant {
 
 // A firm must not accept a difference that it was not shown.
 func TestEveryFieldOfARowShowsWhenItChanges(t *testing.T) {
+	twoChannels := market.NewChannelSet(market.ChannelRange{First: 1, Last: 2})
 	edits := map[string]func(*market.Participant){
 		"Place":       func(p *market.Participant) { p.Place.Y++ },
 		"Radius":      func(p *market.Participant) { p.Radius = market.RadiusOf(0) },
@@ -24,7 +25,7 @@ func TestEveryFieldOfARowShowsWhenItChanges(t *testing.T) {
 		"Pool":        func(p *market.Participant) { p.Pool = "p" },
 		"Firm":        func(p *market.Participant) { p.Firm = "f" },
 		"Site":        func(p *market.Participant) { p.Site = "a" },
-		"Channels":    func(p *market.Participant) { p.Channels = market.NewChannelSet(market.ChannelRange{First: 1, Last: 2}) },
+		"Channels":    func(p *market.Participant) { p.Channels = twoChannels },
 		"Least":       func(p *market.Participant) { p.Least = 2 },
 	}
 	const fixed = 4 // the id, the role, the key and a seller's channel
@@ -43,7 +44,8 @@ func TestEveryFieldOfARowShowsWhenItChanges(t *testing.T) {
 }
 
 func TestTheOldRowsStandBesideTheNew(t *testing.T) {
-	change := market.Change{Before: []market.Participant{buyer("gone", 1, 1), buyer("kept", 1, 2), buyer("moved", 1, 3)}}
+	var change market.Change
+	change.Before = []market.Participant{buyer("gone", 1, 1), buyer("kept", 1, 2), buyer("moved", 1, 3)}
 	change.Rows = []market.Participant{buyer("kept", 1, 2), buyer("moved", 1, 4), buyer("new\x1b", 1, 5)}
 	require.Equal(t, []string{
 		"  Row      Old                  New",

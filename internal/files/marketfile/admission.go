@@ -86,7 +86,8 @@ func newLateRows(all *siteList, list *market.Listing) *lateRows {
 func (late *lateRows) fit(s *site) error {
 	for _, id := range append(s.ids(), s.ID) {
 		if late.taken[strings.ToLower(id)] {
-			return s.errorf("the id %q is that of another key in the auction: choose another id, or correct the key", id)
+			return s.errorf("the id %q is that of another key in the auction: "+
+				"choose another id, or correct the key", id)
 		}
 	}
 	switch {
@@ -159,7 +160,8 @@ func (late *lateRows) inherited(rows []market.Participant, known separations) (c
 				continue
 			}
 			for rival, separation := range known[first.ID] {
-				conflicts = append(conflicts, market.SiteConflict{Site: rows[i].ID, Rival: rival, Separation: separation})
+				c := market.SiteConflict{Site: rows[i].ID, Rival: rival, Separation: separation}
+				conflicts = append(conflicts, c)
 			}
 		}
 	}

@@ -33,7 +33,8 @@ func (s *Server) withdraw(r *http.Request, _ empty) (sendAnswer, error) {
 // send sees an envelope through, even if the browser leaves or the program is told to stop.
 func (s *Server) send(
 	r *http.Request, noun string,
-	enter func(*http.Request) (*client.Form, error), deliver func(*client.Form, context.Context) (client.Delivery, error),
+	enter func(*http.Request) (*client.Form, error),
+	deliver func(*client.Form, context.Context) (client.Delivery, error),
 ) sendAnswer {
 	s.sending.RLock()
 	defer s.sending.RUnlock()

@@ -1,4 +1,6 @@
-package changes
+// Package drafts tries out an admission at the nodes. It stands apart from package changes,
+// which the board imports.
+package drafts
 
 import (
 	"context"
@@ -14,9 +16,9 @@ type Draft struct {
 	Rehearsed  remote.Admitted
 }
 
-// ReadDraft reads tables against an open auction's list, and refuses what [remote.Client.Admit] would.
+// Read reads tables against an open auction's list, and refuses what [remote.Client.Admit] would.
 // The file of conflicts may be unnamed.
-func ReadDraft(
+func Read(
 	ctx context.Context, nodes *remote.Client, id string, reader marketfile.Reader, conflicts string, tables []string,
 ) (Draft, error) {
 	present, err := nodes.RehearseAdmission(ctx, id, nil)
