@@ -10,6 +10,7 @@ import (
 	"auctioneer/internal/cluster/remote"
 	"auctioneer/internal/cluster/secure"
 	"auctioneer/internal/market"
+	"auctioneer/internal/market/describe"
 	"auctioneer/internal/ui/cli"
 	"auctioneer/internal/words"
 )
@@ -148,7 +149,7 @@ func (f *openFlags) print(cmd *cobra.Command, o opening) error {
 		headline = "Auction %s would be open to %s. Nothing was opened.\n\n"
 	}
 	fmt.Fprintf(out, headline, o.Auction, listed)
-	clauses := cli.InWords(o.Terms, f.Cluster.Fallback(), len(o.Pools))
+	clauses := describe.Terms(o.Terms, f.Cluster.Fallback(), len(o.Pools))
 	if err := cli.Terms(out, o.Auction, clauses); err != nil {
 		return err
 	}

@@ -26,11 +26,6 @@ func Summary(w io.Writer, o market.Outcome, listing *market.Listing) error {
 // A Clause is one of the terms in plain words, as commands print it.
 type Clause = describe.Clause
 
-// InWords is [describe.Terms].
-func InWords(terms market.Terms, fallback market.Fallback, pools int) []Clause {
-	return describe.Terms(terms, fallback, pools)
-}
-
 // Clauses converts terms for printing.
 func Clauses(terms client.Terms) (clauses []Clause) {
 	for _, c := range terms.InWords {

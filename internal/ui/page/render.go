@@ -4,20 +4,21 @@ import (
 	"bytes"
 	"html/template"
 	"net/http"
-	"strconv"
 	"strings"
 	"time"
 	"unicode"
 	"unicode/utf8"
 
 	"auctioneer/client"
+	"auctioneer/internal/words"
 )
 
 // shownRows is the most rows that a table shows at once. Its filter finds the others.
 const shownRows = 1000
 
 var templates = template.Must(template.New("").Funcs(template.FuncMap{
-	"count": count, "money": money, "waiting": waiting, "sentence": sentence, "join": strings.Join, "stateName": stateName,
+	"count": words.Count, "money": money, "waiting": waiting, "sentence": sentence, "join": strings.Join,
+	"stateName": stateName,
 	"shownRows": func() int { return shownRows },
 	"utc":       func(t time.Time) string { return t.UTC().Format("2 January 2006, 15:04:05 UTC") },
 }).ParseFS(web, "web/*.html"))
@@ -52,14 +53,6 @@ func render[View any](w http.ResponseWriter, name string, view View) {
 	}
 	w.Header().Set("Content-Type", "text/html; charset=utf-8")
 	_, _ = page.WriteTo(w) // the browser has gone
-}
-
-// count is "1 entry" or "2 entries".
-func count(n int, one, many string) string {
-	if n == 1 {
-		return "1 " + one
-	}
-	return strconv.Itoa(n) + " " + many
 }
 
 // money sets five digits or more in threes, so that one too many shows. A narrow

@@ -5,6 +5,7 @@ import (
 
 	"auctioneer/client"
 	"auctioneer/internal/ui/priceform"
+	"auctioneer/internal/words"
 )
 
 // A reviewAnswer has either problems or a review.
@@ -75,7 +76,7 @@ func newReviewAnswer(form *client.Form, review *client.Review) reviewAnswer {
 	}
 	out := len(review.Entries) - len(answer.Prices)
 	if out > 0 {
-		answer.Notes = []string{"Without a price, and so staying out: " + count(out, "channel", "channels") + "."}
+		answer.Notes = []string{"Without a price, and so staying out: " + words.Count(out, "channel") + "."}
 	}
 	return answer
 }

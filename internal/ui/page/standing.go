@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"auctioneer/client"
+	"auctioneer/internal/words"
 )
 
 // A tone is the colour of a message.
@@ -41,7 +42,7 @@ func (s *Server) standingAfter(d client.Delivery) standing {
 		receipts = fmt.Sprintf("%d of %d nodes gave a receipt: %s.", len(d.SignedBy), len(s.config.Cluster.Nodes()), strings.Join(d.SignedBy, ", "))
 	}
 	if len(d.Entries) > 0 {
-		receipts = "It is for " + count(len(d.Entries), "channel", "channels") + ". " + receipts
+		receipts = "It is for " + words.Count(len(d.Entries), "channel") + ". " + receipts
 	}
 	const advice = " That is too few, but a node may hold it and pass it on. Be ready to be held to it, or to what you sent before. " +
 		"To be sure, send again until one counts."
