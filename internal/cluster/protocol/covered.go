@@ -7,7 +7,6 @@ import (
 	"errors"
 	"fmt"
 
-	"auctioneer/ddsm"
 	"auctioneer/mpc/seal"
 )
 
@@ -20,12 +19,8 @@ type CoverSeed [32]byte
 
 // CoverScope names all that fixes the opened bytes. Every attempt has the same.
 // Each pool has its own stretch of the opened bytes, and so of the cover.
-func CoverScope(announcement, envelopes Digest, plans ...*ddsm.Plan) Digest {
-	return CoverScopeOf(announcement, envelopes, PlanDigest(plans...))
-}
-
-// CoverScopeOf is [CoverScope] for whoever has the [PlanDigest] already.
-func CoverScopeOf(announcement, envelopes, plan Digest) Digest {
+// Plan is the [PlanDigest].
+func CoverScope(announcement, envelopes, plan Digest) Digest {
 	return Sum("cover", struct {
 		Version                       int
 		Announcement, Envelopes, Plan Digest

@@ -22,7 +22,7 @@ func coveredExample(t *testing.T) (covered protocol.CoveredOutcome, scope protoc
 	proof := protocoltest.Load().Outcome.Proof
 	plan, err := ddsm.NewPlan(ddsm.PaperRules(ddsm.One, 3, 4), 2, [][]int{{0, 1}, {2}})
 	require.NoError(t, err)
-	scope = protocol.CoverScope(proof.Announcement, proof.Envelopes, plan)
+	scope = protocol.CoverScope(proof.Announcement, proof.Envelopes, protocol.PlanDigest(plan))
 	covered = protocol.CoveredOutcome{Version: protocol.CoverVersion, Announcement: proof.Announcement, Envelopes: proof.Envelopes, Beacon: proof.Beacon}
 	for i := range byte(40) {
 		covered.Bytes = append(covered.Bytes, i)

@@ -79,7 +79,7 @@ func TestThePoolsKeepTheScopesOfTheirSecrets(t *testing.T) {
 	scope := protocol.Digest{1}
 	require.Equal(t, scope, protocol.InPool(scope, ""))
 	require.Equal(t, "854cf7b262d62a6d8c25e5acc5be548c4192b295d18d9bf31dc607758d590d49", protocol.InPool(scope, "Doña Ana").String())
-	require.Equal(t, "3acea560683d37aaeca0e4bcfad7f706d0f2ab20858d445e8d39e164a461500c", protocol.CoverScope(scope, protocol.Digest{2}, plan, plan).String())
+	require.Equal(t, "3acea560683d37aaeca0e4bcfad7f706d0f2ab20858d445e8d39e164a461500c", protocol.CoverScope(scope, protocol.Digest{2}, protocol.PlanDigest(plan, plan)).String())
 }
 
 func TestAnOutcomeWithPoolsCannotPassForAnother(t *testing.T) {

@@ -208,7 +208,8 @@ func readable(m *market.Market, keys []*seal.Key, covered *protocol.CoveredOutco
 	if err != nil {
 		return false, err
 	}
-	scope, opened := protocol.CoverScope(covered.Announcement, covered.Envelopes, roster.Plan), slices.Clone(covered.Bytes)
+	scope := protocol.CoverScope(covered.Announcement, covered.Envelopes, protocol.PlanDigest(roster.Plan))
+	opened := slices.Clone(covered.Bytes)
 	protocol.NewCoverSeed(keys[member], scope).AddTo(opened)
 	protocol.NewCoverSeed(keys[(member+1)%nodes], scope).AddTo(opened)
 	guess := secure.Read([]*ddsm.Plan{roster.Plan}, opened)[0].Prices

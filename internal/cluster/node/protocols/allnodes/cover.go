@@ -97,7 +97,7 @@ func commit(s *attempt.Session, own, next protocol.Digest) (hashes [protocol.Rep
 
 // coverSeeds are those of this node's keys, in their order.
 func coverSeeds(d *clearing.Draw) (seeds []protocol.CoverSeed) {
-	scope := protocol.CoverScopeOf(d.Digest, d.Roster, d.PlanDigest)
+	scope := protocol.CoverScope(d.Digest, d.Roster, d.PlanDigest)
 	for _, key := range d.Keys {
 		seeds = append(seeds, protocol.NewCoverSeed(key.Key, scope))
 	}
