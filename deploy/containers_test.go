@@ -198,9 +198,9 @@ func (c *crowd) requireCounted(o *protocol.Outcome) {
 	hash := sha256.Sum256(entries)
 	require.Equal(t, protocol.Sum("roster", hash[:]), o.Proof.Envelopes)
 
-	roster, err := m.Roster(nil, nil)
+	lineup, err := m.Lineup(nil, nil)
 	require.NoError(t, err)
-	law, err := roster.Plan.Law(roster.Bids(m.Prices), nil)
+	law, err := lineup.Plan.Law(lineup.Bids(m.Prices), nil)
 	require.NoError(t, err)
 	drawn := slices.IndexFunc(law, func(p ddsm.Pair) bool {
 		return m.Terms.Amount(p.Selling) == *o.SellingPrice && m.Terms.Amount(p.Group) == *o.GroupPrice

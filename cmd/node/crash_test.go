@@ -110,15 +110,15 @@ func TestKilledWhileKeysAreMade(t *testing.T) {
 
 // requireDrawnWith compares an outcome with the mechanism in the clear, on the keys' coins.
 func (s *site) requireDrawnWith(keys map[seal.PublicKey]*seal.Key, got *protocol.Outcome) {
-	roster, err := s.market.Roster(nil, got.Proof.Beacon)
+	lineup, err := s.market.Lineup(nil, got.Proof.Beacon)
 	require.NoError(s.t, err)
-	coins := make([]byte, roster.Plan.CoinBytes())
+	coins := make([]byte, lineup.Plan.CoinBytes())
 	for _, key := range keys {
 		subtle.XORBytes(coins, coins, key.Coins(got.Proof.Envelopes, len(coins)))
 	}
-	want, err := roster.Plan.Run(roster.Bids(s.market.Prices), coins)
+	want, err := lineup.Plan.Run(lineup.Bids(s.market.Prices), coins)
 	require.NoError(s.t, err)
-	require.Equal(s.t, roster.Outcome(want), got.Outcome)
+	require.Equal(s.t, lineup.Outcome(want), got.Outcome)
 }
 
 // shareKeys does what no operator can: it reads the folders of several nodes.

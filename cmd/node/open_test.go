@@ -43,9 +43,9 @@ func TestADryRunOfACrowdTakesLongerThanOneOfSitesFarApart(t *testing.T) {
 		terms.ConflictDistance = conflictDistance
 		m, err := synthetic.Generate(terms, 60, 3, 1)
 		require.NoError(t, err)
-		rosters, err := m.Rosters(nil, []byte("beacon"))
+		lineups, err := m.Lineups(nil, []byte("beacon"))
 		require.NoError(t, err)
-		o := opening{Terms: terms, Preview: cli.Preview{Plans: rosters.Plans()}}
+		o := opening{Terms: terms, Preview: cli.Preview{Plans: lineups.Plans()}}
 		require.NoError(t, o.estimateDuration())
 		return o.Duration
 	}

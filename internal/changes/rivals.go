@@ -94,16 +94,16 @@ func siteGraphs(listing *market.Listing) (graphs []*ddsm.SiteGraph, err error) {
 		graph, err := listing.SiteGraph()
 		return []*ddsm.SiteGraph{graph}, err
 	}
-	rosters, err := listing.Rosters(nil, []byte("preview"))
+	lineups, err := listing.Lineups(nil, []byte("preview"))
 	if err != nil {
 		return nil, err
 	}
 	// Only the conflicts bear on the rivals, so any valid rules and channel will do.
 	pool := ddsm.Pool{Rules: market.PaperTerms(listing.Terms.ID).Rules, Channels: []int{1}}
 	pool.Rules.Mechanism = ddsm.PerSite
-	for _, roster := range rosters {
-		sites := ddsm.SiteMarket{Pools: []ddsm.Pool{pool}, Conflicts: roster.Conflicts()}
-		for i, entry := range roster.Buyers {
+	for _, lineup := range lineups {
+		sites := ddsm.SiteMarket{Pools: []ddsm.Pool{pool}, Conflicts: lineup.Conflicts()}
+		for i, entry := range lineup.Buyers {
 			sites.Sites = append(sites.Sites, ddsm.Request{ID: listing.Participants[entry].ID, Entries: []int{i}})
 		}
 		graph, err := ddsm.NewSiteGraph(sites)

@@ -22,10 +22,10 @@ func (o Outcome) PoolTerms(t Terms) (pools []PoolTerms, _ error) {
 	return pools, e.err
 }
 
-// Check reports the first way in which an outcome departs from what these rosters make
+// Check reports the first way in which an outcome departs from what these lineups make
 // public: its groups, or under per-site its order, its prices and any trades that it shows.
-// The rosters may lack the pools in which nobody has bid.
-func (rs Rosters) Check(o Outcome) error {
+// The lineups may lack the pools in which nobody has bid.
+func (rs Lineups) Check(o Outcome) error {
 	pools, err := rs.poolsOf(o)
 	if err != nil {
 		return err
@@ -54,8 +54,8 @@ func (rs Rosters) Check(o Outcome) error {
 
 var errGroups = errors.New("the groups do not follow from the roster and the beacon")
 
-// poolsOf finds each roster's pool in o. Nothing may have happened in any other.
-func (rs Rosters) poolsOf(o Outcome) ([]PoolOutcome, error) {
+// poolsOf finds each lineup's pool in o. Nothing may have happened in any other.
+func (rs Lineups) poolsOf(o Outcome) ([]PoolOutcome, error) {
 	perSite, all := rs.Auction().Sites != nil, o.ByPool()
 	found := make([]PoolOutcome, 0, len(rs))
 	for i, p := range all {
@@ -72,7 +72,7 @@ func (rs Rosters) poolsOf(o Outcome) ([]PoolOutcome, error) {
 		}
 	}
 	if len(rs[0].listing.Participants) == 0 && len(found) == 0 {
-		return []PoolOutcome{{}}, nil // with no bid at all, the one roster cannot know its pool's name
+		return []PoolOutcome{{}}, nil // with no bid at all, the one lineup cannot know its pool's name
 	}
 	if len(found) < len(rs) {
 		return nil, errGroups
@@ -81,7 +81,7 @@ func (rs Rosters) poolsOf(o Outcome) ([]PoolOutcome, error) {
 }
 
 // leases reads a pool's outcome under per-site back into the indices of its plan.
-func (r *Roster) leases(p PoolOutcome) (ddsm.Outcome, error) {
+func (r *Lineup) leases(p PoolOutcome) (ddsm.Outcome, error) {
 	price, err := r.listing.Terms.Ticks(p.SitePrice.Amount)
 	if err != nil {
 		return ddsm.Outcome{}, err
@@ -111,8 +111,8 @@ func (r *Roster) leases(p PoolOutcome) (ddsm.Outcome, error) {
 	return won, nil
 }
 
-// markWinner finds an id on one side of the roster, and sets its flag.
-func (r *Roster) markWinner(id string, side []int, won []bool) (int, error) {
+// markWinner finds an id on one side of the lineup, and sets its flag.
+func (r *Lineup) markWinner(id string, side []int, won []bool) (int, error) {
 	entry, listed := indexOf(r.listing.Participants, id)
 	i, onSide := slices.BinarySearch(side, entry)
 	switch {

@@ -30,7 +30,7 @@ func (o Outcome) Hidden() Outcome {
 }
 
 // PrivateOutcome is the hidden outcome of an auction without pools.
-func (r *Roster) PrivateOutcome(prices ddsm.Prices) Outcome {
+func (r *Lineup) PrivateOutcome(prices ddsm.Prices) Outcome {
 	return r.OutcomeOf(prices, nil).Hidden()
 }
 

@@ -109,8 +109,8 @@ func (l *Listing) CheckTable() error {
 	if l.Terms.Grouping == Random {
 		inIDOrder.Terms.Grouping = FirstFit
 	}
-	rosters, err := inIDOrder.Rosters(nil, nil)
-	for _, r := range rosters {
+	lineups, err := inIDOrder.Lineups(nil, nil)
+	for _, r := range lineups {
 		if r.fellBack() {
 			return inPool(r.Pool, badTerm("selector", `"table" takes at most %d price pairs and %d gates, `+
 				`and this market's %v pairs for up to %d trades `+

@@ -122,7 +122,7 @@ func FuzzListingOffTheWire(f *testing.F) {
 	f.Fuzz(func(t *testing.T, data []byte) {
 		var l Listing
 		if cbor.Unmarshal(data, &l) == nil && l.Validate() == nil {
-			_, err := l.Roster(nil, []byte("beacon"))
+			_, err := l.Lineup(nil, []byte("beacon"))
 			require.NoError(t, err)
 			require.Equal(t, l.Terms, throughJSON(t, l.Terms))
 		}

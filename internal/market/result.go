@@ -13,20 +13,20 @@ type Result struct {
 }
 
 // Result pairs the winners of a public run.
-func (r *Roster) Result(won ddsm.Outcome) Result { return Result{won.Prices, r.Plan.Trades(won)} }
+func (r *Lineup) Result(won ddsm.Outcome) Result { return Result{won.Prices, r.Plan.Trades(won)} }
 
-// Outcome is [Rosters.Outcome] for the winners of an auction without pools.
-func (r *Roster) Outcome(won ddsm.Outcome) Outcome {
+// Outcome is [Lineups.Outcome] for the winners of an auction without pools.
+func (r *Lineup) Outcome(won ddsm.Outcome) Outcome {
 	return r.OutcomeOf(won.Prices, r.Plan.Trades(won))
 }
 
-// OutcomeOf is [Roster.Outcome] for winners who are paired already.
-func (r *Roster) OutcomeOf(prices ddsm.Prices, trades []ddsm.Trade) Outcome {
-	return Rosters{r}.Outcome([]Result{{prices, trades}})
+// OutcomeOf is [Lineup.Outcome] for winners who are paired already.
+func (r *Lineup) OutcomeOf(prices ddsm.Prices, trades []ddsm.Trade) Outcome {
+	return Lineups{r}.Outcome([]Result{{prices, trades}})
 }
 
 // Outcome puts one result for each pool in the users' ids and money.
-func (rs Rosters) Outcome(results []Result) Outcome {
+func (rs Lineups) Outcome(results []Result) Outcome {
 	t := rs[0].listing.Terms
 	o := Outcome{Auction: t.ID, Currency: t.Currency, Notes: rs.notes()}
 	o.Direction, o.Order = rs.order()
@@ -39,7 +39,7 @@ func (rs Rosters) Outcome(results []Result) Outcome {
 	return o
 }
 
-func (rs Rosters) notes() []string {
+func (rs Lineups) notes() []string {
 	fellBack := 0
 	for _, r := range rs {
 		if r.fellBack() {
@@ -58,7 +58,7 @@ func (rs Rosters) notes() []string {
 }
 
 // order is that of the sites, under per-site.
-func (rs Rosters) order() (Direction, []string) {
+func (rs Lineups) order() (Direction, []string) {
 	plan := rs.Auction().Sites
 	if plan == nil {
 		return "", nil
@@ -73,7 +73,7 @@ func (rs Rosters) order() (Direction, []string) {
 	return Up, ids
 }
 
-func (r *Roster) outcome(result Result) PoolOutcome {
+func (r *Lineup) outcome(result Result) PoolOutcome {
 	t, own := r.listing.Terms, findPool(r.listing.PoolTerms, r.Pool)
 	p := PoolOutcome{
 		Pool: r.Pool, Description: own.Description,
@@ -92,7 +92,7 @@ func (r *Roster) outcome(result Result) PoolOutcome {
 }
 
 // Trades puts a result's trades in the users' ids and money.
-func (r *Roster) Trades(result Result) []Trade {
+func (r *Lineup) Trades(result Result) []Trade {
 	t, trades := r.listing.Terms, []Trade{}
 	if result.Prices == (ddsm.Prices{}) {
 		return trades

@@ -45,8 +45,8 @@ func (l *Listing) SiteGraph() (*ddsm.SiteGraph, error) {
 }
 
 // planSites gives every pool its plan under per-site.
-func (l *Listing) planSites(rosters Rosters, standing []bool, beacon []byte) error {
-	graph, err := ddsm.NewSiteGraph(l.siteMarket(rosters, standing))
+func (l *Listing) planSites(lineups Lineups, standing []bool, beacon []byte) error {
+	graph, err := ddsm.NewSiteGraph(l.siteMarket(lineups, standing))
 	if err != nil {
 		return err
 	}
@@ -54,14 +54,14 @@ func (l *Listing) planSites(rosters Rosters, standing []bool, beacon []byte) err
 	if err != nil {
 		return err
 	}
-	for i, r := range rosters {
+	for i, r := range lineups {
 		r.Plan = auction.Pools[i]
 	}
 	return nil
 }
 
-// siteMarket puts the standing entries, which the rosters list, in the terms of package ddsm.
-func (l *Listing) siteMarket(rosters Rosters, standing []bool) ddsm.SiteMarket {
+// siteMarket puts the standing entries, which the lineups list, in the terms of package ddsm.
+func (l *Listing) siteMarket(lineups Lineups, standing []bool) ddsm.SiteMarket {
 	m := ddsm.SiteMarket{
 		Conflicts:        ddsm.Conflicts{Distance: l.Terms.ConflictDistance},
 		AdjacentDistance: l.Terms.AdjacentDistance,
@@ -70,8 +70,8 @@ func (l *Listing) siteMarket(rosters Rosters, standing []bool) ddsm.SiteMarket {
 	for _, band := range l.Terms.Bands {
 		m.Bands = append(m.Bands, ddsm.Block{First: band.First, Last: band.Last})
 	}
-	pools := make(map[string]int, len(rosters))
-	for i, r := range rosters {
+	pools := make(map[string]int, len(lineups))
+	for i, r := range lineups {
 		pools[r.Pool] = i
 		pool := ddsm.Pool{Rules: r.Terms().Rules}
 		for _, seller := range r.Sellers {
@@ -85,7 +85,7 @@ func (l *Listing) siteMarket(rosters Rosters, standing []bool) ddsm.SiteMarket {
 	for i, entries := range sites {
 		p := &l.Participants[entries[0]]
 		pool := pools[p.Pool]
-		m.Sites = append(m.Sites, request(p, pool, rosters[pool], entries))
+		m.Sites = append(m.Sites, request(p, pool, lineups[pool], entries))
 		addPlace(&m.Conflicts, i, p)
 	}
 	for _, c := range l.Conflicts {
@@ -99,7 +99,7 @@ func (l *Listing) siteMarket(rosters Rosters, standing []bool) ddsm.SiteMarket {
 }
 
 // request is that of the site with these entries, of which p is one.
-func request(p *Participant, pool int, r *Roster, entries []int) ddsm.Request {
+func request(p *Participant, pool int, r *Lineup, entries []int) ddsm.Request {
 	site := ddsm.Request{ID: p.SiteID(), Pool: pool, Least: p.Least}
 	for _, entry := range entries {
 		buyer, _ := slices.BinarySearch(r.Buyers, entry)

@@ -167,9 +167,9 @@ func TestBandsGiveMegahertz(t *testing.T) {
 
 // separations lists each pair of rivals once.
 func separations(t *testing.T, l *Listing, standing []bool) (pairs []string) {
-	rosters, err := l.Rosters(standing, []byte("beacon"))
+	lineups, err := l.Lineups(standing, []byte("beacon"))
 	require.NoError(t, err)
-	plan := rosters.Auction().Sites
+	plan := lineups.Auction().Sites
 	for site, rivals := range plan.Rivals {
 		for _, rival := range rivals {
 			if site < int(rival.Site) {
@@ -202,18 +202,18 @@ func TestTheOrderFollowsTheBeacon(t *testing.T) {
 		"c": "down[farm dock mill hill]",
 		"d": "up[dock hill mill farm]",
 	} {
-		rosters, err := twoCounties().Rosters(nil, []byte(beacon))
+		lineups, err := twoCounties().Lineups(nil, []byte(beacon))
 		require.NoError(t, err)
-		o := rosters.Outcome(make([]Result, len(rosters)))
+		o := lineups.Outcome(make([]Result, len(lineups)))
 		assert.Equal(t, want, fmt.Sprint(o.Direction, o.Order))
 	}
-	_, err := twoCounties().Rosters(nil, nil)
+	_, err := twoCounties().Lineups(nil, nil)
 	assert.ErrorContains(t, err, "needs a beacon")
 }
 
 // clearedAt5 is the outcome in which every bid reaches a price of 5.
-func clearedAt5(t *testing.T, l *Listing) (Rosters, Outcome) {
-	rosters, err := l.Rosters(nil, []byte("a"))
+func clearedAt5(t *testing.T, l *Listing) (Lineups, Outcome) {
+	lineups, err := l.Lineups(nil, []byte("a"))
 	require.NoError(t, err)
 	prices := make([]uint32, len(l.Participants))
 	for i, p := range l.Participants {
@@ -221,16 +221,16 @@ func clearedAt5(t *testing.T, l *Listing) (Rosters, Outcome) {
 	}
 	var bids []ddsm.Bids
 	var coins [][]byte
-	for _, r := range rosters {
+	for _, r := range lineups {
 		bids, coins = append(bids, r.Bids(prices)), append(coins, make([]byte, r.Plan.CoinBytes()))
 	}
-	won, err := rosters.Auction().RunAt(bids, coins, slices.Repeat([]ddsm.Prices{{Selling: 5, Group: 5}}, len(rosters)))
+	won, err := lineups.Auction().RunAt(bids, coins, slices.Repeat([]ddsm.Prices{{Selling: 5, Group: 5}}, len(lineups)))
 	require.NoError(t, err)
-	results := make([]Result, len(rosters))
-	for i, r := range rosters {
+	results := make([]Result, len(lineups))
+	for i, r := range lineups {
 		results[i] = r.Result(won[i])
 	}
-	return rosters, rosters.Outcome(results)
+	return lineups, lineups.Outcome(results)
 }
 
 // withLeases is o with these trades in place of its own, written like "dock:1 hill/1:3".
@@ -247,11 +247,11 @@ func withLeases(l *Listing, o Outcome, leases string) Outcome {
 
 func TestCheckHoldsLeasesToThePublicRules(t *testing.T) {
 	l := twoCounties()
-	rosters, o := clearedAt5(t, l)
+	lineups, o := clearedAt5(t, l)
 	require.NotEmpty(t, o.AllTrades())
-	require.NoError(t, rosters.Check(o))
-	require.NoError(t, rosters.Check(o.Hidden()))
-	require.NoError(t, rosters.Check(withLeases(l, o, "dock:4 hill/1:1 hill/2:2")))
+	require.NoError(t, lineups.Check(o))
+	require.NoError(t, lineups.Check(o.Hidden()))
+	require.NoError(t, lineups.Check(withLeases(l, o, "dock:4 hill/1:1 hill/2:2")))
 	for leases, want := range map[string]string{
 		"dock:1 hill/1:2":          `"dock" and "hill" interfere`,
 		"farm/1:2 farm/2:3 mill:1": `"farm" and "mill" interfere`,
@@ -261,7 +261,7 @@ func TestCheckHoldsLeasesToThePublicRules(t *testing.T) {
 		"farm/1:2":                 "its least is 2",
 		"dock:1 dock:2":            `"dock" trades twice`,
 	} {
-		assert.ErrorContains(t, rosters.Check(withLeases(l, o, leases)), want)
+		assert.ErrorContains(t, lineups.Check(withLeases(l, o, leases)), want)
 	}
 	for want, spoil := range map[string]func(*Outcome){
 		"the order and":       func(o *Outcome) { o.Order = slices.Concat(o.Order[1:], o.Order[:1]) },
@@ -276,6 +276,6 @@ func TestCheckHoldsLeasesToThePublicRules(t *testing.T) {
 	} {
 		changed := withLeases(l, o, "dock:1")
 		spoil(&changed)
-		assert.ErrorContains(t, rosters.Check(changed), want)
+		assert.ErrorContains(t, lineups.Check(changed), want)
 	}
 }

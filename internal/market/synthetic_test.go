@@ -37,7 +37,7 @@ func TestWelfareLimitsAllPoolsTogether(t *testing.T) {
 	assert.ErrorContains(t, many.CheckWelfare(), "100 pools")
 }
 
-func TestPackedRosterCountsTheStandingSellers(t *testing.T) {
+func TestPackedLineupCountsTheStandingSellers(t *testing.T) {
 	terms := market.PaperTerms("t")
 	terms.Grouping = market.Packed
 	m, err := synthetic.Generate(terms, 800, 200, 1)
@@ -46,9 +46,9 @@ func TestPackedRosterCountsTheStandingSellers(t *testing.T) {
 	for i := range 820 {
 		standing[i] = true
 	}
-	all, err := m.Roster(nil, nil)
+	all, err := m.Lineup(nil, nil)
 	require.NoError(t, err)
-	scarce, err := m.Roster(standing, nil)
+	scarce, err := m.Lineup(standing, nil)
 	require.NoError(t, err)
 	assert.LessOrEqual(t, len(all.Groups), 72)
 	assert.Equal(t, ddsm.Packed(800, 20, all.Conflicts()), scarce.Groups)

@@ -14,9 +14,9 @@ func TestWelfareIsRefusedIfAnAbsenceWouldOverstepALimit(t *testing.T) {
 	l := testListing()
 	l.Terms.Utility, l.Terms.MaxBid, l.Terms.MaxQuote, l.Terms.ConflictDistance = ddsm.Welfare, 4000, 100, 0
 	l.Conflicts = []Conflict{{A: 0, B: 2}, {A: 0, B: 3}}
-	plan := rosterOf(t, l, nil, "").Plan
+	plan := lineupOf(t, l, nil, "").Plan
 	require.NoError(t, plan.CheckShares(plan.Size()))
-	_, err := l.Roster([]bool{false, true, true, true, true, true}, nil)
+	_, err := l.Lineup([]bool{false, true, true, true, true, true}, nil)
 	require.ErrorContains(t, err, "price pairs")
 
 	require.ErrorIs(t, l.Validate(), ddsm.ErrClearOnly)

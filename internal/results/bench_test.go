@@ -30,13 +30,13 @@ func BenchmarkCountry(b *testing.B) {
 				market.Participant{ID: fmt.Sprint(name, "-s", i), Role: market.Seller, Pool: name, Channel: i})
 		}
 	}
-	rosters, err := l.Rosters(nil, []byte("beacon"))
+	lineups, err := l.Lineups(nil, []byte("beacon"))
 	require.NoError(b, err)
-	tr := trial{listing: l, rosters: rosters}
+	tr := trial{listing: l, lineups: lineups}
 	for i := range l.Participants {
 		tr.bids = append(tr.bids, uint32(1+i%2*9))
 	}
-	for range rosters {
+	for range lineups {
 		tr.prices = append(tr.prices, ddsm.Prices{Selling: 5, Group: 5})
 	}
 	o := tr.run(b, tr.bids).outcome

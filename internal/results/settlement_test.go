@@ -51,9 +51,9 @@ func TestSettlementsAddUpAndPassNoBid(t *testing.T) {
 			m.Participants[i].Key = market.Key{byte(1 + random.IntN(4))}
 			prices[m.Participants[i].ID] = rational(t, terms.Amount(uint64(m.Prices[i])))
 		}
-		roster, err := m.Roster(nil, nil)
+		lineup, err := m.Lineup(nil, nil)
 		require.NoError(t, err)
-		o := roster.Outcome(markettest.Auction{Plan: roster.Plan, Bids: roster.Bids(m.Prices), Coins: markettest.Coins(roster.Plan, random)}.Outcome(t))
+		o := lineup.Outcome(markettest.Auction{Plan: lineup.Plan, Bids: lineup.Bids(m.Prices), Coins: markettest.Coins(lineup.Plan, random)}.Outcome(t))
 		s := viewOf(t, &m.Listing, o).Settlement()
 
 		sums := map[string]*big.Rat{}

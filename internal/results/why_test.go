@@ -81,7 +81,7 @@ func TestABidForLessThanTheLeastBlockIsToldSo(t *testing.T) {
 // A trial is a small per-site market with bids, and prices that stay as they are.
 type trial struct {
 	listing *market.Listing
-	rosters market.Rosters
+	lineups market.Lineups
 	bids    []uint32 // by entry
 	prices  []ddsm.Prices
 }
@@ -111,16 +111,16 @@ func newTrial(t *testing.T, seed uint64) trial {
 		}
 	}
 	l.Participants = inIDOrder(l.Participants)
-	rosters, err := l.Rosters(nil, fmt.Append(nil, seed))
+	lineups, err := l.Lineups(nil, fmt.Append(nil, seed))
 	require.NoError(t, err)
-	tr := trial{listing: l, rosters: rosters}
+	tr := trial{listing: l, lineups: lineups}
 	for i, p := range l.Participants {
 		tr.bids = append(tr.bids, 1+random.Uint32N(l.Terms.MaxPrice(p.Role)))
 		if p.Least > 0 && p.ID != p.Site+"/1" {
 			tr.bids[i] = tr.bids[i-1]
 		}
 	}
-	for _, r := range rosters {
+	for _, r := range lineups {
 		price := uint64(min(1, r.Plan.MostTrades())) * (2 + random.Uint64N(3))
 		tr.prices = append(tr.prices, ddsm.Prices{Selling: price, Group: price})
 	}
@@ -130,17 +130,17 @@ func newTrial(t *testing.T, seed uint64) trial {
 func (tr trial) run(t testing.TB, prices []uint32) *View {
 	var bids []ddsm.Bids
 	var coins [][]byte
-	for _, r := range tr.rosters {
+	for _, r := range tr.lineups {
 		bids = append(bids, r.Bids(prices))
 		coins = append(coins, make([]byte, r.Plan.CoinBytes()))
 	}
-	outcomes, err := tr.rosters.Auction().RunAt(bids, coins, tr.prices)
+	outcomes, err := tr.lineups.Auction().RunAt(bids, coins, tr.prices)
 	require.NoError(t, err)
 	var results []market.Result
-	for i, r := range tr.rosters {
+	for i, r := range tr.lineups {
 		results = append(results, r.Result(outcomes[i]))
 	}
-	return viewOf(t, tr.listing, tr.rosters.Outcome(results))
+	return viewOf(t, tr.listing, tr.lineups.Outcome(results))
 }
 
 // holdTo fails if the true prices, or a run with the claim's best ones, belie its cause.

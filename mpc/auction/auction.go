@@ -24,7 +24,7 @@ type Market struct {
 }
 
 // Input is one party's share of a market's secrets. Participants are in
-// roster order, sellers before buyers.
+// the plan's order, sellers before buyers.
 type Input struct {
 	// Masked is every price XORed with all its pads. It is public, and any
 	// value will do: the circuit reads as many low bits as the highest allowed

@@ -23,7 +23,7 @@ type market struct {
 	// The widths of a selling price and of a group price.
 	sellingBits, groupBits int
 
-	// In roster order. Only Willing and Welfare need each buyer's bid.
+	// In the plan's order. Only Willing and Welfare need each buyer's bid.
 	quotes, bids circuit.Uint
 	groupBids    circuit.Uint
 	// The same again, if they can take only a few values.

@@ -48,10 +48,10 @@ func (s *sale) clearedInPools() *protocol.Outcome {
 	t := s.w.t
 	outcome, err := s.w.Client.Await(s.w.ctx, s.id, nil)
 	require.NoError(t, err)
-	rosters, err := s.Rosters(s.standing, outcome.Proof.Beacon)
+	lineups, err := s.Lineups(s.standing, outcome.Proof.Beacon)
 	require.NoError(t, err)
-	results := make([]market.Result, len(rosters))
-	for i, r := range rosters {
+	results := make([]market.Result, len(lineups))
+	for i, r := range lineups {
 		coins := make([]byte, secure.PrivateCoinBytes(r.Plan))
 		for _, key := range s.shareKeys {
 			subtle.XORBytes(coins, coins, key.Coins(protocol.InPool(outcome.Proof.Envelopes, r.Pool), len(coins)))
@@ -62,7 +62,7 @@ func (s *sale) clearedInPools() *protocol.Outcome {
 			results[i].Trades = private.LayoutOf(r.Plan).Pair(won, coins[r.Plan.CoinBytes():])
 		}
 	}
-	want := rosters.Outcome(results)
+	want := lineups.Outcome(results)
 	ranked := want.Ranked()
 	if outcome.Private != nil {
 		ranked, want = append([]market.Trade{}, want.AllTrades()...), want.Hidden()

@@ -57,15 +57,15 @@ func (s *sale) clearedPrivately(blind ...int) *protocol.Outcome {
 	t := s.w.t
 	t.Helper()
 	outcome := s.cleared()
-	roster, err := s.Roster(s.standing, outcome.Proof.Beacon)
+	lineup, err := s.Lineup(s.standing, outcome.Proof.Beacon)
 	require.NoError(t, err)
-	coins := make([]byte, secure.PrivateCoinBytes(roster.Plan))
+	coins := make([]byte, secure.PrivateCoinBytes(lineup.Plan))
 	for _, key := range s.shareKeys {
 		subtle.XORBytes(coins, coins, key.Coins(outcome.Proof.Envelopes, len(coins)))
 	}
-	result, err := roster.Plan.Run(roster.Bids(s.Prices), coins)
+	result, err := lineup.Plan.Run(lineup.Bids(s.Prices), coins)
 	require.NoError(t, err)
-	want := roster.OutcomeOf(result.Prices, private.LayoutOf(roster.Plan).Pair(result, coins[roster.Plan.CoinBytes():])).Trades
+	want := lineup.OutcomeOf(result.Prices, private.LayoutOf(lineup.Plan).Pair(result, coins[lineup.Plan.CoinBytes():])).Trades
 	trades, err := outcome.ReadTrades(s.w.OrganiserKey)
 	require.NoError(t, err)
 	require.Equal(t, want, trades)

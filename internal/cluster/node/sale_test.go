@@ -135,18 +135,18 @@ func (s *sale) reach(state protocol.State, members ...int) {
 // expected is what the mechanism gives in the clear, on the bids that must count
 // and the coins that the share keys fix for a roster.
 func (s *sale) expected(proof protocol.Proof) market.Outcome {
-	roster, err := s.Roster(s.standing, proof.Beacon)
+	lineup, err := s.Lineup(s.standing, proof.Beacon)
 	require.NoError(s.w.t, err)
-	coins := make([]byte, roster.Plan.CoinBytes())
+	coins := make([]byte, lineup.Plan.CoinBytes())
 	for _, key := range s.shareKeys {
 		subtle.XORBytes(coins, coins, key.Coins(proof.Envelopes, len(coins)))
 	}
-	result, err := roster.Plan.Run(roster.Bids(s.Prices), coins)
+	result, err := lineup.Plan.Run(lineup.Bids(s.Prices), coins)
 	require.NoError(s.w.t, err)
 	if s.Terms.Disclosure == market.Private {
-		return roster.PrivateOutcome(result.Prices)
+		return lineup.PrivateOutcome(result.Prices)
 	}
-	return roster.Outcome(result)
+	return lineup.Outcome(result)
 }
 
 // cleared waits for the outcome, and checks that it is the expected one, that

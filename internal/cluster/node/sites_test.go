@@ -96,22 +96,22 @@ func (s *sale) bidAllBut(prefixes ...string) *sale {
 
 // planInTheClear is the mechanism's outcome on the standing bids, and on the cluster's coins and beacon.
 func (s *sale) planInTheClear(proof protocol.Proof) market.Outcome {
-	rosters, err := s.Rosters(s.standing, proof.Beacon)
+	lineups, err := s.Lineups(s.standing, proof.Beacon)
 	require.NoError(s.w.t, err)
-	bids, coins := make([]ddsm.Bids, len(rosters)), make([][]byte, len(rosters))
-	for i, r := range rosters {
+	bids, coins := make([]ddsm.Bids, len(lineups)), make([][]byte, len(lineups))
+	for i, r := range lineups {
 		bids[i], coins[i] = r.Bids(s.Prices), make([]byte, r.Plan.CoinBytes())
 		for _, key := range s.shareKeys {
 			subtle.XORBytes(coins[i], coins[i], key.Coins(protocol.InPool(proof.Envelopes, r.Pool), len(coins[i])))
 		}
 	}
-	won, err := rosters.Auction().Run(bids, coins)
+	won, err := lineups.Auction().Run(bids, coins)
 	require.NoError(s.w.t, err)
-	results := make([]market.Result, len(rosters))
-	for i, r := range rosters {
+	results := make([]market.Result, len(lineups))
+	for i, r := range lineups {
 		results[i] = r.Result(won[i])
 	}
-	return rosters.Outcome(results)
+	return lineups.Outcome(results)
 }
 
 // clearedByPlan checks that the outcome is that of the mechanism in the clear, that its file

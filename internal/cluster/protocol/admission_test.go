@@ -49,9 +49,9 @@ func makeAdmission(t *testing.T) (_ protocol.Cluster, d admissionDocuments, cert
 	amended, _ := protocol.Admissions{d.Admission}.Of(listing).With(market.RowChoice{m.Key(): m.Number})
 	standing := slices.Repeat([]bool{true}, len(amended.Participants))
 	standing[0] = false
-	rosters, err := amended.Rosters(standing, made.Outcome.Proof.Beacon)
+	lineups, err := amended.Lineups(standing, made.Outcome.Proof.Beacon)
 	require.NoError(t, err)
-	d.Outcome = protocol.OutcomeOf(amended, rosters, rosters.Outcome(make([]market.Result, 1)), "")
+	d.Outcome = protocol.OutcomeOf(amended, lineups, lineups.Outcome(make([]market.Result, 1)), "")
 	d.Outcome.Proof = made.Outcome.Proof
 	// The beacon is that of the announcement without the term.
 	counted := d.Admission.Unsigned()

@@ -170,7 +170,7 @@ func FuzzDocuments(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
 		if listing, err := protocol.Decode[market.Listing](data); err == nil && listing.Validate() == nil {
-			_, err := listing.Roster(nil, []byte("beacon"))
+			_, err := listing.Lineup(nil, []byte("beacon"))
 			require.NoError(t, err, "a valid listing can be grouped")
 		}
 		if a, err := protocol.Decode[protocol.Announcement](data); err == nil && a.Verify(d.Cluster) == nil {

@@ -92,11 +92,11 @@ func makeDocuments(t *testing.T) (d protocoltest.Documents, certify func(*protoc
 	d.Command = protocol.Command{Action: protocol.Recover, Auction: "spring", Without: "carol", Caller: market.Key{9}}.Signed(protocoltest.Key(0))
 
 	beacon := signTogether(quorum.Beacon, a.Digest())
-	roster, err := m.Roster([]bool{false, true, true, true, true, true, true}, beacon)
+	lineup, err := m.Lineup([]bool{false, true, true, true, true, true, true}, beacon)
 	require.NoError(t, err)
-	result, err := roster.Plan.Run(roster.Bids(m.Prices), make([]byte, roster.Plan.CoinBytes()))
+	result, err := lineup.Plan.Run(lineup.Bids(m.Prices), make([]byte, lineup.Plan.CoinBytes()))
 	require.NoError(t, err)
-	d.Outcome = protocol.OutcomeOf(&m.Listing, market.Rosters{roster}, roster.Outcome(result), "carol")
+	d.Outcome = protocol.OutcomeOf(&m.Listing, market.Lineups{lineup}, lineup.Outcome(result), "carol")
 	require.NotEmpty(t, d.Outcome.Trades)
 	require.Equal(t, []market.Conflict{{A: 1, B: 3}}, d.Outcome.Conflicts)
 	d.Outcome.Proof = protocol.Proof{Announcement: a.Digest(), Envelopes: protocol.Digest{1}, Beacon: beacon, Key: key}

@@ -41,9 +41,9 @@ type Proof struct {
 
 // OutcomeOf lays out the result of the listing's rosters. The caller fills in the proof,
 // and any private part. After a recovery, lost names the node that it was without.
-func OutcomeOf(listing *market.Listing, rosters market.Rosters, result market.Outcome, lost string) *Outcome {
+func OutcomeOf(listing *market.Listing, lineups market.Lineups, result market.Outcome, lost string) *Outcome {
 	o := &Outcome{
-		Outcome: result, Engine: listing.Terms.Engine, Selector: rosters.Selector(),
+		Outcome: result, Engine: listing.Terms.Engine, Selector: lineups.Selector(),
 		RecoveredWithout: lost, Terms: listing.Terms,
 	}
 	if lost != "" {
@@ -53,7 +53,7 @@ func OutcomeOf(listing *market.Listing, rosters market.Rosters, result market.Ou
 			`That engine trusts them to follow the protocol.`, lost))
 	}
 	var standing []int
-	for _, r := range rosters {
+	for _, r := range lineups {
 		standing = append(standing, r.Entries()...)
 	}
 	slices.Sort(standing)
@@ -111,21 +111,21 @@ func (o *Outcome) Verify(c Cluster) error {
 	if err := o.checkClosing(c); err != nil {
 		return err
 	}
-	rosters, err := o.Rosters()
+	lineups, err := o.Lineups()
 	if err != nil {
 		return err
 	}
-	if err := rosters.Check(o.Outcome); err != nil {
+	if err := lineups.Check(o.Outcome); err != nil {
 		return err
 	}
 	if err := o.checkAdmissions(); err != nil {
 		return err
 	}
-	return o.checkPrivatePart(c, rosters)
+	return o.checkPrivatePart(c, lineups)
 }
 
-// Rosters plans the auction again, from o's roster and beacon. They lack the pools in which nobody has bid.
-func (o *Outcome) Rosters() (market.Rosters, error) {
+// Lineups plans the auction again, from o's roster and beacon. They lack the pools in which nobody has bid.
+func (o *Outcome) Lineups() (market.Lineups, error) {
 	listing := &market.Listing{Terms: o.Terms, Participants: o.Roster, Conflicts: o.Conflicts}
 	// The limits of a table and of welfare were checked for the whole list, and the
 	// roster alone may be over them. The groups depend on neither.
@@ -140,7 +140,7 @@ func (o *Outcome) Rosters() (market.Rosters, error) {
 			return nil, fmt.Errorf("the outcome's roster: %w", err)
 		}
 	}
-	return listing.Rosters(nil, o.Proof.Beacon)
+	return listing.Lineups(nil, o.Proof.Beacon)
 }
 
 // CheckTrades holds the trades that were read from o's private records to the rules
@@ -149,11 +149,11 @@ func (o *Outcome) CheckTrades(trades []market.Trade) error {
 	if !o.Terms.PerSite() {
 		return nil // the records of groups cannot name a buyer outside its group
 	}
-	rosters, err := o.Rosters()
+	lineups, err := o.Lineups()
 	if err != nil {
 		return err
 	}
-	if err := rosters.Check(o.WithTrades(o.Roster, trades)); err != nil {
+	if err := lineups.Check(o.WithTrades(o.Roster, trades)); err != nil {
 		return fmt.Errorf("the private results break the auction's rules: %w", err)
 	}
 	return nil

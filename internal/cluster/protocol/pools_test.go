@@ -133,15 +133,15 @@ func TestAnOutcomeOfSmallPoolsFitsItsLimits(t *testing.T) {
 	for _, pool := range m.Pools() {
 		m.PoolTerms = append(m.PoolTerms, market.PoolTerms{Pool: pool, ListMin: 1<<32 - 2, ListMax: 1<<32 - 1})
 	}
-	rosters, err := m.Rosters(nil, nil)
+	lineups, err := m.Lineups(nil, nil)
 	require.NoError(t, err)
-	results := make([]market.Result, len(rosters))
+	results := make([]market.Result, len(lineups))
 	for i := range results {
 		results[i] = market.Result{Prices: ddsm.Prices{Selling: 1<<32 - 1, Group: 1<<32 - 1}, Trades: []ddsm.Trade{{Buyers: []int{0}}}}
 	}
 	proposal, _ := protocol.Propose(protocoltest.Load().Cluster, protocoltest.Key(protocoltest.Organiser), &m.Listing)
-	for _, result := range []market.Outcome{rosters.Outcome(results), rosters.Outcome(make([]market.Result, len(rosters)))} {
-		encoded := protocol.Encode(protocol.OutcomeOf(&m.Listing, rosters, result, ""))
+	for _, result := range []market.Outcome{lineups.Outcome(results), lineups.Outcome(make([]market.Result, len(lineups)))} {
+		encoded := protocol.Encode(protocol.OutcomeOf(&m.Listing, lineups, result, ""))
 		require.Less(t, len(encoded), proposal.MaxOutcomeBytes()-1<<16)
 		_, err = protocol.DecodeOutcome(encoded)
 		require.NoError(t, err)

@@ -53,9 +53,9 @@ func (o *Outcome) checkDisclosure() error {
 }
 
 // checkPrivatePart takes the outcome's own rosters, and the cluster that certified it.
-func (o *Outcome) checkPrivatePart(c Cluster, rosters market.Rosters) error {
+func (o *Outcome) checkPrivatePart(c Cluster, lineups market.Lineups) error {
 	size := 0
-	for _, r := range rosters {
+	for _, r := range lineups {
 		size += private.LayoutOf(r.Plan).Bytes()
 	}
 	p := o.Private

@@ -81,14 +81,14 @@ func (o *Outcome) layOutRecords(byPool map[string]*reading) error {
 	if !o.Terms.PerSite() {
 		return nil
 	}
-	rosters, err := o.Rosters()
+	lineups, err := o.Lineups()
 	if err != nil {
 		return err
 	}
-	for _, roster := range rosters {
-		r := byPool[roster.Pool]
+	for _, lineup := range lineups {
+		r := byPool[lineup.Pool]
 		if r != nil {
-			r.Layout = private.LayoutOf(roster.Plan)
+			r.Layout = private.LayoutOf(lineup.Plan)
 		}
 	}
 	return nil

@@ -37,7 +37,7 @@ func counties(pools int) *market.Listing {
 func BenchmarkFrequencyPlan(b *testing.B) {
 	listing := counties(3233)
 	encoded := protocol.Encode(listing)
-	rosters, err := listing.Rosters(nil, []byte("beacon"))
+	lineups, err := listing.Lineups(nil, []byte("beacon"))
 	require.NoError(b, err)
 	b.Run("decode", func(b *testing.B) {
 		for b.Loop() {
@@ -52,13 +52,13 @@ func BenchmarkFrequencyPlan(b *testing.B) {
 	})
 	b.Run("plan", func(b *testing.B) {
 		for b.Loop() {
-			_, err := listing.Rosters(nil, []byte("beacon"))
+			_, err := listing.Lineups(nil, []byte("beacon"))
 			require.NoError(b, err)
 		}
 	})
 	b.Run("digest", func(b *testing.B) {
 		for b.Loop() {
-			protocol.PlanDigest(rosters.Plans()...)
+			protocol.PlanDigest(lineups.Plans()...)
 		}
 	})
 }

@@ -45,9 +45,9 @@ func TestDocumentsOfAFrequencyPlanStillVerifyAndOpen(t *testing.T) {
 		require.NoError(t, err)
 		require.Equal(t, want, fmt.Sprint(trades))
 		if o.Private != nil {
-			rosters, err := o.Rosters()
+			lineups, err := o.Lineups()
 			require.NoError(t, err)
-			require.Equal(t, o.Private.Plan, protocol.PlanDigest(rosters.Plans()...), "the pads depend on it")
+			require.Equal(t, o.Private.Plan, protocol.PlanDigest(lineups.Plans()...), "the pads depend on it")
 		}
 	}
 }
@@ -78,12 +78,12 @@ func TestACertificateDoesNotExcuseInterference(t *testing.T) {
 	documents, certify := makeDocuments(t)
 	plan, _ := loadPlan(t, 5)
 	listing := &market.Listing{Terms: plan.Outcome.Terms, Participants: plan.Outcome.Roster}
-	rosters, err := listing.Rosters(nil, documents.Outcome.Proof.Beacon)
+	lineups, err := listing.Lineups(nil, documents.Outcome.Proof.Beacon)
 	require.NoError(t, err)
 	verify := func(buyers ...string) error {
-		result := rosters.Outcome([]market.Result{{Prices: ddsm.Prices{Selling: 3, Group: 3}}})
+		result := lineups.Outcome([]market.Result{{Prices: ddsm.Prices{Selling: 3, Group: 3}}})
 		result.Trades = []market.Trade{{Seller: "s2", Channel: 2, Buyers: buyers, EachPays: "3"}}
-		o := protocol.OutcomeOf(listing, rosters, result, "")
+		o := protocol.OutcomeOf(listing, lineups, result, "")
 		o.Proof = documents.Outcome.Proof
 		certify(o)
 		return o.Verify(documents.Cluster)
@@ -116,13 +116,13 @@ func TestAPlanOfSmallPoolsFitsItsLimits(t *testing.T) {
 			market.Participant{ID: name + "b", Role: market.Buyer, Pool: name},
 			market.Participant{ID: name + "s", Role: market.Seller, Pool: name, Channel: market.MaxChannel})
 	}
-	rosters, err := l.Rosters(nil, []byte("beacon"))
+	lineups, err := l.Lineups(nil, []byte("beacon"))
 	require.NoError(t, err)
 	traded := market.Result{Prices: ddsm.Prices{Selling: top, Group: top}, Trades: []ddsm.Trade{{Buyers: []int{0}}}}
 	proposal, _ := protocol.UnsignedProposal(protocoltest.Load().Cluster, l)
 	for _, result := range []market.Result{traded, {}} {
-		outcome := rosters.Outcome(slices.Repeat([]market.Result{result}, len(rosters)))
-		encoded := protocol.Encode(protocol.OutcomeOf(l, rosters, outcome, ""))
+		outcome := lineups.Outcome(slices.Repeat([]market.Result{result}, len(lineups)))
+		encoded := protocol.Encode(protocol.OutcomeOf(l, lineups, outcome, ""))
 		require.Less(t, len(encoded), proposal.MaxOutcomeBytes()-1<<16)
 		_, err = protocol.DecodeOutcome(encoded)
 		require.NoError(t, err)

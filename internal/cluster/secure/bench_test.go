@@ -30,12 +30,12 @@ func BenchmarkLocal(b *testing.B) {
 			terms.Selector = c.selector
 			m, err := synthetic.Generate(terms, c.buyers, c.buyers/4, 1)
 			require.NoError(b, err)
-			roster, err := m.Roster(nil, nil)
+			lineup, err := m.Lineup(nil, nil)
 			require.NoError(b, err)
-			bids, coins := roster.Bids(m.Prices), markettest.Coins(roster.Plan, rand.New(rand.NewPCG(1, 1)))
+			bids, coins := lineup.Bids(m.Prices), markettest.Coins(lineup.Plan, rand.New(rand.NewPCG(1, 1)))
 			var cost mpc.Cost
 			for b.Loop() {
-				_, cost, err = local(b.Context(), c.engine, 3, roster.Plan, bids, coins, nil)
+				_, cost, err = local(b.Context(), c.engine, 3, lineup.Plan, bids, coins, nil)
 				require.NoError(b, err)
 			}
 			b.ReportMetric(float64(cost.Rounds), "rounds")

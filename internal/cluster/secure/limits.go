@@ -70,7 +70,7 @@ func checkSites(l *market.Listing, onLattice bool) error {
 
 // worstProducts bounds the lattice engine's work for every roster of a listing with groups.
 func worstProducts(l *market.Listing) (products int64, _ error) {
-	pools, err := l.Rosters(nil, []byte("any beacon"))
+	pools, err := l.Lineups(nil, []byte("any beacon"))
 	if err != nil {
 		return 0, err
 	}
@@ -85,7 +85,7 @@ func worstProducts(l *market.Listing) (products int64, _ error) {
 }
 
 // largestSize bounds a pool, whoever stays away.
-func largestSize(everyone *market.Roster) ddsm.Size {
+func largestSize(everyone *market.Lineup) ddsm.Size {
 	largest, groups, packed := everyone.Conflicts().Bounds(len(everyone.Buyers))
 	if everyone.Terms().Grouping == market.Packed {
 		groups = packed

@@ -17,9 +17,9 @@ import (
 
 // spent is what a roster takes of the lattice engine, apart from the padding of matrices.
 func spent(t require.TestingT, l *market.Listing, standing []bool, beacon []byte) int64 {
-	rosters, err := l.Rosters(standing, beacon)
+	lineups, err := l.Lineups(standing, beacon)
 	require.NoError(t, err)
-	all, err := count(rosters.Plans(), l.Terms.Disclosure == market.Private, 1<<62)
+	all, err := count(lineups.Plans(), l.Terms.Disclosure == market.Private, 1<<62)
 	require.NoError(t, err)
 	return all.ands + all.terms
 }

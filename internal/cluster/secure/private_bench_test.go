@@ -26,9 +26,9 @@ func BenchmarkDisclosure(b *testing.B) {
 			}
 			m, err := synthetic.Generate(terms, buyers, buyers/4, 1)
 			require.NoError(b, err)
-			roster, err := m.Roster(nil, nil)
+			lineup, err := m.Lineup(nil, nil)
 			require.NoError(b, err)
-			a := markettest.Auction{Plan: roster.Plan, Bids: roster.Bids(m.Prices), Coins: markettest.Coins(roster.Plan, rand.New(rand.NewPCG(1, 1)))}
+			a := markettest.Auction{Plan: lineup.Plan, Bids: lineup.Bids(m.Prices), Coins: markettest.Coins(lineup.Plan, rand.New(rand.NewPCG(1, 1)))}
 			coins := withLots(a, 1, 1)
 			for _, disclosure := range []market.Disclosure{market.Public, market.Private} {
 				b.Run(fmt.Sprintf("buyers=%d,%s,%v", buyers, rules, disclosure), func(b *testing.B) {

@@ -14,9 +14,9 @@ import (
 const listedTerms = leastTerms + `conflicts = "c.csv"`
 
 func groupsOf(t *testing.T, m *market.Market) string {
-	roster, err := m.Roster(nil, nil)
+	lineup, err := m.Lineup(nil, nil)
 	require.NoError(t, err)
-	return fmt.Sprint(roster.GroupIDs())
+	return fmt.Sprint(lineup.GroupIDs())
 }
 
 func pairsOf(m *market.Market) string {

@@ -279,9 +279,9 @@ func FuzzMarket(f *testing.F) {
 		}
 		require.NoError(t, keyed.Validate())
 		require.Equal(t, m.Participants, throughJSON(t, m.Participants))
-		roster, err := m.Roster(nil, nil)
+		lineup, err := m.Lineup(nil, nil)
 		require.NoError(t, err)
-		_, err = roster.Plan.Run(roster.Bids(m.Prices), make([]byte, roster.Plan.CoinBytes()))
+		_, err = lineup.Plan.Run(lineup.Bids(m.Prices), make([]byte, lineup.Plan.CoinBytes()))
 		require.NoError(t, err)
 	})
 }

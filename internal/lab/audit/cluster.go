@@ -92,16 +92,16 @@ func shareKeys(c *loopback.Cluster, a protocol.Announcement) ([]*seal.Key, error
 }
 
 func clearWithKeys(m *market.Market, keys []*seal.Key, proof protocol.Proof) (market.Outcome, error) {
-	roster, err := m.Roster(nil, proof.Beacon)
+	lineup, err := m.Lineup(nil, proof.Beacon)
 	if err != nil {
 		return market.Outcome{}, err
 	}
-	coins := make([]byte, roster.Plan.CoinBytes())
+	coins := make([]byte, lineup.Plan.CoinBytes())
 	for _, key := range keys {
 		subtle.XORBytes(coins, coins, key.Coins(proof.Envelopes, len(coins)))
 	}
-	outcome, err := roster.Plan.Run(roster.Bids(m.Prices), coins)
-	return roster.Outcome(outcome), err
+	outcome, err := lineup.Plan.Run(lineup.Bids(m.Prices), coins)
+	return lineup.Outcome(outcome), err
 }
 
 // takeBids has so many price pairs that another draw would show.

@@ -204,15 +204,15 @@ func (c *stoppableCluster) look(ctx context.Context, record store.Auction, s sto
 
 // readable reports whether a member's two seeds show the prices that all three show.
 func readable(m *market.Market, keys []*seal.Key, covered *protocol.CoveredOutcome, member int) (bool, error) {
-	roster, err := m.Roster(nil, covered.Beacon)
+	lineup, err := m.Lineup(nil, covered.Beacon)
 	if err != nil {
 		return false, err
 	}
-	scope := protocol.CoverScope(covered.Announcement, covered.Envelopes, protocol.PlanDigest(roster.Plan))
+	scope := protocol.CoverScope(covered.Announcement, covered.Envelopes, protocol.PlanDigest(lineup.Plan))
 	opened := slices.Clone(covered.Bytes)
 	protocol.NewCoverSeed(keys[member], scope).AddTo(opened)
 	protocol.NewCoverSeed(keys[(member+1)%nodes], scope).AddTo(opened)
-	guess := secure.Read([]*ddsm.Plan{roster.Plan}, opened)[0].Prices
+	guess := secure.Read([]*ddsm.Plan{lineup.Plan}, opened)[0].Prices
 	protocol.NewCoverSeed(keys[(member+2)%nodes], scope).AddTo(opened)
-	return guess == secure.Read([]*ddsm.Plan{roster.Plan}, opened)[0].Prices, nil
+	return guess == secure.Read([]*ddsm.Plan{lineup.Plan}, opened)[0].Prices, nil
 }

@@ -28,11 +28,11 @@ func generate(terms market.Terms, buyers, sellers int, seed uint64) (sample, err
 	if err != nil {
 		return sample{}, err
 	}
-	roster, err := m.Roster(nil, sampleBeacon)
+	lineup, err := m.Lineup(nil, sampleBeacon)
 	if err != nil {
 		return sample{}, err
 	}
-	return sample{roster.Plan, roster.Bids(m.Prices)}, nil
+	return sample{lineup.Plan, lineup.Bids(m.Prices)}, nil
 }
 
 // misreports measures what a lie is worth in markets of real size. At fixed prices

@@ -114,11 +114,11 @@ func (a privateAuction) publishSites(o *protocol.Outcome, opened secure.PrivateO
 	for entry := range listing.Participants {
 		listing.Participants[entry].Key = protocol.KeyOf(a.firms[entry%len(a.firms)])
 	}
-	rosters, err := listing.Rosters(nil, sampleBeacon)
+	lineups, err := listing.Lineups(nil, sampleBeacon)
 	if err != nil {
 		return err
 	}
-	whole := protocol.OutcomeOf(listing, rosters, rosters.Outcome([]market.Result{{Prices: opened.Prices}}).Hidden(), "")
+	whole := protocol.OutcomeOf(listing, lineups, lineups.Outcome([]market.Result{{Prices: opened.Prices}}).Hidden(), "")
 	whole.Private, whole.Proof = o.Private, o.Proof
 	whole.Private.Records = opened.Records
 	whole.Proof.Beacon = sampleBeacon

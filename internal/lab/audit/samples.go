@@ -24,11 +24,11 @@ func newSample(rules ddsm.Rules) (sample, error) {
 		plan, err := ddsm.NewPlan(rules, 3, [][]int{{0, 1}, {2}, {3, 4}})
 		return sample{plan, sampleBids}, err
 	}
-	roster, err := siteListing(rules).Roster(nil, sampleBeacon)
+	lineup, err := siteListing(rules).Lineup(nil, sampleBeacon)
 	if err != nil {
 		return sample{}, err
 	}
-	return sample{roster.Plan, sampleBids}, nil
+	return sample{lineup.Plan, sampleBids}, nil
 }
 
 var sampleBeacon = []byte("audit")

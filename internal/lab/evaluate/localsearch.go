@@ -34,13 +34,13 @@ func localSearchWelfare(s shape, seed uint64) (float64, error) {
 	if err != nil {
 		return 0, err
 	}
-	roster, err := m.Roster(nil, nil)
+	lineup, err := m.Lineup(nil, nil)
 	if err != nil {
 		return 0, err
 	}
-	bids, groups, random := roster.Bids(m.Prices), roster.Groups, rand.New(rand.NewPCG(seed, movesPerBuyer))
+	bids, groups, random := lineup.Bids(m.Prices), lineup.Groups, rand.New(rand.NewPCG(seed, movesPerBuyer))
 	welfareOf := func(groups [][]int) float64 { return forecast.NewValues(m.Terms.Rules, groups, bids).Efficient() }
-	best, rivals := welfareOf(groups), rivalsIn(m, roster.Buyers)
+	best, rivals := welfareOf(groups), rivalsIn(m, lineup.Buyers)
 	for channels, misses := min(len(groups), len(bids.Sellers)), 0; channels > 0 && misses < patience; channels-- {
 		a := newAssignment(bids.Buyers, rivals, mostValuable(groups, bids, channels))
 		a.anneal(random)

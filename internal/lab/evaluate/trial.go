@@ -34,12 +34,12 @@ func newTrial(s shape, seed uint64) (*trial, error) {
 		return nil, err
 	}
 	beacon := binary.LittleEndian.AppendUint64(nil, seed)
-	roster, err := m.Roster(nil, beacon)
+	lineup, err := m.Lineup(nil, beacon)
 	if err != nil {
 		return nil, err
 	}
 	t := &trial{
-		listing: m.Listing, beacon: beacon, bids: roster.Bids(m.Prices), groups: roster.Groups,
+		listing: m.Listing, beacon: beacon, bids: lineup.Bids(m.Prices), groups: lineup.Groups,
 		bestPair: map[winning]float64{},
 	}
 	t.efficient = forecast.NewValues(m.Terms.Rules, t.groups, t.bids).Efficient()
@@ -76,15 +76,15 @@ func (t *trial) measureSites(s setting, draws int) (sample, error) {
 			listing.Participants[i].Channel = channel
 		}
 	}
-	rosters, err := listing.Rosters(nil, t.beacon)
+	lineups, err := listing.Lineups(nil, t.beacon)
 	if err != nil {
 		return sample{}, err
 	}
-	best, err := forecast.BestPrices(rosters.Auction(), []ddsm.Bids{t.bids})
+	best, err := forecast.BestPrices(lineups.Auction(), []ddsm.Bids{t.bids})
 	if err != nil {
 		return sample{}, err
 	}
-	result, err := t.clear(draws, func() (*ddsm.Plan, error) { return rosters[0].Plan, nil })
+	result, err := t.clear(draws, func() (*ddsm.Plan, error) { return lineups[0].Plan, nil })
 	return t.withShares(result, best[0]), err
 }
 

@@ -62,28 +62,28 @@ func (s *Study) Laws(epsilons []ddsm.Nano, each func(Law) error) error {
 	return nil
 }
 
-// rostersAt are those of the last draw, at another ε.
-func (s *Study) rostersAt(epsilon ddsm.Nano) (market.Rosters, error) {
+// lineupsAt are those of the last draw, at another ε.
+func (s *Study) lineupsAt(epsilon ddsm.Nano) (market.Lineups, error) {
 	if epsilon == s.market.Terms.Epsilon {
-		return s.rosters, nil
+		return s.lineups, nil
 	}
 	listing := s.market.Listing
 	listing.Terms.Epsilon = epsilon
-	return listing.Rosters(nil, s.beacon)
+	return listing.Lineups(nil, s.beacon)
 }
 
 func (s *Study) law(epsilon ddsm.Nano, drawn []Pool) (Law, error) {
-	rosters, err := s.rostersAt(epsilon)
+	lineups, err := s.lineupsAt(epsilon)
 	if err != nil {
 		return Law{}, err
 	}
 	law := Law{Version: lawVersion, Auction: s.market.Terms.ID, Epsilon: epsilon.String()}
 	law.Groups, law.Pairs = [][]string{}, []Pair{}
 	if s.market.Terms.PerSite() {
-		return s.siteLaw(law, rosters)
+		return s.siteLaw(law, lineups)
 	}
 	pools := slices.Clone(drawn)
-	for i, r := range rosters {
+	for i, r := range lineups {
 		pools[i].Plan = r.Plan
 		// A law reads only the lots, which come first whatever ε is.
 		pools[i].Coins = slices.Concat(pools[i].Coins, make([]byte, r.Plan.CoinBytes()))
@@ -110,12 +110,12 @@ func (s *Study) groupLaw(law Law, pools []Pool) (Law, error) {
 		} else if len(pools) == 1 {
 			law.Pairs = s.inMoney(pairs)
 		}
-		if s.rosters.Named() {
-			law.Pools = append(law.Pools, PoolOdds{s.rosters[i].Pool, odds[i]})
+		if s.lineups.Named() {
+			law.Pools = append(law.Pools, PoolOdds{s.lineups[i].Pool, odds[i]})
 		}
 	}
 	if law.Odds = odds[0]; len(pools) == 1 {
-		law.Groups = s.rosters[0].GroupIDs()
+		law.Groups = s.lineups[0].GroupIDs()
 	} else {
 		law.Odds = forecast.Together(odds, s.efficient)
 	}
@@ -169,19 +169,19 @@ type Misreport struct {
 // Misreport searches the market for misreports that pay at the given ε, on the
 // groups of the last law.
 func (s *Study) Misreport(ctx context.Context, epsilon ddsm.Nano) (Misreport, error) {
-	if len(s.rosters) > 1 {
+	if len(s.lineups) > 1 {
 		return Misreport{}, errors.New("misreports are searched in one pool at a time: name it with --pool")
 	}
-	rosters, err := s.rostersAt(epsilon)
+	lineups, err := s.lineupsAt(epsilon)
 	if err != nil {
 		return Misreport{}, err
 	}
-	roster, terms := rosters[0], s.market.Terms
-	gains, err := forecast.Misreports(ctx, roster.Plan, roster.Bids(s.market.Prices), searchedParticipants)
+	lineup, terms := lineups[0], s.market.Terms
+	gains, err := forecast.Misreports(ctx, lineup.Plan, lineup.Bids(s.market.Prices), searchedParticipants)
 	best := gains.Best()
 	m := Misreport{Searched: len(gains), Overall: gains.Overall(), Best: best.Share()}
 	if m.Best > 0 {
-		who := roster.Entries()[best.Who]
+		who := lineup.Entries()[best.Who]
 		m.ID, m.Value, m.Report = s.market.Participants[who].ID, terms.Amount(uint64(s.market.Prices[who])), terms.Amount(uint64(best.Report))
 	}
 	return m, err

@@ -63,9 +63,9 @@ func TestAPoolsNameEntersItsRandomOrder(t *testing.T) {
 		for i := range m.Participants {
 			m.Participants[i].Pool = pool
 		}
-		rosters, err := m.Rosters(nil, []byte("beacon"))
+		lineups, err := m.Lineups(nil, []byte("beacon"))
 		require.NoError(t, err)
-		groups[fmt.Sprint(rosters[0].Groups)] = true
+		groups[fmt.Sprint(lineups[0].Groups)] = true
 	}
 	assert.Len(t, groups, 3)
 }

@@ -6,17 +6,17 @@ import (
 )
 
 // siteLaw fills in the law of a per-site auction. It is exact for one pool, and estimated for several.
-func (s *Study) siteLaw(law Law, rosters market.Rosters) (Law, error) {
-	if len(rosters) == 1 {
-		pairs, odds, err := forecast.SiteLaw(rosters[0].Plan, rosters[0].Bids(s.market.Prices))
+func (s *Study) siteLaw(law Law, lineups market.Lineups) (Law, error) {
+	if len(lineups) == 1 {
+		pairs, odds, err := forecast.SiteLaw(lineups[0].Plan, lineups[0].Bids(s.market.Prices))
 		law.Pairs, law.Odds = s.inMoney(pairs), odds
-		if rosters.Named() {
-			law.Pools = []PoolOdds{{rosters[0].Pool, odds}}
+		if lineups.Named() {
+			law.Pools = []PoolOdds{{lineups[0].Pool, odds}}
 		}
 		return law, err
 	}
-	sums, draws, err := forecast.EstimateSites(rosters.Auction(), s.bids(rosters), s.source)
-	law.Odds, law.Pools, law.Draws = sums.All.Odds(), byPool(sums, rosters), draws
+	sums, draws, err := forecast.EstimateSites(lineups.Auction(), s.bids(lineups), s.source)
+	law.Odds, law.Pools, law.Draws = sums.All.Odds(), byPool(sums, lineups), draws
 	return law, err
 }
 
@@ -32,7 +32,7 @@ func (y *siteYardstick) add(s *Study) error {
 	if y.orders > min(budget/len(s.market.Participants), mostOrders) {
 		return nil
 	}
-	best, err := forecast.BestPrices(s.rosters.Auction(), s.bids(s.rosters))
+	best, err := forecast.BestPrices(s.lineups.Auction(), s.bids(s.lineups))
 	if err != nil {
 		return err
 	}

@@ -29,7 +29,7 @@ type Study struct {
 	options Options
 
 	beacon    []byte // of the last draw
-	rosters   market.Rosters
+	lineups   market.Lineups
 	efficient []float64 // by pool: the most welfare that its groups could have, or under per-site its best price
 	yardstick siteYardstick
 	drawn     forecast.Sums
@@ -66,22 +66,22 @@ func (s *Study) next() (pools []Pool, err error) {
 	if regroup {
 		s.beacon = s.random(beaconBytes)
 	}
-	if regroup || s.rosters == nil {
-		s.rosters, err = s.market.Rosters(nil, s.beacon)
+	if regroup || s.lineups == nil {
+		s.lineups, err = s.market.Lineups(nil, s.beacon)
 		if err != nil {
 			return nil, err
 		}
 		s.efficient = nil
 	}
-	for _, r := range s.rosters {
+	for _, r := range s.lineups {
 		pools = append(pools, Pool{r.Plan, r.Bids(s.market.Prices), s.random(r.Plan.CoinBytes())})
 	}
 	return pools, nil
 }
 
-func (s *Study) bids(rosters market.Rosters) []ddsm.Bids {
-	bids := make([]ddsm.Bids, len(rosters))
-	for i, r := range rosters {
+func (s *Study) bids(lineups market.Lineups) []ddsm.Bids {
+	bids := make([]ddsm.Bids, len(lineups))
+	for i, r := range lineups {
 		bids[i] = r.Bids(s.market.Prices)
 	}
 	return bids
@@ -96,7 +96,7 @@ func (s *Study) measure() error {
 		s.efficient = s.yardstick.means
 		return err
 	default:
-		for _, r := range s.rosters {
+		for _, r := range s.lineups {
 			values := forecast.NewValues(r.Terms().Rules, r.Groups, r.Bids(s.market.Prices))
 			s.efficient = append(s.efficient, values.Efficient())
 		}
@@ -116,13 +116,13 @@ func (s *Study) Draw() (market.Outcome, error) {
 	for i, pool := range pools {
 		coins[i] = pool.Coins
 	}
-	outcomes, err := s.rosters.Auction().Run(s.bids(s.rosters), coins)
+	outcomes, err := s.lineups.Auction().Run(s.bids(s.lineups), coins)
 	if err != nil {
 		return market.Outcome{}, err
 	}
 	results := make([]market.Result, len(pools))
 	for i, won := range outcomes {
-		results[i] = s.rosters[i].Result(won)
+		results[i] = s.lineups[i].Result(won)
 		if s.private() && !s.market.Terms.PerSite() { // groups have no channel of their own, so lots pair them
 			results[i].Trades = private.LayoutOf(pools[i].Plan).Pair(won, s.drawLots(pools[i].Plan))
 		}
@@ -154,7 +154,7 @@ func (s *Study) DrawSecure(ctx context.Context, parties int, watch func(secure.P
 func (s *Study) drawPublic(ctx context.Context, parties int, pools []Pool, watch func(secure.Progress)) (results []market.Result, _ mpc.Cost, _ error) {
 	outcomes, cost, err := LocalPools(ctx, s.market.Terms.Engine, parties, pools, watch)
 	for i, won := range outcomes {
-		results = append(results, s.rosters[i].Result(won))
+		results = append(results, s.lineups[i].Result(won))
 	}
 	return results, cost, err
 }
@@ -167,11 +167,11 @@ func (s *Study) record(results []market.Result) (market.Outcome, error) {
 		}
 		outcomes := make([]ddsm.Outcome, len(results))
 		for i, result := range results {
-			outcomes[i] = winners(s.rosters[i].Plan, result)
+			outcomes[i] = winners(s.lineups[i].Plan, result)
 		}
-		s.drawn.Add(outcomes, s.bids(s.rosters), s.efficient)
+		s.drawn.Add(outcomes, s.bids(s.lineups), s.efficient)
 	}
-	outcome := s.rosters.Outcome(results)
+	outcome := s.lineups.Outcome(results)
 	if s.private() { // the buyers' order is that of their secret ranks
 		return outcome.WithTrades(s.market.Participants, outcome.AllTrades()), nil
 	}
@@ -200,11 +200,11 @@ type PoolOdds struct {
 }
 
 // OddsByPool is [Study.Odds] for each pool.
-func (s *Study) OddsByPool() []PoolOdds { return byPool(s.drawn, s.rosters) }
+func (s *Study) OddsByPool() []PoolOdds { return byPool(s.drawn, s.lineups) }
 
-func byPool(sums forecast.Sums, rosters market.Rosters) (odds []PoolOdds) {
+func byPool(sums forecast.Sums, lineups market.Lineups) (odds []PoolOdds) {
 	for i := range sums.Pools {
-		odds = append(odds, PoolOdds{rosters[i].Pool, sums.Pools[i].Odds()})
+		odds = append(odds, PoolOdds{lineups[i].Pool, sums.Pools[i].Odds()})
 	}
 	return odds
 }

@@ -59,11 +59,11 @@ func TestRandomGroupsChangeUnlessTheBeaconIsGiven(t *testing.T) {
 	require.NoError(t, err)
 	assert.Equal(t, first.Groups, law.Groups)
 
-	roster, err := m.Roster(nil, []byte("beacon"))
+	lineup, err := m.Lineup(nil, []byte("beacon"))
 	require.NoError(t, err)
 	s = New(m, Options{Beacon: []byte("beacon")})
-	assert.Equal(t, roster.GroupIDs(), draw(t, s).Groups)
-	assert.Equal(t, roster.GroupIDs(), draw(t, s).Groups)
+	assert.Equal(t, lineup.GroupIDs(), draw(t, s).Groups)
+	assert.Equal(t, lineup.GroupIDs(), draw(t, s).Groups)
 }
 
 func TestSecureDrawsEqualClearOnes(t *testing.T) {

@@ -31,9 +31,9 @@ func TestPairsAgreeWithTheGrouping(t *testing.T) {
 			for i, a := range l.Participants[:j] {
 				two := market.Listing{Terms: l.Terms, Participants: []market.Participant{a, b}}
 				two.Participants[1].Pool = a.Pool
-				rosters, err := two.Rosters(nil, nil)
+				lineups, err := two.Lineups(nil, nil)
 				require.NoError(t, err)
-				if conflict := len(rosters[0].Groups) == 2; conflict && a.Pool != b.Pool {
+				if conflict := len(lineups[0].Groups) == 2; conflict && a.Pool != b.Pool {
 					across = append(across, a.ID+b.ID)
 				} else if !conflict && a.Pool == b.Pool && j != i+3 {
 					sharing = append(sharing, a.ID+b.ID)

@@ -205,15 +205,15 @@ func (s *Sale) RequireOutcome(member int) {
 	require.NoError(s.t, err)
 	require.NoError(s.t, outcome.Verify(s.Cluster))
 
-	roster, err := s.Roster(nil, outcome.Proof.Beacon)
+	lineup, err := s.Lineup(nil, outcome.Proof.Beacon)
 	require.NoError(s.t, err)
-	coins := make([]byte, roster.Plan.CoinBytes())
+	coins := make([]byte, lineup.Plan.CoinBytes())
 	for _, key := range s.ShareKeys {
 		subtle.XORBytes(coins, coins, key.Coins(outcome.Proof.Envelopes, len(coins)))
 	}
-	result, err := roster.Plan.Run(roster.Bids(s.Prices), coins)
+	result, err := lineup.Plan.Run(lineup.Bids(s.Prices), coins)
 	require.NoError(s.t, err)
-	want := roster.Outcome(result)
+	want := lineup.Outcome(result)
 	want.Notes = outcome.Notes
 	require.Equal(s.t, want, outcome.Outcome)
 }

@@ -112,7 +112,7 @@ func (w *world) judgeOutcomes() (draws []draw) {
 			continue
 		}
 		d.private = o.Private
-		want := protocol.OutcomeOf(d.listing, d.rosters, d.outcome(), o.RecoveredWithout)
+		want := protocol.OutcomeOf(d.listing, d.lineups, d.outcome(), o.RecoveredWithout)
 		if w.listing.Terms.Disclosure == market.Private {
 			want.Outcome = want.Hidden()
 			w.judgePrivate(o, d)

@@ -22,14 +22,14 @@ type draw struct {
 	digest  protocol.Digest
 	listing *market.Listing // in which each key has the rows of its bid
 	named   []*offer        // by those bids, in the order of their numbers
-	rosters market.Rosters
+	lineups market.Lineups
 	pools   []poolDraw
 	private *protocol.PrivatePart // as certified; nil under public terms
 }
 
 // A poolDraw is one pool's part of a draw.
 type poolDraw struct {
-	*market.Roster
+	*market.Lineup
 	coinShares [][]byte
 	coins      []byte
 	won        ddsm.Outcome
@@ -65,7 +65,7 @@ func (w *world) drawInTheClear(envelopes bidtable.Set, beacon []byte) (draw, err
 		prices[i], standing[i] = priceOf[row.ID], priceOf[row.ID] > 0
 	}
 	var err error
-	d.rosters, err = d.listing.Rosters(standing, beacon)
+	d.lineups, err = d.listing.Lineups(standing, beacon)
 	if err != nil {
 		return d, err
 	}
@@ -100,17 +100,17 @@ func (w *world) listingOf(rows []market.Participant, named []*offer) *market.Lis
 func (w *world) runPools(d draw, prices []uint32) (pools []poolDraw, _ error) {
 	var bids []ddsm.Bids
 	var coins [][]byte
-	for _, roster := range d.rosters {
-		size := secure.CoinBytes(roster.Plan, w.listing.Terms.Disclosure == market.Private)
-		pool := poolDraw{Roster: roster, coins: make([]byte, size)}
+	for _, lineup := range d.lineups {
+		size := secure.CoinBytes(lineup.Plan, w.listing.Terms.Disclosure == market.Private)
+		pool := poolDraw{Lineup: lineup, coins: make([]byte, size)}
 		for _, public := range w.announcement.ShareKeys {
-			share := w.shareKeys[public].Coins(protocol.InPool(d.digest, roster.Pool), size)
+			share := w.shareKeys[public].Coins(protocol.InPool(d.digest, lineup.Pool), size)
 			pool.coinShares = append(pool.coinShares, share)
 			subtle.XORBytes(pool.coins, pool.coins, share)
 		}
-		pools, bids, coins = append(pools, pool), append(bids, roster.Bids(prices)), append(coins, pool.coins)
+		pools, bids, coins = append(pools, pool), append(bids, lineup.Bids(prices)), append(coins, pool.coins)
 	}
-	outcomes, err := d.rosters.Auction().Run(bids, coins)
+	outcomes, err := d.lineups.Auction().Run(bids, coins)
 	for i, won := range outcomes {
 		pools[i].won = won
 	}
@@ -127,7 +127,7 @@ func (d draw) outcome() market.Outcome {
 		}
 		results = append(results, result)
 	}
-	return d.rosters.Outcome(results)
+	return d.lineups.Outcome(results)
 }
 
 // trueBid is what an honest bidder saw and typed, or what a hostile one's bytes stand for.

@@ -187,7 +187,7 @@ func (w *world) judgeOpening(d draw, nth int, opened []byte) {
 // cover adds some share keys' streams, from a byte's offset on, to a copy of lanes.
 func (w *world) cover(d draw, lanes []bool, offset int, keys parties) []bool {
 	lanes = slices.Clone(lanes)
-	scope := protocol.CoverScope(w.announcement.Digest(), d.digest, protocol.PlanDigest(d.rosters.Plans()...))
+	scope := protocol.CoverScope(w.announcement.Digest(), d.digest, protocol.PlanDigest(d.lineups.Plans()...))
 	for k, public := range w.announcement.ShareKeys {
 		if keys.has(k) {
 			seed := w.shareKeys[public].Coins(scope, len(protocol.CoverSeed{}))

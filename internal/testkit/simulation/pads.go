@@ -34,7 +34,7 @@ func (w *world) judgeBidPads() {
 // roster's digest and the pool, so in every attempt that digest must stand for the same plans, whichever
 // admissions a node holds by then. judgeOpenings checks that every attempt opens the same bytes.
 func (w *world) judgeDrawPads(d draw) {
-	plans, at := protocol.PlanDigest(d.rosters.Plans()...), w.preamble().at("groups")
+	plans, at := protocol.PlanDigest(d.lineups.Plans()...), w.preamble().at("groups")
 	for _, t := range w.transcripts {
 		if t.roster != d.digest || len(t.messages) <= at {
 			continue

@@ -65,24 +65,24 @@ func bentSquare(x, y float64) orb.MultiPolygon {
 
 // clearedSource runs the mechanism in the clear, and shows its outcome.
 func clearedSource(t testing.TB, m *market.Market) *fakeSource {
-	rosters, err := m.Rosters(nil, make([]byte, 32))
+	lineups, err := m.Lineups(nil, make([]byte, 32))
 	require.NoError(t, err)
 	random := rand.NewChaCha8([32]byte{})
 	var bids []ddsm.Bids
 	var coins [][]byte
-	for i, r := range rosters {
+	for i, r := range lineups {
 		bids = append(bids, r.Bids(m.Prices))
 		coins = append(coins, make([]byte, r.Plan.CoinBytes()))
 		_, _ = random.Read(coins[i]) // it never fails
 	}
-	won, err := rosters.Auction().Run(bids, coins)
+	won, err := lineups.Auction().Run(bids, coins)
 	require.NoError(t, err)
 	var results []market.Result
-	for i, r := range rosters {
+	for i, r := range lineups {
 		results = append(results, r.Result(won[i]))
 	}
 	s := &fakeSource{areas: m.Areas}
-	s.show(&protocol.Outcome{Terms: m.Terms, Roster: m.Participants, Outcome: rosters.Outcome(results)})
+	s.show(&protocol.Outcome{Terms: m.Terms, Roster: m.Participants, Outcome: lineups.Outcome(results)})
 	return s
 }
 

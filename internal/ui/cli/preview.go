@@ -61,25 +61,25 @@ type PoolSummary struct {
 
 // NewPreview groups a valid listing, and tries its terms on made-up prices.
 func NewPreview(listing *market.Listing) (Preview, error) {
-	rosters, err := listing.Rosters(nil, []byte("preview"))
+	lineups, err := listing.Lineups(nil, []byte("preview"))
 	if err != nil {
 		return Preview{}, err
 	}
-	trials, rough, err := forecast.TryEach(rosters.Plans())
+	trials, rough, err := forecast.TryEach(lineups.Plans())
 	if err != nil {
 		return Preview{}, err
 	}
 	p := Preview{
-		Plans: rosters.Plans(), Rough: rough, Sharing: nearby.Sharing(listing, mostSharing),
-		WinByName: winByName(listing.Terms), Warnings: previewWarnings(rosters, trials),
+		Plans: lineups.Plans(), Rough: rough, Sharing: nearby.Sharing(listing, mostSharing),
+		WinByName: winByName(listing.Terms), Warnings: previewWarnings(lineups, trials),
 		grouping: listing.Terms.Grouping, unplaced: countUnplaced(listing),
 	}
 	if listing.Terms.PerSite() {
-		p.Plan = newPlanPreview(rosters.Auction().Sites)
+		p.Plan = newPlanPreview(lineups.Auction().Sites)
 	} else {
 		p.AcrossPools, p.MoreAcross = nearby.AcrossPools(listing, mostAcross)
 	}
-	for i, o := range rosters.Outcome(make([]market.Result, len(rosters))).ByPool() {
+	for i, o := range lineups.Outcome(make([]market.Result, len(lineups))).ByPool() {
 		pool := PoolPreview{Groups: o.Groups, Trials: trials[i]}
 		if o.Pool == "" {
 			p.PoolPreview = pool
@@ -87,7 +87,7 @@ func NewPreview(listing *market.Listing) (Preview, error) {
 		}
 		pool.PoolSummary = &PoolSummary{
 			Pool: o.Pool, Description: o.Description, MinPrice: o.MinPrice, MaxPrice: o.MaxPrice,
-			Channels: len(rosters[i].Sellers), Buyers: len(rosters[i].Buyers), NoTrade: worst(trials[i]).NoTrade,
+			Channels: len(lineups[i].Sellers), Buyers: len(lineups[i].Buyers), NoTrade: worst(trials[i]).NoTrade,
 		}
 		p.Pools = append(p.Pools, pool)
 	}

@@ -17,11 +17,11 @@ import (
 )
 
 // previewWarnings has one warning for each kind of trouble, however many pools have it.
-func previewWarnings(rosters market.Rosters, trials [][]forecast.Trial) (warnings []string) {
+func previewWarnings(lineups market.Lineups, trials [][]forecast.Trial) (warnings []string) {
 	var noBuyer, noSeller, unsuited, tooDear, often []string
 	var worstTrial forecast.Trial
 	var worstTerms market.Terms
-	for i, r := range rosters {
+	for i, r := range lineups {
 		name, trial := fmt.Sprintf("%q", r.Pool), worst(trials[i])
 		switch {
 		case len(r.Buyers) == 0:
@@ -40,7 +40,7 @@ func previewWarnings(rosters market.Rosters, trials [][]forecast.Trial) (warning
 		}
 	}
 	warn := func(pools []string, what, why string) {
-		if len(pools) > 0 && rosters.Named() {
+		if len(pools) > 0 && lineups.Named() {
 			what += fmt.Sprintf(" in %s (%s)", words.Count(len(pools), "pool"), words.SomeOf(pools))
 		}
 		if len(pools) > 0 {
@@ -52,7 +52,7 @@ func previewWarnings(rosters market.Rosters, trials [][]forecast.Trial) (warning
 	warn(noSeller, none, ", because no seller is listed")
 	warn(unsuited, none, ", because no site can use the channels on offer")
 	payer := "even the largest group"
-	if rosters[0].Terms().PerSite() {
+	if lineups[0].Terms().PerSite() {
 		payer = "a site"
 	}
 	warn(tooDear, none, ", because "+payer+" cannot pay min_price: lower it, or raise max_bid")
@@ -61,7 +61,7 @@ func previewWarnings(rosters market.Rosters, trials [][]forecast.Trial) (warning
 		share = "up to " + share
 	}
 	warn(often, "these terms would often give no trade", fmt.Sprintf(": in %s of draws on made-up prices %s. %s", share, worstTrial.Prices, advice(worstTerms)))
-	if pairs := nearlyEqual(rosters); len(pairs) > 0 {
+	if pairs := nearlyEqual(lineups); len(pairs) > 0 {
 		warnings = append(warnings, fmt.Sprintf("some pools have nearly equal names, and trade apart: %s. If they are one pool, spell it one way", words.SomeOf(pairs)))
 	}
 	return warnings
@@ -92,24 +92,24 @@ var nameWord = regexp.MustCompile(`0*(\d+)|(\pL)`)
 // nearlyEqual lists the pairs of names that differ only in case, accents, signs or leading
 // zeros. One wrong letter counts where a pool has an empty side, as a mistyped one does.
 // Lake and Lane are both counties.
-func nearlyEqual(rosters market.Rosters) []string {
-	pairs, firstWith := map[string]bool{}, map[string]*market.Roster{}
-	meet := func(key string, r *market.Roster, counts func(other *market.Roster) bool) {
+func nearlyEqual(lineups market.Lineups) []string {
+	pairs, firstWith := map[string]bool{}, map[string]*market.Lineup{}
+	meet := func(key string, r *market.Lineup, counts func(other *market.Lineup) bool) {
 		if other := firstWith[key]; other == nil {
 			firstWith[key] = r
 		} else if other != r && counts(other) {
 			pairs[fmt.Sprintf("%q and %q", other.Pool, r.Pool)] = true
 		}
 	}
-	for _, r := range rosters {
+	for _, r := range lineups {
 		var signs []string // letters, and whole numbers
 		for _, m := range nameWord.FindAllStringSubmatch(strings.ToLower(norm.NFKD.String(r.Pool)), -1) {
 			signs = append(signs, m[1]+m[2])
 		}
-		meet("="+strings.Join(signs, " "), r, func(*market.Roster) bool { return true })
+		meet("="+strings.Join(signs, " "), r, func(*market.Lineup) bool { return true })
 		for drop := range len(signs) + 1 {
 			if len(signs) > 2 && (drop == len(signs) || unicode.IsLetter([]rune(signs[drop])[0])) {
-				meet(strings.Join(slices.Concat(signs[:drop], signs[min(drop+1, len(signs)):]), " "), r, func(other *market.Roster) bool {
+				meet(strings.Join(slices.Concat(signs[:drop], signs[min(drop+1, len(signs)):]), " "), r, func(other *market.Lineup) bool {
 					return r.Plan.MostTrades() == 0 || other.Plan.MostTrades() == 0
 				})
 			}

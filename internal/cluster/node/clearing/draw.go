@@ -16,7 +16,7 @@ import (
 // A Draw is the auction that a bound node computes. It is the same in every attempt.
 type Draw struct {
 	ledger.Contents
-	lineups   market.Rosters
+	lineups   market.Lineups
 	counted   bidtable.Counted
 	organiser market.Key
 
@@ -35,7 +35,7 @@ func (cl *Clearer) NewDraw(c ledger.Contents, beacon []byte) (d *Draw, err error
 	for i, price := range d.counted.Prices {
 		standing[i] = price.Standing()
 	}
-	d.lineups, err = d.counted.Listing.Rosters(standing, beacon)
+	d.lineups, err = d.counted.Listing.Lineups(standing, beacon)
 	if err != nil {
 		return nil, err
 	}
@@ -78,7 +78,7 @@ func (d *Draw) Shares(s Sharing) secure.Shares {
 	return in
 }
 
-func (d *Draw) part(r *market.Roster, keys []int) circuit.Part {
+func (d *Draw) part(r *market.Lineup, keys []int) circuit.Part {
 	order := r.Entries()
 	scope := protocol.InPool(d.Roster, r.Pool)
 	part := circuit.Part{
@@ -99,7 +99,7 @@ func (d *Draw) privatePart() *protocol.PrivatePart {
 }
 
 // pads are this node's components of all readers' pads in one pool.
-func (d *Draw) pads(r *market.Roster, name protocol.Digest, s Sharing) (a, b []byte) {
+func (d *Draw) pads(r *market.Lineup, name protocol.Digest, s Sharing) (a, b []byte) {
 	layout := private.LayoutOf(r.Plan)
 	if layout.Empty() {
 		return nil, nil

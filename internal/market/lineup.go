@@ -13,8 +13,8 @@ import (
 // orderLabel starts the hashes that order the buyers under Random.
 const orderLabel = "ddsm grouping 1"
 
-// A Roster is one pool's participants with a standing bid, grouped and ready to clear.
-type Roster struct {
+// A Lineup is one pool's participants with a standing bid, grouped and ready to clear.
+type Lineup struct {
 	Pool            string
 	Sellers, Buyers []int   // indices in Listing.Participants, in id order: the order of ddsm.Bids
 	Groups          [][]int // indices in Buyers; per-site has none
@@ -24,14 +24,14 @@ type Roster struct {
 	listed  []Conflict // those of the pool
 }
 
-// Rosters has one for each listed pool, in the order of their names. It is never empty.
-type Rosters []*Roster
+// Lineups has one for each listed pool, in the order of their names. It is never empty.
+type Lineups []*Lineup
 
 // Named reports whether the auction has pools.
-func (rs Rosters) Named() bool { return rs[0].Pool != "" }
+func (rs Lineups) Named() bool { return rs[0].Pool != "" }
 
 // Plans are those of the pools.
-func (rs Rosters) Plans() []*ddsm.Plan {
+func (rs Lineups) Plans() []*ddsm.Plan {
 	plans := make([]*ddsm.Plan, len(rs))
 	for i, r := range rs {
 		plans[i] = r.Plan
@@ -40,10 +40,10 @@ func (rs Rosters) Plans() []*ddsm.Plan {
 }
 
 // Auction is the plans, with what ties them together under per-site.
-func (rs Rosters) Auction() ddsm.Auction { return ddsm.AuctionOf(rs.Plans()) }
+func (rs Lineups) Auction() ddsm.Auction { return ddsm.AuctionOf(rs.Plans()) }
 
 // Selector is the one that runs. If the pools differ in that, it is the one in the terms.
-func (rs Rosters) Selector() ddsm.Selector {
+func (rs Lineups) Selector() ddsm.Selector {
 	running := map[ddsm.Selector]bool{}
 	for _, r := range rs {
 		if r.Plan.MostTrades() > 0 {
@@ -59,36 +59,36 @@ func (rs Rosters) Selector() ddsm.Selector {
 // NeedsBeacon reports whether the plans depend on the beacon.
 func (t Terms) NeedsBeacon() bool { return t.Grouping == Random || t.PerSite() }
 
-// Rosters plans the auction among the participants i with standing[i]; nil stands for everyone.
+// Lineups plans the auction among the participants i with standing[i]; nil stands for everyone.
 // The listing must be valid.
 //
 // Per-site draws its order from the beacon, by [ddsm.SiteGraph.Order]. Otherwise
 // only Random reads it. That takes a pool's buyers in increasing order of
 // SHA-256("ddsm grouping 1" ‖ seed ‖ id). The seed is SHA-256(beacon) without
 // pools, and otherwise SHA-256(SHA-256(beacon) ‖ pool).
-func (l *Listing) Rosters(standing []bool, beacon []byte) (Rosters, error) {
+func (l *Listing) Lineups(standing []bool, beacon []byte) (Lineups, error) {
 	if standing != nil && len(standing) != len(l.Participants) {
 		return nil, errors.New("the roster does not match the list of participants")
 	}
 	if l.Terms.NeedsBeacon() && len(beacon) == 0 {
 		return nil, errors.New(`an order by lot, under grouping = "random" or per-site, needs a beacon`)
 	}
-	rosters := l.ungrouped(standing)
+	lineups := l.ungrouped(standing)
 	var err error
 	if l.Terms.PerSite() {
-		err = l.planSites(rosters, standing, beacon)
+		err = l.planSites(lineups, standing, beacon)
 	} else {
-		err = l.planGroups(rosters, beacon)
+		err = l.planGroups(lineups, beacon)
 	}
 	if err != nil {
 		return nil, err
 	}
-	return rosters, nil
+	return lineups, nil
 }
 
 // planGroups gives every pool its groups and its plan.
-func (l *Listing) planGroups(rosters Rosters, beacon []byte) (err error) {
-	for _, r := range rosters {
+func (l *Listing) planGroups(lineups Lineups, beacon []byte) (err error) {
+	for _, r := range lineups {
 		if l.Terms.Grouping == Packed {
 			r.Groups = ddsm.Packed(len(r.Buyers), len(r.Sellers), r.Conflicts())
 		} else {
@@ -102,24 +102,24 @@ func (l *Listing) planGroups(rosters Rosters, beacon []byte) (err error) {
 	return nil
 }
 
-// Roster is [Listing.Rosters] for what can only work on a market without pools.
-func (l *Listing) Roster(standing []bool, beacon []byte) (*Roster, error) {
-	rosters, err := l.Rosters(standing, beacon)
+// Lineup is [Listing.Lineups] for what can only work on a market without pools.
+func (l *Listing) Lineup(standing []bool, beacon []byte) (*Lineup, error) {
+	lineups, err := l.Lineups(standing, beacon)
 	if err != nil {
 		return nil, err
 	}
-	if rosters.Named() {
+	if lineups.Named() {
 		return nil, errors.New("this takes a market without pools")
 	}
-	return rosters[0], nil
+	return lineups[0], nil
 }
 
-// ungrouped are rosters of the two sides alone.
-func (l *Listing) ungrouped(standing []bool) (rosters Rosters) {
-	byName := map[string]*Roster{}
+// ungrouped are lineups of the two sides alone.
+func (l *Listing) ungrouped(standing []bool) (lineups Lineups) {
+	byName := map[string]*Lineup{}
 	for _, name := range l.poolNames() {
-		byName[name] = &Roster{Pool: name, listing: l}
-		rosters = append(rosters, byName[name])
+		byName[name] = &Lineup{Pool: name, listing: l}
+		lineups = append(lineups, byName[name])
 	}
 	for i, p := range l.Participants {
 		r := byName[p.Pool]
@@ -135,17 +135,17 @@ func (l *Listing) ungrouped(standing []bool) (rosters Rosters) {
 		r := byName[l.Participants[c.A].Pool]
 		r.listed = append(r.listed, c)
 	}
-	return rosters
+	return lineups
 }
 
 // Terms are those that hold in the pool.
-func (r *Roster) Terms() Terms { return r.listing.Terms.In(r.Pool, r.listing.PoolTerms) }
+func (r *Lineup) Terms() Terms { return r.listing.Terms.In(r.Pool, r.listing.PoolTerms) }
 
 // Entries is Sellers and then Buyers, which is the order of the circuit.
-func (r *Roster) Entries() []int { return slices.Concat(r.Sellers, r.Buyers) }
+func (r *Lineup) Entries() []int { return slices.Concat(r.Sellers, r.Buyers) }
 
-// Bids picks the roster's prices from one price for each listed participant.
-func (r *Roster) Bids(prices []uint32) ddsm.Bids {
+// Bids picks the lineup's prices from one price for each listed participant.
+func (r *Lineup) Bids(prices []uint32) ddsm.Bids {
 	pick := func(side []int) []uint32 {
 		picked := make([]uint32, len(side))
 		for i, p := range side {
@@ -157,7 +157,7 @@ func (r *Roster) Bids(prices []uint32) ddsm.Bids {
 }
 
 // GroupIDs is Groups by the buyers' ids.
-func (r *Roster) GroupIDs() [][]string {
+func (r *Lineup) GroupIDs() [][]string {
 	groups := make([][]string, len(r.Groups))
 	for i, g := range r.Groups {
 		groups[i] = r.buyerIDs(g)
@@ -165,7 +165,7 @@ func (r *Roster) GroupIDs() [][]string {
 	return groups
 }
 
-func (r *Roster) buyerIDs(buyers []int) []string {
+func (r *Lineup) buyerIDs(buyers []int) []string {
 	ids := make([]string, len(buyers))
 	for i, b := range buyers {
 		ids[i] = r.listing.Participants[r.Buyers[b]].ID
@@ -174,11 +174,11 @@ func (r *Roster) buyerIDs(buyers []int) []string {
 }
 
 // fellBack reports whether Levels runs although the terms ask for Table.
-func (r *Roster) fellBack() bool {
+func (r *Lineup) fellBack() bool {
 	return r.listing.Terms.Selector == ddsm.Table && r.Plan.Selector == ddsm.Levels
 }
 
-func (r *Roster) order(beacon []byte) []int {
+func (r *Lineup) order(beacon []byte) []int {
 	order := make([]int, len(r.Buyers))
 	for i := range order {
 		order[i] = i
@@ -198,8 +198,8 @@ func (r *Roster) order(beacon []byte) []int {
 	return order
 }
 
-// Conflicts are those among the roster's buyers.
-func (r *Roster) Conflicts() ddsm.Conflicts {
+// Conflicts are those among the lineup's buyers.
+func (r *Lineup) Conflicts() ddsm.Conflicts {
 	l := r.listing
 	c := ddsm.Conflicts{Distance: l.Terms.ConflictDistance}
 	for i, b := range r.Buyers {
