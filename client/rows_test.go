@@ -62,7 +62,7 @@ band,seller,,,4,,1,%[2]s
 	prices := []client.Price{must(form.ParsePrice("link", "40,0")), at("hill/1", "50"), at("hill/2", "30")}
 	review := must(form.Review(prices...))
 	require.Equal(t, "160", review.MostOwed)
-	require.Contains(t, review.Privacy[1], "on 2 channels, that is 89%")
+	require.Contains(t, review.Privacy[1], "on 2 channels, a rival gets at most 89% sure")
 	require.Equal(t, []string{"hill/1", "hill/2", "link/1", "link/2"}, must(form.Submit(ctx, prices...)).Entries)
-	require.Contains(t, firm.Spent().InWords()[0], "together, that is 99% (ε = 4)")
+	require.Contains(t, firm.Spent().InWords()[0], "together, a rival gets at most 99% sure (ε = 4)")
 }

@@ -28,6 +28,15 @@ func budgetOf(spent client.Spent) budget {
 
 func (b budget) sentence() string { return strings.Join(b.inWords, " ") }
 
+// inFigures is the total of a key's only auction, for a reader who has just been told what it means.
+func (b budget) inFigures() []string {
+	total := "Privacy spent with this key, in 1 auction: ε = " + b.Epsilon + " for one channel"
+	if b.Together != b.Epsilon {
+		total += ", and ε = " + b.Together + " for all your prices together"
+	}
+	return append([]string{total + "."}, b.inWords[1:]...)
+}
+
 type envelopeKind string
 
 const (

@@ -91,7 +91,7 @@ func preview(form *client.Form, review *client.Review, past history) string {
 	}
 	notes := []string{""}
 	if !past.sawTerms {
-		notes = append(notes, cautions(review)...)
+		notes = append(notes, cautions(review, terms)...)
 	}
 	if past.hasBid {
 		notes = append(notes, "This replaces all the prices that you sent before.")
@@ -113,12 +113,22 @@ func preview(form *client.Form, review *client.Review, past history) string {
 	return text.String()
 }
 
-// cautions say which promises are weaker for a key with several prices.
-func cautions(review *client.Review) []string {
+// cautions say which promises are weaker for a key with several prices. They follow the terms,
+// and repeat no sentence of those.
+func cautions(review *client.Review, terms client.Terms) (lines []string) {
 	if review.Bids+review.Quotes < 2 {
 		return nil
 	}
-	return append(slices.Clone(review.Privacy), "The case for naming your true value is made for one channel. "+
+	clauses := cli.Clauses(terms)
+	inTerms := func(sentence string) bool {
+		return slices.ContainsFunc(clauses, func(c cli.Clause) bool { return strings.Contains(c.Text, sentence) })
+	}
+	for _, line := range review.Privacy {
+		sentences := strings.SplitAfter(line, ". ")
+		sentences = slices.DeleteFunc(sentences, func(s string) bool { return inTerms(strings.TrimSpace(s)) })
+		lines = append(lines, strings.Join(sentences, ""))
+	}
+	return append(lines, "The case for naming your true value is made for one channel. "+
 		"An owner of several can gain by holding some back.")
 }
 

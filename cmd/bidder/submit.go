@@ -242,9 +242,19 @@ func (s *sending) print(w io.Writer) error {
 		lines = append(lines, "That is a majority, so this does no harm: "+r.Problems+".")
 	}
 	if r.Kind == bid && !s.prices.previewed && !s.past.sawTerms {
-		lines = append(lines, cautions(s.review)...)
+		lines = append(lines, cautions(s.review, *r.Terms)...)
 	}
-	return printLines(w, append(lines, r.inWords...)...)
+	spent := r.inWords
+	if s.explainedPrivacy() && r.Auctions == 1 {
+		spent = r.inFigures()
+	}
+	return printLines(w, append(lines, spent...)...)
+}
+
+// explainedPrivacy reports whether this run has said what ε means, in per-site's terms or in the cautions.
+func (s *sending) explainedPrivacy() bool {
+	r := s.report
+	return r.Kind == bid && !s.past.sawTerms && (r.Terms.PerSite || len(cautions(s.review, *r.Terms)) > 0)
 }
 
 func printLines(w io.Writer, lines ...string) error {

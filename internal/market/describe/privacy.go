@@ -36,7 +36,7 @@ func ofSeveral(epsilon float64, prices string) string {
 		return fmt.Sprintf(" For %s there is no useful limit %s, so assume that rivals can tell how high you go.",
 			prices, inBrackets(epsilon))
 	}
-	return fmt.Sprintf(" For %s, that is %d%% %s.", prices, sureness(epsilon), inBrackets(epsilon))
+	return fmt.Sprintf(" For %s, a rival gets at most %d%% sure %s.", prices, sureness(epsilon), inBrackets(epsilon))
 }
 
 // epsilonOf protects the prices of so many entries at once.

@@ -23,7 +23,7 @@ func TestOnePriceForARowSpendsEpsilonForEachChannel(t *testing.T) {
 	assert.Equal(t, []string{
 		"Everyone will see what you win, which can show whether your price was above or below the drawn one.",
 		"From the draw, a rival torn 50:50 between two guesses at your price for one channel gets at most 74% sure " +
-			"(ε = 1). For one price on 2 channels, that is 89% (ε = 2). " +
+			"(ε = 1). For one price on 2 channels, a rival gets at most 89% sure (ε = 2). " +
 			"For all 64 channels together there is no useful limit (ε = 64), " +
 			"so assume that rivals can tell how high you go.",
 		"If that tells too much, price fewer channels, or ask the organiser for private results or a smaller ε.",
