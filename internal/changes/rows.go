@@ -8,6 +8,7 @@ import (
 
 	"auctioneer/internal/files/marketfile"
 	"auctioneer/internal/market"
+	"auctioneer/internal/results"
 	"auctioneer/internal/words"
 )
 
@@ -77,7 +78,7 @@ func (r listedRow) traits() []trait {
 		{place, true},
 		optional(c.Radius != "", "radius "+c.Radius+" m", "no radius"),
 		optional(c.Pool != "", "pool "+quoted(c.Pool), "no pool"),
-		optional(c.Channels != "", "can use "+c.Channels.String(), "can use any"),
+		optional(c.Channels != "", "can use "+results.ChannelsInWords(c.Channels.Ranges()...), "can use any"),
 		optional(c.Least != 0, fmt.Sprintf("a block of at least %d", c.Least), "a block of any size"),
 		optional(c.Description != "", quoted(c.Description), "no description"),
 		{optional(c.Firm != "", "firm "+quoted(c.Firm), "no firm").text, false}, // the title has it

@@ -9,6 +9,8 @@ import (
 	"strings"
 	"time"
 
+	"auctioneer/internal/market"
+	"auctioneer/internal/results"
 	"auctioneer/internal/words"
 )
 
@@ -27,6 +29,7 @@ var (
 var templates = template.Must(template.New("").Funcs(template.FuncMap{
 	"count":    words.Count,
 	"someOf":   words.SomeOf,
+	"channels": func(s market.ChannelSet) string { return results.ChannelsInWords(s.Ranges()...) },
 	"join":     strings.Join,
 	"instant":  func(t time.Time) string { return t.Format("2 Jan 2006, 15:04:05 UTC") },
 	"timeLeft": func(t time.Time) string { return timeLeft(time.Until(t)) },

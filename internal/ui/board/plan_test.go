@@ -99,3 +99,10 @@ func TestAPrivatePlanShowsPricesAndTheOrderAlone(t *testing.T) {
 		require.Equal(t, http.StatusNotFound, get(h, "/api/v1/auctions/a/"+path).Code, path)
 	}
 }
+
+func TestTheListSaysASitesChannelsInWords(t *testing.T) {
+	s, site := new(fakeSource), listedAt("quay", "Port", 1, 0)
+	site.Channels = "1-4 7"
+	s.list("a", []market.Participant{site, {ID: "s", Role: market.Seller, Key: market.Key{9}}})
+	require.Contains(t, body(t, s.board(), "/auctions/a"), "can use channels 1-4 and 7")
+}
