@@ -99,7 +99,7 @@ func closingQuestion(ctx context.Context, c *remote.Client, id string) string {
 	report := turnout.Report(found.Listing.Participants, standing)
 	unaccepted := changes.Unaccepted(changes.All(found.Changes))
 	if len(unaccepted) > 0 {
-		report += "New rows are not accepted yet by " + words.SomeOf(unaccepted) + ". A bid on the old ones counts.\n"
+		report += "There is no bid on the new rows of " + words.SomeOf(unaccepted) + ". A bid on the old ones counts.\n"
 	}
 	if found.Doubt != nil {
 		report += "warning: " + words.Safe(found.Doubt.Error()) + "; they count as missing above\n"

@@ -63,20 +63,19 @@ func owner(firm string, key market.Key) string {
 	return cmp.Or(firm, fmt.Sprintf("%.*s…", shownKey, key))
 }
 
-// Awaited reports whether the key has yet to bid on these rows, which are its latest.
+// Awaited reports whether the key has no bid on these rows, which are its latest.
 func (a Admission) Awaited() bool { return a.Acceptance == market.NotAccepted }
 
-// Status says in words what the key has made of it.
+// Status says in words what the key has made of it. The nodes show only standing bids, so the
+// words must fit both a key that never bid on the rows and one that has withdrawn.
 func (a Admission) Status() string {
 	switch {
 	case a.Acceptance == market.Accepted:
 		return "accepted"
 	case a.Acceptance == market.Superseded:
 		return "replaced by a later one"
-	case a.NewKey:
-		return "has not bid yet"
 	}
-	return "not accepted yet"
+	return "no bid on these rows"
 }
 
 // Title says in words what it does.

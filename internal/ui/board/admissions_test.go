@@ -43,7 +43,7 @@ func TestTheListFollowsAdmissions(t *testing.T) {
 	require.NotContains(t, body(t, h, list), `"x":"50"`)
 	require.Contains(t, looksOn(t, h, "/auctions/a"), "barn")
 	require.Contains(t, body(t, h, "/auctions/a"), `id="unaccepted"`)
-	require.Contains(t, body(t, h, "/auctions/a/admissions"), "not accepted yet")
+	require.Contains(t, body(t, h, "/auctions/a/admissions"), "no bid on these rows")
 	require.NotContains(t, body(t, h, "/auctions/a/admissions"), "<img src=x")
 
 	s.bidOn()
@@ -52,6 +52,10 @@ func TestTheListFollowsAdmissions(t *testing.T) {
 	require.Equal(t, []string{htmlID, "barn*", "quay*", "s"}, bidsOn(t, h, "a", ""))
 	require.NotContains(t, body(t, h, "/auctions/a"), `id="unaccepted"`)
 	require.NotContains(t, body(t, h, "/api/v1/auctions/a/admissions"), "not accepted")
+
+	s.bidOn() // both withdraw
+	require.Contains(t, body(t, h, "/auctions/a"), "There is no bid on the new rows of")
+	require.NotRegexp(t, "not accepted|not bid yet", body(t, h, "/auctions/a/admissions"))
 }
 
 func TestAClearedListHasTheAdmissionsThatCounted(t *testing.T) {
