@@ -59,8 +59,7 @@ func (h *Host) open(ctx context.Context, to Peer) (p2p.Stream, error) {
 		}
 		unresolved = h.learn(ctx, id, addrs)
 	}
-	// A forced direct dial is the one kind that libp2p exempts from its backoff.
-	s, err := h.swarm.NewStream(p2p.WithForceDirectDial(ctx, "callers pace their own retries"), id)
+	s, err := h.newStream(ctx, id)
 	switch {
 	case err == nil:
 		return s, nil
@@ -72,6 +71,19 @@ func (h *Host) open(ctx context.Context, to Peer) (p2p.Stream, error) {
 		return nil, unresolved
 	}
 	return nil, fmt.Errorf("%w; %w", explainDial(err), unresolved)
+}
+
+// newStream lifts libp2p's backoff, since callers pace their own retries. A forced direct
+// dial would be exempt from it, but can panic in libp2p if the host closes meanwhile.
+func (h *Host) newStream(ctx context.Context, id peer.ID) (p2p.Stream, error) {
+	for {
+		h.swarm.Backoff().Clear(id)
+		s, err := h.swarm.NewStream(ctx, id)
+		// Another caller's dial may have failed since.
+		if !errors.Is(err, swarm.ErrDialBackoff) || ctx.Err() != nil {
+			return s, err
+		}
+	}
 }
 
 // learn tells libp2p where a peer is, and returns the first failure to resolve a
