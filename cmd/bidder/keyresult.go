@@ -146,14 +146,22 @@ func (e entryResult) cell(terms client.Terms) string {
 
 // print leaves out the last rows if there are many, unless all are wanted.
 func (you *keyResult) print(w io.Writer, all bool) error {
-	err := printLines(w, you.Text)
+	// A few reasons out of hundreds would only bury the totals.
+	explained := all || len(you.Shortfalls) <= shownRows
+	opening := you.Text
+	if !explained {
+		opening += " --all explains each loss."
+	}
+	err := printLines(w, opening)
 	switch {
 	case you.Won && you.terms.PerSite:
 		err = errors.Join(err, you.printLeases(w, all), you.printTotals(w))
 	case you.Won && len(you.Entries) > 1:
 		err = errors.Join(err, you.printEntries(w, all), you.printTotals(w))
 	}
-	err = errors.Join(err, you.printReasons(w, all))
+	if explained {
+		err = errors.Join(err, you.printReasons(w, all))
+	}
 	if !you.onlyOrganised {
 		err = errors.Join(err, printLines(w, you.sentence()))
 	}
