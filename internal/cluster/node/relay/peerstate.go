@@ -4,8 +4,10 @@ import (
 	"context"
 	"errors"
 	"slices"
+	"sync/atomic"
 	"time"
 
+	"auctioneer/internal/cluster/node/core"
 	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/cluster/wire"
 	"auctioneer/mpc"
@@ -70,8 +72,28 @@ func (r *Relay) Heard() []Heard {
 	return slices.Clone(r.heard)
 }
 
-// note keeps what came of a request for news, and tells the attempts.
-func (r *Relay) note(peer int, h Heard, attempts Attempts) {
+// probes puts an operator's probes of one peer in order with the other requests for its news.
+type probes struct {
+	noting core.Lock
+	missed atomic.Int64 // how many have found the peer gone
+}
+
+func newProbes(members int) []probes {
+	all := make([]probes, members)
+	for i := range all {
+		all[i].noting = core.NewLock()
+	}
+	return all
+}
+
+// note keeps what came of a request for news, and tells the attempts. The request was
+// made when so many probes had missed the peer. If one more has since, an answer does not
+// show that the peer is back, and must not end the recovery that the probe has allowed.
+func (r *Relay) note(peer int, h Heard, missed int64, attempts Attempts) {
+	p := &r.probes[peer]
+	p.noting.Lock()
+	defer p.noting.Unlock()
+	h.Gone = h.Gone || p.missed.Load() != missed
 	attempts.Hear(peer, h) // first, so that no attempt starts on what this rules out
 	r.mu.Lock()
 	changed := r.heard[peer].PeerState != h.PeerState
@@ -89,8 +111,12 @@ func (r *Relay) Probe(peer int, attempts Attempts) (gone bool) {
 	defer cancel()
 	defer r.news.LookAgain() // or a passing failure would stand
 	h := hear(r.ask(ctx, peer, r.cursor(peer)))
-	if ctx.Err() == nil {
-		r.note(peer, h, attempts)
+	if ctx.Err() != nil {
+		return h.Gone
 	}
+	if h.Gone {
+		r.probes[peer].missed.Add(1)
+	}
+	r.note(peer, h, r.probes[peer].missed.Load(), attempts)
 	return h.Gone
 }

@@ -40,6 +40,8 @@ type Relay struct {
 	news   feed.Topic
 	taking core.Lock // held while relayed envelopes are checked, so that none is checked twice
 
+	probes []probes // by member
+
 	leftOut atomic.Bool // the auction is open on another announcement than this node signed
 
 	mu      sync.RWMutex
@@ -52,7 +54,7 @@ type Relay struct {
 func New(l *ledger.Ledger, news feed.Topic) *Relay {
 	members := len(l.Me.Cluster.Members)
 	return &Relay{
-		Scope: l.Scope, ledger: l, news: news, taking: core.NewLock(),
+		Scope: l.Scope, ledger: l, news: news, taking: core.NewLock(), probes: newProbes(members),
 		heard: make([]Heard, members), cursors: make([]wire.Cursor, members),
 	}
 }
@@ -69,6 +71,7 @@ func (r *Relay) Unable(c ledger.Contents) error {
 func (r *Relay) Follow(peer int, attempts Attempts) {
 	complainer := core.Complainer{Log: r.Log.With("peer", r.Me.Name(peer)), Message: "cannot catch up with a peer"}
 	r.news.Follow(r.Ctx, peer, func(unreachable error) error {
+		missed := r.probes[peer].missed.Load()
 		news, err := wire.News{}, unreachable
 		if unreachable == nil {
 			news, err = r.ask(r.Ctx, peer, r.cursor(peer))
@@ -76,7 +79,7 @@ func (r *Relay) Follow(peer int, attempts Attempts) {
 		if r.Ctx.Err() != nil {
 			return nil //nolint:nilerr // the auction is over
 		}
-		r.note(peer, hear(news, err), attempts)
+		r.note(peer, hear(news, err), missed, attempts)
 		switch {
 		case err == nil:
 			err = r.actOn(peer, news, attempts)
