@@ -139,7 +139,7 @@ func voteInAll(w *world, auctions []protocol.Announcement) {
 	serve()
 	time.Sleep(5 * time.Second)
 	voting.Store(true)
-	time.Sleep(3 * time.Second)
+	time.Sleep(3*time.Second + time.Duration(len(votes))*20*time.Millisecond) // bob paces his fetches
 	for id, vote := range votes {
 		gossip, err := wire.Agree.Do(w.ctx, asDave, bob, wire.AgreeRequest{Auction: id})
 		require.NoError(w.t, err)

@@ -45,10 +45,14 @@ func TestReleasedBiddersAreTurnedAwayBeforeTheyBid(t *testing.T) {
 		require.NotContains(t, c.do("ddsm-bidder participants"+auction), "yes", "a bid stands")
 
 		c.do("ddsm-bidder submit --price 8 --key north.key" + auction)
+		if id == "extensible" {
+			continue // only its deadline closes it
+		}
 		c.clear(id)
 		eachOf(t, releases, func(t *testing.T, r release) {
 			old := &cluster{t: t, programs: r.programs(t), dir: dir}
-			require.Contains(t, old.refused("ddsm-bidder verify --cluster cluster.toml "+id+".json"), "the outcome has version")
+			refusal := old.refused("ddsm-bidder verify --cluster cluster.toml " + id + ".json")
+			require.Regexp(t, `the outcome has version|unknown field "amendable"`, refusal)
 		})
 	}
 }

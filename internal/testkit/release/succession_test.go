@@ -114,11 +114,15 @@ func TestAStoredClusterGainsAFourthNode(t *testing.T) {
 	c.do("ddsm-bidder result --cluster four.toml --wait --json autumn > autumn.json")
 	require.Contains(t, bidder("verify --key north.key autumn.json"), "You won channel owner")
 
-	eachOf(t, releases, func(t *testing.T, r release) {
+	eachOf(t, []release{first, second}, func(t *testing.T, r release) {
 		old := cluster{t: t, programs: r.programs(t), dir: c.dir}
 		for _, line := range []string{"ddsm-bidder auctions", "ddsm-bidder verify autumn.json", "ddsm-node status", "ddsm-node run --dir alice"} {
 			require.Regexp(t, "has version 3, .*: use the release that wrote it", old.refused(line+" --cluster four.toml"))
 		}
-		require.Regexp(t, `has version \[?3\]? and this program reads`, old.refused("ddsm-node run --dir alice --cluster cluster.toml"))
+	})
+	require.Contains(t, third.programs(t).run(t, c.dir, "ddsm-bidder verify --cluster four.toml --key north.key autumn.json"), "You won")
+	eachOf(t, releases, func(t *testing.T, r release) {
+		old := cluster{t: t, programs: r.programs(t), dir: c.dir}
+		require.Regexp(t, `has version \[?4\]? and this program reads`, old.refused("ddsm-node run --dir alice --cluster cluster.toml"))
 	})
 }
