@@ -69,10 +69,10 @@ func (a Admission) Awaited() bool { return a.Acceptance == market.NotAccepted }
 // Status says in words what the key has made of it. The nodes show only standing bids, so the
 // words must fit both a key that never bid on the rows and one that has withdrawn.
 func (a Admission) Status() string {
-	switch {
-	case a.Acceptance == market.Accepted:
+	switch a.Acceptance {
+	case market.Accepted:
 		return "accepted"
-	case a.Acceptance == market.Superseded:
+	case market.Superseded:
 		return "replaced by a later one"
 	}
 	return "no bid on these rows"

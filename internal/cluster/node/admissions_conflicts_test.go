@@ -12,7 +12,7 @@ import (
 
 // Under the mechanisms with groups, each entry of a row has conflicts of its own.
 func TestARaisedQuantityShedsNoConflict(t *testing.T) {
-	amendable(t, 3, func(t *testing.T, w *world, s *sale) {
+	amendable(t, 3, func(t *testing.T, _ *world, s *sale) {
 		key, rival := loopback.NewKey(), s.Participants[0].ID
 		conflict := func(id string) market.SiteConflict {
 			return market.SiteConflict{Site: id, Rival: rival, Separation: 1}

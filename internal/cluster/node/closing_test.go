@@ -24,7 +24,7 @@ func (s *sale) orderWith(action protocol.Action, closing protocol.Closing) proto
 
 // Dave's gossip just has room for the cancel. That of a node with votes and an inventory would not.
 func TestAPaddedCancelStopsNoAgreement(t *testing.T) {
-	amendable(t, 4, func(t *testing.T, w *world, s *sale) {
+	amendable(t, 4, func(_ *testing.T, w *world, s *sale) {
 		padded := s.orderWith(protocol.Cancel, protocol.Closing{At: 1, Signature: make([]byte, 32<<10-600)})
 		w.stop(dave)
 		s.editRecord(dave, func(record *store.Auction) { record.Motion = &padded })
