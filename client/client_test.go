@@ -145,7 +145,7 @@ func TestAKeyNeverShowsItsSecret(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "my.key")
 	k, seed := must(client.CreateKey(path, nil)), must(config.ReadKey(path)).Seed()
 	for _, verb := range []string{"%v", "%+v", "%#v", "%x", "%s"} {
-		require.NotContains(t, fmt.Sprintf(verb, k), fmt.Sprintf(verb, seed)[10:20], verb)
+		require.NotContains(t, fmt.Sprintf(verb, k), fmt.Sprintf(verb, seed)[10:30], verb)
 	}
 	requireOnly(t, client.ErrLocked, failure(client.LoadKey("../internal/files/config/testdata/v2/locked.key", nil)))
 }

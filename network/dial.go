@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"time"
 
 	p2p "github.com/libp2p/go-libp2p/core/network"
 	"github.com/libp2p/go-libp2p/core/peer"
@@ -20,6 +21,7 @@ import (
 // the peer has answered; ctx has no hold on the stream after that. Every call
 // tries afresh, however recently one failed.
 func (h *Host) Dial(ctx context.Context, to Peer, protocol string) (Stream, error) {
+	began := time.Now()
 	s, err := h.open(ctx, to)
 	if err != nil {
 		return nil, fmt.Errorf("cannot reach %s: %w", to.Name, err)
@@ -36,6 +38,11 @@ func (h *Host) Dial(ctx context.Context, to Peer, protocol string) (Stream, erro
 		return s, nil
 	}
 	_ = s.Reset()
+	// A peer that has restarted leaves a connection whose end shows only on its next use.
+	stale := s.Conn().IsClosed() && s.Conn().Stat().Opened.Before(began)
+	if stale && ctx.Err() == nil {
+		return h.Dial(ctx, to, protocol)
+	}
 	if errors.Is(err, multistream.ErrNotSupported[string]{}) {
 		return nil, fmt.Errorf("%s does not speak %s: it is still starting, or runs another version", to.Name, protocol)
 	}
