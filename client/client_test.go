@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"strings"
 	"sync"
 	"testing"
 
@@ -15,6 +16,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"auctioneer/client"
+	"auctioneer/internal/cluster/protocol"
 	"auctioneer/internal/files/config"
 )
 
@@ -144,8 +146,11 @@ func TestACluster(t *testing.T) {
 func TestAKeyNeverShowsItsSecret(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "my.key")
 	k, seed := must(client.CreateKey(path, nil)), must(config.ReadKey(path)).Seed()
+	public := protocol.KeyOf(must(config.ReadKey(path)))
 	for _, verb := range []string{"%v", "%+v", "%#v", "%x", "%s"} {
-		require.NotContains(t, fmt.Sprintf(verb, k), fmt.Sprintf(verb, seed)[10:30], verb)
+		// So short a piece can match the public key by chance.
+		shown := strings.ReplaceAll(fmt.Sprintf(verb, k), fmt.Sprintf(verb, public), "")
+		require.NotContains(t, shown, fmt.Sprintf(verb, seed)[10:20], verb)
 	}
 	requireOnly(t, client.ErrLocked, failure(client.LoadKey("../internal/files/config/testdata/v2/locked.key", nil)))
 }
